@@ -1,0 +1,221 @@
+//! Terms: which product an agreement gives, to which sites, and on which days.
+
+use crate::choice::choice;
+use crate::{
+    AgreementId, Currency, CustomerId, Day, Field, FieldType, Key, Kind, Line, Money, Period,
+    ProductCode, Reader, Record, Reference, TermName, TimeZone, Values,
+};
+
+/// One product of one term. A term is the lines of an agreement that share its name.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TermLine {
+    /// The agreement.
+    pub agreement: AgreementId,
+    /// The term.
+    pub term: TermName,
+    /// The product.
+    pub product: ProductCode,
+    /// The days sold. Lines of one term may differ, as when a product is added part-way.
+    pub period: Period,
+    /// The price, if one is known.
+    pub price: Option<Money>,
+    /// The currency of the price and the refund.
+    pub currency: Option<Currency>,
+    /// Paid, trial or complimentary.
+    pub kind: TermKind,
+    /// The last day of access, if the line was ended early.
+    pub terminated_on: Option<Day>,
+    /// What was paid back on termination.
+    pub refund: Option<Money>,
+    /// Days of access after the end.
+    pub grace_days: u16,
+    /// The most simultaneous users sold.
+    pub seats: Option<u32>,
+    /// Whether off-site use was sold.
+    pub remote: bool,
+    /// Who is credited with it.
+    pub sales_rep: Option<Line>,
+}
+
+choice! {
+    /// Why a product is given.
+    TermKind: "a kind of term" {
+        /// It is paid for.
+        Paid = "paid",
+        /// It is on trial.
+        Trial = "trial",
+        /// It is complimentary.
+        Comp = "comp",
+    }
+}
+
+/// The instants during which a line gives access, in seconds since the Unix epoch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct AccessWindow {
+    /// The first second of access.
+    pub from: i64,
+    /// The first second without access; `i64::MAX` if there is none.
+    pub until: i64,
+}
+
+impl TermLine {
+    /// The last day of access: the end plus grace, or the day of termination if that is sooner.
+    pub fn last_day(&self) -> Option<Day> {
+        let with_grace = self.period.end().map(|end| end.plus(self.grace_days));
+        with_grace.into_iter().chain(self.terminated_on).min()
+    }
+
+    /// Whether it is termination, rather than running its course, that ends access.
+    pub fn ends_by_termination(&self) -> bool {
+        self.terminated_on.is_some() && self.terminated_on == self.last_day()
+    }
+
+    /// When it gives access, with days counted in `zone`. Empty if terminated before its start.
+    pub fn window(&self, zone: TimeZone) -> AccessWindow {
+        AccessWindow {
+            from: zone.start_of(self.period.start()),
+            until: self.last_day().map_or(i64::MAX, |last| zone.start_of(last.plus(1))),
+        }
+    }
+}
+
+impl Record for TermLine {
+    const KIND: Kind = Kind::TermLine;
+    const FIELDS: &'static [Field] = &[
+        Field::reference("agreement_id", Kind::Agreement).key().required(),
+        Field::text("term").key().required(),
+        Field::reference("product", Kind::Product).key().required(),
+        Field::new("start", FieldType::Date).required(),
+        Field::new("end", FieldType::Date),
+        Field::new("price", FieldType::Amount),
+        Field::text("currency"),
+        Field::new("kind", FieldType::Choice(TermKind::WORDS)),
+        Field::new("terminated_on", FieldType::Date),
+        Field::new("refund", FieldType::Amount),
+        Field::new("grace_days", FieldType::Number),
+        Field::new("seats", FieldType::Number),
+        Field::new("remote", FieldType::Flag),
+        Field::text("sales_rep"),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.agreement.as_str(), self.term.as_str(), self.product.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (agreement, term) = (fields.required("agreement_id"), fields.required("term"));
+        let product = fields.required("product");
+        let (start, end) = (fields.required("start"), fields.optional("end"));
+        let period = start.and_then(|start| {
+            Period::new(start, end).map_or_else(|why| fields.refuse("end", why), Some)
+        });
+
+        let priced = fields.has("price") || fields.has("refund");
+        fields.ensure(!priced || fields.has("currency"), "currency", "an amount needs a currency");
+        let currency = fields.optional("currency");
+        let [price, refund] = ["price", "refund"].map(|name| {
+            let currency = currency?;
+            fields.parse(name, |text| Money::parse(text, currency))
+        });
+        let refunded = refund.map_or(0, Money::minor);
+        if refunded > 0 {
+            let covered = price.map_or(fields.has("price"), |price| refunded <= price.minor());
+            fields.ensure(covered, "refund", "it is more than the price");
+            fields.ensure(fields.has("terminated_on"), "refund", "a refund needs terminated_on");
+        }
+
+        Some(Self {
+            price,
+            currency,
+            refund,
+            kind: fields.optional("kind").unwrap_or(TermKind::Paid),
+            terminated_on: fields.optional("terminated_on"),
+            grace_days: fields.number("grace_days", 0..=3_650).unwrap_or(0),
+            seats: fields.number("seats", 1..=100_000_000),
+            remote: fields.flag("remote"),
+            sales_rep: fields.optional("sales_rep"),
+            agreement: agreement?,
+            term: term?,
+            product: product?,
+            period: period?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("agreement_id", &self.agreement)
+            .with("term", &self.term)
+            .with("product", &self.product)
+            .with("start", self.period.start())
+            .with_optional("end", self.period.end())
+            .with_optional("price", self.price)
+            .with_optional("currency", self.currency)
+            .with("kind", self.kind)
+            .with_optional("terminated_on", self.terminated_on)
+            .with_optional("refund", self.refund)
+            .with_optional("grace_days", Some(self.grace_days).filter(|&days| days > 0))
+            .with_optional("seats", self.seats)
+            .with_flag("remote", self.remote)
+            .with_optional("sales_rep", self.sales_rep.as_ref())
+    }
+
+    fn references(&self) -> Vec<Reference> {
+        vec![
+            self.agreement.reference(),
+            Reference::to("product", Kind::Product, &[self.product.as_str()]),
+        ]
+    }
+}
+
+/// A site that receives one term of an agreement, or all of them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Recipient {
+    /// The agreement.
+    pub agreement: AgreementId,
+    /// The term; `None` for every term, including those added later.
+    pub term: Option<TermName>,
+    /// The site.
+    pub customer: CustomerId,
+}
+
+impl Recipient {
+    /// Whether the site receives `line`.
+    pub fn receives(&self, line: &TermLine) -> bool {
+        self.agreement == line.agreement && self.term.as_ref().is_none_or(|term| *term == line.term)
+    }
+}
+
+impl Record for Recipient {
+    const KIND: Kind = Kind::Recipient;
+    const FIELDS: &'static [Field] = &[
+        Field::reference("agreement_id", Kind::Agreement).key().required(),
+        Field::text("term").key(),
+        Field::reference("customer_id", Kind::Customer).key().required(),
+    ];
+
+    fn key(&self) -> Key {
+        let term = self.term.as_ref().map_or("", TermName::as_str);
+        Key::of(&[self.agreement.as_str(), term, self.customer.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (agreement, customer) =
+            (fields.required("agreement_id"), fields.required("customer_id"));
+        Some(Self { term: fields.optional("term"), agreement: agreement?, customer: customer? })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("agreement_id", &self.agreement)
+            .with_optional("term", self.term.as_ref())
+            .with("customer_id", &self.customer)
+    }
+
+    fn references(&self) -> Vec<Reference> {
+        let term = self.term.iter().map(|term| {
+            Reference::to("term", Kind::TermLine, &[self.agreement.as_str(), term.as_str()])
+        });
+        let parties = [self.agreement.reference(), self.customer.reference("customer_id")];
+        parties.into_iter().chain(term).collect()
+    }
+}

@@ -1,0 +1,135 @@
+//! Calendar days, inclusive periods, and the instant at which a day starts in a time zone.
+
+use std::fmt;
+use std::str::FromStr;
+
+use chrono::{DateTime, Datelike, Days, NaiveDate, NaiveTime, TimeZone as _, Utc};
+use chrono_tz::{GapInfo, Tz};
+
+use crate::Invalid;
+
+/// A calendar day from the year 1900 on, written `2026-12-31`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Day(NaiveDate);
+
+impl Day {
+    /// The day as a date.
+    pub fn date(self) -> NaiveDate {
+        self.0
+    }
+
+    /// The day that comes `days` later.
+    #[must_use]
+    pub fn plus(self, days: u16) -> Self {
+        Self(self.0.checked_add_days(Days::new(days.into())).unwrap_or(NaiveDate::MAX))
+    }
+}
+
+impl TryFrom<NaiveDate> for Day {
+    type Error = Invalid;
+
+    fn try_from(date: NaiveDate) -> Result<Self, Invalid> {
+        if (1900..=9999).contains(&date.year()) {
+            Ok(Self(date))
+        } else {
+            Err(Invalid::not(&date.to_string(), "a date", "the year must be from 1900 to 9999"))
+        }
+    }
+}
+
+impl FromStr for Day {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let text = text.trim();
+        NaiveDate::parse_from_str(text, "%Y-%m-%d")
+            .ok()
+            .and_then(|date| date.try_into().ok())
+            .ok_or_else(|| Invalid::not(text, "a date", "write a real day as YYYY-MM-DD"))
+    }
+}
+
+impl fmt::Display for Day {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A run of days that includes both of its ends, or has no end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Period {
+    start: Day,
+    end: Option<Day>,
+}
+
+impl Period {
+    /// The period from `start` to `end`, which must not come before it.
+    pub fn new(start: Day, end: Option<Day>) -> Result<Self, Invalid> {
+        match end {
+            Some(end) if end < start => {
+                Err(Invalid::new(format!("{end} is before the start, {start}")))
+            }
+            _ => Ok(Self { start, end }),
+        }
+    }
+
+    /// The first day.
+    pub fn start(self) -> Day {
+        self.start
+    }
+
+    /// The last day, unless the period is open-ended.
+    pub fn end(self) -> Option<Day> {
+        self.end
+    }
+}
+
+/// An IANA time zone, such as `America/Chicago`. The default is UTC.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct TimeZone(Tz);
+
+impl TimeZone {
+    /// The first instant of `day` here, in seconds since the Unix epoch.
+    ///
+    /// Where the clocks skip midnight, the day starts when the gap ends; where they repeat it, at
+    /// the first of the two.
+    pub fn start_of(self, day: Day) -> i64 {
+        let midnight = day.0.and_time(NaiveTime::MIN);
+        self.0
+            .from_local_datetime(&midnight)
+            .earliest()
+            .or_else(|| GapInfo::new(&midnight, &self.0)?.end)
+            .map_or_else(|| midnight.and_utc().timestamp(), |start| start.timestamp())
+    }
+
+    /// The day that it is here at the instant `at`.
+    pub fn day_at(self, at: DateTime<Utc>) -> Day {
+        Day(at.with_timezone(&self.0).date_naive())
+    }
+}
+
+impl Default for TimeZone {
+    fn default() -> Self {
+        Self(Tz::UTC)
+    }
+}
+
+impl FromStr for TimeZone {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let text = text.trim();
+        let any_case = || {
+            chrono_tz::TZ_VARIANTS.into_iter().find(|zone| zone.name().eq_ignore_ascii_case(text))
+        };
+        text.parse().ok().or_else(any_case).map(Self).ok_or_else(|| {
+            Invalid::not(text, "a time zone", "use an IANA name such as America/Chicago")
+        })
+    }
+}
+
+impl fmt::Display for TimeZone {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.name())
+    }
+}

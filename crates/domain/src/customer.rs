@@ -1,0 +1,159 @@
+//! Customers, which may pay, receive and be parents, and the locations within them.
+
+use crate::{
+    AggregationCode, CustomerId, Field, FieldType, Key, Kind, Line, LocationName, Note, Reader,
+    Record, Reference, Values,
+};
+
+/// An institution. Whether it is a payer, a recipient site or a parent follows from what names it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Customer {
+    /// Its id.
+    pub id: CustomerId,
+    /// Its name.
+    pub name: Line,
+    /// School, district, library, consortium, or whatever else the publisher distinguishes.
+    pub customer_type: Option<Line>,
+    /// Its official parent. Access is never inherited, in either direction.
+    pub parent: Option<CustomerId>,
+    /// The groups that it falls in for usage reports.
+    pub aggregation_codes: Vec<AggregationCode>,
+    /// Its sales region.
+    pub region: Option<Line>,
+    /// Who is credited with its purchases.
+    pub sales_rep: Option<Line>,
+    /// Whether its visitors are refused. The sites that it pays for are not affected.
+    pub suspended: bool,
+    /// Staff's notes.
+    pub note: Option<Note>,
+}
+
+impl Record for Customer {
+    const KIND: Kind = Kind::Customer;
+    const FIELDS: &'static [Field] = &[
+        Field::text("id").key().required(),
+        Field::text("name").required().descriptive(),
+        Field::text("type").descriptive(),
+        Field::reference("parent_id", Kind::Customer),
+        Field::new("aggregation_codes", FieldType::List),
+        Field::text("region").descriptive(),
+        Field::text("sales_rep"),
+        Field::new("suspended", FieldType::Flag),
+        Field::note(),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.id.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (id, name) = (fields.required("id"), fields.required("name"));
+        Some(Self {
+            customer_type: fields.optional("type"),
+            parent: fields.optional("parent_id"),
+            aggregation_codes: fields.list("aggregation_codes"),
+            region: fields.optional("region"),
+            sales_rep: fields.optional("sales_rep"),
+            suspended: fields.flag("suspended"),
+            note: fields.optional("note"),
+            id: id?,
+            name: name?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("id", &self.id)
+            .with("name", &self.name)
+            .with_optional("type", self.customer_type.as_ref())
+            .with_optional("parent_id", self.parent.as_ref())
+            .with_list("aggregation_codes", &self.aggregation_codes)
+            .with_optional("region", self.region.as_ref())
+            .with_optional("sales_rep", self.sales_rep.as_ref())
+            .with_flag("suspended", self.suspended)
+            .with_optional("note", self.note.as_ref())
+    }
+
+    fn references(&self) -> Vec<Reference> {
+        self.parent.iter().map(|id| id.reference("parent_id")).collect()
+    }
+}
+
+impl CustomerId {
+    pub(crate) fn reference(&self, field: &'static str) -> Reference {
+        Reference::to(field, Kind::Customer, &[self.as_str()])
+    }
+}
+
+/// A part of a site, such as its library, that has methods and preferences of its own.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Location {
+    /// The site.
+    pub customer: CustomerId,
+    /// Its name.
+    pub name: LocationName,
+    /// Staff's notes.
+    pub note: Option<Note>,
+}
+
+impl Record for Location {
+    const KIND: Kind = Kind::Location;
+    const FIELDS: &'static [Field] = &[
+        Field::reference("customer_id", Kind::Customer).key().required(),
+        Field::text("name").key().required(),
+        Field::note(),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.customer.as_str(), self.name.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (customer, name) = (fields.required("customer_id"), fields.required("name"));
+        Some(Self { note: fields.optional("note"), customer: customer?, name: name? })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("customer_id", &self.customer)
+            .with("name", &self.name)
+            .with_optional("note", self.note.as_ref())
+    }
+
+    fn references(&self) -> Vec<Reference> {
+        vec![self.customer.reference("customer_id")]
+    }
+}
+
+/// A whole site, or one location of it.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Site {
+    /// The customer.
+    pub customer: CustomerId,
+    /// The location, if only one is meant.
+    pub location: Option<LocationName>,
+}
+
+impl Site {
+    /// Reads `customer_id` and `location`, if the first is given.
+    pub(crate) fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let placed = fields.has("customer_id") || !fields.has("location");
+        fields.ensure(placed, "location", "a location needs a customer_id");
+        let location = fields.optional("location");
+        Some(Self { customer: fields.optional("customer_id")?, location })
+    }
+
+    /// The text of `customer_id` and `location`.
+    pub(crate) fn parts(site: Option<&Self>) -> [&str; 2] {
+        let location = site.and_then(|site| site.location.as_ref());
+        [site.map_or("", |site| site.customer.as_str()), location.map_or("", LocationName::as_str)]
+    }
+
+    pub(crate) fn references(&self) -> Vec<Reference> {
+        let mut references = vec![self.customer.reference("customer_id")];
+        if self.location.is_some() {
+            references.push(Reference::to("location", Kind::Location, &Self::parts(Some(self))));
+        }
+        references
+    }
+}

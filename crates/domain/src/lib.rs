@@ -1,0 +1,46 @@
+//! The records, values and business rules of Sitepass.
+//!
+//! Text is parsed once, at the edge, into values that cannot be invalid. Nothing here does I/O,
+//! reads a clock or draws randomness of its own.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface. To embed access
+//! decisions, use `sitepass-resolver`.
+
+mod address;
+mod agreement;
+mod calendar;
+mod choice;
+mod contact;
+mod customer;
+mod estate;
+mod method;
+mod money;
+mod preference;
+mod product;
+mod proxy;
+mod record;
+mod text;
+
+pub use address::notation::{MultiOctet, Reading, read_ranges};
+pub use address::{Caution, Family, IpRange};
+pub use agreement::term::{AccessWindow, Recipient, TermKind, TermLine};
+pub use agreement::{Agreement, BusinessAgreement};
+pub use calendar::{Day, Period, TimeZone};
+pub use contact::{Contact, ContactRole, Party, Role};
+pub use customer::{Customer, Location, Site};
+pub use estate::Estate;
+pub use method::password::{PasswordHash, UserName};
+pub use method::referrer::{Referrer, ReferrerMatch, ReferrerPattern};
+pub use method::{Method, MethodKind, Owner, Proof};
+pub use money::{Currency, Money};
+pub use preference::Preference;
+pub use product::{Product, RequestedUrl, UrlPrefix};
+pub use proxy::ProxyRange;
+pub use record::entry::{Entries, revise};
+pub use record::field::{Field, FieldError, FieldType};
+pub use record::values::{Reader, Values};
+pub use record::{Key, Kind, Record, Reference};
+pub use text::{
+    AggregationCode, AgreementId, BusinessAgreementId, ContactId, CustomerId, Invalid, Line,
+    LocationName, Note, PreferenceKey, ProductCode, ProxyName, TermName, quoted,
+};

@@ -1,0 +1,267 @@
+//! Methods: the ways in which a site's visitors are recognised.
+
+pub(crate) mod password;
+pub(crate) mod referrer;
+
+use std::fmt;
+
+use crate::choice::choice;
+use crate::{
+    AgreementId, Entries, Field, FieldError, FieldType, Invalid, IpRange, Key, Kind, Line,
+    MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference, ReferrerPattern, Site,
+    UserName, Values,
+};
+
+/// One way of recognising an owner's visitors. Stored once, however many agreements a site is on.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Method {
+    /// Whose visitors it recognises.
+    pub owner: Owner,
+    /// What a visit must show.
+    pub proof: Proof,
+    /// The proxy network that the visit must also come from.
+    pub proxy_network: Option<ProxyName>,
+    /// How its range was entered, if that differs from how it is shown.
+    pub as_typed: Option<Line>,
+    /// Staff's notes.
+    pub note: Option<Note>,
+}
+
+/// Whom a method belongs to.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Owner {
+    /// A site or one of its locations.
+    Site(Site),
+    /// An agreement alone, for visitors who cannot be traced to a site.
+    Agreement(AgreementId),
+}
+
+impl Owner {
+    /// The text of `customer_id`, `location` and `agreement_id`.
+    pub fn parts(&self) -> [&str; 3] {
+        match self {
+            Self::Site(site) => {
+                let [customer, location] = Site::parts(Some(site));
+                [customer, location, ""]
+            }
+            Self::Agreement(id) => ["", "", id.as_str()],
+        }
+    }
+}
+
+choice! {
+    /// The kind of a [`Proof`].
+    MethodKind: "a kind of method" {
+        /// [`Proof::Ip`]
+        Ip = "ip",
+        /// [`Proof::IpExclude`]
+        IpExclude = "ip_exclude",
+        /// [`Proof::Referrer`]
+        Referrer = "referrer",
+        /// [`Proof::Password`]
+        Password = "password",
+        /// [`Proof::CookiePassword`]
+        CookiePassword = "cookie_password",
+        /// [`Proof::RemoteSetup`]
+        RemoteSetup = "remote_setup",
+        /// [`Proof::Card`]
+        Card = "card",
+        /// [`Proof::Saml`]
+        Saml = "saml",
+        /// [`Proof::Oidc`]
+        Oidc = "oidc",
+    }
+}
+
+impl MethodKind {
+    /// Whether its value is an address range.
+    pub fn is_range(self) -> bool {
+        matches!(self, Self::Ip | Self::IpExclude)
+    }
+
+    /// Whether its value is a user name, with a password as its secret.
+    pub fn has_secret(self) -> bool {
+        matches!(self, Self::Password | Self::CookiePassword)
+    }
+
+    /// `value` in the one spelling that is stored.
+    fn canonical(self, value: &str) -> Result<String, Invalid> {
+        Ok(match self {
+            Self::Referrer | Self::RemoteSetup => value.parse::<ReferrerPattern>()?.to_string(),
+            _ if self.has_secret() => value.parse::<UserName>()?.to_string(),
+            _ => value.to_owned(),
+        })
+    }
+}
+
+/// What a visit must show to match a method. It displays as the method's value.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Proof {
+    /// An address in this range.
+    Ip(IpRange),
+    /// Nothing: these addresses are cut from the same owner's ranges.
+    IpExclude(IpRange),
+    /// A link followed from this page, or one below it.
+    Referrer(ReferrerPattern),
+    /// This user name and password, at each session.
+    Password(UserName, PasswordHash),
+    /// A workstation cookie, which this user name and password only install.
+    CookiePassword(UserName, PasswordHash),
+    /// A remote account, whose set-up page a link from this page only opens.
+    RemoteSetup(ReferrerPattern),
+    /// A library card.
+    Card(Line),
+    /// A sign-in at a SAML identity provider.
+    Saml(Line),
+    /// A sign-in at an OpenID Connect provider.
+    Oidc(Line),
+}
+
+impl Proof {
+    /// Its kind.
+    pub fn kind(&self) -> MethodKind {
+        match self {
+            Self::Ip(_) => MethodKind::Ip,
+            Self::IpExclude(_) => MethodKind::IpExclude,
+            Self::Referrer(_) => MethodKind::Referrer,
+            Self::Password(..) => MethodKind::Password,
+            Self::CookiePassword(..) => MethodKind::CookiePassword,
+            Self::RemoteSetup(_) => MethodKind::RemoteSetup,
+            Self::Card(_) => MethodKind::Card,
+            Self::Saml(_) => MethodKind::Saml,
+            Self::Oidc(_) => MethodKind::Oidc,
+        }
+    }
+
+    /// Its range, if it has one.
+    pub fn range(&self) -> Option<IpRange> {
+        match self {
+            Self::Ip(range) | Self::IpExclude(range) => Some(*range),
+            _ => None,
+        }
+    }
+
+    /// Its password's hash, if it has one.
+    pub fn secret(&self) -> Option<&PasswordHash> {
+        match self {
+            Self::Password(_, hash) | Self::CookiePassword(_, hash) => Some(hash),
+            _ => None,
+        }
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let kind: MethodKind = fields.required("kind")?;
+        let secret = if kind.has_secret() {
+            fields.required("secret")
+        } else {
+            fields.ensure(!fields.has("secret"), "secret", "only passwords have a secret");
+            None
+        };
+        Some(match kind {
+            MethodKind::Ip => Self::Ip(fields.required("value")?),
+            MethodKind::IpExclude => Self::IpExclude(fields.required("value")?),
+            MethodKind::Referrer => Self::Referrer(fields.required("value")?),
+            MethodKind::Password => Self::Password(fields.required("value")?, secret?),
+            MethodKind::CookiePassword => Self::CookiePassword(fields.required("value")?, secret?),
+            MethodKind::RemoteSetup => Self::RemoteSetup(fields.required("value")?),
+            MethodKind::Card => Self::Card(fields.required("value")?),
+            MethodKind::Saml => Self::Saml(fields.required("value")?),
+            MethodKind::Oidc => Self::Oidc(fields.required("value")?),
+        })
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Ip(range) | Self::IpExclude(range) => range.fmt(f),
+            Self::Referrer(page) | Self::RemoteSetup(page) => page.fmt(f),
+            Self::Password(name, _) | Self::CookiePassword(name, _) => name.fmt(f),
+            Self::Card(value) | Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
+        }
+    }
+}
+
+impl Record for Method {
+    const KIND: Kind = Kind::Method;
+    const FIELDS: &'static [Field] = &[
+        Field::reference("customer_id", Kind::Customer).key(),
+        Field::text("location").key(),
+        Field::reference("agreement_id", Kind::Agreement).key(),
+        Field::new("kind", FieldType::Choice(MethodKind::WORDS)).key().required(),
+        Field::text("value").key().required(),
+        Field::new("secret", FieldType::Secret),
+        Field::text("proxy_network"),
+        Field::new("as_typed", FieldType::Spelling),
+        Field::note(),
+    ];
+
+    fn key(&self) -> Key {
+        let [customer, location, agreement] = self.owner.parts();
+        let kind = self.proof.kind().as_str();
+        Key::of(&[customer, location, agreement, kind, &self.proof.to_string()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let site = Site::read(fields);
+        let owner = match (fields.has("customer_id"), fields.has("agreement_id")) {
+            (true, false) => site.map(Owner::Site),
+            (false, true) => fields.optional("agreement_id").map(Owner::Agreement),
+            (false, false) => fields.refuse("customer_id", "give a customer_id or an agreement_id"),
+            (true, true) => fields.refuse(
+                "agreement_id",
+                "leave it blank, as a site's methods serve all of its agreements",
+            ),
+        };
+        let proof = Proof::read(fields);
+        Some(Self {
+            proxy_network: fields.optional("proxy_network"),
+            as_typed: fields.optional("as_typed"),
+            note: fields.optional("note"),
+            owner: owner?,
+            proof: proof?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        let [customer, location, agreement] = self.owner.parts();
+        Values::new(Self::KIND)
+            .with("customer_id", customer)
+            .with("location", location)
+            .with("agreement_id", agreement)
+            .with("kind", self.proof.kind())
+            .with("value", &self.proof)
+            .with_optional("secret", self.proof.secret().map(PasswordHash::as_str))
+            .with_optional("proxy_network", self.proxy_network.as_ref())
+            .with_optional("as_typed", self.as_typed.as_ref())
+            .with_optional("note", self.note.as_ref())
+    }
+
+    fn references(&self) -> Vec<Reference> {
+        let mut references = match &self.owner {
+            Owner::Site(site) => site.references(),
+            Owner::Agreement(id) => vec![id.reference()],
+        };
+        if let Some(network) = &self.proxy_network {
+            references.push(Reference::to("proxy_network", Kind::ProxyRange, &[network.as_str()]));
+        }
+        references
+    }
+
+    fn interpret(
+        mut entered: Values,
+        multi_octet: Option<MultiOctet>,
+    ) -> Result<Entries, FieldError> {
+        // Reading the record reports a bad kind, beside whatever else is wrong.
+        let Ok(kind) = entered.get("kind").parse::<MethodKind>() else {
+            return Ok(entered.into());
+        };
+        entered.set("kind", kind.as_str());
+        if kind.is_range() {
+            return Entries::of_ranges(entered, "value", multi_octet);
+        }
+        let value = kind.canonical(entered.get("value"));
+        entered.set("value", value.map_err(|why| FieldError::new("value", why))?);
+        Ok(entered.into())
+    }
+}

@@ -1,0 +1,118 @@
+//! User names, and passwords held as Argon2id hashes.
+
+use std::fmt;
+use std::str::FromStr;
+
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
+use argon2::{ARGON2ID_IDENT, Argon2, Params};
+use rand_core::CryptoRng;
+
+use crate::Invalid;
+use crate::text::{ID_LIMIT, Shape, checked};
+
+/// A user name, held in lower case and without outer spaces so that neither matters.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct UserName(Box<str>);
+
+impl UserName {
+    /// The name as it is compared.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for UserName {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        checked(&text.to_lowercase(), "a user name", Shape::Line, ID_LIMIT).map(|n| Self(n.into()))
+    }
+}
+
+impl fmt::Display for UserName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// An Argon2id hash in PHC form. Neither it nor its errors ever show a password or a hash.
+#[derive(Clone, PartialEq, Eq)]
+pub struct PasswordHash(Box<str>);
+
+impl PasswordHash {
+    const PASSWORD_LIMIT: usize = 1_024;
+    /// Caps on a hash made elsewhere, so that checking one cannot exhaust a gateway.
+    const MEMORY_LIMIT_KIB: u32 = 256 * 1_024;
+    const PASS_LIMIT: u32 = 16;
+
+    /// Hashes `password`, exactly as given, with a fresh salt.
+    pub fn new(password: &str, rng: &mut dyn CryptoRng) -> Result<Self, Invalid> {
+        if password.is_empty() || password.len() > Self::PASSWORD_LIMIT {
+            return Err(Invalid::new("a password must have from 1 to 1,024 bytes"));
+        }
+        let mut salt = [0; 16];
+        rng.fill_bytes(&mut salt);
+        Argon2::default()
+            .hash_password_with_salt(password.as_bytes(), &salt)
+            .map(|hash: phc::PasswordHash| Self(hash.to_string().into()))
+            .map_err(|why| Invalid::new(format!("the password could not be hashed: {why}")))
+    }
+
+    /// The hash for a secret as entered: itself if it is a hash, or `stored` if that still fits.
+    pub(crate) fn accept(
+        entered: &str,
+        stored: Option<Self>,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Self, Invalid> {
+        // Any hash is parsed, and so perhaps refused, rather than be taken for a password.
+        if ["$argon2", "$2a$", "$2b$", "$2y$"].iter().any(|id| entered.trim().starts_with(id)) {
+            return entered.trim().parse();
+        }
+        stored.filter(|hash| hash.verify(entered)).map_or_else(|| Self::new(entered, rng), Ok)
+    }
+
+    /// Whether `password` is exactly the one that was hashed. It takes tens of milliseconds.
+    pub fn verify(&self, password: &str) -> bool {
+        password.len() <= Self::PASSWORD_LIMIT
+            && phc::PasswordHash::new(&self.0).is_ok_and(|hash| {
+                Argon2::default().verify_password(password.as_bytes(), &hash).is_ok()
+            })
+    }
+
+    /// Whether there is a hash and `password` fits it. It takes as long either way, so that the
+    /// time does not tell which user names exist.
+    pub fn verify_if_any(hash: Option<&Self>, password: &str) -> bool {
+        if hash.is_none() && password.len() <= Self::PASSWORD_LIMIT {
+            let decoy = Argon2::default().hash_password_with_salt(password.as_bytes(), &[0; 16]);
+            std::hint::black_box::<Option<phc::PasswordHash>>(decoy.ok());
+        }
+        hash.is_some_and(|hash| hash.verify(password))
+    }
+
+    /// The hash in PHC form, for storage.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for PasswordHash {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let params = phc::PasswordHash::new(text)
+            .ok()
+            .filter(|hash| hash.algorithm == ARGON2ID_IDENT && hash.hash.is_some())
+            .and_then(|hash| Params::try_from(&hash).ok())
+            .ok_or_else(|| Invalid::new("give the password in clear, or a whole Argon2id hash"))?;
+        if params.m_cost() > Self::MEMORY_LIMIT_KIB || params.t_cost() > Self::PASS_LIMIT {
+            return Err(Invalid::new("the hash needs more than 256 MiB or 16 passes to check"));
+        }
+        Ok(Self(text.into()))
+    }
+}
+
+impl fmt::Debug for PasswordHash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("PasswordHash(..)")
+    }
+}

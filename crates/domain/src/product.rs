@@ -1,0 +1,137 @@
+//! Products, and the URLs at which they are served.
+
+use std::fmt;
+use std::str::FromStr;
+
+use percent_encoding::percent_decode_str;
+
+use crate::text::{Shape, checked};
+use crate::{Field, FieldType, Invalid, Key, Kind, Line, ProductCode, Reader, Record, Values};
+
+/// An online service that is sold to sites.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Product {
+    /// Its code.
+    pub code: ProductCode,
+    /// Its name.
+    pub name: Line,
+    /// The part of the business that offers it.
+    pub business_unit: Option<Line>,
+    /// Where it is served.
+    pub url_prefixes: Vec<UrlPrefix>,
+    /// Who is credited with its sales.
+    pub sales_rep: Option<Line>,
+}
+
+impl Record for Product {
+    const KIND: Kind = Kind::Product;
+    const FIELDS: &'static [Field] = &[
+        Field::text("code").key().required(),
+        Field::text("name").required().descriptive(),
+        Field::text("business_unit"),
+        Field::new("url_prefixes", FieldType::List),
+        Field::text("sales_rep"),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.code.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (code, name) = (fields.required("code"), fields.required("name"));
+        Some(Self {
+            business_unit: fields.optional("business_unit"),
+            url_prefixes: fields.list("url_prefixes"),
+            sales_rep: fields.optional("sales_rep"),
+            code: code?,
+            name: name?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("code", &self.code)
+            .with("name", &self.name)
+            .with_optional("business_unit", self.business_unit.as_ref())
+            .with_list("url_prefixes", &self.url_prefixes)
+            .with_optional("sales_rep", self.sales_rep.as_ref())
+    }
+}
+
+/// The start of a product's URLs: a path such as `/atlas/`, or a URL, which also fixes the host.
+#[derive(Debug, Clone)]
+pub struct UrlPrefix {
+    text: Box<str>,
+    place: RequestedUrl,
+}
+
+impl UrlPrefix {
+    /// How closely the prefix fits `url`, if it does: a longer path, then a named host, is closer.
+    pub fn fit(&self, url: &RequestedUrl) -> Option<(usize, bool)> {
+        let RequestedUrl { host, segments } = &self.place;
+        let fits = (host.is_none() || *host == url.host) && url.segments.starts_with(segments);
+        fits.then_some((segments.len(), host.is_some()))
+    }
+
+    /// The host that it names, if it names one.
+    pub fn host(&self) -> Option<&str> {
+        self.place.host.as_deref()
+    }
+}
+
+/// Two prefixes are equal when they cover the same URLs.
+impl PartialEq for UrlPrefix {
+    fn eq(&self, other: &Self) -> bool {
+        self.place == other.place
+    }
+}
+
+impl FromStr for UrlPrefix {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let text = checked(text, "a URL prefix", Shape::Id, 2_000)?;
+        let place = RequestedUrl::parse(text).filter(|_| !text.contains(['?', '#', '*']));
+        let why = "write a path such as /atlas/ or a URL such as https://atlas.example/";
+        let place = place.ok_or_else(|| Invalid::not(text, "a URL prefix", why))?;
+        Ok(Self { text: text.into(), place })
+    }
+}
+
+impl fmt::Display for UrlPrefix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A URL as a web server reads it: decoded, with doubled slashes merged and dot segments resolved.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RequestedUrl {
+    host: Option<String>,
+    segments: Vec<Vec<u8>>,
+}
+
+impl RequestedUrl {
+    /// Reads a path from the root, or an http or https URL. Scheme, port and query are dropped.
+    pub fn parse(url: &str) -> Option<Self> {
+        let url = url.split(['?', '#']).next()?;
+        let (host, path) = if url.starts_with('/') {
+            (None, url)
+        } else {
+            let (_, rest) = url.split_once("://")?;
+            let path = &rest[rest.find('/').unwrap_or(rest.len())..];
+            let origin = url::Url::parse(&url[..url.len() - path.len()]).ok()?;
+            let host = origin.host_str().filter(|_| matches!(origin.scheme(), "http" | "https"))?;
+            (Some(host.trim_end_matches('.').to_owned()), path)
+        };
+        let mut segments = Vec::new();
+        for segment in percent_decode_str(path).collect::<Vec<u8>>().split(|&byte| byte == b'/') {
+            match segment {
+                b"" | b"." => {}
+                b".." => drop(segments.pop()),
+                _ => segments.push(segment.to_vec()),
+            }
+        }
+        Some(Self { host, segments })
+    }
+}

@@ -1,0 +1,191 @@
+//! What all stored records share: a kind, a key, named fields and references to other records.
+//!
+//! Files, forms, the API and the audit trail all see a record as its fields' text, so each rule
+//! about a record is written once, in its [`Record::read`].
+
+pub(crate) mod entry;
+pub(crate) mod field;
+pub(crate) mod values;
+
+use std::fmt;
+
+use crate::choice::choice;
+use crate::{Entries, Field, FieldError, MultiOctet, Reader, Values, quoted};
+
+/// Something that the registry stores.
+pub trait Record: Clone + PartialEq + fmt::Debug + Send + Sync + 'static {
+    /// Its kind.
+    const KIND: Kind;
+    /// Its fields, in the order of a file's columns.
+    const FIELDS: &'static [Field];
+
+    /// What tells it from every other record of its kind.
+    fn key(&self) -> Key;
+
+    /// Builds it from its fields. Where it gives `None`, `fields` holds every reason.
+    fn read(fields: &mut Reader<'_>) -> Option<Self>;
+
+    /// Its fields as text, from which [`Record::read`] builds it again.
+    fn values(&self) -> Values;
+
+    /// The records that must exist for this one to make sense.
+    fn references(&self) -> Vec<Reference> {
+        Vec::new()
+    }
+
+    /// Turns what a person entered into one set of values for each record meant, with key fields in
+    /// their canonical spelling.
+    fn interpret(entered: Values, _multi_octet: Option<MultiOctet>) -> Result<Entries, FieldError> {
+        Ok(entered.into())
+    }
+
+    /// Builds it from `values`, or lists all that is wrong with them.
+    fn from_values(values: &Values) -> Result<Self, Vec<FieldError>> {
+        let mut reader = Reader::new(values);
+        let record = Self::read(&mut reader);
+        reader.finish(record)
+    }
+}
+
+choice! {
+    /// A kind of record, named as its import file is. Each refers only to itself and earlier kinds.
+    Kind: "a kind of record" {
+        /// [`Product`](crate::Product)
+        Product = "products",
+        /// [`Customer`](crate::Customer)
+        Customer = "customers",
+        /// [`Location`](crate::Location)
+        Location = "locations",
+        /// [`BusinessAgreement`](crate::BusinessAgreement)
+        BusinessAgreement = "business_agreements",
+        /// [`Agreement`](crate::Agreement)
+        Agreement = "agreements",
+        /// [`TermLine`](crate::TermLine)
+        TermLine = "terms",
+        /// [`Recipient`](crate::Recipient)
+        Recipient = "recipients",
+        /// [`ProxyRange`](crate::ProxyRange)
+        ProxyRange = "proxies",
+        /// [`Method`](crate::Method)
+        Method = "methods",
+        /// [`Preference`](crate::Preference)
+        Preference = "preferences",
+        /// [`Contact`](crate::Contact)
+        Contact = "contacts",
+        /// [`ContactRole`](crate::ContactRole)
+        ContactRole = "contact_roles",
+    }
+}
+
+/// Evaluates an expression with a type alias bound to the record type of a [`Kind`].
+///
+/// ```
+/// use sitepass_domain::{Kind, Record, with_record_type};
+///
+/// let first_field = with_record_type!(Kind::Product, R => R::FIELDS[0].name);
+/// assert_eq!(first_field, "code");
+/// ```
+#[macro_export]
+macro_rules! with_record_type {
+    ($kind:expr, $alias:ident => $body:expr) => {
+        $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
+            BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
+            ContactRole)
+    };
+    (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
+        match $kind {$(
+            $crate::Kind::$record => {
+                type $alias = $crate::$record;
+                $body
+            }
+        )*}
+    };
+}
+
+impl Kind {
+    /// The fields of its records.
+    pub fn fields(self) -> &'static [Field] {
+        with_record_type!(self, R => R::FIELDS)
+    }
+
+    /// What one of its records is called in a sentence.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Product => "product",
+            Self::Customer => "customer",
+            Self::Location => "location",
+            Self::BusinessAgreement => "business agreement",
+            Self::Agreement => "agreement",
+            Self::TermLine => "term line",
+            Self::Recipient => "recipient",
+            Self::ProxyRange => "proxy range",
+            Self::Method => "method",
+            Self::Preference => "preference",
+            Self::Contact => "contact",
+            Self::ContactRole => "contact role",
+        }
+    }
+}
+
+/// A record's key fields, joined by `|`. Only the last may itself hold a `|`.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key(String);
+
+impl Key {
+    /// The key made of these parts. A blank key field is an empty part.
+    pub fn of(parts: &[&str]) -> Self {
+        Self(parts.join("|"))
+    }
+
+    /// The key as text.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl From<String> for Key {
+    fn from(text: String) -> Self {
+        Self(text)
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// A field's claim that another record exists.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Reference {
+    /// The field that makes the claim.
+    pub field: &'static str,
+    /// The kind of record named.
+    pub kind: Kind,
+    /// Its key; or, for a [group](Self::is_group), the parts that its members' keys start with.
+    pub key: Key,
+}
+
+impl Reference {
+    pub(crate) fn to(field: &'static str, kind: Kind, parts: &[&str]) -> Self {
+        Self { field, kind, key: Key::of(parts) }
+    }
+
+    /// Whether it names a term or a proxy network, which exist as long as they have a line or range.
+    pub fn is_group(&self) -> bool {
+        matches!(self.kind, Kind::TermLine | Kind::ProxyRange)
+    }
+
+    /// The error for when nothing of that name exists.
+    pub fn missing(&self) -> FieldError {
+        let key = self.key.as_str();
+        let message = match (self.kind, key.split_once('|')) {
+            (Kind::TermLine, Some((agreement, term))) => {
+                format!("agreement {} has no term {}", quoted(agreement), quoted(term))
+            }
+            (Kind::ProxyRange, _) => format!("there is no proxy network {}", quoted(key)),
+            (kind, _) => format!("there is no {} {}", kind.noun(), quoted(key)),
+        };
+        FieldError::new(self.field, message)
+    }
+}

@@ -1,0 +1,151 @@
+//! Address ranges as people type them.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use proptest::prelude::*;
+use sitepass_domain::{Caution, IpRange, MultiOctet, read_ranges};
+
+fn read(text: &str, multi_octet: Option<MultiOctet>) -> Result<String, String> {
+    let readings = read_ranges(text, multi_octet).map_err(|why| why.to_string())?;
+    Ok(readings.iter().map(|reading| reading.range.to_string()).collect::<Vec<_>>().join(" "))
+}
+
+#[test]
+fn reads_every_usual_spelling() {
+    for (typed, meant) in [
+        ("198.51.100.20", "198.51.100.20"),
+        ("198.51.100.*", "198.51.100.0/24"),
+        ("198.51.100.66-144", "198.51.100.66-198.51.100.144"),
+        ("198.51.*", "198.51.0.0/16"),
+        ("198.51.x.x", "198.51.0.0/16"),
+        ("198.51.XXX.XXX", "198.51.0.0/16"),
+        ("198.51.100-104.*", "198.51.100.0-198.51.104.255"),
+        ("198.51.100-104.0-255", "198.51.100.0-198.51.104.255"),
+        ("198.51.100-100.16-31", "198.51.100.16/28"),
+        ("198.51.100.1 - 198.51.100.4", "198.51.100.1-198.51.100.4"),
+        ("198.51.100.1 – 198.51.100.4", "198.51.100.1-198.51.100.4"),
+        ("198.51.100.1\u{a0}to 198.51.100.4.", "198.51.100.1-198.51.100.4"),
+        ("198.51.100.1. - 198.51.100.4.", "198.51.100.1-198.51.100.4"),
+        ("198.51.100.1 THROUGH 4", "198.51.100.1-198.51.100.4"),
+        ("198. 51 .100. 20", "198.51.100.20"),
+        ("198.51.0.*-198.51.47.*", "198.51.0.0-198.51.47.255"),
+        ("198.51.*-198.52.*", "198.51.0.0-198.52.255.255"),
+        ("198.051.100.020", "198.51.100.20"),
+        ("198.51.100.0/255.255.255.128", "198.51.100.0/25"),
+        ("198.51.100.0 / 25", "198.51.100.0/25"),
+        ("2001:db8:400::/48", "2001:db8:400::/48"),
+        ("2001:db8::1/128", "2001:db8::1"),
+        ("2001:DB8::1-2001:DB8::FF", "2001:db8::1-2001:db8::ff"),
+        ("2001:db8::1 to 2001:db8::ff", "2001:db8::1-2001:db8::ff"),
+        ("::ffff:192.0.2.0/120", "192.0.2.0/24"),
+        (
+            "192.0.2.1, 192.0.2.9; 192.0.2.20|192.0.2.30",
+            "192.0.2.1 192.0.2.9 192.0.2.20 192.0.2.30",
+        ),
+        ("192.0.2.1. 192.0.2.9 and 2001:db8::1", "192.0.2.1 192.0.2.9 2001:db8::1"),
+    ] {
+        assert_eq!(read(typed, None).as_deref(), Ok(meant), "{typed}");
+    }
+}
+
+#[test]
+fn a_label_becomes_the_note() {
+    for typed in [
+        "198.51.100.x Main building",
+        "198.51.100.* - Main building",
+        "Main building: 198.51.100.0/24",
+        "198.51.100.0/24 (Main building)",
+    ] {
+        let reading = &read_ranges(typed, None).unwrap()[0];
+        assert_eq!(reading.range.to_string(), "198.51.100.0/24");
+        assert_eq!(reading.label.as_deref(), Some("Main building"), "{typed}");
+    }
+}
+
+#[test]
+fn warns_of_what_is_probably_not_meant() {
+    for (typed, caution) in [
+        ("198.51.19.0/20", Some(Caution::HostBits)),
+        ("172.16.0.0/12", Some(Caution::Private)),
+        ("198.*", Some(Caution::VeryWide)),
+        ("198.51.*", None),
+    ] {
+        assert_eq!(read_ranges(typed, None).unwrap()[0].caution, caution, "{typed}");
+    }
+    let warning = read_ranges("198.51.19.0/20", None).unwrap()[0].warning().unwrap();
+    assert!(warning.contains("198.51.16.0 to 198.51.31.255"), "{warning}");
+}
+
+#[test]
+fn refuses_what_could_be_misread_and_says_why() {
+    for (typed, why) in [
+        ("198.51.5-20.2-15", "from 198.51.5.2 to 198.51.20.15, or 16 separate blocks"),
+        ("198.51", "198.51.*.*"),
+        ("198.51.100.4 - 198.51.100.1", "reversed"),
+        ("198.51.100.9-4", "reversed"),
+        ("198.51.*.4", "not one range"),
+        ("256.1.1.1", "256 is over 255"),
+        ("0.0.0.0/0", "everyone"),
+        ("*.*.*.*", "everyone"),
+        ("::/0", "everyone"),
+        ("192.0.2.0/33", "no prefix length"),
+        ("192.0.2.0/255.0.255.0", "network mask"),
+        ("192.0.2.* except 192.0.2.7", "ip_exclude"),
+        ("192.0.2.1, 5, 9", "neither"),
+        ("192.0.2.1 -", "neither"),
+        ("192.0.2.1 - 2001:db8::1", "reversed|over 255|neither|runs on"),
+        ("192.0.2.1-25a", "runs on"),
+        ("192.0.2.1 l92.0.2.9", "neither"),
+        ("192.0.2.1:8080", "runs on"),
+        ("proxy.school.example", "such as"),
+        ("", "blank"),
+    ] {
+        let error = read(typed, None).expect_err(typed);
+        assert!(why.split('|').any(|why| error.contains(why)), "{typed}: {error}");
+    }
+}
+
+#[test]
+fn ranges_in_two_octets_are_read_as_chosen() {
+    let typed = "198.51.5-6.2-15";
+    assert_eq!(read(typed, Some(MultiOctet::Span)).unwrap(), "198.51.5.2-198.51.6.15");
+    assert_eq!(
+        read(typed, Some(MultiOctet::Blocks)).unwrap(),
+        "198.51.5.2-198.51.5.15 198.51.6.2-198.51.6.15"
+    );
+}
+
+fn any_range() -> impl Strategy<Value = IpRange> {
+    let v4 = any::<(u32, u32)>().prop_map(|(first, width)| {
+        [first, first.saturating_add(width >> (width % 32))].map(|n| Ipv4Addr::from_bits(n).into())
+    });
+    let v6 = (any::<u128>(), 0..100u32).prop_map(|(first, bits)| {
+        let mask = (1 << bits) - 1;
+        [first & !mask, first | mask].map(|n| IpAddr::from(Ipv6Addr::from_bits(n)))
+    });
+    prop_oneof![v4, v6].prop_filter_map("everyone", |[first, last]| IpRange::new(first, last).ok())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        cases: 2_000,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_range_reads_back_from_its_display_and_from_its_ends(range in any_range()) {
+        prop_assert_eq!(range.to_string().parse(), Ok(range));
+        let spaced = format!("Lab: {} – {}", range.first(), range.last());
+        prop_assert_eq!(read(&spaced, None), Ok(range.to_string()));
+    }
+
+    #[test]
+    fn any_text_is_refused_or_gives_ranges_that_it_spells(text in "[0-9.:*x/ ,–é-]{0,24}|(1[0-9]?[.-]){3,7}\\PC{0,3}") {
+        for reading in read_ranges(&text, Some(MultiOctet::Span)).unwrap_or_default() {
+            prop_assert!(text.contains(&reading.typed));
+            prop_assert_eq!(read(&reading.typed, Some(MultiOctet::Span)), Ok(reading.range.to_string()));
+        }
+    }
+}
