@@ -57,7 +57,7 @@ impl Record for Contact {
 }
 
 fn email(text: &str) -> Result<Line, Invalid> {
-    let part = |part: &str| !part.is_empty() && !part.contains(|c: char| c == '@' || c == ' ');
+    let part = |part: &str| !part.is_empty() && !part.contains(['@', ' ']);
     match text.split_once('@') {
         Some((mailbox, host)) if part(mailbox) && part(host) => text.parse(),
         _ => Err(Invalid::not(text, "an e-mail address", "write one such as name@school.example")),

@@ -20,6 +20,7 @@ mod product;
 mod proxy;
 mod record;
 mod text;
+mod words;
 
 pub use address::notation::{MultiOctet, Reading, read_ranges};
 pub use address::{Caution, Family, IpRange};
@@ -44,3 +45,4 @@ pub use text::{
     AggregationCode, AgreementId, BusinessAgreementId, ContactId, CustomerId, Invalid, Line,
     LocationName, Note, PreferenceKey, ProductCode, ProxyName, TermName, quoted,
 };
+pub use words::words;

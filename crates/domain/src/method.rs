@@ -9,7 +9,7 @@ use crate::choice::choice;
 use crate::{
     AgreementId, Entries, Field, FieldError, FieldType, Invalid, IpRange, Key, Kind, Line,
     MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference, ReferrerPattern, Site,
-    UserName, Values,
+    UserName, Values, quoted,
 };
 
 /// One way of recognising an owner's visitors. Stored once, however many agreements a site is on.
@@ -45,6 +45,16 @@ impl Owner {
                 [customer, location, ""]
             }
             Self::Agreement(id) => ["", "", id.as_str()],
+        }
+    }
+}
+
+impl fmt::Display for Owner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.parts() {
+            ["", _, agreement] => write!(f, "agreement {}", quoted(agreement)),
+            [customer, "", _] => write!(f, "customer {}", quoted(customer)),
+            [customer, at, _] => write!(f, "customer {} at {}", quoted(customer), quoted(at)),
         }
     }
 }

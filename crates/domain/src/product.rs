@@ -1,6 +1,7 @@
 //! Products, and the URLs at which they are served.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 use percent_encoding::percent_decode_str;
@@ -86,6 +87,14 @@ impl PartialEq for UrlPrefix {
     }
 }
 
+impl Eq for UrlPrefix {}
+
+impl Hash for UrlPrefix {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.place.hash(state);
+    }
+}
+
 impl FromStr for UrlPrefix {
     type Err = Invalid;
 
@@ -105,7 +114,7 @@ impl fmt::Display for UrlPrefix {
 }
 
 /// A URL as a web server reads it: decoded, with doubled slashes merged and dot segments resolved.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct RequestedUrl {
     host: Option<String>,
     segments: Vec<Vec<u8>>,

@@ -1,1 +1,27 @@
-//! x
+//! The registry: Sitepass's business data, in SQLite or PostgreSQL. All of its SQL is here.
+//!
+//! [`Registry::read`] sees one consistent state. [`Registry::write`] is the only way to change
+//! records: one transaction, checked against the rest of the registry, with an audit entry for each
+//! record changed.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface.
+
+mod audit;
+mod connection;
+mod error;
+mod integrity;
+mod lookup;
+mod migration;
+mod reading;
+mod registry;
+mod schema;
+mod table;
+mod writing;
+
+pub use audit::{AuditEntry, AuditFilter, Author, Revision};
+pub use error::Error;
+pub use integrity::Refusal;
+pub use reading::Reading;
+pub use registry::Registry;
+pub use table::Stored;
+pub use writing::{Outcome, Writing};

@@ -1,1 +1,39 @@
-//! x
+//! Estates, registries and generators that Sitepass's tests share.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
+
+mod estate;
+mod generate;
+mod registry;
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use chrono::DateTime;
+use proptest::test_runner::{Config, RngSeed};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+
+pub use estate::{estate, quick_hash, record, values};
+pub use generate::{Probe, any_estate, any_probe};
+pub use registry::{TestRegistry, author};
+
+/// The import files of a small worked estate, with `decisions.jsonl` for its visits.
+pub fn district() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases/district")
+}
+
+/// Randomness that is the same in every run.
+pub fn rng() -> StdRng {
+    StdRng::seed_from_u64(1)
+}
+
+/// Settings for a property test that tries the same `cases` in every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// The instant that an RFC 3339 text names.
+pub fn instant(text: &str) -> SystemTime {
+    DateTime::parse_from_rfc3339(text).unwrap().into()
+}

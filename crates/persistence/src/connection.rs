@@ -1,0 +1,161 @@
+//! A connection to either database, chosen by the scheme of its URL.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
+use diesel::{Connection as _, PgConnection, QueryResult, SqliteConnection};
+
+use crate::Error;
+
+/// An open connection. It is `pub` only so that the sealed [`Stored`](crate::Stored) can name it.
+#[expect(missing_debug_implementations, reason = "diesel's connections have none")]
+pub enum Connection {
+    Sqlite(SqliteConnection),
+    Postgres(PgConnection),
+}
+
+/// Compiles one query for both databases, with `$name` bound to the connection in use.
+macro_rules! on_either {
+    ($connection:expr, $name:ident => $query:expr) => {
+        match &mut *$connection {
+            $crate::connection::Connection::Sqlite($name) => $query,
+            $crate::connection::Connection::Postgres($name) => $query,
+        }
+    };
+}
+
+pub(crate) use on_either;
+
+/// The most rows or keys in one statement, well below either database's limit on parameters.
+pub(crate) const BATCH: usize = 500;
+
+/// What a transaction may do.
+#[derive(Clone, Copy)]
+pub(crate) enum Access {
+    /// Sees one state, whatever is committed meanwhile.
+    Read,
+    /// Waits for any other writer, so that what it checks stays true until it commits.
+    Write,
+}
+
+impl Connection {
+    pub(crate) fn begin(&mut self, access: Access) -> QueryResult<()> {
+        let sql = match (&self, access) {
+            (Self::Sqlite(_), Access::Write) => "BEGIN IMMEDIATE",
+            (Self::Postgres(_), Access::Read) => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+            (Self::Postgres(_), Access::Write) => "BEGIN ISOLATION LEVEL READ COMMITTED",
+            (Self::Sqlite(_), Access::Read) => "BEGIN",
+        };
+        on_either!(self, db => AnsiTransactionManager::begin_transaction_sql(db, sql))?;
+        match (self, access) {
+            (Self::Postgres(db), Access::Write) => {
+                db.batch_execute("LOCK TABLE revisions IN EXCLUSIVE MODE")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn commit(&mut self) -> QueryResult<()> {
+        on_either!(self, db => AnsiTransactionManager::commit_transaction(db))
+    }
+
+    pub(crate) fn roll_back(&mut self) -> QueryResult<()> {
+        on_either!(self, db => AnsiTransactionManager::rollback_transaction(db))
+    }
+}
+
+/// Where the database is.
+pub(crate) enum Location {
+    Sqlite(PathBuf),
+    Postgres(String),
+}
+
+impl Location {
+    pub(crate) fn parse(url: &str) -> Result<Self, Error> {
+        if url.starts_with("postgres://") || url.starts_with("postgresql://") {
+            return Ok(Self::Postgres(url.to_owned()));
+        }
+        let path = url.strip_prefix("sqlite:").ok_or(Error::UnknownScheme)?;
+        match path.strip_prefix("//").unwrap_or(path) {
+            "" | ":memory:" => Err(Error::Connect("name a file, as in sqlite:registry.db".into())),
+            // An absolute path is never taken for one of SQLite's own URIs.
+            path => std::path::absolute(path)
+                .map(Self::Sqlite)
+                .map_err(|why| Error::Connect(format!("{path}: {why}"))),
+        }
+    }
+}
+
+impl r2d2::ManageConnection for Location {
+    type Connection = Connection;
+    type Error = Error;
+
+    fn connect(&self) -> Result<Connection, Error> {
+        match self {
+            Self::Sqlite(path) => open_sqlite(path)
+                .map(Connection::Sqlite)
+                .map_err(|why| Error::Connect(format!("{}: {why}", path.display()))),
+            Self::Postgres(url) => {
+                let mut db = PgConnection::establish(url)
+                    .map_err(|why| Error::Connect(without_password(&why.to_string(), url)))?;
+                db.batch_execute("SET client_min_messages = error")?;
+                Ok(Connection::Postgres(db))
+            }
+        }
+    }
+
+    fn is_valid(&self, connection: &mut Connection) -> Result<(), Error> {
+        match connection {
+            Connection::Sqlite(_) => Ok(()),
+            Connection::Postgres(db) => Ok(db.batch_execute("SELECT 1")?),
+        }
+    }
+
+    fn has_broken(&self, connection: &mut Connection) -> bool {
+        on_either!(connection, db => is_mid_transaction(db))
+    }
+}
+
+fn is_mid_transaction<C>(db: &mut C) -> bool
+where
+    C: diesel::Connection<TransactionManager = AnsiTransactionManager>,
+{
+    !matches!(
+        AnsiTransactionManager::transaction_manager_status_mut(db).transaction_depth(),
+        Ok(None)
+    )
+}
+
+fn open_sqlite(path: &Path) -> Result<SqliteConnection, Box<dyn std::error::Error>> {
+    if !path.exists() {
+        // It will hold password hashes. SQLite gives its journal files the same mode.
+        let mut options = std::fs::File::options();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        options.create(true).append(true).open(path)?;
+    }
+    let mut db = SqliteConnection::establish(path.to_str().ok_or("the path is not UTF-8")?)?;
+    db.batch_execute("PRAGMA busy_timeout = 60000")?;
+    // SQLite does not wait for the lock that a change to WAL needs.
+    let mut tries = 0..100;
+    while let Err(why) = db.batch_execute("PRAGMA journal_mode = WAL") {
+        if tries.next().is_none() || !why.to_string().contains("locked") {
+            return Err(why.into());
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    db.batch_execute(
+        "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -65536",
+    )?;
+    Ok(db)
+}
+
+/// libpq quotes the parts of a URL that it cannot read.
+fn without_password(message: &str, url: &str) -> String {
+    let before_host = url.split_once("://").and_then(|(_, rest)| rest.rsplit_once('@'));
+    let in_authority = before_host.and_then(|(user, _)| user.split_once(':')).map(|(_, p)| p);
+    let in_query = url.split(['?', '&']).filter_map(|pair| pair.strip_prefix("password="));
+    let passwords = in_authority.into_iter().chain(in_query).filter(|text| !text.is_empty());
+    passwords.fold(message.trim().to_owned(), |message, password| message.replace(password, "***"))
+}

@@ -1,0 +1,62 @@
+//! Small estates, written as text.
+
+use argon2::password_hash::{PasswordHasher, phc};
+use argon2::{Argon2, Params};
+use sitepass_domain::{Estate, Kind, Record, Values, revise};
+
+use crate::rng;
+
+/// The values in `field=value, field=value`.
+pub fn values(kind: Kind, fields: &str) -> Values {
+    let mut values = Values::new(kind);
+    for pair in fields.split(", ") {
+        let (name, text) = pair.trim().split_once('=').unwrap();
+        assert!(kind.fields().iter().any(|field| field.name == name), "{kind} have no {name}");
+        values.set(name, text);
+    }
+    values
+}
+
+/// The record in `field=value, field=value`.
+pub fn record<R: Record>(fields: &str) -> R {
+    let mut values = R::interpret(values(R::KIND, fields), None).unwrap().values.remove(0);
+    if let Some(password) = values.given("secret").filter(|secret| !secret.is_empty()) {
+        values.set("secret", quick_hash(password));
+    }
+    revise(None, &values, &mut rng()).unwrap_or_else(|errors| panic!("{fields}: {errors:?}"))
+}
+
+/// The estate with one record on each line, as in `customers id=high, name=Lakeside High`.
+/// Of lines with the same key, the first counts.
+pub fn estate(lines: &str) -> Estate {
+    fn add<R: Record>(list: &mut Vec<R>, fields: &str) {
+        let new: R = record(fields);
+        if list.iter().all(|old| old.key() != new.key()) {
+            list.push(new);
+        }
+    }
+    let mut estate = Estate::default();
+    for line in lines.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        let (kind, fields) = line.split_once(' ').unwrap();
+        match kind.parse().unwrap() {
+            Kind::Product => add(&mut estate.products, fields),
+            Kind::Customer => add(&mut estate.customers, fields),
+            Kind::Agreement => add(&mut estate.agreements, fields),
+            Kind::TermLine => add(&mut estate.lines, fields),
+            Kind::Recipient => add(&mut estate.recipients, fields),
+            Kind::ProxyRange => add(&mut estate.proxies, fields),
+            Kind::Method => add(&mut estate.methods, fields),
+            Kind::Preference => add(&mut estate.preferences, fields),
+            other => panic!("an estate has no {other}"),
+        }
+    }
+    estate
+}
+
+/// An Argon2id hash of `password` that takes no time to check.
+pub fn quick_hash(password: &str) -> String {
+    let argon2 = Argon2::from(Params::new(8, 1, 1, None).unwrap());
+    let hash: phc::PasswordHash =
+        argon2.hash_password_with_salt(password.as_bytes(), &[7; 16]).unwrap();
+    hash.to_string()
+}

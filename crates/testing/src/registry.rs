@@ -1,0 +1,104 @@
+//! An empty registry for one test.
+
+use std::ops::Deref;
+
+use diesel::connection::SimpleConnection;
+use diesel::{Connection, PgConnection, SqliteConnection};
+use sitepass_domain::Estate;
+use sitepass_persistence::{Author, Error, Outcome, Registry};
+use tempfile::TempDir;
+
+use crate::instant;
+
+/// Names a PostgreSQL database to test on, in place of SQLite.
+const POSTGRES: &str = "SITEPASS_TEST_DATABASE_URL";
+
+/// A registry in a temporary SQLite file or, under `cargo xtask interop postgres`, in a schema of
+/// its own.
+#[derive(Debug)]
+pub struct TestRegistry {
+    registry: Registry,
+    url: String,
+    _folder: TempDir,
+}
+
+impl TestRegistry {
+    /// An empty one.
+    pub fn empty() -> Self {
+        let folder = TempDir::new().unwrap();
+        let url = match std::env::var(POSTGRES) {
+            Ok(server) => {
+                let unique = folder.path().file_name().unwrap().to_str().unwrap();
+                let schema = format!("test_{}", unique.trim_start_matches('.').to_lowercase());
+                run_sql(&server, &format!("CREATE SCHEMA {schema}"));
+                format!("{server}?options=-csearch_path%3D{schema}")
+            }
+            Err(_) => format!("sqlite:{}", folder.path().join("registry.db").display()),
+        };
+        Self { registry: Registry::open(&url).unwrap(), url, _folder: folder }
+    }
+
+    /// One that holds `estate`.
+    pub fn holding(estate: &Estate) -> Self {
+        let registry = Self::empty();
+        let Estate {
+            products,
+            customers,
+            agreements,
+            lines,
+            recipients,
+            proxies,
+            methods,
+            preferences,
+        } = estate.clone();
+        let outcomes = registry.write(&author(), |writing| {
+            Ok::<_, Error>([
+                writing.put(products)?,
+                writing.put(customers)?,
+                writing.put(agreements)?,
+                writing.put(lines)?,
+                writing.put(recipients)?,
+                writing.put(proxies)?,
+                writing.put(methods)?,
+                writing.put(preferences)?,
+            ])
+        });
+        outcomes
+            .unwrap()
+            .concat()
+            .iter()
+            .for_each(|outcome| assert_eq!(*outcome, Outcome::Created));
+        registry
+    }
+
+    /// Its URL.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    /// Runs SQL behind the registry's back.
+    pub fn run_sql(&self, sql: &str) {
+        run_sql(&self.url, sql);
+    }
+}
+
+fn run_sql(url: &str, sql: &str) {
+    match url.strip_prefix("sqlite:") {
+        Some(path) => SqliteConnection::establish(path).unwrap().batch_execute(sql).unwrap(),
+        None => PgConnection::establish(url).unwrap().batch_execute(sql).unwrap(),
+    }
+}
+
+impl Deref for TestRegistry {
+    type Target = Registry;
+
+    fn deref(&self) -> &Registry {
+        &self.registry
+    }
+}
+
+/// Who makes a test's changes.
+pub fn author() -> Author {
+    let at = instant("2026-09-15T15:00:00Z").into();
+    Author { name: "tester".into(), action: "test".into(), at }
+}

@@ -1,0 +1,177 @@
+-- Each table of records has a column for each field of its import file. record_key is the key
+-- fields joined by "|". sort_name is the name without case or accents.
+-- Text is collated "C", so that it orders and compares bytewise, as in SQLite.
+
+CREATE TABLE products (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    code TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    business_unit TEXT COLLATE "C",
+    url_prefixes TEXT COLLATE "C",
+    sales_rep TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE customers (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    type TEXT COLLATE "C",
+    parent_id TEXT COLLATE "C" REFERENCES customers DEFERRABLE INITIALLY DEFERRED,
+    aggregation_codes TEXT COLLATE "C",
+    region TEXT COLLATE "C",
+    sales_rep TEXT COLLATE "C",
+    suspended BOOLEAN NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+CREATE INDEX customers_by_name ON customers (sort_name, record_key);
+CREATE INDEX customers_by_parent ON customers (parent_id, sort_name, record_key);
+
+CREATE TABLE locations (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    customer_id TEXT COLLATE "C" NOT NULL REFERENCES customers,
+    name TEXT COLLATE "C" NOT NULL,
+    note TEXT COLLATE "C"
+);
+
+CREATE TABLE business_agreements (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE agreements (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C",
+    payer_id TEXT COLLATE "C" NOT NULL REFERENCES customers,
+    business_agreement_id TEXT COLLATE "C" REFERENCES business_agreements,
+    time_zone TEXT COLLATE "C" NOT NULL,
+    sales_rep TEXT COLLATE "C",
+    suspended BOOLEAN NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+CREATE INDEX agreements_by_name ON agreements (sort_name, record_key);
+CREATE INDEX agreements_by_payer ON agreements (payer_id, record_key);
+CREATE INDEX agreements_by_business_agreement ON agreements (business_agreement_id, record_key);
+
+-- Amounts are exact decimal text, as the two databases share no decimal type.
+CREATE TABLE terms (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    agreement_id TEXT COLLATE "C" NOT NULL REFERENCES agreements,
+    term TEXT COLLATE "C" NOT NULL,
+    product TEXT COLLATE "C" NOT NULL REFERENCES products,
+    start DATE NOT NULL,
+    "end" DATE,
+    price TEXT COLLATE "C",
+    currency TEXT COLLATE "C",
+    kind TEXT COLLATE "C" NOT NULL,
+    terminated_on DATE,
+    refund TEXT COLLATE "C",
+    grace_days INTEGER,
+    seats INTEGER,
+    remote BOOLEAN NOT NULL,
+    sales_rep TEXT COLLATE "C"
+);
+CREATE INDEX terms_by_product ON terms (product, record_key);
+CREATE INDEX terms_by_end ON terms ("end", record_key);
+
+CREATE TABLE recipients (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    agreement_id TEXT COLLATE "C" NOT NULL REFERENCES agreements,
+    term TEXT COLLATE "C",
+    customer_id TEXT COLLATE "C" NOT NULL REFERENCES customers
+);
+CREATE INDEX recipients_by_customer ON recipients (customer_id, record_key);
+
+CREATE TABLE proxies (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    name TEXT COLLATE "C" NOT NULL,
+    "range" TEXT COLLATE "C" NOT NULL,
+    as_typed TEXT COLLATE "C",
+    note TEXT COLLATE "C"
+);
+
+CREATE TABLE methods (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    customer_id TEXT COLLATE "C" REFERENCES customers,
+    location TEXT COLLATE "C",
+    agreement_id TEXT COLLATE "C" REFERENCES agreements,
+    kind TEXT COLLATE "C" NOT NULL,
+    value TEXT COLLATE "C" NOT NULL,
+    secret TEXT COLLATE "C",
+    proxy_network TEXT COLLATE "C",
+    as_typed TEXT COLLATE "C",
+    note TEXT COLLATE "C",
+    CHECK ((customer_id IS NULL) <> (agreement_id IS NULL))
+);
+CREATE INDEX methods_by_agreement ON methods (agreement_id) WHERE agreement_id IS NOT NULL;
+CREATE INDEX methods_by_proxy_network ON methods (proxy_network) WHERE proxy_network IS NOT NULL;
+
+CREATE TABLE preferences (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    customer_id TEXT COLLATE "C" REFERENCES customers,
+    location TEXT COLLATE "C",
+    product TEXT COLLATE "C" NOT NULL REFERENCES products,
+    "key" TEXT COLLATE "C" NOT NULL,
+    value TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE contacts (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    email TEXT COLLATE "C",
+    phone TEXT COLLATE "C",
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+CREATE INDEX contacts_by_name ON contacts (sort_name, record_key);
+
+CREATE TABLE contact_roles (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    customer_id TEXT COLLATE "C" REFERENCES customers,
+    agreement_id TEXT COLLATE "C" REFERENCES agreements,
+    contact_id TEXT COLLATE "C" NOT NULL REFERENCES contacts,
+    role TEXT COLLATE "C" NOT NULL,
+    CHECK ((customer_id IS NULL) <> (agreement_id IS NULL))
+);
+CREATE INDEX contact_roles_by_agreement ON contact_roles (agreement_id, record_key);
+CREATE INDEX contact_roles_by_contact ON contact_roles (contact_id, record_key);
+
+-- What each record can be found by: words, user names, hosts and address blocks.
+CREATE TABLE lookups (
+    kind TEXT COLLATE "C" NOT NULL,
+    term TEXT COLLATE "C" NOT NULL,
+    record_key TEXT COLLATE "C" NOT NULL,
+    PRIMARY KEY (kind, term, record_key)
+);
+
+-- One row for each transaction that changed something. Times are in UTC.
+CREATE TABLE revisions (
+    number BIGINT NOT NULL PRIMARY KEY,
+    made_at TIMESTAMP NOT NULL,
+    author TEXT COLLATE "C" NOT NULL,
+    action TEXT COLLATE "C" NOT NULL
+);
+
+-- One row for each record that a revision changed, with its fields as JSON.
+CREATE TABLE audit_entries (
+    revision BIGINT NOT NULL REFERENCES revisions,
+    position INTEGER NOT NULL,
+    kind TEXT COLLATE "C" NOT NULL,
+    record_key TEXT COLLATE "C" NOT NULL,
+    customer_id TEXT COLLATE "C",
+    agreement_id TEXT COLLATE "C",
+    "before" TEXT COLLATE "C",
+    "after" TEXT COLLATE "C",
+    PRIMARY KEY (revision, position)
+);
+CREATE INDEX audit_by_customer ON audit_entries (customer_id, revision, position)
+    WHERE customer_id IS NOT NULL;
+CREATE INDEX audit_by_agreement ON audit_entries (agreement_id, revision, position)
+    WHERE agreement_id IS NOT NULL;

@@ -1,0 +1,176 @@
+-- Each table of records has a column for each field of its import file. record_key is the key
+-- fields joined by "|". sort_name is the name without case or accents.
+
+CREATE TABLE products (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    code TEXT NOT NULL,
+    name TEXT NOT NULL,
+    business_unit TEXT,
+    url_prefixes TEXT,
+    sales_rep TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE customers (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    type TEXT,
+    parent_id TEXT REFERENCES customers DEFERRABLE INITIALLY DEFERRED,
+    aggregation_codes TEXT,
+    region TEXT,
+    sales_rep TEXT,
+    suspended BOOLEAN NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX customers_by_name ON customers (sort_name, record_key);
+CREATE INDEX customers_by_parent ON customers (parent_id, sort_name, record_key);
+
+CREATE TABLE locations (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    customer_id TEXT NOT NULL REFERENCES customers,
+    name TEXT NOT NULL,
+    note TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE business_agreements (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE agreements (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT,
+    payer_id TEXT NOT NULL REFERENCES customers,
+    business_agreement_id TEXT REFERENCES business_agreements,
+    time_zone TEXT NOT NULL,
+    sales_rep TEXT,
+    suspended BOOLEAN NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX agreements_by_name ON agreements (sort_name, record_key);
+CREATE INDEX agreements_by_payer ON agreements (payer_id, record_key);
+CREATE INDEX agreements_by_business_agreement ON agreements (business_agreement_id, record_key);
+
+-- Amounts are exact decimal text, as the two databases share no decimal type.
+CREATE TABLE terms (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    agreement_id TEXT NOT NULL REFERENCES agreements,
+    term TEXT NOT NULL,
+    product TEXT NOT NULL REFERENCES products,
+    start DATE NOT NULL,
+    "end" DATE,
+    price TEXT,
+    currency TEXT,
+    kind TEXT NOT NULL,
+    terminated_on DATE,
+    refund TEXT,
+    grace_days INTEGER,
+    seats INTEGER,
+    remote BOOLEAN NOT NULL,
+    sales_rep TEXT
+) WITHOUT ROWID;
+CREATE INDEX terms_by_product ON terms (product, record_key);
+CREATE INDEX terms_by_end ON terms ("end", record_key);
+
+CREATE TABLE recipients (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    agreement_id TEXT NOT NULL REFERENCES agreements,
+    term TEXT,
+    customer_id TEXT NOT NULL REFERENCES customers
+) WITHOUT ROWID;
+CREATE INDEX recipients_by_customer ON recipients (customer_id, record_key);
+
+CREATE TABLE proxies (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    name TEXT NOT NULL,
+    "range" TEXT NOT NULL,
+    as_typed TEXT,
+    note TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE methods (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    customer_id TEXT REFERENCES customers,
+    location TEXT,
+    agreement_id TEXT REFERENCES agreements,
+    kind TEXT NOT NULL,
+    value TEXT NOT NULL,
+    secret TEXT,
+    proxy_network TEXT,
+    as_typed TEXT,
+    note TEXT,
+    CHECK ((customer_id IS NULL) <> (agreement_id IS NULL))
+) WITHOUT ROWID;
+CREATE INDEX methods_by_agreement ON methods (agreement_id) WHERE agreement_id IS NOT NULL;
+CREATE INDEX methods_by_proxy_network ON methods (proxy_network) WHERE proxy_network IS NOT NULL;
+
+CREATE TABLE preferences (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    customer_id TEXT REFERENCES customers,
+    location TEXT,
+    product TEXT NOT NULL REFERENCES products,
+    "key" TEXT NOT NULL,
+    value TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE contacts (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    email TEXT,
+    phone TEXT,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX contacts_by_name ON contacts (sort_name, record_key);
+
+CREATE TABLE contact_roles (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    customer_id TEXT REFERENCES customers,
+    agreement_id TEXT REFERENCES agreements,
+    contact_id TEXT NOT NULL REFERENCES contacts,
+    role TEXT NOT NULL,
+    CHECK ((customer_id IS NULL) <> (agreement_id IS NULL))
+) WITHOUT ROWID;
+CREATE INDEX contact_roles_by_agreement ON contact_roles (agreement_id, record_key);
+CREATE INDEX contact_roles_by_contact ON contact_roles (contact_id, record_key);
+
+-- What each record can be found by: words, user names, hosts and address blocks.
+CREATE TABLE lookups (
+    kind TEXT NOT NULL,
+    term TEXT NOT NULL,
+    record_key TEXT NOT NULL,
+    PRIMARY KEY (kind, term, record_key)
+) WITHOUT ROWID;
+
+-- One row for each transaction that changed something. Times are in UTC.
+CREATE TABLE revisions (
+    number BIGINT NOT NULL PRIMARY KEY,
+    made_at TIMESTAMP NOT NULL,
+    author TEXT NOT NULL,
+    action TEXT NOT NULL
+) WITHOUT ROWID;
+
+-- One row for each record that a revision changed, with its fields as JSON.
+CREATE TABLE audit_entries (
+    revision BIGINT NOT NULL REFERENCES revisions,
+    position INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    record_key TEXT NOT NULL,
+    customer_id TEXT,
+    agreement_id TEXT,
+    "before" TEXT,
+    "after" TEXT,
+    PRIMARY KEY (revision, position)
+) WITHOUT ROWID;
+CREATE INDEX audit_by_customer ON audit_entries (customer_id, revision, position)
+    WHERE customer_id IS NOT NULL;
+CREATE INDEX audit_by_agreement ON audit_entries (agreement_id, revision, position)
+    WHERE agreement_id IS NOT NULL;
