@@ -1,1 +1,55 @@
-//! x
+//! Decides whether a visit comes from a site that has bought a product.
+//!
+//! Open the folder that `sitepass-exporter export` wrote, describe a [`Visit`], and get a
+//! [`Decision`]. Nothing here uses a database, the network or a clock.
+//!
+//! ```
+//! use std::time::{Duration, SystemTime};
+//! use sitepass_resolver::{Reason, Snapshot, Visit};
+//!
+//! # let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/export");
+//! let snapshot = Snapshot::open(folder)?;
+//! let now = SystemTime::UNIX_EPOCH + Duration::from_secs(1_789_484_400); // September 2026
+//! let visit = Visit::new("192.0.2.20".parse()?, now);
+//!
+//! let decision = snapshot.decide("atlas", &visit);
+//! assert!(decision.is_allowed());
+//! assert_eq!(decision.customer(), Some("high"));
+//! assert_eq!(decision.location(), Some("Library"));
+//! assert_eq!(decision.agreement(), Some("A-state"));
+//! assert_eq!(decision.preference("audio"), Some("off"));
+//!
+//! let stranger = Visit::new("203.0.113.200".parse()?, now);
+//! assert_eq!(snapshot.decide("atlas", &stranger).reason(), Reason::Unidentified);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! - [`Snapshot::entitlements`] lists all that a visitor may use.
+//! - [`Snapshot::explain`] shows each identity and term that was weighed.
+//! - [`Resolver`] holds the snapshot of a running service, and swaps it while in use.
+//!
+//! Only opening a snapshot can fail. A decision cannot: whatever is not granted is denied.
+
+mod address_index;
+mod decision;
+mod error;
+mod explanation;
+#[doc(hidden)]
+pub mod format;
+mod identity;
+mod key;
+mod preferences;
+mod reason;
+mod resolver;
+mod snapshot;
+mod visit;
+
+pub use decision::Decision;
+pub use error::Error;
+pub use explanation::{Explanation, Finding, Identity, Method, Miss, Term};
+pub use key::PublicKey;
+pub use preferences::Preferences;
+pub use reason::Reason;
+pub use resolver::{Current, Resolver};
+pub use snapshot::Snapshot;
+pub use visit::Visit;

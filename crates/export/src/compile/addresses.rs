@@ -1,0 +1,172 @@
+//! Flattens overlapping ranges into intervals, each with its identities already in order.
+
+use std::collections::{BTreeSet, HashMap};
+
+use sitepass_domain::{Estate, IpRange, MethodKind};
+use sitepass_resolver::format::{
+    Address, AddressTables, Interval, Match, NONE, OwnerRow, RangeRow, Tables,
+};
+
+use super::range_set::{RangeSet, Run};
+use super::{Networks, Placed, ROW_LIMIT};
+use crate::Error;
+
+/// The most ranges, summed over all intervals, that flattening will look at.
+const OVERLAP_LIMIT: usize = 500_000_000;
+const TOO_MANY: Error =
+    Error::TooLarge("too many ranges overlap; register a range that many sites share just once");
+
+/// A range's precedence, least first: sites before agreements, then the narrower, then by owner.
+/// The last number only tells two of an owner's ranges apart.
+type Rank = (bool, u128, u32, u32);
+
+pub(super) fn add(
+    estate: &Estate,
+    methods: &[Placed<'_>],
+    networks: &Networks<'_>,
+    tables: &mut Tables,
+) -> Result<(), Error> {
+    let mut lists =
+        Lists { owners: &tables.owners, rows: &mut tables.matches, known: HashMap::new() };
+    tables.v4 = family(estate, methods, networks, &mut lists)?;
+    tables.v6 = family(estate, methods, networks, &mut lists)?;
+    Ok(())
+}
+
+fn family<A: Address>(
+    estate: &Estate,
+    methods: &[Placed<'_>],
+    networks: &Networks<'_>,
+    lists: &mut Lists<'_>,
+) -> Result<AddressTables<A>, Error> {
+    let bounds = |range: IpRange| (range.family() == A::FAMILY).then(|| range.bounds());
+    let rows_of = |kind| {
+        let of_kind = methods.iter().filter(|placed| placed.method.proof.kind() == kind);
+        let rows = of_kind.filter_map(|placed| {
+            row(bounds(placed.method.proof.range()?)?, placed.owner, placed.network)
+        });
+        let mut rows: Vec<RangeRow<A>> = rows.collect();
+        rows.sort_unstable_by_key(|row| (row.first, row.last, row.owner));
+        rows
+    };
+    let (ranges, exclusions) = (rows_of(MethodKind::Ip), rows_of(MethodKind::IpExclude));
+
+    let mut proxies = vec![Vec::new(); networks.len()];
+    for proxy in &estate.proxies {
+        proxies[networks[&proxy.network] as usize].extend(bounds(proxy.range));
+    }
+    let proxies: Vec<_> = proxies.into_iter().map(RangeSet::of).collect();
+    let intervals = flatten(edges(&ranges, &exclusions, &proxies, lists.owners)?, lists)?;
+    let proxies = proxies.iter().zip(0..).flat_map(|(set, network)| {
+        set.runs().iter().filter_map(move |&run| row(run, NONE, network))
+    });
+    Ok(AddressTables { intervals, proxies: proxies.collect(), ranges, exclusions })
+}
+
+fn row<A: Address>((first, last): Run, owner: u32, network: u32) -> Option<RangeRow<A>> {
+    Some(RangeRow { first: first.try_into().ok()?, last: last.try_into().ok()?, owner, network })
+}
+
+/// Every address at which a range starts or stops matching, in order.
+fn edges<A: Address>(
+    ranges: &[RangeRow<A>],
+    exclusions: &[RangeRow<A>],
+    proxies: &[RangeSet],
+    owners: &[OwnerRow],
+) -> Result<Vec<(A, Rank)>, Error> {
+    let restricted = |row: &RangeRow<A>| {
+        let run = (row.first.into(), row.last.into());
+        proxies.get(row.network as usize).map_or(vec![run], |network| network.within(run).collect())
+    };
+    let mut cuts: HashMap<u32, Vec<Run>> = HashMap::new();
+    for exclusion in exclusions {
+        cuts.entry(exclusion.owner).or_default().extend(restricted(exclusion));
+    }
+    let cuts: HashMap<_, _> = cuts.into_iter().map(|(of, runs)| (of, RangeSet::of(runs))).collect();
+
+    let mut edges = Vec::with_capacity(2 * ranges.len());
+    for (range, number) in ranges.iter().zip(0..) {
+        let (owner, site) = (range.owner, owners[range.owner as usize].site);
+        let mut runs = restricted(range);
+        for cut in [owner, site].iter().filter_map(|owner| cuts.get(owner)) {
+            runs = runs.into_iter().flat_map(|run| cut.without(run)).collect();
+        }
+        let rank = (site == NONE, range.last.into() - range.first.into(), owner, number);
+        // A run that reaches the highest address never stops.
+        let places = runs.into_iter().flat_map(|(first, last)| [Some(first), last.checked_add(1)]);
+        edges.extend(places.filter_map(|place| Some((A::try_from(place?).ok()?, rank))));
+        if edges.len() > ROW_LIMIT {
+            return Err(TOO_MANY);
+        }
+    }
+    edges.sort_unstable_by_key(|&(place, _)| place);
+    Ok(edges)
+}
+
+fn flatten<A: Address>(
+    edges: Vec<(A, Rank)>,
+    lists: &mut Lists<'_>,
+) -> Result<Vec<Interval<A>>, Error> {
+    let mut intervals = vec![Interval { start: A::default(), list: NONE }];
+    let mut open = BTreeSet::new();
+    let mut owners = Vec::new();
+    // The last interval in which each owner was listed. Only its narrowest range counts.
+    let mut listed_in = vec![usize::MAX; lists.owners.len()];
+    let mut looked_at = 0;
+    for (number, here) in edges.chunk_by(|a, b| a.0 == b.0).enumerate() {
+        for (_, rank) in here {
+            if !open.remove(rank) {
+                open.insert(*rank);
+            }
+        }
+        looked_at += open.len();
+        if looked_at > OVERLAP_LIMIT {
+            return Err(TOO_MANY);
+        }
+        owners.clear();
+        owners.extend(
+            open.iter().map(|&(_, _, owner, _)| owner).filter(|&owner| {
+                std::mem::replace(&mut listed_in[owner as usize], number) != number
+            }),
+        );
+        let (start, list) = (here[0].0, lists.intern(&owners)?);
+        if start == A::default() {
+            intervals.clear();
+        }
+        if intervals.last().is_none_or(|last| last.list != list) {
+            intervals.push(Interval { start, list });
+        }
+    }
+    Ok(intervals)
+}
+
+/// The lists of identities, each stored once.
+struct Lists<'a> {
+    owners: &'a [OwnerRow],
+    rows: &'a mut Vec<Match>,
+    known: HashMap<Vec<u32>, u32>,
+}
+
+impl Lists<'_> {
+    fn intern(&mut self, owners: &[u32]) -> Result<u32, Error> {
+        if owners.is_empty() {
+            return Ok(NONE);
+        }
+        if let Some(&list) = self.known.get(owners) {
+            return Ok(list);
+        }
+        if self.rows.len() + owners.len() > ROW_LIMIT {
+            return Err(TOO_MANY);
+        }
+        let list = self.rows.len() as u32;
+        self.rows.extend(owners.iter().zip((0..owners.len() as u32).rev()).map(
+            |(&owner, remaining)| Match {
+                owner,
+                holdings: self.owners[owner as usize].holdings,
+                remaining,
+            },
+        ));
+        self.known.insert(owners.to_vec(), list);
+        Ok(list)
+    }
+}

@@ -1,0 +1,32 @@
+//! Why an export failed.
+
+use std::io;
+use std::path::PathBuf;
+
+/// Why an export failed.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The registry could not be read.
+    #[error(transparent)]
+    Registry(#[from] sitepass_persistence::Error),
+    /// A record names another that is missing, so something other than Sitepass changed the registry.
+    #[error("the registry is damaged: a record names the {0} {1:?}, which does not exist")]
+    Dangling(&'static str, String),
+    /// A table would pass its limit.
+    #[error("the snapshot would be too large: {0}")]
+    TooLarge(&'static str),
+    /// The compiled tables did not pass the resolver's own checks.
+    #[error(transparent)]
+    Snapshot(#[from] sitepass_resolver::Error),
+    /// The folder has a `manifest.json` that belongs to something else.
+    #[error("{} is not an export's; choose an empty folder, or one exported to before", .0.display())]
+    ForeignManifest(PathBuf),
+    /// The folder could not be written to.
+    #[error("cannot write to {}", folder.display())]
+    Write {
+        /// The folder.
+        folder: PathBuf,
+        /// What the operating system said.
+        source: io::Error,
+    },
+}

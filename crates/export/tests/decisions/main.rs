@@ -1,0 +1,7 @@
+//! From records to decisions: the exporter and the resolver together.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+mod cases;
+mod properties;
+mod reference;

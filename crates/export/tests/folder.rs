@@ -1,0 +1,118 @@
+//! Publishing in a folder, and following it.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sitepass_domain::Customer;
+use sitepass_export::{Error, SigningKey, export};
+use sitepass_import::{Options, import, sources_in};
+use sitepass_resolver::{Resolver, Snapshot, Visit};
+use sitepass_testing::{TestRegistry, author, district, instant, record, rng};
+use tempfile::TempDir;
+
+fn key() -> SigningKey {
+    SigningKey::from_seed(&[1; 32])
+}
+
+fn exported_district() -> (TestRegistry, TempDir) {
+    let (registry, folder) = (TestRegistry::empty(), TempDir::new().unwrap());
+    let (sources, _) = sources_in(&district()).unwrap();
+    import(&registry, sources, Options::default(), &author(), &mut rng()).unwrap();
+    export(&registry, &key(), folder.path()).unwrap();
+    (registry, folder)
+}
+
+fn rename_school(registry: &TestRegistry, name: impl std::fmt::Display) {
+    let school: Customer = record(&format!("id=high, name={name}"));
+    registry.write(&author(), |writing| writing.put(vec![school])).unwrap();
+}
+
+fn files(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let named =
+        entries.map(|e| (e.file_name().into_string().unwrap(), fs::read(e.path()).unwrap()));
+    named.filter(|(name, _)| name != ".lock").collect()
+}
+
+/// The resolver's documentation opens this export. Set `SITEPASS_BLESS` to write it anew.
+#[test]
+fn the_same_records_and_key_give_the_same_bytes_as_the_example_export() {
+    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../resolver/examples/export");
+    let (registry, folder) = exported_district();
+    if std::env::var_os("SITEPASS_BLESS").is_some() {
+        export(&registry, &key(), &example).unwrap();
+        fs::remove_file(example.join(".lock")).unwrap();
+    }
+    assert!(files(folder.path()) == files(&example));
+}
+
+#[test]
+fn readers_always_find_a_whole_export_while_two_exporters_publish() {
+    let (registry, folder) = exported_district();
+    let resolver = Resolver::new(Snapshot::open(folder.path()).unwrap());
+    let visit = Visit::new("192.0.2.5".parse().unwrap(), instant("2026-09-15T15:00:00Z"));
+    let done = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let mut revision = 0;
+            while !done.load(Ordering::Relaxed) {
+                resolver.refresh().unwrap();
+                let snapshot = resolver.current();
+                assert!(
+                    snapshot.decide("atlas", &visit).is_allowed()
+                        && snapshot.revision() >= revision
+                );
+                revision = snapshot.revision();
+            }
+        });
+        let exporters = ["a", "b"].map(|exporter| {
+            let (registry, folder) = (&registry, &folder);
+            scope.spawn(move || {
+                for round in 0..15 {
+                    rename_school(registry, format_args!("{exporter}{round}"));
+                    export(registry, &key(), folder.path()).unwrap();
+                }
+            })
+        });
+        let outcomes = exporters.map(|exporter| exporter.join());
+        done.store(true, Ordering::Relaxed);
+        assert!(outcomes.iter().all(Result::is_ok));
+    });
+    resolver.refresh().unwrap();
+    assert_eq!((resolver.current().revision(), files(folder.path()).len()), (31, 2));
+}
+
+#[test]
+fn a_resolver_keeps_its_snapshot_when_the_next_is_signed_by_another_key() {
+    let (registry, folder) = exported_district();
+    let resolver =
+        Resolver::new(Snapshot::open_pinned(folder.path(), &key().public_key()).unwrap());
+    assert!(!resolver.refresh().unwrap());
+    rename_school(&registry, "Renamed");
+    export(&registry, &SigningKey::from_seed(&[2; 32]), folder.path()).unwrap();
+    assert!(matches!(resolver.refresh(), Err(sitepass_resolver::Error::WrongKey { .. })));
+    assert_eq!(resolver.current().revision(), 1);
+}
+
+#[test]
+fn a_failed_export_leaves_the_last_one_whole() {
+    let (registry, folder) = exported_district();
+    let before = files(folder.path());
+    registry.run_sql("DELETE FROM proxies");
+    let error = export(&registry, &key(), folder.path()).unwrap_err();
+    assert!(error.to_string().contains(r#"proxy network "filter-co""#), "{error}");
+    assert!(files(folder.path()) == before);
+}
+
+#[test]
+fn another_programs_manifest_is_left_alone() {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("manifest.json"), "{}").unwrap();
+    let outcome = export(&TestRegistry::empty(), &key(), folder.path());
+    assert!(matches!(outcome, Err(Error::ForeignManifest(_))));
+    assert_eq!(fs::read_to_string(folder.path().join("manifest.json")).unwrap(), "{}");
+}

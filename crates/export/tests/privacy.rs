@@ -1,0 +1,114 @@
+//! Every column of the registry is classed as exported or private, and the snapshot bears it out.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::collections::BTreeSet;
+
+use sitepass_export::compile;
+use sitepass_testing::estate;
+
+/// For each table, its exported columns and its private ones.
+const CLASSES: &[(&str, &str, &str)] = &[
+    ("products", "code name url_prefixes", "business_unit sales_rep"),
+    ("customers", "id name suspended", "type parent_id aggregation_codes region sales_rep note"),
+    ("locations", "", "customer_id name note"),
+    ("business_agreements", "", "id name note"),
+    ("agreements", "id time_zone suspended", "name payer_id business_agreement_id sales_rep note"),
+    (
+        "terms",
+        "agreement_id term product start end terminated_on grace_days seats remote",
+        "price currency kind refund sales_rep",
+    ),
+    ("recipients", "agreement_id term customer_id", ""),
+    ("proxies", "name range", "as_typed note"),
+    (
+        "methods",
+        "customer_id location agreement_id kind value secret proxy_network",
+        "as_typed note",
+    ),
+    ("preferences", "customer_id location product key value", ""),
+    ("contacts", "", "id name email phone note"),
+    ("contact_roles", "", "customer_id agreement_id contact_id role"),
+    ("lookups", "", "kind term"),
+    ("revisions", "", "number made_at author action"),
+    ("audit_entries", "", "revision position kind customer_id agreement_id before after"),
+];
+/// Columns that only repeat others, for look-up and sorting.
+const DERIVED: [&str; 2] = ["record_key", "sort_name"];
+
+/// A value for every column that an export reads, and after `>` another.
+const SAMPLE: &str = "
+    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, business_unit=u>v, sales_rep=r>s
+    products code=other, name=Other
+    customers id=c>d, name=C>D, suspended=>true, type=t>u, parent_id=>e, aggregation_codes=a>b, region=r>s, sales_rep=r>s, note=n>o
+    customers id=e, name=E
+    agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
+    agreements id=b, payer_id=c
+    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, kind=paid>trial, sales_rep=r>s
+    terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2
+    recipients agreement_id=a>b, term=>t, customer_id=c>e
+    proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o
+    methods customer_id=c>e, location=l>m, kind=password>cookie_password, value=u>v, secret=s>t, proxy_network=n>, as_typed=x>y, note=n>o
+    methods agreement_id=a>b, kind=ip, value=192.0.2.1
+    preferences customer_id=c>e, location=l>, product=p>other, key=k>l, value=v>w";
+
+fn classed(pick: impl Fn(&'static str, &'static str) -> Vec<&'static str>) -> BTreeSet<String> {
+    let columns = CLASSES.iter().flat_map(|&(table, exported, private)| {
+        let names = pick(exported, private).into_iter().flat_map(str::split_whitespace);
+        names.map(move |column| format!("{table}.{column}"))
+    });
+    columns.collect()
+}
+
+#[test]
+fn every_column_is_classed() {
+    let mut columns = BTreeSet::new();
+    let schema = include_str!("../../../migrations/sqlite/0001_registry/up.sql");
+    for definition in schema.split("CREATE TABLE ").skip(1) {
+        let (table, rest) = definition.split_once(" (\n").unwrap();
+        let lines = rest.lines().take_while(|line| !line.starts_with(')'));
+        let names = lines.map(|line| line.split_whitespace().next().unwrap().trim_matches('"'));
+        let names = names.filter(|name| *name == name.to_lowercase() && !DERIVED.contains(name));
+        columns.extend(names.map(|column| format!("{table}.{column}")));
+    }
+    assert_eq!(columns, classed(|exported, private| vec![exported, private]));
+}
+
+/// The snapshot of the sample, with the other value in one column. A changed id that leaves a
+/// reference dangling gives `None`.
+fn snapshot_changing(changed: &str) -> Option<Vec<u8>> {
+    let lines = SAMPLE.trim().lines().map(|line| {
+        let (table, fields) = line.trim().split_once(' ').unwrap();
+        let fields = fields.split(", ").map(|field| {
+            let (name, values) = field.split_once('=').unwrap();
+            let (usual, other) = values.split_once('>').unwrap_or((values, values));
+            format!("{name}={}", if format!("{table}.{name}") == changed { other } else { usual })
+        });
+        format!("{table} {}\n", fields.collect::<Vec<_>>().join(", "))
+    });
+    let mut bytes = Vec::new();
+    compile(&estate(&lines.collect::<String>())).ok()?.write(&mut bytes).unwrap();
+    Some(bytes)
+}
+
+#[test]
+fn only_exported_columns_change_the_snapshot() {
+    let usual = Some(snapshot_changing("").unwrap());
+    let all = classed(|exported, private| vec![exported, private]);
+    let changing = all.into_iter().filter(|column| snapshot_changing(column) != usual);
+    assert_eq!(changing.collect::<BTreeSet<_>>(), classed(|exported, _| vec![exported]));
+}
+
+#[test]
+fn the_sample_varies_every_column_that_an_export_reads() {
+    let lines: Vec<_> =
+        SAMPLE.trim().lines().map(|line| line.trim().split_once(' ').unwrap()).collect();
+    for column in classed(
+        |exported, private| if exported.is_empty() { vec![] } else { vec![exported, private] },
+    ) {
+        let (table, name) = column.split_once('.').unwrap();
+        let mut fields =
+            lines.iter().filter(|line| line.0 == table).flat_map(|line| line.1.split(", "));
+        assert!(fields.any(|f| f.starts_with(&format!("{name}=")) && f.contains('>')), "{column}");
+    }
+}

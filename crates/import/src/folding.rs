@@ -1,0 +1,98 @@
+//! Folds the rows that are about one record, with the same result in any order of rows.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use sitepass_domain::{FieldType, Key, Values, quoted};
+
+use crate::report::Findings;
+
+/// One record as a file gives it.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub(crate) key: Key,
+    pub(crate) values: Values,
+    /// The row that gives it.
+    pub(crate) row: usize,
+    /// Later rows that give it again.
+    pub(crate) repeats: Vec<usize>,
+}
+
+impl Entry {
+    pub(crate) fn new(row: usize, values: Values) -> Self {
+        Self { key: values.key(), values, row, repeats: Vec::new() }
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = usize> {
+        std::iter::once(self.row).chain(self.repeats.iter().copied())
+    }
+}
+
+/// Gives one entry for each key, and the keys whose rows contradict each other.
+///
+/// A foreign file often names a record on many rows, as a list of schools does their districts.
+/// There, rows that differ only in description are folded too, with a warning.
+pub(crate) fn fold(
+    mut entries: Vec<Entry>,
+    is_foreign: bool,
+    findings: &mut Findings,
+) -> (Vec<Entry>, Vec<Key>) {
+    entries.sort_unstable_by(|a, b| (&a.key, a.row).cmp(&(&b.key, b.row)));
+    let (mut folded, mut contradicted) = (Vec::with_capacity(entries.len()), Vec::new());
+    let mut entries = entries.into_iter().peekable();
+    while let Some(mut entry) = entries.next() {
+        let others: Vec<_> =
+            std::iter::from_fn(|| entries.next_if(|next| next.key == entry.key)).collect();
+        // Rows with no id are not one record; each is refused for that by itself.
+        let fields = entry.values.kind().fields();
+        let is_keyless = fields.iter().any(|field| {
+            field.is_key && field.is_required && entry.values.get(field.name).is_empty()
+        });
+        if is_keyless || others.is_empty() || reconcile(&mut entry, &others, is_foreign, findings) {
+            entry.repeats = others.iter().map(|other| other.row).collect();
+            folded.push(entry);
+        } else {
+            contradicted.push(entry.key);
+        }
+    }
+    (folded, contradicted)
+}
+
+/// Settles each field of `entry`, or refuses all of the rows.
+fn reconcile(
+    entry: &mut Entry,
+    others: &[Entry],
+    is_foreign: bool,
+    findings: &mut Findings,
+) -> bool {
+    let noun = entry.values.kind().noun();
+    for field in entry.values.kind().fields() {
+        let name = field.name;
+        let first = entry.values.get(name);
+        let Some(other) = others.iter().find(|other| other.values.get(name) != first) else {
+            continue;
+        };
+        let all = || std::iter::once(&*entry).chain(others);
+        let is_loose = field.holds == FieldType::Note || (field.is_descriptive && is_foreign);
+        if !is_loose && field.holds != FieldType::Spelling {
+            findings.errors.extend(all().map(|this| {
+                let rival = if this.values.get(name) == first { other.row } else { entry.row };
+                (Some(this.row), format!("row {rival} gives the same {noun} with another {name}"))
+            }));
+            return false;
+        }
+        let mut counts = BTreeMap::new();
+        for text in all().map(|this| this.values.get(name)).filter(|text| !text.is_empty()) {
+            *counts.entry(text).or_insert(0_usize) += 1;
+        }
+        let commonest = counts.iter().min_by_key(|(_, count)| Reverse(**count));
+        let kept = commonest.map(|(text, _)| (*text).to_owned()).unwrap_or_default();
+        if is_loose && counts.len() > 1 {
+            let cause =
+                format!("rows about this {noun} differ in {name}; {} is kept", quoted(&kept));
+            findings.warnings.push((Some(other.row), cause));
+        }
+        entry.values.set(name, kept);
+    }
+    true
+}

@@ -1,0 +1,261 @@
+//! Imports and dumps, as the person with the files sees them.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::fs;
+
+use proptest::prelude::*;
+use sitepass_domain::{Contact, Customer, Estate, Kind, Method, MultiOctet};
+use sitepass_import::{Counts, Mapping, Options, Report, Source, dump, import, sources_in};
+use sitepass_persistence::{Registry, Stored};
+use sitepass_testing::{TestRegistry, any_estate, author, district, estate, record, rng, seeded};
+use tempfile::TempDir;
+
+fn run(registry: &Registry, sources: Vec<Source>, options: Options) -> Report {
+    import(registry, sources, options, &author(), &mut rng()).unwrap()
+}
+
+fn file(kind: Kind, text: impl Into<Vec<u8>>) -> Source {
+    Source::new(kind, &format!("{kind}.csv"), text, Mapping::default())
+}
+
+fn load(registry: &Registry, kind: Kind, text: impl Into<Vec<u8>>) -> Report {
+    run(registry, vec![file(kind, text)], Options::default())
+}
+
+fn lines(problems: &[impl ToString]) -> Vec<String> {
+    problems.iter().map(ToString::to_string).collect()
+}
+
+fn all<R: Stored>(registry: &Registry) -> Vec<R> {
+    registry.read(|reading| reading.all()).unwrap()
+}
+
+fn state(registry: &Registry) -> (i64, Estate) {
+    (registry.read(|r| r.revision()).unwrap(), registry.read(|r| r.estate()).unwrap())
+}
+
+fn with_district() -> TestRegistry {
+    let registry = TestRegistry::empty();
+    let report = run(&registry, sources_in(&district()).unwrap().0, Options::default());
+    assert_eq!((lines(&report.errors), lines(&report.warnings)), (vec![], vec![]));
+    registry
+}
+
+#[test]
+fn importing_twice_changes_nothing() {
+    let registry = with_district();
+    let before = state(&registry);
+    let again = run(&registry, sources_in(&district()).unwrap().0, Options::default());
+    assert!(
+        again
+            .counts
+            .iter()
+            .all(|(_, c)| *c == Counts { unchanged: c.unchanged, ..Counts::default() })
+    );
+    assert_eq!((before.0, before.1.methods.len()), (1, 12));
+    assert_eq!(state(&registry), before);
+}
+
+#[test]
+fn a_row_for_an_existing_id_updates_the_columns_that_it_gives() {
+    let registry = with_district();
+    let report = load(&registry, Kind::Customer, "id,region,suspended\nhill,,true\n");
+    assert_eq!(report.counts[0].1.updated, 1);
+    let expected = record("id=hill, name=Hilltop Academy, type=school, suspended=true");
+    assert!(all::<Customer>(&registry).contains(&expected));
+}
+
+fn bad_files() -> Vec<Source> {
+    vec![
+        file(
+            Kind::Method,
+            "customer_id,kind,value,note\r\nok,ip,192.0.2.1,\"two\r\nlines\"\r\n\r\n\
+             ok,ip,192.0.2.300,\r\nnobody,ip,192.0.2.2,\r\nbad,ip,192.0.2.3,\r\nok,ip,192.0.2.4,a,b\r\n",
+        ),
+        file(Kind::Customer, "id,name,suspended\nok,Fine,\nbad,,maybe\n"),
+    ]
+}
+
+#[test]
+fn any_bad_row_stops_all_and_every_one_is_listed() {
+    let registry = TestRegistry::empty();
+    let report = run(&registry, bad_files(), Options::default());
+    assert_eq!(
+        lines(&report.errors),
+        [
+            "customers.csv row 3: name: it is required",
+            r#"customers.csv row 3: suspended: "maybe" is not a yes or no: use true or false"#,
+            r#"methods.csv row 4: value: "192.0.2.300" is not an address: 300 is over 255"#,
+            r#"methods.csv row 5: customer_id: there is no customer "nobody""#,
+            "methods.csv row 7: column 5 has text but no name; put quotes round any cell that holds \
+             the separator",
+        ]
+    );
+    assert_eq!(
+        lines(&report.dependants),
+        [r#"methods.csv row 6: customer_id: there is no customer "bad""#]
+    );
+    assert!(report.is_refused);
+    assert_eq!(state(&registry), (0, Estate::default()));
+}
+
+#[test]
+fn good_rows_can_be_kept_or_only_counted() {
+    let registry = TestRegistry::empty();
+    let skipping = Options { skip_invalid: true, ..Options::default() };
+    let rehearsal = run(&registry, bad_files(), Options { dry_run: true, ..skipping });
+    assert_eq!(state(&registry).0, 0);
+    let report = run(&registry, bad_files(), skipping);
+    assert_eq!(report.counts, rehearsal.counts);
+    assert_eq!(report.counts[1].1, Counts { created: 1, refused_rows: 4, ..Counts::default() });
+    assert_eq!((all::<Customer>(&registry).len(), all::<Method>(&registry).len()), (1, 1));
+}
+
+#[test]
+fn a_file_that_could_be_misread_is_refused_with_the_cause() {
+    let cases: [(&[u8], &str); 9] = [
+        (b"", "it is empty"),
+        (
+            b"name\nHigh\n",
+            r#"it has no column id, only "name"; rename one, or use --map id=COLUMN"#,
+        ),
+        (b"id\nnew\nnewer\n", "it has no column name, which each new customer needs"),
+        (b"id,name,Name\na,b,c\n", r#"it has two columns "name""#),
+        (b"id,name,suspnded\na,b,true\n", r#"the column "suspnded" looks like suspended"#),
+        (b"id,name\na,\xC9cole\n", "line 2 is not UTF-8 text"),
+        (b"id,name,note\na,A,\"open\nb,B,\nc,C,\n", "a quotation mark in row 2 is never closed"),
+        (b"id,name,suspended\na,A,true\nb,B", "it seems to be cut off in row 3"),
+        (b"PK\x03\x04", "it is a workbook"),
+    ];
+    let registry = TestRegistry::empty();
+    for (bytes, cause) in cases {
+        let options = Options { skip_invalid: true, ..Options::default() };
+        let report = run(&registry, vec![file(Kind::Customer, bytes)], options);
+        let [error] = lines(&report.errors).try_into().unwrap();
+        assert!(
+            report.is_refused && error.starts_with(&format!("customers.csv: {cause}")),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn marks_separators_and_the_spelling_of_headers_do_not_matter() {
+    let utf16 = "\u{FEFF}id\tname\r\n007\tÉcole\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    let files =
+        ["\u{FEFF}ID;Name;Parent ID\n\n007; École \n;;\n".into(), utf16.collect::<Vec<_>>()];
+    for bytes in files {
+        let registry = TestRegistry::empty();
+        load(&registry, Kind::Customer, bytes);
+        assert_eq!(all::<Customer>(&registry), [record("id=007, name=École")]);
+    }
+}
+
+#[test]
+fn rows_that_contradict_each_other_are_all_refused() {
+    let report = load(&TestRegistry::empty(), Kind::Customer, "id,name\na,One\nb,B\nb,B\na,Two\n");
+    assert_eq!(
+        lines(&report.errors),
+        [
+            "customers.csv row 2: row 5 gives the same customer with another name",
+            "customers.csv row 5: row 2 gives the same customer with another name",
+        ]
+    );
+}
+
+#[test]
+fn a_foreign_file_is_mapped_and_its_repeats_are_folded() {
+    let pairs = |pairs: &[(&str, &str)]| -> Vec<_> {
+        pairs.iter().map(|(ours, theirs)| (ours.to_string(), theirs.to_string())).collect()
+    };
+    let (columns, values) =
+        (pairs(&[("id", "LEA"), ("name", "District")]), pairs(&[("type", "district")]));
+    let mapping = Mapping::new(Kind::Customer, &columns, &values).unwrap();
+    let text = "School,LEA,District\n1,01,Lake Dist\n2,01,Lakeside\n3,01,Lakeside\n";
+    let registry = TestRegistry::empty();
+    let source = Source::new(Kind::Customer, "schools.csv", text, mapping);
+    let report = run(&registry, vec![source], Options::default());
+    assert_eq!(all::<Customer>(&registry), [record("id=01, name=Lakeside, type=district")]);
+    assert_eq!(
+        lines(&report.warnings),
+        [r#"schools.csv row 3: rows about this customer differ in name; "Lakeside" is kept"#]
+    );
+    assert!(Mapping::new(Kind::Customer, &pairs(&[("colour", "x")]), &[]).is_err());
+}
+
+#[test]
+fn ranges_in_two_octets_need_a_choice() {
+    let registry = with_district();
+    let text = "customer_id,kind,value\nhill,ip,198.51.5-20.2-15\n";
+    assert!(lines(&load(&registry, Kind::Method, text).errors)[0].contains("--multi-octet"));
+    let options = Options { multi_octet: Some(MultiOctet::Blocks), ..Options::default() };
+    assert_eq!(run(&registry, vec![file(Kind::Method, text)], options).counts[0].1.created, 16);
+}
+
+fn round_trip(registry: &Registry) -> (TestRegistry, TempDir) {
+    let (copy, first, second) =
+        (TestRegistry::empty(), TempDir::new().unwrap(), TempDir::new().unwrap());
+    dump(registry, first.path()).unwrap();
+    let report = run(&copy, sources_in(first.path()).unwrap().0, Options::default());
+    assert_eq!(report.errors, []);
+    dump(&copy, second.path()).unwrap();
+    for name in Kind::ALL.iter().map(|kind| format!("{kind}.csv")) {
+        let [first, second] =
+            [&first, &second].map(|f| fs::read_to_string(f.path().join(&name)).unwrap());
+        assert_eq!(first, second);
+    }
+    assert_eq!(state(&copy).1, state(registry).1);
+    (copy, first)
+}
+
+#[test]
+fn a_dump_holds_no_password_or_formula_and_loses_nothing() {
+    let registry = with_district();
+    let files = vec![
+        file(Kind::Contact, "id,name,phone,note\nc1,=1+1,+41 00,\"''@x\n\"\"quoted\"\"\"\n"),
+        file(Kind::ContactRole, "customer_id,contact_id,role\nhigh,c1,Technical\n"),
+        file(Kind::BusinessAgreement, "id,name\nB,State contract\n"),
+        file(Kind::Agreement, "id,business_agreement_id\nA-state,B\nA-net,B\n"),
+        file(Kind::Method, "customer_id,kind,value\nhill,ip,198.51.7.* (Main building)\n"),
+    ];
+    assert_eq!(run(&registry, files, Options::default()).errors, []);
+    let (copy, folder) = round_trip(&registry);
+    assert_eq!(all::<Contact>(&copy), all::<Contact>(&registry));
+    let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(read("contacts.csv").contains("c1,'=1+1,,'+41 00,"));
+    assert!(read("methods.csv").contains("$argon2id$") && !read("methods.csv").contains("horse"));
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn dump_then_import_is_the_identity(text in any_estate(), name in "[!-~é ]{0,8}[a-z]") {
+        let mut estate = estate(&text);
+        estate.customers[0].name = name.parse().unwrap();
+        round_trip(&TestRegistry::holding(&estate));
+    }
+
+    #[test]
+    fn the_order_of_rows_never_matters(text in any_estate(), seed: u64) {
+        use rand::{SeedableRng, seq::SliceRandom};
+        let (registry, folder) = (TestRegistry::holding(&estate(&text)), TempDir::new().unwrap());
+        dump(&registry, folder.path()).unwrap();
+        let shuffled = Kind::ALL.iter().rev().map(|&kind| {
+            let text = fs::read_to_string(folder.path().join(format!("{kind}.csv"))).unwrap();
+            let mut rows: Vec<_> = text.lines().collect();
+            rows[1..].shuffle(&mut rand::rngs::StdRng::seed_from_u64(seed));
+            file(kind, rows.join("\n"))
+        });
+        let copy = TestRegistry::empty();
+        run(&copy, shuffled.collect(), Options::default());
+        prop_assert_eq!(state(&copy), state(&registry));
+    }
+
+    #[test]
+    fn no_file_makes_an_import_fail_without_a_cause(text in "(id,name\n)?[a-c,;\"\r\n\té']{0,40}") {
+        let report = load(&TestRegistry::empty(), Kind::Customer, text);
+        prop_assert_eq!(report.is_refused, !report.errors.is_empty());
+    }
+}

@@ -1,0 +1,229 @@
+//! Weighs a visitor's identities against the terms that they hold.
+
+use std::fmt;
+
+use crate::format::{Holding, Match, NONE, OwnerRow, Tables};
+use crate::identity::Evidence;
+use crate::{Finding, Preferences, Reason, Snapshot, Visit};
+
+/// Whether a visitor may use a product, why, and whose use it is. It borrows from the snapshot.
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Decision<'a> {
+    tables: &'a Tables,
+    reason: Reason,
+    product: u32,
+    /// The visitor's first identity.
+    first: u32,
+    /// The identity that the decision names.
+    owner: u32,
+    line: u32,
+}
+
+impl Snapshot {
+    /// Decides whether `visit` may use the product with this code.
+    ///
+    /// A visit with only an address is decided without allocating.
+    #[inline]
+    pub fn decide(&self, product: &str, visit: &Visit<'_>) -> Decision<'_> {
+        let Some(product) = self.find_product(product) else {
+            return Decision::bare(&self.tables, Reason::UnknownProduct, NONE);
+        };
+        if visit.user.is_none() && (visit.referrer.is_none() || self.referrers.is_empty()) {
+            let identities = self.tables.list(self.find_address(visit.address));
+            return self.weigh(product, identities.iter(), visit.at);
+        }
+        self.conclude(product, &self.identify(visit), visit.at)
+    }
+
+    /// A grant for each product that `visit` may use, in the order of their codes.
+    ///
+    /// ```
+    /// # use std::time::{Duration, SystemTime};
+    /// # use sitepass_resolver::{Snapshot, Visit};
+    /// # let snapshot = Snapshot::open(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/export"))?;
+    /// # let now = SystemTime::UNIX_EPOCH + Duration::from_secs(1_789_484_400);
+    /// let grants = snapshot.entitlements(&Visit::new("192.0.2.70".parse()?, now));
+    /// let credited: Vec<_> = grants.iter().map(|grant| (grant.product(), grant.customer())).collect();
+    /// assert_eq!(credited, [(Some("atlas"), Some("elem")), (Some("science"), Some("lake"))]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn entitlements(&self, visit: &Visit<'_>) -> Vec<Decision<'_>> {
+        let evidence = self.identify(visit);
+        let products = 0..self.tables.products.len() as u32;
+        let decisions = products.map(|product| self.conclude(product, &evidence, visit.at));
+        decisions.filter(Decision::is_allowed).collect()
+    }
+
+    /// Weighs the identities and then, for a denial, whether what failed to match tells more.
+    pub(crate) fn conclude(&self, product: u32, evidence: &Evidence, at: i64) -> Decision<'_> {
+        let decision = self.weigh(product, evidence.identities.iter().map(|shown| &shown.row), at);
+        let would_grant = |owner: u32| {
+            self.tables.owners.get(owner as usize).is_some_and(|owner| {
+                let mut held = self.tables.held(owner.holdings, product);
+                held.any(|holding| holding.standing(at) == Reason::Granted)
+            })
+        };
+        let mut near_referrers = evidence.near_referrers.iter();
+        let near = match (decision.reason, &evidence.failed_password) {
+            (Reason::Granted, _) => None,
+            (_, Some(failed)) => Some(failed),
+            (Reason::Unidentified, None) => near_referrers.next(),
+            (Reason::NotSubscribed, None) => {
+                near_referrers.find(|near| near.method.is_some_and(|m| would_grant(m.owner)))
+            }
+            (_, None) => None,
+        };
+        let reason = match near.map(|near| near.finding) {
+            None => return decision,
+            Some(Finding::OutsideProxyNetwork) => Reason::OutsideProxyNetwork,
+            Some(Finding::ReferrerTruncated) => Reason::ReferrerTruncated,
+            Some(_) => Reason::BadCredentials,
+        };
+        Decision { reason, owner: decision.first, line: NONE, ..decision }
+    }
+
+    /// Credits the first identity that holds the product, or names the term that tells most.
+    #[inline]
+    fn weigh<'m>(
+        &self,
+        product: u32,
+        identities: impl Iterator<Item = &'m Match>,
+        at: i64,
+    ) -> Decision<'_> {
+        let mut decision = Decision::bare(&self.tables, Reason::Unidentified, product);
+        let mut best = None;
+        for identity in identities {
+            if decision.first == NONE {
+                let owner = identity.owner;
+                decision =
+                    Decision { reason: Reason::NotSubscribed, first: owner, owner, ..decision };
+            }
+            for holding in self.tables.held(identity.holdings, product) {
+                let reason = holding.standing(at);
+                let named =
+                    Decision { reason, owner: identity.owner, line: holding.line, ..decision };
+                let worth = Some(match reason {
+                    Reason::Granted => return named,
+                    Reason::Suspended => (2, 0),
+                    Reason::NotStarted => (1, holding.from.saturating_neg()),
+                    _ => (0, holding.until),
+                });
+                if worth > best {
+                    (best, decision) = (worth, named);
+                }
+            }
+        }
+        decision
+    }
+}
+
+impl Holding {
+    /// What this holding alone would decide at the second `at`.
+    #[inline]
+    pub(crate) fn standing(&self, at: i64) -> Reason {
+        if at >= self.until || self.from >= self.until {
+            if self.flags & Self::TERMINATED == 0 { Reason::Expired } else { Reason::Terminated }
+        } else if at < self.from {
+            Reason::NotStarted
+        } else if self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED) != 0 {
+            Reason::Suspended
+        } else {
+            Reason::Granted
+        }
+    }
+}
+
+impl<'a> Decision<'a> {
+    #[inline]
+    pub(crate) fn bare(tables: &'a Tables, reason: Reason, product: u32) -> Self {
+        Self { tables, reason, product, first: NONE, owner: NONE, line: NONE }
+    }
+
+    /// Whether the visitor may use the product.
+    #[inline]
+    pub fn is_allowed(&self) -> bool {
+        self.reason == Reason::Granted
+    }
+
+    /// Why. Of several reasons for a denial, it is the one that helps most.
+    #[inline]
+    pub fn reason(&self) -> Reason {
+        self.reason
+    }
+
+    /// Whether the visit matched any method. If not, signing in might help.
+    #[inline]
+    pub fn is_identified(&self) -> bool {
+        self.first != NONE
+    }
+
+    /// The product's code, unless the product is unknown.
+    pub fn product(&self) -> Option<&'a str> {
+        Some(self.tables.text(self.tables.products.get(self.product as usize)?.code))
+    }
+
+    /// The product's name, unless the product is unknown.
+    pub fn product_name(&self) -> Option<&'a str> {
+        Some(self.tables.text(self.tables.products.get(self.product as usize)?.name))
+    }
+
+    /// The id of the site that is credited with the use, or that was denied. There is none for a
+    /// visitor who is unidentified, or recognised only by an agreement's own method.
+    #[inline]
+    pub fn customer(&self) -> Option<&'a str> {
+        Some(self.tables.text(self.site()?.id))
+    }
+
+    /// The name of the [`customer`](Self::customer).
+    pub fn customer_name(&self) -> Option<&'a str> {
+        Some(self.tables.text(self.site()?.name))
+    }
+
+    /// The location within the site, if the method belongs to one.
+    #[inline]
+    pub fn location(&self) -> Option<&'a str> {
+        self.tables.text_if_any(self.site()?.location)
+    }
+
+    /// The id of the agreement that grants access, or whose term explains the denial.
+    #[inline]
+    pub fn agreement(&self) -> Option<&'a str> {
+        Some(self.tables.text(self.tables.lines.get(self.line as usize)?.agreement))
+    }
+
+    /// The name of the term within the [`agreement`](Self::agreement).
+    pub fn term(&self) -> Option<&'a str> {
+        Some(self.tables.text(self.tables.lines.get(self.line as usize)?.term))
+    }
+
+    /// The product's preferences for this visitor, as keys and values in the order of the keys.
+    ///
+    /// They come from the visitor's first identity, even if another is credited: its location's
+    /// over its site's over the product's defaults.
+    pub fn preferences(&self) -> Preferences<'a> {
+        Preferences::new(self.tables, self.first, self.product)
+    }
+
+    /// One of the [`preferences`](Self::preferences).
+    pub fn preference(&self, key: &str) -> Option<&'a str> {
+        self.preferences().find(|(found, _)| *found == key).map(|(_, value)| value)
+    }
+
+    #[inline]
+    fn site(&self) -> Option<&'a OwnerRow> {
+        self.tables.owners.get(self.owner as usize).filter(|owner| owner.site != NONE)
+    }
+}
+
+impl fmt::Debug for Decision<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decision")
+            .field("reason", &self.reason)
+            .field("product", &self.product())
+            .field("customer", &self.customer())
+            .field("location", &self.location())
+            .field("agreement", &self.agreement())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,35 @@
+//! The export format, which the exporter writes and this crate reads.
+//!
+//! These items are shared with `sitepass-export` and are not a stable interface. The bytes are:
+//! see `docs/export.md`.
+
+mod manifest;
+mod rows;
+mod tables;
+mod validation;
+
+pub use manifest::{FileEntry, Manifest, SigningKey};
+pub use rows::{
+    Address, Holding, Interval, LineRow, Match, MethodRow, NONE, OwnerRow, PreferenceRow,
+    ProductRow, RangeRow, Span,
+};
+pub use tables::{AddressTables, Tables};
+
+use crate::{Error, Snapshot};
+
+/// The version of the format that this release writes, and the highest that it reads.
+pub const VERSION: u64 = 1;
+
+#[cfg(target_endian = "big")]
+compile_error!("a snapshot's little-endian rows are used as they are read");
+
+/// A snapshot of tables that were compiled in this process.
+pub fn snapshot_of(tables: Tables, revision: u64) -> Result<Snapshot, Error> {
+    Snapshot::of(tables, revision, None).map_err(|why| Error::damaged("the snapshot".as_ref(), why))
+}
+
+/// The address look-up alone, for benchmarks: the first row of the matches for `address`.
+#[inline]
+pub fn find_address(snapshot: &Snapshot, address: std::net::IpAddr) -> Option<u32> {
+    Some(snapshot.find_address(Some(address))).filter(|&list| list != NONE)
+}

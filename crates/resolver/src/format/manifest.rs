@@ -1,0 +1,166 @@
+//! The signed manifest that names an export's files, and the reading of what it names.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use ed25519_dalek::{Signature, Signer};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::{Tables, VERSION};
+use crate::{Error, PublicKey};
+
+/// The most bytes in a manifest.
+const SIZE_LIMIT: u64 = 1 << 20;
+/// The signature is of every byte before these.
+const BEFORE_SIGNATURE: &str = ",\n  \"signature\": \"";
+const AFTER_SIGNATURE: &str = "\"\n}\n";
+
+/// The key that signs exports.
+pub struct SigningKey(ed25519_dalek::SigningKey);
+
+impl SigningKey {
+    /// The key made from 32 secret random bytes.
+    pub fn from_seed(seed: &[u8; 32]) -> Self {
+        Self(ed25519_dalek::SigningKey::from_bytes(seed))
+    }
+
+    /// Its public half.
+    pub fn public_key(&self) -> PublicKey {
+        PublicKey(self.0.verifying_key())
+    }
+}
+
+impl fmt::Debug for SigningKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("SigningKey").field(&self.public_key()).finish()
+    }
+}
+
+/// What an export consists of.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The version of the format.
+    pub format_version: u64,
+    /// The revision of the registry that was exported.
+    pub revision: u64,
+    /// The files.
+    pub files: Vec<FileEntry>,
+    /// The key that signed it.
+    pub public_key: String,
+}
+
+/// One file of an export.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FileEntry {
+    /// What it is for. A reader skips roles that it does not know.
+    pub role: String,
+    /// Its name in the folder.
+    pub name: String,
+    /// Its size in bytes.
+    pub size: u64,
+    /// Its SHA-256, in hexadecimal.
+    pub sha256: String,
+}
+
+impl FileEntry {
+    /// The role of the file that holds the [`Tables`].
+    pub const SNAPSHOT: &str = "snapshot";
+}
+
+impl Manifest {
+    /// Its name in the folder.
+    pub const FILE_NAME: &str = "manifest.json";
+
+    /// The manifest as JSON, with its signature as the last member.
+    pub fn signed(&self, key: &SigningKey) -> io::Result<String> {
+        let json = serde_json::to_string_pretty(self)?;
+        let signed = json.strip_suffix("\n}").unwrap_or(&json);
+        let signature = hex::encode(key.0.sign(signed.as_bytes()).to_bytes());
+        Ok([signed, BEFORE_SIGNATURE, &signature, AFTER_SIGNATURE].concat())
+    }
+
+    /// Reads the manifest of `folder` and checks its signature, which must be by `pinned` if given.
+    pub fn read(folder: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
+        let path = folder.join(Self::FILE_NAME);
+        let mut bytes = Vec::new();
+        match File::open(&path).and_then(|file| file.take(SIZE_LIMIT).read_to_end(&mut bytes)) {
+            Ok(_) => Self::verify(&bytes, &path, pinned),
+            Err(why) if why.kind() == io::ErrorKind::NotFound => {
+                Err(Error::NoExport { folder: folder.to_owned() })
+            }
+            Err(why) => Err(Error::unreadable(&path, why)),
+        }
+    }
+
+    fn verify(bytes: &[u8], path: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format_version: u64,
+        }
+        // A later format may differ in all else, including how it is signed.
+        let unreadable = |why| Error::damaged(path, why);
+        let Versioned { format_version } = serde_json::from_slice(bytes).map_err(unreadable)?;
+        if format_version > VERSION {
+            return Err(Error::NewerFormat { found: format_version, supported: VERSION });
+        }
+        let manifest: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let signer = signer(bytes, &manifest.public_key)
+            .ok_or_else(|| Error::damaged(path, "its signature does not match"))?;
+        if pinned.is_some_and(|pinned| *pinned != signer) {
+            return Err(Error::WrongKey { signer: signer.to_string() });
+        }
+        Ok(manifest)
+    }
+
+    /// Reads the snapshot that it names in `folder`, checking its size and checksum.
+    pub fn read_tables(&self, folder: &Path) -> Result<Tables, Error> {
+        let is_plain = |name: &str| Path::new(name).file_name().is_some_and(|plain| plain == name);
+        let entry = self.files.iter().find(|file| file.role == FileEntry::SNAPSHOT);
+        let entry = entry
+            .filter(|file| is_plain(&file.name))
+            .ok_or_else(|| Error::damaged(&folder.join(Self::FILE_NAME), "it names no snapshot"))?;
+        let path = folder.join(&entry.name);
+        let file = File::open(&path).map_err(|why| Error::unreadable(&path, why))?;
+        let size = file.metadata().map_err(|why| Error::unreadable(&path, why))?.len();
+        if size != entry.size {
+            return Err(Error::damaged(&path, format!("it has {size} bytes, not {}", entry.size)));
+        }
+        let mut input = Hashing { file, hash: Sha256::new() }.take(size);
+        let tables = Tables::read(&mut input).map_err(|why| match why.kind() {
+            io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
+                Error::damaged(&path, "it is not laid out as a snapshot")
+            }
+            _ => Error::unreadable(&path, why),
+        })?;
+        if hex::encode(input.into_inner().hash.finalize()) != entry.sha256 {
+            return Err(Error::damaged(&path, "its checksum does not match the manifest"));
+        }
+        Ok(tables)
+    }
+}
+
+/// `public_key`, if it signed `manifest`.
+fn signer(manifest: &[u8], public_key: &str) -> Option<PublicKey> {
+    let text = str::from_utf8(manifest).ok()?.strip_suffix(AFTER_SIGNATURE)?;
+    let (signed, signature) = text.rsplit_once(BEFORE_SIGNATURE)?;
+    let signature = Signature::from_slice(&hex::decode(signature).ok()?).ok()?;
+    let key: PublicKey = public_key.parse().ok()?;
+    key.0.verify_strict(signed.as_bytes(), &signature).is_ok().then_some(key)
+}
+
+/// Hashes the very bytes that are used, so that the file cannot change between check and use.
+struct Hashing {
+    file: File,
+    hash: Sha256,
+}
+
+impl Read for Hashing {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        self.hash.update(&buffer[..count]);
+        Ok(count)
+    }
+}

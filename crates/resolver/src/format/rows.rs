@@ -1,0 +1,196 @@
+//! The rows of a snapshot's tables, exactly as they lie in the file.
+//!
+//! A row names a row of another table by its position there.
+
+use std::fmt::Debug;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use sitepass_domain::Family;
+
+/// In place of a position: no row.
+pub const NONE: u32 = u32::MAX;
+
+/// An address of one family, as a number.
+pub trait Address: Pod + Ord + Debug + Default + Into<u128> + TryFrom<u128> {
+    /// The family.
+    const FAMILY: Family;
+    /// The highest address.
+    const MAX: Self;
+
+    /// How many whole steps of two to the power `shift` it lies above `base`, as far as fits.
+    fn steps_above(self, base: Self, shift: u32) -> u32;
+}
+
+impl Address for u32 {
+    const FAMILY: Family = Family::V4;
+    const MAX: Self = Self::MAX;
+
+    #[inline]
+    fn steps_above(self, base: Self, shift: u32) -> u32 {
+        self.saturating_sub(base) >> shift
+    }
+}
+
+impl Address for u128 {
+    const FAMILY: Family = Family::V6;
+    const MAX: Self = Self::MAX;
+
+    #[inline]
+    fn steps_above(self, base: Self, shift: u32) -> u32 {
+        (self.saturating_sub(base) >> shift).min(u32::MAX.into()) as u32
+    }
+}
+
+/// A run of rows, or of bytes of the text.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[repr(C)]
+pub struct Span {
+    /// The position of the first.
+    pub start: u32,
+    /// The position after the last.
+    pub end: u32,
+}
+
+impl Span {
+    #[inline]
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A product. They are sorted by code.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct ProductRow {
+    /// Its code.
+    pub code: Span,
+    /// Its name.
+    pub name: Span,
+    /// Its URL prefixes, joined by `|`.
+    pub url_prefixes: Span,
+}
+
+/// A location, a site or an agreement that visitors can be recognised as.
+///
+/// Their order settles ties between identities: sites by id, each after its locations, and then
+/// agreements by id.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct OwnerRow {
+    /// The customer's or the agreement's id.
+    pub id: Span,
+    /// The location's name; empty for any other owner.
+    pub location: Span,
+    /// The customer's name; empty for an agreement.
+    pub name: Span,
+    /// The owner that is the whole site; [`NONE`] for an agreement.
+    pub site: u32,
+    /// What it holds, sorted by product and then by line.
+    pub holdings: Span,
+}
+
+/// A term of an agreement. They are sorted by agreement id and then by name.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct LineRow {
+    /// The agreement's id.
+    pub agreement: Span,
+    /// The term's name.
+    pub term: Span,
+}
+
+/// One product that one term gives to an owner.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Holding {
+    /// The first second of access, since the Unix epoch.
+    pub from: i64,
+    /// The first second without access; `i64::MAX` if there is none.
+    pub until: i64,
+    /// The product.
+    pub product: u32,
+    /// The agreement and term.
+    pub line: u32,
+    /// The most simultaneous users; 0 for no limit.
+    pub seats: u32,
+    /// A sum of the constants of this type.
+    pub flags: u32,
+}
+
+impl Holding {
+    /// The agreement is suspended.
+    pub const AGREEMENT_SUSPENDED: u32 = 1;
+    /// The customer that holds it is suspended.
+    pub const CUSTOMER_SUSPENDED: u32 = 2;
+    /// It ends by termination.
+    pub const TERMINATED: u32 = 4;
+    /// Off-site use was sold.
+    pub const REMOTE: u32 = 8;
+}
+
+/// One identity in a list of those that an address gives. A list is in order of precedence.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Match {
+    /// The owner.
+    pub owner: u32,
+    /// A copy of the owner's holdings, which saves a decision one read from memory.
+    pub holdings: Span,
+    /// How many more rows the list has.
+    pub remaining: u32,
+}
+
+/// The addresses from `start` to the next interval's. The first starts at 0.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Interval<A: Copy> {
+    /// The lowest address.
+    pub start: A,
+    /// The first [`Match`] of their list, or [`NONE`].
+    pub list: u32,
+}
+
+/// A range as it was registered, or a range of a proxy network.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct RangeRow<A: Copy> {
+    /// The lowest address.
+    pub first: A,
+    /// The highest address.
+    pub last: A,
+    /// Its owner; [`NONE`] for a range of a proxy network.
+    pub owner: u32,
+    /// The proxy network that it is restricted to or part of, or [`NONE`].
+    pub network: u32,
+}
+
+/// A method other than an address range. They are sorted by kind, value and owner.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct MethodRow {
+    /// Its kind, as an import file names it.
+    pub kind: Span,
+    /// Its value.
+    pub value: Span,
+    /// Its password's hash, or empty.
+    pub secret: Span,
+    /// Its owner.
+    pub owner: u32,
+    /// The proxy network that it is restricted to, or [`NONE`].
+    pub network: u32,
+}
+
+/// A preference. They are sorted by owner, product and key.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct PreferenceRow {
+    /// The site or location; [`NONE`] for the product's default.
+    pub owner: u32,
+    /// The product.
+    pub product: u32,
+    /// Its key.
+    pub key: Span,
+    /// Its value.
+    pub value: Span,
+}

@@ -1,0 +1,148 @@
+//! The tables of a snapshot, and their bytes.
+
+use std::io::{self, Read, Write};
+
+use bytemuck::Pod;
+
+use super::{
+    Address, Holding, Interval, LineRow, Match, MethodRow, OwnerRow, PreferenceRow, ProductRow,
+    RangeRow, Span,
+};
+
+const MAGIC: &[u8; 8] = b"SITEPASS";
+
+/// All that a snapshot holds.
+#[derive(Debug, Default)]
+pub struct Tables {
+    /// Every piece of text, end to end.
+    pub text: String,
+    /// The products.
+    pub products: Vec<ProductRow>,
+    /// The owners of methods.
+    pub owners: Vec<OwnerRow>,
+    /// The terms.
+    pub lines: Vec<LineRow>,
+    /// What owners hold. Owners that hold the same share one run.
+    pub holdings: Vec<Holding>,
+    /// The lists of identities that addresses give. Intervals with the same list share it.
+    pub matches: Vec<Match>,
+    /// The names of the proxy networks, sorted.
+    pub networks: Vec<Span>,
+    /// The methods other than ranges.
+    pub methods: Vec<MethodRow>,
+    /// The preferences.
+    pub preferences: Vec<PreferenceRow>,
+    /// IPv4.
+    pub v4: AddressTables<u32>,
+    /// IPv6.
+    pub v6: AddressTables<u128>,
+}
+
+/// The tables of one address family.
+#[derive(Debug, Default)]
+pub struct AddressTables<A: Address> {
+    /// Every address, in order, with exclusions and restrictions already applied.
+    pub intervals: Vec<Interval<A>>,
+    /// The ranges of proxy networks, merged, and sorted by network and address.
+    pub proxies: Vec<RangeRow<A>>,
+    /// The `ip` methods, which only explanations read.
+    pub ranges: Vec<RangeRow<A>>,
+    /// The `ip_exclude` methods, which only explanations read.
+    pub exclusions: Vec<RangeRow<A>>,
+}
+
+/// Calls `$each!(path.to.table)` for every table of rows, in the order of the file.
+macro_rules! each_table {
+    ($each:ident) => {
+        each_table!($each: products, owners, lines, holdings, matches, networks, methods,
+            preferences, v4.intervals, v4.proxies, v4.ranges, v4.exclusions, v6.intervals,
+            v6.proxies, v6.ranges, v6.exclusions)
+    };
+    ($each:ident: $($($name:ident).+),*) => { $($each!($($name).+);)* };
+}
+
+impl Tables {
+    /// Writes the file: a magic word, then each table after its length in bytes.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        out.write_all(MAGIC)?;
+        let mut section = |bytes: &[u8]| {
+            out.write_all(&(bytes.len() as u64).to_le_bytes())?;
+            out.write_all(bytes)
+        };
+        section(self.text.as_bytes())?;
+        macro_rules! write_table {
+            ($($name:ident).+) => { section(bytemuck::cast_slice(&self.$($name).+))? };
+        }
+        each_table!(write_table);
+        Ok(())
+    }
+
+    /// Reads all of `input`, taking no more memory than its limit.
+    pub(crate) fn read(input: &mut io::Take<impl Read>) -> io::Result<Self> {
+        let mut magic = [0; 8];
+        input.read_exact(&mut magic)?;
+        if magic != *MAGIC {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let text = String::from_utf8(read_rows(input)?).map_err(|_| io::ErrorKind::InvalidData)?;
+        let mut tables = Self { text, ..Self::default() };
+        macro_rules! read_table {
+            ($($name:ident).+) => { tables.$($name).+ = read_rows(input)? };
+        }
+        each_table!(read_table);
+        if input.limit() > 0 {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        Ok(tables)
+    }
+
+    /// A piece of the text.
+    #[inline]
+    pub fn text(&self, span: Span) -> &str {
+        self.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// A piece of the text, unless it is empty.
+    #[inline]
+    pub(crate) fn text_if_any(&self, span: Span) -> Option<&str> {
+        Some(self.text(span)).filter(|text| !text.is_empty())
+    }
+
+    /// The list that starts at the row `list`; empty for [`NONE`](super::NONE).
+    #[inline]
+    pub fn list(&self, list: u32) -> &[Match] {
+        let rest = self.matches.get(list as usize..).unwrap_or_default();
+        rest.first().and_then(|first| rest.get(..=first.remaining as usize)).unwrap_or_default()
+    }
+
+    /// Those of a run of holdings that are of one product.
+    #[inline]
+    pub(crate) fn held(&self, holdings: Span, product: u32) -> impl Iterator<Item = &Holding> {
+        let all = self.holdings.get(holdings.range()).unwrap_or_default();
+        let first = all.partition_point(|holding| holding.product < product);
+        all[first..].iter().take_while(move |holding| holding.product == product)
+    }
+}
+
+impl<A: Address> AddressTables<A> {
+    /// Whether `address` lies in a proxy network.
+    pub(crate) fn is_in_network(&self, network: u32, address: u128) -> bool {
+        let after =
+            self.proxies.partition_point(|r| (r.network, r.first.into()) <= (network, address));
+        self.proxies[..after]
+            .last()
+            .is_some_and(|r| r.network == network && address <= r.last.into())
+    }
+}
+
+fn read_rows<T: Pod>(input: &mut io::Take<impl Read>) -> io::Result<Vec<T>> {
+    let mut length = [0; 8];
+    input.read_exact(&mut length)?;
+    let length = Some(u64::from_le_bytes(length)).filter(|&length| length <= input.limit());
+    let length = length.and_then(|length| usize::try_from(length).ok());
+    let length = length.filter(|length| length % size_of::<T>() == 0);
+    let count = length.ok_or(io::ErrorKind::InvalidData)? / size_of::<T>();
+    let mut rows = bytemuck::try_zeroed_vec(count).map_err(|()| io::ErrorKind::OutOfMemory)?;
+    input.read_exact(bytemuck::cast_slice_mut(&mut rows))?;
+    Ok(rows)
+}

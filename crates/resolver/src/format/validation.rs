@@ -1,0 +1,81 @@
+//! Checks that a snapshot's tables agree with each other, so that no decision meets a loose end.
+
+use super::{Address, AddressTables, NONE, Span, Tables};
+
+impl Tables {
+    /// Names the first table that is out of order or names a row that does not exist.
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        let text = |spans: &[Span]| spans.iter().all(|span| self.text.get(span.range()).is_some());
+        let holdings = |span: Span| self.holdings.get(span.range()).is_some();
+        let product = |at: u32| (at as usize) < self.products.len();
+        let owner = |at: u32| (at as usize) < self.owners.len();
+        let mut matches = self.matches.iter().enumerate();
+        let checks = [
+            (
+                "products",
+                self.products.iter().all(|row| text(&[row.code, row.name, row.url_prefixes]))
+                    && self.products.is_sorted_by_key(|row| self.text(row.code)),
+            ),
+            (
+                "owners",
+                self.owners.iter().all(|row| {
+                    text(&[row.id, row.location, row.name])
+                        && holdings(row.holdings)
+                        && (row.site == NONE || owner(row.site))
+                }),
+            ),
+            ("terms", self.lines.iter().all(|row| text(&[row.agreement, row.term]))),
+            (
+                "holdings",
+                self.holdings
+                    .iter()
+                    .all(|row| product(row.product) && (row.line as usize) < self.lines.len()),
+            ),
+            (
+                "matches",
+                matches.all(|(at, row)| {
+                    owner(row.owner)
+                        && holdings(row.holdings)
+                        && (row.remaining as usize) < self.matches.len() - at
+                }),
+            ),
+            ("proxy networks", text(&self.networks)),
+            (
+                "methods",
+                self.methods.iter().all(|row| {
+                    text(&[row.kind, row.value, row.secret])
+                        && owner(row.owner)
+                        && self.is_network(row.network)
+                }) && self.methods.is_sorted_by_key(|r| (self.text(r.kind), self.text(r.value))),
+            ),
+            (
+                "preferences",
+                self.preferences.iter().all(|row| text(&[row.key, row.value]))
+                    && self.preferences.is_sorted_by_key(|row| (row.owner, row.product)),
+            ),
+            ("IPv4 addresses", self.is_whole(&self.v4)),
+            ("IPv6 addresses", self.is_whole(&self.v6)),
+        ];
+        match checks.into_iter().find(|(_, holds)| !holds) {
+            Some((table, _)) => Err(format!("its table of {table} is inconsistent")),
+            None => Ok(()),
+        }
+    }
+
+    fn is_network(&self, at: u32) -> bool {
+        at == NONE || (at as usize) < self.networks.len()
+    }
+
+    fn is_whole<A: Address>(&self, family: &AddressTables<A>) -> bool {
+        let AddressTables { intervals, proxies, ranges, exclusions } = family;
+        intervals.first().is_some_and(|first| first.start.into() == 0)
+            && intervals.len() < 1 << 30
+            && intervals.is_sorted_by(|a, b| a.start.into() < b.start.into())
+            && intervals.iter().all(|i| i.list == NONE || (i.list as usize) < self.matches.len())
+            && proxies.is_sorted_by_key(|row| (row.network, row.first))
+            && ranges
+                .iter()
+                .chain(exclusions)
+                .all(|row| (row.owner as usize) < self.owners.len() && self.is_network(row.network))
+    }
+}

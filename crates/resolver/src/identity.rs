@@ -1,0 +1,136 @@
+//! Identities: which methods a visit matches, which it nearly does, and in what order they count.
+
+use std::cmp::Reverse;
+use std::net::IpAddr;
+
+use sitepass_domain::{Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName};
+
+use crate::format::{Match, MethodRow, NONE};
+use crate::visit::User;
+use crate::{Finding, Snapshot, Visit};
+
+/// How an identity was shown. The lesser counts first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Basis {
+    Credential,
+    /// With the length of the registered path.
+    Referrer(Reverse<usize>),
+    /// With its place in the address's list, which is already in order.
+    Address(usize),
+}
+
+/// An owner that the visitor is recognised as.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shown {
+    pub(crate) basis: Basis,
+    pub(crate) row: Match,
+    /// The method, unless it is a range.
+    pub(crate) method: Option<MethodRow>,
+}
+
+/// A password or referrer that came close to matching.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Near {
+    pub(crate) finding: Finding,
+    /// The method, unless the user name is unknown.
+    pub(crate) method: Option<MethodRow>,
+}
+
+/// All that a visit shows.
+#[derive(Debug, Default)]
+pub(crate) struct Evidence {
+    /// In order of precedence.
+    pub(crate) identities: Vec<Shown>,
+    pub(crate) failed_password: Option<Near>,
+    /// Those that only a proxy network stopped come first.
+    pub(crate) near_referrers: Vec<Near>,
+}
+
+impl Snapshot {
+    pub(crate) fn identify(&self, visit: &Visit<'_>) -> Evidence {
+        let by_address = self.tables.list(self.find_address(visit.address)).iter().enumerate();
+        let by_address =
+            by_address.map(|(at, &row)| Shown { basis: Basis::Address(at), row, method: None });
+        let mut evidence = Evidence { identities: by_address.collect(), ..Evidence::default() };
+        if let Some(user) = visit.user {
+            match self.check_user(user, visit.address) {
+                Ok(method) => evidence.identities.extend(self.shown(Basis::Credential, method)),
+                Err(near) => evidence.failed_password = Some(near),
+            }
+        }
+        if let Some(referrer) = visit.referrer.and_then(Referrer::parse) {
+            self.check_referrer(&referrer, visit.address, &mut evidence);
+        }
+        evidence.identities.sort_by_key(|Shown { basis, row, .. }| {
+            let owner = self.tables.owners.get(row.owner as usize);
+            (owner.is_none_or(|owner| owner.site == NONE), *basis, row.owner)
+        });
+        evidence
+    }
+
+    fn check_user(&self, user: User<'_>, address: Option<IpAddr>) -> Result<MethodRow, Near> {
+        let name = user.name.parse::<UserName>().ok();
+        let named = |kind| self.find_method(kind, name.as_ref()?.as_str());
+        let method = named(MethodKind::Password);
+        let hash = method.and_then(|method| self.tables.text(method.secret).parse().ok());
+        let fits =
+            user.password.is_none_or(|given| PasswordHash::verify_if_any(hash.as_ref(), given));
+        let near = |finding, method| Err(Near { finding, method });
+        match method {
+            Some(_) if !fits => near(Finding::WrongPassword, method),
+            Some(found) if self.is_inside(found.network, address) => Ok(found),
+            Some(_) => near(Finding::OutsideProxyNetwork, method),
+            None => match named(MethodKind::CookiePassword) {
+                Some(other) => near(Finding::NotASignIn, Some(other)),
+                None => near(Finding::UnknownUser, None),
+            },
+        }
+    }
+
+    fn check_referrer(
+        &self,
+        referrer: &Referrer,
+        address: Option<IpAddr>,
+        evidence: &mut Evidence,
+    ) {
+        let candidates = referrer.hosts().filter_map(|host| self.referrers.get(host)).flatten();
+        for (pattern, method) in candidates {
+            let inside = self.is_inside(method.network, address);
+            let finding = match pattern.compare(referrer) {
+                ReferrerMatch::Matches if inside => {
+                    let basis = Basis::Referrer(Reverse(pattern.path_length()));
+                    evidence.identities.extend(self.shown(basis, *method));
+                    continue;
+                }
+                ReferrerMatch::Matches => Finding::OutsideProxyNetwork,
+                ReferrerMatch::Truncated if inside => Finding::ReferrerTruncated,
+                ReferrerMatch::Truncated | ReferrerMatch::Differs => continue,
+            };
+            evidence.near_referrers.push(Near { finding, method: Some(*method) });
+        }
+        evidence.near_referrers.sort_by_key(|near| near.finding != Finding::OutsideProxyNetwork);
+    }
+
+    fn shown(&self, basis: Basis, method: MethodRow) -> Option<Shown> {
+        let holdings = self.tables.owners.get(method.owner as usize)?.holdings;
+        let row = Match { owner: method.owner, holdings, remaining: 0 };
+        Some(Shown { basis, row, method: Some(method) })
+    }
+
+    fn find_method(&self, kind: MethodKind, value: &str) -> Option<MethodRow> {
+        let tables = &self.tables;
+        let key = |row: &MethodRow| (tables.text(row.kind), tables.text(row.value));
+        let at = tables.methods.binary_search_by_key(&(kind.as_str(), value), key).ok()?;
+        tables.methods.get(at).copied()
+    }
+
+    /// Whether a method restricted to `network`, or to none, may match from `address`.
+    pub(crate) fn is_inside(&self, network: u32, address: Option<IpAddr>) -> bool {
+        network == NONE
+            || match address.map(Family::split) {
+                Some((Family::V4, number)) => self.tables.v4.is_in_network(network, number),
+                Some((Family::V6, number)) => self.tables.v6.is_in_network(network, number),
+                None => false,
+            }
+    }
+}

@@ -1,0 +1,56 @@
+//! Why a visit was allowed or denied.
+
+use std::fmt;
+
+/// Why a visit was allowed or denied. Every reason but [`Granted`](Self::Granted) is a denial.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// A term in force gives the product to one of the visitor's identities.
+    Granted,
+    /// There is no such product.
+    UnknownProduct,
+    /// The visit matches no method.
+    Unidentified,
+    /// The visitor is recognised, but no term gives them the product.
+    NotSubscribed,
+    /// Their term starts later.
+    NotStarted,
+    /// Their term, with any grace, is over.
+    Expired,
+    /// Their term was ended early.
+    Terminated,
+    /// Their term is in force, but the customer or the agreement is suspended.
+    Suspended,
+    /// The user name or password is wrong.
+    BadCredentials,
+    /// The password or referrer is right, but only counts from inside a proxy network.
+    OutsideProxyNetwork,
+    /// The browser sent only the origin of a site on which a page is registered.
+    ReferrerTruncated,
+}
+
+impl Reason {
+    /// The reason as commands and headers give it, such as `not_subscribed`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Granted => "granted",
+            Self::UnknownProduct => "unknown_product",
+            Self::Unidentified => "unidentified",
+            Self::NotSubscribed => "not_subscribed",
+            Self::NotStarted => "not_started",
+            Self::Expired => "expired",
+            Self::Terminated => "terminated",
+            Self::Suspended => "suspended",
+            Self::BadCredentials => "bad_credentials",
+            Self::OutsideProxyNetwork => "outside_proxy_network",
+            Self::ReferrerTruncated => "referrer_truncated",
+        }
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}

@@ -1,0 +1,165 @@
+//! An export, opened and ready for decisions.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::mem::take;
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+
+use sitepass_domain::{Invalid, MethodKind, ReferrerPattern, RequestedUrl, UrlPrefix};
+
+use crate::address_index::AddressIndex;
+use crate::format::{Manifest, MethodRow, NONE, Tables};
+use crate::{Error, PublicKey};
+
+/// All that decisions need, held in memory. It never changes, and threads can share it.
+///
+/// It carries dated terms, future ones too, so access starts and ends on time without a new export.
+pub struct Snapshot {
+    /// The intervals are moved out of these, into the indexes.
+    pub(crate) tables: Tables,
+    v4: AddressIndex<u32>,
+    v6: AddressIndex<u128>,
+    /// The `referrer` methods by host.
+    pub(crate) referrers: Referrers,
+    url_prefixes: Vec<(UrlPrefix, usize)>,
+    revision: u64,
+    origin: Option<Origin>,
+}
+
+/// Where a snapshot was read from.
+pub(crate) struct Origin {
+    folder: PathBuf,
+    pinned: Option<PublicKey>,
+    manifest: Manifest,
+}
+
+impl Snapshot {
+    /// Opens an export folder, checking its signature and checksums.
+    ///
+    /// This finds damage and edits, but trusts whoever can write a whole new export there. Where
+    /// that is not only you, use [`open_pinned`](Self::open_pinned).
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load(folder.as_ref(), None)
+    }
+
+    /// Opens an export folder, which `key` must have signed.
+    pub fn open_pinned(folder: impl AsRef<Path>, key: &PublicKey) -> Result<Self, Error> {
+        Self::load(folder.as_ref(), Some(key))
+    }
+
+    /// The export that has since replaced this one in its folder, if any has.
+    pub(crate) fn successor(&self) -> Result<Option<Self>, Error> {
+        let Some(Origin { folder, pinned, manifest }) = &self.origin else { return Ok(None) };
+        if Manifest::read(folder, pinned.as_ref())? == *manifest {
+            return Ok(None);
+        }
+        Self::load(folder, pinned.as_ref()).map(Some)
+    }
+
+    fn load(folder: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
+        let mut manifest = Manifest::read(folder, pinned)?;
+        let tables = loop {
+            match manifest.read_tables(folder) {
+                Ok(tables) => break tables,
+                // Later exports may have cleared this one away since its manifest was read.
+                Err(why) => match Manifest::read(folder, pinned)? {
+                    same if same == manifest => return Err(why),
+                    later => manifest = later,
+                },
+            }
+        };
+        let revision = manifest.revision;
+        let origin = Origin { folder: folder.to_owned(), pinned: pinned.cloned(), manifest };
+        Self::of(tables, revision, Some(origin)).map_err(|why| Error::damaged(folder, why))
+    }
+
+    pub(crate) fn of(
+        mut tables: Tables,
+        revision: u64,
+        origin: Option<Origin>,
+    ) -> Result<Self, String> {
+        tables.validate()?;
+        Ok(Self {
+            v4: AddressIndex::new(take(&mut tables.v4.intervals)),
+            v6: AddressIndex::new(take(&mut tables.v6.intervals)),
+            referrers: referrers(&tables).map_err(|why| why.to_string())?,
+            url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
+            tables,
+            revision,
+            origin,
+        })
+    }
+
+    /// The revision of the registry that was exported. Each change to the registry raises it.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// The code of the product whose URL prefix fits `url` most closely, if any fits.
+    ///
+    /// `url` is a whole URL or a path from the root. It is decoded, and its dot segments are
+    /// resolved, as a web server would.
+    ///
+    /// ```
+    /// # use sitepass_resolver::Snapshot;
+    /// # let snapshot = Snapshot::open(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/export"))?;
+    /// assert_eq!(snapshot.product_at("/atlas/europe?zoom=3"), Some("atlas"));
+    /// assert_eq!(snapshot.product_at("/atlas/%2e%2e/science/"), Some("science"));
+    /// assert_eq!(snapshot.product_at("/about"), None);
+    /// # Ok::<(), sitepass_resolver::Error>(())
+    /// ```
+    pub fn product_at(&self, url: &str) -> Option<&str> {
+        let url = RequestedUrl::parse(url)?;
+        let fits =
+            self.url_prefixes.iter().filter_map(|(prefix, at)| Some((prefix.fit(&url)?, at)));
+        Some(self.tables.text(self.tables.products.get(*fits.max()?.1)?.code))
+    }
+
+    #[inline]
+    pub(crate) fn find_product(&self, code: &str) -> Option<u32> {
+        let text = self.tables.text.as_bytes();
+        let found = self.tables.products.binary_search_by(|product| {
+            // Codes are short, so a loop beats a call to `memcmp`.
+            text.get(product.code.range()).unwrap_or_default().iter().cmp(code.as_bytes())
+        });
+        found.ok().map(|at| at as u32)
+    }
+
+    /// The list of the identities that `address` gives.
+    #[inline]
+    pub(crate) fn find_address(&self, address: Option<IpAddr>) -> u32 {
+        match address.map(|address| address.to_canonical()) {
+            Some(IpAddr::V4(v4)) => self.v4.find(v4.to_bits()),
+            Some(IpAddr::V6(v6)) => self.v6.find(v6.to_bits()),
+            None => NONE,
+        }
+    }
+}
+
+type Referrers = HashMap<String, Vec<(ReferrerPattern, MethodRow)>>;
+
+fn referrers(tables: &Tables) -> Result<Referrers, Invalid> {
+    let mut by_host = Referrers::new();
+    for row in &tables.methods {
+        if tables.text(row.kind) == MethodKind::Referrer.as_str() {
+            let pattern: ReferrerPattern = tables.text(row.value).parse()?;
+            by_host.entry(pattern.host().to_owned()).or_default().push((pattern, *row));
+        }
+    }
+    Ok(by_host)
+}
+
+fn url_prefixes(tables: &Tables) -> Result<Vec<(UrlPrefix, usize)>, Invalid> {
+    let each = tables.products.iter().enumerate().flat_map(|(at, product)| {
+        let prefixes = tables.text(product.url_prefixes).split_terminator('|');
+        prefixes.map(move |prefix| Ok((prefix.parse()?, at)))
+    });
+    each.collect()
+}
+
+impl fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Snapshot").field("revision", &self.revision).finish_non_exhaustive()
+    }
+}
