@@ -1,1 +1,16 @@
-//! x
+//! Runs Sitepass's commands as their users do, for the end-to-end tests and the benchmarks.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
+
+mod commands;
+pub mod ranges;
+mod server;
+
+pub use commands::{Outcome, Sitepass};
+pub use server::{Reply, Server, eventually};
+
+/// The folder that `cargo xtask` names in the environment variable `name`.
+pub fn provided(name: &str) -> std::path::PathBuf {
+    let folder = std::env::var_os(name);
+    folder.unwrap_or_else(|| panic!("{name} is not set: run this through `cargo xtask`")).into()
+}

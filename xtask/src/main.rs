@@ -1,2 +1,45 @@
-//! x
-fn main() {}
+//! Development tasks, run as `cargo xtask TASK`.
+
+mod bench;
+mod inputs;
+mod interop;
+mod layers;
+mod postgres;
+mod shell;
+
+use anyhow::{Result, bail};
+
+use shell::{cargo, run};
+
+const USAGE: &str = "usage: cargo xtask TASK
+  ci               all that CI checks: tests, lint, and every interop suite
+  lint             rustfmt, clippy, rustdoc and the layer check
+  layers           check that each crate uses only the layers below it
+  interop [SUITE]  tests that need outside programs or data
+  bench [NAME]     benchmarks against peers";
+
+fn main() -> Result<()> {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    std::env::set_current_dir(shell::root())?;
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["ci"] => {
+            run(&mut cargo("test --workspace --locked"))?;
+            lint()?;
+            interop::run(None)
+        }
+        ["lint"] => lint(),
+        ["layers"] => layers::check(),
+        ["interop"] => interop::run(None),
+        ["interop", suite] => interop::run(Some(suite)),
+        ["bench"] => bench::run(None),
+        ["bench", name] => bench::run(Some(name)),
+        _ => bail!("{USAGE}"),
+    }
+}
+
+fn lint() -> Result<()> {
+    run(&mut cargo("fmt --all --check"))?;
+    run(&mut cargo("clippy --workspace --all-targets -- -D warnings"))?;
+    run(cargo("doc --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    layers::check()
+}

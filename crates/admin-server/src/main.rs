@@ -1,2 +1,64 @@
-//! x
-fn main() {}
+//! The `sitepass-admin` command.
+
+mod demo;
+mod import;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::SystemTime;
+
+use clap::{Parser, Subcommand};
+use sitepass_installation::{Installation, Place};
+use sitepass_persistence::{Author, Registry};
+
+/// Keeps the Sitepass registry: who bought what, for which sites, and how those are recognised.
+#[derive(Parser)]
+#[command(name = "sitepass-admin", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    place: Place,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve a sample product to a made-up estate
+    Demo(demo::Options),
+    /// Load CSV files into the registry, in one transaction
+    Import(import::Options),
+    /// Write the registry as the CSV files that import reads
+    Dump {
+        /// Where to write KIND.csv for each kind
+        folder: PathBuf,
+    },
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, place } = Arguments::parse();
+    sitepass_installation::run(|| match command {
+        Command::Demo(options) => demo::run(options, place),
+        Command::Import(options) => import::run(options, place),
+        Command::Dump { folder } => dump(&folder, place),
+    })
+}
+
+fn dump(folder: &Path, place: Place) -> anyhow::Result<ExitCode> {
+    for (kind, count) in sitepass_import::dump(&open_registry(place)?, folder)? {
+        writeln!(io::stdout(), "{kind}: {count}")?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn open_registry(place: Place) -> anyhow::Result<Registry> {
+    Ok(Registry::open(&Installation::at(place)?.database_url()?)?)
+}
+
+/// Whoever runs the command, for the audit trail.
+fn author(action: &str) -> Author {
+    let user =
+        ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+    let name = user.map_or("command line".into(), |user| format!("{user} (command line)"));
+    Author { name, action: action.into(), at: SystemTime::now().into() }
+}

@@ -1,1 +1,12 @@
-//! x
+//! What Sitepass's commands share: the data folder, with its settings, keys and database, and the
+//! way that a command logs and ends.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface.
+
+mod folder;
+mod process;
+mod settings;
+
+pub use folder::{Error, Installation, Place};
+pub use process::run;
+pub use settings::{GatewaySettings, Settings};

@@ -52,6 +52,7 @@ impl<R: Record> Change<R> {
 }
 
 /// Refuses changes until those that are left keep the registry whole.
+#[expect(clippy::ptr_arg, reason = "a slice cannot be downcast")]
 pub(crate) fn check<R: Record>(
     reading: &mut Reading<'_>,
     changes: &mut Vec<Change<R>>,

@@ -144,7 +144,7 @@ pub struct Match {
 /// The addresses from `start` to the next interval's. The first starts at 0.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-pub struct Interval<A: Copy> {
+pub struct Interval<A> {
     /// The lowest address.
     pub start: A,
     /// The first [`Match`] of their list, or [`NONE`].
@@ -154,7 +154,7 @@ pub struct Interval<A: Copy> {
 /// A range as it was registered, or a range of a proxy network.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-pub struct RangeRow<A: Copy> {
+pub struct RangeRow<A> {
     /// The lowest address.
     pub first: A,
     /// The highest address.

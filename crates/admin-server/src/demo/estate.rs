@@ -1,0 +1,45 @@
+//! The demo's made-up customers and agreements, dated from today.
+
+use anyhow::bail;
+use chrono::{Datelike, NaiveDate, TimeDelta};
+use sitepass_domain::Kind;
+use sitepass_import::{Mapping, Options, Source, import};
+use sitepass_persistence::{Author, Registry};
+
+const FILES: [(Kind, &str); 11] = [
+    (Kind::Product, include_str!("estate/products.csv")),
+    (Kind::Customer, include_str!("estate/customers.csv")),
+    (Kind::BusinessAgreement, include_str!("estate/business_agreements.csv")),
+    (Kind::Agreement, include_str!("estate/agreements.csv")),
+    (Kind::TermLine, include_str!("estate/terms.csv")),
+    (Kind::Recipient, include_str!("estate/recipients.csv")),
+    (Kind::ProxyRange, include_str!("estate/proxies.csv")),
+    (Kind::Method, include_str!("estate/methods.csv")),
+    (Kind::Preference, include_str!("estate/preferences.csv")),
+    (Kind::Contact, include_str!("estate/contacts.csv")),
+    (Kind::ContactRole, include_str!("estate/contact_roles.csv")),
+];
+
+pub(super) fn load(registry: &Registry, author: &Author) -> anyhow::Result<()> {
+    let sources = FILES.map(|(kind, text)| {
+        Source::new(kind, kind.as_str(), dated(text, author.at.date_naive()), Mapping::default())
+    });
+    let report = import(registry, sources.into(), Options::default(), author, &mut rand::rng())?;
+    if let Some(error) = report.errors.first() {
+        bail!("the demo's estate does not load: {error}");
+    }
+    Ok(())
+}
+
+/// Replaces `{Y-1}` with last year, `{D+30}` with the date in 30 days, and so on.
+fn dated(text: &str, today: NaiveDate) -> String {
+    let pieces = text.split(['{', '}']).enumerate().map(|(at, piece)| {
+        let offset = |offset: &str| offset.parse().unwrap_or(0);
+        match piece.split_at_checked(1).filter(|_| at % 2 == 1) {
+            Some(("Y", years)) => (today.year() + offset(years)).to_string(),
+            Some(("D", days)) => (today + TimeDelta::days(offset(days).into())).to_string(),
+            _ => piece.to_owned(),
+        }
+    });
+    pieces.collect()
+}

@@ -1,0 +1,43 @@
+//! Which product a web server is asking about.
+
+use std::borrow::Cow;
+
+use actix_web::HttpRequest;
+use actix_web::http::header::{HeaderName, X_FORWARDED_HOST};
+use sitepass_resolver::Snapshot;
+
+/// The headers in which web servers pass on the URL that the visitor asked for.
+const URL_HEADERS: [HeaderName; 3] = [
+    HeaderName::from_static("x-original-url"),
+    HeaderName::from_static("x-original-uri"),
+    HeaderName::from_static("x-forwarded-uri"),
+];
+
+/// The product that `?product=` names, or whose URL was asked for.
+///
+/// A web server sets one of these and may pass the visitor's own through as well. So all that are
+/// present must agree, or a visitor could be checked for one product and served another.
+pub(crate) fn find<'a>(request: &'a HttpRequest, snapshot: &'a Snapshot) -> Option<Cow<'a, str>> {
+    let query = url::form_urlencoded::parse(request.query_string().as_bytes());
+    let mut named = query.filter(|(name, _)| name == "product").map(|(_, code)| code).peekable();
+    let is_named = named.peek().is_some();
+    let urls = URL_HEADERS.into_iter().flat_map(|name| request.headers().get_all(name));
+    let found =
+        urls.map(|url| product_at(&String::from_utf8_lossy(url.as_bytes()), request, snapshot));
+    // A product that is named outright need not have registered its URLs.
+    let found =
+        found.filter(|found| found.is_some() || !is_named).map(|found| found.map(Cow::from));
+    let mut all = named.map(Some).chain(found);
+    let first = all.next()?;
+    all.all(|other| other == first).then_some(first)?
+}
+
+fn product_at<'a>(url: &str, request: &HttpRequest, snapshot: &'a Snapshot) -> Option<&'a str> {
+    let mut hosts = request.headers().get_all(X_FORWARDED_HOST);
+    let Some(host) = hosts.next().filter(|_| url.starts_with('/')) else {
+        return snapshot.product_at(url);
+    };
+    let is_plain = |host: &&str| !host.contains(['/', '\\', '?', '#', '@', ',']);
+    let host = host.to_str().ok().filter(is_plain).filter(|_| hosts.next().is_none())?;
+    snapshot.product_at(&format!("https://{host}{url}"))
+}

@@ -1,0 +1,110 @@
+//! `/auth` as a web server calls it.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use actix_web::App;
+use actix_web::test::{TestRequest, call_service, init_service};
+use sitepass_export::preview;
+use sitepass_gateway::{Gateway, TrustedProxy};
+use sitepass_testing::{estate, instant};
+
+const ESTATE: &str = "
+    products code=atlas, name=Atlas, url_prefixes=/atlas/|https://atlas.example/
+    products code=dear, name=Dear, url_prefixes=/dear/
+    customers id=École 100%, name=École
+    agreements id=A, payer_id=École 100%
+    terms agreement_id=A, term=t, product=atlas, start=2026-01-01
+    recipients agreement_id=A, customer_id=École 100%
+    methods customer_id=École 100%, location=Lab, kind=ip, value=192.0.2.0/24
+    methods customer_id=École 100%, kind=ip, value=2001:db8::/48
+    methods customer_id=École 100%, kind=referrer, value=https://portal.example/members
+    preferences product=atlas, key=greeting, value=Grüß \"dich\" 🌍";
+const PROXY: &str = "10.0.0.1:1";
+const CAMPUS: &str = "192.0.2.9:1";
+
+/// The status and the `X-Sitepass-` headers, sorted by name.
+async fn ask(peer: &str, uri: &str, headers: &[(&str, &str)]) -> String {
+    let trusted = vec!["10.0.0.0/8".parse().unwrap()];
+    let gateway = Gateway::new(preview(&estate(ESTATE)).unwrap(), trusted, || {
+        instant("2026-06-01T00:00:00Z")
+    });
+    let app = init_service(App::new().configure(|config| Gateway::routes(&gateway, config))).await;
+    let request = TestRequest::get().uri(uri).peer_addr(peer.parse().unwrap());
+    let request = headers.iter().fold(request, |request, header| request.append_header(*header));
+    let response = call_service(&app, request.to_request()).await;
+    let ours = response.headers().iter().filter_map(|(name, value)| {
+        Some(format!("{}={}", name.as_str().strip_prefix("x-sitepass-")?, value.to_str().unwrap()))
+    });
+    let mut ours: Vec<_> = ours.collect();
+    ours.sort();
+    format!("{} {}", response.status().as_u16(), ours.join(" "))
+}
+
+#[actix_web::test]
+async fn a_grant_names_whose_use_it_is_in_ascii() {
+    assert_eq!(
+        ask(CAMPUS, "/auth?product=atlas", &[]).await,
+        r#"204 agreement=A customer=%C3%89cole 100%25 location=Lab preferences={"greeting":"Gr\u00fc\u00df \"dich\" \ud83c\udf0d"} reason=granted"#
+    );
+}
+
+#[actix_web::test]
+async fn a_denial_gives_only_its_reason() {
+    assert_eq!(ask("203.0.113.1:1", "/auth?product=atlas", &[]).await, "401 reason=unidentified");
+    assert_eq!(ask(CAMPUS, "/auth?product=dear", &[]).await, "403 reason=not_subscribed");
+    assert_eq!(ask(CAMPUS, "/auth?product=maps", &[]).await, "403 reason=unknown_product");
+    assert_eq!(ask(CAMPUS, "/auth", &[]).await, "403 reason=unknown_product");
+}
+
+#[actix_web::test]
+async fn a_referrer_counts_from_any_address() {
+    let from = async |page| ask("203.0.113.1:1", "/auth?product=atlas", &[("Referer", page)]).await;
+    assert!(from("https://portal.example/members/list").await.starts_with("204"));
+    assert_eq!(from("https://portal.example/").await, "401 reason=referrer_truncated");
+}
+
+#[actix_web::test]
+async fn a_forwarded_address_is_read_from_the_right_through_trusted_proxies_only() {
+    let too_many_hops = format!("192.0.2.9{}", ", 10.0.0.2".repeat(32));
+    let cases: [(&str, &[&str], bool); 12] = [
+        ("203.0.113.1:1", &["192.0.2.9"], false),
+        (CAMPUS, &["203.0.113.1"], true),
+        (PROXY, &["192.0.2.9"], true),
+        ("[::ffff:10.0.0.1]:1", &["192.0.2.9"], true),
+        (PROXY, &["192.0.2.9, 203.0.113.1"], false),
+        (PROXY, &["192.0.2.9", "203.0.113.1"], false),
+        (PROXY, &["nonsense, 192.0.2.9:4711, 10.0.0.2"], true),
+        (PROXY, &["[2001:db8::1]:443"], true),
+        (PROXY, &["[2001:db8::1]"], true),
+        (PROXY, &["192.0.2.9, unknown"], false),
+        (PROXY, &[], false),
+        (PROXY, &[&too_many_hops], false),
+    ];
+    for (peer, lines, is_allowed) in cases {
+        let headers: Vec<_> = lines.iter().map(|line| ("X-Forwarded-For", *line)).collect();
+        let answer = ask(peer, "/auth?product=atlas", &headers).await;
+        assert_eq!(&answer[..3], if is_allowed { "204" } else { "401" }, "{peer} {lines:?}");
+    }
+    assert!("0.0.0.0/0".parse::<TrustedProxy>().is_err());
+}
+
+#[actix_web::test]
+async fn the_product_is_found_from_the_url_and_a_visitor_cannot_name_another() {
+    let (original, forwarded, host) = ("X-Original-URL", "X-Forwarded-Uri", "X-Forwarded-Host");
+    let cases: [(_, &[_], _); 10] = [
+        ("", &[(original, "https://www.example/atlas/x?y")], "granted"),
+        ("", &[("X-Original-URI", "/atlas/")], "granted"),
+        ("", &[(forwarded, "/x"), (host, "atlas.example:8443")], "granted"),
+        ("?product=atlas", &[(original, "/unregistered")], "granted"),
+        ("", &[(original, "/atlas/%2E%2E//dear/")], "not_subscribed"),
+        ("", &[(original, "/atlases")], "unknown_product"),
+        ("", &[(forwarded, "/dear/"), (original, "/atlas/")], "unknown_product"),
+        ("", &[(forwarded, "/dear/"), (host, "www.example/atlas")], "unknown_product"),
+        ("?product=atlas", &[(forwarded, "/dear/")], "unknown_product"),
+        ("?product=dear&product=atlas", &[], "unknown_product"),
+    ];
+    for (query, headers, reason) in cases {
+        let answer = ask(CAMPUS, &format!("/auth{query}"), headers).await;
+        assert!(answer.ends_with(&format!("reason={reason}")), "{query} {headers:?}: {answer}");
+    }
+}

@@ -1,0 +1,20 @@
+//! How a command logs and ends.
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// Runs `command` with logs on standard error, and reports its failure with each of its causes.
+pub fn run<E: AsRef<dyn Error>>(command: impl FnOnce() -> Result<ExitCode, E>) -> ExitCode {
+    tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).init();
+    command().unwrap_or_else(|error| {
+        let causes = || std::iter::successors(Some(error.as_ref()), |&error| error.source());
+        let mut failures = causes().filter_map(|cause| cause.downcast_ref::<io::Error>());
+        // A reader such as `head` that has had enough needs no message.
+        if !failures.any(|failure| failure.kind() == io::ErrorKind::BrokenPipe) {
+            let causes: Vec<_> = causes().map(ToString::to_string).collect();
+            let _ = writeln!(io::stderr(), "error: {}", causes.join(": "));
+        }
+        ExitCode::FAILURE
+    })
+}

@@ -1,0 +1,159 @@
+//! An installation in a temporary folder, and its three commands.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::sync::OnceLock;
+
+use serde_json::Value;
+use sitepass_testing::TestRegistry;
+use tempfile::TempDir;
+
+use crate::Server;
+
+type Binaries = HashMap<String, PathBuf>;
+
+/// A folder to work in, with its own data folder and an empty registry.
+#[derive(Debug)]
+pub struct Sitepass {
+    binaries: &'static Binaries,
+    folder: TempDir,
+    /// Under `cargo xtask interop postgres`; otherwise the commands set up SQLite themselves.
+    postgres: Option<TestRegistry>,
+}
+
+/// How a command ended.
+#[derive(Debug)]
+pub struct Outcome {
+    /// Its exit code.
+    pub code: i32,
+    /// Its standard output.
+    pub out: String,
+    /// Its standard error.
+    pub log: String,
+}
+
+impl Sitepass {
+    /// With binaries that are quick to build.
+    pub fn fresh() -> Self {
+        static BUILT: OnceLock<Binaries> = OnceLock::new();
+        Self::with(BUILT.get_or_init(|| build("dev")))
+    }
+
+    /// With release binaries, for large inputs.
+    pub fn optimised() -> Self {
+        static BUILT: OnceLock<Binaries> = OnceLock::new();
+        Self::with(BUILT.get_or_init(|| build("release")))
+    }
+
+    fn with(binaries: &'static Binaries) -> Self {
+        let postgres = Some(TestRegistry::empty()).filter(|r| r.url().starts_with("postgres"));
+        Self { binaries, folder: TempDir::new().unwrap(), postgres }
+    }
+
+    /// A path in the folder, which is where commands run.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Writes a file in the folder.
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Copies the worked estate into the folder, as `district`.
+    pub fn copy_district(&self) {
+        for entry in fs::read_dir(sitepass_testing::district()).unwrap().map(Result::unwrap) {
+            self.write(
+                &format!("district/{}", entry.file_name().display()),
+                fs::read(entry.path()).unwrap(),
+            );
+        }
+    }
+
+    /// A command line, split at spaces.
+    pub fn command(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace();
+        let mut command = Command::new(&self.binaries[words.next().unwrap()]);
+        command.args(words).current_dir(self.folder.path()).env_clear();
+        command
+            .envs(self.postgres.iter().map(|registry| ("SITEPASS_DATABASE_URL", registry.url())));
+        command
+    }
+
+    /// Runs a command with `input` on its standard input.
+    pub fn attempt(&self, line: &str, input: &str) -> Outcome {
+        self.write(".input", input);
+        let input = fs::File::open(self.path(".input")).unwrap();
+        let output = self.command(line).stdin(input).output().unwrap();
+        let [out, log] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { code: output.status.code().unwrap(), out, log }
+    }
+
+    /// Runs a command that must succeed, and gives its standard output.
+    pub fn run(&self, line: &str) -> String {
+        let outcome = self.attempt(line, "");
+        assert_eq!(outcome.code, 0, "{line}: {}", outcome.log);
+        outcome.out
+    }
+
+    /// Exports the registry to `export`.
+    pub fn export(&self) {
+        self.run("sitepass-exporter export --out export");
+    }
+
+    /// What `check` answers to each visit, from the snapshot in `export`.
+    pub fn check(&self, visits: impl IntoIterator<Item = Value>) -> Vec<Value> {
+        let lines: Vec<_> = visits.into_iter().map(|visit| visit.to_string()).collect();
+        let outcome = self.attempt("sitepass-resolver check --snapshot export", &lines.join("\n"));
+        assert_eq!(
+            (outcome.code, outcome.out.lines().count()),
+            (0, lines.len()),
+            "{}",
+            outcome.log
+        );
+        outcome.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Starts a server on a free port of the loopback address.
+    pub fn serve(&self, line: &str) -> Server {
+        Server::start(self.command(line).args(["--listen", "127.0.0.1:0"]))
+    }
+}
+
+fn build(profile: &str) -> Binaries {
+    let mut cargo = Command::new(env!("CARGO"));
+    // Cargo gives a test variables that would make it think the build's environment had changed.
+    let ours = std::env::vars().map(|(name, _)| name);
+    for name in
+        ours.filter(|name| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
+    {
+        cargo.env_remove(name);
+    }
+    let output = cargo
+        .args([
+            "build",
+            "--quiet",
+            "--workspace",
+            "--bins",
+            "--message-format=json",
+            "--profile",
+            profile,
+        ])
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stderr(Stdio::inherit())
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "the binaries do not build");
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
+    let binaries = messages.map(Result::unwrap).filter_map(|message| {
+        Some((
+            message["target"]["name"].as_str()?.to_owned(),
+            message["executable"].as_str()?.into(),
+        ))
+    });
+    binaries.collect()
+}

@@ -1,0 +1,83 @@
+//! A server under test.
+
+use std::fs;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use tempfile::NamedTempFile;
+use ureq::Agent;
+use ureq::http::HeaderMap;
+
+/// A running server, which is stopped when this is dropped.
+#[derive(Debug)]
+pub struct Server {
+    child: Child,
+    output: NamedTempFile,
+    /// Its address, as `http://127.0.0.1:PORT`.
+    pub url: String,
+}
+
+/// A server's answer.
+#[derive(Debug)]
+pub struct Reply {
+    /// Its status.
+    pub status: u16,
+    /// Its headers.
+    pub headers: HeaderMap,
+    /// Its body.
+    pub body: String,
+}
+
+impl Server {
+    pub(crate) fn start(command: &mut Command) -> Self {
+        let output = NamedTempFile::new().unwrap();
+        let file = || fs::File::options().append(true).open(output.path()).unwrap();
+        let child = command.stdin(Stdio::null()).stdout(file()).stderr(file()).spawn().unwrap();
+        let mut server = Self { child, output, url: String::new() };
+        server.url = eventually("the server prints its address", || {
+            assert!(server.child.try_wait().unwrap().is_none(), "it stopped: {}", server.output());
+            let output = server.output();
+            let rest = output.split_once("http://127.0.0.1:")?.1;
+            Some(format!("http://127.0.0.1:{}", &rest[..rest.find(|c: char| !c.is_ascii_digit())?]))
+        });
+        server
+    }
+
+    /// All that it has printed or logged.
+    pub fn output(&self) -> String {
+        fs::read_to_string(self.output.path()).unwrap()
+    }
+
+    /// Asks for `path`.
+    pub fn get(&self, path: &str, headers: &[(&str, &str)]) -> Reply {
+        let config =
+            Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0);
+        let request = config.build().new_agent().get(format!("{}{path}", self.url));
+        let request =
+            headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
+        let (head, mut body) = request.call().unwrap().into_parts();
+        Reply {
+            status: head.status.as_u16(),
+            headers: head.headers,
+            body: body.read_to_string().unwrap(),
+        }
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// Tries `attempt` until it gives something. A minute without means that it never will.
+pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    for _ in 0..3_000 {
+        if let Some(result) = attempt() {
+            return result;
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    panic!("it never happened that {what}");
+}

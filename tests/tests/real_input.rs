@@ -1,0 +1,118 @@
+//! Other people's data, at its full size.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt::Write;
+use std::fs;
+use std::net::Ipv4Addr;
+
+use serde_json::json;
+use sitepass_tests::ranges::{self, DURING, Range, address, number};
+use sitepass_tests::{Sitepass, provided};
+
+type Row = HashMap<String, String>;
+
+fn rows(path: std::path::PathBuf) -> Vec<Row> {
+    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop schools`"]
+fn schools_are_loaded_under_their_districts_and_each_is_credited() {
+    let sitepass = Sitepass::optimised();
+    let source = provided("SITEPASS_REFERENCE_DATA").join("schools/nces_schools_2005_06.csv");
+    sitepass.write("schools.csv", fs::read(&source).unwrap());
+    let import =
+        |maps| sitepass.run(&format!("sitepass-admin import customers schools.csv {maps}"));
+    let as_schools = "--map id=NCESSCH --map name=SCHNAM05 --map parent_id=LEAID --set type=school";
+    let as_districts = "--map id=LEAID --map name=LEANM05 --set type=district";
+    assert_eq!(import(as_districts), "customers: 4842 new, 0 changed, 0 unchanged\n");
+    assert_eq!(import(as_schools), "customers: 34779 new, 0 changed, 0 unchanged\n");
+    assert_eq!(import(as_schools), "customers: 0 new, 0 changed, 34779 unchanged\n");
+
+    // Each district buys for every other one of its schools, and each school has 16 addresses.
+    let schools = rows(source);
+    let first_address = |at: usize| Ipv4Addr::from_bits(0x0B00_0000 + 16 * at as u32);
+    let mut files = [
+        ("products", "code,name\natlas,Atlas"),
+        ("agreements", "id,payer_id"),
+        ("terms", "agreement_id,term,product,start"),
+        ("recipients", "agreement_id,customer_id"),
+        ("methods", "customer_id,kind,value"),
+    ]
+    .map(|(kind, header)| (kind, format!("{header}\n")));
+    for (at, school) in schools.iter().enumerate() {
+        let (id, district) = (&school["NCESSCH"], &school["LEAID"]);
+        writeln!(files[1].1, "A{district},{district}").unwrap();
+        writeln!(files[2].1, "A{district},main,atlas,2026-01-01").unwrap();
+        if at % 2 == 0 {
+            writeln!(files[3].1, "A{district},{id}").unwrap();
+        }
+        writeln!(files[4].1, "{id},ip,{}/28", first_address(at)).unwrap();
+    }
+    files.iter().for_each(|(kind, text)| sitepass.write(&format!("estate/{kind}.csv"), text));
+    sitepass.run("sitepass-admin import estate");
+    sitepass.export();
+    let visits = (0..schools.len())
+        .map(|at| json!({"product": "atlas", "ip": first_address(at), "at": DURING}));
+    for (at, (school, answer)) in schools.iter().zip(sitepass.check(visits)).enumerate() {
+        assert_eq!(answer["customer"], school["NCESSCH"]);
+        assert_eq!(
+            answer["agreement"],
+            json!((at % 2 == 0).then(|| format!("A{}", school["LEAID"])))
+        );
+        assert_eq!(answer["allowed"], at % 2 == 0);
+    }
+
+    sitepass.run("sitepass-admin dump dumped");
+    let dumped = rows(sitepass.path("dumped/customers.csv"));
+    let dumped: HashMap<_, _> = dumped.iter().map(|row| (&row["id"], row)).collect();
+    for school in &schools {
+        let stored = dumped[&school["NCESSCH"]];
+        assert_eq!(
+            (stored["name"].as_str(), &stored["parent_id"]),
+            (school["SCHNAM05"].trim(), &school["LEAID"])
+        );
+    }
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop ranges`"]
+fn ranges_are_resolved_at_both_ends_and_just_outside() {
+    let (sitepass, mut table) = (Sitepass::optimised(), ranges::read());
+    assert_eq!(table.len(), 515_158);
+    ranges::write_estate(&table, &sitepass);
+    assert!(sitepass.run("sitepass-admin import ranges").contains("methods: 515158 new"));
+    sitepass.export();
+
+    // The ranges that hold each address, found by walking up through both.
+    table.sort_by_key(|range| number(range.first));
+    let ends = table.iter().map(|range| (number(range.first), number(range.last)));
+    let probes: BTreeSet<_> =
+        ends.flat_map(|(first, last)| [first - 1, first, last, last + 1]).collect();
+    let (mut coming, mut open) = (table.iter().peekable(), Vec::<&Range>::new());
+    let mut expected = BTreeMap::new();
+    for &probe in &probes {
+        open.extend(std::iter::from_fn(|| coming.next_if(|range| number(range.first) <= probe)));
+        open.retain(|range| probe <= number(range.last));
+        let narrowest =
+            open.iter().min_by_key(|r| (number(r.last) - number(r.first), r.customer()));
+        expected.insert(probe, narrowest.copied());
+    }
+    for some in expected.into_iter().collect::<Vec<_>>().chunks(250_000) {
+        let visits = some.iter().map(|(probe, range)| {
+            json!({"product": range.map_or("atlas", |r| r.product(1)), "ip": address(*probe), "at": DURING})
+        });
+        for ((probe, range), answer) in some.iter().zip(sitepass.check(visits)) {
+            assert_eq!(
+                answer["customer"],
+                json!(range.map(Range::customer)),
+                "{}",
+                address(*probe)
+            );
+            assert_eq!(answer["allowed"], range.is_some());
+        }
+    }
+    println!("{} addresses were decided rightly", probes.len());
+}
