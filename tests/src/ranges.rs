@@ -8,10 +8,11 @@ use std::net::IpAddr;
 
 use crate::{Sitepass, provided};
 
-/// The products. Each customer has its own agreement, with two years' terms for three of them.
+/// The products. Each customer has its own agreement for three of them, with a term that starts on
+/// one of 336 days, and a renewal.
 pub const PRODUCTS: [&str; 8] =
     ["archive", "atlas", "dictionary", "journals", "languages", "maths", "science", "stories"];
-/// A time within the first of those years.
+/// A time at which some are in their first term, and the others in their renewal.
 pub const DURING: &str = "2026-09-15T15:00:00Z";
 
 /// One row of the table.
@@ -35,7 +36,9 @@ impl Range {
 
     /// One of the three products that its owner has.
     pub fn product(&self, which: usize) -> &'static str {
-        PRODUCTS[(self.number as usize + 3 * which) % PRODUCTS.len()]
+        let number = self.number as usize;
+        let (first, gap, next_gap) = (number / 336, 1 + number % 5, 1 + number % 11 % 2);
+        PRODUCTS[(first + [0, gap, gap + next_gap][which]) % PRODUCTS.len()]
     }
 }
 
@@ -63,9 +66,11 @@ pub fn write_estate(ranges: &[Range], sitepass: &Sitepass) {
     let pair = |owner: &&Range| vec![format!("A{}", owner.number), owner.customer()];
     let name = |o: &Range| if o.owner.trim().is_empty() { o.customer() } else { o.owner.clone() };
     let mut terms = owners().flat_map(|owner| {
-        [(2026, 0), (2026, 1), (2026, 2), (2027, 0), (2027, 1), (2027, 2)].map(|(year, which)| {
+        let day =
+            |year| format!("{year}-{:02}-{:02}", 1 + owner.number % 12, 1 + owner.number / 12 % 28);
+        [(2025, 0), (2025, 1), (2025, 2), (2026, 0), (2026, 1), (2026, 2)].map(|(year, which)| {
             let (id, product) = (format!("A{}", owner.number), owner.product(which).to_owned());
-            vec![id, year.to_string(), product, format!("{year}-01-01"), format!("{year}-12-31")]
+            vec![id, year.to_string(), product, day(year), day(year + 1)]
         })
     });
     let method = |range: &Range| {

@@ -153,8 +153,12 @@ impl Family {
     /// The family of `address`, and the address as a number.
     #[inline]
     pub fn split(address: IpAddr) -> (Self, u128) {
-        match address.to_canonical() {
+        // Unlike `to_canonical`, this stays in registers, which matters to a decision's speed.
+        match address {
             IpAddr::V4(v4) => (Self::V4, v4.to_bits().into()),
+            IpAddr::V6(v6) if v6.to_bits() >> 32 == 0xFFFF => {
+                (Self::V4, (v6.to_bits() as u32).into())
+            }
             IpAddr::V6(v6) => (Self::V6, v6.to_bits()),
         }
     }

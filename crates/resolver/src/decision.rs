@@ -1,8 +1,9 @@
 //! Weighs a visitor's identities against the terms that they hold.
 
 use std::fmt;
+use std::hint::select_unpredictable;
 
-use crate::format::{Holding, Match, NONE, OwnerRow, Tables};
+use crate::format::{NONE, OwnerRow, Tables, Window};
 use crate::identity::Evidence;
 use crate::{Finding, Preferences, Reason, Snapshot, Visit};
 
@@ -17,23 +18,45 @@ pub struct Decision<'a> {
     first: u32,
     /// The identity that the decision names.
     owner: u32,
-    line: u32,
+    /// Which of its holdings the decision rests on.
+    place: u32,
 }
 
 impl Snapshot {
     /// Decides whether `visit` may use the product with this code.
     ///
     /// A visit with only an address is decided without allocating.
-    #[inline]
+    #[inline(always)]
     pub fn decide(&self, product: &str, visit: &Visit<'_>) -> Decision<'_> {
+        // This waits for memory, so it starts first and the rest goes on meanwhile.
+        let list = self.find_list(visit.address);
+        let holdings = self.listed_holdings.get(list as usize).copied().unwrap_or(NONE);
         let Some(product) = self.find_product(product) else {
             return Decision::bare(&self.tables, Reason::UnknownProduct, NONE);
         };
-        if visit.user.is_none() && (visit.referrer.is_none() || self.referrers.is_empty()) {
-            let identities = self.tables.list(self.find_address(visit.address));
-            return self.weigh(product, identities.iter(), visit.at);
+        if visit.user.is_some() || (visit.referrer.is_some() && !self.referrers.is_empty()) {
+            return self.conclude(product, &self.identify(visit), visit.at);
         }
-        self.conclude(product, &self.identify(visit), visit.at)
+        // Most visits are granted by their first identity, and need not fetch the rest.
+        let place = self.tables.held(holdings, product).fold(NONE, |found, (place, window)| {
+            found.min(select_unpredictable(window.grants(visit.at), place, NONE))
+        });
+        if place == NONE {
+            return self.weigh(
+                product,
+                self.tables.list(list).iter().map(|row| row.owner),
+                visit.at,
+            );
+        }
+        let owner = self.tables.first_owner(list);
+        Decision {
+            tables: &self.tables,
+            reason: Reason::Granted,
+            product,
+            first: owner,
+            owner,
+            place,
+        }
     }
 
     /// A grant for each product that `visit` may use, in the order of their codes.
@@ -57,12 +80,11 @@ impl Snapshot {
 
     /// Weighs the identities and then, for a denial, whether what failed to match tells more.
     pub(crate) fn conclude(&self, product: u32, evidence: &Evidence, at: i64) -> Decision<'_> {
-        let decision = self.weigh(product, evidence.identities.iter().map(|shown| &shown.row), at);
+        let decision = self.weigh(product, evidence.identities.iter().map(|shown| shown.owner), at);
         let would_grant = |owner: u32| {
-            self.tables.owners.get(owner as usize).is_some_and(|owner| {
-                let mut held = self.tables.held(owner.holdings, product);
-                held.any(|holding| holding.standing(at) == Reason::Granted)
-            })
+            self.tables
+                .held(self.tables.holdings_of(owner), product)
+                .any(|(_, window)| window.grants(at))
         };
         let mut near_referrers = evidence.near_referrers.iter();
         let near = match (decision.reason, &evidence.failed_password) {
@@ -80,34 +102,27 @@ impl Snapshot {
             Some(Finding::ReferrerTruncated) => Reason::ReferrerTruncated,
             Some(_) => Reason::BadCredentials,
         };
-        Decision { reason, owner: decision.first, line: NONE, ..decision }
+        Decision { reason, owner: decision.first, place: NONE, ..decision }
     }
 
     /// Credits the first identity that holds the product, or names the term that tells most.
-    #[inline]
-    fn weigh<'m>(
-        &self,
-        product: u32,
-        identities: impl Iterator<Item = &'m Match>,
-        at: i64,
-    ) -> Decision<'_> {
+    #[inline(never)]
+    fn weigh(&self, product: u32, identities: impl Iterator<Item = u32>, at: i64) -> Decision<'_> {
         let mut decision = Decision::bare(&self.tables, Reason::Unidentified, product);
         let mut best = None;
-        for identity in identities {
+        for owner in identities {
             if decision.first == NONE {
-                let owner = identity.owner;
                 decision =
                     Decision { reason: Reason::NotSubscribed, first: owner, owner, ..decision };
             }
-            for holding in self.tables.held(identity.holdings, product) {
-                let reason = holding.standing(at);
-                let named =
-                    Decision { reason, owner: identity.owner, line: holding.line, ..decision };
+            for (place, window) in self.tables.held(self.tables.holdings_of(owner), product) {
+                let reason = window.standing(at);
+                let named = Decision { reason, owner, place, ..decision };
                 let worth = Some(match reason {
                     Reason::Granted => return named,
                     Reason::Suspended => (2, 0),
-                    Reason::NotStarted => (1, holding.from.saturating_neg()),
-                    _ => (0, holding.until),
+                    Reason::NotStarted => (1, window.from.saturating_neg()),
+                    _ => (0, window.until),
                 });
                 if worth > best {
                     (best, decision) = (worth, named);
@@ -118,18 +133,24 @@ impl Snapshot {
     }
 }
 
-impl Holding {
-    /// What this holding alone would decide at the second `at`.
+impl Window {
+    /// Whether it gives access at the second `at`. It takes no branch that could be mispredicted.
     #[inline]
+    fn grants(&self, at: i64) -> bool {
+        let suspensions = self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED);
+        (self.from <= at) & (at < self.until) & (suspensions == 0)
+    }
+
+    /// What this window alone would decide at the second `at`.
     pub(crate) fn standing(&self, at: i64) -> Reason {
-        if at >= self.until || self.from >= self.until {
+        if self.grants(at) {
+            Reason::Granted
+        } else if at >= self.until || self.from >= self.until {
             if self.flags & Self::TERMINATED == 0 { Reason::Expired } else { Reason::Terminated }
         } else if at < self.from {
             Reason::NotStarted
-        } else if self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED) != 0 {
-            Reason::Suspended
         } else {
-            Reason::Granted
+            Reason::Suspended
         }
     }
 }
@@ -137,7 +158,7 @@ impl Holding {
 impl<'a> Decision<'a> {
     #[inline]
     pub(crate) fn bare(tables: &'a Tables, reason: Reason, product: u32) -> Self {
-        Self { tables, reason, product, first: NONE, owner: NONE, line: NONE }
+        Self { tables, reason, product, first: NONE, owner: NONE, place: NONE }
     }
 
     /// Whether the visitor may use the product.
@@ -189,12 +210,12 @@ impl<'a> Decision<'a> {
     /// The id of the agreement that grants access, or whose term explains the denial.
     #[inline]
     pub fn agreement(&self) -> Option<&'a str> {
-        Some(self.tables.text(self.tables.lines.get(self.line as usize)?.agreement))
+        Some(self.tables.text(self.tables.term(self.owner, self.place)?.agreement))
     }
 
     /// The name of the term within the [`agreement`](Self::agreement).
     pub fn term(&self) -> Option<&'a str> {
-        Some(self.tables.text(self.tables.lines.get(self.line as usize)?.term))
+        Some(self.tables.text(self.tables.term(self.owner, self.place)?.term))
     }
 
     /// The product's preferences for this visitor, as keys and values in the order of the keys.

@@ -10,8 +10,8 @@ mod validation;
 
 pub use manifest::{FileEntry, Manifest, SigningKey};
 pub use rows::{
-    Address, Holding, Interval, LineRow, Match, MethodRow, NONE, OwnerRow, PreferenceRow,
-    ProductRow, RangeRow, Span,
+    Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
+    RangeRow, Span, TermRow, Window,
 };
 pub use tables::{AddressTables, Tables};
 
@@ -28,8 +28,9 @@ pub fn snapshot_of(tables: Tables, revision: u64) -> Result<Snapshot, Error> {
     Snapshot::of(tables, revision, None).map_err(|why| Error::damaged("the snapshot".as_ref(), why))
 }
 
-/// The address look-up alone, for benchmarks: the first row of the matches for `address`.
-#[inline]
+/// The address look-up alone, for benchmarks: the list that `address` gives.
+#[inline(always)]
 pub fn find_address(snapshot: &Snapshot, address: std::net::IpAddr) -> Option<u32> {
-    Some(snapshot.find_address(Some(address))).filter(|&list| list != NONE)
+    Some(snapshot.find_list(Some(sitepass_domain::Family::split(address))))
+        .filter(|&list| list != NONE)
 }

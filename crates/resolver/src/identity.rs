@@ -1,11 +1,10 @@
 //! Identities: which methods a visit matches, which it nearly does, and in what order they count.
 
 use std::cmp::Reverse;
-use std::net::IpAddr;
 
 use sitepass_domain::{Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName};
 
-use crate::format::{Match, MethodRow, NONE};
+use crate::format::{MethodRow, NONE};
 use crate::visit::User;
 use crate::{Finding, Snapshot, Visit};
 
@@ -23,9 +22,15 @@ pub(crate) enum Basis {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Shown {
     pub(crate) basis: Basis,
-    pub(crate) row: Match,
+    pub(crate) owner: u32,
     /// The method, unless it is a range.
     pub(crate) method: Option<MethodRow>,
+}
+
+impl Shown {
+    fn by(basis: Basis, method: MethodRow) -> Self {
+        Self { basis, owner: method.owner, method: Some(method) }
+    }
 }
 
 /// A password or referrer that came close to matching.
@@ -48,27 +53,34 @@ pub(crate) struct Evidence {
 
 impl Snapshot {
     pub(crate) fn identify(&self, visit: &Visit<'_>) -> Evidence {
-        let by_address = self.tables.list(self.find_address(visit.address)).iter().enumerate();
-        let by_address =
-            by_address.map(|(at, &row)| Shown { basis: Basis::Address(at), row, method: None });
+        let by_address = self.tables.list(self.find_list(visit.address)).iter().enumerate();
+        let by_address = by_address.map(|(at, row)| Shown {
+            basis: Basis::Address(at),
+            owner: row.owner,
+            method: None,
+        });
         let mut evidence = Evidence { identities: by_address.collect(), ..Evidence::default() };
         if let Some(user) = visit.user {
             match self.check_user(user, visit.address) {
-                Ok(method) => evidence.identities.extend(self.shown(Basis::Credential, method)),
+                Ok(method) => evidence.identities.push(Shown::by(Basis::Credential, method)),
                 Err(near) => evidence.failed_password = Some(near),
             }
         }
         if let Some(referrer) = visit.referrer.and_then(Referrer::parse) {
             self.check_referrer(&referrer, visit.address, &mut evidence);
         }
-        evidence.identities.sort_by_key(|Shown { basis, row, .. }| {
-            let owner = self.tables.owners.get(row.owner as usize);
-            (owner.is_none_or(|owner| owner.site == NONE), *basis, row.owner)
+        evidence.identities.sort_by_key(|&Shown { basis, owner, .. }| {
+            let row = self.tables.owners.get(owner as usize);
+            (row.is_none_or(|row| row.site == NONE), basis, owner)
         });
         evidence
     }
 
-    fn check_user(&self, user: User<'_>, address: Option<IpAddr>) -> Result<MethodRow, Near> {
+    fn check_user(
+        &self,
+        user: User<'_>,
+        address: Option<(Family, u128)>,
+    ) -> Result<MethodRow, Near> {
         let name = user.name.parse::<UserName>().ok();
         let named = |kind| self.find_method(kind, name.as_ref()?.as_str());
         let method = named(MethodKind::Password);
@@ -90,7 +102,7 @@ impl Snapshot {
     fn check_referrer(
         &self,
         referrer: &Referrer,
-        address: Option<IpAddr>,
+        address: Option<(Family, u128)>,
         evidence: &mut Evidence,
     ) {
         let candidates = referrer.hosts().filter_map(|host| self.referrers.get(host)).flatten();
@@ -99,7 +111,7 @@ impl Snapshot {
             let finding = match pattern.compare(referrer) {
                 ReferrerMatch::Matches if inside => {
                     let basis = Basis::Referrer(Reverse(pattern.path_length()));
-                    evidence.identities.extend(self.shown(basis, *method));
+                    evidence.identities.push(Shown::by(basis, *method));
                     continue;
                 }
                 ReferrerMatch::Matches => Finding::OutsideProxyNetwork,
@@ -111,12 +123,6 @@ impl Snapshot {
         evidence.near_referrers.sort_by_key(|near| near.finding != Finding::OutsideProxyNetwork);
     }
 
-    fn shown(&self, basis: Basis, method: MethodRow) -> Option<Shown> {
-        let holdings = self.tables.owners.get(method.owner as usize)?.holdings;
-        let row = Match { owner: method.owner, holdings, remaining: 0 };
-        Some(Shown { basis, row, method: Some(method) })
-    }
-
     fn find_method(&self, kind: MethodKind, value: &str) -> Option<MethodRow> {
         let tables = &self.tables;
         let key = |row: &MethodRow| (tables.text(row.kind), tables.text(row.value));
@@ -125,9 +131,9 @@ impl Snapshot {
     }
 
     /// Whether a method restricted to `network`, or to none, may match from `address`.
-    pub(crate) fn is_inside(&self, network: u32, address: Option<IpAddr>) -> bool {
+    pub(crate) fn is_inside(&self, network: u32, address: Option<(Family, u128)>) -> bool {
         network == NONE
-            || match address.map(Family::split) {
+            || match address {
                 Some((Family::V4, number)) => self.tables.v4.is_in_network(network, number),
                 Some((Family::V6, number)) => self.tables.v6.is_in_network(network, number),
                 None => false,

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::mem::take;
-use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
-use sitepass_domain::{Invalid, MethodKind, ReferrerPattern, RequestedUrl, UrlPrefix};
+use foldhash::fast::FixedState;
+use sitepass_domain::{Family, Invalid, MethodKind, ReferrerPattern, RequestedUrl, UrlPrefix};
 
 use crate::address_index::AddressIndex;
 use crate::format::{Manifest, MethodRow, NONE, Tables};
@@ -18,6 +18,9 @@ use crate::{Error, PublicKey};
 pub struct Snapshot {
     /// The intervals are moved out of these, into the indexes.
     pub(crate) tables: Tables,
+    products: HashMap<Box<str>, u32, FixedState>,
+    /// The holdings of the owner in each row of the lists, packed so as to stay in the cache.
+    pub(crate) listed_holdings: Vec<u32>,
     v4: AddressIndex<u32>,
     v6: AddressIndex<u128>,
     /// The `referrer` methods by host.
@@ -80,9 +83,18 @@ impl Snapshot {
         origin: Option<Origin>,
     ) -> Result<Self, String> {
         tables.validate()?;
+        let (v4, v6) = (take(&mut tables.v4.intervals), take(&mut tables.v6.intervals));
+
+        let codes = tables.products.iter().map(|product| tables.text(product.code).into());
         Ok(Self {
-            v4: AddressIndex::new(take(&mut tables.v4.intervals)),
-            v6: AddressIndex::new(take(&mut tables.v6.intervals)),
+            listed_holdings: tables
+                .matches
+                .iter()
+                .map(|row| tables.holdings_of(row.owner))
+                .collect(),
+            products: codes.zip(0..).collect(),
+            v4: AddressIndex::new(v4),
+            v6: AddressIndex::new(v6),
             referrers: referrers(&tables).map_err(|why| why.to_string())?,
             url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
             tables,
@@ -118,20 +130,15 @@ impl Snapshot {
 
     #[inline]
     pub(crate) fn find_product(&self, code: &str) -> Option<u32> {
-        let text = self.tables.text.as_bytes();
-        let found = self.tables.products.binary_search_by(|product| {
-            // Codes are short, so a loop beats a call to `memcmp`.
-            text.get(product.code.range()).unwrap_or_default().iter().cmp(code.as_bytes())
-        });
-        found.ok().map(|at| at as u32)
+        self.products.get(code).copied()
     }
 
-    /// The list of the identities that `address` gives.
-    #[inline]
-    pub(crate) fn find_address(&self, address: Option<IpAddr>) -> u32 {
-        match address.map(|address| address.to_canonical()) {
-            Some(IpAddr::V4(v4)) => self.v4.find(v4.to_bits()),
-            Some(IpAddr::V6(v6)) => self.v6.find(v6.to_bits()),
+    /// The list of the identities that an address gives.
+    #[inline(always)]
+    pub(crate) fn find_list(&self, address: Option<(Family, u128)>) -> u32 {
+        match address {
+            Some((Family::V4, number)) => self.v4.find(number as u32),
+            Some((Family::V6, number)) => self.v6.find(number),
             None => NONE,
         }
     }

@@ -4,6 +4,8 @@ use std::fmt;
 use std::net::IpAddr;
 use std::time::SystemTime;
 
+use sitepass_domain::Family;
+
 /// A visit: where it comes from, when, and whatever else the visitor showed.
 ///
 /// ```
@@ -17,7 +19,7 @@ use std::time::SystemTime;
 /// ```
 #[derive(Clone, Copy)]
 pub struct Visit<'a> {
-    pub(crate) address: Option<IpAddr>,
+    pub(crate) address: Option<(Family, u128)>,
     /// In [`seconds`].
     pub(crate) at: i64,
     pub(crate) referrer: Option<&'a str>,
@@ -35,7 +37,7 @@ impl<'a> Visit<'a> {
     /// A visit from `address` at the time `at`. Behind a proxy, give the visitor's own address.
     #[inline]
     pub fn new(address: IpAddr, at: SystemTime) -> Self {
-        Self { address: Some(address), ..Self::without_address(at) }
+        Self { address: Some(Family::split(address)), ..Self::without_address(at) }
     }
 
     /// A visit whose address is not known. It lies in no range and in no proxy network.
@@ -83,7 +85,7 @@ pub(crate) fn seconds(at: SystemTime) -> i64 {
 impl fmt::Debug for Visit<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Visit")
-            .field("address", &self.address)
+            .field("address", &self.address.map(|(family, number)| family.address(number)))
             .field("at", &self.at)
             .field("referrer", &self.referrer)
             .field("user_name", &self.user.map(|user| user.name))

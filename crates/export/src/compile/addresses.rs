@@ -26,6 +26,9 @@ pub(super) fn add(
     networks: &Networks<'_>,
     tables: &mut Tables,
 ) -> Result<(), Error> {
+    tables
+        .matches
+        .extend((0..tables.owners.len() as u32).map(|owner| Match { owner, remaining: 0 }));
     let mut lists =
         Lists { owners: &tables.owners, rows: &mut tables.matches, known: HashMap::new() };
     tables.v4 = family(estate, methods, networks, &mut lists)?;
@@ -149,8 +152,8 @@ struct Lists<'a> {
 
 impl Lists<'_> {
     fn intern(&mut self, owners: &[u32]) -> Result<u32, Error> {
-        if owners.is_empty() {
-            return Ok(NONE);
+        if let [] | [_] = owners {
+            return Ok(owners.first().copied().unwrap_or(NONE));
         }
         if let Some(&list) = self.known.get(owners) {
             return Ok(list);
@@ -159,13 +162,13 @@ impl Lists<'_> {
             return Err(TOO_MANY);
         }
         let list = self.rows.len() as u32;
-        self.rows.extend(owners.iter().zip((0..owners.len() as u32).rev()).map(
-            |(&owner, remaining)| Match {
+        self.rows.extend(
+            owners.iter().zip((0..owners.len() as u32).rev()).map(|(&owner, remaining)| Match {
                 owner,
-                holdings: self.owners[owner as usize].holdings,
+
                 remaining,
-            },
-        ));
+            }),
+        );
         self.known.insert(owners.to_vec(), list);
         Ok(list)
     }

@@ -1,9 +1,10 @@
 //! What each owner holds: one row for each product of each term that it receives.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use sitepass_domain::{Customer, Estate, TermName};
-use sitepass_resolver::format::{Holding, LineRow, Span, Tables};
+use sitepass_resolver::format::{Holdings, Span, Tables, TermRow, Window};
 
 use super::{Products, ROW_LIMIT, add_text, dangling};
 use crate::Error;
@@ -11,16 +12,32 @@ use crate::Error;
 /// An agreement, with one of its terms or `None` for all.
 type Receipt<'a> = (&'a str, Option<&'a str>);
 
-pub(super) struct Holdings<'a> {
-    /// Each agreement's holdings, with their terms' names.
-    offered: HashMap<&'a str, Vec<(&'a str, Holding)>>,
+/// An owner's holdings, and where their terms start.
+type Runs = (u32, u32);
+
+/// One product of one term.
+struct Offer<'a> {
+    term_name: &'a str,
+    term: u32,
+    product: u32,
+    window: Window,
+}
+
+pub(super) struct Ledger<'a> {
+    /// What each agreement offers.
+    offered: HashMap<&'a str, Vec<Offer<'a>>>,
     /// What each site receives, sorted.
     received: HashMap<&'a str, Vec<Receipt<'a>>>,
     /// The runs already in the table, which a consortium's sites can all share.
-    runs: HashMap<(Vec<Receipt<'a>>, u32), Span>,
+    runs: HashMap<(Vec<Receipt<'a>>, u32), Runs>,
+    /// Likewise for each column, which all who bought alike can share.
+    bundles: HashMap<Vec<u32>, Span>,
+    holdings: HashMap<Holdings, u32>,
+    window_runs: HashMap<Vec<u32>, u32>,
+    windows: HashMap<Window, u32>,
 }
 
-impl<'a> Holdings<'a> {
+impl<'a> Ledger<'a> {
     /// Adds the table of terms.
     pub(super) fn new(
         estate: &'a Estate,
@@ -38,20 +55,24 @@ impl<'a> Holdings<'a> {
                 let window = line.window(agreement.time_zone);
                 let flag = |flag, holds| if holds { flag } else { 0 };
                 let code = &line.product;
-                let holding = Holding {
+                let product = *products.get(code).ok_or_else(|| dangling("product", code))?;
+                let window = Window {
                     from: window.from,
                     until: window.until,
-                    product: *products.get(code).ok_or_else(|| dangling("product", code))?,
-                    line: tables.lines.len() as u32,
                     seats: line.seats.unwrap_or(0),
-                    flags: flag(Holding::AGREEMENT_SUSPENDED, agreement.suspended)
-                        | flag(Holding::TERMINATED, line.ends_by_termination())
-                        | flag(Holding::REMOTE, line.remote),
+                    flags: flag(Window::AGREEMENT_SUSPENDED, agreement.suspended)
+                        | flag(Window::TERMINATED, line.ends_by_termination())
+                        | flag(Window::REMOTE, line.remote),
                 };
-                offered.entry(id.as_str()).or_default().push((name, holding));
+                offered.entry(id.as_str()).or_default().push(Offer {
+                    term_name: name,
+                    term: tables.terms.len() as u32,
+                    product,
+                    window,
+                });
             }
             let [agreement, term] = [id.as_str(), name].map(|p| add_text(&mut tables.text, p));
-            tables.lines.push(LineRow { agreement, term });
+            tables.terms.push(TermRow { agreement, term });
         }
         let mut received: HashMap<_, Vec<_>> = HashMap::new();
         for recipient in &estate.recipients {
@@ -60,15 +81,23 @@ impl<'a> Holdings<'a> {
             received.entry(recipient.customer.as_str()).or_default().push(receipt);
         }
         received.values_mut().for_each(|receipts| receipts.sort_unstable());
-        Ok(Self { offered, received, runs: HashMap::new() })
+        Ok(Self {
+            offered,
+            received,
+            runs: HashMap::new(),
+            bundles: HashMap::new(),
+            holdings: HashMap::new(),
+            window_runs: HashMap::new(),
+            windows: HashMap::new(),
+        })
     }
 
-    pub(super) fn of_site(&mut self, site: &Customer, tables: &mut Tables) -> Result<Span, Error> {
+    pub(super) fn of_site(&mut self, site: &Customer, tables: &mut Tables) -> Result<Runs, Error> {
         let receipts = self.received.get(site.id.as_str()).cloned().unwrap_or_default();
-        self.run(receipts, if site.suspended { Holding::CUSTOMER_SUSPENDED } else { 0 }, tables)
+        self.run(receipts, if site.suspended { Window::CUSTOMER_SUSPENDED } else { 0 }, tables)
     }
 
-    pub(super) fn of_agreement(&mut self, id: &'a str, tables: &mut Tables) -> Result<Span, Error> {
+    pub(super) fn of_agreement(&mut self, id: &'a str, tables: &mut Tables) -> Result<Runs, Error> {
         self.run(vec![(id, None)], 0, tables)
     }
 
@@ -77,26 +106,52 @@ impl<'a> Holdings<'a> {
         receipts: Vec<Receipt<'a>>,
         flags: u32,
         tables: &mut Tables,
-    ) -> Result<Span, Error> {
+    ) -> Result<Runs, Error> {
         let key = (receipts, flags);
         if let Some(&run) = self.runs.get(&key) {
             return Ok(run);
         }
-        let mut held = Vec::new();
+        let mut offers = Vec::new();
         for (agreement, wanted) in &key.0 {
             let offered = self.offered.get(agreement).into_iter().flatten();
-            let received = offered.filter(|(term, _)| wanted.is_none_or(|wanted| wanted == *term));
-            held.extend(received.map(|(_, h)| Holding { flags: h.flags | flags, ..*h }));
+            offers
+                .extend(offered.filter(|offer| wanted.is_none_or(|name| name == offer.term_name)));
         }
-        held.sort_unstable_by_key(|holding| (holding.product, holding.line));
-        held.dedup_by_key(|holding| (holding.product, holding.line));
-        let start = tables.holdings.len();
-        if start + held.len() > ROW_LIMIT {
+        offers.sort_unstable_by_key(|offer| (offer.product, offer.term));
+        offers.dedup_by_key(|offer| (offer.product, offer.term));
+        let terms = tables.held_terms.len();
+        if terms + offers.len() > ROW_LIMIT {
             return Err(Error::TooLarge("sites hold over 50 million different term lines in all"));
         }
-        tables.holdings.extend(held);
-        let run = Span { start: start as u32, end: tables.holdings.len() as u32 };
-        self.runs.insert(key, run);
-        Ok(run)
+        tables.held_terms.extend(offers.iter().map(|offer| offer.term));
+        let products = offers.iter().map(|offer| offer.product).collect();
+        let products = *self.bundles.entry(products).or_insert_with_key(|products| {
+            let start = tables.held_products.len() as u32;
+            tables.held_products.extend(products);
+            Span { start, end: tables.held_products.len() as u32 }
+        });
+        let windows = offers.iter().map(|offer| {
+            let window = Window { flags: offer.window.flags | flags, ..offer.window };
+            position_in(&mut tables.windows, &mut self.windows, window)
+        });
+        let windows = *self.window_runs.entry(windows.collect()).or_insert_with_key(|windows| {
+            tables.held_windows.extend(windows);
+            (tables.held_windows.len() - windows.len()) as u32
+        });
+        let holdings =
+            position_in(&mut tables.holdings, &mut self.holdings, Holdings { products, windows });
+        Ok(*self.runs.entry(key).or_insert((holdings, terms as u32)))
     }
+}
+
+/// The position of `row` in a table that holds each row once.
+fn position_in<T: Copy + Eq + Hash>(
+    table: &mut Vec<T>,
+    known: &mut HashMap<T, u32>,
+    row: T,
+) -> u32 {
+    *known.entry(row).or_insert_with(|| {
+        table.push(row);
+        table.len() as u32 - 1
+    })
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use sitepass_domain::{Estate, Owner};
 use sitepass_resolver::format::{NONE, OwnerRow, Tables};
 
-use super::holdings::Holdings;
+use super::holdings::Ledger;
 use super::{Products, add_text, dangling};
 use crate::Error;
 
@@ -33,18 +33,18 @@ impl<'a> Owners<'a> {
 
         let customers: HashMap<_, _> =
             estate.customers.iter().map(|c| (c.id.as_str(), c)).collect();
-        let mut holdings = Holdings::new(estate, products, tables)?;
+        let mut ledger = Ledger::new(estate, products, tables)?;
         for [customer, location, agreement] in sorted {
-            let (id, name, site, holdings) = if agreement.is_empty() {
+            let (id, name, site, (holdings, terms)) = if agreement.is_empty() {
                 let site =
                     customers.get(customer).ok_or_else(|| dangling("customer", &customer))?;
                 let position = positions.get(&[customer, "", ""]).copied().unwrap_or(NONE);
-                (customer, site.name.as_str(), position, holdings.of_site(site, tables)?)
+                (customer, site.name.as_str(), position, ledger.of_site(site, tables)?)
             } else {
-                (agreement, "", NONE, holdings.of_agreement(agreement, tables)?)
+                (agreement, "", NONE, ledger.of_agreement(agreement, tables)?)
             };
             let [id, location, name] = [id, location, name].map(|p| add_text(&mut tables.text, p));
-            tables.owners.push(OwnerRow { id, location, name, site, holdings });
+            tables.owners.push(OwnerRow { id, location, name, site, holdings, terms });
         }
         Ok(Self(positions))
     }

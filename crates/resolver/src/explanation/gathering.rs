@@ -1,13 +1,12 @@
 //! Gathers the working of a decision from a snapshot's tables.
 
 use std::collections::HashSet;
-use std::net::IpAddr;
 use std::time::{Duration, SystemTime};
 
 use sitepass_domain::{Family, IpRange, MethodKind};
 
 use super::{Explanation, Finding, Identity, Method, Miss, Term};
-use crate::format::{Address, AddressTables, Holding, MethodRow, NONE, RangeRow};
+use crate::format::{Address, AddressTables, MethodRow, NONE, RangeRow, TermRow, Window};
 use crate::{Decision, Reason, Snapshot, Visit};
 
 /// The ranges that hold an address.
@@ -41,21 +40,24 @@ impl Snapshot {
             Some(product) => self.conclude(product, &evidence, visit.at),
             None => Decision::bare(&self.tables, Reason::UnknownProduct, NONE),
         };
-        let ranges = match visit.address.map(|address| address.to_canonical()) {
-            Some(v4 @ IpAddr::V4(_)) => self.ranges_holding(&self.tables.v4, v4),
-            Some(v6) => self.ranges_holding(&self.tables.v6, v6),
+        let ranges = match visit.address {
+            Some((Family::V4, number)) => self.ranges_holding(&self.tables.v4, number),
+            Some((Family::V6, number)) => self.ranges_holding(&self.tables.v6, number),
             None => Ranges::default(),
         };
         let mut seen = HashSet::new();
-        let identities = evidence.identities.iter().filter(|shown| seen.insert(shown.row.owner));
+        let identities = evidence.identities.iter().filter(|shown| seen.insert(shown.owner));
         let identities = identities.filter_map(|shown| {
             let method = match shown.method {
                 Some(row) => self.describe_method(row)?,
-                None => ranges.matched.iter().find(|(of, _)| *of == shown.row.owner)?.1.clone(),
+                None => ranges.matched.iter().find(|(of, _)| *of == shown.owner)?.1.clone(),
             };
-            let held = self.tables.held(shown.row.holdings, product.unwrap_or(NONE));
-            let terms = held.filter_map(|holding| self.describe_term(holding, visit.at)).collect();
-            Some(Identity { method, terms })
+            let held =
+                self.tables.held(self.tables.holdings_of(shown.owner), product.unwrap_or(NONE));
+            let terms = held.filter_map(|(place, window)| {
+                self.describe_term(self.tables.term(shown.owner, place)?, window, visit.at)
+            });
+            Some(Identity { method, terms: terms.collect() })
         });
         let identities = identities.collect();
         let near = evidence.failed_password.iter().chain(&evidence.near_referrers).map(|near| {
@@ -65,10 +67,9 @@ impl Snapshot {
         Explanation { decision, identities, misses: near.chain(ranges.missed).collect() }
     }
 
-    fn ranges_holding<A: Address>(&self, family: &AddressTables<A>, address: IpAddr) -> Ranges<'_> {
-        let (_, number) = Family::split(address);
+    fn ranges_holding<A: Address>(&self, family: &AddressTables<A>, number: u128) -> Ranges<'_> {
         let holds = |row: &&RangeRow<A>| (row.first.into()..=row.last.into()).contains(&number);
-        let inside = |row: &RangeRow<A>| self.is_inside(row.network, Some(address));
+        let inside = |row: &RangeRow<A>| self.is_inside(row.network, Some((A::FAMILY, number)));
         let exclusions: Vec<_> =
             family.exclusions.iter().filter(holds).filter(|r| inside(r)).collect();
         let mut rows: Vec<_> = family.ranges.iter().filter(holds).collect();
@@ -128,16 +129,15 @@ impl Snapshot {
         })
     }
 
-    fn describe_term(&self, holding: &Holding, at: i64) -> Option<Term<'_>> {
-        let line = self.tables.lines.get(holding.line as usize)?;
+    fn describe_term(&self, term: &TermRow, window: &Window, at: i64) -> Option<Term<'_>> {
         Some(Term {
-            agreement: self.tables.text(line.agreement),
-            name: self.tables.text(line.term),
-            from: instant(holding.from)?,
-            until: Some(holding.until).filter(|&until| until != i64::MAX).and_then(instant),
-            standing: holding.standing(at),
-            agreement_suspended: holding.flags & Holding::AGREEMENT_SUSPENDED != 0,
-            customer_suspended: holding.flags & Holding::CUSTOMER_SUSPENDED != 0,
+            agreement: self.tables.text(term.agreement),
+            name: self.tables.text(term.term),
+            from: instant(window.from)?,
+            until: Some(window.until).filter(|&until| until != i64::MAX).and_then(instant),
+            standing: window.standing(at),
+            agreement_suspended: window.flags & Window::AGREEMENT_SUSPENDED != 0,
+            customer_suspended: window.flags & Window::CUSTOMER_SUSPENDED != 0,
         })
     }
 }

@@ -86,39 +86,50 @@ pub struct OwnerRow {
     pub name: Span,
     /// The owner that is the whole site; [`NONE`] for an agreement.
     pub site: u32,
-    /// What it holds, sorted by product and then by line.
-    pub holdings: Span,
+    /// Its [`Holdings`].
+    pub holdings: u32,
+    /// Where the terms of those holdings start in `held_terms`.
+    pub terms: u32,
 }
 
 /// A term of an agreement. They are sorted by agreement id and then by name.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct LineRow {
+pub struct TermRow {
     /// The agreement's id.
     pub agreement: Span,
     /// The term's name.
     pub term: Span,
 }
 
-/// One product that one term gives to an owner.
-#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+/// What an owner holds: each product of each term that it receives, by product and then by term.
+///
+/// The products and their windows are two columns, stored apart and once for all who have the same.
+/// Sites buy few different bundles on few different dates, so both stay in the processor's cache.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
-pub struct Holding {
+pub struct Holdings {
+    /// A run of `held_products`.
+    pub products: Span,
+    /// Where a run of the same length starts in `held_windows`.
+    pub windows: u32,
+}
+
+/// When, and on what conditions, a holding gives access. Each different one is stored once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[repr(C)]
+pub struct Window {
     /// The first second of access, since the Unix epoch.
     pub from: i64,
     /// The first second without access; `i64::MAX` if there is none.
     pub until: i64,
-    /// The product.
-    pub product: u32,
-    /// The agreement and term.
-    pub line: u32,
     /// The most simultaneous users; 0 for no limit.
     pub seats: u32,
     /// A sum of the constants of this type.
     pub flags: u32,
 }
 
-impl Holding {
+impl Window {
     /// The agreement is suspended.
     pub const AGREEMENT_SUSPENDED: u32 = 1;
     /// The customer that holds it is suspended.
@@ -130,13 +141,13 @@ impl Holding {
 }
 
 /// One identity in a list of those that an address gives. A list is in order of precedence.
+///
+/// The table starts with each owner alone, so a list of one has the position of its owner.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Match {
     /// The owner.
     pub owner: u32,
-    /// A copy of the owner's holdings, which saves a decision one read from memory.
-    pub holdings: Span,
     /// How many more rows the list has.
     pub remaining: u32,
 }

@@ -2,11 +2,11 @@
 
 use std::io::{self, Read, Write};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
 use super::{
-    Address, Holding, Interval, LineRow, Match, MethodRow, OwnerRow, PreferenceRow, ProductRow,
-    RangeRow, Span,
+    Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
+    RangeRow, Span, TermRow, Window,
 };
 
 const MAGIC: &[u8; 8] = b"SITEPASS";
@@ -21,9 +21,17 @@ pub struct Tables {
     /// The owners of methods.
     pub owners: Vec<OwnerRow>,
     /// The terms.
-    pub lines: Vec<LineRow>,
-    /// What owners hold. Owners that hold the same share one run.
-    pub holdings: Vec<Holding>,
+    pub terms: Vec<TermRow>,
+    /// The windows of access.
+    pub windows: Vec<Window>,
+    /// What owners hold, once for all who hold the same.
+    pub holdings: Vec<Holdings>,
+    /// The product of each of an owner's [`Holdings`].
+    pub held_products: Vec<u32>,
+    /// The window of each.
+    pub held_windows: Vec<u32>,
+    /// The term of each.
+    pub held_terms: Vec<u32>,
     /// The lists of identities that addresses give. Intervals with the same list share it.
     pub matches: Vec<Match>,
     /// The names of the proxy networks, sorted.
@@ -54,9 +62,9 @@ pub struct AddressTables<A: Address> {
 /// Calls `$each!(path.to.table)` for every table of rows, in the order of the file.
 macro_rules! each_table {
     ($each:ident) => {
-        each_table!($each: products, owners, lines, holdings, matches, networks, methods,
-            preferences, v4.intervals, v4.proxies, v4.ranges, v4.exclusions, v6.intervals,
-            v6.proxies, v6.ranges, v6.exclusions)
+        each_table!($each: products, owners, terms, windows, holdings, held_products, held_windows,
+            held_terms, matches, networks, methods, preferences, v4.intervals, v4.proxies,
+            v4.ranges, v4.exclusions, v6.intervals, v6.proxies, v6.ranges, v6.exclusions)
     };
     ($each:ident: $($($name:ident).+),*) => { $($each!($($name).+);)* };
 }
@@ -108,19 +116,45 @@ impl Tables {
         Some(self.text(span)).filter(|text| !text.is_empty())
     }
 
-    /// The list that starts at the row `list`; empty for [`NONE`](super::NONE).
+    /// The list that starts at the row `list`; empty for [`NONE`].
     #[inline]
     pub fn list(&self, list: u32) -> &[Match] {
         let rest = self.matches.get(list as usize..).unwrap_or_default();
         rest.first().and_then(|first| rest.get(..=first.remaining as usize)).unwrap_or_default()
     }
 
-    /// Those of a run of holdings that are of one product.
+    /// The holdings of an owner; [`NONE`] for no owner.
     #[inline]
-    pub(crate) fn held(&self, holdings: Span, product: u32) -> impl Iterator<Item = &Holding> {
-        let all = self.holdings.get(holdings.range()).unwrap_or_default();
-        let first = all.partition_point(|holding| holding.product < product);
-        all[first..].iter().take_while(move |holding| holding.product == product)
+    pub(crate) fn holdings_of(&self, owner: u32) -> u32 {
+        self.owners.get(owner as usize).map_or(NONE, |owner| owner.holdings)
+    }
+
+    /// The first owner of a list; [`NONE`] for no list.
+    #[inline]
+    pub(crate) fn first_owner(&self, list: u32) -> u32 {
+        if (list as usize) < self.owners.len() {
+            return list;
+        }
+        self.matches.get(list as usize).map_or(NONE, |first| first.owner)
+    }
+
+    /// The windows in which `holdings` give one product, each with its place among them.
+    #[inline]
+    pub(crate) fn held(&self, holdings: u32, product: u32) -> impl Iterator<Item = (u32, &Window)> {
+        let holdings = self.holdings.get(holdings as usize).copied().unwrap_or(Zeroable::zeroed());
+        let products = self.held_products.get(holdings.products.range()).unwrap_or_default();
+        let first = products.partition_point(|&held| held < product);
+        let end = products.partition_point(|&held| held <= product);
+        let start = holdings.windows as usize;
+        let windows = self.held_windows.get(start + first..start + end).unwrap_or_default().iter();
+        (first as u32..).zip(windows.map_while(|&window| self.windows.get(window as usize)))
+    }
+
+    /// The term that gives an owner the holding at `place`.
+    #[inline]
+    pub(crate) fn term(&self, owner: u32, place: u32) -> Option<&TermRow> {
+        let row = self.owners.get(owner as usize)?.terms as usize + place as usize;
+        self.terms.get(*self.held_terms.get(row).filter(|_| place != NONE)? as usize)
     }
 }
 

@@ -1,13 +1,15 @@
 //! Checks that a snapshot's tables agree with each other, so that no decision meets a loose end.
 
-use super::{Address, AddressTables, NONE, Span, Tables};
+use super::{Address, AddressTables, Holdings, NONE, Span, Tables};
 
 impl Tables {
     /// Names the first table that is out of order or names a row that does not exist.
     pub(crate) fn validate(&self) -> Result<(), String> {
         let text = |spans: &[Span]| spans.iter().all(|span| self.text.get(span.range()).is_some());
-        let holdings = |span: Span| self.holdings.get(span.range()).is_some();
-        let product = |at: u32| (at as usize) < self.products.len();
+        let has_run = |column: &[u32], start: u32, holdings: &Holdings| {
+            start as usize + holdings.products.range().len() <= column.len()
+        };
+        let names = |column: &[u32], rows: usize| column.iter().all(|&at| (at as usize) < rows);
         let owner = |at: u32| (at as usize) < self.owners.len();
         let mut matches = self.matches.iter().enumerate();
         let checks = [
@@ -20,22 +22,28 @@ impl Tables {
                 "owners",
                 self.owners.iter().all(|row| {
                     text(&[row.id, row.location, row.name])
-                        && holdings(row.holdings)
+                        && self
+                            .holdings
+                            .get(row.holdings as usize)
+                            .is_some_and(|held| has_run(&self.held_terms, row.terms, held))
                         && (row.site == NONE || owner(row.site))
                 }),
             ),
-            ("terms", self.lines.iter().all(|row| text(&[row.agreement, row.term]))),
+            ("terms", self.terms.iter().all(|row| text(&[row.agreement, row.term]))),
             (
                 "holdings",
-                self.holdings
-                    .iter()
-                    .all(|row| product(row.product) && (row.line as usize) < self.lines.len()),
+                self.holdings.iter().all(|row| {
+                    self.held_products.get(row.products.range()).is_some()
+                        && has_run(&self.held_windows, row.windows, row)
+                }) && names(&self.held_products, self.products.len())
+                    && names(&self.held_windows, self.windows.len())
+                    && names(&self.held_terms, self.terms.len()),
             ),
             (
                 "matches",
                 matches.all(|(at, row)| {
                     owner(row.owner)
-                        && holdings(row.holdings)
+                        && (!owner(at as u32) || (row.owner, row.remaining) == (at as u32, 0))
                         && (row.remaining as usize) < self.matches.len() - at
                 }),
             ),
@@ -69,7 +77,7 @@ impl Tables {
     fn is_whole<A: Address>(&self, family: &AddressTables<A>) -> bool {
         let AddressTables { intervals, proxies, ranges, exclusions } = family;
         intervals.first().is_some_and(|first| first.start.into() == 0)
-            && intervals.len() < 1 << 30
+            && intervals.len() < 1 << 26
             && intervals.is_sorted_by(|a, b| a.start.into() < b.start.into())
             && intervals.iter().all(|i| i.list == NONE || (i.list as usize) < self.matches.len())
             && proxies.is_sorted_by_key(|row| (row.network, row.first))
