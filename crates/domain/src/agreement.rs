@@ -1,5 +1,6 @@
 //! Agreements: the contract as the business knows it, and the system agreements that deliver it.
 
+pub(crate) mod lineage;
 pub(crate) mod term;
 
 use crate::{
@@ -60,6 +61,8 @@ pub struct Agreement {
     pub sales_rep: Option<Line>,
     /// Whether it grants nothing for now.
     pub suspended: bool,
+    /// Whether it is out of use: kept for the record, but unlisted and granting nothing.
+    pub retired: bool,
     /// Staff's notes.
     pub note: Option<Note>,
 }
@@ -74,6 +77,7 @@ impl Record for Agreement {
         Field::text("time_zone"),
         Field::text("sales_rep"),
         Field::new("suspended", FieldType::Flag),
+        Field::new("retired", FieldType::Flag),
         Field::note(),
     ];
 
@@ -89,6 +93,7 @@ impl Record for Agreement {
             time_zone: fields.optional("time_zone").unwrap_or_default(),
             sales_rep: fields.optional("sales_rep"),
             suspended: fields.flag("suspended"),
+            retired: fields.flag("retired"),
             note: fields.optional("note"),
             id: id?,
             payer: payer?,
@@ -104,6 +109,7 @@ impl Record for Agreement {
             .with("time_zone", self.time_zone)
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("suspended", self.suspended)
+            .with_flag("retired", self.retired)
             .with_optional("note", self.note.as_ref())
     }
 

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use chrono::{DateTime, Datelike, Days, NaiveDate, NaiveTime, TimeZone as _, Utc};
+use chrono::{DateTime, Datelike, Days, Months, NaiveDate, NaiveTime, TimeZone as _, Utc};
 use chrono_tz::{GapInfo, Tz};
 
-use crate::Invalid;
+use crate::{Invalid, Money};
 
 /// A calendar day from the year 1900 on, written `2026-12-31`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,6 +71,30 @@ impl Period {
             }
             _ => Ok(Self { start, end }),
         }
+    }
+
+    /// The period that follows this one: as many months if it is whole months, or as many days.
+    pub fn next(self) -> Option<Self> {
+        let (first, start) = (self.start.0, self.end?.plus(1));
+        let months =
+            (start.0.year() - first.year()) * 12 + start.0.month() as i32 - first.month() as i32;
+        let months = Months::new(months.unsigned_abs());
+        let after = if first.checked_add_months(months) == Some(start.0) {
+            start.0.checked_add_months(months)
+        } else {
+            start.0.checked_add_signed(start.0 - first)
+        };
+        Some(Self { start, end: Some(after?.pred_opt()?.try_into().ok()?) })
+    }
+
+    /// The part of `price` that is earned through `day`, evenly by day and rounded half up. There is
+    /// no such part of a period with no end.
+    pub fn earned(self, price: Money, day: Day) -> Option<Money> {
+        let days_through = |last: Day| i128::from((last.0 - self.start.0).num_days() + 1);
+        let all = days_through(self.end?);
+        let minor =
+            (2 * i128::from(price.minor()) * days_through(day).clamp(0, all) + all) / (2 * all);
+        Money::from_minor(minor.try_into().ok()?, price.currency()).ok()
     }
 
     /// The first day.

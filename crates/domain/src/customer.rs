@@ -24,6 +24,8 @@ pub struct Customer {
     pub sales_rep: Option<Line>,
     /// Whether its visitors are refused. The sites that it pays for are not affected.
     pub suspended: bool,
+    /// Whether it is out of use: kept for the record, but unlisted and never recognised.
+    pub retired: bool,
     /// Staff's notes.
     pub note: Option<Note>,
 }
@@ -39,6 +41,7 @@ impl Record for Customer {
         Field::text("region").descriptive(),
         Field::text("sales_rep"),
         Field::new("suspended", FieldType::Flag),
+        Field::new("retired", FieldType::Flag),
         Field::note(),
     ];
 
@@ -55,6 +58,7 @@ impl Record for Customer {
             region: fields.optional("region"),
             sales_rep: fields.optional("sales_rep"),
             suspended: fields.flag("suspended"),
+            retired: fields.flag("retired"),
             note: fields.optional("note"),
             id: id?,
             name: name?,
@@ -71,6 +75,7 @@ impl Record for Customer {
             .with_optional("region", self.region.as_ref())
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("suspended", self.suspended)
+            .with_flag("retired", self.retired)
             .with_optional("note", self.note.as_ref())
     }
 

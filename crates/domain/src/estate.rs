@@ -1,5 +1,7 @@
 //! All the records that access depends on, as of one moment.
 
+use std::collections::HashSet;
+
 use crate::{Agreement, Customer, Method, Preference, Product, ProxyRange, Recipient, TermLine};
 
 /// What a snapshot is compiled from. The order of each list has no meaning.
@@ -21,4 +23,25 @@ pub struct Estate {
     pub methods: Vec<Method>,
     /// Every preference.
     pub preferences: Vec<Preference>,
+}
+
+impl Estate {
+    /// Drops the methods and term lines that count for nothing because something is retired.
+    #[must_use]
+    pub fn in_service(mut self) -> Self {
+        let products: HashSet<_> =
+            self.products.iter().filter(|p| p.retired).map(|p| &p.code).collect();
+        let sites = self.customers.iter().filter(|c| c.retired).map(|c| [c.id.as_str(), ""]);
+        let agreements = self.agreements.iter().filter(|a| a.retired).map(|a| ["", a.id.as_str()]);
+        let retired: HashSet<_> = sites.chain(agreements).collect();
+        self.methods.retain(|method| {
+            let [customer, _, agreement] = method.owner.parts();
+            !retired.contains(&[customer, agreement])
+        });
+        self.recipients.retain(|recipient| !retired.contains(&[recipient.customer.as_str(), ""]));
+        self.lines.retain(|line| {
+            !products.contains(&line.product) && !retired.contains(&["", line.agreement.as_str()])
+        });
+        self
+    }
 }

@@ -6,6 +6,7 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface. To embed access
 //! decisions, use `sitepass-resolver`.
 
+mod acknowledgement;
 mod address;
 mod agreement;
 mod calendar;
@@ -19,12 +20,15 @@ mod preference;
 mod product;
 mod proxy;
 mod record;
+mod staff;
 mod text;
 mod words;
 
+pub use acknowledgement::Acknowledgement;
 pub use address::notation::{MultiOctet, Reading, read_ranges};
 pub use address::{Caution, Family, IpRange};
-pub use agreement::term::{AccessWindow, Recipient, TermKind, TermLine};
+pub use agreement::lineage::{Lineage, LineageKind};
+pub use agreement::term::{AccessWindow, Recipient, Standing, TermKind, TermLine};
 pub use agreement::{Agreement, BusinessAgreement};
 pub use calendar::{Day, Period, TimeZone};
 pub use contact::{Contact, ContactRole, Party, Role};
@@ -41,8 +45,9 @@ pub use record::entry::{Entries, revise};
 pub use record::field::{Field, FieldError, FieldType};
 pub use record::values::{Reader, Values};
 pub use record::{Key, Kind, Record, Reference};
+pub use staff::{Scope, StaffMember, StaffRole};
 pub use text::{
-    AggregationCode, AgreementId, BusinessAgreementId, ContactId, CustomerId, Invalid, Line,
-    LocationName, Note, PreferenceKey, ProductCode, ProxyName, TermName, quoted,
+    AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Invalid,
+    Line, LocationName, Note, PreferenceKey, ProductCode, ProxyName, TermName, quoted,
 };
 pub use words::words;

@@ -72,6 +72,12 @@ impl Money {
         Self::from_minor(minor, currency).map_err(|why| refuse(&why))
     }
 
+    /// So many ten-thousandths of it, rounded half up to the minor unit.
+    pub fn scaled(self, basis_points: u32) -> Result<Self, Invalid> {
+        let minor = (i128::from(self.minor) * i128::from(basis_points) + 5_000) / 10_000;
+        Self::from_minor(minor.try_into().unwrap_or(i64::MAX), self.currency)
+    }
+
     /// The amount in minor units.
     pub fn minor(self) -> i64 {
         self.minor

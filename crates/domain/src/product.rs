@@ -22,6 +22,8 @@ pub struct Product {
     pub url_prefixes: Vec<UrlPrefix>,
     /// Who is credited with its sales.
     pub sales_rep: Option<Line>,
+    /// Whether it is withdrawn: kept for the record, but unlisted and open to nobody.
+    pub retired: bool,
 }
 
 impl Record for Product {
@@ -32,6 +34,7 @@ impl Record for Product {
         Field::text("business_unit"),
         Field::new("url_prefixes", FieldType::List),
         Field::text("sales_rep"),
+        Field::new("retired", FieldType::Flag),
     ];
 
     fn key(&self) -> Key {
@@ -44,6 +47,7 @@ impl Record for Product {
             business_unit: fields.optional("business_unit"),
             url_prefixes: fields.list("url_prefixes"),
             sales_rep: fields.optional("sales_rep"),
+            retired: fields.flag("retired"),
             code: code?,
             name: name?,
         })
@@ -56,6 +60,7 @@ impl Record for Product {
             .with_optional("business_unit", self.business_unit.as_ref())
             .with_list("url_prefixes", &self.url_prefixes)
             .with_optional("sales_rep", self.sales_rep.as_ref())
+            .with_flag("retired", self.retired)
     }
 }
 
@@ -123,6 +128,11 @@ pub struct RequestedUrl {
 impl RequestedUrl {
     /// Reads a path from the root, or an http or https URL. Scheme, port and query are dropped.
     pub fn parse(url: &str) -> Option<Self> {
+        // A visitor chooses the Host header, and must not be able to end the URL within it.
+        let authority = url.split_once("://").and_then(|(_, rest)| rest.split('/').next());
+        if !url.starts_with('/') && authority?.contains(['?', '#', '\\', '@']) {
+            return None;
+        }
         let url = url.split(['?', '#']).next()?;
         let (host, path) = if url.starts_with('/') {
             (None, url)

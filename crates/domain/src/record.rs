@@ -74,6 +74,10 @@ choice! {
         Contact = "contacts",
         /// [`ContactRole`](crate::ContactRole)
         ContactRole = "contact_roles",
+        /// [`Lineage`](crate::Lineage)
+        Lineage = "lineage",
+        /// [`Acknowledgement`](crate::Acknowledgement)
+        Acknowledgement = "acknowledgements",
     }
 }
 
@@ -90,7 +94,7 @@ macro_rules! with_record_type {
     ($kind:expr, $alias:ident => $body:expr) => {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
-            ContactRole)
+            ContactRole Lineage Acknowledgement)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
         match $kind {$(
@@ -108,6 +112,11 @@ impl Kind {
         with_record_type!(self, R => R::FIELDS)
     }
 
+    /// Its field of this name.
+    pub fn field(self, name: &str) -> Option<&'static Field> {
+        self.fields().iter().find(|field| field.name == name)
+    }
+
     /// What one of its records is called in a sentence.
     pub fn noun(self) -> &'static str {
         match self {
@@ -123,6 +132,8 @@ impl Kind {
             Self::Preference => "preference",
             Self::Contact => "contact",
             Self::ContactRole => "contact role",
+            Self::Lineage => "lineage entry",
+            Self::Acknowledgement => "acknowledgement",
         }
     }
 }

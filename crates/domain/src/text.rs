@@ -113,6 +113,8 @@ text_types! {
     ProxyName: "a proxy network name", Id, ID_LIMIT;
     /// Names a preference within its product.
     PreferenceKey: "a preference key", Id, ID_LIMIT;
+    /// Names a conflict.
+    ConflictId: "a conflict id", Id, ID_LIMIT;
     /// Groups sites in usage reports, such as `east` or `elementary`.
     AggregationCode: "an aggregation code", Id, ID_LIMIT;
     /// One line of free text.

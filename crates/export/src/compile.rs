@@ -17,7 +17,8 @@ use owners::Owners;
 const ROW_LIMIT: usize = 50_000_000;
 
 /// Compiles `estate`. No price, contact, note or clear-text secret reaches the result.
-pub fn compile(estate: &Estate) -> Result<Tables, Error> {
+pub fn compile(estate: Estate) -> Result<Tables, Error> {
+    let estate = &estate.in_service();
     let mut tables = Tables::default();
     let products = add_products(estate, &mut tables);
     let networks = add_networks(estate, &mut tables);

@@ -21,6 +21,9 @@ pub enum Error {
     /// The folder has a `manifest.json` that belongs to something else.
     #[error("{} is not an export's; choose an empty folder, or one exported to before", .0.display())]
     ForeignManifest(PathBuf),
+    /// The registry is new, and the folder holds an export of one that is not.
+    #[error("the registry is empty, and exporting it over {} would shut everyone out; check --data-dir and --database-url", .0.display())]
+    EmptyRegistry(PathBuf),
     /// The folder could not be written to.
     #[error("cannot write to {}", folder.display())]
     Write {

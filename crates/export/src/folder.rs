@@ -42,6 +42,9 @@ impl Folder {
         revision: u64,
         key: &SigningKey,
     ) -> Result<u64, Error> {
+        if revision == 0 && Manifest::read(&self.path, None).is_ok_and(|last| last.revision > 0) {
+            return Err(Error::EmptyRegistry(self.path.clone()));
+        }
         self.try_publish(tables, revision, key).map_err(|source| {
             let _ = fs::remove_file(self.path.join(UNFINISHED));
             Error::Write { folder: self.path.clone(), source }

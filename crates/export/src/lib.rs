@@ -9,9 +9,10 @@ mod error;
 mod folder;
 
 use std::path::Path;
+use std::time::SystemTime;
 
 use sitepass_domain::Estate;
-use sitepass_persistence::Registry;
+use sitepass_persistence::{Author, Export, Registry};
 pub use sitepass_resolver::format::SigningKey;
 use sitepass_resolver::{Snapshot, format};
 
@@ -42,18 +43,29 @@ pub fn export(registry: &Registry, key: &SigningKey, folder: &Path) -> Result<Su
     let (revision, estate) =
         registry.read(|reading| Ok::<_, Error>((reading.revision()?, reading.estate()?)))?;
     let revision = revision.unsigned_abs();
-    let size = folder.publish(&compile(&estate)?, revision, key)?;
-    let Estate { products, lines, methods, .. } = &estate;
-    Ok(Summary {
-        revision,
-        products: products.len(),
-        lines: lines.len(),
-        methods: methods.len(),
-        size,
-    })
+    let (products, lines, methods) =
+        (estate.products.len(), estate.lines.len(), estate.methods.len());
+    let size = folder.publish(&compile(estate)?, revision, key)?;
+    Ok(Summary { revision, products, lines, methods, size })
+}
+
+/// Tells the registry of an export, for the console's home page. It needs the right to write.
+pub fn report(
+    registry: &Registry,
+    summary: &Summary,
+    folder: &Path,
+    at: SystemTime,
+) -> Result<(), Error> {
+    let author = Author { name: "exporter".into(), action: "export".into(), at: at.into() };
+    let export = Export {
+        folder: std::path::absolute(folder).unwrap_or(folder.to_owned()).display().to_string(),
+        revision: summary.revision.cast_signed(),
+        made_at: author.at.naive_utc(),
+    };
+    Ok(registry.write(&author, |writing| writing.note_export(&export))?)
 }
 
 /// The snapshot that an export of `estate` would give, with no files in between.
-pub fn preview(estate: &Estate) -> Result<Snapshot, Error> {
+pub fn preview(estate: Estate) -> Result<Snapshot, Error> {
     Ok(format::snapshot_of(compile(estate)?, 0)?)
 }

@@ -116,3 +116,11 @@ fn another_programs_manifest_is_left_alone() {
     assert!(matches!(outcome, Err(Error::ForeignManifest(_))));
     assert_eq!(fs::read_to_string(folder.path().join("manifest.json")).unwrap(), "{}");
 }
+
+#[test]
+fn a_mistyped_data_folder_does_not_shut_everyone_out() {
+    let (_, folder) = exported_district();
+    let outcome = export(&TestRegistry::empty(), &key(), folder.path());
+    assert!(matches!(outcome, Err(Error::EmptyRegistry(_))));
+    assert_eq!(Snapshot::open(folder.path()).unwrap().revision(), 1);
+}

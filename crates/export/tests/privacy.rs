@@ -9,15 +9,23 @@ use sitepass_testing::estate;
 
 /// For each table, its exported columns and its private ones.
 const CLASSES: &[(&str, &str, &str)] = &[
-    ("products", "code name url_prefixes", "business_unit sales_rep"),
-    ("customers", "id name suspended", "type parent_id aggregation_codes region sales_rep note"),
+    ("products", "code name url_prefixes retired", "business_unit sales_rep"),
+    (
+        "customers",
+        "id name suspended retired",
+        "type parent_id aggregation_codes region sales_rep note",
+    ),
     ("locations", "", "customer_id name note"),
     ("business_agreements", "", "id name note"),
-    ("agreements", "id time_zone suspended", "name payer_id business_agreement_id sales_rep note"),
+    (
+        "agreements",
+        "id time_zone suspended retired",
+        "name payer_id business_agreement_id sales_rep note",
+    ),
     (
         "terms",
         "agreement_id term product start end terminated_on grace_days seats remote",
-        "price currency kind refund sales_rep",
+        "price currency kind refund sales_rep unallotted",
     ),
     ("recipients", "agreement_id term customer_id", ""),
     ("proxies", "name range", "as_typed note"),
@@ -29,6 +37,11 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("preferences", "customer_id location product key value", ""),
     ("contacts", "", "id name email phone note"),
     ("contact_roles", "", "customer_id agreement_id contact_id role"),
+    ("lineage", "", "agreement_id source_id kind date"),
+    ("acknowledgements", "", "conflict note"),
+    ("staff", "", "name role password totp_salt totp_step disabled"),
+    ("credentials", "", "hash purpose staff_name label scopes created_at used_at expires_at"),
+    ("exports", "", "folder revision made_at"),
     ("lookups", "", "kind term"),
     ("revisions", "", "number made_at author action"),
     ("audit_entries", "", "revision position kind customer_id agreement_id before after"),
@@ -38,13 +51,13 @@ const DERIVED: [&str; 2] = ["record_key", "sort_name"];
 
 /// A value for every column that an export reads, and after `>` another.
 const SAMPLE: &str = "
-    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, business_unit=u>v, sales_rep=r>s
+    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, sales_rep=r>s
     products code=other, name=Other
-    customers id=c>d, name=C>D, suspended=>true, type=t>u, parent_id=>e, aggregation_codes=a>b, region=r>s, sales_rep=r>s, note=n>o
+    customers id=c>d, name=C>D, suspended=>true, retired=>true, type=t>u, parent_id=>e, aggregation_codes=a>b, region=r>s, sales_rep=r>s, note=n>o
     customers id=e, name=E
-    agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
+    agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
-    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, kind=paid>trial, sales_rep=r>s
+    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, kind=paid>trial, sales_rep=r>s
     terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2
     recipients agreement_id=a>b, term=>t, customer_id=c>e
     proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o
@@ -87,7 +100,7 @@ fn snapshot_changing(changed: &str) -> Option<Vec<u8>> {
         format!("{table} {}\n", fields.collect::<Vec<_>>().join(", "))
     });
     let mut bytes = Vec::new();
-    compile(&estate(&lines.collect::<String>())).ok()?.write(&mut bytes).unwrap();
+    compile(estate(&lines.collect::<String>())).ok()?.write(&mut bytes).unwrap();
     Some(bytes)
 }
 

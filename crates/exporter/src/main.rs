@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::SystemTime;
 
 use clap::{Parser, Subcommand};
-use sitepass_export::{SigningKey, Summary, export};
+use sitepass_export::{SigningKey, Summary, export, report};
 use sitepass_installation::{Installation, Place};
 use sitepass_persistence::Registry;
 
@@ -40,8 +41,14 @@ fn main() -> ExitCode {
             Command::PublicKey => writeln!(io::stdout(), "{}", key.public_key())?,
             Command::Export { out } => {
                 let registry = Registry::open(&installation.database_url()?)?;
-                let Summary { revision, products, lines, methods, size } =
-                    export(&registry, &key, &out)?;
+                let summary = export(&registry, &key, &out)?;
+                if report(&registry, &summary, &out, SystemTime::now()).is_err() {
+                    writeln!(
+                        io::stderr(),
+                        "note: the registry took no write, so the console will not list this export"
+                    )?;
+                }
+                let Summary { revision, products, lines, methods, size } = summary;
                 if methods == 0 {
                     writeln!(
                         io::stderr(),

@@ -25,9 +25,8 @@ const CAMPUS: &str = "192.0.2.9:1";
 /// The status and the `X-Sitepass-` headers, sorted by name.
 async fn ask(peer: &str, uri: &str, headers: &[(&str, &str)]) -> String {
     let trusted = vec!["10.0.0.0/8".parse().unwrap()];
-    let gateway = Gateway::new(preview(&estate(ESTATE)).unwrap(), trusted, || {
-        instant("2026-06-01T00:00:00Z")
-    });
+    let gateway =
+        Gateway::new(preview(estate(ESTATE)).unwrap(), trusted, || instant("2026-06-01T00:00:00Z"));
     let app = init_service(App::new().configure(|config| Gateway::routes(&gateway, config))).await;
     let request = TestRequest::get().uri(uri).peer_addr(peer.parse().unwrap());
     let request = headers.iter().fold(request, |request, header| request.append_header(*header));
@@ -91,13 +90,14 @@ async fn a_forwarded_address_is_read_from_the_right_through_trusted_proxies_only
 #[actix_web::test]
 async fn the_product_is_found_from_the_url_and_a_visitor_cannot_name_another() {
     let (original, forwarded, host) = ("X-Original-URL", "X-Forwarded-Uri", "X-Forwarded-Host");
-    let cases: [(_, &[_], _); 10] = [
+    let cases: [(_, &[_], _); 11] = [
         ("", &[(original, "https://www.example/atlas/x?y")], "granted"),
         ("", &[("X-Original-URI", "/atlas/")], "granted"),
         ("", &[(forwarded, "/x"), (host, "atlas.example:8443")], "granted"),
         ("?product=atlas", &[(original, "/unregistered")], "granted"),
         ("", &[(original, "/atlas/%2E%2E//dear/")], "not_subscribed"),
         ("", &[(original, "/atlases")], "unknown_product"),
+        ("", &[(original, "http://atlas.example?/dear/")], "unknown_product"),
         ("", &[(forwarded, "/dear/"), (original, "/atlas/")], "unknown_product"),
         ("", &[(forwarded, "/dear/"), (host, "www.example/atlas")], "unknown_product"),
         ("?product=atlas", &[(forwarded, "/dear/")], "unknown_product"),

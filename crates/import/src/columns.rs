@@ -6,6 +6,16 @@ use crate::formula::unguard;
 use crate::report::Findings;
 use crate::sheet::Row;
 
+/// The fields that grant too much if their column is passed over, with words that suggest each.
+const LIMITING: [(&str, &[&str]); 6] = [
+    ("end", &["end", "ends", "expiry", "expires", "expiration", "until"]),
+    ("term", &["term"]),
+    ("terminated_on", &["terminated", "termination"]),
+    ("proxy_network", &["proxy"]),
+    ("suspended", &["suspended"]),
+    ("retired", &["retired"]),
+];
+
 /// How a file's columns differ from our own.
 #[derive(Debug, Clone, Default)]
 pub struct Mapping {
@@ -98,17 +108,22 @@ impl Columns {
         }
         let named = names.iter().map(|name| !name.is_empty()).collect();
         let columns = Self { kind, origins, named };
+        let mut unread = Vec::new();
         for at in (0..names.len()).filter(|&at| columns.named[at] && !columns.reads(at)) {
             let theirs = quoted(&header[at]);
-            // Passing over a misspelt `suspended` or `proxy_network` would grant too much.
-            match columns.absent_field_like(&names[at]) {
+            match columns.absent_field_like(&names[at], mapping.is_foreign()) {
                 Some(ours) if ours == names[at] => {}
-                Some(ours) if !mapping.is_foreign() => errors.push(format!(
-                    "the column {theirs} looks like {ours}; rename it, or use --map {ours}={theirs}"
+                Some(ours) => errors.push(format!(
+                    "the column {theirs} looks like {ours}; read it with --map {ours}={theirs}, or \
+                     leave {ours} blank with --set {ours}="
                 )),
-                None if mapping.is_foreign() => {}
-                _ => findings.warnings.push((None, format!("the column {theirs} is not read"))),
+                None => unread.push(theirs),
             }
+        }
+        if !unread.is_empty() {
+            findings
+                .warnings
+                .push((None, format!("these columns are not read: {}", unread.join(", "))));
         }
         let is_sound = errors.is_empty();
         findings.errors.extend(errors.into_iter().map(|cause| (None, cause)));
@@ -123,12 +138,19 @@ impl Columns {
         self.origins.iter().any(|(_, origin)| matches!(origin, Origin::Column(at) if *at == column))
     }
 
-    fn absent_field_like(&self, name: &str) -> Option<&'static str> {
+    /// A field that the file lacks, and that the column `name` may have been meant as.
+    fn absent_field_like(&self, name: &str, is_foreign: bool) -> Option<&'static str> {
         let mut absent = self.kind.fields().iter().map(|f| f.name).filter(|ours| !self.gives(ours));
         absent.find(|ours| {
             let allowed = if ours.len() < 7 { 1 } else { 2 };
-            ours.strip_suffix("_id") == Some(name)
-                || (name.len() < 40 && strsim::damerau_levenshtein(ours, name) <= allowed)
+            let is_misspelt = ours.strip_suffix("_id") == Some(name)
+                || (name.len() < 40 && strsim::damerau_levenshtein(ours, name) <= allowed);
+            match LIMITING.iter().find(|(field, _)| field == ours) {
+                Some((_, signs)) => {
+                    is_misspelt || name.split('_').any(|word| signs.contains(&word))
+                }
+                None => is_misspelt && !is_foreign,
+            }
         })
     }
 
@@ -147,9 +169,11 @@ impl Columns {
         for (field, origin) in &self.origins {
             let text = match origin {
                 Origin::Fixed(value) => value,
-                Origin::Column(at) => match row.cells.get(*at).unwrap_or_default() {
-                    exact if field.holds == FieldType::Secret => exact,
-                    cell => unguard(cell),
+                Origin::Column(at) => match row.cells.get(*at) {
+                    Some(exact) if field.holds == FieldType::Secret => exact,
+                    Some(cell) => unguard(cell),
+                    // A row that stops short says nothing of the rest, so it clears nothing.
+                    None => continue,
                 },
             };
             values.set(field.name, text);

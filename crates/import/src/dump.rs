@@ -17,6 +17,13 @@ use crate::formula::guard;
 pub fn dump(registry: &Registry, folder: &Path) -> Result<Vec<(Kind, usize)>, Error> {
     fs::create_dir_all(folder).map_err(|why| Error::Write(folder.to_owned(), why))?;
     let written: Vec<_> = registry.read(|reading| {
+        let has_rows = |kind| {
+            fs::read(folder.join(format!("{kind}.csv")))
+                .is_ok_and(|text| text.trim_ascii().contains(&b'\n'))
+        };
+        if reading.revision()? == 0 && Kind::ALL.iter().any(has_rows) {
+            return Err(Error::EmptyRegistry(folder.to_owned()));
+        }
         let write = |&kind| with_record_type!(kind, R => write_kind::<R>(reading, folder));
         Kind::ALL.iter().map(write).collect::<Result<_, Error>>()
     })?;

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use rand_core::CryptoRng;
-use sitepass_domain::{Key, Kind, MultiOctet, Record, Reference, with_record_type};
+use sitepass_domain::{
+    Key, Kind, MethodKind, MultiOctet, Record, Reference, quoted, with_record_type,
+};
 use sitepass_persistence::{Author, Outcome, Refusal, Registry, Writing};
 
 use crate::columns::Columns;
@@ -115,7 +117,8 @@ impl File {
             else {
                 continue;
             };
-            let key = values.key();
+            let (key, is_cut) =
+                (values.key(), values.get("kind").parse() == Ok(MethodKind::IpExclude));
             match with_record_type!(kind, R => R::interpret(values, options.multi_octet)) {
                 Ok(meant) => {
                     findings.warnings.extend(meant.warnings.into_iter().map(|why| (at, why)));
@@ -124,6 +127,11 @@ impl File {
                 Err(why) => {
                     findings.errors.push((at, why.to_string()));
                     refused.keys.insert((kind, key));
+                    if is_cut && options.skip_invalid {
+                        findings
+                            .warnings
+                            .push((at, "without this exclusion, its addresses are let in".into()));
+                    }
                 }
             }
         }
@@ -170,8 +178,10 @@ impl File {
             let is_absent =
                 self.columns.as_ref().is_some_and(|columns| !columns.gives(error.field));
             if is_absent && field.is_some_and(|field| field.is_required) {
-                let (name, noun) = (error.field, self.kind.noun());
-                list.push((None, format!("it has no column {name}, which each new {noun} needs")));
+                let (name, noun, key) = (error.field, self.kind.noun(), quoted(entry.key.as_str()));
+                let why =
+                    format!("there is no {noun} {key}, and a new one needs the column {name}");
+                list.extend(entry.rows().map(|row| (Some(row), why.clone())));
             } else {
                 list.extend(entry.rows().map(|row| (Some(row), error.to_string())));
             }

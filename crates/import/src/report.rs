@@ -17,6 +17,9 @@ pub enum Error {
     /// A file or folder could not be written.
     #[error("cannot write {}", .0.display())]
     Write(PathBuf, #[source] io::Error),
+    /// The registry is new, and the folder holds files that a dump of it would empty.
+    #[error("the registry is empty, so {} is left as it is; check --data-dir and --database-url", .0.display())]
+    EmptyRegistry(PathBuf),
     /// A folder has no file named after a kind.
     #[error("{} has nothing to import; name each file after its kind: {}.csv",
         .0.display(), Kind::WORDS.join(".csv, "))]

@@ -66,6 +66,22 @@ fn a_row_for_an_existing_id_updates_the_columns_that_it_gives() {
     assert!(all::<Customer>(&registry).contains(&expected));
 }
 
+#[test]
+fn a_partial_update_names_an_unknown_id_and_a_short_row_clears_nothing() {
+    let registry = with_district();
+    let report = load(&registry, Kind::Customer, "id,suspended\nhill,true\nhlil,true\n");
+    assert_eq!(
+        lines(&report.errors),
+        [
+            r#"customers.csv row 3: there is no customer "hlil", and a new one needs the column name"#
+        ]
+    );
+    assert_eq!(
+        load(&registry, Kind::Customer, "id,type,region\nhill,school\n").counts[0].1.unchanged,
+        1
+    );
+}
+
 fn bad_files() -> Vec<Source> {
     vec![
         file(
@@ -120,7 +136,7 @@ fn a_file_that_could_be_misread_is_refused_with_the_cause() {
             b"name\nHigh\n",
             r#"it has no column id, only "name"; rename one, or use --map id=COLUMN"#,
         ),
-        (b"id\nnew\nnewer\n", "it has no column name, which each new customer needs"),
+        (b"id,name,Is suspended\na,b,true\n", r#"the column "Is suspended" looks like suspended"#),
         (b"id,name,Name\na,b,c\n", r#"it has two columns "name""#),
         (b"id,name,suspnded\na,b,true\n", r#"the column "suspnded" looks like suspended"#),
         (b"id,name\na,\xC9cole\n", "line 2 is not UTF-8 text"),
@@ -179,7 +195,10 @@ fn a_foreign_file_is_mapped_and_its_repeats_are_folded() {
     assert_eq!(all::<Customer>(&registry), [record("id=01, name=Lakeside, type=district")]);
     assert_eq!(
         lines(&report.warnings),
-        [r#"schools.csv row 3: rows about this customer differ in name; "Lakeside" is kept"#]
+        [
+            r#"schools.csv: these columns are not read: "School""#,
+            r#"schools.csv row 3: rows about this customer differ in name; "Lakeside" is kept"#
+        ]
     );
     assert!(Mapping::new(Kind::Customer, &pairs(&[("colour", "x")]), &[]).is_err());
 }
@@ -222,6 +241,7 @@ fn a_dump_holds_no_password_or_formula_and_loses_nothing() {
     assert_eq!(run(&registry, files, Options::default()).errors, []);
     let (copy, folder) = round_trip(&registry);
     assert_eq!(all::<Contact>(&copy), all::<Contact>(&registry));
+    assert!(dump(&TestRegistry::empty(), folder.path()).is_err());
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
     assert!(read("contacts.csv").contains("c1,'=1+1,,'+41 00,"));
     assert!(read("methods.csv").contains("$argon2id$") && !read("methods.csv").contains("horse"));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDateTime, SubsecRound, Utc};
 use diesel::prelude::*;
+use diesel::sql_types::{Nullable, Text};
 use sitepass_domain::{FieldType, Key, Kind, Values};
 
 use crate::connection::{Connection, on_either};
@@ -53,7 +54,24 @@ pub struct AuditFilter {
     pub customer: Option<String>,
     /// Only those about this agreement and what belongs to it.
     pub agreement: Option<String>,
+    /// Only those about this kind of record.
+    pub kind: Option<String>,
+    /// Only those about the record with this key.
+    pub key: Option<String>,
+    /// Only those with this text in their author, action, key or fields, ignoring the case of ASCII.
+    pub text: Option<String>,
+    /// Only those made at or after this time.
+    pub from: Option<NaiveDateTime>,
+    /// Only those made before this time.
+    pub until: Option<NaiveDateTime>,
+    /// How many to pass over.
+    pub offset: u32,
 }
+
+/// The fields of something that is not a record.
+pub(crate) type Fields = BTreeMap<&'static str, String>;
+
+define_sql_function!(fn lower(text: Nullable<Text>) -> Nullable<Text>);
 
 #[derive(Debug, Insertable, Queryable)]
 #[diesel(table_name = audit_entries, treat_none_as_default_value = false)]
@@ -110,6 +128,27 @@ impl<'a> Trail<'a> {
         });
     }
 
+    pub(crate) fn note_other(
+        &mut self,
+        kind: &str,
+        key: &str,
+        before: Option<Fields>,
+        after: Option<Fields>,
+    ) {
+        let json = |fields: Fields| serde_json::to_string(&fields).unwrap_or_default();
+        self.noted += 1;
+        self.pending.push(EntryRow {
+            revision: 0,
+            position: self.noted,
+            kind: kind.to_owned(),
+            record_key: key.to_owned(),
+            customer_id: None,
+            agreement_id: None,
+            before: before.map(json),
+            after: after.map(json),
+        });
+    }
+
     pub(crate) fn flush(&mut self, connection: &mut Connection) -> Result<(), Error> {
         if self.pending.is_empty() {
             return Ok(());
@@ -158,6 +197,11 @@ impl Reading<'_> {
 
     /// Up to `limit` audit entries, newest first.
     pub fn audit(&mut self, filter: &AuditFilter, limit: u32) -> Result<Vec<AuditEntry>, Error> {
+        let pattern = filter.text.as_ref().map(|text| {
+            let plain =
+                text.to_ascii_lowercase().replace('!', "!!").replace('%', "!%").replace('_', "!_");
+            format!("%{plain}%")
+        });
         let rows: Vec<(EntryRow, RevisionRow)> = on_either!(self.connection, db => {
             let mut query = audit_entries::table.inner_join(revisions::table).into_boxed();
             if let Some(id) = &filter.customer {
@@ -166,7 +210,29 @@ impl Reading<'_> {
             if let Some(id) = &filter.agreement {
                 query = query.filter(audit_entries::agreement_id.eq(id));
             }
+            if let Some(kind) = &filter.kind {
+                query = query.filter(audit_entries::kind.eq(kind));
+            }
+            if let Some(key) = &filter.key {
+                query = query.filter(audit_entries::record_key.eq(key));
+            }
+            if let Some(from) = filter.from {
+                query = query.filter(revisions::made_at.ge(from));
+            }
+            if let Some(until) = filter.until {
+                query = query.filter(revisions::made_at.lt(until));
+            }
+            if let Some(pattern) = &pattern {
+                query = query.filter(
+                    (lower(revisions::author.nullable()).like(pattern).escape('!'))
+                        .or(lower(revisions::action.nullable()).like(pattern).escape('!'))
+                        .or(lower(audit_entries::record_key.nullable()).like(pattern).escape('!'))
+                        .or(lower(audit_entries::before).like(pattern).escape('!'))
+                        .or(lower(audit_entries::after).like(pattern).escape('!')),
+                );
+            }
             query
+                .offset(filter.offset.into())
                 .order((audit_entries::revision.desc(), audit_entries::position.desc()))
                 .limit(limit.into())
                 .load(db)

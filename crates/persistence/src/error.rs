@@ -23,6 +23,12 @@ pub enum Error {
     /// A query failed.
     #[error("a database query failed")]
     Query(#[from] diesel::result::Error),
+    /// A record cannot be removed, as another names it. The transaction must not go on.
+    #[error("{0}")]
+    InUse(String),
+    /// A member of staff's row is not one that Sitepass wrote.
+    #[error("the stored member of staff {0:?} is damaged: {1}")]
+    DamagedStaff(String, String),
     /// A row breaks its record's rules, so something other than Sitepass wrote it.
     #[error("the stored {} {:?} is damaged: {cause}", kind.noun(), key.as_str())]
     Damaged {

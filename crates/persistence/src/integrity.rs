@@ -1,5 +1,6 @@
 //! The rules that span records, which no record can check alone.
 
+pub(crate) mod dependants;
 mod family;
 mod uniqueness;
 

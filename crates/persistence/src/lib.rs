@@ -9,19 +9,25 @@
 mod audit;
 mod connection;
 mod error;
+mod exports;
 mod integrity;
 mod lookup;
 mod migration;
+mod query;
 mod reading;
 mod registry;
 mod schema;
+mod staff;
 mod table;
 mod writing;
 
 pub use audit::{AuditEntry, AuditFilter, Author, Revision};
 pub use error::Error;
+pub use exports::Export;
 pub use integrity::Refusal;
+pub use query::Query;
 pub use reading::Reading;
 pub use registry::Registry;
+pub use staff::Credential;
 pub use table::Stored;
-pub use writing::{Outcome, Writing};
+pub use writing::{Edit, Outcome, Writing};

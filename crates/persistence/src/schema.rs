@@ -8,6 +8,7 @@ record_table! {
         name -> Text,
         business_unit -> Nullable<Text>,
         url_prefixes -> Nullable<Text>,
+        retired -> Bool,
         sales_rep -> Nullable<Text>,
         sort_name -> Text,
     }
@@ -23,6 +24,7 @@ record_table! {
         region -> Nullable<Text>,
         sales_rep -> Nullable<Text>,
         suspended -> Bool,
+        retired -> Bool,
         note -> Nullable<Text>,
         sort_name -> Text,
     }
@@ -54,6 +56,7 @@ record_table! {
         time_zone -> Text,
         sales_rep -> Nullable<Text>,
         suspended -> Bool,
+        retired -> Bool,
         note -> Nullable<Text>,
         sort_name -> Text,
     }
@@ -74,6 +77,7 @@ record_table! {
         grace_days -> Nullable<Integer>,
         seats -> Nullable<Integer>,
         remote -> Bool,
+        unallotted -> Bool,
         sales_rep -> Nullable<Text>,
     }
 }
@@ -136,6 +140,54 @@ record_table! {
         agreement_id -> Nullable<Text>,
         contact_id -> Text,
         role -> Text,
+    }
+}
+
+record_table! {
+    Lineage in lineage {
+        agreement_id -> Text,
+        source_id -> Text,
+        kind -> Text,
+        date -> Date,
+    }
+}
+
+record_table! {
+    Acknowledgement in acknowledgements {
+        conflict -> Text,
+        note -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    staff (name) {
+        name -> Text,
+        role -> Text,
+        password -> Nullable<Text>,
+        totp_salt -> Nullable<Text>,
+        totp_step -> BigInt,
+        disabled -> Bool,
+    }
+}
+
+diesel::table! {
+    credentials (hash) {
+        hash -> Text,
+        purpose -> Text,
+        staff_name -> Text,
+        label -> Text,
+        scopes -> Text,
+        created_at -> Timestamp,
+        used_at -> Timestamp,
+        expires_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    exports (folder) {
+        folder -> Text,
+        revision -> BigInt,
+        made_at -> Timestamp,
     }
 }
 

@@ -17,11 +17,12 @@ pub trait Table {
     fn select(connection: &mut Connection, which: &Selection<'_>) -> QueryResult<Vec<Row>>;
     fn insert(connection: &mut Connection, rows: &[Row]) -> QueryResult<()>;
     fn update(connection: &mut Connection, row: &Row) -> QueryResult<()>;
+    fn delete(connection: &mut Connection, key: &Key) -> QueryResult<()>;
 }
 
 pub(crate) type Row = (Key, Values);
 
-/// Which rows to read. They come in the order of their keys.
+/// Which rows to read.
 #[derive(Debug, Default)]
 pub struct Selection<'a> {
     /// Only these keys.
@@ -30,6 +31,13 @@ pub struct Selection<'a> {
     pub(crate) between: Option<(String, String)>,
     /// Only keys above this one.
     pub(crate) after: Option<&'a str>,
+    /// SQL expressions, each with the values of which it must have one.
+    pub(crate) among: Vec<(String, Vec<&'a str>)>,
+    /// SQL conditions, which hold no text of a user's.
+    pub(crate) conditions: Vec<String>,
+    /// The SQL for their order, if it is not that of their keys.
+    pub(crate) order: Option<String>,
+    pub(crate) offset: i64,
     pub(crate) limit: Option<i64>,
 }
 
@@ -106,9 +114,10 @@ macro_rules! record_table {
         }
 
         const _: () = {
+            use diesel::dsl::sql;
             use diesel::prelude::*;
             use diesel::sql_types::*;
-            use sitepass_domain::{Record, Values, $record};
+            use sitepass_domain::{Key, Record, Values, $record};
             use $crate::connection::{Connection, on_either};
             use $crate::table::{Cell, Row, Selection, Table, column_text};
 
@@ -157,7 +166,16 @@ macro_rules! record_table {
                         if let Some(after) = which.after {
                             query = query.filter(key.gt(after));
                         }
-                        query.limit(which.limit.unwrap_or(i64::MAX)).load(db)
+                        for (column, values) in &which.among {
+                            query = query.filter(sql::<Text>(column).eq_any(values));
+                        }
+                        for condition in &which.conditions {
+                            query = query.filter(sql::<Bool>(condition));
+                        }
+                        if let Some(order) = &which.order {
+                            query = query.order(sql::<Text>(order));
+                        }
+                        query.limit(which.limit.unwrap_or(i64::MAX)).offset(which.offset).load(db)
                     })?;
                     Ok(found.into_iter().map(Columns::into_row).collect())
                 }
@@ -171,6 +189,11 @@ macro_rules! record_table {
                     let target = $table::table.find(row.0.as_str());
                     let update = diesel::update(target).set(Columns::of(row));
                     on_either!(connection, db => update.execute(db)).map(drop)
+                }
+
+                fn delete(connection: &mut Connection, key: &Key) -> QueryResult<()> {
+                    let delete = diesel::delete($table::table.find(key.as_str()));
+                    on_either!(connection, db => delete.execute(db)).map(drop)
                 }
             }
         };

@@ -6,9 +6,9 @@ use std::ops::{Deref, DerefMut};
 use rand_core::CryptoRng;
 use sitepass_domain::{FieldError, Key, Kind, Location, Record, Values, revise};
 
-use crate::audit::Trail;
+use crate::audit::{Fields, Trail};
 use crate::connection::{BATCH, Connection};
-use crate::integrity::{self, Change};
+use crate::integrity::{self, Change, dependants};
 use crate::table::Row;
 use crate::{Author, Error, Reading, Refusal, Stored, lookup};
 
@@ -17,6 +17,16 @@ use crate::{Author, Error, Reading, Refusal, Stored, lookup};
 pub struct Writing<'a> {
     reading: Reading<'a>,
     trail: Trail<'a>,
+    edits: Option<Vec<Edit>>,
+}
+
+/// One record's fields before and after a change.
+#[derive(Debug, Clone)]
+pub struct Edit {
+    /// `None` if it was created.
+    pub before: Option<Values>,
+    /// `None` if it was removed.
+    pub after: Option<Values>,
 }
 
 /// What became of one record.
@@ -34,7 +44,50 @@ pub enum Outcome {
 
 impl<'a> Writing<'a> {
     pub(crate) fn new(connection: &'a mut Connection, author: &'a Author) -> Self {
-        Self { reading: Reading::new(connection), trail: Trail::new(author) }
+        Self { reading: Reading::new(connection), trail: Trail::new(author), edits: None }
+    }
+
+    /// Runs `work`, and also gives each change that it made, in order.
+    pub fn watching<T, E>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<(T, Vec<Edit>), E> {
+        self.edits = Some(Vec::new());
+        let result = work(self);
+        Ok((result?, self.edits.take().unwrap_or_default()))
+    }
+
+    /// Removes those of `records` that are stored. Fails with [`Error::InUse`] if another record needs one.
+    pub fn remove<R: Stored>(&mut self, records: &[R]) -> Result<(), Error> {
+        let keys: Vec<_> = records.iter().map(R::key).collect();
+        let mut stored = self.get_all::<R>(keys.iter().map(Key::as_str))?;
+        let removed: Vec<_> =
+            keys.iter().filter_map(|key| Some((key, stored.remove(key)?.values()))).collect();
+        dependants::check(&mut self.reading, &removed)?;
+        for (key, values) in &removed {
+            lookup::remove(self.reading.connection, key, values)?;
+            R::delete(self.reading.connection, key)?;
+            self.trail.note(key, Some(values), None);
+            if let Some(edits) = &mut self.edits {
+                edits.push(Edit { before: Some(values.clone()), after: None });
+            }
+        }
+
+        self.trail.flush(self.reading.connection)
+    }
+
+    /// Audits a change to something that is not a record, if it is one.
+    pub(crate) fn audit_other(
+        &mut self,
+        kind: &str,
+        key: &str,
+        before: Option<Fields>,
+        after: Option<Fields>,
+    ) -> Result<(), Error> {
+        if before != after {
+            self.trail.note_other(kind, key, before, after);
+        }
+        self.trail.flush(self.reading.connection)
     }
 
     /// Stores whole records, and tells what became of each.
@@ -93,6 +146,9 @@ impl<'a> Writing<'a> {
             let row = (change.key.clone(), after.values());
             let before = change.before.as_ref().map(R::values);
             self.trail.note(&change.key, before.as_ref(), Some(&row.1));
+            if let Some(edits) = &mut self.edits {
+                edits.push(Edit { before: before.clone(), after: Some(row.1.clone()) });
+            }
             terms.extend(lookup::rows(&change.key, &row.1));
             match before {
                 Some(before) => {

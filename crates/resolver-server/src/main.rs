@@ -56,6 +56,8 @@ struct Source {
 
 impl Source {
     fn open(self, installation: &Installation) -> anyhow::Result<Snapshot> {
+        let is_url = self.snapshot.to_string_lossy().contains("://");
+        anyhow::ensure!(!is_url, "--snapshot takes a folder; copy the export to this machine");
         let configured = installation.settings.gateway.public_key.as_deref().map(str::parse);
         let configured = configured.transpose().context("public_key in sitepass.toml")?;
         Ok(match self.public_key.or(configured) {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::hint::select_unpredictable;
 
+use sitepass_domain::{AccessWindow, Standing};
+
 use crate::format::{NONE, OwnerRow, Tables, Window};
 use crate::identity::Evidence;
 use crate::{Finding, Preferences, Reason, Snapshot, Visit};
@@ -134,23 +136,25 @@ impl Snapshot {
 }
 
 impl Window {
-    /// Whether it gives access at the second `at`. It takes no branch that could be mispredicted.
+    #[inline]
+    fn is_suspended(&self) -> bool {
+        self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED) != 0
+    }
+
     #[inline]
     fn grants(&self, at: i64) -> bool {
-        let suspensions = self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED);
-        (self.from <= at) & (at < self.until) & (suspensions == 0)
+        AccessWindow { from: self.from, until: self.until }.contains(at) & !self.is_suspended()
     }
 
     /// What this window alone would decide at the second `at`.
     pub(crate) fn standing(&self, at: i64) -> Reason {
-        if self.grants(at) {
-            Reason::Granted
-        } else if at >= self.until || self.from >= self.until {
-            if self.flags & Self::TERMINATED == 0 { Reason::Expired } else { Reason::Terminated }
-        } else if at < self.from {
-            Reason::NotStarted
-        } else {
-            Reason::Suspended
+        let window = AccessWindow { from: self.from, until: self.until };
+        match window.standing(at, self.flags & Self::TERMINATED != 0, self.is_suspended()) {
+            Standing::InForce => Reason::Granted,
+            Standing::NotStarted => Reason::NotStarted,
+            Standing::Expired => Reason::Expired,
+            Standing::Terminated => Reason::Terminated,
+            Standing::Suspended => Reason::Suspended,
         }
     }
 }

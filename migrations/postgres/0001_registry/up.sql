@@ -9,6 +9,7 @@ CREATE TABLE products (
     business_unit TEXT COLLATE "C",
     url_prefixes TEXT COLLATE "C",
     sales_rep TEXT COLLATE "C",
+    retired BOOLEAN NOT NULL,
     sort_name TEXT COLLATE "C" NOT NULL
 );
 
@@ -22,10 +23,13 @@ CREATE TABLE customers (
     region TEXT COLLATE "C",
     sales_rep TEXT COLLATE "C",
     suspended BOOLEAN NOT NULL,
+    retired BOOLEAN NOT NULL,
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
 );
 CREATE INDEX customers_by_name ON customers (sort_name, record_key);
+CREATE INDEX customers_by_type ON customers (type, sort_name, record_key);
+CREATE INDEX customers_by_region ON customers (region, sort_name, record_key);
 CREATE INDEX customers_by_parent ON customers (parent_id, sort_name, record_key);
 
 CREATE TABLE locations (
@@ -52,6 +56,7 @@ CREATE TABLE agreements (
     time_zone TEXT COLLATE "C" NOT NULL,
     sales_rep TEXT COLLATE "C",
     suspended BOOLEAN NOT NULL,
+    retired BOOLEAN NOT NULL,
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
 );
@@ -75,7 +80,8 @@ CREATE TABLE terms (
     grace_days INTEGER,
     seats INTEGER,
     remote BOOLEAN NOT NULL,
-    sales_rep TEXT COLLATE "C"
+    sales_rep TEXT COLLATE "C",
+    unallotted BOOLEAN NOT NULL
 );
 CREATE INDEX terms_by_product ON terms (product, record_key);
 CREATE INDEX terms_by_end ON terms ("end", record_key);
@@ -142,6 +148,48 @@ CREATE TABLE contact_roles (
 );
 CREATE INDEX contact_roles_by_agreement ON contact_roles (agreement_id, record_key);
 CREATE INDEX contact_roles_by_contact ON contact_roles (contact_id, record_key);
+
+CREATE TABLE lineage (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    agreement_id TEXT COLLATE "C" NOT NULL REFERENCES agreements,
+    source_id TEXT COLLATE "C" NOT NULL REFERENCES agreements,
+    kind TEXT COLLATE "C" NOT NULL,
+    date DATE NOT NULL
+);
+CREATE INDEX lineage_by_source ON lineage (source_id);
+
+CREATE TABLE acknowledgements (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    conflict TEXT COLLATE "C" NOT NULL,
+    note TEXT COLLATE "C"
+);
+
+CREATE TABLE staff (
+    name TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    role TEXT COLLATE "C" NOT NULL,
+    password TEXT COLLATE "C",
+    totp_salt TEXT COLLATE "C",
+    totp_step BIGINT NOT NULL,
+    disabled BOOLEAN NOT NULL
+);
+
+-- Sessions, invitations and API tokens, each by the hash of its secret.
+CREATE TABLE credentials (
+    hash TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    purpose TEXT COLLATE "C" NOT NULL,
+    staff_name TEXT COLLATE "C" NOT NULL REFERENCES staff,
+    label TEXT COLLATE "C" NOT NULL,
+    scopes TEXT COLLATE "C" NOT NULL,
+    created_at TIMESTAMP NOT NULL,
+    used_at TIMESTAMP NOT NULL,
+    expires_at TIMESTAMP NOT NULL
+);
+
+CREATE TABLE exports (
+    folder TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    revision BIGINT NOT NULL,
+    made_at TIMESTAMP NOT NULL
+);
 
 -- What each record can be found by: words, user names, hosts and address blocks.
 CREATE TABLE lookups (

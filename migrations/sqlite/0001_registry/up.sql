@@ -8,6 +8,7 @@ CREATE TABLE products (
     business_unit TEXT,
     url_prefixes TEXT,
     sales_rep TEXT,
+    retired BOOLEAN NOT NULL,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;
 
@@ -21,10 +22,13 @@ CREATE TABLE customers (
     region TEXT,
     sales_rep TEXT,
     suspended BOOLEAN NOT NULL,
+    retired BOOLEAN NOT NULL,
     note TEXT,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;
 CREATE INDEX customers_by_name ON customers (sort_name, record_key);
+CREATE INDEX customers_by_type ON customers (type, sort_name, record_key);
+CREATE INDEX customers_by_region ON customers (region, sort_name, record_key);
 CREATE INDEX customers_by_parent ON customers (parent_id, sort_name, record_key);
 
 CREATE TABLE locations (
@@ -51,6 +55,7 @@ CREATE TABLE agreements (
     time_zone TEXT NOT NULL,
     sales_rep TEXT,
     suspended BOOLEAN NOT NULL,
+    retired BOOLEAN NOT NULL,
     note TEXT,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;
@@ -74,7 +79,8 @@ CREATE TABLE terms (
     grace_days INTEGER,
     seats INTEGER,
     remote BOOLEAN NOT NULL,
-    sales_rep TEXT
+    sales_rep TEXT,
+    unallotted BOOLEAN NOT NULL
 ) WITHOUT ROWID;
 CREATE INDEX terms_by_product ON terms (product, record_key);
 CREATE INDEX terms_by_end ON terms ("end", record_key);
@@ -141,6 +147,48 @@ CREATE TABLE contact_roles (
 ) WITHOUT ROWID;
 CREATE INDEX contact_roles_by_agreement ON contact_roles (agreement_id, record_key);
 CREATE INDEX contact_roles_by_contact ON contact_roles (contact_id, record_key);
+
+CREATE TABLE lineage (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    agreement_id TEXT NOT NULL REFERENCES agreements,
+    source_id TEXT NOT NULL REFERENCES agreements,
+    kind TEXT NOT NULL,
+    date DATE NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX lineage_by_source ON lineage (source_id);
+
+CREATE TABLE acknowledgements (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    conflict TEXT NOT NULL,
+    note TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE staff (
+    name TEXT NOT NULL PRIMARY KEY,
+    role TEXT NOT NULL,
+    password TEXT,
+    totp_salt TEXT,
+    totp_step BIGINT NOT NULL,
+    disabled BOOLEAN NOT NULL
+) WITHOUT ROWID;
+
+-- Sessions, invitations and API tokens, each by the hash of its secret.
+CREATE TABLE credentials (
+    hash TEXT NOT NULL PRIMARY KEY,
+    purpose TEXT NOT NULL,
+    staff_name TEXT NOT NULL REFERENCES staff,
+    label TEXT NOT NULL,
+    scopes TEXT NOT NULL,
+    created_at TIMESTAMP NOT NULL,
+    used_at TIMESTAMP NOT NULL,
+    expires_at TIMESTAMP NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE exports (
+    folder TEXT NOT NULL PRIMARY KEY,
+    revision BIGINT NOT NULL,
+    made_at TIMESTAMP NOT NULL
+) WITHOUT ROWID;
 
 -- What each record can be found by: words, user names, hosts and address blocks.
 CREATE TABLE lookups (

@@ -21,6 +21,8 @@ pub struct TermLine {
     pub price: Option<Money>,
     /// The currency of the price and the refund.
     pub currency: Option<Currency>,
+    /// Whether its price lies in a line of the agreement that it was split from.
+    pub unallotted: bool,
     /// Paid, trial or complimentary.
     pub kind: TermKind,
     /// The last day of access, if the line was ended early.
@@ -58,11 +60,51 @@ pub struct AccessWindow {
     pub until: i64,
 }
 
+choice! {
+    /// What one term line gives at one time.
+    Standing: "a standing" {
+        /// It gives access.
+        InForce = "in_force",
+        /// It starts later.
+        NotStarted = "not_started",
+        /// It has run its course.
+        Expired = "expired",
+        /// It was ended early.
+        Terminated = "terminated",
+        /// It would be in force, but for a suspension.
+        Suspended = "suspended",
+    }
+}
+
+impl AccessWindow {
+    /// Whether the second `at` lies in it. It takes no branch that could be mispredicted.
+    #[inline]
+    pub fn contains(self, at: i64) -> bool {
+        (self.from <= at) & (at < self.until)
+    }
+
+    /// The standing at the second `at` of a line with this window.
+    pub fn standing(self, at: i64, ends_by_termination: bool, is_suspended: bool) -> Standing {
+        match (self.contains(at), at < self.from && self.from < self.until) {
+            (true, _) if is_suspended => Standing::Suspended,
+            (true, _) => Standing::InForce,
+            (_, true) => Standing::NotStarted,
+            _ if ends_by_termination => Standing::Terminated,
+            _ => Standing::Expired,
+        }
+    }
+}
+
 impl TermLine {
     /// The last day of access: the end plus grace, or the day of termination if that is sooner.
     pub fn last_day(&self) -> Option<Day> {
         let with_grace = self.period.end().map(|end| end.plus(self.grace_days));
         with_grace.into_iter().chain(self.terminated_on).min()
+    }
+
+    /// Whether access has ended for good by the day `today`.
+    pub fn is_over(&self, today: Day) -> bool {
+        self.last_day().is_some_and(|last| last < today || last < self.period.start())
     }
 
     /// Whether it is termination, rather than running its course, that ends access.
@@ -96,6 +138,7 @@ impl Record for TermLine {
         Field::new("seats", FieldType::Number),
         Field::new("remote", FieldType::Flag),
         Field::text("sales_rep"),
+        Field::new("unallotted", FieldType::Flag),
     ];
 
     fn key(&self) -> Key {
@@ -124,7 +167,15 @@ impl Record for TermLine {
             fields.ensure(fields.has("terminated_on"), "refund", "a refund needs terminated_on");
         }
 
+        let unallotted = fields.flag("unallotted");
+        fields.ensure(
+            !unallotted || !fields.has("price"),
+            "unallotted",
+            "a line with a price is not unallotted",
+        );
+
         Some(Self {
+            unallotted,
             price,
             currency,
             refund,
@@ -157,6 +208,7 @@ impl Record for TermLine {
             .with_optional("seats", self.seats)
             .with_flag("remote", self.remote)
             .with_optional("sales_rep", self.sales_rep.as_ref())
+            .with_flag("unallotted", self.unallotted)
     }
 
     fn references(&self) -> Vec<Reference> {

@@ -52,6 +52,11 @@ impl ReferrerPattern {
         }
     }
 
+    /// Whether it stands for the same pages as `other`, however either is spelt.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (&self.page, self.any_subdomain) == (&other.page, other.any_subdomain)
+    }
+
     /// The host, without any `*.`.
     pub fn host(&self) -> &str {
         &self.page.host

@@ -4,16 +4,17 @@ use sitepass_export::preview;
 use sitepass_resolver::{Reason, Snapshot, Visit};
 use sitepass_testing::{estate, instant};
 
-/// A school in Los Angeles that receives all of agreement A, and whatever `more` adds.
-fn school(more: &str) -> Snapshot {
-    let base = "products code=atlas, name=Atlas
+/// A school in Los Angeles that receives all of agreement A.
+const SCHOOL: &str = "products code=atlas, name=Atlas
         products code=science, name=Science
         products code=stories, name=Stories
         customers id=high, name=High
         agreements id=A, payer_id=high, time_zone=America/Los_Angeles
         recipients agreement_id=A, customer_id=high
         methods customer_id=high, kind=ip, value=192.0.2.0/24";
-    preview(&estate(&format!("{base}\n{more}"))).unwrap()
+
+fn school(more: &str) -> Snapshot {
+    preview(estate(&format!("{SCHOOL}\n{more}"))).unwrap()
 }
 
 fn visit(at: &str) -> Visit<'static> {
@@ -113,4 +114,16 @@ Missed password lake of customer "lake": the address is outside the proxy networ
 Missed referrer https://portal.example/members of agreement "A": the browser sent only the origin.
 Missed ip 192.0.0.0/16 of customer "lake" at "Office": 192.0.2.0/28 is excluded."#
     );
+}
+
+#[test]
+fn what_is_retired_grants_nothing() {
+    let reason = |retired: &str| {
+        let estate = estate(&format!("{retired}\n{SCHOOL}\n{THIS_YEAR}"));
+        preview(estate).unwrap().decide("atlas", &visit("2026-06-01T12:00:00Z")).reason()
+    };
+    assert_eq!(reason(""), Reason::Granted);
+    assert_eq!(reason("products code=atlas, name=Atlas, retired=true"), Reason::NotSubscribed);
+    assert_eq!(reason("agreements id=A, payer_id=high, retired=true"), Reason::NotSubscribed);
+    assert_eq!(reason("customers id=high, name=High, retired=true"), Reason::Unidentified);
 }

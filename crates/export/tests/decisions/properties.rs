@@ -38,7 +38,7 @@ fn the_resolver_agrees_with_a_naive_reference() {
     let cases = (any_estate(), vec(any_probe(), 60));
     let outcome = TestRunner::new(seeded(300)).run(&cases, |(text, probes)| {
         let estate = estate(&text);
-        let snapshot = preview(&estate).unwrap();
+        let snapshot = preview(estate.clone()).unwrap();
         for probe in &probes {
             let expected = reference::decide(&estate, probe);
             prop_assert_eq!(
@@ -64,7 +64,7 @@ proptest! {
         probes in vec(any_probe(), 30),
     ) {
         let estate = estate(&text);
-        let snapshot = preview(&estate).unwrap();
+        let snapshot = preview(estate.clone()).unwrap();
         for probe in &probes {
             let decision = snapshot.decide(probe.product, &visit(probe));
             let explanation = snapshot.explain(probe.product, &visit(probe));
@@ -86,7 +86,7 @@ proptest! {
         use rand::{SeedableRng, seq::SliceRandom};
         let bytes = |estate: &Estate| {
             let mut bytes = Vec::new();
-            compile(estate).unwrap().write(&mut bytes).unwrap();
+            compile(estate.clone()).unwrap().write(&mut bytes).unwrap();
             bytes
         };
         let (mut estate, rng) = (estate(&text), &mut rand::rngs::StdRng::seed_from_u64(seed));

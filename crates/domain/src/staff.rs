@@ -1,0 +1,63 @@
+//! The publisher's own people, and what each may do.
+
+use crate::choice::choice;
+use crate::{PasswordHash, UserName};
+
+/// Someone who can sign in to the console.
+#[derive(Debug, Clone, PartialEq)]
+pub struct StaffMember {
+    /// Their user name.
+    pub name: UserName,
+    /// Their role.
+    pub role: StaffRole,
+    /// `None` until they accept their invitation.
+    pub password: Option<PasswordHash>,
+    /// What their TOTP secret is derived from, with the console's key, if they have one.
+    pub totp_salt: Option<String>,
+    /// The last TOTP time step that they used, which may not be used again.
+    pub totp_step: i64,
+    /// Whether they are shut out, with their tokens.
+    pub disabled: bool,
+}
+
+choice! {
+    /// A member of staff's job.
+    StaffRole: "a role" {
+        /// Everything, including staff.
+        Administrator = "administrator",
+        /// Everything but staff.
+        Editor = "editor",
+        /// Reads everything, and corrects prices.
+        Finance = "finance",
+        /// Reads everything.
+        ReadOnly = "read-only",
+    }
+}
+
+choice! {
+    /// One part of what a role or a token may do.
+    Scope: "a scope" {
+        /// Read records, explanations, conflicts and the audit trail.
+        Read = "read",
+        /// Change customers, methods, preferences and contacts.
+        Sites = "sites",
+        /// Change products, agreements, terms and recipients.
+        Agreements = "agreements",
+        /// Correct the price and refund of a term line.
+        Prices = "prices",
+        /// Manage staff.
+        Staff = "staff",
+    }
+}
+
+impl StaffRole {
+    /// What it may do.
+    pub fn scopes(self) -> &'static [Scope] {
+        match self {
+            Self::Administrator => Scope::ALL,
+            Self::Editor => &[Scope::Read, Scope::Sites, Scope::Agreements, Scope::Prices],
+            Self::Finance => &[Scope::Read, Scope::Prices],
+            Self::ReadOnly => &[Scope::Read],
+        }
+    }
+}

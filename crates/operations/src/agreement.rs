@@ -1,0 +1,151 @@
+//! All that there is to know of an agreement, and what its actions share.
+
+mod amendment;
+mod merger;
+mod recipients;
+mod renewal;
+mod split;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{
+    Agreement, Day, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
+};
+use sitepass_persistence::{AuditFilter, Query, Reading};
+
+pub(crate) use amendment::{ADD_PRODUCT, PRICE, TERMINATE};
+pub(crate) use merger::MERGE;
+pub(crate) use recipients::ADD_RECIPIENTS;
+pub(crate) use renewal::RENEW;
+pub(crate) use split::SPLIT;
+
+use crate::coverage::{self, LineStanding};
+use crate::customer::{Responsibility, responsibilities};
+use crate::failure::ensure;
+use crate::history::{self, AuditEntry};
+use crate::view::names_of;
+use crate::{Done, Link, Page, Paging, Request, Result, View};
+
+/// An agreement, with its terms and all that belongs to it.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct AgreementProfile {
+    /// The agreement.
+    pub agreement: View<Agreement>,
+    /// Each line of each term.
+    pub terms: Vec<LineStanding>,
+    /// The sites that receive it.
+    pub recipients: Page<View<Recipient>>,
+    /// Its own methods, which name no site.
+    pub methods: Page<View<Method>>,
+    /// The splits and mergers that it came from or went into.
+    pub lineage: Vec<View<Lineage>>,
+    /// Its contacts.
+    pub contacts: Vec<Responsibility>,
+    /// Its latest changes.
+    pub history: Page<AuditEntry>,
+}
+
+/// The profile of the agreement that `request` is about.
+pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<AgreementProfile> {
+    let (agreement, id) = (request.subject(reading)?, request.key);
+    let estate = coverage::load(reading, &[], &[id])?;
+    let lineage = [reading.under(&[id])?, reading.naming("source_id", &[id])?].concat();
+    let filter = AuditFilter { agreement: Some(id.into()), ..AuditFilter::default() };
+    Ok(AgreementProfile {
+        agreement: View::of(reading, agreement)?,
+        terms: coverage::standings(reading, estate, None, request.now)?,
+        recipients: Paging::first(30).with(reading, "agreement_id", id)?,
+        methods: Paging::first(100).find(
+            reading,
+            Query { equal: vec![("agreement_id", id.into())], ..Query::default() },
+        )?,
+        lineage: View::of_all(reading, lineage)?,
+        contacts: responsibilities(reading, &["", id])?,
+        history: history::entries(reading, filter, Paging::first(8))?,
+    })
+}
+
+/// An agreement as its actions work on it.
+struct Deal {
+    agreement: Agreement,
+    /// In the order of their starts.
+    lines: Vec<TermLine>,
+    recipients: Vec<Recipient>,
+    /// In its time zone.
+    today: Day,
+}
+
+impl Deal {
+    fn of(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Self> {
+        let agreement: Agreement = request.subject(reading)?;
+        let mut lines: Vec<TermLine> = reading.under(&[request.key])?;
+        lines.sort_by_key(|line| line.period.start());
+        let today = agreement.time_zone.day_at(request.now);
+        Ok(Self { agreement, lines, recipients: reading.under(&[request.key])?, today })
+    }
+
+    /// The names of its terms, in the order of their starts.
+    fn terms(&self) -> Vec<&TermName> {
+        let mut seen = BTreeSet::new();
+        self.lines.iter().map(|line| &line.term).filter(|term| seen.insert(*term)).collect()
+    }
+
+    fn term_options(&self) -> Vec<(String, String)> {
+        self.terms().iter().map(|term| (term.to_string(), term.to_string())).collect()
+    }
+
+    /// The lines of the term that the field `name` names, or else of the `usual` one.
+    fn term(
+        &self,
+        request: &Request<'_>,
+        name: &'static str,
+        usual: Option<&TermName>,
+    ) -> Result<Vec<&TermLine>> {
+        let wanted = Some(request.input.get(name)).filter(|wanted| !wanted.is_empty());
+        let wanted = wanted.or(usual.map(TermName::as_str)).unwrap_or_default();
+        let lines: Vec<_> = self.lines.iter().filter(|line| line.term.as_str() == wanted).collect();
+        ensure(
+            !self.lines.is_empty(),
+            name,
+            "the agreement has no term yet; add a product to start one",
+        )?;
+        ensure(!lines.is_empty(), name, format!("the agreement has no term {}", quoted(wanted)))?;
+        Ok(lines)
+    }
+
+    /// The lines that have not ended.
+    fn open_lines(&self) -> impl Iterator<Item = &TermLine> {
+        self.lines.iter().filter(|line| !line.is_over(self.today))
+    }
+
+    /// The products of those lines, by code, each with its name.
+    fn open_products(&self, reading: &mut Reading<'_>) -> Result<BTreeMap<String, String>> {
+        let codes = self.open_lines().map(|line| line.product.as_str());
+        Ok(names_of(reading, Kind::Product, codes)?.into_iter().collect())
+    }
+
+    fn done(&self, message: impl ToString) -> Done {
+        Done::saying(message).then(Link::to(
+            &self.agreement.id,
+            Kind::Agreement,
+            &self.agreement.id,
+        ))
+    }
+}
+
+/// Rows that give a site each of `terms` by name, in place of a row that gives it all.
+fn by_name<'a>(
+    recipient: &Recipient,
+    terms: impl IntoIterator<Item = &'a TermName>,
+) -> Vec<Recipient> {
+    let received =
+        terms.into_iter().filter(|term| recipient.term.as_ref().is_none_or(|own| own == *term));
+    received.map(|term| Recipient { term: Some(term.clone()), ..recipient.clone() }).collect()
+}
+
+/// `1 site`, `2 sites`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

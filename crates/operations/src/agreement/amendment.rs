@@ -1,0 +1,171 @@
+//! Changing a term part-way: adding a product, terminating early, correcting a price.
+
+use rand::CryptoRng;
+use sitepass_domain::{Day, FieldType, Kind, Money, Record, Scope, TermKind, TermLine, quoted};
+use sitepass_persistence::{Reading, Writing};
+
+use super::{Deal, counted};
+use crate::failure::{accepted, ensure};
+use crate::record::{self, ensure_new, enter, product_options};
+use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
+
+const AMOUNT: Param =
+    Param::new("price", FieldType::Amount, "Price", "For the whole period, such as 4200.00.");
+const CURRENCY: Param = Param::new("currency", FieldType::Text, "Currency", "Such as USD or EUR.");
+
+pub(crate) const ADD_PRODUCT: Action = Action {
+    subject: Kind::Agreement,
+    name: "add-product",
+    title: "Add a product",
+    about: "Adds a product to a term, from today or any other day. A new name starts a new term.",
+    scope: Scope::Agreements,
+    params: &[
+        Param::new("product", FieldType::Reference(Kind::Product), "Product", "").required(),
+        Param::new("term", FieldType::Text, "Term", "Such as 2027.").required(),
+        Param::new("start", FieldType::Date, "First day", "").required(),
+        Param::new(
+            "end",
+            FieldType::Date,
+            "Last day",
+            "Blank for no end. In the API, leave it out for the term's own.",
+        ),
+        Param::new("kind", FieldType::Choice(TermKind::WORDS), "Kind", ""),
+        AMOUNT,
+        CURRENCY,
+        Param::new(
+            "grace_days",
+            FieldType::Number,
+            "Days of grace",
+            "Access goes on for this long after the last day.",
+        ),
+        Param::new("seats", FieldType::Number, "Seats", "Blank for any number of users at once."),
+        Param::new("remote", FieldType::Flag, "Off-site use is sold", ""),
+    ],
+    is_previewed: false,
+    prepare: prepare_product,
+    run: add_product,
+};
+
+pub(crate) const TERMINATE: Action = Action {
+    subject: Kind::Agreement,
+    name: "terminate",
+    title: "Terminate early",
+    about: "Ends some or all products after a day, with no grace. Later terms of those products never start.",
+    scope: Scope::Agreements,
+    params: &[
+        Param::new("last_day", FieldType::Date, "Last day of access", "").required(),
+        Param::new("products", FieldType::List, "Products", "By default, all of them."),
+        Param::new(
+            "refund",
+            FieldType::Flag,
+            "Refund the unused days",
+            "Each price is refunded in proportion. You can correct the amounts afterwards.",
+        ),
+    ],
+    is_previewed: true,
+    prepare: |reading, request| {
+        let deal = Deal::of(reading, request)?;
+        let products = deal.open_products(reading)?;
+        let all = products.keys().map(String::as_str).collect::<Vec<_>>().join("|");
+        Ok(Prepared::default()
+            .with("last_day", deal.today)
+            .with("products", all)
+            .offering("products", products))
+    },
+    run: terminate,
+};
+
+pub(crate) const PRICE: Action = Action {
+    subject: Kind::TermLine,
+    name: "price",
+    title: "Correct the price",
+    about: "Changes the money of a term line, and nothing about access.",
+    scope: Scope::Prices,
+    params: &[
+        AMOUNT,
+        CURRENCY,
+        Param::new("refund", FieldType::Amount, "Refund", "Only for a line that was terminated."),
+        Param::new("unallotted", FieldType::Flag, "Its price lies in another agreement", ""),
+        Param::new("record_version", FieldType::Text, "", "The version that you read.").required(),
+    ],
+    is_previewed: false,
+    prepare: record::prepare::<TermLine>,
+    run: record::update::<TermLine>,
+};
+
+fn prepare_product(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
+    let deal = Deal::of(reading, request)?;
+    let mut prepared = Prepared::default().with("start", deal.today).with("kind", TermKind::Paid);
+    prepared.options.extend(product_options(reading)?.map(|options| ("product", options)));
+    if let Some(line) = deal.open_lines().next() {
+        let values = line.values();
+        for name in ["term", "end", "currency", "grace_days"] {
+            prepared.values.set(name, values.get(name));
+        }
+        prepared.values.set("start", deal.today.max(line.period.start()));
+    }
+    Ok(prepared)
+}
+
+fn add_product(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    let deal = Deal::of(writing, request)?;
+    let mut values = request.input.values(Kind::TermLine).with("agreement_id", request.key);
+    if let Some(sibling) = deal.lines.iter().find(|line| line.term.as_str() == values.get("term")) {
+        for name in
+            ["end", "currency"].into_iter().filter(|name| request.input.given(name).is_none())
+        {
+            values.set(name, sibling.values().get(name));
+        }
+    }
+    ensure_new::<TermLine>(writing, &values)?;
+    let message = format!("Added {} to term {}.", values.get("product"), values.get("term"));
+    enter::<TermLine>(writing, &[values], rng)?;
+    Ok(deal.done(message))
+}
+
+fn terminate(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    _: &mut dyn CryptoRng,
+) -> Result<Done> {
+    let (deal, input) = (Deal::of(writing, request)?, request.input);
+    let last: Day = input.required("last_day")?;
+    let mut lines: Vec<_> =
+        deal.lines.iter().filter(|line| !line.is_over(last.plus(1))).cloned().collect();
+    if input.given("products").is_some() {
+        let codes = input.list("products");
+        ensure(!codes.is_empty(), "products", "choose at least one")?;
+        for code in &codes {
+            let runs_on = lines.iter().any(|line| line.product.as_str() == *code);
+            ensure(runs_on, "products", format!("{} does not run past {last}", quoted(code)))?;
+        }
+        lines.retain(|line| codes.contains(&line.product.as_str()));
+    }
+    ensure(!lines.is_empty(), "last_day", "nothing runs past that day")?;
+    for line in &mut lines {
+        line.terminated_on = Some(last);
+        if input.flag("refund") {
+            line.refund =
+                unused(line, last).transpose().map_err(|why| Failure::field("refund", why))?;
+        }
+    }
+    let message = format!("Terminated {} after {last}.", counted(lines.len(), "term line"));
+    accepted(writing.put(lines)?)?;
+    Ok(deal.done(message))
+}
+
+/// The price less what is earned through `last`, if the line has a price and an end.
+fn unused(
+    line: &TermLine,
+    last: Day,
+) -> Option<std::result::Result<Money, sitepass_domain::Invalid>> {
+    let price = line.price?;
+    Some(Money::from_minor(
+        price.minor() - line.period.earned(price, last)?.minor(),
+        price.currency(),
+    ))
+}

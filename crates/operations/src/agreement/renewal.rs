@@ -1,0 +1,248 @@
+//! Renewing a term: the next period, with any change to products, sites and price.
+
+use std::collections::BTreeSet;
+
+use rand::CryptoRng;
+use sitepass_domain::{
+    FieldType, Kind, Period, Product, Recipient, Scope, TermKind, TermLine, TermName, quoted,
+};
+use sitepass_persistence::{Reading, Writing};
+
+use super::recipients::pasted_sites;
+use super::{Deal, by_name, counted};
+use crate::failure::{accepted, ensure};
+use crate::record::product_options;
+use crate::view::names_of;
+use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
+
+pub(crate) const RENEW: Action = Action {
+    subject: Kind::Agreement,
+    name: "renew",
+    title: "Renew",
+    about: "Adds a term that follows an earlier one. The earlier one runs on as it is.",
+    scope: Scope::Agreements,
+    params: &[
+        Param::new("renews", FieldType::Text, "Term to renew", "By default, the latest."),
+        Param::new(
+            "term",
+            FieldType::Text,
+            "Name of the new term",
+            "By default, the next in its series.",
+        ),
+        Param::new(
+            "start",
+            FieldType::Date,
+            "First day",
+            "By default, the day after the earlier term ends.",
+        ),
+        Param::new(
+            "end",
+            FieldType::Date,
+            "Last day",
+            "By default, it lasts as long as the earlier term.",
+        ),
+        Param::new(
+            "products",
+            FieldType::List,
+            "Products",
+            "By default, those that were not terminated. A new one has no price until you give it one.",
+        ),
+        Param::new(
+            "uplift",
+            FieldType::Text,
+            "Price uplift in per cent",
+            "Such as 3.5, or -10 for a reduction.",
+        ),
+        Param::new(
+            "add_customers",
+            FieldType::List,
+            "Sites that join",
+            "Customer ids, one on each line or between commas.",
+        ),
+        Param::new(
+            "drop_customers",
+            FieldType::List,
+            "Sites that leave",
+            "They keep the terms that they have.",
+        ),
+    ],
+    is_previewed: true,
+    prepare,
+    run,
+};
+
+/// The lines of the term that is renewed.
+struct Earlier<'a>(Vec<&'a TermLine>);
+
+impl<'a> Earlier<'a> {
+    fn of(deal: &'a Deal, request: &Request<'_>) -> Result<Self> {
+        deal.term(request, "renews", deal.terms().last().copied()).map(Self)
+    }
+
+    /// From its first start to its last end.
+    fn period(&self) -> Option<Period> {
+        let ends: Option<Vec<_>> = self.0.iter().map(|line| line.period.end()).collect();
+        Period::new(self.0[0].period.start(), ends?.into_iter().max()).ok()
+    }
+
+    fn products(&self) -> Vec<&str> {
+        self.0
+            .iter()
+            .filter(|line| line.terminated_on.is_none())
+            .map(|line| line.product.as_str())
+            .collect()
+    }
+
+    /// `2026` is followed by `2027`, `2026-27` by `2027-28` and `year 1` by `year 2`.
+    fn next_name(&self, period: Option<Period>) -> String {
+        let name = self.0[0].term.as_str();
+        let pieces = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+        let next = pieces.map(String::from_utf8_lossy).map(|piece| match piece.parse::<u16>() {
+            Ok(number) => format!("{:0width$}", u32::from(number) + 1, width = piece.len()),
+            Err(_) => piece.into_owned(),
+        });
+        let next = Some(next.collect::<String>()).filter(|next| next != name);
+        next.or(period.map(|period| format!("from {}", period.start()))).unwrap_or_default()
+    }
+}
+
+fn prepare(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
+    let deal = Deal::of(reading, request)?;
+    let mut prepared = Prepared::default().offering("renews", deal.term_options());
+    let Ok(earlier) = Earlier::of(&deal, request) else { return Ok(prepared) };
+    prepared.options.extend(product_options(reading)?.map(|options| ("products", options)));
+    let next = earlier.period().and_then(Period::next);
+    if let Some((start, Some(end))) = next.map(|next| (next.start(), next.end())) {
+        prepared = prepared.with("start", start).with("end", end);
+    }
+    Ok(prepared
+        .with("renews", &earlier.0[0].term)
+        .with("term", earlier.next_name(next))
+        .with("products", earlier.products().join("|")))
+}
+
+fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) -> Result<Done> {
+    let (deal, input) = (Deal::of(writing, request)?, request.input);
+    let earlier = Earlier::of(&deal, request)?;
+    let usual = earlier.period().and_then(Period::next);
+    let start = input.optional("start")?.or(usual.map(Period::start));
+    let start = start.ok_or_else(|| {
+        Failure::field("start", "the earlier term has no end, so give a first day")
+    })?;
+    let end = input.optional("end")?.or(usual.and_then(Period::end));
+    let period = Period::new(start, end).map_err(|why| Failure::field("end", why))?;
+    let term: TermName = match input.optional("term")? {
+        Some(term) => term,
+        None => {
+            earlier.next_name(Some(period)).parse().map_err(|why| Failure::field("term", why))?
+        }
+    };
+    ensure(
+        !deal.terms().contains(&&term),
+        "term",
+        format!("the agreement already has a term {}", quoted(term.as_str())),
+    )?;
+    let scale = (10_000 + input.percent("uplift")?.unwrap_or(0)).unsigned_abs();
+
+    let codes: BTreeSet<_> =
+        if input.given("products").is_some() { input.list("products") } else { earlier.products() }
+            .into_iter()
+            .collect();
+    ensure(!codes.is_empty(), "products", "choose at least one")?;
+    let (mut lines, mut notes) = (Vec::new(), Vec::new());
+    for code in &codes {
+        let product: Product = writing
+            .get(code)?
+            .ok_or_else(|| Failure::field("products", Failure::absent(Kind::Product, code)))?;
+        let same = earlier.0.iter().find(|line| line.product == product.code);
+        let model = *same.unwrap_or(&earlier.0[0]);
+        let price = same.and_then(|line| line.price).map(|price| price.scaled(scale));
+        let line = TermLine {
+            term: term.clone(),
+            product: product.code,
+            period,
+            price: price.transpose().map_err(|why| Failure::field("uplift", why))?,
+            unallotted: same.is_some_and(|line| line.unallotted),
+            // A trial that is renewed has been bought.
+            kind: if model.kind == TermKind::Trial { TermKind::Paid } else { model.kind },
+            terminated_on: None,
+            refund: None,
+            ..model.clone()
+        };
+        if line.kind == TermKind::Paid && line.price.is_none() && !line.unallotted {
+            notes.push(format!("{} has no price yet.", product.name));
+        } else if model.period.start() > earlier.0[0].period.start() {
+            notes.push(format!(
+                "{} was added part-way, so check its price for a whole term.",
+                product.name
+            ));
+        }
+        lines.push(line);
+    }
+    let dropped = earlier.products().into_iter().filter(|code| !codes.contains(code));
+    let dropped: BTreeSet<_> = names_of(writing, Kind::Product, dropped)?.into_values().collect();
+    notes.extend(
+        dropped
+            .iter()
+            .map(|name| format!("{name} is not renewed, and closes when the earlier term ends.")),
+    );
+    if usual.is_some_and(|usual| usual.start() < start) {
+        notes.push("There is a gap between the earlier term and this one.".into());
+    }
+    accepted(writing.put(lines)?)?;
+    notes.extend(carry_sites(writing, request, &deal, earlier.0[0], &term)?);
+    let message = format!("Renewed as term {term}, with {}.", counted(codes.len(), "product"));
+    Ok(Done { notes, ..deal.done(message) })
+}
+
+/// Gives the new `term` to those who have the `earlier` one, less any who leave and with any who join.
+fn carry_sites(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    deal: &Deal,
+    earlier: &TermLine,
+    term: &TermName,
+) -> Result<Option<String>> {
+    let mut joining = pasted_sites(writing, request.input, "add_customers")?;
+    let leaving = pasted_sites(writing, request.input, "drop_customers")?;
+    let (mut added, mut removed, mut has_all) = (Vec::new(), Vec::new(), BTreeSet::new());
+    let mut present = BTreeSet::new();
+    for recipient in deal.recipients.iter().filter(|recipient| recipient.receives(earlier)) {
+        present.insert(&recipient.customer);
+        match (leaving.contains(&recipient.customer), &recipient.term) {
+            (true, None) => {
+                added.extend(by_name(recipient, deal.terms()));
+                removed.push(recipient.clone());
+            }
+            (true, Some(_)) => {}
+            (false, None) => drop(has_all.insert(&recipient.customer)),
+            (false, Some(_)) => drop(joining.insert(recipient.customer.clone())),
+        }
+    }
+    if let Some(stranger) =
+        leaving.iter().find(|site| !present.contains(site) || joining.contains(site))
+    {
+        return Err(Failure::field(
+            "drop_customers",
+            format!("{} is not a site that could leave", quoted(stranger.as_str())),
+        ));
+    }
+    let joining = joining.into_iter().filter(|site| !has_all.contains(site));
+    added.extend(joining.map(|customer| Recipient {
+        agreement: deal.agreement.id.clone(),
+        term: Some(term.clone()),
+        customer,
+    }));
+    writing.remove(&removed)?;
+    accepted(writing.put(added)?)?;
+    let names =
+        names_of(writing, Kind::Customer, leaving.iter().take(20).map(|site| site.as_str()))?;
+    let names: Vec<_> = names.into_values().collect::<BTreeSet<_>>().into_iter().collect();
+    Ok((!leaving.is_empty()).then(|| {
+        format!(
+            "Access ends with the earlier term for {}: {}.",
+            counted(leaving.len(), "site"),
+            names.join(", ")
+        )
+    }))
+}

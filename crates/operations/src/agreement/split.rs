@@ -1,0 +1,209 @@
+//! Splitting some sites, or some products, off into an agreement of their own.
+
+use std::collections::BTreeSet;
+
+use rand::CryptoRng;
+use sitepass_domain::{
+    Agreement, CustomerId, FieldType, Kind, Lineage, LineageKind, Method, Money, Owner, Recipient,
+    Record, Scope, TermLine, TermName, quoted,
+};
+use sitepass_persistence::Writing;
+
+use super::recipients::pasted_sites;
+use super::{Deal, by_name};
+use crate::failure::{accepted, ensure};
+use crate::record::{ensure_new, enter};
+use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
+
+pub(crate) const SPLIT: Action = Action {
+    subject: Kind::Agreement,
+    name: "split",
+    title: "Split",
+    about: "Moves some sites, or some products, to a new agreement, for every term that has not ended.",
+    scope: Scope::Agreements,
+    params: &[
+        Param::new("id", FieldType::Text, "Id of the new agreement", "").required(),
+        Param::new("name", FieldType::Text, "Its name", ""),
+        Param::new(
+            "payer_id",
+            FieldType::Reference(Kind::Customer),
+            "Its payer",
+            "By default, the same.",
+        ),
+        Param::new(
+            "products",
+            FieldType::List,
+            "Move these products",
+            "They take their prices with them.",
+        ),
+        Param::new(
+            "customers",
+            FieldType::List,
+            "Or move these sites",
+            "Customer ids, one on each line or between commas.",
+        ),
+        Param::new(
+            "share",
+            FieldType::Text,
+            "Those sites' share of each price, in per cent",
+            "If blank, the whole price stays here and the new lines are marked unallotted.",
+        ),
+    ],
+    is_previewed: true,
+    prepare: |reading, request| {
+        let deal = Deal::of(reading, request)?;
+        Ok(Prepared::default()
+            .with("payer_id", &deal.agreement.payer)
+            .offering("products", deal.open_products(reading)?))
+    },
+    run,
+};
+
+fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng) -> Result<Done> {
+    let (deal, input) = (Deal::of(writing, request)?, request.input);
+    let (products, sites) = (input.list("products"), pasted_sites(writing, input, "customers")?);
+    ensure(
+        products.is_empty() != sites.is_empty(),
+        "customers",
+        "choose either products or sites to move",
+    )?;
+    let open: BTreeSet<_> = deal.open_lines().map(|line| &line.term).collect();
+    ensure(!open.is_empty(), "id", "every term has ended, so there is nothing to split")?;
+
+    let mut values = deal
+        .agreement
+        .values()
+        .with("id", input.get("id"))
+        .with("name", input.get("name"))
+        .with("note", "");
+    if !input.get("payer_id").is_empty() {
+        values.set("payer_id", input.get("payer_id"));
+    }
+    ensure_new::<Agreement>(writing, &values)?;
+    enter::<Agreement>(writing, &[values], rng)?;
+    let new = Agreement { id: input.required("id")?, ..deal.agreement.clone() };
+    if sites.is_empty() {
+        ensure(
+            input.get("share").is_empty(),
+            "share",
+            "products take their whole prices with them",
+        )?;
+        move_products(writing, &deal, &new, &open, &products)?;
+    } else {
+        move_sites(writing, &deal, &new, &open, &sites, input.percent("share")?)?;
+    }
+    let lineage = Lineage {
+        agreement: new.id.clone(),
+        source: deal.agreement.id.clone(),
+        kind: LineageKind::Split,
+        day: deal.today,
+    };
+    accepted(writing.put(vec![lineage])?)?;
+    Ok(Done::saying(format!("Split {} off {}.", new.id, deal.agreement.id)).then(Link::to(
+        &new.id,
+        Kind::Agreement,
+        &new.id,
+    )))
+}
+
+fn move_products(
+    writing: &mut Writing<'_>,
+    deal: &Deal,
+    new: &Agreement,
+    open: &BTreeSet<&TermName>,
+    products: &[&str],
+) -> Result<()> {
+    let moves =
+        |line: &TermLine| open.contains(&line.term) && products.contains(&line.product.as_str());
+    let (moved, staying): (Vec<_>, Vec<_>) = deal.lines.iter().cloned().partition(moves);
+    for code in products {
+        let is_there = moved.iter().any(|line| line.product.as_str() == *code);
+        ensure(is_there, "products", format!("no term that has not ended has {}", quoted(code)))?;
+    }
+    accepted(writing.put(
+        moved.iter().map(|line| TermLine { agreement: new.id.clone(), ..line.clone() }).collect(),
+    )?)?;
+    let receives = |recipient: &&Recipient, lines: &[TermLine]| {
+        lines.iter().any(|line| recipient.receives(line))
+    };
+    let copies = deal.recipients.iter().filter(|recipient| receives(recipient, &moved));
+    accepted(
+        writing
+            .put(copies.map(|r| Recipient { agreement: new.id.clone(), ..r.clone() }).collect())?,
+    )?;
+    // A user name has one owner, so a password stays, and shows as a loss.
+    let mut methods = writing.under::<Method>(&["", "", deal.agreement.id.as_str()])?;
+    methods.retain(|method| !method.proof.kind().has_secret());
+    methods.iter_mut().for_each(|method| method.owner = Owner::Agreement(new.id.clone()));
+    accepted(writing.put(methods)?)?;
+    let orphans = deal.recipients.iter().filter(|r| r.term.is_some() && !receives(r, &staying));
+    writing.remove(&orphans.cloned().collect::<Vec<_>>())?;
+    Ok(writing.remove(&moved)?)
+}
+
+fn move_sites(
+    writing: &mut Writing<'_>,
+    deal: &Deal,
+    new: &Agreement,
+    open: &BTreeSet<&TermName>,
+    sites: &BTreeSet<CustomerId>,
+    share: Option<i32>,
+) -> Result<()> {
+    ensure(
+        share.is_none_or(|share| (0..=10_000).contains(&share)),
+        "share",
+        "it must be from 0 to 100",
+    )?;
+    let is_open =
+        |recipient: &&Recipient| recipient.term.as_ref().is_none_or(|term| open.contains(term));
+    let moved: Vec<_> = deal
+        .recipients
+        .iter()
+        .filter(is_open)
+        .filter(|r| sites.contains(&r.customer))
+        .cloned()
+        .collect();
+    let present: BTreeSet<_> = moved.iter().map(|recipient| &recipient.customer).collect();
+    if let Some(stranger) = sites.iter().find(|site| !present.contains(site)) {
+        return Err(Failure::field(
+            "customers",
+            format!("{} receives no term that has not ended", quoted(stranger.as_str())),
+        ));
+    }
+    let mut lines = Vec::new();
+    for line in deal
+        .lines
+        .iter()
+        .filter(|line| open.contains(&line.term) && moved.iter().any(|r| r.receives(line)))
+    {
+        let part = |whole: Option<Money>| whole?.scaled(share?.unsigned_abs()).ok();
+        let rest = |whole: Option<Money>| {
+            Money::from_minor(
+                whole?.minor() - part(whole).map_or(0, Money::minor),
+                whole?.currency(),
+            )
+            .ok()
+        };
+        let unallotted = line.unallotted || (share.is_none() && line.price.is_some());
+        lines.push(TermLine {
+            agreement: new.id.clone(),
+            price: part(line.price),
+            refund: part(line.refund),
+            unallotted,
+            ..line.clone()
+        });
+        lines.push(TermLine { price: rest(line.price), refund: rest(line.refund), ..line.clone() });
+    }
+    accepted(writing.put(lines)?)?;
+    let ended = || deal.terms().into_iter().filter(|term| !open.contains(term));
+    let rows = moved.iter().flat_map(|r| {
+        by_name(r, ended())
+            .into_iter()
+            .chain([Recipient { agreement: new.id.clone(), ..r.clone() }])
+    });
+    let mut rows: Vec<_> = rows.collect();
+    rows.sort_by_key(Record::key);
+    rows.dedup();
+    writing.remove(&moved)?;
+    accepted(writing.put(rows)?)
+}

@@ -1,0 +1,164 @@
+//! The one way in which staff's changes are made: tried, weighed, and kept only with consent.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use sitepass_persistence::{Author, Edit, Registry, Writing};
+
+use crate::history::{Difference, differences};
+use crate::impact::{Holder, losses};
+use crate::method::RangeReading;
+use crate::view::title;
+use crate::{Failure, Input, Link, Loss, Result};
+
+/// The most changes and losses that a receipt lists.
+const LISTED: usize = 200;
+
+/// What an operation has to say of itself.
+#[derive(Debug, Default)]
+pub struct Done {
+    /// What was done, as a sentence.
+    pub message: String,
+    /// What deserves a second look.
+    pub notes: Vec<String>,
+    /// A password or token, which is never shown again.
+    pub secret: Option<String>,
+    /// The record that was made or changed.
+    pub record: Option<Link>,
+    /// Where to go next.
+    pub next: Option<Link>,
+    pub(crate) ranges: Vec<RangeReading>,
+    /// One whose access passes to another, and so is not lost.
+    pub(crate) succession: Option<(Holder, Holder)>,
+}
+
+impl Done {
+    /// With nothing to say but this.
+    pub fn saying(message: impl ToString) -> Self {
+        Self { message: message.to_string(), ..Self::default() }
+    }
+
+    pub(crate) fn then(self, next: Link) -> Self {
+        Self { next: Some(next), ..self }
+    }
+}
+
+/// What a change did, or would do.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Receipt {
+    /// Whether it was kept.
+    pub saved: bool,
+    /// What it does, as a sentence.
+    pub message: String,
+    /// What deserves a second look.
+    pub notes: Vec<String>,
+    /// A password or token, which is never shown again.
+    pub secret: Option<String>,
+    /// The record that was made or changed.
+    pub record: Option<Link>,
+    /// The customer or agreement that shows the result.
+    pub next: Option<Link>,
+    /// How each pasted range was understood.
+    pub ranges: Vec<RangeReading>,
+    /// How many records it changes.
+    pub change_count: usize,
+    /// The first 200 of them.
+    pub changes: Vec<Change>,
+    /// How many losses of access it causes.
+    pub loss_count: usize,
+    /// The first 200 of them.
+    pub losses: Vec<Loss>,
+    /// Send this as `confirm`, with the same input, to accept exactly these losses.
+    pub confirm: String,
+}
+
+/// One record that is changed.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Change {
+    /// `added`, `changed` or `removed`.
+    pub verb: &'static str,
+    /// What kind of record it is, in words.
+    pub noun: &'static str,
+    /// What to call it.
+    pub title: String,
+    /// The fields that change, other than its key.
+    pub differences: Vec<Difference>,
+}
+
+/// What the person has agreed to.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Consent<'a> {
+    /// Only show the effect.
+    pub preview: bool,
+    /// A receipt's `confirm`, or `all` to accept any loss unseen.
+    pub confirm: &'a str,
+    /// Ask for confirmation even if nobody loses access.
+    pub always_ask: bool,
+}
+
+/// Runs `work`, and keeps its changes unless they need a confirmation that `consent` lacks.
+///
+/// It uses two connections at once, so callers in one process must take turns.
+pub fn commit(
+    registry: &Registry,
+    author: &Author,
+    input: &Input,
+    consent: Consent<'_>,
+    work: impl FnOnce(&mut Writing<'_>) -> Result<Done>,
+) -> Result<Receipt> {
+    let outcome = registry.write(author, |writing| {
+        let (done, edits) = writing.watching(work)?;
+        // No other writer can commit now, so a second connection sees exactly the state before.
+        let lost = registry.read(|before| losses(before, writing, &edits, &done, author.at))?;
+        let mut receipt = Receipt::of(done, &edits, lost, input);
+        let is_confirmed = ["all", &receipt.confirm].contains(&consent.confirm);
+        if consent.preview || (!is_confirmed && (consent.always_ask || receipt.loss_count > 0)) {
+            (receipt.saved, receipt.secret) = (false, None);
+            return Err(Failure::Unconfirmed(Box::new(receipt)));
+        }
+        Ok(receipt)
+    });
+    match outcome {
+        Err(Failure::Unconfirmed(receipt)) if consent.preview => Ok(*receipt),
+        other => other,
+    }
+}
+
+impl Receipt {
+    fn of(done: Done, edits: &[Edit], mut losses: Vec<Loss>, input: &Input) -> Self {
+        let seen = Sha256::digest(serde_json::json!([input.0, losses]).to_string());
+        let loss_count = losses.len();
+        losses.truncate(LISTED);
+        let Done { message, notes, secret, record, next, ranges, .. } = done;
+        Self {
+            saved: true,
+            message,
+            notes,
+            secret,
+            record,
+            next,
+            ranges,
+            change_count: edits.len(),
+            changes: edits.iter().filter_map(Change::of).take(LISTED).collect(),
+            loss_count,
+            losses,
+            confirm: hex::encode(&seen[..12]),
+        }
+    }
+}
+
+impl Change {
+    fn of(edit: &Edit) -> Option<Self> {
+        let values = edit.after.as_ref().or(edit.before.as_ref())?;
+        let [before, after] = [&edit.before, &edit.after].map(|side| {
+            let fields = side.as_ref()?.iter().filter(|(field, text)| {
+                !field.is_key
+                    && !text.is_empty()
+                    && field.holds != sitepass_domain::FieldType::Secret
+            });
+            Some(fields.map(|(field, text)| (field.name.to_owned(), text.to_owned())).collect())
+        });
+        let (verb, differences) = differences(before, after);
+        Some(Self { verb, noun: values.kind().noun(), title: title(values), differences })
+    }
+}

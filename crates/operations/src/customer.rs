@@ -1,0 +1,126 @@
+//! All that there is to know of a customer.
+
+mod merger;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{
+    Agreement, Contact, ContactRole, Customer, Location, Method, Preference, Recipient,
+};
+use sitepass_persistence::{AuditFilter, Reading};
+
+pub(crate) use merger::{MERGE, transfer};
+
+use crate::coverage::{self, LineStanding};
+use crate::history::{self, AuditEntry};
+use crate::{Page, Paging, Request, Result, View};
+
+/// A customer, with its family, its access and all that belongs to it.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct CustomerProfile {
+    /// The customer.
+    pub customer: View<Customer>,
+    /// Its parent's line, eldest first.
+    pub ancestors: Vec<View<Customer>>,
+    /// Its children.
+    pub children: Page<View<Customer>>,
+    /// Each line of each term that it receives, past and future too.
+    pub terms: Vec<LineStanding>,
+    /// Its places on agreements.
+    pub receives: Vec<View<Recipient>>,
+    /// The agreements that it pays for.
+    pub pays_for: Page<View<Agreement>>,
+    /// The whole site, and then each location.
+    pub places: Vec<Place>,
+    /// Whether it has more methods or preferences than `places` shows.
+    pub has_more_methods: bool,
+    /// Its contacts.
+    pub contacts: Vec<Responsibility>,
+    /// Its latest changes.
+    pub history: Page<AuditEntry>,
+}
+
+/// A whole site or one location, with what is set for it.
+#[derive(Debug, Default, Serialize, JsonSchema)]
+pub struct Place {
+    /// The location; none for the whole site.
+    pub location: Option<View<Location>>,
+    /// Its methods.
+    pub methods: Vec<View<Method>>,
+    /// Its preferences.
+    pub preferences: Vec<View<Preference>>,
+}
+
+/// A contact in one role.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Responsibility {
+    /// The role.
+    pub role: View<ContactRole>,
+    /// Who has it.
+    pub contact: View<Contact>,
+}
+
+/// The profile of the customer that `request` is about.
+pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<CustomerProfile> {
+    let (customer, id): (Customer, _) = (request.subject(reading)?, request.key);
+    let mut ancestors: Vec<Customer> = Vec::new();
+    while let Some(parent) = &ancestors.first().unwrap_or(&customer).parent {
+        let Some(parent) = reading.get(parent.as_str())?.filter(|found| !ancestors.contains(found))
+        else {
+            break;
+        };
+        ancestors.insert(0, parent);
+    }
+
+    let methods = Paging::first(200).with::<Method>(reading, "customer_id", id)?;
+    let preferences = Paging::first(200).with::<Preference>(reading, "customer_id", id)?;
+    let mut places = BTreeMap::from([(None, Place::default())]);
+    for location in Paging::first(200).with::<Location>(reading, "customer_id", id)?.items {
+        let name = Some(location.record.name.to_string());
+        places.insert(name, Place { location: Some(location), ..Place::default() });
+    }
+    for method in methods.items {
+        let name = Some(method.record.owner.parts()[1].to_owned()).filter(|name| !name.is_empty());
+        places.entry(name).or_default().methods.push(method);
+    }
+    for preference in preferences.items {
+        let name = preference
+            .record
+            .site
+            .as_ref()
+            .and_then(|site| Some(site.location.as_ref()?.to_string()));
+        places.entry(name).or_default().preferences.push(preference);
+    }
+
+    let estate = coverage::load(reading, &[id], &[])?;
+    let filter = AuditFilter { customer: Some(id.into()), ..AuditFilter::default() };
+    Ok(CustomerProfile {
+        ancestors: View::of_all(reading, ancestors)?,
+        children: Paging::first(30).with(reading, "parent_id", id)?,
+        receives: View::of_all(reading, estate.recipients.clone())?,
+        terms: coverage::standings(reading, estate, Some(&customer), request.now)?,
+        pays_for: Paging::first(30).with(reading, "payer_id", id)?,
+        places: places.into_values().collect(),
+        has_more_methods: methods.has_more || preferences.has_more,
+        contacts: responsibilities(reading, &[id])?,
+        history: history::entries(reading, filter, Paging::first(8))?,
+        customer: View::of(reading, customer)?,
+    })
+}
+
+/// The roles whose keys start with `parts`, each with its contact.
+pub(crate) fn responsibilities(
+    reading: &mut Reading<'_>,
+    parts: &[&str],
+) -> Result<Vec<Responsibility>> {
+    let roles = reading.under::<ContactRole>(parts)?;
+    let mut all = Vec::new();
+    for role in View::of_all(reading, roles)? {
+        if let Some(contact) = reading.get(role.record.contact.as_str())? {
+            all.push(Responsibility { role, contact: View::of(reading, contact)? });
+        }
+    }
+    Ok(all)
+}

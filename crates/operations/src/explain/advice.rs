@@ -1,0 +1,197 @@
+//! A decision in words, and what would change it.
+
+use std::net::IpAddr;
+
+use sitepass_domain::{AgreementId, Estate, Key, Kind, Product};
+use sitepass_resolver::{Explanation, Finding, Reason};
+
+use super::MethodUsed;
+use crate::Link;
+
+pub(super) struct Case<'a> {
+    pub(super) found: &'a Explanation<'a>,
+    pub(super) estate: &'a Estate,
+    pub(super) product: &'a Product,
+    pub(super) address: Option<IpAddr>,
+}
+
+impl Case<'_> {
+    pub(super) fn summary(&self) -> String {
+        let (decision, product) = (self.found.decision, &self.product.name);
+        let who = decision.customer_name().unwrap_or("The agreement's own network");
+        match decision.reason() {
+            Reason::Granted => {
+                format!(
+                    "{who} gets {product} through agreement {}.",
+                    decision.agreement().unwrap_or_default()
+                )
+            }
+            _ if self.product.retired => format!("{product} is retired."),
+            Reason::NotSubscribed => {
+                format!("{who} is recognised, but no term gives it {product}.")
+            }
+            Reason::NotStarted => format!("{who} has a term for {product} that has not started."),
+            Reason::Expired => format!("{who} had {product}, but the term has run out."),
+            Reason::Terminated => format!("{who} had {product}, but the term was ended early."),
+            Reason::Suspended => {
+                format!("{who} has a term for {product}, but access is suspended.")
+            }
+            Reason::BadCredentials => "That user name is no sign-in.".into(),
+            Reason::OutsideProxyNetwork => {
+                "The method only counts from inside its proxy network.".into()
+            }
+            Reason::ReferrerTruncated => {
+                "The browser sent only the site, and a page of it is registered.".into()
+            }
+            _ => "The visit matches no customer's methods.".into(),
+        }
+    }
+
+    pub(super) fn advice(&self) -> Option<String> {
+        (self.found.decision.reason() == Reason::ReferrerTruncated).then(|| {
+            "Ask the customer to add referrerpolicy=\"no-referrer-when-downgrade\" to the link on their page, \
+             so that browsers send the whole address of the page."
+                .into()
+        })
+    }
+
+    pub(super) fn fixes(&self) -> Vec<Link> {
+        let decision = self.found.decision;
+        if decision.is_allowed() {
+            return Vec::new();
+        }
+        let mut fixes = self.restorations();
+        let (id, term) =
+            (decision.agreement().unwrap_or_default(), decision.term().unwrap_or_default());
+        let on_agreement = |text: String, action| Link::to(text, Kind::Agreement, id).doing(action);
+        let line = Key::of(&[id, term, self.product.code.as_str()]);
+        let edit_line = |text| Link::to(text, Kind::TermLine, &line).doing("edit");
+        match decision.reason() {
+            Reason::Expired => {
+                fixes.push(on_agreement(format!("Renew agreement {id}"), "renew"));
+                fixes.push(edit_line("Extend the term, or give days of grace"));
+            }
+            Reason::NotStarted => fixes.push(edit_line("Start the term sooner")),
+            Reason::Terminated => fixes.push(edit_line("Undo the termination")),
+            Reason::Suspended => {
+                let site = self
+                    .estate
+                    .customers
+                    .iter()
+                    .find(|c| c.suspended && Some(c.id.as_str()) == decision.customer());
+                fixes.extend(site.map(|site| {
+                    Link::to(format!("Resume {}", site.name), Kind::Customer, &site.id)
+                        .doing("resume")
+                }));
+                if self.estate.agreements.iter().any(|a| a.suspended && a.id.as_str() == id) {
+                    fixes.push(on_agreement(format!("Resume agreement {id}"), "resume"));
+                }
+            }
+            Reason::NotSubscribed => fixes.extend(self.sales()),
+            _ => {}
+        }
+        for miss in &self.found.misses {
+            let (fix, action, method) = match (miss.finding, &miss.exclusion, &miss.method) {
+                (_, Some(cut), _) => {
+                    (format!("Remove the exclusion of {}", cut.value), "remove", cut)
+                }
+                (Finding::OutsideProxyNetwork, _, Some(method)) => {
+                    ("Let the method count from anywhere".into(), "edit", method)
+                }
+                (Finding::ReferrerTruncated, _, Some(method)) => (
+                    "Register the whole site instead, if only members can open it".into(),
+                    "edit",
+                    method,
+                ),
+                _ => continue,
+            };
+            fixes
+                .push(Link::to(fix, Kind::Method, MethodUsed::of(method).record_key).doing(action));
+            if let (Finding::OutsideProxyNetwork, Some(network), Some(address)) =
+                (miss.finding, method.proxy_network, self.address)
+            {
+                let add = Link::to(
+                    format!("Add {address} to the proxy network {network}"),
+                    Kind::ProxyRange,
+                    "",
+                );
+                fixes.push(add.doing("new").with("name", network).with("range", address));
+            }
+        }
+        if let (true, Some(address)) = (fixes.is_empty() && !decision.is_identified(), self.address)
+        {
+            let add = Link::to(
+                format!("Add {address} to the customer that it belongs to"),
+                Kind::Method,
+                "",
+            );
+            fixes.push(add.doing("new").with("kind", "ip").with("value", address));
+        }
+        fixes.dedup();
+        fixes
+    }
+
+    /// What is retired and would otherwise bear on the visit.
+    fn restorations(&self) -> Vec<Link> {
+        let restore = |name: &dyn std::fmt::Display, kind, id: &str| {
+            Link::to(format!("Restore {name}, which is retired"), kind, id).doing("restore")
+        };
+        let (estate, product) = (self.estate, self.product);
+        let sites = estate
+            .customers
+            .iter()
+            .filter(|site| site.retired)
+            .map(|c| restore(&c.name, Kind::Customer, c.id.as_str()));
+        let sells = |id: &AgreementId| {
+            estate.lines.iter().any(|line| line.agreement == *id && line.product == product.code)
+        };
+        let agreements = estate.agreements.iter().filter(|a| a.retired && sells(&a.id));
+        let agreements = agreements.map(|a| restore(&a.id, Kind::Agreement, a.id.as_str()));
+        sites
+            .chain(agreements)
+            .chain(
+                product
+                    .retired
+                    .then(|| restore(&product.name, Kind::Product, product.code.as_str())),
+            )
+            .collect()
+    }
+
+    /// Ways to sell the product to a visitor who is recognised.
+    fn sales(&self) -> Vec<Link> {
+        let site = self.found.decision.customer();
+        let own = self.found.identities.first().and_then(|identity| identity.method.agreement);
+        let received = self
+            .estate
+            .recipients
+            .iter()
+            .filter(|r| Some(r.customer.as_str()) == site)
+            .map(|r| r.agreement.as_str());
+        let mut fixes: Vec<_> = received
+            .chain(own)
+            .take(5)
+            .map(|id| {
+                let add = Link::to(
+                    format!("Add {} to agreement {id}", self.product.name),
+                    Kind::Agreement,
+                    id,
+                );
+                add.doing("add-product").with("product", &self.product.code)
+            })
+            .collect();
+        if let Some(site) = site {
+            let join = Link::to(
+                "Make the site a recipient of an agreement that has it",
+                Kind::Recipient,
+                "",
+            );
+            fixes.push(join.doing("new").with("customer_id", site));
+            fixes.push(
+                Link::to("Start a new agreement", Kind::Agreement, "")
+                    .doing("new")
+                    .with("payer_id", site),
+            );
+        }
+        fixes
+    }
+}

@@ -1,0 +1,143 @@
+//! The audit trail, as staff search and read it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::{NaiveTime, SecondsFormat};
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{Day, FieldType, Kind};
+use sitepass_persistence::{AuditFilter, Reading};
+
+use crate::{Input, Page, Paging, Param, Result};
+
+/// What [`search`] takes.
+pub const PARAMS: &[Param] = &[
+    Param::new("q", FieldType::Text, "Containing", "Text in the author, the action or any field."),
+    Param::new(
+        "kind",
+        FieldType::Text,
+        "Kind",
+        "A kind of record, or staff, tokens or invitations.",
+    ),
+    Param::new("key", FieldType::Text, "Key", "The key of one record."),
+    Param::new(
+        "customer_id",
+        FieldType::Text,
+        "Customer",
+        "A customer, with all that belongs to it.",
+    ),
+    Param::new(
+        "agreement_id",
+        FieldType::Text,
+        "Agreement",
+        "An agreement, with all that belongs to it.",
+    ),
+    Param::new("from", FieldType::Date, "From", "The first day, in UTC."),
+    Param::new("to", FieldType::Date, "To", "The last day, in UTC."),
+];
+
+/// One record's change.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct AuditEntry {
+    /// The revision that it is part of.
+    pub revision: i64,
+    /// When, in RFC 3339.
+    pub at: String,
+    /// Who.
+    pub author: String,
+    /// As part of what.
+    pub action: String,
+    /// The kind of record.
+    pub kind: String,
+    /// The same in words.
+    pub noun: String,
+    /// Its key.
+    pub key: String,
+    /// Its key in words.
+    pub title: String,
+    /// `added`, `changed` or `removed`.
+    pub verb: &'static str,
+    /// The fields that changed, other than its key.
+    pub differences: Vec<Difference>,
+}
+
+/// One field's change.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Difference {
+    /// The field.
+    pub field: String,
+    /// Its text before.
+    pub before: Option<String>,
+    /// Its text after.
+    pub after: Option<String>,
+}
+
+type Fields = Option<BTreeMap<String, String>>;
+
+pub(crate) fn differences(before: Fields, after: Fields) -> (&'static str, Vec<Difference>) {
+    let verb = match (&before, &after) {
+        (None, _) => "added",
+        (_, None) => "removed",
+        _ => "changed",
+    };
+    let (mut before, mut after) = (before.unwrap_or_default(), after.unwrap_or_default());
+    let fields: BTreeSet<_> = before.keys().chain(after.keys()).cloned().collect();
+    let all = fields.into_iter().map(|field| Difference {
+        before: before.remove(&field),
+        after: after.remove(&field),
+        field,
+    });
+    (verb, all.filter(|difference| difference.before != difference.after).collect())
+}
+
+/// The entries that `input` asks for, newest first.
+pub fn search(reading: &mut Reading<'_>, input: &Input) -> Result<Page<AuditEntry>> {
+    let text = |name| Some(input.get(name).to_owned()).filter(|text| !text.is_empty());
+    let midnight = |day: Day| day.date().and_time(NaiveTime::MIN);
+    let filter = AuditFilter {
+        customer: text("customer_id"),
+        agreement: text("agreement_id"),
+        kind: text("kind"),
+        key: text("key"),
+        text: text("q"),
+        from: input.optional("from")?.map(midnight),
+        until: input.optional("to")?.map(|last: Day| midnight(last.plus(1))),
+        offset: 0,
+    };
+    entries(reading, filter, Paging::read(input)?)
+}
+
+pub(crate) fn entries(
+    reading: &mut Reading<'_>,
+    filter: AuditFilter,
+    paging: Paging,
+) -> Result<Page<AuditEntry>> {
+    let found =
+        reading.audit(&AuditFilter { offset: paging.offset(), ..filter }, paging.limit())?;
+    let entries = found.into_iter().map(|entry| {
+        let kind = entry.kind.parse::<Kind>().ok();
+        let (verb, mut differences) = differences(entry.before, entry.after);
+        differences.retain(|d| {
+            kind.and_then(|kind| kind.field(&d.field)).is_none_or(|field| !field.is_key)
+        });
+        let author = entry.revision.author;
+        AuditEntry {
+            revision: entry.revision.number,
+            at: author.at.to_rfc3339_opts(SecondsFormat::Secs, true),
+            author: author.name,
+            action: author.action,
+            noun: kind.map_or(entry.kind.trim_end_matches('s'), |kind| kind.noun()).to_owned(),
+            title: entry
+                .key
+                .split('|')
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(" · "),
+            kind: entry.kind,
+            key: entry.key,
+            verb,
+            differences,
+        }
+    });
+    Ok(paging.page(entries.collect()))
+}

@@ -1,0 +1,242 @@
+//! Who loses what by a change: the access that they had ahead of them before, less that after.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{
+    AccessWindow, Estate, Kind, Method, Owner, Proof, ProxyRange, Recipient, Record, TermLine,
+    TimeZone, Values,
+};
+use sitepass_persistence::{Edit, Reading};
+
+use crate::view::names_of;
+use crate::{Done, Link, Result, coverage};
+
+/// Access that a site, or an agreement's own visitors, would lose.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Loss {
+    /// Who loses it.
+    pub who: Link,
+    /// The names of the products.
+    pub products: Vec<String>,
+    /// The first day on which some access is missing.
+    pub from: String,
+    /// The visitors concerned, if not all are.
+    pub only: Option<String>,
+}
+
+/// A customer or an agreement, with its id.
+pub(crate) type Holder = (Kind, String);
+
+/// For each product, the windows of access that are not yet over.
+type Access = BTreeMap<String, Vec<(AccessWindow, TimeZone)>>;
+
+pub(crate) fn holder_of(owner: &Owner) -> Holder {
+    match owner.parts() {
+        ["", _, agreement] => (Kind::Agreement, agreement.to_owned()),
+        [customer, ..] => (Kind::Customer, customer.to_owned()),
+    }
+}
+
+pub(crate) fn losses(
+    before: &mut Reading<'_>,
+    after: &mut Reading<'_>,
+    edits: &[Edit],
+    done: &Done,
+    now: DateTime<Utc>,
+) -> Result<Vec<Loss>> {
+    let heir = |holder: &Holder| match &done.succession {
+        Some((from, to)) if from == holder => to.clone(),
+        _ => holder.clone(),
+    };
+    let narrowed = narrowed(after, edits, &heir)?;
+    let mut holders = at_risk(before, edits)?;
+    holders.extend(narrowed.iter().map(|(holder, _)| holder.clone()));
+    let had = access(before, &holders, now)?;
+    let has = access(after, &holders.iter().map(heir).collect(), now)?;
+
+    let mut lost: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+    let mut compare = |holder: &Holder, kept: Option<&Access>, only: Option<&String>| {
+        for (product, windows) in had.get(holder).into_iter().flatten() {
+            let kept = kept.and_then(|kept| kept.get(product)).map_or(&[][..], Vec::as_slice);
+            if let Some(day) = first_gap(windows, kept, now.timestamp()) {
+                lost.entry((holder.clone(), day, only.cloned())).or_default().push(product);
+            }
+        }
+    };
+    holders.iter().for_each(|holder| compare(holder, has.get(&heir(holder)), None));
+    narrowed.iter().for_each(|(holder, only)| compare(holder, None, Some(only)));
+
+    let products = names_of(before, Kind::Product, lost.values().flatten().copied())?;
+    let mut names = HashMap::new();
+    for kind in [Kind::Customer, Kind::Agreement] {
+        let ids = holders.iter().filter(|holder| holder.0 == kind).map(|holder| holder.1.as_str());
+        names.insert(kind, names_of(before, kind, ids)?);
+    }
+    let losses = lost.into_iter().map(|(((kind, id), from, only), codes)| Loss {
+        who: Link::to(names[&kind].get(&id).unwrap_or(&id), kind, &id),
+        products: codes.iter().filter_map(|code| products.get(*code).cloned()).collect(),
+        from,
+        only: only
+            .or((kind == Kind::Agreement)
+                .then(|| "recognised by the agreement's own methods".into())),
+    });
+    Ok(losses.collect())
+}
+
+/// The first day from `now` on with access in `had` but not in `kept`.
+fn first_gap(
+    had: &[(AccessWindow, TimeZone)],
+    kept: &[(AccessWindow, TimeZone)],
+    now: i64,
+) -> Option<String> {
+    let gaps = had.iter().filter_map(|(window, zone)| {
+        let mut at = window.from.max(now);
+        while let Some((cover, _)) =
+            kept.iter().find(|(cover, _)| (cover.from..cover.until).contains(&at))
+        {
+            at = cover.until;
+        }
+        Some(zone.day_at(DateTime::from_timestamp(at, 0).filter(|_| at < window.until)?))
+    });
+    gaps.min().map(|day| day.to_string())
+}
+
+/// Those whose terms the edits could shorten. An agreement counts if it has methods of its own.
+fn at_risk(before: &mut Reading<'_>, edits: &[Edit]) -> Result<BTreeSet<Holder>> {
+    let (mut holders, mut agreements) = (BTreeSet::new(), BTreeSet::new());
+    for Edit { before: old, after: new } in edits {
+        let Some(old) = old else { continue };
+        let differs = |name| new.as_ref().is_none_or(|new| new.get(name) != old.get(name));
+        let is_curbed = ["suspended", "retired", "time_zone"].into_iter().any(differs);
+        let id = |name| old.get(name).to_owned();
+        match old.kind() {
+            Kind::Customer if is_curbed => holders.extend([(Kind::Customer, id("id"))]),
+            Kind::Recipient => holders.extend([(Kind::Customer, id("customer_id"))]),
+            Kind::Agreement if is_curbed => agreements.extend([id("id")]),
+            Kind::TermLine => agreements.extend([id("agreement_id")]),
+            Kind::Product if is_curbed => {
+                let lines = before.naming::<TermLine>("product", &[old.get("code")])?;
+                agreements.extend(lines.iter().map(|line| line.agreement.to_string()));
+            }
+            _ => {}
+        }
+    }
+    for id in agreements {
+        let sites = before.under::<Recipient>(&[&id])?;
+        holders.extend(sites.iter().map(|site| (Kind::Customer, site.customer.to_string())));
+        if !before.under::<Method>(&["", "", &id])?.is_empty() {
+            holders.insert((Kind::Agreement, id));
+        }
+    }
+    Ok(holders)
+}
+
+/// The visitors whom the edits stop recognising, in words, with their owner.
+fn narrowed(
+    after: &mut Reading<'_>,
+    edits: &[Edit],
+    heir: &dyn Fn(&Holder) -> Holder,
+) -> Result<BTreeSet<(Holder, String)>> {
+    fn parse<R: Record>(values: &Option<Values>) -> Option<R> {
+        R::from_values(values.as_ref().filter(|values| values.kind() == R::KIND)?).ok()
+    }
+    let is_exclusion = |method: &Method| matches!(method.proof, Proof::IpExclude(_));
+    let mut found = BTreeSet::new();
+    let mut remaining: HashMap<Holder, Vec<Method>> = HashMap::new();
+    for edit in edits {
+        if let (Some(proxy), None) = (parse::<ProxyRange>(&edit.before), &edit.after) {
+            let rest = after.under::<ProxyRange>(&[proxy.network.as_str()])?;
+            if rest.iter().all(|other| !other.range.covers(proxy.range)) {
+                let methods = after.naming::<Method>("proxy_network", &[proxy.network.as_str()])?;
+                let only = format!("behind the proxy at {}", proxy.range);
+                found.extend(methods.iter().map(|method| (holder_of(&method.owner), only.clone())));
+            }
+        }
+        match (parse::<Method>(&edit.before), parse::<Method>(&edit.after)) {
+            (old, Some(new))
+                if is_exclusion(&new)
+                    && old.as_ref().is_none_or(|o| o.proxy_network != new.proxy_network) =>
+            {
+                let holder = holder_of(&new.owner);
+                // An exclusion that only moves to an heir cut these addresses before as well.
+                let was_moved = |other: &Edit| {
+                    parse::<Method>(&other.before).is_some_and(|moved| {
+                        let from = holder_of(&moved.owner);
+                        moved.proof == new.proof && from != holder && heir(&from) == holder
+                    })
+                };
+                if !edits.iter().any(was_moved) {
+                    found.insert((holder, format!("at {}", new.proof)));
+                }
+            }
+            (Some(old), _) if !is_exclusion(&old) => {
+                let holder = holder_of(&old.owner);
+                let (kind, id) = heir(&holder);
+                if !remaining.contains_key(&holder) {
+                    let parts =
+                        if kind == Kind::Customer { &[id.as_str()][..] } else { &["", "", &id] };
+                    remaining.insert(holder.clone(), after.under(parts)?);
+                }
+                if !remaining[&holder].iter().any(|other| stands_in(other, &old)) {
+                    found.insert((
+                        holder,
+                        format!("recognised by {} {}", old.proof.kind(), old.proof),
+                    ));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(found)
+}
+
+/// Whether `other` recognises everyone that `old` did.
+fn stands_in(other: &Method, old: &Method) -> bool {
+    let is_as_open = other.proxy_network.is_none() || other.proxy_network == old.proxy_network;
+    is_as_open
+        && match (&other.proof, &old.proof) {
+            (Proof::Ip(other), Proof::Ip(old)) => other.covers(*old),
+            (other, old) => (other.kind(), other.to_string()) == (old.kind(), old.to_string()),
+        }
+}
+
+fn access(
+    reading: &mut Reading<'_>,
+    holders: &BTreeSet<Holder>,
+    now: DateTime<Utc>,
+) -> Result<HashMap<Holder, Access>> {
+    let ids =
+        |kind| holders.iter().filter(|h| h.0 == kind).map(|h| h.1.as_str()).collect::<Vec<_>>();
+    let Estate { customers, agreements, lines, recipients, .. } =
+        coverage::load(reading, &ids(Kind::Customer), &ids(Kind::Agreement))?.in_service();
+    let zones: HashMap<_, _> =
+        agreements.iter().filter(|a| !a.suspended).map(|a| (&a.id, a.time_zone)).collect();
+    let mut offered: HashMap<&str, Vec<_>> = HashMap::new();
+    for line in &lines {
+        let window = zones.get(&line.agreement).map(|&zone| (line.window(zone), zone));
+        let ahead = window.filter(|(window, _)| window.until > window.from.max(now.timestamp()));
+        offered
+            .entry(line.agreement.as_str())
+            .or_default()
+            .extend(ahead.map(|window| (line, window)));
+    }
+    let suspended: BTreeSet<_> = customers.iter().filter(|c| c.suspended).map(|c| &c.id).collect();
+    let received = recipients.iter().filter(|recipient| !suspended.contains(&recipient.customer));
+    let received =
+        received.map(|r| ((Kind::Customer, r.customer.to_string()), r.agreement.as_str(), Some(r)));
+    let own =
+        ids(Kind::Agreement).into_iter().map(|id| ((Kind::Agreement, id.to_owned()), id, None));
+    let mut all: HashMap<Holder, Access> = HashMap::new();
+    for (holder, agreement, recipient) in received.chain(own) {
+        let access = all.entry(holder).or_default();
+        for (line, window) in offered.get(agreement).into_iter().flatten() {
+            if recipient.is_none_or(|recipient| recipient.receives(line)) {
+                access.entry(line.product.to_string()).or_default().push(*window);
+            }
+        }
+    }
+    Ok(all)
+}

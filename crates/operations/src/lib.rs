@@ -1,0 +1,32 @@
+//! What staff ask of the registry, and what they do to it. The console's pages and its API are two
+//! renderings of these.
+//!
+//! Every change goes through [`commit`], which finds who would lose access and stops until that is
+//! confirmed.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface. The JSON of its
+//! results is, as the API gives it.
+
+mod action;
+pub mod agreement;
+mod change;
+pub mod conflict;
+mod coverage;
+pub mod customer;
+pub mod explain;
+mod failure;
+pub mod history;
+mod impact;
+mod input;
+mod method;
+pub mod overview;
+pub mod record;
+pub mod search;
+mod view;
+
+pub use action::{ACTIONS, Action, Param, Prepared, Request};
+pub use change::{Consent, Done, Receipt, commit};
+pub use failure::{Failure, Result};
+pub use impact::Loss;
+pub use input::Input;
+pub use view::{Link, Page, Paging, View};

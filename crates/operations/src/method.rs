@@ -1,0 +1,253 @@
+//! Pasting ranges, and generating passwords.
+
+use std::collections::HashSet;
+
+use rand::CryptoRng;
+use rand::seq::IndexedRandom;
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{
+    Agreement, Customer, FieldType, IpRange, Kind, Location, Method, MethodKind, MultiOctet,
+    Record, Scope, Values, read_ranges,
+};
+use sitepass_persistence::{Reading, Stored, Writing};
+
+use crate::failure::ensure;
+use crate::impact::holder_of;
+use crate::record::{ensure_new, enter, network_options};
+use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
+
+/// The most pasted ranges that are compared with each other and with other customers'.
+const COMPARED: usize = 2_000;
+
+const LOCATION: Param = Param::new(
+    "location",
+    FieldType::Text,
+    "Location",
+    "Blank for the whole site. A new name makes a new location.",
+);
+const NETWORK: Param =
+    Param::new("proxy_network", FieldType::Text, "Only from this proxy network", "");
+const PASTE: [Param; 5] = [
+    Param::new("ranges", FieldType::Note, "Ranges", "Paste them as they came: addresses, CIDR blocks, masks, 192.0.2.*, 192.0.2.10-40, with or without labels.").required(),
+    Param::new("exclude", FieldType::Flag, "Exclude these addresses", "They are cut from this owner's own ranges, such as for guest wireless."),
+    NETWORK,
+    Param::new("multi_octet", FieldType::Choice(MultiOctet::WORDS), "Ranges in two octets", "Read 198.51.5-20.2-15 as one span, or as a block for each third octet."),
+    LOCATION,
+];
+const PASSWORD: [Param; 4] = [
+    Param::new("value", FieldType::Text, "User name", "").required(),
+    Param::new(
+        "workstation",
+        FieldType::Flag,
+        "Only for setting up workstations",
+        "It installs a lasting cookie, and is no sign-in.",
+    ),
+    NETWORK,
+    LOCATION,
+];
+
+pub(crate) const PASTE_FOR_CUSTOMER: Action = Action {
+    subject: Kind::Customer,
+    name: "ranges",
+    title: "Add ranges",
+    about: "Adds a list of address ranges, and shows how each was understood.",
+    scope: Scope::Sites,
+    params: &PASTE,
+    is_previewed: true,
+    prepare,
+    run: paste::<Customer>,
+};
+pub(crate) const PASTE_FOR_AGREEMENT: Action = Action {
+    subject: Kind::Agreement,
+    params: PASTE.split_at(4).0,
+    run: paste::<Agreement>,
+    ..PASTE_FOR_CUSTOMER
+};
+pub(crate) const PASSWORD_FOR_CUSTOMER: Action = Action {
+    subject: Kind::Customer,
+    name: "password",
+    title: "Generate a password",
+    about: "Adds a user name with a new password, which is shown once.",
+    scope: Scope::Sites,
+    params: &PASSWORD,
+    is_previewed: false,
+    prepare,
+    run: add_password::<Customer>,
+};
+pub(crate) const PASSWORD_FOR_AGREEMENT: Action = Action {
+    subject: Kind::Agreement,
+    params: PASSWORD.split_at(3).0,
+    run: add_password::<Agreement>,
+    ..PASSWORD_FOR_CUSTOMER
+};
+pub(crate) const RESET_PASSWORD: Action = Action {
+    subject: Kind::Method,
+    name: "reset",
+    title: "Reset the password",
+    about: "Replaces the password with a new one, which is shown once. The old one stops working.",
+    params: &[],
+    run: reset_password,
+    ..PASSWORD_FOR_CUSTOMER
+};
+
+/// How one pasted range was understood.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct RangeReading {
+    /// As it was typed.
+    pub typed: String,
+    /// As it is stored.
+    pub range: String,
+    /// Its lowest address.
+    pub first: String,
+    /// Its highest address.
+    pub last: String,
+    /// The words beside it, which are kept as its note.
+    pub label: Option<String>,
+    /// What is redundant, shared or unlikely about it.
+    pub remarks: Vec<String>,
+}
+
+fn prepare(reading: &mut Reading<'_>, _: &Request<'_>) -> Result<Prepared> {
+    Ok(Prepared::default().offering("proxy_network", network_options(reading)?))
+}
+
+/// The fields that were entered for a method of the record that `request` is about.
+fn owned<R: Stored>(
+    reading: &mut Reading<'_>,
+    request: &Request<'_>,
+    kind: MethodKind,
+) -> Result<Values> {
+    request.subject::<R>(reading)?;
+    let owner = if R::KIND == Kind::Customer { "customer_id" } else { "agreement_id" };
+    let mut values = request.input.values(Kind::Method).with(owner, request.key).with("kind", kind);
+    // A slip in case must not make a second location.
+    let typed = values.get("location").to_lowercase();
+    let locations = reading.under::<Location>(&[request.key])?;
+    if let Some(known) = locations.iter().find(|known| known.name.as_str().to_lowercase() == typed)
+    {
+        values.set("location", known.name.as_str());
+    }
+    Ok(values)
+}
+
+fn paste<R: Stored>(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    let (input, text) = (request.input, request.input.get("ranges"));
+    let kind = if input.flag("exclude") { MethodKind::IpExclude } else { MethodKind::Ip };
+    let multi_octet = input.optional("multi_octet")?;
+    let readings = read_ranges(text, multi_octet).map_err(|why| Failure::field("ranges", why))?;
+    let values = owned::<R>(writing, request, kind)?.with("value", text);
+    let owner = ["customer_id", "location", "agreement_id", "kind"].map(|name| values.get(name));
+    let stored: Vec<_> =
+        writing.under::<Method>(&owner)?.iter().filter_map(|method| method.proof.range()).collect();
+    let pasted: Vec<_> = readings.iter().map(|reading| reading.range).take(COMPARED).collect();
+
+    let mut known: HashSet<_> = stored.iter().copied().collect();
+    let (mut entries, mut ranges) = (Vec::new(), Vec::new());
+    for (reading, entry) in readings.into_iter().zip(Method::interpret(values, multi_octet)?.values)
+    {
+        let range = reading.range;
+        let mut remarks: Vec<_> = reading.caution.iter().map(ToString::to_string).collect();
+        if !known.insert(range) {
+            remarks.push("already there, so it is left as it is".into());
+        } else {
+            entries.push(entry);
+            if entries.len() <= COMPARED {
+                let wider = stored
+                    .iter()
+                    .chain(&pasted)
+                    .find(|other| **other != range && other.covers(range));
+                remarks.extend(wider.map(|wider| format!("redundant, as it lies inside {wider}")));
+                remarks.extend(
+                    sharer(writing, range, (R::KIND, request.key))?
+                        .filter(|_| kind == MethodKind::Ip),
+                );
+            }
+        }
+        let (first, last) = (range.first().to_string(), range.last().to_string());
+        ranges.push(RangeReading {
+            typed: reading.typed,
+            range: range.to_string(),
+            first,
+            last,
+            label: reading.label,
+            remarks,
+        });
+    }
+    enter::<Method>(writing, &entries, rng)?;
+    let message = format!(
+        "Added {}.",
+        crate::agreement::counted(
+            entries.len(),
+            if kind == MethodKind::Ip { "range" } else { "exclusion" }
+        )
+    );
+    Ok(Done { ranges, ..Done::saying(message) }.then(Link::to(request.key, R::KIND, request.key)))
+}
+
+/// A remark if another owner's range holds the start of `range`.
+fn sharer(
+    reading: &mut Reading<'_>,
+    range: IpRange,
+    owner: (Kind, &str),
+) -> Result<Option<String>> {
+    let found = reading.holding::<Method>(range.first(), |method| method.proof.range())?;
+    let is_other = |method: &&Method| {
+        let (kind, id) = holder_of(&method.owner);
+        method.proof.kind() == MethodKind::Ip && (kind, id.as_str()) != owner
+    };
+    Ok(found
+        .iter()
+        .find(is_other)
+        .map(|other| format!("overlaps {} of {}", other.proof, other.owner)))
+}
+
+fn add_password<R: Stored>(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    let kind = if request.input.flag("workstation") {
+        MethodKind::CookiePassword
+    } else {
+        MethodKind::Password
+    };
+    let values = Method::interpret(owned::<R>(writing, request, kind)?, None)?.values.remove(0);
+    ensure_new::<Method>(writing, &values)?;
+    set_password(writing, values, rng)
+}
+
+fn reset_password(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    let method: Method = request.subject(writing)?;
+    ensure(method.proof.kind().has_secret(), "kind", "only a password can be reset")?;
+    set_password(writing, method.values(), rng)
+}
+
+fn set_password(
+    writing: &mut Writing<'_>,
+    values: Values,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    // 59 bits, in characters that a pupil cannot mistake for one another.
+    const ALPHABET: &[u8] = b"abcdefghjkmnpqrstuvwxyz23456789";
+    let mut group = || {
+        (0..4)
+            .filter_map(|_| ALPHABET.choose(rng))
+            .map(|&byte| char::from(byte))
+            .collect::<String>()
+    };
+    let password = [group(), group(), group()].join("-");
+    let message =
+        format!("This is the password for {}. It will not be shown again.", values.get("value"));
+    let next = Link::home_of(&values);
+    enter::<Method>(writing, &[values.with("secret", &password)], rng)?;
+    Ok(Done { secret: Some(password), ..Done::saying(message) }.then(next))
+}
