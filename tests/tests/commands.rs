@@ -144,7 +144,7 @@ fn the_demo_serves_its_product_only_to_subscribers() {
     );
     let stranger = demo.get("/atlas/?from=203.0.113.200", &[]);
     assert!(stranger.status == 401 && !stranger.body.contains("Baikal"));
-    assert!(!demo.get("/?from=%3Cscript%3E", &[]).body.contains("<script>"));
+    assert!(!demo.get("/demo?from=%3Cscript%3E", &[]).body.contains("<script>"));
     assert_eq!(demo.get("/auth?product=atlas", &[("X-Forwarded-For", "192.0.2.20")]).status, 204);
 }
 

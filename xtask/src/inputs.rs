@@ -1,11 +1,13 @@
-//! Other people's data, which tests read and the repository never holds.
+//! Other people's data and tools, which tests use and the repository never holds.
 
 use std::path::PathBuf;
+use std::process::Command;
 
 use anyhow::{Result, ensure};
 
 use crate::shell::{command, output, root};
 
+const SCHEMATHESIS: &str = "schemathesis==4.32.5";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 
 /// The variable that names the folder of reference data, and its value.
@@ -27,4 +29,20 @@ pub(crate) fn ranges() -> Result<(&'static str, PathBuf)> {
         std::fs::rename(scratch.path().join("package"), &folder)?;
     }
     Ok(("SITEPASS_RANGES", folder))
+}
+
+/// Installs the packages that drive and lint the console's pages.
+pub(crate) fn node_packages() -> Result<()> {
+    output(&mut command("npm ci --silent --no-audit --no-fund --ignore-scripts")).map(drop)
+}
+
+/// The variable that names the `schemathesis` program, and its value. It is installed once.
+pub(crate) fn schemathesis() -> Result<(&'static str, PathBuf)> {
+    let folder = root().join("target/inputs").join(SCHEMATHESIS.replace("==", "-"));
+    let program = folder.join("bin/schemathesis");
+    if !program.exists() {
+        output(command("python3 -m venv").arg(&folder))?;
+        output(Command::new(folder.join("bin/pip")).args(["install", "--quiet", SCHEMATHESIS]))?;
+    }
+    Ok(("SITEPASS_SCHEMATHESIS", program))
 }

@@ -11,7 +11,7 @@ use crate::shell::{self, cargo};
 type Suite = fn() -> Result<()>;
 
 const SUITES: &[(&str, Suite)] =
-    &[("postgres", postgres), ("schools", schools), ("ranges", ranges)];
+    &[("postgres", postgres), ("schools", schools), ("ranges", ranges), ("console", console)];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     let chosen: Vec<_> =
@@ -35,6 +35,11 @@ fn schools() -> Result<()> {
 
 fn ranges() -> Result<()> {
     run_ignored(ignored("real_input", "ranges_").envs([inputs::ranges()?]))
+}
+
+fn console() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(ignored("console", "").envs([inputs::schemathesis()?]))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

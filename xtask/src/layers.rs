@@ -12,7 +12,7 @@ const LAYERS: &[&[&str]] = &[
     &["domain", "installation"],
     &["persistence", "resolver"],
     &["export", "import"],
-    &["operations"],
+    &["operations", "web"],
     &["console", "gateway"],
     &["admin-server", "exporter", "resolver-server"],
     &["testing"],

@@ -9,11 +9,11 @@ mod shell;
 
 use anyhow::{Result, bail};
 
-use shell::{cargo, run};
+use shell::{cargo, command, run};
 
 const USAGE: &str = "usage: cargo xtask TASK
   ci               all that CI checks: tests, lint, and every interop suite
-  lint             rustfmt, clippy, rustdoc and the layer check
+  lint             rustfmt, clippy, rustdoc, ESLint, tsc and the layer check
   layers           check that each crate uses only the layers below it
   interop [SUITE]  tests that need outside programs or data
   bench [NAME]     benchmarks against peers";
@@ -41,5 +41,7 @@ fn lint() -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
     run(&mut cargo("clippy --workspace --all-targets -- -D warnings"))?;
     run(cargo("doc --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    inputs::node_packages()?;
+    run(&mut command("npm run --silent lint"))?;
     layers::check()
 }

@@ -2,6 +2,8 @@
 
 mod demo;
 mod import;
+mod serve;
+mod staff;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -24,8 +26,13 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve a sample product to a made-up estate
+    /// Run the console and sample products on a made-up estate
     Demo(demo::Options),
+    /// Run the staff console and API
+    Serve(serve::Options),
+    /// Invite staff, and make API tokens
+    #[command(subcommand)]
+    Staff(staff::Command),
     /// Load CSV files into the registry, in one transaction
     Import(import::Options),
     /// Write the registry as the CSV files that import reads
@@ -39,6 +46,8 @@ fn main() -> ExitCode {
     let Arguments { command, place } = Arguments::parse();
     sitepass_installation::run(|| match command {
         Command::Demo(options) => demo::run(options, place),
+        Command::Serve(options) => serve::run(options, place),
+        Command::Staff(command) => staff::run(command, place),
         Command::Import(options) => import::run(options, place),
         Command::Dump { folder } => dump(&folder, place),
     })

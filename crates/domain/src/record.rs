@@ -112,6 +112,11 @@ impl Kind {
         with_record_type!(self, R => R::FIELDS)
     }
 
+    /// Whether its records have an id of their own, and a name to find them by.
+    pub fn is_named(self) -> bool {
+        self.field("name").is_some_and(|name| !name.is_key)
+    }
+
     /// Its field of this name.
     pub fn field(self, name: &str) -> Option<&'static Field> {
         self.fields().iter().find(|field| field.name == name)

@@ -27,6 +27,11 @@ impl Gateway {
         self.resolver.current()
     }
 
+    /// The visitor's address, as far as the trusted proxies vouch for it.
+    pub fn client_address(&self, request: &HttpRequest) -> Option<IpAddr> {
+        sitepass_web::client_address(request, &self.trusted_proxies)
+    }
+
     /// Decides, and counts, the visit that `request` makes from `address`.
     pub fn decide<'a>(
         &self,

@@ -3,7 +3,6 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface. Its routes are.
 
 mod auth;
-mod client_address;
 mod following;
 mod monitoring;
 mod requested_product;
@@ -13,8 +12,8 @@ use std::time::SystemTime;
 use actix_web::web::{self, Data, ServiceConfig};
 use sitepass_resolver::{Resolver, Snapshot};
 
-pub use client_address::TrustedProxy;
 use monitoring::Metrics;
+pub use sitepass_web::TrustedProxy;
 
 /// What all of a gateway's workers share.
 #[derive(Debug)]

@@ -83,6 +83,11 @@ impl Installation {
         self.secret("export.key", rng)
     }
 
+    /// The console's secret, from which its form tokens and TOTP secrets are derived.
+    pub fn console_key(&self, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
+        self.secret("console.key", rng)
+    }
+
     fn secret(&self, name: &str, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
         let path = self.folder.join(name);
         let mut secret = [0; 32];

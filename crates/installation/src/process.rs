@@ -4,9 +4,20 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
+
 /// Runs `command` with logs on standard error, and reports its failure with each of its causes.
 pub fn run<E: AsRef<dyn Error>>(command: impl FnOnce() -> Result<ExitCode, E>) -> ExitCode {
-    tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).init();
+    let levels = Targets::new()
+        .with_default(LevelFilter::INFO)
+        .with_target("actix_server", LevelFilter::WARN);
+    tracing_subscriber::fmt()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .finish()
+        .with(levels)
+        .init();
     command().unwrap_or_else(|error| {
         let causes = || std::iter::successors(Some(error.as_ref()), |&error| error.source());
         let mut failures = causes().filter_map(|cause| cause.downcast_ref::<io::Error>());

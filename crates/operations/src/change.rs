@@ -27,9 +27,10 @@ pub struct Done {
     pub record: Option<Link>,
     /// Where to go next.
     pub next: Option<Link>,
-    pub(crate) ranges: Vec<RangeReading>,
+    /// How each pasted range was understood.
+    pub ranges: Vec<RangeReading>,
     /// One whose access passes to another, and so is not lost.
-    pub(crate) succession: Option<(Holder, Holder)>,
+    pub succession: Option<(Holder, Holder)>,
 }
 
 impl Done {

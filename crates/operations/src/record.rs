@@ -270,13 +270,8 @@ pub(crate) fn named<R: Stored>(
 
 /// For someone who typed a name where an id belongs, the ids that they may have meant.
 fn suggestions(reading: &mut Reading<'_>, kind: Kind, typed: &str) -> Result<String> {
-    if kind.fields().iter().filter(|field| field.is_key).count() > 1 {
-        return Ok(String::new());
-    }
-    let found: Vec<_> = with_record_type!(kind, R => {
-        let found = crate::search::by_name_or_id::<R>(reading, typed, 3)?;
-        found.iter().map(|record| format!("{} ({})", record.key(), title(&record.values()))).collect()
-    });
+    let found = with_record_type!(kind, R => crate::search::suggest::<R>(reading, typed, 3))?;
+    let found: Vec<_> = found.iter().map(|(id, name)| format!("{id} ({name})")).collect();
     Ok(if found.is_empty() {
         String::new()
     } else {

@@ -10,6 +10,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Query, Reading, Stored};
 
+use crate::view::title;
 use crate::{Page, Paging, Result, View};
 
 /// The most records of each kind that are found by name.
@@ -77,17 +78,24 @@ pub fn search(reading: &mut Reading<'_>, text: &str) -> Result<Found> {
     })
 }
 
+/// The id and name of each record that `text` could mean.
+pub fn suggest<R: Stored>(
+    reading: &mut Reading<'_>,
+    text: &str,
+    limit: u32,
+) -> Result<Vec<(String, String)>> {
+    let found =
+        if R::KIND.is_named() { by_name_or_id::<R>(reading, text, limit)? } else { Vec::new() };
+    Ok(found.iter().map(|record| (record.key().to_string(), title(&record.values()))).collect())
+}
+
 /// A URL as someone typed it, with the scheme that they may have left out.
 pub(crate) fn with_scheme(url: &str) -> String {
     if url.contains("://") { url.to_owned() } else { format!("https://{url}") }
 }
 
 /// Those with this id, in any case, and then those with its words in their names.
-pub(crate) fn by_name_or_id<R: Stored>(
-    reading: &mut Reading<'_>,
-    text: &str,
-    limit: u32,
-) -> Result<Vec<R>> {
+fn by_name_or_id<R: Stored>(reading: &mut Reading<'_>, text: &str, limit: u32) -> Result<Vec<R>> {
     if text.is_empty() {
         return Ok(Vec::new());
     }

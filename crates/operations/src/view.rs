@@ -208,13 +208,12 @@ impl Link {
     /// To a record.
     pub fn to(text: impl ToString, kind: Kind, key: impl ToString) -> Self {
         let key = Some(key.to_string()).filter(|key| !key.is_empty());
-        Self {
-            text: text.to_string(),
-            kind: kind.as_str(),
-            key,
-            action: None,
-            input: BTreeMap::new(),
-        }
+        Self { key, ..Self::to_list(&text.to_string(), kind.as_str()) }
+    }
+
+    /// To a list that is not one of records.
+    pub fn to_list(text: &str, kind: &'static str) -> Self {
+        Self { text: text.into(), kind, key: None, action: None, input: BTreeMap::new() }
     }
 
     /// To the page that shows a record: its own, or that of the customer or agreement that it is part of.

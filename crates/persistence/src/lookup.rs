@@ -12,7 +12,6 @@ use sitepass_domain::{
 };
 
 use crate::connection::{BATCH, Connection, on_either};
-use crate::query::is_named;
 use crate::schema::lookups;
 use crate::table::{column_text, insert_rows};
 use crate::{Error, Reading, Stored};
@@ -33,7 +32,7 @@ fn terms(key: &Key, values: &Values) -> BTreeSet<String> {
     };
     let value = values.get("value");
     let term = match (values.kind(), values.get("kind").parse::<MethodKind>().ok()) {
-        (kind, _) if is_named(kind) => {
+        (kind, _) if kind.is_named() => {
             let name = column_text(values, "sort_name");
             let id = format!("i{}", key.as_str().to_lowercase());
             return name.split_whitespace().map(|word| format!("w{word}")).chain([id]).collect();

@@ -33,11 +33,6 @@ pub struct Query {
     pub limit: u32,
 }
 
-/// Whether a kind's table has `sort_name`, and its names are in the index of words.
-pub(crate) fn is_named(kind: Kind) -> bool {
-    kind != Kind::Location && kind != Kind::ProxyRange && kind.field("name").is_some()
-}
-
 impl Reading<'_> {
     /// The records that `query` asks for.
     pub fn find<R: Stored>(&mut self, query: &Query) -> Result<Vec<R>, Error> {
@@ -66,7 +61,7 @@ impl Reading<'_> {
             which.conditions.push(format!("\"{name}\" BETWEEN '{first}' AND '{last}'"));
         }
         let mut is_few = false;
-        if is_named(R::KIND) && !query.named.trim().is_empty() {
+        if R::KIND.is_named() && !query.named.trim().is_empty() {
             is_few = self.add_words(R::KIND, &query.named, &mut which.conditions)?;
         }
         which.order = Some(order(R::KIND, query, is_few));
@@ -125,14 +120,14 @@ fn order(kind: Kind, query: &Query, is_few: bool) -> String {
     let (way, blanks) = if query.descending { ("DESC", "LAST") } else { ("ASC", "FIRST") };
     // A few records are quicker sorted than found by walking the index of names.
     let name = if is_few { "sort_name || ''" } else { "sort_name" };
-    let rest = if is_named(kind) {
+    let rest = if kind.is_named() {
         format!("{name} {way}, record_key {way}")
     } else {
         format!("record_key {way}")
     };
     match query.sort.and_then(|name| kind.field(name)) {
         Some(field) if field.name == kind.fields()[0].name => format!("record_key {way}"),
-        Some(field) if field.name != "name" || !is_named(kind) => {
+        Some(field) if field.name != "name" || !kind.is_named() => {
             format!("\"{}\" {way} NULLS {blanks}, {rest}", field.name)
         }
         _ => rest,

@@ -60,14 +60,14 @@ pub(super) fn routes(pages: &Data<Pages>, config: &mut ServiceConfig) {
     let style = async || HttpResponse::Ok().content_type("text/css").body(include_str!("page.css"));
     config
         .app_data(pages.clone())
-        .route("/", web::get().to(page))
+        .route("/demo", web::get().to(page))
         .route("/demo.css", web::get().to(style));
     for (code, _) in PRODUCTS {
         config.route(&format!("/{code}/{{rest:.*}}"), web::get().to(page));
     }
 }
 
-/// A product's page, or at `/` what the visitor would get from each product.
+/// A product's page, or at `/demo` what the visitor would get from each product.
 async fn page(
     request: HttpRequest,
     choice: Query<Choice>,

@@ -7,8 +7,6 @@ use actix_web::HttpRequest;
 use actix_web::http::header::X_FORWARDED_FOR;
 use ipnet::IpNet;
 
-use crate::Gateway;
-
 /// The most trusted proxies that a request may have passed through.
 const HOP_LIMIT: usize = 32;
 
@@ -29,25 +27,22 @@ impl FromStr for TrustedProxy {
     }
 }
 
-impl Gateway {
-    /// The first address, going back from the peer through `X-Forwarded-For`, that is not a trusted
-    /// proxy's. Whatever stands before that one is the visitor's own claim.
-    ///
-    /// It is `None` if a trusted proxy passed on something that is not an address.
-    pub fn client_address(&self, request: &HttpRequest) -> Option<IpAddr> {
-        let is_trusted =
-            |address| self.trusted_proxies.iter().any(|proxy| proxy.0.contains(&address));
-        let mut address = request.peer_addr()?.ip().to_canonical();
-        let lines = request.headers().get_all(X_FORWARDED_FOR).rev();
-        let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
-        for _ in 0..=HOP_LIMIT {
-            match hops.next().filter(|_| is_trusted(address)) {
-                Some(hop) => address = parse_hop(hop)?,
-                None => return Some(address),
-            }
+/// The first address, going back from the peer through `X-Forwarded-For`, that is not a trusted
+/// proxy's. Whatever stands before that one is the visitor's own claim.
+///
+/// It is `None` if a trusted proxy passed on something that is not an address.
+pub fn client_address(request: &HttpRequest, trusted: &[TrustedProxy]) -> Option<IpAddr> {
+    let is_trusted = |address| trusted.iter().any(|proxy| proxy.0.contains(&address));
+    let mut address = request.peer_addr()?.ip().to_canonical();
+    let lines = request.headers().get_all(X_FORWARDED_FOR).rev();
+    let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+    for _ in 0..=HOP_LIMIT {
+        match hops.next().filter(|_| is_trusted(address)) {
+            Some(hop) => address = parse_hop(hop)?,
+            None => return Some(address),
         }
-        None
     }
+    None
 }
 
 /// Reads an address, with or without a port and brackets.

@@ -1,0 +1,154 @@
+//! Making and ending staff's credentials. The commands use these as the console does.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use rand::CryptoRng;
+use sitepass_domain::{Line, PasswordHash, Scope, StaffMember, StaffRole, UserName};
+use sitepass_operations::{Failure, Result};
+use sitepass_persistence::{Credential, Reading, Writing};
+
+use super::{Purpose, hash_of};
+
+const PASSWORD_MINIMUM: usize = 12;
+/// The most tokens that one person may have.
+const TOKEN_LIMIT: usize = 50;
+/// The most days that a token may last.
+pub const TOKEN_DAYS_LIMIT: u32 = 3_650;
+
+/// 256 random bits.
+pub fn new_secret(rng: &mut dyn CryptoRng) -> String {
+    let mut bytes = [0; 32];
+    rng.fill_bytes(&mut bytes);
+    hex::encode(bytes)
+}
+
+/// Whether anyone can sign in as an administrator.
+pub fn has_administrator(reading: &mut Reading<'_>) -> Result<bool> {
+    let staff = reading.staff()?;
+    Ok(staff
+        .iter()
+        .any(|one| one.role == StaffRole::Administrator && !one.disabled && one.password.is_some()))
+}
+
+/// Adds a member of staff or, if there is one of that name, takes away their password, second step
+/// and credentials. Gives the path of a link with which they choose a password, once, in 3 days.
+pub fn invite(
+    writing: &mut Writing<'_>,
+    name: UserName,
+    role: StaffRole,
+    now: DateTime<Utc>,
+    rng: &mut dyn CryptoRng,
+) -> Result<String> {
+    let member =
+        StaffMember { name, role, password: None, totp_salt: None, totp_step: 0, disabled: false };
+    writing.put_staff_member(&member)?;
+    end_credentials(writing, &member, |_| true)?;
+    let secret = new_secret(rng);
+    writing.add_credential(&credential(
+        &secret,
+        Purpose::Invitation,
+        &member,
+        now,
+        TimeDelta::days(3),
+    ))?;
+    Ok(format!("/invitation/{secret}"))
+}
+
+/// Gives a member of staff a new password, and ends their invitations and all sessions but `keep`.
+pub fn set_password(
+    writing: &mut Writing<'_>,
+    name: &UserName,
+    password: &str,
+    keep: Option<&Credential>,
+    rng: &mut dyn CryptoRng,
+) -> Result<()> {
+    if password.chars().count() < PASSWORD_MINIMUM {
+        return Err(Failure::field(
+            "password",
+            format!("use at least {PASSWORD_MINIMUM} characters"),
+        ));
+    }
+    let password =
+        Some(PasswordHash::new(password, rng).map_err(|why| Failure::field("password", why))?);
+    let member = StaffMember { password, ..member(writing, name.as_str())? };
+    writing.put_staff_member(&member)?;
+    end_credentials(writing, &member, |it| {
+        it.purpose != Purpose::Token.as_str() && keep.is_none_or(|keep| keep.hash != it.hash)
+    })
+}
+
+/// Makes an API token, and gives its secret.
+pub fn add_token(
+    writing: &mut Writing<'_>,
+    name: &UserName,
+    (label, scopes, days): (&Line, &[Scope], u32),
+    now: DateTime<Utc>,
+    rng: &mut dyn CryptoRng,
+) -> Result<String> {
+    let member = member(writing, name.as_str())?;
+    if scopes.is_empty() || scopes.iter().any(|scope| !member.role.scopes().contains(scope)) {
+        let allowed: Vec<_> = member.role.scopes().iter().map(|scope| scope.as_str()).collect();
+        return Err(Failure::field("scopes", format!("choose from {}", allowed.join(", "))));
+    }
+    if writing
+        .credentials_of(&member)?
+        .iter()
+        .filter(|it| it.purpose == Purpose::Token.as_str())
+        .count()
+        >= TOKEN_LIMIT
+    {
+        return Err(Failure::Refused(format!(
+            "one person can have {TOKEN_LIMIT} tokens; revoke one first"
+        )));
+    }
+    let secret = format!("sitepass_{}", new_secret(rng));
+    writing.add_credential(&Credential {
+        label: label.to_string(),
+        scopes: scopes.iter().map(|scope| scope.as_str()).collect::<Vec<_>>().join("|"),
+        ..credential(
+            &secret,
+            Purpose::Token,
+            &member,
+            now,
+            TimeDelta::days(days.min(TOKEN_DAYS_LIMIT).into()),
+        )
+    })?;
+    Ok(secret)
+}
+
+pub(crate) fn member(reading: &mut Reading<'_>, name: &str) -> Result<StaffMember> {
+    let absent = || {
+        Failure::NotFound(format!("there is no member of staff {}", sitepass_domain::quoted(name)))
+    };
+    reading.staff_member(name)?.ok_or_else(absent)
+}
+
+pub(crate) fn credential(
+    secret: &str,
+    purpose: Purpose,
+    member: &StaffMember,
+    now: DateTime<Utc>,
+    life: TimeDelta,
+) -> Credential {
+    Credential {
+        hash: hash_of(secret),
+        purpose: purpose.as_str().into(),
+        staff_name: member.name.to_string(),
+        label: String::new(),
+        scopes: String::new(),
+        created_at: now.naive_utc(),
+        used_at: now.naive_utc(),
+        expires_at: (now + life).naive_utc(),
+    }
+}
+
+pub(crate) fn end_credentials(
+    writing: &mut Writing<'_>,
+    member: &StaffMember,
+    which: impl Fn(&Credential) -> bool,
+) -> Result<()> {
+    let all = writing.credentials_of(member)?;
+    Ok(all
+        .iter()
+        .filter(|credential| which(credential))
+        .try_for_each(|it| writing.remove_credential(it))?)
+}

@@ -1,0 +1,152 @@
+//! Signing in, signing out, and accepting an invitation.
+
+use actix_web::http::{Method, StatusCode};
+use chrono::TimeDelta;
+use serde_json::json;
+use sitepass_domain::{FieldType, StaffMember};
+use sitepass_operations::{Failure, Param, Prepared};
+use sitepass_persistence::{Author, Writing};
+
+use super::{Purpose, accounts};
+use crate::http::{Problem, Reply};
+use crate::pages::{self, SESSION_COOKIE, form};
+use crate::route::{Access, Call, Route, Work};
+
+/// A session ends this long after its sign-in, however much it is used.
+const SESSION: TimeDelta = TimeDelta::hours(12);
+pub(crate) const NEW_PASSWORD: Param = Param::new(
+    "password",
+    FieldType::Secret,
+    "New password",
+    "At least 12 characters. A few unrelated words work well.",
+)
+.required();
+
+pub(crate) fn routes() -> [Route; 3] {
+    const BOTH: &[Method] = &[Method::GET, Method::POST];
+    let sign_in_params = [
+        Param::new("name", FieldType::Text, "User name", "").required(),
+        Param::new("current_password", FieldType::Secret, "Password", "").required(),
+        Param::new(
+            "code",
+            FieldType::Text,
+            "Code from your authenticator app",
+            "Only if you have set one up.",
+        ),
+    ];
+    [
+        Route::new("Sign in", Access::Public, Work::Custom(BOTH, sign_in))
+            .page("/sign-in")
+            .taking(sign_in_params),
+        Route::new("Choose your password", Access::Public, Work::Custom(BOTH, accept))
+            .page("/invitation/{key}")
+            .taking([NEW_PASSWORD]),
+        Route::new("Sign out", Access::Own, Work::Custom(&[Method::POST], sign_out))
+            .page("/sign-out"),
+    ]
+}
+
+/// Shows the form, or acts on it and shows it again if that fails.
+fn show_or(
+    call: &Call<'_>,
+    button: &str,
+    about: &str,
+    act: impl FnOnce() -> Result<Reply, Problem>,
+) -> Result<Reply, Problem> {
+    let problem = match (call.incoming.method == Method::POST).then(act) {
+        Some(Ok(reply)) => return Ok(reply),
+        Some(Err(problem)) => Some(problem),
+        None => None,
+    };
+    let mut data = form::describe(call, &Prepared::default(), problem.as_ref());
+    (data["button"], data["about"]) = (json!(button), json!(about));
+    let status = problem.as_ref().map_or(StatusCode::OK, |problem| problem.status);
+    let reply = pages::render(call, status, "form", &call.route.title, data)?;
+    Ok(match problem {
+        Some(problem) => problem.onto(reply),
+        None => reply,
+    })
+}
+
+fn sign_in(call: &Call<'_>) -> Result<Reply, Problem> {
+    show_or(call, "Sign in", "", || {
+        let (console, input) = (call.console, &call.input);
+        let name = input.get("name").to_lowercase();
+        let member = call
+            .read(|reading| Ok(reading.staff_member(&name)?))?
+            .filter(|member| !member.disabled);
+        let wrong =
+            || Problem::new(StatusCode::UNAUTHORIZED, "the user name, password or code is wrong");
+        let step = console.guess(&name, call.incoming.address, || {
+            let is_right = console
+                .is_password(member.as_ref(), input.given("current_password").unwrap_or_default());
+            let member = member.as_ref().filter(|_| is_right)?;
+            member.totp_salt.as_ref().map_or(Some(member.totp_step), |salt| {
+                console.step_of(member, salt, input.get("code"))
+            })
+        })?;
+        let (member, totp_step) = member.zip(step).ok_or_else(wrong)?;
+        start_session(call, &member, "sign in", |writing| {
+            // The code may have been used, or the password changed, since it was checked.
+            if writing.staff_member(&name)?.as_ref() != Some(&member) {
+                return Err(wrong());
+            }
+            Ok(writing.put_staff_member(&StaffMember { totp_step, ..member.clone() })?)
+        })
+    })
+}
+
+fn accept(call: &Call<'_>) -> Result<Reply, Problem> {
+    let spent = || {
+        Problem::new(
+            StatusCode::NOT_FOUND,
+            "this link has been used or has expired; ask an administrator for another",
+        )
+    };
+    let invited = call.console.identify(&call.key, Purpose::Invitation)?.ok_or_else(spent)?;
+    let member = &invited.member;
+    show_or(call, "Save and sign in", &format!("You will sign in as {}.", member.name), || {
+        start_session(call, member, "accept an invitation", |writing| {
+            writing.credential(&invited.credential.hash)?.ok_or_else(spent)?;
+            let password = call.input.given("password").unwrap_or_default();
+            Ok(accounts::set_password(
+                writing,
+                &member.name,
+                password,
+                None,
+                &mut *(call.console.setup.rng)(),
+            )?)
+        })
+    })
+}
+
+fn start_session(
+    call: &Call<'_>,
+    member: &StaffMember,
+    action: &str,
+    first: impl FnOnce(&mut Writing<'_>) -> Result<(), Problem>,
+) -> Result<Reply, Problem> {
+    let secret = accounts::new_secret(&mut *(call.console.setup.rng)());
+    let author = Author { name: member.name.to_string(), action: action.into(), at: call.now };
+    call.console.setup.registry.write(&author, |writing| {
+        first(writing)?;
+        let session = accounts::credential(&secret, Purpose::Session, member, call.now, SESSION);
+        Ok::<_, Problem>(writing.add_credential(&session)?)
+    })?;
+    Ok(Reply::redirect(&pages::way_back(call).unwrap_or("/".into())).with_cookie(
+        call.incoming,
+        SESSION_COOKIE,
+        &secret,
+    ))
+}
+
+fn sign_out(call: &Call<'_>) -> Result<Reply, Problem> {
+    if let Some(caller) = call.caller {
+        let author =
+            Author { name: caller.name_in_audit(), action: "sign out".into(), at: call.now };
+        call.console.setup.registry.write(&author, |writing| {
+            writing.remove_credential(&caller.credential).map_err(Failure::from)
+        })?;
+    }
+    Ok(Reply::redirect("/sign-in").with_cookie(call.incoming, SESSION_COOKIE, ""))
+}

@@ -1,0 +1,90 @@
+//! The API's OpenAPI description, made from its routes and the types of their results.
+
+use actix_web::http::Method;
+use schemars::SchemaGenerator;
+use schemars::generate::SchemaSettings;
+use serde_json::{Map, Value, json};
+use sitepass_operations::Receipt;
+
+use crate::api::CONSENT;
+use crate::route::{API, Access, Route, Work};
+
+pub(crate) fn describe(routes: &[Route]) -> Value {
+    let mut settings = SchemaSettings::draft2020_12().for_serialize();
+    settings.definitions_path = "/components/schemas".into();
+    let mut types = settings.into_generator();
+    let mut paths = json!({});
+    for route in routes {
+        if let Some((method, path)) = &route.api {
+            paths[format!("{API}{path}")][method.as_str().to_lowercase()] =
+                operation(route, method, path, &mut types);
+        }
+    }
+    let text = json!({ "type": "string" });
+    let problem = json!({
+        "type": "object",
+        "required": ["type", "title", "status", "detail", "errors"],
+        "properties": {
+            "type": text, "title": text, "status": { "type": "integer" }, "detail": text,
+            "errors": { "type": "array", "items": { "type": "object", "properties": { "field": text, "message": text } } },
+            "receipt": types.subschema_for::<Option<Receipt>>(),
+        },
+    });
+    let mut schemas = types.take_definitions(true);
+    schemas.insert("Problem".into(), problem);
+    json!({
+        "openapi": "3.1.0",
+        "info": { "title": "Sitepass staff API", "version": "1" },
+        "paths": paths,
+        "components": { "schemas": schemas, "securitySchemes": { "token": { "type": "http", "scheme": "bearer" } } },
+    })
+}
+
+fn operation(route: &Route, method: &Method, path: &str, types: &mut SchemaGenerator) -> Value {
+    let (result, consent) = match &route.work {
+        Work::Read { schema, .. } => (json!(schema(types)), &[][..]),
+        Work::Change { .. } => (json!(types.subschema_for::<Receipt>()), &CONSENT[..]),
+        Work::Custom(..) => (json!({ "type": "object" }), &[][..]),
+    };
+    let words: Vec<_> =
+        path.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let mut operation = json!({
+        "operationId": format!("{}_{}", method.as_str().to_lowercase(), words.join("_")),
+        "summary": route.title,
+        "description": route.about,
+        "tags": [path.split('/').nth(1)],
+        "security": match route.access {
+            Access::Scope(scope) => json!([{ "token": [scope.as_str()] }]),
+            _ => json!([]),
+        },
+        "responses": {
+            "200": { "description": "Success", "content": { "application/json": { "schema": result } } },
+            "default": {
+                "description": "A problem. A 409 with a receipt is a change that needs `confirm`.",
+                "content": { "application/problem+json": { "schema": { "$ref": "#/components/schemas/Problem" } } },
+            },
+        },
+    });
+    let key = json!({ "name": "key", "in": "path", "required": true, "schema": { "type": "string", "minLength": 1 } });
+    let mut parameters = Vec::from_iter(path.contains("{key}").then_some(key));
+    let params = route.params.iter().chain(consent);
+    if [Method::POST, Method::PATCH].contains(method) {
+        let required = params
+            .clone()
+            .filter(|p| p.is_required && (method == Method::POST || p.name == "record_version"));
+        let schema = json!({
+            "type": "object",
+            "required": required.map(|param| param.name).collect::<Vec<_>>(),
+            "properties": params.map(|param| (param.name.to_owned(), param.schema())).collect::<Map<_, _>>(),
+            "additionalProperties": false,
+        });
+        operation["requestBody"] =
+            json!({ "content": { "application/json": { "schema": schema } } });
+    } else {
+        parameters.extend(params.map(|param| {
+            json!({ "name": param.name, "in": "query", "required": param.is_required, "schema": param.required().schema() })
+        }));
+    }
+    operation["parameters"] = parameters.into();
+    operation
+}

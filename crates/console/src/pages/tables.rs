@@ -1,0 +1,159 @@
+//! Records of any kind, laid out as a table or as one record's details.
+
+use serde_json::{Value, json};
+use sitepass_domain::{Field, FieldType, Kind};
+use sitepass_operations::{ACTIONS, Link, record};
+
+use super::query_with;
+use super::templates::{day, path_of};
+use super::words::{label, plural, word};
+use crate::route::Call;
+
+/// The columns of each kind's list. The first is the link to the record.
+fn columns(kind: Kind) -> &'static [&'static str] {
+    match kind {
+        Kind::Product => &["name", "code", "business_unit", "url_prefixes"],
+        Kind::Customer => &["name", "id", "type", "parent_id", "region"],
+        Kind::Location => &["name", "customer_id", "note"],
+        Kind::BusinessAgreement => &["name", "id", "note"],
+        Kind::Agreement => &["name", "id", "payer_id", "business_agreement_id", "sales_rep"],
+        Kind::TermLine => &["term", "agreement_id", "product", "start", "end", "price", "kind"],
+        Kind::Recipient => &["customer_id", "agreement_id", "term"],
+        Kind::ProxyRange => &["range", "name", "note"],
+        Kind::Method => {
+            &["value", "kind", "customer_id", "location", "agreement_id", "proxy_network"]
+        }
+        Kind::Preference => &["key", "value", "product", "customer_id", "location"],
+        Kind::Contact => &["name", "id", "email", "phone"],
+        Kind::ContactRole => &["role", "contact_id", "customer_id", "agreement_id"],
+        Kind::Lineage => &["kind", "source_id", "agreement_id", "date"],
+        Kind::Acknowledgement => &["conflict", "note"],
+    }
+}
+
+/// Lists that have no link of their own at the side.
+fn neighbours(kind: Kind) -> &'static [Kind] {
+    match kind {
+        Kind::Customer => &[Kind::Location],
+        Kind::Agreement => {
+            &[Kind::TermLine, Kind::Recipient, Kind::BusinessAgreement, Kind::Lineage]
+        }
+        Kind::Product => &[Kind::Preference],
+        Kind::Contact => &[Kind::ContactRole],
+        _ => &[],
+    }
+}
+
+pub(super) fn describe(call: &Call<'_>, template: &str, result: &Value) -> Value {
+    let Some(kind) = call.route.kind else { return Value::Null };
+    let mut table = match template {
+        "list" => list(call, kind, result),
+        "record" => details(call, kind, result),
+        _ => return Value::Null,
+    };
+    (table["kind"], table["noun"], table["plural"]) =
+        (json!(kind.as_str()), json!(kind.noun()), json!(plural(kind)));
+    table["may_change"] = json!(call.caller.is_some_and(|caller| caller.may(record::scope(kind))));
+    table
+}
+
+fn cell(field: &Field, item: &Value) -> Value {
+    let value = &item[field.name];
+    let text = value.as_str().unwrap_or_default();
+    let (text, href) = match (field.holds, value) {
+        (FieldType::Reference(kind), Value::String(id)) => (
+            item["names"][field.name].as_str().unwrap_or(id).into(),
+            Some(path_of(&json!(Link::to("", kind, id)))),
+        ),
+        (FieldType::Choice(_), Value::String(_)) => (word(text), None),
+        (FieldType::Date, _) => (day(text), None),
+        (FieldType::Amount, Value::String(_)) => {
+            (format!("{text} {}", item["currency"].as_str().unwrap_or_default()), None)
+        }
+        (_, Value::Bool(flag)) => (if *flag { "Yes" } else { "" }.into(), None),
+        (_, Value::Number(number)) => (number.to_string(), None),
+        (_, Value::Array(items)) => {
+            (items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "), None)
+        }
+        _ => (text.to_owned(), None),
+    };
+    json!({ "label": label(field.name), "text": text, "href": href })
+}
+
+fn list(call: &Call<'_>, kind: Kind, result: &Value) -> Value {
+    let fields: Vec<_> = columns(kind).iter().filter_map(|name| kind.field(name)).collect();
+    let sort = call.input.get("sort");
+    let heads = fields.iter().map(|field| {
+        let order = sort.strip_suffix(field.name).filter(|way| ["", "-"].contains(way));
+        let next = format!("{}{}", if order == Some("") { "-" } else { "" }, field.name);
+        let is_sortable = record::filters(kind).any(|filter| filter.name == field.name);
+        json!({
+            "label": label(field.name),
+            "href": is_sortable.then(|| query_with(&call.input, "sort", &next)),
+            "order": order.map(|way| if way.is_empty() { "ascending" } else { "descending" }),
+        })
+    });
+    let rows = result["items"].as_array().into_iter().flatten().map(|item| {
+        let mut cells: Vec<_> = fields.iter().map(|field| cell(field, item)).collect();
+        cells[0]["href"] =
+            json!(path_of(&json!({ "kind": kind.as_str(), "key": item["record_key"] })));
+        if cells[0]["text"] == "" {
+            cells[0]["text"] = item["record_title"].clone();
+        }
+        cells[0]["state"] =
+            json!(["retired", "suspended"].into_iter().find(|flag| item[flag] == true));
+        cells
+    });
+    let filtered = record::filters(kind).filter(|field| !call.input.get(field.name).is_empty());
+    let filtered: serde_json::Map<_, _> =
+        filtered.map(|field| (field.name.into(), call.input.get(field.name).into())).collect();
+    json!({
+        "heads": heads.collect::<Vec<_>>(),
+        "rows": rows.collect::<Vec<_>>(),
+        "is_named": kind.is_named(),
+        "is_filtered": !filtered.is_empty(),
+        "sort": sort,
+        "new": path_of(&json!({ "kind": kind.as_str(), "action": "new", "input": filtered })),
+        "neighbours": neighbours(kind).iter().map(|&kind| Link::to(plural(kind), kind, "")).collect::<Vec<_>>(),
+    })
+}
+
+fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
+    let cells =
+        kind.fields().iter().map(|field| cell(field, item)).filter(|cell| cell["text"] != "");
+    let mut related = Vec::new();
+    for &other in Kind::ALL {
+        for field in other.fields().iter().filter(|field| field.holds == FieldType::Reference(kind))
+        {
+            related.push(json!({ "text": plural(other), "kind": other.as_str(), "input": { field.name: call.key } }));
+        }
+    }
+    if kind == Kind::ProxyRange {
+        related.push(json!({ "text": "Methods restricted to this network", "kind": "methods", "input": { "proxy_network": item["name"] } }));
+    }
+    related.push(json!({ "text": "History", "kind": "audit", "input": { "kind": kind.as_str(), "key": call.key } }));
+    let applies = |name| {
+        name != "reset" || item["kind"].as_str().is_some_and(|kind| kind.ends_with("password"))
+    };
+    let actions = ACTIONS.iter().filter(|a| {
+        a.subject == kind
+            && applies(a.name)
+            && call.caller.is_some_and(|caller| caller.may(a.scope))
+    });
+    json!({
+        "cells": cells.collect::<Vec<_>>(),
+        "related": related,
+        "actions": actions.map(|action| json!({ "name": action.name, "title": action.title })).collect::<Vec<_>>(),
+        "can_retire": kind.field("retired").is_some(),
+    })
+}
+
+/// Links to the pages before and after this one, if there are any.
+pub(super) fn pager(call: &Call<'_>, result: &Value) -> Value {
+    let Some(page) = result["page"].as_u64().filter(|&page| page > 1 || result["has_more"] == true)
+    else {
+        return Value::Null;
+    };
+    let link = |page: u64| query_with(&call.input, "page", &page.to_string());
+    json!({ "page": page, "previous": (page > 1).then(|| link(page - 1)), "next": (result["has_more"] == true).then(|| link(page + 1)) })
+}

@@ -1,0 +1,87 @@
+//! The console's words for the registry's names.
+
+use sitepass_domain::{Kind, Scope};
+
+pub(crate) fn sentence_case(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// The label of a field.
+pub(crate) fn label(name: &str) -> String {
+    match name {
+        "url_prefixes" => "URL prefixes".into(),
+        "email" => "E-mail".into(),
+        "secret" => "Password".into(),
+        "start" => "First day".into(),
+        "end" => "Last day".into(),
+        "grace_days" => "Days of grace".into(),
+        "remote" => "Off-site use".into(),
+        "source_id" => "From".into(),
+        _ => sentence_case(&name.trim_end_matches("_id").replace('_', " ")),
+    }
+}
+
+/// A choice, a standing or a kind of conflict, in words.
+pub(crate) fn word(choice: &str) -> String {
+    let known = match choice {
+        "ip" => "Address range",
+        "ip_exclude" => "Excluded range",
+        "cookie_password" => "Workstation password",
+        "remote_setup" => "Remote set-up page",
+        "card" => "Library card",
+        "saml" => "SAML",
+        "oidc" => "OpenID Connect",
+        "comp" => "Complimentary",
+        "granted" => "In force",
+        "public_referrer" => "Whole-site referrer",
+        "unidentifiable_recipient" => "No way in",
+        other => &other.replace('_', " "),
+    };
+    sentence_case(known)
+}
+
+pub(crate) fn plural(kind: Kind) -> String {
+    match kind {
+        Kind::ProxyRange => "Proxy networks".into(),
+        Kind::Lineage => "Lineage".into(),
+        _ => format!("{}s", sentence_case(kind.noun())),
+    }
+}
+
+pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
+    match scope {
+        Scope::Read => "Read everything (read)",
+        Scope::Sites => "Change customers, methods and contacts (sites)",
+        Scope::Agreements => "Change products, agreements and terms (agreements)",
+        Scope::Prices => "Correct prices (prices)",
+        Scope::Staff => "Manage staff (staff)",
+    }
+}
+
+/// A line of help for a record's field.
+pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
+    match (kind, field) {
+        (_, "id" | "code") => "Your own, such as an account number. It cannot be changed later.",
+        (_, "url_prefixes") => "Where it is served, one on each line, such as /atlas/.",
+        (_, "type") => "Such as school, district, library or consortium.",
+        (_, "parent_id") => "Its district or consortium. Access is never inherited.",
+        (_, "aggregation_codes") => "Groups for usage reports, one on each line.",
+        (_, "payer_id") => "Paying grants nothing by itself: add recipients next.",
+        (_, "time_zone") => "Where its days start and end, such as America/Chicago. Blank for UTC.",
+        (_, "end") => "Blank for no end.",
+        (_, "terminated_on") => "The last day of access, if it was ended early.",
+        (_, "price" | "refund") => "Such as 4200.00.",
+        (_, "seats") => "Blank for any number of users at once.",
+        (_, "unallotted") => "Its price lies in the agreement that it was split from.",
+        (_, "secret") => "Only for passwords. Blank keeps the present one.",
+        (_, "location") => "Blank for the whole site.",
+        (Kind::Recipient, "term") => "Blank for every term.",
+        (Kind::Method | Kind::ContactRole, "agreement_id") => "Only if it belongs to no customer.",
+        (Kind::Method, "value") => "A range, the URL of a members' page, or a user name.",
+        (Kind::Method, "proxy_network") => "If set, the method counts only from inside it.",
+        (Kind::Preference, "customer_id") => "Blank for the product's default.",
+        (Kind::ProxyRange, "name") => "Ranges with the same name make one network.",
+        _ => "",
+    }
+}

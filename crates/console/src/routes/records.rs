@@ -1,0 +1,95 @@
+//! The routes that every kind of record has.
+
+use actix_web::http::Method;
+use sitepass_domain::{FieldType, Kind};
+use sitepass_operations::{Param, record};
+use sitepass_persistence::Stored;
+
+use super::{PAGING, READ};
+use crate::pages::words::{hint, plural};
+use crate::route::{Access, Route, Work};
+
+const VERSION: Param =
+    Param::new("record_version", FieldType::Text, "", "The version that you read.");
+/// Each flag, the value that an action gives it, the action, and what it means.
+const FLAGS: [(&str, bool, &str, &str, &str); 4] = [
+    (
+        "suspended",
+        true,
+        "suspend",
+        "Suspend",
+        "Stops access until it is resumed. Terms run on meanwhile.",
+    ),
+    ("suspended", false, "resume", "Resume", "Ends the suspension."),
+    (
+        "retired",
+        true,
+        "retire",
+        "Retire",
+        "Takes it out of use and off the lists. Its history is kept, and it can be restored.",
+    ),
+    ("retired", false, "restore", "Restore", "Puts it back into use."),
+];
+
+pub(super) fn routes<R: Stored>() -> Vec<Route> {
+    let (kind, noun) = (R::KIND, R::KIND.noun());
+    let (all, one) = (format!("/{kind}"), format!("/{kind}/{{key}}"));
+    let may_change = Access::Scope(record::scope(kind));
+    let fields =
+        || R::FIELDS.iter().map(|field| Param { hint: hint(kind, field.name), ..Param::of(field) });
+    let filters =
+        record::filters(kind).map(|field| Param { is_required: false, ..Param::of(field) });
+    let search = Param::new("q", FieldType::Text, "Name", "The starts of words in the name.");
+    let sort = Param::new("sort", FieldType::Text, "", "A field, after - to sort downwards.");
+
+    let list = Work::read("list", |call, reading| record::list::<R>(reading, &call.input));
+    let show = Work::read("record", |call, reading| record::get::<R>(reading, &call.request()));
+    let create = Work::change(format!("Add {noun}"), |call, writing, rng| {
+        record::create::<R>(writing, &call.input, rng)
+    });
+    let update = Work::change("Save", |call, writing, rng| {
+        record::update::<R>(writing, &call.request(), rng)
+    });
+    let remove =
+        Work::change("Remove", |call, writing, _| record::remove::<R>(writing, &call.request()));
+    let prepared = |route: Route| {
+        route.prepared(|call, reading| record::prepare::<R>(reading, &call.request()))
+    };
+    let show = Route::new(format!("One {noun}"), READ, show).api(Method::GET, &one);
+    let mut routes = vec![
+        Route::new(plural(kind), READ, list)
+            .at(&all)
+            .taking(kind.is_named().then_some(search))
+            .taking(filters)
+            .taking([sort])
+            .taking(PAGING),
+        // A customer's and an agreement's page is its profile.
+        if matches!(kind, Kind::Customer | Kind::Agreement) { show } else { show.page(&one) },
+        prepared(Route::new(format!("New {noun}"), may_change, create))
+            .page(format!("/new/{kind}"))
+            .api(Method::POST, &all)
+            .taking(fields()),
+        prepared(Route::new(format!("Edit {noun}"), may_change, update))
+            .page(format!("{one}/edit"))
+            .api(Method::PATCH, &one)
+            .taking(fields().chain([VERSION.required()])),
+        prepared(Route::new(format!("Remove {noun}"), may_change, remove))
+            .about("Removes it for good. The audit trail keeps what it held.")
+            .page(format!("{one}/remove"))
+            .api(Method::DELETE, &one)
+            .taking([VERSION]),
+    ];
+    for (flag, on, action, verb, about) in
+        FLAGS.into_iter().filter(|(flag, ..)| kind.field(flag).is_some())
+    {
+        let work = Work::change(verb, move |call, writing, _| {
+            record::set_flag::<R>(writing, &call.request(), flag, on)
+        });
+        routes.push(
+            Route::new(format!("{verb} {noun}"), may_change, work)
+                .about(about)
+                .at(format!("{one}/{action}")),
+        );
+    }
+    routes.into_iter().map(|route| route.of(kind)).collect()
+}

@@ -1,0 +1,56 @@
+// Chromium, and the checks that every page must pass.
+
+import assert from "node:assert/strict";
+import { existsSync, mkdirSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+const SIZES = { wide: { width: 1360, height: 860 }, narrow: { width: 360, height: 740 } };
+const WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
+
+export function launch() {
+  const folders = process.env.PATH.split(delimiter);
+  const candidates = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => folders.map((f) => join(f, name)));
+  const executablePath = candidates.find((path) => existsSync(path));
+  assert(executablePath, "Chromium is not on the PATH");
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+// A page that fails the run if it logs an error, such as a breach of its security policy, or asks
+// another host for anything.
+export async function open(browser, baseURL, options = {}) {
+  const page = await (await browser.newContext({ baseURL, viewport: SIZES.wide, ...options })).newPage();
+  const fail = (why) => {
+    console.error(`${page.url()}: ${why}`);
+    process.exitCode = 1;
+  };
+  page.setDefaultTimeout(20_000);
+  page.on("pageerror", fail);
+  page.on("console", (line) => line.type() === "error" && !/status of 4\d\d/.test(line.text()) && fail(line.text()));
+  page.on("request", (request) => request.url().startsWith(baseURL) || request.url().startsWith("data:") || fail(request.url()));
+  return page;
+}
+
+// Checks the page at both widths. With SITEPASS_SCREENSHOTS set to a folder, it also saves each.
+export async function inspect(page, name) {
+  await page.evaluate(axe.source);
+  for (const [size, viewport] of Object.entries(SIZES).reverse()) {
+    await page.setViewportSize(viewport);
+    const faults = await page.evaluate(async (runOnly) => {
+      const { violations } = await window.axe.run({ runOnly, resultTypes: ["violations"], preload: false });
+      const found = violations.map((rule) => `${rule.id}: ${rule.nodes[0].html}`);
+      return document.documentElement.scrollWidth > window.innerWidth ? [...found, "it scrolls sideways"] : found;
+    }, WCAG_22_AA);
+    for (const fault of faults) {
+      console.error(`${name} (${size}): ${fault}`);
+      process.exitCode = 1;
+    }
+    const folder = process.env.SITEPASS_SCREENSHOTS;
+    if (folder) {
+      mkdirSync(folder, { recursive: true });
+      await page.screenshot({ path: join(folder, `${name.replace(/\W+/g, "-")}.${size}.png`), fullPage: true, caret: "initial" });
+    }
+  }
+}

@@ -1,0 +1,151 @@
+// Drives the demo's console through a day's work, and then inspects every page.
+// Usage: SITEPASS_PASSWORD=… node console.js URL PATH…
+
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { inspect, launch, open } from "./browser.js";
+
+const [url, ...paths] = process.argv.slice(2);
+const browser = await launch();
+
+function person(page, look) {
+  const press = async (role, name) => {
+    await page.getByRole(role, { name, exact: true }).last().click();
+    await page.waitForLoadState();
+  };
+  return {
+    look: (name) => look(page, name),
+    follow: (name) => press("link", name),
+    press: (name) => press("button", name),
+    sees: (text) => page.locator("main").getByText(text).first().waitFor(),
+    async fill(values) {
+      for (const [name, value] of Object.entries(values)) {
+        const field = page.locator(`main [name=${name}]`);
+        const isList = (await page.locator(`main select[name=${name}]`).count()) > 0;
+        await (isList ? field.selectOption({ label: value }) : field.fill(value));
+      }
+    },
+  };
+}
+
+async function gatewaySays(address, reason) {
+  for (let tries = 0; tries < 600; tries += 1) {
+    const response = await fetch(`${url}/auth?product=science`, { headers: { "X-Forwarded-For": address } });
+    if (response.headers.get("X-Sitepass-Reason") === reason) return;
+    await sleep(100);
+  }
+  assert.fail(`the gateway never said ${reason}`);
+}
+
+async function work(page, n, look) {
+  const { follow, press, fill, sees, ...staff } = person(page, look);
+  const day = (offset) => new Date(Date.now() + offset * 86_400_000).toISOString().slice(0, 10);
+  const [district, address] = [`Écluse Valley ${n}`, `198.18.7${n}.9`];
+  await page.goto("/customers");
+  await staff.look("sign-in");
+  await fill({ name: "demo", current_password: process.env.SITEPASS_PASSWORD });
+  await press("Sign in");
+
+  await follow("New customer");
+  await fill({ id: `D${n}`, name: district, type: "district", parent_id: "northern lakes" });
+  await press("Add customer");
+  await sees("did you mean C1000");
+  await staff.look("form with an error");
+  await fill({ parent_id: "C1000" });
+  await press("Add customer");
+  for (const school of ["High", "Middle"]) {
+    await follow("Add a site under it");
+    await fill({ id: `${school}${n}`, name: `Écluse ${school} ${n}`, type: "school" });
+    await press("Add customer");
+    await follow(district);
+  }
+
+  await follow("New agreement");
+  await fill({ id: `A${n}`, name: `Écluse science ${n}` });
+  await press("Add agreement");
+  await follow("Add a product");
+  await fill({ product: "Science Lab", term: "year 1", start: day(-30), end: day(30), price: "1000", currency: "USD" });
+  await press("Add a product");
+  await follow("Add recipients");
+  await fill({ under: `D${n}` });
+  await press("Add recipients");
+  await sees("Added 2 sites.");
+
+  const explain = async (date = "") => {
+    await follow("Explain");
+    await fill({ address, product: "Science Lab", date });
+    await press("Explain");
+  };
+  await explain();
+  await sees("The visit matches no customer's methods.");
+  await page.getByRole("searchbox", { name: "Search" }).fill(`ecluse high ${n}`);
+  await page.keyboard.press("Enter");
+  await sees("Results for");
+  await staff.look("search by name");
+  await follow(`Écluse High ${n}`);
+  await follow("Add ranges");
+  await fill({ ranges: `198.18.7${n}.* (Main building)\n198.18.7${n}.10 to 198.18.7${n}.40` });
+  await press("Preview");
+  await sees(`Redundant, as it lies inside 198.18.7${n}.0/24`);
+  await staff.look("ranges preview");
+  await press("Confirm");
+  await sees(`typed as 198.18.7${n}.*`);
+  await follow("Generate a password");
+  await fill({ value: `ecluse${n}` });
+  await press("Generate a password");
+  assert.match(await page.locator("#secret").innerText(), /^\w{4}-\w{4}-\w{4}$/);
+  await staff.look("password shown once");
+  await explain();
+  await sees(`Écluse High ${n} gets Science Lab through agreement A${n}.`);
+  await staff.look("explain allowed");
+  await gatewaySays(address, "granted");
+
+  await explain(day(45));
+  await sees("the term has run out");
+  await staff.look("explain denied");
+  await follow(`Renew agreement A${n}`);
+  await fill({ uplift: "3.5" });
+  await press("Preview");
+  await sees("1035.00");
+  await staff.look("renewal preview");
+  await press("Confirm");
+  await explain(day(45));
+  await sees("gets Science Lab");
+
+  await page.goto(`/agreements/A${n}`);
+  await page.getByText("More", { exact: true }).click();
+  await follow("Terminate early");
+  await fill({ last_day: day(-2) });
+  await press("Preview");
+  await sees("Access that will be lost");
+  await sees(`Écluse Middle ${n}`);
+  await staff.look("termination preview");
+  await gatewaySays(address, "granted");
+  await press("Confirm");
+  await sees("Terminated 2 term lines");
+  await gatewaySays(address, "terminated");
+}
+
+try {
+  await work(await open(browser, url, { javaScriptEnabled: false }), 1, async () => {});
+  const page = await open(browser, url);
+  await work(page, 2, inspect);
+
+  await page.keyboard.press("/");
+  await page.keyboard.type("192.0.2.20\n");
+  await page.getByText("Ranges that hold 192.0.2.20").waitFor();
+  await inspect(page, "search by address");
+  await page.goto("/new/agreements");
+  await page.locator("[name=payer_id]").fill("bibliotheque");
+  await page.locator("datalist option[value=L2100]").waitFor({ state: "attached" });
+
+  for (const path of paths) {
+    const response = await page.goto(path);
+    assert.equal(response.status(), path.includes("nowhere") ? 404 : 200, path);
+    await inspect(page, path.replace(/^\/invitation.*/, "/invitation"));
+  }
+  console.log(`Worked with and without JavaScript, and inspected ${paths.length} more pages.`);
+} finally {
+  await browser.close();
+}

@@ -1,0 +1,139 @@
+//! The console and its API, from their commands, and under other people's clients.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+use sitepass_tests::{Server, Sitepass, eventually, provided};
+
+/// What follows `label` in a server's output.
+fn printed(server: &Server, label: &str) -> String {
+    eventually(label, || {
+        Some(server.output().split_once(label)?.1.split_once('\n')?.0.trim().to_owned())
+    })
+}
+
+/// The demo, with an administrator's token that has `scopes`.
+fn demo(sitepass: &Sitepass, scopes: &str) -> (Server, String) {
+    let demo = sitepass.serve("sitepass-admin demo --data-dir demo");
+    let token = sitepass.run(&format!(
+        "sitepass-admin staff token demo --label tests --scopes {scopes} --data-dir demo"
+    ));
+    (demo, format!("Bearer {}", token.trim()))
+}
+
+#[test]
+fn a_first_start_gives_a_link_and_publishes_each_change() {
+    let sitepass = Sitepass::fresh();
+    let console = sitepass.serve("sitepass-admin serve");
+    let link = format!("/invitation/{}", printed(&console, "/invitation/"));
+    assert!(console.get(&link, &[]).body.contains("You will sign in as admin."));
+    assert_eq!(
+        ["/", "/healthz", "/readyz", "/metrics"].map(|path| console.get(path, &[]).status),
+        [303, 200, 200, 200]
+    );
+
+    sitepass.copy_district();
+    sitepass.run("sitepass-admin import district");
+    let check = || {
+        sitepass.attempt(
+            "sitepass-resolver check --snapshot sitepass-data/export",
+            r#"{"product": "atlas", "ip": "192.0.2.205"}"#,
+        )
+    };
+    eventually("the import is published", || check().out.contains("granted").then_some(()));
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop console`"]
+fn chromium_does_a_days_work_and_finds_every_page_accessible() {
+    let sitepass = Sitepass::fresh();
+    let (demo, bearer) = demo(&sitepass, "read,staff");
+    let get = |path: &str| -> Value {
+        serde_json::from_str(
+            &demo.get(&format!("/api/v1{path}"), &[("Authorization", &bearer)]).body,
+        )
+        .unwrap()
+    };
+    let invitation =
+        sitepass.run("sitepass-admin staff invite colleague --role editor --url / --data-dir demo");
+    let token = get("/staff")["items"][1]["tokens"][0]["id"].as_str().unwrap().to_owned();
+    let mut paths: Vec<_> = format!(
+        "/ /search /explain /conflicts /audit /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
+         /tokens/{token}/revoke /account /account/password /account/two-step /account/one-step /account/token \
+         /account/tokens/{token}/revoke /customers?type=school&per_page=5&page=2&sort=-name /customers/D1100 \
+         /customers/S1101 /agreements/A-101 /agreements/A-102 {invitation}"
+    ).split_whitespace().map(str::to_owned).collect();
+
+    // Each kind's pages, and a form for each action that the API describes.
+    let described = get("/openapi.json");
+    for (path, methods) in described["paths"].as_object().unwrap() {
+        let ["", "api", "v1", kind, "{key}", ref action @ ..] =
+            path.split('/').collect::<Vec<_>>()[..]
+        else {
+            continue;
+        };
+        let first = get(&format!("/{kind}"))["items"][0]["record_key"]
+            .as_str()
+            .map(|key| key.replace('/', "%2F").replace(' ', "%20"));
+        if action.is_empty() && methods["get"].is_object() {
+            paths.extend([format!("/{kind}"), format!("/new/{kind}")]);
+            paths.extend(
+                first
+                    .iter()
+                    .flat_map(|key| [format!("/{kind}/{key}"), format!("/{kind}/{key}/edit")]),
+            );
+        } else if methods["post"].is_object() {
+            paths.extend(first.map(|key| format!("/{kind}/{key}/{}", action[0])));
+        }
+    }
+    paths.push("/customers/S1101/remove".into());
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("browser/console.js");
+    let status = Command::new("node")
+        .arg(script)
+        .arg(&demo.url)
+        .args(paths)
+        .env("SITEPASS_PASSWORD", printed(&demo, "password:"))
+        .status();
+    assert!(status.unwrap().success(), "{}", demo.output());
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop console`"]
+fn schemathesis_finds_no_server_error_and_no_departure_from_the_description() {
+    let sitepass = Sitepass::fresh();
+    let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,staff");
+    let checks =
+        "not_a_server_error,content_type_conformance,response_schema_conformance,ignored_auth";
+    let status = Command::new(provided("SITEPASS_SCHEMATHESIS"))
+        .args([
+            "run",
+            &format!("{}/api/v1/openapi.json", demo.url),
+            "--header",
+            &format!("Authorization: {bearer}"),
+        ])
+        .args([
+            "--checks",
+            checks,
+            "--phases",
+            "fuzzing",
+            "--max-examples",
+            "15",
+            "--seed",
+            "1",
+            "--no-color",
+            "--warnings",
+            "off",
+        ])
+        .args(["--suppress-health-check", "all"])
+        .current_dir(sitepass.path(""))
+        .status();
+    assert!(status.unwrap().success(), "{}", demo.output());
+    assert_eq!(
+        demo.get("/api/v1/staff", &[("Authorization", &bearer)]).status,
+        200,
+        "the token stopped working part-way"
+    );
+}
