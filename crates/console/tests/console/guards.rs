@@ -1,0 +1,191 @@
+//! Who may use each route, and that nothing which is typed becomes markup.
+
+use actix_web::http::Method;
+use serde_json::json;
+use sitepass_console::{Access, RouteSummary};
+use sitepass_domain::{Kind, Record, Scope, StaffRole, with_record_type};
+use sitepass_testing::{author, record};
+
+use crate::client::{ESTATE, Office};
+
+/// What each role may do, written out again so that a slip in the routes or the roles is caught.
+fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
+    let path = route.path.trim_start_matches("/api/v1");
+    let is_form =
+        path.starts_with("/new/") || (path.contains("{key}/") && !path.ends_with("/profile"));
+    let is_own = path.starts_with("/account") || path == "/sign-out";
+    let is_staff = path.contains("/staff") || path.starts_with("/tokens");
+    let only_reads = route.method == Method::GET && !is_form;
+    is_own
+        || match role {
+            StaffRole::Administrator => true,
+            StaffRole::Editor => !is_staff,
+            StaffRole::Finance => !is_staff && (only_reads || path == "/terms/{key}/price"),
+            StaffRole::ReadOnly => !is_staff && only_reads,
+        }
+}
+
+#[actix_web::test]
+async fn every_route_is_walked_with_every_role_and_with_none() {
+    let office = Office::with(ESTATE);
+    let mut routes = office.console.route_summaries();
+    let public: Vec<_> = routes
+        .extract_if(.., |route| route.access == Access::Public)
+        .map(|route| route.path)
+        .collect();
+    let expected = "/api/v1/openapi.json /assets/{key} /sign-in /sign-in /invitation/{key} /invitation/{key} /healthz /readyz /metrics";
+    assert_eq!(public.join(" "), expected);
+    routes.sort_by_key(|route| route.path == "/sign-out");
+    assert!(routes.len() > 250);
+
+    for role in StaffRole::ALL.iter().copied().map(Some).chain([None]) {
+        let (browser, token) = match role {
+            Some(role) => {
+                (office.signed_in(role.as_str()).await, office.token(role.as_str(), role.scopes()))
+            }
+            None => (office.browser(), "sitepass_0".into()),
+        };
+        let (revision, page) = (office.revision(), browser.get("/sign-in").await);
+        for route in &routes {
+            let path = route.path.replace("{key}", "absent");
+            let is_barred = match path.strip_prefix("/api/v1") {
+                Some(path) => {
+                    office.api(&token, &format!("{} {path}", route.method), json!({})).await.0
+                        == role.map_or(401, |_| 403)
+                }
+                None => {
+                    let reply = browser
+                        .send(
+                            route.method.clone(),
+                            &path,
+                            &[("form_token", page.value("form_token"))],
+                        )
+                        .await;
+                    assert!(
+                        reply.status < 500
+                            && reply
+                                .header("content-security-policy")
+                                .starts_with("default-src 'none'"),
+                        "{route:?}"
+                    );
+                    role.map_or(reply.header("location").starts_with("/sign-in"), |_| {
+                        reply.status == 403
+                    })
+                }
+            };
+            assert_eq!(
+                !is_barred,
+                role.is_some_and(|role| is_allowed(role, route)),
+                "{role:?} {route:?}"
+            );
+        }
+        assert_eq!(office.revision(), revision);
+    }
+}
+
+#[actix_web::test]
+async fn no_form_is_taken_without_its_token() {
+    let office = Office::with(ESTATE);
+    let (browser, other) =
+        (office.signed_in("administrator").await, office.signed_in("editor").await);
+    let theirs = other.get("/").await;
+    let routes = office.console.route_summaries().into_iter();
+    for route in
+        routes.filter(|route| route.method == Method::POST && !route.path.starts_with("/api/"))
+    {
+        for token in ["", theirs.value("form_token")] {
+            let reply = browser
+                .send(Method::POST, &route.path.replace("{key}", "high"), &[("form_token", token)])
+                .await;
+            assert_eq!(reply.status, 403, "{route:?}");
+        }
+    }
+}
+
+#[actix_web::test]
+async fn a_session_is_no_token_and_a_token_has_only_its_scopes() {
+    let office = Office::with(ESTATE);
+    let (browser, token) =
+        (office.signed_in("editor").await, office.token("editor", &[Scope::Read]));
+    let session = browser.cookie.borrow().replace("sitepass_staff=", "");
+    assert_eq!(browser.get("/api/v1/customers").await.status, 401);
+    assert_eq!(office.api(&session, "GET /customers", json!({})).await.0, 401);
+    assert_eq!(
+        office.api(&token, "POST /customers", json!({ "id": "x", "name": "X" })).await.0,
+        403
+    );
+    browser.cookie.replace(format!("sitepass_staff={token}"));
+    assert!(!browser.is_signed_in().await);
+}
+
+#[actix_web::test]
+async fn markup_in_any_field_stays_text() {
+    const M: &str = "\"'><zz{{x}}";
+    let office = Office::with(&format!(
+        "products code={M}, name={M}, business_unit={M}, url_prefixes=/{M}, sales_rep={M}
+         customers id={M}, name={M}, type={M}, aggregation_codes={M}, region={M}, sales_rep={M}, note={M}
+         customers id={M}2, name={M}, parent_id={M}
+         agreements id={M}, name={M}, payer_id={M}, sales_rep={M}, note={M}
+         agreements id={M}2, payer_id={M}
+         terms agreement_id={M}, term={M}, product={M}, start=2026-01-01, end=2026-10-01, sales_rep={M}
+         recipients agreement_id={M}, term={M}, customer_id={M}
+         recipients agreement_id={M}, customer_id={M}2
+         proxies name={M}, range=192.0.2.0/25, as_typed={M}, note={M}
+         methods customer_id={M}, location={M}, kind=ip, value=192.0.2.0/24, as_typed={M}, note={M}
+         methods agreement_id={M}, kind=password, value={M}, secret=x, proxy_network={M}
+         preferences customer_id={M}, location={M}, product={M}, key={M}, value={M}"
+    ));
+    let others = [
+        (Kind::BusinessAgreement, format!("id={M}, name={M}, note={M}")),
+        (Kind::Contact, format!("id={M}, name={M}, email={M}@x, phone={M}, note={M}")),
+        (Kind::ContactRole, format!("customer_id={M}, contact_id={M}, role=other")),
+        (Kind::Lineage, format!("agreement_id={M}, source_id={M}2, kind=split, date=2026-01-01")),
+        (Kind::Acknowledgement, format!("conflict={M}, note={M}")),
+    ];
+    for (kind, fields) in others {
+        with_record_type!(kind, R => office.registry.write(&author(), |w| w.put(vec![record::<R>(&fields)])).unwrap());
+    }
+    let browser = office.signed_in("administrator").await;
+    let encoded = |text: &str| {
+        percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC).to_string()
+    };
+    browser.post("/new/staff", &[("name", M), ("role", "editor")]).await.shows("&lt;zz");
+    browser.post("/account/token", &[("label", M), ("scopes", "read")]).await.shows("sitepass_");
+
+    let mut showing = 0;
+    let pages = office
+        .console
+        .route_summaries()
+        .into_iter()
+        .filter(|r| r.method == Method::GET && !r.path.starts_with("/api/"));
+    for route in pages.filter(|route| !route.path.starts_with("/suggestions")) {
+        let kind = route.path.split('/').nth(1).and_then(|kind| kind.parse::<Kind>().ok());
+        let first = |kind| with_record_type!(kind, R => office.registry.read(|r| r.all::<R>()).unwrap()[0].key().to_string());
+        let path = route.path.replace("{key}", &encoded(&kind.map_or(M.into(), first)));
+        let typed = format!(
+            "?q={0}&product={0}&user_name={0}&address=192.0.2.1&name={0}&note={0}&back=/{0}",
+            encoded(M)
+        );
+        let form = [
+            ("last_day", "2026-09-20"),
+            ("products", M),
+            ("ranges", &format!("198.18.0.1 ({M})")),
+            ("into", M),
+            ("price", M),
+        ];
+        let mut replies =
+            vec![browser.get(&path).await, browser.get(&format!("{path}{typed}")).await];
+        if !["/remove", "/reset", "/retire"].iter().any(|end| path.ends_with(end)) {
+            replies.push(browser.post(&path, &form).await);
+        }
+        for reply in replies {
+            assert!(
+                reply.status < 500 && !reply.body.contains("<zz") && !reply.body.contains("\"'>"),
+                "{path}: {}",
+                reply.body
+            );
+            showing += usize::from(reply.body.contains("&lt;zz{{x}}"));
+        }
+    }
+    assert!(showing > 200, "only {showing} pages showed the text at all");
+}

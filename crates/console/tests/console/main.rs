@@ -1,0 +1,9 @@
+//! The console and its API, as a browser and a script call them.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
+
+mod api;
+mod client;
+mod guards;
+mod pages;
+mod signing_in;
