@@ -2,6 +2,7 @@
 
 pub(crate) mod notation;
 mod octets;
+pub(crate) mod set;
 
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};

@@ -73,16 +73,20 @@ impl Period {
         }
     }
 
-    /// The period that follows this one: as many months if it is whole months, or as many days.
+    /// The period that follows this one, and is as long.
     pub fn next(self) -> Option<Self> {
-        let (first, start) = (self.start.0, self.end?.plus(1));
-        let months =
-            (start.0.year() - first.year()) * 12 + start.0.month() as i32 - first.month() as i32;
+        self.moved_to(self.end?.plus(1))
+    }
+
+    /// A period from `start`: of as many months if this is whole months, or else of as many days.
+    pub fn moved_to(self, start: Day) -> Option<Self> {
+        let (first, past) = (self.start.0, self.end?.plus(1).0);
+        let months = (past.year() - first.year()) * 12 + past.month() as i32 - first.month() as i32;
         let months = Months::new(months.unsigned_abs());
-        let after = if first.checked_add_months(months) == Some(start.0) {
+        let after = if first.checked_add_months(months) == Some(past) {
             start.0.checked_add_months(months)
         } else {
-            start.0.checked_add_signed(start.0 - first)
+            start.0.checked_add_signed(past - first)
         };
         Some(Self { start, end: Some(after?.pred_opt()?.try_into().ok()?) })
     }

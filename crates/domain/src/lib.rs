@@ -26,6 +26,7 @@ mod words;
 
 pub use acknowledgement::Acknowledgement;
 pub use address::notation::{MultiOctet, Reading, read_ranges};
+pub use address::set::{RangeSet, Run};
 pub use address::{Caution, Family, IpRange};
 pub use agreement::lineage::{Lineage, LineageKind};
 pub use agreement::term::{AccessWindow, Recipient, Standing, TermKind, TermLine};

@@ -3,7 +3,6 @@
 mod addresses;
 mod holdings;
 mod owners;
-mod range_set;
 
 use std::collections::BTreeMap;
 

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, Day, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
+    Agreement, Day, Estate, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
 };
 use sitepass_persistence::{AuditFilter, Query, Reading};
 
@@ -23,7 +23,7 @@ pub(crate) use split::SPLIT;
 
 use crate::coverage::{self, LineStanding};
 use crate::customer::{Responsibility, responsibilities};
-use crate::failure::ensure;
+use crate::failure::{ensure, ensure_in_use};
 use crate::history::{self, AuditEntry};
 use crate::view::names_of;
 use crate::{Done, Link, Page, Paging, Request, Result, View};
@@ -50,7 +50,8 @@ pub struct AgreementProfile {
 /// The profile of the agreement that `request` is about.
 pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<AgreementProfile> {
     let (agreement, id) = (request.subject(reading)?, request.key);
-    let estate = coverage::load(reading, &[], &[id])?;
+    let estate =
+        Estate { recipients: reading.under(&[id])?, ..coverage::load(reading, &[], &[id])? };
     let lineage = [reading.under(&[id])?, reading.naming("source_id", &[id])?].concat();
     let filter = AuditFilter { agreement: Some(id.into()), ..AuditFilter::default() };
     Ok(AgreementProfile {
@@ -63,12 +64,12 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Agree
         )?,
         lineage: View::of_all(reading, lineage)?,
         contacts: responsibilities(reading, &["", id])?,
-        history: history::entries(reading, filter, Paging::first(8))?,
+        history: history::entries(reading, filter, Paging::first(5))?,
     })
 }
 
 /// An agreement as its actions work on it.
-struct Deal {
+pub(crate) struct Deal {
     agreement: Agreement,
     /// In the order of their starts.
     lines: Vec<TermLine>,
@@ -78,8 +79,9 @@ struct Deal {
 }
 
 impl Deal {
-    fn of(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Self> {
+    pub(crate) fn of(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Self> {
         let agreement: Agreement = request.subject(reading)?;
+        ensure_in_use(&agreement)?;
         let mut lines: Vec<TermLine> = reading.under(&[request.key])?;
         lines.sort_by_key(|line| line.period.start());
         let today = agreement.time_zone.day_at(request.now);
@@ -113,6 +115,13 @@ impl Deal {
         )?;
         ensure(!lines.is_empty(), name, format!("the agreement has no term {}", quoted(wanted)))?;
         Ok(lines)
+    }
+
+    /// Whether `line` runs to its end, and no later term gives its product to any of its sites.
+    pub(crate) fn lapses(&self, line: &TermLine) -> bool {
+        line.period.end().is_some()
+            && line.terminated_on.is_none()
+            && !coverage::is_renewed(line, &self.lines, &self.recipients)
     }
 
     /// The lines that have not ended.

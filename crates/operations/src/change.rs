@@ -153,13 +153,11 @@ impl Change {
         let values = edit.after.as_ref().or(edit.before.as_ref())?;
         let [before, after] = [&edit.before, &edit.after].map(|side| {
             let fields = side.as_ref()?.iter().filter(|(field, text)| {
-                !field.is_key
-                    && !text.is_empty()
-                    && field.holds != sitepass_domain::FieldType::Secret
+                !text.is_empty() && field.holds != sitepass_domain::FieldType::Secret
             });
             Some(fields.map(|(field, text)| (field.name.to_owned(), text.to_owned())).collect())
         });
-        let (verb, differences) = differences(before, after);
+        let (verb, differences) = differences(Some(values.kind()), before, after);
         Some(Self { verb, noun: values.kind().noun(), title: title(values), differences })
     }
 }

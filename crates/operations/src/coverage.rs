@@ -1,6 +1,6 @@
 //! The part of the estate that bears on a few sites and agreements.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
@@ -45,6 +45,8 @@ pub struct LineStanding {
     pub standing: &'static str,
     /// The last day of access, with any grace; none if it has no end.
     pub last_day: Option<String>,
+    /// Whether another term gives the product to any of the same sites after its end.
+    pub is_renewed: bool,
 }
 
 /// The standing of each of an estate's lines for `site`, or for the agreement itself, by product
@@ -61,7 +63,7 @@ pub(crate) fn standings(
     estate.lines.sort_by_key(|line| (line.product.clone(), line.period.start()));
     let agreements: HashMap<_, &Agreement> = estate.agreements.iter().map(|a| (&a.id, a)).collect();
     let products: HashMap<_, &Product> = estate.products.iter().map(|p| (&p.code, p)).collect();
-    let views = View::of_all(reading, estate.lines)?.into_iter().filter_map(|view| {
+    let views = View::of_all(reading, estate.lines.clone())?.into_iter().filter_map(|view| {
         let line = &view.record;
         let (agreement, product) = (agreements.get(&line.agreement)?, products.get(&line.product)?);
         let standing =
@@ -72,11 +74,28 @@ pub(crate) fn standings(
                 let window = line.window(agreement.time_zone);
                 window.standing(now.timestamp(), line.ends_by_termination(), is_suspended).as_str()
             };
+        let is_renewed = is_renewed(line, &estate.lines, &estate.recipients);
         Some(LineStanding {
             standing,
+            is_renewed,
             last_day: line.last_day().map(|day| day.to_string()),
             line: view,
         })
     });
     Ok(views.collect())
+}
+
+/// Whether another of `lines` gives the product of `line` to any of its sites after its end.
+pub(crate) fn is_renewed(line: &TermLine, lines: &[TermLine], recipients: &[Recipient]) -> bool {
+    let Some(after) = line.period.end().map(|end| end.plus(1)) else { return false };
+    let sites = |line| recipients.iter().filter(move |r| r.receives(line)).map(|r| &r.customer);
+    let mut later = lines
+        .iter()
+        .filter(|later| later.product == line.product && *later != line && !later.is_over(after))
+        .peekable();
+    if later.peek().is_none() {
+        return false;
+    }
+    let own: HashSet<_> = sites(line).collect();
+    later.any(|later| own.is_empty() || sites(later).any(|site| own.contains(site)))
 }

@@ -65,15 +65,7 @@ pub struct Responsibility {
 /// The profile of the customer that `request` is about.
 pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<CustomerProfile> {
     let (customer, id): (Customer, _) = (request.subject(reading)?, request.key);
-    let mut ancestors: Vec<Customer> = Vec::new();
-    while let Some(parent) = &ancestors.first().unwrap_or(&customer).parent {
-        let Some(parent) = reading.get(parent.as_str())?.filter(|found| !ancestors.contains(found))
-        else {
-            break;
-        };
-        ancestors.insert(0, parent);
-    }
-
+    let ancestors = ancestors(reading, &customer)?;
     let methods = Paging::first(200).with::<Method>(reading, "customer_id", id)?;
     let preferences = Paging::first(200).with::<Preference>(reading, "customer_id", id)?;
     let mut places = BTreeMap::from([(None, Place::default())]);
@@ -105,9 +97,22 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Custo
         places: places.into_values().collect(),
         has_more_methods: methods.has_more || preferences.has_more,
         contacts: responsibilities(reading, &[id])?,
-        history: history::entries(reading, filter, Paging::first(8))?,
+        history: history::entries(reading, filter, Paging::first(5))?,
         customer: View::of(reading, customer)?,
     })
+}
+
+/// Eldest first.
+fn ancestors(reading: &mut Reading<'_>, customer: &Customer) -> Result<Vec<Customer>> {
+    let mut ancestors: Vec<Customer> = Vec::new();
+    while let Some(parent) = &ancestors.first().unwrap_or(customer).parent {
+        let Some(parent) = reading.get(parent.as_str())?.filter(|found| !ancestors.contains(found))
+        else {
+            break;
+        };
+        ancestors.insert(0, parent);
+    }
+    Ok(ancestors)
 }
 
 /// The roles whose keys start with `parts`, each with its contact.

@@ -1,6 +1,6 @@
 //! Why an operation was not carried out.
 
-use sitepass_domain::{FieldError, Kind, quoted};
+use sitepass_domain::{FieldError, Kind, Record, quoted};
 use sitepass_persistence::Outcome;
 
 use crate::Receipt;
@@ -71,4 +71,15 @@ pub(crate) fn accepted(outcomes: Vec<Outcome>) -> Result<()> {
 /// Fails, blaming `field`, unless `holds`.
 pub(crate) fn ensure(holds: bool, field: &'static str, why: impl ToString) -> Result<()> {
     if holds { Ok(()) } else { Err(Failure::field(field, why)) }
+}
+
+/// Fails if a record that is to be added to is retired, as the work would grant nothing.
+pub(crate) fn ensure_in_use(record: &impl Record) -> Result<()> {
+    if record.values().get("retired").is_empty() {
+        return Ok(());
+    }
+    let (noun, key) = (record.values().kind().noun(), quoted(record.key().as_str()));
+    Err(Failure::Refused(format!(
+        "the {noun} {key} is retired; restore it, or use the one that took its place"
+    )))
 }

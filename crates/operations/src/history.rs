@@ -74,14 +74,23 @@ pub struct Difference {
 
 type Fields = Option<BTreeMap<String, String>>;
 
-pub(crate) fn differences(before: Fields, after: Fields) -> (&'static str, Vec<Difference>) {
+pub(crate) fn differences(
+    kind: Option<Kind>,
+    before: Fields,
+    after: Fields,
+) -> (&'static str, Vec<Difference>) {
     let verb = match (&before, &after) {
         (None, _) => "added",
         (_, None) => "removed",
         _ => "changed",
     };
     let (mut before, mut after) = (before.unwrap_or_default(), after.unwrap_or_default());
-    let fields: BTreeSet<_> = before.keys().chain(after.keys()).cloned().collect();
+    let names: BTreeSet<_> = before.keys().chain(after.keys()).cloned().collect();
+    let shown = kind.map(|kind| kind.fields().iter().filter(|field| !field.is_key));
+    let fields: Vec<_> = match shown {
+        Some(shown) => shown.map(|field| field.name.to_owned()).collect(),
+        None => names.into_iter().collect(),
+    };
     let all = fields.into_iter().map(|field| Difference {
         before: before.remove(&field),
         after: after.remove(&field),
@@ -116,10 +125,7 @@ pub(crate) fn entries(
         reading.audit(&AuditFilter { offset: paging.offset(), ..filter }, paging.limit())?;
     let entries = found.into_iter().map(|entry| {
         let kind = entry.kind.parse::<Kind>().ok();
-        let (verb, mut differences) = differences(entry.before, entry.after);
-        differences.retain(|d| {
-            kind.and_then(|kind| kind.field(&d.field)).is_none_or(|field| !field.is_key)
-        });
+        let (verb, differences) = differences(kind, entry.before, entry.after);
         let author = entry.revision.author;
         AuditEntry {
             revision: entry.revision.number,

@@ -1,15 +1,16 @@
 //! Who loses what by a change: the access that they had ahead of them before, less that after.
 
+mod recognition;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{
-    AccessWindow, Estate, Kind, Method, Owner, Proof, ProxyRange, Recipient, Record, TermLine,
-    TimeZone, Values,
-};
+use sitepass_domain::{AccessWindow, Estate, Kind, Method, Owner, Recipient, TermLine, TimeZone};
 use sitepass_persistence::{Edit, Reading};
+
+use recognition::narrowed;
 
 use crate::view::names_of;
 use crate::{Done, Link, Result, coverage};
@@ -51,7 +52,7 @@ pub(crate) fn losses(
         Some((from, to)) if from == holder => to.clone(),
         _ => holder.clone(),
     };
-    let narrowed = narrowed(after, edits, &heir)?;
+    let narrowed = narrowed(before, after, edits, &heir)?;
     let mut holders = at_risk(before, edits)?;
     holders.extend(narrowed.iter().map(|(holder, _)| holder.clone()));
     let had = access(before, &holders, now)?;
@@ -132,75 +133,6 @@ fn at_risk(before: &mut Reading<'_>, edits: &[Edit]) -> Result<BTreeSet<Holder>>
         }
     }
     Ok(holders)
-}
-
-/// The visitors whom the edits stop recognising, in words, with their owner.
-fn narrowed(
-    after: &mut Reading<'_>,
-    edits: &[Edit],
-    heir: &dyn Fn(&Holder) -> Holder,
-) -> Result<BTreeSet<(Holder, String)>> {
-    fn parse<R: Record>(values: &Option<Values>) -> Option<R> {
-        R::from_values(values.as_ref().filter(|values| values.kind() == R::KIND)?).ok()
-    }
-    let is_exclusion = |method: &Method| matches!(method.proof, Proof::IpExclude(_));
-    let mut found = BTreeSet::new();
-    let mut remaining: HashMap<Holder, Vec<Method>> = HashMap::new();
-    for edit in edits {
-        if let (Some(proxy), None) = (parse::<ProxyRange>(&edit.before), &edit.after) {
-            let rest = after.under::<ProxyRange>(&[proxy.network.as_str()])?;
-            if rest.iter().all(|other| !other.range.covers(proxy.range)) {
-                let methods = after.naming::<Method>("proxy_network", &[proxy.network.as_str()])?;
-                let only = format!("behind the proxy at {}", proxy.range);
-                found.extend(methods.iter().map(|method| (holder_of(&method.owner), only.clone())));
-            }
-        }
-        match (parse::<Method>(&edit.before), parse::<Method>(&edit.after)) {
-            (old, Some(new))
-                if is_exclusion(&new)
-                    && old.as_ref().is_none_or(|o| o.proxy_network != new.proxy_network) =>
-            {
-                let holder = holder_of(&new.owner);
-                // An exclusion that only moves to an heir cut these addresses before as well.
-                let was_moved = |other: &Edit| {
-                    parse::<Method>(&other.before).is_some_and(|moved| {
-                        let from = holder_of(&moved.owner);
-                        moved.proof == new.proof && from != holder && heir(&from) == holder
-                    })
-                };
-                if !edits.iter().any(was_moved) {
-                    found.insert((holder, format!("at {}", new.proof)));
-                }
-            }
-            (Some(old), _) if !is_exclusion(&old) => {
-                let holder = holder_of(&old.owner);
-                let (kind, id) = heir(&holder);
-                if !remaining.contains_key(&holder) {
-                    let parts =
-                        if kind == Kind::Customer { &[id.as_str()][..] } else { &["", "", &id] };
-                    remaining.insert(holder.clone(), after.under(parts)?);
-                }
-                if !remaining[&holder].iter().any(|other| stands_in(other, &old)) {
-                    found.insert((
-                        holder,
-                        format!("recognised by {} {}", old.proof.kind(), old.proof),
-                    ));
-                }
-            }
-            _ => {}
-        }
-    }
-    Ok(found)
-}
-
-/// Whether `other` recognises everyone that `old` did.
-fn stands_in(other: &Method, old: &Method) -> bool {
-    let is_as_open = other.proxy_network.is_none() || other.proxy_network == old.proxy_network;
-    is_as_open
-        && match (&other.proof, &old.proof) {
-            (Proof::Ip(other), Proof::Ip(old)) => other.covers(*old),
-            (other, old) => (other.kind(), other.to_string()) == (old.kind(), old.to_string()),
-        }
 }
 
 fn access(

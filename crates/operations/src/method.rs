@@ -12,7 +12,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Reading, Stored, Writing};
 
-use crate::failure::ensure;
+use crate::failure::{ensure, ensure_in_use};
 use crate::impact::holder_of;
 use crate::record::{ensure_new, enter, network_options};
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
@@ -118,7 +118,7 @@ fn owned<R: Stored>(
     request: &Request<'_>,
     kind: MethodKind,
 ) -> Result<Values> {
-    request.subject::<R>(reading)?;
+    ensure_in_use(&request.subject::<R>(reading)?)?;
     let owner = if R::KIND == Kind::Customer { "customer_id" } else { "agreement_id" };
     let mut values = request.input.values(Kind::Method).with(owner, request.key).with("kind", kind);
     // A slip in case must not make a second location.
@@ -139,7 +139,21 @@ fn paste<R: Stored>(
     let (input, text) = (request.input, request.input.get("ranges"));
     let kind = if input.flag("exclude") { MethodKind::IpExclude } else { MethodKind::Ip };
     let multi_octet = input.optional("multi_octet")?;
-    let readings = read_ranges(text, multi_octet).map_err(|why| Failure::field("ranges", why))?;
+    let readings = read_ranges(text, multi_octet).map_err(|first| {
+        let bad = text
+            .lines()
+            .filter(|line| !line.trim().is_empty())
+            .filter_map(|line| read_ranges(line, multi_octet).err());
+        let causes: Vec<_> = bad.take(10).map(|why| why.to_string()).collect();
+        let causes = if causes.is_empty() { first.to_string() } else { causes.join("; ") };
+        Failure::field(
+            "ranges",
+            causes.replace(
+                "with --multi-octet span or --multi-octet blocks",
+                "under “Ranges in two octets” (multi_octet)",
+            ),
+        )
+    })?;
     let values = owned::<R>(writing, request, kind)?.with("value", text);
     let owner = ["customer_id", "location", "agreement_id", "kind"].map(|name| values.get(name));
     let stored: Vec<_> =
@@ -189,13 +203,16 @@ fn paste<R: Stored>(
     Ok(Done { ranges, ..Done::saying(message) }.then(Link::to(request.key, R::KIND, request.key)))
 }
 
-/// A remark if another owner's range holds the start of `range`.
+/// A remark if another owner's range holds either end of `range`.
 fn sharer(
     reading: &mut Reading<'_>,
     range: IpRange,
     owner: (Kind, &str),
 ) -> Result<Option<String>> {
-    let found = reading.holding::<Method>(range.first(), |method| method.proof.range())?;
+    let mut found = Vec::new();
+    for end in [range.first(), range.last()] {
+        found.extend(reading.holding::<Method>(end, |method| method.proof.range())?);
+    }
     let is_other = |method: &&Method| {
         let (kind, id) = holder_of(&method.owner);
         method.proof.kind() == MethodKind::Ip && (kind, id.as_str()) != owner

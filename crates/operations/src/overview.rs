@@ -6,9 +6,10 @@ use serde::Serialize;
 use sitepass_domain::{Agreement, Kind, TermLine, TimeZone};
 use sitepass_persistence::{AuditFilter, Query, Reading};
 
+use crate::agreement::Deal;
 use crate::history::{self, AuditEntry};
 use crate::view::names_of;
-use crate::{Page, Paging, Result, View};
+use crate::{Input, Page, Paging, Request, Result, View};
 
 /// How many days ahead, and behind, a term that is not renewed is listed.
 const AHEAD: u16 = 60;
@@ -88,26 +89,18 @@ fn ending(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Vec<Ending>> 
     let mut found = Vec::new();
     for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
         let (id, end) = (term[0].agreement.as_str(), term[0].period.end().unwrap_or(today));
-        let all = reading.under::<TermLine>(&[id])?;
-        let is_renewed = |line: &TermLine| {
-            all.iter().any(|later| {
-                later.product == line.product
-                    && later.term != line.term
-                    && !later.is_over(end.plus(1))
-            })
+        let Some(agreement) = reading.get::<Agreement>(id)?.filter(|agreement| !agreement.retired)
+        else {
+            continue;
         };
-        let lapsing = term.iter().filter(|line| line.terminated_on.is_none() && !is_renewed(line));
+        let deal = Deal::of(reading, &Request { key: id, input: &Input::default(), now })?;
+        let lapsing = term.iter().filter(|line| deal.lapses(line));
         let mut products: Vec<_> =
             names_of(reading, Kind::Product, lapsing.map(|line| line.product.as_str()))?
                 .into_values()
                 .collect();
         products.sort();
-        if products.is_empty() {
-            continue;
-        }
-        if let Some(agreement) =
-            reading.get::<Agreement>(id)?.filter(|agreement| !agreement.retired)
-        {
+        if !products.is_empty() {
             let (term, days_left) =
                 (term[0].term.to_string(), (end.date() - today.date()).num_days());
             found.push(Ending {

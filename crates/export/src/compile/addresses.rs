@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use sitepass_domain::{Estate, IpRange, MethodKind};
+use sitepass_domain::{Estate, IpRange, MethodKind, RangeSet, Run};
 use sitepass_resolver::format::{
     Address, AddressTables, Interval, Match, NONE, OwnerRow, RangeRow, Tables,
 };
 
-use super::range_set::{RangeSet, Run};
 use super::{Networks, Placed, ROW_LIMIT};
 use crate::Error;
 

@@ -1,13 +1,15 @@
 //! Changing a term part-way: adding a product, terminating early, correcting a price.
 
 use rand::CryptoRng;
-use sitepass_domain::{Day, FieldType, Kind, Money, Record, Scope, TermKind, TermLine, quoted};
+use sitepass_domain::{
+    Day, FieldType, Kind, Money, Product, Recipient, Record, Scope, TermKind, TermLine, quoted,
+};
 use sitepass_persistence::{Reading, Writing};
 
 use super::{Deal, counted};
-use crate::failure::{accepted, ensure};
+use crate::failure::{accepted, ensure, ensure_in_use};
 use crate::record::{self, ensure_new, enter, product_options};
-use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
+use crate::{Action, Done, Param, Prepared, Request, Result};
 
 const AMOUNT: Param =
     Param::new("price", FieldType::Amount, "Price", "For the whole period, such as 4200.00.");
@@ -123,8 +125,13 @@ fn add_product(
     }
     ensure_new::<TermLine>(writing, &values)?;
     let message = format!("Added {} to term {}.", values.get("product"), values.get("term"));
+    let receives =
+        |r: &Recipient| r.term.as_ref().is_none_or(|term| term.as_str() == values.get("term"));
+    let notes =
+        (!deal.recipients.iter().any(receives)).then(|| "No site receives this term yet.".into());
+    writing.get::<Product>(values.get("product"))?.iter().try_for_each(ensure_in_use)?;
     enter::<TermLine>(writing, &[values], rng)?;
-    Ok(deal.done(message))
+    Ok(Done { notes: notes.into_iter().collect(), ..deal.done(message) })
 }
 
 fn terminate(
@@ -146,26 +153,33 @@ fn terminate(
         lines.retain(|line| codes.contains(&line.product.as_str()));
     }
     ensure(!lines.is_empty(), "last_day", "nothing runs past that day")?;
+    let mut notes = Vec::new();
     for line in &mut lines {
         line.terminated_on = Some(last);
-        if input.flag("refund") {
-            line.refund =
-                unused(line, last).transpose().map_err(|why| Failure::field("refund", why))?;
-        }
+        let remark = match (input.flag("refund"), unused(line, last)) {
+            (true, Some(refund)) => {
+                line.refund = Some(refund);
+                continue;
+            }
+            (true, None) if line.price.is_some() => {
+                "has no end, so no part of it is unused; enter any refund yourself"
+            }
+            _ if line.refund.is_some() => "keeps the refund that it had; check it",
+            _ if line.price.is_some() && last < line.period.start() => {
+                "never starts, but its whole price counts as earned unless it is refunded"
+            }
+            _ => continue,
+        };
+        notes.push(format!("{} in term {} {remark}.", line.product, line.term));
     }
     let message = format!("Terminated {} after {last}.", counted(lines.len(), "term line"));
     accepted(writing.put(lines)?)?;
-    Ok(deal.done(message))
+    Ok(Done { notes, ..deal.done(message) })
 }
 
 /// The price less what is earned through `last`, if the line has a price and an end.
-fn unused(
-    line: &TermLine,
-    last: Day,
-) -> Option<std::result::Result<Money, sitepass_domain::Invalid>> {
+fn unused(line: &TermLine, last: Day) -> Option<Money> {
     let price = line.price?;
-    Some(Money::from_minor(
-        price.minor() - line.period.earned(price, last)?.minor(),
-        price.currency(),
-    ))
+    Money::from_minor(price.minor() - line.period.earned(price, last)?.minor(), price.currency())
+        .ok()
 }

@@ -39,7 +39,12 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let into = Deal::of(writing, &Request { key: id.as_str(), ..*request })?;
     let (ours, theirs) = (&from.agreement, &into.agreement);
     ensure(ours.id != id, "into", "an agreement cannot be merged into itself")?;
-    ensure(!ours.retired && !theirs.retired, "into", "one of the two is retired")?;
+    let has_only_sites = |deal: &Deal| deal.lines.is_empty() && !deal.recipients.is_empty();
+    ensure(
+        !has_only_sites(&from) && !has_only_sites(&into),
+        "into",
+        "one of the two has recipients but no term, and they would be left with nothing",
+    )?;
     ensure(
         ours.payer == theirs.payer,
         "into",
@@ -101,6 +106,9 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     accepted(writing.put(rows)?)?;
 
     let mut notes = Vec::new();
+    if replaced.iter().any(|r| r.term.is_none() && !has_both.contains(&r.customer)) {
+        notes.push("Sites that had every term of only one agreement now have those terms by name. A renewal carries them on; a new term does not.".into());
+    }
     let methods = writing.under::<Method>(&["", "", request.key])?;
     if !methods.is_empty() || !writing.under::<Method>(&["", "", id.as_str()])?.is_empty() {
         notes.push(

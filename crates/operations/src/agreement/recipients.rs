@@ -9,7 +9,7 @@ use sitepass_domain::{
 use sitepass_persistence::{Reading, Writing};
 
 use super::{Deal, counted};
-use crate::failure::{accepted, ensure};
+use crate::failure::{accepted, ensure, ensure_in_use};
 use crate::record::named;
 use crate::{Action, Done, Input, Param, Prepared, Request, Result};
 
@@ -52,7 +52,7 @@ pub(crate) const ADD_RECIPIENTS: Action = Action {
 fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) -> Result<Done> {
     let (deal, input) = (Deal::of(writing, request)?, request.input);
     let term: Option<TermName> = input.optional("term")?;
-    let mut sites = pasted_sites(writing, input, "customers")?;
+    let mut sites = joining_sites(writing, input, "customers")?;
     if !input.get("under").is_empty() {
         let mut generation = vec![named::<Customer>(writing, input, "under")?];
         let mut descendants = BTreeSet::new();
@@ -82,6 +82,20 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     });
     accepted(writing.put(rows.collect())?)?;
     Ok(deal.done(message))
+}
+
+/// The customers in a pasted list, none of which may be retired.
+pub(super) fn joining_sites(
+    reading: &mut Reading<'_>,
+    input: &Input,
+    name: &'static str,
+) -> Result<BTreeSet<CustomerId>> {
+    let sites = pasted_sites(reading, input, name)?;
+    reading
+        .get_all::<Customer>(sites.iter().map(CustomerId::as_str))?
+        .values()
+        .try_for_each(ensure_in_use)?;
+    Ok(sites)
 }
 
 /// The customers in a pasted list. A line that is no id itself is split at commas and spaces.

@@ -8,9 +8,9 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Reading, Writing};
 
-use super::recipients::pasted_sites;
+use super::recipients::{joining_sites, pasted_sites};
 use super::{Deal, by_name, counted};
-use crate::failure::{accepted, ensure};
+use crate::failure::{accepted, ensure, ensure_in_use};
 use crate::record::product_options;
 use crate::view::names_of;
 use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
@@ -22,7 +22,12 @@ pub(crate) const RENEW: Action = Action {
     about: "Adds a term that follows an earlier one. The earlier one runs on as it is.",
     scope: Scope::Agreements,
     params: &[
-        Param::new("renews", FieldType::Text, "Term to renew", "By default, the latest."),
+        Param::new(
+            "renews",
+            FieldType::Text,
+            "Term to renew",
+            "By default, the latest. Each other term has its own link on the agreement's page.",
+        ),
         Param::new(
             "term",
             FieldType::Text,
@@ -76,7 +81,12 @@ struct Earlier<'a>(Vec<&'a TermLine>);
 
 impl<'a> Earlier<'a> {
     fn of(deal: &'a Deal, request: &Request<'_>) -> Result<Self> {
-        deal.term(request, "renews", deal.terms().last().copied()).map(Self)
+        // A trial beside the main term is seldom the one that is meant.
+        let main =
+            deal.open_lines().filter(|line| line.kind != TermKind::Trial).map(|line| &line.term);
+        let main: BTreeSet<_> = main.collect();
+        let latest = deal.terms().into_iter().rfind(|term| main.is_empty() || main.contains(term));
+        deal.term(request, "renews", latest).map(Self)
     }
 
     /// From its first start to its last end.
@@ -95,21 +105,26 @@ impl<'a> Earlier<'a> {
 
     /// `2026` is followed by `2027`, `2026-27` by `2027-28` and `year 1` by `year 2`.
     fn next_name(&self, period: Option<Period>) -> String {
-        let name = self.0[0].term.as_str();
+        let whole = self.0[0].term.as_str();
+        // A merger adds the id of the agreement that a term came from.
+        let (name, origin) = whole.split_at(whole.find(" (").unwrap_or(whole.len()));
         let pieces = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
         let next = pieces.map(String::from_utf8_lossy).map(|piece| match piece.parse::<u16>() {
             Ok(number) => format!("{:0width$}", u32::from(number) + 1, width = piece.len()),
             Err(_) => piece.into_owned(),
         });
-        let next = Some(next.collect::<String>()).filter(|next| next != name);
+        let next =
+            Some(next.collect::<String>()).filter(|next| next != name).map(|next| next + origin);
         next.or(period.map(|period| format!("from {}", period.start()))).unwrap_or_default()
     }
 }
 
 fn prepare(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
     let deal = Deal::of(reading, request)?;
-    let mut prepared = Prepared::default().offering("renews", deal.term_options());
-    let Ok(earlier) = Earlier::of(&deal, request) else { return Ok(prepared) };
+    let Ok(earlier) = Earlier::of(&deal, request) else { return Ok(Prepared::default()) };
+    // The other fields are filled in for this term, so the form offers no other.
+    let name = earlier.0[0].term.to_string();
+    let mut prepared = Prepared::default().offering("renews", [(name.clone(), name)]);
     prepared.options.extend(product_options(reading)?.map(|options| ("products", options)));
     let next = earlier.period().and_then(Period::next);
     if let Some((start, Some(end))) = next.map(|next| (next.start(), next.end())) {
@@ -129,7 +144,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let start = start.ok_or_else(|| {
         Failure::field("start", "the earlier term has no end, so give a first day")
     })?;
-    let end = input.optional("end")?.or(usual.and_then(Period::end));
+    let end = input.optional("end")?.or_else(|| earlier.period()?.moved_to(start)?.end());
     let period = Period::new(start, end).map_err(|why| Failure::field("end", why))?;
     let term: TermName = match input.optional("term")? {
         Some(term) => term,
@@ -148,12 +163,17 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         if input.given("products").is_some() { input.list("products") } else { earlier.products() }
             .into_iter()
             .collect();
-    ensure(!codes.is_empty(), "products", "choose at least one")?;
+    ensure(
+        !codes.is_empty(),
+        "products",
+        "choose at least one; those that were terminated are not renewed by themselves",
+    )?;
     let (mut lines, mut notes) = (Vec::new(), Vec::new());
     for code in &codes {
         let product: Product = writing
             .get(code)?
             .ok_or_else(|| Failure::field("products", Failure::absent(Kind::Product, code)))?;
+        ensure_in_use(&product)?;
         let same = earlier.0.iter().find(|line| line.product == product.code);
         let model = *same.unwrap_or(&earlier.0[0]);
         let price = same.and_then(|line| line.price).map(|price| price.scaled(scale));
@@ -191,6 +211,12 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     }
     accepted(writing.put(lines)?)?;
     notes.extend(carry_sites(writing, request, &deal, earlier.0[0], &term)?);
+    let renewed = Deal::of(writing, request)?;
+    let others = renewed
+        .open_lines()
+        .filter(|line| ![&term, &earlier.0[0].term].contains(&&line.term) && renewed.lapses(line));
+    let others: BTreeSet<_> = others.map(|line| &line.term).collect();
+    notes.extend(others.iter().map(|other| format!("Term {other} is not renewed by this.")));
     let message = format!("Renewed as term {term}, with {}.", counted(codes.len(), "product"));
     Ok(Done { notes, ..deal.done(message) })
 }
@@ -203,7 +229,7 @@ fn carry_sites(
     earlier: &TermLine,
     term: &TermName,
 ) -> Result<Option<String>> {
-    let mut joining = pasted_sites(writing, request.input, "add_customers")?;
+    let mut joining = joining_sites(writing, request.input, "add_customers")?;
     let leaving = pasted_sites(writing, request.input, "drop_customers")?;
     let (mut added, mut removed, mut has_all) = (Vec::new(), Vec::new(), BTreeSet::new());
     let mut present = BTreeSet::new();

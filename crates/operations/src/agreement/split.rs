@@ -99,7 +99,12 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng
         day: deal.today,
     };
     accepted(writing.put(vec![lineage])?)?;
-    Ok(Done::saying(format!("Split {} off {}.", new.id, deal.agreement.id)).then(Link::to(
+    let has_seats = !sites.is_empty() && deal.open_lines().any(|line| line.seats.is_some());
+    let notes = has_seats.then(|| {
+        "Both agreements have the whole number of seats; share them out on each line.".into()
+    });
+    let done = Done::saying(format!("Split {} off {}.", new.id, deal.agreement.id));
+    Ok(Done { notes: notes.into_iter().collect(), ..done }.then(Link::to(
         &new.id,
         Kind::Agreement,
         &new.id,

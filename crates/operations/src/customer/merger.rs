@@ -7,6 +7,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Stored, Writing};
 
+use super::ancestors;
 use crate::failure::{accepted, ensure};
 use crate::record::named;
 use crate::view::title;
@@ -45,7 +46,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let (from, to) = (request.key, kept.id.to_string());
     let mut notes = Vec::new();
 
-    if kept.parent.as_ref().is_none_or(|parent| *parent == duplicate.id) {
+    if kept.parent.is_none() || ancestors(writing, &kept)?.contains(&duplicate) {
         kept.parent = duplicate.parent.clone().filter(|parent| *parent != kept.id);
     }
     kept.aggregation_codes.extend(duplicate.aggregation_codes.iter().cloned());

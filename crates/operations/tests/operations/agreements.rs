@@ -193,3 +193,47 @@ fn a_duplicate_customer_hands_over_all_that_it_has_and_nobody_loses_access() {
     );
     assert!(act(&registry, "customers high merge", "into=low").is_err());
 }
+
+#[test]
+fn addresses_that_a_merger_or_an_exclusion_shuts_out_are_shown() {
+    let registry = district();
+    act(&registry, "customers low ranges", "ranges=198.18.0.0/24").unwrap();
+    act(&registry, "customers high ranges", "ranges=198.18.0.0/16").unwrap();
+    let only = |receipt: Receipt| {
+        receipt.losses.into_iter().flat_map(|loss| loss.only).collect::<Vec<_>>()
+    };
+    let exclude = |range| {
+        act(&registry, "customers high ranges", &format!("ranges={range}, exclude=true")).unwrap()
+    };
+    assert!(only(exclude("192.0.2.1")).is_empty());
+    assert_eq!(only(exclude("198.18.0.0/25")), ["at 198.18.0.0/25"]);
+    assert_eq!(
+        only(act(&registry, "customers low merge", "into=high").unwrap()),
+        ["at 198.18.0.0/25"]
+    );
+    assert!(
+        act(&registry, "customers low ranges", "ranges=192.0.2.7")
+            .unwrap_err()
+            .to_string()
+            .contains("retired")
+    );
+    act(&registry, "customers lake merge", "into=annex").unwrap();
+}
+
+#[test]
+fn a_renewal_names_the_terms_that_it_leaves_to_lapse() {
+    let registry = district();
+    act(&registry, "agreements A split", "id=B7, customers=low").unwrap();
+    act(&registry, "agreements B7 merge", "into=A").unwrap();
+    let receipt =
+        act(&registry, "agreements A renew", "renews=2026-27 (B7), start=2027-09-01").unwrap();
+    assert!(
+        receipt.notes.contains(&"Term 2026-27 is not renewed by this.".into()),
+        "{:?}",
+        receipt.notes
+    );
+    assert_eq!(
+        lines(&registry, "2027-28 (B7)|atlas", &["end"]),
+        ["A|2027-28 (B7)|atlas 2028-08-31"]
+    );
+}

@@ -1,13 +1,15 @@
 //! Sets of addresses of one family, as sorted runs that do not touch.
 
 /// A first and a last address, as numbers.
-pub(super) type Run = (u128, u128);
+pub type Run = (u128, u128);
 
+/// A set of addresses of one family.
 #[derive(Debug, Default)]
-pub(super) struct RangeSet(Vec<Run>);
+pub struct RangeSet(Vec<Run>);
 
 impl RangeSet {
-    pub(super) fn of(mut runs: Vec<Run>) -> Self {
+    /// The addresses that lie in any of `runs`.
+    pub fn of(mut runs: Vec<Run>) -> Self {
         runs.sort_unstable();
         runs.dedup_by(|next, kept| {
             let touches = next.0 <= kept.1.saturating_add(1);
@@ -19,19 +21,20 @@ impl RangeSet {
         Self(runs)
     }
 
-    pub(super) fn runs(&self) -> &[Run] {
+    /// Its runs, in order.
+    pub fn runs(&self) -> &[Run] {
         &self.0
     }
 
     /// The parts of `run` that are in the set.
-    pub(super) fn within(&self, (first, last): Run) -> impl Iterator<Item = Run> {
+    pub fn within(&self, (first, last): Run) -> impl Iterator<Item = Run> {
         let rest = self.0[self.0.partition_point(|run| run.1 < first)..].iter();
         rest.take_while(move |run| run.0 <= last)
             .map(move |run| (run.0.max(first), run.1.min(last)))
     }
 
     /// The parts of `run` that are not in the set.
-    pub(super) fn without(&self, run: Run) -> Vec<Run> {
+    pub fn without(&self, run: Run) -> Vec<Run> {
         let mut kept = Vec::new();
         let mut next = Some(run.0);
         for (first, last) in self.within(run) {
