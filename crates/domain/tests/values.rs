@@ -121,3 +121,20 @@ fn passwords_are_exact_and_hashed_with_argon2id() {
     let costly = hash.as_str().replace("m=19456", "m=4000000");
     assert!(costly.parse::<PasswordHash>().unwrap_err().to_string().contains("256 MiB"));
 }
+
+#[test]
+fn the_next_period_keeps_whole_months_and_otherwise_the_number_of_days() {
+    let period = |start: &str, end: &str| {
+        sitepass_domain::Period::new(start.parse().unwrap(), end.parse().ok()).unwrap()
+    };
+    for (earlier, next) in [
+        (["2027-01-01", "2027-12-31"], ["2028-01-01", "2028-12-31"]),
+        (["2026-01-01", "2026-01-31"], ["2026-02-01", "2026-02-28"]),
+        (["2026-03-15", "2029-03-14"], ["2029-03-15", "2032-03-14"]),
+        (["2026-01-20", "2026-02-02"], ["2026-02-03", "2026-02-16"]),
+    ] {
+        assert_eq!(period(earlier[0], earlier[1]).next(), Some(period(next[0], next[1])));
+    }
+    assert_eq!(period("2026-01-01", "").next(), None);
+    assert_eq!(period("9999-01-01", "9999-12-31").next(), None);
+}

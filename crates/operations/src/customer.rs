@@ -66,7 +66,8 @@ pub struct Responsibility {
 pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<CustomerProfile> {
     let (customer, id): (Customer, _) = (request.subject(reading)?, request.key);
     let ancestors = ancestors(reading, &customer)?;
-    let methods = Paging::first(200).with::<Method>(reading, "customer_id", id)?;
+    let mut methods = Paging::first(200).with::<Method>(reading, "customer_id", id)?;
+    methods.items.sort_by_key(|view| (view.record.proof.kind(), view.record.proof.range()));
     let preferences = Paging::first(200).with::<Preference>(reading, "customer_id", id)?;
     let mut places = BTreeMap::from([(None, Place::default())]);
     for location in Paging::first(200).with::<Location>(reading, "customer_id", id)?.items {

@@ -5,7 +5,7 @@ use sitepass_domain::{Field, FieldType, Kind};
 use sitepass_operations::{ACTIONS, Link, record};
 
 use super::query_with;
-use super::templates::{day, path_of};
+use super::templates::{amount, day, path_of};
 use super::words::{label, plural, word};
 use crate::route::Call;
 
@@ -67,9 +67,7 @@ fn cell(field: &Field, item: &Value) -> Value {
         ),
         (FieldType::Choice(_), Value::String(_)) => (word(text), None),
         (FieldType::Date, _) => (day(text), None),
-        (FieldType::Amount, Value::String(_)) => {
-            (format!("{text} {}", item["currency"].as_str().unwrap_or_default()), None)
-        }
+        (FieldType::Amount, Value::String(_)) => (amount(item, field.name), None),
         (_, Value::Bool(flag)) => (if *flag { "Yes" } else { "" }.into(), None),
         (_, Value::Number(number)) => (number.to_string(), None),
         (_, Value::Array(items)) => {

@@ -1,6 +1,6 @@
 //! The templates, and the helpers that they call.
 
-use chrono::{DateTime, NaiveDate};
+use chrono::NaiveDate;
 use handlebars::{Handlebars, TemplateError, handlebars_helper};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -22,7 +22,8 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
     handlebars_helper!(word: |choice: str| words::word(choice));
     handlebars_helper!(sentence: |text: str| format!("{}{}", words::sentence_case(text), if text.ends_with(['.', '?']) { "" } else { "." }));
     handlebars_helper!(date: |text: Json| day(text.as_str().unwrap_or_default()));
-    handlebars_helper!(time: |text: str| DateTime::parse_from_rfc3339(text).map_or(text.into(), |at| shown_time(&at.to_rfc3339())));
+    handlebars_helper!(time: |text: str| shown_time(text));
+    handlebars_helper!(money: |line: Json| amount(line, "price"));
     handlebars_helper!(join: |items: array| items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "));
     handlebars_helper!(count: |number: i64, noun: str| format!("{} {noun}{}", number.abs(), if number.abs() == 1 { "" } else { "s" }));
     handlebars_helper!(bar: |first: str, last: Json, today: str| bar_between(first, last.as_str(), today));
@@ -34,7 +35,21 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
     macro_rules! register {
         ($($helper:ident),*) => { $(all.register_helper(stringify!($helper), Box::new($helper));)* };
     }
-    register!(url, link, query, label, word, sentence, date, time, join, count, bar, any_in_force);
+    register!(
+        url,
+        link,
+        query,
+        label,
+        word,
+        sentence,
+        date,
+        time,
+        money,
+        join,
+        count,
+        bar,
+        any_in_force
+    );
     let pages = templates!(
         "layout",
         "problem",
@@ -95,6 +110,14 @@ pub(super) fn path_of(link: &Value) -> String {
 pub(super) fn day(text: &str) -> String {
     text.parse::<NaiveDate>()
         .map_or(text.into(), |date| date.format("%-d\u{A0}%b\u{A0}%Y").to_string())
+}
+
+/// A term line's price or refund, as `36,500.00 USD`.
+pub(super) fn amount(line: &Value, field: &str) -> String {
+    let text = line[field].as_str().unwrap_or_default();
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{}{fraction}\u{A0}{}", groups.join(","), line["currency"].as_str().unwrap_or_default())
 }
 
 fn shown_time(rfc_3339: &str) -> String {
