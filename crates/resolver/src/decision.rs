@@ -1,11 +1,13 @@
 //! Weighs a visitor's identities against the terms that they hold.
 
+use std::collections::HashMap;
 use std::fmt;
-use std::hint::select_unpredictable;
+use std::hash::Hash;
 
+use foldhash::fast::FixedState;
 use sitepass_domain::{AccessWindow, Standing};
 
-use crate::format::{NONE, OwnerRow, Tables, Window};
+use crate::format::{NONE, OwnerRow, Tables, TermRow, Window};
 use crate::identity::Evidence;
 use crate::{Finding, Preferences, Reason, Snapshot, Visit};
 
@@ -20,8 +22,10 @@ pub struct Decision<'a> {
     first: u32,
     /// The identity that the decision names.
     owner: u32,
-    /// Which of its holdings the decision rests on.
+    /// Which of its holdings the decision rests on. A grant may leave that until it is asked for.
     place: u32,
+    /// The second of the visit, if the decision rests on a holding.
+    at: i64,
 }
 
 impl Snapshot {
@@ -32,7 +36,6 @@ impl Snapshot {
     pub fn decide(&self, product: &str, visit: &Visit<'_>) -> Decision<'_> {
         // This waits for memory, so it starts first and the rest goes on meanwhile.
         let list = self.find_list(visit.address);
-        let holdings = self.listed_holdings.get(list as usize).copied().unwrap_or(NONE);
         let Some(product) = self.find_product(product) else {
             return Decision::bare(&self.tables, Reason::UnknownProduct, NONE);
         };
@@ -40,25 +43,13 @@ impl Snapshot {
             return self.conclude(product, &self.identify(visit), visit.at);
         }
         // Most visits are granted by their first identity, and need not fetch the rest.
-        let place = self.tables.held(holdings, product).fold(NONE, |found, (place, window)| {
-            found.min(select_unpredictable(window.grants(visit.at), place, NONE))
-        });
-        if place == NONE {
-            return self.weigh(
-                product,
-                self.tables.list(list).iter().map(|row| row.owner),
-                visit.at,
-            );
+        if !self.grants.cover(list, product, visit.at) {
+            let identities = self.tables.list(list).iter().map(|row| row.owner);
+            return self.weigh(product, identities, visit.at);
         }
         let owner = self.tables.first_owner(list);
-        Decision {
-            tables: &self.tables,
-            reason: Reason::Granted,
-            product,
-            first: owner,
-            owner,
-            place,
-        }
+        let granted = Decision::bare(&self.tables, Reason::Granted, product);
+        Decision { first: owner, owner, at: visit.at, ..granted }
     }
 
     /// A grant for each product that `visit` may use, in the order of their codes.
@@ -119,7 +110,7 @@ impl Snapshot {
             }
             for (place, window) in self.tables.held(self.tables.holdings_of(owner), product) {
                 let reason = window.standing(at);
-                let named = Decision { reason, owner, place, ..decision };
+                let named = Decision { reason, owner, place, at, ..decision };
                 let worth = Some(match reason {
                     Reason::Granted => return named,
                     Reason::Suspended => (2, 0),
@@ -132,6 +123,90 @@ impl Snapshot {
             }
         }
         decision
+    }
+}
+
+/// When the first identity of each list has each product, packed so as to stay in the cache.
+///
+/// It is a short cut that only ever grants. It keeps one stretch of unbroken access to a product,
+/// and leaves out holdings once it is full. Whatever it does not cover is weighed in full.
+pub(crate) struct Grants {
+    /// For each list, where its runs start in `ranks` and in `stretches`.
+    lists: Vec<[u16; 2]>,
+    /// Runs that give each product's place in a run of `stretches`, or [`Self::NOT_HELD`].
+    ranks: Vec<u8>,
+    stretches: Vec<Stretch>,
+}
+
+/// The first second with access, and the first without.
+type Stretch = (i64, i64);
+
+impl Grants {
+    const NOT_HELD: u8 = u8::MAX;
+
+    pub(crate) fn new(tables: &Tables) -> Self {
+        let (mut ranks, mut stretches) = (Runs::default(), Runs::default());
+        // The first run is for holdings that are left out.
+        let nothing = vec![Self::NOT_HELD; tables.products.len()];
+        ranks.start_of(&nothing);
+        let (mut own_ranks, mut own_stretches, mut windows) = (vec![], vec![], vec![]);
+        let by_holdings = tables.holdings.iter().zip(0..).map(|(row, holdings)| {
+            own_ranks.clone_from(&nothing);
+            own_stretches.clear();
+            let products = tables.held_products.get(row.products.range())?.chunk_by(u32::eq);
+            for (same, rank) in products.zip(0..Self::NOT_HELD) {
+                let held = tables.held(holdings, same[0]).map(|(_, window)| window);
+                windows.clear();
+                windows.extend(held.filter(|w| w.grants(w.from)).map(|w| (w.from, w.until)));
+                *own_ranks.get_mut(same[0] as usize)? = rank;
+                own_stretches.push(last_stretch(&mut windows));
+            }
+            Some([ranks.start_of(&own_ranks)?, stretches.start_of(&own_stretches)?])
+        });
+        let by_holdings: Vec<_> = by_holdings.collect();
+        let runs_of = |owner| *by_holdings.get(tables.holdings_of(owner) as usize)?;
+        let lists = tables.matches.iter().map(|row| runs_of(row.owner).unwrap_or_default());
+        Self { lists: lists.collect(), ranks: ranks.rows, stretches: stretches.rows }
+    }
+
+    /// Whether the first identity of `list` is known to have `product` at the second `at`.
+    #[inline(always)]
+    fn cover(&self, list: u32, product: u32, at: i64) -> bool {
+        let stretch = self.lists.get(list as usize).and_then(|&[ranks, stretches]| {
+            let rank = *self.ranks.get(usize::from(ranks) + product as usize)?;
+            let row = usize::from(stretches) + usize::from(rank);
+            self.stretches.get(row).filter(|_| rank != Self::NOT_HELD)
+        });
+        stretch.is_some_and(|&(from, until)| AccessWindow { from, until }.contains(at))
+    }
+}
+
+/// Joins windows that meet, as a term and its renewal do. The last is the likeliest to be current.
+fn last_stretch(windows: &mut [Stretch]) -> Stretch {
+    windows.sort_unstable();
+    let join = |(from, until): Stretch, next: Stretch| {
+        if next.0 <= until { (from, until.max(next.1)) } else { next }
+    };
+    windows.iter().copied().reduce(join).unwrap_or_default()
+}
+
+/// A table that holds each different run of rows once.
+#[derive(Default)]
+struct Runs<T> {
+    rows: Vec<T>,
+    starts: HashMap<Box<[T]>, u16, FixedState>,
+}
+
+impl<T: Copy + Eq + Hash> Runs<T> {
+    /// Where `run` starts, adding it if it is new; `None` if there is no room.
+    fn start_of(&mut self, run: &[T]) -> Option<u16> {
+        if let Some(&start) = self.starts.get(run) {
+            return Some(start);
+        }
+        let start = self.rows.len().try_into().ok()?;
+        self.rows.extend(run);
+        self.starts.insert(run.into(), start);
+        Some(start)
     }
 }
 
@@ -162,7 +237,7 @@ impl Window {
 impl<'a> Decision<'a> {
     #[inline]
     pub(crate) fn bare(tables: &'a Tables, reason: Reason, product: u32) -> Self {
-        Self { tables, reason, product, first: NONE, owner: NONE, place: NONE }
+        Self { tables, reason, product, first: NONE, owner: NONE, place: NONE, at: 0 }
     }
 
     /// Whether the visitor may use the product.
@@ -214,12 +289,12 @@ impl<'a> Decision<'a> {
     /// The id of the agreement that grants access, or whose term explains the denial.
     #[inline]
     pub fn agreement(&self) -> Option<&'a str> {
-        Some(self.tables.text(self.tables.term(self.owner, self.place)?.agreement))
+        Some(self.tables.text(self.term_row()?.agreement))
     }
 
     /// The name of the term within the [`agreement`](Self::agreement).
     pub fn term(&self) -> Option<&'a str> {
-        Some(self.tables.text(self.tables.term(self.owner, self.place)?.term))
+        Some(self.tables.text(self.term_row()?.term))
     }
 
     /// The product's preferences for this visitor, as keys and values in the order of the keys.
@@ -233,6 +308,16 @@ impl<'a> Decision<'a> {
     /// One of the [`preferences`](Self::preferences).
     pub fn preference(&self, key: &str) -> Option<&'a str> {
         self.preferences().find(|(found, _)| *found == key).map(|(_, value)| value)
+    }
+
+    fn term_row(&self) -> Option<&'a TermRow> {
+        let place = if self.is_allowed() && self.place == NONE {
+            let mut held = self.tables.held(self.tables.holdings_of(self.owner), self.product);
+            held.find(|(_, window)| window.grants(self.at))?.0
+        } else {
+            self.place
+        };
+        self.tables.term(self.owner, place)
     }
 
     #[inline]
@@ -250,5 +335,57 @@ impl fmt::Debug for Decision<'_> {
             .field("location", &self.location())
             .field("agreement", &self.agreement())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bytemuck::Zeroable;
+
+    use super::*;
+    use crate::format::{Holdings, Match, Span};
+
+    /// Two products, of which each owner holds the second in the windows `(from, until, flags)`.
+    fn grants_of(owners: impl IntoIterator<Item = Vec<(i64, i64, u32)>>) -> Grants {
+        let mut tables = Tables { products: vec![Zeroable::zeroed(); 2], ..Tables::default() };
+        for (windows, owner) in owners.into_iter().zip(0..) {
+            let start = tables.windows.len() as u32;
+            for (from, until, flags) in windows {
+                tables.held_products.push(1);
+                tables.held_windows.push(tables.windows.len() as u32);
+                tables.windows.push(Window { from, until, seats: 0, flags });
+            }
+            let products = Span { start, end: tables.windows.len() as u32 };
+            tables.holdings.push(Holdings { products, windows: start });
+            tables.owners.push(OwnerRow { holdings: owner, ..Zeroable::zeroed() });
+            tables.matches.push(Match { owner, remaining: 0 });
+        }
+        Grants::new(&tables)
+    }
+
+    #[test]
+    fn covers_the_last_stretch_of_unbroken_access() {
+        let cases = [
+            (vec![(3, 5, 0), (1, 3, 0)], 1..5),
+            (vec![(1, 6, 0), (2, 3, 0)], 1..6),
+            (vec![(1, 3, 0), (4, 6, 0)], 4..6),
+            (vec![(1, 3, 0), (7, 5, 0)], 1..3),
+            (vec![(1, 3, 0), (3, 5, Window::AGREEMENT_SUSPENDED)], 1..3),
+            (vec![(1, 3, Window::CUSTOMER_SUSPENDED)], 0..0),
+        ];
+        for (windows, covered) in cases {
+            let grants = grants_of([windows.clone()]);
+            for at in -1..9 {
+                assert_eq!(grants.cover(0, 1, at), covered.contains(&at), "{windows:?} at {at}");
+                assert!(!grants.cover(0, 0, at) && !grants.cover(NONE, 1, at));
+            }
+        }
+    }
+
+    #[test]
+    fn covers_nothing_of_the_holdings_that_do_not_fit() {
+        let grants = grants_of((0..70_000).map(|from| vec![(from, from + 1, 0)]));
+        assert!(grants.cover(65_535, 1, 65_535));
+        assert!([0, 65_535, 65_536].iter().all(|&at| !grants.cover(65_536, 1, at)));
     }
 }

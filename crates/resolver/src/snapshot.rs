@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use foldhash::fast::FixedState;
 use sitepass_domain::{Family, Invalid, MethodKind, ReferrerPattern, RequestedUrl, UrlPrefix};
 
-use crate::address_index::AddressIndex;
+use crate::address_index::{V4Index, V6Index};
+use crate::decision::Grants;
 use crate::format::{Manifest, MethodRow, NONE, Tables};
 use crate::{Error, PublicKey};
 
@@ -18,11 +19,10 @@ use crate::{Error, PublicKey};
 pub struct Snapshot {
     /// The intervals are moved out of these, into the indexes.
     pub(crate) tables: Tables,
-    products: HashMap<Box<str>, u32, FixedState>,
-    /// The holdings of the owner in each row of the lists, packed so as to stay in the cache.
-    pub(crate) listed_holdings: Vec<u32>,
-    v4: AddressIndex<u32>,
-    v6: AddressIndex<u128>,
+    products: ProductIndex,
+    pub(crate) grants: Grants,
+    v4: V4Index,
+    v6: V6Index,
     /// The `referrer` methods by host.
     pub(crate) referrers: Referrers,
     url_prefixes: Vec<(UrlPrefix, usize)>,
@@ -85,16 +85,11 @@ impl Snapshot {
         tables.validate()?;
         let (v4, v6) = (take(&mut tables.v4.intervals), take(&mut tables.v6.intervals));
 
-        let codes = tables.products.iter().map(|product| tables.text(product.code).into());
         Ok(Self {
-            listed_holdings: tables
-                .matches
-                .iter()
-                .map(|row| tables.holdings_of(row.owner))
-                .collect(),
-            products: codes.zip(0..).collect(),
-            v4: AddressIndex::new(v4),
-            v6: AddressIndex::new(v6),
+            products: ProductIndex::new(&tables),
+            grants: Grants::new(&tables),
+            v4: V4Index::new(v4),
+            v6: V6Index::new(v6),
             referrers: referrers(&tables).map_err(|why| why.to_string())?,
             url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
             tables,
@@ -128,9 +123,9 @@ impl Snapshot {
         Some(self.tables.text(self.tables.products.get(*fits.max()?.1)?.code))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_product(&self, code: &str) -> Option<u32> {
-        self.products.get(code).copied()
+        self.products.find(code)
     }
 
     /// The list of the identities that an address gives.
@@ -141,6 +136,74 @@ impl Snapshot {
             Some((Family::V6, number)) => self.v6.find(number),
             None => NONE,
         }
+    }
+}
+
+/// Finds a product by its code.
+struct ProductIndex {
+    /// Short codes with their products. One whose slot is taken is only in `all`.
+    slots: Box<[(ShortCode, u32); ShortCode::SLOTS]>,
+    all: HashMap<Box<str>, u32, FixedState>,
+}
+
+impl ProductIndex {
+    fn new(tables: &Tables) -> Self {
+        let codes = tables.products.iter().map(|product| tables.text(product.code)).zip(0..);
+        let mut slots = Box::new([(ShortCode::default(), NONE); ShortCode::SLOTS]);
+        for (code, product) in codes.clone() {
+            if let Some(short) = ShortCode::new(code) {
+                slots[short.slot()] = (short, product);
+            }
+        }
+        Self { slots, all: codes.map(|(code, product)| (code.into(), product)).collect() }
+    }
+
+    #[inline(always)]
+    fn find(&self, code: &str) -> Option<u32> {
+        match ShortCode::new(code).map(|short| (short, &self.slots[short.slot()])) {
+            Some((short, (known, product))) if short == *known => Some(*product),
+            _ => self.find_any(code),
+        }
+    }
+
+    #[inline(never)]
+    fn find_any(&self, code: &str) -> Option<u32> {
+        self.all.get(code).copied()
+    }
+}
+
+/// A code of 4 to 16 bytes, as numbers that are read and compared with no branch on its length.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct ShortCode {
+    head: u64,
+    tail: u64,
+    length: u32,
+}
+
+impl ShortCode {
+    const SLOTS: usize = 1024;
+
+    #[inline(always)]
+    fn new(code: &str) -> Option<Self> {
+        let length = Some(code.len()).filter(|length| (4..=16).contains(length))?;
+        let word = |at: usize| {
+            Some(u64::from(u32::from_le_bytes(*code.as_bytes().get(at..)?.first_chunk()?)))
+        };
+        // Four words, which overlap as far as they must, cover every byte.
+        let last = length - 4;
+        let second = last.min(4);
+        Some(Self {
+            head: word(0)? | word(second)? << 32,
+            tail: word(last)? | word(last - second)? << 32,
+            length: length as u32,
+        })
+    }
+
+    /// Multiplying by 2⁶⁴ over the golden ratio mixes every bit into the highest.
+    #[inline]
+    fn slot(self) -> usize {
+        let mixed = (self.head ^ self.tail.rotate_left(13)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        (mixed >> (u64::BITS - Self::SLOTS.ilog2())) as usize
     }
 }
 
@@ -168,5 +231,36 @@ fn url_prefixes(tables: &Tables) -> Result<Vec<(UrlPrefix, usize)>, Invalid> {
 impl fmt::Debug for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Snapshot").field("revision", &self.revision).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::{ProductRow, Span};
+
+    #[test]
+    fn tells_apart_codes_that_differ_in_one_byte_or_in_length() {
+        let spelled = |odd: &'static str| {
+            (1..=20).flat_map(move |length| {
+                (0..length).map(move |at| "a".repeat(at) + odd + &"a".repeat(length - at - 1))
+            })
+        };
+        let plain = (1..=20).map(|length| "a".repeat(length));
+        let codes: Vec<_> = spelled("b").chain(plain).collect();
+        let mut tables = Tables::default();
+        for code in &codes {
+            let start = tables.text.len() as u32;
+            tables.text.push_str(code);
+            let code = Span { start, end: tables.text.len() as u32 };
+            tables.products.push(ProductRow { code, name: code, url_prefixes: Span::default() });
+        }
+        let index = ProductIndex::new(&tables);
+        for (code, product) in codes.iter().zip(0..) {
+            assert_eq!(index.find(code), Some(product), "{code}");
+        }
+        for unknown in spelled("c").chain([String::new(), "\0".repeat(4)]) {
+            assert_eq!(index.find(&unknown), None, "{unknown}");
+        }
     }
 }

@@ -17,29 +17,16 @@ pub trait Address: Pod + Ord + Debug + Default + Into<u128> + TryFrom<u128> {
     const FAMILY: Family;
     /// The highest address.
     const MAX: Self;
-
-    /// How many whole steps of two to the power `shift` it lies above `base`, as far as fits.
-    fn steps_above(self, base: Self, shift: u32) -> u32;
 }
 
 impl Address for u32 {
     const FAMILY: Family = Family::V4;
     const MAX: Self = Self::MAX;
-
-    #[inline]
-    fn steps_above(self, base: Self, shift: u32) -> u32 {
-        self.saturating_sub(base) >> shift
-    }
 }
 
 impl Address for u128 {
     const FAMILY: Family = Family::V6;
     const MAX: Self = Self::MAX;
-
-    #[inline]
-    fn steps_above(self, base: Self, shift: u32) -> u32 {
-        (self.saturating_sub(base) >> shift).min(u32::MAX.into()) as u32
-    }
 }
 
 /// A run of rows, or of bytes of the text.
