@@ -17,6 +17,8 @@ use sitepass_tests::ranges::{self, DURING, Range, address, number};
 
 const VISITS: usize = 4_000_000;
 const ROUNDS: usize = 5;
+/// The visits in one turn. Turns are short, so that a noisy spell slows all three alike.
+const SLICE: usize = 200_000;
 /// How many times as fast as the peer's look-up ours must be, and a whole decision.
 const TARGETS: [f64; 2] = [3.0, 1.0];
 
@@ -59,6 +61,11 @@ fn time(visits: &[(IpAddr, &str)], work: impl Fn(IpAddr, &str) -> bool) -> f64 {
     start.elapsed().as_secs_f64() * 1e9 / visits.len() as f64
 }
 
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
 fn main() -> ExitCode {
     let (sitepass, table) = (Sitepass::optimised(), ranges::read());
     ranges::write_estate(&table, &sitepass);
@@ -68,7 +75,7 @@ fn main() -> ExitCode {
     let (at, mut rng) = (sitepass_testing::instant(DURING), sitepass_testing::rng());
 
     println!(
-        "{} ranges, {VISITS} visits drawn from them, best of {ROUNDS}, ns each\n",
+        "{} ranges, {VISITS} visits drawn from them, median of turns of {SLICE}, ns each\n",
         table.len()
     );
     println!("{:6}{:>12}{:>20}{:>20}", "", "prefix-trie", "find the address", "whole decision");
@@ -81,21 +88,21 @@ fn main() -> ExitCode {
             (inside, range.product(rng.random_range(0..3)))
         };
         let visits: Vec<_> = (0..VISITS).map(draw).collect();
-        let mut best = [f64::MAX; 3];
-        for _ in 0..ROUNDS {
-            let round = [
-                time(&visits, |address, _| black_box(peer.find(address)).is_some()),
-                time(&visits, |address, _| {
-                    black_box(format::find_address(&snapshot, address)).is_some()
-                }),
-                time(&visits, |address, product| {
-                    let decision = snapshot.decide(product, &Visit::new(address, black_box(at)));
-                    black_box(decision).is_allowed()
-                }),
-            ];
-            best = [0, 1, 2].map(|column| best[column].min(round[column]));
+        let slices: Vec<_> = visits.chunks(SLICE).collect();
+        let mut times = [const { Vec::new() }; 3];
+        for turn in 0..ROUNDS * slices.len() {
+            // Each is at a different slice, so that none fetches what the next is about to read.
+            let slice = |column: usize| slices[(turn + column * slices.len() / 3) % slices.len()];
+            times[0].push(time(slice(0), |address, _| black_box(peer.find(address)).is_some()));
+            times[1].push(time(slice(1), |address, _| {
+                black_box(format::find_address(&snapshot, address)).is_some()
+            }));
+            times[2].push(time(slice(2), |address, product| {
+                let decision = snapshot.decide(product, &Visit::new(address, black_box(at)));
+                black_box(decision).is_allowed()
+            }));
         }
-        let [theirs, find, decide] = best;
+        let [theirs, find, decide] = times.map(median);
         let ratios = [theirs / find, theirs / decide];
         println!(
             "{name:6}{theirs:12.1}{find:12.1} ({:4.1}×){decide:12.1} ({:4.1}×)",
