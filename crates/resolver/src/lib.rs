@@ -36,9 +36,11 @@ mod error;
 mod explanation;
 #[doc(hidden)]
 pub mod format;
+mod grants;
 mod identity;
 mod key;
 mod preferences;
+mod product_index;
 mod reason;
 mod resolver;
 mod snapshot;
