@@ -107,33 +107,17 @@ fn schemathesis_finds_no_server_error_and_no_departure_from_the_description() {
     let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,staff");
     let checks =
         "not_a_server_error,content_type_conformance,response_schema_conformance,ignored_auth";
-    let status = Command::new(provided("SITEPASS_SCHEMATHESIS"))
-        .args([
-            "run",
-            &format!("{}/api/v1/openapi.json", demo.url),
-            "--header",
-            &format!("Authorization: {bearer}"),
-        ])
-        .args([
-            "--checks",
-            checks,
-            "--phases",
-            "fuzzing",
-            "--max-examples",
-            "15",
-            "--seed",
-            "1",
-            "--no-color",
-            "--warnings",
-            "off",
-        ])
-        .args(["--suppress-health-check", "all"])
-        .current_dir(sitepass.path(""))
-        .status();
-    assert!(status.unwrap().success(), "{}", demo.output());
-    assert_eq!(
-        demo.get("/api/v1/staff", &[("Authorization", &bearer)]).status,
-        200,
-        "the token stopped working part-way"
-    );
+    // It could revoke its own token, so that operation comes last.
+    for which in ["--exclude-operation-id", "--include-operation-id"] {
+        let is_working = demo.get("/api/v1/staff", &[("Authorization", &bearer)]).status == 200;
+        assert!(is_working, "the token stopped working part-way");
+        let status = Command::new(provided("SITEPASS_SCHEMATHESIS"))
+            .args(["run", &format!("{}/api/v1/openapi.json", demo.url), which, "delete_tokens_key"])
+            .args(["--header", &format!("Authorization: {bearer}"), "--checks", checks])
+            .args(["--phases", "fuzzing", "--max-examples", "15", "--seed", "1", "--no-color"])
+            .args(["--warnings", "off", "--suppress-health-check", "all"])
+            .current_dir(sitepass.path(""))
+            .status();
+        assert!(status.unwrap().success(), "{}", demo.output());
+    }
 }
