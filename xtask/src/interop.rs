@@ -52,6 +52,6 @@ fn run_ignored(tests: &mut Command) -> Result<()> {
     let report = String::from_utf8_lossy(&output.stdout);
     print!("{report}");
     ensure!(output.status.success(), "a test failed");
-    ensure!(!report.contains(" 0 passed"), "no test ran");
+    ensure!(report.contains(" ... ok"), "no test ran");
     Ok(())
 }
