@@ -36,24 +36,7 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
         move |config| Console::routes(&console, config),
         |address| {
             writeln!(io::stdout(), "Sitepass console: http://{address}/")?;
-            let author = crate::author("first start");
-            let invitation = registry.write(&author, |writing| -> anyhow::Result<_> {
-                let name = "admin".parse()?;
-                let is_needed = !accounts::has_administrator(writing)?
-                    && writing.staff_member("admin")?.is_none_or(|admin| admin.password.is_none());
-                Ok(is_needed
-                    .then(|| {
-                        accounts::invite(
-                            writing,
-                            name,
-                            StaffRole::Administrator,
-                            author.at,
-                            &mut rand::rng(),
-                        )
-                    })
-                    .transpose()?)
-            })?;
-            if let Some(path) = invitation {
+            if let Some(path) = first_invitation(&registry)? {
                 writeln!(
                     io::stdout(),
                     "There is no administrator yet. Become one with this link, which works once:\n  http://{address}{path}"
@@ -62,6 +45,19 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
             Ok(())
         },
     )
+}
+
+/// The path of a link that makes the first administrator, if one is needed.
+fn first_invitation(registry: &Registry) -> anyhow::Result<Option<String>> {
+    let (author, name) = (crate::author("first start"), "admin".parse()?);
+    registry.write(&author, |writing| {
+        let is_taken = writing.staff_member("admin")?.is_some_and(|admin| admin.password.is_some());
+        if is_taken || accounts::has_administrator(writing)? {
+            return Ok(None);
+        }
+        let role = StaffRole::Administrator;
+        Ok(Some(accounts::invite(writing, name, role, author.at, &mut rand::rng())?))
+    })
 }
 
 /// Serves `routes` until it is stopped, once `announce` has told of its address.

@@ -153,6 +153,11 @@ impl Key {
         Self(parts.join("|"))
     }
 
+    /// Its parts that are not blank, joined by `separator`, for people to read.
+    pub fn shown(&self, separator: &str) -> String {
+        self.0.split('|').filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
+    }
+
     /// The key as text.
     pub fn as_str(&self) -> &str {
         &self.0

@@ -39,7 +39,7 @@ impl Mapping {
         let values = values.iter().map(|(ours, value)| (ours, Origin::Fixed(value.clone())));
         let mut entries = Vec::new();
         for (ours, origin) in columns.chain(values) {
-            let Some(field) = kind.fields().iter().find(|field| field.name == plain(ours)) else {
+            let Some(field) = kind.field(&plain(ours)) else {
                 let names: Vec<_> = kind.fields().iter().map(|field| field.name).collect();
                 let (ours, names) = (quoted(ours), names.join(", "));
                 return Err(Invalid::new(format!(

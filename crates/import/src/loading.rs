@@ -174,7 +174,7 @@ impl File {
         let list =
             if is_dependant { &mut self.findings.dependants } else { &mut self.findings.errors };
         for error in refusal.into_errors() {
-            let field = self.kind.fields().iter().find(|field| field.name == error.field);
+            let field = self.kind.field(error.field);
             let is_absent =
                 self.columns.as_ref().is_some_and(|columns| !columns.gives(error.field));
             if is_absent && field.is_some_and(|field| field.is_required) {

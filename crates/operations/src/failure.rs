@@ -74,11 +74,11 @@ pub(crate) fn ensure(holds: bool, field: &'static str, why: impl ToString) -> Re
 }
 
 /// Fails if a record that is to be added to is retired, as the work would grant nothing.
-pub(crate) fn ensure_in_use(record: &impl Record) -> Result<()> {
+pub(crate) fn ensure_in_use<R: Record>(record: &R) -> Result<()> {
     if record.values().get("retired").is_empty() {
         return Ok(());
     }
-    let (noun, key) = (record.values().kind().noun(), quoted(record.key().as_str()));
+    let (noun, key) = (R::KIND.noun(), quoted(record.key().as_str()));
     Err(Failure::Refused(format!(
         "the {noun} {key} is retired; restore it, or use the one that took its place"
     )))

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use chrono::{NaiveTime, SecondsFormat};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Day, FieldType, Kind};
+use sitepass_domain::{Day, FieldType, Key, Kind};
 use sitepass_persistence::{AuditFilter, Reading};
 
 use crate::{Input, Page, Paging, Param, Result};
@@ -133,12 +133,7 @@ pub(crate) fn entries(
             author: author.name,
             action: author.action,
             noun: kind.map_or(entry.kind.trim_end_matches('s'), |kind| kind.noun()).to_owned(),
-            title: entry
-                .key
-                .split('|')
-                .filter(|part| !part.is_empty())
-                .collect::<Vec<_>>()
-                .join(" · "),
+            title: Key::from(entry.key.clone()).shown(" · "),
             kind: entry.kind,
             key: entry.key,
             verb,

@@ -11,7 +11,7 @@ pub fn values(kind: Kind, fields: &str) -> Values {
     let mut values = Values::new(kind);
     for pair in fields.split(", ") {
         let (name, text) = pair.trim().split_once('=').unwrap();
-        assert!(kind.fields().iter().any(|field| field.name == name), "{kind} have no {name}");
+        assert!(kind.field(name).is_some(), "{kind} have no {name}");
         values.set(name, text);
     }
     values

@@ -40,9 +40,7 @@ pub(crate) fn check(reading: &mut Reading<'_>, removed: &[(&Key, Values)]) -> Re
         }
         for (user, equal) in users {
             if let Some(found) = find(reading, user, equal, 1)?.first() {
-                let parts: Vec<_> =
-                    found.as_str().split('|').filter(|part| !part.is_empty()).collect();
-                let (noun, user, name) = (kind.noun(), user.noun(), quoted(&parts.join(" ")));
+                let (noun, user, name) = (kind.noun(), user.noun(), quoted(&found.shown(" ")));
                 return Err(Error::InUse(format!(
                     "this {noun} cannot be removed while the {user} {name} needs it"
                 )));

@@ -15,18 +15,14 @@ pub const NONE: u32 = u32::MAX;
 pub trait Address: Pod + Ord + Debug + Default + Into<u128> + TryFrom<u128> {
     /// The family.
     const FAMILY: Family;
-    /// The highest address.
-    const MAX: Self;
 }
 
 impl Address for u32 {
     const FAMILY: Family = Family::V4;
-    const MAX: Self = Self::MAX;
 }
 
 impl Address for u128 {
     const FAMILY: Family = Family::V6;
-    const MAX: Self = Self::MAX;
 }
 
 /// A run of rows, or of bytes of the text.
