@@ -19,8 +19,8 @@ export function launch() {
 }
 
 // A page that fails the run if it logs an error, such as a breach of its security policy, or asks
-// another host for anything.
-export async function open(browser, baseURL, options = {}) {
+// for anything from an origin but its own and the `others`.
+export async function open(browser, baseURL, options = {}, others = []) {
   const page = await (await browser.newContext({ baseURL, viewport: SIZES.wide, ...options })).newPage();
   const fail = (why) => {
     console.error(`${page.url()}: ${why}`);
@@ -29,7 +29,7 @@ export async function open(browser, baseURL, options = {}) {
   page.setDefaultTimeout(20_000);
   page.on("pageerror", fail);
   page.on("console", (line) => line.type() === "error" && !/status of 4\d\d/.test(line.text()) && fail(line.text()));
-  page.on("request", (request) => request.url().startsWith(baseURL) || request.url().startsWith("data:") || fail(request.url()));
+  page.on("request", (request) => [baseURL, "data:", ...others].some((start) => request.url().startsWith(start)) || fail(request.url()));
   return page;
 }
 

@@ -3,10 +3,13 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
 
 mod commands;
+mod peers;
 pub mod ranges;
+pub mod schools;
 mod server;
 
 pub use commands::{Outcome, Sitepass};
+pub use peers::{WebServer, browse, documented, free_port};
 pub use server::{Reply, Server, eventually};
 
 /// The folder that `cargo xtask` names in the environment variable `name`.

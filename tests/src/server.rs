@@ -8,11 +8,17 @@ use tempfile::NamedTempFile;
 use ureq::Agent;
 use ureq::http::HeaderMap;
 
-/// A running server, which is stopped when this is dropped.
+/// A running program, which is stopped when this is dropped.
 #[derive(Debug)]
-pub struct Server {
+pub(crate) struct Process {
     child: Child,
     output: NamedTempFile,
+}
+
+/// A running server that prints its address.
+#[derive(Debug)]
+pub struct Server {
+    process: Process,
     /// Its address, as `http://127.0.0.1:PORT`.
     pub url: String,
 }
@@ -28,31 +34,61 @@ pub struct Reply {
     pub body: String,
 }
 
-impl Server {
+impl Process {
     pub(crate) fn start(command: &mut Command) -> Self {
         let output = NamedTempFile::new().unwrap();
         let file = || fs::File::options().append(true).open(output.path()).unwrap();
-        let child = command.stdin(Stdio::null()).stdout(file()).stderr(file()).spawn().unwrap();
-        let mut server = Self { child, output, url: String::new() };
-        server.url = eventually("the server prints its address", || {
-            assert!(server.child.try_wait().unwrap().is_none(), "it stopped: {}", server.output());
-            let output = server.output();
-            let rest = output.split_once("http://127.0.0.1:")?.1;
+        let child = command.stdin(Stdio::null()).stdout(file()).stderr(file()).spawn();
+        Self {
+            child: child
+                .unwrap_or_else(|why| panic!("cannot run {:?}: {why}", command.get_program())),
+            output,
+        }
+    }
+
+    pub(crate) fn assert_running(&mut self) {
+        assert!(self.child.try_wait().unwrap().is_none(), "it stopped: {}", self.output());
+    }
+
+    pub(crate) fn output(&self) -> String {
+        fs::read_to_string(self.output.path()).unwrap()
+    }
+}
+
+impl Server {
+    /// Runs `command`, and waits for it to say that it listens.
+    pub fn start(command: &mut Command) -> Self {
+        let mut process = Process::start(command);
+        let url = eventually("the server prints its address", || {
+            process.assert_running();
+            let output = process.output();
+            let line = output
+                .lines()
+                .find(|line| !line.contains("WARN") && line.contains("http://127.0.0.1:"))?;
+            let rest = &output[output.find(line)?..].split_once("http://127.0.0.1:")?.1;
             Some(format!("http://127.0.0.1:{}", &rest[..rest.find(|c: char| !c.is_ascii_digit())?]))
         });
-        server
+        Self { process, url }
     }
 
     /// All that it has printed or logged.
     pub fn output(&self) -> String {
-        fs::read_to_string(self.output.path()).unwrap()
+        self.process.output()
+    }
+
+    /// A client that keeps its connections, and takes any status as it comes.
+    pub fn agent() -> Agent {
+        Agent::config_builder()
+            .http_status_as_error(false)
+            .proxy(None)
+            .max_redirects(0)
+            .build()
+            .new_agent()
     }
 
     /// Asks for `path`.
     pub fn get(&self, path: &str, headers: &[(&str, &str)]) -> Reply {
-        let config =
-            Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0);
-        let request = config.build().new_agent().get(format!("{}{path}", self.url));
+        let request = Self::agent().get(format!("{}{path}", self.url));
         let request =
             headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
         let (head, mut body) = request.call().unwrap().into_parts();
@@ -64,7 +100,7 @@ impl Server {
     }
 }
 
-impl Drop for Server {
+impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();

@@ -4,8 +4,8 @@
 
 use std::fs;
 
-use serde_json::{Value, json};
-use sitepass_tests::{Sitepass, eventually};
+use serde_json::Value;
+use sitepass_tests::Sitepass;
 
 fn district() -> Sitepass {
     let sitepass = Sitepass::fresh();
@@ -103,38 +103,6 @@ fn a_pinned_key_refuses_another_installations_export() {
 }
 
 #[test]
-fn a_gateway_follows_exports_and_outlives_a_damaged_one() {
-    let sitepass = district();
-    let gateway =
-        sitepass.serve("sitepass-resolver serve --snapshot export --trusted-proxy 127.0.0.0/8");
-    let ask = || gateway.get("/auth?product=atlas", &[("X-Forwarded-For", "192.0.2.205")]);
-    let metrics = || gateway.get("/metrics", &[]).body;
-    assert_eq!(
-        (ask().status, &ask().headers["x-sitepass-customer"]),
-        (204, &"0042".parse().unwrap())
-    );
-    assert_eq!(["/healthz", "/readyz"].map(|path| gateway.get(path, &[]).status), [200; 2]);
-    assert!(metrics().contains(r#"sitepass_decisions_total{reason="granted"} 2"#));
-
-    sitepass.write("export/manifest.json", "{");
-    eventually("the damage is noticed", || {
-        metrics().contains("sitepass_snapshot_stale 1").then_some(())
-    });
-    assert_eq!(ask().status, 204);
-
-    sitepass.write("customers.csv", "id,suspended\n0042,true\n");
-    sitepass.run("sitepass-admin import customers customers.csv");
-    sitepass.export();
-    let denial =
-        eventually("the suspension bites", || Some(ask()).filter(|reply| reply.status == 403));
-    assert_eq!(denial.headers["x-sitepass-reason"], "suspended");
-    assert_eq!(
-        sitepass.check([json!({"product": "atlas", "ip": "192.0.2.205"})])[0]["reason"],
-        "suspended"
-    );
-}
-
-#[test]
 fn the_demo_serves_its_product_only_to_subscribers() {
     let sitepass = Sitepass::fresh();
     let demo = sitepass.serve("sitepass-admin demo --data-dir demo");
@@ -142,9 +110,9 @@ fn the_demo_serves_its_product_only_to_subscribers() {
     assert!(
         page.status == 200 && page.body.contains("Baikal") && page.body.contains("Lakeside High")
     );
-    let stranger = demo.get("/atlas/?from=203.0.113.200", &[]);
+    let stranger = demo.get("/atlas/", &[("Cookie", "demo_place=203.0.113.200")]);
     assert!(stranger.status == 401 && !stranger.body.contains("Baikal"));
-    assert!(!demo.get("/demo?from=%3Cscript%3E", &[]).body.contains("<script>"));
+    assert!(!demo.get("/demo", &[("Cookie", "demo_place=%3Cscript%3E")]).body.contains("<script>"));
     assert_eq!(demo.get("/auth?product=atlas", &[("X-Forwarded-For", "192.0.2.20")]).status, 204);
 }
 

@@ -2,11 +2,10 @@
 
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
-use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
-use sitepass_tests::{Server, Sitepass, eventually, provided};
+use sitepass_tests::{Server, Sitepass, browse, eventually, provided};
 
 /// What follows `label` in a server's output.
 fn printed(server: &Server, label: &str) -> String {
@@ -90,9 +89,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         }
     }
     paths.push("/customers/S1101/remove".into());
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("browser/console.js");
-    let status = Command::new("node")
-        .arg(script)
+    let status = browse("console.js")
         .arg(&demo.url)
         .args(paths)
         .env("SITEPASS_PASSWORD", printed(&demo, "password:"))

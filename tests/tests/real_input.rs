@@ -3,56 +3,18 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fmt::Write;
-use std::fs;
-use std::net::Ipv4Addr;
 
 use serde_json::json;
+use sitepass_tests::Sitepass;
 use sitepass_tests::ranges::{self, DURING, Range, address, number};
-use sitepass_tests::{Sitepass, provided};
-
-type Row = HashMap<String, String>;
-
-fn rows(path: std::path::PathBuf) -> Vec<Row> {
-    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
-}
+use sitepass_tests::schools::{self, first_address, rows};
 
 #[test]
 #[ignore = "run by `cargo xtask interop schools`"]
 fn schools_are_loaded_under_their_districts_and_each_is_credited() {
     let sitepass = Sitepass::optimised();
-    let source = provided("SITEPASS_REFERENCE_DATA").join("schools/nces_schools_2005_06.csv");
-    sitepass.write("schools.csv", fs::read(&source).unwrap());
-    let import =
-        |maps| sitepass.run(&format!("sitepass-admin import customers schools.csv {maps}"));
-    let as_schools = "--map id=NCESSCH --map name=SCHNAM05 --map parent_id=LEAID --set type=school";
-    let as_districts = "--map id=LEAID --map name=LEANM05 --set type=district";
-    assert_eq!(import(as_districts), "customers: 4842 new, 0 changed, 0 unchanged\n");
-    assert_eq!(import(as_schools), "customers: 34779 new, 0 changed, 0 unchanged\n");
-    assert_eq!(import(as_schools), "customers: 0 new, 0 changed, 34779 unchanged\n");
-
-    // Each district buys for every other one of its schools, and each school has 16 addresses.
-    let schools = rows(source);
-    let first_address = |at: usize| Ipv4Addr::from_bits(0x0B00_0000 + 16 * at as u32);
-    let mut files = [
-        ("products", "code,name\natlas,Atlas"),
-        ("agreements", "id,payer_id"),
-        ("terms", "agreement_id,term,product,start"),
-        ("recipients", "agreement_id,customer_id"),
-        ("methods", "customer_id,kind,value"),
-    ]
-    .map(|(kind, header)| (kind, format!("{header}\n")));
-    for (at, school) in schools.iter().enumerate() {
-        let (id, district) = (&school["NCESSCH"], &school["LEAID"]);
-        writeln!(files[1].1, "A{district},{district}").unwrap();
-        writeln!(files[2].1, "A{district},main,atlas,2026-01-01").unwrap();
-        if at % 2 == 0 {
-            writeln!(files[3].1, "A{district},{id}").unwrap();
-        }
-        writeln!(files[4].1, "{id},ip,{}/28", first_address(at)).unwrap();
-    }
-    files.iter().for_each(|(kind, text)| sitepass.write(&format!("estate/{kind}.csv"), text));
-    sitepass.run("sitepass-admin import estate");
+    let schools = schools::import_estate(&sitepass);
+    assert_eq!(sitepass.run(schools::AS_SCHOOLS), "customers: 0 new, 0 changed, 34779 unchanged\n");
     sitepass.export();
     let visits = (0..schools.len())
         .map(|at| json!({"product": "atlas", "ip": first_address(at), "at": DURING}));

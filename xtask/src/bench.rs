@@ -7,5 +7,5 @@ use crate::shell::{self, cargo};
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     let mut bench = cargo("bench --workspace --no-fail-fast --bench");
-    shell::run(bench.arg(only.unwrap_or("*")).envs([inputs::ranges()?]))
+    shell::run(bench.arg(only.unwrap_or("*")).envs([inputs::ranges()?, inputs::reference_data()?]))
 }

@@ -10,8 +10,13 @@ use crate::shell::{self, cargo};
 
 type Suite = fn() -> Result<()>;
 
-const SUITES: &[(&str, Suite)] =
-    &[("postgres", postgres), ("schools", schools), ("ranges", ranges), ("console", console)];
+const SUITES: &[(&str, Suite)] = &[
+    ("postgres", postgres),
+    ("schools", schools),
+    ("ranges", ranges),
+    ("console", console),
+    ("gateway", gateway),
+];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     let chosen: Vec<_> =
@@ -40,6 +45,11 @@ fn ranges() -> Result<()> {
 fn console() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("console", "").envs([inputs::schemathesis()?]))
+}
+
+fn gateway() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(&mut ignored("gateway", ""))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

@@ -14,7 +14,7 @@ const LAYERS: &[&[&str]] = &[
     &["export", "import"],
     &["operations", "web"],
     &["console", "gateway"],
-    &["admin-server", "exporter", "resolver-server"],
+    &["admin-server", "exporter", "resolver-server", "examples"],
     &["testing"],
     &["tests", "xtask"],
 ];
@@ -49,15 +49,8 @@ fn layer_faults(package: &str, uses: &[String]) -> Vec<String> {
         |name: &str| LAYERS.iter().position(|l| l.contains(&name.trim_start_matches("sitepass-")));
     let Some(own) = layer(package) else { return vec![format!("{package} is in no layer")] };
     let ours = uses.iter().filter(|used| used.starts_with("sitepass-"));
-    let faults = ours.filter_map(|used| {
-        if used == "sitepass-persistence" && package.ends_with("-gateway") {
-            Some(format!("{package} must decide without the registry"))
-        } else {
-            layer(used)
-                .is_none_or(|theirs| theirs >= own)
-                .then(|| format!("{package} must not use {used}"))
-        }
-    });
+    let faults = ours.filter(|used| layer(used).is_none_or(|theirs| theirs >= own));
+    let faults = faults.map(|used| format!("{package} must not use {used}"));
     let has_sql = uses.iter().any(|used| used == "diesel");
     let may_have_sql = ["sitepass-persistence", "sitepass-testing"].contains(&package);
     faults

@@ -1,7 +1,8 @@
 //! `demo`: makes up an estate, exports it, and serves the console and sample products behind the gateway.
 
 mod estate;
-mod product;
+mod pretence;
+mod site;
 
 use std::fs;
 use std::io::{self, Write};
@@ -10,16 +11,20 @@ use std::time::SystemTime;
 
 use actix_web::web::{Data, ServiceConfig};
 use anyhow::ensure;
-use sitepass_console::{Console, accounts};
+use sitepass_console::accounts;
 use sitepass_domain::{StaffRole, UserName};
-use sitepass_gateway::Gateway;
+use sitepass_gateway::{Follower, Gateway, Setup, Source};
 use sitepass_installation::{Installation, Place};
-use sitepass_resolver::Snapshot;
+use sitepass_web::Proxies;
 
-use crate::serve::{Server, listen};
+use crate::serve::Server;
 
 /// A file that marks a data folder as the demo's own.
 const MARK: &str = "demo";
+
+/// How the made-up publisher rewords the gateway's pages.
+const WORDS: &str =
+    "publisher = \"Sitepass demo\"\nhelp = \"Back to the demo\"\nhelp_url = \"/demo\"\n";
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -32,7 +37,7 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
     let scratch = tempfile::Builder::new().prefix("sitepass-demo-").tempdir()?;
     place.data_dir.get_or_insert_with(|| scratch.path().to_owned());
     let installation = Installation::at(place)?;
-    let server = Server::open(&installation, Vec::new(), true)?;
+    let server = Server::open(&installation, Proxies::default(), true)?;
     let registry = &server.registry;
     let mark = installation.folder().join(MARK);
     if registry.read(|reading| reading.revision())? == 0 {
@@ -44,6 +49,8 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
         "the registry holds real data; run the demo without --data-dir and --database-url"
     );
 
+    fs::write(installation.subfolder("pages")?.join("words.toml"), WORDS)?;
+
     let (author, rng) = (crate::author("demo"), &mut rand::rng());
     let (name, password): (UserName, _) =
         ("demo".parse()?, accounts::new_secret(rng)[..16].to_owned());
@@ -51,20 +58,30 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
         accounts::invite(writing, name.clone(), StaffRole::Administrator, author.at, rng)?;
         accounts::set_password(writing, &name, &password, None, rng)
     })?;
-    server.publish()?;
+    let published = server.publish()?;
+    let folder = installation.folder().to_owned();
+    let (follower, snapshot) =
+        Follower::start(Source::new(server.folder.clone(), None)?, None, &installation)?;
     // Only programs on this machine can claim an address, which lets `curl` try any of them.
-    let this_machine = ["127.0.0.1", "::1"].into_iter().flat_map(str::parse).collect();
-    let gateway = Gateway::new(Snapshot::open(&server.folder)?, this_machine, SystemTime::now);
-    Gateway::follow(&gateway);
-    let (console, pages) = (server.console.clone(), Data::new(product::Pages::new()?));
-    server.keep_publishing();
+    let trusted = ["127.0.0.1", "::1"].into_iter().flat_map(str::parse).collect();
+    let proxies = Proxies { trusted, ..Proxies::default() };
+    let setup = Setup {
+        installation,
+        proxies,
+        clock: Box::new(SystemTime::now),
+        rng: || Box::new(rand::rng()),
+    };
+    let gateway = Gateway::new(snapshot, setup)?;
+    follower.run(&gateway);
+    let (console_routes, pages) = (server.routes(), Data::new(site::Pages::new()?));
+    server.keep_publishing(Some(published));
 
     let routes = move |config: &mut ServiceConfig| {
         Gateway::routes(&gateway, config);
-        product::routes(&pages, config);
-        Console::routes(&console, config);
+        site::routes(&pages, config);
+        console_routes(config);
     };
-    listen(&options.listen, routes, |address| {
+    sitepass_web::serve(&options.listen, None, routes, |address| {
         Ok(writeln!(
             io::stdout(),
             "Staff console:    http://{address}/\n  \
@@ -74,7 +91,8 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
              Ask the gateway yourself:\n  \
              curl -i -H 'X-Forwarded-For: 192.0.2.20' 'http://{address}/auth?product=atlas'\n\n\
              Its data is in {}. Press Ctrl-C to stop.",
-            installation.folder().display()
+            folder.display()
         )?)
     })
+    .map(|()| ExitCode::SUCCESS)
 }

@@ -1,6 +1,7 @@
 //! The `sitepass-admin` command.
 
 mod demo;
+mod feed;
 mod import;
 mod serve;
 mod staff;
@@ -30,6 +31,8 @@ enum Command {
     Demo(demo::Options),
     /// Run the staff console and API
     Serve(serve::Options),
+    /// Print the lines of sitepass.toml with which a gateway follows this server
+    GatewaySettings,
     /// Invite staff, and make API tokens
     #[command(subcommand)]
     Staff(staff::Command),
@@ -47,6 +50,7 @@ fn main() -> ExitCode {
     sitepass_installation::run(|| match command {
         Command::Demo(options) => demo::run(options, place),
         Command::Serve(options) => serve::run(options, place),
+        Command::GatewaySettings => serve::print_gateway_settings(place),
         Command::Staff(command) => staff::run(command, place),
         Command::Import(options) => import::run(options, place),
         Command::Dump { folder } => dump(&folder, place),

@@ -1,39 +1,41 @@
 //! `serve`: runs the console, and publishes an export after each change.
 
 use std::io::{self, Write};
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, SystemTime};
 
 use actix_web::web::{Data, ServiceConfig};
-use actix_web::{App, HttpServer, rt};
-use anyhow::Context;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::StaffRole;
 use sitepass_export::{SigningKey, export, report};
-use sitepass_installation::{Installation, Place};
+use sitepass_installation::{Installation, Place, with_causes};
 use sitepass_persistence::Registry;
-use sitepass_web::TrustedProxy;
+use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
+
+use crate::feed::{self, Feed};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// The address and port to listen on
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
     listen: String,
-    /// A web server in front whose X-Forwarded-For is believed; repeat it for more
+    /// A web server in front whose forwarded address is believed; repeat it for more
     #[arg(long, value_name = "CIDR")]
     trusted_proxy: Vec<TrustedProxy>,
+    /// The header that it writes: x-forwarded-for or forwarded
+    #[arg(long, value_name = "NAME", default_value = "x-forwarded-for")]
+    forwarded_header: ForwardedHeader,
 }
 
 pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
-    let server = Server::open(&Installation::at(place)?, options.trusted_proxy, false)?;
-    let (registry, console) = (server.registry.clone(), server.console.clone());
-    server.keep_publishing();
-    listen(
-        &options.listen,
-        move |config| Console::routes(&console, config),
+    let proxies = Proxies { trusted: options.trusted_proxy, header: options.forwarded_header };
+    let server = Server::open(&Installation::at(place)?, proxies, false)?;
+    let (registry, routes) = (server.registry.clone(), server.routes());
+    server.keep_publishing(None);
+    sitepass_web::serve(&options.listen, None, routes,
         |address| {
             writeln!(io::stdout(), "Sitepass console: http://{address}/")?;
             if let Some(path) = first_invitation(&registry)? {
@@ -44,7 +46,7 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
             }
             Ok(())
         },
-    )
+    ).map(|()| ExitCode::SUCCESS)
 }
 
 /// The path of a link that makes the first administrator, if one is needed.
@@ -60,28 +62,19 @@ fn first_invitation(registry: &Registry) -> anyhow::Result<Option<String>> {
     })
 }
 
-/// Serves `routes` until it is stopped, once `announce` has told of its address.
-pub(crate) fn listen(
-    address: &str,
-    routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
-    announce: impl FnOnce(SocketAddr) -> anyhow::Result<()>,
-) -> anyhow::Result<ExitCode> {
-    rt::System::new().block_on(async {
-        let server = HttpServer::new(move || App::new().configure(&routes))
-            .shutdown_timeout(2)
-            .bind(address);
-        let server = server
-            .with_context(|| format!("cannot listen on {address}; choose another with --listen"))?;
-        announce(*server.addrs().first().context("--listen names no address")?)?;
-        server.run().await?;
-        Ok(ExitCode::SUCCESS)
-    })
+pub(crate) fn print_gateway_settings(place: Place) -> anyhow::Result<ExitCode> {
+    let (installation, rng) = (Installation::at(place)?, &mut rand::rng());
+    let key = SigningKey::from_seed(&installation.signing_seed(rng)?).public_key();
+    let token = installation.snapshot_token(rng)?;
+    writeln!(io::stdout(), "[gateway]\npublic_key = \"{key}\"\nsnapshot_token = \"{token}\"")?;
+    Ok(ExitCode::SUCCESS)
 }
 
 /// A console, and the folder that it publishes in.
 pub(crate) struct Server {
     pub(crate) registry: Registry,
-    pub(crate) console: Data<Console>,
+    console: Data<Console>,
+    feed: Data<Feed>,
     pub(crate) folder: PathBuf,
     key: SigningKey,
 }
@@ -89,20 +82,25 @@ pub(crate) struct Server {
 impl Server {
     pub(crate) fn open(
         installation: &Installation,
-        trusted_proxies: Vec<TrustedProxy>,
+        proxies: Proxies,
         is_demo: bool,
     ) -> anyhow::Result<Self> {
         let registry = Registry::open(&installation.database_url()?)?;
         let console = Console::new(Setup {
             registry: registry.clone(),
             key: installation.console_key(&mut rand::rng())?,
-            trusted_proxies,
+            proxies,
             is_demo,
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),
         })?;
         let key = SigningKey::from_seed(&installation.signing_seed(&mut rand::rng())?);
-        Ok(Self { registry, console, folder: installation.folder().join("export"), key })
+        let folder = installation.folder().join("export");
+        let feed = Data::new(Feed {
+            folder: folder.clone(),
+            token: installation.snapshot_token(&mut rand::rng())?,
+        });
+        Ok(Self { registry, console, feed, folder, key })
     }
 
     /// Exports the registry, and gives the revision that was exported.
@@ -112,13 +110,37 @@ impl Server {
         Ok(summary.revision.cast_signed())
     }
 
-    /// Publishes each new revision, whoever made it, on a thread of its own.
-    pub(crate) fn keep_publishing(self) {
+    /// Adds the console's routes, and those from which gateways fetch exports.
+    pub(crate) fn routes(&self) -> impl Fn(&mut ServiceConfig) + Clone + use<> {
+        let (console, feed) = (self.console.clone(), self.feed.clone());
+        move |config| {
+            feed::routes(&feed, config);
+            Console::routes(&console, config);
+        }
+    }
+
+    /// Publishes each new revision, whoever made it, and then finds its conflicts. Each has a
+    /// thread of its own, as a suspension must not wait for the conflicts of the change before.
+    pub(crate) fn keep_publishing(self, mut published: Option<i64>) {
+        let console = self.console.clone();
+        let (done, publications) = mpsc::channel();
         thread::spawn(move || {
-            let mut published = None;
+            loop {
+                // Conflicts also change with the date.
+                let _ = publications.recv_timeout(Duration::from_secs(60));
+                publications.try_iter().for_each(drop);
+                if let Err(why) = console.refresh_conflicts() {
+                    tracing::error!("cannot look for conflicts: {}", with_causes(&why));
+                }
+            }
+        });
+        thread::spawn(move || {
             loop {
                 let pause = match self.catch_up(&mut published) {
-                    Ok(()) => Duration::from_millis(250),
+                    Ok(is_new) => {
+                        let _ = is_new.then(|| done.send(()));
+                        Duration::from_millis(100)
+                    }
                     Err(why) => {
                         tracing::error!("cannot publish an export: {why:#}");
                         Duration::from_secs(10)
@@ -129,12 +151,11 @@ impl Server {
         });
     }
 
-    fn catch_up(&self, published: &mut Option<i64>) -> anyhow::Result<()> {
-        if *published != Some(self.registry.read(|reading| reading.revision())?) {
+    fn catch_up(&self, published: &mut Option<i64>) -> anyhow::Result<bool> {
+        let is_new = *published != Some(self.registry.read(|reading| reading.revision())?);
+        if is_new {
             *published = Some(self.publish()?);
-            return Ok(());
         }
-        // Only when there is nothing to publish, as a suspension must not wait for this.
-        Ok(self.console.refresh_conflicts()?)
+        Ok(is_new)
     }
 }

@@ -48,8 +48,8 @@ impl Incoming {
         cookies.find(|cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned())
     }
 
-    pub(crate) fn body(&self) -> Result<&[u8], Problem> {
-        self.body.as_deref().ok_or_else(|| {
+    pub(crate) fn body(&self) -> Result<&Bytes, Problem> {
+        self.body.as_ref().ok_or_else(|| {
             Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "the request is larger than 4 MiB")
         })
     }
@@ -133,11 +133,8 @@ impl Problem {
     }
 
     /// Logs a fault of ours with all its causes, and tells the caller none of them.
-    pub(crate) fn internal(error: &dyn Error) -> Self {
-        let causes: Vec<_> = std::iter::successors(Some(error), |&error| error.source())
-            .map(ToString::to_string)
-            .collect();
-        tracing::error!("{}", causes.join(": "));
+    pub(crate) fn internal(error: &(dyn Error + 'static)) -> Self {
+        tracing::error!("{}", sitepass_installation::with_causes(error));
         Self::new(
             StatusCode::INTERNAL_SERVER_ERROR,
             "something failed on the server, and nothing was changed; its log has the cause",
@@ -196,7 +193,7 @@ pub(crate) async fn serve(
         query: request.query_string().to_owned(),
         headers: request.headers().clone(),
         body,
-        address: sitepass_web::client_address(&request, &console.setup.trusted_proxies),
+        address: console.setup.proxies.client_address(&request),
         origin: format!("{}://{}", connection.scheme(), connection.host()),
     };
     let worker = console.clone();

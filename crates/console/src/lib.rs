@@ -8,6 +8,7 @@
 mod api;
 mod auth;
 mod conflicts;
+mod form_data;
 mod http;
 mod monitoring;
 mod openapi;
@@ -24,7 +25,7 @@ use chrono::{DateTime, Utc};
 use handlebars::Handlebars;
 use rand::CryptoRng;
 use sitepass_persistence::Registry;
-use sitepass_web::TrustedProxy;
+use sitepass_web::Proxies;
 
 pub use auth::accounts;
 pub use route::{Access, RouteSummary};
@@ -35,8 +36,8 @@ pub struct Setup {
     pub registry: Registry,
     /// The secret from which form tokens and TOTP secrets are derived.
     pub key: [u8; 32],
-    /// The peers whose forwarded address is believed.
-    pub trusted_proxies: Vec<TrustedProxy>,
+    /// The proxies in front of it.
+    pub proxies: Proxies,
     /// Whether it is part of the demo, whose sample products it then links to.
     pub is_demo: bool,
     /// The time.

@@ -89,11 +89,7 @@ fn try_answer(
         }
     }
     let is_post = incoming.method == Method::POST;
-    let input = form::read(
-        if is_post { incoming.body()? } else { incoming.query.as_bytes() },
-        route,
-        is_post,
-    )?;
+    let input = form::read(incoming.form()?, route, is_post)?;
     // Hashes are compared, so that the time taken tells nothing of the token.
     let is_ours = !cookie.is_empty()
         && hash_of(input.get("form_token")) == hash_of(&form_token(console, &cookie));

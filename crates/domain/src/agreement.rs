@@ -4,8 +4,8 @@ pub(crate) mod lineage;
 pub(crate) mod term;
 
 use crate::{
-    AgreementId, BusinessAgreementId, CustomerId, Field, FieldType, Key, Kind, Line, Note, Reader,
-    Record, Reference, TimeZone, Values,
+    AgreementId, BusinessAgreementId, CustomerId, Field, FieldType, Key, Kind, Line, Moment, Note,
+    Reader, Record, Reference, TimeZone, Values,
 };
 
 /// A contract, which may be delivered through several [`Agreement`]s. It grants nothing itself.
@@ -63,6 +63,8 @@ pub struct Agreement {
     pub suspended: bool,
     /// Whether it is out of use: kept for the record, but unlisted and granting nothing.
     pub retired: bool,
+    /// Remote accounts and roaming browsers from this time or earlier count for nothing.
+    pub remote_revoked_at: Option<Moment>,
     /// Staff's notes.
     pub note: Option<Note>,
 }
@@ -78,6 +80,7 @@ impl Record for Agreement {
         Field::text("sales_rep"),
         Field::new("suspended", FieldType::Flag),
         Field::new("retired", FieldType::Flag),
+        Field::text("remote_revoked_at"),
         Field::note(),
     ];
 
@@ -94,6 +97,7 @@ impl Record for Agreement {
             sales_rep: fields.optional("sales_rep"),
             suspended: fields.flag("suspended"),
             retired: fields.flag("retired"),
+            remote_revoked_at: fields.optional("remote_revoked_at"),
             note: fields.optional("note"),
             id: id?,
             payer: payer?,
@@ -110,6 +114,7 @@ impl Record for Agreement {
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("suspended", self.suspended)
             .with_flag("retired", self.retired)
+            .with_optional("remote_revoked_at", self.remote_revoked_at)
             .with_optional("note", self.note.as_ref())
     }
 

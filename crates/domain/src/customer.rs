@@ -1,8 +1,8 @@
 //! Customers, which may pay, receive and be parents, and the locations within them.
 
 use crate::{
-    AggregationCode, CustomerId, Field, FieldType, Key, Kind, Line, LocationName, Note, Reader,
-    Record, Reference, Values,
+    AggregationCode, CustomerId, Field, FieldType, Key, Kind, Line, LocationName, Moment, Note,
+    Reader, Record, Reference, Values,
 };
 
 /// An institution. Whether it is a payer, a recipient site or a parent follows from what names it.
@@ -26,6 +26,8 @@ pub struct Customer {
     pub suspended: bool,
     /// Whether it is out of use: kept for the record, but unlisted and never recognised.
     pub retired: bool,
+    /// Remote accounts and roaming browsers from this time or earlier count for nothing.
+    pub remote_revoked_at: Option<Moment>,
     /// Staff's notes.
     pub note: Option<Note>,
 }
@@ -42,6 +44,7 @@ impl Record for Customer {
         Field::text("sales_rep"),
         Field::new("suspended", FieldType::Flag),
         Field::new("retired", FieldType::Flag),
+        Field::text("remote_revoked_at"),
         Field::note(),
     ];
 
@@ -59,6 +62,7 @@ impl Record for Customer {
             sales_rep: fields.optional("sales_rep"),
             suspended: fields.flag("suspended"),
             retired: fields.flag("retired"),
+            remote_revoked_at: fields.optional("remote_revoked_at"),
             note: fields.optional("note"),
             id: id?,
             name: name?,
@@ -76,6 +80,7 @@ impl Record for Customer {
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("suspended", self.suspended)
             .with_flag("retired", self.retired)
+            .with_optional("remote_revoked_at", self.remote_revoked_at)
             .with_optional("note", self.note.as_ref())
     }
 

@@ -1,16 +1,21 @@
 //! Methods: the ways in which a site's visitors are recognised.
 
+pub(crate) mod card;
 pub(crate) mod password;
 pub(crate) mod referrer;
 
 use std::fmt;
 
+use rand_core::CryptoRng;
+
 use crate::choice::choice;
 use crate::{
-    AgreementId, Entries, Field, FieldError, FieldType, Invalid, IpRange, Key, Kind, Line,
-    MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference, ReferrerPattern, Site,
-    UserName, Values, quoted,
+    AgreementId, CardList, CardRule, Entries, Field, FieldError, FieldType, Invalid, IpRange, Key,
+    Kind, Line, MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference,
+    ReferrerPattern, Site, UserName, Values, quoted,
 };
+
+const NO_SECRET: &str = "only a password or a list of cards has a secret";
 
 /// One way of recognising an owner's visitors. Stored once, however many agreements a site is on.
 #[derive(Debug, Clone, PartialEq)]
@@ -90,7 +95,7 @@ impl MethodKind {
     }
 
     /// Whether its value is a user name, with a password as its secret.
-    pub fn has_secret(self) -> bool {
+    pub fn is_password(self) -> bool {
         matches!(self, Self::Password | Self::CookiePassword)
     }
 
@@ -98,7 +103,8 @@ impl MethodKind {
     fn canonical(self, value: &str) -> Result<String, Invalid> {
         Ok(match self {
             Self::Referrer | Self::RemoteSetup => value.parse::<ReferrerPattern>()?.to_string(),
-            _ if self.has_secret() => value.parse::<UserName>()?.to_string(),
+            Self::Card => value.parse::<CardRule>()?.to_string(),
+            _ if self.is_password() => value.parse::<UserName>()?.to_string(),
             _ => value.to_owned(),
         })
     }
@@ -119,8 +125,8 @@ pub enum Proof {
     CookiePassword(UserName, PasswordHash),
     /// A remote account, whose set-up page a link from this page only opens.
     RemoteSetup(ReferrerPattern),
-    /// A library card.
-    Card(Line),
+    /// A library card that fits this rule, and is on this list if the rule has one.
+    Card(CardRule, Option<CardList>),
     /// A sign-in at a SAML identity provider.
     Saml(Line),
     /// A sign-in at an OpenID Connect provider.
@@ -137,7 +143,7 @@ impl Proof {
             Self::Password(..) => MethodKind::Password,
             Self::CookiePassword(..) => MethodKind::CookiePassword,
             Self::RemoteSetup(_) => MethodKind::RemoteSetup,
-            Self::Card(_) => MethodKind::Card,
+            Self::Card(..) => MethodKind::Card,
             Self::Saml(_) => MethodKind::Saml,
             Self::Oidc(_) => MethodKind::Oidc,
         }
@@ -151,33 +157,35 @@ impl Proof {
         }
     }
 
-    /// Its password's hash, if it has one.
-    pub fn secret(&self) -> Option<&PasswordHash> {
+    /// Its password or its card numbers, as they are hashed.
+    pub fn secret(&self) -> Option<&str> {
         match self {
-            Self::Password(_, hash) | Self::CookiePassword(_, hash) => Some(hash),
+            Self::Password(_, hash) | Self::CookiePassword(_, hash) => Some(hash.as_str()),
+            Self::Card(_, list) => list.as_ref().map(CardList::as_str),
             _ => None,
         }
     }
 
     fn read(fields: &mut Reader<'_>) -> Option<Self> {
         let kind: MethodKind = fields.required("kind")?;
-        let secret = if kind.has_secret() {
-            fields.required("secret")
-        } else {
-            fields.ensure(!fields.has("secret"), "secret", "only passwords have a secret");
-            None
-        };
-        Some(match kind {
+        let secret = kind.is_password().then(|| fields.required("secret")).flatten();
+        let proof = match kind {
             MethodKind::Ip => Self::Ip(fields.required("value")?),
             MethodKind::IpExclude => Self::IpExclude(fields.required("value")?),
             MethodKind::Referrer => Self::Referrer(fields.required("value")?),
             MethodKind::Password => Self::Password(fields.required("value")?, secret?),
             MethodKind::CookiePassword => Self::CookiePassword(fields.required("value")?, secret?),
             MethodKind::RemoteSetup => Self::RemoteSetup(fields.required("value")?),
-            MethodKind::Card => Self::Card(fields.required("value")?),
+            MethodKind::Card => {
+                let rule: CardRule = fields.required("value")?;
+                let list = if rule.is_listed() { Some(fields.required("secret")?) } else { None };
+                Self::Card(rule, list)
+            }
             MethodKind::Saml => Self::Saml(fields.required("value")?),
             MethodKind::Oidc => Self::Oidc(fields.required("value")?),
-        })
+        };
+        fields.ensure(proof.secret().is_some() || !fields.has("secret"), "secret", NO_SECRET);
+        Some(proof)
     }
 }
 
@@ -187,7 +195,8 @@ impl fmt::Display for Proof {
             Self::Ip(range) | Self::IpExclude(range) => range.fmt(f),
             Self::Referrer(page) | Self::RemoteSetup(page) => page.fmt(f),
             Self::Password(name, _) | Self::CookiePassword(name, _) => name.fmt(f),
-            Self::Card(value) | Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
+            Self::Card(rule, _) => rule.fmt(f),
+            Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
         }
     }
 }
@@ -241,7 +250,7 @@ impl Record for Method {
             .with("agreement_id", agreement)
             .with("kind", self.proof.kind())
             .with("value", &self.proof)
-            .with_optional("secret", self.proof.secret().map(PasswordHash::as_str))
+            .with_optional("secret", self.proof.secret())
             .with_optional("proxy_network", self.proxy_network.as_ref())
             .with_optional("as_typed", self.as_typed.as_ref())
             .with_optional("note", self.note.as_ref())
@@ -256,6 +265,20 @@ impl Record for Method {
             references.push(Reference::to("proxy_network", Kind::ProxyRange, &[network.as_str()]));
         }
         references
+    }
+
+    fn hash_secret(
+        entered: &str,
+        values: &Values,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<String, Invalid> {
+        let stored = values.get("secret");
+        if values.get("kind") != MethodKind::Card.as_str() {
+            return Ok(PasswordHash::accept(entered, stored.parse().ok(), rng)?.as_str().into());
+        }
+        let rule = values.get("value").parse().ok().filter(CardRule::is_listed);
+        let rule = rule.ok_or(Invalid::new(NO_SECRET))?;
+        Ok(CardList::accept(entered, &rule, stored.parse().ok(), rng)?.as_str().into())
     }
 
     fn interpret(

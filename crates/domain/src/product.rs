@@ -148,6 +148,10 @@ impl RequestedUrl {
             match segment {
                 b"" | b"." => {}
                 b".." => drop(segments.pop()),
+                // Some servers take `..;` and `..\` for `..`, and others do not.
+                _ if segment.split(|byte| b";\\".contains(byte)).any(|piece| piece == b"..") => {
+                    return None;
+                }
                 _ => segments.push(segment.to_vec()),
             }
         }

@@ -9,8 +9,10 @@ pub(crate) mod values;
 
 use std::fmt;
 
+use rand_core::CryptoRng;
+
 use crate::choice::choice;
-use crate::{Entries, Field, FieldError, MultiOctet, Reader, Values, quoted};
+use crate::{Entries, Field, FieldError, Invalid, MultiOctet, Reader, Values, quoted};
 
 /// Something that the registry stores.
 pub trait Record: Clone + PartialEq + fmt::Debug + Send + Sync + 'static {
@@ -37,6 +39,16 @@ pub trait Record: Clone + PartialEq + fmt::Debug + Send + Sync + 'static {
     /// their canonical spelling.
     fn interpret(entered: Values, _multi_octet: Option<MultiOctet>) -> Result<Entries, FieldError> {
         Ok(entered.into())
+    }
+
+    /// What is stored for a secret as it was entered. `values` has the fields before it, and the
+    /// secret that is stored now.
+    fn hash_secret(
+        _entered: &str,
+        _values: &Values,
+        _rng: &mut dyn CryptoRng,
+    ) -> Result<String, Invalid> {
+        Err(Invalid::new("it has no secret"))
     }
 
     /// Builds it from `values`, or lists all that is wrong with them.

@@ -6,7 +6,7 @@ mod owners;
 
 use std::collections::BTreeMap;
 
-use sitepass_domain::{Estate, Method, Owner, PasswordHash, ProductCode, ProxyName};
+use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName};
 use sitepass_resolver::format::{MethodRow, NONE, PreferenceRow, ProductRow, Span, Tables};
 
 use crate::Error;
@@ -90,7 +90,7 @@ fn add_methods(placed: &[Placed<'_>], tables: &mut Tables) {
         })
         .collect();
     for ((kind, value, owner), placed) in sorted {
-        let secret = placed.method.proof.secret().map_or("", PasswordHash::as_str);
+        let secret = placed.method.proof.secret().unwrap_or_default();
         let [kind, value, secret] = [kind, &value, secret].map(|p| add_text(&mut tables.text, p));
         tables.methods.push(MethodRow { kind, value, secret, owner, network: placed.network });
     }

@@ -12,14 +12,14 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("products", "code name url_prefixes retired", "business_unit sales_rep"),
     (
         "customers",
-        "id name suspended retired",
+        "id name suspended retired remote_revoked_at",
         "type parent_id aggregation_codes region sales_rep note",
     ),
     ("locations", "", "customer_id name note"),
     ("business_agreements", "", "id name note"),
     (
         "agreements",
-        "id time_zone suspended retired",
+        "id time_zone suspended retired remote_revoked_at",
         "name payer_id business_agreement_id sales_rep note",
     ),
     (
@@ -53,9 +53,9 @@ const DERIVED: [&str; 2] = ["record_key", "sort_name"];
 const SAMPLE: &str = "
     products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, sales_rep=r>s
     products code=other, name=Other
-    customers id=c>d, name=C>D, suspended=>true, retired=>true, type=t>u, parent_id=>e, aggregation_codes=a>b, region=r>s, sales_rep=r>s, note=n>o
+    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, region=r>s, sales_rep=r>s, note=n>o
     customers id=e, name=E
-    agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
+    agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
     terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, kind=paid>trial, sales_rep=r>s
     terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2

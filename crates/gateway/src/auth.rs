@@ -2,16 +2,15 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::net::IpAddr;
 
-use actix_web::http::StatusCode;
-use actix_web::http::header::{CACHE_CONTROL, HeaderName, HeaderValue, REFERER};
+use actix_web::http::header::{CACHE_CONTROL, HeaderName, HeaderValue, SET_COOKIE};
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use sitepass_resolver::{Current, Decision, Reason, Snapshot, Visit};
+use sitepass_resolver::Decision;
 
-use crate::{Gateway, requested_product};
+use crate::admission::status;
+use crate::{Gateway, requested};
 
 const REASON: HeaderName = HeaderName::from_static("x-sitepass-reason");
 const CUSTOMER: HeaderName = HeaderName::from_static("x-sitepass-customer");
@@ -21,65 +20,54 @@ const PREFERENCES: HeaderName = HeaderName::from_static("x-sitepass-preferences"
 /// What is percent-encoded in an id, besides all that is not ASCII.
 const ENCODED: &AsciiSet = &CONTROLS.add(b'%');
 
-impl Gateway {
-    /// The snapshot in use.
-    pub fn snapshot(&self) -> Current {
-        self.resolver.current()
-    }
-
-    /// The visitor's address, as far as the trusted proxies vouch for it.
-    pub fn client_address(&self, request: &HttpRequest) -> Option<IpAddr> {
-        sitepass_web::client_address(request, &self.trusted_proxies)
-    }
-
-    /// Decides, and counts, the visit that `request` makes from `address`.
-    pub fn decide<'a>(
-        &self,
-        snapshot: &'a Snapshot,
-        product: &str,
-        address: Option<IpAddr>,
-        request: &HttpRequest,
-    ) -> Decision<'a> {
-        let now = (self.clock)();
-        let visit =
-            address.map_or_else(|| Visit::without_address(now), |from| Visit::new(from, now));
-        let referrer =
-            request.headers().get(REFERER).and_then(|url| str::from_utf8(url.as_bytes()).ok());
-        let decision =
-            snapshot.decide(product, &referrer.map_or(visit, |url| visit.with_referrer(url)));
-        self.metrics.count(decision.reason());
-        decision
-    }
-
-    /// 204 for a grant, 401 where signing in might help, and otherwise 403.
-    pub fn status(decision: &Decision<'_>) -> StatusCode {
-        match decision.reason() {
-            Reason::Granted => StatusCode::NO_CONTENT,
-            Reason::UnknownProduct => StatusCode::FORBIDDEN,
-            _ if decision.is_identified() => StatusCode::FORBIDDEN,
-            _ => StatusCode::UNAUTHORIZED,
-        }
-    }
+pub(crate) fn add_reason(decision: &Decision<'_>, response: &mut HttpResponse) {
+    response.headers_mut().insert(REASON, HeaderValue::from_static(decision.reason().as_str()));
 }
 
 pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> HttpResponse {
-    let snapshot = gateway.snapshot();
+    if has_made_up_header(&request) {
+        return HttpResponse::Forbidden().insert_header((REASON, "invalid_request")).finish();
+    }
+    let (snapshot, mut visitor) = (gateway.snapshot(), gateway.visitor(&request));
     // No product has a blank code.
-    let product = requested_product::find(&request, &snapshot).unwrap_or_default();
-    let decision = gateway.decide(&snapshot, &product, gateway.client_address(&request), &request);
+    let product = requested::product(&request, &snapshot).unwrap_or_default();
+    let decision = Gateway::admit(&gateway, &snapshot, &product, &mut visitor).await;
+    gateway.metrics.count(decision.reason());
+    let wants_page =
+        request.query_string().split('&').any(|pair| pair.split('=').next() == Some("page"));
+    if wants_page && !decision.is_allowed() {
+        return Gateway::denial_page(
+            &gateway,
+            &request,
+            visitor,
+            &decision,
+            requested::url(&request),
+        );
+    }
 
-    let mut response = HttpResponse::new(Gateway::status(&decision));
+    let mut response = HttpResponse::new(status(&decision));
+    add_reason(&decision, &mut response);
     let headers = response.headers_mut();
-    headers.insert(REASON, HeaderValue::from_static(decision.reason().as_str()));
     headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    // Web servers pass on only one. Any other is still due at the next request.
+    let cookie = gateway.set_cookies(&visitor, || requested::is_https(&request)).next();
+    if let Some(cookie) = cookie.and_then(|cookie| cookie.try_into().ok()) {
+        headers.insert(SET_COOKIE, cookie);
+    }
     if decision.is_allowed() {
         let ids = [
             (CUSTOMER, decision.customer()),
             (LOCATION, decision.location()),
             (AGREEMENT, decision.agreement()),
         ];
-        let ids =
-            ids.map(|(name, id)| (name, id.map(|id| Cow::from(utf8_percent_encode(id, ENCODED)))));
+        // For a header that is absent, Caddy 2.6 gives the product the text of a placeholder.
+        let ids = ids.map(|(name, id)| {
+            (
+                name,
+                id.or(wants_page.then_some(""))
+                    .map(|id| Cow::from(utf8_percent_encode(id, ENCODED))),
+            )
+        });
         for (name, text) in
             ids.into_iter().chain([(PREFERENCES, Some(preferences(&decision).into()))])
         {
@@ -89,6 +77,13 @@ pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> Http
         }
     }
     response
+}
+
+/// Whether the visitor made up a header like ours. nginx can replace only those that it knows of.
+fn has_made_up_header(request: &HttpRequest) -> bool {
+    let mut like_ours =
+        request.headers().keys().filter(|name| name.as_str().starts_with("x-sitepass-"));
+    like_ours.any(|name| ![REASON, CUSTOMER, LOCATION, AGREEMENT, PREFERENCES].contains(name))
 }
 
 /// The preferences as a JSON object, in ASCII so that every web server passes it on unchanged.

@@ -1,45 +1,143 @@
-//! Keeps a gateway on the latest good export in its folder.
+//! Keeps a gateway on the latest good export, and keeps a copy of that for its next start.
 
-use std::error::Error;
-use std::sync::Arc;
-use std::thread;
-use std::time::Duration;
+mod kept;
+mod source;
+
+use std::path::Path;
+use std::time::{Duration, SystemTime};
 
 use actix_web::web::Data;
+use sitepass_installation::{Installation, with_causes};
+use sitepass_resolver::format::{self, Manifest};
+use sitepass_resolver::{PublicKey, Snapshot};
 
-use crate::Gateway;
+use kept::Kept;
+pub use source::Source;
 
-const PAUSE: Duration = Duration::from_millis(250);
+use crate::{Error, Gateway, seconds};
+
+const PAUSE: Duration = Duration::from_millis(200);
 /// Longer, as each try may read a large, damaged file.
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(1);
 
-impl Gateway {
-    /// Watches the snapshot's folder on a thread of its own, for as long as the gateway exists.
-    pub fn follow(gateway: &Data<Self>) {
-        let gateway = Arc::downgrade(&gateway.clone().into_inner());
-        thread::spawn(move || {
-            let mut failure = None;
-            while let Some(gateway) = gateway.upgrade() {
-                failure = gateway.refresh(failure);
-                drop(gateway);
-                thread::sleep(if failure.is_some() { PAUSE_AFTER_FAILURE } else { PAUSE });
+/// Follows the exports of one source.
+#[derive(Debug)]
+pub struct Follower {
+    source: Source,
+    pinned: Option<PublicKey>,
+    kept: Kept,
+    in_use: Option<Manifest>,
+    /// What was last logged as wrong, while it still is.
+    failure: Option<String>,
+}
+
+impl Follower {
+    /// Gives the source's export or, if that cannot be used, the last good one from it.
+    pub fn start(
+        source: Source,
+        pinned: Option<PublicKey>,
+        installation: &Installation,
+    ) -> Result<(Self, Snapshot), Error> {
+        if source.is_url() && pinned.is_none() {
+            let why = "a snapshot from a URL needs --public-key, which `sitepass-admin gateway-settings` prints";
+            return Err(Error::Source(why.into()));
+        }
+        let kept = Kept::open(installation, &source.to_string())?;
+        let in_use = Manifest::read(kept.folder(), pinned.as_ref()).ok();
+        let mut follower = Self { source, pinned, kept, in_use, failure: None };
+        let snapshot = match follower.fetch() {
+            Ok(Some(snapshot)) => snapshot,
+            Ok(None) => match follower.load_kept() {
+                Some(snapshot) => snapshot,
+                None => {
+                    follower.in_use = None;
+                    return follower
+                        .fetch()?
+                        .map(|snapshot| (follower, snapshot))
+                        .ok_or(Error::Source("there is no export".into()));
+                }
+            },
+            Err(why) => {
+                let Some(snapshot) = follower.load_kept() else { return Err(why) };
+                follower.note(&why);
+                snapshot
             }
-        });
+        };
+        Ok((follower, snapshot))
     }
 
-    /// Gives the failure, if there is one. It is logged unless it is the same as the `last`.
-    fn refresh(&self, last: Option<String>) -> Option<String> {
-        let outcome = self.resolver.refresh();
-        self.metrics.is_stale.set(outcome.is_err().into());
-        let revision = self.snapshot().revision();
-        if matches!(outcome, Ok(true)) {
-            tracing::info!(revision, "using a new export");
+    fn load_kept(&self) -> Option<Snapshot> {
+        let manifest = self.in_use.as_ref()?;
+        format::snapshot_of(manifest.read_tables(self.kept.folder()).ok()?, manifest.revision).ok()
+    }
+
+    /// The source's export, unless it is the one in use.
+    fn fetch(&mut self) -> Result<Option<Snapshot>, Error> {
+        let place = |name: &str| format!("{}/{name}", self.source);
+        let bytes = self.source.manifest()?;
+        let manifest =
+            Manifest::verify(&bytes, Path::new(&place(Manifest::FILE_NAME)), self.pinned.as_ref())?;
+        match &self.in_use {
+            Some(in_use) if *in_use == manifest => return Ok(None),
+            Some(in_use) => manifest
+                .may_follow(in_use)
+                .map_err(|why| Error::Refused(why, self.kept.folder().into()))?,
+            None => {}
         }
-        let error = outcome.err()?;
-        let failure = error.source().map_or(error.to_string(), |cause| format!("{error}: {cause}"));
-        if last.as_ref() != Some(&failure) {
-            tracing::warn!(revision, "keeping the last good export: {failure}");
+        let entry = manifest.snapshot()?;
+        let mut file = self.kept.copying(self.source.open(&entry.name)?);
+        let tables = entry.read_tables(&mut file, Path::new(&place(&entry.name)))?;
+        let snapshot = format::snapshot_of(tables, manifest.revision)?;
+        // A full disk must not hold back a suspension.
+        if let Err(why) = self.kept.keep(file, &entry.name, &bytes) {
+            tracing::warn!(
+                "cannot keep a copy of the export in {}: {why}",
+                self.kept.folder().display()
+            );
         }
-        Some(failure)
+        self.in_use = Some(manifest);
+        Ok(Some(snapshot))
+    }
+
+    fn note(&mut self, error: &Error) {
+        let failure = Some(with_causes(error));
+        if let Some(new) = failure.as_ref().filter(|_| failure != self.failure) {
+            let revision = self.in_use.as_ref().map(|manifest| manifest.revision);
+            tracing::warn!(revision, "keeping the last good export: {new}");
+        }
+        self.failure = failure;
+    }
+
+    /// Swaps in the source's export if it is new and good.
+    pub fn catch_up(&mut self, gateway: &Gateway) {
+        let (outcome, metrics) = (self.fetch(), &gateway.metrics);
+        metrics.is_stale.set(outcome.is_err().into());
+        match outcome {
+            Err(why) => return self.note(&why),
+            Ok(None) => {}
+            Ok(Some(snapshot)) => {
+                tracing::info!(revision = snapshot.revision(), "using a new export");
+                gateway.replace(snapshot);
+                metrics.accepted_at.set(gateway.now());
+            }
+        }
+        self.failure = None;
+        metrics.confirmed_at.set(gateway.now());
+    }
+
+    /// Follows the source, and [tends](Gateway::tend) the gateway, for as long as that exists.
+    pub fn run(mut self, gateway: &Data<Gateway>) {
+        let accepted = self.kept.since().map_or(gateway.now(), |since: SystemTime| seconds(since));
+        gateway.metrics.accepted_at.set(accepted);
+        gateway.metrics.confirmed_at.set(accepted);
+        self.catch_up(gateway);
+        Gateway::repeat(gateway, move |gateway| {
+            self.catch_up(gateway);
+            if self.failure.is_some() { PAUSE_AFTER_FAILURE } else { PAUSE }
+        });
+        Gateway::repeat(gateway, |gateway| {
+            gateway.tend();
+            Duration::from_secs(1)
+        });
     }
 }

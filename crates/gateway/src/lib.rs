@@ -1,38 +1,105 @@
-//! Answers a web server's question: may this visitor in?
+//! Answers a web server's question, "may this visitor in?", and signs in those who are not known.
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface. Its routes are.
 
+mod admission;
 mod auth;
+mod cookies;
+mod credentials;
+mod decide;
 mod following;
+mod guessing;
+mod keys;
 mod monitoring;
-mod requested_product;
+mod pages;
+mod question;
+mod requested;
+mod seats;
+mod upkeep;
+mod visitor;
 
+use std::fmt;
 use std::time::SystemTime;
 
 use actix_web::web::{self, Data, ServiceConfig};
-use sitepass_resolver::{Resolver, Snapshot};
+use arc_swap::ArcSwap;
+use rand_core::CryptoRng;
+use sitepass_installation::{GatewaySettings, Installation};
+use sitepass_persistence::runtime::Store;
+use sitepass_resolver::{Current, Resolver, Snapshot};
+use sitepass_web::Proxies;
 
-use monitoring::Metrics;
-pub use sitepass_web::TrustedProxy;
+pub use following::{Follower, Source};
+pub use keys::rotate_key;
+pub use pages::WORDS;
+pub use question::{Answer, Question};
+pub use visitor::Visitor;
+
+/// What a gateway is given by whoever runs it.
+pub struct Setup {
+    /// Its data folder and settings.
+    pub installation: Installation,
+    /// The proxies in front of it.
+    pub proxies: Proxies,
+    /// The time.
+    pub clock: Box<dyn Fn() -> SystemTime + Send + Sync>,
+    /// Randomness for keys, sessions and passwords.
+    pub rng: fn() -> Box<dyn CryptoRng>,
+}
+
+/// Why a gateway cannot start, or cannot use an export.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// Something in the data folder is wrong.
+    #[error(transparent)]
+    Installation(#[from] sitepass_installation::Error),
+    /// The runtime store's URL is wrong.
+    #[error("cannot use the runtime store")]
+    Store(#[from] sitepass_persistence::Error),
+    /// A built-in template is wrong.
+    #[error(transparent)]
+    Template(#[from] handlebars::TemplateError),
+    /// The export is bad.
+    #[error(transparent)]
+    Export(#[from] sitepass_resolver::Error),
+    /// The export is whole, but may not follow the one in use, which is kept in this folder.
+    #[error("{0}; to accept it, stop the gateway and remove {folder}", folder = .1.display())]
+    Refused(sitepass_resolver::Error, std::path::PathBuf),
+    /// The export cannot be had.
+    #[error("{0}")]
+    Source(String),
+}
 
 /// What all of a gateway's workers share.
-#[derive(Debug)]
 pub struct Gateway {
+    setup: Setup,
     resolver: Resolver,
-    trusted_proxies: Vec<TrustedProxy>,
-    clock: fn() -> SystemTime,
-    metrics: Metrics,
+    store: Store,
+    keys: ArcSwap<keys::KeyRing>,
+    sign_outs: upkeep::SignOuts,
+    leases: seats::Leases,
+    guesses: guessing::Guesses,
+    pages: pages::Pages,
+    metrics: monitoring::Metrics,
 }
 
 impl Gateway {
-    /// A gateway that decides by `snapshot`, at the time that `clock` gives.
-    pub fn new(
-        snapshot: Snapshot,
-        trusted_proxies: Vec<TrustedProxy>,
-        clock: fn() -> SystemTime,
-    ) -> Data<Self> {
-        let resolver = Resolver::new(snapshot);
-        Data::new(Self { resolver, trusted_proxies, clock, metrics: Metrics::new() })
+    /// A gateway that decides by `snapshot`. It does not need its runtime store to be up.
+    pub fn new(snapshot: Snapshot, setup: Setup) -> Result<Data<Self>, Error> {
+        let installation = &setup.installation;
+        let gateway = Self {
+            resolver: Resolver::new(snapshot),
+            store: Store::at(&installation.runtime_url()?)?,
+            keys: ArcSwap::from_pointee(keys::KeyRing::read(installation, &mut *(setup.rng)())?),
+            sign_outs: upkeep::SignOuts::default(),
+            leases: seats::Leases::default(),
+            guesses: guessing::Guesses::new(),
+            pages: pages::Pages::load(installation)?,
+            metrics: monitoring::Metrics::new(),
+            setup,
+        };
+        gateway.tend();
+        Ok(Data::new(gateway))
     }
 
     /// Adds its routes to an application.
@@ -41,8 +108,53 @@ impl Gateway {
             .app_data(gateway.clone())
             // Some web servers ask with the method of the visitor's own request.
             .service(web::resource("/auth").to(auth::answer))
+            .service(web::resource("/v1/decide").post(decide::answer))
             .service(web::resource("/healthz").to(monitoring::alive))
             .service(web::resource("/readyz").to(monitoring::ready))
             .service(web::resource("/metrics").get(monitoring::metrics));
+    }
+
+    /// The pages under `/sitepass/`, which are all that visitors may reach.
+    pub fn page_resource() -> actix_web::Resource {
+        web::resource("/sitepass/{page:.*}").to(pages::serve)
+    }
+
+    /// The snapshot in use.
+    pub fn snapshot(&self) -> Current {
+        self.resolver.current()
+    }
+
+    /// Decides by `snapshot` from now on.
+    pub fn replace(&self, snapshot: Snapshot) {
+        self.resolver.replace(snapshot);
+    }
+
+    fn settings(&self) -> &GatewaySettings {
+        &self.setup.installation.settings.gateway
+    }
+
+    /// The time, in seconds since the Unix epoch.
+    fn now(&self) -> i64 {
+        seconds((self.setup.clock)())
+    }
+}
+
+const MINUTE: i64 = 60;
+const HOUR: i64 = 60 * MINUTE;
+const DAY: i64 = 24 * HOUR;
+
+fn seconds(at: SystemTime) -> i64 {
+    chrono::DateTime::<chrono::Utc>::from(at).timestamp()
+}
+
+impl fmt::Debug for Setup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Setup").field("proxies", &self.proxies).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Gateway {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gateway").field("resolver", &self.resolver).finish_non_exhaustive()
     }
 }

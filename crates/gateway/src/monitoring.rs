@@ -11,31 +11,61 @@ use sitepass_resolver::Reason;
 
 use crate::Gateway;
 
-#[derive(Debug)]
+type Counters = Family<[(&'static str, &'static str); 1], Counter>;
+
 pub(crate) struct Metrics {
     registry: Registry,
-    decisions: Family<[(&'static str, &'static str); 1], Counter>,
+    decisions: Counters,
+    sign_ins: Counters,
     revision: Gauge,
+    age: Gauge,
+    unconfirmed: Gauge,
     pub(crate) is_stale: Gauge,
+    pub(crate) store_down: Gauge,
+    pub(crate) keys_unreadable: Gauge,
+    /// When the snapshot in use was accepted, and when it was last seen to be the latest.
+    pub(crate) accepted_at: Gauge,
+    pub(crate) confirmed_at: Gauge,
 }
 
 impl Metrics {
     pub(crate) fn new() -> Self {
         let mut registry = Registry::with_prefix("sitepass");
-        let (decisions, revision, is_stale) =
-            (Family::default(), Gauge::default(), Gauge::default());
+        let (decisions, sign_ins) = (Counters::default(), Counters::default());
         registry.register("decisions", "Decisions made, by reason", decisions.clone());
-        registry.register("snapshot_revision", "The registry revision in use", revision.clone());
-        registry.register(
-            "snapshot_stale",
-            "1 while the latest export cannot be used",
-            is_stale.clone(),
-        );
-        Self { registry, decisions, revision, is_stale }
+        registry.register("sign_ins", "Passwords and cards tried, by outcome", sign_ins.clone());
+        let mut gauge = |name, help| {
+            let gauge = Gauge::default();
+            registry.register(name, help, gauge.clone());
+            gauge
+        };
+        Self {
+            decisions,
+            sign_ins,
+            revision: gauge("snapshot_revision", "The registry revision in use"),
+            age: gauge("snapshot_age_seconds", "The time since the snapshot in use was accepted"),
+            unconfirmed: gauge(
+                "snapshot_unconfirmed_seconds",
+                "The time since it was seen to be the latest",
+            ),
+            is_stale: gauge("snapshot_stale", "1 while the latest export cannot be used"),
+            store_down: gauge("runtime_store_down", "1 while the runtime store cannot be used"),
+            keys_unreadable: gauge(
+                "cookie_keys_unreadable",
+                "1 while the file of cookie keys cannot be used",
+            ),
+            accepted_at: Gauge::default(),
+            confirmed_at: Gauge::default(),
+            registry,
+        }
     }
 
     pub(crate) fn count(&self, reason: Reason) {
         self.decisions.get_or_create(&[("reason", reason.as_str())]).inc();
+    }
+
+    pub(crate) fn count_sign_in(&self, outcome: &'static str) {
+        self.sign_ins.get_or_create(&[("outcome", outcome)]).inc();
     }
 }
 
@@ -49,9 +79,12 @@ pub(crate) async fn ready(gateway: Data<Gateway>) -> String {
 }
 
 pub(crate) async fn metrics(gateway: Data<Gateway>) -> HttpResponse {
-    gateway.metrics.revision.set(gateway.snapshot().revision().cast_signed());
+    let (metrics, now) = (&gateway.metrics, gateway.now());
+    metrics.revision.set(gateway.snapshot().revision().cast_signed());
+    metrics.age.set(now - metrics.accepted_at.get());
+    metrics.unconfirmed.set(now - metrics.confirmed_at.get());
     let mut text = String::new();
-    match encode(&mut text, &gateway.metrics.registry) {
+    match encode(&mut text, &metrics.registry) {
         Ok(()) => HttpResponse::Ok()
             .content_type("application/openmetrics-text; version=1.0.0; charset=utf-8")
             .body(text),

@@ -69,11 +69,19 @@ impl Installation {
 
     /// The URL of the registry.
     pub fn database_url(&self) -> Result<String, Error> {
-        if let Some(url) = &self.settings.database_url {
-            return Ok(url.clone());
-        }
+        self.settings.database_url.clone().map_or_else(|| self.sqlite_url("registry.db"), Ok)
+    }
+
+    /// The URL of the gateway's runtime store.
+    pub fn runtime_url(&self) -> Result<String, Error> {
+        let named =
+            self.settings.gateway.runtime_url.as_ref().or(self.settings.database_url.as_ref());
+        named.cloned().map_or_else(|| self.sqlite_url("runtime.db"), Ok)
+    }
+
+    fn sqlite_url(&self, name: &str) -> Result<String, Error> {
         self.set_up()?;
-        let path = self.folder.join("registry.db");
+        let path = self.folder.join(name);
         let url = path.to_str().map(|path| format!("sqlite:{path}"));
         url.ok_or_else(|| Error::Invalid(path, "the path is not UTF-8".into()))
     }
@@ -88,20 +96,50 @@ impl Installation {
         self.secret("console.key", rng)
     }
 
+    /// The token with which gateways fetch exports from the admin server.
+    pub fn snapshot_token(&self, rng: &mut dyn CryptoRng) -> Result<String, Error> {
+        self.secret("snapshot.token", rng).map(hex::encode)
+    }
+
     fn secret(&self, name: &str, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
-        let path = self.folder.join(name);
         let mut secret = [0; 32];
-        if !path.exists() {
-            self.set_up()?;
+        let text = self.private_file(name, || {
             rng.fill_bytes(&mut secret);
-            self.create(name, &format!("{}\n", hex::encode(secret)))?;
-        }
-        // Another process may have made it first, so the file is what counts.
-        let text = fs::read_to_string(&path).map_err(|why| Error::Io(path.clone(), why))?;
+            format!("{}\n", hex::encode(secret))
+        })?;
         hex::decode_to_slice(text.trim(), &mut secret).map_err(|_| {
-            Error::Invalid(path, "a key is 64 hexadecimal digits; restore it from a backup".into())
+            let why = "a key is 64 hexadecimal digits; restore it from a backup";
+            Error::Invalid(self.folder.join(name), why.into())
         })?;
         Ok(secret)
+    }
+
+    /// The text of an owner-only file, which is made with the `first` text if there is none.
+    pub fn private_file(
+        &self,
+        name: &str,
+        first: impl FnOnce() -> String,
+    ) -> Result<String, Error> {
+        let path = self.folder.join(name);
+        if !path.exists() {
+            self.set_up()?;
+            self.write(name, &first(), false)?;
+        }
+        // Another process may have made it first, so the file is what counts.
+        fs::read_to_string(&path).map_err(|why| Error::Io(path, why))
+    }
+
+    /// Puts an owner-only file in the place of any other, in one step.
+    pub fn replace_private_file(&self, name: &str, text: &str) -> Result<(), Error> {
+        self.set_up()?;
+        self.write(name, text, true)
+    }
+
+    /// A folder within the data folder, which is made if there is none.
+    pub fn subfolder(&self, name: &str) -> Result<PathBuf, Error> {
+        self.set_up()?;
+        let path = self.folder.join(name);
+        fs::create_dir_all(&path).map_err(|why| Error::Io(path.clone(), why)).map(|()| path)
     }
 
     fn set_up(&self) -> Result<(), Error> {
@@ -112,16 +150,21 @@ impl Installation {
             .recursive(true)
             .create(&self.folder)
             .map_err(|why| Error::Io(self.folder.clone(), why))?;
-        if self.folder.join(SETTINGS).exists() { Ok(()) } else { self.create(SETTINGS, TEMPLATE) }
+        if self.folder.join(SETTINGS).exists() {
+            Ok(())
+        } else {
+            self.write(SETTINGS, TEMPLATE, false)
+        }
     }
 
-    /// Makes a whole, owner-only file, unless there is one of that name.
-    fn create(&self, name: &str, text: &str) -> Result<(), Error> {
+    /// Makes a whole, owner-only file. Any of that name stays, unless it is to be replaced.
+    fn write(&self, name: &str, text: &str, replace: bool) -> Result<(), Error> {
         let path = self.folder.join(name);
         let created = NamedTempFile::new_in(&self.folder).and_then(|mut file| {
             file.write_all(text.as_bytes())?;
             file.as_file().sync_all()?;
-            file.persist_noclobber(&path).map_err(|why| why.error)
+            if replace { file.persist(&path) } else { file.persist_noclobber(&path) }
+                .map_err(|why| why.error)
         });
         match created {
             Err(why) if why.kind() != io::ErrorKind::AlreadyExists => Err(Error::Io(path, why)),

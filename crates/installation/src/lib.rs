@@ -8,5 +8,5 @@ mod process;
 mod settings;
 
 pub use folder::{Error, Installation, Place};
-pub use process::run;
+pub use process::{run, with_causes};
 pub use settings::{GatewaySettings, Settings};

@@ -19,13 +19,21 @@ pub fn run<E: AsRef<dyn Error>>(command: impl FnOnce() -> Result<ExitCode, E>) -
         .with(levels)
         .init();
     command().unwrap_or_else(|error| {
-        let causes = || std::iter::successors(Some(error.as_ref()), |&error| error.source());
-        let mut failures = causes().filter_map(|cause| cause.downcast_ref::<io::Error>());
+        let mut failures =
+            causes(error.as_ref()).filter_map(|cause| cause.downcast_ref::<io::Error>());
         // A reader such as `head` that has had enough needs no message.
         if !failures.any(|failure| failure.kind() == io::ErrorKind::BrokenPipe) {
-            let causes: Vec<_> = causes().map(ToString::to_string).collect();
-            let _ = writeln!(io::stderr(), "error: {}", causes.join(": "));
+            let _ = writeln!(io::stderr(), "error: {}", with_causes(error.as_ref()));
         }
         ExitCode::FAILURE
     })
+}
+
+/// An error and each of its causes, on one line.
+pub fn with_causes(error: &(dyn Error + 'static)) -> String {
+    causes(error).map(ToString::to_string).collect::<Vec<_>>().join(": ")
+}
+
+fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
+    std::iter::successors(Some(error), |&error| error.source())
 }

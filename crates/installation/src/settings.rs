@@ -17,27 +17,90 @@ pub struct Settings {
 }
 
 /// The settings of `sitepass-resolver`.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct GatewaySettings {
     /// The peers whose forwarded address is believed.
     pub trusted_proxies: Vec<String>,
+    /// The header that they write it in.
+    pub forwarded_header: Option<String>,
     /// The key that must have signed the snapshot.
     pub public_key: Option<String>,
+    /// What a snapshot's URL is asked with.
+    pub snapshot_token: Option<String>,
+    /// The runtime store.
+    pub runtime_url: Option<String>,
+    /// The domain whose hosts all share a visitor's cookies.
+    pub cookie_domain: Option<String>,
+    /// How long a sign-in lasts at most.
+    pub session_hours: u16,
+    /// How long a browser that was seen on site keeps access; 0 for not at all.
+    pub roaming_days: u16,
+    /// How long a remote account lasts unless it is renewed.
+    pub remote_account_days: u16,
+    /// How long a seat is kept for a reader who asks for nothing.
+    pub seat_idle_minutes: u16,
+}
+
+impl Default for GatewaySettings {
+    fn default() -> Self {
+        Self {
+            trusted_proxies: Vec::new(),
+            forwarded_header: None,
+            public_key: None,
+            snapshot_token: None,
+            runtime_url: None,
+            cookie_domain: None,
+            session_hours: 12,
+            roaming_days: 30,
+            remote_account_days: 365,
+            seat_idle_minutes: 15,
+        }
+    }
+}
+
+impl GatewaySettings {
+    fn check(&self) -> Result<(), String> {
+        let ranges = [
+            ("session_hours", self.session_hours, 1..=720),
+            ("roaming_days", self.roaming_days, 0..=400),
+            ("remote_account_days", self.remote_account_days, 1..=3_650),
+            ("seat_idle_minutes", self.seat_idle_minutes, 1..=1_440),
+        ];
+        if let Some((name, _, range)) =
+            ranges.iter().find(|(_, value, range)| !range.contains(value))
+        {
+            return Err(format!("{name} must be from {} to {}", range.start(), range.end()));
+        }
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '.';
+        match &self.cookie_domain {
+            Some(domain) if !domain.contains('.') || !domain.chars().all(is_plain) => {
+                Err("cookie_domain must be a domain such as publisher.example".into())
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Settings {
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         // The parser's own message quotes the line, which may hold a database password.
-        toml::from_str(text).map_err(|why| {
+        let settings: Self = toml::from_str(text).map_err(|why| {
             let before = why.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             format!("line {}: {}", before.matches('\n').count() + 1, why.message())
-        })
+        })?;
+        settings.gateway.check().map(|()| settings)
     }
 }
 
 impl fmt::Debug for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Settings").field("gateway", &self.gateway).finish_non_exhaustive()
+        f.debug_struct("Settings").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for GatewaySettings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GatewaySettings").finish_non_exhaustive()
     }
 }

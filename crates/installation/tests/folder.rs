@@ -52,3 +52,15 @@ fn a_bad_setting_is_named_without_showing_its_value() {
         "{error}"
     );
 }
+
+#[test]
+fn a_setting_out_of_range_is_refused() {
+    for (line, cause) in [
+        ("session_hours = 0", "from 1 to 720"),
+        ("cookie_domain = 'a; b.example'", "must be a domain"),
+    ] {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join("sitepass.toml"), format!("[gateway]\n{line}")).unwrap();
+        assert!(open(folder.path()).unwrap_err().to_string().contains(cause), "{line}");
+    }
+}

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use sitepass_domain::{Field, FieldType, Kind, Scope};
 use sitepass_persistence::{Reading, Stored, Writing};
 
-use crate::{Done, Failure, Input, Result, agreement, customer, method};
+use crate::{Done, Failure, Input, Result, agreement, customer, method, off_site};
 
 /// Every action.
 pub const ACTIONS: &[Action] = &[
@@ -17,6 +17,9 @@ pub const ACTIONS: &[Action] = &[
     method::PASSWORD_FOR_CUSTOMER,
     method::PASSWORD_FOR_AGREEMENT,
     method::RESET_PASSWORD,
+    off_site::CARDS_FOR_CUSTOMER,
+    off_site::REVOKE_FOR_CUSTOMER,
+    off_site::REVOKE_FOR_AGREEMENT,
     customer::MERGE,
     agreement::RENEW,
     agreement::ADD_PRODUCT,
@@ -81,6 +84,8 @@ pub struct Param {
     pub hint: &'static str,
     /// Whether it must not be blank.
     pub is_required: bool,
+    /// Whether a form also offers to take it from a file.
+    pub takes_file: bool,
 }
 
 impl Param {
@@ -91,13 +96,19 @@ impl Param {
         label: &'static str,
         hint: &'static str,
     ) -> Self {
-        Self { name, holds, label, hint, is_required: false }
+        Self { name, holds, label, hint, is_required: false, takes_file: false }
     }
 
     /// The same, but required.
     #[must_use]
     pub const fn required(self) -> Self {
         Self { is_required: true, ..self }
+    }
+
+    /// The same, but a form may take it from a file.
+    #[must_use]
+    pub const fn or_file(self) -> Self {
+        Self { takes_file: true, ..self }
     }
 
     /// For a record's field.

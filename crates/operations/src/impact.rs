@@ -55,22 +55,28 @@ pub(crate) fn losses(
     let narrowed = narrowed(before, after, edits, &heir)?;
     let mut holders = at_risk(before, edits)?;
     holders.extend(narrowed.iter().map(|(holder, _)| holder.clone()));
-    let had = access(before, &holders, now)?;
-    let has = access(after, &holders.iter().map(heir).collect(), now)?;
+    let [had, had_off_site] = access(before, &holders, now)?;
+    let [has, has_off_site] = access(after, &holders.iter().map(heir).collect(), now)?;
 
-    let mut lost: BTreeMap<_, Vec<&str>> = BTreeMap::new();
-    let mut compare = |holder: &Holder, kept: Option<&Access>, only: Option<&String>| {
-        for (product, windows) in had.get(holder).into_iter().flatten() {
-            let kept = kept.and_then(|kept| kept.get(product)).map_or(&[][..], Vec::as_slice);
-            if let Some(day) = first_gap(windows, kept, now.timestamp()) {
-                lost.entry((holder.clone(), day, only.cloned())).or_default().push(product);
-            }
+    let mut lost: BTreeMap<_, Vec<String>> = BTreeMap::new();
+    let mut note = |holder: &Holder, gaps: &Gaps<'_>, only: Option<&str>| {
+        for (product, day) in gaps {
+            let key = (holder.clone(), day.clone(), only.map(str::to_owned));
+            lost.entry(key).or_default().push((*product).to_owned());
         }
     };
-    holders.iter().for_each(|holder| compare(holder, has.get(&heir(holder)), None));
-    narrowed.iter().for_each(|(holder, only)| compare(holder, None, Some(only)));
+    for holder in &holders {
+        let whole = gaps(had.get(holder), has.get(&heir(holder)), now);
+        let mut off_site = gaps(had_off_site.get(holder), has_off_site.get(&heir(holder)), now);
+        off_site.retain(|product, day| whole.get(product).is_none_or(|all_lost| *day < *all_lost));
+        note(holder, &whole, None);
+        note(holder, &off_site, Some("who are off site"));
+    }
+    for (holder, only) in &narrowed {
+        note(holder, &gaps(had.get(holder), None, now), Some(only));
+    }
 
-    let products = names_of(before, Kind::Product, lost.values().flatten().copied())?;
+    let products = names_of(before, Kind::Product, lost.values().flatten().map(String::as_str))?;
     let mut names = HashMap::new();
     for kind in [Kind::Customer, Kind::Agreement] {
         let ids = holders.iter().filter(|holder| holder.0 == kind).map(|holder| holder.1.as_str());
@@ -78,13 +84,24 @@ pub(crate) fn losses(
     }
     let losses = lost.into_iter().map(|(((kind, id), from, only), codes)| Loss {
         who: Link::to(names[&kind].get(&id).unwrap_or(&id), kind, &id),
-        products: codes.iter().filter_map(|code| products.get(*code).cloned()).collect(),
+        products: codes.iter().filter_map(|code| products.get(code).cloned()).collect(),
         from,
         only: only
             .or((kind == Kind::Agreement)
                 .then(|| "recognised by the agreement's own methods".into())),
     });
     Ok(losses.collect())
+}
+
+/// For each product, the first day on which some access is missing.
+type Gaps<'a> = BTreeMap<&'a str, String>;
+
+fn gaps<'a>(had: Option<&'a Access>, kept: Option<&Access>, now: DateTime<Utc>) -> Gaps<'a> {
+    let each = had.into_iter().flatten().filter_map(|(product, windows)| {
+        let kept = kept.and_then(|kept| kept.get(product)).map_or(&[][..], Vec::as_slice);
+        Some((product.as_str(), first_gap(windows, kept, now.timestamp())?))
+    });
+    each.collect()
 }
 
 /// The first day from `now` on with access in `had` but not in `kept`.
@@ -135,11 +152,12 @@ fn at_risk(before: &mut Reading<'_>, edits: &[Edit]) -> Result<BTreeSet<Holder>>
     Ok(holders)
 }
 
+/// All of their access, and the part that was sold with `remote`.
 fn access(
     reading: &mut Reading<'_>,
     holders: &BTreeSet<Holder>,
     now: DateTime<Utc>,
-) -> Result<HashMap<Holder, Access>> {
+) -> Result<[HashMap<Holder, Access>; 2]> {
     let ids =
         |kind| holders.iter().filter(|h| h.0 == kind).map(|h| h.1.as_str()).collect::<Vec<_>>();
     let Estate { customers, agreements, lines, recipients, .. } =
@@ -161,12 +179,17 @@ fn access(
         received.map(|r| ((Kind::Customer, r.customer.to_string()), r.agreement.as_str(), Some(r)));
     let own =
         ids(Kind::Agreement).into_iter().map(|id| ((Kind::Agreement, id.to_owned()), id, None));
-    let mut all: HashMap<Holder, Access> = HashMap::new();
+    let mut all: [HashMap<Holder, Access>; 2] = Default::default();
     for (holder, agreement, recipient) in received.chain(own) {
-        let access = all.entry(holder).or_default();
         for (line, window) in offered.get(agreement).into_iter().flatten() {
             if recipient.is_none_or(|recipient| recipient.receives(line)) {
-                access.entry(line.product.to_string()).or_default().push(*window);
+                for part in all.iter_mut().take(1 + usize::from(line.remote)) {
+                    part.entry(holder.clone())
+                        .or_default()
+                        .entry(line.product.to_string())
+                        .or_default()
+                        .push(*window);
+                }
             }
         }
     }

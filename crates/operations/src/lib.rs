@@ -19,6 +19,7 @@ pub mod history;
 mod impact;
 mod input;
 mod method;
+mod off_site;
 pub mod overview;
 pub mod record;
 pub mod search;

@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 
 use rand::CryptoRng;
-use rand::seq::IndexedRandom;
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
     Agreement, Customer, FieldType, IpRange, Kind, Location, Method, MethodKind, MultiOctet,
-    Record, Scope, Values, read_ranges,
+    Record, Scope, Values, new_password, read_ranges,
 };
 use sitepass_persistence::{Reading, Stored, Writing};
 
@@ -85,7 +84,7 @@ pub(crate) const RESET_PASSWORD: Action = Action {
     subject: Kind::Method,
     name: "reset",
     title: "Reset the password",
-    about: "Replaces the password with a new one, which is shown once. The old one stops working.",
+    about: "Replaces the password with a new one, which is shown once. The old one stops working, as do the sessions and workstations that it signed in.",
     params: &[],
     run: reset_password,
     ..PASSWORD_FOR_CUSTOMER
@@ -113,7 +112,7 @@ fn prepare(reading: &mut Reading<'_>, _: &Request<'_>) -> Result<Prepared> {
 }
 
 /// The fields that were entered for a method of the record that `request` is about.
-fn owned<R: Stored>(
+pub(crate) fn owned<R: Stored>(
     reading: &mut Reading<'_>,
     request: &Request<'_>,
     kind: MethodKind,
@@ -244,7 +243,7 @@ fn reset_password(
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     let method: Method = request.subject(writing)?;
-    ensure(method.proof.kind().has_secret(), "kind", "only a password can be reset")?;
+    ensure(method.proof.kind().is_password(), "kind", "only a password can be reset")?;
     set_password(writing, method.values(), rng)
 }
 
@@ -253,15 +252,7 @@ fn set_password(
     values: Values,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
-    // 59 bits, in characters that a pupil cannot mistake for one another.
-    const ALPHABET: &[u8] = b"abcdefghjkmnpqrstuvwxyz23456789";
-    let mut group = || {
-        (0..4)
-            .filter_map(|_| ALPHABET.choose(rng))
-            .map(|&byte| char::from(byte))
-            .collect::<String>()
-    };
-    let password = [group(), group(), group()].join("-");
+    let password = new_password(rng);
     let message =
         format!("This is the password for {}. It will not be shown again.", values.get("value"));
     let next = Link::home_of(&values);

@@ -37,14 +37,16 @@ pub(crate) enum Access {
     Read,
     /// Waits for any other writer, so that what it checks stays true until it commits.
     Write,
+    /// Waits for any other that has this lock, as a writer does.
+    Locked(i64),
 }
 
 impl Connection {
-    pub(crate) fn begin(&mut self, access: Access) -> QueryResult<()> {
+    fn begin(&mut self, access: Access) -> QueryResult<()> {
         let sql = match (&self, access) {
-            (Self::Sqlite(_), Access::Write) => "BEGIN IMMEDIATE",
+            (Self::Sqlite(_), Access::Write | Access::Locked(_)) => "BEGIN IMMEDIATE",
             (Self::Postgres(_), Access::Read) => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
-            (Self::Postgres(_), Access::Write) => "BEGIN ISOLATION LEVEL READ COMMITTED",
+            (Self::Postgres(_), _) => "BEGIN ISOLATION LEVEL READ COMMITTED",
             (Self::Sqlite(_), Access::Read) => "BEGIN",
         };
         on_either!(self, db => AnsiTransactionManager::begin_transaction_sql(db, sql))?;
@@ -52,16 +54,30 @@ impl Connection {
             (Self::Postgres(db), Access::Write) => {
                 db.batch_execute("LOCK TABLE revisions IN EXCLUSIVE MODE")
             }
+            (Self::Postgres(db), Access::Locked(lock)) => {
+                db.batch_execute(&format!("SELECT pg_advisory_xact_lock({lock})"))
+            }
             _ => Ok(()),
         }
     }
 
-    pub(crate) fn commit(&mut self) -> QueryResult<()> {
-        on_either!(self, db => AnsiTransactionManager::commit_transaction(db))
-    }
-
-    pub(crate) fn roll_back(&mut self) -> QueryResult<()> {
-        on_either!(self, db => AnsiTransactionManager::rollback_transaction(db))
+    /// Runs `work` in a transaction, which is committed if it succeeds and is to be kept.
+    pub(crate) fn transact<T, E: From<Error>>(
+        &mut self,
+        access: Access,
+        keep: bool,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.begin(access).map_err(Error::from)?;
+        let result = work(self);
+        if keep && result.is_ok() {
+            on_either!(self, db => AnsiTransactionManager::commit_transaction(db))
+                .map_err(Error::from)?;
+        } else {
+            // If this fails the pool drops the connection, which ends the transaction just as well.
+            let _ = on_either!(self, db => AnsiTransactionManager::rollback_transaction(db));
+        }
+        result
     }
 }
 
@@ -72,6 +88,12 @@ pub(crate) enum Location {
 }
 
 impl Location {
+    /// A pool that connects only as it must, and gives up on that after `patience`.
+    pub(crate) fn pool(self, patience: Duration) -> r2d2::Pool<Self> {
+        let pool = r2d2::Pool::builder().max_size(8).min_idle(Some(0));
+        pool.connection_timeout(patience).build_unchecked(self)
+    }
+
     pub(crate) fn parse(url: &str) -> Result<Self, Error> {
         if url.starts_with("postgres://") || url.starts_with("postgresql://") {
             return Ok(Self::Postgres(url.to_owned()));

@@ -4,6 +4,8 @@
 //! records: one transaction, checked against the rest of the registry, with an audit entry for each
 //! record changed.
 //!
+//! The gateway's own [`runtime`] store is here too.
+//!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod audit;
@@ -16,6 +18,7 @@ mod migration;
 mod query;
 mod reading;
 mod registry;
+pub mod runtime;
 mod schema;
 mod staff;
 mod table;

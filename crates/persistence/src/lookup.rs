@@ -39,7 +39,7 @@ fn terms(key: &Key, values: &Values) -> BTreeSet<String> {
         }
         (Kind::ProxyRange, _) => covering(values.get("range")),
         (Kind::Method, Some(kind)) if kind.is_range() => covering(value),
-        (Kind::Method, Some(kind)) if kind.has_secret() => Some(format!("u{value}")),
+        (Kind::Method, Some(kind)) if kind.is_password() => Some(format!("u{value}")),
         (Kind::Method, Some(MethodKind::Referrer | MethodKind::RemoteSetup)) => {
             value.parse::<ReferrerPattern>().ok().map(|page| format!("h{}", page.host()))
         }

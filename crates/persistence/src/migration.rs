@@ -12,6 +12,27 @@ use crate::connection::{Connection, on_either};
 
 const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
+/// The runtime store's SQL suits both databases.
+const EITHER: EmbeddedMigrations = embed_migrations!("migrations/runtime");
+
+/// The migrations of one store. Both stores can share a database.
+pub(crate) struct Migrations {
+    sqlite: fn() -> EmbeddedMigrations,
+    postgres: fn() -> EmbeddedMigrations,
+    /// Whether a version is this store's.
+    owns: fn(&str) -> bool,
+}
+
+pub(crate) const REGISTRY: Migrations = Migrations {
+    sqlite: || SQLITE,
+    postgres: || POSTGRES,
+    owns: |version| !(RUNTIME.owns)(version),
+};
+pub(crate) const RUNTIME: Migrations = Migrations {
+    sqlite: || EITHER,
+    postgres: || EITHER,
+    owns: |version| version.starts_with("runtime"),
+};
 
 diesel::table! {
     #[sql_name = "__diesel_schema_migrations"]
@@ -20,25 +41,31 @@ diesel::table! {
     }
 }
 
-/// Runs every pending migration in one transaction. With none pending it writes nothing, so a
-/// read-only user can open the database.
-pub(crate) fn migrate(connection: &mut Connection) -> Result<(), Error> {
-    // A new database has no such table. Any other failure recurs, and is reported, below.
-    let applied: Vec<String> =
-        on_either!(connection, db => applied::table.select(applied::version).load(db))
-            .unwrap_or_default();
-    match connection {
-        Connection::Sqlite(db) if is_behind::<diesel::sqlite::Sqlite>(&SQLITE, &applied)? => {
-            db.immediate_transaction(|db| db.run_pending_migrations(SQLITE).map(drop))
+impl Migrations {
+    /// Runs every pending migration in one transaction. With none pending it writes nothing, so a
+    /// read-only user can open the database.
+    pub(crate) fn migrate(&self, connection: &mut Connection) -> Result<(), Error> {
+        // A new database has no such table. Any other failure recurs, and is reported, below.
+        let mut applied: Vec<String> =
+            on_either!(connection, db => applied::table.select(applied::version).load(db))
+                .unwrap_or_default();
+        applied.retain(|version| (self.owns)(version));
+        let (sqlite, postgres) = ((self.sqlite)(), (self.postgres)());
+        match connection {
+            Connection::Sqlite(db) if is_behind::<diesel::sqlite::Sqlite>(&sqlite, &applied)? => {
+                db.immediate_transaction(|db| db.run_pending_migrations(sqlite).map(drop))
+            }
+            Connection::Postgres(db) if is_behind::<diesel::pg::Pg>(&postgres, &applied)? => db
+                .transaction(|db| {
+                    db.batch_execute(
+                        "SELECT pg_advisory_xact_lock(hashtext('sitepass migration'))",
+                    )?;
+                    db.run_pending_migrations(postgres).map(drop)
+                }),
+            _ => Ok(()),
         }
-        Connection::Postgres(db) if is_behind::<diesel::pg::Pg>(&POSTGRES, &applied)? => db
-            .transaction(|db| {
-                db.batch_execute("SELECT pg_advisory_xact_lock(hashtext('sitepass migration'))")?;
-                db.run_pending_migrations(POSTGRES).map(drop)
-            }),
-        _ => Ok(()),
+        .map_err(Error::Migration)
     }
-    .map_err(Error::Migration)
 }
 
 fn is_behind<DB: Backend>(source: &EmbeddedMigrations, applied: &[String]) -> Result<bool, Error> {

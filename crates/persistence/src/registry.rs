@@ -6,7 +6,7 @@ use std::time::Duration;
 use r2d2::{ManageConnection, Pool};
 
 use crate::connection::{Access, Connection, Location};
-use crate::migration::migrate;
+use crate::migration::REGISTRY;
 use crate::{Author, Error, Reading, Writing};
 
 /// A handle on the registry. Clones share one pool of connections.
@@ -20,13 +20,8 @@ impl Registry {
     pub fn open(url: &str) -> Result<Self, Error> {
         let location = Location::parse(url)?;
         // The pool would retry a refused connection until it timed out; this fails at once.
-        migrate(&mut location.connect()?)?;
-        let pool = Pool::builder()
-            .max_size(8)
-            .min_idle(Some(0))
-            .connection_timeout(Duration::from_secs(15))
-            .build_unchecked(location);
-        Ok(Self { pool })
+        REGISTRY.migrate(&mut location.connect()?)?;
+        Ok(Self { pool: location.pool(Duration::from_secs(15)) })
     }
 
     /// Runs `work` on one consistent state of the registry.
@@ -63,16 +58,7 @@ impl Registry {
         keep: bool,
         work: impl FnOnce(&mut Connection) -> Result<T, E>,
     ) -> Result<T, E> {
-        let mut connection = self.pool.get().map_err(Error::from)?;
-        connection.begin(access).map_err(Error::from)?;
-        let result = work(&mut connection);
-        if keep && result.is_ok() {
-            connection.commit().map_err(Error::from)?;
-        } else {
-            // If this fails the pool drops the connection, which ends the transaction just as well.
-            let _ = connection.roll_back();
-        }
-        result
+        self.pool.get().map_err(Error::from)?.transact(access, keep, work)
     }
 }
 

@@ -25,6 +25,7 @@ record_table! {
         sales_rep -> Nullable<Text>,
         suspended -> Bool,
         retired -> Bool,
+        remote_revoked_at -> Nullable<Text>,
         note -> Nullable<Text>,
         sort_name -> Text,
     }
@@ -57,6 +58,7 @@ record_table! {
         sales_rep -> Nullable<Text>,
         suspended -> Bool,
         retired -> Bool,
+        remote_revoked_at -> Nullable<Text>,
         note -> Nullable<Text>,
         sort_name -> Text,
     }

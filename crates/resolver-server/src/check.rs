@@ -1,42 +1,13 @@
 //! `check`: a line of JSON out for each line of JSON in.
 
-use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::process::ExitCode;
 use std::time::SystemTime;
 
-use chrono::DateTime;
-use serde::{Deserialize, Serialize};
+use sitepass_gateway::{Answer, Question};
 use sitepass_resolver::{Snapshot, Visit};
 
-/// The most bytes in a line.
-const LINE_LIMIT: u64 = 64 * 1_024;
-
-/// Other members are ignored, so that a line can carry its own label.
-#[derive(Deserialize)]
-struct Question {
-    product: String,
-    ip: String,
-    at: Option<String>,
-    referrer: Option<String>,
-    username: Option<String>,
-    // Any value, so that no error message can quote it.
-    password: Option<serde_json::Value>,
-}
-
-#[derive(Default, Serialize)]
-struct Answer<'a> {
-    allowed: bool,
-    reason: &'a str,
-    customer: Option<&'a str>,
-    location: Option<&'a str>,
-    agreement: Option<&'a str>,
-    preferences: BTreeMap<&'a str, &'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    explanation: Option<Vec<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<String>,
-}
+const LINE_LIMIT: u64 = Question::SIZE_LIMIT as u64;
 
 pub(crate) struct Checker {
     pub(crate) snapshot: Snapshot,
@@ -70,7 +41,7 @@ impl Checker {
             let answer = answer.unwrap_or_else(|why| {
                 let _ = writeln!(io::stderr(), "error: line {number}: {why}");
                 code = ExitCode::FAILURE;
-                Answer { reason: "invalid_request", error: Some(why), ..Answer::default() }
+                Answer::invalid(why)
             });
             serde_json::to_writer(&mut output, &answer)?;
             output.write_all(b"\n")?;
@@ -79,42 +50,21 @@ impl Checker {
     }
 
     fn answer(&self, line: &[u8]) -> Result<Answer<'_>, String> {
-        if !line.starts_with(b"{") {
-            return Err("it is not a JSON object in UTF-8".into());
-        }
-        let Question { product, ip, at, referrer, username, password } =
-            serde_json::from_slice(line)
-                .map_err(|why| why.to_string().replace(" at line 1 column ", " at column "))?;
-        let address = ip.trim().parse().map_err(|_| format!("ip: {ip:?} is not an IP address"))?;
-        let at = match at {
-            None => (self.clock)(),
-            Some(at) => DateTime::parse_from_rfc3339(at.trim())
-                .map_err(|_| format!("at: {at:?} is not a time such as 2026-09-15T15:00:00Z"))?
-                .into(),
-        };
-        let mut visit = Visit::new(address, at);
-        if let Some(referrer) = &referrer {
+        let question = Question::parse(line)?;
+        let product = question.product(&self.snapshot)?;
+        let mut visit = Visit::new(question.address()?, question.at()?.unwrap_or_else(self.clock));
+        if let Some(referrer) = &question.referrer {
             visit = visit.with_referrer(referrer);
         }
-        let password =
-            password.as_ref().map(|text| text.as_str().ok_or("password: it must be a string"));
-        let user = [username.as_deref(), password.transpose()?].map(Option::unwrap_or_default);
-        if user != ["", ""] {
-            visit = visit.with_password(user[0], user[1]);
+        if let Some([name, password]) = question.user()? {
+            visit = visit.with_password(name, password);
         }
-        let explanation = self.explain.then(|| self.snapshot.explain(&product, &visit));
-        let decided = explanation.as_ref().map(|explanation| explanation.decision);
-        let decision = decided.unwrap_or_else(|| self.snapshot.decide(&product, &visit));
-        Ok(Answer {
-            allowed: decision.is_allowed(),
-            reason: decision.reason().as_str(),
-            customer: decision.customer(),
-            location: decision.location(),
-            agreement: decision.agreement(),
-            preferences: decision.preferences().collect(),
-            explanation: explanation
-                .map(|why| why.to_string().lines().map(str::to_owned).collect()),
-            error: None,
-        })
+        if !self.explain {
+            return Ok(Answer::of(&self.snapshot.decide(product, &visit)));
+        }
+        let explanation = self.snapshot.explain(product, &visit);
+        let mut answer = Answer::of(&explanation.decision);
+        answer.explanation = Some(explanation.to_string().lines().map(str::to_owned).collect());
+        Ok(answer)
     }
 }

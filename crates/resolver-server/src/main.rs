@@ -3,10 +3,10 @@
 mod check;
 mod serve;
 
-use std::io;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use anyhow::Context;
 use clap::{Args, Parser, Subcommand};
@@ -29,41 +29,46 @@ enum Command {
     #[command(after_help = "A visit: {\"product\": \"atlas\", \"ip\": \"192.0.2.5\"}, and \
         optionally \"at\" (RFC 3339), \"referrer\", \"username\" and \"password\".")]
     Check {
+        /// The folder that `sitepass-exporter export` wrote
+        #[arg(long, value_name = "FOLDER")]
+        snapshot: PathBuf,
         #[command(flatten)]
-        source: Source,
+        pin: Pin,
         /// Add the identities and terms that were weighed, as "explanation"
         #[arg(long)]
         explain: bool,
     },
-    /// Answer a web server's /auth requests, following new exports as they appear
-    Serve {
-        #[command(flatten)]
-        source: Source,
-        #[command(flatten)]
-        options: serve::Options,
+    /// Answer a web server's /auth requests and sign visitors in, following new exports
+    Serve(serve::Options),
+    /// Add a new key for cookies, without signing anyone out
+    RotateKey {
+        /// The minutes until it is used, in which to copy cookie.keys to other gateways
+        #[arg(
+            long,
+            value_name = "MINUTES",
+            default_value_t = 60,
+            conflicts_with = "sign_everyone_out"
+        )]
+        delay: u16,
+        /// Drop the old keys at once, which also undoes every workstation's set-up
+        #[arg(long)]
+        sign_everyone_out: bool,
     },
+    /// Print the words of the gateway's pages, to change in pages/words.toml of the data folder
+    Words,
 }
 
 #[derive(Args)]
-struct Source {
-    /// The folder that `sitepass-exporter export` wrote
-    #[arg(long, value_name = "FOLDER")]
-    snapshot: PathBuf,
+struct Pin {
     /// Accept only exports signed with this key, from `sitepass-exporter public-key`
     #[arg(long, value_name = "KEY", env = "SITEPASS_PUBLIC_KEY")]
     public_key: Option<PublicKey>,
 }
 
-impl Source {
-    fn open(self, installation: &Installation) -> anyhow::Result<Snapshot> {
-        let is_url = self.snapshot.to_string_lossy().contains("://");
-        anyhow::ensure!(!is_url, "--snapshot takes a folder; copy the export to this machine");
+impl Pin {
+    fn key(self, installation: &Installation) -> anyhow::Result<Option<PublicKey>> {
         let configured = installation.settings.gateway.public_key.as_deref().map(str::parse);
-        let configured = configured.transpose().context("public_key in sitepass.toml")?;
-        Ok(match self.public_key.or(configured) {
-            Some(key) => Snapshot::open_pinned(self.snapshot, &key)?,
-            None => Snapshot::open(self.snapshot)?,
-        })
+        Ok(self.public_key.or(configured.transpose().context("public_key in sitepass.toml")?))
     }
 }
 
@@ -72,15 +77,36 @@ fn main() -> ExitCode {
     sitepass_installation::run(|| -> anyhow::Result<_> {
         let installation = Installation::at(place)?;
         match command {
-            Command::Check { source, explain } => {
-                let snapshot = source.open(&installation)?;
+            Command::Check { snapshot: folder, pin, explain } => {
+                let is_url = folder.to_string_lossy().contains("://");
+                anyhow::ensure!(!is_url, "check takes a folder; only serve follows a URL");
+                let snapshot = match pin.key(&installation)? {
+                    Some(key) => Snapshot::open_pinned(folder, &key)?,
+                    None => Snapshot::open(folder)?,
+                };
                 let checker = check::Checker { snapshot, explain, clock: SystemTime::now };
-                Ok(checker.run(io::stdin().lock(), io::stdout().lock())?)
+                return Ok(checker.run(io::stdin().lock(), io::stdout().lock())?);
             }
-            Command::Serve { source, options } => {
-                serve::run(source.open(&installation)?, options, &installation)?;
-                Ok(ExitCode::SUCCESS)
+            Command::Serve(options) => serve::run(options, installation)?,
+            Command::RotateKey { delay, sign_everyone_out } => {
+                let minutes = if sign_everyone_out { 0 } else { delay };
+                let delay = Duration::from_mins(minutes.into());
+                sitepass_gateway::rotate_key(
+                    &installation,
+                    SystemTime::now(),
+                    delay,
+                    !sign_everyone_out,
+                    &mut rand::rng(),
+                )?;
+                let file = installation.folder().join("cookie.keys");
+                writeln!(
+                    io::stdout(),
+                    "A new key signs cookies in {minutes} min. Copy {} to any other gateways.",
+                    file.display()
+                )?;
             }
+            Command::Words => io::stdout().write_all(sitepass_gateway::WORDS.as_bytes())?,
         }
+        Ok(ExitCode::SUCCESS)
     })
 }

@@ -1,57 +1,88 @@
 //! `serve`: runs the gateway.
 
+use std::path::PathBuf;
 use std::time::SystemTime;
 
-use actix_web::{App, HttpServer, rt};
-use anyhow::{Context, anyhow};
-use sitepass_gateway::{Gateway, TrustedProxy};
+use anyhow::anyhow;
+use sitepass_gateway::{Follower, Gateway, Setup, Source};
 use sitepass_installation::Installation;
-use sitepass_resolver::Snapshot;
+use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
+
+use crate::Pin;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
+    /// The folder that `sitepass-exporter export` wrote, or the admin server's URL
+    #[arg(long, value_name = "FOLDER|URL")]
+    snapshot: PathBuf,
+    #[command(flatten)]
+    pin: Pin,
+    /// What the URL is asked with, from `sitepass-admin gateway-settings`
+    #[arg(long, value_name = "TOKEN", env = "SITEPASS_SNAPSHOT_TOKEN", hide_env_values = true)]
+    snapshot_token: Option<String>,
     /// The address and port to listen on
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8090")]
     listen: String,
-    /// A web server or load balancer whose X-Forwarded-For is believed; repeat it for more
+    /// A web server or load balancer whose forwarded address is believed; repeat it for more
     #[arg(long, value_name = "CIDR")]
     trusted_proxy: Vec<TrustedProxy>,
+    /// The header that they write: x-forwarded-for or forwarded [default: x-forwarded-for]
+    #[arg(long, value_name = "NAME")]
+    forwarded_header: Option<ForwardedHeader>,
+    /// The store for seats and remote accounts [default: --database-url, or runtime.db in the data folder]
+    #[arg(long, value_name = "URL", env = "SITEPASS_RUNTIME_URL", hide_env_values = true)]
+    runtime_url: Option<String>,
     /// The number of worker threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     workers: Option<u16>,
 }
 
-pub(crate) fn run(
-    snapshot: Snapshot,
-    options: Options,
-    installation: &Installation,
-) -> anyhow::Result<()> {
-    let Options { listen, trusted_proxy: mut trusted, workers } = options;
+pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::Result<()> {
+    let proxies = proxies(&options, &installation)?;
+    let settings = &mut installation.settings.gateway;
+    settings.runtime_url = options.runtime_url.or(settings.runtime_url.take());
+    let source =
+        Source::new(options.snapshot, options.snapshot_token.or(settings.snapshot_token.take()))?;
+    let (follower, snapshot) =
+        Follower::start(source, options.pin.key(&installation)?, &installation)?;
+    let revision = snapshot.revision();
+    let setup = Setup {
+        installation,
+        proxies,
+        clock: Box::new(SystemTime::now),
+        rng: || Box::new(rand::rng()),
+    };
+    let gateway = Gateway::new(snapshot, setup)?;
+    follower.run(&gateway);
+    sitepass_web::serve(
+        &options.listen,
+        options.workers,
+        move |config| {
+            Gateway::routes(&gateway, config);
+            config.service(Gateway::page_resource());
+        },
+        |address| {
+            tracing::info!(revision, "listening on http://{address}");
+            Ok(())
+        },
+    )
+}
+
+fn proxies(options: &Options, installation: &Installation) -> anyhow::Result<Proxies> {
+    let settings = &installation.settings.gateway;
+    let mut trusted = options.trusted_proxy.clone();
     if trusted.is_empty() {
-        let configured =
-            installation.settings.gateway.trusted_proxies.iter().map(|text| text.parse());
-        trusted = configured
-            .collect::<Result<_, _>>()
-            .map_err(|why| anyhow!("trusted_proxies in sitepass.toml: {why}"))?;
+        let configured: Result<_, _> =
+            settings.trusted_proxies.iter().map(|text| text.parse()).collect();
+        trusted = configured.map_err(|why| anyhow!("trusted_proxies in sitepass.toml: {why}"))?;
     }
     if trusted.is_empty() {
         tracing::warn!(
             "no --trusted-proxy is given, so each visitor's address is that of the peer"
         );
     }
-    let revision = snapshot.revision();
-    let gateway = Gateway::new(snapshot, trusted, SystemTime::now);
-    Gateway::follow(&gateway);
-    rt::System::new().block_on(async {
-        let app = move || App::new().configure(|config| Gateway::routes(&gateway, config));
-        let mut server = HttpServer::new(app).shutdown_timeout(5);
-        if let Some(workers) = workers {
-            server = server.workers(workers.into());
-        }
-        let server = server.bind(&listen).with_context(|| format!("cannot listen on {listen}"))?;
-        for address in server.addrs() {
-            tracing::info!(revision, "listening on http://{address}");
-        }
-        Ok(server.run().await?)
-    })
+    let configured = settings.forwarded_header.as_deref().map(str::parse).transpose();
+    let configured =
+        configured.map_err(|why| anyhow!("forwarded_header in sitepass.toml: {why}"))?;
+    Ok(Proxies { trusted, header: options.forwarded_header.or(configured).unwrap_or_default() })
 }

@@ -6,7 +6,7 @@ use sitepass_domain::{AccessWindow, Standing};
 
 use crate::format::{NONE, OwnerRow, Tables, TermRow, Window};
 use crate::identity::Evidence;
-use crate::{Finding, Preferences, Reason, Snapshot, Visit};
+use crate::{Preferences, Reason, Snapshot, Visit};
 
 /// Whether a visitor may use a product, why, and whose use it is. It borrows from the snapshot.
 #[derive(Clone, Copy)]
@@ -36,12 +36,15 @@ impl Snapshot {
         let Some(product) = self.find_product(product) else {
             return Decision::bare(&self.tables, Reason::UnknownProduct, NONE);
         };
-        if visit.user.is_some() || (visit.referrer.is_some() && !self.referrers.is_empty()) {
+        if visit.user.is_some()
+            || !visit.passes.is_empty()
+            || (visit.referrer.is_some() && !self.referrers.is_empty())
+        {
             return self.conclude(product, &self.identify(visit), visit.at);
         }
         // Most visits are granted by their first identity, and need not fetch the rest.
         if !self.grants.cover(list, product, visit.at) {
-            let identities = self.tables.list(list).iter().map(|row| row.owner);
+            let identities = self.tables.list(list).iter().map(|row| (row.owner, false));
             return self.weigh(product, identities, visit.at);
         }
         let owner = self.tables.first_owner(list);
@@ -70,46 +73,51 @@ impl Snapshot {
 
     /// Weighs the identities and then, for a denial, whether what failed to match tells more.
     pub(crate) fn conclude(&self, product: u32, evidence: &Evidence, at: i64) -> Decision<'_> {
-        let decision = self.weigh(product, evidence.identities.iter().map(|shown| shown.owner), at);
+        let identities = evidence.identities.iter().map(|shown| (shown.owner, shown.is_off_site()));
+        let decision = self.weigh(product, identities, at);
         let would_grant = |owner: u32| {
             self.tables
                 .held(self.tables.holdings_of(owner), product)
                 .any(|(_, window)| window.grants(at))
         };
-        let mut near_referrers = evidence.near_referrers.iter();
+        let mut misses = evidence.near.iter();
         let near = match (decision.reason, &evidence.failed_password) {
             (Reason::Granted, _) => None,
             (_, Some(failed)) => Some(failed),
-            (Reason::Unidentified, None) => near_referrers.next(),
-            (Reason::NotSubscribed, None) => {
-                near_referrers.find(|near| near.method.is_some_and(|m| would_grant(m.owner)))
+            (Reason::Unidentified, None) => misses.next(),
+            (Reason::NotSubscribed | Reason::OnSiteOnly, None) => {
+                misses.find(|near| near.method.is_some_and(|m| would_grant(m.owner)))
             }
             (_, None) => None,
         };
-        let reason = match near.map(|near| near.finding) {
-            None => return decision,
-            Some(Finding::OutsideProxyNetwork) => Reason::OutsideProxyNetwork,
-            Some(Finding::ReferrerTruncated) => Reason::ReferrerTruncated,
-            Some(_) => Reason::BadCredentials,
-        };
-        Decision { reason, owner: decision.first, place: NONE, ..decision }
+        near.map_or(decision, |near| decision.denied(near.reason()))
     }
 
-    /// Credits the first identity that holds the product, or names the term that tells most.
+    /// Credits the first identity that holds the product, or names the term that tells most. Each
+    /// is an owner, with whether it is shown from off site.
     #[inline(never)]
-    fn weigh(&self, product: u32, identities: impl Iterator<Item = u32>, at: i64) -> Decision<'_> {
+    fn weigh(
+        &self,
+        product: u32,
+        identities: impl Iterator<Item = (u32, bool)>,
+        at: i64,
+    ) -> Decision<'_> {
         let mut decision = Decision::bare(&self.tables, Reason::Unidentified, product);
         let mut best = None;
-        for owner in identities {
+        for (owner, is_off_site) in identities {
             if decision.first == NONE {
                 decision =
                     Decision { reason: Reason::NotSubscribed, first: owner, owner, ..decision };
             }
             for (place, window) in self.tables.held(self.tables.holdings_of(owner), product) {
-                let reason = window.standing(at);
+                let reason = match window.standing(at) {
+                    Reason::Granted if !window.admits(is_off_site, at) => Reason::OnSiteOnly,
+                    standing => standing,
+                };
                 let named = Decision { reason, owner, place, at, ..decision };
                 let worth = Some(match reason {
                     Reason::Granted => return named,
+                    Reason::OnSiteOnly => (3, 0),
                     Reason::Suspended => (2, 0),
                     Reason::NotStarted => (1, window.from.saturating_neg()),
                     _ => (0, window.until),
@@ -132,6 +140,11 @@ impl Window {
     #[inline]
     pub(crate) fn grants(&self, at: i64) -> bool {
         AccessWindow { from: self.from, until: self.until }.contains(at) & !self.is_suspended()
+    }
+
+    #[inline]
+    pub(crate) fn admits(&self, is_off_site: bool, at: i64) -> bool {
+        self.grants(at) && (!is_off_site || self.flags & Self::REMOTE != 0)
     }
 
     /// What this window alone would decide at the second `at`.
@@ -223,14 +236,33 @@ impl<'a> Decision<'a> {
         self.preferences().find(|(found, _)| *found == key).map(|(_, value)| value)
     }
 
+    /// How many may use the [`term`](Self::term) at once, if that is limited. This crate does not
+    /// count them; the gateway does.
+    pub fn seats(&self) -> Option<u32> {
+        Some(self.holding()?.1.seats).filter(|&seats| seats > 0)
+    }
+
+    /// A denial for `reason`. In place of a grant it names the same term, and otherwise none.
+    #[doc(hidden)]
+    pub fn denied(self, reason: Reason) -> Self {
+        match self.holding().filter(|_| self.is_allowed()) {
+            Some((place, _)) => Self { reason, place, ..self },
+            None => Self { reason, owner: self.first, place: NONE, ..self },
+        }
+    }
+
+    fn holding(&self) -> Option<(u32, &'a Window)> {
+        let is_unsettled = self.is_allowed() && self.place == NONE;
+        let mut held = self.tables.held(self.tables.holdings_of(self.owner), self.product);
+        held.find(
+            |(place, window)| {
+                if is_unsettled { window.grants(self.at) } else { *place == self.place }
+            },
+        )
+    }
+
     fn term_row(&self) -> Option<&'a TermRow> {
-        let place = if self.is_allowed() && self.place == NONE {
-            let mut held = self.tables.held(self.tables.holdings_of(self.owner), self.product);
-            held.find(|(_, window)| window.grants(self.at))?.0
-        } else {
-            self.place
-        };
-        self.tables.term(self.owner, place)
+        self.tables.term(self.owner, self.holding()?.0)
     }
 
     #[inline]

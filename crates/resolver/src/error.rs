@@ -32,7 +32,18 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
-    /// The export is whole, but the pinned key did not sign it.
+    /// The export is older than the one in use.
+    #[error(
+        "the export is of revision {found}, and is older than that of revision {in_use} in use"
+    )]
+    #[non_exhaustive]
+    Older {
+        /// The export's revision.
+        found: u64,
+        /// The revision in use.
+        in_use: u64,
+    },
+    /// The export is whole, but not signed with the pinned key, or with that of the one in use.
     #[error("the export is signed by the key {signer}, which is not the pinned key")]
     #[non_exhaustive]
     WrongKey {

@@ -4,9 +4,11 @@ use std::cmp::Reverse;
 
 use sitepass_domain::{Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName};
 
-use crate::format::{MethodRow, NONE};
+use crate::format::{MethodRow, NONE, Tables};
+use crate::pass::Way;
+use crate::referrers::Referrers;
 use crate::visit::User;
-use crate::{Finding, Snapshot, Visit};
+use crate::{Finding, Reason, Snapshot, Visit};
 
 /// How an identity was shown. The lesser counts first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +18,8 @@ pub(crate) enum Basis {
     Referrer(Reverse<usize>),
     /// With its place in the address's list, which is already in order.
     Address(usize),
+    /// Likewise. It comes last, as where a browser is says more than where it was.
+    Roaming(usize),
 }
 
 /// An owner that the visitor is recognised as.
@@ -25,20 +29,36 @@ pub(crate) struct Shown {
     pub(crate) owner: u32,
     /// The method, unless it is a range.
     pub(crate) method: Option<MethodRow>,
+    /// The pass that shows it, or that it would earn.
+    pub(crate) way: Option<Way>,
 }
 
 impl Shown {
-    fn by(basis: Basis, method: MethodRow) -> Self {
-        Self { basis, owner: method.owner, method: Some(method) }
+    pub(crate) fn by(basis: Basis, method: MethodRow) -> Self {
+        Self { basis, owner: method.owner, method: Some(method), way: None }
+    }
+
+    pub(crate) fn is_off_site(&self) -> bool {
+        self.way.is_some_and(Way::is_off_site)
     }
 }
 
-/// A password or referrer that came close to matching.
+/// A password, pass or referrer that came close to matching.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Near {
     pub(crate) finding: Finding,
     /// The method, unless the user name is unknown.
     pub(crate) method: Option<MethodRow>,
+}
+
+impl Near {
+    pub(crate) fn reason(&self) -> Reason {
+        match self.finding {
+            Finding::OutsideProxyNetwork => Reason::OutsideProxyNetwork,
+            Finding::ReferrerTruncated => Reason::ReferrerTruncated,
+            _ => Reason::BadCredentials,
+        }
+    }
 }
 
 /// All that a visit shows.
@@ -47,8 +67,18 @@ pub(crate) struct Evidence {
     /// In order of precedence.
     pub(crate) identities: Vec<Shown>,
     pub(crate) failed_password: Option<Near>,
-    /// Those that only a proxy network stopped come first.
-    pub(crate) near_referrers: Vec<Near>,
+    /// Passes and referrers. Those that only a proxy network stopped come first.
+    pub(crate) near: Vec<Near>,
+}
+
+impl Evidence {
+    pub(crate) fn put_in_order(&mut self, tables: &Tables) {
+        self.identities.sort_by_key(|&Shown { basis, owner, .. }| {
+            let row = tables.owners.get(owner as usize);
+            (row.is_none_or(|row| row.site == NONE), basis, owner)
+        });
+        self.near.sort_by_key(|near| near.finding != Finding::OutsideProxyNetwork);
+    }
 }
 
 impl Snapshot {
@@ -58,32 +88,34 @@ impl Snapshot {
             basis: Basis::Address(at),
             owner: row.owner,
             method: None,
+            way: None,
         });
         let mut evidence = Evidence { identities: by_address.collect(), ..Evidence::default() };
         if let Some(user) = visit.user {
-            match self.check_user(user, visit.address) {
+            match self.check_user(MethodKind::Password, user, visit.address) {
                 Ok(method) => evidence.identities.push(Shown::by(Basis::Credential, method)),
                 Err(near) => evidence.failed_password = Some(near),
             }
         }
-        if let Some(referrer) = visit.referrer.and_then(Referrer::parse) {
-            self.check_referrer(&referrer, visit.address, &mut evidence);
+        for pass in visit.passes {
+            self.check_pass(pass, visit, &mut evidence);
         }
-        evidence.identities.sort_by_key(|&Shown { basis, owner, .. }| {
-            let row = self.tables.owners.get(owner as usize);
-            (row.is_none_or(|row| row.site == NONE), basis, owner)
-        });
+        if let Some(referrer) = visit.referrer.and_then(Referrer::parse) {
+            self.check_referrer(&self.referrers, &referrer, visit.address, &mut evidence);
+        }
+        evidence.put_in_order(&self.tables);
         evidence
     }
 
-    fn check_user(
+    pub(crate) fn check_user(
         &self,
+        kind: MethodKind,
         user: User<'_>,
         address: Option<(Family, u128)>,
     ) -> Result<MethodRow, Near> {
         let name = user.name.parse::<UserName>().ok();
         let named = |kind| self.find_method(kind, name.as_ref()?.as_str());
-        let method = named(MethodKind::Password);
+        let method = named(kind);
         let hash = method.and_then(|method| self.tables.text(method.secret).parse().ok());
         let fits =
             user.password.is_none_or(|given| PasswordHash::verify_if_any(hash.as_ref(), given));
@@ -99,35 +131,33 @@ impl Snapshot {
         }
     }
 
-    fn check_referrer(
+    pub(crate) fn check_referrer(
         &self,
+        pages: &Referrers,
         referrer: &Referrer,
         address: Option<(Family, u128)>,
         evidence: &mut Evidence,
     ) {
-        let candidates = referrer.hosts().filter_map(|host| self.referrers.get(host)).flatten();
-        for (pattern, method) in candidates {
+        for (pattern, method) in pages.near(referrer) {
             let inside = self.is_inside(method.network, address);
             let finding = match pattern.compare(referrer) {
                 ReferrerMatch::Matches if inside => {
-                    let basis = Basis::Referrer(Reverse(pattern.path_length()));
-                    evidence.identities.push(Shown::by(basis, *method));
+                    let shown = Shown::by(pages.basis_of(method), *method);
+                    evidence.identities.push(Shown { way: Some(Way::Referrer), ..shown });
                     continue;
                 }
                 ReferrerMatch::Matches => Finding::OutsideProxyNetwork,
                 ReferrerMatch::Truncated if inside => Finding::ReferrerTruncated,
                 ReferrerMatch::Truncated | ReferrerMatch::Differs => continue,
             };
-            evidence.near_referrers.push(Near { finding, method: Some(*method) });
+            evidence.near.push(Near { finding, method: Some(*method) });
         }
-        evidence.near_referrers.sort_by_key(|near| near.finding != Finding::OutsideProxyNetwork);
     }
 
-    fn find_method(&self, kind: MethodKind, value: &str) -> Option<MethodRow> {
-        let tables = &self.tables;
-        let key = |row: &MethodRow| (tables.text(row.kind), tables.text(row.value));
-        let at = tables.methods.binary_search_by_key(&(kind.as_str(), value), key).ok()?;
-        tables.methods.get(at).copied()
+    pub(crate) fn find_method(&self, kind: MethodKind, value: &str) -> Option<MethodRow> {
+        let methods = self.tables.methods_of_kind(kind);
+        let at = methods.binary_search_by_key(&value, |row| self.tables.text(row.value)).ok()?;
+        methods.get(at).copied()
     }
 
     /// Whether a method restricted to `network`, or to none, may match from `address`.

@@ -39,9 +39,12 @@ pub mod format;
 mod grants;
 mod identity;
 mod key;
+#[doc(hidden)]
+pub mod pass;
 mod preferences;
 mod product_index;
 mod reason;
+mod referrers;
 mod resolver;
 mod snapshot;
 mod visit;

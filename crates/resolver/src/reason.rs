@@ -28,6 +28,14 @@ pub enum Reason {
     OutsideProxyNetwork,
     /// The browser sent only the origin of a site on which a page is registered.
     ReferrerTruncated,
+    /// The visitor has a remote account or is roaming, and the product was sold without `remote`.
+    OnSiteOnly,
+    /// Every seat is taken. Only a gateway counts seats.
+    SeatsFull,
+    /// A gateway needs a cookie to tell whose seat is whose.
+    CookiesRequired,
+    /// A gateway cannot count seats, as its runtime store is down.
+    Unavailable,
 }
 
 impl Reason {
@@ -45,6 +53,10 @@ impl Reason {
             Self::BadCredentials => "bad_credentials",
             Self::OutsideProxyNetwork => "outside_proxy_network",
             Self::ReferrerTruncated => "referrer_truncated",
+            Self::OnSiteOnly => "on_site_only",
+            Self::SeatsFull => "seats_full",
+            Self::CookiesRequired => "cookies_required",
+            Self::Unavailable => "unavailable",
         }
     }
 }

@@ -57,7 +57,8 @@ impl Resolver {
     }
 
     /// Swaps in the export that is now in the snapshot's folder, and tells whether there was a new
-    /// one. A pinned key stays pinned. On an error the snapshot in use stays.
+    /// one. One that is older, or signed with another key, is an error. On an error the snapshot in
+    /// use stays.
     pub fn refresh(&self) -> Result<bool, Error> {
         let _swapping = self.swapping.lock().unwrap_or_else(PoisonError::into_inner);
         let successor = self.snapshot.load_full().successor()?;

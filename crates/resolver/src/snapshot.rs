@@ -1,16 +1,17 @@
 //! An export, opened and ready for decisions.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
-use sitepass_domain::{Family, Invalid, MethodKind, ReferrerPattern, RequestedUrl, UrlPrefix};
+use sitepass_domain::{Family, Invalid, MethodKind, RequestedUrl, UrlPrefix};
 
 use crate::address_index::{V4Index, V6Index};
-use crate::format::{Manifest, MethodRow, NONE, Tables};
+use crate::format::{Manifest, NONE, Tables};
 use crate::grants::Grants;
+use crate::pass::Mark;
 use crate::product_index::ProductIndex;
+use crate::referrers::Referrers;
 use crate::{Error, PublicKey};
 
 /// All that decisions need, held in memory. It never changes, and threads can share it.
@@ -23,9 +24,13 @@ pub struct Snapshot {
     pub(crate) grants: Grants,
     v4: V4Index,
     v6: V6Index,
-    /// The `referrer` methods by host.
     pub(crate) referrers: Referrers,
-    url_prefixes: Vec<(UrlPrefix, usize)>,
+    pub(crate) set_up_pages: Referrers,
+    /// Each method's mark with its position, sorted.
+    pub(crate) marks: Vec<(Mark, u32)>,
+    /// For each of the holdings, the second at which its off-site use ends.
+    pub(crate) remote_until: Vec<i64>,
+    pub(crate) url_prefixes: Vec<(UrlPrefix, usize)>,
     revision: u64,
     origin: Option<Origin>,
 }
@@ -54,10 +59,14 @@ impl Snapshot {
     /// The export that has since replaced this one in its folder, if any has.
     pub(crate) fn successor(&self) -> Result<Option<Self>, Error> {
         let Some(Origin { folder, pinned, manifest }) = &self.origin else { return Ok(None) };
-        if Manifest::read(folder, pinned.as_ref())? == *manifest {
+        let latest = Manifest::read(folder, pinned.as_ref())?;
+        if latest == *manifest {
             return Ok(None);
         }
-        Self::load(folder, pinned.as_ref()).map(Some)
+        latest.may_follow(manifest)?;
+        let next = Self::load(folder, pinned.as_ref())?;
+        next.origin.iter().try_for_each(|origin| origin.manifest.may_follow(manifest))?;
+        Ok(Some(next))
     }
 
     fn load(folder: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
@@ -84,13 +93,16 @@ impl Snapshot {
     ) -> Result<Self, String> {
         tables.validate()?;
         let (v4, v6) = (take(&mut tables.v4.intervals), take(&mut tables.v6.intervals));
-
+        let pages = |kind| Referrers::new(&tables, kind).map_err(|why| why.to_string());
         Ok(Self {
             products: ProductIndex::new(&tables),
             grants: Grants::new(&tables),
             v4: V4Index::new(v4),
             v6: V6Index::new(v6),
-            referrers: referrers(&tables).map_err(|why| why.to_string())?,
+            referrers: pages(MethodKind::Referrer)?,
+            set_up_pages: pages(MethodKind::RemoteSetup)?,
+            marks: tables.marks(),
+            remote_until: tables.remote_ends(),
             url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
             tables,
             revision,
@@ -137,19 +149,6 @@ impl Snapshot {
             None => NONE,
         }
     }
-}
-
-type Referrers = HashMap<String, Vec<(ReferrerPattern, MethodRow)>>;
-
-fn referrers(tables: &Tables) -> Result<Referrers, Invalid> {
-    let mut by_host = Referrers::new();
-    for row in &tables.methods {
-        if tables.text(row.kind) == MethodKind::Referrer.as_str() {
-            let pattern: ReferrerPattern = tables.text(row.value).parse()?;
-            by_host.entry(pattern.host().to_owned()).or_default().push((pattern, *row));
-        }
-    }
-    Ok(by_host)
 }
 
 fn url_prefixes(tables: &Tables) -> Result<Vec<(UrlPrefix, usize)>, Invalid> {

@@ -6,6 +6,8 @@ use std::time::SystemTime;
 
 use sitepass_domain::Family;
 
+use crate::pass::Pass;
+
 /// A visit: where it comes from, when, and whatever else the visitor showed.
 ///
 /// ```
@@ -24,6 +26,7 @@ pub struct Visit<'a> {
     pub(crate) at: i64,
     pub(crate) referrer: Option<&'a str>,
     pub(crate) user: Option<User<'a>>,
+    pub(crate) passes: &'a [Pass],
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +47,13 @@ impl<'a> Visit<'a> {
     #[inline]
     pub fn without_address(at: SystemTime) -> Self {
         // `i64::MAX` stands for the end of a term that has none.
-        Self { address: None, at: seconds(at).min(i64::MAX - 1), referrer: None, user: None }
+        Self {
+            address: None,
+            at: seconds(at).min(i64::MAX - 1),
+            referrer: None,
+            user: None,
+            passes: &[],
+        }
     }
 
     /// Adds the `Referer` header. Text that is no http or https URL, or is over 8 KiB, is ignored.
@@ -67,6 +76,12 @@ impl<'a> Visit<'a> {
     #[must_use]
     pub fn with_verified_user(self, user_name: &'a str) -> Self {
         Self { user: Some(User { name: user_name, password: None }), ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_passes(self, passes: &'a [Pass]) -> Self {
+        Self { passes, ..self }
     }
 }
 

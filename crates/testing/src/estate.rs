@@ -20,7 +20,9 @@ pub fn values(kind: Kind, fields: &str) -> Values {
 /// The record in `field=value, field=value`.
 pub fn record<R: Record>(fields: &str) -> R {
     let mut values = R::interpret(values(R::KIND, fields), None).unwrap().values.remove(0);
-    if let Some(password) = values.given("secret").filter(|secret| !secret.is_empty()) {
+    if let Some(password) =
+        values.given("secret").filter(|secret| !secret.is_empty() && values.get("kind") != "card")
+    {
         values.set("secret", quick_hash(password));
     }
     revise(None, &values, &mut rng()).unwrap_or_else(|errors| panic!("{fields}: {errors:?}"))

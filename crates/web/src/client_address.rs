@@ -4,7 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::str::FromStr;
 
 use actix_web::HttpRequest;
-use actix_web::http::header::X_FORWARDED_FOR;
+use actix_web::http::header::{FORWARDED, X_FORWARDED_FOR};
 use ipnet::IpNet;
 
 /// The most trusted proxies that a request may have passed through.
@@ -27,27 +27,93 @@ impl FromStr for TrustedProxy {
     }
 }
 
-/// The first address, going back from the peer through `X-Forwarded-For`, that is not a trusted
-/// proxy's. Whatever stands before that one is the visitor's own claim.
-///
-/// It is `None` if a trusted proxy passed on something that is not an address.
-pub fn client_address(request: &HttpRequest, trusted: &[TrustedProxy]) -> Option<IpAddr> {
-    let is_trusted = |address| trusted.iter().any(|proxy| proxy.0.contains(&address));
-    let mut address = request.peer_addr()?.ip().to_canonical();
-    let lines = request.headers().get_all(X_FORWARDED_FOR).rev();
-    let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
-    for _ in 0..=HOP_LIMIT {
-        match hops.next().filter(|_| is_trusted(address)) {
-            Some(hop) => address = parse_hop(hop)?,
-            None => return Some(address),
-        }
-    }
-    None
+/// The one header that the trusted proxies write. A visitor may have written the other.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum ForwardedHeader {
+    /// `X-Forwarded-For`.
+    #[default]
+    XForwardedFor,
+    /// `Forwarded`, of RFC 7239.
+    Forwarded,
 }
 
-/// Reads an address, with or without a port and brackets.
-fn parse_hop(hop: &[u8]) -> Option<IpAddr> {
-    let text = str::from_utf8(hop).ok()?.trim();
+impl FromStr for ForwardedHeader {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.to_ascii_lowercase().as_str() {
+            "x-forwarded-for" => Ok(Self::XForwardedFor),
+            "forwarded" => Ok(Self::Forwarded),
+            _ => Err(format!("{text:?} is neither x-forwarded-for nor forwarded")),
+        }
+    }
+}
+
+/// The proxies in front of a server.
+#[derive(Debug, Clone, Default)]
+pub struct Proxies {
+    /// Those that are believed.
+    pub trusted: Vec<TrustedProxy>,
+    /// Where they write.
+    pub header: ForwardedHeader,
+}
+
+impl Proxies {
+    /// Whether `address` is a trusted proxy's.
+    pub fn trusts(&self, address: IpAddr) -> bool {
+        self.trusted.iter().any(|proxy| proxy.0.contains(&address.to_canonical()))
+    }
+
+    /// The first address, going back from the peer through the header, that is not a trusted
+    /// proxy's. Whatever stands before that one is the visitor's own claim.
+    ///
+    /// It is `None` if a trusted proxy passed on something that is not an address.
+    pub fn client_address(&self, request: &HttpRequest) -> Option<IpAddr> {
+        let is_standard = self.header == ForwardedHeader::Forwarded;
+        let mut address = request.peer_addr()?.ip().to_canonical();
+        let lines =
+            request.headers().get_all(if is_standard { FORWARDED } else { X_FORWARDED_FOR });
+        let mut hops = lines.rev().flat_map(|line| from_the_right(line.as_bytes(), b','));
+        for _ in 0..=HOP_LIMIT {
+            match self.trusts(address).then(|| hops.next()).flatten() {
+                Some(hop) => address = parse_node(if is_standard { node_of(hop)? } else { hop })?,
+                None => return Some(address),
+            }
+        }
+        None
+    }
+}
+
+/// Splits at each `separator` outside quotes. It starts from the right, so that a quote which a
+/// visitor left open cannot swallow what a proxy added after it.
+fn from_the_right(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let (text, mut is_quoted) = (rest?, false);
+        let cut = (0..text.len()).rfind(|&at| {
+            let escapes = || text[..at].iter().rev().take_while(|&&byte| byte == b'\\').count();
+            is_quoted ^= text[at] == b'"' && escapes() % 2 == 0;
+            text[at] == separator && !is_quoted
+        });
+        rest = cut.map(|cut| &text[..cut]);
+        Some(&text[cut.map_or(0, |cut| cut + 1)..])
+    })
+}
+
+/// The value of the only `for` in one element of `Forwarded`.
+fn node_of(element: &[u8]) -> Option<&[u8]> {
+    let mut nodes = from_the_right(element, b';').filter_map(|pair| {
+        let (name, value) = pair.trim_ascii().split_at_checked(4)?;
+        name.eq_ignore_ascii_case(b"for=").then_some(value)
+    });
+    let node = nodes.next().filter(|_| nodes.next().is_none())?;
+    Some(node.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(node))
+}
+
+/// Reads an address, with or without brackets and a port, which RFC 7239 lets a proxy disguise.
+fn parse_node(node: &[u8]) -> Option<IpAddr> {
+    let text = str::from_utf8(node).ok()?.trim();
+    let text = text.rsplit_once(":_").map_or(text, |(address, _)| address);
     let bare = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
     let address = bare.parse().or_else(|_| text.parse().map(|socket: SocketAddr| socket.ip()));
     address.ok().map(|address| address.to_canonical())

@@ -3,7 +3,9 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod client_address;
+mod server;
 mod throttle;
 
-pub use client_address::{TrustedProxy, client_address};
+pub use client_address::{ForwardedHeader, Proxies, TrustedProxy};
+pub use server::serve;
 pub use throttle::Throttle;

@@ -1,6 +1,7 @@
 //! Limits on how often something may be tried.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash, RandomState};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -49,8 +50,11 @@ impl Throttle {
     /// Takes back one try, because it succeeded.
     pub fn forgive(&self, key: impl Hash) {
         let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, count)) = counts.get_mut(&self.hasher.hash_one(key)) {
-            *count = count.saturating_sub(1);
+        if let Entry::Occupied(mut entry) = counts.entry(self.hasher.hash_one(key)) {
+            match entry.get_mut() {
+                (_, 0 | 1) => drop(entry.remove()),
+                (_, count) => *count -= 1,
+            }
         }
     }
 }

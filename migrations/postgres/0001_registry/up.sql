@@ -24,6 +24,7 @@ CREATE TABLE customers (
     sales_rep TEXT COLLATE "C",
     suspended BOOLEAN NOT NULL,
     retired BOOLEAN NOT NULL,
+    remote_revoked_at TEXT COLLATE "C",
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
 );
@@ -57,6 +58,7 @@ CREATE TABLE agreements (
     sales_rep TEXT COLLATE "C",
     suspended BOOLEAN NOT NULL,
     retired BOOLEAN NOT NULL,
+    remote_revoked_at TEXT COLLATE "C",
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
 );

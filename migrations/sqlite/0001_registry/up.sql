@@ -23,6 +23,7 @@ CREATE TABLE customers (
     sales_rep TEXT,
     suspended BOOLEAN NOT NULL,
     retired BOOLEAN NOT NULL,
+    remote_revoked_at TEXT,
     note TEXT,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;
@@ -56,6 +57,7 @@ CREATE TABLE agreements (
     sales_rep TEXT,
     suspended BOOLEAN NOT NULL,
     retired BOOLEAN NOT NULL,
+    remote_revoked_at TEXT,
     note TEXT,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;

@@ -12,7 +12,11 @@ use crate::http::{Problem, Reply};
 use crate::route::{Call, Route, Work};
 
 /// What a form or query string holds. Only what `route` takes is kept.
-pub(super) fn read(encoded: &[u8], route: &Route, is_post: bool) -> Result<Input, Problem> {
+pub(super) fn read(
+    pairs: Vec<(String, String)>,
+    route: &Route,
+    is_post: bool,
+) -> Result<Input, Problem> {
     let mut input = Input::default();
     // A browser sends nothing for a box that is not ticked.
     for param in route
@@ -22,7 +26,7 @@ pub(super) fn read(encoded: &[u8], route: &Route, is_post: bool) -> Result<Input
     {
         input.set(param.name, "");
     }
-    for (name, text) in url::form_urlencoded::parse(encoded) {
+    for (name, text) in pairs {
         let text = text.replace("\r\n", "\n");
         match route.params.iter().find(|param| param.name == name).map(|param| param.holds) {
             _ if text.contains('\0') => {
@@ -32,7 +36,7 @@ pub(super) fn read(encoded: &[u8], route: &Route, is_post: bool) -> Result<Input
                 ));
             }
             Some(FieldType::List) => {
-                let list = input.0.entry(name.into_owned()).or_default();
+                let list = input.0.entry(name).or_default();
                 list.extend([if list.is_empty() { "" } else { "|" }, &text.replace('\n', "|")]);
             }
             Some(_) => input.set(&name, text),
@@ -171,7 +175,7 @@ pub(crate) fn describe(call: &Call<'_>, prepared: &Prepared, problem: Option<&Pr
             &problem.detail
         }
     });
-    json!({ "fields": fields, "alert": alert, "about": call.route.about, "back": way_back(call), "action": call.incoming.path })
+    json!({ "fields": fields, "alert": alert, "about": call.route.about, "back": way_back(call), "action": call.incoming.path, "takes_file": shown(call).any(|param| param.takes_file) })
 }
 
 fn field(call: &Call<'_>, prepared: &Prepared, param: &Param) -> Value {
@@ -209,6 +213,7 @@ fn field(call: &Call<'_>, prepared: &Prepared, param: &Param) -> Value {
         _ if name == "record_version" => "hidden",
         // These have actions of their own.
         FieldType::Flag if !is_filter && ["suspended", "retired"].contains(&name) => "hidden",
+        _ if name == "remote_revoked_at" => "hidden",
         FieldType::Spelling if value.is_empty() => "hidden",
         _ if is_fixed => "text",
         FieldType::List if options.is_some() => "checkboxes",
@@ -236,7 +241,8 @@ fn field(call: &Call<'_>, prepared: &Prepared, param: &Param) -> Value {
         "checked": value == "true",
         "options": options.map(|(value, text)| json!({ "chosen": chosen.contains(&value.as_str()), "value": value, "text": text })).collect::<Vec<_>>(),
         "blank": if param.is_required { "Choose…" } else if is_filter { "Any" } else { "None" },
-        "required": param.is_required && !is_fixed,
+        "required": param.is_required && !is_fixed && !param.takes_file,
+    "takes_file": param.takes_file,
         "readonly": is_fixed || param.holds == FieldType::Spelling,
         "numeric": matches!(param.holds, FieldType::Number | FieldType::Amount) || name == "code" && kind.is_none(),
         "wide": matches!(control, "textarea" | "checkboxes" | "checkbox"),

@@ -17,6 +17,7 @@ pub(crate) fn label(name: &str) -> String {
         "end" => "Last day".into(),
         "grace_days" => "Days of grace".into(),
         "remote" => "Off-site use".into(),
+        "remote_revoked_at" => "Off-site access revoked".into(),
         "source_id" => "From".into(),
         _ => sentence_case(&name.trim_end_matches("_id").replace('_', " ")),
     }
@@ -78,7 +79,9 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
         (_, "location") => "Blank for the whole site.",
         (Kind::Recipient, "term") => "Blank for every term.",
         (Kind::Method | Kind::ContactRole, "agreement_id") => "Only if it belongs to no customer.",
-        (Kind::Method, "value") => "A range, the URL of a members' page, or a user name.",
+        (Kind::Method, "value") => {
+            "A range, the URL of a members' page, a user name, or for cards prefix=29123 length=14 check=luhn."
+        }
         (Kind::Method, "proxy_network") => "If set, the method counts only from inside it.",
         (Kind::Preference, "customer_id") => "Blank for the product's default.",
         (Kind::ProxyRange, "name") => "Ranges with the same name make one network.",

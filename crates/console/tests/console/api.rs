@@ -89,7 +89,13 @@ async fn a_password_is_given_once_and_finance_changes_only_money() {
         office.api(&editor, "POST /methods/high%7C%7C%7Cpassword%7Cpupil/reset", json!({})).await;
     let stored = office.registry.read(|reading| reading.methods_named("pupil")).unwrap();
     let fits = [&made, &reset].map(|receipt| {
-        stored[0].proof.secret().unwrap().verify(receipt["secret"].as_str().unwrap())
+        stored[0]
+            .proof
+            .secret()
+            .unwrap()
+            .parse::<sitepass_domain::PasswordHash>()
+            .unwrap()
+            .verify(receipt["secret"].as_str().unwrap())
     });
     assert_eq!(fits, [false, true]);
     for path in ["/methods", "/customers/high/profile", "/audit", "/search?q=pupil"] {

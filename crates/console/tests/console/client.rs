@@ -72,7 +72,7 @@ impl Office {
         let console = Console::new(Setup {
             registry: registry.clone(),
             key: [7; 32],
-            trusted_proxies: Vec::new(),
+            proxies: Default::default(),
             is_demo: false,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))
@@ -191,6 +191,21 @@ impl Browser<'_> {
         let page = self.get("/sign-in").await;
         self.send(Method::POST, path, &[form, &[("form_token", page.value("form_token"))]].concat())
             .await
+    }
+
+    /// Posts a form with files. An input named `NAME:FILE` is a file.
+    pub(crate) async fn upload(&self, path: &str, form: &[(&str, &str)]) -> Reply {
+        let page = self.get("/sign-in").await;
+        let token = [("form_token", page.value("form_token"))];
+        let parts = form.iter().chain(&token).map(|(name, text)| {
+            let name = name.replace(':', "\"; filename=\"");
+            format!("--edge\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n")
+        });
+        let request = TestRequest::post()
+            .uri(path)
+            .insert_header(("Cookie", self.cookie.borrow().clone()))
+            .insert_header(("Content-Type", "multipart/form-data; boundary=edge"));
+        self.office.send(request.set_payload(parts.collect::<String>() + "--edge--\r\n")).await
     }
 
     pub(crate) async fn sign_in(&self, name: &str, password: &str, code: &str) -> Reply {

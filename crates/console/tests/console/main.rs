@@ -5,5 +5,6 @@
 mod api;
 mod client;
 mod guards;
+mod off_site;
 mod pages;
 mod signing_in;

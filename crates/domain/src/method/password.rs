@@ -35,6 +35,13 @@ impl fmt::Display for UserName {
     }
 }
 
+/// A password of 59 bits, in characters that a pupil cannot mistake for one another.
+pub fn new_password(rng: &mut dyn CryptoRng) -> String {
+    const ALPHABET: &[u8] = b"abcdefghjkmnpqrstuvwxyz23456789";
+    let mut letter = || char::from(ALPHABET[(rng.next_u64() % ALPHABET.len() as u64) as usize]);
+    [(); 3].map(|()| String::from_iter([(); 4].map(|()| letter()))).join("-")
+}
+
 /// An Argon2id hash in PHC form. Neither it nor its errors ever show a password or a hash.
 #[derive(Clone, PartialEq, Eq)]
 pub struct PasswordHash(Box<str>);

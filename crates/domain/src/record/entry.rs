@@ -2,7 +2,7 @@
 
 use rand_core::CryptoRng;
 
-use crate::{FieldError, FieldType, MultiOctet, PasswordHash, Record, Values, read_ranges};
+use crate::{FieldError, FieldType, MultiOctet, Record, Values, read_ranges};
 
 /// The records meant by one row or form: usually one, but a cell may list many ranges.
 #[derive(Debug)]
@@ -59,9 +59,9 @@ pub fn revise<R: Record>(
         if field.holds != FieldType::Secret {
             values.set(field.name, text);
         } else if !text.trim().is_empty() {
-            let hash = PasswordHash::accept(text, values.get(field.name).parse().ok(), rng)
+            let hash = R::hash_secret(text, &values, rng)
                 .map_err(|why| vec![FieldError::new(field.name, why)])?;
-            values.set(field.name, hash.as_str());
+            values.set(field.name, hash);
         }
     }
     R::from_values(&values)

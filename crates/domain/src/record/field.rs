@@ -68,7 +68,7 @@ pub enum FieldType {
     Choice(&'static [&'static str]),
     /// The id of a record of this kind.
     Reference(Kind),
-    /// A password, which is only ever held as its hash.
+    /// A password or a list of card numbers, which is only ever held hashed.
     Secret,
     /// How the record's range was spelt when it was entered.
     Spelling,

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use sitepass_domain::{Estate, Owner};
-use sitepass_resolver::format::{NONE, OwnerRow, Tables};
+use sitepass_resolver::format::{NONE, OwnerRow, Revocation, Tables};
 
 use super::holdings::Ledger;
 use super::{Products, add_text, dangling};
@@ -33,6 +33,11 @@ impl<'a> Owners<'a> {
 
         let customers: HashMap<_, _> =
             estate.customers.iter().map(|c| (c.id.as_str(), c)).collect();
+        let revoked: HashMap<_, _> = estate
+            .agreements
+            .iter()
+            .filter_map(|a| Some((a.id.as_str(), a.remote_revoked_at?)))
+            .collect();
         let mut ledger = Ledger::new(estate, products, tables)?;
         for [customer, location, agreement] in sorted {
             let (id, name, site, (holdings, terms)) = if agreement.is_empty() {
@@ -43,6 +48,11 @@ impl<'a> Owners<'a> {
             } else {
                 (agreement, "", NONE, ledger.of_agreement(agreement, tables)?)
             };
+            let of_site = || customers.get(customer)?.remote_revoked_at;
+            if let Some(at) = revoked.get(agreement).copied().or_else(of_site) {
+                let owner = tables.owners.len() as u32;
+                tables.revocations.push(Revocation { through: at.0.timestamp(), owner });
+            }
             let [id, location, name] = [id, location, name].map(|p| add_text(&mut tables.text, p));
             tables.owners.push(OwnerRow { id, location, name, site, holdings, terms });
         }

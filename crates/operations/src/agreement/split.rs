@@ -138,7 +138,7 @@ fn move_products(
     )?;
     // A user name has one owner, so a password stays, and shows as a loss.
     let mut methods = writing.under::<Method>(&["", "", deal.agreement.id.as_str()])?;
-    methods.retain(|method| !method.proof.kind().has_secret());
+    methods.retain(|method| !method.proof.kind().is_password());
     methods.iter_mut().for_each(|method| method.owner = Owner::Agreement(new.id.clone()));
     accepted(writing.put(methods)?)?;
     let orphans = deal.recipients.iter().filter(|r| r.term.is_some() && !receives(r, &staying));

@@ -51,6 +51,10 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     }
     kept.aggregation_codes.extend(duplicate.aggregation_codes.iter().cloned());
     kept.customer_type = kept.customer_type.or(duplicate.customer_type.clone());
+    if duplicate.remote_revoked_at > kept.remote_revoked_at {
+        kept.remote_revoked_at = duplicate.remote_revoked_at;
+        notes.push("The duplicate's revocation of off-site access will cover both.".into());
+    }
     kept.region = kept.region.or(duplicate.region.clone());
     kept.sales_rep = kept.sales_rep.or(duplicate.sales_rep.clone());
     let mut family: Vec<Customer> = writing.naming("parent_id", &[from])?;

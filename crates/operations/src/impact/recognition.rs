@@ -35,6 +35,15 @@ pub(super) fn narrowed(
                 found.extend(methods.iter().map(|method| (holder_of(&method.owner), only.clone())));
             }
         }
+        if let (Some(old), Some(new)) = (&edit.before, &edit.after)
+            && old.get("remote_revoked_at") < new.get("remote_revoked_at")
+            && let holder = (old.kind(), old.get("id").to_owned())
+            && methods_of(before, &holder)?
+                .iter()
+                .any(|method| method.proof.kind() == MethodKind::RemoteSetup)
+        {
+            found.insert((holder, "with remote accounts, until they renew them".into()));
+        }
         let cut =
             parse::<Method>(&edit.after).filter(|new| new.proof.kind() == MethodKind::IpExclude);
         touched
@@ -56,6 +65,10 @@ pub(super) fn narrowed(
                 found.insert((holder.clone(), format!("recognised by {} {proof}", proof.kind())));
             }
         }
+        found.extend(
+            lost_cards(&had, &has)
+                .map(|count| (holder.clone(), format!("with {count} that the new list lacks"))),
+        );
         let lost = lost_ranges(&had, &has);
         if !lost.is_empty() {
             let named: Vec<_> = lost.iter().take(NAMED).map(ToString::to_string).collect();
@@ -64,6 +77,20 @@ pub(super) fn narrowed(
         }
     }
     Ok(found)
+}
+
+/// For each list of cards that is still there, how many it has lost, if any.
+fn lost_cards<'a>(had: &'a [Method], has: &'a [Method]) -> impl Iterator<Item = String> + 'a {
+    let lists = |methods: &'a [Method]| {
+        methods.iter().filter_map(|method| match &method.proof {
+            Proof::Card(rule, Some(list)) => Some(((rule, method.owner.parts()[1]), list)),
+            _ => None,
+        })
+    };
+    lists(had).filter_map(move |(key, old)| {
+        let count = old.count_missing_from(lists(has).find(|(other, _)| *other == key)?.1);
+        (count > 0).then(|| crate::agreement::counted(count, "card"))
+    })
 }
 
 fn methods_of(reading: &mut Reading<'_>, (kind, id): &Holder) -> Result<Vec<Method>> {

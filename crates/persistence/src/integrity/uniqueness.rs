@@ -16,7 +16,7 @@ pub(super) fn check_user_names(
     for change in changes.iter_mut().filter(|change| change.before.is_none()) {
         let Ok(method) = &change.after else { continue };
         let kind = method.proof.kind();
-        if !kind.has_secret() {
+        if !kind.is_password() {
             continue;
         }
         let name = method.proof.to_string();

@@ -60,7 +60,7 @@ impl Snapshot {
             Some(Identity { method, terms: terms.collect() })
         });
         let identities = identities.collect();
-        let near = evidence.failed_password.iter().chain(&evidence.near_referrers).map(|near| {
+        let near = evidence.failed_password.iter().chain(&evidence.near).map(|near| {
             let method = near.method.and_then(|row| self.describe_method(row));
             Miss { finding: near.finding, method, exclusion: None }
         });

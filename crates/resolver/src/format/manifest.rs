@@ -12,8 +12,6 @@ use sha2::{Digest, Sha256};
 use super::{Tables, VERSION};
 use crate::{Error, PublicKey};
 
-/// The most bytes in a manifest.
-const SIZE_LIMIT: u64 = 1 << 20;
 /// The signature is of every byte before these.
 const BEFORE_SIGNATURE: &str = ",\n  \"signature\": \"";
 const AFTER_SIGNATURE: &str = "\"\n}\n";
@@ -73,6 +71,8 @@ impl FileEntry {
 impl Manifest {
     /// Its name in the folder.
     pub const FILE_NAME: &str = "manifest.json";
+    /// The most bytes in one.
+    pub const SIZE_LIMIT: u64 = 1 << 20;
 
     /// The manifest as JSON, with its signature as the last member.
     pub fn signed(&self, key: &SigningKey) -> io::Result<String> {
@@ -86,16 +86,21 @@ impl Manifest {
     pub fn read(folder: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
         let path = folder.join(Self::FILE_NAME);
         let mut bytes = Vec::new();
-        match File::open(&path).and_then(|file| file.take(SIZE_LIMIT).read_to_end(&mut bytes)) {
+        match File::open(&path).and_then(|file| file.take(Self::SIZE_LIMIT).read_to_end(&mut bytes))
+        {
             Ok(_) => Self::verify(&bytes, &path, pinned),
-            Err(why) if why.kind() == io::ErrorKind::NotFound => {
-                Err(Error::NoExport { folder: folder.to_owned() })
-            }
+            Err(why) if why.kind() == io::ErrorKind::NotFound => Err(Self::absent_from(folder)),
             Err(why) => Err(Error::unreadable(&path, why)),
         }
     }
 
-    fn verify(bytes: &[u8], path: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
+    /// The error for a folder that has none.
+    pub fn absent_from(folder: &Path) -> Error {
+        Error::NoExport { folder: folder.to_owned() }
+    }
+
+    /// Reads a manifest's bytes, from `path`, as [`read`](Self::read) does.
+    pub fn verify(bytes: &[u8], path: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Versioned {
             format_version: u64,
@@ -115,28 +120,51 @@ impl Manifest {
         Ok(manifest)
     }
 
-    /// Reads the snapshot that it names in `folder`, checking its size and checksum.
-    pub fn read_tables(&self, folder: &Path) -> Result<Tables, Error> {
+    /// Checks that it may take the place of the one `in_use`.
+    pub fn may_follow(&self, in_use: &Self) -> Result<(), Error> {
+        if self.public_key != in_use.public_key {
+            Err(Error::WrongKey { signer: self.public_key.clone() })
+        } else if self.revision < in_use.revision {
+            Err(Error::Older { found: self.revision, in_use: in_use.revision })
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The file that holds the [`Tables`].
+    pub fn snapshot(&self) -> Result<&FileEntry, Error> {
         let is_plain = |name: &str| Path::new(name).file_name().is_some_and(|plain| plain == name);
         let entry = self.files.iter().find(|file| file.role == FileEntry::SNAPSHOT);
-        let entry = entry
+        entry
             .filter(|file| is_plain(&file.name))
-            .ok_or_else(|| Error::damaged(&folder.join(Self::FILE_NAME), "it names no snapshot"))?;
+            .ok_or_else(|| Error::damaged(Self::FILE_NAME.as_ref(), "it names no snapshot"))
+    }
+
+    /// Reads the snapshot that it names in `folder`, checking its size and checksum.
+    pub fn read_tables(&self, folder: &Path) -> Result<Tables, Error> {
+        let entry = self.snapshot()?;
         let path = folder.join(&entry.name);
         let file = File::open(&path).map_err(|why| Error::unreadable(&path, why))?;
         let size = file.metadata().map_err(|why| Error::unreadable(&path, why))?.len();
         if size != entry.size {
             return Err(Error::damaged(&path, format!("it has {size} bytes, not {}", entry.size)));
         }
-        let mut input = Hashing { file, hash: Sha256::new() }.take(size);
+        entry.read_tables(file, &path)
+    }
+}
+
+impl FileEntry {
+    /// Reads the snapshot that it describes from `file`, checking its checksum.
+    pub fn read_tables(&self, file: impl Read, path: &Path) -> Result<Tables, Error> {
+        let mut input = Hashing { file, hash: Sha256::new() }.take(self.size);
         let tables = Tables::read(&mut input).map_err(|why| match why.kind() {
             io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
-                Error::damaged(&path, "it is not laid out as a snapshot")
+                Error::damaged(path, "it is not laid out as a snapshot")
             }
-            _ => Error::unreadable(&path, why),
+            _ => Error::unreadable(path, why),
         })?;
-        if hex::encode(input.into_inner().hash.finalize()) != entry.sha256 {
-            return Err(Error::damaged(&path, "its checksum does not match the manifest"));
+        if hex::encode(input.into_inner().hash.finalize()) != self.sha256 {
+            return Err(Error::damaged(path, "its checksum does not match the manifest"));
         }
         Ok(tables)
     }
@@ -152,12 +180,12 @@ fn signer(manifest: &[u8], public_key: &str) -> Option<PublicKey> {
 }
 
 /// Hashes the very bytes that are used, so that the file cannot change between check and use.
-struct Hashing {
-    file: File,
+struct Hashing<R> {
+    file: R,
     hash: Sha256,
 }
 
-impl Read for Hashing {
+impl<R: Read> Read for Hashing<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read(buffer)?;
         self.hash.update(&buffer[..count]);

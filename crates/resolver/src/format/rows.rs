@@ -167,7 +167,7 @@ pub struct MethodRow {
     pub kind: Span,
     /// Its value.
     pub value: Span,
-    /// Its password's hash, or empty.
+    /// Its password's hash or its list of cards, or empty.
     pub secret: Span,
     /// Its owner.
     pub owner: u32,
@@ -187,4 +187,14 @@ pub struct PreferenceRow {
     pub key: Span,
     /// Its value.
     pub value: Span,
+}
+
+/// An owner whose off-site access has been revoked. They are sorted by owner.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Revocation {
+    /// The last second in which a remote account or a roaming browser was given it in vain.
+    pub through: i64,
+    /// The owner.
+    pub owner: u32,
 }

@@ -3,10 +3,11 @@
 use std::io::{self, Read, Write};
 
 use bytemuck::{Pod, Zeroable};
+use sitepass_domain::MethodKind;
 
 use super::{
     Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
-    RangeRow, Span, TermRow, Window,
+    RangeRow, Revocation, Span, TermRow, Window,
 };
 
 const MAGIC: &[u8; 8] = b"SITEPASS";
@@ -40,6 +41,8 @@ pub struct Tables {
     pub methods: Vec<MethodRow>,
     /// The preferences.
     pub preferences: Vec<PreferenceRow>,
+    /// The revocations of off-site access.
+    pub revocations: Vec<Revocation>,
     /// IPv4.
     pub v4: AddressTables<u32>,
     /// IPv6.
@@ -63,8 +66,9 @@ pub struct AddressTables<A: Address> {
 macro_rules! each_table {
     ($each:ident) => {
         each_table!($each: products, owners, terms, windows, holdings, held_products, held_windows,
-            held_terms, matches, networks, methods, preferences, v4.intervals, v4.proxies,
-            v4.ranges, v4.exclusions, v6.intervals, v6.proxies, v6.ranges, v6.exclusions)
+            held_terms, matches, networks, methods, preferences, revocations, v4.intervals,
+            v4.proxies, v4.ranges, v4.exclusions, v6.intervals, v6.proxies, v6.ranges,
+            v6.exclusions)
     };
     ($each:ident: $($($name:ident).+),*) => { $($each!($($name).+);)* };
 }
@@ -121,6 +125,26 @@ impl Tables {
     pub fn list(&self, list: u32) -> &[Match] {
         let rest = self.matches.get(list as usize..).unwrap_or_default();
         rest.first().and_then(|first| rest.get(..=first.remaining as usize)).unwrap_or_default()
+    }
+
+    pub(crate) fn methods_of_kind(&self, kind: MethodKind) -> &[MethodRow] {
+        let rest = &self.methods
+            [self.methods.partition_point(|row| self.text(row.kind) < kind.as_str())..];
+        &rest[..rest.partition_point(|row| self.text(row.kind) == kind.as_str())]
+    }
+
+    /// For each of the holdings, the second at which its off-site use ends.
+    pub(crate) fn remote_ends(&self) -> Vec<i64> {
+        let ends = self.holdings.iter().map(|row| {
+            let run = self
+                .held_windows
+                .iter()
+                .skip(row.windows as usize)
+                .take(row.products.range().len());
+            let windows = run.filter_map(|&at| self.windows.get(at as usize));
+            windows.filter(|w| w.admits(true, w.from)).map(|w| w.until).max().unwrap_or(i64::MIN)
+        });
+        ends.collect()
     }
 
     /// The holdings of an owner; [`NONE`] for no owner.

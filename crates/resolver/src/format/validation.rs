@@ -61,6 +61,7 @@ impl Tables {
                 self.preferences.iter().all(|row| text(&[row.key, row.value]))
                     && self.preferences.is_sorted_by_key(|row| (row.owner, row.product)),
             ),
+            ("revocations", self.revocations.is_sorted_by_key(|row| row.owner)),
             ("IPv4 addresses", self.is_whole(&self.v4)),
             ("IPv6 addresses", self.is_whole(&self.v6)),
         ];

@@ -1,9 +1,10 @@
-//! Which product a web server is asking about.
+//! What a visitor asked a web server for, as that passes it on.
 
 use std::borrow::Cow;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{HeaderName, X_FORWARDED_HOST};
+use percent_encoding::{CONTROLS, percent_encode};
 use sitepass_resolver::Snapshot;
 
 /// The headers in which web servers pass on the URL that the visitor asked for.
@@ -17,7 +18,10 @@ const URL_HEADERS: [HeaderName; 3] = [
 ///
 /// A web server sets one of these and may pass the visitor's own through as well. So all that are
 /// present must agree, or a visitor could be checked for one product and served another.
-pub(crate) fn find<'a>(request: &'a HttpRequest, snapshot: &'a Snapshot) -> Option<Cow<'a, str>> {
+pub(crate) fn product<'a>(
+    request: &'a HttpRequest,
+    snapshot: &'a Snapshot,
+) -> Option<Cow<'a, str>> {
     let query = url::form_urlencoded::parse(request.query_string().as_bytes());
     let mut named = query.filter(|(name, _)| name == "product").map(|(_, code)| code).peekable();
     let is_named = named.peek().is_some();
@@ -40,4 +44,30 @@ fn product_at<'a>(url: &str, request: &HttpRequest, snapshot: &'a Snapshot) -> O
     let is_plain = |host: &&str| !host.contains(['/', '\\', '?', '#', '@', ',']);
     let host = host.to_str().ok().filter(is_plain).filter(|_| hosts.next().is_none())?;
     snapshot.product_at(&format!("https://{host}{url}"))
+}
+
+/// The URL or path, with any bytes outside ASCII encoded.
+pub(crate) fn url(request: &HttpRequest) -> Option<String> {
+    let url = URL_HEADERS.into_iter().find_map(|name| request.headers().get(name))?;
+    Some(percent_encode(url.as_bytes(), CONTROLS).to_string())
+}
+
+/// The host, with any port. A visitor can change it, but only for their own request.
+pub(crate) fn host(request: &HttpRequest) -> String {
+    let named = url(request).and_then(|url| url::Url::parse(&url).ok());
+    named.map_or_else(
+        || request.connection_info().host().to_owned(),
+        |url| url.authority().to_owned(),
+    )
+}
+
+pub(crate) fn is_https(request: &HttpRequest) -> bool {
+    url(request).is_some_and(|url| url.starts_with("https://"))
+        || request.connection_info().scheme() == "https"
+}
+
+/// `url` with the request's scheme and host, unless it has its own.
+pub(crate) fn absolute(url: &str, request: &HttpRequest) -> String {
+    let scheme = if is_https(request) { "https" } else { "http" };
+    if url.starts_with('/') { format!("{scheme}://{}{url}", host(request)) } else { url.to_owned() }
 }

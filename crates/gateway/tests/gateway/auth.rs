@@ -1,12 +1,9 @@
 //! `/auth` as a web server calls it.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+use actix_web::test::TestRequest;
+use sitepass_web::TrustedProxy;
 
-use actix_web::App;
-use actix_web::test::{TestRequest, call_service, init_service};
-use sitepass_export::preview;
-use sitepass_gateway::{Gateway, TrustedProxy};
-use sitepass_testing::{estate, instant};
+use crate::rig::Rig;
 
 const ESTATE: &str = "
     products code=atlas, name=Atlas, url_prefixes=/atlas/|https://atlas.example/
@@ -24,19 +21,19 @@ const CAMPUS: &str = "192.0.2.9:1";
 
 /// The status and the `X-Sitepass-` headers, sorted by name.
 async fn ask(peer: &str, uri: &str, headers: &[(&str, &str)]) -> String {
-    let trusted = vec!["10.0.0.0/8".parse().unwrap()];
-    let gateway =
-        Gateway::new(preview(estate(ESTATE)).unwrap(), trusted, || instant("2026-06-01T00:00:00Z"));
-    let app = init_service(App::new().configure(|config| Gateway::routes(&gateway, config))).await;
+    ask_of(&Rig::with(ESTATE), peer, uri, headers).await
+}
+
+async fn ask_of(rig: &Rig, peer: &str, uri: &str, headers: &[(&str, &str)]) -> String {
     let request = TestRequest::get().uri(uri).peer_addr(peer.parse().unwrap());
     let request = headers.iter().fold(request, |request, header| request.append_header(*header));
-    let response = call_service(&app, request.to_request()).await;
-    let ours = response.headers().iter().filter_map(|(name, value)| {
+    let response = rig.send(request).await;
+    let ours = response.headers.iter().filter_map(|(name, value)| {
         Some(format!("{}={}", name.as_str().strip_prefix("x-sitepass-")?, value.to_str().unwrap()))
     });
     let mut ours: Vec<_> = ours.collect();
     ours.sort();
-    format!("{} {}", response.status().as_u16(), ours.join(" "))
+    format!("{} {}", response.status, ours.join(" "))
 }
 
 #[actix_web::test]
@@ -90,12 +87,14 @@ async fn a_forwarded_address_is_read_from_the_right_through_trusted_proxies_only
 #[actix_web::test]
 async fn the_product_is_found_from_the_url_and_a_visitor_cannot_name_another() {
     let (original, forwarded, host) = ("X-Original-URL", "X-Forwarded-Uri", "X-Forwarded-Host");
-    let cases: [(_, &[_], _); 11] = [
+    let cases: [(_, &[_], _); 13] = [
         ("", &[(original, "https://www.example/atlas/x?y")], "granted"),
         ("", &[("X-Original-URI", "/atlas/")], "granted"),
         ("", &[(forwarded, "/x"), (host, "atlas.example:8443")], "granted"),
         ("?product=atlas", &[(original, "/unregistered")], "granted"),
         ("", &[(original, "/atlas/%2E%2E//dear/")], "not_subscribed"),
+        ("", &[(original, "/atlas/..;/dear/")], "unknown_product"),
+        ("", &[(original, "/atlas/x%5C..%5C..%5Cdear/")], "unknown_product"),
         ("", &[(original, "/atlases")], "unknown_product"),
         ("", &[(original, "http://atlas.example?/dear/")], "unknown_product"),
         ("", &[(forwarded, "/dear/"), (original, "/atlas/")], "unknown_product"),
@@ -107,4 +106,45 @@ async fn the_product_is_found_from_the_url_and_a_visitor_cannot_name_another() {
         let answer = ask(CAMPUS, &format!("/auth{query}"), headers).await;
         assert!(answer.ends_with(&format!("reason={reason}")), "{query} {headers:?}: {answer}");
     }
+}
+
+#[actix_web::test]
+async fn only_the_configured_header_is_read() {
+    let rig = Rig::configured(ESTATE, "forwarded_header = 'forwarded'");
+    let cases = [
+        ("for=192.0.2.9", true),
+        ("For=\"192.0.2.9:4711\";proto=https;by=10.0.0.1", true),
+        ("proto=https; for=\"[2001:db8::1]:_hidden\"", true),
+        ("for=203.0.113.1, for=\"[2001:db8::1]\", for=10.0.0.2", true),
+        ("for=\"left open, for=192.0.2.9", true),
+        ("for=192.0.2.9, for=203.0.113.1", false),
+        ("for=192.0.2.9;x=\", for=203.0.113.1", false),
+        ("for=203.0.113.1;host=\"a\\\",for=192.0.2.9;b\"", false),
+        ("for=203.0.113.1;for=192.0.2.9", false),
+        ("for=192.0.2.9, for=unknown", false),
+        ("for=192.0.2.9, proto=https", false),
+    ];
+    for (line, is_allowed) in cases {
+        let headers = [("Forwarded", line), ("X-Forwarded-For", "192.0.2.9")];
+        let answer = ask_of(&rig, PROXY, "/auth?product=atlas", &headers).await;
+        assert_eq!(&answer[..3], if is_allowed { "204" } else { "401" }, "{line}");
+    }
+    assert!(
+        ask(PROXY, "/auth?product=atlas", &[("Forwarded", "for=192.0.2.9")])
+            .await
+            .starts_with("401")
+    );
+}
+
+#[actix_web::test]
+async fn a_header_that_a_web_server_would_not_replace_is_refused() {
+    assert_eq!(
+        ask(CAMPUS, "/auth?product=atlas", &[("X-Sitepass-Staff", "1")]).await,
+        "403 reason=invalid_request"
+    );
+    assert!(
+        ask(CAMPUS, "/auth?product=atlas", &[("X-Sitepass-Location", "x")])
+            .await
+            .contains("location=Lab")
+    );
 }

@@ -1,0 +1,78 @@
+//! `/v1/decide`: a decision as JSON, for a product that asks for itself.
+
+use actix_web::http::StatusCode;
+use actix_web::http::header::{CACHE_CONTROL, RETRY_AFTER};
+use actix_web::web::{Data, Payload};
+use actix_web::{HttpRequest, HttpResponse};
+use sitepass_resolver::Reason;
+
+use crate::guessing::Refusal;
+use crate::{Answer, Gateway, Question};
+
+pub(crate) async fn answer(
+    gateway: Data<Gateway>,
+    request: HttpRequest,
+    body: Payload,
+) -> HttpResponse {
+    // The caller says where the visitor is, so it needs the same trust as a proxy.
+    let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
+    if !peer.is_some_and(|peer| peer.is_loopback() || gateway.setup.proxies.trusts(peer)) {
+        let why =
+            "only this machine and trusted proxies may ask; add the caller with --trusted-proxy";
+        return reply(StatusCode::FORBIDDEN, &Answer::invalid(why.into()));
+    }
+    let Ok(Ok(body)) = body.to_bytes_limited(Question::SIZE_LIMIT).await else {
+        return reply(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            &Answer::invalid("it is longer than 64 KiB".into()),
+        );
+    };
+    let answered = async { decide(&gateway, &Question::parse(&body)?).await };
+    answered.await.unwrap_or_else(|why| reply(StatusCode::BAD_REQUEST, &Answer::invalid(why)))
+}
+
+async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResponse, String> {
+    let snapshot = gateway.snapshot();
+    let (product, at) = (question.product(&snapshot)?, question.at()?);
+    let cookies = question.cookie.iter().map(String::as_bytes);
+    let mut visitor = gateway.visitor_with(cookies, (gateway.setup.clock)());
+    (visitor.address, visitor.referrer) = (Some(question.address()?), question.referrer.clone());
+
+    let refusal = match question.user()? {
+        Some([name, password]) => {
+            Gateway::sign_in(gateway, &mut visitor, name, password).await.err()
+        }
+        None => None,
+    };
+    // A question about another time takes no seat and earns no cookie.
+    let mut decision = match at {
+        None => Gateway::admit(gateway, &snapshot, product, &mut visitor).await,
+        Some(at) => {
+            visitor.at = at;
+            snapshot.decide(product, &visitor.visit())
+        }
+    };
+    // A failed password never takes away what the address gives.
+    match refusal.filter(|_| !decision.is_allowed() && decision.product().is_some()) {
+        None => {}
+        Some(Refusal::Denied(reason)) => decision = decision.denied(reason),
+        Some(Refusal::AccountLapsed) => decision = decision.denied(Reason::BadCredentials),
+        Some(Refusal::Unavailable) => decision = decision.denied(Reason::Unavailable),
+        Some(Refusal::Throttled(wait)) => {
+            let answer =
+                Answer::failure("throttled", "there have been too many wrong passwords".into());
+            let mut response = reply(StatusCode::TOO_MANY_REQUESTS, &answer);
+            response.headers_mut().insert(RETRY_AFTER, wait.as_secs().max(1).into());
+            return Ok(response);
+        }
+    }
+    gateway.metrics.count(decision.reason());
+    let cookies = gateway.set_cookies(&visitor, || question.is_https()).filter(|_| at.is_none());
+    let mut answer = Answer::of(&decision);
+    answer.set_cookies = Some(cookies.collect());
+    Ok(reply(StatusCode::OK, &answer))
+}
+
+fn reply(status: StatusCode, answer: &Answer<'_>) -> HttpResponse {
+    HttpResponse::build(status).insert_header((CACHE_CONTROL, "no-store")).json(answer)
+}

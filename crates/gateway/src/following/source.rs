@@ -1,0 +1,119 @@
+//! Where exports come from: a folder, or a web server.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use sitepass_resolver::format::Manifest;
+use ureq::Agent;
+use ureq::tls::{RootCerts, TlsConfig};
+use url::Url;
+
+use crate::Error;
+
+/// A folder of an export, or its URL. It displays as either.
+pub struct Source(Place);
+
+enum Place {
+    Folder(PathBuf),
+    Web { url: String, token: Option<String>, agent: Agent },
+}
+
+impl Source {
+    /// Reads `--snapshot`. A URL is asked with `token`, if there is one.
+    pub fn new(place: PathBuf, token: Option<String>) -> Result<Self, Error> {
+        let Some(text) = place.to_str().filter(|text| text.contains("://")) else {
+            return Ok(Self(Place::Folder(
+                std::path::absolute(&place).unwrap_or(place).components().collect(),
+            )));
+        };
+        // The message does not show the URL, which may hold a password.
+        let mut url = Url::parse(text)
+            .ok()
+            .filter(|url| {
+                matches!(url.scheme(), "http" | "https")
+                    && url.password().is_none()
+                    && url.username().is_empty()
+                    && url.query().is_none()
+            })
+            .ok_or_else(|| {
+                Error::Source(
+                    "--snapshot takes a folder, or an http or https URL with no user or query"
+                        .into(),
+                )
+            })?;
+        if url.path() == "/" {
+            url.set_path("/export");
+        }
+        let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier);
+        let config = Agent::config_builder()
+            .tls_config(tls.build())
+            .proxy(None)
+            .max_redirects(0)
+            .http_status_as_error(false)
+            .timeout_connect(Some(Duration::from_secs(5)))
+            .timeout_recv_response(Some(Duration::from_secs(15)))
+            .timeout_global(Some(Duration::from_secs(300)));
+        let url =
+            url.as_str().trim_end_matches(Manifest::FILE_NAME).trim_end_matches('/').to_owned();
+        Ok(Self(Place::Web { url, token, agent: config.build().new_agent() }))
+    }
+
+    pub(super) fn is_url(&self) -> bool {
+        matches!(self.0, Place::Web { .. })
+    }
+
+    pub(super) fn manifest(&self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        let read =
+            self.open(Manifest::FILE_NAME)?.take(Manifest::SIZE_LIMIT).read_to_end(&mut bytes);
+        read.map(|_| bytes).map_err(|why| self.failed(Manifest::FILE_NAME, why))
+    }
+
+    pub(super) fn open(&self, name: &str) -> Result<Box<dyn Read>, Error> {
+        match &self.0 {
+            Place::Folder(folder) => match File::open(folder.join(name)) {
+                Ok(file) => Ok(Box::new(file)),
+                Err(why)
+                    if why.kind() == io::ErrorKind::NotFound && name == Manifest::FILE_NAME =>
+                {
+                    Err(Manifest::absent_from(folder).into())
+                }
+                Err(why) => Err(self.failed(name, why)),
+            },
+            Place::Web { url, token, agent } => {
+                let request =
+                    token.iter().fold(agent.get(format!("{url}/{name}")), |request, token| {
+                        request.header("Authorization", format!("Bearer {token}"))
+                    });
+                let response = request.call().map_err(|why| self.failed(name, why))?;
+                match response.status().as_u16() {
+                    200 => Ok(Box::new(response.into_body().into_reader())),
+                    401 | 403 => Err(self.failed(name, "it was refused; set snapshot_token as `sitepass-admin gateway-settings` prints it")),
+                    _ => Err(self.failed(name, format!("the answer is {}", response.status()))),
+                }
+            }
+        }
+    }
+
+    fn failed(&self, name: &str, why: impl fmt::Display) -> Error {
+        Error::Source(format!("cannot read {self}/{name}: {why}"))
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Place::Folder(folder) => folder.display().fmt(f),
+            Place::Web { url, .. } => f.write_str(url),
+        }
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Source({self})")
+    }
+}

@@ -1,0 +1,167 @@
+//! Limits on guessing passwords and cards, and on the work of checking them.
+//!
+//! A whole school may share one address and one user name, so the tight limit is on each browser.
+//! The wider ones stop a script that drops its cookies, and pass over any browser that has signed
+//! in with that name before.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use actix_web::web::{self, Data};
+use sha2::{Digest, Sha256};
+use sitepass_resolver::Reason;
+use sitepass_resolver::pass::Mark;
+use sitepass_web::Throttle;
+use tokio::sync::Semaphore;
+
+use crate::cookies::{Id, Kind};
+use crate::{Gateway, Visitor};
+
+const PERIOD: Duration = Duration::from_secs(5 * 60);
+/// The most checks that may wait for their turn, in all and from one address.
+const QUEUE_LIMITS: (usize, usize) = (512, 128);
+
+/// Why a sign-in did not succeed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Refusal {
+    Denied(Reason),
+    /// The password of a remote account is right, but it has expired or was revoked.
+    AccountLapsed,
+    Throttled(Duration),
+    /// Too many are signing in, or the runtime store is down.
+    Unavailable,
+}
+
+/// What failures are counted against.
+#[derive(Clone, Copy, Hash)]
+enum Count<'a> {
+    Browser(Id),
+    NameFrom(&'a str, Option<IpAddr>),
+    Place(Option<IpAddr>),
+    Name(&'a str),
+}
+
+pub(crate) struct Guesses {
+    by_browser: Throttle,
+    by_name_from: Throttle,
+    by_place_or_name: Throttle,
+    /// For what an address may store: remote accounts and sign-outs.
+    pub(crate) stored_by_place: Throttle,
+    /// One for each check that may run at once. The other cores are left to `/auth`.
+    turns: Semaphore,
+    waiting: Mutex<HashMap<Option<IpAddr>, usize>>,
+}
+
+/// A place in the queue, which is given up when this is dropped.
+struct Waiting<'a>(&'a Guesses, Option<IpAddr>);
+
+impl Guesses {
+    pub(crate) fn new() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            by_browser: Throttle::new(10, PERIOD),
+            by_name_from: Throttle::new(100, PERIOD),
+            by_place_or_name: Throttle::new(500, PERIOD),
+            stored_by_place: Throttle::new(2_000, Duration::from_secs(3_600)),
+            turns: Semaphore::new((cores / 2).max(1)),
+            waiting: Mutex::default(),
+        }
+    }
+
+    fn throttle(&self, count: Count<'_>) -> &Throttle {
+        match count {
+            Count::Browser(_) => &self.by_browser,
+            Count::NameFrom(..) => &self.by_name_from,
+            Count::Place(_) | Count::Name(_) => &self.by_place_or_name,
+        }
+    }
+
+    fn join_queue(&self, place: Option<IpAddr>) -> Option<Waiting<'_>> {
+        let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        let has_room = waiting.values().sum::<usize>() < QUEUE_LIMITS.0
+            && waiting.get(&place).is_none_or(|&count| count < QUEUE_LIMITS.1);
+        has_room.then(|| {
+            *waiting.entry(place).or_default() += 1;
+            Waiting(self, place)
+        })
+    }
+}
+
+impl Drop for Waiting<'_> {
+    fn drop(&mut self) {
+        let mut waiting = self.0.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        waiting.entry(self.1).and_modify(|count| *count -= 1);
+        waiting.retain(|_, count| *count > 0);
+    }
+}
+
+fn mark_of(browser: &Id, name: &str) -> Mark {
+    Sha256::new()
+        .chain_update(browser)
+        .chain_update(name)
+        .finalize()
+        .first_chunk()
+        .copied()
+        .unwrap_or_default()
+}
+
+impl Gateway {
+    /// Runs `check`, which tries a secret for `name`, unless there has been too much guessing.
+    pub(crate) async fn try_secret<T: Send + 'static>(
+        gateway: &Data<Self>,
+        visitor: &mut Visitor,
+        name: &str,
+        check: impl FnOnce(&Self, &Visitor) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let (guesses, place) = (&gateway.guesses, visitor.place());
+        let known =
+            visitor.cookie(Kind::Known).filter(|c| c.known_for.contains(&mark_of(&c.id, name)));
+        let counts: Vec<_> = match (known, visitor.cookie(Kind::Session)) {
+            (Some(known), _) => vec![Count::Browser(known.id)],
+            (None, session) => {
+                let wider = [Count::NameFrom(name, place), Count::Place(place), Count::Name(name)];
+                session.map(|session| Count::Browser(session.id)).into_iter().chain(wider).collect()
+            }
+        };
+        let forgive = |counts: &[Count<'_>]| {
+            counts.iter().for_each(|&count| guesses.throttle(count).forgive(count))
+        };
+        for (at, &count) in counts.iter().enumerate() {
+            if let Err(wait) = guesses.throttle(count).admit(count, visitor.at) {
+                forgive(&counts[..at]);
+                gateway.metrics.count_sign_in("throttled");
+                return Err(Refusal::Throttled(wait));
+            }
+        }
+        let outcome = Self::hash(gateway, visitor, check).await;
+        if !matches!(outcome, Err(Refusal::Denied(Reason::BadCredentials))) {
+            forgive(&counts);
+        }
+        gateway.metrics.count_sign_in(if outcome.is_ok() { "accepted" } else { "refused" });
+        if outcome.is_ok() {
+            gateway.change_cookie(visitor, Kind::Known, |known| {
+                known.remember(mark_of(&known.id, name))
+            });
+        }
+        outcome
+    }
+
+    /// Runs `work`, which hashes a password, in its turn and off the threads that answer `/auth`.
+    pub(crate) async fn hash<T: Send + 'static>(
+        gateway: &Data<Self>,
+        visitor: &Visitor,
+        work: impl FnOnce(&Self, &Visitor) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let (gateway, visitor) = (gateway.clone(), visitor.clone());
+        // As a task of its own, it keeps its turn until the hash is done, even if the visitor hangs up.
+        let task = actix_web::rt::spawn(async move {
+            let _waiting = gateway.guesses.join_queue(visitor.place())?;
+            let _turn = gateway.guesses.turns.acquire().await.ok()?;
+            let worker = gateway.clone();
+            web::block(move || work(&worker, &visitor)).await.ok()
+        });
+        task.await.ok().flatten().unwrap_or(Err(Refusal::Unavailable))
+    }
+}

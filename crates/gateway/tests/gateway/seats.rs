@@ -1,0 +1,111 @@
+//! Seats.
+
+use std::time::Duration;
+
+use crate::rig::{Browser, CAMPUS, ESTATE, HOME, Rig};
+
+const LAB: &str = "product=lab, start=2026-01-01";
+
+fn with_seats(count: u32) -> String {
+    ESTATE.replace(LAB, &format!("{LAB}, seats={count}"))
+}
+
+/// A browser on site that has shown that it keeps cookies.
+async fn pupil(rig: &Rig) -> Browser<'_> {
+    let browser = rig.browser(CAMPUS);
+    browser.get("/sitepass/who").await;
+    browser
+}
+
+#[actix_web::test]
+async fn a_seat_is_freed_by_signing_out_or_by_idling() {
+    let rig = Rig::with(&with_seats(2));
+    let [first, second, third] = [pupil(&rig).await, pupil(&rig).await, pupil(&rig).await];
+    assert_eq!([first.read("lab").await, second.read("lab").await], ["high"; 2]);
+    assert_eq!(third.get("/lab/").await.shows("Every seat is taken").status, 403);
+    assert_eq!(third.read("atlas").await, "high");
+
+    second.post("sign-out", &[]).await;
+    assert_eq!([third.read("lab").await, second.read("lab").await], ["high", "seats_full"]);
+
+    rig.wait(Duration::from_mins(15));
+    assert_eq!([first.read("lab").await, second.read("lab").await], ["high", "seats_full"]);
+    rig.wait(Duration::from_mins(1));
+    assert_eq!([second.read("lab").await, third.read("lab").await], ["high", "seats_full"]);
+}
+
+#[test]
+fn gateways_that_are_asked_at_once_give_exactly_the_seats_that_there_are() {
+    let site = crate::rig::Site::new("");
+    let gateways = [(); 4].map(|()| site.start(&with_seats(7)).unwrap().gateway);
+    let threads = gateways.map(|gateway| {
+        std::thread::spawn(move || {
+            actix_web::rt::System::new().block_on(async {
+                let rig = Rig { gateway, site: crate::rig::Site::new("") };
+                let mut seated = 0;
+                for _ in 0..6 {
+                    seated += usize::from(pupil(&rig).await.read("lab").await == "high");
+                }
+                seated
+            })
+        })
+    });
+    assert_eq!(threads.into_iter().map(|thread| thread.join().unwrap()).sum::<usize>(), 7);
+}
+
+#[actix_web::test]
+async fn a_browser_without_cookies_takes_one_seat_at_most() {
+    let rig = Rig::with(&with_seats(2));
+    assert_eq!(rig.browser(CAMPUS).read("lab").await, "high");
+    let reply = rig.browser(CAMPUS).get("/lab/x?y").await;
+    assert_eq!((reply.status, reply.header("x-sitepass-reason")), (303, "cookies_required"));
+    rig.browser(CAMPUS).get(reply.header("location")).await.shows("Cookies are turned off");
+
+    let browser = rig.browser(CAMPUS);
+    let check = browser.get("/lab/x?y").await;
+    assert_eq!(browser.get(check.header("location")).await.header("location"), "/lab/x?y");
+    assert_eq!(browser.read("lab").await, "high");
+}
+
+#[actix_web::test]
+async fn every_line_that_a_visitor_holds_counts() {
+    let second = "\nterms agreement_id=A, term=u, product=lab, start=2026-01-01";
+    for (limit, seated) in [(", seats=2", 3), ("", 5)] {
+        let rig = Rig::with(&format!("{}{second}{limit}", with_seats(1)));
+        let mut count = 0;
+        for _ in 0..5 {
+            count += usize::from(pupil(&rig).await.read("lab").await == "high");
+        }
+        assert_eq!(count, seated);
+    }
+}
+
+#[actix_web::test]
+async fn fewer_seats_take_effect_on_those_who_are_seated() {
+    let rig = Rig::with(&with_seats(2));
+    let [first, second] = [pupil(&rig).await, pupil(&rig).await];
+    assert_eq!([first.read("lab").await, second.read("lab").await], ["high"; 2]);
+    rig.change(LAB, &format!("{LAB}, seats=1"));
+    assert_eq!([first.read("lab").await, second.read("lab").await], ["seats_full", "high"]);
+}
+
+#[actix_web::test]
+async fn while_the_store_is_down_no_seat_is_given_and_all_else_goes_on() {
+    let rig = Rig::with(&with_seats(5));
+    let seated = pupil(&rig).await;
+    seated.read("lab").await;
+    rig.site.database.run_sql("DROP TABLE runtime_seats; DROP TABLE runtime_accounts");
+    rig.wait(Duration::from_mins(1));
+    assert_eq!(
+        [seated.read("lab").await, pupil(&rig).await.read("lab").await],
+        ["high", "unavailable"]
+    );
+    rig.send(actix_web::test::TestRequest::get().uri("/metrics"))
+        .await
+        .shows("sitepass_runtime_store_down 1");
+
+    let browser = rig.browser(HOME);
+    assert_eq!(browser.sign_in("patron", "x").await.status, 503);
+    browser.sign_in("pupil", "open sesame").await;
+    assert_eq!(browser.read("atlas").await, "high");
+}

@@ -1,0 +1,67 @@
+//! The runtime store: what gateways keep for themselves, and staff never see.
+//!
+//! Times are seconds since the Unix epoch.
+
+mod accounts;
+mod seats;
+mod sign_outs;
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use diesel::prelude::*;
+use r2d2::{Pool, PooledConnection};
+
+pub use accounts::Account;
+pub use seats::{Claim, Seat};
+
+use crate::Error;
+use crate::connection::{Location, on_either};
+use crate::migration::RUNTIME;
+
+/// A handle on the runtime store.
+pub struct Store {
+    pool: Pool<Location>,
+    is_migrated: AtomicBool,
+}
+
+impl Store {
+    /// The store at `postgres://…` or `sqlite:PATH`. Nothing is opened until it is used, so a
+    /// gateway can start while its database is down.
+    pub fn at(url: &str) -> Result<Self, Error> {
+        Ok(Self {
+            pool: Location::parse(url)?.pool(Duration::from_secs(3)),
+            is_migrated: false.into(),
+        })
+    }
+
+    fn connection(&self) -> Result<PooledConnection<Location>, Error> {
+        let mut connection = self.pool.get()?;
+        if !self.is_migrated.load(Ordering::Relaxed) {
+            RUNTIME.migrate(&mut connection)?;
+            self.is_migrated.store(true, Ordering::Relaxed);
+        }
+        Ok(connection)
+    }
+
+    /// Erases the seats and sign-outs that are over, and the accounts that expired before `lapsed`.
+    pub fn erase_expired(&self, now: i64, lapsed: i64) -> Result<(), Error> {
+        use {
+            accounts::runtime_accounts as accounts, seats::runtime_seats as seats,
+            sign_outs::runtime_sign_outs,
+        };
+        on_either!(self.connection()?, db => {
+            diesel::delete(accounts::table.filter(accounts::expires_at.lt(lapsed))).execute(db)?;
+            diesel::delete(seats::table.filter(seats::expires_at.lt(now))).execute(db)?;
+            diesel::delete(runtime_sign_outs::table.filter(runtime_sign_outs::expires_at.lt(now))).execute(db)?;
+        });
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Store").finish_non_exhaustive()
+    }
+}

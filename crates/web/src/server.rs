@@ -1,0 +1,30 @@
+//! Running a web server.
+
+use std::io;
+use std::net::SocketAddr;
+
+use actix_web::web::ServiceConfig;
+use actix_web::{App, HttpServer, rt};
+
+/// Serves `routes` until the process is told to stop, once `announce` has told of its address.
+/// Without a number of `workers`, each core has one.
+pub fn serve<E: From<io::Error>>(
+    address: &str,
+    workers: Option<u16>,
+    routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
+    announce: impl FnOnce(SocketAddr) -> Result<(), E>,
+) -> Result<(), E> {
+    rt::System::new().block_on(async {
+        let mut server = HttpServer::new(move || App::new().configure(&routes)).shutdown_timeout(3);
+        if let Some(workers) = workers {
+            server = server.workers(workers.into());
+        }
+        let server = server.bind(address).map_err(|why| {
+            io::Error::other(format!(
+                "cannot listen on {address}: {why}; choose another with --listen"
+            ))
+        })?;
+        server.addrs().first().copied().map_or(Ok(()), announce)?;
+        Ok(server.run().await?)
+    })
+}

@@ -1,0 +1,70 @@
+// Follows the demo's own instructions for each way in. Argument: the demo's URL.
+
+import assert from "node:assert/strict";
+
+import { inspect, launch, open } from "./browser.js";
+
+const browser = await launch();
+const page = await open(browser, process.argv[2]);
+const click = (name) => page.getByRole("link", { name }).or(page.getByRole("button", { name, exact: true })).click();
+const sees = (text) => page.getByText(text).first().waitFor();
+
+// Gives what the instructions say to type.
+async function start(way, link = way) {
+  await page.goto("/demo");
+  const typed = await page.locator(".ways li", { has: page.getByRole("link", { name: way }) }).locator("code").allInnerTexts();
+  await click(link);
+  return typed;
+}
+
+async function signIn([name, password], button = "Sign in") {
+  await page.getByLabel("User name", { exact: true }).fill(name);
+  await page.getByLabel("Password").fill(password);
+  await click(button);
+}
+
+await signIn(await start("Site password"));
+await sees("Provided by Hilltop Academy");
+await inspect(page, "demo product");
+
+await signIn(await start("Workstation"), "Install");
+await click("Continue to World Atlas");
+await sees("Provided by Cedar Hollow");
+
+await start("Referrer");
+await inspect(page, "demo portal");
+await click("Open the World Atlas");
+await sees("Provided by Bibliothèque");
+
+const [card] = await start("Library card");
+await page.getByLabel("Card number").fill(card);
+await click("Sign in");
+await sees("Provided by Harbour Central");
+
+await start("Remote account");
+await click("Use our databases from home");
+await page.getByLabel("Choose a user name").fill("wren");
+await click("Get a password");
+await click("Continue to Newspaper Archive");
+await sees("Provided by Harbour Central");
+
+await start("Roaming");
+await click("At home");
+await sees("Provided by Lakeside High");
+await page.goto("/demo");
+await sees("has it on site only");
+await inspect(page, "demo");
+
+await signIn(await start("Proxy network"));
+await sees("web filter");
+await signIn(await start("Proxy network", "behind its web filter"));
+await sees("Provided by Pine Ridge");
+
+await start("Seats");
+await sees("of which you hold one");
+const second = await open(browser, process.argv[2]);
+await second.goto("/demo");
+await second.getByRole("link", { name: "Seats" }).click();
+assert.equal(await second.innerText("h1"), "Every seat is taken");
+
+await browser.close();

@@ -1,0 +1,237 @@
+// Goes through each sign-in to a deep link, behind a real web server.
+// Arguments: the web server's name and port, and the ports for the product and a library's site.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import http from "node:http";
+import net from "node:net";
+
+import { inspect, launch, open } from "./browser.js";
+
+const [server, ...ports] = process.argv.slice(2);
+const [front, productPort, libraryPort] = ports.map(Number);
+const [CAMPUS, HOME, FILTER] = ["127.0.0.2", "127.0.0.3", "127.0.0.4"];
+const DEEP = "/atlas/europe/caf%C3%A9?zoom=3&q=a%26b+c#legend";
+
+async function listen(listener, port) {
+  await once(listener.listen(port, "127.0.0.1"), "listening");
+  return listener.unref();
+}
+
+// The browser comes through this relay, so that the web server really sees it at another address.
+let address = HOME;
+const connections = new Set();
+const relay = net.createServer((near) => {
+  const far = net.connect({ host: "127.0.0.1", port: front, localAddress: address });
+  connections.add(near.unref()).add(far.unref());
+  near.on("error", () => far.destroy()).pipe(far.on("error", () => near.destroy())).pipe(near);
+});
+const origin = `http://127.0.0.1:${(await listen(relay, 0)).address().port}`;
+function moveTo(place) {
+  address = place;
+  connections.forEach((connection) => connection.destroy());
+}
+
+// The product shows what it was asked, and which headers like the gateway's it was given.
+await listen(http.createServer((request, response) => {
+  const headers = Object.entries(request.headers).filter(([name, value]) => /sitepass/.test(name) && value);
+  response.writeHead(200, { "content-type": "text/plain", "cache-control": "no-store" });
+  response.end(JSON.stringify({ url: request.url, ...Object.fromEntries(headers) }));
+}), productPort);
+
+const library = `http://localhost:${libraryPort}`;
+await listen(http.createServer((request, response) => {
+  const target = request.url === "/account" ? `/sitepass/remote?return=${encodeURIComponent(DEEP)}` : DEEP;
+  const link = `a href="${origin}${target.replaceAll("&", "&amp;")}"`;
+  response.writeHead(200, { "content-type": "text/html" });
+  response.end(`<${link} referrerpolicy="no-referrer-when-downgrade">Good link</a> <${link}>Plain link</a>`);
+}), libraryPort);
+
+// A request that a browser would not make.
+async function ask(from, path, headers = {}) {
+  const request = http.get({ host: "127.0.0.1", port: front, localAddress: from, path, headers, agent: false });
+  const [response] = await once(request, "response");
+  return { status: response.statusCode, body: (await response.toArray()).join("") };
+}
+
+const browser = await launch();
+const click = (page, name) => page.getByRole("link", { name }).or(page.getByRole("button", { name, exact: true })).click();
+const look = (page, name) => (server === "nginx" ? inspect(page, `gateway ${name}`) : null);
+
+function visitor(place, options) {
+  moveTo(place);
+  return open(browser, origin, options, [library]);
+}
+
+async function says(page, text, name) {
+  await page.getByText(text).first().waitFor();
+  await (name && look(page, name));
+}
+
+async function signIn(page, name, password, button = "Sign in") {
+  await page.getByLabel("User name", { exact: true }).fill(name);
+  await page.getByLabel("Password").fill(password);
+  await click(page, button);
+}
+
+async function arrives(page, link, customer) {
+  await page.getByText('{"url"').waitFor();
+  const seen = JSON.parse(await page.innerText("body"));
+  assert.equal(page.url(), origin + link);
+  assert.equal(decodeURI(seen.url), decodeURI(link.split("#")[0]));
+  assert.equal(seen["x-sitepass-customer"], customer);
+  return seen;
+}
+
+async function reads(page, link, customer) {
+  await page.goto(link);
+  return arrives(page, link, customer);
+}
+
+const steps = {
+  async "a password, slowly, in two tabs"() {
+    const first = await visitor(HOME);
+    const second = await first.context().newPage();
+    assert.equal((await first.goto(DEEP)).status(), 401);
+    await second.goto("/lab/?tab=2");
+    await says(first, "Sign in to World Atlas", "sign-in");
+    await signIn(first, "pupil", "wrong");
+    await says(first, "password is wrong", "wrong password");
+    await signIn(second, "pupil", "open sesame");
+    await signIn(first, "Pupil", "open sesame");
+    await arrives(first, DEEP, "high");
+    await arrives(second, "/lab/?tab=2", "high");
+    assert.equal((await first.goto("/dear/")).status(), 403);
+    await says(first, "does not subscribe", "not subscribed");
+    await click(first, "Details for support");
+    await says(first, HOME, "who");
+    await first.goto("/sitepass/sign-out");
+    await look(first, "sign-out");
+    await click(first, "Sign out");
+    await says(first, "You are signed out", "signed out");
+    assert.equal((await second.reload()).status(), 401);
+  },
+
+  async "a password behind a web filter, without JavaScript"() {
+    const page = await visitor(FILTER, { javaScriptEnabled: false });
+    await page.goto("/lab/a?b=c");
+    await signIn(page, "filtered", "open sesame");
+    await arrives(page, "/lab/a?b=c", "high");
+    moveTo(HOME);
+    await page.reload();
+    await says(page, "Not available from this network");
+  },
+
+  async "a workstation"() {
+    const page = await visitor(HOME);
+    await page.goto(`/sitepass/workstation?return=${encodeURIComponent(DEEP)}`);
+    await look(page, "workstation");
+    await signIn(page, "admin", "set me up", "Install");
+    await says(page, "Lakeside High School, Library", "workstation installed");
+    await page.context().clearCookies({ name: "sitepass_session" });
+    await click(page, "Continue to World Atlas");
+    assert.equal((await arrives(page, DEEP, "high"))["x-sitepass-location"], "Library");
+    await page.goto("/sitepass/workstation");
+    await click(page, "Remove");
+    await says(page, "Nothing is installed");
+    assert.equal((await page.goto("/atlas/")).status(), 401);
+  },
+
+  async "a referrer"() {
+    const page = await visitor(HOME);
+    await page.goto(`${library}/members`);
+    await click(page, "Plain link");
+    await says(page, 'referrerpolicy="no-referrer-when-downgrade"', "truncated referrer");
+    await page.context().clearCookies();
+    await page.goto(`${library}/members`);
+    await click(page, "Good link");
+    await arrives(page, DEEP, "port");
+    await reads(page, "/lab/second-click", "port");
+  },
+
+  async "a library card"() {
+    const page = await visitor(HOME);
+    await page.goto(DEEP);
+    await click(page, "Use a library card");
+    await page.getByLabel("Library", { exact: true }).selectOption({ label: "Port Library" });
+    await page.getByLabel("Card number").fill("555 123");
+    await look(page, "card");
+    await click(page, "Sign in");
+    await arrives(page, DEEP, "port");
+  },
+
+  async "a remote account"() {
+    const page = await visitor(HOME);
+    await page.goto(`${library}/account`);
+    await click(page, "Good link");
+    await page.getByLabel("Choose a user name").fill("wren");
+    await look(page, "remote");
+    await click(page, "Get a password");
+    const password = await page.innerText("#new-password");
+    await look(page, "remote ready");
+    await click(page, "Continue to World Atlas");
+    await arrives(page, DEEP, "port");
+
+    const later = await visitor(HOME);
+    await later.goto(DEEP);
+    await signIn(later, "wren", password);
+    await arrives(later, DEEP, "port");
+    await later.goto("/lab/");
+    await says(later, "Only available on site");
+  },
+
+  async "roaming"() {
+    const page = await visitor(CAMPUS);
+    await reads(page, "/lab/", "high");
+    moveTo(HOME);
+    await reads(page, DEEP, "high");
+    assert.equal((await page.goto("/lab/")).status(), 403);
+  },
+
+  async "one seat"() {
+    const [first, second] = [await visitor(CAMPUS), await visitor(CAMPUS)];
+    await reads(first, "/rare/", "high");
+    await second.goto("/rare/map?sheet=4#north");
+    await says(second, "Every seat is taken", "seats full");
+    await reads(first, "/rare/more", "high");
+    await first.goto("/sitepass/sign-out");
+    await click(first, "Sign out");
+    await says(first, "You are signed out");
+    await click(second, "Try again");
+    await arrives(second, "/rare/map?sheet=4#north", "high");
+  },
+
+  async "cookies that are off"() {
+    const page = await visitor(HOME);
+    await page.goto("/atlas/");
+    await page.context().clearCookies();
+    await signIn(page, "pupil", "open sesame");
+    await says(page, "Cookies are turned off", "cookies off");
+  },
+
+  async "made-up headers and crooked paths"() {
+    const ours = ["Customer", "Location", "Agreement", "Preferences", "Reason"].map((name) => `X-Sitepass-${name}`);
+    const forged = Object.fromEntries([...ours, "X_Sitepass_Customer"].map((name) => [name, "forged"]));
+    const seen = JSON.parse((await ask(CAMPUS, "/lab/?product=dear", forged)).body);
+    const expected = { "x-sitepass-customer": "high", "x-sitepass-agreement": "A", "x-sitepass-preferences": "{}" };
+    assert.deepEqual(seen, { url: "/lab/?product=dear", ...expected });
+    assert.doesNotMatch((await ask(CAMPUS, "/lab/", { "X-Sitepass-Staff": "forged" })).body, /forged/);
+
+    for (const headers of [{ "X-Forwarded-For": CAMPUS }, { Forwarded: `for=${CAMPUS}` }, { "X-Real-IP": CAMPUS }]) {
+      assert.equal((await ask(HOME, "/atlas/", headers)).status, 401);
+    }
+    const lies = ["X-Original-URL", "X-Original-URI", "X-Forwarded-Uri"].map((name) => ["/dear/", { [name]: "/atlas/" }]);
+    const crooked = ["/atlas/../dear/", "/atlas/%2e%2e/dear/", "/atlas/..%2Fdear/", "//dear/", "/%64ear/", "/DEAR/", "/dear/?product=atlas",
+      "/dear/../atlas/", "/dear/..%2Fatlas/", "/atlas/..;/dear/", "/sitepass/../dear/", "/dear/../sitepass/x", "/sitepass/../metrics", "/v1/decide"];
+    for (const [path, headers] of [...lies, ...crooked.map((path) => [path])]) {
+      assert.doesNotMatch((await ask(CAMPUS, path, headers)).body, /"url":"[^"]*(dear|%64ear)|sitepass_snapshot/i, path);
+    }
+  },
+};
+
+for (const [name, step] of Object.entries(steps)) {
+  console.log(`${server}: ${name}`);
+  await step();
+}
+await browser.close();
+process.exit();

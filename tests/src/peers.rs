@@ -1,0 +1,66 @@
+//! Other people's programs: web servers, and a browser's scripts.
+
+use std::fs;
+use std::net::{TcpListener, TcpStream};
+use std::path::Path;
+use std::process::Command;
+
+use crate::server::Process;
+use crate::{Sitepass, eventually};
+
+/// A web server, which is stopped when this is dropped.
+#[derive(Debug)]
+pub struct WebServer(Process);
+
+impl WebServer {
+    /// Runs `command`, and waits until it listens on `port`.
+    pub fn start(command: &mut Command, port: u16) -> Self {
+        let mut process = Process::start(command);
+        eventually("the web server listens", || {
+            process.assert_running();
+            TcpStream::connect(("127.0.0.1", port)).ok()
+        });
+        Self(process)
+    }
+
+    /// Runs nginx as one process, with `http` as that block of its configuration.
+    pub fn nginx(sitepass: &Sitepass, http: &str, port: u16) -> Self {
+        let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+            .map(|use_| format!("{use_}_temp_path .;"));
+        let config = format!(
+            "daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}\n\
+             http {{ access_log off; {}\n{http} }}",
+            folders.concat()
+        );
+        sitepass.write("nginx/nginx.conf", config);
+        let mut nginx = Command::new("nginx");
+        Self::start(
+            nginx.args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(sitepass.path("nginx/")),
+            port,
+        )
+    }
+
+    /// All that it has logged.
+    pub fn output(&self) -> String {
+        self.0.output()
+    }
+}
+
+/// A port of the loopback address that nothing listens on.
+pub fn free_port() -> u16 {
+    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// The first block in `language` that a page of the docs prints.
+pub fn documented(page: &str, language: &str) -> String {
+    let text = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page))
+        .unwrap();
+    text.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
+}
+
+/// The command that runs one of the scripts that drive Chromium.
+pub fn browse(script: &str) -> Command {
+    let mut node = Command::new("node");
+    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("browser").join(script));
+    node
+}

@@ -1,0 +1,285 @@
+//! The gateway from its command: following exports, and under real web servers and a real browser.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::fs;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use sitepass_tests::{Server, Sitepass, WebServer, browse, documented, eventually, free_port};
+
+const SERVE: &str =
+    "sitepass-resolver serve --trusted-proxy 127.0.0.1 --data-dir gateway --snapshot";
+
+fn district() -> Sitepass {
+    let sitepass = Sitepass::fresh();
+    sitepass.copy_district();
+    sitepass.run("sitepass-admin import district");
+    sitepass.export();
+    sitepass
+}
+
+fn suspend(sitepass: &Sitepass, is_suspended: bool) {
+    sitepass.write("customers.csv", format!("id,suspended\n0042,{is_suspended}\n"));
+    sitepass.run("sitepass-admin import customers customers.csv");
+}
+
+fn reason(gateway: &Server) -> String {
+    let reply = gateway.get("/auth?product=atlas", &[("X-Forwarded-For", "192.0.2.205")]);
+    reply.headers["x-sitepass-reason"].to_str().unwrap().to_owned()
+}
+
+fn await_reason(gateway: &Server, wanted: &str) {
+    eventually(wanted, || (reason(gateway) == wanted).then_some(()));
+}
+
+fn copy_export(from: &Sitepass, name: &str, to: &Sitepass, new_name: &str) {
+    let mut files: Vec<_> = fs::read_dir(from.path(name)).unwrap().map(Result::unwrap).collect();
+    files.retain(|file| file.path().is_file());
+    files.sort_by_key(|file| file.file_name() == "manifest.json");
+    for file in files {
+        to.write(
+            &format!("{new_name}/{}", file.file_name().display()),
+            fs::read(file.path()).unwrap(),
+        );
+    }
+}
+
+#[test]
+fn a_bad_foreign_or_older_export_is_refused_over_a_restart_too() {
+    let (sitepass, foreign) = (district(), district());
+    (0..3).for_each(|turn| suspend(&foreign, turn == 1));
+    foreign.export();
+    copy_export(&sitepass, "export", &sitepass, "older");
+    let start = || sitepass.serve(&format!("{SERVE} export"));
+    let mut gateway = start();
+    assert_eq!(reason(&gateway), "granted");
+    assert_eq!(["/healthz", "/readyz"].map(|path| gateway.get(path, &[]).status), [200; 2]);
+    assert!(
+        gateway
+            .get("/metrics", &[])
+            .body
+            .contains(r#"sitepass_decisions_total{reason="granted"} 1"#)
+    );
+    suspend(&sitepass, true);
+    sitepass.export();
+    await_reason(&gateway, "suspended");
+
+    let faults: [(&str, &dyn Fn()); 4] = [
+        ("is older", &|| copy_export(&sitepass, "older", &sitepass, "export")),
+        ("signed by the key", &|| copy_export(&foreign, "export", &sitepass, "export")),
+        ("is damaged", &|| sitepass.write("export/manifest.json", "{")),
+        ("holds no export", &|| fs::remove_dir_all(sitepass.path("export")).unwrap()),
+    ];
+    for (cause, spoil) in faults {
+        spoil();
+        for _ in ["running", "restarted"] {
+            eventually(cause, || gateway.output().contains(cause).then_some(()));
+            let metrics = gateway.get("/metrics", &[]).body;
+            assert!(
+                metrics.contains("sitepass_snapshot_stale 1")
+                    && metrics.contains("\nsitepass_snapshot_age_seconds ")
+            );
+            assert_eq!(reason(&gateway), "suspended", "{cause}");
+            drop(gateway);
+            gateway = start();
+        }
+    }
+    suspend(&sitepass, false);
+    sitepass.export();
+    await_reason(&gateway, "granted");
+}
+
+#[test]
+fn a_gateway_follows_the_admin_server_and_outlives_it() {
+    let sitepass = district();
+    let admin = sitepass.serve("sitepass-admin serve");
+    let line = format!("{SERVE} {}", admin.url);
+    let refusal = |settings: &str| {
+        sitepass.write("gateway/sitepass.toml", settings);
+        let outcome = sitepass.attempt(&line, "");
+        assert_eq!(outcome.code, 1);
+        outcome.log
+    };
+    let settings = sitepass.run("sitepass-admin gateway-settings");
+    assert!(refusal("").contains("needs --public-key"));
+    assert!(refusal(&settings.replace("token = \"", "token = \"0")).contains("it was refused"));
+    let bearer = format!("Bearer {}", settings.rsplit('"').nth(1).unwrap());
+    let status = |name| admin.get(&format!("/export/{name}"), &[("Authorization", &bearer)]).status;
+    eventually("it publishes", || (status("manifest.json") == 200).then_some(()));
+    assert_eq!([status(".lock"), status("..%2Fexport.key")], [404; 2]);
+
+    sitepass.write("gateway/sitepass.toml", &settings);
+    let gateway = sitepass.serve(&line);
+    assert_eq!(reason(&gateway), "granted");
+    suspend(&sitepass, true);
+    await_reason(&gateway, "suspended");
+    assert!(!gateway.output().contains(&bearer[7..]));
+
+    drop((admin, gateway));
+    assert_eq!(reason(&sitepass.serve(&line)), "suspended");
+}
+
+#[test]
+fn a_gateway_starts_and_decides_while_its_database_is_down() {
+    let line = format!("{SERVE} export --runtime-url postgres://127.0.0.1:{}/none", free_port());
+    let sitepass = district();
+    let gateway = sitepass.serve(&line);
+    assert_eq!(reason(&gateway), "granted");
+    assert!(gateway.output().contains("seats and remote accounts are unavailable"));
+}
+
+#[test]
+fn keys_are_rotated_and_the_printed_words_can_be_changed() {
+    let sitepass = district();
+    let words = sitepass.run("sitepass-resolver words");
+    sitepass.write("gateway/pages/words.toml", words.replace("User name", "Benutzername"));
+    let gateway = sitepass.serve(&format!("{SERVE} export"));
+    assert!(gateway.get("/sitepass/sign-in", &[]).body.contains("Benutzername"));
+
+    let keys = || fs::read_to_string(sitepass.path("gateway/cookie.keys")).unwrap();
+    let first = keys().lines().last().unwrap().to_owned();
+    for (flag, is_kept) in [("", true), ("--sign-everyone-out", false)] {
+        let before = keys();
+        sitepass.run(&format!("sitepass-resolver rotate-key --data-dir gateway {flag}"));
+        assert_eq!((keys() != before, keys().contains(&first)), (true, is_kept));
+    }
+}
+
+#[test]
+fn exports_swap_under_load_with_no_failed_request() {
+    let sitepass = district();
+    let gateway = sitepass.serve(&format!("{SERVE} export"));
+    let (is_done, answered) = (AtomicBool::new(false), AtomicUsize::new(0));
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(|| {
+                let agent = Server::agent();
+                for _ in (0..200_000).take_while(|_| !is_done.load(Ordering::Relaxed)) {
+                    let request = agent.get(format!("{}/auth?product=atlas", gateway.url));
+                    assert_eq!(
+                        request.header("X-Forwarded-For", "192.0.2.20").call().unwrap().status(),
+                        204
+                    );
+                    answered.fetch_add(1, Ordering::Relaxed);
+                }
+            });
+        }
+        for turn in 0..6 {
+            let before = answered.load(Ordering::Relaxed);
+            suspend(&sitepass, turn % 2 == 0);
+            sitepass.export();
+            await_reason(&gateway, ["suspended", "granted"][turn % 2]);
+            assert!(answered.load(Ordering::Relaxed) > before, "the load has stopped");
+        }
+        is_done.store(true, Ordering::Relaxed);
+    });
+}
+
+/// Two sites, of which one has this machine's own address.
+fn write_estate(sitepass: &Sitepass, methods: &str) {
+    let files = [
+        (
+            "products",
+            "code,name,url_prefixes\natlas,World Atlas,/atlas/\nlab,Science Lab,/lab/\nrare,Rare Maps,/rare/\ndear,Dear Books,/dear/",
+        ),
+        ("customers", "id,name\nhigh,Lakeside High School\nport,Port Library"),
+        ("agreements", "id,payer_id\nA,high"),
+        (
+            "terms",
+            "agreement_id,term,product,start,remote,seats\nA,t,atlas,2020-01-01,true,\nA,t,lab,2020-01-01,,\nA,t,rare,2020-01-01,,1",
+        ),
+        ("recipients", "agreement_id,customer_id\nA,high\nA,port"),
+        ("proxies", "name,range\nfilter,127.0.0.4"),
+        ("methods", &format!("customer_id,location,kind,value,secret,proxy_network\n{methods}")),
+    ];
+    files.iter().for_each(|(kind, text)| {
+        sitepass.write(&format!("estate/{kind}.csv"), format!("{text}\n"))
+    });
+    sitepass.run("sitepass-admin import estate");
+    sitepass.export();
+}
+
+#[test]
+fn the_examples_embed_the_resolver_and_follow_its_exports() {
+    let sitepass = Sitepass::fresh();
+    write_estate(&sitepass, "high,,ip,127.0.0.1,,");
+    let servers = ["actix", "axum"].map(|name| {
+        Server::start(&mut sitepass.command(&format!("embed-{name} export 127.0.0.1:0")))
+    });
+    for server in &servers {
+        assert_eq!(
+            server.get("/atlas/", &[]).body,
+            "The atlas, provided by Lakeside High School.\n"
+        );
+    }
+    sitepass.write("customers.csv", "id,suspended\nhigh,true\n");
+    sitepass.run("sitepass-admin import customers customers.csv");
+    sitepass.export();
+    for server in &servers {
+        let denial = eventually("it is suspended", || {
+            Some(server.get("/atlas/", &[])).filter(|reply| reply.status == 403)
+        });
+        assert_eq!(denial.body, "suspended");
+    }
+}
+
+/// Runs the browser's script against a web server, which `start` is given its ports for.
+fn sign_in_through(name: &str, start: impl Fn(&Sitepass, &str, u16) -> WebServer) {
+    let (sitepass, [front, product, library]) = (Sitepass::fresh(), [(); 3].map(|()| free_port()));
+    write_estate(
+        &sitepass,
+        &format!(
+            "high,,ip,127.0.0.2,,\nhigh,,password,pupil,open sesame,\nhigh,,password,filtered,open sesame,filter\n\
+         high,Library,cookie_password,admin,set me up,\nport,,referrer,http://localhost:{library}/members,,\n\
+         port,,remote_setup,http://localhost:{library}/account,,\nport,,card,list prefix=291,291555123,\n\
+         high,,card,prefix=29123 length=14 check=luhn,,"
+        ),
+    );
+    sitepass.write("gateway/pages/words.toml", "publisher = 'Meridian Press'");
+    let gateway = sitepass.serve(&format!("{SERVE} export"));
+    let printed = documented("gateway.md", name)
+        .replace("127.0.0.1:8090", gateway.url.trim_start_matches("http://"))
+        .replace("127.0.0.1:3000", &format!("127.0.0.1:{product}"));
+    let server = start(&sitepass, &printed, front);
+    let mut script = browse("gateway.js");
+    let status =
+        script.arg(name).args([front, product, library].map(|port| port.to_string())).status();
+    assert!(status.unwrap().success(), "{}\n{}", gateway.output(), server.output());
+    assert!(!gateway.output().contains("wren"), "a remote account's name was logged");
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop gateway`"]
+fn chromium_signs_in_each_way_through_nginx() {
+    sign_in_through("nginx", |sitepass, printed, port| {
+        WebServer::nginx(
+            sitepass,
+            &format!("server {{ listen 127.0.0.1:{port};\n{printed} }}"),
+            port,
+        )
+    });
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop gateway`"]
+fn chromium_signs_in_each_way_through_caddy() {
+    sign_in_through("caddy", |sitepass, printed, port| {
+        let site =
+            printed.replace("publisher.example {", &format!("http://:{port} {{\nbind 127.0.0.1"));
+        sitepass.write("Caddyfile", format!("{{\nadmin off\nauto_https off\n}}\n{site}"));
+        let mut caddy = Command::new("caddy");
+        WebServer::start(
+            caddy.arg("run").current_dir(sitepass.path("")).env("HOME", sitepass.path("")),
+            port,
+        )
+    });
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop gateway`"]
+fn chromium_tries_each_way_in_that_the_demo_offers() {
+    let sitepass = Sitepass::fresh();
+    let demo = sitepass.serve("sitepass-admin demo --data-dir demo");
+    assert!(browse("demo.js").arg(&demo.url).status().unwrap().success(), "{}", demo.output());
+}
