@@ -54,3 +54,8 @@ export async function inspect(page, name) {
     }
   }
 }
+
+// Presses the button with exactly this name, or follows the link whose name starts with it.
+export function click(page, name) {
+  return page.getByRole("link", { name: new RegExp(`^${name}`) }).or(page.getByRole("button", { name, exact: true })).click();
+}

@@ -2,25 +2,24 @@
 
 import assert from "node:assert/strict";
 
-import { inspect, launch, open } from "./browser.js";
+import { click, inspect, launch, open } from "./browser.js";
 
 const browser = await launch();
 const page = await open(browser, process.argv[2]);
-const click = (name) => page.getByRole("link", { name }).or(page.getByRole("button", { name, exact: true })).click();
 const sees = (text) => page.getByText(text).first().waitFor();
 
 // Gives what the instructions say to type.
 async function start(way, link = way) {
   await page.goto("/demo");
   const typed = await page.locator(".ways li", { has: page.getByRole("link", { name: way }) }).locator("code").allInnerTexts();
-  await click(link);
+  await click(page, link);
   return typed;
 }
 
 async function signIn([name, password], button = "Sign in") {
   await page.getByLabel("User name", { exact: true }).fill(name);
   await page.getByLabel("Password").fill(password);
-  await click(button);
+  await click(page, button);
 }
 
 await signIn(await start("Site password"));
@@ -28,28 +27,28 @@ await sees("Provided by Hilltop Academy");
 await inspect(page, "demo product");
 
 await signIn(await start("Workstation"), "Install");
-await click("Continue to World Atlas");
+await click(page, "Continue to World Atlas");
 await sees("Provided by Cedar Hollow");
 
 await start("Referrer");
 await inspect(page, "demo portal");
-await click("Open the World Atlas");
+await click(page, "Open the World Atlas");
 await sees("Provided by Bibliothèque");
 
 const [card] = await start("Library card");
 await page.getByLabel("Card number").fill(card);
-await click("Sign in");
+await click(page, "Sign in");
 await sees("Provided by Harbour Central");
 
 await start("Remote account");
-await click("Use our databases from home");
+await click(page, "Use our databases from home");
 await page.getByLabel("Choose a user name").fill("wren");
-await click("Get a password");
-await click("Continue to Newspaper Archive");
+await click(page, "Get a password");
+await click(page, "Continue to Newspaper Archive");
 await sees("Provided by Harbour Central");
 
 await start("Roaming");
-await click("At home");
+await click(page, "At home");
 await sees("Provided by Lakeside High");
 await page.goto("/demo");
 await sees("has it on site only");

@@ -6,7 +6,7 @@ import { once } from "node:events";
 import http from "node:http";
 import net from "node:net";
 
-import { inspect, launch, open } from "./browser.js";
+import { click, inspect, launch, open } from "./browser.js";
 
 const [server, ...ports] = process.argv.slice(2);
 const [front, productPort, libraryPort] = ports.map(Number);
@@ -55,7 +55,6 @@ async function ask(from, path, headers = {}) {
 }
 
 const browser = await launch();
-const click = (page, name) => page.getByRole("link", { name }).or(page.getByRole("button", { name, exact: true })).click();
 const look = (page, name) => (server === "nginx" ? inspect(page, `gateway ${name}`) : null);
 
 function visitor(place, options) {
@@ -203,7 +202,8 @@ const steps = {
 
   async "cookies that are off"() {
     const page = await visitor(HOME);
-    await page.goto("/atlas/");
+    // The request for the page's icon would set the cookie again.
+    await page.goto("/atlas/", { waitUntil: "networkidle" });
     await page.context().clearCookies();
     await signIn(page, "pupil", "open sesame");
     await says(page, "Cookies are turned off", "cookies off");
