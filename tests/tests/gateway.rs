@@ -118,6 +118,8 @@ fn a_gateway_follows_the_admin_server_and_outlives_it() {
 
     drop((admin, gateway));
     assert_eq!(reason(&sitepass.serve(&line)), "suspended");
+    let _never_answers = std::net::TcpListener::bind(line.rsplit('/').next().unwrap()).unwrap();
+    assert_eq!(reason(&sitepass.serve(&line)), "suspended");
 }
 
 #[test]
@@ -143,6 +145,8 @@ fn keys_are_rotated_and_the_printed_words_can_be_changed() {
         let before = keys();
         sitepass.run(&format!("sitepass-resolver rotate-key --data-dir gateway {flag}"));
         assert_eq!((keys() != before, keys().contains(&first)), (true, is_kept));
+        let elsewhere = sitepass.attempt(&format!("sitepass-resolver rotate-key {flag}"), "");
+        assert!(elsewhere.code == 1 && elsewhere.log.contains("cookie.keys"), "{elsewhere:?}");
     }
 }
 

@@ -111,9 +111,9 @@ impl Gateway {
         cookie.set_path(if kind == Kind::Known { "/sitepass/" } else { "/" });
         cookie.set_http_only(true);
         cookie.set_secure(is_https);
-        // A library's search box may post to the product from another site. No form of ours trusts
-        // these two cookies, so they can go along, where browsers allow it.
-        let may_travel = is_https && matches!(kind, Kind::Workstation | Kind::Roaming);
+        // A library's search box may post to the product from another site. Without its cookie, the
+        // reader would be given a new session in place of their own.
+        let may_travel = is_https && kind != Kind::Known;
         cookie.set_same_site(if may_travel { SameSite::None } else { SameSite::Lax });
         if let Some(domain) = &self.settings().cookie_domain {
             cookie.set_domain(domain);

@@ -129,8 +129,12 @@ impl Follower {
     pub fn run(mut self, gateway: &Data<Gateway>) {
         let accepted = self.kept.since().map_or(gateway.now(), |since: SystemTime| seconds(since));
         gateway.metrics.accepted_at.set(accepted);
-        gateway.metrics.confirmed_at.set(accepted);
-        self.catch_up(gateway);
+        gateway.metrics.confirmed_at.set(if self.failure.is_some() {
+            accepted
+        } else {
+            gateway.now()
+        });
+        gateway.metrics.is_stale.set(self.failure.is_some().into());
         Gateway::repeat(gateway, move |gateway| {
             self.catch_up(gateway);
             if self.failure.is_some() { PAUSE_AFTER_FAILURE } else { PAUSE }

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use actix_web::web::{self, Data};
 use sha2::{Digest, Sha256};
@@ -35,12 +35,12 @@ pub(crate) enum Refusal {
 }
 
 /// What failures are counted against.
-#[derive(Clone, Copy, Hash)]
-enum Count<'a> {
+#[derive(Hash)]
+enum Count {
     Browser(Id),
-    NameFrom(&'a str, Option<IpAddr>),
+    NameFrom(String, Option<IpAddr>),
     Place(Option<IpAddr>),
-    Name(&'a str),
+    Name(String),
 }
 
 pub(crate) struct Guesses {
@@ -70,12 +70,27 @@ impl Guesses {
         }
     }
 
-    fn throttle(&self, count: Count<'_>) -> &Throttle {
+    fn throttle(&self, count: &Count) -> &Throttle {
         match count {
             Count::Browser(_) => &self.by_browser,
             Count::NameFrom(..) => &self.by_name_from,
             Count::Place(_) | Count::Name(_) => &self.by_place_or_name,
         }
+    }
+
+    /// Counts a try against all of `counts`, or if one is at its limit against none.
+    fn admit(&self, counts: &[Count], at: SystemTime) -> Result<(), Refusal> {
+        for (passed, count) in counts.iter().enumerate() {
+            if let Err(wait) = self.throttle(count).admit(count, at) {
+                self.forgive(&counts[..passed]);
+                return Err(Refusal::Throttled(wait));
+            }
+        }
+        Ok(())
+    }
+
+    fn forgive(&self, counts: &[Count]) {
+        counts.iter().for_each(|count| self.throttle(count).forgive(count));
     }
 
     fn join_queue(&self, place: Option<IpAddr>) -> Option<Waiting<'_>> {
@@ -121,25 +136,33 @@ impl Gateway {
         let counts: Vec<_> = match (known, visitor.cookie(Kind::Session)) {
             (Some(known), _) => vec![Count::Browser(known.id)],
             (None, session) => {
-                let wider = [Count::NameFrom(name, place), Count::Place(place), Count::Name(name)];
+                let wider = [
+                    Count::NameFrom(name.into(), place),
+                    Count::Place(place),
+                    Count::Name(name.into()),
+                ];
                 session.map(|session| Count::Browser(session.id)).into_iter().chain(wider).collect()
             }
         };
-        let forgive = |counts: &[Count<'_>]| {
-            counts.iter().for_each(|&count| guesses.throttle(count).forgive(count))
-        };
-        for (at, &count) in counts.iter().enumerate() {
-            if let Err(wait) = guesses.throttle(count).admit(count, visitor.at) {
-                forgive(&counts[..at]);
-                gateway.metrics.count_sign_in("throttled");
-                return Err(Refusal::Throttled(wait));
+        // A try counts only in its turn, or a class that signs in together would pass the limit.
+        let has_room = guesses.admit(&counts, visitor.at).map(|()| guesses.forgive(&counts));
+        let counted = move |gateway: &Self, visitor: &Visitor| {
+            gateway.guesses.admit(&counts, visitor.at)?;
+            let outcome = check(gateway, visitor);
+            if !matches!(outcome, Err(Refusal::Denied(Reason::BadCredentials))) {
+                gateway.guesses.forgive(&counts);
             }
-        }
-        let outcome = Self::hash(gateway, visitor, check).await;
-        if !matches!(outcome, Err(Refusal::Denied(Reason::BadCredentials))) {
-            forgive(&counts);
-        }
-        gateway.metrics.count_sign_in(if outcome.is_ok() { "accepted" } else { "refused" });
+            outcome
+        };
+        let outcome = match has_room {
+            Ok(()) => Self::hash(gateway, visitor, counted).await,
+            Err(refusal) => Err(refusal),
+        };
+        gateway.metrics.count_sign_in(match outcome {
+            Ok(_) => "accepted",
+            Err(Refusal::Throttled(_)) => "throttled",
+            Err(_) => "refused",
+        });
         if outcome.is_ok() {
             gateway.change_cookie(visitor, Kind::Known, |known| {
                 known.remember(mark_of(&known.id, name))

@@ -135,7 +135,10 @@ pub fn rotate_key(
     keep_old: bool,
     rng: &mut dyn CryptoRng,
 ) -> Result<(), Error> {
-    let keys = if keep_old { KeyRing::read(installation, rng)?.0 } else { Vec::new() };
+    // In the wrong folder, a new file would leave the real keys in use.
+    let path = installation.folder().join(FILE);
+    std::fs::metadata(&path).map_err(|why| Error::Io(path, why))?;
+    let keys = if keep_old { KeyRing::read_again(installation)?.0 } else { Vec::new() };
     let is_spent = |pair: &&[Key]| pair[1].from.0.timestamp() + LONGEST_LIFE < seconds(now);
     let kept = keys.iter().skip(keys.windows(2).take_while(is_spent).count());
     let lines = kept.map(|key| line(key.from, &key.secret)).chain([new_line(now + delay, rng)]);

@@ -107,11 +107,9 @@ pub(crate) async fn serve(
         call.input.extend(url::form_urlencoded::parse(encoded).into_owned());
     }
     call.return_to(call.input.get("return").cloned());
-    let site = request.headers().get("sec-fetch-site").and_then(|site| site.to_str().ok());
     let reply = match (page, is_post) {
         (_, true) if form.is_none() => Reply::message(StatusCode::PAYLOAD_TOO_LARGE, "bad_form"),
-        // Another site's form is sent without the session cookie, and new browsers also say so.
-        (_, true) if matches!(site, Some("cross-site" | "same-site")) => {
+        (_, true) if requested::is_from_elsewhere(&request) => {
             Reply::message(StatusCode::FORBIDDEN, "bad_form")
         }
         (_, true) | ("continue", _) if !call.visitor.keeps_cookies => {

@@ -71,6 +71,12 @@ impl Tables {
             [method.kind, method.value, method.secret].map(|p| self.text(p));
         match self.owners.get(method.owner as usize).filter(|_| kind == MethodKind::Card.as_str()) {
             Some(owner) => mark_of(&[kind, value, self.text(owner.id), self.text(owner.location)]),
+            // Nothing checks a set-up page's proxy network later, so its accounts must not pass for
+            // those of the same page in another network.
+            None if kind == MethodKind::RemoteSetup.as_str() => {
+                let network = self.networks.get(method.network as usize);
+                mark_of(&[kind, value, network.map_or("", |&name| self.text(name))])
+            }
             None => mark_of(&[kind, value, secret]),
         }
     }

@@ -54,8 +54,7 @@ impl Source {
             .max_redirects(0)
             .http_status_as_error(false)
             .timeout_connect(Some(Duration::from_secs(5)))
-            .timeout_recv_response(Some(Duration::from_secs(15)))
-            .timeout_global(Some(Duration::from_secs(300)));
+            .timeout_recv_response(Some(Duration::from_secs(15)));
         let url =
             url.as_str().trim_end_matches(Manifest::FILE_NAME).trim_end_matches('/').to_owned();
         Ok(Self(Place::Web { url, token, agent: config.build().new_agent() }))
@@ -88,6 +87,10 @@ impl Source {
                     token.iter().fold(agent.get(format!("{url}/{name}")), |request, token| {
                         request.header("Authorization", format!("Bearer {token}"))
                     });
+                // A gateway that is starting waits for this before it serves its last good export.
+                let patience =
+                    Duration::from_secs(if name == Manifest::FILE_NAME { 3 } else { 300 });
+                let request = request.config().timeout_global(Some(patience)).build();
                 let response = request.call().map_err(|why| self.failed(name, why))?;
                 match response.status().as_u16() {
                     200 => Ok(Box::new(response.into_body().into_reader())),

@@ -41,7 +41,10 @@ pub(super) async fn submit(call: &mut Call<'_>) -> Reply {
 /// Ends the session and roaming. A workstation's cookie belongs to the computer, and stays.
 pub(super) async fn sign_out(call: &mut Call<'_>) -> Reply {
     let (gateway, visitor) = (call.gateway.clone(), call.visitor.clone());
-    if gateway.guesses.stored_by_place.admit(visitor.place(), visitor.at).is_ok() {
+    // Any script can get blank sessions, so those must not use up the allowance of real ones.
+    let is_signed_in = visitor.cookie(Kind::Session).is_some_and(|it| !it.passes.is_empty());
+    let allowance = ("sign-out", is_signed_in, visitor.place());
+    if gateway.guesses.stored_by_place.admit(allowance, visitor.at).is_ok() {
         let _ = web::block(move || gateway.end_session(&visitor)).await;
     }
     call.visitor.remove_cookie(Kind::Session);

@@ -6,7 +6,6 @@ use sitepass_resolver::pass::Way;
 
 use super::{Call, Reply, day_of, return_address};
 use crate::cookies::Kind;
-use crate::credentials::counted;
 use crate::guessing::Refusal;
 use crate::{Gateway, Visitor};
 
@@ -50,7 +49,8 @@ pub(super) async fn submit(call: &mut Call<'_>) -> Reply {
         return again;
     }
     let [name, password] = ["username", "password"].map(|name| call.field(name).to_owned());
-    let counted = counted(&name);
+    // Apart from sign-ins, or a remote account of this name would lift the wider limits on it.
+    let counted = format!("workstation {}", crate::credentials::counted(&name));
     let check = move |gateway: &Gateway, visitor: &Visitor| {
         gateway
             .snapshot()

@@ -87,3 +87,25 @@ async fn cookies_are_secure_over_https_and_can_cover_a_domain() {
         "HttpOnly; SameSite=None; Secure; Path=/; Domain=publisher.example; Max-Age=2592000"
     );
 }
+
+#[actix_web::test]
+async fn a_session_goes_along_with_another_sites_form_but_our_forms_refuse_that() {
+    let rig = Rig::with(ESTATE);
+    let browser = rig.browser(HOME);
+    assert!(browser.get("/atlas/").await.header("set-cookie").contains("SameSite=None; Secure"));
+    browser.sign_in("pupil", "open sesame").await;
+    let sign_out = |header| {
+        actix_web::test::TestRequest::post().uri("/sitepass/sign-out").insert_header(header)
+    };
+    for header in
+        [("Sec-Fetch-Site", "cross-site"), ("Origin", "https://else.example"), ("Origin", "null")]
+    {
+        assert_eq!(browser.send(sign_out(header)).await.status, 403);
+        assert_eq!(browser.read("atlas").await, "high");
+    }
+    assert_eq!(
+        browser.send(sign_out(("Origin", "https://publisher.example:8443"))).await.status,
+        200
+    );
+    assert_eq!(browser.read("atlas").await, "unidentified");
+}

@@ -58,3 +58,11 @@ async fn guesses_are_counted_across_names_and_across_addresses() {
         }
     }
 }
+
+#[actix_web::test]
+async fn a_class_that_signs_in_at_one_moment_is_not_taken_for_a_guesser() {
+    let rig = Rig::with(ESTATE);
+    let pupils =
+        (0..120).map(|_| async { rig.browser(HOME).sign_in("pupil", "open sesame").await.status });
+    assert_eq!(futures_util::future::join_all(pupils).await, [303; 120]);
+}

@@ -168,3 +168,37 @@ async fn where_a_browser_is_counts_before_where_it_was() {
     browser.address.set("198.18.0.1");
     assert_eq!(browser.read("atlas").await, "port");
 }
+
+#[actix_web::test]
+async fn an_account_does_not_pass_for_one_of_the_same_page_in_another_network() {
+    let rig = Rig::with(&format!(
+        "{ESTATE}
+         products code=extra, name=Extra, url_prefixes=/extra/
+         customers id=other, name=Other
+         agreements id=other, payer_id=other
+         terms agreement_id=other, term=1, product=extra, start=2026-01-01, remote=true
+         recipients agreement_id=other, customer_id=other
+         methods customer_id=other, kind=remote_setup, value={SET_UP}, proxy_network=filter"
+    ));
+    let (password, browser) = (open_account(&rig, "wren").await, rig.browser(HOME));
+    browser.sign_in("wren", &password).await;
+    assert_eq!(
+        [browser.read("atlas").await, browser.read("extra").await],
+        ["high", "not_subscribed"]
+    );
+}
+
+#[actix_web::test]
+async fn an_account_named_as_a_workstation_password_does_not_help_to_guess_that() {
+    let rig = Rig::with(ESTATE);
+    let password = open_account(&rig, "admin").await;
+    for guess in 0..101 {
+        let browser = rig.browser(HOME);
+        if guess == 100 {
+            assert_eq!(browser.sign_in("admin", &password).await.status, 303);
+        }
+        let reply =
+            browser.post("workstation", &[("username", "admin"), ("password", "guess")]).await;
+        assert_eq!(reply.status, if guess < 100 { 401 } else { 429 });
+    }
+}
