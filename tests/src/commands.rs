@@ -118,6 +118,16 @@ impl Sitepass {
         outcome.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
+    /// The registry's URL. On PostgreSQL it is for the role `exporter` that `grants` makes.
+    pub fn reader_url(&self, grants: &str) -> String {
+        let Some(registry) = &self.postgres else {
+            return format!("sqlite:{}", self.path("sitepass-data/registry.db").display());
+        };
+        let schema = registry.url().rsplit("%3D").next().unwrap();
+        registry.run_sql(&grants.replace("public", schema));
+        format!("{}&user=exporter", registry.url())
+    }
+
     /// Starts a server on a free port of the loopback address.
     pub fn serve(&self, line: &str) -> Server {
         Server::start(self.command(line).args(["--listen", "127.0.0.1:0"]))

@@ -3,7 +3,7 @@
 //! The table is `@ip-location-db/asn` (CC BY 4.0; RouteViews, NRO and DB-IP), which `cargo xtask`
 //! downloads.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use crate::{Sitepass, provided};
@@ -82,6 +82,16 @@ pub fn write_estate(ranges: &[Range], sitepass: &Sitepass) {
     write("terms", "agreement_id,term,product,start,end", &mut terms);
     write("recipients", "agreement_id,customer_id", &mut owners().map(pair));
     write("methods", "customer_id,kind,value", &mut ranges.iter().map(method));
+}
+
+/// The same, but with one agreement that gives every owner one product.
+pub fn write_consortium(ranges: &[Range], sitepass: &Sitepass) {
+    write_estate(ranges, sitepass);
+    let owners: BTreeSet<_> = ranges.iter().map(Range::customer).collect();
+    let recipients: String = owners.iter().map(|owner| format!("A,{owner}\n")).collect();
+    sitepass.write("ranges/agreements.csv", format!("id,payer_id\nA,{}\n", ranges[0].customer()));
+    sitepass.write("ranges/terms.csv", "agreement_id,term,product,start\nA,1,atlas,2026-01-01\n");
+    sitepass.write("ranges/recipients.csv", format!("agreement_id,customer_id\n{recipients}"));
 }
 
 /// An address as a number, with IPv4 mapped into IPv6.

@@ -16,6 +16,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("ranges", ranges),
     ("console", console),
     ("gateway", gateway),
+    ("export", export),
 ];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
@@ -50,6 +51,10 @@ fn console() -> Result<()> {
 fn gateway() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(&mut ignored("gateway", ""))
+}
+
+fn export() -> Result<()> {
+    run_ignored(&mut ignored("maps", ""))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

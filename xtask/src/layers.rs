@@ -9,7 +9,7 @@ use crate::shell::{cargo, output};
 
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
-    &["domain", "installation"],
+    &["domain", "installation", "sheets"],
     &["persistence", "resolver"],
     &["export", "import"],
     &["operations", "web"],

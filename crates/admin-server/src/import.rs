@@ -1,14 +1,18 @@
 //! `import`: its flags, and its report.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::CommandFactory;
 use clap::error::ErrorKind;
-use sitepass_domain::{Kind, MultiOctet};
-use sitepass_import::{Counts, Mapping, Report, Source, import, sources_in};
+use indicatif::{ProgressBar, ProgressStyle};
+use sitepass_domain::Kind;
+use sitepass_import::{Counts, Format, Import, Mapping, Report, Source, Step, sources_in};
 use sitepass_installation::Place;
+use tempfile::NamedTempFile;
 
 /// The most warnings that are printed. Errors are all printed.
 const WARNING_LIMIT: usize = 50;
@@ -19,26 +23,110 @@ const WARNING_LIMIT: usize = 50;
     after_help = format!("Kinds: {}.", Kind::WORDS.join(", "))
 )]
 pub(crate) struct Options {
-    /// A folder with files named KIND.csv, or the kind of FILE
+    /// A folder with files named after their kinds, or the kind of FILE
     #[arg(value_name = "FOLDER|KIND")]
     first: PathBuf,
-    /// One CSV file
+    /// One file: CSV, TSV, xlsx, xls or ods
     file: Option<PathBuf>,
-    /// Take one of our columns from a column of FILE that has another name
-    #[arg(long, value_name = "OURS=THEIRS", value_parser = pair, requires = "file")]
-    map: Vec<(String, String)>,
-    /// Give one of our columns the same value in every row
-    #[arg(long, value_name = "OURS=VALUE", value_parser = pair, requires = "file")]
-    set: Vec<(String, String)>,
     /// Report what would change, and write nothing
     #[arg(long)]
     dry_run: bool,
     /// Write the good rows even if there are bad ones
     #[arg(long)]
     skip_invalid: bool,
+    /// Write the bad rows to this .csv or .xlsx file, or for a FOLDER to this folder
+    #[arg(long, value_name = "PATH")]
+    rejects: Option<PathBuf>,
+    /// Write every error and warning to this .csv, .jsonl or .xlsx file
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    mapping: MappingFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the file")]
+struct MappingFlags {
+    /// Take one of our columns from a column of FILE that has another name
+    #[arg(long, value_name = "OURS=THEIRS", value_parser = pair, requires = "file")]
+    map: Vec<(String, String)>,
+    /// Give one of our columns the same value in every row
+    #[arg(long, value_name = "OURS=VALUE", value_parser = pair, requires = "file")]
+    set: Vec<(String, String)>,
+    /// Make one of our columns from several, as in 'value={First IP}-{Last IP}'
+    #[arg(long, value_name = "OURS=TEXT", value_parser = pair, requires = "file")]
+    join: Vec<(String, String)>,
+    /// Take these flags from a mapping file; any that are given here win
+    #[arg(long, value_name = "FILE", requires = "file")]
+    mapping: Option<PathBuf>,
+    /// Save these flags as a mapping file
+    #[arg(long, value_name = "FILE", requires = "file")]
+    save_mapping: Option<PathBuf>,
+    /// Read cells that hold only this, such as NULL, as blank
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    blank: Vec<String>,
+    /// The order of dates such as 03/04/2026
+    #[arg(long, value_name = "dmy|mdy|ymd")]
+    date_order: Option<String>,
+    /// The decimal mark of amounts such as 1.200
+    #[arg(long, value_name = "point|comma")]
+    decimal: Option<String>,
     /// Read 198.51.5-20.2-15 as one span, or as a block for each third octet
     #[arg(long, value_name = "span|blocks")]
-    multi_octet: Option<MultiOctet>,
+    multi_octet: Option<String>,
+    /// The code page of text that is not Unicode, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// What separates cells: comma, semicolon, tab, or any one mark
+    #[arg(long, value_name = "MARK")]
+    separator: Option<String>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The row that names the columns
+    #[arg(long, value_name = "ROW")]
+    header_row: Option<usize>,
+}
+
+impl MappingFlags {
+    fn mapping(self) -> anyhow::Result<Mapping> {
+        let Self {
+            blank,
+            date_order,
+            decimal,
+            multi_octet,
+            encoding,
+            separator,
+            sheet,
+            header_row,
+            ..
+        } = self;
+        let [map, set, join] = [self.map, self.set, self.join].map(|pairs| {
+            let mut all = BTreeMap::new();
+            for (ours, theirs) in pairs {
+                if all.insert(ours.clone(), theirs).is_some() {
+                    wrong_call(format!("{ours} is given twice"));
+                }
+            }
+            all
+        });
+        let saved = self.mapping.as_deref().map(Mapping::open).transpose()?;
+        let given = Mapping {
+            encoding,
+            separator,
+            sheet,
+            header_row,
+            date_order,
+            decimal,
+            multi_octet,
+            blank,
+            map,
+            set,
+            join,
+            ..Mapping::default()
+        };
+        Ok(given.over(saved.unwrap_or_default()))
+    }
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
@@ -52,30 +140,105 @@ fn wrong_call(why: impl std::fmt::Display) -> ! {
 }
 
 pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
-    let Options { first, file, map, set, dry_run, skip_invalid, multi_octet } = options;
+    let Options { first, file, dry_run, skip_invalid, rejects, report: report_path, mapping } =
+        options;
+    let (save_as, mapping) = (mapping.save_mapping.clone(), mapping.mapping()?);
+    for output in [&rejects, &report_path, &save_as].into_iter().flatten() {
+        let real = |path: &Path| path.canonicalize().ok();
+        if real(output).is_some_and(|output| Some(output) == real(file.as_ref().unwrap_or(&first)))
+        {
+            wrong_call(format!(
+                "{} is being imported, so it cannot be written too",
+                output.display()
+            ));
+        }
+    }
     let kind = first.to_string_lossy().parse::<Kind>();
-    let (sources, passed_over) = match file {
+    let (sources, passed_over) = match &file {
         Some(file) => {
             let kind = kind.unwrap_or_else(|why| wrong_call(why));
-            let mapping = Mapping::new(kind, &map, &set).unwrap_or_else(|why| wrong_call(why));
-            (vec![Source::open(kind, &file, mapping)?], Vec::new())
+            mapping.check(kind).unwrap_or_else(|why| wrong_call(why));
+            if let Some(path) = &save_as {
+                let saved = Mapping { kind: Some(kind.to_string()), ..mapping.clone() };
+                write_private(path, |out| out.write_all(saved.to_toml().as_bytes()))?;
+            }
+            (vec![Source::open(kind, file, &mapping)?], Vec::new())
         }
         None if first.is_file() || (kind.is_ok() && !first.exists()) => {
             wrong_call("give a folder, or a kind and then a file")
         }
-        None => sources_in(&first)?,
+        None => {
+            mapping.check(Kind::Customer).unwrap_or_else(|why| wrong_call(why));
+            sources_in(&first, &mapping)?
+        }
     };
-    let options = sitepass_import::Options { dry_run, skip_invalid, multi_octet };
-    let registry = crate::open_registry(place)?;
-    let mut report =
-        import(&registry, sources, options, &crate::author("import"), &mut rand::rng())?;
+    let (registry, rng) = (crate::open_registry(place)?, &mut rand::rng());
+    // It is drawn only on a terminal.
+    let bar = ProgressBar::new(1)
+        .with_style(ProgressStyle::with_template("{msg} {wide_bar} {percent}%")?);
+    let progress = |step: Step<'_>| {
+        bar.set_message(format!("{} {}", step.doing, step.file));
+        bar.set_length(step.total as u64);
+        bar.set_position(step.done as u64);
+    };
+    let import = Import::read(sources, &registry, rng, &progress)?;
+    let options = sitepass_import::Options { dry_run, skip_invalid };
+    let mut report = import.run(&registry, options, &crate::author("import"), rng, &progress)?;
+    bar.finish_and_clear();
     report.warnings.splice(..0, passed_over);
     print_problems(&report)?;
-    if report.is_refused {
-        return Ok(ExitCode::FAILURE);
+    if !report.is_refused {
+        print_counts(&report, dry_run)?;
     }
-    print_counts(&report, dry_run)?;
-    Ok(ExitCode::SUCCESS)
+    if let Some(path) = report_path {
+        write_private(&path, |out| report.write(format_of(&path), out))?;
+    }
+    if let Some(path) = rejects {
+        write_rejects(&import, &report, &path, file.is_none())?;
+    }
+    Ok(if report.is_refused { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn write_rejects(
+    import: &Import,
+    report: &Report,
+    path: &Path,
+    is_folder: bool,
+) -> anyhow::Result<()> {
+    for at in (0..report.counts.len()).filter(|&at| report.counts[at].1.refused_rows > 0) {
+        let path =
+            if is_folder { path.join(format!("{}.csv", import.stem(at))) } else { path.to_owned() };
+        write_private(&path, |out| import.write_rejects(report, at, format_of(&path), out))?;
+        if let Some(mapping) = import.mapping_for_rejects(at).filter(|_| is_folder) {
+            write_private(&path.with_extension("toml"), |out| {
+                out.write_all(mapping.to_toml().as_bytes())
+            })?;
+        }
+        writeln!(io::stderr(), "The bad rows are in {}.", path.display())?;
+    }
+    Ok(())
+}
+
+fn format_of(path: &Path) -> Format {
+    let is_named = |format: &Format| {
+        path.extension().is_some_and(|it| it.eq_ignore_ascii_case(format.extension()))
+    };
+    [Format::Xlsx, Format::JsonLines].into_iter().find(is_named).unwrap_or(Format::Csv)
+}
+
+/// Rows may hold passwords in clear, so only the file's owner can read it.
+fn write_private(
+    path: &Path,
+    write: impl FnOnce(&mut NamedTempFile) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    let written = std::path::absolute(path).and_then(|path| {
+        let folder = path.parent().unwrap_or(&path);
+        std::fs::create_dir_all(folder)?;
+        let mut file = NamedTempFile::new_in(folder)?;
+        write(&mut file)?;
+        Ok(file.persist(&path).map(drop)?)
+    });
+    written.with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn print_problems(report: &Report) -> io::Result<()> {
@@ -84,7 +247,11 @@ fn print_problems(report: &Report) -> io::Result<()> {
         writeln!(log, "warning: {warning}")?;
     }
     if report.warnings.len() > WARNING_LIMIT {
-        writeln!(log, "warning: and {} more warnings", report.warnings.len() - WARNING_LIMIT)?;
+        writeln!(
+            log,
+            "warning: and {} more; --report FILE lists them all",
+            report.warnings.len() - WARNING_LIMIT
+        )?;
     }
     if report.is_refused {
         report.errors.iter().try_for_each(|error| writeln!(log, "error: {error}"))?;

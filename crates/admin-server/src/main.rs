@@ -12,8 +12,13 @@ use std::process::ExitCode;
 use std::time::SystemTime;
 
 use clap::{Parser, Subcommand};
+use sitepass_import::Format;
 use sitepass_installation::{Installation, Place};
 use sitepass_persistence::{Author, Registry};
+
+// Imports and exports make millions of small strings.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Keeps the Sitepass registry: who bought what, for which sites, and how those are recognised.
 #[derive(Parser)]
@@ -36,12 +41,15 @@ enum Command {
     /// Invite staff, and make API tokens
     #[command(subcommand)]
     Staff(staff::Command),
-    /// Load CSV files into the registry, in one transaction
-    Import(import::Options),
-    /// Write the registry as the CSV files that import reads
+    /// Load CSV files or workbooks into the registry, in one transaction
+    Import(Box<import::Options>),
+    /// Write the registry as the files that import reads
     Dump {
-        /// Where to write KIND.csv for each kind
+        /// Where to write a file for each kind
         folder: PathBuf,
+        /// Workbooks keep the leading zeros of ids when they are edited in a spreadsheet
+        #[arg(long, default_value = "csv", value_parser = ["csv", "xlsx"])]
+        format: String,
     },
 }
 
@@ -52,13 +60,15 @@ fn main() -> ExitCode {
         Command::Serve(options) => serve::run(options, place),
         Command::GatewaySettings => serve::print_gateway_settings(place),
         Command::Staff(command) => staff::run(command, place),
-        Command::Import(options) => import::run(options, place),
-        Command::Dump { folder } => dump(&folder, place),
+        Command::Import(options) => import::run(*options, place),
+        Command::Dump { folder, format } => {
+            dump(&folder, if format == "xlsx" { Format::Xlsx } else { Format::Csv }, place)
+        }
     })
 }
 
-fn dump(folder: &Path, place: Place) -> anyhow::Result<ExitCode> {
-    for (kind, count) in sitepass_import::dump(&open_registry(place)?, folder)? {
+fn dump(folder: &Path, format: Format, place: Place) -> anyhow::Result<ExitCode> {
+    for (kind, count) in sitepass_import::dump(&open_registry(place)?, folder, format)? {
         writeln!(io::stdout(), "{kind}: {count}")?;
     }
     Ok(ExitCode::SUCCESS)

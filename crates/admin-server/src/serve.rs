@@ -10,8 +10,8 @@ use std::time::{Duration, SystemTime};
 use actix_web::web::{Data, ServiceConfig};
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::StaffRole;
-use sitepass_export::{SigningKey, export, report};
-use sitepass_installation::{Installation, Place, with_causes};
+use sitepass_export::{Error, Guard, SigningKey, export, report};
+use sitepass_installation::{ExportSettings, Installation, Place, with_causes};
 use sitepass_persistence::Registry;
 use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
 
@@ -77,6 +77,7 @@ pub(crate) struct Server {
     feed: Data<Feed>,
     pub(crate) folder: PathBuf,
     key: SigningKey,
+    settings: ExportSettings,
 }
 
 impl Server {
@@ -100,14 +101,32 @@ impl Server {
             folder: folder.clone(),
             token: installation.snapshot_token(&mut rand::rng())?,
         });
-        Ok(Self { registry, console, feed, folder, key })
+        Ok(Self { registry, console, feed, folder, key, settings: installation.settings.export })
     }
 
-    /// Exports the registry, and gives the revision that was exported.
+    /// Exports the registry, or asks staff to confirm that, and gives the revision that was weighed.
     pub(crate) fn publish(&self) -> anyhow::Result<i64> {
-        let summary = export(&self.registry, &self.key, &self.folder)?;
-        report(&self.registry, &summary, &self.folder, SystemTime::now())?;
-        Ok(summary.revision.cast_signed())
+        let ExportSettings { keep, guard_percent: percent, guard_sites: sites } = self.settings;
+        let (now, guard) = (SystemTime::now(), Some(Guard { percent, sites }));
+        let options = sitepass_export::Options { now, with: Vec::new(), day: None, guard, keep };
+        let revision = self.registry.read(|reading| reading.revision())?;
+        match export(&self.registry, &self.key, &self.folder, &options) {
+            Err(Error::Held(hold)) => {
+                tracing::warn!(
+                    "publishing waits for staff to confirm it in the console: {}",
+                    hold.cause
+                );
+                self.console.set_hold(Some(*hold));
+                Ok(revision)
+            }
+            outcome => {
+                let summary = outcome?;
+                self.console.set_hold(None);
+                summary.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+                report(&self.registry, summary.revision, &self.folder, now)?;
+                Ok(summary.revision.cast_signed())
+            }
+        }
     }
 
     /// Adds the console's routes, and those from which gateways fetch exports.

@@ -12,11 +12,15 @@ use actix_web::{HttpRequest, HttpResponse};
 use sitepass_domain::FieldError;
 use sitepass_operations::{Failure, Receipt};
 
+use crate::auth::Purpose;
 use crate::route::API;
+use crate::routes::importing;
 use crate::{Console, api, pages};
 
 /// The most bytes in a request's body: a megabyte of pasted ranges, however it is encoded.
 const BODY_LIMIT: usize = 4 << 20;
+/// The same for a file to import.
+const UPLOAD_LIMIT: usize = 64 << 20;
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
     form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
@@ -50,7 +54,10 @@ impl Incoming {
 
     pub(crate) fn body(&self) -> Result<&Bytes, Problem> {
         self.body.as_ref().ok_or_else(|| {
-            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "the request is larger than 4 MiB")
+            Problem::new(
+                StatusCode::PAYLOAD_TOO_LARGE,
+                "the request is larger than 4 MiB, or for an import 64 MiB",
+            )
         })
     }
 }
@@ -59,11 +66,11 @@ impl Incoming {
 pub(crate) struct Reply {
     pub(crate) status: StatusCode,
     headers: Vec<(HeaderName, String)>,
-    body: String,
+    body: Vec<u8>,
 }
 
 impl Reply {
-    pub(crate) fn new(status: StatusCode, content_type: &str, body: impl Into<String>) -> Self {
+    pub(crate) fn new(status: StatusCode, content_type: &str, body: impl Into<Vec<u8>>) -> Self {
         Self {
             status,
             headers: vec![(header::CONTENT_TYPE, content_type.into())],
@@ -181,9 +188,8 @@ pub(crate) async fn serve(
     request: HttpRequest,
     body: Payload,
 ) -> HttpResponse {
-    let body = body.to_bytes_limited(BODY_LIMIT).await.ok().and_then(Result::ok);
     let connection = request.connection_info().clone();
-    let incoming = Incoming {
+    let mut incoming = Incoming {
         method: if request.method() == Method::HEAD {
             Method::GET
         } else {
@@ -192,10 +198,21 @@ pub(crate) async fn serve(
         path: request.path().to_owned(),
         query: request.query_string().to_owned(),
         headers: request.headers().clone(),
-        body,
+        body: None,
         address: console.setup.proxies.client_address(&request),
         origin: format!("{}://{}", connection.scheme(), connection.host()),
     };
+    let mut limit = BODY_LIMIT;
+    if incoming.method == Method::POST && incoming.path == importing::PATH {
+        let (worker, session) =
+            (console.clone(), incoming.cookie(pages::SESSION_COOKIE).unwrap_or_default());
+        let caller =
+            web::block(move || worker.identify(&session, Purpose::Session).ok().flatten()).await;
+        if caller.ok().flatten().is_some_and(|caller| caller.check(importing::ACCESS).is_ok()) {
+            limit = UPLOAD_LIMIT;
+        }
+    }
+    incoming.body = body.to_bytes_limited(limit).await.ok().and_then(Result::ok);
     let worker = console.clone();
     let reply = web::block(move || match incoming.path.strip_prefix(API) {
         Some(path) => api::answer(&worker, &incoming, path),

@@ -15,9 +15,10 @@ mod openapi;
 mod pages;
 mod route;
 mod routes;
+mod uploads;
 
 use std::fmt;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use actix_web::web::{self, Data, ServiceConfig};
@@ -55,7 +56,10 @@ pub struct Console {
     conflicts: conflicts::Cache,
     metrics: monitoring::Metrics,
     /// A change uses two connections, so those that wait for their turn must hold none.
-    changing: Mutex<()>,
+    changing: Arc<Mutex<()>>,
+    uploads: uploads::Uploads,
+    /// Why the latest changes are not published, if they are not.
+    hold: Mutex<Option<Arc<sitepass_export::Hold>>>,
 }
 
 impl Console {
@@ -68,7 +72,9 @@ impl Console {
             limits: auth::Limits::new(),
             conflicts: conflicts::Cache::default(),
             metrics: monitoring::Metrics::new(),
-            changing: Mutex::new(()),
+            changing: Arc::default(),
+            uploads: uploads::Uploads::default(),
+            hold: Mutex::default(),
         }))
     }
 

@@ -4,6 +4,7 @@ use actix_web::http::{Method, StatusCode};
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
 
 use crate::http::{Problem, Reply};
@@ -12,6 +13,7 @@ use crate::route::{Access, Call, Route, Work};
 pub(crate) struct Metrics {
     registry: Registry,
     responses: Family<[(&'static str, u16); 1], Counter>,
+    pub(crate) is_held: Gauge,
 }
 
 impl Metrics {
@@ -22,7 +24,13 @@ impl Metrics {
             "Responses of the console and API, by status",
             responses.clone(),
         );
-        Self { registry, responses }
+        let is_held = Gauge::default();
+        registry.register(
+            "publishing_held",
+            "1 while an export waits for staff to confirm it",
+            is_held.clone(),
+        );
+        Self { registry, responses, is_held }
     }
 
     pub(crate) fn count(&self, status: StatusCode) {

@@ -23,7 +23,7 @@ pub(crate) const SESSION_COOKIE: &str = "sitepass_staff";
 const NOTICE_COOKIE: &str = "sitepass_notice";
 
 /// The links down the side: each one's path and text, and the other paths that count as it.
-const NAVIGATION: [(&str, &str, &[&str]); 11] = [
+const NAVIGATION: [(&str, &str, &[&str]); 12] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
@@ -33,6 +33,7 @@ const NAVIGATION: [(&str, &str, &[&str]); 11] = [
     ("methods", "Methods", &[]),
     ("proxies", "Proxy networks", &[]),
     ("contacts", "Contacts", &["contact_roles"]),
+    ("import", "Import", &[]),
     ("audit", "Audit trail", &[]),
     ("staff", "Staff", &["tokens"]),
 ];
@@ -210,7 +211,11 @@ impl Frame<'_> {
         let may = |scope| caller.is_some_and(|caller| caller.may(scope));
         let section =
             incoming.path.trim_start_matches("/new").split('/').nth(1).unwrap_or_default();
-        let links = NAVIGATION.iter().filter(|(path, ..)| *path != "staff" || may(Scope::Staff));
+        let links = NAVIGATION.iter().filter(|(path, ..)| match *path {
+            "staff" => may(Scope::Staff),
+            "import" => may(Scope::Agreements),
+            _ => true,
+        });
         let links = links.map(|(path, text, others)| json!({ "path": path, "text": text, "current": *path == section || others.contains(&section) }));
         let notice = incoming.cookie(NOTICE_COOKIE);
         data["page"] = json!({
@@ -220,6 +225,7 @@ impl Frame<'_> {
             "token": form_token(console, cookie.as_ref().or(fresh.as_ref()).map_or("", String::as_str)),
             "links": links.collect::<Vec<_>>(),
             "notice": notice,
+            "is_held": caller.is_some() && section != "publishing" && console.hold().is_some(),
             "here": format!("{}?{}", incoming.path, incoming.query),
             "today": console.now().date_naive().to_string(),
             "assets": *assets::VERSION,

@@ -2,6 +2,8 @@
 
 mod account;
 pub(crate) mod assets;
+pub(crate) mod importing;
+mod publishing;
 mod records;
 mod reports;
 mod staff;
@@ -39,6 +41,8 @@ pub(crate) fn all() -> Vec<Route> {
             .taking(action.params.iter().copied())
             .prepared(|call, reading| (action.prepare)(reading, &call.request()))
     }));
+    routes.extend(importing::routes());
+    routes.extend(publishing::routes());
     routes.extend(staff::routes());
     routes.extend(account::routes());
     routes.extend(assets::routes());

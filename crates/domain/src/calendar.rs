@@ -44,8 +44,15 @@ impl FromStr for Day {
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let text = text.trim();
-        NaiveDate::parse_from_str(text, "%Y-%m-%d")
-            .ok()
+        let plainly = || {
+            let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+            let [_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes() else { return None };
+            let part = |at: std::ops::Range<usize>| text.get(at).filter(|_| is_plain)?.parse().ok();
+            NaiveDate::from_ymd_opt(u32::cast_signed(part(0..4)?), part(5..7)?, part(8..10)?)
+        };
+        // The general parser is slow, which an export of a million terms would feel.
+        plainly()
+            .or_else(|| NaiveDate::parse_from_str(text, "%Y-%m-%d").ok())
             .and_then(|date| date.try_into().ok())
             .ok_or_else(|| Invalid::not(text, "a date", "write a real day as YYYY-MM-DD"))
     }
@@ -152,6 +159,11 @@ impl TimeZone {
             .map_or_else(|| midnight.and_utc().timestamp(), |start| start.timestamp())
     }
 
+    /// Its IANA name.
+    pub fn name(self) -> &'static str {
+        self.0.name()
+    }
+
     /// The day that it is here at the instant `at`.
     pub fn day_at(self, at: DateTime<Utc>) -> Day {
         Day(at.with_timezone(&self.0).date_naive())
@@ -180,6 +192,6 @@ impl FromStr for TimeZone {
 
 impl fmt::Display for TimeZone {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0.name())
+        f.write_str(self.name())
     }
 }

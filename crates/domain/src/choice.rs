@@ -1,6 +1,7 @@
 //! Enumerations that users write as one of a few fixed words.
 
 /// Defines an enum with its words, its parser and its display.
+#[macro_export]
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident: $what:literal {
         $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)*
@@ -44,5 +45,3 @@ macro_rules! choice {
         }
     };
 }
-
-pub(crate) use choice;

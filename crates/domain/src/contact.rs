@@ -1,6 +1,6 @@
 //! People, and the roles that they have for customers and agreements.
 
-use crate::choice::choice;
+use crate::choice;
 use crate::{
     AgreementId, ContactId, CustomerId, Entries, Field, FieldError, FieldType, Invalid, Key, Kind,
     Line, MultiOctet, Note, Reader, Record, Reference, Values,

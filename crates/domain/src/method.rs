@@ -8,7 +8,7 @@ use std::fmt;
 
 use rand_core::CryptoRng;
 
-use crate::choice::choice;
+use crate::choice;
 use crate::{
     AgreementId, CardList, CardRule, Entries, Field, FieldError, FieldType, Invalid, IpRange, Key,
     Kind, Line, MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference,

@@ -104,7 +104,7 @@ impl FromStr for UrlPrefix {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        let text = checked(text, "a URL prefix", Shape::Id, 2_000)?;
+        let text = &*checked(text, "a URL prefix", Shape::Id, 2_000)?;
         let place = RequestedUrl::parse(text).filter(|_| !text.contains(['?', '#', '*']));
         let why = "write a path such as /atlas/ or a URL such as https://atlas.example/";
         let place = place.ok_or_else(|| Invalid::not(text, "a URL prefix", why))?;

@@ -11,7 +11,7 @@ use std::fmt;
 
 use rand_core::CryptoRng;
 
-use crate::choice::choice;
+use crate::choice;
 use crate::{Entries, Field, FieldError, Invalid, MultiOctet, Reader, Values, quoted};
 
 /// Something that the registry stores.
@@ -120,7 +120,7 @@ macro_rules! with_record_type {
 
 impl Kind {
     /// The fields of its records.
-    pub fn fields(self) -> &'static [Field] {
+    pub const fn fields(self) -> &'static [Field] {
         with_record_type!(self, R => R::FIELDS)
     }
 

@@ -1,6 +1,6 @@
 //! The publisher's own people, and what each may do.
 
-use crate::choice::choice;
+use crate::choice;
 use crate::{PasswordHash, UserName};
 
 /// Someone who can sign in to the console.

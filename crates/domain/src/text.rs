@@ -1,7 +1,10 @@
 //! Ids and free text, each with its limit, and the error for text that cannot be read.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
+
+use icu_normalizer::ComposingNormalizerBorrowed;
 
 /// Why some text is not the value that it should be. The message is written for the user.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -15,7 +18,7 @@ impl Invalid {
     }
 
     /// The usual form: `"text" is not what: why`.
-    pub(crate) fn not(text: &str, what: &str, why: impl fmt::Display) -> Self {
+    pub fn not(text: &str, what: &str, why: impl fmt::Display) -> Self {
         Self(format!("{} is not {what}: {why}", quoted(text)))
     }
 }
@@ -37,14 +40,25 @@ pub(crate) enum Shape {
     Lines,
 }
 
-/// Trims `text` and checks it against its shape and its limit in bytes.
+/// `text` without outer spaces, and with one spelling for what looks the same: composed accents,
+/// and plain spaces for no-break ones.
+pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.trim().into();
+    }
+    let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{200B}\u{FEFF}".contains(c));
+    let spaced = text.replace(['\u{A0}', '\u{202F}'], " ");
+    ComposingNormalizerBorrowed::new_nfc().normalize(&spaced).into_owned().into()
+}
+
+/// Tidies `text` and checks it against its shape and its limit in bytes.
 pub(crate) fn checked<'a>(
     text: &'a str,
     what: &str,
     shape: Shape,
     limit: usize,
-) -> Result<&'a str, Invalid> {
-    let text = text.trim();
+) -> Result<Cow<'a, str>, Invalid> {
+    let text = tidied(text);
     let allowed = |c: char| !c.is_control() || (shape == Shape::Lines && "\n\r\t".contains(c));
     let why = if text.is_empty() {
         "it is blank".to_owned()
@@ -54,12 +68,12 @@ pub(crate) fn checked<'a>(
         "it holds a line break or another control character".to_owned()
     } else if shape == Shape::Id && text.contains('|') {
         "| separates the items of a list".to_owned()
-    } else if shape == Shape::Id && matches!(text, "." | "..") {
+    } else if shape == Shape::Id && matches!(&*text, "." | "..") {
         "it could not be used in a link".to_owned()
     } else {
         return Ok(text);
     };
-    Err(Invalid::not(text, what, why))
+    Err(Invalid::not(&text, what, why))
 }
 
 /// The most bytes in any id or name that is part of a record's key.

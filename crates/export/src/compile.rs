@@ -15,9 +15,9 @@ use owners::Owners;
 /// The most rows in a table that can grow faster than the registry does.
 const ROW_LIMIT: usize = 50_000_000;
 
-/// Compiles `estate`. No price, contact, note or clear-text secret reaches the result.
-pub fn compile(estate: Estate) -> Result<Tables, Error> {
-    let estate = &estate.in_service();
+/// Compiles an estate that is [in service](Estate::in_service). No price, contact, note or
+/// clear-text secret reaches the result.
+pub fn compile(estate: &Estate) -> Result<Tables, Error> {
     let mut tables = Tables::default();
     let products = add_products(estate, &mut tables);
     let networks = add_networks(estate, &mut tables);

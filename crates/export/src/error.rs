@@ -15,7 +15,7 @@ pub enum Error {
     /// A table would pass its limit.
     #[error("the snapshot would be too large: {0}")]
     TooLarge(&'static str),
-    /// The compiled tables did not pass the resolver's own checks.
+    /// A snapshot did not pass the resolver's checks.
     #[error(transparent)]
     Snapshot(#[from] sitepass_resolver::Error),
     /// The folder has a `manifest.json` that belongs to something else.
@@ -24,6 +24,15 @@ pub enum Error {
     /// The registry is new, and the folder holds an export of one that is not.
     #[error("the registry is empty, and exporting it over {} would shut everyone out; check --data-dir and --database-url", .0.display())]
     EmptyRegistry(PathBuf),
+    /// The guard stopped it.
+    #[error("{}", .0.cause)]
+    Held(Box<crate::Hold>),
+    /// The folder does not keep the export that was asked for.
+    #[error("{} keeps no {}; `sitepass-exporter history` lists what it has", .0.display(), .1)]
+    NotKept(PathBuf, String),
+    /// One of an export's files is not what its manifest says.
+    #[error("{} is damaged: {}", .0.display(), .1)]
+    Damaged(PathBuf, String),
     /// The folder could not be written to.
     #[error("cannot write to {}", folder.display())]
     Write {

@@ -8,8 +8,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use sitepass_domain::Customer;
-use sitepass_export::{Error, SigningKey, export};
-use sitepass_import::{Options, import, sources_in};
+use sitepass_export::{Error, Guard, SigningKey, Summary, history, rollback, verify};
+use sitepass_import::{Mapping, Options, import, sources_in};
 use sitepass_resolver::{Resolver, Snapshot, Visit};
 use sitepass_testing::{TestRegistry, author, district, instant, record, rng};
 use tempfile::TempDir;
@@ -18,9 +18,24 @@ fn key() -> SigningKey {
     SigningKey::from_seed(&[1; 32])
 }
 
+fn options() -> sitepass_export::Options {
+    let guard = Some(Guard { percent: 10.0, sites: 10 });
+    sitepass_export::Options {
+        now: author().at.into(),
+        with: Vec::new(),
+        day: None,
+        guard,
+        keep: 3,
+    }
+}
+
+fn export(registry: &TestRegistry, key: &SigningKey, folder: &Path) -> Result<Summary, Error> {
+    sitepass_export::export(registry, key, folder, &options())
+}
+
 fn exported_district() -> (TestRegistry, TempDir) {
     let (registry, folder) = (TestRegistry::empty(), TempDir::new().unwrap());
-    let (sources, _) = sources_in(&district()).unwrap();
+    let (sources, _) = sources_in(&district(), &Mapping::default()).unwrap();
     import(&registry, sources, Options::default(), &author(), &mut rng()).unwrap();
     export(&registry, &key(), folder.path()).unwrap();
     (registry, folder)
@@ -32,7 +47,7 @@ fn rename_school(registry: &TestRegistry, name: impl std::fmt::Display) {
 }
 
 fn files(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|e| e.path().is_file());
     let named =
         entries.map(|e| (e.file_name().into_string().unwrap(), fs::read(e.path()).unwrap()));
     named.filter(|(name, _)| name != ".lock").collect()
@@ -44,6 +59,7 @@ fn the_same_records_and_key_give_the_same_bytes_as_the_example_export() {
     let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../resolver/examples/export");
     let (registry, folder) = exported_district();
     if std::env::var_os("SITEPASS_BLESS").is_some() {
+        fs::remove_dir_all(&example).unwrap();
         export(&registry, &key(), &example).unwrap();
         fs::remove_file(example.join(".lock")).unwrap();
     }
@@ -83,7 +99,7 @@ fn readers_always_find_a_whole_export_while_two_exporters_publish() {
         assert!(outcomes.iter().all(Result::is_ok));
     });
     resolver.refresh().unwrap();
-    assert_eq!((resolver.current().revision(), files(folder.path()).len()), (31, 2));
+    assert_eq!((resolver.current().revision(), files(folder.path()).len()), (31, 4));
 }
 
 #[test]
@@ -123,4 +139,87 @@ fn a_mistyped_data_folder_does_not_shut_everyone_out() {
     let outcome = export(&TestRegistry::empty(), &key(), folder.path());
     assert!(matches!(outcome, Err(Error::EmptyRegistry(_))));
     assert_eq!(Snapshot::open(folder.path()).unwrap().revision(), 1);
+}
+
+#[test]
+fn a_rollback_is_followed_and_stands_until_the_registry_changes() {
+    let (registry, folder) = exported_district();
+    let path = folder.path();
+    let resolver = Resolver::new(Snapshot::open(path).unwrap());
+    let followed = || resolver.refresh().map(|_| resolver.current().revision()).unwrap();
+    assert!(matches!(rollback(&key(), path, None), Err(Error::NotKept(..))));
+    for name in 2..=4 {
+        rename_school(&registry, name);
+        (0..2).for_each(|_| drop(export(&registry, &key(), path).unwrap()));
+    }
+    let kept = || {
+        history(path)
+            .unwrap()
+            .iter()
+            .map(|it| (it.number, it.manifest.revision))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!((kept(), followed()), (vec![(2, 2), (3, 3), (4, 4)], 4));
+    let withdrawn = fs::read(path.join("manifest.json")).unwrap();
+
+    assert!(rollback(&SigningKey::from_seed(&[2; 32]), path, None).is_err());
+    for revision in [3, 2] {
+        assert_eq!((rollback(&key(), path, None).unwrap(), followed()), (revision, revision));
+    }
+    assert!(
+        export(&registry, &key(), path)
+            .unwrap_err()
+            .to_string()
+            .contains("revision 4 was rolled back")
+    );
+    let in_use = fs::read(path.join("manifest.json")).unwrap();
+    fs::write(path.join("manifest.json"), withdrawn).unwrap();
+    assert!(matches!(resolver.refresh(), Err(sitepass_resolver::Error::Older { .. })));
+    fs::write(path.join("manifest.json"), in_use).unwrap();
+    assert_eq!((rollback(&key(), path, Some(4)).unwrap(), followed()), (4, 4));
+
+    rename_school(&registry, 5);
+    export(&registry, &key(), path).unwrap();
+    assert_eq!((kept().len(), followed()), (3, 5));
+}
+
+#[test]
+fn a_restored_registry_is_held_and_once_forced_is_followed() {
+    let ((later, folder), (restored, _)) = (exported_district(), exported_district());
+    (2..=4).for_each(|name| rename_school(&later, name));
+    export(&later, &key(), folder.path()).unwrap();
+    let resolver = Resolver::new(Snapshot::open(folder.path()).unwrap());
+    assert!(matches!(export(&restored, &key(), folder.path()), Err(Error::Held(_))));
+    let forced = sitepass_export::Options { guard: None, ..options() };
+    sitepass_export::export(&restored, &key(), folder.path(), &forced).unwrap();
+    assert!(resolver.refresh().unwrap());
+    rename_school(&restored, "Next");
+    export(&restored, &key(), folder.path()).unwrap();
+    assert!(resolver.refresh().unwrap() && resolver.current().revision() == 2);
+}
+
+#[test]
+fn a_change_to_any_file_is_found_and_the_next_export_mends_it() {
+    let (registry, folder) = exported_district();
+    let all = sitepass_export::Options { with: sitepass_export::Extra::ALL.to_vec(), ..options() };
+    let publish = || sitepass_export::export(&registry, &key(), folder.path(), &all).unwrap();
+    publish();
+    let pinned = key().public_key();
+    let names = verify(folder.path(), Some(&pinned))
+        .unwrap()
+        .manifest
+        .files
+        .into_iter()
+        .map(|file| file.name);
+    for name in names.chain(["manifest.json".into()]) {
+        let mut bytes = fs::read(folder.path().join(&name)).unwrap();
+        bytes.insert(bytes.len() / 2, b' ');
+        fs::write(folder.path().join(&name), bytes).unwrap();
+        assert!(verify(folder.path(), None).unwrap_err().to_string().contains(&name), "{name}");
+        publish();
+        verify(folder.path(), Some(&pinned)).unwrap();
+    }
+    assert!(verify(folder.path(), Some(&SigningKey::from_seed(&[2; 32]).public_key())).is_err());
+    export(&registry, &key(), folder.path()).unwrap();
+    assert!(!folder.path().join("current").exists());
 }

@@ -100,7 +100,7 @@ fn snapshot_changing(changed: &str) -> Option<Vec<u8>> {
         format!("{table} {}\n", fields.collect::<Vec<_>>().join(", "))
     });
     let mut bytes = Vec::new();
-    compile(estate(&lines.collect::<String>())).ok()?.write(&mut bytes).unwrap();
+    compile(&estate(&lines.collect::<String>()).in_service()).ok()?.write(&mut bytes).unwrap();
     Some(bytes)
 }
 

@@ -1,18 +1,29 @@
 //! The `sitepass-exporter` command.
 
+mod diff;
+mod export;
+
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::SystemTime;
 
 use clap::{Parser, Subcommand};
-use sitepass_export::{SigningKey, Summary, export, report};
+use sitepass_domain::Moment;
+use sitepass_export::{Kept, SigningKey, history, rollback, verify};
 use sitepass_installation::{Installation, Place};
-use sitepass_persistence::Registry;
+use sitepass_resolver::PublicKey;
+
+// An export makes millions of small strings.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Publishes the Sitepass registry as a signed snapshot.
 #[derive(Parser)]
-#[command(name = "sitepass-exporter", version)]
+#[command(
+    name = "sitepass-exporter",
+    version,
+    after_help = "The signing key is SITEPASS_SIGNING_KEY, or else export.key in the data folder."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -23,10 +34,29 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Publish one consistent state of the registry in a folder, atomically
-    Export {
-        /// The folder, which gateways can follow
-        #[arg(long, value_name = "FOLDER")]
-        out: PathBuf,
+    Export(export::Options),
+    /// Show who gains and who loses which product, between two exports or two days
+    Diff(diff::Options),
+    /// Check an export's signature and every checksum
+    Verify {
+        /// A folder, or FOLDER@NUMBER for an earlier export in it
+        export: PathBuf,
+        /// The key that must have signed it
+        #[arg(long, value_name = "KEY", env = "SITEPASS_PUBLIC_KEY")]
+        public_key: Option<PublicKey>,
+    },
+    /// List the exports that a folder keeps
+    History {
+        /// The folder
+        folder: PathBuf,
+    },
+    /// Publish an earlier export again, so that gateways go back to it
+    Rollback {
+        /// The folder
+        folder: PathBuf,
+        /// Its number in the history [default: the latest of an earlier revision]
+        #[arg(long, value_name = "NUMBER")]
+        to: Option<u64>,
     },
     /// Print the public key that exports are signed with, for pinning
     PublicKey,
@@ -35,34 +65,62 @@ enum Command {
 fn main() -> ExitCode {
     let Arguments { command, place } = Arguments::parse();
     sitepass_installation::run(|| -> anyhow::Result<_> {
-        let installation = Installation::at(place)?;
-        let key = SigningKey::from_seed(&installation.signing_seed(&mut rand::rng())?);
+        let (installation, mut out) = (Installation::at(place)?, io::stdout());
         match command {
-            Command::PublicKey => writeln!(io::stdout(), "{}", key.public_key())?,
-            Command::Export { out } => {
-                let registry = Registry::open(&installation.database_url()?)?;
-                let summary = export(&registry, &key, &out)?;
-                if report(&registry, &summary, &out, SystemTime::now()).is_err() {
-                    writeln!(
-                        io::stderr(),
-                        "note: the registry took no write, so the console will not list this export"
-                    )?;
-                }
-                let Summary { revision, products, lines, methods, size } = summary;
-                if methods == 0 {
-                    writeln!(
-                        io::stderr(),
-                        "warning: the registry has no methods, so every visit is denied"
-                    )?;
-                }
+            Command::Export(options) => return export::run(options, &installation),
+            Command::Diff(options) => diff::run(options, &installation)?,
+            Command::Verify { export, public_key } => {
+                let Kept { manifest, .. } = verify(&export, public_key.as_ref())?;
+                let (revision, files, key) =
+                    (manifest.revision, manifest.files.len(), manifest.public_key);
                 writeln!(
-                    io::stdout(),
-                    "Exported revision {revision} to {}: {products} products, {lines} term lines, \
-                     {methods} methods, {size} bytes.",
-                    out.display()
+                    out,
+                    "Revision {revision} is whole. Files checked: {files}. Signed by {key}."
+                )?;
+                if public_key.is_none() {
+                    writeln!(
+                        io::stderr(),
+                        "note: to check that this key is yours, give --public-key"
+                    )?;
+                }
+            }
+            Command::History { folder } => print_history(&folder)?,
+            Command::Rollback { folder, to } => {
+                let revision = rollback(&signing_key(&installation)?, &folder, to)?;
+                writeln!(
+                    out,
+                    "Revision {revision} is published again in {}. The registry is unchanged.",
+                    folder.display()
                 )?;
             }
+            Command::PublicKey => writeln!(out, "{}", signing_key(&installation)?.public_key())?,
         }
         Ok(ExitCode::SUCCESS)
     })
+}
+
+fn signing_key(installation: &Installation) -> anyhow::Result<SigningKey> {
+    Ok(SigningKey::from_seed(&installation.signing_seed(&mut rand::rng())?))
+}
+
+fn print_history(folder: &Path) -> anyhow::Result<()> {
+    let (all, mut out) = (history(folder)?, io::stdout().lock());
+    writeln!(out, "number  revision  published")?;
+    for Kept { number, is_current, published, manifest, .. } in all {
+        let remarks = [
+            manifest.day.map(|day| format!("files for {day}")),
+            manifest
+                .rolled_back_from
+                .map(|revision| format!("rolled back from revision {revision}")),
+            is_current.then(|| "in use".into()),
+        ];
+        let at = published.map(|at| Moment(at.into()).to_string()).unwrap_or_default();
+        let remarks = remarks.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        writeln!(
+            out,
+            "{}",
+            format!("{number:>6}  {:>8}  {at}  {remarks}", manifest.revision).trim_end()
+        )?;
+    }
+    Ok(())
 }

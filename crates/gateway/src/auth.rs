@@ -26,7 +26,9 @@ pub(crate) fn add_reason(decision: &Decision<'_>, response: &mut HttpResponse) {
 
 pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> HttpResponse {
     if has_made_up_header(&request) {
-        return HttpResponse::Forbidden().insert_header((REASON, "invalid_request")).finish();
+        let mut response = crate::pages::invalid_request(&gateway, &request);
+        response.headers_mut().insert(REASON, HeaderValue::from_static("invalid_request"));
+        return response;
     }
     let (snapshot, mut visitor) = (gateway.snapshot(), gateway.visitor(&request));
     // No product has a blank code.
@@ -80,7 +82,7 @@ pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> Http
 }
 
 /// Whether the visitor made up a header like ours. nginx can replace only those that it knows of.
-fn has_made_up_header(request: &HttpRequest) -> bool {
+pub(crate) fn has_made_up_header(request: &HttpRequest) -> bool {
     let mut like_ours =
         request.headers().keys().filter(|name| name.as_str().starts_with("x-sitepass-"));
     like_ours.any(|name| ![REASON, CUSTOMER, LOCATION, AGREEMENT, PREFERENCES].contains(name))

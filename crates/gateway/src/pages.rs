@@ -85,6 +85,9 @@ pub(crate) async fn serve(
     }
     let mut visitor = gateway.visitor(&request);
     if page == "denied" {
+        if crate::auth::has_made_up_header(&request) {
+            return invalid_request(&gateway, &request);
+        }
         let snapshot = gateway.snapshot();
         let product = requested::product(&request, &snapshot).unwrap_or_default();
         let decision = Gateway::admit(&gateway, &snapshot, &product, &mut visitor).await;
@@ -132,6 +135,12 @@ pub(crate) async fn serve(
         _ => Reply::message(StatusCode::NOT_FOUND, "not_found"),
     };
     call.finish(reply)
+}
+
+/// The page for a request with a made-up header.
+pub(crate) fn invalid_request(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse {
+    let call = Call::new(gateway, request, gateway.visitor(request));
+    call.finish(Reply::message(StatusCode::FORBIDDEN, "invalid_request"))
 }
 
 impl<'a> Call<'a> {

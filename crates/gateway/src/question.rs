@@ -17,6 +17,7 @@ pub struct Question {
     ip: String,
     at: Option<String>,
     /// The `Referer` header.
+    #[serde(alias = "referer")]
     pub referrer: Option<String>,
     username: Option<String>,
     // Any value, so that no error message can quote it.

@@ -1,189 +1,294 @@
 //! Which column, or which fixed value, gives each field.
 
-use sitepass_domain::{Field, FieldType, Invalid, Kind, Values, quoted};
+use std::borrow::Cow;
 
-use crate::formula::unguard;
+use sitepass_domain::{Field, FieldType, Key, Kind, MethodKind, Values, quoted};
+use sitepass_sheets::{Damage, Row, Sheet};
+
+use crate::mapping::{Origin, Plan};
+use crate::names::{others, plain, resembles};
+use crate::rejects::PROBLEM_COLUMN;
 use crate::report::Findings;
-use crate::sheet::Row;
+use crate::spelling;
 
-/// The fields that grant too much if their column is passed over, with words that suggest each.
-const LIMITING: [(&str, &[&str]); 6] = [
-    ("end", &["end", "ends", "expiry", "expires", "expiration", "until"]),
-    ("term", &["term"]),
-    ("terminated_on", &["terminated", "termination"]),
-    ("proxy_network", &["proxy"]),
-    ("suspended", &["suspended"]),
-    ("retired", &["retired"]),
-];
-
-/// How a file's columns differ from our own.
-#[derive(Debug, Clone, Default)]
-pub struct Mapping {
-    entries: Vec<(&'static str, Origin<String>)>,
-}
-
-#[derive(Debug, Clone)]
-enum Origin<C> {
-    Column(C),
-    Fixed(String),
-}
-
-impl Mapping {
-    /// Takes each field in `columns` from the named column, and gives each in `values` that value.
-    pub fn new(
-        kind: Kind,
-        columns: &[(String, String)],
-        values: &[(String, String)],
-    ) -> Result<Self, Invalid> {
-        let columns = columns.iter().map(|(ours, theirs)| (ours, Origin::Column(theirs.clone())));
-        let values = values.iter().map(|(ours, value)| (ours, Origin::Fixed(value.clone())));
-        let mut entries = Vec::new();
-        for (ours, origin) in columns.chain(values) {
-            let Some(field) = kind.field(&plain(ours)) else {
-                let names: Vec<_> = kind.fields().iter().map(|field| field.name).collect();
-                let (ours, names) = (quoted(ours), names.join(", "));
-                return Err(Invalid::new(format!(
-                    "{kind} have no column {ours}; ours are {names}"
-                )));
-            };
-            if entries.iter().any(|(name, _)| *name == field.name) {
-                return Err(Invalid::new(format!("{} is given twice", field.name)));
-            }
-            entries.push((field.name, origin));
-        }
-        Ok(Self { entries })
-    }
-
-    /// Whether the file was written for something other than Sitepass.
-    pub(crate) fn is_foreign(&self) -> bool {
-        self.entries.iter().any(|(_, origin)| matches!(origin, Origin::Column(_)))
-    }
-}
-
-/// A mapping applied to one file's header.
+/// A plan applied to one file's header.
 #[derive(Debug)]
 pub(crate) struct Columns {
-    kind: Kind,
-    origins: Vec<(&'static Field, Origin<usize>)>,
-    /// Whether each column has a name.
-    named: Vec<bool>,
+    pub(crate) origins: Vec<(&'static Field, Origin<usize>)>,
+    /// The header in plain form, which is blank where a column has no name.
+    names: Vec<String>,
+    /// The field that holds ranges, and the columns that it runs on into.
+    run_on: Option<(&'static str, std::ops::Range<usize>)>,
+    /// Whether the file is one of our own rejects files, in which even secrets are guarded.
+    is_rejects: bool,
 }
 
 impl Columns {
-    /// Finds each field's column. If it gives `None`, `findings` has every reason.
-    pub(crate) fn find(
-        kind: Kind,
-        header: &[String],
-        mapping: &Mapping,
-        findings: &mut Findings,
-    ) -> Option<Self> {
-        let names: Vec<_> = header.iter().map(|name| plain(name)).collect();
-        let listed =
-            || header.iter().take(30).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
-        let (mut origins, mut errors) = (Vec::new(), Vec::new());
-        for field in kind.fields() {
-            let mapped = mapping.entries.iter().find(|(name, _)| *name == field.name);
-            let wanted = match mapped {
-                Some((_, Origin::Fixed(value))) => {
-                    origins.push((field, Origin::Fixed(value.clone())));
-                    continue;
-                }
-                Some((_, Origin::Column(theirs))) => theirs,
-                None => field.name,
-            };
-            let plainly = plain(wanted);
-            let mut found = (0..names.len()).filter(|&at| names[at] == plainly);
-            match (found.next(), found.next()) {
-                (Some(at), None) => origins.push((field, Origin::Column(at))),
-                (Some(_), Some(_)) => errors.push(format!("it has two columns {}", quoted(wanted))),
-                _ if mapped.is_some() => {
-                    errors.push(format!("it has no column {}, only {}", quoted(wanted), listed()));
-                }
-                _ if field.is_key && field.is_required => errors.push(format!(
-                    "it has no column {wanted}, only {}; rename one, or use --map {wanted}=COLUMN",
-                    listed()
-                )),
-                _ => {}
+    /// Finds each field's column. If any errors are added to `findings`, it is of no use.
+    pub(crate) fn find(plan: &Plan, header: &[String], findings: &mut Findings) -> Self {
+        // A name of punctuation alone, such as `#`, is still a name.
+        let name_of =
+            |name: &str| Some(plain(name)).filter(|p| !p.is_empty()).unwrap_or(name.into());
+        let names: Vec<_> = header.iter().map(|name| name_of(name)).collect();
+        let is_rejects = names.contains(&plain(PROBLEM_COLUMN));
+        let mut columns = Self { origins: Vec::new(), names, run_on: None, is_rejects };
+        let named = header.iter().filter(|name| !name.is_empty()).take(30);
+        let listed = named.map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
+        let position = |wanted: &String| {
+            let exact: Vec<_> = (0..header.len()).filter(|&at| header[at] == *wanted).collect();
+            let alike = columns.named(&[name_of(wanted)]);
+            match (&exact[..], &alike[..]) {
+                ([at], _) | (_, [at]) => Ok(*at),
+                (_, []) => Err(format!("it has no column {}, only {listed}", quoted(wanted))),
+                _ => Err(format!("it has two columns {}", quoted(wanted))),
+            }
+        };
+        let mut origins = Vec::new();
+        for field in plan.kind.fields() {
+            let origin =
+                match (plan.origins.get(field.name), &columns.named(&[plain(field.name)])[..]) {
+                    (Some(None), _) | (None, []) => continue,
+                    (None, [at]) => Ok(Origin::Column(*at)),
+                    (None, _) => Err(format!("it has two columns {}", quoted(field.name))),
+                    (Some(Some(Origin::Fixed(value))), _) => Ok(Origin::Fixed(value.clone())),
+                    (Some(Some(Origin::Column(theirs))), _) => position(theirs).map(Origin::Column),
+                    (Some(Some(Origin::Joined(parts, end))), _) => {
+                        let parts =
+                            parts.iter().map(|(text, name)| Ok((text.clone(), position(name)?)));
+                        parts
+                            .collect::<Result<_, String>>()
+                            .map(|parts| Origin::Joined(parts, end.clone()))
+                    }
+                };
+            origins.extend(
+                origin.map_err(|why| findings.error(None, why)).map(|origin| (field, origin)),
+            );
+        }
+        columns.origins = origins;
+        if findings.errors.is_empty() {
+            columns.find_other_names(plan, header, findings);
+            columns.run_on = columns.find_run_on(plan.kind);
+            columns.check_rest(plan, header, findings);
+        }
+        let needed = plan.kind.fields().iter().filter(|field| field.is_key && field.is_required);
+        if findings.errors.is_empty() {
+            for Field { name, .. } in needed.filter(|field| !columns.gives(field.name)) {
+                let why = format!(
+                    "it has no column {name}, only {listed}; rename one, or use --map {name}=COLUMN"
+                );
+                findings.error(None, why);
             }
         }
-        let named = names.iter().map(|name| !name.is_empty()).collect();
-        let columns = Self { kind, origins, named };
-        let mut unread = Vec::new();
-        for at in (0..names.len()).filter(|&at| columns.named[at] && !columns.reads(at)) {
-            let theirs = quoted(&header[at]);
-            match columns.absent_field_like(&names[at], mapping.is_foreign()) {
-                Some(ours) if ours == names[at] => {}
-                Some(ours) => errors.push(format!(
+        columns
+    }
+
+    fn named(&self, names: &[String]) -> Vec<usize> {
+        (0..self.names.len()).filter(|&at| names.contains(&self.names[at])).collect()
+    }
+
+    /// The fields that have no column, and that the user has said nothing of.
+    fn open_fields(&self, plan: &Plan) -> Vec<&'static Field> {
+        let is_open =
+            |field: &&Field| !self.gives(field.name) && !plan.origins.contains_key(field.name);
+        plan.kind.fields().iter().filter(is_open).collect()
+    }
+
+    fn find_other_names(&mut self, plan: &Plan, header: &[String], findings: &mut Findings) {
+        for field in self.open_fields(plan) {
+            let (ours, mut found) = (field.name, self.named(&others(plan.kind, field)));
+            found.retain(|&at| !self.reads(at));
+            match found[..] {
+                [] => {}
+                [at] => {
+                    findings.warn(
+                        None,
+                        format!("the column {} is read as {ours}", quoted(&header[at])),
+                    );
+                    self.origins.push((field, Origin::Column(at)));
+                }
+                [one, other, ..] => {
+                    let [one, other] = [one, other].map(|at| quoted(&header[at]));
+                    findings.error(None, format!("{one} and {other} could each be {ours}; choose with --map {ours}=COLUMN"));
+                }
+            }
+        }
+    }
+
+    /// The columns after the ranges' own that have no name, or have its name and a number.
+    fn find_run_on(&self, kind: Kind) -> Option<(&'static str, std::ops::Range<usize>)> {
+        let name = [(Kind::Method, "value"), (Kind::ProxyRange, "range")]
+            .iter()
+            .find(|it| it.0 == kind)?
+            .1;
+        let (_, Origin::Column(first)) =
+            self.origins.iter().find(|(field, _)| field.name == name)?
+        else {
+            return None;
+        };
+        let stem = |at: usize| self.names[at].trim_end_matches(|c: char| c.is_ascii_digit());
+        let runs_on = |at: usize| {
+            !self.reads(at) && ["", "unnamed", "column", stem(*first)].contains(&stem(at))
+        };
+        let end = (first + 1..self.names.len()).find(|&at| !runs_on(at));
+        Some((name, first + 1..end.unwrap_or(usize::MAX)))
+    }
+
+    fn check_rest(&self, plan: &Plan, header: &[String], findings: &mut Findings) {
+        let (open, mut unread) = (self.open_fields(plan), Vec::new());
+        for (at, name) in header.iter().enumerate() {
+            if name.is_empty() || self.reads(at) || self.names[at] == plain(PROBLEM_COLUMN) {
+                continue;
+            }
+            let theirs = quoted(name);
+            match open.iter().find(|field| resembles(name, field.name, plan.is_foreign())) {
+                Some(Field { name: ours, .. }) => findings.error(None, format!(
                     "the column {theirs} looks like {ours}; read it with --map {ours}={theirs}, or \
-                     leave {ours} blank with --set {ours}="
+                     leave it out with --map {ours}="
                 )),
                 None => unread.push(theirs),
             }
         }
         if !unread.is_empty() {
-            findings
-                .warnings
-                .push((None, format!("these columns are not read: {}", unread.join(", "))));
+            findings.warn(None, format!("these columns are not read: {}", unread.join(", ")));
         }
-        let is_sound = errors.is_empty();
-        findings.errors.extend(errors.into_iter().map(|cause| (None, cause)));
-        is_sound.then_some(columns)
     }
 
     pub(crate) fn gives(&self, field: &str) -> bool {
         self.origins.iter().any(|(given, _)| given.name == field)
     }
 
+    /// The column of secrets, if an apostrophe there is part of the password.
+    pub(crate) fn unguarded_secret(&self) -> Option<usize> {
+        let (_, origin) =
+            self.origins.iter().find(|(field, _)| field.holds == FieldType::Secret)?;
+        origin.columns().pop().copied().filter(|_| !self.is_rejects)
+    }
+
+    /// Whether some column's name starts with `word`.
+    pub(crate) fn mentions(&self, word: &str) -> bool {
+        self.names.iter().any(|name| name.starts_with(word))
+    }
+
     fn reads(&self, column: usize) -> bool {
-        self.origins.iter().any(|(_, origin)| matches!(origin, Origin::Column(at) if *at == column))
+        self.run_on.as_ref().is_some_and(|(_, more)| more.contains(&column))
+            || self.origins.iter().any(|(_, origin)| origin.columns().contains(&&column))
     }
 
-    /// A field that the file lacks, and that the column `name` may have been meant as.
-    fn absent_field_like(&self, name: &str, is_foreign: bool) -> Option<&'static str> {
-        let mut absent = self.kind.fields().iter().map(|f| f.name).filter(|ours| !self.gives(ours));
-        absent.find(|ours| {
-            let allowed = if ours.len() < 7 { 1 } else { 2 };
-            let is_misspelt = ours.strip_suffix("_id") == Some(name)
-                || (name.len() < 40 && strsim::damerau_levenshtein(ours, name) <= allowed);
-            match LIMITING.iter().find(|(field, _)| field == ours) {
-                Some((_, signs)) => {
-                    is_misspelt || name.split('_').any(|word| signs.contains(&word))
+    /// The fields that each row gives, with the row's number.
+    pub(crate) fn read(
+        &self,
+        plan: &Plan,
+        sheet: &Sheet,
+        findings: &mut Findings,
+    ) -> Vec<(usize, Values)> {
+        let (mut rows, mut run_on, mut rangeless) =
+            (Vec::with_capacity(sheet.rows().len()), Vec::new(), Vec::new());
+        let is_foreign = plan.is_foreign();
+        for row in sheet.rows() {
+            let read = self.values(plan, row, |_| true).and_then(|mut values| {
+                let holds_ranges = plan.kind != Kind::Method
+                    || values.get("kind").parse().is_ok_and(MethodKind::is_range);
+                let ranges = self.run_on.as_ref().filter(|_| holds_ranges);
+                for (at, _) in row.cells().filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty) || ranges.is_some()) {
+                    if let Some((name, _)) = ranges.filter(|(_, more)| more.contains(&at)) {
+                        run_on.push(row.number);
+                        let more = self.cell(plan, row, at, false)?;
+                        values.set(name, format!("{}\n{more}", values.get(name)));
+                    } else if self.names.get(at).is_none_or(|name| name.is_empty() && at > 0 && !is_foreign) {
+                        return Err(format!(
+                            "column {} has text but no name; put quotes round any cell that holds the separator",
+                            at + 1
+                        ));
+                    }
                 }
-                None => is_misspelt && !is_foreign,
+                let is_rangeless = is_foreign && ranges.is_some_and(|(name, _)| values.get(name).is_empty());
+                Ok(Some(values).filter(|_| !is_rangeless))
+            });
+            match read {
+                Ok(Some(values)) => rows.push((row.number, values)),
+                Ok(None) => rangeless.push(row.number),
+                Err(why) => findings.error(Some(row.number), why),
             }
-        })
+        }
+        run_on.dedup();
+        findings.warn_of_rows(&run_on, "ranges run on into the next columns, and are all read");
+        findings.warn_of_rows(&rangeless, "there is no range, so nothing is read");
+        rows
     }
 
-    /// The fields that `row` gives.
-    pub(crate) fn values(&self, row: &Row) -> Result<Values, String> {
-        let is_stray = |(at, cell): (usize, &str)| {
-            !cell.trim().is_empty() && at > 0 && self.named.get(at) != Some(&true)
-        };
-        if let Some(at) = row.cells.iter().enumerate().position(is_stray) {
-            return Err(format!(
-                "column {} has text but no name; put quotes round any cell that holds the separator",
-                at + 1
-            ));
-        }
-        let mut values = Values::new(self.kind);
-        for (field, origin) in &self.origins {
-            let text = match origin {
-                Origin::Fixed(value) => value,
-                Origin::Column(at) => match row.cells.get(*at) {
-                    Some(exact) if field.holds == FieldType::Secret => exact,
-                    Some(cell) => unguard(cell),
-                    // A row that stops short says nothing of the rest, so it clears nothing.
-                    None => continue,
-                },
+    /// The key of the record that `row` is about, unless that is what is wrong with it.
+    pub(crate) fn key(&self, plan: &Plan, row: Row<'_>) -> Option<Key> {
+        Some(self.values(plan, row, |field| field.is_key).ok()?.key())
+    }
+
+    fn values(
+        &self,
+        plan: &Plan,
+        row: Row<'_>,
+        is_wanted: impl Fn(&Field) -> bool,
+    ) -> Result<Values, String> {
+        let mut values = Values::new(plan.kind);
+        for (field, origin) in self.origins.iter().filter(|(field, _)| is_wanted(field)) {
+            let is_secret = field.holds == FieldType::Secret;
+            let cell = |at| {
+                self.cell(plan, row, at, is_secret).map_err(|why| format!("{}: {why}", field.name))
             };
-            values.set(field.name, text);
+            let text: Cow<'_, str> = match origin {
+                Origin::Fixed(value) => value.into(),
+                // A row that stops short says nothing of the rest, so it clears nothing.
+                Origin::Column(at) if *at >= row.width => continue,
+                Origin::Column(at) if field.holds == FieldType::Amount && row.is_number(*at) => {
+                    spelling::exact_amount(cell(*at)?).into()
+                }
+                Origin::Column(at) if row.damage(*at) == Some(Damage::Rounded) && is_id(field) => {
+                    return Err(format!(
+                        "{}: a spreadsheet has rounded it to {}; export it again, with the column as text",
+                        field.name,
+                        quoted(row.get(*at))
+                    ));
+                }
+                Origin::Column(at) => cell(*at)?.into(),
+                Origin::Joined(parts, end) => {
+                    let cells = parts.iter().map(|(before, at)| Ok((before, cell(*at)?.trim())));
+                    let cells = cells.collect::<Result<Vec<_>, String>>()?;
+                    let mut text = String::new();
+                    // What stands between two cells goes with them, so `{From}-{To}` may lack `To`.
+                    for (at, (before, cell)) in
+                        cells.into_iter().enumerate().filter(|(_, it)| !it.1.is_empty())
+                    {
+                        text.extend([if at == 0 || !text.is_empty() { before } else { "" }, cell]);
+                    }
+                    if text.is_empty() { text.into() } else { (text + end).into() }
+                }
+            };
+            let translated = plan
+                .translations
+                .get(field.name)
+                .and_then(|ours| ours.get(&text.trim().to_lowercase()));
+            values.set(field.name, spelling::word(field, translated.map_or(&text, String::as_str)));
         }
         Ok(values)
     }
+
+    fn cell<'a>(
+        &self,
+        plan: &Plan,
+        row: Row<'a>,
+        at: usize,
+        is_secret: bool,
+    ) -> Result<&'a str, String> {
+        let text = if is_secret && !self.is_rejects { row.exact(at) } else { row.get(at) };
+        if plan.mapping.blank.iter().any(|blank| blank.eq_ignore_ascii_case(text.trim())) {
+            Ok("")
+        } else if row.damage(at) == Some(Damage::Error) {
+            let text = quoted(text);
+            Err(format!("{text} is a spreadsheet's error; mend it, or use --blank {text}"))
+        } else {
+            Ok(text)
+        }
+    }
 }
 
-/// A column's name without its case, or the way that its words are joined.
-fn plain(name: &str) -> String {
-    let words = name.split(|c: char| c.is_whitespace() || c == '-' || c == '_');
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
+fn is_id(field: &Field) -> bool {
+    field.is_key || field.name == "phone" || matches!(field.holds, FieldType::Reference(_))
 }

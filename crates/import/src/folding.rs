@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use sitepass_domain::{FieldType, Key, Values, quoted};
+use sitepass_domain::{Field, FieldType, Key, Values, quoted};
 
 use crate::report::Findings;
 
@@ -30,11 +30,10 @@ impl Entry {
 
 /// Gives one entry for each key, and the keys whose rows contradict each other.
 ///
-/// A foreign file often names a record on many rows, as a list of schools does their districts.
-/// There, rows that differ only in description are folded too, with a warning.
+/// Rows that differ only in fields for which `may_differ` holds are folded too, with a warning.
 pub(crate) fn fold(
     mut entries: Vec<Entry>,
-    is_foreign: bool,
+    may_differ: &dyn Fn(&Field) -> bool,
     findings: &mut Findings,
 ) -> (Vec<Entry>, Vec<Key>) {
     entries.sort_unstable_by(|a, b| (&a.key, a.row).cmp(&(&b.key, b.row)));
@@ -48,7 +47,7 @@ pub(crate) fn fold(
         let is_keyless = fields.iter().any(|field| {
             field.is_key && field.is_required && entry.values.get(field.name).is_empty()
         });
-        if is_keyless || others.is_empty() || reconcile(&mut entry, &others, is_foreign, findings) {
+        if is_keyless || others.is_empty() || reconcile(&mut entry, &others, may_differ, findings) {
             entry.repeats = others.iter().map(|other| other.row).collect();
             folded.push(entry);
         } else {
@@ -62,7 +61,7 @@ pub(crate) fn fold(
 fn reconcile(
     entry: &mut Entry,
     others: &[Entry],
-    is_foreign: bool,
+    may_differ: &dyn Fn(&Field) -> bool,
     findings: &mut Findings,
 ) -> bool {
     let noun = entry.values.kind().noun();
@@ -73,8 +72,11 @@ fn reconcile(
             continue;
         };
         let all = || std::iter::once(&*entry).chain(others);
-        let is_loose = field.holds == FieldType::Note || (field.is_descriptive && is_foreign);
-        if !is_loose && field.holds != FieldType::Spelling {
+        let is_loose = field.holds == FieldType::Note || may_differ(field);
+        let given = || all().map(|this| this.values.get(name)).filter(|text| !text.is_empty());
+        // A blank secret keeps the password, so it contradicts nothing.
+        let is_one_secret = field.holds == FieldType::Secret && given().min() == given().max();
+        if !is_loose && !is_one_secret && field.holds != FieldType::Spelling {
             findings.errors.extend(all().map(|this| {
                 let rival = if this.values.get(name) == first { other.row } else { entry.row };
                 (Some(this.row), format!("row {rival} gives the same {noun} with another {name}"))
@@ -82,15 +84,18 @@ fn reconcile(
             return false;
         }
         let mut counts = BTreeMap::new();
-        for text in all().map(|this| this.values.get(name)).filter(|text| !text.is_empty()) {
+        for text in given() {
             *counts.entry(text).or_insert(0_usize) += 1;
         }
         let commonest = counts.iter().min_by_key(|(_, count)| Reverse(**count));
         let kept = commonest.map(|(text, _)| (*text).to_owned()).unwrap_or_default();
         if is_loose && counts.len() > 1 {
+            let dropped =
+                counts.keys().filter(|text| **text != kept).take(5).map(|text| quoted(text));
+            let (kept, dropped) = (quoted(&kept), dropped.collect::<Vec<_>>().join(", "));
             let cause =
-                format!("rows about this {noun} differ in {name}; {} is kept", quoted(&kept));
-            findings.warnings.push((Some(other.row), cause));
+                format!("rows about this {noun} differ in {name}; {kept} is kept, not {dropped}");
+            findings.warn(Some(other.row), cause);
         }
         entry.values.set(name, kept);
     }

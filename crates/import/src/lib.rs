@@ -3,16 +3,23 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod columns;
+mod copies;
 mod dump;
+mod duplicates;
+mod file;
 mod folding;
-mod formula;
 mod loading;
+mod mapping;
+mod names;
+mod passwords;
+mod rejects;
 mod report;
-mod sheet;
 mod source;
+mod spelling;
 
-pub use columns::Mapping;
 pub use dump::dump;
-pub use loading::{Options, import};
-pub use report::{Counts, Error, Problem, Report};
-pub use source::{Source, sources_in};
+pub use loading::{Import, Options, import};
+pub use mapping::Mapping;
+pub use report::{Counts, Error, Problem, Progress, Report, Step};
+pub use sitepass_sheets::Format;
+pub use source::{Outline, Source, sources_in};

@@ -1,18 +1,21 @@
 //! Runs an import: every file, in one transaction.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
+use std::io::{self, Write};
 
-use rand_core::CryptoRng;
-use sitepass_domain::{
-    Key, Kind, MethodKind, MultiOctet, Record, Reference, quoted, with_record_type,
-};
+use rand::CryptoRng;
+use sitepass_domain::{Customer, Key, Kind, Reference, quoted, with_record_type};
 use sitepass_persistence::{Author, Outcome, Refusal, Registry, Writing};
 
-use crate::columns::Columns;
-use crate::folding::{Entry, fold};
+use crate::file::File;
+use crate::folding::Entry;
 use crate::report::Findings;
-use crate::sheet::Sheet;
-use crate::{Counts, Error, Report, Source};
+use crate::{
+    Counts, Error, Format, Mapping, Progress, Report, Source, Step, duplicates, passwords, rejects,
+};
+
+/// How many records are stored between two reports of progress.
+const CHUNK: usize = 20_000;
 
 /// How an import is run.
 #[derive(Debug, Clone, Copy, Default)]
@@ -21,13 +24,11 @@ pub struct Options {
     pub dry_run: bool,
     /// Keep the good rows, even if there are bad ones. A file that cannot be read still stops all.
     pub skip_invalid: bool,
-    /// How to read addresses that have ranges in several octets.
-    pub multi_octet: Option<MultiOctet>,
 }
 
 /// Why a transaction is rolled back.
 enum Stop {
-    Refused,
+    Refused(Report),
     Failed(sitepass_persistence::Error),
 }
 
@@ -37,34 +38,125 @@ impl From<sitepass_persistence::Error> for Stop {
     }
 }
 
-/// Imports `sources`, each after the kinds that it refers to.
+/// Reads and imports `sources` in one go.
 pub fn import(
     registry: &Registry,
-    mut sources: Vec<Source>,
+    sources: Vec<Source>,
     options: Options,
     author: &Author,
     rng: &mut dyn CryptoRng,
 ) -> Result<Report, Error> {
-    sources.sort_by_key(|source| source.kind);
-    let mut refused = Refused::default();
-    let files: Vec<_> = sources.into_iter().map(|s| File::read(s, options, &mut refused)).collect();
-    let mut report = Report::default();
-    let work = |writing: &mut Writing<'_>| {
-        for mut file in files {
-            let counts = file.store(writing, &mut refused, rng)?;
-            report.add(&file.name, file.kind, counts, file.findings);
+    Import::read(sources, registry, rng, &|_| ())?.run(registry, options, author, rng, &|_| ())
+}
+
+/// Files that have been read, and can be stored any number of times.
+#[derive(Debug)]
+pub struct Import {
+    /// Each after the kinds that it refers to.
+    files: Vec<File>,
+}
+
+impl Import {
+    /// Reads `sources`, and hashes their passwords. It does not lock the registry.
+    pub fn read(
+        mut sources: Vec<Source>,
+        registry: &Registry,
+        rng: &mut dyn CryptoRng,
+        progress: Progress<'_>,
+    ) -> Result<Self, Error> {
+        sources.sort_by_key(|source| source.plan.kind);
+        let (total, mut files) = (sources.len(), Vec::new());
+        for (done, source) in sources.into_iter().enumerate() {
+            progress(Step { doing: "Reading", file: &source.name, done, total });
+            let mut file = File::read(source);
+            passwords::hash(&mut file, registry, rng, progress)?;
+            files.push(file);
         }
-        let is_skipped = |row: Option<usize>| options.skip_invalid && row.is_some();
+        Ok(Self { files })
+    }
+
+    /// Stores the files in a transaction of their own.
+    pub fn run(
+        &self,
+        registry: &Registry,
+        options: Options,
+        author: &Author,
+        rng: &mut dyn CryptoRng,
+        progress: Progress<'_>,
+    ) -> Result<Report, Error> {
+        let work = |writing: &mut Writing<'_>| {
+            let report = self.store(writing, options.skip_invalid, rng, progress)?;
+            if report.is_refused { Err(Stop::Refused(report)) } else { Ok(report) }
+        };
+        match if options.dry_run {
+            registry.rehearse(author, work)
+        } else {
+            registry.write(author, work)
+        } {
+            Ok(report) | Err(Stop::Refused(report)) => Ok(report),
+            Err(Stop::Failed(error)) => Err(error.into()),
+        }
+    }
+
+    /// Stores the good rows. If the report is a refusal, the transaction must not be kept.
+    pub fn store(
+        &self,
+        writing: &mut Writing<'_>,
+        skip_invalid: bool,
+        rng: &mut dyn CryptoRng,
+        progress: Progress<'_>,
+    ) -> Result<Report, sitepass_persistence::Error> {
+        let (mut report, mut refused) = (Report::default(), Refused::default());
+        let (total, mut done) = (self.files.iter().map(|file| file.entries.len()).sum(), 0);
+        for file in &self.files {
+            let kind = file.plan.kind;
+            refused.whole_kinds.extend(file.table.is_none().then_some(kind));
+            refused.keys.extend(file.refused.iter().map(|key| (kind, key.clone())));
+            // A parent may come after its child, and two products may swap their URLs.
+            let size =
+                if matches!(kind, Kind::Customer | Kind::Product) { usize::MAX } else { CHUNK };
+            let mut outcomes = Vec::with_capacity(file.entries.len());
+            for chunk in file.entries.chunks(size) {
+                progress(Step { doing: "Storing", file: &file.name, done, total });
+                let values: Vec<_> = chunk.iter().map(|entry| &entry.values).collect();
+                outcomes.extend(with_record_type!(kind, R => writing.enter::<R>(&values, rng))?);
+                done += chunk.len();
+            }
+            let mut findings = file.findings.clone();
+            if kind == Kind::Customer {
+                warn_of_duplicates(file, &outcomes, writing, &mut findings)?;
+            }
+            for &row in file.lost_exclusions.iter().filter(|_| skip_invalid) {
+                findings.warn(Some(row), "without this exclusion, its addresses are let in".into());
+            }
+            let counts = tally(file, outcomes, &mut refused, &mut findings);
+            report.add(&file.name, kind, counts, findings);
+        }
+        let is_skipped = |row: Option<usize>| skip_invalid && row.is_some();
         report.is_refused = report.errors.iter().any(|error| !is_skipped(error.row));
-        if report.is_refused { Err(Stop::Refused) } else { Ok(()) }
-    };
-    match if options.dry_run {
-        registry.rehearse(author, work)
-    } else {
-        registry.write(author, work)
-    } {
-        Ok(()) | Err(Stop::Refused) => Ok(report),
-        Err(Stop::Failed(error)) => Err(error.into()),
+        Ok(report)
+    }
+
+    /// What to call the rejects of the file at this place in a report's counts, less the extension.
+    pub fn stem(&self, at: usize) -> &str {
+        self.files.get(at).map_or("", |file| &file.stem)
+    }
+
+    /// The mapping file with which its rejects can be imported from a folder, if they need one.
+    pub fn mapping_for_rejects(&self, at: usize) -> Option<Mapping> {
+        let mapping = self.files.get(at)?.plan.mapping.clone();
+        (mapping != Mapping::default()).then_some(Mapping { file: None, ..mapping })
+    }
+
+    /// Writes the refused rows of the file at this place in `report.counts`, each with its cause.
+    pub fn write_rejects(
+        &self,
+        report: &Report,
+        at: usize,
+        format: Format,
+        out: impl Write,
+    ) -> io::Result<()> {
+        self.files.get(at).map_or(Ok(()), |file| rejects::write(file, report, format, out))
     }
 }
 
@@ -89,102 +181,65 @@ impl Refused {
     }
 }
 
-/// One file, read and ready to store.
-struct File {
-    kind: Kind,
-    name: String,
-    columns: Option<Columns>,
-    entries: Vec<Entry>,
-    findings: Findings,
+fn warn_of_duplicates(
+    file: &File,
+    outcomes: &[Outcome],
+    writing: &mut Writing<'_>,
+    findings: &mut Findings,
+) -> Result<(), sitepass_persistence::Error> {
+    let created =
+        file.entries.iter().zip(outcomes).filter(|(_, outcome)| **outcome == Outcome::Created);
+    let rows: HashMap<_, _> = created.map(|(entry, _)| (entry.key.as_str(), entry.row)).collect();
+    if !rows.is_empty() {
+        let mut customers = writing.all::<Customer>()?;
+        customers.retain(|customer| !customer.retired);
+        for (row, why) in
+            duplicates::find(&customers, |customer| rows.get(customer.id.as_str()).copied())
+        {
+            findings.warn(Some(row), why);
+        }
+    }
+    Ok(())
 }
 
-impl File {
-    fn read(source: Source, options: Options, refused: &mut Refused) -> Self {
-        let Source { kind, name, bytes, mapping } = source;
-        let mut findings = Findings::default();
-        let sheet = Sheet::read(&bytes).map_err(|cause| findings.errors.push((None, cause))).ok();
-        drop(bytes);
-        let columns =
-            sheet.as_ref().and_then(|s| Columns::find(kind, &s.header, &mapping, &mut findings));
-        let (Some(sheet), Some(columns)) = (sheet, columns) else {
-            refused.whole_kinds.push(kind);
-            return Self { kind, name, columns: None, entries: Vec::new(), findings };
-        };
-        let mut entries = Vec::with_capacity(sheet.rows.len());
-        for row in sheet.rows {
-            let at = Some(row.number);
-            let Ok(values) = columns.values(&row).map_err(|why| findings.errors.push((at, why)))
-            else {
-                continue;
-            };
-            let (key, is_cut) =
-                (values.key(), values.get("kind").parse() == Ok(MethodKind::IpExclude));
-            match with_record_type!(kind, R => R::interpret(values, options.multi_octet)) {
-                Ok(meant) => {
-                    findings.warnings.extend(meant.warnings.into_iter().map(|why| (at, why)));
-                    entries.extend(meant.values.into_iter().map(|v| Entry::new(row.number, v)));
-                }
-                Err(why) => {
-                    findings.errors.push((at, why.to_string()));
-                    refused.keys.insert((kind, key));
-                    if is_cut && options.skip_invalid {
-                        findings
-                            .warnings
-                            .push((at, "without this exclusion, its addresses are let in".into()));
-                    }
-                }
+fn tally(
+    file: &File,
+    outcomes: Vec<Outcome>,
+    refused: &mut Refused,
+    findings: &mut Findings,
+) -> Counts {
+    let (mut counts, mut refusals) = (Counts::default(), Vec::new());
+    for (entry, outcome) in file.entries.iter().zip(outcomes) {
+        match outcome {
+            Outcome::Created => counts.created += 1,
+            Outcome::Updated => counts.updated += 1,
+            Outcome::Unchanged => counts.unchanged += 1,
+            Outcome::Refused(refusal) => {
+                refused.keys.insert((file.plan.kind, entry.key.clone()));
+                refusals.push((entry, refusal));
             }
         }
-        let (entries, contradicted) = fold(entries, mapping.is_foreign(), &mut findings);
-        refused.keys.extend(contradicted.into_iter().map(|key| (kind, key)));
-        Self { kind, name, columns: Some(columns), entries, findings }
     }
-
-    fn store(
-        &mut self,
-        writing: &mut Writing<'_>,
-        refused: &mut Refused,
-        rng: &mut dyn CryptoRng,
-    ) -> Result<Counts, sitepass_persistence::Error> {
-        let entries = std::mem::take(&mut self.entries);
-        let values: Vec<_> = entries.iter().map(|entry| &entry.values).collect();
-        let outcomes = with_record_type!(self.kind, R => writing.enter::<R>(&values, rng))?;
-        let mut counts = Counts::default();
-        let mut refusals = Vec::new();
-        for (entry, outcome) in entries.iter().zip(outcomes) {
-            match outcome {
-                Outcome::Created => counts.created += 1,
-                Outcome::Updated => counts.updated += 1,
-                Outcome::Unchanged => counts.unchanged += 1,
-                Outcome::Refused(refusal) => {
-                    refused.keys.insert((self.kind, entry.key.clone()));
-                    refusals.push((entry, refusal));
-                }
-            }
-        }
-        for (entry, refusal) in refusals {
-            self.note_refusal(entry, refusal, refused);
-        }
-        Ok(counts)
-    }
-
-    fn note_refusal(&mut self, entry: &Entry, refusal: Refusal, refused: &Refused) {
+    for (entry, refusal) in refusals {
         let is_dependant =
             refusal.errors.is_empty() && refusal.missing.iter().all(|to| refused.explains(to));
-        let list =
-            if is_dependant { &mut self.findings.dependants } else { &mut self.findings.errors };
-        for error in refusal.into_errors() {
-            let field = self.kind.field(error.field);
-            let is_absent =
-                self.columns.as_ref().is_some_and(|columns| !columns.gives(error.field));
-            if is_absent && field.is_some_and(|field| field.is_required) {
-                let (name, noun, key) = (error.field, self.kind.noun(), quoted(entry.key.as_str()));
-                let why =
-                    format!("there is no {noun} {key}, and a new one needs the column {name}");
-                list.extend(entry.rows().map(|row| (Some(row), why.clone())));
-            } else {
-                list.extend(entry.rows().map(|row| (Some(row), error.to_string())));
-            }
+        let list = if is_dependant { &mut findings.dependants } else { &mut findings.errors };
+        for cause in causes(file, entry, refusal) {
+            list.extend(entry.rows().map(|row| (Some(row), cause.clone())));
         }
     }
+    counts
+}
+
+fn causes(file: &File, entry: &Entry, refusal: Refusal) -> impl Iterator<Item = String> {
+    let kind = file.plan.kind;
+    refusal.into_errors().into_iter().map(move |error| {
+        let is_absent = file.table.iter().any(|(_, columns)| !columns.gives(error.field));
+        if is_absent && kind.field(error.field).is_some_and(|field| field.is_required) {
+            let (name, noun, key) = (error.field, kind.noun(), quoted(entry.key.as_str()));
+            format!("there is no {noun} {key}, and a new one needs the column {name}")
+        } else {
+            error.to_string()
+        }
+    })
 }

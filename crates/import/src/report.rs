@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use sitepass_domain::Kind;
+use serde::Serialize;
+use sitepass_domain::{Invalid, Kind};
+use sitepass_sheets::{Cell, Format, Writer};
 
 /// A failure that is not the fault of any row or column.
 #[derive(Debug, thiserror::Error)]
@@ -17,6 +19,12 @@ pub enum Error {
     /// A file or folder could not be written.
     #[error("cannot write {}", .0.display())]
     Write(PathBuf, #[source] io::Error),
+    /// A mapping file cannot be used.
+    #[error("{}: {}", .0.display(), .1)]
+    Mapping(PathBuf, Invalid),
+    /// A folder has two files for one kind, such as `terms.csv` and `terms.xlsx`.
+    #[error("{0} and {1} are both there; remove the one that is out of date")]
+    Twins(String, String),
     /// The registry is new, and the folder holds files that a dump of it would empty.
     #[error("the registry is empty, so {} is left as it is; check --data-dir and --database-url", .0.display())]
     EmptyRegistry(PathBuf),
@@ -24,6 +32,22 @@ pub enum Error {
     #[error("{} has nothing to import; name each file after its kind: {}.csv",
         .0.display(), Kind::WORDS.join(".csv, "))]
     NothingToImport(PathBuf),
+}
+
+/// Is told how far an import has come, perhaps from several threads.
+pub type Progress<'a> = &'a (dyn Fn(Step<'_>) + Sync);
+
+/// How far an import has come.
+#[derive(Debug, Clone, Copy)]
+pub struct Step<'a> {
+    /// What is being done, in words that go before the file's name.
+    pub doing: &'static str,
+    /// The file.
+    pub file: &'a str,
+    /// How much of that is done.
+    pub done: usize,
+    /// How much there is in all.
+    pub total: usize,
 }
 
 /// What an import did or, if nothing was written, would have done.
@@ -42,7 +66,7 @@ pub struct Report {
 }
 
 /// How many records a file gave. A row may give several, and repeated rows give one.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 pub struct Counts {
     /// New ones.
     pub created: usize,
@@ -55,7 +79,7 @@ pub struct Counts {
 }
 
 /// Something wrong with a file, or with one of its rows.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Problem {
     /// The file's name.
     pub file: String,
@@ -75,14 +99,54 @@ impl fmt::Display for Problem {
 }
 
 /// The problems of one file, as they are found.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Findings {
     pub(crate) errors: Vec<(Option<usize>, String)>,
     pub(crate) dependants: Vec<(Option<usize>, String)>,
     pub(crate) warnings: Vec<(Option<usize>, String)>,
 }
 
+impl Findings {
+    pub(crate) fn error(&mut self, row: Option<usize>, cause: String) {
+        self.errors.push((row, cause));
+    }
+
+    pub(crate) fn warn(&mut self, row: Option<usize>, cause: String) {
+        self.warnings.push((row, cause));
+    }
+
+    /// One warning for what holds of all of `rows`, if there are any.
+    pub(crate) fn warn_of_rows(&mut self, rows: &[usize], what: &str) {
+        match rows {
+            [] => {}
+            [row] => self.warn(Some(*row), what.to_owned()),
+            [row, more @ ..] => {
+                self.warn(None, format!("in row {row} and {} more, {what}", more.len()))
+            }
+        }
+    }
+}
+
 impl Report {
+    /// Writes every problem as a table, with the columns `level`, `file`, `row` and `cause`.
+    pub fn write(&self, format: Format, out: impl io::Write) -> io::Result<()> {
+        let mut writer = Writer::new(format, out, &["level", "file", "row", "cause"])?;
+        let lists =
+            [("error", &self.errors), ("waiting", &self.dependants), ("warning", &self.warnings)];
+        for (level, Problem { file, row, cause }) in
+            lists.iter().flat_map(|(level, all)| all.iter().map(move |it| (level, it)))
+        {
+            let row = row.map(|row| row.to_string()).unwrap_or_default();
+            writer.row([
+                Cell::Text(level),
+                Cell::Text(file),
+                Cell::Number(&row),
+                Cell::Text(cause),
+            ])?;
+        }
+        writer.finish()?.flush()
+    }
+
     pub(crate) fn add(&mut self, file: &str, kind: Kind, mut counts: Counts, findings: Findings) {
         let Findings { errors, dependants, warnings } = findings;
         let mut refused: Vec<_> =

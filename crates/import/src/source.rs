@@ -1,70 +1,178 @@
 //! The files of an import.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use sitepass_domain::Kind;
+use sitepass_domain::{Invalid, Kind};
+use sitepass_sheets::{Layout, Sheet, read_file};
 
-use crate::{Error, Mapping, Problem};
+use crate::columns::Columns;
+use crate::mapping::{Origin, Plan};
+use crate::names::{others, plain};
+use crate::report::Findings;
+use crate::{Error, Mapping, Problem, rejects};
 
-/// The most bytes in a file: some 20 million rows.
-const SIZE_LIMIT: u64 = 1 << 30;
+const TABLES: [&str; 9] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 
 /// One file of one kind of record.
 #[derive(Debug)]
 pub struct Source {
-    pub(crate) kind: Kind,
     pub(crate) name: String,
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) mapping: Mapping,
+    /// Its kind, or the name of its mapping file in a folder.
+    pub(crate) stem: String,
+    bytes: Vec<u8>,
+    pub(crate) plan: Plan,
+}
+
+/// The top of a file, for a person who is choosing its columns.
+#[derive(Debug)]
+pub struct Outline {
+    /// Each named column, with its first few different values.
+    pub columns: Vec<(String, Vec<String>)>,
+    /// The column that gives each field, where one does.
+    pub fields: BTreeMap<&'static str, String>,
+    /// How many rows there are.
+    pub rows: usize,
+    /// What was inferred of the file's layout.
+    pub notes: Vec<String>,
 }
 
 impl Source {
     /// A file that is already in memory. Messages call it `name`.
-    pub fn new(kind: Kind, name: &str, bytes: impl Into<Vec<u8>>, mapping: Mapping) -> Self {
-        Self { kind, name: name.to_owned(), bytes: bytes.into(), mapping }
+    pub fn new(
+        kind: Kind,
+        name: &str,
+        bytes: impl Into<Vec<u8>>,
+        mapping: &Mapping,
+    ) -> Result<Self, Invalid> {
+        Ok(Self {
+            name: name.to_owned(),
+            stem: kind.to_string(),
+            bytes: bytes.into(),
+            plan: Plan::new(kind, mapping)?,
+        })
     }
 
     /// Reads the file at `path`.
-    pub fn open(kind: Kind, path: &Path, mapping: Mapping) -> Result<Self, Error> {
-        let read = || {
-            let file = File::open(path)?;
-            let mut bytes = Vec::new();
-            // A pipe has no length to check beforehand.
-            if file.metadata()?.len() > SIZE_LIMIT
-                || file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes)? as u64 > SIZE_LIMIT
-            {
-                return Err(io::Error::other("it is larger than 1 GiB; import it in parts"));
-            }
-            Ok(bytes)
-        };
-        let bytes = read().map_err(|why| Error::Read(path.to_owned(), why))?;
-        Ok(Self::new(kind, &file_name(path), bytes, mapping))
+    pub fn open(kind: Kind, path: &Path, mapping: &Mapping) -> Result<Self, Error> {
+        Self::new(kind, &file_name(path), read(path)?, mapping)
+            .map_err(|why| Error::Mapping(path.to_owned(), why))
+    }
+
+    pub(crate) fn sheet(&self) -> Result<Sheet, String> {
+        let kind = self.plan.kind;
+        let ours = kind
+            .fields()
+            .iter()
+            .flat_map(|field| others(kind, field).into_iter().chain([plain(field.name)]));
+        let known: HashSet<_> = ours.chain(self.plan.picked().map(|name| plain(name))).collect();
+        let read = |layout| Sheet::read(&self.bytes, layout, &|name| known.contains(&plain(name)));
+        // A rejects file has our layout, whatever the mapping says of the file that it came from.
+        let unaided = Layout::default();
+        let is_rejects =
+            |sheet: &Sheet| sheet.header.iter().any(|name| name == rejects::PROBLEM_COLUMN);
+        let rejects = (self.plan.layout != unaided).then(|| read(&unaided).ok().filter(is_rejects));
+        rejects.flatten().map_or_else(|| read(&self.plan.layout), Ok)
+    }
+
+    /// Its columns, or why it cannot be read.
+    pub fn outline(&self) -> Result<Outline, String> {
+        let sheet = self.sheet()?;
+        let found = Columns::find(&self.plan, &sheet.header, &mut Findings::default());
+        let fields = found.origins.iter().filter_map(|(field, origin)| match origin {
+            Origin::Column(at) => Some((field.name, sheet.header[*at].clone())),
+            _ => None,
+        });
+        let named = sheet
+            .header
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| !name.is_empty() && *name != rejects::PROBLEM_COLUMN);
+        let columns = named.map(|(at, name)| {
+            let mut seen = HashSet::new();
+            let cells = sheet.rows().take(200).map(|row| row.get(at).trim());
+            let cells = cells.filter(|cell| !cell.is_empty() && seen.insert(*cell)).take(3);
+            (name.clone(), cells.map(|cell| cell.chars().take(40).collect()).collect())
+        });
+        Ok(Outline {
+            columns: columns.collect(),
+            fields: fields.collect(),
+            rows: sheet.rows().len(),
+            notes: sheet.notes.clone(),
+        })
     }
 }
 
-/// Every `KIND.csv` in `folder`, and a warning for each other CSV file there.
-pub fn sources_in(folder: &Path) -> Result<(Vec<Source>, Vec<Problem>), Error> {
+impl Mapping {
+    /// Reads the mapping file at `path`.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::parse(&read(path)?).map_err(|why| Error::Mapping(path.to_owned(), why))
+    }
+}
+
+/// Every table in `folder` that is named after a kind or that a mapping file there names, and a
+/// warning for each other table. `common` is laid over each file's own mapping.
+///
+/// A mapping file is named `KIND.toml` or, where a kind has several, `KIND-ANYTHING.toml`.
+pub fn sources_in(folder: &Path, common: &Mapping) -> Result<(Vec<Source>, Vec<Problem>), Error> {
     let paths: io::Result<Vec<PathBuf>> =
         fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths = paths.map_err(|why| Error::Read(folder.to_owned(), why))?;
+    // Office programs leave lock files that start with `~` or a dot.
+    paths.retain(|path| !file_name(path).starts_with(['.', '~']));
     paths.sort();
-    let (mut sources, mut warnings) = (Vec::new(), Vec::new());
-    for path in paths {
-        let file = file_name(&path);
-        match file.to_lowercase().strip_suffix(".csv").map(str::parse) {
-            Some(Ok(kind)) => sources.push(Source::open(kind, &path, Mapping::default())?),
-            Some(Err(why)) if !file.starts_with('.') => {
-                warnings.push(Problem { file, row: None, cause: format!("it is not read: {why}") });
+    let lower =
+        |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+    let tables: Vec<_> =
+        paths.iter().filter(|path| TABLES.contains(&&*lower(path.extension()))).collect();
+    let mut chosen: BTreeMap<String, (Kind, PathBuf, Mapping)> = BTreeMap::new();
+    for path in paths.iter().filter(|path| lower(path.extension()) == "toml") {
+        let stem = lower(path.file_stem());
+        let Ok(kind) = stem.split('-').next().unwrap_or_default().parse() else { continue };
+        let mapping = Mapping::open(path)?;
+        let beside = || {
+            tables.iter().find(|table| lower(table.file_stem()) == stem).map(|&table| table.clone())
+        };
+        let table = mapping.file.as_ref().map(|file| folder.join(file)).or_else(beside);
+        let lacking =
+            || Invalid::new("no table has its name; name one in it, as file = \"old.csv\"");
+        let table = table.ok_or_else(lacking).and_then(|table| mapping.check(kind).map(|()| table));
+        chosen
+            .insert(stem, (kind, table.map_err(|why| Error::Mapping(path.clone(), why))?, mapping));
+    }
+    let (mapped, mut warnings) =
+        (Vec::from_iter(chosen.values().map(|it| it.1.clone())), Vec::new());
+    for path in tables.into_iter().filter(|path| !mapped.contains(path)) {
+        let (stem, file) = (lower(path.file_stem()), file_name(path));
+        match stem.parse() {
+            Ok(kind) => {
+                if let Some((_, twin, _)) =
+                    chosen.insert(stem, (kind, path.clone(), Mapping::default()))
+                {
+                    return Err(Error::Twins(file_name(&twin), file));
+                }
             }
-            _ => {}
+            Err(why) => {
+                warnings.push(Problem { file, row: None, cause: format!("it is not read: {why}") })
+            }
         }
     }
-    if sources.is_empty() {
+    if chosen.is_empty() {
         return Err(Error::NothingToImport(folder.to_owned()));
     }
-    Ok((sources, warnings))
+    let sources = chosen.into_iter().map(|(stem, (kind, path, mapping))| {
+        let mut source = Source::open(kind, &path, &common.clone().over(mapping))?;
+        if lower(path.file_stem()) != stem {
+            source.name = format!("{} as {stem}", source.name);
+        }
+        Ok(Source { stem, ..source })
+    });
+    Ok((sources.collect::<Result<_, Error>>()?, warnings))
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    read_file(path).map_err(|why| Error::Read(path.to_owned(), why))
 }
 
 fn file_name(path: &Path) -> String {

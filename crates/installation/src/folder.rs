@@ -86,9 +86,15 @@ impl Installation {
         url.ok_or_else(|| Error::Invalid(path, "the path is not UTF-8".into()))
     }
 
-    /// The secret behind the key that signs exports, made on first use.
+    /// The secret behind the key that signs exports: `SITEPASS_SIGNING_KEY`, or else a file that is
+    /// made on first use.
     pub fn signing_seed(&self, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
-        self.secret("export.key", rng)
+        const VARIABLE: &str = "SITEPASS_SIGNING_KEY";
+        // CI gives a secret that is missing as blank, and a new key would be refused by every gateway.
+        let Some(text) = std::env::var_os(VARIABLE) else { return self.secret("export.key", rng) };
+        let why = "it must hold the 64 hexadecimal digits of export.key";
+        hex::FromHex::from_hex(text.as_encoded_bytes().trim_ascii())
+            .map_err(|_| Error::Invalid(VARIABLE.into(), why.into()))
     }
 
     /// The console's secret, from which its form tokens and TOTP secrets are derived.

@@ -9,4 +9,4 @@ mod settings;
 
 pub use folder::{Error, Installation, Place};
 pub use process::{run, with_causes};
-pub use settings::{GatewaySettings, Settings};
+pub use settings::{ExportSettings, GatewaySettings, Settings};

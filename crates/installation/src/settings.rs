@@ -12,8 +12,41 @@ pub(crate) const TEMPLATE: &str = include_str!("sitepass.toml");
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub(crate) database_url: Option<String>,
+    /// The `[export]` table.
+    pub export: ExportSettings,
     /// The `[gateway]` table.
     pub gateway: GatewaySettings,
+}
+
+/// The settings of `sitepass-exporter`, and of the admin server's own publishing.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ExportSettings {
+    /// How many exports a folder keeps.
+    pub keep: usize,
+    /// An export is held if it takes access from more than this share of sites.
+    pub guard_percent: f64,
+    /// And from more than this many.
+    pub guard_sites: usize,
+}
+
+impl Default for ExportSettings {
+    fn default() -> Self {
+        Self { keep: 10, guard_percent: 10.0, guard_sites: 10 }
+    }
+}
+
+impl ExportSettings {
+    /// Fails if a setting is out of its range.
+    pub fn check(&self) -> Result<(), String> {
+        if !(1..=1_000).contains(&self.keep) {
+            Err("keep must be from 1 to 1000".into())
+        } else if !(0.0..=100.0).contains(&self.guard_percent) {
+            Err("the guard's percentage must be from 0 to 100".into())
+        } else {
+            Ok(())
+        }
+    }
 }
 
 /// The settings of `sitepass-resolver`.
@@ -89,6 +122,7 @@ impl Settings {
             let before = why.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             format!("line {}: {}", before.matches('\n').count() + 1, why.message())
         })?;
+        settings.export.check()?;
         settings.gateway.check().map(|()| settings)
     }
 }

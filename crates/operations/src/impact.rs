@@ -99,27 +99,12 @@ type Gaps<'a> = BTreeMap<&'a str, String>;
 fn gaps<'a>(had: Option<&'a Access>, kept: Option<&Access>, now: DateTime<Utc>) -> Gaps<'a> {
     let each = had.into_iter().flatten().filter_map(|(product, windows)| {
         let kept = kept.and_then(|kept| kept.get(product)).map_or(&[][..], Vec::as_slice);
-        Some((product.as_str(), first_gap(windows, kept, now.timestamp())?))
+        Some((
+            product.as_str(),
+            AccessWindow::first_gap(windows, kept, now.timestamp())?.to_string(),
+        ))
     });
     each.collect()
-}
-
-/// The first day from `now` on with access in `had` but not in `kept`.
-fn first_gap(
-    had: &[(AccessWindow, TimeZone)],
-    kept: &[(AccessWindow, TimeZone)],
-    now: i64,
-) -> Option<String> {
-    let gaps = had.iter().filter_map(|(window, zone)| {
-        let mut at = window.from.max(now);
-        while let Some((cover, _)) =
-            kept.iter().find(|(cover, _)| (cover.from..cover.until).contains(&at))
-        {
-            at = cover.until;
-        }
-        Some(zone.day_at(DateTime::from_timestamp(at, 0).filter(|_| at < window.until)?))
-    });
-    gaps.min().map(|day| day.to_string())
 }
 
 /// Those whose terms the edits could shorten. An agreement counts if it has methods of its own.

@@ -36,7 +36,7 @@ impl Checker {
             } else if text.is_empty() {
                 continue;
             } else {
-                self.answer(text)
+                self.answer(text, self.explain)
             };
             let answer = answer.unwrap_or_else(|why| {
                 let _ = writeln!(io::stderr(), "error: line {number}: {why}");
@@ -49,7 +49,7 @@ impl Checker {
         output.flush().map(|()| code)
     }
 
-    fn answer(&self, line: &[u8]) -> Result<Answer<'_>, String> {
+    pub(crate) fn answer(&self, line: &[u8], explain: bool) -> Result<Answer<'_>, String> {
         let question = Question::parse(line)?;
         let product = question.product(&self.snapshot)?;
         let mut visit = Visit::new(question.address()?, question.at()?.unwrap_or_else(self.clock));
@@ -59,7 +59,7 @@ impl Checker {
         if let Some([name, password]) = question.user()? {
             visit = visit.with_password(name, password);
         }
-        if !self.explain {
+        if !explain {
             return Ok(Answer::of(&self.snapshot.decide(product, &visit)));
         }
         let explanation = self.snapshot.explain(product, &visit);

@@ -1,10 +1,11 @@
 //! The `sitepass-resolver` command.
 
 mod check;
+mod compare;
 mod serve;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, SystemTime};
 
@@ -38,6 +39,20 @@ enum Command {
         #[arg(long)]
         explain: bool,
     },
+    /// List the visits that Sitepass decides otherwise than an old system did
+    #[command(after_help = "Exits with 3 if any visit is decided otherwise.")]
+    Compare {
+        /// The folder that `sitepass-exporter export` wrote
+        #[arg(long, value_name = "FOLDER")]
+        snapshot: PathBuf,
+        #[command(flatten)]
+        pin: Pin,
+        /// Visits as `check` takes them, each with the old "allowed": JSON lines, CSV or a workbook
+        visits: PathBuf,
+        /// Print each difference as a line of JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Answer a web server's /auth requests and sign visitors in, following new exports
     Serve(serve::Options),
     /// Add a new key for cookies, without signing anyone out
@@ -66,6 +81,15 @@ struct Pin {
 }
 
 impl Pin {
+    fn open(self, folder: &Path, installation: &Installation) -> anyhow::Result<Snapshot> {
+        let is_url = folder.to_string_lossy().contains("://");
+        anyhow::ensure!(!is_url, "this takes a folder; only serve follows a URL");
+        Ok(match self.key(installation)? {
+            Some(key) => Snapshot::open_pinned(folder, &key)?,
+            None => Snapshot::open(folder)?,
+        })
+    }
+
     fn key(self, installation: &Installation) -> anyhow::Result<Option<PublicKey>> {
         let configured = installation.settings.gateway.public_key.as_deref().map(str::parse);
         Ok(self.public_key.or(configured.transpose().context("public_key in sitepass.toml")?))
@@ -78,14 +102,17 @@ fn main() -> ExitCode {
         let installation = Installation::at(place)?;
         match command {
             Command::Check { snapshot: folder, pin, explain } => {
-                let is_url = folder.to_string_lossy().contains("://");
-                anyhow::ensure!(!is_url, "check takes a folder; only serve follows a URL");
-                let snapshot = match pin.key(&installation)? {
-                    Some(key) => Snapshot::open_pinned(folder, &key)?,
-                    None => Snapshot::open(folder)?,
-                };
+                let snapshot = pin.open(&folder, &installation)?;
                 let checker = check::Checker { snapshot, explain, clock: SystemTime::now };
                 return Ok(checker.run(io::stdin().lock(), io::stdout().lock())?);
+            }
+            Command::Compare { snapshot: folder, pin, visits, json } => {
+                let snapshot = pin.open(&folder, &installation)?;
+                return compare::run(
+                    &check::Checker { snapshot, explain: false, clock: SystemTime::now },
+                    &visits,
+                    json,
+                );
             }
             Command::Serve(options) => serve::run(options, installation)?,
             Command::RotateKey { delay, sign_everyone_out } => {
@@ -99,11 +126,12 @@ fn main() -> ExitCode {
                     &mut rand::rng(),
                 )?;
                 let file = installation.folder().join("cookie.keys");
-                writeln!(
-                    io::stdout(),
-                    "A new key signs cookies in {minutes} min. Copy {} to any other gateways.",
-                    file.display()
-                )?;
+                let effect = if sign_everyone_out {
+                    "Everyone is signed out, and every workstation must be set up again.".into()
+                } else {
+                    format!("A new key signs cookies in {minutes} min.")
+                };
+                writeln!(io::stdout(), "{effect} Copy {} to any other gateways.", file.display())?;
             }
             Command::Words => io::stdout().write_all(sitepass_gateway::WORDS.as_bytes())?,
         }

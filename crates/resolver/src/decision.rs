@@ -137,8 +137,9 @@ impl Window {
         self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED) != 0
     }
 
+    /// Whether it gives access at the second `at`.
     #[inline]
-    pub(crate) fn grants(&self, at: i64) -> bool {
+    pub fn grants(&self, at: i64) -> bool {
         AccessWindow { from: self.from, until: self.until }.contains(at) & !self.is_suspended()
     }
 

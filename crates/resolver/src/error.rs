@@ -44,7 +44,9 @@ pub enum Error {
         in_use: u64,
     },
     /// The export is whole, but not signed with the pinned key, or with that of the one in use.
-    #[error("the export is signed by the key {signer}, which is not the pinned key")]
+    #[error(
+        "the export is signed by the key {signer}, which is not the one that is pinned or in use"
+    )]
     #[non_exhaustive]
     WrongKey {
         /// The key that signed it, in hexadecimal.

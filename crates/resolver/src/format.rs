@@ -28,6 +28,11 @@ pub fn snapshot_of(tables: Tables, revision: u64) -> Result<Snapshot, Error> {
     Snapshot::of(tables, revision, None).map_err(|why| Error::damaged("the snapshot".as_ref(), why))
 }
 
+/// Checks that every row of `tables`, which came from `folder`, names rows that exist.
+pub fn check(tables: &Tables, folder: &std::path::Path) -> Result<(), Error> {
+    tables.validate().map_err(|why| Error::damaged(folder, why))
+}
+
 /// The address look-up alone, for benchmarks: the list that `address` gives.
 #[inline(always)]
 pub fn find_address(snapshot: &Snapshot, address: std::net::IpAddr) -> Option<u32> {

@@ -22,9 +22,10 @@ const FILES: [(Kind, &str); 11] = [
 
 pub(super) fn load(registry: &Registry, author: &Author) -> anyhow::Result<()> {
     let sources = FILES.map(|(kind, text)| {
-        Source::new(kind, kind.as_str(), dated(text, author.at.date_naive()), Mapping::default())
+        Source::new(kind, kind.as_str(), dated(text, author.at.date_naive()), &Mapping::default())
     });
-    let report = import(registry, sources.into(), Options::default(), author, &mut rand::rng())?;
+    let sources = sources.into_iter().collect::<Result<_, _>>()?;
+    let report = import(registry, sources, Options::default(), author, &mut rand::rng())?;
     if let Some(error) = report.errors.first() {
         bail!("the demo's estate does not load: {error}");
     }

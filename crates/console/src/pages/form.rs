@@ -27,8 +27,10 @@ pub(super) fn read(
         input.set(param.name, "");
     }
     for (name, text) in pairs {
+        let is_common = ["form_token", "confirm", "back", "q"].contains(&&*name);
         let text = text.replace("\r\n", "\n");
         match route.params.iter().find(|param| param.name == name).map(|param| param.holds) {
+            None if !is_common => {}
             _ if text.contains('\0') => {
                 return Err(Problem::new(
                     StatusCode::BAD_REQUEST,
@@ -39,11 +41,7 @@ pub(super) fn read(
                 let list = input.0.entry(name).or_default();
                 list.extend([if list.is_empty() { "" } else { "|" }, &text.replace('\n', "|")]);
             }
-            Some(_) => input.set(&name, text),
-            None if ["form_token", "confirm", "back", "q"].contains(&&*name) => {
-                input.set(&name, text)
-            }
-            None => {}
+            _ => input.set(&name, text),
         }
     }
     Ok(input)

@@ -65,7 +65,11 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "customer",
         "agreement",
         "staff",
-        "account"
+        "account",
+        "publishing",
+        "import",
+        "import_map",
+        "import_result"
     );
     let parts = templates!(
         "_field",
@@ -76,7 +80,8 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "_contacts",
         "_pager",
         "_tokens",
-        "_state"
+        "_state",
+        "_import_steps"
     );
     pages
         .into_iter()

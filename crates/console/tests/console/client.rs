@@ -96,11 +96,7 @@ impl Office {
                 .await;
         let response = call_service(&app, request.to_request()).await;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        Reply {
-            status,
-            headers,
-            body: String::from_utf8(read_body(response).await.into()).unwrap(),
-        }
+        Reply { status, headers, body: String::from_utf8_lossy(&read_body(response).await).into() }
     }
 
     pub(crate) fn browser(&self) -> Browser<'_> {

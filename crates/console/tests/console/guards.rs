@@ -12,7 +12,8 @@ use crate::client::{ESTATE, Office};
 fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
     let path = route.path.trim_start_matches("/api/v1");
     let is_form =
-        path.starts_with("/new/") || (path.contains("{key}/") && !path.ends_with("/profile"));
+        ["/new/", "/import", "/publishing/confirm"].iter().any(|start| path.starts_with(start))
+            || (path.contains("{key}/") && !path.ends_with("/profile"));
     let is_own = path.starts_with("/account") || path == "/sign-out";
     let is_staff = path.contains("/staff") || path.starts_with("/tokens");
     let only_reads = route.method == Method::GET && !is_form;

@@ -5,6 +5,7 @@
 mod api;
 mod client;
 mod guards;
+mod importing;
 mod off_site;
 mod pages;
 mod signing_in;

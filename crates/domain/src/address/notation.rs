@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv6Addr};
 use ipnet::IpNet;
 
 use super::octets;
-use crate::choice::choice;
+use crate::choice;
 use crate::{Caution, Invalid, IpRange, quoted};
 
 /// The most bytes read at once: a pasted list of some 30,000 ranges.

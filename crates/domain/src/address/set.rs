@@ -4,7 +4,7 @@
 pub type Run = (u128, u128);
 
 /// A set of addresses of one family.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct RangeSet(Vec<Run>);
 
 impl RangeSet {

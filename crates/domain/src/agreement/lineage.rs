@@ -1,6 +1,6 @@
 //! Lineage: which agreement was split from, or merged into, which.
 
-use crate::choice::choice;
+use crate::choice;
 use crate::{
     AgreementId, Day, Entries, Field, FieldError, FieldType, Key, Kind, MultiOctet, Reader, Record,
     Reference, Values,

@@ -1,6 +1,8 @@
 //! Terms: which product an agreement gives, to which sites, and on which days.
 
-use crate::choice::choice;
+use chrono::DateTime;
+
+use crate::choice;
 use crate::{
     AgreementId, Currency, CustomerId, Day, Field, FieldType, Key, Kind, Line, Money, Period,
     ProductCode, Reader, Record, Reference, TermName, TimeZone, Values,
@@ -81,6 +83,18 @@ impl AccessWindow {
     #[inline]
     pub fn contains(self, at: i64) -> bool {
         (self.from <= at) & (at < self.until)
+    }
+
+    /// The first day, from the second `now` on, with access in `had` but not in `kept`.
+    pub fn first_gap(had: &[(Self, TimeZone)], kept: &[(Self, TimeZone)], now: i64) -> Option<Day> {
+        let gaps = had.iter().filter_map(|(window, zone)| {
+            let mut at = window.from.max(now);
+            while let Some((cover, _)) = kept.iter().find(|(cover, _)| cover.contains(at)) {
+                at = cover.until;
+            }
+            Some(zone.day_at(DateTime::from_timestamp(at, 0).filter(|_| at < window.until)?))
+        });
+        gaps.min()
     }
 
     /// The standing at the second `at` of a line with this window.

@@ -8,7 +8,7 @@ use argon2::{Algorithm, Argon2, Params, Version};
 use rand_core::CryptoRng;
 
 use crate::Invalid;
-use crate::choice::choice;
+use crate::choice;
 use crate::text::{Shape, checked};
 
 /// A card's number, in upper case and without the spaces, dots and dashes that people type.
@@ -129,7 +129,7 @@ impl FromStr for CardRule {
     fn from_str(text: &str) -> Result<Self, Invalid> {
         const WHAT: &str = "a card rule";
         const FORM: &str = "write prefix=29123 length=14 check=luhn (or ean, or mod11), or list for uploaded numbers";
-        let text = checked(text, WHAT, Shape::Line, 200)?;
+        let text = &*checked(text, WHAT, Shape::Line, 200)?;
         let joined =
             text.to_lowercase().split(['=', ':']).map(str::trim).collect::<Vec<_>>().join("=");
         let mut rule = Self::default();

@@ -1,10 +1,10 @@
-//! User names, and passwords held as Argon2id hashes.
+//! User names, and passwords held as hashes.
 
 use std::fmt;
 use std::str::FromStr;
 
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
-use argon2::{ARGON2ID_IDENT, Argon2, Params};
+use argon2::{Algorithm, Argon2, Params};
 use rand_core::CryptoRng;
 
 use crate::Invalid;
@@ -42,7 +42,32 @@ pub fn new_password(rng: &mut dyn CryptoRng) -> String {
     [(); 3].map(|()| String::from_iter([(); 4].map(|()| letter()))).join("-")
 }
 
-/// An Argon2id hash in PHC form. Neither it nor its errors ever show a password or a hash.
+/// How the hashes that can be checked start.
+const BCRYPT: [&str; 3] = ["$2a$", "$2b$", "$2y$"];
+/// How other systems' hashes start. Taking one for a password would lock its users out.
+const OTHER_HASHES: [&str; 18] = [
+    "$argon2",
+    "$2x$",
+    "$1$",
+    "$5$",
+    "$6$",
+    "$7$",
+    "$y$",
+    "$P$",
+    "$H$",
+    "$S$",
+    "$apr1$",
+    "$scrypt",
+    "$pbkdf2",
+    "pbkdf2_sha",
+    "pbkdf2:sha",
+    "{SHA",
+    "{SSHA",
+    "{MD5}",
+];
+
+/// An Argon2id hash in PHC form, or an Argon2 or bcrypt hash that another system made. Neither it
+/// nor its errors ever show a password or a hash.
 #[derive(Clone, PartialEq, Eq)]
 pub struct PasswordHash(Box<str>);
 
@@ -51,6 +76,7 @@ impl PasswordHash {
     /// Caps on a hash made elsewhere, so that checking one cannot exhaust a gateway.
     const MEMORY_LIMIT_KIB: u32 = 256 * 1_024;
     const PASS_LIMIT: u32 = 16;
+    const BCRYPT_COST_LIMIT: u32 = 14;
 
     /// Hashes `password`, exactly as given, with a fresh salt.
     pub fn new(password: &str, rng: &mut dyn CryptoRng) -> Result<Self, Invalid> {
@@ -72,7 +98,10 @@ impl PasswordHash {
         rng: &mut dyn CryptoRng,
     ) -> Result<Self, Invalid> {
         // Any hash is parsed, and so perhaps refused, rather than be taken for a password.
-        if ["$argon2", "$2a$", "$2b$", "$2y$"].iter().any(|id| entered.trim().starts_with(id)) {
+        let mut starts = BCRYPT.iter().chain(&OTHER_HASHES);
+        if entered.len() >= 24 && starts.any(|start| entered.trim().starts_with(start))
+            || entered.trim().starts_with("$argon2")
+        {
             return entered.trim().parse();
         }
         stored.filter(|hash| hash.verify(entered)).map_or_else(|| Self::new(entered, rng), Ok)
@@ -80,10 +109,15 @@ impl PasswordHash {
 
     /// Whether `password` is exactly the one that was hashed. It takes tens of milliseconds.
     pub fn verify(&self, password: &str) -> bool {
-        password.len() <= Self::PASSWORD_LIMIT
-            && phc::PasswordHash::new(&self.0).is_ok_and(|hash| {
-                Argon2::default().verify_password(password.as_bytes(), &hash).is_ok()
-            })
+        let password = password.as_bytes();
+        if password.len() > Self::PASSWORD_LIMIT {
+            false
+        } else if self.0.starts_with("$2") {
+            bcrypt::verify(password, &self.0).unwrap_or(false)
+        } else {
+            phc::PasswordHash::new(&self.0)
+                .is_ok_and(|hash| Argon2::default().verify_password(password, &hash).is_ok())
+        }
     }
 
     /// Whether there is a hash and `password` fits it. It takes as long either way, so that the
@@ -96,7 +130,7 @@ impl PasswordHash {
         hash.is_some_and(|hash| hash.verify(password))
     }
 
-    /// The hash in PHC form, for storage.
+    /// The hash as text, for storage.
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -106,11 +140,20 @@ impl FromStr for PasswordHash {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
+        let unusable =
+            || Invalid::new("give the password in clear, or a whole Argon2 or bcrypt hash");
+        if BCRYPT.iter().any(|start| text.starts_with(start)) {
+            let parts = text.parse::<bcrypt::HashParts>().map_err(|_| unusable())?;
+            if !(4..=Self::BCRYPT_COST_LIMIT).contains(&parts.get_cost()) {
+                return Err(Invalid::new("a bcrypt hash must have a cost from 4 to 14"));
+            }
+            return Ok(Self(text.into()));
+        }
         let params = phc::PasswordHash::new(text)
             .ok()
-            .filter(|hash| hash.algorithm == ARGON2ID_IDENT && hash.hash.is_some())
+            .filter(|hash| Algorithm::new(hash.algorithm).is_ok() && hash.hash.is_some())
             .and_then(|hash| Params::try_from(&hash).ok())
-            .ok_or_else(|| Invalid::new("give the password in clear, or a whole Argon2id hash"))?;
+            .ok_or_else(unusable)?;
         if params.m_cost() > Self::MEMORY_LIMIT_KIB || params.t_cost() > Self::PASS_LIMIT {
             return Err(Invalid::new("the hash needs more than 256 MiB or 16 passes to check"));
         }

@@ -78,7 +78,7 @@ impl FromStr for ReferrerPattern {
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
         const WHAT: &str = "a referrer URL";
-        let text = checked(text, WHAT, Shape::Line, Self::LIMIT)?;
+        let text = &*checked(text, WHAT, Shape::Line, Self::LIMIT)?;
         let refuse = |why: &dyn fmt::Display| Invalid::not(text, WHAT, why);
         let scheme_and_rest = text.split_once("://").filter(|(scheme, _)| !scheme.contains('/'));
         let (scheme, rest) = scheme_and_rest.unwrap_or(("https", text));

@@ -54,6 +54,11 @@ pub fn revise<R: Record>(
     given: &Values,
     rng: &mut dyn CryptoRng,
 ) -> Result<R, Vec<FieldError>> {
+    if stored.is_none()
+        && given.iter().all(|(f, text)| f.holds != FieldType::Secret || text.is_empty())
+    {
+        return R::from_values(given);
+    }
     let mut values = stored.map_or_else(|| Values::new(R::KIND), R::values);
     for (field, text) in given.iter() {
         if field.holds != FieldType::Secret {

@@ -1,27 +1,41 @@
 //! A record's fields as text, and the reader that parses them while collecting every error.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use crate::text::tidied;
 use crate::{Field, FieldError, FieldType, Invalid, Key, Kind};
 
 /// The most items in a list field.
 const LIST_LIMIT: usize = 1_000;
 
+/// The most fields in a kind of record.
+const FIELD_LIMIT: usize = 16;
+const _: () = {
+    let mut at = 0;
+    while at < Kind::ALL.len() {
+        assert!(Kind::ALL[at].fields().len() <= FIELD_LIMIT);
+        at += 1;
+    }
+};
+
 /// Text for some or all of the fields of one kind of record.
 ///
 /// A field is either absent, which leaves a stored value alone, or given, possibly as blank.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Values {
     kind: Kind,
-    cells: Box<[Option<String>]>,
+    /// The fields' text, end to end, as an import holds millions of these.
+    text: String,
+    /// Where each field's text starts and ends. An absent one starts after its end.
+    spans: [[u32; 2]; FIELD_LIMIT],
 }
 
 impl Values {
     /// No fields yet.
     pub fn new(kind: Kind) -> Self {
-        Self { kind, cells: vec![None; kind.fields().len()].into() }
+        Self { kind, text: String::with_capacity(64), spans: [[1, 0]; FIELD_LIMIT] }
     }
 
     /// The kind of record.
@@ -29,28 +43,56 @@ impl Values {
         self.kind
     }
 
-    /// Gives the field `name`, if the kind has one. Outer spaces are dropped, except from secrets.
-    pub fn set(&mut self, name: &str, text: impl Into<String>) {
-        let mut cells = self.kind.fields().iter().zip(&mut self.cells);
-        if let Some((field, cell)) = cells.find(|(field, _)| field.name == name) {
-            let text = text.into();
-            let exact = field.holds == FieldType::Secret || text.trim().len() == text.len();
-            *cell = Some(if exact { text } else { text.trim().to_owned() });
+    /// Gives the field `name`, if the kind has one. Its text is tidied, unless it is a secret.
+    pub fn set(&mut self, name: &str, text: impl AsRef<str>) {
+        let Some(at) = self.position(name) else { return };
+        let (start, text) = (self.text.len(), text.as_ref());
+        match self.kind.fields()[at].holds {
+            FieldType::Secret => self.text.push_str(text),
+            _ => self.text.push_str(&tidied(text)),
+        }
+        self.spans[at] = [start as u32, self.text.len() as u32];
+    }
+
+    /// Makes the field `name` absent.
+    pub fn unset(&mut self, name: &str) {
+        if let Some(at) = self.position(name) {
+            self.spans[at] = [1, 0];
         }
     }
 
     /// These values with the field `name` given.
     #[must_use]
     pub fn with(mut self, name: &str, value: impl Display) -> Self {
-        self.set(name, value.to_string());
+        let Some(at) = self.position(name) else { return self };
+        let start = self.text.len();
+        let _ = write!(self.text, "{value}");
+        self.spans[at] = [start as u32, self.text.len() as u32];
+        let text = &self.text[start..];
+        if !text.is_ascii() || text.trim().len() < text.len() {
+            let text = self.text.split_off(start);
+            self.set(name, text);
+        }
         self
     }
 
     /// These values with the field `name` given, as blank for `None`.
     #[must_use]
     pub fn with_optional(mut self, name: &str, value: Option<impl Display>) -> Self {
-        self.set(name, value.map(|value| value.to_string()).unwrap_or_default());
-        self
+        let Some(value) = value else {
+            self.set(name, "");
+            return self;
+        };
+        self.with(name, value)
+    }
+
+    fn position(&self, name: &str) -> Option<usize> {
+        self.kind.fields().iter().position(|field| field.name == name)
+    }
+
+    fn at(&self, position: usize) -> Option<&str> {
+        let [start, end] = self.spans[position];
+        self.text.get(start as usize..end as usize)
     }
 
     pub(crate) fn with_flag(self, name: &str, flag: bool) -> Self {
@@ -63,7 +105,7 @@ impl Values {
 
     /// The text of the field `name`, if it is given.
     pub fn given(&self, name: &str) -> Option<&str> {
-        self.iter().find(|(field, _)| field.name == name).map(|(_, text)| text)
+        self.at(self.position(name)?)
     }
 
     /// The text of the field `name`; blank if it is absent.
@@ -73,18 +115,30 @@ impl Values {
 
     /// Each given field with its text.
     pub fn iter(&self) -> impl Iterator<Item = (&'static Field, &str)> {
-        let cells = self.kind.fields().iter().zip(&self.cells);
-        cells.filter_map(|(field, cell)| Some((field, cell.as_deref()?)))
+        let fields = self.kind.fields().iter().enumerate();
+        fields.filter_map(|(at, field)| Some((field, self.at(at)?)))
     }
 
     /// The key of the record that these values are about, once [interpreted].
     ///
     /// [interpreted]: crate::Record::interpret
     pub fn key(&self) -> Key {
-        let cells = self.kind.fields().iter().zip(&self.cells).filter(|(field, _)| field.is_key);
-        Key::of(&cells.map(|(_, cell)| cell.as_deref().unwrap_or_default()).collect::<Vec<_>>())
+        let (mut parts, mut count) = ([""; FIELD_LIMIT], 0);
+        for (at, _) in self.kind.fields().iter().enumerate().filter(|(_, field)| field.is_key) {
+            parts[count] = self.at(at).unwrap_or_default();
+            count += 1;
+        }
+        Key::of(&parts[..count])
     }
 }
+
+impl PartialEq for Values {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind && (0..FIELD_LIMIT).all(|at| self.at(at) == other.at(at))
+    }
+}
+
+impl Eq for Values {}
 
 impl fmt::Debug for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

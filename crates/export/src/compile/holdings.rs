@@ -48,9 +48,11 @@ impl<'a> Ledger<'a> {
         let mut lines: Vec<_> = estate.lines.iter().collect();
         lines.sort_unstable_by_key(|line| (&line.agreement, &line.term));
         let mut offered: HashMap<_, Vec<_>> = HashMap::new();
+        let mut zones = HashMap::new();
         for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
             let (id, name) = (&term[0].agreement, term[0].term.as_str());
             let agreement = agreements.get(id).ok_or_else(|| dangling("agreement", id))?;
+            let agreement_zone = agreement.time_zone;
             for line in term {
                 let window = line.window(agreement.time_zone);
                 let flag = |flag, holds| if holds { flag } else { 0 };
@@ -72,7 +74,9 @@ impl<'a> Ledger<'a> {
                 });
             }
             let [agreement, term] = [id.as_str(), name].map(|p| add_text(&mut tables.text, p));
-            tables.terms.push(TermRow { agreement, term });
+            let zone = agreement_zone.name();
+            let time_zone = *zones.entry(zone).or_insert_with(|| add_text(&mut tables.text, zone));
+            tables.terms.push(TermRow { agreement, term, time_zone });
         }
         let mut received: HashMap<_, Vec<_>> = HashMap::new();
         for recipient in &estate.recipients {

@@ -86,7 +86,7 @@ proptest! {
         use rand::{SeedableRng, seq::SliceRandom};
         let bytes = |estate: &Estate| {
             let mut bytes = Vec::new();
-            compile(estate.clone()).unwrap().write(&mut bytes).unwrap();
+            compile(&estate.clone().in_service()).unwrap().write(&mut bytes).unwrap();
             bytes
         };
         let (mut estate, rng) = (estate(&text), &mut rand::rngs::StdRng::seed_from_u64(seed));

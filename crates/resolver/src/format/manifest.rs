@@ -44,6 +44,16 @@ pub struct Manifest {
     pub format_version: u64,
     /// The revision of the registry that was exported.
     pub revision: u64,
+    /// Its place among its folder's exports, if it follows one of a later revision: the highest
+    /// revision that was published there, and a count of such exports since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rank: Option<[u64; 2]>,
+    /// If it was published by a rollback, the revision that this withdrew.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rolled_back_from: Option<u64>,
+    /// The day that its flat files are for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub day: Option<String>,
     /// The files.
     pub files: Vec<FileEntry>,
     /// The key that signed it.
@@ -72,7 +82,7 @@ impl Manifest {
     /// Its name in the folder.
     pub const FILE_NAME: &str = "manifest.json";
     /// The most bytes in one.
-    pub const SIZE_LIMIT: u64 = 1 << 20;
+    pub const SIZE_LIMIT: u64 = 16 << 20;
 
     /// The manifest as JSON, with its signature as the last member.
     pub fn signed(&self, key: &SigningKey) -> io::Result<String> {
@@ -112,19 +122,29 @@ impl Manifest {
             return Err(Error::NewerFormat { found: format_version, supported: VERSION });
         }
         let manifest: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
-        let signer = signer(bytes, &manifest.public_key)
+        signer(bytes, &manifest.public_key)
             .ok_or_else(|| Error::damaged(path, "its signature does not match"))?;
-        if pinned.is_some_and(|pinned| *pinned != signer) {
-            return Err(Error::WrongKey { signer: signer.to_string() });
+        pinned.map_or(Ok(()), |pinned| manifest.signed_by(pinned)).map(|()| manifest)
+    }
+
+    /// Checks that the key whose signature it was read with is `pinned`.
+    pub fn signed_by(&self, pinned: &PublicKey) -> Result<(), Error> {
+        match self.public_key.parse::<PublicKey>() {
+            Ok(signer) if signer == *pinned => Ok(()),
+            _ => Err(Error::WrongKey { signer: self.public_key.clone() }),
         }
-        Ok(manifest)
+    }
+
+    /// Its place among its folder's exports. Readers never go back to a lower one.
+    pub fn place(&self) -> [u64; 2] {
+        self.rank.unwrap_or([self.revision, 0])
     }
 
     /// Checks that it may take the place of the one `in_use`.
     pub fn may_follow(&self, in_use: &Self) -> Result<(), Error> {
         if self.public_key != in_use.public_key {
             Err(Error::WrongKey { signer: self.public_key.clone() })
-        } else if self.revision < in_use.revision {
+        } else if self.place() < in_use.place() {
             Err(Error::Older { found: self.revision, in_use: in_use.revision })
         } else {
             Ok(())

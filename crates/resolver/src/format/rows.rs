@@ -83,6 +83,8 @@ pub struct TermRow {
     pub agreement: Span,
     /// The term's name.
     pub term: Span,
+    /// The time zone in which its days are counted.
+    pub time_zone: Span,
 }
 
 /// What an owner holds: each product of each term that it receives, by product and then by term.

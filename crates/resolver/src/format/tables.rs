@@ -174,6 +174,18 @@ impl Tables {
         (first as u32..).zip(windows.map_while(|&window| self.windows.get(window as usize)))
     }
 
+    /// All that an owner holds, by product: the product's position, the window and the term.
+    pub fn all_held(&self, owner: &OwnerRow) -> impl Iterator<Item = (u32, &Window, &TermRow)> {
+        let holdings =
+            self.holdings.get(owner.holdings as usize).copied().unwrap_or(Zeroable::zeroed());
+        let products = self.held_products.get(holdings.products.range()).unwrap_or_default();
+        let windows = self.held_windows.get(holdings.windows as usize..).unwrap_or_default();
+        let terms = self.held_terms.get(owner.terms as usize..).unwrap_or_default();
+        products.iter().zip(windows).zip(terms).filter_map(|((&product, &window), &term)| {
+            Some((product, self.windows.get(window as usize)?, self.terms.get(term as usize)?))
+        })
+    }
+
     /// The term that gives an owner the holding at `place`.
     #[inline]
     pub(crate) fn term(&self, owner: u32, place: u32) -> Option<&TermRow> {

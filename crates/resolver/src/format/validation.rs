@@ -29,7 +29,7 @@ impl Tables {
                         && (row.site == NONE || owner(row.site))
                 }),
             ),
-            ("terms", self.terms.iter().all(|row| text(&[row.agreement, row.term]))),
+            ("terms", self.terms.iter().all(|row| text(&[row.agreement, row.term, row.time_zone]))),
             (
                 "holdings",
                 self.holdings.iter().all(|row| {

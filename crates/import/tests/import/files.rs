@@ -1,52 +1,21 @@
-//! Imports and dumps, as the person with the files sees them.
-
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+//! What rows do, and dumps.
 
 use std::fs;
 
 use proptest::prelude::*;
-use sitepass_domain::{Contact, Customer, Estate, Kind, Method, MultiOctet};
-use sitepass_import::{Counts, Mapping, Options, Report, Source, dump, import, sources_in};
-use sitepass_persistence::{Registry, Stored};
-use sitepass_testing::{TestRegistry, any_estate, author, district, estate, record, rng, seeded};
+use sitepass_domain::{Contact, Customer, Estate, Kind, Method};
+use sitepass_import::{Counts, Format, Options, Source, dump};
+use sitepass_persistence::Registry;
+use sitepass_testing::{TestRegistry, any_estate, district, estate, record, seeded};
 use tempfile::TempDir;
 
-fn run(registry: &Registry, sources: Vec<Source>, options: Options) -> Report {
-    import(registry, sources, options, &author(), &mut rng()).unwrap()
-}
-
-fn file(kind: Kind, text: impl Into<Vec<u8>>) -> Source {
-    Source::new(kind, &format!("{kind}.csv"), text, Mapping::default())
-}
-
-fn load(registry: &Registry, kind: Kind, text: impl Into<Vec<u8>>) -> Report {
-    run(registry, vec![file(kind, text)], Options::default())
-}
-
-fn lines(problems: &[impl ToString]) -> Vec<String> {
-    problems.iter().map(ToString::to_string).collect()
-}
-
-fn all<R: Stored>(registry: &Registry) -> Vec<R> {
-    registry.read(|reading| reading.all()).unwrap()
-}
-
-fn state(registry: &Registry) -> (i64, Estate) {
-    (registry.read(|r| r.revision()).unwrap(), registry.read(|r| r.estate()).unwrap())
-}
-
-fn with_district() -> TestRegistry {
-    let registry = TestRegistry::empty();
-    let report = run(&registry, sources_in(&district()).unwrap().0, Options::default());
-    assert_eq!((lines(&report.errors), lines(&report.warnings)), (vec![], vec![]));
-    registry
-}
+use crate::{all, file, folder, lines, load, mapped, run, state, with_district};
 
 #[test]
 fn importing_twice_changes_nothing() {
     let registry = with_district();
     let before = state(&registry);
-    let again = run(&registry, sources_in(&district()).unwrap().0, Options::default());
+    let again = run(&registry, folder(&district()), Options::default());
     assert!(
         again
             .counts
@@ -136,13 +105,16 @@ fn a_file_that_could_be_misread_is_refused_with_the_cause() {
             b"name\nHigh\n",
             r#"it has no column id, only "name"; rename one, or use --map id=COLUMN"#,
         ),
-        (b"id,name,Is suspended\na,b,true\n", r#"the column "Is suspended" looks like suspended"#),
+        (
+            b"id,name,Now suspended\na,b,true\n",
+            r#"the column "Now suspended" looks like suspended"#,
+        ),
         (b"id,name,Name\na,b,c\n", r#"it has two columns "name""#),
         (b"id,name,suspnded\na,b,true\n", r#"the column "suspnded" looks like suspended"#),
-        (b"id,name\na,\xC9cole\n", "line 2 is not UTF-8 text"),
+        (b"id,name\na,\xC9cole \xC3\xA9\n", "line 2 is not UTF-8 text"),
         (b"id,name,note\na,A,\"open\nb,B,\nc,C,\n", "a quotation mark in row 2 is never closed"),
         (b"id,name,suspended\na,A,true\nb,B", "it seems to be cut off in row 3"),
-        (b"PK\x03\x04", "it is a workbook"),
+        (b"PK\x03\x04", "it cannot be read as a workbook"),
     ];
     let registry = TestRegistry::empty();
     for (bytes, cause) in cases {
@@ -153,18 +125,6 @@ fn a_file_that_could_be_misread_is_refused_with_the_cause() {
             report.is_refused && error.starts_with(&format!("customers.csv: {cause}")),
             "{error}"
         );
-    }
-}
-
-#[test]
-fn marks_separators_and_the_spelling_of_headers_do_not_matter() {
-    let utf16 = "\u{FEFF}id\tname\r\n007\tÉcole\r\n".encode_utf16().flat_map(u16::to_le_bytes);
-    let files =
-        ["\u{FEFF}ID;Name;Parent ID\n\n007; École \n;;\n".into(), utf16.collect::<Vec<_>>()];
-    for bytes in files {
-        let registry = TestRegistry::empty();
-        load(&registry, Kind::Customer, bytes);
-        assert_eq!(all::<Customer>(&registry), [record("id=007, name=École")]);
     }
 }
 
@@ -182,25 +142,19 @@ fn rows_that_contradict_each_other_are_all_refused() {
 
 #[test]
 fn a_foreign_file_is_mapped_and_its_repeats_are_folded() {
-    let pairs = |pairs: &[(&str, &str)]| -> Vec<_> {
-        pairs.iter().map(|(ours, theirs)| (ours.to_string(), theirs.to_string())).collect()
-    };
-    let (columns, values) =
-        (pairs(&[("id", "LEA"), ("name", "District")]), pairs(&[("type", "district")]));
-    let mapping = Mapping::new(Kind::Customer, &columns, &values).unwrap();
+    let mapping = "map = { id = 'LEA', name = 'District' }\nset.type = 'district'";
     let text = "School,LEA,District\n1,01,Lake Dist\n2,01,Lakeside\n3,01,Lakeside\n";
     let registry = TestRegistry::empty();
-    let source = Source::new(Kind::Customer, "schools.csv", text, mapping);
+    let source = mapped(Kind::Customer, text, mapping);
     let report = run(&registry, vec![source], Options::default());
     assert_eq!(all::<Customer>(&registry), [record("id=01, name=Lakeside, type=district")]);
     assert_eq!(
         lines(&report.warnings),
         [
-            r#"schools.csv: these columns are not read: "School""#,
-            r#"schools.csv row 3: rows about this customer differ in name; "Lakeside" is kept"#
+            r#"customers.csv: these columns are not read: "School""#,
+            r#"customers.csv row 3: rows about this customer differ in name; "Lakeside" is kept, not "Lake Dist""#
         ]
     );
-    assert!(Mapping::new(Kind::Customer, &pairs(&[("colour", "x")]), &[]).is_err());
 }
 
 #[test]
@@ -208,17 +162,17 @@ fn ranges_in_two_octets_need_a_choice() {
     let registry = with_district();
     let text = "customer_id,kind,value\nhill,ip,198.51.5-20.2-15\n";
     assert!(lines(&load(&registry, Kind::Method, text).errors)[0].contains("--multi-octet"));
-    let options = Options { multi_octet: Some(MultiOctet::Blocks), ..Options::default() };
-    assert_eq!(run(&registry, vec![file(Kind::Method, text)], options).counts[0].1.created, 16);
+    let source = mapped(Kind::Method, text, "multi_octet = 'blocks'");
+    assert_eq!(run(&registry, vec![source], Options::default()).counts[0].1.created, 16);
 }
 
 fn round_trip(registry: &Registry) -> (TestRegistry, TempDir) {
     let (copy, first, second) =
         (TestRegistry::empty(), TempDir::new().unwrap(), TempDir::new().unwrap());
-    dump(registry, first.path()).unwrap();
-    let report = run(&copy, sources_in(first.path()).unwrap().0, Options::default());
+    dump(registry, first.path(), Format::Csv).unwrap();
+    let report = run(&copy, folder(first.path()), Options::default());
     assert_eq!(report.errors, []);
-    dump(&copy, second.path()).unwrap();
+    dump(&copy, second.path(), Format::Csv).unwrap();
     for name in Kind::ALL.iter().map(|kind| format!("{kind}.csv")) {
         let [first, second] =
             [&first, &second].map(|f| fs::read_to_string(f.path().join(&name)).unwrap());
@@ -241,10 +195,22 @@ fn a_dump_holds_no_password_or_formula_and_loses_nothing() {
     assert_eq!(run(&registry, files, Options::default()).errors, []);
     let (copy, folder) = round_trip(&registry);
     assert_eq!(all::<Contact>(&copy), all::<Contact>(&registry));
-    assert!(dump(&TestRegistry::empty(), folder.path()).is_err());
+    assert!(dump(&TestRegistry::empty(), folder.path(), Format::Csv).is_err());
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
     assert!(read("contacts.csv").contains("c1,'=1+1,,'+41 00,"));
     assert!(read("methods.csv").contains("$argon2id$") && !read("methods.csv").contains("horse"));
+}
+
+#[test]
+fn a_dump_as_workbooks_keeps_zeros_and_formulas_as_text() {
+    let registry = with_district();
+    load(&registry, Kind::Customer, "id,name,note\n0012345,=1+1,'#N/A\n'1.2E+11,'=\"7\",''+x\n");
+    assert_eq!(all::<Customer>(&registry)[0], record("id=0012345, name==1+1, note=#N/A"));
+    let (copy, place) = (TestRegistry::empty(), TempDir::new().unwrap());
+    dump(&registry, place.path(), Format::Xlsx).unwrap();
+    assert_eq!(run(&copy, folder(place.path()), Options::default()).errors, []);
+    assert_eq!(state(&copy).1, state(&registry).1);
+    round_trip(&copy);
 }
 
 proptest! {
@@ -261,7 +227,7 @@ proptest! {
     fn the_order_of_rows_never_matters(text in any_estate(), seed: u64) {
         use rand::{SeedableRng, seq::SliceRandom};
         let (registry, folder) = (TestRegistry::holding(&estate(&text)), TempDir::new().unwrap());
-        dump(&registry, folder.path()).unwrap();
+        dump(&registry, folder.path(), Format::Csv).unwrap();
         let shuffled = Kind::ALL.iter().rev().map(|&kind| {
             let text = fs::read_to_string(folder.path().join(format!("{kind}.csv"))).unwrap();
             let mut rows: Vec<_> = text.lines().collect();

@@ -1,0 +1,107 @@
+//! Upload, map, preview, confirm.
+
+use sitepass_domain::Customer;
+use sitepass_testing::{author, record};
+
+use crate::client::{Browser, ESTATE, Office, Reply};
+
+/// Gives the path under which the upload's pages are.
+async fn upload(browser: &Browser<'_>, kind: &str, text: &str) -> String {
+    let reply = browser
+        .upload("/import", &[("kind", kind), ("file:<zz>.csv", text), ("mapping:", "")])
+        .await;
+    reply.header("location").strip_suffix("/map").unwrap().to_owned()
+}
+
+async fn send(browser: &Browser<'_>, path: &str, page: &str, form: &[(&str, &str)]) -> Reply {
+    browser.post(&format!("{path}/{page}"), &[form, &[("has_columns", "true")]].concat()).await;
+    loop {
+        let reply = browser.get(&format!("{path}/preview")).await;
+        assert!(!reply.body.contains("<zz"));
+        match (reply.header("refresh"), reply.header("location")) {
+            ("", "") => return reply,
+            ("", next) => return browser.get(next).await,
+            _ => std::thread::sleep(std::time::Duration::from_millis(100)),
+        }
+    }
+}
+
+#[actix_web::test]
+async fn nothing_is_saved_until_the_preview_with_its_losses_is_confirmed() {
+    let office = Office::with(ESTATE);
+    let (browser, revision) = (office.signed_in("editor").await, office.revision());
+    let path =
+        upload(&browser, "customers", "Nr;<zz>;Blocked\nhigh;High;x\nnew;<zz>;\nbad;;\n").await;
+    browser
+        .get(&format!("{path}/map"))
+        .await
+        .shows("has 3 rows")
+        .shows("high · new · bad")
+        .shows("&lt;zz");
+    send(&browser, &path, "map", &[]).await.shows("It has no column id");
+    let columns = [
+        ("column.id", "column:Nr"),
+        ("column.name", "column:<zz>"),
+        ("column.suspended", "column:Blocked"),
+        ("value.type", "school"),
+    ];
+    let preview = send(&browser, &path, "map", &columns).await;
+    preview
+        .shows("<b>1</b> new")
+        .shows("<b>1</b> changed")
+        .shows("Row 4")
+        .shows("Access that will be lost");
+    browser.get(&format!("{path}/mapping")).await.shows("id = \"Nr\"").shows("type = \"school\"");
+    browser.get(&format!("{path}/rejects")).await.shows("xl/worksheets");
+    send(&browser, &path, "preview", &[("confirm", "all")]).await.shows("Nothing is saved yet");
+    assert_eq!(office.revision(), revision);
+
+    let stranger = office.signed_in("administrator").await;
+    assert_eq!(stranger.get(&format!("{path}/rejects")).await.status, 404);
+    for _ in 0..2 {
+        send(&browser, &path, "preview", &[("confirm", preview.value("confirm"))])
+            .await
+            .shows("is saved");
+    }
+    assert_eq!(office.revision(), revision + 1);
+    browser.get("/customers/new").await.shows("new · school");
+    browser.get("/audit?q=.csv").await.shows("Added customer");
+    office.wait(100);
+    assert_eq!(browser.get(&format!("{path}/preview")).await.status, 200);
+    office.wait(21);
+    assert_eq!(browser.get(&format!("{path}/preview")).await.status, 404);
+}
+
+#[actix_web::test]
+async fn a_loss_that_arose_after_the_preview_is_shown_before_it_is_saved() {
+    let office = Office::with(&ESTATE.replace("parent_id=lake", "parent_id=lake, suspended=true"));
+    let browser = office.signed_in("editor").await;
+    let path = upload(&browser, "agreements", "id,suspended\nA,true\n").await;
+    let preview = send(&browser, &path, "map", &[]).await;
+    assert!(!preview.shows("<b>1</b> changed").body.contains("will be lost"));
+    office
+        .registry
+        .write(&author(), |w| w.put(vec![record::<Customer>("id=high, name=High")]))
+        .unwrap();
+    let again = send(&browser, &path, "preview", &[("confirm", preview.value("confirm"))]).await;
+    again.shows("Nothing is saved yet").shows("Access that will be lost");
+}
+
+#[actix_web::test]
+async fn an_ambiguous_date_is_settled_on_the_form_and_only_staff_may_send_large_files() {
+    let office = Office::with(ESTATE);
+    let browser = office.signed_in("editor").await;
+    let text =
+        format!("agreement_id,term,product,start\nA,x,atlas,03/04/2027{}\n", " ".repeat(5 << 20));
+    let path = upload(&browser, "terms", &text).await;
+    send(&browser, &path, "map", &[]).await.shows("--date-order dmy");
+    send(&browser, &path, "map", &[("date_order", "dmy")]).await.shows("2027-04-03");
+    assert_eq!(browser.upload("/new/customers", &[("note", &text)]).await.status, 413);
+    let wrong = browser
+        .upload(
+            "/import",
+            &[("kind", "terms"), ("file:a", "a"), ("mapping:m", "kind = 'products'")],
+        )
+        .await;
+    wrong.shows("The mapping is for");
+}

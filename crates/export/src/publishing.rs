@@ -1,0 +1,152 @@
+//! Exporting, and rolling back.
+
+use std::path::Path;
+use std::time::SystemTime;
+
+use chrono::{DateTime, Utc};
+use sitepass_domain::{Acknowledgement, Day, TimeZone};
+use sitepass_persistence::{Author, Export, Registry};
+use sitepass_resolver::format::{Manifest, SigningKey, VERSION};
+
+use crate::folder::Folder;
+use crate::{Diff, Error, Extra, Guard, When, compile, flat, history};
+
+/// How an export is made.
+#[derive(Debug, Clone)]
+pub struct Options {
+    /// The time.
+    pub now: SystemTime,
+    /// What is written beside the snapshot.
+    pub with: Vec<Extra>,
+    /// The day that those files are for; by default today, in UTC.
+    pub day: Option<Day>,
+    /// `None` publishes whatever it takes away.
+    pub guard: Option<Guard>,
+    /// How many exports the folder keeps, with this one.
+    pub keep: usize,
+}
+
+/// What an export published.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Summary {
+    /// The revision of the registry.
+    pub revision: u64,
+    /// How many products it has.
+    pub products: usize,
+    /// How many term lines.
+    pub lines: usize,
+    /// How many methods.
+    pub methods: usize,
+    /// The size of the snapshot in bytes.
+    pub size: u64,
+    /// What deserves a second look.
+    pub warnings: Vec<String>,
+}
+
+/// Publishes one consistent state of `registry` in `folder`. On any failure the export that was
+/// there stays whole.
+pub fn export(
+    registry: &Registry,
+    key: &SigningKey,
+    folder: &Path,
+    options: &Options,
+) -> Result<Summary, Error> {
+    // Locking before reading keeps an earlier state from being published over a later one.
+    let (path, folder, mut warnings) = (folder, Folder::lock(folder)?, Vec::new());
+    let mut pass_over = |why: sitepass_resolver::Error| match why {
+        sitepass_resolver::Error::NewerFormat { .. } => Err(why),
+        sitepass_resolver::Error::NoExport { .. } => Ok(()),
+        _ => {
+            warnings.push(format!("the guard cannot compare this with the last export: {why}"));
+            Ok(())
+        }
+    };
+    let last = Manifest::read(path, None).map(Some).or_else(|why| pass_over(why).map(|()| None))?;
+    let (revision, estate) =
+        registry.read(|reading| Ok::<_, Error>((reading.revision()?, reading.estate()?)))?;
+    if revision == 0 && last.as_ref().is_some_and(|last| last.revision > 0) {
+        return Err(Error::EmptyRegistry(path.to_owned()));
+    }
+    let (products, lines, methods) =
+        (estate.products.len(), estate.lines.len(), estate.methods.len());
+    let (estate, now) = (estate.in_service(), DateTime::<Utc>::from(options.now));
+    let tables = compile(&estate)?;
+    let snapshot = folder.add_snapshot(&tables)?;
+    let (size, day) = (snapshot.size, options.day.unwrap_or(TimeZone::default().day_at(now)));
+    let mut next = Manifest {
+        format_version: VERSION,
+        revision: revision.unsigned_abs(),
+        rank: None,
+        rolled_back_from: None,
+        day: (!options.with.is_empty()).then(|| day.to_string()),
+        files: vec![snapshot],
+        public_key: key.public_key().to_string(),
+    };
+    if let Some((last, guard)) = last.as_ref().zip(options.guard) {
+        let diff = if last.snapshot().ok() == next.files.first() {
+            None
+        } else {
+            let old = history::tables(last, path)
+                .map(Some)
+                .or_else(|why| pass_over(why).map(|()| None))?;
+            Some(
+                old.map(|old| Diff::between(&old, &tables, When::From(now.timestamp())))
+                    .unwrap_or_default(),
+            )
+        };
+        if let Some(hold) = diff.and_then(|diff| guard.hold(last, &next, diff))
+            && registry.read(|reading| reading.get::<Acknowledgement>(&hold.id))?.is_none()
+        {
+            return Err(Error::Held(Box::new(hold)));
+        }
+    }
+    if last.as_ref().is_some_and(|last| last.public_key != next.public_key) {
+        warnings.push("the last export was signed with another key, and gateways that use it will refuse this one".into());
+    }
+    next.files
+        .extend(folder.add_files(|out| flat::write(&estate, &tables, day, &options.with, out))?);
+    folder.publish(last.as_ref(), next, key, options.keep)?;
+    Ok(Summary { revision: revision.unsigned_abs(), products, lines, methods, size, warnings })
+}
+
+/// Publishes a kept export again, ranked so that gateways accept it, and gives its revision.
+///
+/// Without a `number` it is the latest with a lower revision than the one in use.
+pub fn rollback(key: &SigningKey, folder: &Path, number: Option<u64>) -> Result<u64, Error> {
+    Manifest::read(folder, None)?;
+    let (path, folder) = (folder, Folder::lock(folder)?);
+    // Signing another's manifest would vouch for whatever they had put in the folder.
+    let last = Manifest::read(path, Some(&key.public_key()))?;
+    let kept = history(path)?.into_iter().rev().filter(|kept| !kept.is_current);
+    let is_earlier = |kept: &history::Kept| {
+        kept.manifest.revision < last.revision
+            && kept.manifest.snapshot().ok() != last.snapshot().ok()
+    };
+    let wanted =
+        number.map_or("earlier export".into(), |number| format!("earlier export {number}"));
+    let mut kept =
+        kept.filter(|kept| number.map_or(is_earlier(kept), |number| kept.number == number));
+    let kept = kept.next().ok_or(Error::NotKept(path.to_owned(), wanted))?;
+    kept.verify(Some(&key.public_key()))?;
+    let withdrawn = last.rolled_back_from.unwrap_or(last.revision);
+    let rolled_back_from = Some(withdrawn).filter(|withdrawn| *withdrawn != kept.manifest.revision);
+    let revision = kept.manifest.revision;
+    folder.publish(Some(&last), Manifest { rolled_back_from, ..kept.manifest }, key, usize::MAX)?;
+    Ok(revision)
+}
+
+/// Tells the registry of an export, for the console's home page. It needs the right to write.
+pub fn report(
+    registry: &Registry,
+    revision: u64,
+    folder: &Path,
+    at: SystemTime,
+) -> Result<(), Error> {
+    let author = Author { name: "exporter".into(), action: "export".into(), at: at.into() };
+    let export = Export {
+        folder: std::path::absolute(folder).unwrap_or(folder.to_owned()).display().to_string(),
+        revision: revision.cast_signed(),
+        made_at: author.at.naive_utc(),
+    };
+    Ok(registry.write(&author, |writing| writing.note_export(&export))?)
+}

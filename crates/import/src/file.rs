@@ -1,0 +1,88 @@
+//! One file, read into entries that are ready to store.
+
+use sitepass_domain::{Field, Key, Kind, MethodKind, Record, Values, with_record_type};
+use sitepass_sheets::Sheet;
+
+use crate::columns::Columns;
+use crate::folding::{Entry, fold};
+use crate::mapping::Plan;
+use crate::report::Findings;
+use crate::{Source, copies, spelling};
+
+#[derive(Debug)]
+pub(crate) struct File {
+    pub(crate) name: String,
+    pub(crate) stem: String,
+    pub(crate) plan: Plan,
+    /// `None` if it is refused as a whole.
+    pub(crate) table: Option<(Sheet, Columns)>,
+    /// In the order of their keys.
+    pub(crate) entries: Vec<Entry>,
+    /// The records whose rows were refused.
+    pub(crate) refused: Vec<Key>,
+    /// The refused rows that were exclusions.
+    pub(crate) lost_exclusions: Vec<usize>,
+    pub(crate) findings: Findings,
+}
+
+impl File {
+    pub(crate) fn read(source: Source) -> Self {
+        let (sheet, mut findings) = (source.sheet(), Findings::default());
+        let Source { name, stem, plan, .. } = source;
+        let table = sheet.map_err(|why| findings.error(None, why)).ok().map(|sheet| {
+            sheet.notes.iter().for_each(|note| findings.warn(None, note.clone()));
+            let columns = Columns::find(&plan, &sheet.header, &mut findings);
+            (sheet, columns)
+        });
+        let table = table.filter(|_| findings.errors.is_empty());
+        let mut rows = Vec::new();
+        if let Some((sheet, columns)) = &table {
+            rows = columns.read(&plan, sheet, &mut findings);
+            spelling::settle(&mut rows, &plan, sheet.separator, &mut findings);
+        }
+        let table = table.filter(|_| findings.errors.iter().all(|(row, _)| row.is_some()));
+        let (entries, refused, lost_exclusions) = Default::default();
+        let mut file =
+            Self { name, stem, plan, table, entries, refused, lost_exclusions, findings };
+        if file.table.is_some() {
+            file.interpret(rows);
+        }
+        file
+    }
+
+    fn interpret(&mut self, rows: Vec<(usize, Values)>) {
+        let (Plan { kind, multi_octet, .. }, findings) = (&self.plan, &mut self.findings);
+        let mut entries = Vec::with_capacity(rows.len());
+        for (row, values) in rows {
+            let is_exclusion = values.get("kind") == MethodKind::IpExclude.as_str();
+            match with_record_type!(*kind, R => R::interpret(values, *multi_octet)) {
+                Ok(meant) => {
+                    meant.warnings.into_iter().for_each(|why| findings.warn(Some(row), why));
+                    entries.extend(meant.values.into_iter().map(|values| Entry::new(row, values)));
+                }
+                Err(why) => {
+                    findings.error(Some(row), why.to_string());
+                    self.lost_exclusions.extend(is_exclusion.then_some(row));
+                }
+            }
+        }
+        copies::give_to_sites(&mut entries, findings);
+        // A foreign file often names a record on many rows, as a list of schools does their
+        // districts, and old systems repeat a site's preferences on each of its agreements.
+        let is_foreign = self.plan.is_foreign();
+        let has_copies = *kind == Kind::Preference
+            && (is_foreign || self.table.iter().any(|(_, columns)| columns.mentions("agreement")));
+        let may_differ = |field: &Field| has_copies || (field.is_descriptive && is_foreign);
+        (self.entries, self.refused) = fold(entries, &may_differ, findings);
+        self.refused.extend(self.keys_of_bad_rows());
+    }
+
+    /// As far as they can be told, so that rows which name those records are not blamed as well.
+    fn keys_of_bad_rows(&self) -> Vec<Key> {
+        let Some((sheet, columns)) = &self.table else { return Vec::new() };
+        let mut bad: Vec<_> = self.findings.errors.iter().filter_map(|(row, _)| *row).collect();
+        bad.sort_unstable();
+        let rows = sheet.rows().filter(|row| bad.binary_search(&row.number).is_ok());
+        rows.filter_map(|row| columns.key(&self.plan, row)).collect()
+    }
+}

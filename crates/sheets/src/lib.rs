@@ -1,0 +1,16 @@
+//! Reads tables as people save them, and writes tables that spreadsheets leave alone.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface.
+
+mod decoding;
+mod delimited;
+mod formula;
+mod grid;
+mod sheet;
+mod workbook;
+mod writing;
+
+pub use formula::Damage;
+pub use grid::Row;
+pub use sheet::{Layout, Sheet, read_file};
+pub use writing::{Cell, Format, Writer};

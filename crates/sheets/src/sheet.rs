@@ -1,0 +1,157 @@
+//! A file as a header and the rows below it.
+
+use std::cmp::Reverse;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::grid::Grid;
+use crate::{Row, decoding, delimited, workbook};
+
+/// The most bytes in a file: some 20 million rows.
+pub(crate) const SIZE_LIMIT: u64 = 1 << 30;
+/// How many rows from the top are searched for the header.
+pub(crate) const HEADER_REACH: usize = 30;
+const WORDS_FOR_TOTAL: [&str; 8] =
+    ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"];
+
+/// Whether a text is the name of a column that is looked for.
+pub(crate) type Known<'a> = &'a dyn Fn(&str) -> bool;
+
+/// What the user has said of a file. The rest is told from the file itself.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Layout {
+    encoding: Option<&'static encoding_rs::Encoding>,
+    separator: Option<u8>,
+    sheet: Option<String>,
+    header_row: Option<usize>,
+}
+
+impl Layout {
+    /// Fails if the encoding or the separator is not known.
+    pub fn new(
+        encoding: Option<&str>,
+        separator: Option<&str>,
+        sheet: Option<&str>,
+        header_row: Option<usize>,
+    ) -> Result<Self, String> {
+        Ok(Self {
+            encoding: encoding.map(decoding::named).transpose()?,
+            separator: separator.map(delimited::named).transpose()?,
+            sheet: sheet.map(str::to_owned),
+            header_row,
+        })
+    }
+}
+
+/// The bytes of the file at `path`, unless they are too many.
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    // A pipe has no length to check beforehand.
+    if file.metadata()?.len() > SIZE_LIMIT
+        || file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes)? as u64 > SIZE_LIMIT
+    {
+        return Err(io::Error::other("it is larger than 1 GiB; split it into parts"));
+    }
+    Ok(bytes)
+}
+
+/// A file's header and rows.
+#[derive(Debug)]
+pub struct Sheet {
+    /// The name of each column, which may be blank.
+    pub header: Vec<String>,
+    /// The separator, unless it is a workbook.
+    pub separator: Option<u8>,
+    /// What was inferred or passed over, which the user should be told.
+    pub notes: Vec<String>,
+    grid: Grid,
+}
+
+impl Sheet {
+    /// Reads text with separators, or a workbook. `is_known` tells the names of columns from titles.
+    pub fn read(bytes: &[u8], layout: &Layout, is_known: Known<'_>) -> Result<Self, String> {
+        let mut notes = Vec::new();
+        let (grid, separator, is_ended) = if workbook::is_workbook(bytes) {
+            (workbook::read(bytes, layout.sheet.as_deref(), is_known, &mut notes)?, None, true)
+        } else {
+            let text = decoding::decode(bytes, layout.encoding, &mut notes)?;
+            let (grid, separator) = delimited::read(&text, layout.separator, is_known)?;
+            (grid, Some(separator), text.ends_with(['\n', '\r', '\u{1A}', '`']))
+        };
+        let mut sheet = Self { header: Vec::new(), separator, notes, grid };
+        sheet.take_header(layout.header_row, is_known)?;
+        sheet.drop_total();
+        // Some programs leave out blank cells at the ends of rows, but they do end the last line.
+        let last = sheet.rows().next_back().map(|row| row.number);
+        match sheet.rows().find(|row| row.width < sheet.header.len()) {
+            Some(short) if !is_ended && last == Some(short.number) => {
+                return Err(format!("it seems to be cut off in row {}", short.number));
+            }
+            _ => {}
+        }
+        Ok(sheet)
+    }
+
+    /// The rows below the header that are not blank.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + DoubleEndedIterator + Clone {
+        self.grid.rows()
+    }
+
+    fn take_header(&mut self, chosen: Option<usize>, is_known: Known<'_>) -> Result<(), String> {
+        let header = match chosen {
+            Some(number) => (self.rows().find(|row| row.number == number))
+                .ok_or(format!("row {number} is blank, so it cannot name the columns"))?,
+            None => {
+                fitness(&self.grid, is_known).ok_or("it is empty; a row must name the columns")?.1
+            }
+        };
+        let named = header.cells().next_back().map_or(0, |(last, _)| last + 1);
+        let width = if self.separator.is_some() { header.width } else { named };
+        let names: Vec<_> = (0..width).map(|at| header.get(at).trim().to_owned()).collect();
+        let (number, filled) = (header.number, header.cells().count());
+        if chosen.is_none() && self.rows().next().is_some_and(|first| first.number < number) {
+            self.notes.push(format!(
+                "row {number} is taken as the header, and the rows above it are not read; \
+                 --header-row chooses another"
+            ));
+        }
+        // Printed reports repeat the header on each page, and so do files that were joined.
+        let is_again = |row: Row<'_>| {
+            let is_name = |(at, cell): (usize, &str)| {
+                names.get(at).is_some_and(|name| name == cell.trim_start_matches('\u{FEFF}').trim())
+            };
+            filled > 1 && row.cells().all(is_name) && row.cells().count() == filled
+        };
+        self.grid.retain(|row| row.number > number && !is_again(row));
+        self.header = names;
+        Ok(())
+    }
+
+    fn drop_total(&mut self) {
+        let Some(last) = self.rows().next_back() else { return };
+        let mut cells = last.cells().map(|(_, cell)| cell.trim());
+        let word = cells.next().unwrap_or_default().trim_end_matches(':').to_lowercase();
+        let is_figure =
+            |cell: &str| !cell.contains(char::is_alphabetic) || cell.starts_with("=SUM(");
+        let has_gaps = last.cells().count() < self.header.len();
+        if WORDS_FOR_TOTAL.contains(&word.as_str()) && has_gaps && cells.all(is_figure) {
+            let number = last.number;
+            drop(cells);
+            self.notes.push(format!("row {number} is taken as a row of totals, and is not read"));
+            self.grid.retain(|row| row.number != number);
+        }
+    }
+}
+
+/// The row that is likeliest to be the header, with how many of its names are known.
+///
+/// If none is known, it is the first row that is about as wide as those near it.
+pub(crate) fn fitness<'a>(grid: &'a Grid, is_known: Known<'_>) -> Option<(usize, Row<'a>)> {
+    let top = grid.rows().take(HEADER_REACH);
+    let widest = top.clone().map(|row| row.width.min(row.cells().count())).max()?;
+    let scored = top.map(|row| (row.cells().filter(|(_, cell)| is_known(cell)).count(), row));
+    scored.max_by_key(|(known, row)| {
+        (*known, 2 * row.cells().count() > widest.min(5), Reverse(row.number))
+    })
+}

@@ -1,0 +1,182 @@
+//! Writes a table in which text stays text, and numbers stay numbers.
+
+use std::io::{self, Write};
+
+use rust_xlsxwriter::{ExcelDateTime, Formula, Workbook, Worksheet, XlsxError};
+
+use crate::formula::{damage, guard};
+
+/// A kind of file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    /// UTF-8 with commas. Text that a spreadsheet would run gets a leading `'`.
+    Csv,
+    /// One JSON object a line, with `null` for blanks.
+    JsonLines,
+    /// A workbook of one sheet, which holds at most 1,048,575 rows.
+    Xlsx,
+}
+
+impl Format {
+    /// What its files' names end with, after the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Csv => "csv",
+            Self::JsonLines => "jsonl",
+            Self::Xlsx => "xlsx",
+        }
+    }
+}
+
+/// One value. Any that is empty is blank.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cell<'a> {
+    /// Anything that a user wrote.
+    Text(&'a str),
+    /// A number such as `-4200.00`. Anything else is written as text.
+    Number(&'a str),
+    /// A day as `2026-12-31`.
+    Date(&'a str),
+    /// A cell that was read as [damaged](crate::Damage), and is to be read as damaged again.
+    Damaged(&'a str),
+    /// True or false.
+    Flag(bool),
+}
+
+impl<'a> Cell<'a> {
+    fn text(self) -> &'a str {
+        match self {
+            Self::Text(text) | Self::Number(text) | Self::Date(text) | Self::Damaged(text) => text,
+            Self::Flag(true) => "true",
+            Self::Flag(false) => "false",
+        }
+    }
+
+    fn damaged(self) -> Option<&'a str> {
+        matches!(self, Self::Damaged(text) if damage(text).is_some()).then_some(self.text())
+    }
+
+    /// Its text, if it is a number as JSON writes one.
+    fn number(self) -> Option<&'a str> {
+        let Self::Number(text) = self else { return None };
+        let is_bare = text.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte));
+        (is_bare && text.parse::<serde_json::Number>().is_ok()).then_some(text)
+    }
+}
+
+enum Sink<W: Write> {
+    Csv(Box<csv::Writer<W>>),
+    JsonLines(io::BufWriter<W>, Vec<String>),
+    Xlsx(W, Box<Worksheet>, u32),
+}
+
+/// A table that is being written. It is whole only after [`finish`](Self::finish).
+#[expect(missing_debug_implementations, reason = "a worksheet has none")]
+pub struct Writer<W: Write>(Sink<W>);
+
+impl<W: Write> Writer<W> {
+    /// Starts a table with these columns.
+    pub fn new(format: Format, out: W, columns: &[&str]) -> io::Result<Self> {
+        let mut writer = Self(match format {
+            Format::Csv => Sink::Csv(Box::new(csv::Writer::from_writer(out))),
+            Format::Xlsx => Sink::Xlsx(out, Box::default(), 0),
+            Format::JsonLines => {
+                let names = columns.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
+                return Ok(Self(Sink::JsonLines(io::BufWriter::new(out), names)));
+            }
+        });
+        writer.row(columns.iter().map(|name| Cell::Text(name)))?;
+        Ok(writer)
+    }
+
+    /// Adds a row, with a cell for each column.
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
+        match &mut self.0 {
+            Sink::Csv(out) => {
+                for cell in cells {
+                    let bare = cell.number().or(cell.damaged());
+                    let text = bare.map_or_else(|| guard(cell.text()), Into::into);
+                    out.write_field(text.as_bytes()).map_err(io_error)?;
+                }
+                out.write_record(None::<&[u8]>).map_err(io_error)
+            }
+            Sink::JsonLines(out, names) => {
+                for ((at, name), cell) in names.iter().enumerate().zip(cells) {
+                    write!(out, "{}{name}:", if at == 0 { '{' } else { ',' })?;
+                    match (cell, cell.text()) {
+                        (_, "") => out.write_all(b"null")?,
+                        (Cell::Flag(_), bare) => out.write_all(bare.as_bytes())?,
+                        (_, bare) if cell.number().is_some() => out.write_all(bare.as_bytes())?,
+                        (_, text) => serde_json::to_writer(&mut *out, text)?,
+                    }
+                }
+                out.write_all(b"}\n")
+            }
+            Sink::Xlsx(_, sheet, row) => {
+                for (cell, column) in cells.into_iter().zip(0..=u16::MAX) {
+                    put(sheet, *row, column, cell).map_err(io::Error::other)?;
+                }
+                *row += 1;
+                Ok(())
+            }
+        }
+    }
+
+    /// Writes whatever is left, and gives the output back.
+    pub fn finish(self) -> io::Result<W> {
+        match self.0 {
+            Sink::Csv(out) => out.into_inner().map_err(|why| why.into_error()),
+            Sink::JsonLines(out, _) => out.into_inner().map_err(|why| why.into_error()),
+            Sink::Xlsx(mut out, mut sheet, _) => {
+                sheet
+                    .set_freeze_panes(1, 0)
+                    .map_err(io::Error::other)?
+                    .set_autofit_max_width(400)
+                    .autofit();
+                let mut book = Workbook::new();
+                book.push_worksheet(*sheet);
+                out.write_all(&book.save_to_buffer().map_err(io::Error::other)?)?;
+                Ok(out)
+            }
+        }
+    }
+}
+
+/// Keeps the system's own error, such as that the disk is full.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+fn put(sheet: &mut Worksheet, row: u32, column: u16, cell: Cell<'_>) -> Result<(), XlsxError> {
+    let styled = |code: &str| rust_xlsxwriter::Format::new().set_num_format(code);
+    let text = cell.text();
+    // A workbook's numbers hold 15 digits exactly.
+    let number = cell.number().filter(|text| text.bytes().filter(u8::is_ascii_digit).count() <= 15);
+    let date = matches!(cell, Cell::Date(_)).then(|| ExcelDateTime::parse_from_str(text).ok());
+    match (cell, number.and_then(|text| text.parse::<f64>().ok()), date.flatten()) {
+        _ if text.is_empty() => return Ok(()),
+        _ if row == 0 => sheet.write_string_with_format(row, column, text, &styled("@").set_bold()),
+        (Cell::Damaged(_), ..) => {
+            sheet.write_formula(row, column, Formula::new("NA()").set_result("#N/A"))
+        }
+        (Cell::Flag(flag), ..) => sheet.write_boolean(row, column, flag),
+        (_, Some(number), _) => {
+            let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+            sheet.write_number_with_format(
+                row,
+                column,
+                number,
+                &styled(&format!("{:.places$}", 0.0)),
+            )
+        }
+        (_, _, Some(date)) => {
+            sheet.write_datetime_with_format(row, column, &date, &styled("yyyy-mm-dd"))
+        }
+        // The text format keeps a cell as text even after it is edited.
+        _ => sheet.write_string_with_format(row, column, text, &styled("@")),
+    }
+    .map(drop)
+}

@@ -1,0 +1,117 @@
+//! Import against `sqlite3 .import`, and export against nginx loading the same ranges.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
+
+use std::fs;
+use std::net::IpAddr;
+use std::process::{Command, ExitCode, Stdio};
+use std::time::Instant;
+
+use ipnet::{IpSubnets, Ipv4Subnets, Ipv6Subnets};
+use sitepass_tests::Sitepass;
+use sitepass_tests::ranges::{self, Range};
+
+const ROUNDS: usize = 3;
+const IMPORT_TARGET: f64 = 10.0;
+const EXPORT_TARGET: f64 = 3.0;
+const GROWTH_TARGET: f64 = 12.0;
+
+type Estate = fn(&[Range], &Sitepass);
+
+fn main() -> ExitCode {
+    let all = ranges::read();
+    let mut tenth = ranges::read();
+    tenth.retain(|range| range.number % 10 == 3);
+    let mut is_met = true;
+    let mut show = |what: &str, [ours, theirs]: [f64; 2], target: f64| {
+        println!(
+            "  {what}: {ours:.2} s against {theirs:.2} s: {:.1}× (target {target:.1}×)",
+            ours / theirs
+        );
+        is_met &= ours / theirs <= target;
+    };
+    let estates: [(&str, Estate); 2] = [
+        ("one agreement for all", ranges::write_consortium),
+        ("an agreement for each owner", ranges::write_estate),
+    ];
+    for (name, estate) in estates {
+        let ((rows, [import, sqlite, export, again, nginx]), (few, small)) =
+            (measure(&all, estate), measure(&tenth, estate));
+        println!("{name}, {rows} rows:");
+        show("import, and sqlite3", [import, sqlite], IMPORT_TARGET);
+        show("export, and nginx", [export, nginx], EXPORT_TARGET);
+        show("export after a change, with the guard, and nginx", [again, nginx], EXPORT_TARGET);
+        let growth = GROWTH_TARGET * rows as f64 / (10 * few) as f64;
+        show(&format!("import, and that of {few} rows"), [import, small[0]], growth);
+        show(&format!("export, and that of {few} rows"), [export, small[2]], growth);
+    }
+    if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// The count of rows, and the median seconds of each contestant, as they take turns.
+fn measure(table: &[Range], estate: Estate) -> (usize, [f64; 5]) {
+    let mut rows = 0;
+    let rounds = [(); ROUNDS].map(|()| {
+        let sitepass = Sitepass::optimised();
+        estate(table, &sitepass);
+        let mut sqlite = Command::new("sqlite3");
+        sqlite.arg(sitepass.path("peer.db"));
+        rows = 0;
+        for file in
+            fs::read_dir(sitepass.path("ranges")).unwrap().map(|entry| entry.unwrap().path())
+        {
+            rows += fs::read_to_string(&file).unwrap().lines().count() - 1;
+            sqlite.arg(format!(
+                ".import --csv {} {}",
+                file.display(),
+                file.file_stem().unwrap().display()
+            ));
+        }
+        sitepass.write("nginx/nginx.conf", geo(table));
+        let mut nginx = Command::new("nginx");
+        nginx.args(["-t", "-e", "stderr", "-c", "nginx.conf", "-p"]).arg(sitepass.path("nginx/"));
+        let export = || seconds(&mut sitepass.command("sitepass-exporter export --out export"));
+        let (import, sqlite, first) = (
+            seconds(&mut sitepass.command("sitepass-admin import ranges")),
+            seconds(&mut sqlite),
+            export(),
+        );
+        sitepass.write("change.csv", format!("id,suspended\n{},true\n", table[0].customer()));
+        sitepass.run("sitepass-admin import customers change.csv");
+        [import, sqlite, first, export(), seconds(&mut nginx)]
+    });
+    let median = |at: usize| {
+        let mut times = rounds.map(|round| round[at]);
+        times.sort_by(f64::total_cmp);
+        times[ROUNDS / 2]
+    };
+    (rows, std::array::from_fn(median))
+}
+
+fn seconds(command: &mut Command) -> f64 {
+    let start = Instant::now();
+    assert!(
+        command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(),
+        "{command:?}"
+    );
+    start.elapsed().as_secs_f64()
+}
+
+/// The ranges as blocks, which is the only form in which nginx takes IPv6.
+fn geo(table: &[Range]) -> String {
+    let lines = table.iter().flat_map(|range| {
+        let blocks: IpSubnets = match (range.first, range.last) {
+            (IpAddr::V4(first), IpAddr::V4(last)) => Ipv4Subnets::new(first, last, 0).into(),
+            (IpAddr::V6(first), IpAddr::V6(last)) => Ipv6Subnets::new(first, last, 0).into(),
+            _ => unreachable!("a range is of one family"),
+        };
+        blocks.map(|block| format!("{block} {};\n", range.customer()))
+    });
+    let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+        .map(|it| format!("{it}_temp_path .;"))
+        .concat();
+    format!(
+        "pid nginx.pid; events {{}} http {{ access_log off; {folders} geo $owner {{\n{}}} }}",
+        lines.collect::<String>()
+    )
+}
