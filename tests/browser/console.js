@@ -29,9 +29,9 @@ function person(page, look) {
   };
 }
 
-async function gatewaySays(address, reason) {
+async function gatewaySays(address, reason, product = "science") {
   for (let tries = 0; tries < 600; tries += 1) {
-    const response = await fetch(`${url}/auth?product=science`, { headers: { "X-Forwarded-For": address } });
+    const response = await fetch(`${url}/auth?product=${product}`, { headers: { "X-Forwarded-For": address } });
     if (response.headers.get("X-Sitepass-Reason") === reason) return;
     await sleep(100);
   }
@@ -127,10 +127,64 @@ async function work(page, n, look) {
   await gatewaySays(address, "terminated");
 }
 
+async function convert(page, n, look) {
+  const { follow, press, fill, sees, ...staff } = person(page, look);
+  const rows = [1, 2, 3].map((row) => `0${n}0${row};${row === 3 ? "" : `Lycée ${n} ${"Est".repeat(row)}`};Nord\r\n`);
+  const text = `Clients, décembre\r\n\r\nNuméro;Établissement;Region\r\n${rows.join("")}`;
+  await follow("Import");
+  await staff.look("import upload");
+  await page.locator("#file").setInputFiles({ name: "clients.csv", mimeType: "text/csv", buffer: Buffer.from(text, "latin1") });
+  await fill({ kind: "Customers" });
+  await press("Upload");
+  await page.getByLabel("Column for id", { exact: true }).selectOption("Numéro");
+  await page.getByLabel("Column for name").selectOption("Établissement");
+  await page.getByLabel("Value for type").fill("school");
+  await page.getByText("Dates, amounts and layout").click();
+  await staff.look("import map");
+  await press("Preview");
+  await sees("name: it is required");
+  await staff.look("import preview");
+  const [download] = await Promise.all([page.waitForEvent("download"), follow("Download them, to mend and import again")]);
+  await press("Import the good rows");
+  await sees("The import is saved.");
+  await staff.look("import done");
+
+  await follow("Import another file");
+  await page.locator("#file").setInputFiles(await download.path());
+  await fill({ kind: "Customers" });
+  await press("Upload");
+  await page.getByLabel("Column for id", { exact: true }).selectOption("Numéro");
+  await page.getByLabel("Value for name").fill(`Lycée ${n} Ouest`);
+  await press("Preview");
+  await press("Import");
+  await sees("The import is saved.");
+  await page.goto(`/customers/0${n}03`);
+  await sees(`Lycée ${n} Ouest`);
+}
+
+async function confirmMassLoss(page) {
+  const { follow, press, sees } = person(page, inspect);
+  await page.goto("/products/atlas/retire");
+  await press("Retire");
+  await press("Confirm");
+  for (let tries = 0; tries < 600 && !(await page.getByText("Publishing has stopped").isVisible()); tries += 1) {
+    await page.goto("/");
+  }
+  await inspect(page, "publishing held");
+  await follow("See why, and confirm it");
+  await sees("Access that would be lost");
+  await inspect(page, "publishing");
+  await press("Publish it anyway");
+  await gatewaySays("192.0.2.20", "not_subscribed", "atlas");
+}
+
 try {
-  await work(await open(browser, url, { javaScriptEnabled: false }), 1, async () => {});
+  const plain = await open(browser, url, { javaScriptEnabled: false });
+  await work(plain, 1, async () => {});
+  await convert(plain, 1, async () => {});
   const page = await open(browser, url);
   await work(page, 2, inspect);
+  await convert(page, 2, inspect);
 
   await page.keyboard.press("/");
   await page.keyboard.type("192.0.2.20\n");
@@ -145,6 +199,7 @@ try {
     assert.equal(response.status(), path.includes("nowhere") ? 404 : 200, path);
     await inspect(page, path.replace(/^\/invitation.*/, "/invitation"));
   }
+  await confirmMassLoss(page);
   console.log(`Worked with and without JavaScript, and inspected ${paths.length} more pages.`);
 } finally {
   await browser.close();

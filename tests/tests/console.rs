@@ -49,6 +49,7 @@ fn a_first_start_gives_a_link_and_publishes_each_change() {
 #[ignore = "run by `cargo xtask interop console`"]
 fn chromium_does_a_days_work_and_finds_every_page_accessible() {
     let sitepass = Sitepass::fresh();
+    sitepass.write("demo/sitepass.toml", "[export]\nguard_sites = 5");
     let (demo, bearer) = demo(&sitepass, "read,staff");
     let get = |path: &str| -> Value {
         serde_json::from_str(
@@ -60,7 +61,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         sitepass.run("sitepass-admin staff invite colleague --role editor --url / --data-dir demo");
     let token = get("/staff")["items"][1]["tokens"][0]["id"].as_str().unwrap().to_owned();
     let mut paths: Vec<_> = format!(
-        "/ /search /explain /conflicts /audit /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
+        "/ /publishing /publishing/confirm /search /explain /conflicts /audit /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
          /tokens/{token}/revoke /account /account/password /account/two-step /account/one-step /account/token \
          /account/tokens/{token}/revoke /customers?type=school&per_page=5&page=2&sort=-name /customers/D1100 \
          /customers/S1101 /agreements/A-101 /agreements/A-102 {invitation}"

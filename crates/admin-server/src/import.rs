@@ -196,6 +196,8 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     if let Some(path) = rejects {
         write_rejects(&import, &report, &path, file.is_none())?;
     }
+    // The process is about to end, and freeing millions of rows one by one would only delay that.
+    std::mem::forget(import);
     Ok(if report.is_refused { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 

@@ -43,7 +43,7 @@ pub use money::{Currency, Money};
 pub use preference::Preference;
 pub use product::{Product, RequestedUrl, UrlPrefix};
 pub use proxy::ProxyRange;
-pub use record::entry::{Entries, revise};
+pub use record::entry::{Entries, overlay, revise};
 pub use record::field::{Field, FieldError, FieldType};
 pub use record::values::{Reader, Values};
 pub use record::{Key, Kind, Record, Reference};

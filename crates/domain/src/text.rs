@@ -44,7 +44,7 @@ pub(crate) enum Shape {
 /// and plain spaces for no-break ones.
 pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
-        return text.trim().into();
+        return text.trim_ascii().into();
     }
     let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{200B}\u{FEFF}".contains(c));
     let spaced = text.replace(['\u{A0}', '\u{202F}'], " ");
@@ -64,7 +64,8 @@ pub(crate) fn checked<'a>(
         "it is blank".to_owned()
     } else if text.len() > limit {
         format!("it is longer than {limit} bytes")
-    } else if !text.chars().all(allowed) {
+    } else if !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) && !text.chars().all(allowed)
+    {
         "it holds a line break or another control character".to_owned()
     } else if shape == Shape::Id && text.contains('|') {
         "| separates the items of a list".to_owned()

@@ -1,7 +1,7 @@
 //! Customers that are probably one institution entered twice.
 
-use std::collections::HashMap;
-
+use foldhash::{HashMap, HashMapExt};
+use rayon::prelude::*;
 use sitepass_domain::{Customer, quoted, words};
 
 /// Words that are dropped, and short forms with what they stand for.
@@ -40,19 +40,19 @@ fn likeness(name: &str) -> String {
 /// region, or where one of them has neither.
 pub(crate) fn find(
     customers: &[Customer],
-    row_of: impl Fn(&Customer) -> Option<usize>,
+    row_of: impl Fn(&Customer) -> Option<usize> + Sync,
 ) -> Vec<(usize, String)> {
     let mut in_order: Vec<_> =
-        customers.iter().map(|customer| (row_of(customer), customer)).collect();
-    in_order.sort_by_key(|(row, _)| *row);
+        customers.par_iter().map(|it| (row_of(it), it, likeness(it.name.as_str()))).collect();
+    in_order.par_sort_by_key(|(row, ..)| *row);
     let (mut by_id, mut by_place, mut by_name) = (HashMap::new(), HashMap::new(), HashMap::new());
     let mut warnings = Vec::new();
-    for (row, customer) in in_order {
-        let name = likeness(customer.name.as_str());
+    for (row, customer, name) in &in_order {
+        let customer = *customer;
         let place =
             (customer.parent.as_ref(), customer.region.as_ref().map(|it| likeness(it.as_str())));
         let id = customer.id.as_str().trim_start_matches('0').to_lowercase();
-        let namesake = *by_name.entry(name.clone()).or_insert(customer);
+        let namesake = *by_name.entry(name).or_insert(customer);
         let is_unplaced = |it: &Customer| it.parent.is_none() && it.region.is_none();
         let neighbour = *by_place.entry((name, place)).or_insert(customer);
         let by_name =

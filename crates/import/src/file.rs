@@ -1,5 +1,6 @@
 //! One file, read into entries that are ready to store.
 
+use rayon::prelude::*;
 use sitepass_domain::{Field, Key, Kind, MethodKind, Record, Values, with_record_type};
 use sitepass_sheets::Sheet;
 
@@ -52,19 +53,32 @@ impl File {
 
     fn interpret(&mut self, rows: Vec<(usize, Values)>) {
         let (Plan { kind, multi_octet, .. }, findings) = (&self.plan, &mut self.findings);
-        let mut entries = Vec::with_capacity(rows.len());
-        for (row, values) in rows {
-            let is_exclusion = values.get("kind") == MethodKind::IpExclude.as_str();
-            match with_record_type!(*kind, R => R::interpret(values, *multi_octet)) {
-                Ok(meant) => {
-                    meant.warnings.into_iter().for_each(|why| findings.warn(Some(row), why));
-                    entries.extend(meant.values.into_iter().map(|values| Entry::new(row, values)));
+        let count = rows.len();
+        let shares = rows.into_par_iter().fold(
+            <(Vec<_>, Findings, Vec<_>)>::default,
+            |mut share, (row, values)| {
+                let (entries, findings, lost_exclusions) = &mut share;
+                let is_exclusion = values.get("kind") == MethodKind::IpExclude.as_str();
+                match with_record_type!(*kind, R => R::interpret(values, *multi_octet)) {
+                    Ok(meant) => {
+                        meant.warnings.into_iter().for_each(|why| findings.warn(Some(row), why));
+                        entries
+                            .extend(meant.values.into_iter().map(|values| Entry::new(row, values)));
+                    }
+                    Err(why) => {
+                        findings.error(Some(row), why.to_string());
+                        lost_exclusions.extend(is_exclusion.then_some(row));
+                    }
                 }
-                Err(why) => {
-                    findings.error(Some(row), why.to_string());
-                    self.lost_exclusions.extend(is_exclusion.then_some(row));
-                }
-            }
+                share
+            },
+        );
+        let mut entries = Vec::with_capacity(count);
+        for (some, found, lost_exclusions) in shares.collect::<Vec<_>>() {
+            entries.extend(some);
+            findings.errors.extend(found.errors);
+            findings.warnings.extend(found.warnings);
+            self.lost_exclusions.extend(lost_exclusions);
         }
         copies::give_to_sites(&mut entries, findings);
         // A foreign file often names a record on many rows, as a list of schools does their

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use sitepass_domain::{Field, FieldType, Key, Values, quoted};
 
 use crate::report::Findings;
@@ -11,7 +12,8 @@ use crate::report::Findings;
 #[derive(Debug)]
 pub(crate) struct Entry {
     pub(crate) key: Key,
-    pub(crate) values: Values,
+    /// Boxed, as entries are sorted and moved by the million.
+    pub(crate) values: Box<Values>,
     /// The row that gives it.
     pub(crate) row: usize,
     /// Later rows that give it again.
@@ -20,7 +22,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub(crate) fn new(row: usize, values: Values) -> Self {
-        Self { key: values.key(), values, row, repeats: Vec::new() }
+        Self { key: values.key(), values: Box::new(values), row, repeats: Vec::new() }
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = usize> {
@@ -36,7 +38,7 @@ pub(crate) fn fold(
     may_differ: &dyn Fn(&Field) -> bool,
     findings: &mut Findings,
 ) -> (Vec<Entry>, Vec<Key>) {
-    entries.sort_unstable_by(|a, b| (&a.key, a.row).cmp(&(&b.key, b.row)));
+    entries.par_sort_unstable_by(|a, b| (&a.key, a.row).cmp(&(&b.key, b.row)));
     let (mut folded, mut contradicted) = (Vec::with_capacity(entries.len()), Vec::new());
     let mut entries = entries.into_iter().peekable();
     while let Some(mut entry) = entries.next() {
@@ -44,10 +46,13 @@ pub(crate) fn fold(
             std::iter::from_fn(|| entries.next_if(|next| next.key == entry.key)).collect();
         // Rows with no id are not one record; each is refused for that by itself.
         let fields = entry.values.kind().fields();
-        let is_keyless = fields.iter().any(|field| {
-            field.is_key && field.is_required && entry.values.get(field.name).is_empty()
-        });
-        if is_keyless || others.is_empty() || reconcile(&mut entry, &others, may_differ, findings) {
+        let is_keyless = || {
+            fields.iter().any(|field| {
+                field.is_key && field.is_required && entry.values.get(field.name).is_empty()
+            })
+        };
+        if others.is_empty() || is_keyless() || reconcile(&mut entry, &others, may_differ, findings)
+        {
             entry.repeats = others.iter().map(|other| other.row).collect();
             folded.push(entry);
         } else {

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::CryptoRng;
+use rayon::prelude::*;
 use sitepass_domain::{Customer, Key, Kind, Reference, quoted, with_record_type};
 use sitepass_persistence::{Author, Outcome, Refusal, Registry, Writing};
 
@@ -15,7 +17,7 @@ use crate::{
 };
 
 /// How many records are stored between two reports of progress.
-const CHUNK: usize = 20_000;
+const CHUNK: usize = 100_000;
 
 /// How an import is run.
 #[derive(Debug, Clone, Copy, Default)]
@@ -65,13 +67,18 @@ impl Import {
         progress: Progress<'_>,
     ) -> Result<Self, Error> {
         sources.sort_by_key(|source| source.plan.kind);
-        let (total, mut files) = (sources.len(), Vec::new());
-        for (done, source) in sources.into_iter().enumerate() {
-            progress(Step { doing: "Reading", file: &source.name, done, total });
-            let mut file = File::read(source);
-            passwords::hash(&mut file, registry, rng, progress)?;
-            files.push(file);
-        }
+        let (total, done) = (sources.len(), AtomicUsize::new(0));
+        let files = sources.into_par_iter().with_max_len(1).map(|source| {
+            progress(Step {
+                doing: "Reading",
+                file: &source.name,
+                done: done.fetch_add(1, Ordering::Relaxed),
+                total,
+            });
+            File::read(source)
+        });
+        let mut files: Vec<_> = files.collect();
+        files.iter_mut().try_for_each(|file| passwords::hash(file, registry, rng, progress))?;
         Ok(Self { files })
     }
 
@@ -118,7 +125,7 @@ impl Import {
             let mut outcomes = Vec::with_capacity(file.entries.len());
             for chunk in file.entries.chunks(size) {
                 progress(Step { doing: "Storing", file: &file.name, done, total });
-                let values: Vec<_> = chunk.iter().map(|entry| &entry.values).collect();
+                let values: Vec<_> = chunk.iter().map(|entry| &*entry.values).collect();
                 outcomes.extend(with_record_type!(kind, R => writing.enter::<R>(&values, rng))?);
                 done += chunk.len();
             }

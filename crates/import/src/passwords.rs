@@ -21,9 +21,8 @@ pub(crate) fn hash(
     rng: &mut dyn CryptoRng,
     progress: Progress<'_>,
 ) -> Result<(), Error> {
-    let has_secret =
-        |entry: &&mut crate::folding::Entry| !entry.values.get("secret").trim().is_empty();
-    let mut entries: Vec<_> = file.entries.iter_mut().filter(has_secret).collect();
+    let mut entries: Vec<_> =
+        file.entries.iter_mut().filter(|entry| entry.values.has_secret()).collect();
     if entries.is_empty() {
         return Ok(());
     }
@@ -37,11 +36,11 @@ pub(crate) fn hash(
             scope.spawn(move || {
                 for entry in share {
                     let old = stored.get(&entry.key).and_then(|method| method.proof.secret());
-                    let context = entry.values.clone().with_optional("secret", old);
+                    let context = (*entry.values).clone().with_optional("secret", old);
                     if let Ok(hash) =
                         Method::hash_secret(entry.values.get("secret"), &context, &mut rng)
                     {
-                        entry.values = context.with("secret", hash);
+                        *entry.values = context.with("secret", hash);
                     }
                     let done = done.fetch_add(1, Ordering::Relaxed) + 1;
                     progress(Step { doing: "Hashing the passwords of", file: name, done, total });

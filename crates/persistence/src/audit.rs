@@ -9,7 +9,7 @@ use sitepass_domain::{FieldType, Key, Kind, Values};
 
 use crate::connection::{Connection, on_either};
 use crate::schema::{audit_entries, revisions};
-use crate::table::insert_rows;
+use crate::statement::{self, Part};
 use crate::{Error, Reading};
 
 /// Who makes a change, when, and as part of what.
@@ -73,9 +73,8 @@ pub(crate) type Fields = BTreeMap<&'static str, String>;
 
 define_sql_function!(fn lower(text: Nullable<Text>) -> Nullable<Text>);
 
-#[derive(Debug, Insertable, Queryable)]
-#[diesel(table_name = audit_entries, treat_none_as_default_value = false)]
-struct EntryRow {
+#[derive(Debug, Queryable)]
+pub(crate) struct EntryRow {
     revision: i64,
     position: i32,
     kind: String,
@@ -101,66 +100,98 @@ pub(crate) struct Trail<'a> {
     author: &'a Author,
     revision: Option<i64>,
     noted: i32,
-    pending: Vec<EntryRow>,
 }
 
-impl<'a> Trail<'a> {
-    pub(crate) fn new(author: &'a Author) -> Self {
-        Self { author, revision: None, noted: 0, pending: Vec::new() }
-    }
-
-    pub(crate) fn note(&mut self, key: &Key, before: Option<&Values>, after: Option<&Values>) {
-        let Some(values) = after.or(before) else { return };
-        let party = |kind, field| {
-            let id = values.get(if values.kind() == kind { "id" } else { field });
+impl EntryRow {
+    /// The entry for a record, of which one state at least is given.
+    pub(crate) fn of(
+        kind: Kind,
+        key: &Key,
+        before: Option<&Values>,
+        after: Option<&Values>,
+    ) -> Self {
+        let party = |own, field| {
+            let id = after.or(before)?.get(if kind == own { "id" } else { field });
             (!id.is_empty()).then(|| id.to_owned())
         };
-        self.noted += 1;
-        self.pending.push(EntryRow {
-            revision: 0,
-            position: self.noted,
-            kind: values.kind().to_string(),
-            record_key: key.to_string(),
+        Self {
             customer_id: party(Kind::Customer, "customer_id"),
             agreement_id: party(Kind::Agreement, "agreement_id"),
             before: before.map(|before| to_json(before, None)),
             after: after.map(|after| to_json(after, before)),
-        });
+            ..Self::of_other(kind.as_str(), key.as_str(), None, None)
+        }
     }
 
-    pub(crate) fn note_other(
-        &mut self,
+    pub(crate) fn of_other(
         kind: &str,
         key: &str,
         before: Option<Fields>,
         after: Option<Fields>,
-    ) {
+    ) -> Self {
         let json = |fields: Fields| serde_json::to_string(&fields).unwrap_or_default();
-        self.noted += 1;
-        self.pending.push(EntryRow {
+        Self {
             revision: 0,
-            position: self.noted,
+            position: 0,
             kind: kind.to_owned(),
             record_key: key.to_owned(),
             customer_id: None,
             agreement_id: None,
             before: before.map(json),
             after: after.map(json),
-        });
+        }
+    }
+}
+
+impl<'a> Trail<'a> {
+    pub(crate) fn new(author: &'a Author) -> Self {
+        Self { author, revision: None, noted: 0 }
     }
 
-    pub(crate) fn flush(&mut self, connection: &mut Connection) -> Result<(), Error> {
-        if self.pending.is_empty() {
-            return Ok(());
+    pub(crate) fn add(
+        &mut self,
+        connection: &mut Connection,
+        entries: &mut [EntryRow],
+    ) -> Result<(), Error> {
+        let columns = [
+            "revision",
+            "position",
+            "kind",
+            "record_key",
+            "customer_id",
+            "agreement_id",
+            "before",
+            "after",
+        ];
+        for entry in entries.iter_mut() {
+            entry.revision = match self.revision {
+                Some(revision) => revision,
+                None => *self.revision.insert(open_revision(connection, self.author)?),
+            };
+            self.noted += 1;
+            entry.position = self.noted;
         }
-        let revision = match self.revision {
-            Some(revision) => revision,
-            None => *self.revision.insert(open_revision(connection, self.author)?),
-        };
-        self.pending.iter_mut().for_each(|entry| entry.revision = revision);
-        insert_rows!(connection, audit_entries::table, self.pending)?;
-        self.pending.clear();
-        Ok(())
+        Ok(statement::insert(connection, "audit_entries", &columns, entries, |entry| {
+            let EntryRow {
+                revision,
+                position,
+                kind,
+                record_key,
+                customer_id,
+                agreement_id,
+                before,
+                after,
+            } = entry;
+            let optional =
+                [customer_id, agreement_id, before, after].map(|text| Part::Text(text.as_deref()));
+            let first = [
+                Part::Count(*revision),
+                Part::Number(Some(*position)),
+                kind.as_str().into(),
+                record_key.as_str().into(),
+            ];
+            first.into_iter().chain(optional)
+        })?)
     }
 }
 
@@ -175,17 +206,32 @@ fn open_revision(connection: &mut Connection, author: &Author) -> Result<i64, Er
     Ok(row.number)
 }
 
-/// The fields that are not blank. Of a secret it tells only whether it differs from `earlier`.
+/// The fields that are neither blank nor in the key. Of a secret it tells only whether it differs
+/// from `earlier`.
 fn to_json(values: &Values, earlier: Option<&Values>) -> String {
-    let shown = values.iter().filter(|(_, text)| !text.is_empty()).map(|(field, text)| {
-        let shown = match (field.holds, earlier) {
-            (FieldType::Secret, Some(earlier)) if earlier.get(field.name) != text => "(changed)",
-            (FieldType::Secret, _) => "(set)",
-            _ => text,
-        };
-        (field.name, shown)
-    });
+    let shown = values.iter().filter(|(field, text)| !field.is_key && !text.is_empty()).map(
+        |(field, text)| {
+            let shown = match (field.holds, earlier) {
+                (FieldType::Secret, Some(earlier)) if earlier.get(field.name) != text => {
+                    "(changed)"
+                }
+                (FieldType::Secret, _) => "(set)",
+                _ => text,
+            };
+            (field.name, shown)
+        },
+    );
     serde_json::to_string(&shown.collect::<BTreeMap<_, _>>()).unwrap_or_default()
+}
+
+/// What [`to_json`] was given, with the fields of its key put back.
+fn from_json(json: &str, kind: &str, key: &str) -> Option<BTreeMap<String, String>> {
+    let mut fields: BTreeMap<_, _> = serde_json::from_str(json).ok()?;
+    let names = kind.parse().map_or(&[][..], Kind::fields).iter().filter(|field| field.is_key);
+    let parts =
+        names.clone().zip(key.splitn(names.count(), '|')).filter(|(_, part)| !part.is_empty());
+    fields.extend(parts.map(|(field, part)| (field.name.to_owned(), part.to_owned())));
+    Some(fields)
 }
 
 impl Reading<'_> {
@@ -237,9 +283,10 @@ impl Reading<'_> {
                 .limit(limit.into())
                 .load(db)
         })?;
-        let fields = |json: Option<String>| serde_json::from_str(&json?).ok();
         let entries = rows.into_iter().map(|(entry, revision)| {
             let RevisionRow { number, made_at, author: name, action } = revision;
+            let [before, after] = [entry.before, entry.after]
+                .map(|json| from_json(&json?, &entry.kind, &entry.record_key));
             AuditEntry {
                 revision: Revision {
                     number,
@@ -247,8 +294,8 @@ impl Reading<'_> {
                 },
                 kind: entry.kind,
                 key: entry.record_key,
-                before: fields(entry.before),
-                after: fields(entry.after),
+                before,
+                after,
             }
         });
         Ok(entries.collect())

@@ -8,9 +8,8 @@ use diesel::{Connection as _, PgConnection, QueryResult, SqliteConnection};
 
 use crate::Error;
 
-/// An open connection. It is `pub` only so that the sealed [`Stored`](crate::Stored) can name it.
-#[expect(missing_debug_implementations, reason = "diesel's connections have none")]
-pub enum Connection {
+/// An open connection.
+pub(crate) enum Connection {
     Sqlite(SqliteConnection),
     Postgres(PgConnection),
 }
@@ -167,8 +166,10 @@ fn open_sqlite(path: &Path) -> Result<SqliteConnection, Box<dyn std::error::Erro
         }
         std::thread::sleep(Duration::from_millis(50));
     }
+    // Without `temp_store`, each insert of many rows would write its undo log to a file.
     db.batch_execute(
-        "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -65536",
+        "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -65536;
+         PRAGMA temp_store = MEMORY",
     )?;
     Ok(db)
 }

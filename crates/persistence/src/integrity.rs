@@ -5,10 +5,12 @@ mod family;
 mod uniqueness;
 
 use std::any::Any;
-use std::collections::HashMap;
+use std::collections::HashSet;
 
+use rayon::prelude::*;
 use sitepass_domain::{FieldError, Key, Kind, Record, Reference};
 
+use crate::connection::BATCH;
 use crate::{Error, Reading};
 
 /// Why a record was not stored.
@@ -44,7 +46,8 @@ impl<R: Record> Change<R> {
     /// What is to be stored, unless it is refused or stored already.
     pub(crate) fn new_state(&self) -> Option<&R> {
         let after = self.after.as_ref().ok()?;
-        self.before.as_ref().is_none_or(|before| before.values() != after.values()).then_some(after)
+        let is_new = |before: &R| before != after && before.values() != after.values();
+        self.before.as_ref().is_none_or(is_new).then_some(after)
     }
 
     fn refuse(&mut self, field: &'static str, why: String) {
@@ -75,23 +78,34 @@ fn check_references<R: Record>(
     reading: &mut Reading<'_>,
     changes: &mut [Change<R>],
 ) -> Result<(), Error> {
-    let mut known = HashMap::new();
-    for change in changes {
-        let mut missing = Vec::new();
-        for reference in change.new_state().map(R::references).unwrap_or_default() {
-            // A parent may be in this batch, and a location is created on its first mention.
-            if reference.kind == R::KIND || reference.kind == Kind::Location {
-                continue;
-            }
-            let target = (reference.kind, reference.key.clone());
-            let exists = match known.get(&target) {
-                Some(&exists) => exists,
-                None => *known.entry(target).or_insert(reading.exists(&reference)?),
-            };
-            if !exists {
-                missing.push(reference);
+    // A parent may be in this batch, and a location is created on its first mention.
+    let needed = |change: &Change<R>| {
+        let all = change.new_state().map(R::references).unwrap_or_default().into_iter();
+        all.filter(|to| to.kind != R::KIND && to.kind != Kind::Location)
+    };
+    let distinct = |mut all: Vec<Reference>| {
+        all.sort_by(|a, b| (a.kind, &a.key).cmp(&(b.kind, &b.key)));
+        all.dedup_by(|a, b| (a.kind, &a.key) == (b.kind, &b.key));
+        all
+    };
+    let batches = changes
+        .par_chunks(BATCH)
+        .flat_map_iter(|some| distinct(some.iter().flat_map(needed).collect()));
+    let named = distinct(batches.collect());
+    let mut absent = HashSet::new();
+    for alike in named.chunk_by(|a, b| a.kind == b.kind) {
+        let (kind, is_group) = (alike[0].kind, alike[0].is_group());
+        let keys: Vec<_> = alike.iter().filter(|_| !is_group).map(|to| to.key.as_str()).collect();
+        let stored = reading.existing(kind, &keys)?;
+        for Reference { key, .. } in alike {
+            if !(stored.contains(key) || is_group && reading.has_any_under(kind, key.as_str())?) {
+                absent.insert((kind, key));
             }
         }
+    }
+    for change in changes.iter_mut().filter(|_| !absent.is_empty()) {
+        let missing: Vec<_> =
+            needed(change).filter(|to| absent.contains(&(to.kind, &to.key))).collect();
         if !missing.is_empty() {
             change.after = Err(Refusal { errors: Vec::new(), missing });
         }

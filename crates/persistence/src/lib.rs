@@ -21,6 +21,7 @@ mod registry;
 pub mod runtime;
 mod schema;
 mod staff;
+mod statement;
 mod table;
 mod writing;
 

@@ -13,11 +13,11 @@ use sitepass_domain::{
 
 use crate::connection::{BATCH, Connection, on_either};
 use crate::schema::lookups;
-use crate::table::{column_text, insert_rows};
+use crate::statement;
+use crate::table::sort_name;
 use crate::{Error, Reading, Stored};
 
-#[derive(Insertable, PartialEq, Eq, PartialOrd, Ord)]
-#[diesel(table_name = lookups, treat_none_as_default_value = false)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Lookup {
     kind: &'static str,
     term: String,
@@ -31,9 +31,11 @@ fn terms(key: &Key, values: &Values) -> BTreeSet<String> {
         Some(block(range.family(), first, 128 - (first ^ last).leading_zeros()))
     };
     let value = values.get("value");
-    let term = match (values.kind(), values.get("kind").parse::<MethodKind>().ok()) {
+    let method_kind =
+        (values.kind() == Kind::Method).then(|| values.get("kind").parse::<MethodKind>().ok());
+    let term = match (values.kind(), method_kind.flatten()) {
         (kind, _) if kind.is_named() => {
-            let name = column_text(values, "sort_name");
+            let name = sort_name(values);
             let id = format!("i{}", key.as_str().to_lowercase());
             return name.split_whitespace().map(|word| format!("w{word}")).chain([id]).collect();
         }
@@ -65,7 +67,9 @@ pub(crate) fn rows(key: &Key, values: &Values) -> impl Iterator<Item = Lookup> {
 }
 
 pub(crate) fn insert(connection: &mut Connection, rows: &[Lookup]) -> QueryResult<()> {
-    insert_rows!(connection, lookups::table, rows)
+    statement::insert(connection, "lookups", &["kind", "term", "record_key"], rows, |row| {
+        [row.kind, &row.term, &row.record_key].map(Into::into)
+    })
 }
 
 pub(crate) fn remove(connection: &mut Connection, key: &Key, values: &Values) -> QueryResult<()> {

@@ -1,13 +1,17 @@
 //! Reading records.
 
-use std::collections::HashMap;
-use std::fmt;
+use std::collections::{HashMap, HashSet};
+use std::sync::mpsc;
+use std::{fmt, thread};
 
-use sitepass_domain::{Estate, Key, Reference, with_record_type};
+use sitepass_domain::{Estate, Key, Kind};
 
 use crate::connection::{BATCH, Connection};
-use crate::table::{Row, Selection, Table};
+use crate::table::{self, Row, Selection};
 use crate::{Error, Stored};
+
+/// How many rows are read at once.
+const PAGE: usize = 5_000;
 
 /// One consistent view of the registry.
 pub struct Reading<'a> {
@@ -35,8 +39,16 @@ impl<'a> Reading<'a> {
         keys.dedup();
         let mut found = HashMap::new();
         for keys in keys.chunks(BATCH) {
+            // New records mostly come in runs, and one probe rules a whole run out.
+            if let [first, _, _, .., last] = keys {
+                let between = Some(((*first).to_owned(), format!("{last}~")));
+                let which = Selection { between, limit: Some(1), ..Selection::default() };
+                if table::select_keys(self.connection, R::KIND, &which)?.is_empty() {
+                    continue;
+                }
+            }
             let which = Selection { keys: Some(keys), ..Selection::default() };
-            for row in R::select(self.connection, &which)? {
+            for row in table::select::<R>(self.connection, &which)? {
                 let record = parse(&row)?;
                 found.insert(row.0, record);
             }
@@ -51,12 +63,21 @@ impl<'a> Reading<'a> {
 
     /// Every record of a kind, in the order of their keys.
     pub fn all<R: Stored>(&mut self) -> Result<Vec<R>, Error> {
-        let mut records = Vec::new();
-        self.each(|record| {
-            records.push(record);
-            Ok::<_, Error>(())
-        })?;
-        Ok(records)
+        let first = Selection { limit: Some(PAGE as i64), ..Selection::default() };
+        let first = table::select::<R>(self.connection, &first)?;
+        if first.len() < PAGE {
+            return first.iter().map(parse).collect();
+        }
+        // Parsing takes as long as reading, so another thread does it.
+        thread::scope(|scope| {
+            let (sender, pages) = mpsc::sync_channel::<Vec<Row>>(4);
+            let parser =
+                scope.spawn(move || pages.into_iter().flatten().map(|row| parse(&row)).collect());
+            // Sending fails only if parsing has, and that error is the one to give.
+            self.pages::<R, Error>(|page| Ok(sender.send(page).is_ok()))?;
+            drop(sender);
+            parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     }
 
     /// Passes every record of a kind to `visit`, in the order of their keys, holding few at once.
@@ -64,15 +85,22 @@ impl<'a> Reading<'a> {
         &mut self,
         mut visit: impl FnMut(R) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.pages::<R, E>(|page| page.iter().try_for_each(|row| visit(parse(row)?)).map(|()| true))
+    }
+
+    /// Passes all of a kind's rows to `take`, for as long as that gives `true`.
+    fn pages<R: Stored, E: From<Error>>(
+        &mut self,
+        mut take: impl FnMut(Vec<Row>) -> Result<bool, E>,
+    ) -> Result<(), E> {
         let mut last: Option<Key> = None;
         loop {
             let after = last.as_ref().map(Key::as_str);
-            let which = Selection { after, limit: Some(5_000), ..Selection::default() };
-            let mut rows = R::select(self.connection, &which).map_err(Error::from)?;
-            rows.iter().try_for_each(|row| visit(parse(row)?))?;
-            match rows.pop() {
-                Some((key, _)) => last = Some(key),
-                None => return Ok(()),
+            let which = Selection { after, limit: Some(PAGE as i64), ..Selection::default() };
+            let rows = table::select::<R>(self.connection, &which).map_err(Error::from)?;
+            last = rows.get(PAGE - 1).map(|(key, _)| key.clone());
+            if !take(rows)? || last.is_none() {
+                return Ok(());
             }
         }
     }
@@ -91,19 +119,24 @@ impl<'a> Reading<'a> {
         })
     }
 
-    /// Whether what `reference` names is stored.
-    pub(crate) fn exists(&mut self, reference: &Reference) -> Result<bool, Error> {
-        let key = [reference.key.as_str()];
-        let which = if reference.is_group() {
-            Selection { limit: Some(1), ..Selection::under(key[0]) }
-        } else {
-            Selection { keys: Some(&key), ..Selection::default() }
-        };
-        Ok(!with_record_type!(reference.kind, R => R::select(self.connection, &which))?.is_empty())
+    /// Those of `keys` that records of `kind` have.
+    pub(crate) fn existing(&mut self, kind: Kind, keys: &[&str]) -> Result<HashSet<Key>, Error> {
+        let mut found = HashSet::new();
+        for keys in keys.chunks(BATCH) {
+            let which = Selection { keys: Some(keys), ..Selection::default() };
+            found.extend(table::select_keys(self.connection, kind, &which)?);
+        }
+        Ok(found)
+    }
+
+    /// Whether any record of `kind` has a key that starts with `parts`.
+    pub(crate) fn has_any_under(&mut self, kind: Kind, parts: &str) -> Result<bool, Error> {
+        let which = Selection { limit: Some(1), ..Selection::under(parts) };
+        Ok(!table::select_keys(self.connection, kind, &which)?.is_empty())
     }
 
     pub(crate) fn select<R: Stored>(&mut self, which: &Selection<'_>) -> Result<Vec<R>, Error> {
-        R::select(self.connection, which)?.iter().map(parse).collect()
+        table::select::<R>(self.connection, which)?.iter().map(parse).collect()
     }
 }
 

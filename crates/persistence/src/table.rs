@@ -1,30 +1,30 @@
-//! How a kind of record is kept in its table. [`record_table!`] writes the queries for each.
+//! How records are kept: a table for each kind, with `record_key`, a column for each field and, if
+//! the kind is named, `sort_name`.
+
+use std::marker::PhantomData;
 
 use chrono::NaiveDate;
-use diesel::QueryResult;
-use diesel::sql_types::{Bool, Date, Integer, Nullable, Text};
-use sitepass_domain::{Key, Record, Values, words};
+use diesel::deserialize::{self, FromSqlRow};
+use diesel::pg::Pg;
+use diesel::row::Field as _;
+use diesel::sql_types::{Bool, Date, Integer, Nullable, Text, Untyped};
+use diesel::sqlite::Sqlite;
+use diesel::{QueryResult, RunQueryDsl};
+use sitepass_domain::{Day, Field, FieldType, Key, Kind, Record, Values, words};
 
-use crate::connection::Connection;
+use crate::connection::{Connection, on_either};
+use crate::statement::{self, Part, Statement};
 
 /// A record that the registry has a table for, which is every [`Record`].
-pub trait Stored: Record + Table {}
+pub trait Stored: Record {}
 
-impl<R: Record + Table> Stored for R {}
-
-/// The queries on one table. Rows come and go as a key and the text of each field.
-pub trait Table {
-    fn select(connection: &mut Connection, which: &Selection<'_>) -> QueryResult<Vec<Row>>;
-    fn insert(connection: &mut Connection, rows: &[Row]) -> QueryResult<()>;
-    fn update(connection: &mut Connection, row: &Row) -> QueryResult<()>;
-    fn delete(connection: &mut Connection, key: &Key) -> QueryResult<()>;
-}
+impl<R: Record> Stored for R {}
 
 pub(crate) type Row = (Key, Values);
 
 /// Which rows to read.
 #[derive(Debug, Default)]
-pub struct Selection<'a> {
+pub(crate) struct Selection<'a> {
     /// Only these keys.
     pub(crate) keys: Option<&'a [&'a str]>,
     /// Only keys from the first, and below the second.
@@ -49,172 +49,158 @@ impl Selection<'_> {
     }
 }
 
-/// The text for a column: its field's, or what is derived from the fields.
-pub(crate) fn column_text(values: &Values, column: &str) -> String {
-    match column {
-        "sort_name" => {
-            let name = Some(values.get("name")).filter(|name| !name.is_empty());
-            let mut plain = words(name.unwrap_or(values.get("id"))).join(" ");
-            plain.truncate(200);
-            plain
+impl<'a> Selection<'a> {
+    fn statement(&'a self, columns: &'a str, kind: Kind) -> Statement<'a> {
+        let is_plain = self.among.is_empty() && self.conditions.is_empty() && self.order.is_none();
+        let mut select = Statement::new(is_plain && self.keys.is_none_or(|keys| keys.len() == 1));
+        select.sql(["SELECT ", columns, " FROM ", kind.as_str(), " WHERE TRUE"]);
+        if let Some(keys) = self.keys {
+            select.sql([" AND record_key IN "]).list(keys.iter().map(|&key| key.into()));
         }
-        field => values.get(field).to_owned(),
+        if let Some((from, below)) = &self.between {
+            select
+                .sql([" AND record_key >= "])
+                .bind(&**from)
+                .sql([" AND record_key < "])
+                .bind(&**below);
+        }
+        if let Some(after) = self.after {
+            select.sql([" AND record_key > "]).bind(after);
+        }
+        for (column, values) in &self.among {
+            select.sql([" AND ", column, " IN "]).list(values.iter().map(|&value| value.into()));
+        }
+        for condition in &self.conditions {
+            select.sql([" AND ", condition]);
+        }
+        select.sql([" ORDER BY ", self.order.as_deref().unwrap_or("record_key"), " LIMIT "]);
+        select
+            .bind(Part::Count(self.limit.unwrap_or(i64::MAX)))
+            .sql([" OFFSET "])
+            .bind(Part::Count(self.offset));
+        select
     }
 }
 
-/// Converts between a field's text and the value of a column of this SQL type.
-pub trait Cell {
-    type Value;
-    fn from_text(text: String) -> Self::Value;
-    fn into_text(value: Self::Value) -> String;
+/// A name without case or accents; or the id, where there is no name.
+pub(crate) fn sort_name(values: &Values) -> String {
+    let name = Some(values.get("name")).filter(|name| !name.is_empty());
+    let mut plain = words(name.unwrap_or(values.get("id"))).join(" ");
+    plain.truncate(200);
+    plain
 }
 
-macro_rules! cells {
-    ($($sql:ty => $value:ty, $from_text:expr, $into_text:expr;)*) => {$(
-        impl Cell for $sql {
-            type Value = $value;
+/// The columns that are written, starting with `record_key`.
+fn columns(kind: Kind) -> Vec<&'static str> {
+    let fields = kind.fields().iter().map(|field| field.name);
+    ["record_key"].into_iter().chain(fields).chain(kind.is_named().then_some("sort_name")).collect()
+}
 
-            fn from_text(text: String) -> $value {
-                $from_text(text)
+fn quoted(columns: &[&str]) -> String {
+    format!("\"{}\"", columns.join("\", \""))
+}
+
+/// A record as it is written: its row, and its `sort_name` if it has one.
+pub(crate) struct Written(pub(crate) Row, Option<String>);
+
+impl Written {
+    pub(crate) fn new(key: Key, values: Values) -> Self {
+        let name = values.kind().is_named().then(|| sort_name(&values));
+        Self((key, values), name)
+    }
+
+    fn cells(&self) -> impl Iterator<Item = Part<'_>> {
+        let Self((key, values), name) = self;
+        let fields = values.each().map(|(field, text)| match field.holds {
+            FieldType::Flag => Part::Flag(!text.is_empty()),
+            FieldType::Date => {
+                Part::Date((!text.is_empty()).then(|| text.parse().map(Day::date).ok()).flatten())
             }
+            FieldType::Number => Part::Number(text.parse().ok()),
+            _ => Part::Text(Some(text).filter(|text| !text.is_empty())),
+        });
+        std::iter::once(key.as_str().into()).chain(fields).chain(name.as_deref().map(Part::from))
+    }
+}
 
-            fn into_text(value: $value) -> String {
-                $into_text(value)
+pub(crate) fn select<R: Record>(
+    connection: &mut Connection,
+    which: &Selection<'_>,
+) -> QueryResult<Vec<Row>> {
+    let columns = quoted(&columns(R::KIND)[..=R::FIELDS.len()]);
+    let found: Vec<Loaded<R>> =
+        on_either!(connection, db => which.statement(&columns, R::KIND).load(db))?;
+    Ok(found.into_iter().map(|loaded| loaded.0).collect())
+}
+
+pub(crate) fn select_keys(
+    connection: &mut Connection,
+    kind: Kind,
+    which: &Selection<'_>,
+) -> QueryResult<Vec<Key>> {
+    #[derive(diesel::QueryableByName)]
+    struct Found {
+        #[diesel(sql_type = Text)]
+        record_key: String,
+    }
+    let found: Vec<Found> =
+        on_either!(connection, db => which.statement("record_key", kind).load(db))?;
+    Ok(found.into_iter().map(|found| found.record_key.into()).collect())
+}
+
+pub(crate) fn insert(connection: &mut Connection, kind: Kind, rows: &[Written]) -> QueryResult<()> {
+    statement::insert(connection, kind.as_str(), &columns(kind), rows, Written::cells)
+}
+
+pub(crate) fn update(connection: &mut Connection, kind: Kind, row: &Written) -> QueryResult<()> {
+    let (columns, mut update) = (quoted(&columns(kind)[1..]), Statement::new(true));
+    update.sql(["UPDATE ", kind.as_str(), " SET (", &columns, ") = "]).list(row.cells().skip(1));
+    update.sql([" WHERE record_key = "]).bind(row.0.0.as_str());
+    update.run(connection)
+}
+
+pub(crate) fn delete(connection: &mut Connection, kind: Kind, key: &Key) -> QueryResult<()> {
+    let mut delete = Statement::new(true);
+    delete.sql(["DELETE FROM ", kind.as_str(), " WHERE record_key = "]).bind(key.as_str());
+    delete.run(connection)
+}
+
+struct Loaded<R>(Row, PhantomData<R>);
+
+impl<R: Record> FromSqlRow<Untyped, Sqlite> for Loaded<R> {
+    fn build_from_row<'a>(row: &impl diesel::row::Row<'a, Sqlite>) -> deserialize::Result<Self> {
+        let mut values = Values::new(R::KIND);
+        for (at, field) in R::FIELDS.iter().enumerate() {
+            let cell = row.get(at + 1).ok_or(diesel::result::UnexpectedEndOfRow)?;
+            // Dates are stored as our own text, and SQLite gives numbers as text when asked.
+            match (cell.value(), field.holds) {
+                (None, _) => values.set_at(at, ""),
+                (Some(mut flag), FieldType::Flag) => {
+                    values.set_at(at, if flag.read_integer() == 0 { "" } else { "true" })
+                }
+                (Some(mut text), _) => values.set_at(at, text.read_text()),
             }
         }
-    )*};
+        Ok(Self((row.get_value::<Text, String, _>(0)?.into(), values), PhantomData))
+    }
 }
 
-fn parsed<T: std::str::FromStr>(text: String) -> Option<T> {
-    text.parse().ok()
-}
-
-fn shown(value: Option<impl ToString>) -> String {
-    value.map(|value| value.to_string()).unwrap_or_default()
-}
-
-cells! {
-    Text => String, String::from, String::from;
-    Nullable<Text> => Option<String>,
-        |text: String| (!text.is_empty()).then_some(text), Option::unwrap_or_default;
-    Bool => bool, |text: String| !text.is_empty(), |flag: bool| shown(flag.then_some(true));
-    Date => NaiveDate, |text| parsed(text).unwrap_or_default(), |date| shown(Some(date));
-    Nullable<Date> => Option<NaiveDate>, parsed, shown;
-    Nullable<Integer> => Option<i32>, parsed, shown;
-}
-
-/// Declares the table of a record, with a column named after each field, and implements [`Table`].
-macro_rules! record_table {
-    ($record:ident in $table:ident { $($column:ident -> $sql:ident $(<$inner:ident>)?,)* }) => {
-        diesel::table! {
-            $table (record_key) {
-                record_key -> Text,
-                $($column -> $sql $(<$inner>)?,)*
-            }
+impl<R: Record> FromSqlRow<Untyped, Pg> for Loaded<R> {
+    fn build_from_row<'a>(row: &impl diesel::row::Row<'a, Pg>) -> deserialize::Result<Self> {
+        let mut values = Values::new(R::KIND);
+        for (at, Field { holds, .. }) in R::FIELDS.iter().enumerate() {
+            let text = match holds {
+                FieldType::Flag => row.get_value::<Bool, bool, _>(at + 1)?.then(|| "true".into()),
+                FieldType::Date => row
+                    .get_value::<Nullable<Date>, Option<NaiveDate>, _>(at + 1)?
+                    .map(|it| it.to_string()),
+                FieldType::Number => row
+                    .get_value::<Nullable<Integer>, Option<i32>, _>(at + 1)?
+                    .map(|it| it.to_string()),
+                _ => row.get_value::<Nullable<Text>, Option<String>, _>(at + 1)?,
+            };
+            values.set_at(at, &text.unwrap_or_default());
         }
-
-        const _: () = {
-            use diesel::dsl::sql;
-            use diesel::prelude::*;
-            use diesel::sql_types::*;
-            use sitepass_domain::{Key, Record, Values, $record};
-            use $crate::connection::{Connection, on_either};
-            use $crate::table::{Cell, Row, Selection, Table, column_text};
-
-            #[derive(Queryable, Insertable, AsChangeset)]
-            #[diesel(table_name = $table, primary_key(record_key))]
-            #[diesel(treat_none_as_default_value = false, treat_none_as_null = true)]
-            struct Columns {
-                record_key: String,
-                $($column: <$sql $(<$inner>)? as Cell>::Value,)*
-            }
-
-            impl Columns {
-                fn of((key, values): &Row) -> Self {
-                    Self {
-                        record_key: key.to_string(),
-                        $($column: <$sql $(<$inner>)?>::from_text(
-                            column_text(values, stringify!($column).trim_start_matches("r#")),
-                        ),)*
-                    }
-                }
-
-                fn into_row(self) -> Row {
-                    let mut values = Values::new($record::KIND);
-                    $(values.set(
-                        stringify!($column).trim_start_matches("r#"),
-                        <$sql $(<$inner>)?>::into_text(self.$column),
-                    );)*
-                    (self.record_key.into(), values)
-                }
-            }
-
-            impl Table for $record {
-                fn select(
-                    connection: &mut Connection,
-                    which: &Selection<'_>,
-                ) -> QueryResult<Vec<Row>> {
-                    let key = $table::record_key;
-                    let found: Vec<Columns> = on_either!(connection, db => {
-                        let mut query = $table::table.order(key).into_boxed();
-                        if let Some(keys) = which.keys {
-                            query = query.filter(key.eq_any(keys));
-                        }
-                        if let Some((from, below)) = &which.between {
-                            query = query.filter(key.ge(from).and(key.lt(below)));
-                        }
-                        if let Some(after) = which.after {
-                            query = query.filter(key.gt(after));
-                        }
-                        for (column, values) in &which.among {
-                            query = query.filter(sql::<Text>(column).eq_any(values));
-                        }
-                        for condition in &which.conditions {
-                            query = query.filter(sql::<Bool>(condition));
-                        }
-                        if let Some(order) = &which.order {
-                            query = query.order(sql::<Text>(order));
-                        }
-                        query.limit(which.limit.unwrap_or(i64::MAX)).offset(which.offset).load(db)
-                    })?;
-                    Ok(found.into_iter().map(Columns::into_row).collect())
-                }
-
-                fn insert(connection: &mut Connection, rows: &[Row]) -> QueryResult<()> {
-                    let rows: Vec<_> = rows.iter().map(Columns::of).collect();
-                    $crate::table::insert_rows!(connection, $table::table, &rows)
-                }
-
-                fn update(connection: &mut Connection, row: &Row) -> QueryResult<()> {
-                    let target = $table::table.find(row.0.as_str());
-                    let update = diesel::update(target).set(Columns::of(row));
-                    on_either!(connection, db => update.execute(db)).map(drop)
-                }
-
-                fn delete(connection: &mut Connection, key: &Key) -> QueryResult<()> {
-                    let delete = diesel::delete($table::table.find(key.as_str()));
-                    on_either!(connection, db => delete.execute(db)).map(drop)
-                }
-            }
-        };
-    };
+        Ok(Self((row.get_value::<Text, String, _>(0)?.into(), values), PhantomData))
+    }
 }
-
-/// Inserts a slice of rows the way each database is quickest: SQLite reuses one prepared
-/// statement, and PostgreSQL takes a batch in one round trip.
-macro_rules! insert_rows {
-    ($connection:expr, $table:expr, $rows:expr) => {
-        match &mut *$connection {
-            $crate::connection::Connection::Sqlite(db) => $rows
-                .iter()
-                .try_for_each(|row| diesel::insert_into($table).values(row).execute(db).map(drop)),
-            $crate::connection::Connection::Postgres(db) => {
-                $rows.chunks($crate::connection::BATCH).try_for_each(|batch| {
-                    diesel::insert_into($table).values(batch).execute(db).map(drop)
-                })
-            }
-        }
-    };
-}
-
-pub(crate) use {insert_rows, record_table};

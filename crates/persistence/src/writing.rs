@@ -1,15 +1,20 @@
 //! The one path by which records change: checked, stored, indexed and audited together.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::ops::{Deref, DerefMut};
+use std::sync::mpsc;
+use std::thread;
 
+use foldhash::{HashSet, HashSetExt};
 use rand_core::CryptoRng;
-use sitepass_domain::{FieldError, Key, Kind, Location, Record, Values, revise};
+use rayon::prelude::*;
+use sitepass_domain::{FieldError, Key, Kind, Location, Record, Values, overlay, revise};
 
-use crate::audit::{Fields, Trail};
+use crate::audit::{EntryRow, Fields, Trail};
 use crate::connection::{BATCH, Connection};
 use crate::integrity::{self, Change, dependants};
-use crate::table::Row;
+use crate::lookup::Lookup;
+use crate::table::{self, Written};
 use crate::{Author, Error, Reading, Refusal, Stored, lookup};
 
 /// A transaction that may change records. It reads its own changes.
@@ -66,14 +71,16 @@ impl<'a> Writing<'a> {
         dependants::check(&mut self.reading, &removed)?;
         for (key, values) in &removed {
             lookup::remove(self.reading.connection, key, values)?;
-            R::delete(self.reading.connection, key)?;
-            self.trail.note(key, Some(values), None);
+            table::delete(self.reading.connection, R::KIND, key)?;
+            self.trail.add(
+                self.reading.connection,
+                &mut [EntryRow::of(R::KIND, key, Some(values), None)],
+            )?;
             if let Some(edits) = &mut self.edits {
                 edits.push(Edit { before: Some(values.clone()), after: None });
             }
         }
-
-        self.trail.flush(self.reading.connection)
+        Ok(())
     }
 
     /// Audits a change to something that is not a record, if it is one.
@@ -84,10 +91,10 @@ impl<'a> Writing<'a> {
         before: Option<Fields>,
         after: Option<Fields>,
     ) -> Result<(), Error> {
-        if before != after {
-            self.trail.note_other(kind, key, before, after);
+        if before == after {
+            return Ok(());
         }
-        self.trail.flush(self.reading.connection)
+        self.trail.add(self.reading.connection, &mut [EntryRow::of_other(kind, key, before, after)])
     }
 
     /// Stores whole records, and tells what became of each.
@@ -109,14 +116,26 @@ impl<'a> Writing<'a> {
         entries: &[&Values],
         rng: &mut dyn CryptoRng,
     ) -> Result<Vec<Outcome>, Error> {
-        let keys: Vec<_> = entries.iter().map(|values| values.key()).collect();
-        let mut stored = self.get_all::<R>(keys.iter().map(Key::as_str))?;
-        let changes = keys.into_iter().zip(entries).map(|(key, values)| {
-            let before = stored.remove(&key);
-            let after = revise(before.as_ref(), values, rng).map_err(Refusal::from);
-            Change { key, before, after }
+        let keys: Vec<_> =
+            entries.par_iter().with_min_len(BATCH).map(|values| values.key()).collect();
+        let stored = self.get_all::<R>(keys.iter().map(Key::as_str))?;
+        let changes = keys.into_par_iter().zip(entries).with_min_len(BATCH).map(|(key, values)| {
+            let before = stored.get(&key).cloned();
+            // A secret needs the randomness, which cannot be shared between threads.
+            let after = if values.has_secret() {
+                Err(Vec::new())
+            } else {
+                overlay(before.as_ref(), values)
+            };
+            Change { key, before, after: after.map_err(Refusal::from) }
         });
-        self.apply(changes.collect())
+        let mut changes: Vec<_> = changes.collect();
+        for (change, values) in changes.iter_mut().zip(entries) {
+            if change.after.is_err() && values.has_secret() {
+                change.after = revise(change.before.as_ref(), values, rng).map_err(Refusal::from);
+            }
+        }
+        self.apply(changes)
     }
 
     fn apply<R: Stored>(&mut self, mut changes: Vec<Change<R>>) -> Result<Vec<Outcome>, Error> {
@@ -125,42 +144,63 @@ impl<'a> Writing<'a> {
         self.create_locations(&changes)?;
         let mut accepted: Vec<_> = changes.iter().filter(|c| c.new_state().is_some()).collect();
         accepted.sort_unstable_by_key(|change| &change.key);
-        for batch in accepted.chunks(BATCH) {
-            self.store(batch)?;
-        }
-        let outcomes = changes.into_iter().map(|change| match (change.before, change.after) {
-            (_, Err(refusal)) => Outcome::Refused(refusal),
-            (None, Ok(_)) => Outcome::Created,
-            (Some(before), Ok(after)) if before.values() == after.values() => Outcome::Unchanged,
-            (Some(_), Ok(_)) => Outcome::Updated,
+        self.store(&accepted)?;
+        let outcomes = changes.into_par_iter().with_min_len(BATCH).map(|change| {
+            match (change.new_state().is_some(), change) {
+                (_, Change { after: Err(refusal), .. }) => Outcome::Refused(refusal),
+                (_, Change { before: None, .. }) => Outcome::Created,
+                (true, _) => Outcome::Updated,
+                (false, _) => Outcome::Unchanged,
+            }
         });
         Ok(outcomes.collect())
     }
 
     fn store<R: Stored>(&mut self, changes: &[&Change<R>]) -> Result<(), Error> {
-        let connection = &mut *self.reading.connection;
-        let mut created: Vec<Row> = Vec::new();
-        let mut terms = Vec::new();
-        for change in changes {
-            let Ok(after) = &change.after else { continue };
-            let row = (change.key.clone(), after.values());
-            let before = change.before.as_ref().map(R::values);
-            self.trail.note(&change.key, before.as_ref(), Some(&row.1));
-            if let Some(edits) = &mut self.edits {
-                edits.push(Edit { before: before.clone(), after: Some(row.1.clone()) });
-            }
-            terms.extend(lookup::rows(&change.key, &row.1));
-            match before {
-                Some(before) => {
-                    lookup::remove(connection, &change.key, &before)?;
-                    R::update(connection, &row)?;
+        let terms = if changes.len() <= BATCH {
+            let mut terms = Vec::new();
+            self.write(R::KIND, &mut Batch::of(changes, &mut terms))?;
+            terms
+        } else {
+            // Another thread spells the records out, and frees them, while this one writes.
+            thread::scope(|scope| {
+                let ((sender, batches), (spent, to_free)) =
+                    (mpsc::sync_channel(16), mpsc::channel());
+                let maker = scope.spawn(move || {
+                    let mut terms = Vec::new();
+                    let _ = changes.chunks(BATCH).try_for_each(|some| {
+                        to_free.try_iter().for_each(drop);
+                        sender.send(Batch::of(some, &mut terms)).map_err(drop)
+                    });
+                    // The index is in another order than the records, and is quickest to fill in its own.
+                    terms.sort_unstable();
+                    terms
+                });
+                for mut batch in batches {
+                    self.write(R::KIND, &mut batch)?;
+                    let _ = spent.send(batch);
                 }
-                None => created.push(row),
-            }
+                Ok::<_, Error>(
+                    maker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                )
+            })?
+        };
+        Ok(lookup::insert(self.reading.connection, &terms)?)
+    }
+
+    fn write(&mut self, kind: Kind, batch: &mut Batch) -> Result<(), Error> {
+        let connection = &mut *self.reading.connection;
+        for (before, row) in &batch.updated {
+            lookup::remove(connection, &row.0.0, before)?;
+            table::update(connection, kind, row)?;
         }
-        R::insert(connection, &created)?;
-        lookup::insert(connection, &terms)?;
-        self.trail.flush(connection)
+        table::insert(connection, kind, &batch.created)?;
+        if let Some(edits) = &mut self.edits {
+            let updated = batch.updated.iter().map(|(before, row)| (Some(before.clone()), row));
+            let all = updated.chain(batch.created.iter().map(|row| (None, row)));
+            edits.extend(all.map(|(before, row)| Edit { before, after: Some(row.0.1.clone()) }));
+        }
+        self.trail.add(connection, &mut batch.entries)
     }
 
     /// A location is created on its first mention.
@@ -168,7 +208,11 @@ impl<'a> Writing<'a> {
         if !matches!(R::KIND, Kind::Method | Kind::Preference) {
             return Ok(());
         }
-        let references = changes.iter().filter_map(Change::new_state).flat_map(R::references);
+        let references = changes
+            .par_iter()
+            .with_min_len(BATCH)
+            .filter_map(Change::new_state)
+            .flat_map_iter(R::references);
         let named: BTreeSet<_> =
             references.filter(|to| to.kind == Kind::Location).map(|to| to.key).collect();
         let stored = self.get_all::<Location>(named.iter().map(Key::as_str))?;
@@ -181,6 +225,34 @@ impl<'a> Writing<'a> {
             })
         });
         self.put(missing.collect()).map(drop)
+    }
+}
+
+/// Changes as the rows that they write.
+#[derive(Default)]
+struct Batch {
+    created: Vec<Written>,
+    /// Each with its fields before.
+    updated: Vec<(Values, Written)>,
+    entries: Vec<EntryRow>,
+}
+
+impl Batch {
+    /// Also adds their rows of the index to `terms`.
+    fn of<R: Record>(changes: &[&Change<R>], terms: &mut Vec<Lookup>) -> Self {
+        let mut batch = Self::default();
+        for Change { key, before, after } in changes {
+            let Ok(after) = after else { continue };
+            let (before, after) = (before.as_ref().map(R::values), after.values());
+            batch.entries.push(EntryRow::of(R::KIND, key, before.as_ref(), Some(&after)));
+            terms.extend(lookup::rows(key, &after));
+            let row = Written::new(key.clone(), after);
+            match before {
+                Some(before) => batch.updated.push((before, row)),
+                None => batch.created.push(row),
+            }
+        }
+        batch
     }
 }
 

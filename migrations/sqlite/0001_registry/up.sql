@@ -208,7 +208,7 @@ CREATE TABLE revisions (
     action TEXT NOT NULL
 ) WITHOUT ROWID;
 
--- One row for each record that a revision changed, with its fields as JSON.
+-- One row for each record that a revision changed, with its fields, less those of its key, as JSON.
 CREATE TABLE audit_entries (
     revision BIGINT NOT NULL REFERENCES revisions,
     position INTEGER NOT NULL,

@@ -54,20 +54,31 @@ pub fn revise<R: Record>(
     given: &Values,
     rng: &mut dyn CryptoRng,
 ) -> Result<R, Vec<FieldError>> {
+    let (mut values, mut given) = (laid_over(stored, given), given.iter());
+    if let Some((field, text)) =
+        given.find(|(field, text)| field.holds == FieldType::Secret && !text.trim().is_empty())
+    {
+        let hash = R::hash_secret(text, &values, rng)
+            .map_err(|why| vec![FieldError::new(field.name, why)])?;
+        values.set(field.name, hash);
+    }
+    R::from_values(&values)
+}
+
+/// What [`revise`] gives, for `given` fields that [have no secret](Values::has_secret).
+pub fn overlay<R: Record>(stored: Option<&R>, given: &Values) -> Result<R, Vec<FieldError>> {
     if stored.is_none()
-        && given.iter().all(|(f, text)| f.holds != FieldType::Secret || text.is_empty())
+        && given.iter().all(|(field, text)| field.holds != FieldType::Secret || text.is_empty())
     {
         return R::from_values(given);
     }
+    R::from_values(&laid_over(stored, given))
+}
+
+fn laid_over<R: Record>(stored: Option<&R>, given: &Values) -> Values {
     let mut values = stored.map_or_else(|| Values::new(R::KIND), R::values);
-    for (field, text) in given.iter() {
-        if field.holds != FieldType::Secret {
-            values.set(field.name, text);
-        } else if !text.trim().is_empty() {
-            let hash = R::hash_secret(text, &values, rng)
-                .map_err(|why| vec![FieldError::new(field.name, why)])?;
-            values.set(field.name, hash);
-        }
+    for (field, text) in given.iter().filter(|(field, _)| field.holds != FieldType::Secret) {
+        values.set(field.name, text);
     }
-    R::from_values(&values)
+    values
 }

@@ -45,20 +45,20 @@ impl Values {
 
     /// Gives the field `name`, if the kind has one. Its text is tidied, unless it is a secret.
     pub fn set(&mut self, name: &str, text: impl AsRef<str>) {
-        let Some(at) = self.position(name) else { return };
-        let (start, text) = (self.text.len(), text.as_ref());
-        match self.kind.fields()[at].holds {
+        if let Some(at) = self.position(name) {
+            self.set_at(at, text.as_ref());
+        }
+    }
+
+    /// Gives the field at this position among its kind's, as [`set`](Self::set) does.
+    pub fn set_at(&mut self, at: usize, text: &str) {
+        let (Some(field), start) = (self.kind.fields().get(at), self.text.len()) else { return };
+        match field.holds {
+            _ if text.is_empty() => {}
             FieldType::Secret => self.text.push_str(text),
             _ => self.text.push_str(&tidied(text)),
         }
         self.spans[at] = [start as u32, self.text.len() as u32];
-    }
-
-    /// Makes the field `name` absent.
-    pub fn unset(&mut self, name: &str) {
-        if let Some(at) = self.position(name) {
-            self.spans[at] = [1, 0];
-        }
     }
 
     /// These values with the field `name` given.
@@ -86,10 +86,16 @@ impl Values {
         self.with(name, value)
     }
 
+    #[inline]
     fn position(&self, name: &str) -> Option<usize> {
-        self.kind.fields().iter().position(|field| field.name == name)
+        // Names are short, so this is quicker than the call to `memcmp` that `==` makes.
+        let is_it = |ours: &str| {
+            ours.len() == name.len() && ours.bytes().zip(name.bytes()).all(|(a, b)| a == b)
+        };
+        self.kind.fields().iter().position(|field| is_it(field.name))
     }
 
+    #[inline]
     fn at(&self, position: usize) -> Option<&str> {
         let [start, end] = self.spans[position];
         self.text.get(start as usize..end as usize)
@@ -104,11 +110,13 @@ impl Values {
     }
 
     /// The text of the field `name`, if it is given.
+    #[inline]
     pub fn given(&self, name: &str) -> Option<&str> {
         self.at(self.position(name)?)
     }
 
     /// The text of the field `name`; blank if it is absent.
+    #[inline]
     pub fn get(&self, name: &str) -> &str {
         self.given(name).unwrap_or_default()
     }
@@ -117,6 +125,24 @@ impl Values {
     pub fn iter(&self) -> impl Iterator<Item = (&'static Field, &str)> {
         let fields = self.kind.fields().iter().enumerate();
         fields.filter_map(|(at, field)| Some((field, self.at(at)?)))
+    }
+
+    /// Whether a secret is given, and is not blank.
+    pub fn has_secret(&self) -> bool {
+        let mut fields = self.kind.fields().iter().enumerate();
+        fields.any(|(at, field)| {
+            field.holds == FieldType::Secret
+                && self.at(at).is_some_and(|text| !text.trim().is_empty())
+        })
+    }
+
+    /// Every field with its text, which is blank if it is absent.
+    pub fn each(&self) -> impl Iterator<Item = (&'static Field, &str)> {
+        self.kind
+            .fields()
+            .iter()
+            .enumerate()
+            .map(|(at, field)| (field, self.at(at).unwrap_or_default()))
     }
 
     /// The key of the record that these values are about, once [interpreted].

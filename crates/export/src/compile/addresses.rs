@@ -1,7 +1,8 @@
 //! Flattens overlapping ranges into intervals, each with its identities already in order.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use foldhash::{HashMap, HashMapExt};
 use sitepass_domain::{Estate, IpRange, MethodKind, RangeSet, Run};
 use sitepass_resolver::format::{
     Address, AddressTables, Interval, Match, NONE, OwnerRow, RangeRow, Tables,

@@ -1,8 +1,8 @@
 //! What each owner holds: one row for each product of each term that it receives.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 
+use foldhash::{HashMap, HashMapExt};
 use sitepass_domain::{Customer, Estate, TermName};
 use sitepass_resolver::format::{Holdings, Span, Tables, TermRow, Window};
 

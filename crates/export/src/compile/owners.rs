@@ -1,7 +1,6 @@
 //! The table of owners: every location, site and agreement that has a method.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashSet, HashSetExt};
 use sitepass_domain::{Estate, Owner};
 use sitepass_resolver::format::{NONE, OwnerRow, Revocation, Tables};
 

@@ -1,0 +1,144 @@
+//! SQL that is put together at run time, with every value bound.
+//!
+//! Diesel's typed queries walk their whole tree several times for each row, which costs more than
+//! the database's own work when there are millions.
+
+use chrono::NaiveDate;
+use diesel::pg::Pg;
+use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
+use diesel::sql_types::{BigInt, Bool, Date, Integer, Nullable, Text, Untyped};
+use diesel::sqlite::Sqlite;
+use diesel::{QueryResult, RunQueryDsl};
+
+use crate::connection::{BATCH, Connection, on_either};
+
+/// A piece of SQL, or a value. Values that follow each other get a comma between them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Part<'a> {
+    /// Never any text of a user's.
+    Sql(&'a str),
+    Text(Option<&'a str>),
+    Flag(bool),
+    Date(Option<NaiveDate>),
+    Number(Option<i32>),
+    Count(i64),
+}
+
+impl Part<'_> {
+    fn is_null(self) -> bool {
+        matches!(self, Self::Text(None) | Self::Date(None) | Self::Number(None))
+    }
+}
+
+impl<'a> From<&'a str> for Part<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(Some(text))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Statement<'a> {
+    parts: Vec<Part<'a>>,
+    /// Whether the same SQL will come again, so that it is worth keeping prepared.
+    recurs: bool,
+}
+
+impl<'a> Statement<'a> {
+    pub(crate) fn new(recurs: bool) -> Self {
+        Self { parts: Vec::new(), recurs }
+    }
+
+    pub(crate) fn sql(&mut self, pieces: impl IntoIterator<Item = &'a str>) -> &mut Self {
+        self.parts.extend(pieces.into_iter().map(Part::Sql));
+        self
+    }
+
+    pub(crate) fn bind(&mut self, value: impl Into<Part<'a>>) -> &mut Self {
+        self.parts.push(value.into());
+        self
+    }
+
+    /// Adds values in brackets.
+    pub(crate) fn list(&mut self, values: impl IntoIterator<Item = Part<'a>>) -> &mut Self {
+        let length = self.sql(["("]).parts.len();
+        self.parts.extend(values);
+        self.sql([if self.parts.len() == length { "NULL)" } else { ")" }])
+    }
+
+    pub(crate) fn run(self, connection: &mut Connection) -> QueryResult<()> {
+        on_either!(connection, db => self.execute(db)).map(drop)
+    }
+}
+
+/// Inserts `rows` into `table`, with a value for each of `columns`.
+pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
+    connection: &mut Connection,
+    table: &str,
+    columns: &[&str],
+    rows: &'a [T],
+    values: impl Fn(&'a T) -> V,
+) -> QueryResult<()> {
+    let mut cells = Vec::new();
+    for batch in rows.chunks(BATCH) {
+        cells.clear();
+        batch.iter().for_each(|row| cells.extend(values(row)));
+        let rows = || cells.chunks(columns.len());
+        // Binding a null costs as much as binding a value, and most columns are null throughout.
+        let used: Vec<_> =
+            (0..columns.len()).filter(|&at| rows().any(|row| !row[at].is_null())).collect();
+        let names: Vec<_> = used.iter().map(|&at| columns[at]).collect();
+        let start = format!("INSERT INTO {table} (\"{}\") VALUES ", names.join("\", \""));
+        let mut statement = Statement::new([1, BATCH].contains(&batch.len()));
+        statement.parts.reserve(batch.len() * (used.len() + 2));
+        for (at, row) in rows().enumerate() {
+            statement
+                .sql([if at == 0 { &start } else { "," }])
+                .list(used.iter().map(|&at| row[at]));
+        }
+        statement.run(connection)?;
+    }
+    Ok(())
+}
+
+macro_rules! for_backends {
+    ($($backend:ty),*) => {$(
+        impl QueryFragment<$backend> for Statement<'_> {
+            fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, $backend>) -> QueryResult<()> {
+                if !self.recurs {
+                    out.unsafe_to_cache_prepared();
+                }
+                let mut follows_value = false;
+                self.parts.iter().try_for_each(|part| {
+                    let is_value = !matches!(part, Part::Sql(_));
+                    if std::mem::replace(&mut follows_value, is_value) && is_value {
+                        out.push_sql(",");
+                    }
+                    match part {
+                        Part::Sql(sql) => {
+                            out.push_sql(sql);
+                            Ok(())
+                        }
+                        Part::Text(text) => out.push_bind_param::<Nullable<Text>, _>(text),
+                        Part::Flag(flag) => out.push_bind_param::<Bool, _>(flag),
+                        Part::Date(date) => out.push_bind_param::<Nullable<Date>, _>(date),
+                        Part::Number(number) => out.push_bind_param::<Nullable<Integer>, _>(number),
+                        Part::Count(count) => out.push_bind_param::<BigInt, _>(count),
+                    }
+                })
+            }
+        }
+    )*};
+}
+
+for_backends!(Sqlite, Pg);
+
+impl QueryId for Statement<'_> {
+    type QueryId = ();
+    const HAS_STATIC_QUERY_ID: bool = false;
+}
+
+impl Query for Statement<'_> {
+    type SqlType = Untyped;
+}
+
+impl<C> RunQueryDsl<C> for Statement<'_> {}
