@@ -84,7 +84,8 @@ fn code_page(bytes: &[u8], notes: &mut Vec<String>) -> Result<&'static Encoding,
     let [text, western] = [guess, WINDOWS_1252].map(|it| it.decode_without_bom_handling(&sample).0);
     let has_runs = sample.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()));
     let cell = text.split([',', ';', '\t', '\n', '\r']).find(|cell| !cell.is_ascii());
-    let shown: String = cell.unwrap_or_default().trim_matches('"').chars().take(60).collect();
+    let shown: String =
+        cell.unwrap_or_default().trim_matches(['"', ' ']).chars().take(60).collect();
     let is_western = text == western && !has_runs;
     let encoding = if is_western { WINDOWS_1252 } else { guess };
     let name = encoding.name().to_lowercase();

@@ -200,3 +200,9 @@ fn one_old_file_gives_several_kinds_through_the_mappings_in_its_folder() {
             .contains("are both there")
     );
 }
+
+#[test]
+fn a_value_that_is_one_of_our_names_does_not_make_its_row_the_header() {
+    let outline = mapped(Kind::Method, "Nr,Art,Wert\n01,password,pupil\n", "").outline().unwrap();
+    assert_eq!((outline.columns[1].0.as_str(), outline.rows), ("Art", 1));
+}
