@@ -4,11 +4,12 @@ mod text;
 
 use std::cmp::Ordering;
 
+use rayon::prelude::*;
 use serde::Serialize;
 use sitepass_domain::{AccessWindow, Day};
 use sitepass_resolver::format::Tables;
 
-use crate::holders::{Access, Holder, holders};
+use crate::holders::{Access, Holder, holders, networks_beyond};
 
 /// The times that are compared.
 #[derive(Debug, Clone, Copy)]
@@ -76,38 +77,45 @@ impl Change {
 impl Diff {
     /// Compares two snapshots, which may be the same one.
     pub fn between(old: &Tables, new: &Tables, when: When) -> Self {
-        let (mut olds, mut news) =
-            (holders(old).into_iter().peekable(), holders(new).into_iter().peekable());
-        let mut diff = Self::default();
-        loop {
+        let (olds, news) = rayon::join(|| holders(old), || holders(new));
+        let (narrowed, widened) = (networks_beyond(old, new), networks_beyond(new, old));
+        let (mut olds, mut news) = (olds.iter().peekable(), news.iter().peekable());
+        let pairs = std::iter::from_fn(|| {
             let order = match (olds.peek(), news.peek()) {
                 (Some(old), Some(new)) => old.key.cmp(&new.key),
                 (Some(_), None) => Ordering::Less,
                 (None, _) => Ordering::Greater,
             };
             let (was, is) = (olds.next_if(|_| order.is_le()), news.next_if(|_| order.is_ge()));
-            let Some((holder, tables)) =
-                is.as_ref().map(|it| (it, new)).or(was.as_ref().map(|it| (it, old)))
-            else {
-                break;
-            };
-            let (had, has) =
-                (access_of(old, was.as_ref(), when, 0), access_of(new, is.as_ref(), when, 1));
-            let both = was.as_ref().zip(is.as_ref()).filter(|_| !had.is_empty() && !has.is_empty());
-            let change = Change {
-                kind: if holder.key.0 { "agreement" } else { "customer" },
-                id: holder.key.1.to_owned(),
-                name: (!holder.key.0).then(|| tables.text(holder.owner.name).to_owned()),
-                loses: beyond(&had, &has, when),
-                gains: beyond(&has, &had, when),
-                loses_ways_in: both.map(|(was, is)| was.ways_beyond(is)).unwrap_or_default(),
-                gains_ways_in: both.map(|(was, is)| is.ways_beyond(was)).unwrap_or_default(),
-            };
-            diff.sites += usize::from(!had.is_empty());
-            diff.losing += usize::from(change.is_loss());
-            diff.gaining += usize::from(change.is_gain());
-            diff.changes.extend((change.is_loss() || change.is_gain()).then_some(change));
+            Some((was, is, is.map(|it| (it, new)).or(was.map(|it| (it, old)))?))
+        });
+        let compared = pairs.collect::<Vec<_>>().into_par_iter().with_min_len(500).map(
+            |(was, is, (holder, tables))| {
+                let (had, has) = (access_of(old, was, when, 0), access_of(new, is, when, 1));
+                let both = was.zip(is).filter(|_| !had.is_empty() && !has.is_empty());
+                let change = Change {
+                    kind: if holder.key.0 { "agreement" } else { "customer" },
+                    id: holder.key.1.to_owned(),
+                    name: (!holder.key.0).then(|| tables.text(holder.owner.name).to_owned()),
+                    loses: beyond(&had, &has, when),
+                    gains: beyond(&has, &had, when),
+                    loses_ways_in: both
+                        .map(|(was, is)| was.ways_beyond(is, &narrowed))
+                        .unwrap_or_default(),
+                    gains_ways_in: both
+                        .map(|(was, is)| is.ways_beyond(was, &widened))
+                        .unwrap_or_default(),
+                };
+                (!had.is_empty(), (change.is_loss() || change.is_gain()).then(|| Box::new(change)))
+            },
+        );
+        let mut diff = Self::default();
+        for (had_access, change) in compared.collect::<Vec<_>>() {
+            diff.sites += usize::from(had_access);
+            diff.changes.extend(change.map(|change| *change));
         }
+        diff.losing = diff.changes.iter().filter(|change| change.is_loss()).count();
+        diff.gaining = diff.changes.iter().filter(|change| change.is_gain()).count();
         diff.changes.sort_by_key(|change| !change.is_loss());
         diff
     }

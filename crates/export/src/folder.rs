@@ -17,7 +17,7 @@ use crate::history::{self, HISTORY};
 const LOCK: &str = ".lock";
 const UNFINISHED: &str = ".unfinished";
 /// A link to the flat files in use, for programs that need a fixed path.
-const CURRENT: &str = "current";
+pub(crate) const CURRENT: &str = "current";
 
 /// An export folder, locked against other exporters. When this is dropped, whatever no manifest
 /// names is cleared away.
@@ -117,8 +117,8 @@ impl Folder {
         keep: usize,
     ) -> Result<(), Error> {
         self.attempt(|unfinished| {
-            next.rank = None;
             if let Some(last) = last.filter(|last| last.public_key == next.public_key) {
+                next.rank = None;
                 let [highest, count] = last.place();
                 let is_same = Manifest { rank: last.rank, ..next.clone() } == *last;
                 if next.place() < last.place() || next.rolled_back_from.is_some() {
@@ -126,7 +126,9 @@ impl Folder {
                 }
             }
             let in_use = self.path.join(Manifest::FILE_NAME);
-            if last.is_some_and(|last| last.files != next.files) {
+            if last
+                .is_some_and(|last| last.files != next.files || last.public_key != next.public_key)
+            {
                 let newest = history::earlier(&self.path).pop();
                 // An exporter that was killed may have got this far.
                 if newest.as_ref().is_none_or(|(_, path)| history::read(path).as_ref() != last) {
@@ -144,13 +146,16 @@ impl Folder {
             let mut earlier = history::earlier(&self.path);
             earlier.truncate(earlier.len().saturating_sub(keep.saturating_sub(1)));
             earlier.iter().for_each(|(_, path)| remove(path));
-            self.link(next.files.iter().find_map(|file| Some(file.name.split_once('/')?.0)))
+            self.link(flat_folder(&next))
         })
     }
 
     #[cfg(unix)]
     fn link(&self, files: Option<&str>) -> io::Result<()> {
         match files {
+            Some(_) if self.path.join(CURRENT).symlink_metadata().is_ok_and(|it| it.is_dir()) => {
+                Err(io::Error::other("current is a folder, and must be a link; remove it"))
+            }
             Some(files) => std::os::unix::fs::symlink(files, self.path.join(UNFINISHED))
                 .and_then(|()| self.finish(CURRENT)),
             None if self.path.join(CURRENT).is_symlink() => {
@@ -188,6 +193,11 @@ impl Drop for Folder {
     fn drop(&mut self) {
         self.clear_away();
     }
+}
+
+/// The folder of a manifest's flat files, if it has any.
+pub(crate) fn flat_folder(manifest: &Manifest) -> Option<&str> {
+    manifest.files.iter().find_map(|file| Some(file.name.split_once('/')?.0))
 }
 
 /// If it fails, the next export tries again.

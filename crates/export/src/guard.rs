@@ -41,9 +41,11 @@ impl Guard {
                  more than {}% and more than {} sites",
                 self.percent, self.sites
             )
+        } else if last.public_key != next.public_key {
+            "the last export was signed with another key, so gateways would refuse this one; check SITEPASS_SIGNING_KEY".into()
         } else if last.rolled_back_from == Some(revision) {
             format!("revision {revision} was rolled back, and the registry has not changed since")
-        } else if revision < last.revision && last.public_key == next.public_key {
+        } else if revision < last.revision {
             format!(
                 "the registry is at revision {revision}, but revision {} is published, so it is \
                  another registry or was restored from a backup",
@@ -54,7 +56,8 @@ impl Guard {
         };
         let snapshots =
             [last, next].map(|manifest| manifest.snapshot().map_or("", |file| &file.sha256));
-        let digest = Sha256::digest(format!("{:?} {snapshots:?}", last.place()));
+        let digest =
+            Sha256::digest(format!("{:?} {snapshots:?} {}", last.place(), next.public_key));
         let losers = changes.into_iter().take(losing.min(NAMED)).collect();
         Some(Hold { cause, losing, losers, id: format!("export-{}", hex::encode(&digest[..12])) })
     }

@@ -9,7 +9,7 @@ use sitepass_resolver::PublicKey;
 use sitepass_resolver::format::{self, Manifest, Tables};
 
 use crate::Error;
-use crate::folder::Hashing;
+use crate::folder::{CURRENT, Hashing, flat_folder};
 
 /// The folder, within an export's, of the manifests that were in use before: `1.json` and so on.
 pub(crate) const HISTORY: &str = "history";
@@ -66,10 +66,30 @@ pub(crate) fn tables(
     format::check(&tables, folder).map(|()| tables)
 }
 
+/// The export in use or, if that is damaged, the latest before it that is not.
+pub(crate) fn last_whole(folder: &Path, warnings: &mut Vec<String>) -> Option<(Manifest, Tables)> {
+    let in_use = Some(folder.join(Manifest::FILE_NAME)).filter(|path| path.exists())?;
+    [in_use].into_iter().chain(earlier(folder).into_iter().rev().map(|it| it.1)).find_map(|path| {
+        let whole = read(&path)
+            .and_then(|manifest| tables(&manifest, folder).ok().map(|tables| (manifest, tables)));
+        warnings.extend(whole.is_none().then(|| {
+            format!("the guard passes over {}, as that export is damaged", path.display())
+        }));
+        whole
+    })
+}
+
 /// Checks the signature and every file of the export that `name` gives, and gives that export.
 pub fn verify(name: &Path, pinned: Option<&PublicKey>) -> Result<Kept, Error> {
     let kept = Kept::open(name)?;
-    kept.verify(pinned).map(|()| kept)
+    kept.verify(pinned)?;
+    let link = kept.folder.join(CURRENT);
+    match flat_folder(&kept.manifest).filter(|_| kept.is_current && cfg!(unix)) {
+        Some(files) if fs::read_link(&link).ok() != Some(files.into()) => {
+            Err(Error::Damaged(link, format!("it is not a link to {files}")))
+        }
+        _ => Ok(kept),
+    }
 }
 
 impl Kept {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sitepass_domain::{AccessWindow, Family, MethodKind, RangeSet, Run, TimeZone};
 use sitepass_resolver::format::{
-    Address, Interval, Match, NONE, OwnerRow, Tables, TermRow, Window,
+    Address, Interval, Match, NONE, OwnerRow, RangeRow, Tables, TermRow, Window,
 };
 
 pub(crate) const FAMILIES: [Family; 2] = [Family::V4, Family::V6];
@@ -52,6 +52,34 @@ pub(crate) fn holders(tables: &Tables) -> Vec<Holder<'_>> {
 
 pub(crate) fn network_name(tables: &Tables, network: u32) -> &str {
     tables.networks.get(network as usize).map_or("", |&name| tables.text(name))
+}
+
+/// The proxy networks of `one` that have addresses which they lack in `other`.
+pub(crate) fn networks_beyond<'a>(one: &'a Tables, other: &Tables) -> Vec<&'a str> {
+    fn of<'a, A: Address>(
+        one: (&'a Tables, &[RangeRow<A>]),
+        other: (&Tables, &[RangeRow<A>]),
+    ) -> Vec<&'a str> {
+        let run = |row: &RangeRow<A>| (row.first.into(), row.last.into());
+        let each = one.1.chunk_by(|a, b| { a.network } == { b.network }).filter_map(|rows| {
+            let name = network_name(one.0, rows[0].network);
+            let kept = RangeSet::of(
+                other
+                    .1
+                    .iter()
+                    .filter(|row| network_name(other.0, row.network) == name)
+                    .map(run)
+                    .collect(),
+            );
+            rows.iter().any(|row| !kept.without(run(row)).is_empty()).then_some(name)
+        });
+        each.collect()
+    }
+    [
+        of((one, &one.v4.proxies), (other, &other.v4.proxies)),
+        of((one, &one.v6.proxies), (other, &other.v6.proxies)),
+    ]
+    .concat()
 }
 
 /// Each run of addresses that gives some identities, with those in order of precedence.
@@ -102,8 +130,8 @@ impl<'a> Holder<'a> {
         access
     }
 
-    /// Its ways in that `other` lacks, in words.
-    pub(crate) fn ways_beyond(&self, other: &Self) -> Vec<String> {
+    /// Its ways in that `other` lacks, in words. There, the `narrowed` proxy networks lack addresses.
+    pub(crate) fn ways_beyond(&self, other: &Self, narrowed: &[&str]) -> Vec<String> {
         let mut ways = Vec::new();
         for ((family, own), others) in
             FAMILIES.into_iter().zip(&self.addresses).zip(&other.addresses)
@@ -121,13 +149,13 @@ impl<'a> Holder<'a> {
             }));
         }
         let is_kept = |[kind, value, network]: [&str; 3]| {
-            other
-                .methods
-                .iter()
-                .any(|it| it[..2] == [kind, value] && ["", network].contains(&it[2]))
+            let is_as_wide = |theirs: &str| {
+                theirs.is_empty() || (theirs == network && !narrowed.contains(&network))
+            };
+            other.methods.iter().any(|it| it[..2] == [kind, value] && is_as_wide(it[2]))
         };
-        let beyond =
-            self.methods.iter().filter(|way| self.methods != other.methods && !is_kept(**way));
+        let may_differ = self.methods != other.methods || !narrowed.is_empty();
+        let beyond = self.methods.iter().filter(|way| may_differ && !is_kept(**way));
         ways.extend(beyond.map(|[kind, value, network]| match *network {
             "" => format!("{kind} {value}"),
             network => format!("{kind} {value} through {network}"),

@@ -53,15 +53,10 @@ pub fn export(
 ) -> Result<Summary, Error> {
     // Locking before reading keeps an earlier state from being published over a later one.
     let (path, folder, mut warnings) = (folder, Folder::lock(folder)?, Vec::new());
-    let mut pass_over = |why: sitepass_resolver::Error| match why {
-        sitepass_resolver::Error::NewerFormat { .. } => Err(why),
-        sitepass_resolver::Error::NoExport { .. } => Ok(()),
-        _ => {
-            warnings.push(format!("the guard cannot compare this with the last export: {why}"));
-            Ok(())
-        }
+    let last = match Manifest::read(path, None) {
+        Err(why @ sitepass_resolver::Error::NewerFormat { .. }) => return Err(why.into()),
+        last => last.ok(),
     };
-    let last = Manifest::read(path, None).map(Some).or_else(|why| pass_over(why).map(|()| None))?;
     let (revision, estate) =
         registry.read(|reading| Ok::<_, Error>((reading.revision()?, reading.estate()?)))?;
     if revision == 0 && last.as_ref().is_some_and(|last| last.revision > 0) {
@@ -71,7 +66,11 @@ pub fn export(
         (estate.products.len(), estate.lines.len(), estate.methods.len());
     let (estate, now) = (estate.in_service(), DateTime::<Utc>::from(options.now));
     let tables = compile(&estate)?;
-    let snapshot = folder.add_snapshot(&tables)?;
+    let (snapshot, old) = rayon::join(
+        || folder.add_snapshot(&tables),
+        || options.guard.and_then(|_| history::last_whole(path, &mut warnings)),
+    );
+    let snapshot = snapshot?;
     let (size, day) = (snapshot.size, options.day.unwrap_or(TimeZone::default().day_at(now)));
     let mut next = Manifest {
         format_version: VERSION,
@@ -82,30 +81,23 @@ pub fn export(
         files: vec![snapshot],
         public_key: key.public_key().to_string(),
     };
-    if let Some((last, guard)) = last.as_ref().zip(options.guard) {
-        let diff = if last.snapshot().ok() == next.files.first() {
-            None
-        } else {
-            let old = history::tables(last, path)
-                .map(Some)
-                .or_else(|why| pass_over(why).map(|()| None))?;
-            Some(
-                old.map(|old| Diff::between(&old, &tables, When::From(now.timestamp())))
-                    .unwrap_or_default(),
-            )
-        };
-        if let Some(hold) = diff.and_then(|diff| guard.hold(last, &next, diff))
+    if let Some(guard) = options.guard
+        && let Some(last) = last.as_ref().or(old.as_ref().map(|old| &old.0))
+        && (last.snapshot().ok() != next.files.first() || last.public_key != next.public_key)
+    {
+        let diff =
+            old.as_ref().map(|old| Diff::between(&old.1, &tables, When::From(now.timestamp())));
+        if let Some(hold) = guard.hold(last, &next, diff.unwrap_or_default())
             && registry.read(|reading| reading.get::<Acknowledgement>(&hold.id))?.is_none()
         {
             return Err(Error::Held(Box::new(hold)));
         }
     }
-    if last.as_ref().is_some_and(|last| last.public_key != next.public_key) {
-        warnings.push("the last export was signed with another key, and gateways that use it will refuse this one".into());
-    }
     next.files
         .extend(folder.add_files(|out| flat::write(&estate, &tables, day, &options.with, out))?);
     folder.publish(last.as_ref(), next, key, options.keep)?;
+    // Freeing a large estate takes as long as writing it out did.
+    std::thread::spawn(move || drop(estate));
     Ok(Summary { revision: revision.unsigned_abs(), products, lines, methods, size, warnings })
 }
 
@@ -114,22 +106,29 @@ pub fn export(
 /// Without a `number` it is the latest with a lower revision than the one in use.
 pub fn rollback(key: &SigningKey, folder: &Path, number: Option<u64>) -> Result<u64, Error> {
     Manifest::read(folder, None)?;
-    let (path, folder) = (folder, Folder::lock(folder)?);
-    // Signing another's manifest would vouch for whatever they had put in the folder.
-    let last = Manifest::read(path, Some(&key.public_key()))?;
-    let kept = history(path)?.into_iter().rev().filter(|kept| !kept.is_current);
-    let is_earlier = |kept: &history::Kept| {
-        kept.manifest.revision < last.revision
-            && kept.manifest.snapshot().ok() != last.snapshot().ok()
+    let (path, folder, ours) = (folder, Folder::lock(folder)?, key.public_key());
+    let last = Manifest::read(path, None)?;
+    let (kept, is_ours) = (
+        history(path)?.into_iter().rev().filter(|kept| !kept.is_current),
+        last.signed_by(&ours).is_ok(),
+    );
+    let is_earlier = |kept: &history::Kept| match is_ours {
+        true => {
+            kept.manifest.revision < last.revision
+                && kept.manifest.snapshot().ok() != last.snapshot().ok()
+        }
+        false => kept.manifest.public_key != last.public_key,
     };
-    let wanted =
-        number.map_or("earlier export".into(), |number| format!("earlier export {number}"));
+    let wanted = number
+        .map_or("earlier export with this key".into(), |number| format!("earlier export {number}"));
     let mut kept =
         kept.filter(|kept| number.map_or(is_earlier(kept), |number| kept.number == number));
     let kept = kept.next().ok_or(Error::NotKept(path.to_owned(), wanted))?;
-    kept.verify(Some(&key.public_key()))?;
+    // Signing another's manifest would vouch for whatever they had put in the folder.
+    kept.verify(Some(&ours))?;
     let withdrawn = last.rolled_back_from.unwrap_or(last.revision);
-    let rolled_back_from = Some(withdrawn).filter(|withdrawn| *withdrawn != kept.manifest.revision);
+    let rolled_back_from =
+        Some(withdrawn).filter(|withdrawn| is_ours && *withdrawn != kept.manifest.revision);
     let revision = kept.manifest.revision;
     folder.publish(Some(&last), Manifest { rolled_back_from, ..kept.manifest }, key, usize::MAX)?;
     Ok(revision)

@@ -109,9 +109,14 @@ fn a_resolver_keeps_its_snapshot_when_the_next_is_signed_by_another_key() {
         Resolver::new(Snapshot::open_pinned(folder.path(), &key().public_key()).unwrap());
     assert!(!resolver.refresh().unwrap());
     rename_school(&registry, "Renamed");
-    export(&registry, &SigningKey::from_seed(&[2; 32]), folder.path()).unwrap();
+    let (other, forced) =
+        (SigningKey::from_seed(&[2; 32]), sitepass_export::Options { guard: None, ..options() });
+    assert!(matches!(export(&registry, &other, folder.path()), Err(Error::Held(_))));
+    sitepass_export::export(&registry, &other, folder.path(), &forced).unwrap();
     assert!(matches!(resolver.refresh(), Err(sitepass_resolver::Error::WrongKey { .. })));
     assert_eq!(resolver.current().revision(), 1);
+    assert_eq!(rollback(&key(), folder.path(), None).unwrap(), 1);
+    resolver.refresh().unwrap();
 }
 
 #[test]
@@ -220,6 +225,9 @@ fn a_change_to_any_file_is_found_and_the_next_export_mends_it() {
         verify(folder.path(), Some(&pinned)).unwrap();
     }
     assert!(verify(folder.path(), Some(&SigningKey::from_seed(&[2; 32]).public_key())).is_err());
+    fs::remove_file(folder.path().join("current")).unwrap();
+    assert!(verify(folder.path(), None).unwrap_err().to_string().contains("not a link"));
+    publish();
     export(&registry, &key(), folder.path()).unwrap();
     assert!(!folder.path().join("current").exists());
 }

@@ -183,7 +183,7 @@ impl Columns {
     ) -> Vec<(usize, Values)> {
         let (mut rows, mut run_on, mut rangeless) =
             (Vec::with_capacity(sheet.rows().len()), Vec::new(), Vec::new());
-        let is_foreign = plan.is_foreign();
+        let (is_foreign, mut unnamed) = (plan.is_foreign(), Vec::new());
         for row in sheet.rows() {
             let read = self.values(plan, row, |_| true).and_then(|mut values| {
                 let holds_ranges = plan.kind != Kind::Method
@@ -199,6 +199,8 @@ impl Columns {
                             "column {} has text but no name; put quotes round any cell that holds the separator",
                             at + 1
                         ));
+                    } else if self.names.get(at).is_some_and(String::is_empty) && at > 0 {
+                        unnamed.push(row.number);
                     }
                 }
                 let is_rangeless = is_foreign && ranges.is_some_and(|(name, _)| values.get(name).is_empty());
@@ -211,9 +213,17 @@ impl Columns {
             }
         }
         run_on.dedup();
+        unnamed.dedup();
+        findings.warn_of_rows(&unnamed, "a column that has no name has text, which is not read");
         findings.warn_of_rows(&run_on, "ranges run on into the next columns, and are all read");
         findings.warn_of_rows(&rangeless, "there is no range, so nothing is read");
         rows
+    }
+
+    /// Whether `row` is an exclusion, whatever else is wrong with it.
+    pub(crate) fn is_exclusion(&self, plan: &Plan, row: Row<'_>) -> bool {
+        self.values(plan, row, |field| field.name == "kind")
+            .is_ok_and(|it| it.get("kind") == MethodKind::IpExclude.as_str())
     }
 
     /// The key of the record that `row` is about, unless that is what is wrong with it.
@@ -242,9 +252,8 @@ impl Columns {
                 }
                 Origin::Column(at) if row.damage(*at) == Some(Damage::Rounded) && is_id(field) => {
                     return Err(format!(
-                        "{}: a spreadsheet has rounded it to {}; export it again, with the column as text",
-                        field.name,
-                        quoted(row.get(*at))
+                        "{}: a spreadsheet has rounded it to a number with E+; export it again, with the column as text",
+                        field.name
                     ));
                 }
                 Origin::Column(at) => cell(*at)?.into(),
@@ -290,5 +299,7 @@ impl Columns {
 }
 
 fn is_id(field: &Field) -> bool {
-    field.is_key || field.name == "phone" || matches!(field.holds, FieldType::Reference(_))
+    field.is_key
+        || field.name == "phone"
+        || matches!(field.holds, FieldType::Reference(_) | FieldType::Secret)
 }

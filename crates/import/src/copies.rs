@@ -41,7 +41,7 @@ pub(crate) fn give_to_sites(entries: &mut [Entry], findings: &mut Findings) {
             let (value, site, lacking) =
                 (quoted(values.get("value")), quoted(site), lacking.join(", "));
             let why = format!(
-                "customer {site} lacks {value} on agreement {lacking}; it will serve all of its agreements"
+                "customer {site} lacks {value} on agreement {lacking}; it will apply to all of its agreements"
             );
             findings.warn(Some(*row), why);
         }

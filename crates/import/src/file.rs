@@ -1,13 +1,14 @@
 //! One file, read into entries that are ready to store.
 
 use rayon::prelude::*;
-use sitepass_domain::{Field, Key, Kind, MethodKind, Record, Values, with_record_type};
+use sitepass_domain::{Field, Key, Kind, Record, Values, with_record_type};
 use sitepass_sheets::Sheet;
 
 use crate::columns::Columns;
 use crate::folding::{Entry, fold};
 use crate::mapping::Plan;
 use crate::report::Findings;
+use crate::spelling::Respelt;
 use crate::{Source, copies, spelling};
 
 #[derive(Debug)]
@@ -23,6 +24,7 @@ pub(crate) struct File {
     pub(crate) refused: Vec<Key>,
     /// The refused rows that were exclusions.
     pub(crate) lost_exclusions: Vec<usize>,
+    pub(crate) respelt: Respelt,
     pub(crate) findings: Findings,
 }
 
@@ -36,15 +38,15 @@ impl File {
             (sheet, columns)
         });
         let table = table.filter(|_| findings.errors.is_empty());
-        let mut rows = Vec::new();
+        let (mut rows, mut respelt) = Default::default();
         if let Some((sheet, columns)) = &table {
             rows = columns.read(&plan, sheet, &mut findings);
-            spelling::settle(&mut rows, &plan, sheet.separator, &mut findings);
+            respelt = spelling::settle(&mut rows, &plan, sheet.separator, &mut findings);
         }
         let table = table.filter(|_| findings.errors.iter().all(|(row, _)| row.is_some()));
         let (entries, refused, lost_exclusions) = Default::default();
         let mut file =
-            Self { name, stem, plan, table, entries, refused, lost_exclusions, findings };
+            Self { name, stem, plan, table, entries, refused, lost_exclusions, respelt, findings };
         if file.table.is_some() {
             file.interpret(rows);
         }
@@ -55,30 +57,24 @@ impl File {
         let (Plan { kind, multi_octet, .. }, findings) = (&self.plan, &mut self.findings);
         let count = rows.len();
         let shares = rows.into_par_iter().fold(
-            <(Vec<_>, Findings, Vec<_>)>::default,
-            |mut share, (row, values)| {
-                let (entries, findings, lost_exclusions) = &mut share;
-                let is_exclusion = values.get("kind") == MethodKind::IpExclude.as_str();
+            <(Vec<_>, Findings)>::default,
+            |(mut entries, mut findings), (row, values)| {
                 match with_record_type!(*kind, R => R::interpret(values, *multi_octet)) {
                     Ok(meant) => {
                         meant.warnings.into_iter().for_each(|why| findings.warn(Some(row), why));
                         entries
                             .extend(meant.values.into_iter().map(|values| Entry::new(row, values)));
                     }
-                    Err(why) => {
-                        findings.error(Some(row), why.to_string());
-                        lost_exclusions.extend(is_exclusion.then_some(row));
-                    }
+                    Err(why) => findings.error(Some(row), why.to_string()),
                 }
-                share
+                (entries, findings)
             },
         );
         let mut entries = Vec::with_capacity(count);
-        for (some, found, lost_exclusions) in shares.collect::<Vec<_>>() {
+        for (some, found) in shares.collect::<Vec<_>>() {
             entries.extend(some);
             findings.errors.extend(found.errors);
             findings.warnings.extend(found.warnings);
-            self.lost_exclusions.extend(lost_exclusions);
         }
         copies::give_to_sites(&mut entries, findings);
         // A foreign file often names a record on many rows, as a list of schools does their
@@ -88,15 +84,13 @@ impl File {
             && (is_foreign || self.table.iter().any(|(_, columns)| columns.mentions("agreement")));
         let may_differ = |field: &Field| has_copies || (field.is_descriptive && is_foreign);
         (self.entries, self.refused) = fold(entries, &may_differ, findings);
-        self.refused.extend(self.keys_of_bad_rows());
-    }
-
-    /// As far as they can be told, so that rows which name those records are not blamed as well.
-    fn keys_of_bad_rows(&self) -> Vec<Key> {
-        let Some((sheet, columns)) = &self.table else { return Vec::new() };
         let mut bad: Vec<_> = self.findings.errors.iter().filter_map(|(row, _)| *row).collect();
         bad.sort_unstable();
-        let rows = sheet.rows().filter(|row| bad.binary_search(&row.number).is_ok());
-        rows.filter_map(|row| columns.key(&self.plan, row)).collect()
+        let Some((sheet, columns)) = &self.table else { return };
+        for row in sheet.rows().filter(|row| bad.binary_search(&row.number).is_ok()) {
+            self.refused.extend(columns.key(&self.plan, row));
+            self.lost_exclusions
+                .extend(columns.is_exclusion(&self.plan, row).then_some(row.number));
+        }
     }
 }

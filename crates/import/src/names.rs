@@ -22,7 +22,16 @@ const OTHERS: [(&str, Option<Kind>, &[&str]); 23] = [
     (
         "end",
         None,
-        &["end date", "ends", "expiry", "expiry date", "expires", "expiration date", "valid until"],
+        &[
+            "end date",
+            "ends",
+            "expiry",
+            "expiry date",
+            "expires",
+            "expiration date",
+            "valid until",
+            "valid to",
+        ],
     ),
     ("terminated_on", None, &["termination date"]),
     ("price", None, &["amount"]),
@@ -43,7 +52,7 @@ const OTHERS: [(&str, Option<Kind>, &[&str]); 23] = [
 
 /// The fields that grant too much if their column is passed over, with words that suggest each.
 const LIMITING: [(&str, &[&str]); 6] = [
-    ("end", &["end", "ends", "expiry", "expires", "expiration", "until"]),
+    ("end", &["end", "ends", "expiry", "expires", "expiration", "exp", "until"]),
     ("term", &["term"]),
     ("terminated_on", &["terminated", "termination"]),
     ("proxy_network", &["proxy"]),
@@ -73,7 +82,16 @@ pub(crate) fn resembles(name: &str, ours: &str, is_foreign: bool) -> bool {
         name.len() < 40 && strsim::damerau_levenshtein(&plain(ours), &plain(name)) <= allowed;
     match LIMITING.iter().find(|(field, _)| *field == ours) {
         Some((_, signs)) => {
-            let mut words = name.split(|c: char| !c.is_alphanumeric());
+            let starts_word = |(before, c): (char, char)| {
+                [(before.is_lowercase() && c.is_uppercase()).then_some(' '), Some(c)]
+            };
+            let spaced: String = std::iter::once(' ')
+                .chain(name.chars())
+                .zip(name.chars())
+                .flat_map(starts_word)
+                .flatten()
+                .collect();
+            let mut words = spaced.split(|c: char| !c.is_alphanumeric());
             is_misspelt || words.any(|word| signs.contains(&word.to_lowercase().as_str()))
         }
         None => is_misspelt && !is_foreign,

@@ -7,6 +7,7 @@ use sitepass_sheets::{Cell, Format, Writer};
 
 use crate::Report;
 use crate::file::File;
+use crate::mapping::Origin;
 use crate::spelling::DecimalMark;
 
 /// The first column, which an import passes over.
@@ -20,7 +21,7 @@ pub(crate) fn write(
     format: Format,
     mut out: impl Write,
 ) -> io::Result<()> {
-    let Some((sheet, _)) = &file.table else { return Ok(()) };
+    let Some((sheet, found)) = &file.table else { return Ok(()) };
     let mut causes: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for problem in report.errors.iter().chain(&report.dependants).filter(|it| it.file == file.name)
     {
@@ -40,15 +41,29 @@ pub(crate) fn write(
         out.write_all(MARK.as_bytes())?;
     }
     let mut writer = Writer::new(format, out, &header)?;
-    let secret = file.table.iter().find_map(|(_, columns)| columns.unguarded_secret());
+    let secret = found.unguarded_secret();
     let mark = if file.plan.decimal == Some(DecimalMark::Comma) { "," } else { "." };
     for (row, causes) in rows {
-        let cell = |&at: &usize| match row.get(at) {
+        let respelt = |at| {
+            found.origins.iter().find_map(|(field, origin)| {
+                file.respelt
+                    .get(&(row.number, field.name))
+                    .filter(|_| matches!(origin, Origin::Column(own) if *own == at))
+            })
+        };
+        let cell = |&at: &usize| match respelt(at).map_or(row.get(at), String::as_str) {
             _ if secret == Some(at) => row.exact(at).to_owned(),
             number if row.is_number(at) => number.replace('.', mark),
             text => text.to_owned(),
         };
-        let problem = format!("row {}: {}", row.number, causes.join("; "));
+        let short =
+            "; it stopped short, so fill in its last cells, as blank ones clear their fields";
+        let problem = format!(
+            "row {}: {}{}",
+            row.number,
+            causes.join("; "),
+            if row.width < sheet.header.len() { short } else { "" }
+        );
         let cells: Vec<_> = [problem].into_iter().chain(columns.iter().map(cell)).collect();
         let is_damaged = |place: usize| place > 0 && row.damage(columns[place - 1]).is_some();
         writer.row(cells.iter().enumerate().map(|(place, text)| match text {

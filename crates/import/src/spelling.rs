@@ -64,16 +64,19 @@ pub(crate) fn word<'a>(field: &Field, text: &'a str) -> &'a str {
     found.unwrap_or(text)
 }
 
+/// By row and field, the cells whose reading other rows may have settled, spelt so as to need none.
+pub(crate) type Respelt = std::collections::HashMap<(usize, &'static str), String>;
+
 /// Rewrites the dates and amounts of a whole file, as one cell can settle how the others are read.
 pub(crate) fn settle(
     rows: &mut Vec<(usize, Values)>,
     plan: &Plan,
     separator: Option<u8>,
     findings: &mut Findings,
-) {
-    let known = findings.errors.len();
-    dates::settle(rows, plan, findings);
-    amounts::settle(rows, plan, separator, findings);
+) -> Respelt {
+    let (known, mut respelt) = (findings.errors.len(), Respelt::new());
+    dates::settle(rows, plan, findings, &mut respelt);
+    amounts::settle(rows, plan, separator, findings, &mut respelt);
     let mut refused: Vec<_> = findings.errors[known..].iter().filter_map(|(row, _)| *row).collect();
     refused.sort_unstable();
     rows.retain(|(number, _)| refused.binary_search(number).is_err());
@@ -90,6 +93,7 @@ pub(crate) fn settle(
             );
         }
     }
+    respelt
 }
 
 /// `text` with full-width letters, digits and marks as plain ones.

@@ -123,7 +123,15 @@ impl Sheet {
             };
             filled > 1 && row.cells().all(is_name) && row.cells().count() == filled
         };
-        self.grid.retain(|row| row.number > number && !is_again(row));
+        // Database clients underline the header, and end with a count.
+        let is_ruling = |row: Row<'_>| {
+            (row.number == number + 1
+                && row.cells().all(|(_, cell)| {
+                    cell.trim().len() > 1 && cell.trim().bytes().all(|it| it == b'-')
+                }))
+                || (row.get(0).starts_with('(') && row.get(0).ends_with(" rows affected)"))
+        };
+        self.grid.retain(|row| row.number > number && !is_again(row) && !is_ruling(row));
         self.header = names;
         Ok(())
     }

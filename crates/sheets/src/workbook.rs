@@ -1,7 +1,7 @@
 //! A sheet of an xlsx, xls, xlsb or ods file, as rows.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -39,6 +39,7 @@ pub(crate) fn read(
 ) -> Result<Grid, String> {
     if is_archive(bytes) {
         check_unpacked_size(bytes)?;
+        notes.extend(has_unknown_merges(bytes).then(|| "it has cells that are merged over several rows, which count only for the first; save it as xlsx to have them count for each".into()));
     }
     // The readers of the binary formats index by what a file says, so a damaged one can panic.
     catch_unwind(AssertUnwindSafe(|| choose(bytes, chosen, is_known, notes)))
@@ -55,6 +56,15 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
         room = room.checked_sub(size).ok_or("it unpacks to more than 1 GiB; save it as CSV")?;
     }
     Ok(())
+}
+
+/// The reader of ods tells nothing of merged cells.
+fn has_unknown_merges(bytes: &[u8]) -> bool {
+    let mut text = String::new();
+    if let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) {
+        let _ = archive.by_name("content.xml").map(|mut part| part.read_to_string(&mut text));
+    }
+    text.split("number-rows-spanned=\"").skip(1).any(|rest| !rest.starts_with("1\""))
 }
 
 fn choose(
@@ -125,17 +135,42 @@ fn grid(book: &mut Book<'_>, name: &str) -> Result<Grid, String> {
     if let Sheets::Xlsx(book) = book {
         let mut reader = book.worksheet_cells_reader(name).map_err(unreadable)?;
         let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
-        let zeros: Vec<_> =
-            formats.map(|format| format.map_or(0, |f| digits_shown(&f.format_code))).collect();
+        let formats: Vec<_> =
+            formats.map(|format| format.map(|it| it.format_code.clone())).collect();
+        let mut valueless = HashSet::new();
         while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
-            let digits = zeros.get(style).copied().unwrap_or(0);
-            cells.put(cell.get_position(), text_of(cell.get_value().clone().into(), digits))?;
+            let (place, data) = (cell.get_position(), Data::from(cell.get_value().clone()));
+            if data == Data::Empty && valueless.len() < CELL_LIMIT {
+                valueless.insert(place);
+            }
+            let (text, nature) = text_of(data);
+            let format =
+                formats.get(style).and_then(Option::as_deref).filter(|_| nature == Nature::Number);
+            cells.put(
+                place,
+                (format.and_then(|format| padded(&text, format)).unwrap_or(text), nature),
+            )?;
+        }
+        drop(reader);
+        // A program that writes a formula need not work it out.
+        let mut reader = book.worksheet_cells_reader(name).map_err(unreadable)?;
+        while !valueless.is_empty()
+            && let Some(cell) = reader.next_formula().map_err(unreadable)?
+        {
+            if !cell.get_value().is_empty() && valueless.contains(&cell.get_position()) {
+                let (row, column) = cell.get_position();
+                return Err(format!(
+                    "the formula in row {}, column {} has no value; open the file in a spreadsheet and save it",
+                    row + 1,
+                    column + 1
+                ));
+            }
         }
     } else {
         let range = book.worksheet_range(name).map_err(unreadable)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, data) in range.used_cells() {
-            cells.put((top + row as u32, left + column as u32), text_of(data.clone(), 0))?;
+            cells.put((top + row as u32, left + column as u32), text_of(data.clone()))?;
         }
     }
     let merged = match book {
@@ -160,21 +195,33 @@ fn grid(book: &mut Book<'_>, name: &str) -> Result<Grid, String> {
     Ok(grid)
 }
 
-/// The width of a format such as `0000000`, by which a number is shown with leading zeros.
-fn digits_shown(format: &str) -> usize {
-    if format.bytes().all(|byte| byte == b'0') { format.len().min(100) } else { 0 }
+/// A whole number as a format such as `0000000`, `000\-0000` or `"C"0000` shows it.
+fn padded(number: &str, format: &str) -> Option<String> {
+    let format = format.split(';').next()?.replace(['\\', '"'], "");
+    let width = format.matches('0').count();
+    let is_of_ids = format.chars().all(|c| c == '0' || c.is_ascii_uppercase() || "-/ ".contains(c))
+        && format.ends_with('0');
+    if !is_of_ids
+        || !(number.len()..100).contains(&width)
+        || !number.bytes().all(|it| it.is_ascii_digit())
+    {
+        return None;
+    }
+    let digits = format!("{number:0>width$}");
+    let mut digits = digits.chars();
+    format.chars().map(|c| if c == '0' { digits.next() } else { Some(c) }).collect()
 }
 
-fn text_of(data: Data, digits: usize) -> (String, Nature) {
+fn text_of(data: Data) -> (String, Nature) {
     match data {
-        Data::Int(number) => (format!("{number:0digits$}"), Nature::Number),
+        Data::Int(number) => (number.to_string(), Nature::Number),
         // A spreadsheet keeps 15 digits, so any more of a whole number are lost.
         Data::Float(number) if number.abs() >= 1e15 => {
             (format!("{number:E}").replace('E', "E+"), Nature::Number)
         }
         Data::Float(number) => {
-            let shown = format!("{number:.14e}").parse().unwrap_or(number);
-            (format!("{shown:0digits$}"), Nature::Number)
+            let shown: f64 = format!("{number:.14e}").parse().unwrap_or(number);
+            (shown.to_string(), Nature::Number)
         }
         Data::DateTime(date) if date.is_datetime() => {
             let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();

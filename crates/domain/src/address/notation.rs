@@ -12,11 +12,33 @@ use crate::{Caution, Invalid, IpRange, quoted};
 const TEXT_LIMIT: usize = 1_000_000;
 /// The most ranges that one text may give.
 const RANGE_LIMIT: usize = 50_000;
-const DASHES: [char; 7] = ['-', '‐', '‑', '‒', '–', '—', '−'];
-const WORDS_FOR_TO: [&str; 6] = ["to", "through", "thru", "bis", "à", "tot"];
+const DASHES: [char; 10] = ['-', '‐', '‑', '‒', '–', '—', '−', '~', '〜', '至'];
+const WORDS_FOR_TO: [&str; 16] = [
+    "to", "through", "thru", "till", "til", "until", "bis", "à", "tot", "t/m", "hasta", "até",
+    "do", "до", "..", "->",
+];
 /// A label with one of these words takes addresses away, so reading on would grant too much.
-const WORDS_FOR_EXCEPT: [&str; 8] =
-    ["except", "excluding", "exclude", "excl", "not", "minus", "without", "sauf"];
+const WORDS_FOR_EXCEPT: [&str; 17] = [
+    "except",
+    "excluding",
+    "exclude",
+    "excl",
+    "not",
+    "but",
+    "minus",
+    "without",
+    "sauf",
+    "ohne",
+    "ausser",
+    "außer",
+    "excepto",
+    "tranne",
+    "behalve",
+    "utom",
+    "exceto",
+];
+/// After one of these, two addresses are the ends of a range and not a list.
+const WORDS_FOR_BETWEEN: [&str; 6] = ["between", "from", "start", "first", "entre", "zwischen"];
 
 choice! {
     /// How to read `198.51.5-20.2-15`, which has ranges in two octets.
@@ -61,9 +83,23 @@ pub fn read_ranges(text: &str, multi_octet: Option<MultiOctet>) -> Result<Vec<Re
     if text.len() > TEXT_LIMIT {
         return Err(Invalid::not(text, "a list of addresses", "it is longer than 1,000,000 bytes"));
     }
-    let mut readings = Vec::new();
-    for item in text.split(['\n', '\r', ';', '|']).map(str::trim).filter(|item| !item.is_empty()) {
-        read_item(item, multi_octet, &mut readings)?;
+    let (mut readings, mut start) = (Vec::new(), 0);
+    for (end, mark) in text.match_indices(['\n', '\r', ';', '|']).chain([(text.len(), "")]) {
+        let item = text[start..end].trim();
+        // A narrow cell breaks a range after its dash.
+        if mark.starts_with(['\n', '\r']) && item.ends_with(DASHES) && item.len() < 100 {
+            continue;
+        }
+        if !item.is_empty() {
+            read_item(item, multi_octet, &mut readings)?;
+        }
+        start = end + mark.len();
+    }
+    let is_mask = |it: &&Reading| matches!(it.range.first(), IpAddr::V4(first) if it.range.width() == 0 && matches!(first.octets()[0], 0 | 255));
+    if let Some(mask) = readings.iter().skip(1).find(is_mask) {
+        let why =
+            "it looks like a mask; write the block as 192.0.2.0/24 or 192.0.2.0/255.255.255.0";
+        return Err(Invalid::not(&mask.typed, "an address", why));
     }
     if readings.is_empty() {
         return Err(Invalid::not(text, "an address", "it is blank"));
@@ -81,6 +117,8 @@ fn read_item(
     let mut words = Vec::new();
     let mut rest = item;
     let mut follows_range = false;
+    // What stands after the last range, and the dots of that range.
+    let mut since: Option<(&str, usize)> = None;
     loop {
         let between = |c: char| c.is_whitespace() || ",()[]&".contains(c);
         rest = rest.trim_start_matches(between);
@@ -92,6 +130,13 @@ fn read_item(
             let after = after.strip_prefix(['.', ':']).unwrap_or(after);
             if !after.is_empty() && !after.starts_with(between) {
                 return Err(Invalid::not(item, "an address", "it runs on into other text"));
+            }
+            let dots = compact.matches('.').count();
+            if let Some((tail, dots_before)) = since.replace((after, dots)) {
+                let is_cut_short =
+                    compact.ends_with(['*', 'x', 'X']) && dots == 1 && dots_before >= 3;
+                check_gap(&tail[..tail.len() - rest.len()], &words, is_cut_short)
+                    .map_err(|why| Invalid::not(item, "a list of addresses", why))?;
             }
             let (ranges, host_bits) = interpret(&compact, multi_octet)
                 .map_err(|why| Invalid::not(typed, "an address", why))?;
@@ -109,6 +154,17 @@ fn read_item(
             let (word, after) = rest.split_at(rest.find(between).unwrap_or(rest.len()));
             check_label_word(word, after, follows_range)
                 .map_err(|why| Invalid::not(item, "an address", why))?;
+            let is_joined = since.is_some()
+                && words.last().is_some_and(|last: &&str| {
+                    last.len() <= 3 && last.chars().all(char::is_lowercase)
+                });
+            if is_joined && word.parse::<u8>().is_ok() {
+                return Err(Invalid::not(
+                    item,
+                    "an address",
+                    format!("{word} may be the end of a range; write that after a dash"),
+                ));
+            }
             words.push(word);
             (rest, follows_range) = (after, false);
         }
@@ -128,6 +184,28 @@ fn read_item(
         }
     }
     Ok(())
+}
+
+/// Refuses two ranges that what stands between them, or before them, may join into something else.
+/// No list of words for "to" and "except" is complete, so only a plain list is let through.
+fn check_gap(gap: &str, words: &[&str], is_cut_short: bool) -> Result<(), &'static str> {
+    let mut outside = gap.split(['(', '[']).enumerate().map(|(at, part)| match at {
+        0 => part,
+        _ => part.split_once([')', ']']).map_or(part, |(_, after)| after),
+    });
+    let has_words = outside.any(|part| !["", "and", "und", "et"].contains(&part.trim()));
+    let is_between = |word: &&str| {
+        WORDS_FOR_BETWEEN.contains(&word.trim_end_matches(':').to_lowercase().as_str())
+    };
+    if is_cut_short {
+        Err("its second range may be cut short; write all four octets")
+    } else if (has_words && !gap.contains([',', '&'])) || words.iter().any(is_between) {
+        Err(
+            "it may be one range or several; put a dash between a range's ends, and ; between ranges",
+        )
+    } else {
+        Ok(())
+    }
 }
 
 /// Refuses a word that looks like part of an address rather than a name for one.
@@ -155,7 +233,15 @@ fn after_to(text: &str) -> Option<&str> {
         WORDS_FOR_TO.contains(&word.to_lowercase().as_str()).then_some(after)
     };
     let after_dashes = trimmed.strip_prefix(DASHES).map(|after| after.trim_start_matches(DASHES));
-    after_dashes.or_else(after_word).map(str::trim_start)
+    after_word().or(after_dashes).map(str::trim_start)
+}
+
+/// The text from a network mask on, if one follows after a space or a word for it.
+fn before_mask(text: &str) -> Option<&str> {
+    let (words, _) = text[..text.floor_char_boundary(30)].split_once("255.")?;
+    let word = words.to_lowercase().replace([' ', ':'], "");
+    (!words.is_empty() && ["", "mask", "netmask", "subnetmask"].contains(&&*word))
+        .then(|| &text[words.len()..])
 }
 
 fn after_mark(text: &str, mark: char) -> Option<&str> {
@@ -179,7 +265,11 @@ fn scan_v4(text: &str) -> Option<(String, &str)> {
         // After a whole address, a dot and a space end a sentence.
         let ends_sentence = dots >= 3 && rest.starts_with(". ");
         let dot = after_mark(rest, '.').filter(|_| !ends_sentence).map(|after| ('.', after));
-        let slash = || after_mark(rest, '/').map(|after| ('/', after));
+        let slash = || {
+            after_mark(rest, '/')
+                .or(before_mask(rest).filter(|_| dots == 3))
+                .map(|after| ('/', after))
+        };
         let dash = || after_to(rest.strip_prefix('.').unwrap_or(rest)).map(|after| ('-', after));
         let next = [dot, slash(), dash()].into_iter().flatten();
         let Some((mark, (part, after))) =

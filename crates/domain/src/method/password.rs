@@ -45,7 +45,7 @@ pub fn new_password(rng: &mut dyn CryptoRng) -> String {
 /// How the hashes that can be checked start.
 const BCRYPT: [&str; 3] = ["$2a$", "$2b$", "$2y$"];
 /// How other systems' hashes start. Taking one for a password would lock its users out.
-const OTHER_HASHES: [&str; 18] = [
+const OTHER_HASHES: [&str; 20] = [
     "$argon2",
     "$2x$",
     "$1$",
@@ -64,6 +64,8 @@ const OTHER_HASHES: [&str; 18] = [
     "{SHA",
     "{SSHA",
     "{MD5}",
+    "AQAAAA",
+    "bcrypt_sha256$",
 ];
 
 /// An Argon2id hash in PHC form, or an Argon2 or bcrypt hash that another system made. Neither it
@@ -97,12 +99,19 @@ impl PasswordHash {
         stored: Option<Self>,
         rng: &mut dyn CryptoRng,
     ) -> Result<Self, Invalid> {
+        let text = entered.trim();
+        // Spring and Django put a name of their own before the hash.
+        let wrappers = ["{bcrypt}", "{argon2}", "bcrypt$", "argon2"];
+        let hash = wrappers.iter().find_map(|name| text.strip_prefix(name)).unwrap_or(text);
+        let is_mysql = hash.len() == 41
+            && hash.starts_with('*')
+            && hash[1..].bytes().all(|it| it.is_ascii_hexdigit());
+        let is_named = BCRYPT.iter().chain(&OTHER_HASHES).any(|start| hash.starts_with(start));
         // Any hash is parsed, and so perhaps refused, rather than be taken for a password.
-        let mut starts = BCRYPT.iter().chain(&OTHER_HASHES);
-        if entered.len() >= 24 && starts.any(|start| entered.trim().starts_with(start))
-            || entered.trim().starts_with("$argon2")
-        {
-            return entered.trim().parse();
+        if hash.starts_with("$argon2") || is_mysql || (is_named && hash.len() >= 24) {
+            return hash.parse();
+        } else if text.chars().all(|c| "*•●".contains(c)) {
+            return Err(Invalid::new("it is masked; give the password itself, or its hash"));
         }
         stored.filter(|hash| hash.verify(entered)).map_or_else(|| Self::new(entered, rng), Ok)
     }

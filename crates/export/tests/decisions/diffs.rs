@@ -11,7 +11,9 @@ const ESTATE: &str = "
     terms agreement_id=A, term=2026, product=atlas, start=2026-01-01, end=2026-12-31, remote=true
     recipients agreement_id=A, customer_id=s
     methods customer_id=s, kind=ip, value=192.0.2.0/24
-    methods customer_id=s, kind=password, value=pupil, secret=one";
+    methods customer_id=s, kind=password, value=pupil, secret=one
+    proxies name=filter, range=203.0.113.0/24
+    methods customer_id=s, kind=referrer, value=https://s.example/in, proxy_network=filter";
 
 fn diff(from: &str, to: &str, when: When) -> Diff {
     assert!(ESTATE.contains(from));
@@ -34,6 +36,7 @@ fn each_kind_of_change_is_told_from_the_day_that_it_bites() {
         ("</b>", "</b>, suspended=true", "loses atlas from 2026-09-16"),
         ("</b>", "</b>, retired=true", "loses atlas from 2026-09-16"),
         ("192.0.2.0/24", "192.0.2.0/25", "loses ip 192.0.2.128/25"),
+        ("113.0/24", "113.0/25", "loses referrer https://s.example/in through filter"),
         ("kind=ip,", "kind=ip_exclude,", "loses ip 192.0.2.0/24"),
         ("value=pupil", "value=other", "loses password pupil; gains password other"),
     ] {

@@ -2,7 +2,7 @@
 
 use sitepass_domain::{Currency, FieldType, Values, choice, quoted};
 
-use super::narrowed;
+use super::{Respelt, narrowed};
 use crate::mapping::Plan;
 use crate::report::Findings;
 
@@ -53,6 +53,7 @@ pub(super) fn settle(
     plan: &Plan,
     separator: Option<u8>,
     findings: &mut Findings,
+    respelt: &mut Respelt,
 ) {
     let fields = plan
         .kind
@@ -135,6 +136,10 @@ pub(super) fn settle(
             },
             (None, [point, comma]) => point.or(comma).unwrap_or_default(),
         };
+        if plan.decimal.is_none() {
+            let currency = if signs.is_empty() { "" } else { values.get("currency") };
+            respelt.insert((*number, name), format!("{value} {currency}").trim_end().to_owned());
+        }
         values.set(name, value);
     }
 }

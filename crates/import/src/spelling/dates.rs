@@ -3,7 +3,7 @@
 use chrono::{Days, NaiveDate};
 use sitepass_domain::{Day, FieldType, Values, choice, quoted, words};
 
-use super::narrowed;
+use super::{Respelt, narrowed};
 use crate::mapping::Plan;
 use crate::report::Findings;
 
@@ -51,7 +51,12 @@ enum Written {
 /// The one order that a cell allows, with its row and text.
 type Evidence = (DateOrder, usize, String);
 
-pub(super) fn settle(rows: &mut [(usize, Values)], plan: &Plan, findings: &mut Findings) {
+pub(super) fn settle(
+    rows: &mut [(usize, Values)],
+    plan: &Plan,
+    findings: &mut Findings,
+    respelt: &mut Respelt,
+) {
     let fields = plan.kind.fields().iter().filter(|field| field.holds == FieldType::Date);
     let columns = fields.map(|field| {
         let cells = rows.iter().enumerate().filter_map(|(at, (_, values))| {
@@ -91,6 +96,10 @@ pub(super) fn settle(rows: &mut [(usize, Values)], plan: &Plan, findings: &mut F
                     break;
                 }
             };
+            let is_short = plan.date_order.is_none()
+                && text.split(['/', '.']).filter(|part| part.len() == 2).count() == 3;
+            let why = why.or(is_short
+                .then(|| "the year is taken to be last; --date-order ymd overrides this".into()));
             let has_time = text.contains(':') && without_time(&narrowed(&text)).1;
             let why =
                 why.or(has_time.then(|| "times are dropped, as access goes by whole days".into()));
@@ -103,6 +112,7 @@ pub(super) fn settle(rows: &mut [(usize, Values)], plan: &Plan, findings: &mut F
                 told.push(why);
             }
             values.set(name, day.to_string());
+            respelt.insert((*number, name), day.to_string());
         }
     }
 }
@@ -157,7 +167,14 @@ fn choose(
 
 /// The text before any time of day, and whether that time is other than midnight.
 fn without_time(text: &str) -> (&str, bool) {
-    let Some(colon) = text.find(':') else { return (text, false) };
+    // Oracle writes a time as 12.00.00.000000 AM.
+    let dotted = || {
+        Some(text.find(' ').filter(|&at| text[..at].contains('-'))? + 1)
+            .map(|at| at + text[at..].find('.').unwrap_or(0))
+    };
+    let Some(colon) = text.find(':').or_else(|| dotted().filter(|_| text.ends_with('M'))) else {
+        return (text, false);
+    };
     let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let clock = text[before.len()..].split(['+', '-', 'Z']).next().unwrap_or_default();
     let clock = if clock.ends_with("AM") { clock.trim_start_matches("12") } else { clock };

@@ -88,7 +88,7 @@ fn methods_that_are_repeated_on_each_agreement_are_stored_once() {
     assert_eq!(
         lines(&report.warnings)[1..],
         [
-            r#"methods.csv row 4: customer "01" lacks "198.51.100.1" on agreement "B"; it will serve all of its agreements"#
+            r#"methods.csv row 4: customer "01" lacks "198.51.100.1" on agreement "B"; it will apply to all of its agreements"#
         ]
     );
     let errors = lines(&load(&registry, Kind::Method, text.replace("Two,", "Two,other")).errors);
@@ -128,19 +128,20 @@ fn passwords_come_in_clear_or_as_hashes_that_can_be_checked() {
             .map(|(at, secret)| format!("01,password,u{at},\"{secret}\"\n"));
         format!("customer_id,kind,value,secret\n{}", rows.collect::<String>())
     };
-    let good = file(&["open sesame", BCRYPT, &BCRYPT.replace("$2b$", "$2y$"), ARGON2I]);
+    let good = file(&["open sesame", BCRYPT, &BCRYPT.replace("$2b$", "{bcrypt}$2y$"), ARGON2I]);
     assert_eq!(load(&registry, Kind::Method, &*good).counts[0].1.created, 4);
     assert!(
         all(&registry).iter().all(|method| fits(method, "open sesame") && !fits(method, "open"))
     );
     assert_eq!(load(&registry, Kind::Method, good).counts[0].1.unchanged, 4);
     let bad = file(&[
+        "********",
         &BCRYPT[..50],
         &BCRYPT.replace("$04$", "$31$"),
         "$6$salt$0123456789abcdefghijklmnop",
     ]);
     let errors = lines(&load(&registry, Kind::Method, bad).errors);
-    assert!(errors.len() == 3 && errors.iter().all(|error| !error.contains('$')), "{errors:?}");
+    assert!(errors.len() == 4 && errors.iter().all(|error| !error.contains('$')), "{errors:?}");
 }
 
 #[test]
@@ -205,4 +206,32 @@ fn one_old_file_gives_several_kinds_through_the_mappings_in_its_folder() {
 fn a_value_that_is_one_of_our_names_does_not_make_its_row_the_header() {
     let outline = mapped(Kind::Method, "Nr,Art,Wert\n01,password,pupil\n", "").outline().unwrap();
     assert_eq!((outline.columns[1].0.as_str(), outline.rows), ("Art", 1));
+}
+
+#[test]
+fn text_in_a_column_without_a_name_is_never_dropped_in_silence() {
+    let text = "Nr,IP,Notes,\n01,192.0.2.1,main,192.0.2.2\n";
+    let report = convert(
+        &registry(),
+        Kind::Method,
+        text,
+        "map = { customer_id = 'Nr', value = 'IP' }\nset.kind = 'ip'",
+    );
+    assert!(lines(&report.warnings).concat().contains("row 2: a column that has no name has text"));
+}
+
+#[test]
+fn rejects_keep_the_reading_that_the_other_rows_settled() {
+    let registry = registry();
+    load(&registry, Kind::Agreement, "id,payer_id\nA,01\n");
+    let text = "agreement_id\tterm\tproduct\tstart\tprice\tcurrency\nA\t1\tatlas\t12.31.2025\t10,50\tEUR\nA\t2\tatlsa\t03.04.2026\t1,200\tEUR\n";
+    let import =
+        Import::read(vec![mapped(Kind::TermLine, text, "")], &registry, &mut rng(), &|_| ())
+            .unwrap();
+    let (report, mut bytes) = (
+        import.run(&registry, Options::default(), &author(), &mut rng(), &|_| ()).unwrap(),
+        Vec::new(),
+    );
+    import.write_rejects(&report, 0, Format::Csv, &mut bytes).unwrap();
+    assert!(bytes.ends_with(b",atlsa,2026-03-04,1.2,EUR\n"));
 }

@@ -110,6 +110,7 @@ fn titles_repeated_headers_and_totals() {
     same(format!("Terms; all\nProduct,Atlas\n\n{CLEAN}"), "", "row 4 is taken as the header");
     same(format!("x,y\n{CLEAN}"), "header_row = 2", "");
     same(format!("{CLEAN}{CLEAN}"), "", "");
+    same(CLEAN.replacen('\n', "\n---,--,----\n", 1) + "\n(2 rows affected)\n", "", "");
     same(format!("{CLEAN}Total,,,,,40700.50,,,1200,\n"), "", "row 4 is taken as a row of totals");
 }
 
@@ -125,7 +126,7 @@ fn headers_in_other_spellings() {
         "",
     );
     same(with(&[("start,end", "Start date,Expiry date")]), "", r#""Expiry date" is read as end"#);
-    refused(with(&[(",end,", ",Licence end,")]), "", "--map end=");
+    refused(with(&[(",end,", ",LicenceEndDt,")]), "", "--map end=");
     same(with(&[(",end,", ",Licence end,")]), "map.end = 'licence END'", "");
     refused(with(&[(",end,", ",Expires,"), ("seats", "End date")]), "", "could each be end");
 }
@@ -135,7 +136,7 @@ fn dates_that_speak_for_themselves() {
     for spelling in [
         ["2026/01/03", "2026/12/31", "2027/2/1"],
         ["20260103", "20261231", "20270201"],
-        ["3 Jan 2026", "31-Dec-26", "1st February 2027"],
+        ["3 Jan 2026", "31-DEC-26 12.00.00.000000 AM", "1st February 2027"],
         ["\"Saturday, January 3, 2026\"", "Dec 31 2026", "Feb. 1 2027"],
         ["3 janv. 2026", "31. Dezember 2026", "1 de febrero de 2027"],
         ["2026年1月3日", "２０２６-１２-３１", "2027년 2월 1일"],
@@ -160,6 +161,9 @@ fn dates_in_an_order_that_must_be_settled() {
     );
     same(unsettled, "date_order = 'dmy'", "");
     same(dated(["26-01-03", "26-12-31", "27-02-01"]), "date_order = 'ymd'", "");
+    assert!(
+        read(dated(["26/04/01", "27/03/31", "2027-02-01"]), "").1.warnings[0].cause.contains("ymd")
+    );
     refused(dated(["13/01/2026", "03/12/2026", "01/13/2027"]), "", "other rows disagree");
     refused(dated(["03/01/2026", "12/31/2026", "01/02/2027"]), "date_order = 'dmy'", "row 2: end");
     refused(dated(["31/02/2026", "", "2027-02-01"]), "", "is not a date");
@@ -218,7 +222,7 @@ fn terms_sheet(name: &str) -> Worksheet {
         .write_row(0, 0, CLEAN.lines().next().unwrap().split(','))
         .unwrap();
     sheet.merge_range(1, 0, 2, 0, "", &Format::new()).unwrap();
-    sheet.write_with_format(1, 0, 7, &styled("000")).unwrap();
+    sheet.write_with_format(1, 0, 7, &styled("000;;")).unwrap();
     for (row, column, day) in [(1, 3, "2026-01-03"), (1, 4, "2026-12-31"), (2, 3, "2027-02-01")] {
         let day = ExcelDateTime::parse_from_str(day).unwrap();
         sheet.write_with_format(row, column, &day, &styled("mm/dd/yy")).unwrap();
@@ -249,6 +253,11 @@ fn workbooks() {
     let two = workbook([terms_sheet("2026"), terms_sheet("Copy")]);
     refused(&*two, "", "choose one with --sheet");
     same(two, "sheet = 'copy'", "");
+    refused(
+        include_bytes!("unworked_formula.xlsx"),
+        "",
+        "the formula in row 3, column 5 has no value",
+    );
     same(include_bytes!("terms.xls"), "", "row 3 is taken as the header");
     same(include_bytes!("terms.ods"), "", "row 3 is taken as the header");
 }
