@@ -41,10 +41,12 @@ impl Sitepass {
         Self::with(BUILT.get_or_init(|| build("dev")))
     }
 
-    /// With release binaries, for large inputs.
+    /// With optimised binaries, for large inputs. A benchmark gets those of a release.
     pub fn optimised() -> Self {
         static BUILT: OnceLock<Binaries> = OnceLock::new();
-        Self::with(BUILT.get_or_init(|| build("release")))
+        Self::with(
+            BUILT.get_or_init(|| build(if cfg!(debug_assertions) { "quick" } else { "release" })),
+        )
     }
 
     fn with(binaries: &'static Binaries) -> Self {

@@ -76,6 +76,13 @@ impl Server {
         self.process.output()
     }
 
+    /// What follows `label` on a line that it prints.
+    pub fn printed(&self, label: &str) -> String {
+        eventually(label, || {
+            Some(self.output().split_once(label)?.1.split_once('\n')?.0.trim().to_owned())
+        })
+    }
+
     /// A client that keeps its connections, and takes any status as it comes.
     pub fn agent() -> Agent {
         Agent::config_builder()

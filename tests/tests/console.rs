@@ -7,13 +7,6 @@ use std::process::Command;
 use serde_json::Value;
 use sitepass_tests::{Server, Sitepass, browse, eventually, provided};
 
-/// What follows `label` in a server's output.
-fn printed(server: &Server, label: &str) -> String {
-    eventually(label, || {
-        Some(server.output().split_once(label)?.1.split_once('\n')?.0.trim().to_owned())
-    })
-}
-
 /// The demo, with an administrator's token that has `scopes`.
 fn demo(sitepass: &Sitepass, scopes: &str) -> (Server, String) {
     let demo = sitepass.serve("sitepass-admin demo --data-dir demo");
@@ -27,7 +20,7 @@ fn demo(sitepass: &Sitepass, scopes: &str) -> (Server, String) {
 fn a_first_start_gives_a_link_and_publishes_each_change() {
     let sitepass = Sitepass::fresh();
     let console = sitepass.serve("sitepass-admin serve");
-    let link = format!("/invitation/{}", printed(&console, "/invitation/"));
+    let link = format!("/invitation/{}", console.printed("/invitation/"));
     assert!(console.get(&link, &[]).body.contains("You will sign in as admin."));
     assert_eq!(
         ["/", "/healthz", "/readyz", "/metrics"].map(|path| console.get(path, &[]).status),
@@ -93,7 +86,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
     let status = browse("console.js")
         .arg(&demo.url)
         .args(paths)
-        .env("SITEPASS_PASSWORD", printed(&demo, "password:"))
+        .env("SITEPASS_PASSWORD", demo.printed("password:"))
         .status();
     assert!(status.unwrap().success(), "{}", demo.output());
 }

@@ -8,6 +8,8 @@ use anyhow::{Result, ensure};
 use crate::shell::{command, output, root};
 
 const SCHEMATHESIS: &str = "schemathesis==4.32.5";
+const HARVESTERS: &[&str] = &["celus-nigiri==4.2.2", "celus-nibbler==12.4.1", "jsonschema==4.26.0"];
+const RUFF: &str = "ruff==0.17.8";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 
 /// The variable that names the folder of reference data, and its value.
@@ -36,13 +38,33 @@ pub(crate) fn node_packages() -> Result<()> {
     output(&mut command("npm ci --silent --no-audit --no-fund --ignore-scripts")).map(drop)
 }
 
-/// The variable that names the `schemathesis` program, and its value. It is installed once.
+/// The variable that names the `schemathesis` program, and its value.
 pub(crate) fn schemathesis() -> Result<(&'static str, PathBuf)> {
-    let folder = root().join("target/inputs").join(SCHEMATHESIS.replace("==", "-"));
-    let program = folder.join("bin/schemathesis");
-    if !program.exists() {
+    Ok(("SITEPASS_SCHEMATHESIS", python_programs(&[SCHEMATHESIS])?.join("schemathesis")))
+}
+
+/// The variable that names a Python with the COUNTER harvesters, and its value.
+pub(crate) fn harvesters() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_HARVESTERS", python_programs(HARVESTERS)?.join("python")))
+}
+
+/// The linter for Python.
+pub(crate) fn ruff() -> Result<PathBuf> {
+    Ok(python_programs(&[RUFF])?.join("ruff"))
+}
+
+/// The programs of an environment that has `packages`. It is installed once.
+fn python_programs(packages: &[&str]) -> Result<PathBuf> {
+    let folder = root().join("target/inputs").join(packages.join("+").replace("==", "-"));
+    let (programs, mark) = (folder.join("bin"), folder.join("installed"));
+    if !mark.exists() {
         output(command("python3 -m venv").arg(&folder))?;
-        output(Command::new(folder.join("bin/pip")).args(["install", "--quiet", SCHEMATHESIS]))?;
+        output(
+            Command::new(programs.join("pip"))
+                .args(["install", "--quiet", "--no-compile"])
+                .args(packages),
+        )?;
+        std::fs::write(mark, "")?;
     }
-    Ok(("SITEPASS_SCHEMATHESIS", program))
+    Ok(programs)
 }

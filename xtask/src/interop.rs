@@ -17,6 +17,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("console", console),
     ("gateway", gateway),
     ("export", export),
+    ("counter", counter),
 ];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
@@ -55,6 +56,11 @@ fn gateway() -> Result<()> {
 
 fn export() -> Result<()> {
     run_ignored(&mut ignored("maps", ""))
+}
+
+fn counter() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(ignored("counter", "").envs([inputs::reference_data()?, inputs::harvesters()?]))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

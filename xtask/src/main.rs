@@ -13,7 +13,7 @@ use shell::{cargo, command, run};
 
 const USAGE: &str = "usage: cargo xtask TASK
   ci               all that CI checks: tests, lint, and every interop suite
-  lint             rustfmt, clippy, rustdoc, ESLint, tsc and the layer check
+  lint             rustfmt, clippy, rustdoc, ESLint, tsc, Ruff and the layer check
   layers           check that each crate uses only the layers below it
   interop [SUITE]  tests that need outside programs or data
   bench [NAME]     benchmarks against peers";
@@ -43,5 +43,10 @@ fn lint() -> Result<()> {
     run(cargo("doc --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     inputs::node_packages()?;
     run(&mut command("npm run --silent lint"))?;
+    for check in ["check", "format --check"] {
+        run(std::process::Command::new(inputs::ruff()?)
+            .args(check.split(' '))
+            .args(["--no-cache", "tests/harvest"]))?;
+    }
     layers::check()
 }

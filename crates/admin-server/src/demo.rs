@@ -1,8 +1,9 @@
-//! `demo`: makes up an estate, exports it, and serves the console and sample products behind the gateway.
+//! `demo`: makes up an estate, exports it, and serves the console, the portal and sample products.
 
 mod estate;
 mod pretence;
 mod site;
+mod usage;
 
 use std::fs;
 use std::io::{self, Write};
@@ -12,15 +13,20 @@ use std::time::SystemTime;
 use actix_web::web::{Data, ServiceConfig};
 use anyhow::ensure;
 use sitepass_console::accounts;
-use sitepass_domain::{StaffRole, UserName};
+use sitepass_domain::{PasswordHash, PortalUser, StaffRole, UserName};
 use sitepass_gateway::{Follower, Gateway, Setup, Source};
 use sitepass_installation::{Installation, Place};
+use sitepass_portal::Portal;
 use sitepass_web::Proxies;
 
 use crate::serve::Server;
 
 /// A file that marks a data folder as the demo's own.
 const MARK: &str = "demo";
+
+/// Portal ids, each with its customer.
+const LIBRARIANS: [(&str, &str); 3] =
+    [("consortium", "C1000"), ("district", "D1100"), ("harbour", "L2200")];
 
 /// How the made-up publisher rewords the gateway's pages.
 const WORDS: &str =
@@ -36,13 +42,18 @@ pub(crate) struct Options {
 pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode> {
     let scratch = tempfile::Builder::new().prefix("sitepass-demo-").tempdir()?;
     place.data_dir.get_or_insert_with(|| scratch.path().to_owned());
-    let installation = Installation::at(place)?;
+    let mut installation = Installation::at(place)?;
+    if installation.settings.usage.publisher.is_empty() {
+        installation.settings.usage.publisher = "Sitepass demo".into();
+    }
+    installation.settings.usage.products_url.get_or_insert(format!("http://{}", options.listen));
     let server = Server::open(&installation, Proxies::default(), true)?;
     let registry = &server.registry;
     let mark = installation.folder().join(MARK);
     if registry.read(|reading| reading.revision())? == 0 {
         fs::write(&mark, "This folder holds the made-up data of `sitepass-admin demo`.\n")?;
         estate::load(registry, &crate::author("demo"))?;
+        usage::make_up(&server.usage)?;
     }
     ensure!(
         mark.exists(),
@@ -56,7 +67,17 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
         ("demo".parse()?, accounts::new_secret(rng)[..16].to_owned());
     registry.write(&author, |writing| {
         accounts::invite(writing, name.clone(), StaffRole::Administrator, author.at, rng)?;
-        accounts::set_password(writing, &name, &password, None, rng)
+        accounts::set_password(writing, &name, &password, None, rng)?;
+        let hash = PasswordHash::new(&password, rng)?;
+        for (name, customer) in LIBRARIANS {
+            writing.put(vec![PortalUser {
+                user_name: name.parse()?,
+                customer: customer.parse()?,
+                password: hash.clone(),
+                note: None,
+            }])?;
+        }
+        anyhow::Ok(())
     })?;
     let published = server.publish()?;
     let folder = installation.folder().to_owned();
@@ -73,12 +94,15 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
     };
     let gateway = Gateway::new(snapshot, setup)?;
     follower.run(&gateway);
+    Gateway::keep_recording(&gateway, None);
+    let portal = server.portal.clone();
     let (console_routes, pages) = (server.routes(), Data::new(site::Pages::new()?));
     server.keep_publishing(Some(published));
 
     let routes = move |config: &mut ServiceConfig| {
         Gateway::routes(&gateway, config);
         site::routes(&pages, config);
+        Portal::routes(&portal, config);
         console_routes(config);
     };
     sitepass_web::serve(&options.listen, None, routes, |address| {
@@ -87,6 +111,8 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
             "Staff console:    http://{address}/\n  \
                user name: {name}\n  \
                password:  {password}\n\
+             Librarian portal: http://{address}/portal\n  \
+               as consortium, district or harbour, with the same password\n\
              Sample products:  http://{address}/demo\n\n\
              Ask the gateway yourself:\n  \
              curl -i -H 'X-Forwarded-For: 192.0.2.20' 'http://{address}/auth?product=atlas'\n\n\

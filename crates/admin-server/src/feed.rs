@@ -1,4 +1,5 @@
-//! `/export/`: the latest export, for gateways on other machines. It needs no registry.
+//! `/export/`: gateways on other machines fetch the latest export, which needs no registry, and
+//! deliver their usage.
 
 use std::fs;
 use std::path::PathBuf;
@@ -8,23 +9,57 @@ use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
 use sha2::{Digest, Sha256};
 use sitepass_resolver::format::Manifest;
+use sitepass_stats::spool;
+
+use crate::usage::Usage;
 
 pub(crate) struct Feed {
     pub(crate) folder: PathBuf,
     pub(crate) token: String,
+    pub(crate) usage: Usage,
 }
 
 pub(crate) fn routes(feed: &Data<Feed>, config: &mut ServiceConfig) {
-    config.app_data(feed.clone()).route("/export/{name}", web::get().to(serve));
+    config
+        .app_data(feed.clone())
+        .service(web::resource("/export/usage").post(receive))
+        .route("/export/{name}", web::get().to(serve));
+}
+
+/// The answer to a request that lacks the token.
+fn refusal(feed: &Feed, request: &HttpRequest) -> Option<HttpResponse> {
+    let given = request.headers().get(AUTHORIZATION).map_or(&[][..], |value| value.as_bytes());
+    // Hashes are compared, so that the time taken tells nothing of the token.
+    (Sha256::digest(given) != Sha256::digest(format!("Bearer {}", feed.token))).then(|| {
+        HttpResponse::Unauthorized()
+            .insert_header((WWW_AUTHENTICATE, "Bearer"))
+            .body("send the snapshot_token that `sitepass-admin gateway-settings` prints\n")
+    })
+}
+
+async fn receive(feed: Data<Feed>, request: HttpRequest, body: web::Payload) -> HttpResponse {
+    if let Some(refusal) = refusal(&feed, &request) {
+        return refusal;
+    }
+    let Ok(Ok(lines)) = body.to_bytes_limited(spool::FILE_LIMIT).await else {
+        return HttpResponse::PayloadTooLarge().body("send at most 64 MiB, whole\n");
+    };
+    let stored =
+        web::block(move || feed.usage.receive(&lines[..]).map_err(anyhow::Error::from)).await;
+    match stored.unwrap_or_else(|why| Err(why.into())) {
+        Ok(summary) => HttpResponse::Ok()
+            .insert_header(("x-sitepass-stored", "true"))
+            .body(format!("{summary}\n")),
+        Err(why) => {
+            tracing::error!("cannot store a gateway's usage: {why:#}");
+            HttpResponse::ServiceUnavailable().body("it could not be stored; send it again later\n")
+        }
+    }
 }
 
 async fn serve(feed: Data<Feed>, request: HttpRequest, name: web::Path<String>) -> HttpResponse {
-    let given = request.headers().get(AUTHORIZATION).map_or(&[][..], |value| value.as_bytes());
-    // Hashes are compared, so that the time taken tells nothing of the token.
-    if Sha256::digest(given) != Sha256::digest(format!("Bearer {}", feed.token)) {
-        return HttpResponse::Unauthorized()
-            .insert_header((WWW_AUTHENTICATE, "Bearer"))
-            .body("send the snapshot_token that `sitepass-admin gateway-settings` prints\n");
+    if let Some(refusal) = refusal(&feed, &request) {
+        return refusal;
     }
     let read = move || {
         let is_published = *name == Manifest::FILE_NAME

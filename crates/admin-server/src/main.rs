@@ -3,8 +3,10 @@
 mod demo;
 mod feed;
 mod import;
+mod report;
 mod serve;
 mod staff;
+mod usage;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -32,9 +34,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run the console and sample products on a made-up estate
+    /// Run the console, the portal and sample products on a made-up estate
     Demo(demo::Options),
-    /// Run the staff console and API
+    /// Run the staff console and API, and the portal for librarians
     Serve(serve::Options),
     /// Print the lines of sitepass.toml with which a gateway follows this server
     GatewaySettings,
@@ -43,6 +45,12 @@ enum Command {
     Staff(staff::Command),
     /// Load CSV files or workbooks into the registry, in one transaction
     Import(Box<import::Options>),
+    /// Read usage from files, load the list of robots, and look at events
+    #[command(subcommand)]
+    Usage(usage::Command),
+    /// Write a report
+    #[command(subcommand)]
+    Report(report::Command),
     /// Write the registry as the files that import reads
     Dump {
         /// Where to write a file for each kind
@@ -61,6 +69,8 @@ fn main() -> ExitCode {
         Command::GatewaySettings => serve::print_gateway_settings(place),
         Command::Staff(command) => staff::run(command, place),
         Command::Import(options) => import::run(*options, place),
+        Command::Usage(command) => usage::run(command, place),
+        Command::Report(command) => report::run(command, place),
         Command::Dump { folder, format } => {
             dump(&folder, if format == "xlsx" { Format::Xlsx } else { Format::Csv }, place)
         }

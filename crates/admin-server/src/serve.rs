@@ -1,4 +1,4 @@
-//! `serve`: runs the console, and publishes an export after each change.
+//! `serve`: runs the console and the portal, publishes an export after each change, and counts usage.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -8,20 +8,26 @@ use std::thread;
 use std::time::{Duration, SystemTime};
 
 use actix_web::web::{Data, ServiceConfig};
+use anyhow::Context;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::StaffRole;
 use sitepass_export::{Error, Guard, SigningKey, export, report};
 use sitepass_installation::{ExportSettings, Installation, Place, with_causes};
 use sitepass_persistence::Registry;
+use sitepass_portal::Portal;
 use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
 
 use crate::feed::{self, Feed};
+use crate::usage::Usage;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The address and port to listen on
+    /// The address and port for staff and gateways
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
     listen: String,
+    /// The address and port for the librarians' portal and the COUNTER API; without it, they are off
+    #[arg(long, value_name = "ADDR")]
+    public_listen: Option<String>,
     /// A web server in front whose forwarded address is believed; repeat it for more
     #[arg(long, value_name = "CIDR")]
     trusted_proxy: Vec<TrustedProxy>,
@@ -34,6 +40,9 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     let proxies = Proxies { trusted: options.trusted_proxy, header: options.forwarded_header };
     let server = Server::open(&Installation::at(place)?, proxies, false)?;
     let (registry, routes) = (server.registry.clone(), server.routes());
+    if let Some(address) = options.public_listen {
+        serve_public(address, server.portal.clone())?;
+    }
     server.keep_publishing(None);
     sitepass_web::serve(&options.listen, None, routes,
         |address| {
@@ -47,6 +56,24 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
             Ok(())
         },
     ).map(|()| ExitCode::SUCCESS)
+}
+
+/// Starts the public listener, which has nothing of the console, and waits until it listens.
+fn serve_public(address: String, portal: Data<Portal>) -> anyhow::Result<()> {
+    let routes = move |config: &mut ServiceConfig| {
+        Portal::routes(&portal, config);
+        config.service(actix_web::web::redirect("/", "/portal"));
+    };
+    let (tell, told) = mpsc::channel();
+    let server = thread::spawn(move || {
+        sitepass_web::serve(&address, None, routes, |address| {
+            tell.send(address).map_err(io::Error::other)
+        })
+    });
+    match told.recv() {
+        Ok(address) => Ok(writeln!(io::stdout(), "Librarians' portal: http://{address}/portal")?),
+        Err(_) => server.join().unwrap_or(Ok(())).context("--public-listen"),
+    }
 }
 
 /// The path of a link that makes the first administrator, if one is needed.
@@ -70,11 +97,14 @@ pub(crate) fn print_gateway_settings(place: Place) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// A console, and the folder that it publishes in.
+/// A console, a portal, and the folder that it publishes in.
 pub(crate) struct Server {
     pub(crate) registry: Registry,
     console: Data<Console>,
+    pub(crate) portal: Data<Portal>,
     feed: Data<Feed>,
+    pub(crate) usage: Usage,
+    spool: PathBuf,
     pub(crate) folder: PathBuf,
     key: SigningKey,
     settings: ExportSettings,
@@ -86,7 +116,18 @@ impl Server {
         proxies: Proxies,
         is_demo: bool,
     ) -> anyhow::Result<Self> {
-        let registry = Registry::open(&installation.database_url()?)?;
+        let usage = Usage::open(installation)?;
+        // A wrong time zone is told now, and not when the first events come.
+        usage.intake()?;
+        let registry = usage.registry.clone();
+        let portal = Portal::new(sitepass_portal::Setup {
+            registry: registry.clone(),
+            key: installation.console_key(&mut rand::rng())?,
+            proxies: proxies.clone(),
+            settings: usage.settings.clone(),
+            clock: Box::new(SystemTime::now),
+            rng: || Box::new(rand::rng()),
+        })?;
         let console = Console::new(Setup {
             registry: registry.clone(),
             key: installation.console_key(&mut rand::rng())?,
@@ -99,9 +140,21 @@ impl Server {
         let folder = installation.folder().join("export");
         let feed = Data::new(Feed {
             folder: folder.clone(),
+            usage: usage.clone(),
             token: installation.snapshot_token(&mut rand::rng())?,
         });
-        Ok(Self { registry, console, feed, folder, key, settings: installation.settings.export })
+        let spool = installation.folder().join(sitepass_stats::spool::FOLDER);
+        Ok(Self {
+            registry,
+            console,
+            portal,
+            usage,
+            spool,
+            feed,
+            folder,
+            key,
+            settings: installation.settings.export,
+        })
     }
 
     /// Exports the registry, or asks staff to confirm that, and gives the revision that was weighed.
@@ -140,7 +193,9 @@ impl Server {
 
     /// Publishes each new revision, whoever made it, and then finds its conflicts. Each has a
     /// thread of its own, as a suspension must not wait for the conflicts of the change before.
+    /// A third counts usage.
     pub(crate) fn keep_publishing(self, mut published: Option<i64>) {
+        self.usage.clone().keep_counting(self.spool.clone());
         let console = self.console.clone();
         let (done, publications) = mpsc::channel();
         thread::spawn(move || {

@@ -63,7 +63,7 @@ fn try_answer(console: &Console, incoming: &Incoming, path: &str) -> Result<Repl
         route.params.iter().chain(if is_change { &CONSENT[..] } else { &[] }).collect();
     let mut input = from_query(&incoming.query, &params)?;
     if [Method::POST, Method::PATCH].contains(method) {
-        input.0.extend(from_json(incoming.body()?, &params)?.0);
+        input.0.extend(from_json(crate::http::body_of(incoming)?, &params)?.0);
     }
     let (preview, confirm) =
         (input.0.remove("preview"), input.0.remove("confirm").unwrap_or_default());

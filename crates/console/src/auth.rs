@@ -5,16 +5,14 @@ pub(crate) mod sign_in;
 pub(crate) mod two_step;
 
 use std::net::IpAddr;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use actix_web::http::StatusCode;
 use chrono::TimeDelta;
-use hmac::{Hmac, KeyInit, Mac};
-use sha2::{Digest, Sha256};
-use sitepass_domain::{PasswordHash, Scope, StaffMember};
+use sitepass_domain::{Scope, StaffMember};
 use sitepass_persistence::{Author, Credential, Error};
-use sitepass_web::Throttle;
+pub(crate) use sitepass_web::hash_of;
+use sitepass_web::{Guesses, Throttle};
 
 use crate::Console;
 use crate::http::Problem;
@@ -85,26 +83,17 @@ impl Caller {
 }
 
 pub(crate) struct Limits {
-    /// Wrong passwords for one name from one address; for one name; and from one address.
-    guesses: [Throttle; 3],
+    guesses: Guesses,
     requests: Throttle,
-    /// One hash at a time, so that sign-ins cannot take all the memory or cores.
-    hashing: Mutex<()>,
 }
 
 impl Limits {
     pub(crate) fn new() -> Self {
         Self {
-            guesses: [5, 25, 50].map(|most| Throttle::new(most, Duration::from_mins(15))),
+            guesses: Guesses::default(),
             requests: Throttle::new(30_000, Duration::from_mins(1)),
-            hashing: Mutex::new(()),
         }
     }
-}
-
-/// What a secret is stored as. It is random, so needs no slow hash.
-pub(crate) fn hash_of(secret: &str) -> String {
-    hex::encode(Sha256::digest(secret))
 }
 
 impl Console {
@@ -142,32 +131,20 @@ impl Console {
         address: Option<IpAddr>,
         check: impl FnOnce() -> Option<T>,
     ) -> Result<Option<T>, Problem> {
-        // One connection can use any address of an IPv6 /64.
-        let network = address.map(|address| match address {
-            IpAddr::V4(v4) => u128::from(v4.to_bits()),
-            IpAddr::V6(v6) => v6.to_bits() >> 64 << 64,
-        });
-        let counted =
-            || self.limits.guesses.iter().zip([(name, network), (name, None), ("", network)]);
-        counted()
-            .try_for_each(|(limit, key)| limit.admit(key, self.now().into()))
-            .map_err(Problem::too_many)?;
-        Ok(check().inspect(|_| counted().for_each(|(limit, key)| limit.forgive(key))))
+        self.limits
+            .guesses
+            .attempt(name, address, self.now().into(), check)
+            .map_err(Problem::too_many)
     }
 
     pub(crate) fn is_password(&self, member: Option<&StaffMember>, password: &str) -> bool {
-        let _turn = self.limits.hashing.lock().unwrap_or_else(PoisonError::into_inner);
-        PasswordHash::verify_if_any(member.and_then(|member| member.password.as_ref()), password)
+        self.limits
+            .guesses
+            .is_password(member.and_then(|member| member.password.as_ref()), password)
     }
 
     /// A value that only this console can derive from `text`, different for each `purpose`.
     pub(crate) fn derive(&self, purpose: &str, text: &str) -> [u8; 32] {
-        let mut key = [0; 64];
-        key[..32].copy_from_slice(&self.setup.key);
-        let mac = Hmac::<Sha256>::new(&key.into())
-            .chain_update(purpose)
-            .chain_update([0])
-            .chain_update(text);
-        mac.finalize().into_bytes().into()
+        sitepass_web::derive(&self.setup.key, purpose, text)
     }
 }

@@ -6,7 +6,7 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::web::Bytes;
 use futures_util::{FutureExt, stream};
 
-use crate::http::{Incoming, Problem};
+use crate::http::{Incoming, Problem, body_of};
 
 /// One input of a form that may have files.
 pub(crate) struct Part {
@@ -16,38 +16,36 @@ pub(crate) struct Part {
     pub(crate) bytes: Bytes,
 }
 
-impl Incoming {
-    /// What was posted, or else the query. A file counts as its text.
-    pub(crate) fn form(&self) -> Result<Vec<(String, String)>, Problem> {
-        let decode = |encoded| url::form_urlencoded::parse(encoded).into_owned().collect();
-        if self.method != Method::POST {
-            return Ok(decode(self.query.as_bytes()));
-        }
-        let Some(parts) = self.parts()? else { return Ok(decode(self.body()?)) };
-        // A file input that was left empty must not clear the box of the same name.
-        let given = parts.into_iter().filter(|part| part.file.as_deref() != Some(""));
-        Ok(given
-            .map(|part| (part.name, encoding_rs::UTF_8.decode(&part.bytes).0.into_owned()))
-            .collect())
+/// What was posted, or else the query. A file counts as its text.
+pub(crate) fn form(incoming: &Incoming) -> Result<Vec<(String, String)>, Problem> {
+    let decode = |encoded| url::form_urlencoded::parse(encoded).into_owned().collect();
+    if incoming.method != Method::POST {
+        return Ok(decode(incoming.query.as_bytes()));
     }
+    let Some(parts) = parts(incoming)? else { return Ok(decode(body_of(incoming)?)) };
+    // A file input that was left empty must not clear the box of the same name.
+    let given = parts.into_iter().filter(|part| part.file.as_deref() != Some(""));
+    Ok(given
+        .map(|part| (part.name, encoding_rs::UTF_8.decode(&part.bytes).0.into_owned()))
+        .collect())
+}
 
-    /// The parts of the body, if it is `multipart/form-data`.
-    pub(crate) fn parts(&self) -> Result<Option<Vec<Part>>, Problem> {
-        let Ok(boundary) = multer::parse_boundary(self.header("content-type")) else {
-            return Ok(None);
-        };
-        let body = Ok::<_, Infallible>(self.body()?.clone());
-        let mut form = multer::Multipart::new(stream::iter([body]), boundary);
-        let read = async {
-            let mut parts = Vec::new();
-            while let Some(field) = form.next_field().await.ok()? {
-                let (name, file) = (field.name()?.to_owned(), field.file_name().map(str::to_owned));
-                parts.push(Part { name, file, bytes: field.bytes().await.ok()? });
-            }
-            Some(parts)
-        };
-        // The whole body is at hand, so there is nothing to wait for.
-        let parts = read.now_or_never().flatten();
-        parts.map(Some).ok_or_else(|| Problem::new(StatusCode::BAD_REQUEST, "the form was cut off"))
-    }
+/// The parts of the body, if it is `multipart/form-data`.
+pub(crate) fn parts(incoming: &Incoming) -> Result<Option<Vec<Part>>, Problem> {
+    let Ok(boundary) = multer::parse_boundary(incoming.header("content-type")) else {
+        return Ok(None);
+    };
+    let body = Ok::<_, Infallible>(body_of(incoming)?.clone());
+    let mut form = multer::Multipart::new(stream::iter([body]), boundary);
+    let read = async {
+        let mut parts = Vec::new();
+        while let Some(field) = form.next_field().await.ok()? {
+            let (name, file) = (field.name()?.to_owned(), field.file_name().map(str::to_owned));
+            parts.push(Part { name, file, bytes: field.bytes().await.ok()? });
+        }
+        Some(parts)
+    };
+    // The whole body is at hand, so there is nothing to wait for.
+    let parts = read.now_or_never().flatten();
+    parts.map(Some).ok_or_else(|| Problem::new(StatusCode::BAD_REQUEST, "the form was cut off"))
 }

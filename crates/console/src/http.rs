@@ -1,16 +1,16 @@
 //! From actix to the console and back. All else is plain blocking code.
 
 use std::error::Error;
-use std::net::IpAddr;
 use std::time::Duration;
 
-use actix_web::cookie::{Cookie, SameSite};
-use actix_web::http::header::{self, HeaderMap, HeaderName};
+use actix_web::http::header::{self, HeaderName};
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::{self, Bytes, Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use sitepass_domain::FieldError;
 use sitepass_operations::{Failure, Receipt};
+
+pub(crate) use sitepass_web::{Incoming, Reply};
 
 use crate::auth::Purpose;
 use crate::route::API;
@@ -21,81 +21,11 @@ use crate::{Console, api, pages};
 const BODY_LIMIT: usize = 4 << 20;
 /// The same for a file to import.
 const UPLOAD_LIMIT: usize = 64 << 20;
-const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
-    form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
-/// A request.
-pub(crate) struct Incoming {
-    pub(crate) method: Method,
-    pub(crate) path: String,
-    pub(crate) query: String,
-    pub(crate) headers: HeaderMap,
-    /// `None` if it was too large, or cut off.
-    pub(crate) body: Option<Bytes>,
-    pub(crate) address: Option<IpAddr>,
-    /// Its scheme and host, as the browser sees them.
-    pub(crate) origin: String,
-}
-
-impl Incoming {
-    pub(crate) fn header(&self, name: &str) -> &str {
-        self.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
-    }
-
-    pub(crate) fn cookie(&self, name: &str) -> Option<String> {
-        let pairs = self
-            .headers
-            .get_all(header::COOKIE)
-            .flat_map(|line| line.as_bytes().split(|&byte| byte == b';'));
-        let mut cookies =
-            pairs.filter_map(|pair| Cookie::parse_encoded(str::from_utf8(pair).ok()?).ok());
-        cookies.find(|cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned())
-    }
-
-    pub(crate) fn body(&self) -> Result<&Bytes, Problem> {
-        self.body.as_ref().ok_or_else(|| {
-            Problem::new(
-                StatusCode::PAYLOAD_TOO_LARGE,
-                "the request is larger than 4 MiB, or for an import 64 MiB",
-            )
-        })
-    }
-}
-
-/// A response.
-pub(crate) struct Reply {
-    pub(crate) status: StatusCode,
-    headers: Vec<(HeaderName, String)>,
-    body: Vec<u8>,
-}
-
-impl Reply {
-    pub(crate) fn new(status: StatusCode, content_type: &str, body: impl Into<Vec<u8>>) -> Self {
-        Self {
-            status,
-            headers: vec![(header::CONTENT_TYPE, content_type.into())],
-            body: body.into(),
-        }
-    }
-
-    pub(crate) fn redirect(path: &str) -> Self {
-        Self::new(StatusCode::SEE_OTHER, "text/plain", "").with(header::LOCATION, path)
-    }
-
-    pub(crate) fn with(mut self, name: HeaderName, value: impl ToString) -> Self {
-        self.headers.push((name, value.to_string()));
-        self
-    }
-
-    /// Sets a cookie that lasts until the browser closes, or removes it if `value` is blank.
-    pub(crate) fn with_cookie(self, incoming: &Incoming, name: &str, value: &str) -> Self {
-        let cookie = Cookie::build(name, value).path("/").http_only(true).same_site(SameSite::Lax);
-        let mut cookie = cookie.secure(incoming.origin.starts_with("https:")).finish();
-        if value.is_empty() {
-            cookie.make_removal();
-        }
-        self.with(header::SET_COOKIE, cookie.encoded())
-    }
+/// The body of a request, unless it was too large.
+pub(crate) fn body_of(incoming: &Incoming) -> Result<&Bytes, Problem> {
+    let why = "the request is larger than 4 MiB, or for an import 64 MiB";
+    incoming.body.as_ref().ok_or_else(|| Problem::new(StatusCode::PAYLOAD_TOO_LARGE, why))
 }
 
 /// Why a request was not carried out.
@@ -172,7 +102,9 @@ impl From<Failure> for Problem {
                 status: StatusCode::SERVICE_UNAVAILABLE,
                 ..Self::internal(&failure)
             },
-            Failure::Registry(_) | Failure::Compile(_) => Self::internal(&failure),
+            Failure::Registry(_) | Failure::Compile(_) | Failure::Usage(_) => {
+                Self::internal(&failure)
+            }
         }
     }
 }
@@ -188,20 +120,7 @@ pub(crate) async fn serve(
     request: HttpRequest,
     body: Payload,
 ) -> HttpResponse {
-    let connection = request.connection_info().clone();
-    let mut incoming = Incoming {
-        method: if request.method() == Method::HEAD {
-            Method::GET
-        } else {
-            request.method().clone()
-        },
-        path: request.path().to_owned(),
-        query: request.query_string().to_owned(),
-        headers: request.headers().clone(),
-        body: None,
-        address: console.setup.proxies.client_address(&request),
-        origin: format!("{}://{}", connection.scheme(), connection.host()),
-    };
+    let mut incoming = Incoming::of(&request, &console.setup.proxies);
     let mut limit = BODY_LIMIT;
     if incoming.method == Method::POST && incoming.path == importing::PATH {
         let (worker, session) =
@@ -212,7 +131,7 @@ pub(crate) async fn serve(
             limit = UPLOAD_LIMIT;
         }
     }
-    incoming.body = body.to_bytes_limited(limit).await.ok().and_then(Result::ok);
+    incoming.receive(body, limit).await;
     let worker = console.clone();
     let reply = web::block(move || match incoming.path.strip_prefix(API) {
         Some(path) => api::answer(&worker, &incoming, path),
@@ -223,16 +142,5 @@ pub(crate) async fn serve(
     });
     console.metrics.count(reply.status);
 
-    let mut response = HttpResponse::build(reply.status);
-    if reply.headers.iter().all(|(name, _)| name != header::CACHE_CONTROL) {
-        response.insert_header((header::CACHE_CONTROL, "no-store"));
-    }
-    for header in reply.headers {
-        response.append_header(header);
-    }
-    response
-        .insert_header((header::CONTENT_SECURITY_POLICY, POLICY))
-        .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
-        .insert_header((header::REFERRER_POLICY, "same-origin"))
-        .body(reply.body)
+    reply.into_response()
 }

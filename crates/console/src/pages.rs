@@ -11,7 +11,7 @@ use sitepass_domain::Scope;
 use sitepass_operations::{Failure, Input, Prepared};
 
 use crate::Console;
-use crate::auth::{Caller, Purpose, accounts, hash_of};
+use crate::auth::{Caller, Purpose, accounts};
 use crate::http::{Incoming, Problem, Reply};
 use crate::route::{Access, Call, Work, key_in};
 use crate::routes::assets;
@@ -27,9 +27,9 @@ const NAVIGATION: [(&str, &str, &[&str]); 12] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
-    ("customers", "Customers", &["locations"]),
+    ("customers", "Customers", &["locations", "portal_users", "change_requests"]),
     ("agreements", "Agreements", &["terms", "recipients", "business_agreements", "lineage"]),
-    ("products", "Products", &["preferences"]),
+    ("products", "Products", &["preferences", "url_rules"]),
     ("methods", "Methods", &[]),
     ("proxies", "Proxy networks", &[]),
     ("contacts", "Contacts", &["contact_roles"]),
@@ -90,12 +90,10 @@ fn try_answer(
         }
     }
     let is_post = incoming.method == Method::POST;
-    let input = form::read(incoming.form()?, route, is_post)?;
-    // Hashes are compared, so that the time taken tells nothing of the token.
-    let is_ours = !cookie.is_empty()
-        && hash_of(input.get("form_token")) == hash_of(&form_token(console, &cookie));
+    let input = form::read(crate::form_data::form(incoming)?, route, is_post)?;
     if is_post
-        && (!is_ours || ["cross-site", "same-site"].contains(&incoming.header("sec-fetch-site")))
+        && (cookie.is_empty()
+            || !incoming.is_own_form(input.get("form_token"), &form_token(console, &cookie)))
     {
         let detail =
             "this form is out of date, or cookies are off; go back, reload the page and try again";

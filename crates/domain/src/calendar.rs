@@ -12,7 +12,7 @@ use crate::{Invalid, Money};
 
 /// A calendar day from the year 1900 on, written `2026-12-31`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Day(NaiveDate);
+pub struct Day(pub(crate) NaiveDate);
 
 impl Day {
     /// The day as a date.
@@ -164,9 +164,14 @@ impl TimeZone {
         self.0.name()
     }
 
+    /// What the clocks show here at the instant `at`.
+    pub fn clock_at(self, at: DateTime<Utc>) -> chrono::NaiveDateTime {
+        at.with_timezone(&self.0).naive_local()
+    }
+
     /// The day that it is here at the instant `at`.
     pub fn day_at(self, at: DateTime<Utc>) -> Day {
-        Day(at.with_timezone(&self.0).date_naive())
+        Day(self.clock_at(at).date())
     }
 }
 

@@ -1,8 +1,8 @@
 //! Customers, which may pay, receive and be parents, and the locations within them.
 
 use crate::{
-    AggregationCode, CustomerId, Field, FieldType, Key, Kind, Line, LocationName, Moment, Note,
-    Reader, Record, Reference, Values,
+    AggregationCode, CustomerId, Field, FieldType, InstitutionId, Key, Kind, Line, LocationName,
+    Moment, Note, Reader, Record, Reference, Values,
 };
 
 /// An institution. Whether it is a payer, a recipient site or a parent follows from what names it.
@@ -18,6 +18,8 @@ pub struct Customer {
     pub parent: Option<CustomerId>,
     /// The groups that it falls in for usage reports.
     pub aggregation_codes: Vec<AggregationCode>,
+    /// Its ids in public registers, for COUNTER reports.
+    pub institution_ids: Vec<InstitutionId>,
     /// Its sales region.
     pub region: Option<Line>,
     /// Who is credited with its purchases.
@@ -26,6 +28,8 @@ pub struct Customer {
     pub suspended: bool,
     /// Whether it is out of use: kept for the record, but unlisted and never recognised.
     pub retired: bool,
+    /// Whether it is only for testing, so that its use is in no report.
+    pub test_account: bool,
     /// Remote accounts and roaming browsers from this time or earlier count for nothing.
     pub remote_revoked_at: Option<Moment>,
     /// Staff's notes.
@@ -40,10 +44,12 @@ impl Record for Customer {
         Field::text("type").descriptive(),
         Field::reference("parent_id", Kind::Customer),
         Field::new("aggregation_codes", FieldType::List),
+        Field::new("institution_ids", FieldType::List),
         Field::text("region").descriptive(),
         Field::text("sales_rep"),
         Field::new("suspended", FieldType::Flag),
         Field::new("retired", FieldType::Flag),
+        Field::new("test_account", FieldType::Flag),
         Field::text("remote_revoked_at"),
         Field::note(),
     ];
@@ -58,6 +64,8 @@ impl Record for Customer {
             customer_type: fields.optional("type"),
             parent: fields.optional("parent_id"),
             aggregation_codes: fields.list("aggregation_codes"),
+            institution_ids: fields.list("institution_ids"),
+            test_account: fields.flag("test_account"),
             region: fields.optional("region"),
             sales_rep: fields.optional("sales_rep"),
             suspended: fields.flag("suspended"),
@@ -76,6 +84,8 @@ impl Record for Customer {
             .with_optional("type", self.customer_type.as_ref())
             .with_optional("parent_id", self.parent.as_ref())
             .with_list("aggregation_codes", &self.aggregation_codes)
+            .with_list("institution_ids", &self.institution_ids)
+            .with_flag("test_account", self.test_account)
             .with_optional("region", self.region.as_ref())
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("suspended", self.suspended)

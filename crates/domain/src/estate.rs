@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::{Agreement, Customer, Method, Preference, Product, ProxyRange, Recipient, TermLine};
+use crate::{
+    Agreement, Customer, Method, Preference, Product, ProxyRange, Recipient, TermLine, UrlRule,
+};
 
 /// What a snapshot is compiled from. The order of each list has no meaning.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -23,6 +25,8 @@ pub struct Estate {
     pub methods: Vec<Method>,
     /// Every preference.
     pub preferences: Vec<Preference>,
+    /// Every URL rule.
+    pub url_rules: Vec<UrlRule>,
 }
 
 impl Estate {

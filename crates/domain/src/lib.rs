@@ -10,18 +10,22 @@ mod acknowledgement;
 mod address;
 mod agreement;
 mod calendar;
+mod change_request;
 mod choice;
 mod contact;
 mod customer;
 mod estate;
 mod method;
 mod money;
+mod month;
+mod portal_user;
 mod preference;
 mod product;
 mod proxy;
 mod record;
 mod staff;
 mod text;
+mod usage;
 mod words;
 
 pub use acknowledgement::Acknowledgement;
@@ -32,6 +36,7 @@ pub use agreement::lineage::{Lineage, LineageKind};
 pub use agreement::term::{AccessWindow, Recipient, Standing, TermKind, TermLine};
 pub use agreement::{Agreement, BusinessAgreement};
 pub use calendar::{Day, Moment, Period, TimeZone};
+pub use change_request::{ChangeRequest, RequestKind, RequestState};
 pub use contact::{Contact, ContactRole, Party, Role};
 pub use customer::{Customer, Location, Site};
 pub use estate::Estate;
@@ -40,6 +45,8 @@ pub use method::password::{PasswordHash, UserName, new_password};
 pub use method::referrer::{Referrer, ReferrerMatch, ReferrerPattern};
 pub use method::{Method, MethodKind, Owner, Proof};
 pub use money::{Currency, Money};
+pub use month::Month;
+pub use portal_user::PortalUser;
 pub use preference::Preference;
 pub use product::{Product, RequestedUrl, UrlPrefix};
 pub use proxy::ProxyRange;
@@ -50,6 +57,8 @@ pub use record::{Key, Kind, Record, Reference};
 pub use staff::{Scope, StaffMember, StaffRole};
 pub use text::{
     AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Invalid,
-    Line, LocationName, Note, PreferenceKey, ProductCode, ProxyName, TermName, quoted,
+    Line, LocationName, Note, PreferenceKey, ProductCode, ProxyName, RequestId, TermName, quoted,
 };
+pub use usage::pattern::{Captures, UrlPattern};
+pub use usage::{AccessType, CountsAs, DataType, DatabaseType, InstitutionId, UrlRule};
 pub use words::words;

@@ -7,7 +7,9 @@ use std::str::FromStr;
 use percent_encoding::percent_decode_str;
 
 use crate::text::{Shape, checked};
-use crate::{Field, FieldType, Invalid, Key, Kind, Line, ProductCode, Reader, Record, Values};
+use crate::{
+    DatabaseType, Field, FieldType, Invalid, Key, Kind, Line, ProductCode, Reader, Record, Values,
+};
 
 /// An online service that is sold to sites.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +24,8 @@ pub struct Product {
     pub url_prefixes: Vec<UrlPrefix>,
     /// Who is credited with its sales.
     pub sales_rep: Option<Line>,
+    /// What COUNTER reports call it, if not `Database_Aggregated`.
+    pub database_type: Option<DatabaseType>,
     /// Whether it is withdrawn: kept for the record, but unlisted and open to nobody.
     pub retired: bool,
 }
@@ -34,6 +38,7 @@ impl Record for Product {
         Field::text("business_unit"),
         Field::new("url_prefixes", FieldType::List),
         Field::text("sales_rep"),
+        Field::new("database_type", FieldType::Choice(DatabaseType::WORDS)),
         Field::new("retired", FieldType::Flag),
     ];
 
@@ -47,6 +52,7 @@ impl Record for Product {
             business_unit: fields.optional("business_unit"),
             url_prefixes: fields.list("url_prefixes"),
             sales_rep: fields.optional("sales_rep"),
+            database_type: fields.optional("database_type"),
             retired: fields.flag("retired"),
             code: code?,
             name: name?,
@@ -60,6 +66,7 @@ impl Record for Product {
             .with_optional("business_unit", self.business_unit.as_ref())
             .with_list("url_prefixes", &self.url_prefixes)
             .with_optional("sales_rep", self.sales_rep.as_ref())
+            .with_optional("database_type", self.database_type)
             .with_flag("retired", self.retired)
     }
 }
@@ -122,7 +129,7 @@ impl fmt::Display for UrlPrefix {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct RequestedUrl {
     host: Option<String>,
-    segments: Vec<Vec<u8>>,
+    pub(crate) segments: Vec<Vec<u8>>,
 }
 
 impl RequestedUrl {

@@ -90,6 +90,12 @@ choice! {
         Lineage = "lineage",
         /// [`Acknowledgement`](crate::Acknowledgement)
         Acknowledgement = "acknowledgements",
+        /// [`UrlRule`](crate::UrlRule)
+        UrlRule = "url_rules",
+        /// [`PortalUser`](crate::PortalUser)
+        PortalUser = "portal_users",
+        /// [`ChangeRequest`](crate::ChangeRequest)
+        ChangeRequest = "change_requests",
     }
 }
 
@@ -106,7 +112,7 @@ macro_rules! with_record_type {
     ($kind:expr, $alias:ident => $body:expr) => {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
-            ContactRole Lineage Acknowledgement)
+            ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
         match $kind {$(
@@ -151,6 +157,9 @@ impl Kind {
             Self::ContactRole => "contact role",
             Self::Lineage => "lineage entry",
             Self::Acknowledgement => "acknowledgement",
+            Self::UrlRule => "URL rule",
+            Self::PortalUser => "portal user",
+            Self::ChangeRequest => "change request",
         }
     }
 }

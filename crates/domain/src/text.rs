@@ -130,6 +130,8 @@ text_types! {
     PreferenceKey: "a preference key", Id, ID_LIMIT;
     /// Names a conflict.
     ConflictId: "a conflict id", Id, ID_LIMIT;
+    /// Names a change request.
+    RequestId: "a request id", Id, ID_LIMIT;
     /// Groups sites in usage reports, such as `east` or `elementary`.
     AggregationCode: "an aggregation code", Id, ID_LIMIT;
     /// One line of free text.

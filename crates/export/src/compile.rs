@@ -4,9 +4,10 @@ mod addresses;
 mod holdings;
 mod owners;
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
-use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName};
+use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName, Record};
 use sitepass_resolver::format::{MethodRow, NONE, PreferenceRow, ProductRow, Span, Tables};
 
 use crate::Error;
@@ -62,12 +63,22 @@ fn add_text(text: &mut String, piece: &str) -> Span {
 
 fn add_products<'a>(estate: &'a Estate, tables: &mut Tables) -> Products<'a> {
     let sorted: BTreeMap<_, _> = estate.products.iter().map(|p| (&p.code, p)).collect();
+    let mut rules: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    for rule in &estate.url_rules {
+        let line = rule.values().each().map(|(_, text)| text).collect::<Vec<_>>().join("|") + "\n";
+        rules.entry(&rule.product).or_default().insert((Reverse(rule.pattern.exactness()), line));
+    }
     for product in sorted.values() {
         let prefixes: Vec<_> = product.url_prefixes.iter().map(ToString::to_string).collect();
-        let [code, name, url_prefixes] =
-            [product.code.as_str(), product.name.as_str(), &prefixes.join("|")]
-                .map(|piece| add_text(&mut tables.text, piece));
-        tables.products.push(ProductRow { code, name, url_prefixes });
+        let own = rules.get(&product.code).into_iter().flatten().map(|(_, line)| line.as_str());
+        let [code, name, url_prefixes, url_rules] = [
+            product.code.as_str(),
+            product.name.as_str(),
+            &prefixes.join("|"),
+            &own.collect::<String>(),
+        ]
+        .map(|piece| add_text(&mut tables.text, piece));
+        tables.products.push(ProductRow { code, name, url_prefixes, url_rules });
     }
     sorted.into_keys().zip(0..).collect()
 }

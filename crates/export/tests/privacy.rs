@@ -9,11 +9,11 @@ use sitepass_testing::estate;
 
 /// For each table, its exported columns and its private ones.
 const CLASSES: &[(&str, &str, &str)] = &[
-    ("products", "code name url_prefixes retired", "business_unit sales_rep"),
+    ("products", "code name url_prefixes retired", "business_unit sales_rep database_type"),
     (
         "customers",
         "id name suspended retired remote_revoked_at",
-        "type parent_id aggregation_codes region sales_rep note",
+        "type parent_id aggregation_codes institution_ids test_account region sales_rep note",
     ),
     ("locations", "", "customer_id name note"),
     ("business_agreements", "", "id name note"),
@@ -39,6 +39,16 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("contact_roles", "", "customer_id agreement_id contact_id role"),
     ("lineage", "", "agreement_id source_id kind date"),
     ("acknowledgements", "", "conflict note"),
+    ("url_rules", "product pattern counts_as data_type access_type", ""),
+    ("portal_users", "", "user_name customer_id secret note"),
+    ("change_requests", "", "id customer_id kind value reason asked_by asked_on state answer"),
+    ("portal_credentials", "", "hash user_name password_mark label created_at expires_at"),
+    ("usage_ids", "", "id day"),
+    ("usage_events", "", "day holder hour first_id events"),
+    ("usage_uncounted", "", "holder day"),
+    ("usage_days", "", "day received_on erased"),
+    ("usage_counts", "", "holder month counts"),
+    ("usage_notes", "", "name value"),
     ("staff", "", "name role password totp_salt totp_step disabled"),
     ("credentials", "", "hash purpose staff_name label scopes created_at used_at expires_at"),
     ("exports", "", "folder revision made_at"),
@@ -51,9 +61,10 @@ const DERIVED: [&str; 2] = ["record_key", "sort_name"];
 
 /// A value for every column that an export reads, and after `>` another.
 const SAMPLE: &str = "
-    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, sales_rep=r>s
+    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s
     products code=other, name=Other
-    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, region=r>s, sales_rep=r>s, note=n>o
+    url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
+    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, sales_rep=r>s, note=n>o
     customers id=e, name=E
     agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c

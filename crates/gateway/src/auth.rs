@@ -35,6 +35,7 @@ pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> Http
     let product = requested::product(&request, &snapshot).unwrap_or_default();
     let decision = Gateway::admit(&gateway, &snapshot, &product, &mut visitor).await;
     gateway.metrics.count(decision.reason());
+    gateway.record_request(&snapshot, &visitor, &decision, &request);
     let wants_page =
         request.query_string().split('&').any(|pair| pair.split('=').next() == Some("page"));
     if wants_page && !decision.is_allowed() {

@@ -34,7 +34,7 @@ impl Gateway {
             gateway.check_password(visitor, &typed, &password)
         };
         let (pass, until) = Self::try_secret(gateway, visitor, &counted(name), check).await?;
-        gateway.give(visitor, pass, until);
+        gateway.sign_in_with(visitor, pass, until);
         Ok(())
     }
 

@@ -14,11 +14,7 @@ pub(crate) async fn answer(
     request: HttpRequest,
     body: Payload,
 ) -> HttpResponse {
-    // The caller says where the visitor is, so it needs the same trust as a proxy.
-    let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
-    if !peer.is_some_and(|peer| peer.is_loopback() || gateway.setup.proxies.trusts(peer)) {
-        let why =
-            "only this machine and trusted proxies may ask; add the caller with --trusted-proxy";
+    if let Err(why) = gateway.trusts_caller(&request) {
         return reply(StatusCode::FORBIDDEN, &Answer::invalid(why.into()));
     }
     let Ok(Ok(body)) = body.to_bytes_limited(Question::SIZE_LIMIT).await else {
@@ -29,6 +25,18 @@ pub(crate) async fn answer(
     };
     let answered = async { decide(&gateway, &Question::parse(&body)?).await };
     answered.await.unwrap_or_else(|why| reply(StatusCode::BAD_REQUEST, &Answer::invalid(why)))
+}
+
+impl Gateway {
+    /// A caller says where the visitor is, so it needs the same trust as a proxy.
+    pub(crate) fn trusts_caller(&self, request: &HttpRequest) -> Result<(), &'static str> {
+        let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
+        let why =
+            "only this machine and trusted proxies may ask; add the caller with --trusted-proxy";
+        peer.filter(|peer| peer.is_loopback() || self.setup.proxies.trusts(*peer))
+            .map(drop)
+            .ok_or(why)
+    }
 }
 
 async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResponse, String> {

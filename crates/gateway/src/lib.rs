@@ -16,6 +16,7 @@ mod question;
 mod requested;
 mod seats;
 mod upkeep;
+mod usage;
 mod visitor;
 
 use std::fmt;
@@ -81,6 +82,7 @@ pub struct Gateway {
     guesses: guessing::Guesses,
     pages: pages::Pages,
     metrics: monitoring::Metrics,
+    usage: Option<usage::Recorder>,
 }
 
 impl Gateway {
@@ -96,6 +98,7 @@ impl Gateway {
             guesses: guessing::Guesses::new(),
             pages: pages::Pages::load(installation)?,
             metrics: monitoring::Metrics::new(),
+            usage: usage::Recorder::new(installation, &mut *(setup.rng)())?,
             setup,
         };
         gateway.tend();
@@ -109,6 +112,7 @@ impl Gateway {
             // Some web servers ask with the method of the visitor's own request.
             .service(web::resource("/auth").to(auth::answer))
             .service(web::resource("/v1/decide").post(decide::answer))
+            .service(web::resource("/v1/events").post(usage::posted::answer))
             .service(web::resource("/healthz").to(monitoring::alive))
             .service(web::resource("/readyz").to(monitoring::ready))
             .service(web::resource("/metrics").get(monitoring::metrics));

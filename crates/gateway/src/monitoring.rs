@@ -22,6 +22,8 @@ pub(crate) struct Metrics {
     unconfirmed: Gauge,
     pub(crate) is_stale: Gauge,
     pub(crate) store_down: Gauge,
+    pub(crate) spooled_bytes: Gauge,
+    pub(crate) events_lost: Counter,
     pub(crate) keys_unreadable: Gauge,
     /// When the snapshot in use was accepted, and when it was last seen to be the latest.
     pub(crate) accepted_at: Gauge,
@@ -34,6 +36,12 @@ impl Metrics {
         let (decisions, sign_ins) = (Counters::default(), Counters::default());
         registry.register("decisions", "Decisions made, by reason", decisions.clone());
         registry.register("sign_ins", "Passwords and cards tried, by outcome", sign_ins.clone());
+        let events_lost = Counter::default();
+        registry.register(
+            "usage_events_lost",
+            "Events for which the spool had no room",
+            events_lost.clone(),
+        );
         let mut gauge = |name, help| {
             let gauge = Gauge::default();
             registry.register(name, help, gauge.clone());
@@ -54,6 +62,8 @@ impl Metrics {
                 "cookie_keys_unreadable",
                 "1 while the file of cookie keys cannot be used",
             ),
+            spooled_bytes: gauge("usage_spooled_bytes", "The usage that waits for the registry"),
+            events_lost,
             accepted_at: Gauge::default(),
             confirmed_at: Gauge::default(),
             registry,

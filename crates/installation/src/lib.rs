@@ -6,7 +6,9 @@
 mod folder;
 mod process;
 mod settings;
+mod usage_settings;
 
 pub use folder::{Error, Installation, Place};
 pub use process::{run, with_causes};
 pub use settings::{ExportSettings, GatewaySettings, Settings};
+pub use usage_settings::UsageSettings;

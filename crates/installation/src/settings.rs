@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::Deserialize;
 
+use crate::UsageSettings;
+
 /// What a new installation's file holds: every setting, commented out.
 pub(crate) const TEMPLATE: &str = include_str!("sitepass.toml");
 
@@ -14,6 +16,8 @@ pub struct Settings {
     pub(crate) database_url: Option<String>,
     /// The `[export]` table.
     pub export: ExportSettings,
+    /// The `[usage]` table.
+    pub usage: UsageSettings,
     /// The `[gateway]` table.
     pub gateway: GatewaySettings,
 }
@@ -61,6 +65,10 @@ pub struct GatewaySettings {
     pub public_key: Option<String>,
     /// What a snapshot's URL is asked with.
     pub snapshot_token: Option<String>,
+    /// The admin server that usage is sent to, if it is not the snapshot's.
+    pub usage_url: Option<String>,
+    /// The most megabytes of usage that wait on disk; 0 records none.
+    pub spool_megabytes: u32,
     /// The runtime store.
     pub runtime_url: Option<String>,
     /// The domain whose hosts all share a visitor's cookies.
@@ -82,6 +90,8 @@ impl Default for GatewaySettings {
             forwarded_header: None,
             public_key: None,
             snapshot_token: None,
+            usage_url: None,
+            spool_megabytes: 1_024,
             runtime_url: None,
             cookie_domain: None,
             session_hours: 12,
@@ -123,6 +133,7 @@ impl Settings {
             format!("line {}: {}", before.matches('\n').count() + 1, why.message())
         })?;
         settings.export.check()?;
+        settings.usage.check()?;
         settings.gateway.check().map(|()| settings)
     }
 }

@@ -8,7 +8,10 @@ use serde_json::{Value, json};
 use sitepass_domain::{Field, FieldType, Kind, Scope};
 use sitepass_persistence::{Reading, Stored, Writing};
 
-use crate::{Done, Failure, Input, Result, agreement, customer, method, off_site};
+use crate::{
+    Done, Failure, Input, Result, agreement, change_request, customer, method, off_site,
+    portal_user,
+};
 
 /// Every action.
 pub const ACTIONS: &[Action] = &[
@@ -21,6 +24,10 @@ pub const ACTIONS: &[Action] = &[
     off_site::REVOKE_FOR_CUSTOMER,
     off_site::REVOKE_FOR_AGREEMENT,
     customer::MERGE,
+    portal_user::ISSUE,
+    portal_user::RESET,
+    change_request::APPROVE,
+    change_request::DECLINE,
     agreement::RENEW,
     agreement::ADD_PRODUCT,
     agreement::ADD_RECIPIENTS,

@@ -49,6 +49,17 @@ pub struct LineStanding {
     pub is_renewed: bool,
 }
 
+/// The lines that `site` receives or, without one, those of `agreements`.
+pub fn lines_of(
+    reading: &mut Reading<'_>,
+    site: Option<&Customer>,
+    agreements: &[&str],
+    now: DateTime<Utc>,
+) -> Result<Vec<LineStanding>> {
+    let estate = load(reading, site.map(|site| site.id.as_str()).as_slice(), agreements)?;
+    standings(reading, estate, site, now)
+}
+
 /// The standing of each of an estate's lines for `site`, or for the agreement itself, by product
 /// and then by start.
 pub(crate) fn standings(

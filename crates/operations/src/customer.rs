@@ -7,9 +7,11 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, Contact, ContactRole, Customer, Location, Method, Preference, Recipient,
+    Agreement, Contact, ContactRole, Customer, Location, Method, PortalUser, Preference, Recipient,
 };
 use sitepass_persistence::{AuditFilter, Reading};
+use sitepass_reporting::Rights;
+use sitepass_reporting::breakdown::{Breakdown, Row};
 
 pub(crate) use merger::{MERGE, transfer};
 
@@ -38,6 +40,12 @@ pub struct CustomerProfile {
     pub has_more_methods: bool,
     /// Its contacts.
     pub contacts: Vec<Responsibility>,
+    /// Its ids for the portal.
+    pub portal_users: Page<View<PortalUser>>,
+    /// Its usage in each of the last 12 months, with that of the sites that it sees in the portal.
+    pub usage: Vec<Row>,
+    /// How many sites that covers. Of more than 2,000, only its own is read.
+    pub usage_sites: usize,
     /// Its latest changes.
     pub history: Page<AuditEntry>,
 }
@@ -89,7 +97,15 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Custo
 
     let estate = coverage::load(reading, &[id], &[])?;
     let filter = AuditFilter { customer: Some(id.into()), ..AuditFilter::default() };
+    let Rights { mut sites, zone, .. } = Rights::of(reading, customer.clone())?;
+    if sites.len() > 2_000 {
+        sites.retain(|site| site.id == id);
+    }
+    let month = zone.day_at(request.now).month();
     Ok(CustomerProfile {
+        usage: Breakdown::of(reading, &sites, (month.plus(-11), month), None)?.months,
+        usage_sites: sites.len(),
+        portal_users: Paging::first(30).with(reading, "customer_id", id)?,
         ancestors: View::of_all(reading, ancestors)?,
         children: Paging::first(30).with(reading, "parent_id", id)?,
         receives: View::of_all(reading, estate.recipients.clone())?,

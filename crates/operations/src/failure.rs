@@ -29,6 +29,9 @@ pub enum Failure {
     /// The registry failed.
     #[error(transparent)]
     Registry(sitepass_persistence::Error),
+    /// The stored usage could not be used.
+    #[error(transparent)]
+    Usage(sitepass_stats::Error),
     /// The records could not be compiled for the resolver.
     #[error(transparent)]
     Compile(#[from] sitepass_export::Error),
@@ -50,6 +53,15 @@ impl From<sitepass_persistence::Error> for Failure {
         match error {
             sitepass_persistence::Error::InUse(why) => Self::Refused(why),
             other => Self::Registry(other),
+        }
+    }
+}
+
+impl From<sitepass_stats::Error> for Failure {
+    fn from(error: sitepass_stats::Error) -> Self {
+        match error {
+            sitepass_stats::Error::Registry(error) => error.into(),
+            other => Self::Usage(other),
         }
     }
 }

@@ -10,8 +10,9 @@
 mod action;
 pub mod agreement;
 mod change;
+pub mod change_request;
 pub mod conflict;
-mod coverage;
+pub mod coverage;
 pub mod customer;
 pub mod explain;
 mod failure;
@@ -21,6 +22,7 @@ mod input;
 mod method;
 mod off_site;
 pub mod overview;
+mod portal_user;
 pub mod record;
 pub mod search;
 mod view;

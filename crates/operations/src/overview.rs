@@ -3,7 +3,7 @@
 use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Agreement, Kind, TermLine, TimeZone};
+use sitepass_domain::{Agreement, ChangeRequest, Kind, TermLine, TimeZone};
 use sitepass_persistence::{AuditFilter, Query, Reading};
 
 use crate::agreement::Deal;
@@ -23,6 +23,8 @@ const READ_LIMIT: u32 = 5_000;
 pub struct Overview {
     /// Terms that end within 60 days, or ended in the last 14, and are not renewed. The soonest first.
     pub ending: Page<Ending>,
+    /// Librarians' requests that wait for an answer.
+    pub requests: Page<View<ChangeRequest>>,
     /// The registry's revision.
     pub revision: i64,
     /// The last export to each folder, newest first.
@@ -70,6 +72,7 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
     });
     Ok(Overview {
         ending: Paging::first(SHOWN).page(ending(reading, now)?),
+        requests: Paging::first(SHOWN).with(reading, "state", "open")?,
         revision,
         exports: exports.collect(),
         history: history::entries(reading, AuditFilter::default(), Paging::first(6))?,

@@ -22,6 +22,7 @@ pub fn scope(kind: Kind) -> Scope {
         | Kind::Agreement
         | Kind::TermLine
         | Kind::Recipient
+        | Kind::UrlRule
         | Kind::Lineage => Scope::Agreements,
         _ => Scope::Sites,
     }
@@ -31,7 +32,12 @@ pub fn scope(kind: Kind) -> Scope {
 pub fn may_change_key(kind: Kind) -> bool {
     matches!(
         kind,
-        Kind::Method | Kind::ProxyRange | Kind::Preference | Kind::Recipient | Kind::ContactRole
+        Kind::Method
+            | Kind::UrlRule
+            | Kind::ProxyRange
+            | Kind::Preference
+            | Kind::Recipient
+            | Kind::ContactRole
     )
 }
 

@@ -171,7 +171,7 @@ impl<'a> Trail<'a> {
             self.noted += 1;
             entry.position = self.noted;
         }
-        Ok(statement::insert(connection, "audit_entries", &columns, entries, |entry| {
+        Ok(statement::insert(connection, ("audit_entries", &columns, ""), entries, |entry| {
             let EntryRow {
                 revision,
                 position,

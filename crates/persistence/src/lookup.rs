@@ -67,7 +67,7 @@ pub(crate) fn rows(key: &Key, values: &Values) -> impl Iterator<Item = Lookup> {
 }
 
 pub(crate) fn insert(connection: &mut Connection, rows: &[Lookup]) -> QueryResult<()> {
-    statement::insert(connection, "lookups", &["kind", "term", "record_key"], rows, |row| {
+    statement::insert(connection, ("lookups", &["kind", "term", "record_key"], ""), rows, |row| {
         [row.kind, &row.term, &row.record_key].map(Into::into)
     })
 }

@@ -116,6 +116,7 @@ impl<'a> Reading<'a> {
             proxies: self.all()?,
             methods: self.all()?,
             preferences: self.all()?,
+            url_rules: self.all()?,
         })
     }
 

@@ -6,7 +6,7 @@
 use chrono::NaiveDate;
 use diesel::pg::Pg;
 use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
-use diesel::sql_types::{BigInt, Bool, Date, Integer, Nullable, Text, Untyped};
+use diesel::sql_types::{BigInt, Binary, Bool, Date, Integer, Nullable, Text, Untyped};
 use diesel::sqlite::Sqlite;
 use diesel::{QueryResult, RunQueryDsl};
 
@@ -22,6 +22,7 @@ pub(crate) enum Part<'a> {
     Date(Option<NaiveDate>),
     Number(Option<i32>),
     Count(i64),
+    Bytes(&'a [u8]),
 }
 
 impl Part<'_> {
@@ -70,11 +71,10 @@ impl<'a> Statement<'a> {
     }
 }
 
-/// Inserts `rows` into `table`, with a value for each of `columns`.
+/// Inserts `rows` into `table`, with a value for each of `columns`. Each statement has the `ending`.
 pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
     connection: &mut Connection,
-    table: &str,
-    columns: &[&str],
+    (table, columns, ending): (&str, &[&str], &str),
     rows: &'a [T],
     values: impl Fn(&'a T) -> V,
 ) -> QueryResult<()> {
@@ -95,6 +95,7 @@ pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
                 .sql([if at == 0 { &start } else { "," }])
                 .list(used.iter().map(|&at| row[at]));
         }
+        statement.sql([ending]);
         statement.run(connection)?;
     }
     Ok(())
@@ -122,6 +123,7 @@ macro_rules! for_backends {
                         Part::Flag(flag) => out.push_bind_param::<Bool, _>(flag),
                         Part::Date(date) => out.push_bind_param::<Nullable<Date>, _>(date),
                         Part::Number(number) => out.push_bind_param::<Nullable<Integer>, _>(number),
+                        Part::Bytes(bytes) => out.push_bind_param::<Binary, _>(bytes),
                         Part::Count(count) => out.push_bind_param::<BigInt, _>(count),
                     }
                 })

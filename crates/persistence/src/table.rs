@@ -149,7 +149,7 @@ pub(crate) fn select_keys(
 }
 
 pub(crate) fn insert(connection: &mut Connection, kind: Kind, rows: &[Written]) -> QueryResult<()> {
-    statement::insert(connection, kind.as_str(), &columns(kind), rows, Written::cells)
+    statement::insert(connection, (kind.as_str(), &columns(kind), ""), rows, Written::cells)
 }
 
 pub(crate) fn update(connection: &mut Connection, kind: Kind, row: &Written) -> QueryResult<()> {

@@ -41,8 +41,12 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     let proxies = proxies(&options, &installation)?;
     let settings = &mut installation.settings.gateway;
     settings.runtime_url = options.runtime_url.or(settings.runtime_url.take());
-    let source =
-        Source::new(options.snapshot, options.snapshot_token.or(settings.snapshot_token.take()))?;
+    let token = options.snapshot_token.or(settings.snapshot_token.take());
+    let admin = Source::new(
+        settings.usage_url.take().map_or(options.snapshot.clone(), Into::into),
+        token.clone(),
+    )?;
+    let source = Source::new(options.snapshot, token)?;
     let (follower, snapshot) =
         Follower::start(source, options.pin.key(&installation)?, &installation)?;
     let revision = snapshot.revision();
@@ -54,7 +58,9 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     };
     let gateway = Gateway::new(snapshot, setup)?;
     follower.run(&gateway);
-    sitepass_web::serve(
+    Gateway::keep_recording(&gateway, Some(admin).filter(Source::is_url));
+    let recording = gateway.clone();
+    let served = sitepass_web::serve(
         &options.listen,
         options.workers,
         move |config| {
@@ -65,7 +71,9 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
             tracing::info!(revision, "listening on http://{address}");
             Ok(())
         },
-    )
+    );
+    recording.write_usage(true);
+    served
 }
 
 fn proxies(options: &Options, installation: &Installation) -> anyhow::Result<Proxies> {

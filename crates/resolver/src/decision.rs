@@ -5,7 +5,8 @@ use std::fmt;
 use sitepass_domain::{AccessWindow, Standing};
 
 use crate::format::{NONE, OwnerRow, Tables, TermRow, Window};
-use crate::identity::Evidence;
+use crate::identity::{Basis, Evidence};
+use crate::pass::Way;
 use crate::{Preferences, Reason, Snapshot, Visit};
 
 /// Whether a visitor may use a product, why, and whose use it is. It borrows from the snapshot.
@@ -69,6 +70,22 @@ impl Snapshot {
         let products = 0..self.tables.products.len() as u32;
         let decisions = products.map(|product| self.conclude(product, &evidence, visit.at));
         decisions.filter(Decision::is_allowed).collect()
+    }
+
+    /// How the visitor was recognised as the one whom `decision` names.
+    #[doc(hidden)]
+    pub fn way_of(&self, decision: &Decision<'_>, visit: &Visit<'_>) -> &'static str {
+        if visit.user.is_none() && visit.passes.is_empty() && self.referrers.is_empty() {
+            return "address";
+        }
+        let shown =
+            self.identify(visit).identities.into_iter().find(|shown| shown.owner == decision.owner);
+        match shown.map(|shown| (shown.way, shown.basis)) {
+            Some((Some(way), _)) => way.as_str(),
+            Some((None, Basis::Credential)) => Way::Password.as_str(),
+            Some((None, Basis::Referrer(_))) => Way::Referrer.as_str(),
+            _ => "address",
+        }
     }
 
     /// Weighs the identities and then, for a denial, whether what failed to match tells more.

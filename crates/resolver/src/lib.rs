@@ -47,6 +47,7 @@ mod reason;
 mod referrers;
 mod resolver;
 mod snapshot;
+mod url_rules;
 mod visit;
 
 pub use decision::Decision;

@@ -48,6 +48,18 @@ pub enum Way {
 }
 
 impl Way {
+    /// Its name in usage events.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Password => "password",
+            Self::Workstation => "workstation",
+            Self::Referrer => "referrer",
+            Self::Card(_) => "card",
+            Self::Remote => "remote_account",
+            Self::Roaming(_) => "roaming",
+        }
+    }
+
     /// Whether it gives only what was sold with `remote`.
     pub fn is_off_site(self) -> bool {
         matches!(self, Self::Remote | Self::Roaming(_))

@@ -92,7 +92,12 @@ mod tests {
             let start = tables.text.len() as u32;
             tables.text.push_str(code);
             let code = Span { start, end: tables.text.len() as u32 };
-            tables.products.push(ProductRow { code, name: code, url_prefixes: Span::default() });
+            tables.products.push(ProductRow {
+                code,
+                name: code,
+                url_prefixes: Span::default(),
+                url_rules: Span::default(),
+            });
         }
         let index = ProductIndex::new(&tables);
         for (code, product) in codes.iter().zip(0..) {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
-use sitepass_domain::{Family, Invalid, MethodKind, RequestedUrl, UrlPrefix};
+use sitepass_domain::{Family, Invalid, MethodKind, RequestedUrl, UrlPrefix, UrlRule};
 
 use crate::address_index::{V4Index, V6Index};
 use crate::format::{Manifest, NONE, Tables};
@@ -31,6 +31,8 @@ pub struct Snapshot {
     /// For each of the holdings, the second at which its off-site use ends.
     pub(crate) remote_until: Vec<i64>,
     pub(crate) url_prefixes: Vec<(UrlPrefix, usize)>,
+    /// For each product.
+    pub(crate) url_rules: Vec<Vec<UrlRule>>,
     revision: u64,
     origin: Option<Origin>,
 }
@@ -104,6 +106,7 @@ impl Snapshot {
             marks: tables.marks(),
             remote_until: tables.remote_ends(),
             url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
+            url_rules: crate::url_rules::read(&tables)?,
             tables,
             revision,
             origin,

@@ -11,6 +11,8 @@ use crate::formula::{damage, guard};
 pub enum Format {
     /// UTF-8 with commas. Text that a spreadsheet would run gets a leading `'`.
     Csv,
+    /// The same with tabs, after a byte-order mark.
+    Tsv,
     /// One JSON object a line, with `null` for blanks.
     JsonLines,
     /// A workbook of one sheet, which holds at most 1,048,575 rows.
@@ -18,10 +20,21 @@ pub enum Format {
 }
 
 impl Format {
+    /// Its media type.
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Csv => "text/csv; charset=utf-8",
+            Self::Tsv => "text/tab-separated-values; charset=utf-8",
+            Self::JsonLines => "application/jsonl",
+            Self::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        }
+    }
+
     /// What its files' names end with, after the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Csv => "csv",
+            Self::Tsv => "tsv",
             Self::JsonLines => "jsonl",
             Self::Xlsx => "xlsx",
         }
@@ -67,7 +80,8 @@ impl<'a> Cell<'a> {
 enum Sink<W: Write> {
     Csv(Box<csv::Writer<W>>),
     JsonLines(io::BufWriter<W>, Vec<String>),
-    Xlsx(W, Box<Worksheet>, u32),
+    /// With the number of the next row, and that of the header.
+    Xlsx(W, Box<Worksheet>, u32, u32),
 }
 
 /// A table that is being written. It is whole only after [`finish`](Self::finish).
@@ -77,14 +91,36 @@ pub struct Writer<W: Write>(Sink<W>);
 impl<W: Write> Writer<W> {
     /// Starts a table with these columns.
     pub fn new(format: Format, out: W, columns: &[&str]) -> io::Result<Self> {
+        Self::after(format, out, &[], columns)
+    }
+
+    /// Starts a table below some rows of a label and a value. JSON Lines has no place for those.
+    pub fn after(
+        format: Format,
+        mut out: W,
+        above: &[[&str; 2]],
+        columns: &[&str],
+    ) -> io::Result<Self> {
         let mut writer = Self(match format {
             Format::Csv => Sink::Csv(Box::new(csv::Writer::from_writer(out))),
-            Format::Xlsx => Sink::Xlsx(out, Box::default(), 0),
+            Format::Tsv => {
+                out.write_all("\u{FEFF}".as_bytes())?;
+                Sink::Csv(Box::new(csv::WriterBuilder::new().delimiter(b'\t').from_writer(out)))
+            }
+            Format::Xlsx => Sink::Xlsx(out, Box::default(), 0, above.len() as u32),
             Format::JsonLines => {
                 let names = columns.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
                 return Ok(Self(Sink::JsonLines(io::BufWriter::new(out), names)));
             }
         });
+        for row in above {
+            writer.row(
+                row.iter()
+                    .chain(std::iter::repeat(&""))
+                    .take(columns.len())
+                    .map(|text| Cell::Text(text)),
+            )?;
+        }
         writer.row(columns.iter().map(|name| Cell::Text(name)))?;
         Ok(writer)
     }
@@ -112,9 +148,9 @@ impl<W: Write> Writer<W> {
                 }
                 out.write_all(b"}\n")
             }
-            Sink::Xlsx(_, sheet, row) => {
+            Sink::Xlsx(_, sheet, row, header) => {
                 for (cell, column) in cells.into_iter().zip(0..=u16::MAX) {
-                    put(sheet, *row, column, cell).map_err(io::Error::other)?;
+                    put(sheet, *row, column, cell, row == header).map_err(io::Error::other)?;
                 }
                 *row += 1;
                 Ok(())
@@ -127,9 +163,9 @@ impl<W: Write> Writer<W> {
         match self.0 {
             Sink::Csv(out) => out.into_inner().map_err(|why| why.into_error()),
             Sink::JsonLines(out, _) => out.into_inner().map_err(|why| why.into_error()),
-            Sink::Xlsx(mut out, mut sheet, _) => {
+            Sink::Xlsx(mut out, mut sheet, _, header) => {
                 sheet
-                    .set_freeze_panes(1, 0)
+                    .set_freeze_panes(u32::from(header == 0), 0)
                     .map_err(io::Error::other)?
                     .set_autofit_max_width(400)
                     .autofit();
@@ -150,7 +186,13 @@ fn io_error(error: csv::Error) -> io::Error {
     }
 }
 
-fn put(sheet: &mut Worksheet, row: u32, column: u16, cell: Cell<'_>) -> Result<(), XlsxError> {
+fn put(
+    sheet: &mut Worksheet,
+    row: u32,
+    column: u16,
+    cell: Cell<'_>,
+    is_header: bool,
+) -> Result<(), XlsxError> {
     let styled = |code: &str| rust_xlsxwriter::Format::new().set_num_format(code);
     let text = cell.text();
     // A workbook's numbers hold 15 digits exactly.
@@ -158,7 +200,9 @@ fn put(sheet: &mut Worksheet, row: u32, column: u16, cell: Cell<'_>) -> Result<(
     let date = matches!(cell, Cell::Date(_)).then(|| ExcelDateTime::parse_from_str(text).ok());
     match (cell, number.and_then(|text| text.parse::<f64>().ok()), date.flatten()) {
         _ if text.is_empty() => return Ok(()),
-        _ if row == 0 => sheet.write_string_with_format(row, column, text, &styled("@").set_bold()),
+        _ if is_header => {
+            sheet.write_string_with_format(row, column, text, &styled("@").set_bold())
+        }
         (Cell::Damaged(_), ..) => {
             sheet.write_formula(row, column, Formula::new("NA()").set_result("#N/A"))
         }

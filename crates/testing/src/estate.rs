@@ -49,6 +49,7 @@ pub fn estate(lines: &str) -> Estate {
             Kind::ProxyRange => add(&mut estate.proxies, fields),
             Kind::Method => add(&mut estate.methods, fields),
             Kind::Preference => add(&mut estate.preferences, fields),
+            Kind::UrlRule => add(&mut estate.url_rules, fields),
             other => panic!("an estate has no {other}"),
         }
     }

@@ -50,6 +50,7 @@ impl TestRegistry {
             proxies,
             methods,
             preferences,
+            url_rules,
         } = estate.clone();
         let outcomes = registry.write(&author(), |writing| {
             Ok::<_, Error>([
@@ -61,6 +62,7 @@ impl TestRegistry {
                 writing.put(proxies)?,
                 writing.put(methods)?,
                 writing.put(preferences)?,
+                writing.put(url_rules)?,
             ])
         });
         outcomes

@@ -2,10 +2,23 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod chart;
 mod client_address;
+mod exchange;
+mod secrets;
 mod server;
 mod throttle;
+mod words;
 
+pub use chart::{CHART_TEMPLATES, Chart};
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy};
+pub use exchange::{Incoming, Reply};
+pub use secrets::{Guesses, derive, hash_of, new_secret};
 pub use server::serve;
 pub use throttle::Throttle;
+pub use words::{capitalised, date, grouped, sentence};
+
+/// The style sheet of the console and the portal.
+pub const STYLE: &str = include_str!("../assets/pages.css");
+/// Their icon.
+pub const ICON: &str = include_str!("../assets/icon.svg");

@@ -20,9 +20,7 @@ pub fn serve<E: From<io::Error>>(
             server = server.workers(workers.into());
         }
         let server = server.bind(address).map_err(|why| {
-            io::Error::other(format!(
-                "cannot listen on {address}: {why}; choose another with --listen"
-            ))
+            io::Error::other(format!("cannot listen on {address}: {why}; choose another address"))
         })?;
         server.addrs().first().copied().map_or(Ok(()), announce)?;
         Ok(server.run().await?)

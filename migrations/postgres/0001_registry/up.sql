@@ -8,6 +8,7 @@ CREATE TABLE products (
     name TEXT COLLATE "C" NOT NULL,
     business_unit TEXT COLLATE "C",
     url_prefixes TEXT COLLATE "C",
+    database_type TEXT COLLATE "C",
     sales_rep TEXT COLLATE "C",
     retired BOOLEAN NOT NULL,
     sort_name TEXT COLLATE "C" NOT NULL
@@ -20,6 +21,8 @@ CREATE TABLE customers (
     type TEXT COLLATE "C",
     parent_id TEXT COLLATE "C" REFERENCES customers DEFERRABLE INITIALLY DEFERRED,
     aggregation_codes TEXT COLLATE "C",
+    institution_ids TEXT COLLATE "C",
+    test_account BOOLEAN NOT NULL,
     region TEXT COLLATE "C",
     sales_rep TEXT COLLATE "C",
     suspended BOOLEAN NOT NULL,
@@ -164,6 +167,92 @@ CREATE TABLE acknowledgements (
     record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
     conflict TEXT COLLATE "C" NOT NULL,
     note TEXT COLLATE "C"
+);
+
+CREATE TABLE url_rules (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    product TEXT COLLATE "C" NOT NULL REFERENCES products,
+    pattern TEXT COLLATE "C" NOT NULL,
+    counts_as TEXT COLLATE "C" NOT NULL,
+    data_type TEXT COLLATE "C",
+    access_type TEXT COLLATE "C"
+);
+
+CREATE TABLE portal_users (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    user_name TEXT COLLATE "C" NOT NULL,
+    customer_id TEXT COLLATE "C" NOT NULL REFERENCES customers,
+    secret TEXT COLLATE "C" NOT NULL,
+    note TEXT COLLATE "C"
+);
+CREATE INDEX portal_users_by_customer ON portal_users (customer_id, record_key);
+
+CREATE TABLE change_requests (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    customer_id TEXT COLLATE "C" NOT NULL REFERENCES customers,
+    kind TEXT COLLATE "C" NOT NULL,
+    value TEXT COLLATE "C" NOT NULL,
+    reason TEXT COLLATE "C",
+    asked_by TEXT COLLATE "C" NOT NULL,
+    asked_on DATE NOT NULL,
+    state TEXT COLLATE "C" NOT NULL,
+    answer TEXT COLLATE "C"
+);
+CREATE INDEX change_requests_by_customer ON change_requests (customer_id, record_key);
+CREATE INDEX change_requests_by_state ON change_requests (state, record_key);
+
+-- Portal users' sessions and API keys, each by the hash of its secret.
+CREATE TABLE portal_credentials (
+    hash TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    user_name TEXT COLLATE "C" NOT NULL REFERENCES portal_users ON DELETE CASCADE,
+    password_mark TEXT COLLATE "C",
+    label TEXT COLLATE "C" NOT NULL,
+    created_at TIMESTAMP NOT NULL,
+    expires_at TIMESTAMP
+);
+CREATE INDEX portal_credentials_by_user ON portal_credentials (user_name);
+
+-- Usage. Days and hours count from 1970 on the platform's clock. A holder is a customer's id, or
+-- "unresolved|" and an agreement's. The formats of the bytes are in crates/stats.
+CREATE TABLE usage_ids (
+    id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    day INTEGER NOT NULL
+);
+
+CREATE TABLE usage_events (
+    day INTEGER NOT NULL,
+    holder TEXT COLLATE "C" NOT NULL,
+    hour INTEGER NOT NULL,
+    first_id TEXT COLLATE "C" NOT NULL,
+    events BYTEA NOT NULL,
+    PRIMARY KEY (day, holder, hour, first_id)
+);
+
+-- The days whose events have changed since they were counted.
+CREATE TABLE usage_uncounted (
+    holder TEXT COLLATE "C" NOT NULL,
+    day INTEGER NOT NULL,
+    PRIMARY KEY (holder, day)
+);
+
+CREATE TABLE usage_days (
+    day INTEGER NOT NULL PRIMARY KEY,
+    received_on INTEGER NOT NULL,
+    erased BOOLEAN NOT NULL
+);
+
+CREATE TABLE usage_counts (
+    holder TEXT COLLATE "C" NOT NULL,
+    month TEXT COLLATE "C" NOT NULL,
+    counts BYTEA NOT NULL,
+    PRIMARY KEY (holder, month)
+);
+
+-- Titles' details, the platform's time zone and the list of robots.
+CREATE TABLE usage_notes (
+    name TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    value TEXT COLLATE "C" NOT NULL
 );
 
 CREATE TABLE staff (

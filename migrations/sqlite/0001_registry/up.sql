@@ -7,6 +7,7 @@ CREATE TABLE products (
     name TEXT NOT NULL,
     business_unit TEXT,
     url_prefixes TEXT,
+    database_type TEXT,
     sales_rep TEXT,
     retired BOOLEAN NOT NULL,
     sort_name TEXT NOT NULL
@@ -19,6 +20,8 @@ CREATE TABLE customers (
     type TEXT,
     parent_id TEXT REFERENCES customers DEFERRABLE INITIALLY DEFERRED,
     aggregation_codes TEXT,
+    institution_ids TEXT,
+    test_account BOOLEAN NOT NULL,
     region TEXT,
     sales_rep TEXT,
     suspended BOOLEAN NOT NULL,
@@ -163,6 +166,92 @@ CREATE TABLE acknowledgements (
     record_key TEXT NOT NULL PRIMARY KEY,
     conflict TEXT NOT NULL,
     note TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE url_rules (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    product TEXT NOT NULL REFERENCES products,
+    pattern TEXT NOT NULL,
+    counts_as TEXT NOT NULL,
+    data_type TEXT,
+    access_type TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE portal_users (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    user_name TEXT NOT NULL,
+    customer_id TEXT NOT NULL REFERENCES customers,
+    secret TEXT NOT NULL,
+    note TEXT
+) WITHOUT ROWID;
+CREATE INDEX portal_users_by_customer ON portal_users (customer_id, record_key);
+
+CREATE TABLE change_requests (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    customer_id TEXT NOT NULL REFERENCES customers,
+    kind TEXT NOT NULL,
+    value TEXT NOT NULL,
+    reason TEXT,
+    asked_by TEXT NOT NULL,
+    asked_on DATE NOT NULL,
+    state TEXT NOT NULL,
+    answer TEXT
+) WITHOUT ROWID;
+CREATE INDEX change_requests_by_customer ON change_requests (customer_id, record_key);
+CREATE INDEX change_requests_by_state ON change_requests (state, record_key);
+
+-- Portal users' sessions and API keys, each by the hash of its secret.
+CREATE TABLE portal_credentials (
+    hash TEXT NOT NULL PRIMARY KEY,
+    user_name TEXT NOT NULL REFERENCES portal_users ON DELETE CASCADE,
+    password_mark TEXT,
+    label TEXT NOT NULL,
+    created_at TIMESTAMP NOT NULL,
+    expires_at TIMESTAMP
+) WITHOUT ROWID;
+CREATE INDEX portal_credentials_by_user ON portal_credentials (user_name);
+
+-- Usage. Days and hours count from 1970 on the platform's clock. A holder is a customer's id, or
+-- "unresolved|" and an agreement's. The formats of the bytes are in crates/stats.
+CREATE TABLE usage_ids (
+    id TEXT NOT NULL PRIMARY KEY,
+    day INTEGER NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE usage_events (
+    day INTEGER NOT NULL,
+    holder TEXT NOT NULL,
+    hour INTEGER NOT NULL,
+    first_id TEXT NOT NULL,
+    events BYTEA NOT NULL,
+    PRIMARY KEY (day, holder, hour, first_id)
+);
+
+-- The days whose events have changed since they were counted.
+CREATE TABLE usage_uncounted (
+    holder TEXT NOT NULL,
+    day INTEGER NOT NULL,
+    PRIMARY KEY (holder, day)
+) WITHOUT ROWID;
+
+CREATE TABLE usage_days (
+    day INTEGER NOT NULL PRIMARY KEY,
+    received_on INTEGER NOT NULL,
+    erased BOOLEAN NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE usage_counts (
+    holder TEXT NOT NULL,
+    month TEXT NOT NULL,
+    counts BYTEA NOT NULL,
+    PRIMARY KEY (holder, month)
+);
+
+-- Titles' details, the platform's time zone and the list of robots.
+CREATE TABLE usage_notes (
+    name TEXT NOT NULL PRIMARY KEY,
+    value TEXT NOT NULL
 ) WITHOUT ROWID;
 
 CREATE TABLE staff (

@@ -6,8 +6,9 @@ use sitepass_domain::Kind;
 use sitepass_import::{Mapping, Options, Source, import};
 use sitepass_persistence::{Author, Registry};
 
-const FILES: [(Kind, &str); 11] = [
+const FILES: [(Kind, &str); 13] = [
     (Kind::Product, include_str!("estate/products.csv")),
+    (Kind::UrlRule, include_str!("estate/url_rules.csv")),
     (Kind::Customer, include_str!("estate/customers.csv")),
     (Kind::BusinessAgreement, include_str!("estate/business_agreements.csv")),
     (Kind::Agreement, include_str!("estate/agreements.csv")),
@@ -18,6 +19,7 @@ const FILES: [(Kind, &str); 11] = [
     (Kind::Preference, include_str!("estate/preferences.csv")),
     (Kind::Contact, include_str!("estate/contacts.csv")),
     (Kind::ContactRole, include_str!("estate/contact_roles.csv")),
+    (Kind::ChangeRequest, include_str!("estate/change_requests.csv")),
 ];
 
 pub(super) fn load(registry: &Registry, author: &Author) -> anyhow::Result<()> {

@@ -6,20 +6,14 @@ use sitepass_domain::{Line, PasswordHash, Scope, StaffMember, StaffRole, UserNam
 use sitepass_operations::{Failure, Result};
 use sitepass_persistence::{Credential, Reading, Writing};
 
+pub use sitepass_web::new_secret;
+
 use super::{Purpose, hash_of};
 
-const PASSWORD_MINIMUM: usize = 12;
 /// The most tokens that one person may have.
 const TOKEN_LIMIT: usize = 50;
 /// The most days that a token may last.
 pub const TOKEN_DAYS_LIMIT: u32 = 3_650;
-
-/// 256 random bits.
-pub fn new_secret(rng: &mut dyn CryptoRng) -> String {
-    let mut bytes = [0; 32];
-    rng.fill_bytes(&mut bytes);
-    hex::encode(bytes)
-}
 
 /// Whether anyone can sign in as an administrator.
 pub fn has_administrator(reading: &mut Reading<'_>) -> Result<bool> {
@@ -61,14 +55,8 @@ pub fn set_password(
     keep: Option<&Credential>,
     rng: &mut dyn CryptoRng,
 ) -> Result<()> {
-    if password.chars().count() < PASSWORD_MINIMUM {
-        return Err(Failure::field(
-            "password",
-            format!("use at least {PASSWORD_MINIMUM} characters"),
-        ));
-    }
     let password =
-        Some(PasswordHash::new(password, rng).map_err(|why| Failure::field("password", why))?);
+        Some(PasswordHash::chosen(password, rng).map_err(|why| Failure::field("password", why))?);
     let member = StaffMember { password, ..member(writing, name.as_str())? };
     writing.put_staff_member(&member)?;
     end_credentials(writing, &member, |it| {

@@ -28,17 +28,20 @@ fn columns(kind: Kind) -> &'static [&'static str] {
         Kind::ContactRole => &["role", "contact_id", "customer_id", "agreement_id"],
         Kind::Lineage => &["kind", "source_id", "agreement_id", "date"],
         Kind::Acknowledgement => &["conflict", "note"],
+        Kind::UrlRule => &["pattern", "product", "counts_as", "data_type", "access_type"],
+        Kind::PortalUser => &["user_name", "customer_id", "note"],
+        Kind::ChangeRequest => &["kind", "customer_id", "value", "asked_on", "state"],
     }
 }
 
 /// Lists that have no link of their own at the side.
 fn neighbours(kind: Kind) -> &'static [Kind] {
     match kind {
-        Kind::Customer => &[Kind::Location],
+        Kind::Customer => &[Kind::Location, Kind::PortalUser, Kind::ChangeRequest],
         Kind::Agreement => {
             &[Kind::TermLine, Kind::Recipient, Kind::BusinessAgreement, Kind::Lineage]
         }
-        Kind::Product => &[Kind::Preference],
+        Kind::Product => &[Kind::Preference, Kind::UrlRule],
         Kind::Contact => &[Kind::ContactRole],
         _ => &[],
     }
@@ -130,8 +133,10 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
         related.push(json!({ "text": "Methods restricted to this network", "kind": "methods", "input": { "proxy_network": item["name"] } }));
     }
     related.push(json!({ "text": "History", "kind": "audit", "input": { "kind": kind.as_str(), "key": call.key } }));
-    let applies = |name| {
-        name != "reset" || item["kind"].as_str().is_some_and(|kind| kind.ends_with("password"))
+    let applies = |name| match name {
+        "reset" => item["kind"].as_str().is_some_and(|kind| kind.ends_with("password")),
+        "approve" | "decline" => item["state"] == "open",
+        _ => true,
     };
     let actions = ACTIONS.iter().filter(|a| {
         a.subject == kind

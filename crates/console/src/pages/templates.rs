@@ -20,7 +20,7 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
     handlebars_helper!(query: |text: Json| encoded(text.as_str().unwrap_or_default()));
     handlebars_helper!(label: |name: str| words::label(name));
     handlebars_helper!(word: |choice: str| words::word(choice));
-    handlebars_helper!(sentence: |text: str| format!("{}{}", words::sentence_case(text), if text.ends_with(['.', '?']) { "" } else { "." }));
+    handlebars_helper!(sentence: |text: str| sitepass_web::sentence(text));
     handlebars_helper!(date: |text: Json| day(text.as_str().unwrap_or_default()));
     handlebars_helper!(time: |text: str| shown_time(text));
     handlebars_helper!(money: |line: Json| amount(line, "price"));
@@ -28,6 +28,12 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
     handlebars_helper!(count: |number: i64, noun: str| format!("{} {noun}{}", number.abs(), if number.abs() == 1 { "" } else { "s" }));
     handlebars_helper!(bar: |first: str, last: Json, today: str| bar_between(first, last.as_str(), today));
     handlebars_helper!(any_in_force: |terms: array| terms.iter().any(|term| term["standing"] == "in_force"));
+
+    handlebars_helper!(requests_chart: |months: array| {
+        let point = |row: &Value| (row["name"].as_str().unwrap_or_default().to_owned(), row["counts"][0].as_u64().unwrap_or(0), None);
+        let has_any = months.iter().map(point).any(|point| point.1 > 0);
+        json!(has_any.then(|| sitepass_web::Chart::of(months.iter().map(point))))
+    });
 
     let mut all = Handlebars::new();
     // Indenting a partial would change the text in its text areas.
@@ -48,7 +54,8 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         join,
         count,
         bar,
-        any_in_force
+        any_in_force,
+        requests_chart
     );
     let pages = templates!(
         "layout",
@@ -86,6 +93,7 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
     pages
         .into_iter()
         .chain(parts)
+        .chain(sitepass_web::CHART_TEMPLATES)
         .try_for_each(|(name, text)| all.register_template_string(name, text))?;
     Ok(all)
 }
@@ -111,18 +119,19 @@ pub(super) fn path_of(link: &Value) -> String {
     if pairs.is_empty() { path } else { format!("{path}?{}", pairs.join("&")) }
 }
 
-/// `2026-12-31` as `31 Dec 2026`, which nobody can misread.
+/// `2026-12-31` in words.
 pub(super) fn day(text: &str) -> String {
-    text.parse::<NaiveDate>()
-        .map_or(text.into(), |date| date.format("%-d\u{A0}%b\u{A0}%Y").to_string())
+    text.parse().map_or(text.into(), sitepass_web::date)
 }
 
 /// A term line's price or refund, as `36,500.00 USD`.
 pub(super) fn amount(line: &Value, field: &str) -> String {
     let text = line[field].as_str().unwrap_or_default();
-    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
-    let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{}{fraction}\u{A0}{}", groups.join(","), line["currency"].as_str().unwrap_or_default())
+    format!(
+        "{}\u{A0}{}",
+        sitepass_web::grouped(text),
+        line["currency"].as_str().unwrap_or_default()
+    )
 }
 
 fn shown_time(rfc_3339: &str) -> String {

@@ -2,10 +2,7 @@
 
 use sitepass_domain::{Kind, Scope};
 
-pub(crate) fn sentence_case(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
+pub(crate) use sitepass_web::capitalised;
 
 /// The label of a field.
 pub(crate) fn label(name: &str) -> String {
@@ -18,8 +15,9 @@ pub(crate) fn label(name: &str) -> String {
         "grace_days" => "Days of grace".into(),
         "remote" => "Off-site use".into(),
         "remote_revoked_at" => "Off-site access revoked".into(),
+        "institution_ids" => "Ids in public registers".into(),
         "source_id" => "From".into(),
-        _ => sentence_case(&name.trim_end_matches("_id").replace('_', " ")),
+        _ => capitalised(&name.trim_end_matches("_id").replace('_', " ")),
     }
 }
 
@@ -39,14 +37,14 @@ pub(crate) fn word(choice: &str) -> String {
         "unidentifiable_recipient" => "No way in",
         other => &other.replace('_', " "),
     };
-    sentence_case(known)
+    capitalised(known)
 }
 
 pub(crate) fn plural(kind: Kind) -> String {
     match kind {
         Kind::ProxyRange => "Proxy networks".into(),
         Kind::Lineage => "Lineage".into(),
-        _ => format!("{}s", sentence_case(kind.noun())),
+        _ => format!("{}s", capitalised(kind.noun())),
     }
 }
 
@@ -75,6 +73,14 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
         (_, "price" | "refund") => "Such as 4200.00.",
         (_, "seats") => "Blank for any number of users at once.",
         (_, "unallotted") => "Its price lies in the agreement that it was split from.",
+        (Kind::PortalUser, "secret") => {
+            "Blank keeps the present one. A customer's page can generate one."
+        }
+        (_, "institution_ids") => "For COUNTER reports, one on each line, such as ROR:05dxps055.",
+        (_, "test_account") => "Its use is left out of every report.",
+        (_, "database_type") => "What COUNTER reports call it. None means aggregated.",
+        (_, "pattern") => "Such as /atlas/maps/{item}, /books/{title}/{item}.pdf or /find?q=*.",
+        (_, "data_type") => "Of the title or, if the pattern has none, of the item.",
         (_, "secret") => "Only for passwords. Blank keeps the present one.",
         (_, "location") => "Blank for the whole site.",
         (Kind::Recipient, "term") => "Blank for every term.",

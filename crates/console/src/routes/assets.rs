@@ -14,9 +14,9 @@ use crate::http::{Problem, Reply};
 use crate::route::{Access, Call, Route, Work};
 
 const ASSETS: [(&str, &str, &str); 3] = [
-    ("console.css", "text/css; charset=utf-8", include_str!("../../assets/console.css")),
+    ("console.css", "text/css; charset=utf-8", sitepass_web::STYLE),
     ("console.js", "text/javascript; charset=utf-8", include_str!("../../assets/console.js")),
-    ("icon.svg", "image/svg+xml", include_str!("../../assets/icon.svg")),
+    ("icon.svg", "image/svg+xml", sitepass_web::ICON),
 ];
 
 /// Pages add this to each asset's address, so browsers can keep one until it changes.

@@ -4,7 +4,7 @@ mod mapping_form;
 
 use std::sync::{Arc, Mutex};
 
-use actix_web::http::header::{CONTENT_DISPOSITION, REFRESH};
+use actix_web::http::header::REFRESH;
 use actix_web::http::{Method, StatusCode};
 use serde_json::json;
 use sitepass_domain::{Kind, Scope};
@@ -56,7 +56,7 @@ fn go_to(id: &str, page: &str) -> Answer {
 }
 
 fn upload(call: &Call<'_>) -> Answer {
-    let parts = call.incoming.parts()?.unwrap_or_default();
+    let parts = crate::form_data::parts(call.incoming)?.unwrap_or_default();
     let part =
         |name| parts.iter().find(|part| part.name == name && part.file.as_deref() != Some(""));
     let kind =
@@ -104,7 +104,7 @@ fn map(call: &Call<'_>) -> Answer {
     let upload = find(call)?;
     let (mapping, stage) = upload.lock().clone();
     if call.incoming.method == Method::POST {
-        let form = call.incoming.form()?.into_iter().collect();
+        let form = crate::form_data::form(call.incoming)?.into_iter().collect();
         let mapping = mapping_form::read(&upload, mapping, &form);
         if form.contains_key("again") {
             let mut state = upload.lock();
@@ -161,8 +161,7 @@ fn preview(call: &Call<'_>) -> Answer {
 }
 
 fn download(upload: &Upload, ending: &str, content_type: &str, body: impl Into<Vec<u8>>) -> Answer {
-    let disposition = format!("attachment; filename=\"{}{ending}\"", upload.kind);
-    Ok(Reply::new(StatusCode::OK, content_type, body).with(CONTENT_DISPOSITION, disposition))
+    Ok(Reply::download(&format!("{}{ending}", upload.kind), content_type, body))
 }
 
 /// A workbook, as a spreadsheet would strip the leading zeros from a CSV file.
@@ -176,12 +175,7 @@ fn table(call: &Call<'_>, which: &str) -> Answer {
         _ => tried.0.write(Format::Xlsx, &mut bytes),
     };
     written.map_err(|why| Problem::internal(&why))?;
-    download(
-        &upload,
-        &format!("-{which}.xlsx"),
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        bytes,
-    )
+    download(&upload, &format!("-{which}.xlsx"), Format::Xlsx.media_type(), bytes)
 }
 
 fn saved_mapping(call: &Call<'_>) -> Answer {

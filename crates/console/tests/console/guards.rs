@@ -142,6 +142,14 @@ async fn markup_in_any_field_stays_text() {
         (Kind::ContactRole, format!("customer_id={M}, contact_id={M}, role=other")),
         (Kind::Lineage, format!("agreement_id={M}, source_id={M}2, kind=split, date=2026-01-01")),
         (Kind::Acknowledgement, format!("conflict={M}, note={M}")),
+        (Kind::UrlRule, format!("product={M}, pattern=/\"'><zz, counts_as=request")),
+        (Kind::PortalUser, format!("user_name={M}, customer_id={M}, secret=x, note={M}")),
+        (
+            Kind::ChangeRequest,
+            format!(
+                "id={M}, customer_id={M}, kind=add_ranges, value={M}, reason={M}, asked_by={M}, asked_on=2026-09-01, answer={M}"
+            ),
+        ),
     ];
     for (kind, fields) in others {
         with_record_type!(kind, R => office.registry.write(&author(), |w| w.put(vec![record::<R>(&fields)])).unwrap());

@@ -147,7 +147,7 @@ async fn a_token_ends_with_its_owners_rights_and_the_last_administrator_stays() 
     let add = async |token: &str, id| {
         office.api(token, "POST /customers", json!({ "id": id, "name": "X" })).await.0
     };
-    let id = &hex::encode(<sha2::Sha256 as sha2::Digest>::digest(&revoked))[..16];
+    let id = &sitepass_web::hash_of(&revoked)[..16];
     editor.post(&format!("/account/tokens/{id}/revoke"), &[]).await;
     assert_eq!((add(&revoked, "x").await, add(&token, "y").await), (401, 200));
     let audit = administrator.get("/audit").await;

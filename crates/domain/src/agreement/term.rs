@@ -116,6 +116,17 @@ impl TermLine {
         with_grace.into_iter().chain(self.terminated_on).min()
     }
 
+    /// How much of its price, in minor units, it has earned through `day`: evenly by day, or with no
+    /// end all at its start. From its termination on, that is all of the price less the refund.
+    pub fn earned_through(&self, day: Day) -> i64 {
+        let Some(price) = self.price.filter(|_| self.kind == TermKind::Paid) else { return 0 };
+        if self.terminated_on.is_some_and(|last| last <= day) {
+            return price.minor() - self.refund.map_or(0, Money::minor);
+        }
+        let at_once = if self.period.start() <= day { price.minor() } else { 0 };
+        self.period.earned(price, day).map_or(at_once, Money::minor)
+    }
+
     /// Whether access has ended for good by the day `today`.
     pub fn is_over(&self, today: Day) -> bool {
         self.last_day().is_some_and(|last| last < today || last < self.period.start())

@@ -93,6 +93,14 @@ impl PasswordHash {
             .map_err(|why| Invalid::new(format!("the password could not be hashed: {why}")))
     }
 
+    /// Hashes a password that a person has chosen for themselves.
+    pub fn chosen(password: &str, rng: &mut dyn CryptoRng) -> Result<Self, Invalid> {
+        if password.chars().count() < 12 {
+            return Err(Invalid::new("use at least 12 characters"));
+        }
+        Self::new(password, rng)
+    }
+
     /// The hash for a secret as entered: itself if it is a hash, or `stored` if that still fits.
     pub(crate) fn accept(
         entered: &str,

@@ -60,8 +60,35 @@ impl Source {
         Ok(Self(Place::Web { url, token, agent: config.build().new_agent() }))
     }
 
-    pub(super) fn is_url(&self) -> bool {
+    /// Whether it is an admin server, and not a folder.
+    pub fn is_url(&self) -> bool {
         matches!(self.0, Place::Web { .. })
+    }
+
+    /// Gives an admin server some events, which it has stored once this succeeds.
+    pub(crate) fn send_usage(&self, lines: &[u8]) -> Result<(), Error> {
+        let Place::Web { url, token, agent } = &self.0 else {
+            return Err(Error::Source("usage_url must be a URL".into()));
+        };
+        let failed =
+            |why: &dyn fmt::Display| Error::Source(format!("cannot send it to {url}/usage: {why}"));
+        let request = agent
+            .post(format!("{url}/usage"))
+            .header("Authorization", format!("Bearer {}", token.as_deref().unwrap_or_default()));
+        let patience = Some(Duration::from_secs(120));
+        let response = request
+            .config()
+            .timeout_recv_response(patience)
+            .timeout_global(patience)
+            .build()
+            .send(lines);
+        let response = response.map_err(|why| failed(&why))?;
+        // Any other server's 200 must not be taken for that.
+        if response.headers().contains_key("x-sitepass-stored") {
+            Ok(())
+        } else {
+            Err(failed(&response.status()))
+        }
     }
 
     pub(super) fn manifest(&self) -> Result<Vec<u8>, Error> {

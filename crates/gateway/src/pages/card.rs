@@ -60,7 +60,7 @@ pub(super) async fn submit(call: &mut Call<'_>) -> Reply {
     };
     match Gateway::try_secret(call.gateway, &mut call.visitor, &counted, check).await {
         Ok(pass) => {
-            call.gateway.give(&mut call.visitor, pass, i64::MAX);
+            call.gateway.sign_in_with(&mut call.visitor, pass, i64::MAX);
             call.go_on()
         }
         Err(refusal) => Reply::refused("card", form(call), refusal, "wrong_card"),

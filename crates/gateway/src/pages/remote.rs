@@ -71,7 +71,7 @@ pub(super) async fn submit(call: &mut Call<'_>) -> Reply {
     let outcome = if is_new { open(call, pass).await } else { renew(call, pass).await };
     match outcome {
         Ok(Outcome::Ready { name, password, until }) => {
-            call.gateway.give(&mut call.visitor, pass, until);
+            call.gateway.sign_in_with(&mut call.visitor, pass, until);
             data["fill"]["date"] = day_of(until - 1).into();
             data["title"] =
                 if is_new { "remote_ready_title" } else { "remote_renewed_title" }.into();

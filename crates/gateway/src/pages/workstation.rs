@@ -68,7 +68,7 @@ pub(super) async fn submit(call: &mut Call<'_>) -> Reply {
                     snapshot.owner_of(held).is_some_and(|other| Some(other.id) != own)
                 });
             });
-            call.gateway.give(&mut call.visitor, pass, i64::MAX);
+            call.gateway.sign_in_with(&mut call.visitor, pass, i64::MAX);
             again
         }
         Err(refusal) => {

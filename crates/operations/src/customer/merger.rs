@@ -2,8 +2,8 @@
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Agreement, ContactRole, Customer, FieldType, Kind, Location, Method, Preference, Recipient,
-    Scope,
+    Agreement, ContactRole, Customer, FieldType, Kind, Location, Method, PortalUser, Preference,
+    Recipient, Scope,
 };
 use sitepass_persistence::{Stored, Writing};
 
@@ -17,7 +17,7 @@ pub(crate) const MERGE: Action = Action {
     subject: Kind::Customer,
     name: "merge",
     title: "Merge into another customer",
-    about: "Moves this duplicate's methods, agreements, children and contacts to the customer to keep, and retires it.",
+    about: "Moves this duplicate's methods, agreements, children, contacts, usage and portal ids to the customer to keep, and retires it.",
     // It changes who pays for and receives agreements.
     scope: Scope::Agreements,
     params: &[Param::new(
@@ -50,6 +50,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         kept.parent = duplicate.parent.clone().filter(|parent| *parent != kept.id);
     }
     kept.aggregation_codes.extend(duplicate.aggregation_codes.iter().cloned());
+    kept.institution_ids.extend(duplicate.institution_ids.iter().cloned());
     kept.customer_type = kept.customer_type.or(duplicate.customer_type.clone());
     if duplicate.remote_revoked_at > kept.remote_revoked_at {
         kept.remote_revoked_at = duplicate.remote_revoked_at;
@@ -90,6 +91,13 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     transfer(writing, &recipients, "customer_id", &to, &mut notes)?;
     transfer(writing, &roles, "customer_id", &to, &mut notes)?;
     writing.remove(&locations)?;
+    if duplicate.test_account == kept.test_account {
+        sitepass_stats::merge(writing, from, &to)?;
+    }
+    let users: Vec<PortalUser> = writing.naming("customer_id", &[from])?;
+    accepted(writing.put(
+        users.into_iter().map(|user| PortalUser { customer: kept.id.clone(), ..user }).collect(),
+    )?)?;
 
     let succession = Some(((Kind::Customer, from.to_owned()), (Kind::Customer, to.clone())));
     let done = Done::saying(format!("Merged {} into {}.", duplicate.name, kept.name));

@@ -52,6 +52,8 @@ pub struct ProductRow {
     pub name: Span,
     /// Its URL prefixes, joined by `|`.
     pub url_prefixes: Span,
+    /// Its URL rules, the most exact first: on each line, their fields joined by `|`.
+    pub url_rules: Span,
 }
 
 /// A location, a site or an agreement that visitors can be recognised as.

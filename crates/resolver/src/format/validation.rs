@@ -15,7 +15,9 @@ impl Tables {
         let checks = [
             (
                 "products",
-                self.products.iter().all(|row| text(&[row.code, row.name, row.url_prefixes]))
+                self.products
+                    .iter()
+                    .all(|row| text(&[row.code, row.name, row.url_prefixes, row.url_rules]))
                     && self.products.is_sorted_by_key(|row| self.text(row.code)),
             ),
             (

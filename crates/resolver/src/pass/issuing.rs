@@ -25,6 +25,8 @@ pub struct Recognition<'a> {
     pub way: Option<Way>,
     /// The id of the site or agreement.
     pub id: &'a str,
+    /// Whether it is an agreement.
+    pub is_agreement: bool,
     /// The name of the site.
     pub name: Option<&'a str>,
     /// The location.
@@ -159,7 +161,13 @@ impl Snapshot {
     fn recognition(&self, owner: u32, way: Option<Way>) -> Option<Recognition<'_>> {
         let (tables, owner) = (&self.tables, self.tables.owners.get(owner as usize)?);
         let [name, location] = [owner.name, owner.location].map(|span| tables.text_if_any(span));
-        Some(Recognition { way, id: tables.text(owner.id), name, location })
+        Some(Recognition {
+            way,
+            id: tables.text(owner.id),
+            is_agreement: owner.site == NONE,
+            name,
+            location,
+        })
     }
 
     /// Whether anyone has a method of this kind, which must not be a range.

@@ -1,0 +1,212 @@
+//! Records use. A request only adds a line to memory; another thread puts those on the disk.
+
+pub(crate) mod posted;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use actix_web::HttpRequest;
+use actix_web::web::Data;
+use chrono::{DateTime, SecondsFormat, Utc};
+use rand_core::CryptoRng;
+use sitepass_installation::{Installation, with_causes};
+use sitepass_resolver::pass::Pass;
+use sitepass_resolver::{Decision, Snapshot};
+use sitepass_stats::{Action, Event, spool};
+
+use crate::cookies::Kind;
+use crate::{Error, Gateway, Source, Visitor, requested};
+
+/// The most bytes that wait in memory, while the disk is slow or full.
+const MEMORY_LIMIT: usize = 32 << 20;
+const WRITE_EVERY: Duration = Duration::from_millis(250);
+
+pub(crate) struct Recorder {
+    folder: PathBuf,
+    /// With the count, it makes ids that no other process makes.
+    name: String,
+    count: AtomicU64,
+    waiting: Mutex<Vec<u8>>,
+    spool: Mutex<spool::Writer>,
+    is_failing: AtomicBool,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Recorder {
+    /// `None` if the settings turn recording off.
+    pub(crate) fn new(
+        installation: &Installation,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Option<Self>, Error> {
+        let limit = u64::from(installation.settings.gateway.spool_megabytes) << 20;
+        if limit == 0 {
+            return Ok(None);
+        }
+        let (folder, name) =
+            (installation.subfolder(spool::FOLDER)?, format!("{:016x}", rng.next_u64()));
+        let spool = Mutex::new(spool::Writer::new(folder.clone(), name.clone(), limit));
+        Ok(Some(Self {
+            folder,
+            name,
+            count: 0.into(),
+            waiting: Mutex::default(),
+            spool,
+            is_failing: false.into(),
+        }))
+    }
+
+    /// Gives `event` an id and a time, if it lacks them.
+    fn stamp(&self, event: &mut Event, visitor: &Visitor) {
+        if event.id.is_empty() {
+            event.id = format!(
+                "{:x}-{}-{:x}",
+                visitor.now,
+                self.name,
+                self.count.fetch_add(1, Ordering::Relaxed)
+            );
+        }
+        if event.at.is_empty() {
+            event.at =
+                DateTime::<Utc>::from(visitor.at).to_rfc3339_opts(SecondsFormat::Millis, true);
+        }
+    }
+}
+
+fn line_of(event: &Event) -> Vec<u8> {
+    let mut line = serde_json::to_vec(event).unwrap_or_default();
+    line.push(b'\n');
+    line
+}
+
+/// A fingerprint of the visitor's session, if their browser has shown that it keeps one.
+fn session_of(visitor: &Visitor) -> String {
+    let session = visitor.cookie(Kind::Session).filter(|_| !visitor.is_newcomer);
+    session.map(|session| hex::encode(&session.id[..8])).unwrap_or_default()
+}
+
+impl Gateway {
+    /// Records what a decided request for a product's page counts as.
+    pub fn record_request(
+        &self,
+        snapshot: &Snapshot,
+        visitor: &Visitor,
+        decision: &Decision<'_>,
+        request: &HttpRequest,
+    ) {
+        if self.usage.is_none() || !decision.is_identified() {
+            return;
+        }
+        let header = |name| {
+            request.headers().get(name).map(|value| String::from_utf8_lossy(value.as_bytes()))
+        };
+        let url = requested::url(request)
+            .or_else(|| (request.path() != "/auth").then(|| request.uri().to_string()));
+        let Some(event) =
+            Event::of_visit(snapshot, &visitor.visit(), decision, &url.unwrap_or_default())
+        else {
+            return;
+        };
+        // A reader of a PDF asks for its later parts, and a browser fetches what may be wanted next.
+        let is_asked_for = header("x-forwarded-method")
+            .is_none_or(|method| method == "GET" || method == "POST")
+            && header("range").is_none_or(|range| range.starts_with("bytes=0-"))
+            && header("sec-purpose").is_none();
+        if is_asked_for {
+            let agent = header("user-agent").unwrap_or_default();
+            self.record(
+                visitor,
+                Event { user_agent: Some(agent[..agent.floor_char_boundary(500)].into()), ..event },
+            );
+        }
+    }
+
+    /// Gives a visitor the pass that they have signed in for, and records that.
+    pub(crate) fn sign_in_with(&self, visitor: &mut Visitor, pass: Pass, until: i64) {
+        self.give(visitor, pass, until);
+        let snapshot = self.snapshot();
+        let Some(owner) = snapshot.owner_of(&pass) else { return };
+        let [customer, agreement] =
+            if owner.is_agreement { ["", owner.id] } else { [owner.id, ""] }.map(str::to_owned);
+        let (action, method, location) = (
+            Action::SignIn.to_string(),
+            pass.way.as_str().into(),
+            owner.location.unwrap_or_default().into(),
+        );
+        self.record(
+            visitor,
+            Event { action, method, customer, location, agreement, ..Event::default() },
+        );
+    }
+
+    fn record(&self, visitor: &Visitor, event: Event) {
+        let Some(recorder) = &self.usage else { return };
+        let ip = visitor.address.map(|address| address.to_string()).unwrap_or_default();
+        let mut event = Event { ip, session: session_of(visitor), ..event };
+        recorder.stamp(&mut event, visitor);
+        let (line, mut waiting) = (line_of(&event), lock(&recorder.waiting));
+        if waiting.len() < MEMORY_LIMIT {
+            waiting.extend(line);
+        } else {
+            self.metrics.events_lost.inc();
+        }
+    }
+
+    /// Puts the events that wait in memory on the disk. With `is_last`, they are also made ready to deliver.
+    pub fn write_usage(&self, is_last: bool) {
+        let Some(recorder) = &self.usage else { return };
+        let (mut spool, now) = (lock(&recorder.spool), self.now());
+        let lines = std::mem::take(&mut *lock(&recorder.waiting));
+        let written = if lines.is_empty() { Ok(()) } else { spool.append(&lines, now) };
+        if written.is_err() {
+            lock(&recorder.waiting).splice(..0, lines);
+        }
+        let outcome = written.and(if is_last { spool.close() } else { spool.tend(now) });
+        self.metrics.spooled_bytes.set(spool.size().cast_signed());
+        if let (Err(why), false) =
+            (&outcome, recorder.is_failing.swap(outcome.is_err(), Ordering::Relaxed))
+        {
+            tracing::error!("cannot write usage to {}: {why}", recorder.folder.display());
+        }
+    }
+
+    /// Keeps writing usage and, if there is an admin server to send it to, sending it.
+    pub fn keep_recording(gateway: &Data<Self>, admin: Option<Source>) {
+        Self::repeat(gateway, |gateway| {
+            gateway.write_usage(false);
+            WRITE_EVERY
+        });
+        let Some(recorder) = &gateway.usage else { return };
+        let Some(admin) = admin else {
+            return tracing::info!(
+                "there is no usage_url, so usage waits in {} for sitepass-admin",
+                recorder.folder.display()
+            );
+        };
+        let (folder, mut failure) = (recorder.folder.clone(), None);
+        Self::repeat(gateway, move |_| {
+            let last = std::mem::replace(
+                &mut failure,
+                deliver(&folder, &admin).err().map(|why| with_causes(&why)),
+            );
+            if let Some(why) = failure.as_ref().filter(|_| failure != last) {
+                tracing::warn!("usage waits in {}: {why}", folder.display());
+            }
+            Duration::from_secs(1)
+        });
+    }
+}
+
+fn deliver(folder: &std::path::Path, admin: &Source) -> Result<(), Error> {
+    let failed = |why: io::Error| Error::Source(why.to_string());
+    for path in spool::ready(folder).map_err(failed)? {
+        admin.send_usage(&std::fs::read(&path).map_err(failed)?)?;
+        spool::remove(&path).map_err(failed)?;
+    }
+    Ok(())
+}

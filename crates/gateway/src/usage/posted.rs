@@ -1,0 +1,77 @@
+//! `/v1/events`: a product tells of use, with detail that no URL shows.
+
+use actix_web::http::StatusCode;
+use actix_web::web::{self, Data, Payload};
+use actix_web::{HttpRequest, HttpResponse};
+use serde_json::{Value, json};
+use sitepass_stats::Event;
+
+use super::{Recorder, line_of, lock, session_of};
+use crate::Gateway;
+
+const BODY_LIMIT: usize = 1 << 20;
+
+pub(crate) async fn answer(
+    gateway: Data<Gateway>,
+    request: HttpRequest,
+    body: Payload,
+) -> HttpResponse {
+    let outcome = async {
+        gateway.trusts_caller(&request).map_err(|why| (StatusCode::FORBIDDEN, why.to_owned()))?;
+        let body = body.to_bytes_limited(BODY_LIMIT).await.ok().and_then(Result::ok);
+        let body = body.ok_or((StatusCode::PAYLOAD_TOO_LARGE, "it is longer than 1 MiB".into()))?;
+        let unavailable =
+            |why: &dyn std::fmt::Display| (StatusCode::SERVICE_UNAVAILABLE, why.to_string());
+        let stored = web::block(move || {
+            let recorder =
+                gateway.usage.as_ref().ok_or_else(|| unavailable(&"spool_megabytes is 0"))?;
+            let (lines, reply) =
+                read(&gateway, recorder, &body).map_err(|why| (StatusCode::BAD_REQUEST, why))?;
+            if !lines.is_empty() {
+                lock(&recorder.spool)
+                    .append(&lines, gateway.now())
+                    .map_err(|why| unavailable(&why))?;
+            }
+            Ok(reply)
+        });
+        stored.await.map_err(|why| unavailable(&why))?
+    };
+    match outcome.await {
+        Ok(reply) => HttpResponse::Accepted().json(reply),
+        Err((status, error)) => HttpResponse::build(status).json(json!({ "error": error })),
+    }
+}
+
+/// The lines to spool, and the answer. If any event is wrong, none is taken.
+fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>, Value), String> {
+    let (snapshot, mut lines, mut counts) = (gateway.snapshot(), Vec::new(), [0, 0]);
+    for (number, json) in (1..).zip(serde_json::Deserializer::from_slice(body).into_iter::<Value>())
+    {
+        let mut prepare = || {
+            let mut event =
+                Event::parse(json.as_ref().map_err(ToString::to_string)?.to_string().as_bytes())?;
+            let mut visitor = gateway
+                .visitor_with(event.cookie.iter().map(String::as_bytes), (gateway.setup.clock)());
+            recorder.stamp(&mut event, &visitor);
+            event.check()?;
+            (visitor.at, visitor.address) = (event.time()?.0.into(), event.ip.trim().parse().ok());
+            if event.session.is_empty() {
+                event.session = session_of(&visitor);
+            }
+            if !event.product.is_empty()
+                && snapshot.decide(&event.product, &visitor.visit()).product().is_none()
+            {
+                return Err(format!(
+                    "there is no product {}",
+                    sitepass_domain::quoted(&event.product)
+                ));
+            }
+            let is_counted = !event.is_unattributed() || event.resolve(&snapshot, &visitor.visit());
+            lines.extend(if is_counted { line_of(&event) } else { Vec::new() });
+            Ok(is_counted)
+        };
+        counts[usize::from(prepare().map_err(|why: String| format!("event {number}: {why}"))?)] +=
+            1;
+    }
+    Ok((lines, json!({ "accepted": counts[1], "not_authorised": counts[0] })))
+}

@@ -1,0 +1,237 @@
+//! Usage: events until they are erased, and counts for good. None of it is audited, or a revision.
+//!
+//! Days and hours count from 1970 on the platform's clock. The bytes are `sitepass-stats`'s.
+
+mod schema;
+
+use std::collections::{HashMap, HashSet};
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+
+use self::schema::{
+    usage_counts, usage_days, usage_events, usage_ids, usage_notes, usage_uncounted,
+};
+use crate::connection::{BATCH, Connection, on_either};
+use crate::statement::{self, Part, Statement};
+use crate::{Error, Reading, Writing};
+
+/// Some of the events of one holder in one hour.
+#[derive(Debug)]
+pub struct Chunk {
+    /// Whose use it is.
+    pub holder: String,
+    /// The hour.
+    pub hour: i32,
+    /// The ids of its events, of which there is at least one.
+    pub ids: Vec<String>,
+    /// The events.
+    pub events: Vec<u8>,
+}
+
+/// A day for which some event was received.
+#[derive(Debug, Clone, Copy, Queryable)]
+pub struct UsageDay {
+    /// The day.
+    pub day: i32,
+    /// The last day on which one was.
+    pub received_on: i32,
+    /// Whether its events have been erased.
+    pub erased: bool,
+}
+
+fn number(number: i32) -> Part<'static> {
+    Part::Number(Some(number))
+}
+
+impl Reading<'_> {
+    /// Those of these events' ids that were received before. They must be in order.
+    pub fn known_event_ids(&mut self, ids: &[&str]) -> Result<HashSet<String>, Error> {
+        let mut known = HashSet::new();
+        for ids in ids.chunks(BATCH) {
+            let all = usage_ids::table.select(usage_ids::id);
+            // Most ids start with their time, and one probe rules a whole run of those out.
+            let probe = all.filter(usage_ids::id.between(ids[0], ids[ids.len() - 1]));
+            if on_either!(self.connection, db => probe.first::<String>(db)).optional()?.is_some() {
+                known.extend(on_either!(self.connection, db => all.filter(usage_ids::id.eq_any(ids)).load::<String>(db))?);
+            }
+        }
+        Ok(known)
+    }
+
+    /// Every day for which some event was received, in order.
+    pub fn usage_days(&mut self) -> Result<Vec<UsageDay>, Error> {
+        Ok(on_either!(self.connection, db => usage_days::table.order(usage_days::day).load(db))?)
+    }
+
+    /// The first of them.
+    pub fn first_usage_day(&mut self) -> Result<Option<i32>, Error> {
+        let first = usage_days::table.select(diesel::dsl::min(usage_days::day));
+        Ok(on_either!(self.connection, db => first.first(db))?)
+    }
+
+    /// Passes each chunk of a holder's day, up to the hour `through`, to `take`, the latest hour first.
+    pub fn each_chunk<E: From<Error>>(
+        &mut self,
+        (holder, day, through): (&str, i32, i32),
+        mut take: impl FnMut(i32, Vec<u8>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let query = usage_events::table
+            .filter(
+                usage_events::day
+                    .eq(day)
+                    .and(usage_events::holder.eq(holder))
+                    .and(usage_events::hour.le(through)),
+            )
+            .order(usage_events::hour.desc())
+            .select((usage_events::hour, usage_events::events));
+        let mut take = |row: QueryResult<(i32, Vec<u8>)>| {
+            row.map_err(|why| Error::from(why).into()).and_then(|(hour, bytes)| take(hour, bytes))
+        };
+        match &mut *self.connection {
+            Connection::Sqlite(db) => {
+                query.load_iter(db).map_err(Error::from)?.try_for_each(&mut take)
+            }
+            Connection::Postgres(db) => query
+                .load_iter::<_, diesel::pg::PgRowByRowLoadingMode>(db)
+                .map_err(Error::from)?
+                .try_for_each(&mut take),
+        }
+    }
+
+    /// Some holders, each with a day whose events have changed since they were counted, in order.
+    pub fn uncounted(&mut self, limit: u32) -> Result<Vec<(String, i32)>, Error> {
+        let query = usage_uncounted::table
+            .order((usage_uncounted::holder, usage_uncounted::day))
+            .limit(limit.into());
+        Ok(on_either!(self.connection, db => query.load(db))?)
+    }
+
+    /// A holder's counts for each month from `first` to `last` that has any.
+    pub fn usage_counts(
+        &mut self,
+        holder: &str,
+        first: &str,
+        last: &str,
+    ) -> Result<Vec<(String, Vec<u8>)>, Error> {
+        let query = usage_counts::table
+            .filter(usage_counts::holder.eq(holder).and(usage_counts::month.between(first, last)))
+            .select((usage_counts::month, usage_counts::counts));
+        Ok(on_either!(self.connection, db => query.load(db))?)
+    }
+
+    /// Whether a holder has any counts.
+    pub fn has_usage_counts(&mut self, holder: &str) -> Result<bool, Error> {
+        let query =
+            usage_counts::table.filter(usage_counts::holder.eq(holder)).select(usage_counts::month);
+        Ok(on_either!(self.connection, db => query.first::<String>(db)).optional()?.is_some())
+    }
+
+    /// The notes with these names.
+    pub fn usage_notes(&mut self, names: &[&str]) -> Result<HashMap<String, String>, Error> {
+        let mut found = HashMap::new();
+        for names in names.chunks(BATCH) {
+            let query = usage_notes::table.filter(usage_notes::name.eq_any(names));
+            found.extend(on_either!(self.connection, db => query.load::<(String, String)>(db))?);
+        }
+        Ok(found)
+    }
+}
+
+impl Writing<'_> {
+    /// Stores new events, which were received on the day `today`.
+    pub fn add_events(&mut self, chunks: &[Chunk], today: i32) -> Result<(), Error> {
+        let day = |chunk: &Chunk| chunk.hour.div_euclid(24);
+        let mut ids: Vec<_> =
+            chunks.iter().flat_map(|it| it.ids.iter().map(|id| (id.as_str(), day(it)))).collect();
+        ids.sort_unstable();
+        statement::insert(self.connection, ("usage_ids", &["id", "day"], ""), &ids, |it| {
+            [it.0.into(), number(it.1)]
+        })?;
+        let target = ("usage_events", &["day", "holder", "hour", "first_id", "events"][..], "");
+        statement::insert(self.connection, target, chunks, |it| {
+            [
+                number(day(it)),
+                it.holder.as_str().into(),
+                number(it.hour),
+                Part::Text(it.ids.first().map(String::as_str)),
+                Part::Bytes(&it.events),
+            ]
+        })?;
+        let days = Vec::from_iter(chunks.iter().map(day).collect::<HashSet<_>>());
+        let ending = " ON CONFLICT (day) DO UPDATE SET received_on = excluded.received_on";
+        let target = ("usage_days", &["day", "received_on", "erased"][..], ending);
+        Ok(statement::insert(self.connection, target, &days, |&day| {
+            [number(day), number(today), Part::Flag(false)]
+        })?)
+    }
+
+    /// Notes that these days of these holders must be counted again.
+    pub fn mark_uncounted(&mut self, days: &[(&str, i32)]) -> Result<(), Error> {
+        let target = ("usage_uncounted", &["holder", "day"][..], " ON CONFLICT DO NOTHING");
+        Ok(statement::insert(self.connection, target, days, |it| [it.0.into(), number(it.1)])?)
+    }
+
+    /// Stores a holder's counts for a month, in which `days` have been counted.
+    pub fn put_counts(
+        &mut self,
+        holder: &str,
+        month: &str,
+        counts: &[u8],
+        days: &[i32],
+    ) -> Result<(), Error> {
+        let ending = " ON CONFLICT (holder, month) DO UPDATE SET counts = excluded.counts";
+        let target = ("usage_counts", &["holder", "month", "counts"][..], ending);
+        statement::insert(self.connection, target, &[()], |()| {
+            [holder.into(), month.into(), Part::Bytes(counts)]
+        })?;
+        let counted = usage_uncounted::table
+            .filter(usage_uncounted::holder.eq(holder).and(usage_uncounted::day.eq_any(days)));
+        Ok(on_either!(self.connection, db => diesel::delete(counted).execute(db)).map(drop)?)
+    }
+
+    /// Stores notes, each with its name.
+    pub fn put_usage_notes(&mut self, notes: &[(String, String)]) -> Result<(), Error> {
+        let target = (
+            "usage_notes",
+            &["name", "value"][..],
+            " ON CONFLICT (name) DO UPDATE SET value = excluded.value",
+        );
+        Ok(statement::insert(self.connection, target, notes, |it| {
+            [it.0.as_str().into(), it.1.as_str().into()]
+        })?)
+    }
+
+    /// Gives one holder's events to another, and removes its counts.
+    pub fn move_events(&mut self, from: &str, to: &str) -> Result<(), Error> {
+        let waiting = usage_uncounted::table.filter(usage_uncounted::holder.eq(from));
+        let days: Vec<i32> =
+            on_either!(self.connection, db => waiting.select(usage_uncounted::day).load(db))?;
+        self.mark_uncounted(&Vec::from_iter(days.into_iter().map(|day| (to, day))))?;
+        let mut update = Statement::new(false);
+        update.sql(["UPDATE usage_events SET holder = "]).bind(to);
+        update
+            .sql([" WHERE day IN (SELECT day FROM usage_days WHERE NOT erased) AND holder = "])
+            .bind(from);
+        update.run(self.connection)?;
+        on_either!(self.connection, db => {
+            diesel::delete(waiting).execute(db)?;
+            diesel::delete(usage_counts::table.filter(usage_counts::holder.eq(from))).execute(db)?;
+        });
+        Ok(())
+    }
+
+    /// Erases the events of these days.
+    pub fn erase_events(&mut self, days: &[i32]) -> Result<(), Error> {
+        if let Connection::Sqlite(db) = &mut *self.connection {
+            // SQLite would otherwise leave the addresses in its free pages.
+            db.batch_execute("PRAGMA secure_delete = ON")?;
+        }
+        on_either!(self.connection, db => {
+            diesel::delete(usage_events::table.filter(usage_events::day.eq_any(days))).execute(db)?;
+            diesel::delete(usage_ids::table.filter(usage_ids::day.eq_any(days))).execute(db)?;
+            diesel::update(usage_days::table.filter(usage_days::day.eq_any(days))).set(usage_days::erased.eq(true)).execute(db)?;
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,48 @@
+//! The tables of usage.
+
+diesel::table! {
+    usage_ids (id) {
+        id -> Text,
+        day -> Integer,
+    }
+}
+
+diesel::table! {
+    usage_events (day, holder, hour, first_id) {
+        day -> Integer,
+        holder -> Text,
+        hour -> Integer,
+        first_id -> Text,
+        events -> Binary,
+    }
+}
+
+diesel::table! {
+    usage_uncounted (holder, day) {
+        holder -> Text,
+        day -> Integer,
+    }
+}
+
+diesel::table! {
+    usage_days (day) {
+        day -> Integer,
+        received_on -> Integer,
+        erased -> Bool,
+    }
+}
+
+diesel::table! {
+    usage_counts (holder, month) {
+        holder -> Text,
+        month -> Text,
+        counts -> Binary,
+    }
+}
+
+diesel::table! {
+    usage_notes (name) {
+        name -> Text,
+        value -> Text,
+    }
+}

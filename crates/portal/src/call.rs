@@ -1,0 +1,114 @@
+//! A request by someone who has signed in.
+
+use sitepass_domain::{Month, PortalUser};
+use sitepass_persistence::{Reading, Writing};
+use sitepass_reporting::{Rights, Site};
+use sitepass_web::{Incoming, derive, hash_of};
+
+use crate::http::Problem;
+use crate::{Portal, session};
+
+/// The most months on one page.
+pub(crate) const MONTH_LIMIT: i32 = 120;
+
+/// The fields of a form or a query string.
+pub(crate) struct Fields(pub(crate) Vec<(String, String)>);
+
+impl Fields {
+    pub(crate) fn parse(encoded: &[u8]) -> Self {
+        let pairs = url::form_urlencoded::parse(encoded).take(200);
+        Self(pairs.map(|(name, value)| (name.into(), value.replace('\0', "\u{FFFD}"))).collect())
+    }
+
+    /// A field as it was typed; blank if there is none.
+    pub(crate) fn exact(&self, name: &str) -> &str {
+        self.0.iter().find(|it| it.0 == name).map_or("", |it| &it.1)
+    }
+
+    pub(crate) fn get(&self, name: &str) -> &str {
+        self.exact(name).trim()
+    }
+}
+
+pub(crate) struct Call<'a> {
+    pub(crate) portal: &'a Portal,
+    pub(crate) incoming: &'a Incoming,
+    pub(crate) fields: Fields,
+    pub(crate) user: PortalUser,
+    pub(crate) rights: Rights,
+    /// The hash of its session.
+    pub(crate) session: String,
+}
+
+impl<'a> Call<'a> {
+    /// `None` without a session that is in force.
+    pub(crate) fn of(
+        portal: &'a Portal,
+        incoming: &'a Incoming,
+        fields: Fields,
+    ) -> Result<Option<Self>, Problem> {
+        let session = hash_of(&incoming.cookie(session::COOKIE).unwrap_or_default());
+        let caller =
+            portal.setup.registry.read(|reading| portal.identify(reading, &session, true))?;
+        Ok(caller.map(|(user, rights)| Self { portal, incoming, fields, user, rights, session }))
+    }
+
+    pub(crate) fn get(&self, name: &str) -> &str {
+        self.fields.get(name)
+    }
+
+    pub(crate) fn form_token(&self) -> String {
+        hex::encode(derive(&self.portal.setup.key, "portal form", &self.session))
+    }
+
+    pub(crate) fn read<T>(
+        &self,
+        work: impl FnOnce(&mut Reading<'_>) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        self.portal.setup.registry.read(work)
+    }
+
+    pub(crate) fn write<T>(
+        &self,
+        action: &str,
+        work: impl FnOnce(&mut Writing<'_>) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        self.portal.setup.registry.write(&self.portal.author(&self.user, action), work)
+    }
+
+    /// The id in the field `site`, or else the caller's own, which stands for all their sites.
+    pub(crate) fn site_id(&self) -> &str {
+        Some(self.get("site"))
+            .filter(|id| !id.is_empty())
+            .unwrap_or(self.rights.customer.id.as_str())
+    }
+
+    /// The sites that the field `site` covers.
+    pub(crate) fn sites(&self) -> Result<&[Site], Problem> {
+        self.rights.covered_by(self.site_id()).ok_or_else(Problem::no_such_site)
+    }
+
+    /// The month that it is on the platform.
+    pub(crate) fn this_month(&self) -> Month {
+        self.rights.zone.day_at(self.portal.now()).month()
+    }
+
+    /// The months `from` and `to`, or else the last twelve.
+    pub(crate) fn months(&self) -> Result<(Month, Month), Problem> {
+        let month = |name, default| {
+            if self.get(name).is_empty() {
+                Ok(default)
+            } else {
+                self.get(name).parse().map_err(Problem::wrong)
+            }
+        };
+        let to: Month = month("to", self.this_month())?;
+        let from = month("from", to.plus(-11))?;
+        // Choosing the earlier month in the second list is a slip whose meaning is clear.
+        let (first, last) = (from.min(to), from.max(to));
+        if first.plus(MONTH_LIMIT) <= last {
+            return Err(Problem::wrong("choose at most ten years"));
+        }
+        Ok((first, last))
+    }
+}

@@ -1,0 +1,84 @@
+//! Cost per use, for the one who pays.
+
+use std::collections::HashMap;
+
+use sitepass_domain::{Agreement, Day, Money, Month, Recipient, TermKind, TermLine};
+use sitepass_persistence::Reading;
+use sitepass_stats::{Hour, Metric, holder_of_agreement};
+
+use crate::rights::hours_of;
+use crate::{Error, Rights};
+
+/// What one paid term line cost in some days, and how much it was used in them.
+#[derive(Debug)]
+pub struct Cost {
+    /// Its agreement.
+    pub agreement: Agreement,
+    /// The line.
+    pub line: TermLine,
+    /// The part of its price, less any refund, that falls on those days.
+    pub cost: Money,
+    /// The requests of its recipients, and those that are unresolved.
+    pub requests: u64,
+}
+
+impl Cost {
+    /// The cost of one request, rounded half up, if there were any.
+    pub fn per_use(&self) -> Option<Money> {
+        let requests = i64::try_from(self.requests).ok().filter(|&requests| requests > 0)?;
+        Money::from_minor((2 * self.cost.minor() + requests) / (2 * requests), self.cost.currency())
+            .ok()
+    }
+}
+
+/// The lines that the customer pays for and that cost anything from the month `first` to the day `last`.
+pub fn costs(
+    reading: &mut Reading<'_>,
+    rights: &Rights,
+    first: Month,
+    last: Day,
+) -> Result<Vec<Cost>, Error> {
+    let (mut costs, mut by_site) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+    for agreement in reading.naming::<Agreement>("payer_id", &[rights.customer.id.as_str()])? {
+        let id = agreement.id.as_str();
+        let recipients = reading.under::<Recipient>(&[id])?;
+        for line in
+            reading.under::<TermLine>(&[id])?.into_iter().filter(|line| line.kind == TermKind::Paid)
+        {
+            let Some(price) = line.price else { continue };
+            let minor = line.earned_through(last) - line.earned_through(first.plus(-1).last_day());
+            let Some(cost) = Money::from_minor(minor, price.currency()).ok().filter(|_| minor > 0)
+            else {
+                continue;
+            };
+            let sites =
+                recipients.iter().filter(|it| it.receives(&line)).map(|it| it.customer.to_string());
+            for site in sites.chain([holder_of_agreement(id)]) {
+                let lines = by_site.entry(site).or_default();
+                lines.extend((lines.last() != Some(&costs.len())).then_some(costs.len()));
+            }
+            costs.push(Cost { agreement: agreement.clone(), line, cost, requests: 0 });
+        }
+    }
+    let end = Hour::starting(last.plus(1));
+    let hours: Vec<_> =
+        costs.iter().map(|it| hours_of(&it.line, &it.agreement, rights.zone)).collect();
+    for (site, lines) in rights.sites.iter().filter_map(|site| Some((site, by_site.get(&site.id)?)))
+    {
+        site.each_cell(reading, (first, last.month()), |_, cell, tallies| {
+            for &(hour, _, count) in tallies
+                .iter()
+                .filter(|it| it.1 == Metric::TotalItemRequests && it.0 < end && !cell.is_mining)
+            {
+                // Where a term's grace overlaps its renewal, the use is the later one's.
+                let covering = lines.iter().filter(|&&at| {
+                    costs[at].line.product.as_str() == cell.product && hours[at].contains(&hour)
+                });
+                if let Some(&at) = covering.max_by_key(|&&at| hours[at].start) {
+                    costs[at].requests += count;
+                }
+            }
+        })?;
+    }
+    Ok(costs)
+}

@@ -1,0 +1,238 @@
+//! Fills a report from the rolled-up counts.
+
+use std::collections::BTreeSet;
+
+use chrono::{DateTime, Utc};
+use foldhash::HashMap;
+use serde_json::{Value, json};
+use sitepass_domain::{AccessType, DataType, DatabaseType, InstitutionId, Month, Product};
+use sitepass_installation::UsageSettings;
+use sitepass_persistence::Reading;
+use sitepass_stats::{Metric, Title, titles};
+
+use super::json::by_namespace;
+use super::{Attributes, Exception, Header, Item, Master, Report, Request};
+use crate::{Error, Rights, Site};
+
+/// The most sites in a report that shows each apart.
+const BREAKDOWN_LIMIT: usize = 5_000;
+
+/// Who makes reports, and when.
+#[derive(Debug, Clone, Copy)]
+pub struct Context<'a> {
+    /// The platform.
+    pub settings: &'a UsageSettings,
+    /// The time.
+    pub now: DateTime<Utc>,
+}
+
+/// What counts are summed under before their products and titles are looked up.
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    site: Option<usize>,
+    product: String,
+    title: String,
+    data_type: DataType,
+    yop: u16,
+    access_type: AccessType,
+    is_mining: bool,
+}
+
+type Sums = HashMap<Key, HashMap<(Metric, Month), u64>>;
+
+impl Context<'_> {
+    /// The report for the customer or site `id`, unless `rights` do not reach that.
+    pub fn report(
+        self,
+        reading: &mut Reading<'_>,
+        rights: &Rights,
+        id: &str,
+        mut request: Request,
+    ) -> Result<Option<Report>, Error> {
+        let Some(sites) = rights.covered_by(id) else { return Ok(None) };
+        let is_of_site = |name: &&str| Attributes::NAMES[..2].contains(name);
+        if sites.len() > BREAKDOWN_LIMIT && request.attributes.iter().any(is_of_site) {
+            request.attributes.retain(|name| !is_of_site(name));
+            request.exceptions.push(Exception::new(
+                3062,
+                "over 5,000 sites cannot be shown apart; ask for each member",
+            ));
+        }
+        let (master, is_by_site) =
+            (request.definition.master, request.attributes.iter().any(is_of_site));
+        let mut sums = Sums::default();
+        for (at, site) in sites.iter().enumerate().filter(|_| request.is_available) {
+            site.each_cell(reading, request.months, |month, cell, tallies| {
+                let (data_type, access_type, is_of_titles) =
+                    (cell.data_type(), cell.access_type(), master == Master::Title);
+                let key = Key {
+                    site: is_by_site.then_some(at),
+                    product: if master == Master::Database { cell.product } else { String::new() },
+                    title: cell.title,
+                    data_type,
+                    yop: if is_of_titles { cell.yop } else { 1 },
+                    access_type: if is_of_titles { access_type } else { AccessType::Controlled },
+                    is_mining: cell.is_mining,
+                };
+                let (sum, mut counts) = (sums.entry(key).or_default(), [0; Metric::ALL.len()]);
+                tallies.iter().for_each(|&(_, metric, count)| counts[metric as usize] += count);
+                for (&metric, count) in
+                    Metric::ALL.iter().zip(counts).filter(|(_, count)| *count > 0)
+                {
+                    *sum.entry((metric, month)).or_default() += count;
+                }
+            })?;
+        }
+        let mut report = Report::new(request, self.header(rights, id, sites));
+        self.fill(reading, &mut report, rights, sites, sums)?;
+        Ok(Some(report))
+    }
+
+    fn fill(
+        self,
+        reading: &mut Reading<'_>,
+        report: &mut Report,
+        rights: &Rights,
+        sites: &[Site],
+        sums: Sums,
+    ) -> Result<(), Error> {
+        let titles = titles(
+            reading,
+            BTreeSet::from_iter(sums.keys().map(|key| key.title.as_str())).into_iter(),
+        )?;
+        let products = reading.get_all::<Product>(sums.keys().map(|key| key.product.as_str()))?;
+        let master = report.request.definition.master;
+        for (key, counts) in sums {
+            let (title, product) =
+                (titles.get(&key.title), products.get(&key.product.clone().into()));
+            let item = match (master, title) {
+                (Master::Platform, _) => {
+                    Item { platform: self.settings.platform.clone(), ..Item::default() }
+                }
+                (Master::Database, _) => self.item(&Title {
+                    name: product.map(|it| it.name.to_string()).unwrap_or_default(),
+                    id: key.product,
+                    ..Title::default()
+                }),
+                (Master::Title, Some(title)) => self.item(title),
+                (Master::Title, None) => continue,
+            };
+            let content = title.map_or(key.data_type, Title::data_type);
+            let whole = match master {
+                Master::Platform => "Platform",
+                Master::Database => product
+                    .and_then(|it| it.database_type)
+                    .unwrap_or(DatabaseType::Aggregated)
+                    .as_str(),
+                Master::Title => content.as_str(),
+            };
+            let site = key
+                .site
+                .map(|at| &sites[at])
+                .map_or(Default::default(), |site| (site.name.clone(), member_id(rights, site)));
+            let attributes = |data_type: &str| {
+                let method = if key.is_mining { "TDM" } else { "Regular" };
+                Attributes([
+                    site.0.clone(),
+                    site.1.clone(),
+                    data_type.into(),
+                    format!("{:04}", key.yop),
+                    key.access_type.to_string(),
+                    method.into(),
+                ])
+            };
+            let counts = counts.into_iter().map(|((metric, month), count)| (metric, month, count));
+            let counts = counts.filter(|it| {
+                !it.0.as_str().starts_with("Unique_Title") || (title.is_some() && content.is_book())
+            });
+            let (uses, others): (Vec<_>, Vec<_>) = counts.partition(|it| {
+                ["Total_", "Unique_"].iter().any(|start| it.0.as_str().starts_with(start))
+            });
+            report.add(&item, attributes(content.as_str()), uses);
+            report.add(&item, attributes(whole), others);
+        }
+        Ok(())
+    }
+
+    fn item(self, title: &Title) -> Item {
+        let UsageSettings { platform, platform_id, publisher, publisher_id, .. } = self.settings;
+        let is_ours = title.publisher.is_empty() || title.publisher == *publisher;
+        let own = format!("{platform_id}:{}", title.id);
+        Item {
+            name: if title.name.is_empty() { &title.id } else { &title.name }.clone(),
+            publisher: if is_ours { publisher } else { &title.publisher }.clone(),
+            publisher_id: publisher_id.clone().filter(|_| is_ours).unwrap_or_default(),
+            platform: platform.clone(),
+            ids: [&title.doi, &own, &title.isbn, &title.print_issn, &title.online_issn, &title.uri]
+                .map(Clone::clone),
+        }
+    }
+
+    fn header(self, rights: &Rights, id: &str, sites: &[Site]) -> Header {
+        let (name, customer) = match sites {
+            [site] if id != rights.customer.id.as_str() => {
+                (site.name.clone(), site.customer.as_ref())
+            }
+            _ => (rights.customer.name.to_string(), Some(&rights.customer)),
+        };
+        let UsageSettings { platform, publisher, registry_record, .. } = self.settings;
+        Header {
+            institution_name: name,
+            institution_ids: self.ids(customer.map_or(&[], |it| &it.institution_ids), id),
+            created: self.now,
+            created_by: if publisher.is_empty() { platform } else { publisher }.clone(),
+            registry_record: registry_record.clone(),
+        }
+    }
+
+    fn ids(self, public: &[InstitutionId], id: &str) -> Vec<String> {
+        public
+            .iter()
+            .map(ToString::to_string)
+            .chain([format!("{}:{id}", self.settings.platform_id)])
+            .collect()
+    }
+}
+
+fn member_id(rights: &Rights, site: &Site) -> String {
+    let is_own = site.id == rights.customer.id.as_str() && rights.sites.len() > 1;
+    if is_own { rights.own_id() } else { site.id.clone() }
+}
+
+/// What `/r51/members` gives for `id`, unless `rights` do not reach that.
+pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Value>> {
+    let sites = rights.covered_by(id)?;
+    let member = |id: &str, name: &str, public: &[InstitutionId], notes: Option<&str>| {
+        let mut member = json!({ "Customer_ID": id, "Institution_Name": name, "Institution_ID": by_namespace(&context.ids(public, id)) });
+        notes.into_iter().for_each(|notes| member["Notes"] = notes.into());
+        member
+    };
+    let (own, each) = (
+        &rights.customer,
+        sites.iter().map(|site| {
+            let notes = match &site.customer {
+                None => Some("Use under one of your agreements that cannot be traced to a site."),
+                Some(_) if !site.is_family() => {
+                    Some("Only the products and periods that you pay for.")
+                }
+                Some(_) => None,
+            };
+            member(
+                &member_id(rights, site),
+                &site.name,
+                site.customer.as_ref().map_or(&[], |it| &it.institution_ids),
+                notes,
+            )
+        }),
+    );
+    let is_summed = id == own.id.as_str() && sites.len() != 1;
+    let summary = is_summed.then(|| {
+        member(
+            id,
+            own.name.as_str(),
+            &own.institution_ids,
+            Some("The sum of all the other members."),
+        )
+    });
+    Some(summary.into_iter().chain(each).collect())
+}

@@ -1,0 +1,137 @@
+//! A report as TSV or xlsx.
+
+use std::io::{self, Write};
+
+use sitepass_domain::Moment;
+use sitepass_sheets::{Cell, Format, Writer};
+
+use super::{Attributes, Item, Master, Report, Request};
+
+const TITLE_COLUMNS: [&str; 10] = [
+    "Title",
+    "Publisher",
+    "Publisher_ID",
+    "Platform",
+    "DOI",
+    "Proprietary_ID",
+    "ISBN",
+    "Print_ISSN",
+    "Online_ISSN",
+    "URI",
+];
+
+fn value<'a>(column: &str, item: &'a Item, attributes: &'a Attributes) -> &'a str {
+    let among = |names: [&str; 6], values: &'a [String; 6]| {
+        names.iter().position(|name| *name == column).map(|at| &values[at])
+    };
+    match column {
+        "Title" | "Database" => &item.name,
+        "Publisher" => &item.publisher,
+        "Publisher_ID" => &item.publisher_id,
+        "Platform" => &item.platform,
+        "Proprietary_ID" => &item.ids[1],
+        _ => among(Item::IDS, &item.ids)
+            .or(among(Attributes::NAMES, &attributes.0))
+            .map_or("", String::as_str),
+    }
+}
+
+impl Report {
+    /// Writes its header, a blank row, and its table.
+    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
+        let Request { definition, months: (first, last), is_total_only, .. } = self.request;
+        let own: Vec<_> = match definition.master {
+            Master::Platform => vec!["Platform"],
+            Master::Database => {
+                vec!["Database", "Publisher", "Publisher_ID", "Platform", "Proprietary_ID"]
+            }
+            Master::Title => TITLE_COLUMNS
+                .into_iter()
+                .filter(|it| *it != "ISBN" || !definition.id.starts_with("TR_J"))
+                .collect(),
+        };
+        let shown = |names: &'static [&'static str]| {
+            names.iter().copied().filter(|name| self.request.shows(name))
+        };
+        let named: Vec<_> = shown(&Attributes::NAMES[..2])
+            .chain(own)
+            .chain(shown(&Attributes::NAMES[2..]))
+            .collect();
+        let months: Vec<_> = first.through(last).filter(|_| !is_total_only).collect();
+        let headings: Vec<_> =
+            months.iter().map(|month| month.in_words().replace(' ', "-")).collect();
+        let columns = named
+            .iter()
+            .copied()
+            .chain(["Metric_Type", "Reporting_Period_Total"])
+            .chain(headings.iter().map(String::as_str));
+        let header = self.header_rows();
+        let above: Vec<_> = header.iter().map(|(label, value)| [*label, value.as_str()]).collect();
+        let mut writer = Writer::after(format, out, &above, &columns.collect::<Vec<_>>())?;
+        let mut rows: Vec<_> = self
+            .items
+            .iter()
+            .flat_map(|(item, rows)| rows.iter().map(move |row| (item, row)))
+            .collect();
+        rows.sort_by_key(|(_, (attributes, _))| &attributes.0[..2]);
+        for (item, (attributes, performance)) in rows {
+            for (metric, counts) in performance {
+                let each = months.iter().map(|month| counts.get(month).copied().unwrap_or(0));
+                let numbers: Vec<_> = [counts.values().sum()]
+                    .into_iter()
+                    .chain(each)
+                    .map(|count: u64| count.to_string())
+                    .collect();
+                let texts =
+                    named.iter().map(|column| value(column, item, attributes)).chain([*metric]);
+                writer.row(
+                    texts.map(Cell::Text).chain(numbers.iter().map(|number| Cell::Number(number))),
+                )?;
+            }
+        }
+        writer.finish()?.flush()
+    }
+
+    fn header_rows(&self) -> [(&'static str, String); 14] {
+        let (
+            Request { definition, months, metrics, filters, attributes, is_total_only, .. },
+            header,
+        ) = (&self.request, &self.header);
+        let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join("; ");
+        let shown = (!attributes.is_empty())
+            .then(|| format!("Attributes_To_Show={}", attributes.join("|")));
+        [
+            ("Report_Name", definition.name.into()),
+            ("Report_ID", definition.id.into()),
+            ("Release", "5.1".into()),
+            ("Institution_Name", header.institution_name.clone()),
+            ("Institution_ID", header.institution_ids.join("; ")),
+            ("Metric_Types", list(&mut metrics.iter().flatten().map(ToString::to_string))),
+            (
+                "Report_Filters",
+                list(
+                    &mut filters
+                        .iter()
+                        .map(|(name, values)| format!("{name}={}", values.join("|"))),
+                ),
+            ),
+            (
+                "Report_Attributes",
+                list(
+                    &mut shown
+                        .into_iter()
+                        .chain(is_total_only.then(|| "Exclude_Monthly_Details=True".into())),
+                ),
+            ),
+            ("Exceptions", list(&mut self.exceptions().iter().map(ToString::to_string))),
+            (
+                "Reporting_Period",
+                format!("Begin_Date={}; End_Date={}", months.0.first_day(), months.1.last_day()),
+            ),
+            ("Created", Moment(header.created).to_string()),
+            ("Created_By", header.created_by.clone()),
+            ("Registry_Record", header.registry_record.clone()),
+            ("", String::new()),
+        ]
+    }
+}

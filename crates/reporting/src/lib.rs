@@ -1,0 +1,11 @@
+//! Reports for customers: who may see what, COUNTER 5.1, and usage by any measure.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface. Its reports are.
+
+pub mod breakdown;
+pub mod cost;
+pub mod counter;
+mod rights;
+
+pub use rights::{Rights, Site};
+pub use sitepass_stats::Error;

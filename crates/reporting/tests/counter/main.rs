@@ -1,0 +1,10 @@
+//! From events to COUNTER reports.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
+
+mod audit;
+mod platform;
+mod processing;
+mod reports;
+mod rights;
+mod samples;

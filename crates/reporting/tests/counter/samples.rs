@@ -1,0 +1,127 @@
+//! COUNTER's own sample reports, and its list of robots.
+
+use std::fs;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+use sitepass_domain::Moment;
+use sitepass_reporting::counter::{
+    Attributes, Availability, DEFINITIONS, Definition, Header, Item, Report, Request,
+};
+use sitepass_sheets::Format;
+use sitepass_stats::{Outcome, load_robots};
+
+use crate::platform::{BROWSER, ESTATE, Platform, event};
+
+fn official(name: &str) -> String {
+    let folder = PathBuf::from(std::env::var_os("SITEPASS_REFERENCE_DATA").unwrap());
+    fs::read_to_string(folder.join("counter").join(name)).unwrap()
+}
+
+fn sample(id: &str, extension: &str) -> String {
+    official(&format!("samples/{}_sample_r51.{extension}", id.replace('_', "")))
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().unwrap_or_default().to_owned()
+}
+
+/// A view, from the counts in the sample of its report.
+fn derived(view: &'static Definition) -> Report {
+    let master: Value = serde_json::from_str(&sample(&view.id[..2], "json")).unwrap();
+    let (own, isni) = (&master["Report_Header"], |ids: &Value| {
+        ids["ISNI"][0].as_str().map(|id| format!("ISNI:{id}"))
+    });
+    let header = Header {
+        institution_name: text(&own["Institution_Name"]),
+        institution_ids: isni(&own["Institution_ID"]).into_iter().collect(),
+        created: text(&own["Created"]).parse::<Moment>().unwrap().0,
+        created_by: text(&own["Created_By"]),
+        registry_record: text(&own["Registry_Record"]),
+    };
+    let available = Availability {
+        first: "2022-01".parse().unwrap(),
+        last: "2023-01".parse().unwrap(),
+        today: "2023-02-15".parse().unwrap(),
+    };
+    let months = [("begin_date", "2022-01"), ("end_date", "2022-12")]
+        .map(|(name, month)| (name.into(), month.into()));
+    let mut report = Report::new(Request::parse(view, &months, available).unwrap(), header);
+    for json in master["Report_Items"].as_array().unwrap() {
+        let item = Item {
+            name: text(&json["Title"]) + &text(&json["Database"]),
+            publisher: text(&json["Publisher"]),
+            publisher_id: isni(&json["Publisher_ID"]).unwrap_or_default(),
+            platform: text(&json["Platform"]),
+            ids: Item::IDS.map(|name| text(&json["Item_ID"][name])),
+        };
+        for row in json["Attribute_Performance"].as_array().unwrap() {
+            let counts =
+                row["Performance"].as_object().unwrap().iter().flat_map(|(metric, months)| {
+                    months.as_object().unwrap().iter().map(|(month, count)| {
+                        (metric.parse().unwrap(), month.parse().unwrap(), count.as_u64().unwrap())
+                    })
+                });
+            report.add(&item, Attributes(Attributes::NAMES.map(|name| text(&row[name]))), counts);
+        }
+    }
+    report
+}
+
+/// COUNTER leaves the order of rows free.
+fn in_order(mut report: Value) -> Value {
+    let items = report["Report_Items"].as_array_mut().unwrap();
+    items.iter_mut().for_each(|item| {
+        item["Attribute_Performance"].as_array_mut().unwrap().sort_by_key(Value::to_string)
+    });
+    items.sort_by_key(Value::to_string);
+    report
+}
+
+fn rows(table: &str) -> Vec<&str> {
+    let mut rows: Vec<_> = table.lines().map(str::trim_end).collect();
+    rows[15..].sort_unstable();
+    rows
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop counter`"]
+fn the_ten_views_of_the_official_reports_equal_the_official_views() {
+    let views: Vec<_> = DEFINITIONS.iter().filter(|it| it.is_view()).collect();
+    assert_eq!(views.len(), 10);
+    for view in views {
+        let (report, mut table) = (derived(view), Vec::new());
+        report.write(Format::Tsv, &mut table).unwrap();
+        assert_eq!(
+            rows(&String::from_utf8(table).unwrap()),
+            rows(&sample(view.id, "tsv")),
+            "{}",
+            view.id
+        );
+        assert_eq!(
+            in_order(report.to_json()),
+            in_order(serde_json::from_str(&sample(view.id, "json")).unwrap()),
+            "{}",
+            view.id
+        );
+    }
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop counter`"]
+fn the_official_list_of_robots_loads_and_adds_to_the_built_in_one() {
+    let platform = Platform::with(ESTATE);
+    let take = |seconds| {
+        platform.take(
+            [BROWSER.to_owned(), format!("{BROWSER} LOCKSS")]
+                .map(|agent| event(seconds, json!({ "user_agent": agent }))),
+        )
+    };
+    assert_eq!(take(0), [Outcome::Stored, Outcome::Stored]);
+    assert!(
+        load_robots(&platform.registry, &official("robots/COUNTER_Robots_list.json"), platform.now)
+            .unwrap()
+            > 300
+    );
+    assert_eq!(take(1), [Outcome::Stored, Outcome::Robot]);
+}

@@ -1,0 +1,31 @@
+//! What a visit counts as, for those of Sitepass's crates that record use.
+
+use sitepass_domain::{Captures, Kind, Record, RequestedUrl, UrlRule, Values};
+
+use crate::Snapshot;
+use crate::format::Tables;
+
+pub(crate) fn read(tables: &Tables) -> Result<Vec<Vec<UrlRule>>, String> {
+    let rule = |line: &str| {
+        let mut values = Values::new(Kind::UrlRule);
+        line.split('|').enumerate().for_each(|(at, text)| values.set_at(at, text));
+        UrlRule::from_values(&values).map_err(|_| "a URL rule cannot be read".to_owned())
+    };
+    tables
+        .products
+        .iter()
+        .map(|row| tables.text(row.url_rules).lines().map(rule).collect())
+        .collect()
+}
+
+#[doc(hidden)]
+impl Snapshot {
+    /// The most exact of a product's rules that fits `url`, with what fills its gaps.
+    pub fn rule_for(&self, product: &str, url: &str) -> Option<(&UrlRule, Captures)> {
+        let rules =
+            self.url_rules.get(self.find_product(product)? as usize).filter(|it| !it.is_empty())?;
+        let query = url.split('#').next()?.split_once('?').unwrap_or_default().1;
+        let place = RequestedUrl::parse(url)?;
+        rules.iter().find_map(|rule| Some((rule, rule.pattern.fit(&place, query)?)))
+    }
+}

@@ -1,0 +1,179 @@
+//! An event as it is stored: checked, and with its user and session only as fingerprints.
+
+use std::net::IpAddr;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use sitepass_domain::{AccessType, DataType, Invalid, choice, quoted};
+
+use crate::{Action, Cell, Event, Item, Metric};
+
+choice! {
+    /// Who chose the databases of a search.
+    SearchKind: "a kind of search" {
+        /// The user, or there was only one.
+        Regular = "regular",
+        /// The platform.
+        Automated = "automated",
+        /// Another system.
+        Federated = "federated",
+    }
+}
+
+choice! {
+    /// Who used an item.
+    AccessMethod: "an access method" {
+        /// A person.
+        Regular = "Regular",
+        /// Text mining that was agreed to.
+        Mining = "TDM",
+    }
+}
+
+pub(crate) type Mark = [u8; 12];
+
+pub(crate) fn mark(parts: &[&[u8]]) -> Mark {
+    let hash =
+        parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]));
+    hash.finalize().first_chunk().copied().unwrap_or_default()
+}
+
+/// Its order is that in which events are counted.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Click {
+    /// Milliseconds since the Unix epoch.
+    pub(crate) at: i64,
+    /// The position of the [`Metric`] that it adds to first.
+    pub(crate) metric: u8,
+    pub(crate) cell: Cell,
+    /// The same for a click that repeats it; for a search, the same for each product of the search.
+    pub(crate) sameness: Mark,
+    pub(crate) session: Mark,
+    /// Whether its session lasts for the day, and not only for the hour.
+    pub(crate) has_session_id: bool,
+    pub(crate) items: Vec<Mark>,
+    pub(crate) address: Option<IpAddr>,
+    pub(crate) url: String,
+}
+
+fn chosen<T: FromStr<Err = Invalid>>(name: &str, text: &str, default: T) -> Result<T, String> {
+    if text.is_empty() { Ok(default) } else { text.parse().map_err(|why| format!("{name}: {why}")) }
+}
+
+impl Click {
+    pub(crate) fn of(event: &Event) -> Result<Self, String> {
+        let action: Action = event.action.parse().map_err(|why| format!("action: {why}"))?;
+        let ids = [
+            ("id", &event.id),
+            ("product", &event.product),
+            ("location", &event.location),
+            ("method", &event.method),
+        ];
+        for (name, text) in ids {
+            if text.is_empty() && (name == "id" || (name == "product" && action != Action::SignIn))
+            {
+                return Err(format!("{name}: it is required"));
+            } else if text.len() > 200 {
+                return Err(format!("{name}: it is longer than 200 bytes"));
+            }
+        }
+        let (at, item) = (event.time()?.0.timestamp_millis(), event.item.as_ref());
+        let address =
+            Some(event.ip.trim()).filter(|ip| !ip.is_empty()).map(str::parse::<IpAddr>).transpose();
+        let address = address
+            .map_err(|_| format!("ip: {} is not an IP address", quoted(&event.ip)))?
+            .map(|it| it.to_canonical());
+        let metric = match (action, chosen("search_kind", &event.search_kind, SearchKind::Regular)?)
+        {
+            (Action::Search, SearchKind::Regular) => Metric::SearchesRegular,
+            (Action::Search, SearchKind::Automated) => Metric::SearchesAutomated,
+            (Action::Search, SearchKind::Federated) => Metric::SearchesFederated,
+            (Action::Investigation, _) => Metric::TotalItemInvestigations,
+            (Action::Request, _) => Metric::TotalItemRequests,
+            (Action::NoLicense, _) => Metric::NoLicense,
+            (Action::LimitExceeded, _) => Metric::LimitExceeded,
+            (Action::SignIn, _) => Metric::SignIns,
+        };
+        let cell = cell_of(event, action)?;
+
+        let place = address
+            .map(|ip| format!("{ip} {}", event.user_agent.as_deref().unwrap_or_default()))
+            .unwrap_or_default();
+        let first = |all: [&str; 4]| {
+            let (kind, id) = (0_u8..).zip(all).find(|(_, id)| !id.is_empty()).unwrap_or_default();
+            mark(&[&[kind], id.as_bytes()])
+        };
+        let user = first([&event.user, &event.session, &place, &event.id]);
+        let session = first([&event.session, &event.user, &place, &event.id]);
+        let item_id = item.map_or("", |item| &item.id);
+        let sameness = match action {
+            Action::Search if !event.search_id.is_empty() => mark(&[event.search_id.as_bytes()]),
+            Action::Search => {
+                mark(&[&user, event.url.as_bytes(), &at.div_euclid(1_000).to_le_bytes()])
+            }
+            _ => mark(&[
+                &user,
+                &[metric as u8],
+                cell.product.as_bytes(),
+                event.url.as_bytes(),
+                cell.title.as_bytes(),
+                item_id.as_bytes(),
+            ]),
+        };
+        // Ids need only be unique within their title or, without one, their product.
+        let within = if cell.title.is_empty() { &cell.product } else { &cell.title };
+        let whole = [item_id, &event.url, &cell.title]
+            .into_iter()
+            .find(|id| !id.is_empty())
+            .unwrap_or(&event.id);
+        let chapters = item.iter().flat_map(|item| &item.chapters).map(String::as_str);
+        let parts =
+            chapters.chain(item.is_none_or(|item| item.chapters.is_empty()).then_some(whole));
+        let items = parts
+            .filter(|_| action.is_use() && action != Action::Search)
+            .map(|id| mark(&[within.as_bytes(), id.as_bytes()]));
+        Ok(Self {
+            at,
+            metric: metric as u8,
+            sameness,
+            session,
+            has_session_id: !event.session.is_empty(),
+            items: items.collect(),
+            address,
+            url: event.url[..event.url.floor_char_boundary(500)].to_owned(),
+            cell,
+        })
+    }
+}
+
+fn cell_of(event: &Event, action: Action) -> Result<Cell, String> {
+    let none = Item::default();
+    let is_of_item = !matches!(action, Action::Search | Action::SignIn);
+    let (item, title) = (
+        event.item.as_ref().filter(|_| is_of_item).unwrap_or(&none),
+        event.title.as_ref().filter(|_| is_of_item),
+    );
+    let title = title.map_or(Ok(""), |title| title.key())?;
+    let yop = if item.yop.is_empty() {
+        Some(1)
+    } else {
+        item.yop.trim().parse().ok().filter(|year| (1..=9999).contains(year))
+    };
+    let data_type = if title.is_empty() {
+        chosen("item", &item.data_type, DataType::DatabaseItem)?
+    } else {
+        DataType::DatabaseItem
+    };
+    Ok(Cell {
+        product: event.product.clone(),
+        location: event.location.clone(),
+        method: event.method.clone(),
+        title: title.to_owned(),
+        data_type: data_type as u8,
+        yop: yop.ok_or_else(|| format!("item: {} is not a year", quoted(&item.yop)))?,
+        access_type: chosen("item", &item.access_type, AccessType::Controlled)? as u8,
+        is_mining: chosen("access_method", &event.access_method, AccessMethod::Regular)?
+            == AccessMethod::Mining,
+    })
+}

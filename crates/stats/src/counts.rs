@@ -1,0 +1,138 @@
+//! The rolled-up counts of one holder in one month. They hold nothing about any person.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use sitepass_domain::{AccessType, DataType, Month, choice};
+use sitepass_persistence::Reading;
+
+use crate::{Error, Hour, unpack};
+
+choice! {
+    /// What is counted. Stored usage holds its position, so new ones go last.
+    Metric: "a metric" {
+        /// Refusals for want of a seat.
+        LimitExceeded = "Limit_Exceeded",
+        /// Refusals for want of a licence.
+        NoLicense = "No_License",
+        /// Searches of a database that the platform chose.
+        SearchesAutomated = "Searches_Automated",
+        /// Searches of a database by another system.
+        SearchesFederated = "Searches_Federated",
+        /// Users' searches, however many databases each covers.
+        SearchesPlatform = "Searches_Platform",
+        /// Searches of a database that the user chose.
+        SearchesRegular = "Searches_Regular",
+        /// Looks at an item, requests included.
+        TotalItemInvestigations = "Total_Item_Investigations",
+        /// Uses of an item's full content.
+        TotalItemRequests = "Total_Item_Requests",
+        /// Items looked at, once in each session.
+        UniqueItemInvestigations = "Unique_Item_Investigations",
+        /// Items requested, once in each session.
+        UniqueItemRequests = "Unique_Item_Requests",
+        /// Titles looked at, once in each session. Reports give it only for books.
+        UniqueTitleInvestigations = "Unique_Title_Investigations",
+        /// Titles requested, likewise.
+        UniqueTitleRequests = "Unique_Title_Requests",
+        /// Sign-ins, which are not COUNTER's.
+        SignIns = "Sign_Ins",
+    }
+}
+
+/// The holder of use that only an agreement's own method recognised.
+pub fn holder_of_agreement(id: &str) -> String {
+    format!("unresolved|{id}")
+}
+
+/// What some counts are of.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Cell {
+    /// The product; blank for a sign-in.
+    pub product: String,
+    /// The location, or blank.
+    pub location: String,
+    /// How visitors were recognised, or blank.
+    pub method: String,
+    /// The id of the title, or blank.
+    pub title: String,
+    pub(crate) data_type: u8,
+    /// The year of publication; 1 if it is not known.
+    pub yop: u16,
+    pub(crate) access_type: u8,
+    /// Whether it is text mining.
+    pub is_mining: bool,
+}
+
+impl Cell {
+    /// What its items are, if they have no title.
+    pub fn data_type(&self) -> DataType {
+        DataType::ALL.get(usize::from(self.data_type)).copied().unwrap_or(DataType::Unspecified)
+    }
+
+    /// Who can use them.
+    pub fn access_type(&self) -> AccessType {
+        AccessType::ALL
+            .get(usize::from(self.access_type))
+            .copied()
+            .unwrap_or(AccessType::Controlled)
+    }
+}
+
+/// The count of one metric in one hour.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Tally {
+    /// The hour, counted from the start of the month.
+    pub(crate) hour: u16,
+    pub(crate) metric: u8,
+    /// The count.
+    pub count: u32,
+}
+
+impl Tally {
+    /// Its hour, given the first of its month.
+    pub fn hour(self, start: Hour) -> Hour {
+        Hour(start.0 + i32::from(self.hour))
+    }
+
+    /// Its metric, unless a newer release counted one that this does not know.
+    pub fn metric(self) -> Option<Metric> {
+        Metric::ALL.get(usize::from(self.metric)).copied()
+    }
+}
+
+/// One holder's counts in one month.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Counts(pub Vec<(Cell, Vec<Tally>)>);
+
+impl Counts {
+    /// A holder's counts for each month from `first` to `last` that has any.
+    pub fn read(
+        reading: &mut Reading<'_>,
+        holder: &str,
+        first: Month,
+        last: Month,
+    ) -> Result<Vec<(Month, Self)>, Error> {
+        let rows = reading.usage_counts(holder, &first.to_string(), &last.to_string())?.into_iter();
+        let damaged = |_| Error::Damaged(holder.to_owned());
+        rows.map(|(month, bytes)| Ok((month.parse().map_err(damaged)?, unpack(&bytes, holder)?)))
+            .collect()
+    }
+
+    /// The sum of these cells, in the one order that is stored.
+    pub(crate) fn sum(cells: impl Iterator<Item = (Cell, Vec<Tally>)>) -> Self {
+        let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (cell, tallies) in cells.filter(|(_, tallies)| !tallies.is_empty()) {
+            all.entry(cell).or_default().extend(tallies);
+        }
+        for tallies in all.values_mut() {
+            tallies.sort_unstable();
+            tallies.dedup_by(|next, kept| {
+                let is_same = (next.hour, next.metric) == (kept.hour, kept.metric);
+                kept.count = kept.count.saturating_add(if is_same { next.count } else { 0 });
+                is_same
+            });
+        }
+        Self(all.into_iter().collect())
+    }
+}

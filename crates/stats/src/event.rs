@@ -1,0 +1,232 @@
+//! A usage event as JSON, which gateways, products and files all give.
+
+use std::fmt;
+
+use serde::{Deserialize, Deserializer};
+use sitepass_domain::{CountsAs, Moment, choice};
+use sitepass_resolver::{Decision, Reason, Snapshot, Visit};
+
+use crate::Title;
+
+choice! {
+    /// What happened.
+    Action: "an action" {
+        /// A set of results was shown.
+        Search = "search",
+        /// An item was looked at.
+        Investigation = "investigation",
+        /// An item's full content was given.
+        Request = "request",
+        /// The site has no licence.
+        NoLicense = "no_license",
+        /// Its seats were all taken.
+        LimitExceeded = "limit_exceeded",
+        /// Someone signed in.
+        SignIn = "sign_in",
+    }
+}
+
+impl Action {
+    /// Whether it is use, which needs a licence and a status of success.
+    pub fn is_use(self) -> bool {
+        matches!(self, Self::Search | Self::Investigation | Self::Request)
+    }
+}
+
+/// Reads text, or a number or null in its place.
+pub(crate) fn text<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
+    match serde_json::Value::deserialize(from)? {
+        serde_json::Value::String(text) if !text.contains('\0') => Ok(text),
+        serde_json::Value::Number(number) => Ok(number.to_string()),
+        serde_json::Value::Null => Ok(String::new()),
+        _ => Err(serde::de::Error::custom("expected text")),
+    }
+}
+
+/// Declares a struct of JSON with members that are text, and blank if they are absent.
+macro_rules! texts {
+    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$doc:meta])* $field:ident,)* } { $($others:tt)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+        #[serde(default)]
+        pub struct $name {
+            $(
+                $(#[$doc])*
+                #[serde(deserialize_with = "crate::event::text", skip_serializing_if = "String::is_empty")]
+                pub $field: String,
+            )*
+            $($others)*
+        }
+    };
+}
+
+pub(crate) use texts;
+
+texts! {
+    /// One thing that a visitor did. Unknown members are passed over.
+    pub struct Event {
+        /// Another event with this id is ignored.
+        id,
+        /// When, in RFC 3339.
+        at,
+        /// The product's code.
+        product,
+        /// An [`Action`].
+        action,
+        /// The site.
+        customer,
+        /// The location within it.
+        location,
+        /// The agreement, which counts only if there is no site.
+        agreement,
+        /// How the visitor was recognised.
+        method,
+        /// What was asked for.
+        url,
+        /// The id of the visitor's session.
+        session,
+        /// The id of one person.
+        user,
+        /// The visitor's address.
+        ip,
+        /// `Regular` or `TDM`.
+        access_method,
+        /// `regular`, `automated` or `federated`.
+        search_kind,
+        /// What the events of one search in several products share.
+        search_id,
+    } {
+        /// The status of the answer; 200 if it is not given.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub status: Option<u16>,
+        /// The visitor's browser. A blank one is a robot, and an absent one is not.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub user_agent: Option<String>,
+        /// The `Cookie` header, from which a gateway recognises the visitor. It is never stored.
+        #[serde(skip_serializing)]
+        pub cookie: Option<String>,
+        /// What was used.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub item: Option<Item>,
+        /// The book or journal that it is part of.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub title: Option<Title>,
+    }
+}
+
+texts! {
+    /// An article, a chapter, a picture or the like.
+    #[derive(Debug)]
+    pub struct Item {
+        /// The same for each format of it.
+        id,
+        /// Its year of publication.
+        yop,
+        /// `Controlled`, `Open` or `Free_To_Read`.
+        access_type,
+        /// What it is, if it has no title.
+        data_type,
+    } {
+        /// For a whole book, the id of each chapter.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub chapters: Vec<String>,
+    }
+}
+
+impl Event {
+    /// The most bytes in one.
+    pub const SIZE_LIMIT: usize = 64 * 1_024;
+
+    /// Reads one JSON object.
+    pub fn parse(json: &[u8]) -> Result<Self, String> {
+        if json.len() > Self::SIZE_LIMIT || !json.trim_ascii().starts_with(b"{") {
+            return Err("it is not a JSON object of at most 64 KiB".into());
+        }
+        serde_json::from_slice(json)
+            .map_err(|why| why.to_string().replace(" at line 1 column ", " at column "))
+    }
+
+    /// What a decided visit to `url` counts as, if anything. It lacks only its id, time and visitor.
+    pub fn of_visit(
+        snapshot: &Snapshot,
+        visit: &Visit<'_>,
+        decision: &Decision<'_>,
+        url: &str,
+    ) -> Option<Self> {
+        use Reason::{
+            Expired, Granted, NotStarted, NotSubscribed, OnSiteOnly, SeatsFull, Suspended,
+            Terminated,
+        };
+        let rule = decision.is_identified().then(|| snapshot.rule_for(decision.product()?, url))?;
+        let action = match (decision.reason(), rule.as_ref().map(|(rule, _)| rule.counts_as)) {
+            (_, Some(CountsAs::Nothing)) => return None,
+            (Granted, Some(CountsAs::Search)) => Action::Search,
+            (Granted, Some(CountsAs::Investigation)) => Action::Investigation,
+            (Granted, Some(CountsAs::Request)) => Action::Request,
+            (SeatsFull, _) => Action::LimitExceeded,
+            (NotSubscribed | NotStarted | Expired | Terminated | Suspended | OnSiteOnly, _) => {
+                Action::NoLicense
+            }
+            _ => return None,
+        };
+        let url = url[..url.floor_char_boundary(2_000)].to_owned();
+        let mut event = Self { action: action.to_string(), url, ..Self::default() };
+        if let Some((rule, captures)) = rule.filter(|_| action != Action::Search) {
+            let [item, title] = [captures.item, captures.title]
+                .map(|id| id.filter(|id| id.len() <= 200 && !id.contains(char::is_control)));
+            let data_type = rule.data_type.map(|it| it.to_string()).unwrap_or_default();
+            event.title =
+                title.map(|id| Title { id, data_type: data_type.clone(), ..Title::default() });
+            let access_type = rule.access_type.map(|it| it.to_string()).unwrap_or_default();
+            event.item = Some(Item {
+                id: item.unwrap_or_default(),
+                access_type,
+                data_type,
+                ..Item::default()
+            });
+        }
+        event.credit(snapshot, visit, decision).then_some(event)
+    }
+
+    /// Whether it names neither a site nor an agreement.
+    pub fn is_unattributed(&self) -> bool {
+        self.customer.is_empty() && self.agreement.is_empty()
+    }
+
+    /// Credits it to whomever `visit` shows. It tells whether there is such a one, and for use
+    /// whether they were authorised.
+    pub fn resolve(&mut self, snapshot: &Snapshot, visit: &Visit<'_>) -> bool {
+        let decision = snapshot.decide(&self.product, visit);
+        let is_free = self
+            .item
+            .as_ref()
+            .is_some_and(|item| ["Open", "Free_To_Read"].contains(&&*item.access_type));
+        let needs_licence = self.action.parse().is_ok_and(Action::is_use) && !is_free;
+        (decision.is_allowed() || !needs_licence) && self.credit(snapshot, visit, &decision)
+    }
+
+    fn credit(&mut self, snapshot: &Snapshot, visit: &Visit<'_>, decision: &Decision<'_>) -> bool {
+        decision.product().into_iter().for_each(|code| code.clone_into(&mut self.product));
+        [self.customer, self.location, self.agreement] =
+            [decision.customer(), decision.location(), decision.agreement()]
+                .map(|id| id.unwrap_or_default().to_owned());
+        self.method = snapshot.way_of(decision, visit).into();
+        !self.is_unattributed()
+    }
+
+    /// When it happened.
+    pub fn time(&self) -> Result<Moment, String> {
+        self.at.parse().map_err(|why| format!("at: {why}"))
+    }
+
+    /// Fails if no registry could take it, whatever its products and customers.
+    pub fn check(&self) -> Result<(), String> {
+        crate::click::Click::of(self).map(drop)
+    }
+}
+
+impl fmt::Debug for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Event").field("id", &self.id).finish_non_exhaustive()
+    }
+}

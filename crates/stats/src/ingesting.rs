@@ -1,0 +1,135 @@
+//! Reads events from JSON lines and access logs, a batch at a time.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::io::{BufRead, BufReader, Read};
+
+use flate2::bufread::MultiGzDecoder;
+use rayon::prelude::*;
+
+use crate::{Error, Event, Intake, Outcome, access_log};
+
+/// The most lines and bytes that are held at once, and stored in one transaction.
+const BATCH: (usize, usize) = (30_000, 16 << 20);
+/// The most problems that are listed.
+const LISTED: usize = 50;
+
+/// What the lines of an access log leave unsaid.
+#[derive(Debug, Clone, Default)]
+pub struct LogOptions {
+    /// The host that they are for.
+    pub host: Option<String>,
+    /// The product that they are all for.
+    pub product: Option<String>,
+}
+
+/// What became of some lines.
+#[derive(Debug, Default)]
+pub struct Summary {
+    counts: BTreeMap<Outcome, u64>,
+    /// The first 50 lines that were refused, each with its number and the cause.
+    pub errors: Vec<(u64, String)>,
+    /// Likewise for different warnings.
+    pub warnings: Vec<(u64, String)>,
+}
+
+impl Summary {
+    /// How many were refused.
+    pub fn refused(&self) -> u64 {
+        self.counts.get(&Outcome::Refused(String::new())).copied().unwrap_or(0)
+    }
+
+    fn add(&mut self, line: u64, mut outcome: Outcome, warnings: Vec<String>) {
+        if let Outcome::Refused(why) = &mut outcome {
+            let why = std::mem::take(why);
+            self.errors.extend((self.errors.len() < LISTED).then_some((line, why)));
+        }
+        *self.counts.entry(outcome).or_default() += 1;
+        for warning in warnings {
+            if self.warnings.len() < LISTED && self.warnings.iter().all(|it| it.1 != warning) {
+                self.warnings.push((line, warning));
+            }
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} stored", self.counts.get(&Outcome::Stored).unwrap_or(&0))?;
+        self.counts.iter().try_for_each(|(outcome, count)| match outcome {
+            Outcome::Stored => Ok(()),
+            Outcome::Repeat => write!(f, ", {count} stored before"),
+            Outcome::Robot => write!(f, ", {count} by robots"),
+            Outcome::Failed => write!(f, ", {count} without success"),
+            Outcome::Unauthorised => write!(f, ", {count} not authorised"),
+            Outcome::NoUse => write!(f, ", {count} that no URL rule counts"),
+            Outcome::Refused(_) => write!(f, ", {count} refused"),
+        })
+    }
+}
+
+impl Intake<'_> {
+    /// Stores the event of each line of `input`, which may be compressed with gzip.
+    pub fn ingest(&self, input: impl Read, options: &LogOptions) -> Result<Summary, Error> {
+        let mut input = BufReader::with_capacity(1 << 16, input);
+        match input.fill_buf()? {
+            [0x1F, 0x8B, ..] => {
+                self.ingest_lines(&mut BufReader::new(MultiGzDecoder::new(input)), options)
+            }
+            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => {
+                Err(Error::Invalid("it is UTF-16; save it as UTF-8".into()))
+            }
+            _ => self.ingest_lines(&mut input, options),
+        }
+    }
+
+    fn ingest_lines(
+        &self,
+        input: &mut dyn BufRead,
+        options: &LogOptions,
+    ) -> Result<Summary, Error> {
+        let (mut summary, mut number, mut bytes) = (Summary::default(), 0, Vec::new());
+        loop {
+            let (mut spans, mut is_ended) = (Vec::new(), false);
+            bytes.clear();
+            while spans.len() < BATCH.0 && bytes.len() < BATCH.1 && !is_ended {
+                let start = bytes.len();
+                let length =
+                    input.take(Event::SIZE_LIMIT as u64 + 1).read_until(b'\n', &mut bytes)?;
+                if length > Event::SIZE_LIMIT && !bytes.ends_with(b"\n") {
+                    input.skip_until(b'\n')?;
+                }
+                (number, is_ended) = (number + 1, length == 0);
+                spans.extend(
+                    (!bytes[start..].trim_ascii().is_empty())
+                        .then_some((number, start..bytes.len())),
+                );
+            }
+            let lines = spans.iter().map(|(_, span)| &bytes[span.clone()]);
+            let lines: Vec<_> = lines
+                .map(|line| line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(line).trim_ascii())
+                .collect();
+            let snapshot = lines
+                .iter()
+                .any(|line| !line.starts_with(b"{"))
+                .then(|| self.snapshot())
+                .transpose()?;
+            let events = lines.into_par_iter().with_min_len(500).map(|line| {
+                match snapshot.filter(|_| !line.starts_with(b"{")) {
+                    Some(snapshot) => {
+                        access_log::event(&String::from_utf8_lossy(line), snapshot, options)
+                    }
+                    None => Event::parse(line).map_err(Outcome::Refused),
+                }
+            });
+            for ((number, _), (outcome, warnings)) in
+                spans.iter().zip(self.store(events.collect())?)
+            {
+                summary.add(*number, outcome, warnings);
+            }
+            if is_ended {
+                return Ok(summary);
+            }
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! Stores events, each exactly once.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
+
+use chrono::{DateTime, Utc};
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+use sitepass_domain::{Agreement, Customer, Kind, Product, TimeZone, quoted};
+use sitepass_persistence::usage::Chunk;
+use sitepass_persistence::{Registry, Writing};
+use sitepass_resolver::{Snapshot, Visit};
+
+use crate::click::Click;
+use crate::clock::ZONE_NOTE;
+use crate::counting::DOUBLE_CLICK;
+use crate::robots::Robots;
+use crate::title::{self, Ranked};
+use crate::{Action, Error, Event, Hour, holder_of_agreement, pack, time_zone};
+
+/// What became of one event or line.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    /// It is stored.
+    Stored,
+    /// One with its id was stored before.
+    Repeat,
+    /// A robot made it.
+    Robot,
+    /// Its status is neither 200 nor 304.
+    Failed,
+    /// Its visitor is not recognised, or was not authorised.
+    Unauthorised,
+    /// Its URL is no product's, or no URL rule counts it.
+    NoUse,
+    /// It is wrong, for this reason.
+    Refused(String),
+}
+
+/// Takes in events for one registry.
+#[derive(Debug)]
+pub struct Intake<'a> {
+    registry: &'a Registry,
+    zone: TimeZone,
+    now: DateTime<Utc>,
+    robots: Robots,
+    snapshot: OnceLock<Snapshot>,
+}
+
+/// An event that is ready to store.
+struct Ready {
+    id: String,
+    holder: String,
+    hour: Hour,
+    click: Click,
+    title: Option<Box<Ranked>>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Intake<'a> {
+    /// Fails if the stored usage is counted in another time zone than `zone`.
+    pub fn new(registry: &'a Registry, zone: &str, now: DateTime<Utc>) -> Result<Self, Error> {
+        let zone: TimeZone = zone
+            .parse()
+            .map_err(|why| Error::Invalid(format!("time_zone in sitepass.toml: {why}")))?;
+        let (fixed, robots) = registry
+            .read(|reading| Ok::<_, Error>((time_zone(reading)?, Robots::read(reading)?)))?;
+        if let Some(fixed) = fixed.filter(|fixed| *fixed != zone) {
+            return Err(Error::Invalid(format!(
+                "usage is counted in {fixed}, so time_zone in sitepass.toml must stay so"
+            )));
+        }
+        Ok(Self { registry, zone, now, robots, snapshot: OnceLock::new() })
+    }
+
+    /// The registry as a resolver sees it, less its suspensions, whose dates are not known.
+    pub(crate) fn snapshot(&self) -> Result<&Snapshot, Error> {
+        if let Some(snapshot) = self.snapshot.get() {
+            return Ok(snapshot);
+        }
+        let mut estate = self.registry.read(|reading| reading.estate())?;
+        estate.customers.iter_mut().for_each(|customer| customer.suspended = false);
+        estate.agreements.iter_mut().for_each(|agreement| agreement.suspended = false);
+        let snapshot = sitepass_export::preview(estate)?;
+        Ok(self.snapshot.get_or_init(|| snapshot))
+    }
+
+    /// Stores `events` in one transaction. It tells what became of each, with any warnings.
+    pub fn store(
+        &self,
+        events: Vec<Result<Event, Outcome>>,
+    ) -> Result<Vec<(Outcome, Vec<String>)>, Error> {
+        let needs_snapshot =
+            events.iter().flatten().any(|event| event.is_unattributed() && !event.ip.is_empty());
+        let snapshot = needs_snapshot.then(|| self.snapshot()).transpose()?;
+        let mut all: Vec<_> = events
+            .into_par_iter()
+            .with_min_len(500)
+            .map(|event| self.prepare(event?, snapshot))
+            .collect();
+        if all.iter().any(Result::is_ok) {
+            self.registry.write(&crate::upkeep::author(self.now), |writing| {
+                self.sift(writing, &mut all)?;
+                self.write(writing, &all)
+            })?;
+        }
+        let outcomes = all.into_par_iter().with_min_len(500).map(|one| match one {
+            Ok(ready) => (Outcome::Stored, ready.warnings),
+            Err(outcome) => (outcome, Vec::new()),
+        });
+        Ok(outcomes.collect())
+    }
+
+    fn prepare(&self, mut event: Event, snapshot: Option<&Snapshot>) -> Result<Ready, Outcome> {
+        if event.is_unattributed() {
+            let address = Click::of(&event).map_err(Outcome::Refused)?.address;
+            let lacking = || Outcome::Refused("it has no customer, agreement or ip".into());
+            let (address, snapshot) = address.zip(snapshot).ok_or_else(lacking)?;
+            if !event.resolve(
+                snapshot,
+                &Visit::new(address, event.time().map_err(Outcome::Refused)?.0.into()),
+            ) {
+                return Err(Outcome::Unauthorised);
+            }
+        }
+        let click = Click::of(&event).map_err(Outcome::Refused)?;
+        let (seconds, mut warnings) = (click.at.div_euclid(1_000), Vec::new());
+        if !(0..self.now.timestamp() + 86_400).contains(&seconds) {
+            return Err(Outcome::Refused(format!(
+                "at: {} is in the future, or before 1970",
+                quoted(&event.at)
+            )));
+        }
+        if event.action.parse().is_ok_and(Action::is_use)
+            && !matches!(event.status, None | Some(200 | 304))
+        {
+            return Err(Outcome::Failed);
+        }
+        // Agreed mining and federated searches are made by programs, and are counted apart.
+        let is_meant =
+            click.cell.is_mining || click.metric == crate::Metric::SearchesFederated as u8;
+        if !is_meant && event.user_agent.as_deref().is_some_and(|agent| self.robots.include(agent))
+        {
+            return Err(Outcome::Robot);
+        }
+        let title = event
+            .title
+            .filter(|_| !click.cell.title.is_empty())
+            .map(|it| Box::new(it.ranked(click.at, &mut warnings)));
+        let holder = match event.customer.as_str() {
+            "" => holder_of_agreement(&event.agreement),
+            id if id.contains('|') => {
+                return Err(Outcome::Refused(format!("there is no customer {}", quoted(id))));
+            }
+            _ => event.customer,
+        };
+        Ok(Ready {
+            id: event.id,
+            holder,
+            hour: Hour::at(seconds, self.zone),
+            click,
+            title,
+            warnings,
+        })
+    }
+
+    /// Turns away those that are repeats, come too late, or name what does not exist.
+    fn sift(
+        &self,
+        writing: &mut Writing<'_>,
+        all: &mut [Result<Ready, Outcome>],
+    ) -> Result<(), Error> {
+        let mut ids: Vec<_> = all.iter().flatten().map(|it| it.id.as_str()).collect();
+        ids.par_sort_unstable();
+        let twice: HashSet<_> = ids
+            .windows(2)
+            .filter(|pair| pair[0] == pair[1])
+            .map(|pair| pair[0].to_owned())
+            .collect();
+        let mut known = writing.known_event_ids(&ids)?;
+        let erased: HashSet<_> =
+            writing.usage_days()?.iter().filter(|it| it.erased).map(|it| it.day).collect();
+        let unresolved = holder_of_agreement("");
+        let named: HashSet<_> =
+            all.iter().flatten().flat_map(|it| names(it, &unresolved)).collect();
+        let of = |kind| named.iter().filter(move |it| it.0 == kind).map(|it| it.1);
+        let stored: HashMap<_, HashSet<_>> = HashMap::from_iter([
+            (
+                Kind::Product,
+                writing
+                    .get_all::<Product>(of(Kind::Product))?
+                    .into_keys()
+                    .map(|it| it.to_string())
+                    .collect(),
+            ),
+            (
+                Kind::Customer,
+                writing
+                    .get_all::<Customer>(of(Kind::Customer))?
+                    .into_keys()
+                    .map(|it| it.to_string())
+                    .collect(),
+            ),
+            (
+                Kind::Agreement,
+                writing
+                    .get_all::<Agreement>(of(Kind::Agreement))?
+                    .into_keys()
+                    .map(|it| it.to_string())
+                    .collect(),
+            ),
+        ]);
+        for one in all {
+            let Ok(ready) = one else { continue };
+            let absent = names(ready, &unresolved).find(|(kind, id)| !stored[kind].contains(*id));
+            if let Some(why) =
+                absent.map(|(kind, id)| format!("there is no {} {}", kind.noun(), quoted(id)))
+            {
+                *one = Err(Outcome::Refused(why));
+            } else if erased.contains(&ready.hour.day()) {
+                *one = Err(Outcome::Refused(
+                    "that day's events have been erased, so its counts are final".into(),
+                ));
+            } else if known.contains(&ready.id) {
+                *one = Err(Outcome::Repeat);
+            } else if twice.contains(&ready.id) {
+                known.insert(ready.id.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn write(
+        &self,
+        writing: &mut Writing<'_>,
+        all: &[Result<Ready, Outcome>],
+    ) -> Result<(), Error> {
+        let (mut hours, mut days) = (BTreeMap::<_, Vec<_>>::new(), BTreeSet::new());
+        let mut titles: HashMap<_, &Ranked> = HashMap::default();
+        for ready in all.iter().flatten() {
+            hours
+                .entry((ready.hour.day(), ready.holder.as_str(), ready.hour))
+                .or_default()
+                .push(ready);
+            if let Some(title) = ready.title.as_deref() {
+                titles
+                    .entry(&title.1.id)
+                    .and_modify(|kept| *kept = title.max(kept))
+                    .or_insert(title);
+            }
+        }
+        let chunks = hours.iter().map(|(&(day, holder, hour), events)| {
+            // A click may repeat one of the day before.
+            let earliest = events.iter().map(|it| it.click.at).min().unwrap_or_default();
+            days.extend([
+                (holder, day),
+                (holder, Hour::at((earliest - DOUBLE_CLICK).div_euclid(1_000), self.zone).day()),
+            ]);
+            let clicks: Vec<_> = events.iter().map(|it| &it.click).collect();
+            Chunk {
+                holder: holder.to_owned(),
+                hour: hour.0,
+                ids: events.iter().map(|it| it.id.clone()).collect(),
+                events: pack(&clicks),
+            }
+        });
+        let chunks: Vec<_> = chunks.collect();
+        writing.add_events(&chunks, Hour::at(self.now.timestamp(), self.zone).day())?;
+        writing.mark_uncounted(&Vec::from_iter(days))?;
+        writing.put_usage_notes(&Vec::from_iter(
+            chunks.first().map(|_| (ZONE_NOTE.into(), self.zone.to_string())),
+        ))?;
+        title::keep_latest(writing, &Vec::from_iter(titles.into_values()))
+    }
+}
+
+/// The records that an event names.
+fn names<'a>(
+    ready: &'a Ready,
+    unresolved: &str,
+) -> impl Iterator<Item = (Kind, &'a str)> + use<'a> {
+    let holder = ready
+        .holder
+        .strip_prefix(unresolved)
+        .map_or((Kind::Customer, &*ready.holder), |id| (Kind::Agreement, id));
+    [holder, (Kind::Product, &*ready.click.cell.product)]
+        .into_iter()
+        .filter(|(_, id)| !id.is_empty())
+}

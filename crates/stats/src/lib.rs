@@ -1,0 +1,60 @@
+//! Turns usage events into COUNTER counts.
+//!
+//! Events are kept by holder and hour. A day whose events have changed is counted again from all of
+//! them, so the order in which they come, and how they are batched, cannot matter.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface. Its events are.
+
+mod access_log;
+mod click;
+mod clock;
+mod counting;
+mod counts;
+mod event;
+mod ingesting;
+mod intake;
+mod robots;
+pub mod spool;
+mod title;
+mod upkeep;
+
+pub use clock::{Hour, time_zone};
+pub use counts::{Cell, Counts, Metric, Tally, holder_of_agreement};
+pub use event::{Action, Event, Item};
+pub use ingesting::{LogOptions, Summary};
+pub use intake::{Intake, Outcome};
+pub use robots::load_robots;
+pub use title::{Title, titles};
+pub use upkeep::{count, erase, events_of, merge};
+
+/// A failure that is not the fault of any one event.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The registry could not be read or written.
+    #[error(transparent)]
+    Registry(#[from] sitepass_persistence::Error),
+    /// The registry could not be compiled, to resolve visits.
+    #[error(transparent)]
+    Compile(#[from] sitepass_export::Error),
+    /// The events could not be read.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// A setting or a list is wrong.
+    #[error("{0}")]
+    Invalid(String),
+    /// Stored usage is not as this release writes it.
+    #[error("the usage that is stored for {0:?} is damaged, or is from a newer release")]
+    Damaged(String),
+}
+
+/// The first byte of what is stored. The rest is postcard.
+const FORMAT: u8 = 1;
+
+fn pack(value: &impl serde::Serialize) -> Vec<u8> {
+    postcard::to_extend(value, vec![FORMAT]).unwrap_or_default()
+}
+
+fn unpack<T: serde::de::DeserializeOwned>(bytes: &[u8], holder: &str) -> Result<T, Error> {
+    let value = bytes.strip_prefix(&[FORMAT]).and_then(|rest| postcard::from_bytes(rest).ok());
+    value.ok_or_else(|| Error::Damaged(holder.to_owned()))
+}

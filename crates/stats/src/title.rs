@@ -1,0 +1,164 @@
+//! Books and journals. The details of each are those of its latest event that names it.
+
+use std::collections::HashMap;
+
+use sitepass_domain::{DataType, quoted};
+use sitepass_persistence::{Reading, Writing};
+
+use crate::Error;
+use crate::event::texts;
+
+texts! {
+    /// A book, a journal or the like.
+    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+    pub struct Title {
+        /// The publisher's own.
+        id,
+        /// Its name.
+        name,
+        /// Such as `Journal`.
+        data_type,
+        /// Who publishes it, if not the platform's own publisher.
+        publisher,
+        /// Its DOI.
+        doi,
+        /// Its ISBN.
+        isbn,
+        /// Its ISSN in print.
+        print_issn,
+        /// Its ISSN online.
+        online_issn,
+        /// Its page.
+        uri,
+    } {}
+}
+
+/// Whether details have a name and a data type, and their time. The greatest are kept.
+pub(crate) type Ranked = ((bool, bool, i64), Title);
+
+impl Title {
+    /// Its id or, without one, its first identifier.
+    pub(crate) fn key(&self) -> Result<&str, String> {
+        let all =
+            [&self.id, &self.online_issn, &self.print_issn, &self.isbn, &self.doi, &self.name];
+        let key = all.into_iter().map(|it| it.trim()).find(|it| !it.is_empty()).unwrap_or_default();
+        let data_type =
+            Some(self.data_type.as_str()).filter(|it| !it.is_empty()).map(str::parse::<DataType>);
+        match data_type.transpose().map_err(|why| format!("title: {why}"))? {
+            Some(other) if !other.is_of_titles() => {
+                Err(format!("title: {other} is the data type of an item that has no title"))
+            }
+            _ if key.len() > 200 => Err("title: its id is longer than 200 bytes".into()),
+            _ => Ok(key),
+        }
+    }
+
+    /// What it is.
+    pub fn data_type(&self) -> DataType {
+        self.data_type.parse().unwrap_or(DataType::Unspecified)
+    }
+
+    /// It as COUNTER spells it. An identifier that is not one is dropped, with a warning.
+    pub(crate) fn ranked(&self, at: i64, warnings: &mut Vec<String>) -> Ranked {
+        let line = |text: &str| {
+            text.split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" ")
+                .chars()
+                .take(1_000)
+                .collect::<String>()
+        };
+        let mut tidy = |name: &str, text: &str, spell: fn(&str) -> Option<String>| {
+            let spelt =
+                if text.trim().is_empty() { Some(String::new()) } else { spell(&line(text)) };
+            warnings.extend(
+                spelt
+                    .is_none()
+                    .then(|| format!("title: {} is no {name}, so it is left out", quoted(text))),
+            );
+            spelt.unwrap_or_default()
+        };
+        let title = Self {
+            id: self.key().unwrap_or_default().to_owned(),
+            name: line(&self.name),
+            data_type: self.data_type().to_string(),
+            publisher: line(&self.publisher),
+            doi: tidy("DOI", &self.doi, doi),
+            isbn: tidy("ISBN", &self.isbn, isbn),
+            print_issn: tidy("ISSN", &self.print_issn, issn),
+            online_issn: tidy("ISSN", &self.online_issn, issn),
+            uri: tidy("URL", &self.uri, |uri| {
+                (uri.starts_with("http") && uri.bytes().all(|it| it.is_ascii_graphic()))
+                    .then(|| uri.into())
+            }),
+        };
+        ((!title.name.is_empty(), !self.data_type.is_empty(), at), title)
+    }
+}
+
+fn doi(text: &str) -> Option<String> {
+    let doi = &text[text.find("10.")?..];
+    let (registrant, suffix) = doi[3..].split_once('/')?;
+    let is_registrant =
+        registrant.len() > 2 && registrant.bytes().all(|it| it.is_ascii_digit() || it == b'.');
+    (is_registrant && !registrant.starts_with(['0', '.']) && !suffix.is_empty())
+        .then(|| doi.to_owned())
+}
+
+fn issn(text: &str) -> Option<String> {
+    let bare = text.replace(['-', ' '], "").to_ascii_uppercase();
+    let [digits @ .., b'0'..=b'9' | b'X'] = bare.as_bytes() else { return None };
+    (digits.len() == 7 && digits.iter().all(u8::is_ascii_digit))
+        .then(|| format!("{}-{}", &bare[..4], &bare[4..]))
+}
+
+fn isbn(text: &str) -> Option<String> {
+    let groups: Vec<_> = text.split('-').collect();
+    let are_digits =
+        groups.iter().all(|group| !group.is_empty() && group.bytes().all(|it| it.is_ascii_digit()));
+    if matches!(groups[..], ["978" | "979", _, _, _, check] if check.len() == 1)
+        && text.len() == 17
+        && are_digits
+    {
+        return Some(text.to_owned());
+    }
+    let long = match text.parse().ok()? {
+        isbn::Isbn::_10(short) => short.into(),
+        isbn::Isbn::_13(long) => long,
+    };
+    isbn::Isbn13::hyphenate(&long).ok().map(|it| it.to_string())
+}
+
+fn note_name(id: &str) -> String {
+    format!("title|{id}")
+}
+
+fn stored<'a>(
+    reading: &mut Reading<'_>,
+    ids: impl Iterator<Item = &'a str>,
+) -> Result<HashMap<String, Ranked>, Error> {
+    let names: Vec<_> = ids.map(note_name).collect();
+    let notes = reading.usage_notes(&Vec::from_iter(names.iter().map(String::as_str)))?;
+    let each = notes.into_iter().map(|(name, json)| {
+        let ranked: Ranked = serde_json::from_str(&json).map_err(|_| Error::Damaged(name))?;
+        Ok((ranked.1.id.clone(), ranked))
+    });
+    each.collect()
+}
+
+/// The titles with these ids.
+pub fn titles<'a>(
+    reading: &mut Reading<'_>,
+    ids: impl Iterator<Item = &'a str>,
+) -> Result<HashMap<String, Title>, Error> {
+    Ok(stored(reading, ids)?.into_iter().map(|(id, (_, title))| (id, title)).collect())
+}
+
+/// Stores those of `seen` that outrank what is stored.
+pub(crate) fn keep_latest(writing: &mut Writing<'_>, seen: &[&Ranked]) -> Result<(), Error> {
+    let stored = stored(writing, seen.iter().map(|it| it.1.id.as_str()))?;
+    let later = seen.iter().filter(|it| stored.get(&it.1.id).is_none_or(|stored| stored < it));
+    let notes: Vec<_> =
+        later.map(|it| (note_name(&it.1.id), serde_json::json!(it).to_string())).collect();
+    Ok(writing.put_usage_notes(&notes)?)
+}

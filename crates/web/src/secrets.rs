@@ -1,0 +1,79 @@
+//! Random secrets, and the checking of passwords.
+
+use std::net::IpAddr;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, SystemTime};
+
+use hmac::{Hmac, KeyInit, Mac};
+use rand_core::CryptoRng;
+use sha2::{Digest, Sha256};
+use sitepass_domain::PasswordHash;
+
+use crate::Throttle;
+
+/// 256 random bits.
+pub fn new_secret(rng: &mut dyn CryptoRng) -> String {
+    let mut bytes = [0; 32];
+    rng.fill_bytes(&mut bytes);
+    hex::encode(bytes)
+}
+
+/// What a secret is stored as. It is random, so needs no slow hash.
+pub fn hash_of(secret: &str) -> String {
+    hex::encode(Sha256::digest(secret))
+}
+
+/// A value that only the holder of `key` can derive from `text`, different for each `purpose`.
+pub fn derive(key: &[u8; 32], purpose: &str, text: &str) -> [u8; 32] {
+    let mut padded = [0; 64];
+    padded[..32].copy_from_slice(key);
+    let mac = Hmac::<Sha256>::new(&padded.into())
+        .chain_update(purpose)
+        .chain_update([0])
+        .chain_update(text);
+    mac.finalize().into_bytes().into()
+}
+
+/// Limits on guessing the passwords of people who each have their own.
+#[derive(Debug)]
+pub struct Guesses {
+    /// Wrong passwords for one name from one address; for one name; and from one address.
+    limits: [Throttle; 3],
+    /// One hash at a time, so that sign-ins cannot take all the memory or cores.
+    hashing: Mutex<()>,
+}
+
+impl Default for Guesses {
+    fn default() -> Self {
+        Self {
+            limits: [5, 25, 50].map(|most| Throttle::new(most, Duration::from_mins(15))),
+            hashing: Mutex::new(()),
+        }
+    }
+}
+
+impl Guesses {
+    /// Runs a check of `name`'s password or code. If too many have failed lately, it gives the time to wait.
+    pub fn attempt<T>(
+        &self,
+        name: &str,
+        address: Option<IpAddr>,
+        now: SystemTime,
+        check: impl FnOnce() -> Option<T>,
+    ) -> Result<Option<T>, Duration> {
+        // One connection can use any address of an IPv6 /64.
+        let network = address.map(|address| match address {
+            IpAddr::V4(v4) => u128::from(v4.to_bits()),
+            IpAddr::V6(v6) => v6.to_bits() >> 64 << 64,
+        });
+        let counted = || self.limits.iter().zip([(name, network), (name, None), ("", network)]);
+        counted().try_for_each(|(limit, key)| limit.admit(key, now))?;
+        Ok(check().inspect(|_| counted().for_each(|(limit, key)| limit.forgive(key))))
+    }
+
+    /// Whether there is a hash and `password` fits it. It takes as long either way.
+    pub fn is_password(&self, hash: Option<&PasswordHash>, password: &str) -> bool {
+        let _turn = self.hashing.lock().unwrap_or_else(PoisonError::into_inner);
+        PasswordHash::verify_if_any(hash, password)
+    }
+}

@@ -1,0 +1,151 @@
+//! `usage ingest` against GoAccess on one log, and a consortium's report against its own size.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::process::{Command, ExitCode, Stdio};
+
+use rand::RngExt;
+use sitepass_tests::Sitepass;
+
+const SITES: u32 = 1_000;
+const LINES: u32 = 2_000_000;
+const ROUNDS: usize = 3;
+/// The most that memory may grow for ten times the lines.
+const MEMORY_TARGET: f64 = 1.25;
+const MONTHS: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const REPORT: &str =
+    "sitepass-admin report counter TR --customer all --from 2025-01 --to 2025-12 --format json";
+
+fn main() -> ExitCode {
+    let mut is_met = true;
+    let mut show = |what: &str, [ours, theirs]: [f64; 2], target: Option<f64>| {
+        let goal = target.map(|target| format!(" (target {target:.2}×)")).unwrap_or_default();
+        println!("  {what}: {ours:.2} against {theirs:.2}: {:.2}×{goal}", ours / theirs);
+        is_met &= target.is_none_or(|target| ours / theirs <= target);
+    };
+    // A real log is mostly pictures, scripts and style sheets. The second is the hardest case.
+    for (name, share, days) in
+        [("one line in four is use, in a week", 4, 7), ("every line is use, in a year", 1, 336)]
+    {
+        println!("{name}:");
+        let mut rounds = [(); ROUNDS].map(|()| {
+            let (sitepass, small) =
+                (consortium(LINES, share, days), consortium(LINES / 10, share, days));
+            let [ours, few] = [&sitepass, &small]
+                .map(|it| measure(it, &it.command("sitepass-admin usage ingest access.log")));
+            let mut goaccess = Command::new("goaccess");
+            let theirs = measure(
+                &sitepass,
+                goaccess.args([
+                    "access.log",
+                    "--log-format=COMBINED",
+                    "--no-progress",
+                    "-o",
+                    "report.json",
+                ]),
+            );
+            (ours, theirs, few, sitepass)
+        });
+        rounds.sort_by(|a, b| (a.0[0] / a.1[0]).total_cmp(&(b.0[0] / b.1[0])));
+        let (ours, theirs, few, sitepass) = &rounds[ROUNDS / 2];
+        show("seconds, and GoAccess's", [ours[0], theirs[0]], Some(1.0));
+        show("peak MiB, and GoAccess's", [ours[1], theirs[1]], None);
+        show("peak MiB, and that for a tenth of the lines", [ours[1], few[1]], Some(MEMORY_TARGET));
+
+        let items = || sitepass.run(REPORT).split_once("\"Report_Items\"").unwrap().1.to_owned();
+        let (before, report) = (items(), measure(sitepass, &sitepass.command(REPORT)));
+        let mut sqlite = Command::new("sqlite3");
+        measure(
+            sitepass,
+            sqlite.args([
+                "sitepass-data/registry.db",
+                "DELETE FROM usage_events; DELETE FROM usage_ids",
+            ]),
+        );
+        assert!(
+            before.contains("Unique_Item_Requests") && items() == before,
+            "the report must not need events"
+        );
+        show("seconds for a year's title report, and GoAccess's", [report[0], theirs[0]], None);
+    }
+    if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// A consortium's registry, and a log of its sites' visits to 50 journals, in order of time.
+fn consortium(lines: u32, share: u32, days: u32) -> Sitepass {
+    let sitepass = Sitepass::optimised();
+    let each = |row: fn(u32) -> String| (0..SITES).map(row).collect::<Vec<_>>().join("\n");
+    let files = [
+        ("products", "code,name,url_prefixes\nj,Journals,/j/".into()),
+        ("url_rules", "product,pattern,counts_as,data_type\nj,/j/find?q=*,search,\nj,/j/{title}/{item},investigation,Journal\nj,/j/{title}/{item}.pdf,request,Journal".into()),
+        ("customers", format!("id,name\nall,Consortium\n{}", each(|site| format!("{site},Site {site}")))),
+        ("agreements", "id,payer_id\nA,all".into()),
+        ("terms", "agreement_id,term,product,start\nA,1,j,2025-01-01".into()),
+        ("recipients", format!("agreement_id,customer_id\n{}", each(|site| format!("A,{site}")))),
+        ("methods", format!("customer_id,kind,value\n{}", each(|site| format!("{site},ip,11.{}.{}.0/24", site / 250, site % 250)))),
+    ];
+    files
+        .iter()
+        .for_each(|(kind, text): &(_, String)| sitepass.write(&format!("estate/{kind}.csv"), text));
+    sitepass.run("sitepass-admin import estate");
+
+    let (mut log, mut rng) = (
+        BufWriter::new(File::create(sitepass.path("access.log")).unwrap()),
+        sitepass_testing::rng(),
+    );
+    let (mut site, mut host, mut title, mut version) = (0, 0, 0, 0);
+    for line in 0..lines {
+        // A visit has eight uses.
+        if line % (8 * share) == 0 {
+            (site, host, title, version) = (
+                rng.random_range(0..SITES),
+                rng.random_range(1..40),
+                rng.random_range(0..50),
+                rng.random_range(120..140),
+            );
+        }
+        let item = rng.random_range(0..200);
+        let path = match (line % share, rng.random_range(0..4)) {
+            (0, 0) => format!("/j/find?q=word{item}"),
+            (0, 1) => format!("/j/title{title}/{item}"),
+            (0, _) => format!("/j/title{title}/{item}.pdf"),
+            _ => format!("/j/assets/images/{item}.png"),
+        };
+        let at = u64::from(line) * u64::from(days) * 86_400 / u64::from(lines);
+        let (day, hour, minute, second) = (at / 86_400, at / 3_600 % 24, at / 60 % 60, at % 60);
+        writeln!(
+            log,
+            "11.{}.{}.{host} - - [{:02}/{}/2025:{hour:02}:{minute:02}:{second:02} +0000] \"GET {path} HTTP/1.1\" 200 {} \"https://journals.example/j/\" \
+             \"Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:{version}.0) Gecko/20100101 Firefox/{version}.0\"",
+            site / 250, site % 250, day % 28 + 1, MONTHS[day as usize / 28], 1_000 + item * 97
+        )
+        .unwrap();
+    }
+    log.flush().unwrap();
+    sitepass
+}
+
+/// Its seconds and its peak MiB, as GNU time sees them.
+fn measure(sitepass: &Sitepass, command: &Command) -> [f64; 2] {
+    let mut timed = Command::new("time");
+    timed
+        .args(["-f", "%e %M", "-o", "measured"])
+        .arg(command.get_program())
+        .args(command.get_args());
+    assert!(
+        timed
+            .current_dir(sitepass.path(""))
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .status()
+            .unwrap()
+            .success(),
+        "{command:?}"
+    );
+    let measured = fs::read_to_string(sitepass.path("measured")).unwrap();
+    let (seconds, kilobytes) = measured.trim().split_once(' ').unwrap();
+    [seconds.parse().unwrap(), kilobytes.parse::<f64>().unwrap() / 1_024.0]
+}
