@@ -43,7 +43,7 @@ fn a_first_start_gives_a_link_and_publishes_each_change() {
 fn chromium_does_a_days_work_and_finds_every_page_accessible() {
     let sitepass = Sitepass::fresh();
     sitepass.write("demo/sitepass.toml", "[export]\nguard_sites = 5");
-    let (demo, bearer) = demo(&sitepass, "read,staff");
+    let (demo, bearer) = demo(&sitepass, "read,finance,staff");
     let get = |path: &str| -> Value {
         serde_json::from_str(
             &demo.get(&format!("/api/v1{path}"), &[("Authorization", &bearer)]).body,
@@ -71,7 +71,9 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         let first = get(&format!("/{kind}"))["items"][0]["record_key"]
             .as_str()
             .map(|key| key.replace('/', "%2F").replace(' ', "%20"));
-        if action.is_empty() && methods["get"].is_object() {
+        if ["allotments", "closings"].contains(&kind) {
+            paths.push(format!("/{kind}"));
+        } else if action.is_empty() && methods["get"].is_object() {
             paths.extend([format!("/{kind}"), format!("/new/{kind}")]);
             paths.extend(
                 first
@@ -95,7 +97,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
 #[ignore = "run by `cargo xtask interop console`"]
 fn schemathesis_finds_no_server_error_and_no_departure_from_the_description() {
     let sitepass = Sitepass::fresh();
-    let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,staff");
+    let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,finance,staff");
     let checks =
         "not_a_server_error,content_type_conformance,response_schema_conformance,ignored_auth";
     // It could revoke its own token, so that operation comes last.

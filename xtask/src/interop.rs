@@ -46,6 +46,7 @@ fn ranges() -> Result<()> {
 
 fn console() -> Result<()> {
     inputs::node_packages()?;
+    run_ignored(&mut ignored("business", ""))?;
     run_ignored(ignored("console", "").envs([inputs::schemathesis()?]))
 }
 

@@ -1,5 +1,6 @@
 //! `demo`: makes up an estate, exports it, and serves the console, the portal and sample products.
 
+mod business;
 mod estate;
 mod pretence;
 mod site;
@@ -53,6 +54,11 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
     if registry.read(|reading| reading.revision())? == 0 {
         fs::write(&mark, "This folder holds the made-up data of `sitepass-admin demo`.\n")?;
         estate::load(registry, &crate::author("demo"))?;
+        business::close_and_correct(
+            registry,
+            &crate::author("demo"),
+            &installation.settings.business,
+        )?;
         usage::make_up(&server.usage)?;
     }
     ensure!(

@@ -1,97 +1,72 @@
 //! `report`: writes a report to standard output or a file.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+mod business;
+mod counter;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context as _, anyhow};
-use sitepass_domain::Month;
-use sitepass_installation::{Installation, Place};
-use sitepass_reporting::Rights;
-use sitepass_reporting::counter::{Availability, Context, DEFINITIONS, Definition, Request};
-use sitepass_sheets::Format;
-
-use crate::usage::{Usage, now};
+use anyhow::{Context as _, ensure};
+use sitepass_installation::Place;
+use sitepass_reporting::business::Report;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// A COUNTER 5.1 report or standard view, as its customer gets it
-    Counter(Counter),
+    Counter(counter::Counter),
+    /// Revenue as it is booked and earned
+    #[command(after_help = business::tables(Report::Deferrals))]
+    Deferrals(business::Options),
+    /// Who bought again
+    #[command(after_help = business::tables(Report::Renewals))]
+    Renewals(business::Options),
+    /// Who is credited with each sale
+    #[command(after_help = business::tables(Report::Commissions))]
+    Commissions(business::Options),
+}
+
+pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
+    match command {
+        Command::Counter(options) => counter::run(options, place).map(|()| ExitCode::SUCCESS),
+        Command::Deferrals(options) => business::run(Report::Deferrals, options, place),
+        Command::Renewals(options) => business::run(Report::Renewals, options, place),
+        Command::Commissions(options) => business::run(Report::Commissions, options, place),
+    }
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Counter {
-    /// Such as PR, DR_D1 or TR_J1
-    #[arg(value_name = "REPORT", value_parser = definition)]
-    definition: &'static Definition,
-    /// Whose report it is; it sums all the sites that they may see
-    #[arg(long, value_name = "ID")]
-    customer: String,
-    /// Only this one of those sites
-    #[arg(long, value_name = "ID")]
-    site: Option<String>,
-    /// The first month [default: the last]
-    #[arg(long, value_name = "YYYY-MM")]
-    from: Option<Month>,
-    /// The last month [default: the latest that is complete]
-    #[arg(long, value_name = "YYYY-MM")]
-    to: Option<Month>,
-    /// A filter or attribute as the API names it, such as attributes_to_show=YOP; repeat it for more
-    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
-    with: Vec<(String, String)>,
-    /// How to write it
-    #[arg(long, default_value = "tsv", value_parser = ["tsv", "json", "xlsx"])]
-    format: String,
+struct Destination {
     /// Where to write it, if not to standard output
-    #[arg(long, value_name = "FILE", required_if_eq("format", "xlsx"))]
+    #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
 }
 
-fn definition(id: &str) -> Result<&'static Definition, String> {
-    Definition::find(id).ok_or_else(|| {
-        format!("use one of {}", Vec::from_iter(DEFINITIONS.iter().map(|it| it.id)).join(", "))
-    })
+impl Destination {
+    /// A file that is there already is replaced only by a whole report.
+    fn write<T>(
+        self,
+        format: &str,
+        work: impl FnOnce(&mut dyn Write) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        let Some(path) = self.out else {
+            ensure!(
+                format != "xlsx" || !io::stdout().is_terminal(),
+                "a workbook cannot be shown here; add --out FILE"
+            );
+            return work(&mut io::stdout().lock());
+        };
+        let failed = || format!("cannot write {}", path.display());
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))
+            .with_context(failed)?;
+        let result = work(&mut file)?;
+        file.persist(&path).map_err(|why| why.error).with_context(failed)?;
+        Ok(result)
+    }
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(name, value)| (name.to_lowercase(), value.into()))
         .ok_or("write it as NAME=VALUE")
-}
-
-pub(crate) fn run(Command::Counter(options): Command, place: Place) -> anyhow::Result<ExitCode> {
-    let Counter { definition, customer, site, from, to, with, format, out } = options;
-    let usage = Usage::open(&Installation::at(place)?)?;
-    let context = Context { settings: &usage.settings, now: now() };
-    let report = usage.registry.read(|reading| {
-        let available = Availability::read(reading, context.now)?;
-        let to = to.unwrap_or(available.last);
-        let months = [("begin_date", from.unwrap_or(to)), ("end_date", to)]
-            .map(|(name, month)| (name.into(), month.to_string()));
-        let request = Request::parse(definition, &[&months[..], &with].concat(), available)
-            .map_err(|why| anyhow!(why.data))?;
-        let found = reading
-            .get(&customer)?
-            .with_context(|| format!("there is no customer {customer:?}"))?;
-        let (rights, id) = (Rights::of(reading, found)?, site.as_ref().unwrap_or(&customer));
-        context
-            .report(reading, &rights, id, request)?
-            .with_context(|| format!("{customer:?} may not see a site {id:?}"))
-    })?;
-    report
-        .exceptions()
-        .iter()
-        .try_for_each(|exception| writeln!(io::stderr(), "warning: {exception}"))?;
-    let mut bytes = Vec::new();
-    match format.as_str() {
-        "json" => writeln!(bytes, "{}", report.to_json())?,
-        "xlsx" => report.write(Format::Xlsx, &mut bytes)?,
-        _ => report.write(Format::Tsv, &mut bytes)?,
-    }
-    match out {
-        Some(path) => std::fs::write(&path, bytes)
-            .with_context(|| format!("cannot write {}", path.display()))?,
-        None => io::stdout().write_all(&bytes)?,
-    }
-    Ok(ExitCode::SUCCESS)
 }

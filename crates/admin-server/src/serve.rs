@@ -132,6 +132,7 @@ impl Server {
             registry: registry.clone(),
             key: installation.console_key(&mut rand::rng())?,
             proxies,
+            business: installation.settings.business.clone(),
             is_demo,
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),

@@ -25,6 +25,7 @@ use actix_web::web::{self, Data, ServiceConfig};
 use chrono::{DateTime, Utc};
 use handlebars::Handlebars;
 use rand::CryptoRng;
+use sitepass_installation::BusinessSettings;
 use sitepass_persistence::Registry;
 use sitepass_web::Proxies;
 
@@ -39,6 +40,8 @@ pub struct Setup {
     pub key: [u8; 32],
     /// The proxies in front of it.
     pub proxies: Proxies,
+    /// The settings of the business reports.
+    pub business: BusinessSettings,
     /// Whether it is part of the demo, whose sample products it then links to.
     pub is_demo: bool,
     /// The time.

@@ -5,6 +5,7 @@ use schemars::SchemaGenerator;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 use sitepass_operations::Receipt;
+use sitepass_reporting::business::FileFormat;
 
 use crate::api::CONSENT;
 use crate::route::{API, Access, Route, Work};
@@ -65,6 +66,10 @@ fn operation(route: &Route, method: &Method, path: &str, types: &mut SchemaGener
             },
         },
     });
+    if path.ends_with("/download") {
+        let files = FileFormat::ALL.iter().map(|it| (it.media_type().to_owned(), json!({})));
+        operation["responses"]["200"]["content"] = files.collect::<Map<_, _>>().into();
+    }
     let key = json!({ "name": "key", "in": "path", "required": true, "schema": { "type": "string", "minLength": 1 } });
     let mut parameters = Vec::from_iter(path.contains("{key}").then_some(key));
     let params = route.params.iter().chain(consent);

@@ -1,5 +1,6 @@
 //! The console: forms in, HTML out.
 
+mod business;
 pub(crate) mod form;
 mod tables;
 pub(crate) mod templates;
@@ -9,6 +10,7 @@ use actix_web::http::{Method, StatusCode};
 use serde_json::{Value, json};
 use sitepass_domain::Scope;
 use sitepass_operations::{Failure, Input, Prepared};
+use sitepass_reporting::business::Report;
 
 use crate::Console;
 use crate::auth::{Caller, Purpose, accounts};
@@ -23,7 +25,7 @@ pub(crate) const SESSION_COOKIE: &str = "sitepass_staff";
 const NOTICE_COOKIE: &str = "sitepass_notice";
 
 /// The links down the side: each one's path and text, and the other paths that count as it.
-const NAVIGATION: [(&str, &str, &[&str]); 12] = [
+const NAVIGATION: [(&str, &str, &[&str]); 15] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
@@ -33,6 +35,9 @@ const NAVIGATION: [(&str, &str, &[&str]); 12] = [
     ("methods", "Methods", &[]),
     ("proxies", "Proxy networks", &[]),
     ("contacts", "Contacts", &["contact_roles"]),
+    ("deferrals", "Deferrals", &["closings"]),
+    ("renewals", "Renewals", &[]),
+    ("commissions", "Commissions", &["territories", "commission_rates", "allotments"]),
     ("import", "Import", &[]),
     ("audit", "Audit trail", &[]),
     ("staff", "Staff", &["tokens"]),
@@ -142,6 +147,7 @@ fn show(call: &Call<'_>) -> Result<Reply, Problem> {
     let data = json!({
         "form": form::describe(call, &prepared, problem.as_ref()),
         "table": tables::describe(call, template, &result),
+        "report": business::describe(call, &result, problem.as_ref()),
         "pager": tables::pager(call, &result),
         "result": result,
     });
@@ -212,9 +218,12 @@ impl Frame<'_> {
         let links = NAVIGATION.iter().filter(|(path, ..)| match *path {
             "staff" => may(Scope::Staff),
             "import" => may(Scope::Agreements),
-            _ => true,
+            _ => may(Scope::Finance) || path.parse::<Report>().is_err(),
         });
-        let links = links.map(|(path, text, others)| json!({ "path": path, "text": text, "current": *path == section || others.contains(&section) }));
+        let links = links.map(|(path, text, others)| {
+            let is_apart = ["customers", "deferrals", "import"].contains(path) || (*path == "audit" && !may(Scope::Agreements));
+            json!({ "path": path, "text": text, "is_apart": is_apart, "current": *path == section || others.contains(&section) })
+        });
         let notice = incoming.cookie(NOTICE_COOKIE);
         data["page"] = json!({
             "title": title,

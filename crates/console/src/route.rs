@@ -202,6 +202,10 @@ impl Call<'_> {
         Request { key: &self.key, input: &self.input, now: self.now }
     }
 
+    pub(crate) fn may(&self, scope: Scope) -> bool {
+        self.caller.is_some_and(|caller| caller.may(scope))
+    }
+
     pub(crate) fn read<T>(&self, work: impl FnOnce(&mut Reading<'_>) -> Result<T>) -> Result<T> {
         self.console.setup.registry.read(work)
     }

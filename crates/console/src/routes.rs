@@ -2,6 +2,7 @@
 
 mod account;
 pub(crate) mod assets;
+pub(crate) mod business;
 pub(crate) mod importing;
 mod publishing;
 mod records;
@@ -21,9 +22,9 @@ const PAGING: [Param; 2] = [
 
 pub(crate) fn all() -> Vec<Route> {
     let mut routes = reports::routes();
-    routes.extend(
-        Kind::ALL.iter().flat_map(|&kind| with_record_type!(kind, R => records::routes::<R>())),
-    );
+    routes.extend(business::routes());
+    let kinds = Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing());
+    routes.extend(kinds.flat_map(|&kind| with_record_type!(kind, R => records::routes::<R>())));
     routes.extend(ACTIONS.iter().map(|action| {
         let run = Box::new(
             |call: &crate::route::Call<'_>,

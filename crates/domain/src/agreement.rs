@@ -1,5 +1,6 @@
 //! Agreements: the contract as the business knows it, and the system agreements that deliver it.
 
+pub(crate) mod line_name;
 pub(crate) mod lineage;
 pub(crate) mod term;
 

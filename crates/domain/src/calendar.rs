@@ -27,6 +27,15 @@ impl Day {
     }
 }
 
+impl std::ops::Sub for Day {
+    type Output = i64;
+
+    /// How many days later it is.
+    fn sub(self, earlier: Self) -> i64 {
+        (self.0 - earlier.0).num_days()
+    }
+}
+
 impl TryFrom<NaiveDate> for Day {
     type Error = Invalid;
 
@@ -123,7 +132,7 @@ impl Period {
     /// The part of `price` that is earned through `day`, evenly by day and rounded half up. There is
     /// no such part of a period with no end.
     pub fn earned(self, price: Money, day: Day) -> Option<Money> {
-        let days_through = |last: Day| i128::from((last.0 - self.start.0).num_days() + 1);
+        let days_through = |last: Day| i128::from(last - self.start + 1);
         let all = days_through(self.end?);
         let minor =
             (2 * i128::from(price.minor()) * days_through(day).clamp(0, all) + all) / (2 * all);

@@ -22,6 +22,8 @@ pub struct Customer {
     pub institution_ids: Vec<InstitutionId>,
     /// Its sales region.
     pub region: Option<Line>,
+    /// The part of the business that sells to it.
+    pub business_unit: Option<Line>,
     /// Who is credited with its purchases.
     pub sales_rep: Option<Line>,
     /// Whether its visitors are refused. The sites that it pays for are not affected.
@@ -46,6 +48,7 @@ impl Record for Customer {
         Field::new("aggregation_codes", FieldType::List),
         Field::new("institution_ids", FieldType::List),
         Field::text("region").descriptive(),
+        Field::text("business_unit"),
         Field::text("sales_rep"),
         Field::new("suspended", FieldType::Flag),
         Field::new("retired", FieldType::Flag),
@@ -67,6 +70,7 @@ impl Record for Customer {
             institution_ids: fields.list("institution_ids"),
             test_account: fields.flag("test_account"),
             region: fields.optional("region"),
+            business_unit: fields.optional("business_unit"),
             sales_rep: fields.optional("sales_rep"),
             suspended: fields.flag("suspended"),
             retired: fields.flag("retired"),
@@ -87,6 +91,7 @@ impl Record for Customer {
             .with_list("institution_ids", &self.institution_ids)
             .with_flag("test_account", self.test_account)
             .with_optional("region", self.region.as_ref())
+            .with_optional("business_unit", self.business_unit.as_ref())
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("suspended", self.suspended)
             .with_flag("retired", self.retired)

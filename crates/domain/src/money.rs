@@ -14,6 +14,21 @@ impl Currency {
     pub fn decimals(self) -> u32 {
         self.0.exponent().map_or(0, u32::from)
     }
+
+    /// Its code.
+    pub fn code(self) -> &'static str {
+        self.0.code()
+    }
+
+    /// So many of its minor units as a bare amount, such as `-4200.00`.
+    pub fn amount(self, minor: i128) -> String {
+        let decimals = self.decimals() as usize;
+        let mut text = format!("{minor:0width$}", width = decimals + 1 + usize::from(minor < 0));
+        if decimals > 0 {
+            text.insert(text.len() - decimals, '.');
+        }
+        text
+    }
 }
 
 impl FromStr for Currency {
@@ -43,7 +58,7 @@ pub struct Money {
 
 impl Money {
     /// Leaves room to add up thousands of the largest amounts in 64 bits.
-    const MINOR_LIMIT: i64 = 1_000_000_000_000_000;
+    pub(crate) const MINOR_LIMIT: i64 = 1_000_000_000_000_000;
 
     /// So many cents, yen or fils.
     pub fn from_minor(minor: i64, currency: Currency) -> Result<Self, Invalid> {
@@ -91,12 +106,6 @@ impl Money {
 
 impl fmt::Display for Money {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let decimals = self.currency.decimals();
-        let unit = 10_i64.pow(decimals);
-        write!(f, "{}", self.minor / unit)?;
-        if decimals > 0 {
-            write!(f, ".{:0width$}", self.minor % unit, width = decimals as usize)?;
-        }
-        Ok(())
+        f.write_str(&self.currency.amount(self.minor.into()))
     }
 }

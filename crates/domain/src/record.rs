@@ -96,6 +96,18 @@ choice! {
         PortalUser = "portal_users",
         /// [`ChangeRequest`](crate::ChangeRequest)
         ChangeRequest = "change_requests",
+        /// [`Territory`](crate::Territory)
+        Territory = "territories",
+        /// [`CommissionRate`](crate::CommissionRate)
+        CommissionRate = "commission_rates",
+        /// [`Allotment`](crate::Allotment)
+        Allotment = "allotments",
+        /// [`ClosedLine`](crate::ClosedLine)
+        ClosedLine = "closed_lines",
+        /// [`CommissionEntry`](crate::CommissionEntry)
+        CommissionEntry = "closed_commissions",
+        /// [`Closing`](crate::Closing)
+        Closing = "closings",
     }
 }
 
@@ -112,7 +124,8 @@ macro_rules! with_record_type {
     ($kind:expr, $alias:ident => $body:expr) => {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
-            ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest)
+            ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest Territory
+            CommissionRate Allotment ClosedLine CommissionEntry Closing)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
         match $kind {$(
@@ -133,6 +146,17 @@ impl Kind {
     /// Whether its records have an id of their own, and a name to find them by.
     pub fn is_named(self) -> bool {
         self.field("name").is_some_and(|name| !name.is_key)
+    }
+
+    /// Whether only finance may see its records.
+    pub fn is_financial(self) -> bool {
+        matches!(self, Self::Territory | Self::CommissionRate | Self::Allotment | Self::Closing)
+            || self.is_kept_by_closing()
+    }
+
+    /// Whether its records are only the figures behind closed months, which staff see in reports.
+    pub fn is_kept_by_closing(self) -> bool {
+        matches!(self, Self::ClosedLine | Self::CommissionEntry)
     }
 
     /// Its field of this name.
@@ -160,6 +184,12 @@ impl Kind {
             Self::UrlRule => "URL rule",
             Self::PortalUser => "portal user",
             Self::ChangeRequest => "change request",
+            Self::Territory => "territory",
+            Self::CommissionRate => "commission rate",
+            Self::Allotment => "allotment",
+            Self::ClosedLine => "closed line",
+            Self::CommissionEntry => "closed commission",
+            Self::Closing => "closing",
         }
     }
 }
@@ -215,14 +245,15 @@ impl Reference {
 
     /// Whether it names a term or a proxy network, which exist as long as they have a line or range.
     pub fn is_group(&self) -> bool {
-        matches!(self.kind, Kind::TermLine | Kind::ProxyRange)
+        let is_term = self.kind == Kind::TermLine && self.key.as_str().matches('|').count() == 1;
+        is_term || self.kind == Kind::ProxyRange
     }
 
     /// The error for when nothing of that name exists.
     pub fn missing(&self) -> FieldError {
         let key = self.key.as_str();
         let message = match (self.kind, key.split_once('|')) {
-            (Kind::TermLine, Some((agreement, term))) => {
+            (Kind::TermLine, Some((agreement, term))) if self.is_group() => {
                 format!("agreement {} has no term {}", quoted(agreement), quoted(term))
             }
             (Kind::ProxyRange, _) => format!("there is no proxy network {}", quoted(key)),

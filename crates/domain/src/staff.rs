@@ -25,11 +25,11 @@ choice! {
     StaffRole: "a role" {
         /// Everything, including staff.
         Administrator = "administrator",
-        /// Everything but staff.
+        /// Everything but staff and finance.
         Editor = "editor",
-        /// Reads everything, and corrects prices.
+        /// Reads everything, corrects prices, and has the business reports.
         Finance = "finance",
-        /// Reads everything.
+        /// Reads everything but finance.
         ReadOnly = "read-only",
     }
 }
@@ -45,6 +45,8 @@ choice! {
         Agreements = "agreements",
         /// Correct the price and refund of a term line.
         Prices = "prices",
+        /// Read the business reports, close months, and keep rates, territories and allotments.
+        Finance = "finance",
         /// Manage staff.
         Staff = "staff",
     }
@@ -56,7 +58,7 @@ impl StaffRole {
         match self {
             Self::Administrator => Scope::ALL,
             Self::Editor => &[Scope::Read, Scope::Sites, Scope::Agreements, Scope::Prices],
-            Self::Finance => &[Scope::Read, Scope::Prices],
+            Self::Finance => &[Scope::Read, Scope::Prices, Scope::Finance],
             Self::ReadOnly => &[Scope::Read],
         }
     }

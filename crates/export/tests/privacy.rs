@@ -13,7 +13,7 @@ const CLASSES: &[(&str, &str, &str)] = &[
     (
         "customers",
         "id name suspended retired remote_revoked_at",
-        "type parent_id aggregation_codes institution_ids test_account region sales_rep note",
+        "type parent_id aggregation_codes institution_ids test_account region business_unit sales_rep note",
     ),
     ("locations", "", "customer_id name note"),
     ("business_agreements", "", "id name note"),
@@ -25,7 +25,7 @@ const CLASSES: &[(&str, &str, &str)] = &[
     (
         "terms",
         "agreement_id term product start end terminated_on grace_days seats remote",
-        "price currency kind refund sales_rep unallotted",
+        "price currency kind refund sales_rep unallotted origin",
     ),
     ("recipients", "agreement_id term customer_id", ""),
     ("proxies", "name range", "as_typed note"),
@@ -42,6 +42,20 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("url_rules", "product pattern counts_as data_type access_type", ""),
     ("portal_users", "", "user_name customer_id secret note"),
     ("change_requests", "", "id customer_id kind value reason asked_by asked_on state answer"),
+    ("territories", "", "start territory sales_rep"),
+    ("commission_rates", "", "start business_unit new_rate renewal_rate"),
+    ("allotments", "", "agreement_id term product number share sales_rep business_unit note"),
+    (
+        "closed_lines",
+        "",
+        "agreement_id term product month payer_id business_unit start end price currency terminated_on refund",
+    ),
+    (
+        "closed_commissions",
+        "",
+        "agreement_id term product month number payer_id basis sales_rep territory business_unit rate refund adjustment currency amount_minor commission_minor",
+    ),
+    ("closings", "", "month closed_on kept"),
     ("portal_credentials", "", "hash user_name password_mark label created_at expires_at"),
     ("usage_ids", "", "id day"),
     ("usage_events", "", "day holder hour first_id events"),
@@ -64,11 +78,11 @@ const SAMPLE: &str = "
     products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s
     products code=other, name=Other
     url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
-    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, sales_rep=r>s, note=n>o
+    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o
     customers id=e, name=E
     agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
-    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, kind=paid>trial, sales_rep=r>s
+    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, origin=>b|t, kind=paid>trial, sales_rep=r>s
     terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2
     recipients agreement_id=a>b, term=>t, customer_id=c>e
     proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o

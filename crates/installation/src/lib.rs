@@ -10,5 +10,5 @@ mod usage_settings;
 
 pub use folder::{Error, Installation, Place};
 pub use process::{run, with_causes};
-pub use settings::{ExportSettings, GatewaySettings, Settings};
+pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};
 pub use usage_settings::UsageSettings;

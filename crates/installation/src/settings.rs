@@ -18,6 +18,8 @@ pub struct Settings {
     pub export: ExportSettings,
     /// The `[usage]` table.
     pub usage: UsageSettings,
+    /// The `[business]` table.
+    pub business: BusinessSettings,
     /// The `[gateway]` table.
     pub gateway: GatewaySettings,
 }
@@ -49,6 +51,31 @@ impl ExportSettings {
             Err("the guard's percentage must be from 0 to 100".into())
         } else {
             Ok(())
+        }
+    }
+}
+
+/// The settings of the business reports.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct BusinessSettings {
+    /// How many days early or late a renewal may start.
+    pub renewal_days: u16,
+    /// The ledger's account for what customers owe.
+    pub receivable_account: String,
+    /// Its account for what is not yet earned.
+    pub deferred_account: String,
+    /// Its account for what is earned.
+    pub revenue_account: String,
+}
+
+impl Default for BusinessSettings {
+    fn default() -> Self {
+        Self {
+            renewal_days: 90,
+            receivable_account: "Accounts receivable".into(),
+            deferred_account: "Deferred revenue".into(),
+            revenue_account: "Revenue".into(),
         }
     }
 }

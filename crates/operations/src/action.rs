@@ -9,7 +9,7 @@ use sitepass_domain::{Field, FieldType, Kind, Scope};
 use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::{
-    Done, Failure, Input, Result, agreement, change_request, customer, method, off_site,
+    Done, Failure, Input, Result, agreement, allotment, change_request, customer, method, off_site,
     portal_user,
 };
 
@@ -35,6 +35,7 @@ pub const ACTIONS: &[Action] = &[
     agreement::PRICE,
     agreement::SPLIT,
     agreement::MERGE,
+    allotment::ALLOT,
 ];
 
 /// Something that staff do to a record.

@@ -152,6 +152,8 @@ fn approve(
                 .map(|()| Done::saying("Added the contact."))?
         }
     };
+    let name = of_site.subject::<Customer>(writing)?.name;
+    done.notes.insert(0, format!("{name} asked for this on {}.", asked.asked_on));
     let caused = conflicts(writing, today)?.into_iter().filter(|it| !before.contains(&it.id));
     done.notes.extend(caused.take(50).map(|it| format!("New conflict: {}", it.summary)));
     close(writing, asked, RequestState::Approved, request, done)

@@ -99,8 +99,12 @@ pub(crate) fn differences(
     (verb, all.filter(|difference| difference.before != difference.after).collect())
 }
 
-/// The entries that `input` asks for, newest first.
-pub fn search(reading: &mut Reading<'_>, input: &Input) -> Result<Page<AuditEntry>> {
+/// The entries that `input` asks for, newest first. Finance's are among them only `with_finance`.
+pub fn search(
+    reading: &mut Reading<'_>,
+    input: &Input,
+    with_finance: bool,
+) -> Result<Page<AuditEntry>> {
     let text = |name| Some(input.get(name).to_owned()).filter(|text| !text.is_empty());
     let midnight = |day: Day| day.date().and_time(NaiveTime::MIN);
     let filter = AuditFilter {
@@ -111,12 +115,33 @@ pub fn search(reading: &mut Reading<'_>, input: &Input) -> Result<Page<AuditEntr
         text: text("q"),
         from: input.optional("from")?.map(midnight),
         until: input.optional("to")?.map(|last: Day| midnight(last.plus(1))),
+        // One closing keeps thousands of figures, which would bury all else.
+        without: kinds(|kind| {
+            if with_finance {
+                kind.is_kept_by_closing() && input.get("kind") != kind.as_str()
+            } else {
+                kind.is_financial()
+            }
+        }),
         offset: 0,
     };
-    entries(reading, filter, Paging::read(input)?)
+    page(reading, filter, Paging::read(input)?)
 }
 
+/// The entries that any member of staff may see.
 pub(crate) fn entries(
+    reading: &mut Reading<'_>,
+    filter: AuditFilter,
+    paging: Paging,
+) -> Result<Page<AuditEntry>> {
+    page(reading, AuditFilter { without: kinds(Kind::is_financial), ..filter }, paging)
+}
+
+fn kinds(is_wanted: impl Fn(Kind) -> bool) -> Vec<Kind> {
+    Kind::ALL.iter().copied().filter(|&kind| is_wanted(kind)).collect()
+}
+
+fn page(
     reading: &mut Reading<'_>,
     filter: AuditFilter,
     paging: Paging,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use sitepass_domain::{Invalid, Kind, Values, quoted};
+use sitepass_domain::{Invalid, Kind, Percent, Values, quoted};
 
 use crate::{Failure, Result};
 
@@ -66,10 +66,8 @@ impl Input {
 
     /// Parses a percentage with up to two decimals, as hundredths of one per cent.
     pub(crate) fn percent(&self, name: &'static str) -> Result<Option<i32>> {
-        let text = self.get(name).trim_end_matches(['%', ' ']);
-        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-        let points = format!("{whole}{fraction:0<2}").parse().ok();
-        match points.filter(|points| fraction.len() <= 2 && (-10_000..=100_000).contains(points)) {
+        let text = self.get(name);
+        match Percent::points_in(text).filter(|points| (-10_000..=100_000).contains(points)) {
             _ if text.is_empty() => Ok(None),
             Some(points) => Ok(Some(points)),
             None => Err(Failure::field(

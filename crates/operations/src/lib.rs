@@ -9,6 +9,8 @@
 
 mod action;
 pub mod agreement;
+mod allotment;
+pub mod business;
 mod change;
 pub mod change_request;
 pub mod conflict;

@@ -14,6 +14,16 @@ use crate::{Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result,
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
 
+/// Who may see records of a kind.
+pub fn scope_to_read(kind: Kind) -> Scope {
+    if kind.is_financial() { Scope::Finance } else { Scope::Read }
+}
+
+/// Whether records of a kind are made only by an action of their own, which checks them together.
+pub fn is_listed_only(kind: Kind) -> bool {
+    matches!(kind, Kind::Allotment | Kind::Closing)
+}
+
 /// Who may change records of a kind.
 pub fn scope(kind: Kind) -> Scope {
     match kind {
@@ -24,6 +34,7 @@ pub fn scope(kind: Kind) -> Scope {
         | Kind::Recipient
         | Kind::UrlRule
         | Kind::Lineage => Scope::Agreements,
+        _ if kind.is_financial() => Scope::Finance,
         _ => Scope::Sites,
     }
 }
@@ -38,6 +49,8 @@ pub fn may_change_key(kind: Kind) -> bool {
             | Kind::Preference
             | Kind::Recipient
             | Kind::ContactRole
+            | Kind::Territory
+            | Kind::CommissionRate
     )
 }
 

@@ -64,6 +64,8 @@ pub struct AuditFilter {
     pub from: Option<NaiveDateTime>,
     /// Only those made before this time.
     pub until: Option<NaiveDateTime>,
+    /// Kinds to leave out.
+    pub without: Vec<Kind>,
     /// How many to pass over.
     pub offset: u32,
 }
@@ -258,6 +260,9 @@ impl Reading<'_> {
             }
             if let Some(kind) = &filter.kind {
                 query = query.filter(audit_entries::kind.eq(kind));
+            }
+            if !filter.without.is_empty() {
+                query = query.filter(audit_entries::kind.ne_all(filter.without.iter().map(|it| it.as_str())));
             }
             if let Some(key) = &filter.key {
                 query = query.filter(audit_entries::record_key.eq(key));

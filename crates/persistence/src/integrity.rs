@@ -1,5 +1,6 @@
 //! The rules that span records, which no record can check alone.
 
+mod closing;
 pub(crate) mod dependants;
 mod family;
 mod uniqueness;
@@ -62,6 +63,9 @@ pub(crate) fn check<R: Record>(
     changes: &mut Vec<Change<R>>,
 ) -> Result<(), Error> {
     check_references(reading, changes)?;
+    if R::KIND == Kind::Closing || R::KIND.is_kept_by_closing() {
+        closing::check_open(reading, changes)?;
+    }
     let changes: &mut dyn Any = changes;
     if let Some(customers) = changes.downcast_mut::<Vec<_>>() {
         family::check(reading, customers)
@@ -69,6 +73,8 @@ pub(crate) fn check<R: Record>(
         uniqueness::check_user_names(reading, methods)
     } else if let Some(products) = changes.downcast_mut::<Vec<_>>() {
         uniqueness::check_url_prefixes(reading, products)
+    } else if let Some(closings) = changes.downcast_mut::<Vec<_>>() {
+        closing::check_whole(reading, closings)
     } else {
         Ok(())
     }

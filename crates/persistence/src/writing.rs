@@ -62,6 +62,14 @@ impl<'a> Writing<'a> {
         Ok((result?, self.edits.take().unwrap_or_default()))
     }
 
+    /// Runs `work` without giving its changes to whoever is [watching](Self::watching).
+    pub fn unwatched<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let edits = self.edits.take();
+        let result = work(self);
+        self.edits = edits;
+        result
+    }
+
     /// Removes those of `records` that are stored. Fails with [`Error::InUse`] if another record needs one.
     pub fn remove<R: Stored>(&mut self, records: &[R]) -> Result<(), Error> {
         let keys: Vec<_> = records.iter().map(R::key).collect();

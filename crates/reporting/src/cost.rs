@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use sitepass_domain::{Agreement, Day, Money, Month, Recipient, TermKind, TermLine};
+use sitepass_domain::{Agreement, Day, Money, Month, Recipient, TermLine};
 use sitepass_persistence::Reading;
 use sitepass_stats::{Hour, Metric, holder_of_agreement};
 
@@ -25,10 +25,13 @@ pub struct Cost {
 impl Cost {
     /// The cost of one request, rounded half up, if there were any.
     pub fn per_use(&self) -> Option<Money> {
-        let requests = i64::try_from(self.requests).ok().filter(|&requests| requests > 0)?;
-        Money::from_minor((2 * self.cost.minor() + requests) / (2 * requests), self.cost.currency())
-            .ok()
+        per_use(self.cost, self.requests)
     }
+}
+
+pub(crate) fn per_use(cost: Money, requests: u64) -> Option<Money> {
+    let requests = i64::try_from(requests).ok().filter(|&requests| requests > 0)?;
+    Money::from_minor((2 * cost.minor() + requests) / (2 * requests), cost.currency()).ok()
 }
 
 /// The lines that the customer pays for and that cost anything from the month `first` to the day `last`.
@@ -42,12 +45,12 @@ pub fn costs(
     for agreement in reading.naming::<Agreement>("payer_id", &[rights.customer.id.as_str()])? {
         let id = agreement.id.as_str();
         let recipients = reading.under::<Recipient>(&[id])?;
-        for line in
-            reading.under::<TermLine>(&[id])?.into_iter().filter(|line| line.kind == TermKind::Paid)
-        {
-            let Some(price) = line.price else { continue };
-            let minor = line.earned_through(last) - line.earned_through(first.plus(-1).last_day());
-            let Some(cost) = Money::from_minor(minor, price.currency()).ok().filter(|_| minor > 0)
+        for line in reading.under::<TermLine>(&[id])? {
+            let Some(charge) = line.charge() else { continue };
+            let minor =
+                charge.earned_through(last) - charge.earned_through(first.plus(-1).last_day());
+            let Some(cost) =
+                Money::from_minor(minor, charge.price.currency()).ok().filter(|_| minor > 0)
             else {
                 continue;
             };

@@ -50,6 +50,8 @@ pub enum Cell<'a> {
     Number(&'a str),
     /// A day as `2026-12-31`.
     Date(&'a str),
+    /// A month as `2026-12`, which a workbook holds as its first day.
+    Month(&'a str),
     /// A cell that was read as [damaged](crate::Damage), and is to be read as damaged again.
     Damaged(&'a str),
     /// True or false.
@@ -59,7 +61,11 @@ pub enum Cell<'a> {
 impl<'a> Cell<'a> {
     fn text(self) -> &'a str {
         match self {
-            Self::Text(text) | Self::Number(text) | Self::Date(text) | Self::Damaged(text) => text,
+            Self::Text(text)
+            | Self::Number(text)
+            | Self::Date(text)
+            | Self::Month(text)
+            | Self::Damaged(text) => text,
             Self::Flag(true) => "true",
             Self::Flag(false) => "false",
         }
@@ -197,8 +203,14 @@ fn put(
     let text = cell.text();
     // A workbook's numbers hold 15 digits exactly.
     let number = cell.number().filter(|text| text.bytes().filter(u8::is_ascii_digit).count() <= 15);
-    let date = matches!(cell, Cell::Date(_)).then(|| ExcelDateTime::parse_from_str(text).ok());
-    match (cell, number.and_then(|text| text.parse::<f64>().ok()), date.flatten()) {
+    let date = match cell {
+        Cell::Date(_) => ExcelDateTime::parse_from_str(text).ok().zip(Some("yyyy-mm-dd")),
+        Cell::Month(_) => {
+            ExcelDateTime::parse_from_str(&format!("{text}-01")).ok().zip(Some("yyyy-mm"))
+        }
+        _ => None,
+    };
+    match (cell, number.and_then(|text| text.parse::<f64>().ok()), date) {
         _ if text.is_empty() => return Ok(()),
         _ if is_header => {
             sheet.write_string_with_format(row, column, text, &styled("@").set_bold())
@@ -216,8 +228,8 @@ fn put(
                 &styled(&format!("{:.places$}", 0.0)),
             )
         }
-        (_, _, Some(date)) => {
-            sheet.write_datetime_with_format(row, column, &date, &styled("yyyy-mm-dd"))
+        (_, _, Some((date, style))) => {
+            sheet.write_datetime_with_format(row, column, &date, &styled(style))
         }
         // The text format keeps a cell as text even after it is edited.
         _ => sheet.write_string_with_format(row, column, text, &styled("@")),

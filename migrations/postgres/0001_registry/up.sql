@@ -24,6 +24,7 @@ CREATE TABLE customers (
     institution_ids TEXT COLLATE "C",
     test_account BOOLEAN NOT NULL,
     region TEXT COLLATE "C",
+    business_unit TEXT COLLATE "C",
     sales_rep TEXT COLLATE "C",
     suspended BOOLEAN NOT NULL,
     retired BOOLEAN NOT NULL,
@@ -86,7 +87,8 @@ CREATE TABLE terms (
     seats INTEGER,
     remote BOOLEAN NOT NULL,
     sales_rep TEXT COLLATE "C",
-    unallotted BOOLEAN NOT NULL
+    unallotted BOOLEAN NOT NULL,
+    origin TEXT COLLATE "C"
 );
 CREATE INDEX terms_by_product ON terms (product, record_key);
 CREATE INDEX terms_by_end ON terms ("end", record_key);
@@ -201,6 +203,78 @@ CREATE TABLE change_requests (
 );
 CREATE INDEX change_requests_by_customer ON change_requests (customer_id, record_key);
 CREATE INDEX change_requests_by_state ON change_requests (state, record_key);
+
+-- Commissions. A rate or a share is text with its sign, such as "7.5%".
+CREATE TABLE territories (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    start DATE NOT NULL,
+    territory TEXT COLLATE "C" NOT NULL,
+    sales_rep TEXT COLLATE "C"
+);
+
+CREATE TABLE commission_rates (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    start DATE NOT NULL,
+    business_unit TEXT COLLATE "C",
+    new_rate TEXT COLLATE "C" NOT NULL,
+    renewal_rate TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE allotments (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    agreement_id TEXT COLLATE "C" NOT NULL REFERENCES agreements,
+    term TEXT COLLATE "C" NOT NULL,
+    product TEXT COLLATE "C" NOT NULL REFERENCES products,
+    number INTEGER NOT NULL,
+    share TEXT COLLATE "C" NOT NULL,
+    sales_rep TEXT COLLATE "C" NOT NULL,
+    business_unit TEXT COLLATE "C",
+    note TEXT COLLATE "C" NOT NULL
+);
+
+-- Closed months. These outlive the lines that they are about, so they refer to nothing.
+CREATE TABLE closed_lines (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    agreement_id TEXT COLLATE "C" NOT NULL,
+    term TEXT COLLATE "C" NOT NULL,
+    product TEXT COLLATE "C" NOT NULL,
+    month TEXT COLLATE "C" NOT NULL,
+    payer_id TEXT COLLATE "C" NOT NULL,
+    business_unit TEXT COLLATE "C",
+    start DATE,
+    "end" DATE,
+    price TEXT COLLATE "C",
+    currency TEXT COLLATE "C",
+    terminated_on DATE,
+    refund TEXT COLLATE "C"
+);
+
+CREATE TABLE closed_commissions (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    agreement_id TEXT COLLATE "C" NOT NULL,
+    term TEXT COLLATE "C" NOT NULL,
+    product TEXT COLLATE "C" NOT NULL,
+    month TEXT COLLATE "C" NOT NULL,
+    number INTEGER NOT NULL,
+    payer_id TEXT COLLATE "C" NOT NULL,
+    basis TEXT COLLATE "C" NOT NULL,
+    sales_rep TEXT COLLATE "C",
+    territory TEXT COLLATE "C",
+    business_unit TEXT COLLATE "C",
+    rate TEXT COLLATE "C",
+    refund BOOLEAN NOT NULL,
+    adjustment BOOLEAN NOT NULL,
+    currency TEXT COLLATE "C",
+    amount_minor TEXT COLLATE "C" NOT NULL,
+    commission_minor TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE closings (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    month TEXT COLLATE "C" NOT NULL,
+    closed_on DATE NOT NULL,
+    kept INTEGER NOT NULL
+);
 
 -- Portal users' sessions and API keys, each by the hash of its secret.
 CREATE TABLE portal_credentials (

@@ -23,6 +23,7 @@ CREATE TABLE customers (
     institution_ids TEXT,
     test_account BOOLEAN NOT NULL,
     region TEXT,
+    business_unit TEXT,
     sales_rep TEXT,
     suspended BOOLEAN NOT NULL,
     retired BOOLEAN NOT NULL,
@@ -85,7 +86,8 @@ CREATE TABLE terms (
     seats INTEGER,
     remote BOOLEAN NOT NULL,
     sales_rep TEXT,
-    unallotted BOOLEAN NOT NULL
+    unallotted BOOLEAN NOT NULL,
+    origin TEXT
 ) WITHOUT ROWID;
 CREATE INDEX terms_by_product ON terms (product, record_key);
 CREATE INDEX terms_by_end ON terms ("end", record_key);
@@ -200,6 +202,78 @@ CREATE TABLE change_requests (
 ) WITHOUT ROWID;
 CREATE INDEX change_requests_by_customer ON change_requests (customer_id, record_key);
 CREATE INDEX change_requests_by_state ON change_requests (state, record_key);
+
+-- Commissions. A rate or a share is text with its sign, such as "7.5%".
+CREATE TABLE territories (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    start DATE NOT NULL,
+    territory TEXT NOT NULL,
+    sales_rep TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE commission_rates (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    start DATE NOT NULL,
+    business_unit TEXT,
+    new_rate TEXT NOT NULL,
+    renewal_rate TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE allotments (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    agreement_id TEXT NOT NULL REFERENCES agreements,
+    term TEXT NOT NULL,
+    product TEXT NOT NULL REFERENCES products,
+    number INTEGER NOT NULL,
+    share TEXT NOT NULL,
+    sales_rep TEXT NOT NULL,
+    business_unit TEXT,
+    note TEXT NOT NULL
+) WITHOUT ROWID;
+
+-- Closed months. These outlive the lines that they are about, so they refer to nothing.
+CREATE TABLE closed_lines (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    agreement_id TEXT NOT NULL,
+    term TEXT NOT NULL,
+    product TEXT NOT NULL,
+    month TEXT NOT NULL,
+    payer_id TEXT NOT NULL,
+    business_unit TEXT,
+    start DATE,
+    "end" DATE,
+    price TEXT,
+    currency TEXT,
+    terminated_on DATE,
+    refund TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE closed_commissions (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    agreement_id TEXT NOT NULL,
+    term TEXT NOT NULL,
+    product TEXT NOT NULL,
+    month TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    payer_id TEXT NOT NULL,
+    basis TEXT NOT NULL,
+    sales_rep TEXT,
+    territory TEXT,
+    business_unit TEXT,
+    rate TEXT,
+    refund BOOLEAN NOT NULL,
+    adjustment BOOLEAN NOT NULL,
+    currency TEXT,
+    amount_minor TEXT NOT NULL,
+    commission_minor TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE closings (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    month TEXT NOT NULL,
+    closed_on DATE NOT NULL,
+    kept INTEGER NOT NULL
+) WITHOUT ROWID;
 
 -- Portal users' sessions and API keys, each by the hash of its secret.
 CREATE TABLE portal_credentials (

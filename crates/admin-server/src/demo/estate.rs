@@ -6,7 +6,7 @@ use sitepass_domain::Kind;
 use sitepass_import::{Mapping, Options, Source, import};
 use sitepass_persistence::{Author, Registry};
 
-const FILES: [(Kind, &str); 13] = [
+const FILES: [(Kind, &str); 15] = [
     (Kind::Product, include_str!("estate/products.csv")),
     (Kind::UrlRule, include_str!("estate/url_rules.csv")),
     (Kind::Customer, include_str!("estate/customers.csv")),
@@ -20,13 +20,19 @@ const FILES: [(Kind, &str); 13] = [
     (Kind::Contact, include_str!("estate/contacts.csv")),
     (Kind::ContactRole, include_str!("estate/contact_roles.csv")),
     (Kind::ChangeRequest, include_str!("estate/change_requests.csv")),
+    (Kind::Territory, include_str!("estate/territories.csv")),
+    (Kind::CommissionRate, include_str!("estate/commission_rates.csv")),
 ];
 
 pub(super) fn load(registry: &Registry, author: &Author) -> anyhow::Result<()> {
-    let sources = FILES.map(|(kind, text)| {
-        Source::new(kind, kind.as_str(), dated(text, author.at.date_naive()), &Mapping::default())
-    });
-    let sources = sources.into_iter().collect::<Result<_, _>>()?;
+    let today = author.at.date_naive();
+    let files = FILES
+        .map(|(kind, text)| (kind, dated(text, today)))
+        .into_iter()
+        .chain(super::business::files(today));
+    let sources =
+        files.map(|(kind, text)| Source::new(kind, kind.as_str(), text, &Mapping::default()));
+    let sources = sources.collect::<Result<_, _>>()?;
     let report = import(registry, sources, Options::default(), author, &mut rand::rng())?;
     if let Some(error) = report.errors.first() {
         bail!("the demo's estate does not load: {error}");

@@ -10,7 +10,7 @@ use sitepass_stats::{Event, Item, Outcome, Title};
 use crate::usage::{Usage, now};
 
 /// How many visits are tried. Fewer are made, as some fall in holidays or on products that a site lacks.
-const VISITS: u32 = 16_000;
+const VISITS: u32 = 30_000;
 /// How busy each month is, in per cent.
 const SEASONS: [u32; 12] = [75, 85, 100, 90, 80, 35, 15, 30, 85, 100, 95, 60];
 const HOURS: [i64; 24] =
@@ -59,6 +59,10 @@ pub(super) fn make_up(usage: &Usage) -> anyhow::Result<()> {
 fn visit(estate: &Estate, number: u32, at: DateTime<Utc>, rng: &mut StdRng) -> Option<Vec<Event>> {
     let Method { owner, proof, .. } = estate.methods.choose(rng)?;
     let [customer, location, agreement] = owner.parts();
+    if super::business::is_fading(customer) && (now() - at).num_days() < 120 && rng.random_bool(0.8)
+    {
+        return None;
+    }
     let method = match proof.kind() {
         MethodKind::Ip => "address",
         MethodKind::CookiePassword => "workstation",

@@ -31,6 +31,12 @@ fn columns(kind: Kind) -> &'static [&'static str] {
         Kind::UrlRule => &["pattern", "product", "counts_as", "data_type", "access_type"],
         Kind::PortalUser => &["user_name", "customer_id", "note"],
         Kind::ChangeRequest => &["kind", "customer_id", "value", "asked_on", "state"],
+        Kind::Territory => &["territory", "start", "sales_rep"],
+        Kind::CommissionRate => &["start", "business_unit", "new_rate", "renewal_rate"],
+        Kind::Allotment => {
+            &["term", "agreement_id", "product", "share", "sales_rep", "business_unit", "note"]
+        }
+        Kind::Closing | Kind::ClosedLine | Kind::CommissionEntry => &["month", "closed_on"],
     }
 }
 
@@ -56,7 +62,7 @@ pub(super) fn describe(call: &Call<'_>, template: &str, result: &Value) -> Value
     };
     (table["kind"], table["noun"], table["plural"]) =
         (json!(kind.as_str()), json!(kind.noun()), json!(plural(kind)));
-    table["may_change"] = json!(call.caller.is_some_and(|caller| caller.may(record::scope(kind))));
+    table["may_change"] = json!(call.may(record::scope(kind)) && !record::is_listed_only(kind));
     table
 }
 
@@ -123,7 +129,7 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
     let cells =
         kind.fields().iter().map(|field| cell(field, item)).filter(|cell| cell["text"] != "");
     let mut related = Vec::new();
-    for &other in Kind::ALL {
+    for &other in Kind::ALL.iter().filter(|&&it| call.may(record::scope_to_read(it))) {
         for field in other.fields().iter().filter(|field| field.holds == FieldType::Reference(kind))
         {
             related.push(json!({ "text": plural(other), "kind": other.as_str(), "input": { field.name: call.key } }));
@@ -136,13 +142,11 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
     let applies = |name| match name {
         "reset" => item["kind"].as_str().is_some_and(|kind| kind.ends_with("password")),
         "approve" | "decline" => item["state"] == "open",
+        "allot" => item["kind"] == "paid" && !item["price"].is_null(),
         _ => true,
     };
-    let actions = ACTIONS.iter().filter(|a| {
-        a.subject == kind
-            && applies(a.name)
-            && call.caller.is_some_and(|caller| caller.may(a.scope))
-    });
+    let actions =
+        ACTIONS.iter().filter(|a| a.subject == kind && applies(a.name) && call.may(a.scope));
     json!({
         "cells": cells.collect::<Vec<_>>(),
         "related": related,

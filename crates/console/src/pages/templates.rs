@@ -74,6 +74,7 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "staff",
         "account",
         "publishing",
+        "business",
         "import",
         "import_map",
         "import_result"

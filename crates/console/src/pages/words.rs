@@ -17,6 +17,11 @@ pub(crate) fn label(name: &str) -> String {
         "remote_revoked_at" => "Off-site access revoked".into(),
         "institution_ids" => "Ids in public registers".into(),
         "source_id" => "From".into(),
+        "origin" => "First sold as".into(),
+        "recognized" => "Recognised".into(),
+        "payer_name" => "Payer".into(),
+        "by" => "Group by".into(),
+        "kept" => "Figures kept".into(),
         _ => capitalised(&name.trim_end_matches("_id").replace('_', " ")),
     }
 }
@@ -32,6 +37,7 @@ pub(crate) fn word(choice: &str) -> String {
         "saml" => "SAML",
         "oidc" => "OpenID Connect",
         "comp" => "Complimentary",
+        "recognized" => "Recognised",
         "granted" => "In force",
         "public_referrer" => "Whole-site referrer",
         "unidentifiable_recipient" => "No way in",
@@ -44,16 +50,19 @@ pub(crate) fn plural(kind: Kind) -> String {
     match kind {
         Kind::ProxyRange => "Proxy networks".into(),
         Kind::Lineage => "Lineage".into(),
+        Kind::Territory => "Territories".into(),
+        Kind::Closing => "Closed months".into(),
         _ => format!("{}s", capitalised(kind.noun())),
     }
 }
 
 pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
     match scope {
-        Scope::Read => "Read everything (read)",
+        Scope::Read => "Read everything but finance (read)",
         Scope::Sites => "Change customers, methods and contacts (sites)",
         Scope::Agreements => "Change products, agreements and terms (agreements)",
         Scope::Prices => "Correct prices (prices)",
+        Scope::Finance => "Read business reports, close months and allot (finance)",
         Scope::Staff => "Manage staff (staff)",
     }
 }
@@ -81,6 +90,13 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
         (_, "database_type") => "What COUNTER reports call it. None means aggregated.",
         (_, "pattern") => "Such as /atlas/maps/{item}, /books/{title}/{item}.pdf or /find?q=*.",
         (_, "data_type") => "Of the title or, if the pattern has none, of the item.",
+        (Kind::Territory, "sales_rep") => "Who holds it from that day on. Blank if it is vacant.",
+        (Kind::Territory, "territory") => "Enter this name wherever a sales rep is asked for.",
+        (_, "sales_rep") => "A rep, or a territory.",
+        (Kind::CommissionRate, "business_unit") => "Blank for any unit without a rate of its own.",
+        (Kind::CommissionRate, "start") => "It applies to lines that start on this day or later.",
+        (Kind::Customer, "business_unit") => "Whose commission rate applies, if not the product's.",
+        (_, "new_rate" | "renewal_rate") => "Such as 7.5%.",
         (_, "secret") => "Only for passwords. Blank keeps the present one.",
         (_, "location") => "Blank for the whole site.",
         (Kind::Recipient, "term") => "Blank for every term.",

@@ -9,6 +9,7 @@ use actix_web::http::{Method, StatusCode};
 use serde_json::json;
 use sitepass_domain::{Kind, Scope};
 use sitepass_import::{Format, Mapping};
+use sitepass_operations::record;
 
 use crate::auth::{Caller, accounts};
 use crate::http::{Problem, Reply};
@@ -18,7 +19,6 @@ use crate::route::{Access, Call, Route, Work};
 use crate::uploads::{Stage, Upload};
 
 pub(crate) const PATH: &str = "/import";
-/// Every role that has this may change every kind of record.
 pub(crate) const ACCESS: Access = Access::Scope(Scope::Agreements);
 /// The most errors, and the most warnings, on a page. The report has them all.
 const LISTED: usize = 50;
@@ -59,8 +59,12 @@ fn upload(call: &Call<'_>) -> Answer {
     let parts = crate::form_data::parts(call.incoming)?.unwrap_or_default();
     let part =
         |name| parts.iter().find(|part| part.name == name && part.file.as_deref() != Some(""));
-    let kind =
-        part("kind").and_then(|part| String::from_utf8_lossy(&part.bytes).parse::<Kind>().ok());
+    let may_import = |kind: &Kind| {
+        call.may(record::scope(*kind)) && !kind.is_kept_by_closing() && *kind != Kind::Closing
+    };
+    let kind = part("kind")
+        .and_then(|part| String::from_utf8_lossy(&part.bytes).parse::<Kind>().ok())
+        .filter(may_import);
     let mapping = part("mapping").map(|part| Mapping::parse(&part.bytes)).transpose();
     let alert = match (kind, part("file"), mapping) {
         _ if call.incoming.method == Method::GET => None,
@@ -89,6 +93,7 @@ fn upload(call: &Call<'_>) -> Answer {
     };
     let kinds = Kind::ALL
         .iter()
+        .filter(|it| may_import(it))
         .map(|&it| json!({ "value": it.as_str(), "text": plural(it), "chosen": kind == Some(it) }));
     let status = if alert.is_some() { StatusCode::UNPROCESSABLE_ENTITY } else { StatusCode::OK };
     render(

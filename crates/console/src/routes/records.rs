@@ -5,7 +5,7 @@ use sitepass_domain::{FieldType, Kind};
 use sitepass_operations::{Param, record};
 use sitepass_persistence::Stored;
 
-use super::{PAGING, READ};
+use super::PAGING;
 use crate::pages::words::{hint, plural};
 use crate::route::{Access, Route, Work};
 
@@ -34,6 +34,7 @@ const FLAGS: [(&str, bool, &str, &str, &str); 4] = [
 pub(super) fn routes<R: Stored>() -> Vec<Route> {
     let (kind, noun) = (R::KIND, R::KIND.noun());
     let (all, one) = (format!("/{kind}"), format!("/{kind}/{{key}}"));
+    let may_read = Access::Scope(record::scope_to_read(kind));
     let may_change = Access::Scope(record::scope(kind));
     let fields =
         || R::FIELDS.iter().map(|field| Param { hint: hint(kind, field.name), ..Param::of(field) });
@@ -55,9 +56,9 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
     let prepared = |route: Route| {
         route.prepared(|call, reading| record::prepare::<R>(reading, &call.request()))
     };
-    let show = Route::new(format!("One {noun}"), READ, show).api(Method::GET, &one);
+    let show = Route::new(format!("One {noun}"), may_read, show).api(Method::GET, &one);
     let mut routes = vec![
-        Route::new(plural(kind), READ, list)
+        Route::new(plural(kind), may_read, list)
             .at(&all)
             .taking(kind.is_named().then_some(search))
             .taking(filters)
@@ -65,6 +66,8 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
             .taking(PAGING),
         // A customer's and an agreement's page is its profile.
         if matches!(kind, Kind::Customer | Kind::Agreement) { show } else { show.page(&one) },
+    ];
+    let changes = [
         prepared(Route::new(format!("New {noun}"), may_change, create))
             .page(format!("/new/{kind}"))
             .api(Method::POST, &all)
@@ -79,6 +82,7 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
             .api(Method::DELETE, &one)
             .taking([VERSION]),
     ];
+    routes.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));
     for (flag, on, action, verb, about) in
         FLAGS.into_iter().filter(|(flag, ..)| kind.field(flag).is_some())
     {

@@ -3,7 +3,7 @@
 use actix_web::http::{Method, StatusCode};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{FieldType, Kind};
+use sitepass_domain::{FieldType, Kind, Scope};
 use sitepass_operations::conflict::{self, Conflicts};
 use sitepass_operations::overview::{Overview, overview};
 use sitepass_operations::{Input, Param, agreement, customer, explain, history, search};
@@ -38,7 +38,9 @@ pub(super) fn routes() -> Vec<Route> {
     let find = Work::read("search", |call, reading| search::search(reading, call.input.get("q")));
     let explanation =
         Work::read("explain", |call, reading| explain::explain(reading, &call.request()));
-    let audit = Work::read("audit", |call, reading| history::search(reading, &call.input));
+    let audit = Work::read("audit", |call, reading| {
+        history::search(reading, &call.input, call.may(Scope::Finance))
+    });
     let customer =
         Work::read("customer", |call, reading| customer::profile(reading, &call.request()));
     let agreement =

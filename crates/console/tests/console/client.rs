@@ -73,6 +73,7 @@ impl Office {
             registry: registry.clone(),
             key: [7; 32],
             proxies: Default::default(),
+            business: Default::default(),
             is_demo: false,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))
@@ -121,15 +122,19 @@ impl Office {
     }
 
     /// Calls the API with a line such as `GET /customers`.
-    pub(crate) async fn api(&self, token: &str, line: &str, body: Value) -> (u16, Value) {
+    pub(crate) async fn call(&self, token: &str, line: &str, body: Value) -> Reply {
         let (method, path) = line.split_once(' ').unwrap();
         let request =
             TestRequest::default().method(method.parse().unwrap()).uri(&format!("/api/v1{path}"));
-        let reply = self
-            .send(
-                request.insert_header(("Authorization", format!("Bearer {token}"))).set_json(body),
-            )
-            .await;
+        self.send(
+            request.insert_header(("Authorization", format!("Bearer {token}"))).set_json(body),
+        )
+        .await
+    }
+
+    /// The same, for an answer in JSON.
+    pub(crate) async fn api(&self, token: &str, line: &str, body: Value) -> (u16, Value) {
+        let reply = self.call(token, line, body).await;
         let expected =
             if reply.status == 200 { "application/json" } else { "application/problem+json" };
         assert_eq!(reply.header("content-type"), expected);

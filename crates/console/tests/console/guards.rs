@@ -16,13 +16,18 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
             || (path.contains("{key}/") && !path.ends_with("/profile"));
     let is_own = path.starts_with("/account") || path == "/sign-out";
     let is_staff = path.contains("/staff") || path.starts_with("/tokens");
+    let is_finance = "deferrals renewals commission territories allot closings"
+        .split(' ')
+        .any(|word| path.contains(word));
     let only_reads = route.method == Method::GET && !is_form;
     is_own
         || match role {
             StaffRole::Administrator => true,
-            StaffRole::Editor => !is_staff,
-            StaffRole::Finance => !is_staff && (only_reads || path == "/terms/{key}/price"),
-            StaffRole::ReadOnly => !is_staff && only_reads,
+            StaffRole::Editor => !is_staff && !is_finance,
+            StaffRole::Finance => {
+                !is_staff && (only_reads || is_finance || path == "/terms/{key}/price")
+            }
+            StaffRole::ReadOnly => !is_staff && !is_finance && only_reads,
         }
 }
 
@@ -51,7 +56,7 @@ async fn every_route_is_walked_with_every_role_and_with_none() {
             let path = route.path.replace("{key}", "absent");
             let is_barred = match path.strip_prefix("/api/v1") {
                 Some(path) => {
-                    office.api(&token, &format!("{} {path}", route.method), json!({})).await.0
+                    office.call(&token, &format!("{} {path}", route.method), json!({})).await.status
                         == role.map_or(401, |_| 403)
                 }
                 None => {
@@ -128,7 +133,7 @@ async fn markup_in_any_field_stays_text() {
          customers id={M}2, name={M}, parent_id={M}
          agreements id={M}, name={M}, payer_id={M}, sales_rep={M}, note={M}
          agreements id={M}2, payer_id={M}
-         terms agreement_id={M}, term={M}, product={M}, start=2026-01-01, end=2026-10-01, sales_rep={M}
+         terms agreement_id={M}, term={M}, product={M}, start=2026-01-01, end=2026-10-01, sales_rep={M}, price=1, currency=USD
          recipients agreement_id={M}, term={M}, customer_id={M}
          recipients agreement_id={M}, customer_id={M}2
          proxies name={M}, range=192.0.2.0/25, as_typed={M}, note={M}
@@ -142,6 +147,18 @@ async fn markup_in_any_field_stays_text() {
         (Kind::ContactRole, format!("customer_id={M}, contact_id={M}, role=other")),
         (Kind::Lineage, format!("agreement_id={M}, source_id={M}2, kind=split, date=2026-01-01")),
         (Kind::Acknowledgement, format!("conflict={M}, note={M}")),
+        (Kind::Territory, format!("start=2026-01-01, territory={M}, sales_rep={M}")),
+        (
+            Kind::CommissionRate,
+            format!("start=2026-01-01, business_unit={M}, new_rate=1, renewal_rate=1"),
+        ),
+        (
+            Kind::Allotment,
+            format!(
+                "agreement_id={M}, term={M}, product={M}, number=1, share=100, sales_rep={M}, note={M}"
+            ),
+        ),
+        (Kind::Closing, "month=2025-01, closed_on=2026-01-01, kept=0".into()),
         (Kind::UrlRule, format!("product={M}, pattern=/\"'><zz, counts_as=request")),
         (Kind::PortalUser, format!("user_name={M}, customer_id={M}, secret=x, note={M}")),
         (
@@ -172,7 +189,7 @@ async fn markup_in_any_field_stays_text() {
         let first = |kind| with_record_type!(kind, R => office.registry.read(|r| r.all::<R>()).unwrap()[0].key().to_string());
         let path = route.path.replace("{key}", &encoded(&kind.map_or(M.into(), first)));
         let typed = format!(
-            "?q={0}&product={0}&user_name={0}&address=192.0.2.1&name={0}&note={0}&back=/{0}",
+            "?to=2026-12&q={0}&product={0}&user_name={0}&address=192.0.2.1&name={0}&note={0}&back=/{0}",
             encoded(M)
         );
         let form = [
@@ -187,6 +204,7 @@ async fn markup_in_any_field_stays_text() {
         if !["/remove", "/reset", "/retire"].iter().any(|end| path.ends_with(end)) {
             replies.push(browser.post(&path, &form).await);
         }
+        replies.retain(|reply| !reply.header("content-disposition").starts_with("attachment"));
         for reply in replies {
             assert!(
                 reply.status < 500 && !reply.body.contains("<zz") && !reply.body.contains("\"'>"),

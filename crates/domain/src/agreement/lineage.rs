@@ -1,9 +1,12 @@
 //! Lineage: which agreement was split from, or merged into, which.
 
+use std::fmt;
+use std::str::FromStr;
+
 use crate::choice;
 use crate::{
-    AgreementId, Day, Entries, Field, FieldError, FieldType, Key, Kind, MultiOctet, Reader, Record,
-    Reference, Values,
+    AgreementId, Day, Entries, Field, FieldError, FieldType, Invalid, Key, Kind, MultiOctet,
+    Reader, Record, Reference, TermName, Values,
 };
 
 /// One agreement's descent from another, by which renewals can be followed across them.
@@ -68,5 +71,31 @@ impl Record for Lineage {
     fn interpret(entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {
         let kind = entered.get("kind").to_ascii_lowercase();
         Ok(entered.with("kind", kind).into())
+    }
+}
+
+/// The agreement and term under which a line was first sold, written `A-101|2026`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Origin {
+    /// The agreement.
+    pub agreement: AgreementId,
+    /// The term.
+    pub term: TermName,
+}
+
+impl FromStr for Origin {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let why =
+            || Invalid::not(text, "an origin", "write an agreement and a term, as A-101|2026");
+        let (agreement, term) = text.split_once('|').ok_or_else(why)?;
+        Ok(Self { agreement: agreement.parse()?, term: term.parse()? })
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}|{}", self.agreement, self.term)
     }
 }

@@ -4,8 +4,8 @@ use chrono::DateTime;
 
 use crate::choice;
 use crate::{
-    AgreementId, Currency, CustomerId, Day, Field, FieldType, Key, Kind, Line, Money, Period,
-    ProductCode, Reader, Record, Reference, TermName, TimeZone, Values,
+    AgreementId, Currency, CustomerId, Day, Field, FieldType, Key, Kind, Line, Money, Origin,
+    Period, ProductCode, Reader, Record, Reference, TermName, TimeZone, Values,
 };
 
 /// One product of one term. A term is the lines of an agreement that share its name.
@@ -39,6 +39,8 @@ pub struct TermLine {
     pub remote: bool,
     /// Who is credited with it.
     pub sales_rep: Option<Line>,
+    /// Where it was sold, if a split or a merge has moved it since.
+    pub origin: Option<Box<Origin>>,
 }
 
 choice! {
@@ -116,15 +118,17 @@ impl TermLine {
         with_grace.into_iter().chain(self.terminated_on).min()
     }
 
-    /// How much of its price, in minor units, it has earned through `day`: evenly by day, or with no
-    /// end all at its start. From its termination on, that is all of the price less the refund.
-    pub fn earned_through(&self, day: Day) -> i64 {
-        let Some(price) = self.price.filter(|_| self.kind == TermKind::Paid) else { return 0 };
-        if self.terminated_on.is_some_and(|last| last <= day) {
-            return price.minor() - self.refund.map_or(0, Money::minor);
-        }
-        let at_once = if self.period.start() <= day { price.minor() } else { 0 };
-        self.period.earned(price, day).map_or(at_once, Money::minor)
+    /// The agreement and term under which it was sold.
+    pub fn sold_as(&self) -> (&AgreementId, &TermName) {
+        self.origin.as_ref().map_or((&self.agreement, &self.term), |it| (&it.agreement, &it.term))
+    }
+
+    /// The same line under another agreement and term, to which a split or a merge moves it.
+    #[must_use]
+    pub fn moved_to(&self, agreement: &AgreementId, term: &TermName) -> Self {
+        let (sold_in, sold_as) = self.sold_as();
+        let origin = Some(Box::new(Origin { agreement: sold_in.clone(), term: sold_as.clone() }));
+        Self { agreement: agreement.clone(), term: term.clone(), origin, ..self.clone() }
     }
 
     /// Whether access has ended for good by the day `today`.
@@ -164,34 +168,18 @@ impl Record for TermLine {
         Field::new("remote", FieldType::Flag),
         Field::text("sales_rep"),
         Field::new("unallotted", FieldType::Flag),
+        Field::text("origin"),
     ];
 
     fn key(&self) -> Key {
-        Key::of(&[self.agreement.as_str(), self.term.as_str(), self.product.as_str()])
+        Key::of(&self.parts())
     }
 
     fn read(fields: &mut Reader<'_>) -> Option<Self> {
         let (agreement, term) = (fields.required("agreement_id"), fields.required("term"));
         let product = fields.required("product");
-        let (start, end) = (fields.required("start"), fields.optional("end"));
-        let period = start.and_then(|start| {
-            Period::new(start, end).map_or_else(|why| fields.refuse("end", why), Some)
-        });
-
-        let priced = fields.has("price") || fields.has("refund");
-        fields.ensure(!priced || fields.has("currency"), "currency", "an amount needs a currency");
-        let currency = fields.optional("currency");
-        let [price, refund] = ["price", "refund"].map(|name| {
-            let currency = currency?;
-            fields.parse(name, |text| Money::parse(text, currency))
-        });
-        let refunded = refund.map_or(0, Money::minor);
-        if refunded > 0 {
-            let covered = price.map_or(fields.has("price"), |price| refunded <= price.minor());
-            fields.ensure(covered, "refund", "it is more than the price");
-            fields.ensure(fields.has("terminated_on"), "refund", "a refund needs terminated_on");
-        }
-
+        let period = read_period(fields);
+        let (currency, price, refund) = read_money(fields);
         let unallotted = fields.flag("unallotted");
         fields.ensure(
             !unallotted || !fields.has("price"),
@@ -210,6 +198,7 @@ impl Record for TermLine {
             seats: fields.number("seats", 1..=100_000_000),
             remote: fields.flag("remote"),
             sales_rep: fields.optional("sales_rep"),
+            origin: fields.optional("origin").map(Box::new),
             agreement: agreement?,
             term: term?,
             product: product?,
@@ -234,6 +223,7 @@ impl Record for TermLine {
             .with_flag("remote", self.remote)
             .with_optional("sales_rep", self.sales_rep.as_ref())
             .with_flag("unallotted", self.unallotted)
+            .with_optional("origin", self.origin.as_ref())
     }
 
     fn references(&self) -> Vec<Reference> {
@@ -242,6 +232,32 @@ impl Record for TermLine {
             Reference::to("product", Kind::Product, &[self.product.as_str()]),
         ]
     }
+}
+
+/// Reads `start` and `end`.
+pub(crate) fn read_period(fields: &mut Reader<'_>) -> Option<Period> {
+    let (start, end) = (fields.required("start"), fields.optional("end"));
+    Period::new(start?, end).map_or_else(|why| fields.refuse("end", why), Some)
+}
+
+/// Reads `currency`, `price` and `refund`.
+pub(crate) fn read_money(
+    fields: &mut Reader<'_>,
+) -> (Option<Currency>, Option<Money>, Option<Money>) {
+    let priced = fields.has("price") || fields.has("refund");
+    fields.ensure(!priced || fields.has("currency"), "currency", "an amount needs a currency");
+    let currency = fields.optional("currency");
+    let [price, refund] = ["price", "refund"].map(|name| {
+        let currency = currency?;
+        fields.parse(name, |text| Money::parse(text, currency))
+    });
+    let refunded = refund.map_or(0, Money::minor);
+    if refunded > 0 {
+        let covered = price.map_or(fields.has("price"), |price| refunded <= price.minor());
+        fields.ensure(covered, "refund", "it is more than the price");
+        fields.ensure(fields.has("terminated_on"), "refund", "a refund needs terminated_on");
+    }
+    (currency, price, refund)
 }
 
 /// A site that receives one term of an agreement, or all of them.

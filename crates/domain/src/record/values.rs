@@ -246,6 +246,18 @@ impl<'a> Reader<'a> {
         })
     }
 
+    pub(crate) fn required_number<T>(
+        &mut self,
+        name: &'static str,
+        range: RangeInclusive<T>,
+    ) -> Option<T>
+    where
+        T: FromStr + PartialOrd + Display,
+    {
+        self.ensure(self.has(name), name, "it is required");
+        self.number(name, range)
+    }
+
     /// Parses a list, keeping the first of any repeated items.
     pub(crate) fn list<T>(&mut self, name: &'static str) -> Vec<T>
     where

@@ -4,16 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Agreement, ContactRole, FieldType, Kind, Lineage, LineageKind, Method, Recipient, Record,
+    Agreement, ContactRole, FieldType, Kind, Line, Lineage, LineageKind, Method, Recipient, Record,
     Scope, TermLine, TermName,
 };
-use sitepass_persistence::Writing;
+use sitepass_persistence::{Reading, Writing};
 
 use super::{Deal, by_name};
 use crate::customer::transfer;
 use crate::failure::{accepted, ensure};
 use crate::record::named;
-use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
+use crate::{Action, Done, Failure, Param, Prepared, Request, Result, allotment};
 
 pub(crate) const MERGE: Action = Action {
     subject: Kind::Agreement,
@@ -68,16 +68,24 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         ensure(!into.terms().contains(&&name), "into", format!("it already has a term {name}"))?;
         renamed.insert(term, name);
     }
-    let lines = from.lines.iter().map(|line| TermLine {
-        agreement: id.clone(),
-        term: renamed[&line.term].clone(),
-        sales_rep: line
+    let mut notes = Vec::new();
+    for line in &from.lines {
+        let mut moved = line.moved_to(&id, &renamed[&line.term]);
+        if ours.sales_rep != theirs.sales_rep {
+            moved.sales_rep = assigned_to(writing, line, ours)?;
+        }
+        let gained = theirs
             .sales_rep
-            .clone()
-            .or(ours.sales_rep.clone().filter(|_| ours.sales_rep != theirs.sales_rep)),
-        ..line.clone()
-    });
-    accepted(writing.put(lines.collect())?)?;
+            .as_ref()
+            .filter(|_| ours.sales_rep.is_none() && moved.sales_rep.is_none());
+        notes.extend(
+            gained
+                .filter(|_| notes.is_empty())
+                .map(|rep| format!("Lines without a rep will have {rep}.")),
+        );
+        accepted(writing.put(vec![moved.clone()])?)?;
+        allotment::copy(writing, line, &moved)?;
+    }
 
     // A row for all terms stays only if the site had all terms of both. Otherwise it would gain some.
     let with_all = |deal: &Deal| -> BTreeSet<_> {
@@ -102,10 +110,9 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     rows.sort_by_key(Record::key);
     rows.dedup();
     writing.remove(&replaced)?;
-    writing.remove(&from.lines)?;
+    allotment::clear(writing, &from.lines)?;
     accepted(writing.put(rows)?)?;
 
-    let mut notes = Vec::new();
     if replaced.iter().any(|r| r.term.is_none() && !has_both.contains(&r.customer)) {
         notes.push("Sites that had every term of only one agreement now have those terms by name. A renewal carries them on; a new term does not.".into());
     }
@@ -130,4 +137,16 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let succession =
         Some(((Kind::Agreement, ours.id.to_string()), (Kind::Agreement, id.to_string())));
     Ok(Done { notes, succession, ..into.done(format!("Merged {} into {id}.", ours.id)) })
+}
+
+/// The rep or territory that a line has in `agreement`, which a merger must not change.
+fn assigned_to(
+    reading: &mut Reading<'_>,
+    line: &TermLine,
+    agreement: &Agreement,
+) -> Result<Option<Line>> {
+    let sold_in = reading.get::<Agreement>(line.sold_as().0.as_str())?;
+    let buyer = reading.get(sold_in.as_ref().unwrap_or(agreement).payer.as_str())?;
+    let both = buyer.zip(reading.get(line.product.as_str())?);
+    Ok(both.and_then(|(buyer, product)| line.assigned_to(agreement, &buyer, &product).cloned()))
 }

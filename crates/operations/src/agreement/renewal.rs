@@ -187,6 +187,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
             kind: if model.kind == TermKind::Trial { TermKind::Paid } else { model.kind },
             terminated_on: None,
             refund: None,
+            origin: None,
             ..model.clone()
         };
         if line.kind == TermKind::Paid && line.price.is_none() && !line.unallotted {

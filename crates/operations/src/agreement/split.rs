@@ -13,7 +13,7 @@ use super::recipients::pasted_sites;
 use super::{Deal, by_name};
 use crate::failure::{accepted, ensure};
 use crate::record::{ensure_new, enter};
-use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
+use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result, allotment};
 
 pub(crate) const SPLIT: Action = Action {
     subject: Kind::Agreement,
@@ -125,9 +125,11 @@ fn move_products(
         let is_there = moved.iter().any(|line| line.product.as_str() == *code);
         ensure(is_there, "products", format!("no term that has not ended has {}", quoted(code)))?;
     }
-    accepted(writing.put(
-        moved.iter().map(|line| TermLine { agreement: new.id.clone(), ..line.clone() }).collect(),
-    )?)?;
+    for line in &moved {
+        let copy = line.moved_to(&new.id, &line.term);
+        accepted(writing.put(vec![copy.clone()])?)?;
+        allotment::copy(writing, line, &copy)?;
+    }
     let receives = |recipient: &&Recipient, lines: &[TermLine]| {
         lines.iter().any(|line| recipient.receives(line))
     };
@@ -143,7 +145,7 @@ fn move_products(
     accepted(writing.put(methods)?)?;
     let orphans = deal.recipients.iter().filter(|r| r.term.is_some() && !receives(r, &staying));
     writing.remove(&orphans.cloned().collect::<Vec<_>>())?;
-    Ok(writing.remove(&moved)?)
+    allotment::clear(writing, &moved)
 }
 
 fn move_sites(
@@ -175,7 +177,6 @@ fn move_sites(
             format!("{} receives no term that has not ended", quoted(stranger.as_str())),
         ));
     }
-    let mut lines = Vec::new();
     for line in deal
         .lines
         .iter()
@@ -190,16 +191,15 @@ fn move_sites(
             .ok()
         };
         let unallotted = line.unallotted || (share.is_none() && line.price.is_some());
-        lines.push(TermLine {
-            agreement: new.id.clone(),
-            price: part(line.price),
-            refund: part(line.refund),
-            unallotted,
-            ..line.clone()
-        });
-        lines.push(TermLine { price: rest(line.price), refund: rest(line.refund), ..line.clone() });
+        let moved = line.moved_to(&new.id, &line.term);
+        let moved =
+            TermLine { price: part(line.price), refund: part(line.refund), unallotted, ..moved };
+        let kept = TermLine { price: rest(line.price), refund: rest(line.refund), ..line.clone() };
+        accepted(writing.put(vec![moved.clone(), kept])?)?;
+        if !unallotted {
+            allotment::copy(writing, line, &moved)?;
+        }
     }
-    accepted(writing.put(lines)?)?;
     let ended = || deal.terms().into_iter().filter(|term| !open.contains(term));
     let rows = moved.iter().flat_map(|r| {
         by_name(r, ended())

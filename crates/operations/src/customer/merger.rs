@@ -57,6 +57,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         notes.push("The duplicate's revocation of off-site access will cover both.".into());
     }
     kept.region = kept.region.or(duplicate.region.clone());
+    kept.business_unit = kept.business_unit.or(duplicate.business_unit.clone());
     kept.sales_rep = kept.sales_rep.or(duplicate.sales_rep.clone());
     let mut family: Vec<Customer> = writing.naming("parent_id", &[from])?;
     family.retain(|child| child.id != kept.id);

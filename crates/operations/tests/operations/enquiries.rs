@@ -130,7 +130,11 @@ fn a_term_is_about_to_end_until_it_is_renewed_and_the_renewal_is_in_the_trail() 
     act(&registry, "agreements A renew", "term=100%").unwrap();
     assert!(ending().is_empty());
     let count = |filter| {
-        registry.read(|reading| history::search(reading, &input(filter))).unwrap().items.len()
+        registry
+            .read(|reading| history::search(reading, &input(filter), false))
+            .unwrap()
+            .items
+            .len()
     };
     assert_eq!(
         [

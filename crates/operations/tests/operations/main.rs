@@ -3,6 +3,9 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod agreements;
+mod books;
+mod business;
+mod business_properties;
 mod enquiries;
 mod properties;
 

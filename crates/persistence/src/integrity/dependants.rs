@@ -31,7 +31,11 @@ pub(crate) fn check(reading: &mut Reading<'_>, removed: &[(&Key, Values)]) -> Re
         if !group.is_empty()
             && find(reading, kind, group, keys.len() + 1)?.iter().any(|k| !keys.contains(k))
         {
-            continue;
+            users.clear();
+        }
+        if kind == Kind::TermLine {
+            let line = ["agreement_id", "term", "product"].map(|name| is(name, name));
+            users.push((Kind::Allotment, line.into()));
         }
         for &user in Kind::ALL {
             let fields =

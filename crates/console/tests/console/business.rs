@@ -1,0 +1,66 @@
+//! The business reports as pages, files and JSON.
+
+use serde_json::json;
+use sitepass_domain::Scope;
+
+use crate::client::{ESTATE, Office};
+
+#[actix_web::test]
+async fn a_table_is_paged_and_downloaded_and_a_wrong_question_is_named() {
+    let office = Office::with(&ESTATE.replace("term=2026", "term==1+1"));
+    let token = office.token("finance", &[Scope::Finance]);
+    let (_, page) = office
+        .api(&token, "GET /deferrals/schedule?from=2026-01&per_page=1&page=2", json!({}))
+        .await;
+    assert_eq!(
+        (&page["items"][0]["recognized"], &page["row_count"], &page["has_more"]),
+        (&json!("7.67"), &json!(12), &json!(true))
+    );
+
+    let file = office
+        .call(&token, "GET /deferrals/schedule/download?from=2026-01&to=2026-01", json!({}))
+        .await;
+    assert!(
+        file.header("content-disposition").contains("deferrals-schedule-2026-01-to-2026-01.csv")
+    );
+    file.shows("agreement_id,term,product,month,currency,recognized,deferred,")
+        .shows("A,'=1+1,atlas,2026-01,USD,8.49,91.51,");
+
+    for (query, field) in [
+        ("from=2026-13", "from"),
+        ("from=2026-02&to=2026-01", "to"),
+        ("by=colour", "by"),
+        ("format=pdf", "format"),
+    ] {
+        let (status, problem) =
+            office.api(&token, &format!("GET /renewals/rates/download?{query}"), json!({})).await;
+        assert_eq!((status, &problem["errors"][0]["field"]), (422, &json!(field)));
+    }
+}
+
+#[actix_web::test]
+async fn only_finance_sees_its_changes_in_the_audit_trail_or_imports_its_records() {
+    let office = Office::with(ESTATE);
+    let (finance, editor) = (office.signed_in("finance").await, office.signed_in("editor").await);
+    let shares = [("shares", "100; Hidden desk"), ("note", "Agreed in March")];
+    assert_eq!(finance.post("/terms/A%7C2026%7Catlas/allot", &shares).await.status, 303);
+    finance.get("/audit").await.shows("Agreed in March");
+    for path in [
+        "/",
+        "/audit",
+        "/audit?kind=allotments",
+        "/audit?q=Hidden+d",
+        "/agreements/A",
+        "/products/atlas",
+        "/import",
+    ] {
+        let body = editor.get(path).await.body.replace("value=\"allotments\"", "");
+        assert!(!body.contains("Hidden desk") && !body.contains("allotment"), "{path}");
+    }
+    let file = [
+        ("kind", "commission_rates"),
+        ("file:rates.csv", "start,new_rate,renewal_rate\n2026-01-01,9,9"),
+    ];
+    assert_eq!(editor.upload("/import", &file).await.status, 422);
+    assert_eq!(office.signed_in("administrator").await.upload("/import", &file).await.status, 303);
+}

@@ -1,0 +1,168 @@
+//! Who is credited with a line, and at what rate; or why that cannot be settled.
+
+use foldhash::HashMap;
+use sitepass_domain::{
+    AgreementId, Allotment, Basis, CommissionRate, Credit, Day, Line, LineName, Percent, Recipient,
+    TermName, Territory,
+};
+use sitepass_persistence::Reading;
+
+use super::books::{Books, Item};
+use super::sale::Sale;
+use crate::Error;
+
+/// Each territory's holders, in the order of their starts.
+pub(super) struct Territories(HashMap<Line, Vec<Territory>>);
+
+impl Territories {
+    pub(super) fn read(reading: &mut Reading<'_>) -> Result<Self, Error> {
+        let mut all = HashMap::<_, Vec<_>>::default();
+        for territory in reading.all::<Territory>()? {
+            all.entry(territory.name.clone()).or_default().push(territory);
+        }
+        Ok(Self(all))
+    }
+
+    /// The rep whom `name` stands for on `day`, and the territory if it names one.
+    pub(super) fn resolve<'a>(
+        &'a self,
+        name: Option<&'a Line>,
+        day: Day,
+    ) -> (Option<&'a Line>, Option<&'a Line>) {
+        match name.and_then(|name| self.0.get(name)) {
+            Some(holders) => (
+                holders.iter().rfind(|it| it.start <= day).and_then(|it| it.sales_rep.as_ref()),
+                name,
+            ),
+            None => (name, None),
+        }
+    }
+}
+
+/// The units of a term's sites, or of those that have every term. `None` is a site without one.
+type SiteUnits<'a> = Vec<(Option<TermName>, Option<&'a Line>)>;
+
+/// All that decides a credit.
+pub(super) struct Scheme<'a> {
+    books: &'a Books,
+    territories: Territories,
+    /// In the order of their starts.
+    rates: Vec<CommissionRate>,
+    allotments: HashMap<LineName, Vec<Allotment>>,
+    site_units: HashMap<AgreementId, SiteUnits<'a>>,
+}
+
+impl<'a> Scheme<'a> {
+    pub(super) fn read(reading: &mut Reading<'_>, books: &'a Books) -> Result<Self, Error> {
+        let (mut allotments, mut site_units) =
+            (HashMap::<_, Vec<_>>::default(), HashMap::<_, SiteUnits<'_>>::default());
+        for allotment in reading.all::<Allotment>()? {
+            allotments.entry(allotment.line.clone()).or_default().push(allotment);
+        }
+        reading.each(|Recipient { agreement, term, customer }| {
+            let unit =
+                (term, books.customers.get(&customer).and_then(|it| it.business_unit.as_ref()));
+            let units = site_units.entry(agreement).or_default();
+            units.extend((!units.contains(&unit)).then_some(unit));
+            Ok::<_, Error>(())
+        })?;
+        Ok(Self {
+            books,
+            territories: Territories::read(reading)?,
+            rates: reading.all()?,
+            allotments,
+            site_units,
+        })
+    }
+
+    /// The units of a line's sites, each once. A site without one has its payer's, or else the product's.
+    pub(super) fn units(&self, item: Item<'a>) -> Vec<Option<&'a Line>> {
+        let payer = self.books.customers.get(&item.agreement.payer);
+        let usual =
+            payer.and_then(|it| it.business_unit.as_ref()).or(item.product.business_unit.as_ref());
+        let sites = self.site_units.get(&item.line.agreement).into_iter().flatten();
+        let own =
+            sites.filter(|(term, _)| term.as_ref().is_none_or(|term| *term == item.line.term));
+        let mut units: Vec<_> = own.map(|(_, unit)| unit.or(usual)).collect();
+        units.extend(units.is_empty().then_some(usual));
+        units.sort_unstable();
+        units.dedup();
+        units
+    }
+
+    /// The shares of one part of a sale, which add up to the whole. `closed` is its credit in a
+    /// closed month, whose rep and unit stay.
+    pub(super) fn shares(
+        &self,
+        sale: &Sale<'a>,
+        item: Item<'a>,
+        is_renewal: bool,
+        closed: Option<&Credit>,
+    ) -> Vec<(Percent, Credit)> {
+        let (line, day) = (item.line, item.line.booked_on());
+        let own_unit = match self.units(item)[..] {
+            [only] => Some(only),
+            _ => None,
+        };
+        let settle = |(rep, territory): (Option<&Line>, Option<&Line>),
+                      unit: Option<Option<&Line>>,
+                      flaw: Option<Basis>| {
+            let rate = unit
+                .and_then(|unit| self.rate(unit, day))
+                .map(|it| if is_renewal { it.renewed } else { it.new });
+            let basis = flaw.unwrap_or(match (rep, unit, rate) {
+                (None, ..) => Basis::NoRep,
+                (_, None, _) => Basis::MixedUnits,
+                (.., None) => Basis::NoRate,
+                _ if is_renewal => Basis::Renewed,
+                _ => Basis::New,
+            });
+            Credit {
+                basis,
+                sales_rep: rep.cloned(),
+                territory: territory.cloned(),
+                business_unit: unit.flatten().cloned(),
+                rate: rate.filter(|_| basis.is_settled()),
+            }
+        };
+        let allotted = Some(&self.allotments)
+            .filter(|all| !all.is_empty())
+            .and_then(|all| all.get(&line.name()));
+        let flaw = match allotted {
+            _ if line.price.is_none() && !line.unallotted => Some(Basis::NoPrice),
+            _ if line.price.is_none() => Some(Basis::Unallotted),
+            Some(shares)
+                if shares.iter().map(|it| it.share.points()).sum::<u32>()
+                    == Percent::WHOLE.points() =>
+            {
+                let each = shares.iter().map(|it| {
+                    let unit = it.business_unit.as_ref().map(Some).or(own_unit);
+                    (
+                        it.share,
+                        settle(self.territories.resolve(Some(&it.sales_rep), day), unit, None),
+                    )
+                });
+                return each.collect();
+            }
+            Some(_) => Some(Basis::BadShares),
+            None => sale.parts.iter().any(|it| it.line.unallotted).then_some(Basis::Unallotted),
+        };
+        let credit = match closed {
+            Some(it) => settle(
+                (it.sales_rep.as_ref(), it.territory.as_ref()),
+                Some(it.business_unit.as_ref()),
+                flaw,
+            ),
+            None => settle(self.territories.resolve(item.assigned_to(), day), own_unit, flaw),
+        };
+        vec![(Percent::WHOLE, credit)]
+    }
+
+    /// The rate of `unit` that is in force on `day`, or else the one for any unit.
+    fn rate(&self, unit: Option<&Line>, day: Day) -> Option<&CommissionRate> {
+        let of = |unit| {
+            self.rates.iter().rfind(|it| it.start <= day && it.business_unit.as_ref() == unit)
+        };
+        of(unit).or_else(|| of(None))
+    }
+}

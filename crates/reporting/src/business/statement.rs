@@ -1,0 +1,177 @@
+//! The entries of the commissions report: those of closed months, corrections to them, and the rest.
+
+use foldhash::HashMap;
+use sitepass_domain::{Charge, CommissionEntry, Credit, LineName, Money, Percent, TermKind};
+use sitepass_installation::BusinessSettings;
+use sitepass_persistence::Reading;
+
+use super::books::{Books, Item};
+use super::credit::Scheme;
+use super::sale::{Sale, Sales};
+use crate::Error;
+
+pub(super) struct Statement<'a> {
+    books: &'a Books,
+    pub(super) scheme: Scheme<'a>,
+    sales: Sales<'a>,
+    /// Each line's entries in closed months, in the order of those.
+    closed: HashMap<LineName, Vec<CommissionEntry>>,
+}
+
+impl<'a> Statement<'a> {
+    pub(super) fn read(
+        reading: &mut Reading<'_>,
+        books: &'a Books,
+        settings: &BusinessSettings,
+    ) -> Result<Self, Error> {
+        let mut closed = HashMap::<_, Vec<_>>::default();
+        for entry in
+            reading.all::<CommissionEntry>()?.into_iter().filter(|it| books.is_closed(it.month))
+        {
+            closed.entry(entry.line.clone()).or_default().push(entry);
+        }
+        let (scheme, sales) =
+            (Scheme::read(reading, books)?, Sales::of(reading, books, settings.renewal_days)?);
+        Ok(Self { books, scheme, sales, closed })
+    }
+
+    /// Each paid line that there is to settle, with its shares as they are now.
+    pub(super) fn lines(&self) -> impl Iterator<Item = (Item<'a>, Vec<(Percent, Credit)>)> {
+        self.sales.all.iter().filter(|sale| sale.kind() == TermKind::Paid).flat_map(move |sale| {
+            let is_renewal = self.sales.is_renewal(sale);
+            let own = sale.parts.iter().filter(|it| has_its_own_price(sale, it));
+            own.map(move |&item| {
+                (item, self.scheme.shares(sale, item, is_renewal, self.last_credit(item)))
+            })
+        })
+    }
+
+    /// The credit that a closed month last gave to a line, or to the one that it was moved from.
+    fn last_credit(&self, Item { line, .. }: Item<'_>) -> Option<&Credit> {
+        if self.closed.is_empty() {
+            return None;
+        }
+        let (agreement, term) = line.sold_as();
+        let names = [
+            line.name(),
+            LineName { agreement: agreement.clone(), term: term.clone(), ..line.name() },
+        ];
+        let mut entries =
+            names.iter().filter_map(|name| self.closed.get(name)).flat_map(|all| all.iter().rev());
+        entries
+            .find(|it| it.credit.basis.is_settled() && !it.is_refund && it.amount > 0)
+            .map(|it| &it.credit)
+    }
+
+    /// Every entry that is `wanted`, by month and line.
+    pub(super) fn entries(
+        &self,
+        mut wanted: impl FnMut(&CommissionEntry) -> bool,
+    ) -> Vec<CommissionEntry> {
+        let mut unmatched: HashMap<_, _> =
+            self.closed.iter().map(|(name, all)| (name.parts(), &all[..])).collect();
+        let mut all = Vec::new();
+        let mut add = |closed: &[CommissionEntry], now| {
+            let entries = closed.iter().cloned().chain(self.still_open(closed, now));
+            all.extend(entries.filter(&mut wanted));
+        };
+        for (item, shares) in self.lines() {
+            let now = item.line.charge().map(|charge| entries_of(item, charge, shares));
+            add(unmatched.remove(&item.line.parts()).unwrap_or_default(), now.unwrap_or_default());
+        }
+        unmatched.into_values().for_each(|closed| add(closed, Vec::new()));
+        all.sort_unstable_by(|a, b| {
+            (a.month, &a.line, a.number).cmp(&(b.month, &b.line, b.number))
+        });
+        all
+    }
+
+    /// What a line has `now` in open months, after the adjustments that bring its `closed` entries
+    /// to what it now has in closed ones.
+    fn still_open(
+        &self,
+        closed: &[CommissionEntry],
+        now: Vec<CommissionEntry>,
+    ) -> Vec<CommissionEntry> {
+        let (late, open): (Vec<_>, Vec<_>) =
+            now.into_iter().partition(|it| self.books.is_closed(it.month));
+        let reversed = closed.iter().map(|it| CommissionEntry {
+            amount: -it.amount,
+            commission: -it.commission,
+            ..it.clone()
+        });
+        let mut entries = Vec::<CommissionEntry>::new();
+        for entry in reversed.chain(late) {
+            let is_alike = |it: &&mut CommissionEntry| {
+                (&it.credit, it.is_refund, it.currency)
+                    == (&entry.credit, entry.is_refund, entry.currency)
+            };
+            match entries.iter_mut().find(is_alike) {
+                Some(sum) => {
+                    (sum.amount, sum.commission) =
+                        (sum.amount + entry.amount, sum.commission + entry.commission)
+                }
+                None => entries.extend(self.books.first_open().map(|month| CommissionEntry {
+                    month,
+                    is_adjustment: true,
+                    ..entry
+                })),
+            }
+        }
+        entries.extend(open);
+        entries.retain(|it| it.amount != 0 || it.commission != 0);
+        entries.iter_mut().zip(1..=u16::MAX).for_each(|(entry, number)| entry.number = number);
+        entries
+    }
+}
+
+/// Whether a part is settled by itself. An unallotted one is settled with the price that covers it.
+fn has_its_own_price(sale: &Sale<'_>, item: &Item<'_>) -> bool {
+    match item.line.price {
+        Some(price) => price.minor() > 0,
+        None => !item.line.unallotted || sale.main().line.unallotted,
+    }
+}
+
+/// A sale and any refund for each share. Shares are rounded as running totals, so that they add up.
+fn entries_of(
+    Item { line, agreement, .. }: Item<'_>,
+    charge: Charge,
+    shares: Vec<(Percent, Credit)>,
+) -> Vec<CommissionEntry> {
+    let currency = charge.price.currency();
+    let scaled = |minor, points| {
+        Money::from_minor(minor, currency).and_then(|it| it.scaled(points)).map_or(0, Money::minor)
+    };
+    let (mut entries, mut so_far) = (Vec::new(), 0);
+    for (share, credit) in shares {
+        let before = so_far;
+        so_far += share.points();
+        let [price, refund] = [Some(charge.price), charge.refund].map(|whole| {
+            let whole = whole.map_or(0, Money::minor);
+            scaled(whole, so_far) - scaled(whole, before)
+        });
+        let rate = credit.rate.map_or(0, Percent::points);
+        let sale = CommissionEntry {
+            line: line.name(),
+            month: line.booked_on().month(),
+            number: 0,
+            payer: agreement.payer.clone(),
+            credit,
+            is_refund: false,
+            is_adjustment: false,
+            currency,
+            amount: price,
+            commission: scaled(price, rate),
+        };
+        let refund = charge.terminated_on.filter(|_| refund > 0).map(|last| CommissionEntry {
+            month: last.month(),
+            is_refund: true,
+            amount: -refund,
+            commission: scaled(price - refund, rate) - sale.commission,
+            ..sale.clone()
+        });
+        entries.extend([sale].into_iter().chain(refund));
+    }
+    entries
+}
