@@ -1,4 +1,4 @@
-//! A year of made-up usage, which follows the estate's terms, and school days and hours.
+//! Fifteen months of made-up usage, which follows the estate's terms, and school days and hours.
 
 use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use rand::rngs::StdRng;
@@ -31,7 +31,7 @@ pub(super) fn make_up(usage: &Usage) -> anyhow::Result<()> {
     let (estate, rng, now) =
         (usage.registry.read(|reading| reading.estate())?, &mut StdRng::seed_from_u64(1), now());
     let start = Month::of(now.date_naive())
-        .plus(-12)
+        .plus(-15)
         .first_day()
         .date()
         .and_time(chrono::NaiveTime::MIN)

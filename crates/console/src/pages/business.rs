@@ -81,7 +81,7 @@ fn link(table: &Table, ending: &str, asked: &Input) -> String {
     format!("{}{ending}?{}", path_of(table), pairs.join("&")).trim_end_matches('?').into()
 }
 
-fn fields(table: &Table, asked: &Input, result: &Value, problem: Option<&Problem>) -> Vec<Value> {
+fn fields(table: &Table, asked: &Input, result: &Value, problem: Option<&Problem>) -> Value {
     let field = |name: &str, control: &str, options: Vec<(&str, String)>| {
         let value = asked.get(name);
         let other = Some((value, value.into()))
@@ -116,7 +116,8 @@ fn fields(table: &Table, asked: &Input, result: &Value, problem: Option<&Problem
         is_useful.then(|| field(facet.as_str(), "select", options.collect()))
     });
     let months = ["from", "to"].map(|name| field(name, "month", Vec::new()));
-    months.into_iter().chain(by).chain(filters).collect()
+    let is_narrowed = table.filters.iter().any(|it| !asked.get(it.as_str()).is_empty());
+    json!({ "main": Vec::from_iter(months.into_iter().chain(by)), "more": Vec::from_iter(filters), "is_narrowed": is_narrowed })
 }
 
 fn chart(chart: &Value) -> Value {

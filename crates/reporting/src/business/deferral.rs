@@ -225,7 +225,9 @@ fn sums(
 
 fn roll_forward(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result<(), Error> {
     let by = run.question.by;
-    for ((month, _, unit, product), (currency, sums)) in sums(reading, books, run, by)? {
+    let mut groups = Vec::from_iter(sums(reading, books, run, by)?);
+    groups.sort_by_key(|((_, currency, ..), _)| *currency);
+    for ((month, _, unit, product), (currency, sums)) in groups {
         let [a, b, c, d, e, f, g, h] = sums.map(|minor| Amount(currency, minor));
         let cells: [&dyn std::fmt::Display; 12] =
             [&product, &unit, &month, &currency, &a, &b, &c, &d, &e, &f, &g, &h];

@@ -19,7 +19,7 @@ pub(super) const RATES: Table = Table {
     report: Report::Renewals,
     name: "rates",
     title: "Rates",
-    about: "Of the paid lines that end in these months, how many are renewed, and for how much they were sold.",
+    about: "The share renewed of the paid lines that end in these months, by count and by value.",
     columns: &[
         Word.detail("by"),
         Text.shown("group"),
