@@ -2,12 +2,12 @@
 
 #![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Command, ExitCode};
 
 use rand::RngExt;
-use sitepass_tests::Sitepass;
+use sitepass_tests::{Sitepass, measure};
 
 const SITES: u32 = 1_000;
 const LINES: u32 = 2_000_000;
@@ -126,26 +126,4 @@ fn consortium(lines: u32, share: u32, days: u32) -> Sitepass {
     }
     log.flush().unwrap();
     sitepass
-}
-
-/// Its seconds and its peak MiB, as GNU time sees them.
-fn measure(sitepass: &Sitepass, command: &Command) -> [f64; 2] {
-    let mut timed = Command::new("time");
-    timed
-        .args(["-f", "%e %M", "-o", "measured"])
-        .arg(command.get_program())
-        .args(command.get_args());
-    assert!(
-        timed
-            .current_dir(sitepass.path(""))
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .status()
-            .unwrap()
-            .success(),
-        "{command:?}"
-    );
-    let measured = fs::read_to_string(sitepass.path("measured")).unwrap();
-    let (seconds, kilobytes) = measured.trim().split_once(' ').unwrap();
-    [seconds.parse().unwrap(), kilobytes.parse::<f64>().unwrap() / 1_024.0]
 }

@@ -9,7 +9,7 @@ pub mod schools;
 mod server;
 
 pub use commands::{Outcome, Sitepass};
-pub use peers::{WebServer, browse, documented, free_port};
+pub use peers::{WebServer, browse, documented, free_port, measure, own_file};
 pub use server::{Reply, Server, eventually};
 
 /// The folder that `cargo xtask` names in the environment variable `name`.

@@ -2,8 +2,8 @@
 
 use std::fs;
 use std::net::{TcpListener, TcpStream};
-use std::path::Path;
-use std::process::Command;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use crate::server::Process;
 use crate::{Sitepass, eventually};
@@ -53,14 +53,40 @@ pub fn free_port() -> u16 {
 
 /// The first block in `language` that a page of the docs prints.
 pub fn documented(page: &str, language: &str) -> String {
-    let text = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page))
-        .unwrap();
+    let text = fs::read_to_string(own_file("../docs").join(page)).unwrap();
     text.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
 }
 
 /// The command that runs one of the scripts that drive Chromium.
 pub fn browse(script: &str) -> Command {
     let mut node = Command::new("node");
-    node.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("browser").join(script));
+    node.arg(own_file("browser").join(script));
     node
+}
+
+/// A file or folder within that of the tests.
+pub fn own_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// Runs a command, and gives its seconds and its peak MiB, as GNU time sees them.
+pub fn measure(sitepass: &Sitepass, command: &Command) -> [f64; 2] {
+    let mut timed = Command::new("time");
+    timed
+        .args(["-f", "%e %M", "-o", "measured"])
+        .arg(command.get_program())
+        .args(command.get_args());
+    assert!(
+        timed
+            .current_dir(sitepass.path(""))
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .status()
+            .unwrap()
+            .success(),
+        "{command:?}"
+    );
+    let measured = fs::read_to_string(sitepass.path("measured")).unwrap();
+    let (seconds, kilobytes) = measured.trim().split_once(' ').unwrap();
+    [seconds.parse().unwrap(), kilobytes.parse::<f64>().unwrap() / 1_024.0]
 }

@@ -3,11 +3,10 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
 use serde_json::{Value, json};
-use sitepass_tests::{Server, Sitepass, browse, eventually, free_port, provided};
+use sitepass_tests::{Server, Sitepass, browse, eventually, free_port, own_file, provided};
 
 const BROWSER: &str = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
@@ -77,9 +76,13 @@ fn events_reach_the_registry_exactly_once_through_an_outage_and_a_crash() {
     assert_eq!(posted("atlas", "search"), (202, r#"{"accepted":1,"not_authorised":0}"#.into()));
     assert_eq!(posted("science", "request"), (202, r#"{"accepted":0,"not_authorised":1}"#.into()));
     assert_eq!(posted("atlas", "dance").0, 400);
+    assert_eq!(post(json!({ "product": "atlas", "action": "search" })).0, 400);
+    for customer in ["%30042", "nobody"] {
+        assert_eq!(post(json!({ "product": "atlas", "action": "search", "customer": customer, "ip": "192.0.2.205", "url": "/named" })).0, 202);
+    }
     let lines = eventually("all is on the disk", || {
         Some(spooled(&sitepass).into_iter().map(|it| it.1).collect::<String>())
-            .filter(|it| it.lines().count() == 4)
+            .filter(|it| it.lines().count() == 6)
     });
     drop(first);
     // As if the gateway had died before it heard that these were stored, and in the middle of a line.
@@ -101,12 +104,20 @@ fn events_reach_the_registry_exactly_once_through_an_outage_and_a_crash() {
     stored.sort();
     let expected = [
         "No_License /science/",
+        "Searches_Regular /named",
         "Searches_Regular /posted",
         "Total_Item_Requests /atlas/maps/1",
         "Total_Item_Requests /atlas/maps/2",
     ];
     assert_eq!(stored, expected.map(|it| format!("{it} 192.0.2.205")));
-    assert!(!admin.output().contains("refused"), "{}", admin.output());
+    let refused = fs::read_dir(sitepass.path("sitepass-data/refused-usage")).unwrap();
+    let refused: String =
+        refused.map(|it| fs::read_to_string(it.unwrap().path()).unwrap()).collect();
+    assert!(
+        !refused.is_empty() && refused.lines().all(|it| it.contains("nobody")),
+        "{}",
+        admin.output()
+    );
 }
 
 #[test]
@@ -161,7 +172,7 @@ fn chromium_goes_through_the_portal_and_harvesters_read_its_reports() {
         .status();
     assert!(status.unwrap().success(), "{}", demo.output());
     let status = Command::new(provided("SITEPASS_HARVESTERS"))
-        .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("harvest/harvest.py"))
+        .arg(own_file("python/harvest.py"))
         .arg(&demo.url)
         .args([
             sitepass.path(""),

@@ -18,6 +18,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("gateway", gateway),
     ("export", export),
     ("counter", counter),
+    ("federation", federation),
 ];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
@@ -62,6 +63,11 @@ fn export() -> Result<()> {
 fn counter() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("counter", "").envs([inputs::reference_data()?, inputs::harvesters()?]))
+}
+
+fn federation() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(ignored("federation", "").envs([inputs::reference_data()?, inputs::peers()?]))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

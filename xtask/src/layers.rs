@@ -10,7 +10,7 @@ use crate::shell::{cargo, output};
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
     &["domain", "installation", "sheets"],
-    &["persistence", "resolver"],
+    &["federation", "persistence", "resolver"],
     &["export", "import"],
     &["stats"],
     &["reporting"],

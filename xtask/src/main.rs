@@ -13,7 +13,7 @@ use shell::{cargo, command, run};
 
 const USAGE: &str = "usage: cargo xtask TASK
   ci               all that CI checks: tests, lint, and every interop suite
-  lint             rustfmt, clippy, rustdoc, ESLint, tsc, Ruff and the layer check
+  lint             rustfmt, clippy, rustdoc, ESLint, tsc, Ruff, PHP's lint and the layer check
   layers           check that each crate uses only the layers below it
   interop [SUITE]  tests that need outside programs or data
   bench [NAME]     benchmarks against peers";
@@ -46,7 +46,13 @@ fn lint() -> Result<()> {
     for check in ["check", "format --check"] {
         run(std::process::Command::new(inputs::ruff()?)
             .args(check.split(' '))
-            .args(["--no-cache", "tests/harvest"]))?;
+            .args(["--no-cache", "tests/python"]))?;
+    }
+    for file in std::fs::read_dir("tests/simplesamlphp")? {
+        let path = file?.path();
+        if path.is_file() {
+            run(command("php -l").arg(path))?;
+        }
     }
     layers::check()
 }

@@ -1,7 +1,9 @@
 //! The `sitepass-admin` command.
 
 mod demo;
+mod federation;
 mod feed;
+mod fetch;
 mod import;
 mod report;
 mod serve;
@@ -48,6 +50,9 @@ enum Command {
     /// Read usage from files, load the list of robots, and look at events
     #[command(subcommand)]
     Usage(usage::Command),
+    /// Check SAML metadata, and refresh that in the registry
+    #[command(subcommand)]
+    Federation(federation::Command),
     /// Write a report
     #[command(subcommand)]
     Report(report::Command),
@@ -70,6 +75,7 @@ fn main() -> ExitCode {
         Command::Staff(command) => staff::run(command, place),
         Command::Import(options) => import::run(*options, place),
         Command::Usage(command) => usage::run(command, place),
+        Command::Federation(command) => federation::run(command, place),
         Command::Report(command) => report::run(command, place),
         Command::Dump { folder, format } => {
             dump(&folder, if format == "xlsx" { Format::Xlsx } else { Format::Csv }, place)

@@ -105,6 +105,7 @@ pub(crate) struct Server {
     feed: Data<Feed>,
     pub(crate) usage: Usage,
     spool: PathBuf,
+    metadata: PathBuf,
     pub(crate) folder: PathBuf,
     key: SigningKey,
     settings: ExportSettings,
@@ -151,6 +152,7 @@ impl Server {
             portal,
             usage,
             spool,
+            metadata: installation.folder().join(crate::federation::FOLDER),
             feed,
             folder,
             key,
@@ -194,9 +196,10 @@ impl Server {
 
     /// Publishes each new revision, whoever made it, and then finds its conflicts. Each has a
     /// thread of its own, as a suspension must not wait for the conflicts of the change before.
-    /// A third counts usage.
+    /// Others count usage, and refresh metadata.
     pub(crate) fn keep_publishing(self, mut published: Option<i64>) {
         self.usage.clone().keep_counting(self.spool.clone());
+        crate::federation::keep_refreshing(self.registry.clone(), self.metadata.clone());
         let console = self.console.clone();
         let (done, publications) = mpsc::channel();
         thread::spawn(move || {

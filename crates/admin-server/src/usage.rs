@@ -1,6 +1,8 @@
 //! `usage`: takes in events and logs, and keeps the counts up to date.
 
-use std::fs::{self, File};
+mod refused;
+
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -12,7 +14,9 @@ use sitepass_domain::Day;
 use sitepass_installation::{Installation, Place, UsageSettings};
 use sitepass_persistence::Registry;
 use sitepass_stats::{Error, Intake, LogOptions, Summary, spool};
-use ureq::tls::{RootCerts, TlsConfig};
+
+use self::refused::RefusedEvents;
+use crate::fetch::fetch;
 
 /// The most bytes in a list of robots.
 const LIST_LIMIT: u64 = 4 << 20;
@@ -53,6 +57,7 @@ pub(crate) enum Command {
 pub(crate) struct Usage {
     pub(crate) registry: Registry,
     pub(crate) settings: UsageSettings,
+    refused: RefusedEvents,
 }
 
 pub(crate) fn now() -> DateTime<Utc> {
@@ -64,6 +69,7 @@ impl Usage {
         Ok(Self {
             registry: Registry::open(&installation.database_url()?)?,
             settings: installation.settings.usage.clone(),
+            refused: RefusedEvents(installation.subfolder("refused-usage")?),
         })
     }
 
@@ -74,14 +80,20 @@ impl Usage {
     /// Counts what has come in, and erases what is old.
     pub(crate) fn tend(&self) -> Result<(), Error> {
         sitepass_stats::count(&self.registry, now())?;
+        self.refused.erase(self.settings.raw_days, now())?;
         sitepass_stats::erase(&self.registry, self.settings.raw_days, now())
     }
 
-    /// Stores a gateway's events. It cannot mend one that is refused, so that is only logged.
+    /// Stores a gateway's events. It cannot mend one that is refused, so that is set aside.
     pub(crate) fn receive(&self, lines: impl Read) -> Result<Summary, Error> {
-        let summary = self.intake()?.ingest(lines, &LogOptions::default())?;
+        let options = LogOptions { keeps_refused: true, ..LogOptions::default() };
+        let summary = self.intake()?.ingest(lines, &options)?;
         if let Some((_, why)) = summary.errors.first() {
-            tracing::warn!("of a gateway's events, {summary}; the first as {why}");
+            let path = self.refused.keep(&summary.refused_lines, now())?;
+            tracing::warn!(
+                "of a gateway's events, {summary}; the first as {why}. They are in {}",
+                path.display()
+            );
         }
         Ok(summary)
     }
@@ -134,14 +146,13 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     let usage = Usage::open(&Installation::at(place)?)?;
     match command {
         Command::Ingest { paths, host, product } => {
-            return ingest(&usage, &paths, &LogOptions { host, product });
+            return ingest(&usage, &paths, &LogOptions { host, product, keeps_refused: false });
         }
         Command::Robots { list } => {
-            let count = sitepass_stats::load_robots(
-                &usage.registry,
-                &fetch(&list).with_context(|| format!("cannot read {list}"))?,
-                now(),
-            )?;
+            let text =
+                fetch(list.as_ref(), LIST_LIMIT).and_then(|bytes| Ok(String::from_utf8(bytes)?));
+            let text = text.with_context(|| format!("cannot read {list}"))?;
+            let count = sitepass_stats::load_robots(&usage.registry, &text, now())?;
             writeln!(io::stdout(), "Loaded {count} patterns.")?;
         }
         Command::Events { site, day } => {
@@ -156,6 +167,11 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
 }
 
 fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Result<ExitCode> {
+    let is_host = |host: &str| !host.is_empty() && !host.contains(['/', ' ', '?', '#', '@']);
+    ensure!(
+        options.host.as_deref().is_none_or(is_host),
+        "--host takes a name alone, such as journals.example"
+    );
     if let Some(code) = &options.product {
         let product =
             usage.registry.read(|reading| reading.get::<sitepass_domain::Product>(code))?;
@@ -187,19 +203,4 @@ fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Res
         .try_for_each(|path| one(path).with_context(|| format!("cannot read {}", path.display())));
     usage.tend()?;
     outcome.map(|()| if refused > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
-}
-
-fn fetch(place: &str) -> anyhow::Result<String> {
-    let source: Box<dyn Read> = if place.starts_with("https://") || place.starts_with("http://") {
-        let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build();
-        let config = ureq::Agent::config_builder()
-            .tls_config(tls)
-            .timeout_global(Some(Duration::from_mins(1)));
-        Box::new(config.build().new_agent().get(place).call()?.into_body().into_reader())
-    } else {
-        Box::new(fs::File::open(place)?)
-    };
-    let text = io::read_to_string(source.take(LIST_LIMIT + 1))?;
-    ensure!(text.len() as u64 <= LIST_LIMIT, "it is larger than 4 MiB");
-    Ok(text)
 }

@@ -25,7 +25,7 @@ pub(crate) const SESSION_COOKIE: &str = "sitepass_staff";
 const NOTICE_COOKIE: &str = "sitepass_notice";
 
 /// The links down the side: each one's path and text, and the other paths that count as it.
-const NAVIGATION: [(&str, &str, &[&str]); 15] = [
+const NAVIGATION: [(&str, &str, &[&str]); 16] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
@@ -34,6 +34,7 @@ const NAVIGATION: [(&str, &str, &[&str]); 15] = [
     ("products", "Products", &["preferences", "url_rules"]),
     ("methods", "Methods", &[]),
     ("proxies", "Proxy networks", &[]),
+    ("federations", "Federations", &["identity_providers", "oidc_providers"]),
     ("contacts", "Contacts", &["contact_roles"]),
     ("deferrals", "Deferrals", &["closings"]),
     ("renewals", "Renewals", &[]),
@@ -141,7 +142,7 @@ fn show(call: &Call<'_>) -> Result<Reply, Problem> {
         Err(invalid @ Failure::Invalid(_)) => (Value::Null, Some(Problem::from(invalid))),
         Err(other) => return Err(other.into()),
     };
-    let subject = [&result, &result["customer"], &result["agreement"]]
+    let subject = [&result, &result["customer"], &result["agreement"], &result["federation"]]
         .map(|record| record["record_title"].as_str());
     let title = subject.into_iter().flatten().next().unwrap_or(&call.route.title).to_owned();
     let data = json!({

@@ -33,6 +33,9 @@ impl Record for Closing {
 
     fn read(fields: &mut Reader<'_>) -> Option<Self> {
         let (month, closed_on) = (fields.required("month"), fields.required("closed_on"));
+        let has_ended =
+            month.zip(closed_on).is_none_or(|(month, day): (Month, Day)| month.last_day() < day);
+        fields.ensure(has_ended, "closed_on", "it must be after the end of the month");
         let kept = fields.required_number("kept", 0..=2_000_000_000);
         Some(Self { month: month?, closed_on: closed_on?, kept: kept? })
     }

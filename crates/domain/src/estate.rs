@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use crate::{
-    Agreement, Customer, Method, Preference, Product, ProxyRange, Recipient, TermLine, UrlRule,
+    Agreement, Customer, Method, Preference, Product, ProxyRange, Recipient, TermLine, Trust,
+    UrlRule,
 };
 
 /// What a snapshot is compiled from. The order of each list has no meaning.
@@ -27,6 +28,8 @@ pub struct Estate {
     pub preferences: Vec<Preference>,
     /// Every URL rule.
     pub url_rules: Vec<UrlRule>,
+    /// The providers at which visitors sign in.
+    pub trust: Trust,
 }
 
 impl Estate {

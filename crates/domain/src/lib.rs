@@ -18,6 +18,7 @@ mod contact;
 mod customer;
 mod deferral;
 mod estate;
+mod federation;
 mod method;
 mod money;
 mod month;
@@ -48,7 +49,11 @@ pub use contact::{Contact, ContactRole, Party, Role};
 pub use customer::{Customer, Location, Site};
 pub use deferral::Charge;
 pub use estate::Estate;
+pub use federation::claims::{Attribute, Claims, Trait};
+pub use federation::trust::{Provider, Trust};
+pub use federation::{Federation, IdentityProvider, OidcProvider, SecureUrl};
 pub use method::card::{CardList, CardNumber, CardRule, CheckDigit};
+pub use method::federated::FederatedRule;
 pub use method::password::{PasswordHash, UserName, new_password};
 pub use method::referrer::{Referrer, ReferrerMatch, ReferrerPattern};
 pub use method::{Method, MethodKind, Owner, Proof};
@@ -65,8 +70,9 @@ pub use record::values::{Reader, Values};
 pub use record::{Key, Kind, Record, Reference};
 pub use staff::{Scope, StaffMember, StaffRole};
 pub use text::{
-    AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Invalid,
-    Line, LocationName, Note, PreferenceKey, ProductCode, ProxyName, RequestId, TermName, quoted,
+    AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Document,
+    Invalid, Line, LocationName, Note, PreferenceKey, ProductCode, ProviderId, ProxyName,
+    RequestId, TermName, quoted,
 };
 pub use usage::pattern::{Captures, UrlPattern};
 pub use usage::{AccessType, CountsAs, DataType, DatabaseType, InstitutionId, UrlRule};

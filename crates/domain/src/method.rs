@@ -1,6 +1,7 @@
 //! Methods: the ways in which a site's visitors are recognised.
 
 pub(crate) mod card;
+pub(crate) mod federated;
 pub(crate) mod password;
 pub(crate) mod referrer;
 
@@ -10,8 +11,8 @@ use rand_core::CryptoRng;
 
 use crate::choice;
 use crate::{
-    AgreementId, CardList, CardRule, Entries, Field, FieldError, FieldType, Invalid, IpRange, Key,
-    Kind, Line, MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference,
+    AgreementId, CardList, CardRule, Entries, FederatedRule, Field, FieldError, FieldType, Invalid,
+    IpRange, Key, Kind, Line, MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference,
     ReferrerPattern, Site, UserName, Values, quoted,
 };
 
@@ -104,6 +105,7 @@ impl MethodKind {
         Ok(match self {
             Self::Referrer | Self::RemoteSetup => value.parse::<ReferrerPattern>()?.to_string(),
             Self::Card => value.parse::<CardRule>()?.to_string(),
+            Self::Saml | Self::Oidc => value.parse::<FederatedRule>()?.to_string(),
             _ if self.is_password() => value.parse::<UserName>()?.to_string(),
             _ => value.to_owned(),
         })
@@ -128,9 +130,9 @@ pub enum Proof {
     /// A library card that fits this rule, and is on this list if the rule has one.
     Card(CardRule, Option<CardList>),
     /// A sign-in at a SAML identity provider.
-    Saml(Line),
+    Saml(FederatedRule),
     /// A sign-in at an OpenID Connect provider.
-    Oidc(Line),
+    Oidc(FederatedRule),
 }
 
 impl Proof {
@@ -153,6 +155,14 @@ impl Proof {
     pub fn range(&self) -> Option<IpRange> {
         match self {
             Self::Ip(range) | Self::IpExclude(range) => Some(*range),
+            _ => None,
+        }
+    }
+
+    /// Its rule, if it is a sign-in at a provider.
+    pub fn rule(&self) -> Option<&FederatedRule> {
+        match self {
+            Self::Saml(rule) | Self::Oidc(rule) => Some(rule),
             _ => None,
         }
     }

@@ -96,6 +96,12 @@ choice! {
         PortalUser = "portal_users",
         /// [`ChangeRequest`](crate::ChangeRequest)
         ChangeRequest = "change_requests",
+        /// [`Federation`](crate::Federation)
+        Federation = "federations",
+        /// [`IdentityProvider`](crate::IdentityProvider)
+        IdentityProvider = "identity_providers",
+        /// [`OidcProvider`](crate::OidcProvider)
+        OidcProvider = "oidc_providers",
         /// [`Territory`](crate::Territory)
         Territory = "territories",
         /// [`CommissionRate`](crate::CommissionRate)
@@ -124,8 +130,8 @@ macro_rules! with_record_type {
     ($kind:expr, $alias:ident => $body:expr) => {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
-            ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest Territory
-            CommissionRate Allotment ClosedLine CommissionEntry Closing)
+            ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest Federation
+            IdentityProvider OidcProvider Territory CommissionRate Allotment ClosedLine CommissionEntry Closing)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
         match $kind {$(
@@ -184,6 +190,9 @@ impl Kind {
             Self::UrlRule => "URL rule",
             Self::PortalUser => "portal user",
             Self::ChangeRequest => "change request",
+            Self::Federation => "federation",
+            Self::IdentityProvider => "identity provider",
+            Self::OidcProvider => "OpenID provider",
             Self::Territory => "territory",
             Self::CommissionRate => "commission rate",
             Self::Allotment => "allotment",

@@ -47,7 +47,7 @@ choice! {
         Prices = "prices",
         /// Read the business reports, close months, and keep rates, territories and allotments.
         Finance = "finance",
-        /// Manage staff.
+        /// Manage staff, and the providers whose sign-ins are trusted.
         Staff = "staff",
     }
 }

@@ -36,6 +36,8 @@ pub fn quoted(text: &str) -> String {
 pub(crate) enum Shape {
     /// One line that can stand in a list, a record key and a URL path.
     Id,
+    /// Letters, digits, `-` and `_`, which need no quoting anywhere.
+    Word,
     Line,
     Lines,
 }
@@ -67,6 +69,10 @@ pub(crate) fn checked<'a>(
     } else if !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) && !text.chars().all(allowed)
     {
         "it holds a line break or another control character".to_owned()
+    } else if shape == Shape::Word
+        && !text.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+    {
+        "use only letters, digits, - and _".to_owned()
     } else if shape == Shape::Id && text.contains('|') {
         "| separates the items of a list".to_owned()
     } else if shape == Shape::Id && matches!(&*text, "." | "..") {
@@ -134,6 +140,10 @@ text_types! {
     RequestId: "a request id", Id, ID_LIMIT;
     /// Groups sites in usage reports, such as `east` or `elementary`.
     AggregationCode: "an aggregation code", Id, ID_LIMIT;
+    /// Names a federation or an OpenID Connect provider.
+    ProviderId: "an id", Word, ID_LIMIT;
+    /// A file's whole text.
+    Document: "a document", Lines, 200_000;
     /// One line of free text.
     Line: "a line of text", Line, 1_000;
     /// Free text of any number of lines.

@@ -42,6 +42,22 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("url_rules", "product pattern counts_as data_type access_type", ""),
     ("portal_users", "", "user_name customer_id secret note"),
     ("change_requests", "", "id customer_id kind value reason asked_by asked_on state answer"),
+    (
+        "federations",
+        "id name organisation_attribute user_attribute allow_unsolicited allow_sha1 valid_until",
+        "source certificate metadata allow_no_expiry note",
+    ),
+    (
+        "identity_providers",
+        "federation_id entity_id name other_names scopes sign_in_url sign_out_url certificates help hidden wants_signed_requests valid_until",
+        "",
+    ),
+    ("federation_checks", "", "federation_id settings checked_at problem skipped"),
+    (
+        "oidc_providers",
+        "id name issuer client_id request_scopes organisation_claim scope_claim affiliation_claim entitlement_claim user_claim",
+        "note",
+    ),
     ("territories", "", "start territory sales_rep"),
     ("commission_rates", "", "start business_unit new_rate renewal_rate"),
     ("allotments", "", "agreement_id term product number share sales_rep business_unit note"),
@@ -56,7 +72,7 @@ const CLASSES: &[(&str, &str, &str)] = &[
         "agreement_id term product month number payer_id basis sales_rep territory business_unit rate refund adjustment currency amount_minor commission_minor",
     ),
     ("closings", "", "month closed_on kept"),
-    ("portal_credentials", "", "hash user_name password_mark label created_at expires_at"),
+    ("portal_credentials", "", "hash user_name user_mark label created_at expires_at"),
     ("usage_ids", "", "id day"),
     ("usage_events", "", "day holder hour first_id events"),
     ("usage_uncounted", "", "holder day"),
@@ -88,6 +104,10 @@ const SAMPLE: &str = "
     proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o
     methods customer_id=c>e, location=l>m, kind=password>cookie_password, value=u>v, secret=s>t, proxy_network=n>, as_typed=x>y, note=n>o
     methods agreement_id=a>b, kind=ip, value=192.0.2.1
+    federations id=f>g, name=F>G, source=a.xml>b.xml, certificate=a>b, organisation_attribute=a>b, user_attribute=a>b, allow_unsolicited=>true, allow_sha1=>true, allow_no_expiry=>true, valid_until=>2026-01-01T00:00:00Z, note=n>o
+    federations id=h, name=H, metadata=a>b
+    identity_providers federation_id=f>h, entity_id=a>b, name=A>B, other_names=a>b, scopes=a>b, sign_in_url=https://a>https://b, sign_out_url=>https://a, certificates=a>b, help=a>b, hidden=>true, wants_signed_requests=>true, valid_until=>2026-01-01T00:00:00Z
+    oidc_providers id=a>b, name=A>B, issuer=https://a>https://b, client_id=a>b, request_scopes=a>b, organisation_claim=a>b, scope_claim=a>b, affiliation_claim=a>b, entitlement_claim=a>b, user_claim=a>b, note=n>o
     preferences customer_id=c>e, location=l>, product=p>other, key=k>l, value=v>w";
 
 fn classed(pick: impl Fn(&'static str, &'static str) -> Vec<&'static str>) -> BTreeSet<String> {

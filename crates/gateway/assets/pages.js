@@ -21,3 +21,19 @@ document.querySelector("[data-again]")?.addEventListener("click", (event) => {
     location.reload();
   }
 });
+
+// The list of institutions follows what is typed. Without this, the form loads the same page.
+const finder = document.querySelector("[data-live]");
+let asking = new AbortController();
+finder?.addEventListener("input", async () => {
+  asking.abort();
+  asking = new AbortController();
+  const query = new URLSearchParams([...finder.querySelectorAll("input")].map((input) => [input.name, input.value]));
+  try {
+    const response = await fetch(`/sitepass/institution?${query}`, { signal: asking.signal });
+    const found = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("#found");
+    document.querySelector("#found")?.replaceChildren(...(found?.childNodes ?? []));
+  } catch {
+    // A later key has taken its place, or the form's own button will do.
+  }
+});

@@ -17,6 +17,7 @@ const CUSTOMER: HeaderName = HeaderName::from_static("x-sitepass-customer");
 const LOCATION: HeaderName = HeaderName::from_static("x-sitepass-location");
 const AGREEMENT: HeaderName = HeaderName::from_static("x-sitepass-agreement");
 const PREFERENCES: HeaderName = HeaderName::from_static("x-sitepass-preferences");
+const USER: HeaderName = HeaderName::from_static("x-sitepass-user");
 /// What is percent-encoded in an id, besides all that is not ASCII.
 const ENCODED: &AsciiSet = &CONTROLS.add(b'%');
 
@@ -58,7 +59,9 @@ pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> Http
         headers.insert(SET_COOKIE, cookie);
     }
     if decision.is_allowed() {
+        let user = visitor.user();
         let ids = [
+            (USER, user.as_deref()),
             (CUSTOMER, decision.customer()),
             (LOCATION, decision.location()),
             (AGREEMENT, decision.agreement()),
@@ -82,7 +85,8 @@ pub(crate) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> Http
     response
 }
 
-/// Whether the visitor made up a header like ours. nginx can replace only those that it knows of.
+/// Whether the visitor made up a header like ours. nginx can replace only those that it knows of, and a
+/// site without institutional sign-in has no cause to know of the user's.
 pub(crate) fn has_made_up_header(request: &HttpRequest) -> bool {
     let mut like_ours =
         request.headers().keys().filter(|name| name.as_str().starts_with("x-sitepass-"));

@@ -21,7 +21,8 @@ pub(crate) enum Kind {
     Session,
     Workstation,
     Roaming,
-    /// Tells of earlier sign-ins, so that others' guessing does not shut this browser out.
+    /// Tells of earlier sign-ins, so that others' guessing does not shut this browser out, and its
+    /// institution is offered first.
     Known,
 }
 
@@ -50,6 +51,8 @@ pub(crate) struct Contents {
     /// Each with the time at which it ends. A workstation's last for as long as it is in use.
     pub(crate) passes: Vec<(Pass, i64)>,
     pub(crate) known_for: Vec<Mark>,
+    /// The pseudonym of the reader who signed in at a provider.
+    pub(crate) user: Option<Id>,
 }
 
 impl Contents {

@@ -77,6 +77,7 @@ async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResp
     gateway.metrics.count(decision.reason());
     let cookies = gateway.set_cookies(&visitor, || question.is_https()).filter(|_| at.is_none());
     let mut answer = Answer::of(&decision);
+    answer.user = visitor.user().filter(|_| decision.is_allowed());
     answer.set_cookies = Some(cookies.collect());
     Ok(reply(StatusCode::OK, &answer))
 }

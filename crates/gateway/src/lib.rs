@@ -7,6 +7,7 @@ mod auth;
 mod cookies;
 mod credentials;
 mod decide;
+mod federated;
 mod following;
 mod guessing;
 mod keys;
@@ -30,6 +31,7 @@ use sitepass_persistence::runtime::Store;
 use sitepass_resolver::{Current, Resolver, Snapshot};
 use sitepass_web::Proxies;
 
+pub use federated::keys::rotate_saml_key;
 pub use following::{Follower, Source};
 pub use keys::rotate_key;
 pub use pages::WORDS;
@@ -83,6 +85,7 @@ pub struct Gateway {
     pages: pages::Pages,
     metrics: monitoring::Metrics,
     usage: Option<usage::Recorder>,
+    federated: Option<federated::Federated>,
 }
 
 impl Gateway {
@@ -99,8 +102,14 @@ impl Gateway {
             pages: pages::Pages::load(installation)?,
             metrics: monitoring::Metrics::new(),
             usage: usage::Recorder::new(installation, &mut *(setup.rng)())?,
+            federated: federated::Federated::new(installation, &mut *(setup.rng)())?,
             setup,
         };
+        if gateway.federated.is_none() && !gateway.snapshot().institutions().is_empty() {
+            tracing::warn!(
+                "[federation] has no public_url, so nobody can sign in through an institution"
+            );
+        }
         gateway.tend();
         Ok(Data::new(gateway))
     }

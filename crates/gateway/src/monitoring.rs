@@ -35,7 +35,7 @@ impl Metrics {
         let mut registry = Registry::with_prefix("sitepass");
         let (decisions, sign_ins) = (Counters::default(), Counters::default());
         registry.register("decisions", "Decisions made, by reason", decisions.clone());
-        registry.register("sign_ins", "Passwords and cards tried, by outcome", sign_ins.clone());
+        registry.register("sign_ins", "Sign-ins tried, by outcome", sign_ins.clone());
         let events_lost = Counter::default();
         registry.register(
             "usage_events_lost",
@@ -60,7 +60,7 @@ impl Metrics {
             store_down: gauge("runtime_store_down", "1 while the runtime store cannot be used"),
             keys_unreadable: gauge(
                 "cookie_keys_unreadable",
-                "1 while the file of cookie keys cannot be used",
+                "1 while a file of keys cannot be used",
             ),
             spooled_bytes: gauge("usage_spooled_bytes", "The usage that waits for the registry"),
             events_lost,

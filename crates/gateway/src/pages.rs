@@ -1,8 +1,11 @@
 //! The pages under `/sitepass/`, which a web server passes on from each product's host.
 
+mod arrival;
 mod branding;
 mod card;
 mod denial;
+mod institution;
+mod login;
 mod remote;
 mod return_address;
 mod sign_in;
@@ -16,18 +19,22 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use serde_json::{Value, json};
+use sitepass_federation::{Posted, Presentation};
 use sitepass_resolver::{Current, Reason};
 
 pub(crate) use branding::Pages;
 pub use branding::WORDS;
 
+use crate::federated::Federated;
 use crate::guessing::Refusal;
 use crate::{Gateway, Visitor, requested};
 
 /// The most bytes in a form: a long return address, however it is encoded.
 const FORM_LIMIT: usize = 64 * 1_024;
+/// The same for a SAML response, which base64 and a form each make longer.
+const RESPONSE_LIMIT: usize = 2 * Posted::SIZE_LIMIT;
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; \
-    font-src 'self'; frame-ancestors 'self'; base-uri 'none'";
+    font-src 'self'; connect-src 'self'; frame-ancestors 'self'; base-uri 'none'";
 
 /// One request for a page.
 struct Call<'a> {
@@ -39,6 +46,8 @@ struct Call<'a> {
     input: HashMap<String, String>,
     /// The product's page to go on to.
     back: Option<String>,
+    /// Whether the browser may have held its cookies back, so that new ones would replace them.
+    is_cross_site: bool,
 }
 
 /// What a request is answered with.
@@ -101,17 +110,19 @@ pub(crate) async fn serve(
     }
     let mut call = Call::new(&gateway, &request, visitor);
     let is_post = request.method() == Method::POST;
-    let form = if is_post {
-        body.to_bytes_limited(FORM_LIMIT).await.ok().and_then(Result::ok)
-    } else {
-        None
-    };
+    call.is_cross_site = page.starts_with("saml/");
+    let limit = if call.is_cross_site { RESPONSE_LIMIT } else { FORM_LIMIT };
+    let form =
+        if is_post { body.to_bytes_limited(limit).await.ok().and_then(Result::ok) } else { None };
     for encoded in [request.query_string().as_bytes(), form.as_deref().unwrap_or_default()] {
         call.input.extend(url::form_urlencoded::parse(encoded).into_owned());
     }
-    call.return_to(call.input.get("return").cloned());
+    call.return_to(call.input.get("return").or(call.input.get("target")).cloned());
     let reply = match (page, is_post) {
         (_, true) if form.is_none() => Reply::message(StatusCode::PAYLOAD_TOO_LARGE, "bad_form"),
+        ("saml/consume", true) if let Some(federated) = &gateway.federated => {
+            arrival::consume(&mut call, federated).await
+        }
         (_, true) if requested::is_from_elsewhere(&request) => {
             Reply::message(StatusCode::FORBIDDEN, "bad_form")
         }
@@ -131,10 +142,35 @@ pub(crate) async fn serve(
         ("workstation", true) => workstation::submit(&mut call).await,
         ("remote", false) => remote::show(&call),
         ("remote", true) => remote::submit(&mut call).await,
-        ("who", false) => who::show(&call),
+        ("who", false) => who::show(&call).await,
+        (_, false) if let Some(federated) = &gateway.federated => match page {
+            "institution" => institution::show(&call),
+            "login" => login::start(&mut call, federated).await,
+            "signed-in" => arrival::finish(&mut call).await,
+            "saml/logout" => arrival::log_out(&call).await,
+            "saml/metadata" => return metadata(&gateway, federated),
+            _ if let Some(provider) = page.strip_prefix("oidc/") => {
+                arrival::redeem(&mut call, provider.into()).await
+            }
+            _ => Reply::message(StatusCode::NOT_FOUND, "not_found"),
+        },
         _ => Reply::message(StatusCode::NOT_FOUND, "not_found"),
     };
     call.finish(reply)
+}
+
+fn metadata(gateway: &Gateway, federated: &Federated) -> HttpResponse {
+    let own = &gateway.setup.installation.settings.federation;
+    let name = if own.name.is_empty() { &federated.host } else { &own.name };
+    let shown = Presentation {
+        name,
+        logo_url: &own.logo_url,
+        privacy_url: &own.privacy_url,
+        contact: &own.contact,
+    };
+    HttpResponse::Ok()
+        .content_type("application/samlmetadata+xml")
+        .body(federated.service(gateway.now()).metadata(shown))
 }
 
 /// The page for a request with a made-up header.
@@ -152,6 +188,7 @@ impl<'a> Call<'a> {
             visitor,
             input: HashMap::new(),
             back: None,
+            is_cross_site: false,
         }
     }
 
@@ -212,7 +249,9 @@ impl<'a> Call<'a> {
         ] {
             headers.insert(name, HeaderValue::from_static(value));
         }
-        self.gateway.add_cookies(&self.visitor, self.request, &mut response);
+        if !self.is_cross_site {
+            self.gateway.add_cookies(&self.visitor, self.request, &mut response);
+        }
         response
     }
 }

@@ -83,6 +83,8 @@ pub struct Answer<'a> {
     location: Option<&'a str>,
     agreement: Option<&'a str>,
     preferences: BTreeMap<&'a str, &'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) user: Option<String>,
     /// Its working, in lines.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explanation: Option<Vec<String>>,

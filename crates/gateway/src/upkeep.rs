@@ -13,7 +13,7 @@ use sitepass_persistence::runtime::Store;
 
 use crate::cookies::{Id, Kind};
 use crate::keys::KeyRing;
-use crate::{DAY, Gateway, MINUTE, Visitor};
+use crate::{DAY, Gateway, MINUTE};
 
 /// How far the clocks of two gateways may differ.
 const SKEW: i64 = MINUTE;
@@ -54,13 +54,14 @@ impl Gateway {
         });
     }
 
-    /// Catches up with other gateways and with the file of keys. It is due every second.
+    /// Catches up with other gateways and with the files of keys. It is due every second.
     pub fn tend(&self) {
-        let keys = KeyRing::read_again(&self.setup.installation);
-        if let (Err(why), 0) = (&keys, self.metrics.keys_unreadable.set(keys.is_err().into())) {
-            tracing::warn!("keeping the cookie keys in use: {}", with_causes(why));
+        let installation = &self.setup.installation;
+        let cookies = KeyRing::read_again(installation).map(|keys| self.keys.store(Arc::new(keys)));
+        let read = cookies.and(self.federated.iter().try_for_each(|it| it.tend(installation)));
+        if let (Err(why), 0) = (&read, self.metrics.keys_unreadable.set(read.is_err().into())) {
+            tracing::warn!("keeping the keys in use: {}", with_causes(why));
         }
-        keys.into_iter().for_each(|keys| self.keys.store(Arc::new(keys)));
 
         let (now, known) = (self.now(), &self.sign_outs);
         if let Ok(ended) =
@@ -95,13 +96,10 @@ impl Gateway {
         result
     }
 
-    /// Ends a visitor's session, here at once and on other gateways within a second or so.
-    pub(crate) fn end_session(&self, visitor: &Visitor) {
-        let Some(session) = visitor.cookie(Kind::Session) else { return };
-        let until = visitor.now + self.life_of(Kind::Session) + SKEW;
-        self.sign_outs.change(|all| all.extend([(session.id, until)]));
-        // If the store is down the browser still loses its cookie, and its seat is freed when idle.
-        let _ =
-            self.use_store(|store| store.sign_out(&hex::encode(session.id), visitor.now, until));
+    /// Ends a session, here at once and on other gateways within a second or so.
+    pub(crate) fn end_session(&self, session: Id, now: i64) -> Result<(), Error> {
+        let until = now + self.life_of(Kind::Session) + SKEW;
+        self.sign_outs.change(|all| all.extend([(session, until)]));
+        self.use_store(|store| store.sign_out(&hex::encode(session), now, until))
     }
 }

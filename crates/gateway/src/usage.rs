@@ -84,10 +84,12 @@ fn line_of(event: &Event) -> Vec<u8> {
     line
 }
 
-/// A fingerprint of the visitor's session, if their browser has shown that it keeps one.
-fn session_of(visitor: &Visitor) -> String {
-    let session = visitor.cookie(Kind::Session).filter(|_| !visitor.is_newcomer);
-    session.map(|session| hex::encode(&session.id[..8])).unwrap_or_default()
+/// Gives `event` a fingerprint of the visitor's session, unless it names one.
+fn add_session(event: &mut Event, visitor: &Visitor) {
+    if let Some(session) = visitor.cookie(Kind::Session).filter(|_| event.session.is_empty()) {
+        (event.session, event.session_is_new) =
+            (hex::encode(&session.id[..8]), visitor.is_newcomer);
+    }
 }
 
 impl Gateway {
@@ -147,7 +149,8 @@ impl Gateway {
     fn record(&self, visitor: &Visitor, event: Event) {
         let Some(recorder) = &self.usage else { return };
         let ip = visitor.address.map(|address| address.to_string()).unwrap_or_default();
-        let mut event = Event { ip, session: session_of(visitor), ..event };
+        let mut event = Event { ip, ..event };
+        add_session(&mut event, visitor);
         recorder.stamp(&mut event, visitor);
         let (line, mut waiting) = (line_of(&event), lock(&recorder.waiting));
         if waiting.len() < MEMORY_LIMIT {
@@ -161,8 +164,8 @@ impl Gateway {
     pub fn write_usage(&self, is_last: bool) {
         let Some(recorder) = &self.usage else { return };
         let (mut spool, now) = (lock(&recorder.spool), self.now());
-        let lines = std::mem::take(&mut *lock(&recorder.waiting));
-        let written = if lines.is_empty() { Ok(()) } else { spool.append(&lines, now) };
+        let mut lines = std::mem::take(&mut *lock(&recorder.waiting));
+        let written = spool.take(&mut lines, now);
         if written.is_err() {
             lock(&recorder.waiting).splice(..0, lines);
         }

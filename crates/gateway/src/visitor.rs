@@ -105,7 +105,13 @@ impl Gateway {
         change(visitor.cookies[kind as usize].get_or_insert_with(|| {
             let mut id = [0; 16];
             (self.setup.rng)().fill_bytes(&mut id);
-            Contents { id, issued: visitor.now, passes: Vec::new(), known_for: Vec::new() }
+            Contents {
+                id,
+                issued: visitor.now,
+                passes: Vec::new(),
+                known_for: Vec::new(),
+                user: None,
+            }
         }));
         visitor.is_changed[kind as usize] = true;
         visitor.gather_passes();
@@ -142,6 +148,17 @@ impl Visitor {
         let visit =
             self.address.map_or(Visit::without_address(self.at), |from| Visit::new(from, self.at));
         visit.with_passes(passes)
+    }
+
+    /// Their session, while it holds a sign-in at a provider.
+    pub(crate) fn federated_session(&self) -> Option<&Contents> {
+        self.cookie(Kind::Session)
+            .filter(|it| it.passes.iter().any(|(pass, _)| pass.way.is_federated()))
+    }
+
+    /// Their pseudonym, if their provider gave a lasting id.
+    pub(crate) fn user(&self) -> Option<String> {
+        self.federated_session()?.user.map(hex::encode)
     }
 
     pub(crate) fn passes(&self) -> &[Pass] {

@@ -3,11 +3,13 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod federation_settings;
 mod folder;
 mod process;
 mod settings;
 mod usage_settings;
 
+pub use federation_settings::FederationSettings;
 pub use folder::{Error, Installation, Place};
 pub use process::{run, with_causes};
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};

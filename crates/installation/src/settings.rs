@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Deserialize;
 
-use crate::UsageSettings;
+use crate::{FederationSettings, UsageSettings};
 
 /// What a new installation's file holds: every setting, commented out.
 pub(crate) const TEMPLATE: &str = include_str!("sitepass.toml");
@@ -22,6 +22,8 @@ pub struct Settings {
     pub business: BusinessSettings,
     /// The `[gateway]` table.
     pub gateway: GatewaySettings,
+    /// The `[federation]` table.
+    pub federation: FederationSettings,
 }
 
 /// The settings of `sitepass-exporter`, and of the admin server's own publishing.

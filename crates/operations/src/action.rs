@@ -9,8 +9,8 @@ use sitepass_domain::{Field, FieldType, Kind, Scope};
 use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::{
-    Done, Failure, Input, Result, agreement, allotment, change_request, customer, method, off_site,
-    portal_user,
+    Done, Failure, Input, Result, agreement, allotment, change_request, customer, federation,
+    method, off_site, portal_user,
 };
 
 /// Every action.
@@ -36,6 +36,7 @@ pub const ACTIONS: &[Action] = &[
     agreement::SPLIT,
     agreement::MERGE,
     allotment::ALLOT,
+    federation::REFRESH,
 ];
 
 /// Something that staff do to a record.

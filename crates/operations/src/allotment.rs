@@ -3,9 +3,10 @@
 use rand::CryptoRng;
 use sitepass_domain::{
     Allotment, CommissionRate, Customer, FieldType, Kind, Line, Note, Percent, Product, Scope,
-    TermLine, quoted,
+    TermLine, Territory, quoted, with_record_type,
 };
 use sitepass_persistence::{Query, Reading, Stored, Writing};
+use sitepass_reporting::business;
 
 use crate::agreement::counted;
 use crate::failure::{accepted, ensure};
@@ -22,9 +23,8 @@ pub(crate) const ALLOT: Action = Action {
             "shares",
             FieldType::List,
             "Shares",
-            "One on each line: per cent; rep or territory; business unit. Such as 60; North desk; Reference. The unit may be left out if the line has only one.",
-        )
-        .required(),
+            "One on each line: per cent; rep or territory; business unit. Such as 60; North desk; Reference. The unit may be left out if the line has only one. With none, earlier shares are withdrawn.",
+        ),
         Param::new("note", FieldType::Note, "Why", "It is kept with the shares.").required(),
     ],
     is_previewed: false,
@@ -53,23 +53,45 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         };
         return Err(Failure::Refused(why.into()));
     }
+    let (note, mut earlier) =
+        (request.input.required::<Note>("note")?, writing.under::<Allotment>(&[request.key])?);
+    let done = |message| {
+        Done::saying(message)
+            .then(Link::to("", Kind::Allotment, "").with("agreement_id", &line.agreement))
+    };
+    if typed.is_empty() && !earlier.is_empty() {
+        // The audit trail then has the reason.
+        earlier.iter_mut().for_each(|share| share.note = note.clone());
+        accepted(writing.put(earlier.clone())?)?;
+        writing.remove(&earlier)?;
+        return Ok(done(format!("Withdrew the shares of {}.", line.parts().join(" · "))));
+    }
     let is_countable = (1..=Allotment::LIMIT.into()).contains(&typed.len());
     ensure(is_countable, "shares", format!("give from 1 to {} shares", Allotment::LIMIT))?;
-    let note: Note = request.input.required("note")?;
-    let mut shares = Vec::new();
+    let (units, mut shares, mut notes) =
+        (business::units_of(writing, &line)?, Vec::new(), Vec::new());
     for (text, number) in typed.into_iter().zip(1..) {
-        let (share, sales_rep, business_unit) = read_share(text)
-            .map_err(|why| Failure::field("shares", format!("share {number}: {why}")))?;
-        if let Some(unit) = &business_unit {
-            let is_known = has_unit::<Product>(writing, unit)?
-                || has_unit::<Customer>(writing, unit)?
-                || has_unit::<CommissionRate>(writing, unit)?;
-            let unit = quoted(unit.as_str());
-            ensure(
-                is_known,
-                "shares",
-                format!("no product, customer or rate has the business unit {unit}"),
-            )?;
+        let wrong = |why: String| Failure::field("shares", format!("share {number}: {why}"));
+        let (share, sales_rep, unit) = read_share(text).map_err(wrong)?;
+        let business_unit = match (unit, &units[..]) {
+            (Some(unit), _) if !is_unit(writing, &unit)? => {
+                return Err(wrong(format!(
+                    "no product, customer or rate has the business unit {}",
+                    quoted(unit.as_str())
+                )));
+            }
+            (Some(unit), _) => Some(unit),
+            (None, [only]) => only.clone(),
+            (None, _) => {
+                return Err(wrong(
+                    "the line's sites are in several business units, so name one".into(),
+                ));
+            }
+        };
+        if !is_rep(writing, &sales_rep)? {
+            notes.push(format!(
+                "No other record has the rep or territory {sales_rep}; check its spelling."
+            ));
         }
         shares.push(Allotment {
             line: line.name(),
@@ -83,14 +105,12 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let sum: u32 = shares.iter().map(|it| it.share.points()).sum();
     let why = format!("they add up to {}%, and must to 100%", f64::from(sum) / 100.0);
     ensure(sum == Percent::WHOLE.points(), "shares", why)?;
-    let mut spare = writing.under::<Allotment>(&[request.key])?;
-    spare.retain(|it| usize::from(it.number) > shares.len());
-    writing.remove(&spare)?;
+    earlier.retain(|it| usize::from(it.number) > shares.len());
+    writing.remove(&earlier)?;
     let message =
         format!("Allotted {} in {}.", line.parts().join(" · "), counted(shares.len(), "share"));
     accepted(writing.put(shares)?)?;
-    Ok(Done::saying(message)
-        .then(Link::to("", Kind::Allotment, "").with("agreement_id", &line.agreement)))
+    Ok(Done { notes, ..done(message) })
 }
 
 fn read_share(text: &str) -> std::result::Result<(Percent, Line, Option<Line>), String> {
@@ -104,9 +124,24 @@ fn read_share(text: &str) -> std::result::Result<(Percent, Line, Option<Line>), 
     read().map_err(|why: sitepass_domain::Invalid| why.to_string())
 }
 
-fn has_unit<R: Stored>(reading: &mut Reading<'_>, unit: &Line) -> Result<bool> {
-    let equal = vec![("business_unit", unit.to_string())];
+fn has<R: Stored>(reading: &mut Reading<'_>, field: &'static str, name: &Line) -> Result<bool> {
+    let equal = vec![(field, name.to_string())];
     Ok(!reading.find::<R>(&Query { equal, limit: 1, ..Query::default() })?.is_empty())
+}
+
+fn is_unit(reading: &mut Reading<'_>, name: &Line) -> Result<bool> {
+    Ok(has::<Product>(reading, "business_unit", name)?
+        || has::<Customer>(reading, "business_unit", name)?
+        || has::<CommissionRate>(reading, "business_unit", name)?)
+}
+
+fn is_rep(reading: &mut Reading<'_>, name: &Line) -> Result<bool> {
+    for kind in Kind::ALL.iter().filter(|it| it.field("sales_rep").is_some()) {
+        if with_record_type!(*kind, R => has::<R>(reading, "sales_rep", name))? {
+            return Ok(true);
+        }
+    }
+    has::<Territory>(reading, "territory", name)
 }
 
 /// Gives `to` the shares of `from`. Like [`clear`], it is kept off the receipt, which is not only finance's.

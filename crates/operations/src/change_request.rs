@@ -134,7 +134,10 @@ fn approve(
         )?,
         RequestKind::AddReferrer => create::<Method>(
             writing,
-            &input(&[("customer_id", site), ("kind", "referrer"), ("value", value)]),
+            &Request {
+                input: &input(&[("customer_id", site), ("kind", "referrer"), ("value", value)]),
+                ..of_site
+            },
             rng,
         )?,
         RequestKind::RemoveRange | RequestKind::RemoveReferrer => {

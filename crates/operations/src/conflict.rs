@@ -1,6 +1,7 @@
 //! Conflicts: what is legal but probably wrong, each with a fix.
 
 mod methods;
+mod providers;
 mod terms;
 
 use std::collections::{BTreeMap, HashMap};
@@ -15,11 +16,14 @@ use crate::{Input, Link, Page, Paging, Param, Result};
 
 /// The kinds of conflict, the gravest first.
 pub const KINDS: &[&str] = &[
+    "expiring_metadata",
+    "unconditional_provider",
     "shared_range",
     "inside_proxy_network",
     "very_wide_range",
     "public_referrer",
     "shared_referrer",
+    "unknown_provider",
     "unidentifiable_recipient",
     "bought_twice",
     "private_range",
@@ -76,6 +80,7 @@ pub fn find(estate: Estate, today: Day) -> Vec<Conflict> {
     finder.shared_ranges();
     finder.single_ranges();
     finder.referrers();
+    finder.providers(today);
     finder.recipients(today);
     finder.found.sort_by_key(|conflict| KINDS.iter().position(|kind| *kind == conflict.kind));
     finder.found

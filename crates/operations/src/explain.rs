@@ -4,6 +4,7 @@
 //! that of the registry as it is now, at any size.
 
 mod advice;
+mod federated;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
@@ -30,6 +31,12 @@ pub const PARAMS: &[Param] = &[
     Param::new("user_name", FieldType::Text, "User name", "Its password is taken to be right."),
     Param::new("product", FieldType::Reference(Kind::Product), "Product", "").required(),
     Param::new("date", FieldType::Date, "Date", "Blank for now."),
+    Param::new(
+        "sign_in",
+        FieldType::Note,
+        "Institutional sign-in",
+        "The lines under “For support” on the reader's page.",
+    ),
 ];
 
 /// A decision, with its working.
@@ -55,6 +62,8 @@ pub struct Explanation {
     pub identities: Vec<Identity>,
     /// What came close to matching.
     pub misses: Vec<Miss>,
+    /// What became of the attributes of a sign-in at a provider.
+    pub sign_in: Option<federated::SignIn>,
     /// What would let the visitor in.
     pub fixes: Vec<Link>,
     /// What the customer can do, where it is for them to do it.
@@ -134,9 +143,9 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
             .ok_or_else(|| Failure::field("referrer", "it is not an http or https URL"))
     });
     ensure(
-        address.is_some() || page.is_some() || user.is_some(),
+        address.is_some() || page.is_some() || user.is_some() || given("sign_in").is_some(),
         "address",
-        "give an address, a referrer or a user name",
+        "give an address, a referrer, a user name or an institutional sign-in",
     )?;
     let product: Product = named(reading, input, "product")?;
 
@@ -148,6 +157,8 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         methods.extend(reading.methods_near(&page)?);
     }
     methods.extend(reading.methods_named(&user.unwrap_or_default().to_lowercase())?);
+    let pasted = given("sign_in").map(|text| federated::Pasted::read(reading, text)).transpose()?;
+    methods.extend(pasted.iter().flat_map(|it| it.methods.clone()));
     let estate = bearing_on(reading, methods, &product)?;
 
     let selling =
@@ -168,6 +179,17 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     visit = user.map_or(visit, |name| visit.with_verified_user(name));
 
     let snapshot = sitepass_export::preview(estate.clone())?;
+    let claims =
+        pasted.iter().flat_map(|it| it.claims()).filter(|it| it.0.is_current(at.timestamp()));
+    let passes = Vec::from_iter(
+        claims.flat_map(|(provider, claims)| snapshot.passes_by_claims(provider, &claims, &visit)),
+    );
+    let visit = visit.with_passes(&passes);
+    let (sign_in, unmet) = pasted
+        .as_ref()
+        .map(|it| it.explain(reading, at.timestamp()))
+        .transpose()?
+        .unwrap_or_default();
     let found = snapshot.explain(product.code.as_str(), &visit);
     let decision = found.decision;
     let others = snapshot
@@ -192,7 +214,8 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
             .iter()
             .map(|identity| Identity::of(identity, &estate))
             .collect(),
-        misses: found.misses.iter().map(Miss::of).collect(),
+        misses: found.misses.iter().map(Miss::of).chain(unmet.into_iter().take(50)).collect(),
+        sign_in,
         fixes: case.fixes(),
         advice: case.advice(),
         other_products: others
@@ -250,18 +273,26 @@ impl Identity {
 
 impl MethodUsed {
     fn of(method: &sitepass_resolver::Method<'_>) -> Self {
-        let [customer, location, agreement] =
+        let owner =
             [method.customer, method.location, method.agreement].map(Option::unwrap_or_default);
+        Self::new(owner, method.customer_name, method.kind, &method.value)
+    }
+
+    fn new(
+        [customer, location, agreement]: [&str; 3],
+        name: Option<&str>,
+        kind: &str,
+        value: &str,
+    ) -> Self {
         Self {
-            owner: match method.customer_name {
+            owner: match name {
                 Some(name) => Link::to(name, Kind::Customer, customer),
                 None => Link::to(format!("Agreement {agreement}"), Kind::Agreement, agreement),
             },
-            location: method.location.map(str::to_owned),
-            kind: method.kind.into(),
-            value: method.value.clone(),
-            record_key: Key::of(&[customer, location, agreement, method.kind, &method.value])
-                .to_string(),
+            location: Some(location.to_owned()).filter(|it| !it.is_empty()),
+            kind: kind.into(),
+            value: value.into(),
+            record_key: Key::of(&[customer, location, agreement, kind, value]).to_string(),
         }
     }
 }

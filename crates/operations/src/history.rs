@@ -128,13 +128,17 @@ pub fn search(
     page(reading, filter, Paging::read(input)?)
 }
 
-/// The entries that any member of staff may see.
+/// The entries for a summary that any member of staff may see.
 pub(crate) fn entries(
     reading: &mut Reading<'_>,
     filter: AuditFilter,
     paging: Paging,
 ) -> Result<Page<AuditEntry>> {
-    page(reading, AuditFilter { without: kinds(Kind::is_financial), ..filter }, paging)
+    // Metadata changes by itself, thousands of providers at a time.
+    let without = kinds(|kind| {
+        kind.is_financial() || matches!(kind, Kind::Federation | Kind::IdentityProvider)
+    });
+    page(reading, AuditFilter { without, ..filter }, paging)
 }
 
 fn kinds(is_wanted: impl Fn(Kind) -> bool) -> Vec<Kind> {

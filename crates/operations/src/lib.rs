@@ -18,6 +18,7 @@ pub mod coverage;
 pub mod customer;
 pub mod explain;
 mod failure;
+pub mod federation;
 pub mod history;
 mod impact;
 mod input;

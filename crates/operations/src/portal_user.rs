@@ -40,7 +40,6 @@ pub(crate) const RESET: Action = Action {
     params: &[],
     run: |writing, request: &Request<'_>, rng| {
         let user: PortalUser = request.subject(writing)?;
-        writing.end_portal_credentials(request.key, |_| true)?;
         give_password(writing, user.values(), rng)
     },
     ..ISSUE

@@ -9,7 +9,9 @@ use sitepass_persistence::{Outcome, Query, Reading, Stored, Writing};
 
 use crate::failure::ensure;
 use crate::view::{title, version};
-use crate::{Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View};
+use crate::{
+    Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View, federation,
+};
 
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
@@ -21,7 +23,7 @@ pub fn scope_to_read(kind: Kind) -> Scope {
 
 /// Whether records of a kind are made only by an action of their own, which checks them together.
 pub fn is_listed_only(kind: Kind) -> bool {
-    matches!(kind, Kind::Allotment | Kind::Closing)
+    matches!(kind, Kind::Allotment | Kind::Closing | Kind::IdentityProvider)
 }
 
 /// Who may change records of a kind.
@@ -34,6 +36,7 @@ pub fn scope(kind: Kind) -> Scope {
         | Kind::Recipient
         | Kind::UrlRule
         | Kind::Lineage => Scope::Agreements,
+        Kind::Federation | Kind::IdentityProvider | Kind::OidcProvider => Scope::Staff,
         _ if kind.is_financial() => Scope::Finance,
         _ => Scope::Sites,
     }
@@ -142,11 +145,12 @@ pub(crate) fn network_options(reading: &mut Reading<'_>) -> Result<Vec<(String, 
 /// Makes a record, or one for each range in a list. None of them may exist.
 pub fn create<R: Stored>(
     writing: &mut Writing<'_>,
-    input: &Input,
+    request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
-    let meant = R::interpret(input.values(R::KIND), None)?;
+    let meant = R::interpret(request.input.values(R::KIND), None)?;
     for values in &meant.values {
+        federation::check_pasted(values, request.now)?;
         ensure_new::<R>(writing, values)?;
     }
     enter::<R>(writing, &meant.values, rng)?;
@@ -179,6 +183,7 @@ pub fn update<R: Stored>(
     if ["value", "range"].iter().any(|name| values.get(name) != stored.values().get(name)) {
         values.set("as_typed", "");
     }
+    federation::check_pasted(&values, request.now)?;
     let meant = R::interpret(values, None)?;
     let is_replaced = meant.values.iter().all(|values| values.key() != stored.key());
     for values in meant.values.iter().filter(|values| values.key() != stored.key()) {
@@ -220,6 +225,8 @@ pub fn remove<R: Stored>(writing: &mut Writing<'_>, request: &Request<'_>) -> Re
     let stored =
         if is_versioned { unchanged::<R>(writing, request)? } else { request.subject(writing)? };
     let values = stored.values();
+    federation::release(writing, &values)?;
+    ensure_unused(writing, &values)?;
     writing.remove(&[stored])?;
     let home = Some(Link::home_of(&values)).filter(|home| home.kind != R::KIND.as_str());
     Ok(Done { record: None, ..done("Removed", &[values]) }.then(home.unwrap_or(Link::to(
@@ -227,6 +234,24 @@ pub fn remove<R: Stored>(writing: &mut Writing<'_>, request: &Request<'_>) -> Re
         R::KIND,
         "",
     ))))
+}
+
+/// Whoever took the id next would be shown its usage.
+fn ensure_unused(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
+    let holder = match values.kind() {
+        Kind::Customer => values.key().to_string(),
+        Kind::Agreement => sitepass_stats::holder_of_agreement(values.key().as_str()),
+        _ => return Ok(()),
+    };
+    if reading.has_usage_counts(&holder)? {
+        let why = format!(
+            "the {} {} has usage, so it can only be retired",
+            values.kind().noun(),
+            title(values)
+        );
+        return Err(sitepass_persistence::Error::InUse(why).into());
+    }
+    Ok(())
 }
 
 /// The record that `request` is about, if it is still at the version that was read.

@@ -21,7 +21,7 @@ const SHOWN: u32 = 20;
 pub struct Found {
     /// The address that was searched for, if it was one. For a range, it is the first address.
     pub address: Option<IpAddr>,
-    /// Every range that holds the address, narrowest first; or the methods with the user name or host.
+    /// Every range that holds the address, narrowest first; or the methods with the user name, host or provider.
     pub methods: Vec<View<Method>>,
     /// Every range of a proxy network that holds the address.
     pub proxies: Vec<View<ProxyRange>>,
@@ -54,6 +54,7 @@ pub fn search(reading: &mut Reading<'_>, text: &str) -> Result<Found> {
     let address = range.map(|reading| reading.range.first());
     let (mut methods, mut proxies, mut served) =
         (reading.methods_named(&text.to_lowercase())?, Vec::new(), Vec::new());
+    methods.extend(reading.methods_at(text)?);
     if let Some(address) = address {
         methods.extend(reading.holding::<Method>(address, |method| method.proof.range())?);
         proxies = reading.holding::<ProxyRange>(address, |proxy| Some(proxy.range))?;

@@ -99,7 +99,7 @@ struct RevisionRow {
 /// The audit entries of one transaction. It has a revision only once it changes something.
 #[derive(Debug)]
 pub(crate) struct Trail<'a> {
-    author: &'a Author,
+    pub(crate) author: &'a Author,
     revision: Option<i64>,
     noted: i32,
 }

@@ -8,6 +8,7 @@ mod uniqueness;
 use std::any::Any;
 use std::collections::HashSet;
 
+use chrono::{DateTime, Utc};
 use rayon::prelude::*;
 use sitepass_domain::{FieldError, Key, Kind, Record, Reference};
 
@@ -61,6 +62,7 @@ impl<R: Record> Change<R> {
 pub(crate) fn check<R: Record>(
     reading: &mut Reading<'_>,
     changes: &mut Vec<Change<R>>,
+    now: DateTime<Utc>,
 ) -> Result<(), Error> {
     check_references(reading, changes)?;
     if R::KIND == Kind::Closing || R::KIND.is_kept_by_closing() {
@@ -74,7 +76,7 @@ pub(crate) fn check<R: Record>(
     } else if let Some(products) = changes.downcast_mut::<Vec<_>>() {
         uniqueness::check_url_prefixes(reading, products)
     } else if let Some(closings) = changes.downcast_mut::<Vec<_>>() {
-        closing::check_whole(reading, closings)
+        closing::check_whole(reading, closings, now.date_naive())
     } else {
         Ok(())
     }

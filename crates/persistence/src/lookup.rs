@@ -45,6 +45,9 @@ fn terms(key: &Key, values: &Values) -> BTreeSet<String> {
         (Kind::Method, Some(MethodKind::Referrer | MethodKind::RemoteSetup)) => {
             value.parse::<ReferrerPattern>().ok().map(|page| format!("h{}", page.host()))
         }
+        (Kind::Method, Some(MethodKind::Saml | MethodKind::Oidc)) => {
+            value.split(' ').next().map(|id| format!("p{id}"))
+        }
         _ => None,
     };
     term.into_iter().collect()
@@ -88,6 +91,11 @@ impl Reading<'_> {
     /// The referrers and set-up pages on a host that `page` could match.
     pub fn methods_near(&mut self, page: &Referrer) -> Result<Vec<Method>, Error> {
         self.look_up(page.hosts().map(|host| format!("h{host}")).take(BATCH).collect())
+    }
+
+    /// The `saml` and `oidc` methods that name this provider.
+    pub fn methods_at(&mut self, provider: &str) -> Result<Vec<Method>, Error> {
+        self.look_up(vec![format!("p{provider}")])
     }
 
     /// The records with this id, ignoring case.

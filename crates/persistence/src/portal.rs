@@ -10,7 +10,7 @@ diesel::table! {
     portal_credentials (hash) {
         hash -> Text,
         user_name -> Text,
-        password_mark -> Nullable<Text>,
+        user_mark -> Text,
         label -> Text,
         created_at -> Timestamp,
         expires_at -> Nullable<Timestamp>,
@@ -24,13 +24,13 @@ pub struct PortalCredential {
     pub hash: String,
     /// Whom it stands for.
     pub user_name: String,
-    /// For a session, a fingerprint of the password that began it. An API key has none.
-    pub password_mark: Option<String>,
+    /// A fingerprint of their password and customer. It ends when either changes.
+    pub user_mark: String,
     /// What an API key is for.
     pub label: String,
     /// When it was made.
     pub created_at: NaiveDateTime,
-    /// When a session ends.
+    /// When a session ends. An API key has no end.
     pub expires_at: Option<NaiveDateTime>,
 }
 

@@ -107,14 +107,16 @@ impl<'a> Reading<'a> {
 
     /// All the records that access depends on.
     pub fn estate(&mut self) -> Result<Estate, Error> {
+        let methods = self.all()?;
         Ok(Estate {
+            trust: self.trust_of(&methods)?,
             products: self.all()?,
             customers: self.all()?,
             agreements: self.all()?,
             lines: self.all()?,
             recipients: self.all()?,
             proxies: self.all()?,
-            methods: self.all()?,
+            methods,
             preferences: self.all()?,
             url_rules: self.all()?,
         })

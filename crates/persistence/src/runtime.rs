@@ -4,7 +4,9 @@
 
 mod accounts;
 mod seats;
+mod sign_ins;
 mod sign_outs;
+mod tickets;
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +17,7 @@ use r2d2::{Pool, PooledConnection};
 
 pub use accounts::Account;
 pub use seats::{Claim, Seat};
+pub use sign_ins::SignIn;
 
 use crate::Error;
 use crate::connection::{Location, on_either};
@@ -45,15 +48,18 @@ impl Store {
         Ok(connection)
     }
 
-    /// Erases the seats and sign-outs that are over, and the accounts that expired before `lapsed`.
+    /// Erases all that is over, and the accounts that expired before `lapsed`.
     pub fn erase_expired(&self, now: i64, lapsed: i64) -> Result<(), Error> {
         use {
             accounts::runtime_accounts as accounts, seats::runtime_seats as seats,
-            sign_outs::runtime_sign_outs,
+            sign_ins::runtime_sign_ins as sign_ins, sign_outs::runtime_sign_outs,
+            tickets::runtime_tickets as tickets,
         };
         on_either!(self.connection()?, db => {
             diesel::delete(accounts::table.filter(accounts::expires_at.lt(lapsed))).execute(db)?;
             diesel::delete(seats::table.filter(seats::expires_at.lt(now))).execute(db)?;
+            diesel::delete(sign_ins::table.filter(sign_ins::expires_at.lt(now))).execute(db)?;
+            diesel::delete(tickets::table.filter(tickets::expires_at.lt(now))).execute(db)?;
             diesel::delete(runtime_sign_outs::table.filter(runtime_sign_outs::expires_at.lt(now))).execute(db)?;
         });
         Ok(())

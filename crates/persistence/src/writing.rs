@@ -148,7 +148,7 @@ impl<'a> Writing<'a> {
 
     fn apply<R: Stored>(&mut self, mut changes: Vec<Change<R>>) -> Result<Vec<Outcome>, Error> {
         refuse_repeats(&mut changes);
-        integrity::check(&mut self.reading, &mut changes)?;
+        integrity::check(&mut self.reading, &mut changes, self.trail.author.at)?;
         self.create_locations(&changes)?;
         let mut accepted: Vec<_> = changes.iter().filter(|c| c.new_state().is_some()).collect();
         accepted.sort_unstable_by_key(|change| &change.key);

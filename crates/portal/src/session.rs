@@ -16,8 +16,8 @@ pub(crate) const COOKIE: &str = "sitepass_portal";
 const LIFETIME: TimeDelta = TimeDelta::hours(12);
 
 /// What ties a session to the password that began it.
-fn mark_of(user: &PortalUser) -> String {
-    hash_of(user.password.as_str())
+pub(crate) fn mark_of(user: &PortalUser) -> String {
+    hash_of(&format!("{} {}", user.password.as_str(), user.customer))
 }
 
 /// The user with this name and their customer, unless that is retired.
@@ -44,8 +44,9 @@ impl Portal {
             .filter(|it| it.expires_at.is_none_or(|end| now.naive_utc() < end));
         let Some(credential) = credential else { return Ok(None) };
         let found = user_named(reading, &credential.user_name)?;
-        let found =
-            found.filter(|(user, _)| credential.password_mark == is_session.then(|| mark_of(user)));
+        let found = found.filter(|(user, _)| {
+            credential.user_mark == mark_of(user) && credential.expires_at.is_some() == is_session
+        });
         let Some((user, customer)) = found else { return Ok(None) };
         self.requests.admit(&credential.user_name, now.into()).map_err(Problem::too_many)?;
         Ok(Some((user, Rights::of(reading, customer)?)))
@@ -62,7 +63,7 @@ impl Portal {
         writing.add_portal_credential(&PortalCredential {
             hash: hash_of(&secret),
             user_name: user.user_name.to_string(),
-            password_mark: label.is_none().then(|| mark_of(user)),
+            user_mark: mark_of(user),
             label: label.unwrap_or_default().into(),
             created_at: now,
             expires_at: label.is_none().then(|| now + LIFETIME),

@@ -192,6 +192,12 @@ async fn a_session_ends_with_time_signing_out_a_new_password_or_its_customer() {
     assert!(is_open(&renewed).await && !is_open(&first).await && !is_open(&second).await);
     site.hours.store(12, Ordering::Relaxed);
     assert!(!is_open(&renewed).await && key_works(&key).await);
+    let user: PortalUser = site.registry.read(|reading| reading.get("high")).unwrap().unwrap();
+    let moved = PortalUser { customer: "lake".parse().unwrap(), ..user.clone() };
+    for (user, works) in [(moved, false), (user, true)] {
+        site.registry.write(&author(), |writing| writing.put(vec![user])).unwrap();
+        assert_eq!(key_works(&key).await, works);
+    }
     site.registry
         .write(&author(), |writing| {
             writing.put(vec![record::<Customer>("id=high, name=High, retired=true")])
@@ -321,7 +327,7 @@ async fn the_api_gives_each_exception_with_its_status() {
         ),
         (
             format!(
-                "reports/pr?customer_id=state&api_key={key}&begin_date=2026-08&end_date=2026-07"
+                "reports/pr?customer_id=state&api_key={key}&begin_date=2026-08-20&end_date=2026-08-10"
             ),
             400,
             3020,

@@ -178,6 +178,8 @@ fn method_name(method: &str) -> String {
         "referrer" => "Link from the library",
         "card" => "Library card",
         "remote_account" => "Remote account",
+        "saml" => "Institutional sign-in (SAML)",
+        "oidc" => "Institutional sign-in (OpenID Connect)",
         "roaming" => "Roaming",
         other => other,
     }

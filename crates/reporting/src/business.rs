@@ -7,6 +7,7 @@ mod closing;
 mod commission;
 mod credit;
 mod deferral;
+mod descent;
 mod file;
 mod ledger;
 mod question;
@@ -19,6 +20,7 @@ mod table;
 use sitepass_domain::choice;
 
 pub use closing::close;
+pub use credit::units_of;
 pub use file::FileFormat;
 pub use question::{BLANK, Facet, Question};
 pub use table::{Chart, Column, Findings, Holds, Point, Table};

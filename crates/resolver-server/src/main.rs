@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod serve;
+mod validate;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -69,6 +70,20 @@ enum Command {
         #[arg(long)]
         sign_everyone_out: bool,
     },
+    /// Add a new SAML key, which the metadata shows at once
+    RotateSamlKey {
+        /// The days until it signs, in which federations learn of it
+        #[arg(long, value_name = "DAYS", default_value_t = 14, conflicts_with = "drop_old")]
+        delay: u16,
+        /// Drop the old keys at once, which stops encrypted sign-ins until providers have the new one
+        #[arg(long)]
+        drop_old: bool,
+    },
+    /// Check your own site before it goes live
+    #[command(
+        after_help = "Run it from an address that no customer has. Exits with 1 if any check fails."
+    )]
+    Validate(validate::Options),
     /// Print the words of the gateway's pages, to change in pages/words.toml of the data folder
     Words,
 }
@@ -133,6 +148,23 @@ fn main() -> ExitCode {
                 };
                 writeln!(io::stdout(), "{effect} Copy {} to any other gateways.", file.display())?;
             }
+            Command::RotateSamlKey { delay, drop_old } => {
+                let days = if drop_old { 0 } else { delay };
+                let delay = Duration::from_hours(24 * u64::from(days));
+                sitepass_gateway::rotate_saml_key(
+                    &installation,
+                    SystemTime::now(),
+                    delay,
+                    !drop_old,
+                )?;
+                let file = installation.folder().join("federation.keys");
+                writeln!(
+                    io::stdout(),
+                    "A new key signs in {days} days. Copy {} to any other gateways, and then give your federations the new metadata.",
+                    file.display()
+                )?;
+            }
+            Command::Validate(options) => return validate::run(&options, io::stdout().lock()),
             Command::Words => io::stdout().write_all(sitepass_gateway::WORDS.as_bytes())?,
         }
         Ok(ExitCode::SUCCESS)

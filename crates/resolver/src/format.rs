@@ -11,7 +11,7 @@ mod validation;
 pub use manifest::{FileEntry, Manifest, SigningKey};
 pub use rows::{
     Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
-    RangeRow, Revocation, Span, TermRow, Window,
+    ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
 };
 pub use tables::{AddressTables, Tables};
 

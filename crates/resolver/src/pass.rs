@@ -5,6 +5,7 @@
 //!
 //! These items are shared with `sitepass-gateway` and are not a stable interface.
 
+mod federated;
 mod issuing;
 
 use std::net::IpAddr;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use sitepass_domain::{CardList, Family, MethodKind};
 
+pub use federated::Institution;
 pub use issuing::{Library, Recognition, SeatLimit};
 
 use crate::format::{MethodRow, OwnerRow, Tables};
@@ -45,6 +47,10 @@ pub enum Way {
     Remote,
     /// By being seen at this address.
     Roaming(IpAddr),
+    /// By a sign-in at a SAML identity provider.
+    Saml,
+    /// By a sign-in at an OpenID Connect provider.
+    Oidc,
 }
 
 impl Way {
@@ -57,7 +63,14 @@ impl Way {
             Self::Card(_) => "card",
             Self::Remote => "remote_account",
             Self::Roaming(_) => "roaming",
+            Self::Saml => "saml",
+            Self::Oidc => "oidc",
         }
+    }
+
+    /// Whether it was earned at a provider.
+    pub fn is_federated(self) -> bool {
+        matches!(self, Self::Saml | Self::Oidc)
     }
 
     /// Whether it gives only what was sold with `remote`.

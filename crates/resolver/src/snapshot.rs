@@ -3,13 +3,14 @@
 use std::fmt;
 use std::mem::take;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use sitepass_domain::{Family, Invalid, MethodKind, RequestedUrl, UrlPrefix, UrlRule};
+use sitepass_domain::{Family, Invalid, MethodKind, RequestedUrl, Trust, UrlPrefix, UrlRule};
 
 use crate::address_index::{V4Index, V6Index};
 use crate::format::{Manifest, NONE, Tables};
 use crate::grants::Grants;
-use crate::pass::Mark;
+use crate::pass::{Institution, Mark};
 use crate::product_index::ProductIndex;
 use crate::referrers::Referrers;
 use crate::{Error, PublicKey};
@@ -33,6 +34,9 @@ pub struct Snapshot {
     pub(crate) url_prefixes: Vec<(UrlPrefix, usize)>,
     /// For each product.
     pub(crate) url_rules: Vec<Vec<UrlRule>>,
+    pub(crate) trust: Trust,
+    /// Made when it is first searched.
+    pub(crate) institutions: OnceLock<Vec<Institution>>,
     revision: u64,
     origin: Option<Origin>,
 }
@@ -107,6 +111,8 @@ impl Snapshot {
             remote_until: tables.remote_ends(),
             url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
             url_rules: crate::url_rules::read(&tables)?,
+            trust: tables.trust()?,
+            institutions: OnceLock::new(),
             tables,
             revision,
             origin,

@@ -65,6 +65,9 @@ pub(crate) fn event(
 ) -> Result<Event, Outcome> {
     let wrong =
         || Outcome::Refused("it is neither a JSON object nor a line of a combined log".into());
+    if text.contains('\r') {
+        return Err(Outcome::Refused("its lines end in CR alone; save it with LF or CRLF".into()));
+    }
     let line = Line::parse(text).ok_or_else(wrong)?;
     let mut words = line.request.split(' ');
     let (Some("GET" | "POST"), Some(path)) = (words.next(), words.next()) else {
@@ -95,6 +98,12 @@ pub(crate) fn event(
         id: format!("{:x}-{}", at.timestamp(), hex::encode(mark(&[text.as_bytes()]))),
         at: at.to_rfc3339_opts(SecondsFormat::Secs, true),
         ip: line.address.to_string(),
+        // A whole site may share a user name, so it only tells apart those at one place.
+        user: if line.user == "-" {
+            String::new()
+        } else {
+            format!("{} {} {}", line.user, line.address, line.agent)
+        },
         status: Some(line.status),
         user_agent: Some(if line.agent == "-" { "" } else { line.agent }.to_owned()),
         ..event

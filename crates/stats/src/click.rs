@@ -31,6 +31,9 @@ choice! {
     }
 }
 
+/// An earlier time is that of a clock that was never set.
+const YEAR_2000: i64 = 946_684_800;
+
 pub(crate) type Mark = [u8; 12];
 
 pub(crate) fn mark(parts: &[&[u8]]) -> Mark {
@@ -49,6 +52,8 @@ pub(crate) struct Click {
     pub(crate) cell: Cell,
     /// The same for a click that repeats it; for a search, the same for each product of the search.
     pub(crate) sameness: Mark,
+    /// The sameness that it would have without its session, as the session's first click has.
+    pub(crate) alias: Option<Mark>,
     pub(crate) session: Mark,
     /// Whether its session lasts for the day, and not only for the hour.
     pub(crate) has_session_id: bool,
@@ -62,7 +67,7 @@ fn chosen<T: FromStr<Err = Invalid>>(name: &str, text: &str, default: T) -> Resu
 }
 
 impl Click {
-    pub(crate) fn of(event: &Event) -> Result<Self, String> {
+    pub(crate) fn of(event: &Event, now: i64) -> Result<Self, String> {
         let action: Action = event.action.parse().map_err(|why| format!("action: {why}"))?;
         let ids = [
             ("id", &event.id),
@@ -79,6 +84,9 @@ impl Click {
             }
         }
         let (at, item) = (event.time()?.0.timestamp_millis(), event.item.as_ref());
+        if !(YEAR_2000..now + 86_400).contains(&at.div_euclid(1_000)) {
+            return Err(format!("at: {} is in the future, or before 2000", quoted(&event.at)));
+        }
         let address =
             Some(event.ip.trim()).filter(|ip| !ip.is_empty()).map(str::parse::<IpAddr>).transpose();
         let address = address
@@ -104,23 +112,24 @@ impl Click {
             let (kind, id) = (0_u8..).zip(all).find(|(_, id)| !id.is_empty()).unwrap_or_default();
             mark(&[&[kind], id.as_bytes()])
         };
-        let user = first([&event.user, &event.session, &place, &event.id]);
+        let known_session = if event.session_is_new { "" } else { &event.session };
+        let user = first([&event.user, known_session, &place, &event.id]);
         let session = first([&event.session, &event.user, &place, &event.id]);
         let item_id = item.map_or("", |item| &item.id);
+        let click_by = |user: Mark| {
+            let [product, url, title, item] =
+                [&cell.product, &event.url, &cell.title, item_id].map(str::as_bytes);
+            mark(&[&user, &[metric as u8], product, url, title, item])
+        };
         let sameness = match action {
             Action::Search if !event.search_id.is_empty() => mark(&[event.search_id.as_bytes()]),
             Action::Search => {
                 mark(&[&user, event.url.as_bytes(), &at.div_euclid(1_000).to_le_bytes()])
             }
-            _ => mark(&[
-                &user,
-                &[metric as u8],
-                cell.product.as_bytes(),
-                event.url.as_bytes(),
-                cell.title.as_bytes(),
-                item_id.as_bytes(),
-            ]),
+            _ => click_by(user),
         };
+        let has_alias = event.user.is_empty() && !known_session.is_empty() && !place.is_empty();
+        let alias = has_alias.then(|| click_by(first(["", "", &place, ""])));
         // Ids need only be unique within their title or, without one, their product.
         let within = if cell.title.is_empty() { &cell.product } else { &cell.title };
         let whole = [item_id, &event.url, &cell.title]
@@ -137,6 +146,7 @@ impl Click {
             at,
             metric: metric as u8,
             sameness,
+            alias,
             session,
             has_session_id: !event.session.is_empty(),
             items: items.collect(),

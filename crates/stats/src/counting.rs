@@ -46,6 +46,7 @@ impl Counter {
                     .next
                     .insert(click.sameness, click.at)
                     .is_some_and(|next| next - click.at <= DOUBLE_CLICK);
+            self.next.extend(click.alias.map(|alias| (alias, click.at)));
             if let Some(hour) = hour.filter(|_| !is_repeated) {
                 self.count(click, metric, hour);
             }

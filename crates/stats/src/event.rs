@@ -1,12 +1,14 @@
 //! A usage event as JSON, which gateways, products and files all give.
 
 use std::fmt;
+use std::time::UNIX_EPOCH;
 
 use serde::{Deserialize, Deserializer};
-use sitepass_domain::{CountsAs, Moment, choice};
+use sitepass_domain::{AccessType, CountsAs, Moment, choice, quoted};
 use sitepass_resolver::{Decision, Reason, Snapshot, Visit};
 
 use crate::Title;
+use crate::click::Click;
 
 choice! {
     /// What happened.
@@ -102,6 +104,9 @@ texts! {
         /// The visitor's browser. A blank one is a robot, and an absent one is not.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub user_agent: Option<String>,
+        /// Whether the session began with this request, so that its browser did not yet know of it.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        pub session_is_new: bool,
         /// The `Cookie` header, from which a gateway recognises the visitor. It is never stored.
         #[serde(skip_serializing)]
         pub cookie: Option<String>,
@@ -160,6 +165,7 @@ impl Event {
         let rule = decision.is_identified().then(|| snapshot.rule_for(decision.product()?, url))?;
         let action = match (decision.reason(), rule.as_ref().map(|(rule, _)| rule.counts_as)) {
             (_, Some(CountsAs::Nothing)) => return None,
+            (_, None) if is_part_of_a_page(url) => return None,
             (Granted, Some(CountsAs::Search)) => Action::Search,
             (Granted, Some(CountsAs::Investigation)) => Action::Investigation,
             (Granted, Some(CountsAs::Request)) => Action::Request,
@@ -172,7 +178,9 @@ impl Event {
         let url = url[..url.floor_char_boundary(2_000)].to_owned();
         let mut event = Self { action: action.to_string(), url, ..Self::default() };
         if let Some((rule, captures)) = rule.filter(|_| action != Action::Search) {
-            let [item, title] = [captures.item, captures.title]
+            // Two products may well number their titles alike.
+            let title = captures.title.zip(decision.product()).map(|(id, of)| format!("{of}/{id}"));
+            let [item, title] = [captures.item, title]
                 .map(|id| id.filter(|id| id.len() <= 200 && !id.contains(char::is_control)));
             let data_type = rule.data_type.map(|it| it.to_string()).unwrap_or_default();
             event.title =
@@ -197,10 +205,8 @@ impl Event {
     /// whether they were authorised.
     pub fn resolve(&mut self, snapshot: &Snapshot, visit: &Visit<'_>) -> bool {
         let decision = snapshot.decide(&self.product, visit);
-        let is_free = self
-            .item
-            .as_ref()
-            .is_some_and(|item| ["Open", "Free_To_Read"].contains(&&*item.access_type));
+        let access = self.item.as_ref().and_then(|item| item.access_type.parse().ok());
+        let is_free = matches!(access, Some(AccessType::Open | AccessType::FreeToRead));
         let needs_licence = self.action.parse().is_ok_and(Action::is_use) && !is_free;
         (decision.is_allowed() || !needs_licence) && self.credit(snapshot, visit, &decision)
     }
@@ -219,10 +225,26 @@ impl Event {
         self.at.parse().map_err(|why| format!("at: {why}"))
     }
 
-    /// Fails if no registry could take it, whatever its products and customers.
-    pub fn check(&self) -> Result<(), String> {
-        crate::click::Click::of(self).map(drop)
+    /// Fails if no registry could take it at the second `now`, whatever its products and customers.
+    pub fn check(&self, now: i64) -> Result<(), String> {
+        Click::of(self, now).map(drop)
     }
+
+    /// Fails if it names a product that `snapshot` lacks.
+    pub fn check_product(&self, snapshot: &Snapshot) -> Result<(), String> {
+        let decision = snapshot.decide(&self.product, &Visit::without_address(UNIX_EPOCH));
+        if self.product.is_empty() || decision.product().is_some() {
+            return Ok(());
+        }
+        Err(format!("there is no product {}", quoted(&self.product)))
+    }
+}
+
+/// Whether `url` is of a kind of file that browsers fetch unasked.
+fn is_part_of_a_page(url: &str) -> bool {
+    const ENDINGS: &str = "css js mjs map ico png gif jpg jpeg svg webp avif woff woff2 ttf";
+    let ending = url.split(['?', '#']).next().and_then(|path| path.rsplit_once('.'));
+    ending.is_some_and(|(_, ending)| ENDINGS.split(' ').any(|it| it.eq_ignore_ascii_case(ending)))
 }
 
 impl fmt::Debug for Event {

@@ -21,6 +21,8 @@ pub struct LogOptions {
     pub host: Option<String>,
     /// The product that they are all for.
     pub product: Option<String>,
+    /// Whether the summary is to hold the lines that are refused.
+    pub keeps_refused: bool,
 }
 
 /// What became of some lines.
@@ -31,6 +33,8 @@ pub struct Summary {
     pub errors: Vec<(u64, String)>,
     /// Likewise for different warnings.
     pub warnings: Vec<(u64, String)>,
+    /// All the lines that were refused, if those were asked for.
+    pub refused_lines: Vec<u8>,
 }
 
 impl Summary {
@@ -122,9 +126,14 @@ impl Intake<'_> {
                     None => Event::parse(line).map_err(Outcome::Refused),
                 }
             });
-            for ((number, _), (outcome, warnings)) in
+            for ((number, span), (outcome, warnings)) in
                 spans.iter().zip(self.store(events.collect())?)
             {
+                if options.keeps_refused && matches!(outcome, Outcome::Refused(_)) {
+                    summary
+                        .refused_lines
+                        .extend([bytes[span.clone()].trim_ascii(), b"\n"].concat());
+                }
                 summary.add(*number, outcome, warnings);
             }
             if is_ended {

@@ -15,8 +15,12 @@ use crate::click::Click;
 use crate::clock::ZONE_NOTE;
 use crate::counting::DOUBLE_CLICK;
 use crate::robots::Robots;
-use crate::title::{self, Ranked};
+use crate::title::{self, Dated};
+use crate::upkeep::merger_note;
 use crate::{Action, Error, Event, Hour, holder_of_agreement, pack, time_zone};
+
+/// The most mergers in a row that an event is followed through.
+const MERGER_LIMIT: usize = 8;
 
 /// What became of one event or line.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +57,7 @@ struct Ready {
     holder: String,
     hour: Hour,
     click: Click,
-    title: Option<Box<Ranked>>,
+    title: Option<Box<Dated>>,
     warnings: Vec<String>,
 }
 
@@ -100,6 +104,7 @@ impl<'a> Intake<'a> {
             .collect();
         if all.iter().any(Result::is_ok) {
             self.registry.write(&crate::upkeep::author(self.now), |writing| {
+                follow_mergers(writing, &mut all)?;
                 self.sift(writing, &mut all)?;
                 self.write(writing, &all)
             })?;
@@ -113,9 +118,11 @@ impl<'a> Intake<'a> {
 
     fn prepare(&self, mut event: Event, snapshot: Option<&Snapshot>) -> Result<Ready, Outcome> {
         if event.is_unattributed() {
-            let address = Click::of(&event).map_err(Outcome::Refused)?.address;
+            let address =
+                Click::of(&event, self.now.timestamp()).map_err(Outcome::Refused)?.address;
             let lacking = || Outcome::Refused("it has no customer, agreement or ip".into());
             let (address, snapshot) = address.zip(snapshot).ok_or_else(lacking)?;
+            event.check_product(snapshot).map_err(Outcome::Refused)?;
             if !event.resolve(
                 snapshot,
                 &Visit::new(address, event.time().map_err(Outcome::Refused)?.0.into()),
@@ -123,14 +130,8 @@ impl<'a> Intake<'a> {
                 return Err(Outcome::Unauthorised);
             }
         }
-        let click = Click::of(&event).map_err(Outcome::Refused)?;
+        let click = Click::of(&event, self.now.timestamp()).map_err(Outcome::Refused)?;
         let (seconds, mut warnings) = (click.at.div_euclid(1_000), Vec::new());
-        if !(0..self.now.timestamp() + 86_400).contains(&seconds) {
-            return Err(Outcome::Refused(format!(
-                "at: {} is in the future, or before 1970",
-                quoted(&event.at)
-            )));
-        }
         if event.action.parse().is_ok_and(Action::is_use)
             && !matches!(event.status, None | Some(200 | 304))
         {
@@ -146,7 +147,7 @@ impl<'a> Intake<'a> {
         let title = event
             .title
             .filter(|_| !click.cell.title.is_empty())
-            .map(|it| Box::new(it.ranked(click.at, &mut warnings)));
+            .map(|it| Box::new(it.dated(click.at, &mut warnings)));
         let holder = match event.customer.as_str() {
             "" => holder_of_agreement(&event.agreement),
             id if id.contains('|') => {
@@ -236,17 +237,14 @@ impl<'a> Intake<'a> {
         all: &[Result<Ready, Outcome>],
     ) -> Result<(), Error> {
         let (mut hours, mut days) = (BTreeMap::<_, Vec<_>>::new(), BTreeSet::new());
-        let mut titles: HashMap<_, &Ranked> = HashMap::default();
+        let mut titles: HashMap<_, Dated> = HashMap::default();
         for ready in all.iter().flatten() {
             hours
                 .entry((ready.hour.day(), ready.holder.as_str(), ready.hour))
                 .or_default()
                 .push(ready);
             if let Some(title) = ready.title.as_deref() {
-                titles
-                    .entry(&title.1.id)
-                    .and_modify(|kept| *kept = title.max(kept))
-                    .or_insert(title);
+                titles.entry(&title.title.id).or_default().absorb(title);
             }
         }
         let chunks = hours.iter().map(|(&(day, holder, hour), events)| {
@@ -270,8 +268,31 @@ impl<'a> Intake<'a> {
         writing.put_usage_notes(&Vec::from_iter(
             chunks.first().map(|_| (ZONE_NOTE.into(), self.zone.to_string())),
         ))?;
-        title::keep_latest(writing, &Vec::from_iter(titles.into_values()))
+        title::keep_latest(writing, titles.into_values().collect())
     }
+}
+
+/// Gives the events of a customer that has been merged to the one that was kept.
+fn follow_mergers(
+    writing: &mut Writing<'_>,
+    all: &mut [Result<Ready, Outcome>],
+) -> Result<(), Error> {
+    for _ in 0..MERGER_LIMIT {
+        let holders: HashSet<_> = all.iter().flatten().map(|it| it.holder.as_str()).collect();
+        let customers = writing.get_all::<Customer>(holders)?.into_values();
+        let names: Vec<_> =
+            customers.filter(|it| it.retired).map(|it| merger_note(it.id.as_str())).collect();
+        let kept = writing.usage_notes(&Vec::from_iter(names.iter().map(String::as_str)))?;
+        if kept.is_empty() {
+            break;
+        }
+        for ready in all.iter_mut().flatten() {
+            if let Some(kept) = kept.get(&merger_note(&ready.holder)) {
+                ready.holder.clone_from(kept);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The records that an event names.

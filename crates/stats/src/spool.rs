@@ -74,6 +74,18 @@ impl Writer {
         self.size
     }
 
+    /// Moves as many of `lines` to the disk as there is room for. It fails if any are left.
+    pub fn take(&mut self, lines: &mut Vec<u8>, now: i64) -> io::Result<()> {
+        while !lines.is_empty() {
+            let room = usize::try_from(self.limit.saturating_sub(self.size)).unwrap_or(usize::MAX);
+            let fitting = lines.iter().take(room).rposition(|&byte| byte == b'\n');
+            let length = fitting.map_or(lines.len(), |at| at + 1);
+            self.append(&lines[..length], now)?;
+            lines.drain(..length);
+        }
+        Ok(())
+    }
+
     /// Puts whole lines on the disk, or on an error none of them.
     pub fn append(&mut self, lines: &[u8], now: i64) -> io::Result<()> {
         if self.size + lines.len() as u64 > self.limit {

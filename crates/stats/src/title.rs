@@ -1,4 +1,4 @@
-//! Books and journals. The details of each are those of its latest event that names it.
+//! Books and journals. Each detail of one is from the latest event that gives it.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::event::texts;
 
 texts! {
     /// A book, a journal or the like.
-    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+    #[derive(Debug, PartialEq, Eq)]
     pub struct Title {
         /// The publisher's own.
         id,
@@ -33,8 +33,33 @@ texts! {
     } {}
 }
 
-/// Whether details have a name and a data type, and their time. The greatest are kept.
-pub(crate) type Ranked = ((bool, bool, i64), Title);
+/// A title, and the time of each of its details.
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Dated {
+    pub(crate) title: Title,
+    times: [i64; 9],
+}
+
+impl Dated {
+    /// Takes each detail that `other` gives later. The order of calls makes no difference.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        macro_rules! details {
+            ($title:expr, $($how:tt)+) => {{
+                let Title { id, name, data_type, publisher, doi, isbn, print_issn, online_issn, uri } = $($how)+ $title;
+                [id, name, data_type, publisher, doi, isbn, print_issn, online_issn, uri]
+            }};
+        }
+        let ours = details!(self.title, &mut).into_iter().zip(&mut self.times);
+        for ((text, time), (new, at)) in
+            ours.zip(details!(other.title, &).into_iter().zip(other.times))
+        {
+            if !new.is_empty() && (at, new) > (*time, &*text) {
+                text.clone_from(new);
+                *time = at;
+            }
+        }
+    }
+}
 
 impl Title {
     /// Its id or, without one, its first identifier.
@@ -59,12 +84,13 @@ impl Title {
     }
 
     /// It as COUNTER spells it. An identifier that is not one is dropped, with a warning.
-    pub(crate) fn ranked(&self, at: i64, warnings: &mut Vec<String>) -> Ranked {
+    pub(crate) fn dated(&self, at: i64, warnings: &mut Vec<String>) -> Dated {
         let line = |text: &str| {
             text.split_whitespace()
                 .collect::<Vec<_>>()
                 .join(" ")
                 .chars()
+                .filter(|it| !it.is_control())
                 .take(1_000)
                 .collect::<String>()
         };
@@ -81,7 +107,11 @@ impl Title {
         let title = Self {
             id: self.key().unwrap_or_default().to_owned(),
             name: line(&self.name),
-            data_type: self.data_type().to_string(),
+            data_type: self
+                .data_type
+                .parse()
+                .map(|it: DataType| it.to_string())
+                .unwrap_or_default(),
             publisher: line(&self.publisher),
             doi: tidy("DOI", &self.doi, doi),
             isbn: tidy("ISBN", &self.isbn, isbn),
@@ -92,7 +122,7 @@ impl Title {
                     .then(|| uri.into())
             }),
         };
-        ((!title.name.is_empty(), !self.data_type.is_empty(), at), title)
+        Dated { title, times: [at; 9] }
     }
 }
 
@@ -136,12 +166,12 @@ fn note_name(id: &str) -> String {
 fn stored<'a>(
     reading: &mut Reading<'_>,
     ids: impl Iterator<Item = &'a str>,
-) -> Result<HashMap<String, Ranked>, Error> {
+) -> Result<HashMap<String, Dated>, Error> {
     let names: Vec<_> = ids.map(note_name).collect();
     let notes = reading.usage_notes(&Vec::from_iter(names.iter().map(String::as_str)))?;
     let each = notes.into_iter().map(|(name, json)| {
-        let ranked: Ranked = serde_json::from_str(&json).map_err(|_| Error::Damaged(name))?;
-        Ok((ranked.1.id.clone(), ranked))
+        let dated: Dated = serde_json::from_str(&json).map_err(|_| Error::Damaged(name))?;
+        Ok((dated.title.id.clone(), dated))
     });
     each.collect()
 }
@@ -151,14 +181,16 @@ pub fn titles<'a>(
     reading: &mut Reading<'_>,
     ids: impl Iterator<Item = &'a str>,
 ) -> Result<HashMap<String, Title>, Error> {
-    Ok(stored(reading, ids)?.into_iter().map(|(id, (_, title))| (id, title)).collect())
+    Ok(stored(reading, ids)?.into_iter().map(|(id, dated)| (id, dated.title)).collect())
 }
 
-/// Stores those of `seen` that outrank what is stored.
-pub(crate) fn keep_latest(writing: &mut Writing<'_>, seen: &[&Ranked]) -> Result<(), Error> {
-    let stored = stored(writing, seen.iter().map(|it| it.1.id.as_str()))?;
-    let later = seen.iter().filter(|it| stored.get(&it.1.id).is_none_or(|stored| stored < it));
-    let notes: Vec<_> =
-        later.map(|it| (note_name(&it.1.id), serde_json::json!(it).to_string())).collect();
-    Ok(writing.put_usage_notes(&notes)?)
+/// Stores the details in `seen` that are later than those stored.
+pub(crate) fn keep_latest(writing: &mut Writing<'_>, seen: Vec<Dated>) -> Result<(), Error> {
+    let stored = stored(writing, seen.iter().map(|it| it.title.id.as_str()))?;
+    let changed = seen.into_iter().filter_map(|mut it| {
+        let stored = stored.get(&it.title.id);
+        stored.into_iter().for_each(|stored| it.absorb(stored));
+        (stored != Some(&it)).then(|| (note_name(&it.title.id), serde_json::json!(it).to_string()))
+    });
+    Ok(writing.put_usage_notes(&Vec::from_iter(changed))?)
 }

@@ -105,13 +105,19 @@ pub fn erase(registry: &Registry, raw_days: u16, now: DateTime<Utc>) -> Result<(
     })
 }
 
-/// Gives all of one holder's usage to another.
+/// The note that names the holder into which `holder` was merged.
+pub(crate) fn merger_note(holder: &str) -> String {
+    format!("merged|{holder}")
+}
+
+/// Gives all of one holder's usage to another, with any that comes while it stays retired.
 pub fn merge(writing: &mut Writing<'_>, from: &str, to: &str) -> Result<(), Error> {
     let any = Month::of(DateTime::UNIX_EPOCH.date_naive());
     for (month, moved) in Counts::read(writing, from, any.plus(i32::MIN), any.plus(i32::MAX))? {
         let own = Counts::read(writing, to, month, month)?.into_iter().flat_map(|it| it.1.0);
         writing.put_counts(to, &month.to_string(), &pack(&Counts::sum(own.chain(moved.0))), &[])?;
     }
+    writing.put_usage_notes(&[(merger_note(from), to.into())])?;
     Ok(writing.move_events(from, to)?)
 }
 

@@ -50,9 +50,13 @@ pub fn estate(lines: &str) -> Estate {
             Kind::Method => add(&mut estate.methods, fields),
             Kind::Preference => add(&mut estate.preferences, fields),
             Kind::UrlRule => add(&mut estate.url_rules, fields),
+            Kind::Federation => add(&mut estate.trust.federations, fields),
+            Kind::IdentityProvider => add(&mut estate.trust.identity_providers, fields),
+            Kind::OidcProvider => add(&mut estate.trust.oidc_providers, fields),
             other => panic!("an estate has no {other}"),
         }
     }
+    estate.trust.sort();
     estate
 }
 

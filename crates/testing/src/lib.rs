@@ -4,7 +4,9 @@
 
 mod estate;
 mod generate;
+pub mod oidc;
 mod registry;
+pub mod saml;
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;

@@ -51,6 +51,7 @@ impl TestRegistry {
             methods,
             preferences,
             url_rules,
+            trust,
         } = estate.clone();
         let outcomes = registry.write(&author(), |writing| {
             Ok::<_, Error>([
@@ -63,6 +64,9 @@ impl TestRegistry {
                 writing.put(methods)?,
                 writing.put(preferences)?,
                 writing.put(url_rules)?,
+                writing.put(trust.federations)?,
+                writing.put(trust.identity_providers)?,
+                writing.put(trust.oidc_providers)?,
             ])
         });
         outcomes

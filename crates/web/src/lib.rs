@@ -2,6 +2,7 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod agent;
 mod chart;
 mod client_address;
 mod exchange;
@@ -10,6 +11,7 @@ mod server;
 mod throttle;
 mod words;
 
+pub use agent::agent;
 pub use chart::{CHART_TEMPLATES, Chart};
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy};
 pub use exchange::{Incoming, Reply};

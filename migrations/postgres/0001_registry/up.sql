@@ -204,6 +204,65 @@ CREATE TABLE change_requests (
 CREATE INDEX change_requests_by_customer ON change_requests (customer_id, record_key);
 CREATE INDEX change_requests_by_state ON change_requests (state, record_key);
 
+CREATE TABLE federations (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    source TEXT COLLATE "C",
+    certificate TEXT COLLATE "C",
+    metadata TEXT COLLATE "C",
+    organisation_attribute TEXT COLLATE "C",
+    user_attribute TEXT COLLATE "C",
+    allow_unsolicited BOOLEAN NOT NULL,
+    allow_sha1 BOOLEAN NOT NULL,
+    allow_no_expiry BOOLEAN NOT NULL,
+    valid_until TEXT COLLATE "C",
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE identity_providers (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    federation_id TEXT COLLATE "C" NOT NULL REFERENCES federations,
+    entity_id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    other_names TEXT COLLATE "C",
+    scopes TEXT COLLATE "C",
+    sign_in_url TEXT COLLATE "C" NOT NULL,
+    sign_out_url TEXT COLLATE "C",
+    certificates TEXT COLLATE "C" NOT NULL,
+    help TEXT COLLATE "C",
+    hidden BOOLEAN NOT NULL,
+    wants_signed_requests BOOLEAN NOT NULL,
+    valid_until TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+-- How each federation's metadata was last read. settings is a hash of the federation as it then was.
+CREATE TABLE federation_checks (
+    federation_id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    settings TEXT COLLATE "C" NOT NULL,
+    checked_at TIMESTAMP NOT NULL,
+    problem TEXT COLLATE "C",
+    skipped TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE oidc_providers (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    issuer TEXT COLLATE "C" NOT NULL,
+    client_id TEXT COLLATE "C" NOT NULL,
+    request_scopes TEXT COLLATE "C",
+    organisation_claim TEXT COLLATE "C",
+    scope_claim TEXT COLLATE "C",
+    affiliation_claim TEXT COLLATE "C",
+    entitlement_claim TEXT COLLATE "C",
+    user_claim TEXT COLLATE "C",
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
 -- Commissions. A rate or a share is text with its sign, such as "7.5%".
 CREATE TABLE territories (
     record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
@@ -280,7 +339,7 @@ CREATE TABLE closings (
 CREATE TABLE portal_credentials (
     hash TEXT COLLATE "C" NOT NULL PRIMARY KEY,
     user_name TEXT COLLATE "C" NOT NULL REFERENCES portal_users ON DELETE CASCADE,
-    password_mark TEXT COLLATE "C",
+    user_mark TEXT COLLATE "C" NOT NULL,
     label TEXT COLLATE "C" NOT NULL,
     created_at TIMESTAMP NOT NULL,
     expires_at TIMESTAMP

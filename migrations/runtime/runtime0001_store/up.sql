@@ -27,3 +27,20 @@ CREATE TABLE runtime_sign_outs (
     expires_at BIGINT NOT NULL
 );
 CREATE INDEX runtime_sign_outs_by_time ON runtime_sign_outs (signed_out_at);
+
+-- What may be used once: sign-ins under way, and the ids of assertions. id is a hash.
+CREATE TABLE runtime_tickets (
+    id TEXT NOT NULL PRIMARY KEY,
+    contents TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX runtime_tickets_by_expiry ON runtime_tickets (expires_at);
+
+-- Each session's sign-in at a provider. subject is a hash of the name that the provider has for it.
+CREATE TABLE runtime_sign_ins (
+    session TEXT NOT NULL PRIMARY KEY,
+    subject TEXT NOT NULL,
+    contents TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX runtime_sign_ins_by_subject ON runtime_sign_ins (subject);

@@ -203,6 +203,65 @@ CREATE TABLE change_requests (
 CREATE INDEX change_requests_by_customer ON change_requests (customer_id, record_key);
 CREATE INDEX change_requests_by_state ON change_requests (state, record_key);
 
+CREATE TABLE federations (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    source TEXT,
+    certificate TEXT,
+    metadata TEXT,
+    organisation_attribute TEXT,
+    user_attribute TEXT,
+    allow_unsolicited BOOLEAN NOT NULL,
+    allow_sha1 BOOLEAN NOT NULL,
+    allow_no_expiry BOOLEAN NOT NULL,
+    valid_until TEXT,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE identity_providers (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    federation_id TEXT NOT NULL REFERENCES federations,
+    entity_id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    other_names TEXT,
+    scopes TEXT,
+    sign_in_url TEXT NOT NULL,
+    sign_out_url TEXT,
+    certificates TEXT NOT NULL,
+    help TEXT,
+    hidden BOOLEAN NOT NULL,
+    wants_signed_requests BOOLEAN NOT NULL,
+    valid_until TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+-- How each federation's metadata was last read. settings is a hash of the federation as it then was.
+CREATE TABLE federation_checks (
+    federation_id TEXT NOT NULL PRIMARY KEY,
+    settings TEXT NOT NULL,
+    checked_at TIMESTAMP NOT NULL,
+    problem TEXT,
+    skipped TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE oidc_providers (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    issuer TEXT NOT NULL,
+    client_id TEXT NOT NULL,
+    request_scopes TEXT,
+    organisation_claim TEXT,
+    scope_claim TEXT,
+    affiliation_claim TEXT,
+    entitlement_claim TEXT,
+    user_claim TEXT,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
 -- Commissions. A rate or a share is text with its sign, such as "7.5%".
 CREATE TABLE territories (
     record_key TEXT NOT NULL PRIMARY KEY,
@@ -279,7 +338,7 @@ CREATE TABLE closings (
 CREATE TABLE portal_credentials (
     hash TEXT NOT NULL PRIMARY KEY,
     user_name TEXT NOT NULL REFERENCES portal_users ON DELETE CASCADE,
-    password_mark TEXT,
+    user_mark TEXT NOT NULL,
     label TEXT NOT NULL,
     created_at TIMESTAMP NOT NULL,
     expires_at TIMESTAMP

@@ -47,6 +47,9 @@ fn definition(id: &str) -> Result<&'static Definition, String> {
 
 pub(super) fn run(options: Counter, place: Place) -> anyhow::Result<()> {
     let Counter { definition, customer, site, from, to, with, format, out } = options;
+    if let Some((name, _)) = with.iter().find(|a| with.iter().filter(|b| b.0 == a.0).count() > 1) {
+        anyhow::bail!("--with gives {name} twice; join its values with |");
+    }
     let usage = Usage::open(&Installation::at(place)?)?;
     let context = Context { settings: &usage.settings, now: now() };
     let report = usage.registry.read(|reading| {

@@ -211,7 +211,7 @@ fn field(call: &Call<'_>, prepared: &Prepared, param: &Param) -> Value {
         _ if name == "record_version" => "hidden",
         // These have actions of their own.
         FieldType::Flag if !is_filter && ["suspended", "retired"].contains(&name) => "hidden",
-        _ if ["remote_revoked_at", "origin"].contains(&name) => "hidden",
+        _ if ["remote_revoked_at", "origin", "valid_until"].contains(&name) => "hidden",
         FieldType::Spelling if value.is_empty() => "hidden",
         _ if is_fixed => "text",
         FieldType::List if options.is_some() => "checkboxes",

@@ -31,6 +31,9 @@ fn columns(kind: Kind) -> &'static [&'static str] {
         Kind::UrlRule => &["pattern", "product", "counts_as", "data_type", "access_type"],
         Kind::PortalUser => &["user_name", "customer_id", "note"],
         Kind::ChangeRequest => &["kind", "customer_id", "value", "asked_on", "state"],
+        Kind::Federation => &["name", "id", "source", "valid_until"],
+        Kind::IdentityProvider => &["name", "entity_id", "scopes", "federation_id"],
+        Kind::OidcProvider => &["name", "id", "issuer"],
         Kind::Territory => &["territory", "start", "sales_rep"],
         Kind::CommissionRate => &["start", "business_unit", "new_rate", "renewal_rate"],
         Kind::Allotment => {
@@ -49,6 +52,7 @@ fn neighbours(kind: Kind) -> &'static [Kind] {
         }
         Kind::Product => &[Kind::Preference, Kind::UrlRule],
         Kind::Contact => &[Kind::ContactRole],
+        Kind::Federation => &[Kind::IdentityProvider, Kind::OidcProvider],
         _ => &[],
     }
 }
@@ -79,6 +83,7 @@ fn cell(field: &Field, item: &Value) -> Value {
         (FieldType::Amount, Value::String(_)) => (amount(item, field.name), None),
         (_, Value::Bool(flag)) => (if *flag { "Yes" } else { "" }.into(), None),
         (_, Value::Number(number)) => (number.to_string(), None),
+        (_, Value::Array(items)) if field.name == "certificates" => (items.len().to_string(), None),
         (_, Value::Array(items)) => {
             (items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "), None)
         }
@@ -137,6 +142,18 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
     }
     if kind == Kind::ProxyRange {
         related.push(json!({ "text": "Methods restricted to this network", "kind": "methods", "input": { "proxy_network": item["name"] } }));
+    }
+    let provider = match kind {
+        Kind::IdentityProvider => Some(("saml", &item["entity_id"])),
+        Kind::OidcProvider => Some(("oidc", &item["id"])),
+        _ => None,
+    };
+    if let Some((method, id)) = provider {
+        related.push(
+            json!({ "text": "Methods that name it", "kind": "search", "input": { "q": id } }),
+        );
+        let add = json!({ "text": "Give it to a customer", "kind": "methods", "action": "new", "input": { "kind": method, "value": id } });
+        related.extend(call.may(record::scope(Kind::Method)).then_some(add));
     }
     related.push(json!({ "text": "History", "kind": "audit", "input": { "kind": kind.as_str(), "key": call.key } }));
     let applies = |name| match name {

@@ -71,6 +71,7 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "audit",
         "customer",
         "agreement",
+        "federation",
         "staff",
         "account",
         "publishing",

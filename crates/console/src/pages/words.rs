@@ -17,6 +17,12 @@ pub(crate) fn label(name: &str) -> String {
         "remote_revoked_at" => "Off-site access revoked".into(),
         "institution_ids" => "Ids in public registers".into(),
         "source_id" => "From".into(),
+        "entity_id" => "Entity id".into(),
+        "client_id" => "Client id".into(),
+        "sign_in_url" => "Sign-in URL".into(),
+        "sign_out_url" => "Sign-out URL".into(),
+        "allow_sha1" => "Allow SHA-1".into(),
+        "allow_unsolicited" => "Allow unsolicited responses".into(),
         "origin" => "First sold as".into(),
         "recognized" => "Recognised".into(),
         "payer_name" => "Payer".into(),
@@ -39,6 +45,7 @@ pub(crate) fn word(choice: &str) -> String {
         "comp" => "Complimentary",
         "recognized" => "Recognised",
         "granted" => "In force",
+        "unconditional_provider" => "Open provider",
         "public_referrer" => "Whole-site referrer",
         "unidentifiable_recipient" => "No way in",
         other => &other.replace('_', " "),
@@ -63,13 +70,34 @@ pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
         Scope::Agreements => "Change products, agreements and terms (agreements)",
         Scope::Prices => "Correct prices (prices)",
         Scope::Finance => "Read business reports, close months and allot (finance)",
-        Scope::Staff => "Manage staff (staff)",
+        Scope::Staff => "Manage staff and federations (staff)",
     }
 }
 
 /// A line of help for a record's field.
 pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
     match (kind, field) {
+        (Kind::Federation | Kind::OidcProvider, "id") => {
+            "A short word of your own, such as incommon or google."
+        }
+        (_, "source") => {
+            "The metadata's URL, or a file in the folder metadata of the server's data folder."
+        }
+        (_, "certificate") => "The one that signs the metadata, in PEM. An aggregate needs it.",
+        (_, "metadata") => "For a single provider that has no URL: its metadata.",
+        (_, "organisation_attribute") => "Where organisation ids are. Blank for organisationNum.",
+        (_, "user_attribute") => {
+            "Only if the federation has user ids that all of its providers share."
+        }
+        (_, "allow_unsolicited") => "For links that start at the provider.",
+        (_, "allow_no_expiry") => "Takes an aggregate with no validUntil, or a distant one.",
+        (_, "issuer") => "Such as https://accounts.google.com.",
+        (_, "client_id") => "Its secret goes in the gateway's sitepass.toml.",
+        (_, "request_scopes") => "What to ask for besides openid, such as email.",
+        (_, "organisation_claim") => "Such as tid for Microsoft, or realmName for Keystone.",
+        (_, "scope_claim") => "Such as hd for Google.",
+        (_, "affiliation_claim") => "Such as eduPersonScopedAffiliation.",
+        (_, "user_claim") => "Blank for sub.",
         (_, "id" | "code") => "Your own, such as an account number. It cannot be changed later.",
         (_, "url_prefixes") => "Where it is served, one on each line, such as /atlas/.",
         (_, "type") => "Such as school, district, library or consortium.",
@@ -102,7 +130,7 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
         (Kind::Recipient, "term") => "Blank for every term.",
         (Kind::Method | Kind::ContactRole, "agreement_id") => "Only if it belongs to no customer.",
         (Kind::Method, "value") => {
-            "A range, the URL of a members' page, a user name, or for cards prefix=29123 length=14 check=luhn."
+            "A range, the URL of a members' page, or a user name. For cards, prefix=29123 length=14 check=luhn. For SAML and OpenID, the provider's id and any of scope=, organisation=, affiliation= and entitlement=."
         }
         (Kind::Method, "proxy_network") => "If set, the method counts only from inside it.",
         (Kind::Preference, "customer_id") => "Blank for the product's default.",

@@ -60,7 +60,8 @@ fn upload(call: &Call<'_>) -> Answer {
     let part =
         |name| parts.iter().find(|part| part.name == name && part.file.as_deref() != Some(""));
     let may_import = |kind: &Kind| {
-        call.may(record::scope(*kind)) && !kind.is_kept_by_closing() && *kind != Kind::Closing
+        let is_made = matches!(kind, Kind::Closing | Kind::IdentityProvider);
+        call.may(record::scope(*kind)) && !kind.is_kept_by_closing() && !is_made
     };
     let kind = part("kind")
         .and_then(|part| String::from_utf8_lossy(&part.bytes).parse::<Kind>().ok())

@@ -36,8 +36,12 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
     let (all, one) = (format!("/{kind}"), format!("/{kind}/{{key}}"));
     let may_read = Access::Scope(record::scope_to_read(kind));
     let may_change = Access::Scope(record::scope(kind));
-    let fields =
-        || R::FIELDS.iter().map(|field| Param { hint: hint(kind, field.name), ..Param::of(field) });
+    let fields = || {
+        R::FIELDS.iter().map(|field| {
+            let takes_file = matches!(field.name, "certificate" | "metadata");
+            Param { hint: hint(kind, field.name), takes_file, ..Param::of(field) }
+        })
+    };
     let filters =
         record::filters(kind).map(|field| Param { is_required: false, ..Param::of(field) });
     let search = Param::new("q", FieldType::Text, "Name", "The starts of words in the name.");
@@ -46,7 +50,7 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
     let list = Work::read("list", |call, reading| record::list::<R>(reading, &call.input));
     let show = Work::read("record", |call, reading| record::get::<R>(reading, &call.request()));
     let create = Work::change(format!("Add {noun}"), |call, writing, rng| {
-        record::create::<R>(writing, &call.input, rng)
+        record::create::<R>(writing, &call.request(), rng)
     });
     let update = Work::change("Save", |call, writing, rng| {
         record::update::<R>(writing, &call.request(), rng)
@@ -64,8 +68,12 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
             .taking(filters)
             .taking([sort])
             .taking(PAGING),
-        // A customer's and an agreement's page is its profile.
-        if matches!(kind, Kind::Customer | Kind::Agreement) { show } else { show.page(&one) },
+        // The page of these is their profile.
+        if matches!(kind, Kind::Customer | Kind::Agreement | Kind::Federation) {
+            show
+        } else {
+            show.page(&one)
+        },
     ];
     let changes = [
         prepared(Route::new(format!("New {noun}"), may_change, create))

@@ -6,7 +6,9 @@ use serde::Serialize;
 use sitepass_domain::{FieldType, Kind, Scope};
 use sitepass_operations::conflict::{self, Conflicts};
 use sitepass_operations::overview::{Overview, overview};
-use sitepass_operations::{Input, Param, agreement, customer, explain, history, search};
+use sitepass_operations::{
+    Input, Param, agreement, customer, explain, federation, history, search,
+};
 
 use super::{PAGING, READ};
 use crate::http::Reply;
@@ -63,7 +65,7 @@ pub(super) fn routes() -> Vec<Route> {
         Route::new("Search", READ, find).at("/search").taking([anything]),
         Route::new("Explain", READ, explanation)
             .about(
-                "Why can this visitor get in, or not? Give an address, a referrer or a user name.",
+                "Why can this visitor get in, or not? Give an address, a referrer, a user name or a sign-in.",
             )
             .at("/explain")
             .taking(explain::PARAMS.iter().copied())
@@ -78,6 +80,7 @@ pub(super) fn routes() -> Vec<Route> {
             .taking(PAGING),
         profile(Kind::Customer, customer),
         profile(Kind::Agreement, agreement),
+        profile(Kind::Federation, Work::read("federation", |call, reading| federation::profile(reading, &call.request()))),
         Route::new("This description", Access::Public, description)
             .api(Method::GET, "/openapi.json"),
     ]

@@ -20,6 +20,8 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
         .split(' ')
         .any(|word| path.contains(word));
     let only_reads = route.method == Method::GET && !is_form;
+    let is_trust = ["federations", "_providers"].iter().any(|word| path.contains(word));
+    let is_staff = is_staff || (is_trust && !only_reads);
     is_own
         || match role {
             StaffRole::Administrator => true,
@@ -159,6 +161,17 @@ async fn markup_in_any_field_stays_text() {
             ),
         ),
         (Kind::Closing, "month=2025-01, closed_on=2026-01-01, kept=0".into()),
+        (Kind::Federation, format!("id=f, name={M}, source={M}, user_attribute={M}, note={M}")),
+        (
+            Kind::IdentityProvider,
+            format!(
+                "federation_id=f, entity_id={M}, name={M}, scopes={M}, help={M}, sign_in_url=https://a.example/{M}, certificates={M}"
+            ),
+        ),
+        (
+            Kind::OidcProvider,
+            format!("id=o, name={M}, issuer=https://a.example/{M}, client_id={M}, scope_claim={M}"),
+        ),
         (Kind::UrlRule, format!("product={M}, pattern=/\"'><zz, counts_as=request")),
         (Kind::PortalUser, format!("user_name={M}, customer_id={M}, secret=x, note={M}")),
         (

@@ -18,7 +18,7 @@ pub const WORDS: &str = include_str!("../../assets/words.toml");
 const WORDS_FILE: &str = "words.toml";
 /// The most bytes in one of a publisher's files.
 const FILE_LIMIT: u64 = 2 << 20;
-const TEMPLATES: [(&str, &str); 10] = [
+const TEMPLATES: [(&str, &str); 12] = [
     ("layout", include_str!("../../templates/layout.hbs")),
     ("credentials", include_str!("../../templates/_credentials.hbs")),
     ("message", include_str!("../../templates/message.hbs")),
@@ -28,6 +28,8 @@ const TEMPLATES: [(&str, &str); 10] = [
     ("workstation", include_str!("../../templates/workstation.hbs")),
     ("remote", include_str!("../../templates/remote.hbs")),
     ("remote_ready", include_str!("../../templates/remote_ready.hbs")),
+    ("institution", include_str!("../../templates/institution.hbs")),
+    ("federated", include_str!("../../templates/federated.hbs")),
     ("who", include_str!("../../templates/who.hbs")),
 ];
 /// The kinds of file that are served, by the ends of their names.

@@ -39,7 +39,26 @@ pub(super) fn checked(url: &str, host: &str, snapshot: &Snapshot) -> Option<Stri
 
 /// `url` with `host`, unless it has its own.
 pub(super) fn whole(url: &str, host: &str) -> String {
-    if url.starts_with('/') { format!("https://{host}{url}") } else { url.to_owned() }
+    on(&format!("https://{host}"), url)
+}
+
+/// `url` with the scheme and host of `origin`, unless it has its own.
+pub(super) fn on(origin: &str, url: &str) -> String {
+    if url.starts_with('/') { format!("{origin}{url}") } else { url.to_owned() }
+}
+
+/// `page` with these parameters, and then `return`.
+pub(super) fn link(page: &str, pairs: &[(&str, &str)], back: Option<&str>) -> String {
+    let all = pairs.iter().copied().chain(back.map(|url| ("return", url)));
+    let query = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(all).finish();
+    let joint = if query.is_empty() {
+        ""
+    } else if page.contains('?') {
+        "&"
+    } else {
+        "?"
+    };
+    format!("{page}{joint}{query}")
 }
 
 pub(super) fn as_query(url: &str) -> String {

@@ -12,7 +12,12 @@ use crate::cookies::Kind;
 /// The data of the sign-in page, which offers only the ways that some customer has.
 pub(super) fn form(call: &Call<'_>) -> Value {
     let has = |kind| call.snapshot.has_methods(kind);
+    let is_federated = call.gateway.federated.is_some();
+    let has_outside = !call.gateway.setup.installation.settings.federation.discovery_url.is_empty();
     json!({
+        "has_institutions": is_federated && (has(MethodKind::Saml) || has(MethodKind::Oidc)),
+        // An outside discovery service knows only SAML's providers.
+        "has_other_institutions": is_federated && has_outside && has(MethodKind::Oidc),
         "title": "unidentified_title",
         "say": "unidentified",
         "has_passwords": has(MethodKind::Password) || has(MethodKind::RemoteSetup),
@@ -44,13 +49,26 @@ pub(super) async fn sign_out(call: &mut Call<'_>) -> Reply {
     // Any script can get blank sessions, so those must not use up the allowance of real ones.
     let is_signed_in = visitor.cookie(Kind::Session).is_some_and(|it| !it.passes.is_empty());
     let allowance = ("sign-out", is_signed_in, visitor.place());
+    let mut elsewhere = None;
     if gateway.guesses.stored_by_place.admit(allowance, visitor.at).is_ok() {
-        let _ = web::block(move || gateway.end_session(&visitor)).await;
+        let ended = web::block(move || {
+            let record = gateway.sign_in_of(&visitor);
+            // If the store is down the browser still loses its cookie, and its seat is freed when idle.
+            let _ = gateway.end_session(visitor.cookie(Kind::Session)?.id, visitor.now);
+            gateway.provider_sign_out(&record?, visitor.now)
+        });
+        elsewhere = ended.await.ok().flatten();
     }
     call.visitor.remove_cookie(Kind::Session);
     call.visitor.remove_cookie(Kind::Roaming);
     call.visitor.referrer = None;
     let is_recognised = !call.snapshot.recognitions(&call.visitor.visit()).is_empty();
-    let say = if is_recognised { "signed_out_on_site" } else { "signed_out" };
-    Reply::Page(StatusCode::OK, "message", json!({ "title": "signed_out_title", "say": say }))
+    let say = match (is_recognised, &elsewhere) {
+        (true, _) => "signed_out_on_site",
+        (false, Some(_)) => "signed_out_here",
+        (false, None) => "signed_out",
+    };
+    let (site, url) = elsewhere.unzip();
+    let data = json!({ "title": "signed_out_title", "say": say, "provider_url": url, "fill": { "site": site } });
+    Reply::Page(StatusCode::OK, "message", data)
 }

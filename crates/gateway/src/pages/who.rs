@@ -1,13 +1,16 @@
 //! "Who am I": what the gateway sees of a visitor, for them to send to support.
 
 use actix_web::http::StatusCode;
+use actix_web::web;
 use serde_json::json;
 use sitepass_domain::Moment;
 use sitepass_resolver::pass::Way;
 
 use super::{Call, Reply};
 
-pub(super) fn show(call: &Call<'_>) -> Reply {
+pub(super) async fn show(call: &Call<'_>) -> Reply {
+    let (gateway, visitor) = (call.gateway.clone(), call.visitor.clone());
+    let record = web::block(move || gateway.sign_in_of(&visitor)).await.ok().flatten();
     let (visitor, visit) = (&call.visitor, call.visitor.visit());
     let mut seen = call.snapshot.recognitions(&visit);
     seen.dedup();
@@ -20,6 +23,7 @@ pub(super) fn show(call: &Call<'_>) -> Reply {
             Some(Way::Card(_)) => "by_card",
             Some(Way::Remote) => "by_remote_account",
             Some(Way::Roaming(_)) => "by_roaming",
+            Some(Way::Saml | Way::Oidc) => "by_institution",
         };
         json!({ "name": seen.name, "id": seen.id, "location": seen.location, "way": way })
     });
@@ -29,6 +33,7 @@ pub(super) fn show(call: &Call<'_>) -> Reply {
         "identities": identities.collect::<Vec<_>>(),
         "products": grants.iter().filter_map(|grant| grant.product_name()).collect::<Vec<_>>(),
         "can_sign_out": visitor.passes().iter().any(|pass| pass.way != Way::Workstation),
+        "details": record.map(|it| it.text),
         "address": visitor.address,
         "referrer": visitor.referrer,
         "keeps_cookies": visitor.keeps_cookies,

@@ -3,10 +3,11 @@
 use actix_web::http::StatusCode;
 use actix_web::web::{self, Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
+use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 use sitepass_stats::Event;
 
-use super::{Recorder, line_of, lock, session_of};
+use super::{Recorder, add_session, line_of, lock};
 use crate::Gateway;
 
 const BODY_LIMIT: usize = 1 << 20;
@@ -53,19 +54,17 @@ fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>,
             let mut visitor = gateway
                 .visitor_with(event.cookie.iter().map(String::as_bytes), (gateway.setup.clock)());
             recorder.stamp(&mut event, &visitor);
-            event.check()?;
+            event.check(visitor.now)?;
+            event.check_product(&snapshot)?;
+            if event.is_unattributed() && event.ip.trim().is_empty() && event.cookie.is_none() {
+                return Err("it has no customer, agreement, ip or cookie".into());
+            }
+            // They are as the gateway's headers gave them.
+            for id in [&mut event.customer, &mut event.location, &mut event.agreement] {
+                *id = percent_decode_str(id).decode_utf8_lossy().replace('\0', "");
+            }
             (visitor.at, visitor.address) = (event.time()?.0.into(), event.ip.trim().parse().ok());
-            if event.session.is_empty() {
-                event.session = session_of(&visitor);
-            }
-            if !event.product.is_empty()
-                && snapshot.decide(&event.product, &visitor.visit()).product().is_none()
-            {
-                return Err(format!(
-                    "there is no product {}",
-                    sitepass_domain::quoted(&event.product)
-                ));
-            }
+            add_session(&mut event, &visitor);
             let is_counted = !event.is_unattributed() || event.resolve(&snapshot, &visitor.visit());
             lines.extend(if is_counted { line_of(&event) } else { Vec::new() });
             Ok(is_counted)

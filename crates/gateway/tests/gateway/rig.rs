@@ -15,6 +15,7 @@ use actix_web::web::Data;
 use sitepass_export::preview;
 use sitepass_gateway::{Error, Gateway, Setup};
 use sitepass_installation::{Installation, Place};
+use sitepass_testing::saml::{Keys, keys};
 use sitepass_testing::{TestRegistry, estate, instant};
 use sitepass_web::Proxies;
 use tempfile::TempDir;
@@ -90,6 +91,21 @@ impl Site {
 
     pub(crate) fn now(&self) -> SystemTime {
         time_after(&self.elapsed)
+    }
+
+    /// One that signs in through institutions. Its SAML key is ready, as making one takes time.
+    pub(crate) fn federated(settings: &str) -> Rc<Self> {
+        let site = Self::new(&format!(
+            "[federation]\npublic_url = 'https://publisher.example'\n{settings}"
+        ));
+        let Keys { key, certificate } = keys(2);
+        let file = format!("{}\nfrom 2020-01-01T00:00:00Z\n{key}{certificate}", "7".repeat(64));
+        site.installation().private_file("federation.keys", || file).unwrap();
+        site
+    }
+
+    pub(crate) fn second(&self) -> i64 {
+        self.now().duration_since(SystemTime::UNIX_EPOCH).unwrap().as_secs().cast_signed()
     }
 
     pub(crate) fn start(self: &Rc<Self>, text: &str) -> Result<Rig, Error> {
@@ -243,6 +259,14 @@ impl Browser<'_> {
 
     pub(crate) async fn show_card(&self, library: &str, number: &str) -> Reply {
         self.post("card", &[("library", library), ("card", number)]).await
+    }
+
+    /// Follows the gateway's redirect from a provider's answer to the session, if it gives one.
+    pub(crate) async fn arrive(&self, reply: Reply) -> Reply {
+        match reply.header("location").strip_prefix("https://publisher.example") {
+            Some(path) if path.starts_with("/sitepass/signed-in") => self.get(path).await,
+            _ => reply,
+        }
     }
 
     pub(crate) fn close(&self) {

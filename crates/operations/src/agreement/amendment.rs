@@ -92,7 +92,14 @@ pub(crate) const PRICE: Action = Action {
     ],
     is_previewed: false,
     prepare: record::prepare::<TermLine>,
-    run: record::update::<TermLine>,
+    run: |writing, request, rng| {
+        let was_covered = request.subject::<TermLine>(writing)?.unallotted;
+        let mut done = record::update::<TermLine>(writing, request, rng)?;
+        if was_covered && request.subject::<TermLine>(writing)?.price.is_some() {
+            done.notes.push("Lower the price of the line that this was split from, or these sites are paid for twice.".into());
+        }
+        Ok(done)
+    },
 };
 
 fn prepare_product(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Agreement, ContactRole, FieldType, Kind, Line, Lineage, LineageKind, Method, Recipient, Record,
-    Scope, TermLine, TermName,
+    Agreement, ContactRole, FieldType, Kind, Lineage, LineageKind, Method, Recipient, Record,
+    Scope, TermName,
 };
-use sitepass_persistence::{Reading, Writing};
+use sitepass_persistence::Writing;
 
 use super::{Deal, by_name};
 use crate::customer::transfer;
@@ -70,19 +70,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     }
     let mut notes = Vec::new();
     for line in &from.lines {
-        let mut moved = line.moved_to(&id, &renamed[&line.term]);
-        if ours.sales_rep != theirs.sales_rep {
-            moved.sales_rep = assigned_to(writing, line, ours)?;
-        }
-        let gained = theirs
-            .sales_rep
-            .as_ref()
-            .filter(|_| ours.sales_rep.is_none() && moved.sales_rep.is_none());
-        notes.extend(
-            gained
-                .filter(|_| notes.is_empty())
-                .map(|rep| format!("Lines without a rep will have {rep}.")),
-        );
+        let moved = line.moved_to(&id, &renamed[&line.term]);
         accepted(writing.put(vec![moved.clone()])?)?;
         allotment::copy(writing, line, &moved)?;
     }
@@ -137,16 +125,4 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let succession =
         Some(((Kind::Agreement, ours.id.to_string()), (Kind::Agreement, id.to_string())));
     Ok(Done { notes, succession, ..into.done(format!("Merged {} into {id}.", ours.id)) })
-}
-
-/// The rep or territory that a line has in `agreement`, which a merger must not change.
-fn assigned_to(
-    reading: &mut Reading<'_>,
-    line: &TermLine,
-    agreement: &Agreement,
-) -> Result<Option<Line>> {
-    let sold_in = reading.get::<Agreement>(line.sold_as().0.as_str())?;
-    let buyer = reading.get(sold_in.as_ref().unwrap_or(agreement).payer.as_str())?;
-    let both = buyer.zip(reading.get(line.product.as_str())?);
-    Ok(both.and_then(|(buyer, product)| line.assigned_to(agreement, &buyer, &product).cloned()))
 }

@@ -1,10 +1,13 @@
 //! The business reports, case by case. Today is 15 September 2026.
 
+use sitepass_domain::{Closing, Customer};
+use sitepass_operations::Request;
+use sitepass_operations::record::remove;
 use sitepass_stats::{Event, Intake};
-use sitepass_testing::{TestRegistry, author};
+use sitepass_testing::{TestRegistry, author, record};
 
-use crate::act;
 use crate::books::{close, holding, put, shown};
+use crate::{act, input};
 
 const BASE: &str = "
     products code=atlas, name=Atlas, business_unit=Reference
@@ -170,6 +173,48 @@ fn sites_that_were_split_off_renew_the_sale_that_they_came_from() {
 }
 
 #[test]
+fn a_new_payers_line_for_other_sites_renews_nothing() {
+    let registry = with(&format!(
+        "{LINE}, price=100
+         recipients agreement_id=A, customer_id=a
+         recipients agreement_id=A, customer_id=b
+         terms agreement_id=C, term=1, product=atlas, start=2027-01-01, end=2027-12-31
+         recipients agreement_id=C, customer_id=c"
+    ));
+    act(&registry, "agreements A split", "id=S, payer_id=c, customers=b").unwrap();
+    act(&registry, "agreements S renew", "term=2, start=2028-01-01").unwrap();
+    assert_eq!(shown(&registry, "renewals/lines", YEAR, "outcome"), ["pending"]);
+    assert_eq!(
+        shown(&registry, "commissions/review", "from=2028-01", "agreement_id reason"),
+        ["S no_price"]
+    );
+}
+
+#[test]
+fn a_sale_keeps_its_rep_however_often_it_is_moved() {
+    let registry = with(&format!(
+        "{LINE}, price=100
+         agreements id=M, payer_id=a, sales_rep=Other
+         terms agreement_id=M, term=1, product=atlas, start=2026-01-01, kind=comp"
+    ));
+    let net =
+        || shown(&registry, "commissions/totals", YEAR, "group credited under_review").split_off(1);
+    act(&registry, "agreements A split", "id=S, products=atlas").unwrap();
+    put(&registry, "customers id=a, name=A, sales_rep=North");
+    close(&registry, "2026-02").unwrap();
+    put(&registry, "customers id=a, name=A, sales_rep=South");
+    act(&registry, "agreements S merge", "into=M").unwrap();
+    assert_eq!(net(), ["North 100.00 0.00"]);
+}
+
+#[test]
+fn an_imported_closing_must_be_of_a_month_that_has_ended() {
+    let closing = record::<Closing>("month=2026-09, closed_on=2026-10-01, kept=0");
+    let outcome = with("").write(&author(), |writing| writing.put(vec![closing])).unwrap();
+    assert!(format!("{outcome:?}").contains("has not ended"), "{outcome:?}");
+}
+
+#[test]
 fn the_most_specific_rep_wins_at_the_rate_of_the_day_and_the_unit() {
     let registry = with(&format!("{LINE}, price=100"));
     assert_eq!(credits(&registry), ["2026-01  no_rep 100.00 "]);
@@ -209,10 +254,11 @@ fn what_cannot_be_settled_waits_until_it_is_allotted() {
     let review =
         || shown(&registry, "commissions/review", YEAR, "agreement_id reason business_units");
     assert_eq!(review(), ["A mixed_units Reference|Schools"]);
+    let allot = |line: &str, fields| act(&registry, &format!("terms {line}|1|atlas allot"), fields);
+    assert!(allot("A", "shares=100; North, note=x").unwrap_err().to_string().contains("name one"));
     act(&registry, "agreements A split", "id=S, customers=b").unwrap();
     assert_eq!(review(), ["A unallotted Reference"]);
 
-    let allot = |line: &str, fields| act(&registry, &format!("terms {line}|1|atlas allot"), fields);
     for (line, fields, why) in [
         ("S", "shares=100; North, note=x", "allot it there"),
         ("A", "shares=60; North|30; South, note=x", "add up to 90%"),
@@ -224,6 +270,8 @@ fn what_cannot_be_settled_waits_until_it_is_allotted() {
         assert!(found.contains(why), "{found}");
     }
     allot("A", "shares=20; X|30; Y|50; Z, note=first").unwrap();
+    allot("A", "note=withdrawn").unwrap();
+    assert_eq!(review(), ["A unallotted Reference"]);
     allot("A", "shares=50; North|50%; South; Schools, note=by pupils").unwrap();
     let settled = ["2026-01 North new 50.01 5.00", "2026-01 South new 50.00 10.00"];
     assert_eq!((review().len(), credits(&registry)), (0, settled.map(String::from).into()));
@@ -266,4 +314,8 @@ fn coming_renewals_are_ranked_by_falling_use_and_cost_per_use() {
         shown(&registry, "renewals/coming", "", "agreement_id change_in_use cost_per_use risk"),
         ["D   100", "B -75 12.15 37", "C 0 24.30 25", "A 0 12.15 0"]
     );
+
+    let request = Request { key: "a", input: &input(""), now: author().at };
+    let removed = registry.write(&author(), |writing| remove::<Customer>(writing, &request));
+    assert!(removed.unwrap_err().to_string().contains("has usage"));
 }

@@ -186,7 +186,7 @@ proptest! {
                 registry.write(&author(), |writing| writing.remove(&gone)).unwrap();
                 put(&registry, "products code=atlas, name=Atlas, business_unit=Maps\ncommission_rates start=2024-01-01, business_unit=Reference, new_rate=1%, renewal_rate=2%");
             } else {
-                act_at(&registry, "terms A|9|atlas allot", "shares=33.33; X|66.67; Y, note=n", "2026-06-01T00:00:00Z").unwrap();
+                act_at(&registry, "terms A|9|atlas allot", "shares=33.33; X; Maps|66.67; Y; Maps, note=n", "2026-06-01T00:00:00Z").unwrap();
                 reshape(&registry, |_| ());
             }
             prop_assert_eq!(&through(month), &before);

@@ -31,7 +31,11 @@ fn registry() -> TestRegistry {
          methods customer_id=high, kind=referrer, value=https://lake.example/
          methods customer_id=high, kind=referrer, value=https://portal.example/a/
          methods customer_id=Port-1, kind=referrer, value=http://portal.example/a
-         methods customer_id=Port-1, kind=password, value=Lecteur, secret=x, proxy_network=filter",
+         methods customer_id=Port-1, kind=password, value=Lecteur, secret=x, proxy_network=filter
+         federations id=old, name=Old, valid_until=2026-09-16T00:00:00Z
+         oidc_providers id=any, name=Any, issuer=https://any.example, client_id=press
+         methods customer_id=high, kind=oidc, value=any
+         methods customer_id=high, kind=saml, value=https://nobody.example/idp",
     ))
 }
 
@@ -108,14 +112,18 @@ fn each_kind_of_conflict_is_found_once_with_a_fix_and_can_be_acknowledged() {
     let found = conflict::find(stored(&registry), "2026-09-15".parse().unwrap());
     assert_eq!(found.iter().map(|conflict| conflict.kind).collect::<Vec<_>>(), conflict::KINDS);
     assert!(found.iter().all(|conflict| !conflict.fixes.is_empty()));
-    assert_eq!(found[0].fixes[0].text, "Exclude 128.0.0.8/31 from Lake District");
+    let shared = found.iter().find(|it| it.kind == "shared_range").unwrap();
+    assert_eq!(shared.fixes[0].text, "Exclude 128.0.0.8/31 from Lake District");
 
     let accepted: Acknowledgement = record(&format!("conflict={}, note=Agreed", found[0].id));
     registry.write(&author(), |writing| writing.put(vec![accepted])).unwrap();
     let list = |filter| {
         registry.read(|reading| conflict::list(reading, &found, &input(filter))).unwrap().page.items
     };
-    assert_eq!((list("").len(), list("acknowledged=true")[0].note.as_deref()), (7, Some("Agreed")));
+    assert_eq!(
+        (list("").len(), list("acknowledged=true")[0].note.as_deref()),
+        (10, Some("Agreed"))
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod books;
 mod business;
 mod business_properties;
 mod enquiries;
+mod federations;
 mod properties;
 
 use sitepass_domain::Estate;

@@ -1,5 +1,6 @@
 //! What belongs to a closed month is never written again.
 
+use chrono::NaiveDate;
 use sitepass_domain::{ClosedLine, Closing, CommissionEntry, Month, Record};
 
 use super::Change;
@@ -29,10 +30,11 @@ pub(super) fn check_open<R: Record>(
     Ok(())
 }
 
-/// Refuses a closing whose figures are not all there, as it would fix wrong ones for good.
+/// Refuses a closing of a month to come, or whose figures are not all there, as it would fix wrong ones for good.
 pub(super) fn check_whole(
     reading: &mut Reading<'_>,
     changes: &mut [Change<Closing>],
+    today: NaiveDate,
 ) -> Result<(), Error> {
     let mut months = Vec::new();
     let mut note = |month| {
@@ -44,7 +46,9 @@ pub(super) fn check_whole(
     for change in changes {
         let Some(&Closing { month, kept, .. }) = change.new_state() else { continue };
         let found = months.iter().filter(|&&it| it <= month).count();
-        if found != kept as usize {
+        if month >= Month::of(today) {
+            change.refuse("month", format!("{month} has not ended"));
+        } else if found != kept as usize {
             let why = format!(
                 "it needs {kept} rows of closed_lines and closed_commissions, and there are {found}"
             );

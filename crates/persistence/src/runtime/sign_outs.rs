@@ -23,6 +23,7 @@ impl Store {
         on_either!(self.connection()?, db => {
             diesel::insert_into(runtime_sign_outs::table).values(row).on_conflict_do_nothing().execute(db)
         })?;
+        self.remove_sign_in(session)?;
         self.free_seats(session)
     }
 

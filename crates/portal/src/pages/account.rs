@@ -7,13 +7,14 @@ use sitepass_web::{Reply, date};
 
 use crate::call::Call;
 use crate::http::{Answer, Problem};
-use crate::session::COOKIE;
+use crate::session::{COOKIE, mark_of};
 
 const KEY_LIMIT: usize = 20;
 
 fn keys_of(reading: &mut Reading<'_>, call: &Call<'_>) -> Result<Vec<PortalCredential>, Problem> {
     let all = reading.portal_credentials_of(call.user.user_name.as_str())?;
-    Ok(all.into_iter().filter(|it| it.password_mark.is_none()).collect())
+    let mark = mark_of(&call.user);
+    Ok(all.into_iter().filter(|it| it.expires_at.is_none() && it.user_mark == mark).collect())
 }
 
 pub(crate) fn keys(call: &Call<'_>) -> Answer {
@@ -80,6 +81,14 @@ pub(crate) fn change_password(call: &Call<'_>) -> Answer {
             }
             let user = PortalUser { password, ..user.clone() };
             writing.put(vec![user.clone()])?;
+            let keys = keys_of(writing, call)?;
+            writing.end_portal_credentials(user.user_name.as_str(), |_| true)?;
+            for key in keys {
+                writing.add_portal_credential(&PortalCredential {
+                    user_mark: mark_of(&user),
+                    ..key
+                })?;
+            }
             portal.issue(writing, &user, None)
         })?;
         Ok(Reply::redirect("/portal/password?changed=1").with_cookie(incoming, COOKIE, &secret))

@@ -54,26 +54,47 @@ pub(crate) fn page(call: &Call<'_>) -> Answer {
     call.page("subscriptions", data, None)
 }
 
-/// The kinds of method that the site and its agreements have, with the library that a card names.
-fn ways_in(
-    reading: &mut Reading<'_>,
-    site: &Customer,
-) -> Result<(BTreeSet<MethodKind>, String), Problem> {
+/// How a site's patrons can sign in, by its own methods and those of its agreements.
+struct Ways {
+    kinds: BTreeSet<MethodKind>,
+    /// The library that a card names.
+    library: String,
+    /// Each provider's name, the parameter that names it in a link, and its id.
+    providers: BTreeSet<(String, &'static str, String)>,
+}
+
+fn ways_in(reading: &mut Reading<'_>, site: &Customer) -> Result<Ways, Problem> {
     let places: Vec<Recipient> = reading.naming("customer_id", &[site.id.as_str()])?;
-    let shared: Vec<Method> = reading
-        .naming("agreement_id", &Vec::from_iter(places.iter().map(|it| it.agreement.as_str())))?;
-    let own = reading.under::<Method>(&[site.id.as_str()])?;
-    let has_cards = own.iter().any(|it| it.proof.kind() == MethodKind::Card);
-    Ok((
-        own.iter().chain(&shared).map(|it| it.proof.kind()).collect(),
-        if has_cards { site.id.to_string() } else { String::new() },
-    ))
+    let mut all = reading.under::<Method>(&[site.id.as_str()])?;
+    let has_cards = all.iter().any(|it| it.proof.kind() == MethodKind::Card);
+    all.extend(
+        reading.naming(
+            "agreement_id",
+            &Vec::from_iter(places.iter().map(|it| it.agreement.as_str())),
+        )?,
+    );
+    let trust = reading.trust_of(&all)?;
+    let providers = all
+        .iter()
+        .filter_map(|it| trust.meant_by(it.proof.kind(), it.proof.rule()?).pop())
+        .map(|it| {
+            (
+                it.name().to_owned(),
+                if it.kind() == MethodKind::Saml { "entityID" } else { "provider" },
+                it.id().to_owned(),
+            )
+        });
+    Ok(Ways {
+        kinds: all.iter().map(|it| it.proof.kind()).collect(),
+        library: if has_cards { site.id.to_string() } else { String::new() },
+        providers: providers.collect(),
+    })
 }
 
 fn links(
     call: &Call<'_>,
     product: &Product,
-    (kinds, library): &(BTreeSet<MethodKind>, String),
+    Ways { kinds, library, providers }: &Ways,
 ) -> Option<Value> {
     let prefix = product.url_prefixes.first()?.to_string();
     let base =
@@ -92,6 +113,11 @@ fn links(
     });
     let all: Vec<_> = [json!({ "text": "For most patrons", "url": format!("{origin}{path}") })]
         .into_iter()
+        .chain(providers.iter().map(|(name, parameter, id)| {
+            let url =
+                link(&format!("{origin}/sitepass/login"), [(*parameter, &**id), ("target", path)]);
+            json!({ "text": format!("Through {name} (WAYFless)"), "url": url })
+        }))
         .chain(others)
         .collect();
     Some(json!({ "product": product.name.as_str(), "ways": all }))

@@ -24,6 +24,8 @@ pub(super) struct Item<'a> {
     pub(super) line: &'a TermLine,
     pub(super) agreement: &'a Agreement,
     pub(super) product: &'a Product,
+    /// The agreement in which it was sold, wherever it has been moved since.
+    sold_in: &'a Agreement,
     /// The payer under whom it was sold, whoever pays since a split.
     pub(super) buyer: &'a Customer,
 }
@@ -56,8 +58,15 @@ impl Books {
         self.lines.iter().filter_map(|line| {
             let agreement = self.agreements.get(&line.agreement)?;
             let sold_in = line.origin.as_ref().and_then(|it| self.agreements.get(&it.agreement));
-            let buyer = self.customers.get(&sold_in.unwrap_or(agreement).payer)?;
-            Some(Item { line, agreement, product: self.products.get(&line.product)?, buyer })
+            let sold_in = sold_in.unwrap_or(agreement);
+            let buyer = self.customers.get(&sold_in.payer)?;
+            Some(Item {
+                line,
+                agreement,
+                sold_in,
+                product: self.products.get(&line.product)?,
+                buyer,
+            })
         })
     }
 
@@ -74,6 +83,6 @@ impl Books {
 impl<'a> Item<'a> {
     /// Its rep or territory.
     pub(super) fn assigned_to(&self) -> Option<&'a Line> {
-        self.line.assigned_to(self.agreement, self.buyer, self.product)
+        self.line.assigned_to(self.sold_in, self.buyer, self.product)
     }
 }

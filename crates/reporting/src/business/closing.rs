@@ -9,7 +9,7 @@ use super::ledger::{Ledger, closed_lines};
 use super::statement::Statement;
 use crate::Error;
 
-/// Closes every open month up to `month`, and counts the entries that are still under review in them.
+/// Closes every open month up to `month`, and counts the lines that are still under review in them.
 pub fn close(
     writing: &mut Writing<'_>,
     month: Month,
@@ -26,8 +26,9 @@ pub fn close(
     let lines: Vec<_> = Ledger::new(&books, &lines).versions_to_keep(month).collect();
     let statement = Statement::read(writing, &books, settings)?;
     let entries = statement.entries(|it| it.month <= month && !books.is_closed(it.month));
+    let booked = statement.lines().filter(|(item, _)| item.line.booked_on().month() <= month);
     let unsettled =
-        entries.iter().filter(|it| !it.credit.basis.is_settled() && it.amount > 0).count();
+        booked.filter(|(_, shares)| shares.iter().any(|it| !it.1.basis.is_settled())).count();
     let kept = writing.unwatched(|writing| {
         let lines = keep(writing, lines, |it: &ClosedLine| books.is_closed(it.month))?;
         Ok::<_, Error>(

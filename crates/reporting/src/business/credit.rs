@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use sitepass_domain::{
     AgreementId, Allotment, Basis, CommissionRate, Credit, Day, Line, LineName, Percent, Recipient,
-    TermName, Territory,
+    TermLine, TermName, Territory,
 };
 use sitepass_persistence::Reading;
 
@@ -44,7 +44,6 @@ type SiteUnits<'a> = Vec<(Option<TermName>, Option<&'a Line>)>;
 
 /// All that decides a credit.
 pub(super) struct Scheme<'a> {
-    books: &'a Books,
     territories: Territories,
     /// In the order of their starts.
     rates: Vec<CommissionRate>,
@@ -67,7 +66,6 @@ impl<'a> Scheme<'a> {
             Ok::<_, Error>(())
         })?;
         Ok(Self {
-            books,
             territories: Territories::read(reading)?,
             rates: reading.all()?,
             allotments,
@@ -75,11 +73,9 @@ impl<'a> Scheme<'a> {
         })
     }
 
-    /// The units of a line's sites, each once. A site without one has its payer's, or else the product's.
+    /// The units of a line's sites, each once. A site without one has its buyer's, or else the product's.
     pub(super) fn units(&self, item: Item<'a>) -> Vec<Option<&'a Line>> {
-        let payer = self.books.customers.get(&item.agreement.payer);
-        let usual =
-            payer.and_then(|it| it.business_unit.as_ref()).or(item.product.business_unit.as_ref());
+        let usual = item.buyer.business_unit.as_ref().or(item.product.business_unit.as_ref());
         let sites = self.site_units.get(&item.line.agreement).into_iter().flatten();
         let own =
             sites.filter(|(term, _)| term.as_ref().is_none_or(|term| *term == item.line.term));
@@ -129,8 +125,7 @@ impl<'a> Scheme<'a> {
             .filter(|all| !all.is_empty())
             .and_then(|all| all.get(&line.name()));
         let flaw = match allotted {
-            _ if line.price.is_none() && !line.unallotted => Some(Basis::NoPrice),
-            _ if line.price.is_none() => Some(Basis::Unallotted),
+            _ if line.price.is_none() => Some(Basis::NoPrice),
             Some(shares)
                 if shares.iter().map(|it| it.share.points()).sum::<u32>()
                     == Percent::WHOLE.points() =>
@@ -165,4 +160,12 @@ impl<'a> Scheme<'a> {
         };
         of(unit).or_else(|| of(None))
     }
+}
+
+/// The business units of the sites of `line`, each once. `None` stands for sites that have none.
+pub fn units_of(reading: &mut Reading<'_>, line: &TermLine) -> Result<Vec<Option<Line>>, Error> {
+    let books = Books::read(reading)?;
+    let scheme = Scheme::read(reading, &books)?;
+    let units = books.items().filter(|it| it.line == line).flat_map(|item| scheme.units(item));
+    Ok(units.map(Option::<&Line>::cloned).collect())
 }

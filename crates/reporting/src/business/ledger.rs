@@ -71,8 +71,8 @@ impl<'a> Version<'a> {
     }
 
     /// Figures are carried forward only within one of these.
-    fn account(&self) -> (Currency, Option<&'a Line>) {
-        (self.currency(), self.unit)
+    fn account(&self) -> (Currency, Option<&'a Line>, &'a CustomerId) {
+        (self.currency(), self.unit, self.payer)
     }
 }
 

@@ -1,5 +1,6 @@
 //! What is asked of a table: which months, which lines, and grouped how.
 
+use chrono::Days;
 use sitepass_domain::{Day, FieldError, Invalid, Month, choice};
 use sitepass_installation::BusinessSettings;
 
@@ -71,7 +72,11 @@ impl Question {
             (Some(from), Some(to)) => (from, to),
             (Some(from), None) => (from, from.plus(11)),
             (None, Some(to)) => (to.plus(-11), to),
-            (None, None) if table.looks_ahead => (today.month(), today.month().plus(5)),
+            (None, None) if table.looks_ahead => {
+                // A line that ended since then can still be renewed.
+                let ended = today.date() - Days::new(u64::from(settings.renewal_days) + 1);
+                (Month::of(ended), today.month().plus(5))
+            }
             (None, None) => (today.month().plus(-11), today.month()),
         };
         if to < from {

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 
-use foldhash::HashMap;
-use sitepass_domain::{AgreementId, CustomerId, Day, Lineage, ProductCode, TermKind};
+use foldhash::{HashMap, HashSet};
+use sitepass_domain::{AgreementId, CustomerId, Day, Period, ProductCode, Recipient, TermKind};
 use sitepass_persistence::Reading;
 
 use super::books::{Books, Item};
+use super::descent::Descent;
 use crate::Error;
 
 /// One product, sold once for one period. It is one line until its sites are split.
@@ -28,6 +29,9 @@ pub(super) struct Sales<'a> {
     by_start: Index<'a>,
     /// The same by each payer, in the order of their ends.
     by_end: Index<'a>,
+    pub(super) descent: Descent,
+    /// Those of the agreements of anyone who has taken over part of another's sale.
+    recipients: HashMap<&'a AgreementId, Vec<Recipient>>,
 }
 
 impl<'a> Sale<'a> {
@@ -67,7 +71,18 @@ impl<'a> Sales<'a> {
         books: &'a Books,
         window: u16,
     ) -> Result<Self, Error> {
-        let all: Vec<_> = grouped(books, &reading.all()?).into_iter().map(sale).collect();
+        let descent = Descent::of(&reading.all()?);
+        let all: Vec<_> = grouped(books, &descent).into_iter().map(sale).collect();
+        let takers: HashSet<_> = all.iter().flat_map(|sale| sale.payers().skip(1)).collect();
+        let mut recipients = HashMap::default();
+        for Item { agreement, buyer, .. } in all.iter().flat_map(|sale| sale.parts.iter().copied())
+        {
+            if (takers.contains(&agreement.payer) || takers.contains(&buyer.id))
+                && let Entry::Vacant(place) = recipients.entry(&agreement.id)
+            {
+                place.insert(reading.under(&[agreement.id.as_str()])?);
+            }
+        }
         let (mut by_start, mut by_end) = (Index::default(), Index::default());
         for (at, sale) in
             all.iter().enumerate().filter(|(_, it)| it.kind() == TermKind::Paid && !it.is_void())
@@ -82,7 +97,7 @@ impl<'a> Sales<'a> {
             }
         }
         by_start.values_mut().chain(by_end.values_mut()).for_each(|list| list.sort_unstable());
-        Ok(Self { all, window: window.into(), by_start, by_end })
+        Ok(Self { all, window: window.into(), by_start, by_end, descent, recipients })
     }
 
     /// The last day on which the renewal of a sale that ends on `end` may start.
@@ -97,7 +112,7 @@ impl<'a> Sales<'a> {
         let found = sale.payers().filter_map(|payer| {
             let later = self.by_start.get(&(payer, &sale.main().product.code))?;
             self.near(later, end, (earliest, 1 + self.window))
-                .find(|next| is_trial || follows(next, sale))
+                .find(|next| (is_trial || follows(next, sale)) && self.is_for_the_same(next, sale))
         });
         found.min_by_key(|next| next.start())
     }
@@ -107,8 +122,23 @@ impl<'a> Sales<'a> {
         let Item { buyer, product, .. } = sale.main();
         self.by_end.get(&(&buyer.id, &product.code)).is_some_and(|earlier| {
             self.near(earlier, sale.start(), (-1 - self.window, self.window - 1))
-                .any(|it| follows(sale, it))
+                .any(|it| follows(sale, it) && self.is_for_the_same(sale, it))
         })
+    }
+
+    /// Whether `next` has the buyer of `earlier`, or has a site that its own buyer took over from that.
+    fn is_for_the_same(&self, next: &Sale<'a>, earlier: &Sale<'a>) -> bool {
+        let sites = |parts: &mut dyn Iterator<Item = &Item<'a>>| -> HashSet<_> {
+            let rows = parts.flat_map(|it| {
+                let all = self.recipients.get(&it.line.agreement).into_iter().flatten();
+                all.filter(|row| row.receives(it.line))
+            });
+            rows.map(|row| &row.customer).collect()
+        };
+        let buyer = &next.main().buyer.id;
+        let mut taken = earlier.parts.iter().filter(|it| it.agreement.payer == *buyer);
+        *buyer == earlier.main().buyer.id
+            || !sites(&mut taken).is_disjoint(&sites(&mut next.parts.iter()))
     }
 
     /// Those of a list whose days lie from `least` to `most` days after `day`.
@@ -140,7 +170,7 @@ fn sale(mut parts: Vec<Item<'_>>) -> Sale<'_> {
 }
 
 /// The lines of each sale.
-fn grouped<'a>(books: &'a Books, lineage: &[Lineage]) -> Vec<Vec<Item<'a>>> {
+fn grouped<'a>(books: &'a Books, descent: &Descent) -> Vec<Vec<Item<'a>>> {
     let (mut groups, mut places) = (Vec::<Vec<Item<'a>>>::new(), HashMap::<_, usize>::default());
     for item in books.items() {
         let line = item.line;
@@ -158,22 +188,28 @@ fn grouped<'a>(books: &'a Books, lineage: &[Lineage]) -> Vec<Vec<Item<'a>>> {
             }
         }
     }
-    // An unallotted line that was renewed or imported has no origin. It joins the priced line with
-    // its product and start, in an agreement that lineage links to its own.
-    let families = families(lineage);
-    let key = |it: &Item<'a>| {
-        Some((*families.get(&it.line.agreement)?, &it.line.product, it.line.period.start()))
-    };
-    let mut hosts = HashMap::default();
+    // An unallotted line that was renewed or imported has no origin. It joins the priced line of its
+    // product that starts nearest to it and overlaps it, in an agreement that lineage links to its own.
+    let key = |it: &Item<'a>| Some((descent.family(&it.line.agreement)?, &it.line.product));
+    let mut hosts = HashMap::<_, Vec<_>>::default();
     for (at, parts) in groups.iter().enumerate() {
-        for key in parts.iter().filter(|it| it.line.charge().is_some()).filter_map(key) {
-            hosts.entry(key).or_insert(at);
+        for part in parts.iter().filter(|it| it.line.charge().is_some()) {
+            key(part)
+                .into_iter()
+                .for_each(|key| hosts.entry(key).or_default().push((part.line.period, at)));
         }
     }
+    let host_of = |stray: &Item<'a>| {
+        let own = stray.line.period;
+        let reaches = |a: Period, b: Period| a.end().is_none_or(|end| b.start() <= end);
+        let overlapping =
+            hosts.get(&key(stray)?)?.iter().filter(|it| reaches(it.0, own) && reaches(own, it.0));
+        overlapping.min_by_key(|it| (it.0.start() - own.start()).abs()).map(|it| it.1)
+    };
     for at in 0..groups.len() {
         let is_stray = groups[at].iter().all(|it| it.line.unallotted);
-        if let Some(&host) =
-            groups[at].iter().filter(|_| is_stray).find_map(|it| hosts.get(&key(it)?))
+        if let Some(host) =
+            groups[at].iter().filter(|_| is_stray).find_map(host_of).filter(|&host| host != at)
         {
             let parts = std::mem::take(&mut groups[at]);
             groups[host].extend(parts);
@@ -181,24 +217,4 @@ fn grouped<'a>(books: &'a Books, lineage: &[Lineage]) -> Vec<Vec<Item<'a>>> {
     }
     groups.retain(|parts| !parts.is_empty());
     groups
-}
-
-/// For each agreement that has lineage, a number that it shares with all that it is linked to.
-fn families(lineage: &[Lineage]) -> HashMap<&AgreementId, usize> {
-    let mut links = HashMap::<_, Vec<_>>::default();
-    for Lineage { agreement, source, .. } in lineage {
-        links.entry(agreement).or_default().push(source);
-        links.entry(source).or_default().push(agreement);
-    }
-    let mut families = HashMap::default();
-    for (number, entry) in lineage.iter().enumerate() {
-        let mut reached = vec![&entry.agreement];
-        while let Some(id) = reached.pop() {
-            if let Entry::Vacant(family) = families.entry(id) {
-                family.insert(number);
-                reached.extend(&links[id]);
-            }
-        }
-    }
-    families
 }

@@ -51,11 +51,7 @@ impl<'a> Statement<'a> {
         if self.closed.is_empty() {
             return None;
         }
-        let (agreement, term) = line.sold_as();
-        let names = [
-            line.name(),
-            LineName { agreement: agreement.clone(), term: term.clone(), ..line.name() },
-        ];
+        let names = self.sales.descent.names(line);
         let mut entries =
             names.iter().filter_map(|name| self.closed.get(name)).flat_map(|all| all.iter().rev());
         entries

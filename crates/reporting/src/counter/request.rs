@@ -78,6 +78,10 @@ impl Request {
         };
         let (begin, end) = (month("begin_date")?, month("end_date")?);
         let mut request = Self::of(definition, (begin?, end?), available)?;
+        let day = |name| parameters.iter().find(|it| it.0 == name)?.1.trim().parse::<Day>().ok();
+        if day("begin_date").zip(day("end_date")).is_some_and(|(begin, end)| end < begin) {
+            return Err(Exception::new(3020, "the end is before the beginning"));
+        }
         let mut given: Vec<_> = parameters.iter().filter(|it| !it.1.trim().is_empty()).collect();
         given.sort_by_key(|it| {
             ["data_type", "yop", "access_type", "access_method"]

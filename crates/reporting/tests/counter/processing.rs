@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use chrono::TimeDelta;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use sitepass_persistence::Writing;
 use sitepass_reporting::Error;
-use sitepass_stats::{Intake, LogOptions, Outcome, erase, events_of, load_robots};
-use sitepass_testing::seeded;
+use sitepass_stats::{Intake, LogOptions, Outcome, erase, events_of, load_robots, spool};
+use sitepass_testing::{author, seeded};
 
 use crate::platform::{BROWSER, ESTATE, Platform, event};
 
@@ -51,6 +52,58 @@ fn a_session_is_its_id_for_a_day_or_else_an_address_and_browser_for_an_hour() {
 }
 
 #[test]
+fn the_click_that_starts_a_session_is_repeated_by_one_with_it_or_without() {
+    let click = |seconds, session: &str, is_new: bool| {
+        event(
+            seconds,
+            json!({ "session": session, "session_is_new": is_new, "ip": "192.0.2.1", "url": "/1" }),
+        )
+    };
+    let totals = |clicks: [Value; 2]| Platform::after(clicks).totals("PR", "TIR UIR");
+    assert_eq!(totals([click(0, "s", true), click(1, "t", true)]), [1, 1]);
+    assert_eq!(totals([click(0, "s", true), click(9, "s", false)]), [1, 1]);
+    assert_eq!(totals([click(0, "s", true), click(99, "s", false)]), [2, 1]);
+    assert_eq!(totals([click(0, "s", false), click(1, "t", false)]), [2, 2]);
+}
+
+#[test]
+fn a_title_keeps_the_details_that_a_later_event_leaves_out() {
+    let titles = [
+        json!({ "id": "j", "name": "Pond", "data_type": "Journal", "online_issn": "1234-5679" }),
+        json!({ "id": "j", "name": "Pond \u{1b}Life" }),
+    ];
+    let platform = Platform::after([]);
+    for (seconds, title) in [0, 100].into_iter().zip(titles).rev() {
+        platform.take([event(seconds, json!({ "title": title }))]);
+    }
+    let item = &platform.json("TR_J1")["Report_Items"][0];
+    assert_eq!([&item["Title"], &item["Item_ID"]["Online_ISSN"]], ["Pond Life", "1234-5679"]);
+}
+
+#[test]
+fn a_late_event_follows_its_customer_through_a_merger() {
+    let platform = Platform::with(&format!("{ESTATE}\ncustomers id=old, name=Old, retired=true"));
+    let merge = |writing: &mut Writing<'_>| sitepass_stats::merge(writing, "old", "uni");
+    platform.registry.write(&author(), merge).unwrap();
+    platform.take([event(0, json!({ "customer": "old" }))]);
+    assert_eq!(platform.totals("PR", "TIR"), [1]);
+}
+
+#[test]
+fn a_full_spool_takes_the_lines_that_fit_and_the_rest_later() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut writer, mut lines) =
+        (spool::Writer::new(folder.path().into(), "a".into(), 5), b"1\n2\n3\n".to_vec());
+    assert!(writer.take(&mut lines, 0).is_err());
+    assert_eq!(lines, b"3\n");
+    writer.close().unwrap();
+    spool::remove(&spool::ready(folder.path()).unwrap()[0]).unwrap();
+    writer.tend(1).unwrap();
+    writer.take(&mut lines, 1).unwrap();
+    assert!(lines.is_empty());
+}
+
+#[test]
 fn a_month_ends_at_midnight_on_the_platforms_clock() {
     let platform = Platform { zone: "America/Chicago", ..Platform::with(ESTATE) };
     platform
@@ -88,6 +141,14 @@ fn only_a_persons_successful_and_authorised_use_is_stored() {
         (json!({ "customer": "", "ip": "203.0.113.1" }), Outcome::Unauthorised),
         (json!({ "customer": "", "ip": "192.0.2.1", "product": "b" }), Outcome::Unauthorised),
         (json!({ "customer": "nobody" }), refused("there is no customer \"nobody\"")),
+        (
+            json!({ "customer": "", "ip": "192.0.2.1", "product": "x" }),
+            refused("there is no product \"x\""),
+        ),
+        (
+            json!({ "at": "1970-01-02T00:00:00Z" }),
+            refused("at: \"1970-01-02T00:00:00Z\" is in the future, or before 2000"),
+        ),
         (json!({ "product": "" }), refused("product: it is required")),
     ];
     assert_eq!(platform.take(cases.iter().map(|it| event(0, it.0.clone()))), cases.map(|it| it.1));
@@ -115,24 +176,27 @@ fn each_line_of_a_log_is_resolved_as_of_its_own_time_and_counts_once() {
         line("192.0.2.1", 16, "/a/j1/7.pdf", 403),
         line("192.0.2.1", 15, "/a/j1/8.pdf", 404),
         line("192.0.2.1", 15, "/a/style.css", 200),
+        line("192.0.2.1", 16, "/a/logo.PNG?2", 403),
         line("203.0.113.1", 15, "/a/j1/5.pdf", 200),
+        line("192.0.2.1", 14, "/a/j1/9", 200).replace('\n', "\r").repeat(2) + "\n",
         "cut off [\n".into(),
     ];
     let platform = Platform::with(ESTATE);
     let read =
         || platform.intake().ingest(log.concat().as_bytes(), &LogOptions::default()).unwrap();
-    let rest = "1 without success, 2 not authorised, 1 that no URL rule counts, 1 refused";
+    let rest = "1 without success, 3 not authorised, 1 that no URL rule counts, 2 refused";
     assert_eq!(read().to_string(), format!("4 stored, {rest}"));
     let again = read();
     assert_eq!(
         (again.to_string(), again.errors[0].0),
-        (format!("0 stored, 4 stored before, {rest}"), 9)
+        (format!("0 stored, 4 stored before, {rest}"), 10)
     );
     platform.take([]);
     assert_eq!(
         (platform.totals("DR", "SR TII TIR NL"), platform.totals("TR_J1", "TIR")),
         (vec![1, 2, 1, 1], vec![1])
     );
+    assert_eq!(platform.json("TR_J1")["Report_Items"][0]["Title"], "a/j1");
 }
 
 #[test]

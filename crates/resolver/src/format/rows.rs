@@ -193,6 +193,16 @@ pub struct PreferenceRow {
     pub value: Span,
 }
 
+/// A federation or a provider. They are sorted by kind and id.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct ProviderRow {
+    /// Its kind, as its import file is named.
+    pub kind: Span,
+    /// Each of its fields that is not blank, as the name, `=`, the text and a NUL.
+    pub fields: Span,
+}
+
 /// An owner whose off-site access has been revoked. They are sorted by owner.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]

@@ -7,7 +7,7 @@ use sitepass_domain::MethodKind;
 
 use super::{
     Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
-    RangeRow, Revocation, Span, TermRow, Window,
+    ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
 };
 
 const MAGIC: &[u8; 8] = b"SITEPASS";
@@ -43,6 +43,8 @@ pub struct Tables {
     pub preferences: Vec<PreferenceRow>,
     /// The revocations of off-site access.
     pub revocations: Vec<Revocation>,
+    /// The federations, and the providers that methods name.
+    pub providers: Vec<ProviderRow>,
     /// IPv4.
     pub v4: AddressTables<u32>,
     /// IPv6.
@@ -66,8 +68,8 @@ pub struct AddressTables<A: Address> {
 macro_rules! each_table {
     ($each:ident) => {
         each_table!($each: products, owners, terms, windows, holdings, held_products, held_windows,
-            held_terms, matches, networks, methods, preferences, revocations, v4.intervals,
-            v4.proxies, v4.ranges, v4.exclusions, v6.intervals, v6.proxies, v6.ranges,
+            held_terms, matches, networks, methods, preferences, revocations, providers,
+            v4.intervals, v4.proxies, v4.ranges, v4.exclusions, v6.intervals, v6.proxies, v6.ranges,
             v6.exclusions)
     };
     ($each:ident: $($($name:ident).+),*) => { $($each!($($name).+);)* };

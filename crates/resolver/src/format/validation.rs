@@ -64,6 +64,7 @@ impl Tables {
                     && self.preferences.is_sorted_by_key(|row| (row.owner, row.product)),
             ),
             ("revocations", self.revocations.is_sorted_by_key(|row| row.owner)),
+            ("providers", self.providers.iter().all(|row| text(&[row.kind, row.fields]))),
             ("IPv4 addresses", self.is_whole(&self.v4)),
             ("IPv6 addresses", self.is_whole(&self.v6)),
         ];

@@ -143,7 +143,7 @@ impl Snapshot {
         passes
     }
 
-    fn pass(&self, way: Way, method: &MethodRow, visit: &Visit<'_>) -> Pass {
+    pub(super) fn pass(&self, way: Way, method: &MethodRow, visit: &Visit<'_>) -> Pass {
         Pass { way, mark: self.tables.mark_of_method(method), since: visit.at }
     }
 

@@ -1,0 +1,336 @@
+//! Those whose word is taken for who a visitor is: SAML federations and their identity providers,
+//! and OpenID Connect providers.
+
+pub(crate) mod claims;
+pub(crate) mod trust;
+
+use std::fmt;
+use std::str::FromStr;
+
+use url::{Host, Url};
+
+use crate::text::{Shape, checked};
+use crate::{
+    Document, Field, FieldType, Invalid, Key, Kind, Line, Moment, Note, ProviderId, Reader, Record,
+    Reference, Values,
+};
+
+/// An https URL, or an http one on this machine.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SecureUrl(Box<str>);
+
+impl SecureUrl {
+    /// As it was written.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for SecureUrl {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let text = checked(text, "a URL", Shape::Line, 2_000)?;
+        let is_secure = Url::parse(&text).is_ok_and(|url| {
+            let is_local = match url.host() {
+                Some(Host::Domain(name)) => name == "localhost",
+                Some(Host::Ipv4(address)) => address.is_loopback(),
+                Some(Host::Ipv6(address)) => address.is_loopback(),
+                None => false,
+            };
+            let is_plain =
+                url.username().is_empty() && url.password().is_none() && url.fragment().is_none();
+            is_plain && (url.scheme() == "https" || (url.scheme() == "http" && is_local))
+        });
+        let is_secure = is_secure && text.bytes().all(|byte| byte.is_ascii_graphic());
+        let why = "it must start with https://, and have no space, user name or #";
+        is_secure
+            .then(|| Self((*text).into()))
+            .ok_or_else(|| Invalid::not(&text, "a secure URL", why))
+    }
+}
+
+impl fmt::Display for SecureUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// A source of SAML metadata: an aggregate, or that of one identity provider.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Federation {
+    /// Its id.
+    pub id: ProviderId,
+    /// Its name.
+    pub name: Line,
+    /// Its metadata's URL, or the name of a file in the folder `metadata` of the data folder.
+    pub source: Option<Line>,
+    /// The certificates, in PEM, of which one must have signed that.
+    pub certificate: Option<Note>,
+    /// The metadata itself, in place of a source.
+    pub metadata: Option<Document>,
+    /// The attribute that has organisation ids, if it is not the usual one.
+    pub organisation_attribute: Option<Line>,
+    /// An attribute whose user ids are unique in the whole federation.
+    pub user_attribute: Option<Line>,
+    /// Whether its providers may send responses that were not asked for.
+    pub allow_unsolicited: bool,
+    /// Whether signatures may use SHA-1.
+    pub allow_sha1: bool,
+    /// Whether its aggregate may have no expiry, or a distant one.
+    pub allow_no_expiry: bool,
+    /// When the metadata that is in use expires.
+    pub valid_until: Option<Moment>,
+    /// Staff's notes.
+    pub note: Option<Note>,
+}
+
+impl Federation {
+    /// Whether its source is fetched, rather than a file.
+    pub fn is_fetched(&self) -> bool {
+        self.source.as_ref().is_some_and(|it| it.as_str().contains("://"))
+    }
+}
+
+impl Record for Federation {
+    const KIND: Kind = Kind::Federation;
+    const FIELDS: &'static [Field] = &[
+        Field::text("id").key().required(),
+        Field::text("name").required().descriptive(),
+        Field::text("source"),
+        Field::new("certificate", FieldType::Note),
+        Field::new("metadata", FieldType::Note),
+        Field::text("organisation_attribute"),
+        Field::text("user_attribute"),
+        Field::new("allow_unsolicited", FieldType::Flag),
+        Field::new("allow_sha1", FieldType::Flag),
+        Field::new("allow_no_expiry", FieldType::Flag),
+        Field::text("valid_until"),
+        Field::note(),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.id.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (id, name) = (fields.required("id"), fields.required("name"));
+        let is_one = !fields.has("source") || !fields.has("metadata");
+        fields.ensure(is_one, "metadata", "give a source or the metadata itself, not both");
+        let is_pinned = fields.has("certificate");
+        let source = fields.parse("source", |text| match text.split_once("://") {
+            // What is signed may travel in the clear, as many federations publish it.
+            Some(("http", _)) if is_pinned && Url::parse(text).is_ok() => text.parse(),
+            Some(_) => text.parse::<SecureUrl>().and(text.parse()),
+            None if text.contains(['/', '\\', ':']) || text.starts_with('.') => Err(Invalid::not(
+                text,
+                "a source",
+                "give a URL, or the bare name of a file in the folder metadata",
+            )),
+            None => text.parse(),
+        });
+        Some(Self {
+            source,
+            certificate: fields.optional("certificate"),
+            metadata: fields.optional("metadata"),
+            organisation_attribute: fields.optional("organisation_attribute"),
+            user_attribute: fields.optional("user_attribute"),
+            allow_unsolicited: fields.flag("allow_unsolicited"),
+            allow_sha1: fields.flag("allow_sha1"),
+            allow_no_expiry: fields.flag("allow_no_expiry"),
+            valid_until: fields.optional("valid_until"),
+            note: fields.optional("note"),
+            id: id?,
+            name: name?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("id", &self.id)
+            .with("name", &self.name)
+            .with_optional("source", self.source.as_ref())
+            .with_optional("certificate", self.certificate.as_ref())
+            .with_optional("metadata", self.metadata.as_ref())
+            .with_optional("organisation_attribute", self.organisation_attribute.as_ref())
+            .with_optional("user_attribute", self.user_attribute.as_ref())
+            .with_flag("allow_unsolicited", self.allow_unsolicited)
+            .with_flag("allow_sha1", self.allow_sha1)
+            .with_flag("allow_no_expiry", self.allow_no_expiry)
+            .with_optional("valid_until", self.valid_until)
+            .with_optional("note", self.note.as_ref())
+    }
+}
+
+/// A SAML identity provider, as its federation's metadata has it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct IdentityProvider {
+    /// Its federation.
+    pub federation: ProviderId,
+    /// Its entity id.
+    pub entity_id: Line,
+    /// Its name, in English if it has one.
+    pub name: Line,
+    /// Its names in other languages.
+    pub other_names: Vec<Line>,
+    /// The scopes that it may assert, in lower case.
+    pub scopes: Vec<Line>,
+    /// Where requests are redirected to.
+    pub sign_in_url: SecureUrl,
+    /// The same for logout.
+    pub sign_out_url: Option<SecureUrl>,
+    /// Its signing certificates, each as base64.
+    pub certificates: Vec<Note>,
+    /// Its page, or its e-mail address, for those who need help.
+    pub help: Option<Line>,
+    /// Whether it is kept out of lists to choose from.
+    pub hidden: bool,
+    /// Whether it takes only signed requests.
+    pub wants_signed_requests: bool,
+    /// When it expires, if that is before its federation's metadata does.
+    pub valid_until: Option<Moment>,
+}
+
+impl Record for IdentityProvider {
+    const KIND: Kind = Kind::IdentityProvider;
+    const FIELDS: &'static [Field] = &[
+        Field::reference("federation_id", Kind::Federation).key().required(),
+        Field::text("entity_id").key().required(),
+        Field::text("name").required().descriptive(),
+        Field::new("other_names", FieldType::List),
+        Field::new("scopes", FieldType::List),
+        Field::text("sign_in_url").required(),
+        Field::text("sign_out_url"),
+        Field::new("certificates", FieldType::List).required(),
+        Field::text("help"),
+        Field::new("hidden", FieldType::Flag),
+        Field::new("wants_signed_requests", FieldType::Flag),
+        Field::text("valid_until"),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.federation.as_str(), self.entity_id.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (federation, entity_id) =
+            (fields.required("federation_id"), fields.required("entity_id"));
+        let (name, sign_in_url) = (fields.required("name"), fields.required("sign_in_url"));
+        fields.ensure(fields.has("certificates"), "certificates", "it needs a key that signs");
+        Some(Self {
+            other_names: fields.list("other_names"),
+            scopes: fields.list("scopes"),
+            sign_out_url: fields.optional("sign_out_url"),
+            certificates: fields.list("certificates"),
+            help: fields.optional("help"),
+            hidden: fields.flag("hidden"),
+            wants_signed_requests: fields.flag("wants_signed_requests"),
+            valid_until: fields.optional("valid_until"),
+            federation: federation?,
+            entity_id: entity_id?,
+            name: name?,
+            sign_in_url: sign_in_url?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("federation_id", &self.federation)
+            .with("entity_id", &self.entity_id)
+            .with("name", &self.name)
+            .with_list("other_names", &self.other_names)
+            .with_list("scopes", &self.scopes)
+            .with("sign_in_url", &self.sign_in_url)
+            .with_optional("sign_out_url", self.sign_out_url.as_ref())
+            .with_list("certificates", &self.certificates)
+            .with_optional("help", self.help.as_ref())
+            .with_flag("hidden", self.hidden)
+            .with_flag("wants_signed_requests", self.wants_signed_requests)
+            .with_optional("valid_until", self.valid_until)
+    }
+
+    fn references(&self) -> Vec<Reference> {
+        vec![Reference::to("federation_id", Kind::Federation, &[self.federation.as_str()])]
+    }
+}
+
+/// An OpenID Connect provider at which the gateway is registered. Only the claims named here count.
+#[derive(Debug, Clone, PartialEq)]
+pub struct OidcProvider {
+    /// Its id, which methods name.
+    pub id: ProviderId,
+    /// Its name.
+    pub name: Line,
+    /// Its issuer, where its configuration is discovered.
+    pub issuer: SecureUrl,
+    /// The gateway's id there. Any secret is in the gateway's own settings.
+    pub client_id: Line,
+    /// What is asked for besides `openid`, between spaces.
+    pub request_scopes: Option<Line>,
+    /// The claim that has organisation ids.
+    pub organisation_claim: Option<Line>,
+    /// The one that has domains.
+    pub scope_claim: Option<Line>,
+    /// The one that has affiliations, with or without a scope.
+    pub affiliation_claim: Option<Line>,
+    /// The one that has entitlements.
+    pub entitlement_claim: Option<Line>,
+    /// The one that has a lasting user id, if `sub` is not that.
+    pub user_claim: Option<Line>,
+    /// Staff's notes.
+    pub note: Option<Note>,
+}
+
+impl Record for OidcProvider {
+    const KIND: Kind = Kind::OidcProvider;
+    const FIELDS: &'static [Field] = &[
+        Field::text("id").key().required(),
+        Field::text("name").required().descriptive(),
+        Field::text("issuer").required(),
+        Field::text("client_id").required(),
+        Field::text("request_scopes"),
+        Field::text("organisation_claim"),
+        Field::text("scope_claim"),
+        Field::text("affiliation_claim"),
+        Field::text("entitlement_claim"),
+        Field::text("user_claim"),
+        Field::note(),
+    ];
+
+    fn key(&self) -> Key {
+        Key::of(&[self.id.as_str()])
+    }
+
+    fn read(fields: &mut Reader<'_>) -> Option<Self> {
+        let (id, name) = (fields.required("id"), fields.required("name"));
+        let (issuer, client_id) = (fields.required("issuer"), fields.required("client_id"));
+        Some(Self {
+            request_scopes: fields.optional("request_scopes"),
+            organisation_claim: fields.optional("organisation_claim"),
+            scope_claim: fields.optional("scope_claim"),
+            affiliation_claim: fields.optional("affiliation_claim"),
+            entitlement_claim: fields.optional("entitlement_claim"),
+            user_claim: fields.optional("user_claim"),
+            note: fields.optional("note"),
+            id: id?,
+            name: name?,
+            issuer: issuer?,
+            client_id: client_id?,
+        })
+    }
+
+    fn values(&self) -> Values {
+        Values::new(Self::KIND)
+            .with("id", &self.id)
+            .with("name", &self.name)
+            .with("issuer", &self.issuer)
+            .with("client_id", &self.client_id)
+            .with_optional("request_scopes", self.request_scopes.as_ref())
+            .with_optional("organisation_claim", self.organisation_claim.as_ref())
+            .with_optional("scope_claim", self.scope_claim.as_ref())
+            .with_optional("affiliation_claim", self.affiliation_claim.as_ref())
+            .with_optional("entitlement_claim", self.entitlement_claim.as_ref())
+            .with_optional("user_claim", self.user_claim.as_ref())
+            .with_optional("note", self.note.as_ref())
+    }
+}

@@ -1,0 +1,219 @@
+//! What a provider says of a visitor, less what it has no right to say.
+
+use std::collections::BTreeSet;
+
+use crate::{Line, Provider};
+
+/// An attribute's or a claim's name, with one of its values.
+pub type Attribute = (String, String);
+
+const EDU_PERSON: &str = "urn:oid:1.3.6.1.4.1.5923.1.1.1.";
+/// Where OpenAthens puts an organisation's id.
+const USUAL_ORGANISATION: &str = "organisationNum";
+/// The attributes that may identify a user to one provider, the best first.
+const IDENTIFIERS: [&str; 4] =
+    ["pairwise-id", "subject-id", "eduPersonTargetedID", Claims::NAME_ID];
+/// The most lines, and the most characters of a name or value, in [`Claims::as_text`].
+const TEXT_LIMITS: (usize, usize) = (200, 300);
+
+/// What a method can ask of a visitor.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trait {
+    /// An institution's domain.
+    Scope,
+    /// An organisation's id.
+    Organisation,
+    /// Student, staff and so on.
+    Affiliation,
+    /// A right that the institution vouches for.
+    Entitlement,
+}
+
+/// What is believed of a visitor.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Claims {
+    /// The values that count, under their short names.
+    pub kept: Vec<Attribute>,
+    /// Those that do not, each with why. Identifiers are in neither list.
+    pub dropped: Vec<(Attribute, &'static str)>,
+    /// What tells this user from all others, for good. It says nothing of their organisation.
+    pub user: Option<String>,
+    pub(crate) scopes: BTreeSet<String>,
+    pub(crate) organisations: BTreeSet<String>,
+    /// Each with its scope, if it has one.
+    pub(crate) affiliations: BTreeSet<(String, Option<String>)>,
+    pub(crate) entitlements: BTreeSet<String>,
+}
+
+/// The name by which people know a SAML attribute.
+fn short_name(name: &str) -> &str {
+    match (name.strip_prefix(EDU_PERSON), name) {
+        (Some("1"), _) => "eduPersonAffiliation",
+        (Some("7"), _) => "eduPersonEntitlement",
+        (Some("9"), _) => "eduPersonScopedAffiliation",
+        (Some("10"), _) => "eduPersonTargetedID",
+        (_, "urn:oid:1.3.6.1.4.1.25178.1.2.9") => "schacHomeOrganization",
+        _ => {
+            let prefixes = [
+                "urn:mace:dir:attribute-def:",
+                "urn:mace:terena.org:attribute-def:",
+                "urn:oasis:names:tc:SAML:attribute:",
+            ];
+            prefixes.into_iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
+        }
+    }
+}
+
+impl<'a> Provider<'a> {
+    /// The attributes or claims in which it gives a trait, the best first.
+    pub fn attributes_for(self, wanted: Trait) -> Vec<&'a str> {
+        let named = |name: &'a Option<Line>| Vec::from_iter(name.as_ref().map(Line::as_str));
+        match (self, wanted) {
+            (Self::Saml(..), Trait::Scope) => {
+                vec!["eduPersonScopedAffiliation", "schacHomeOrganization"]
+            }
+            (Self::Saml(..), Trait::Affiliation) => {
+                vec!["eduPersonScopedAffiliation", "eduPersonAffiliation"]
+            }
+            (Self::Saml(..), Trait::Entitlement) => vec!["eduPersonEntitlement"],
+            (Self::Saml(it, _), Trait::Organisation) => {
+                vec![
+                    it.organisation_attribute
+                        .as_ref()
+                        .map_or(USUAL_ORGANISATION, |it| short_name(it.as_str())),
+                ]
+            }
+            (Self::Oidc(it), Trait::Scope) => {
+                [named(&it.scope_claim), named(&it.affiliation_claim)].concat()
+            }
+            (Self::Oidc(it), Trait::Affiliation) => named(&it.affiliation_claim),
+            (Self::Oidc(it), Trait::Entitlement) => named(&it.entitlement_claim),
+            (Self::Oidc(it), Trait::Organisation) => named(&it.organisation_claim),
+        }
+    }
+
+    /// Whether it may speak for a scope. Only SAML has metadata to check that against.
+    pub fn has_scope(self, scope: &str) -> bool {
+        match self {
+            Self::Saml(_, provider) => {
+                provider.scopes.iter().any(|it| it.as_str().eq_ignore_ascii_case(scope))
+            }
+            Self::Oidc(_) => !scope.is_empty(),
+        }
+    }
+
+    /// The attributes that identify a user, the best first, each with what its ids are unique within.
+    fn identifiers(self) -> Vec<(&'a str, [&'a str; 2])> {
+        match self {
+            Self::Oidc(it) => vec![(
+                it.user_claim.as_ref().map_or("sub", Line::as_str),
+                ["oidc", it.issuer.as_str()],
+            )],
+            Self::Saml(federation, provider) => {
+                let shared = federation.user_attribute.iter();
+                let shared = shared
+                    .map(|it| (short_name(it.as_str()), ["federation", federation.id.as_str()]));
+                shared
+                    .chain(IDENTIFIERS.map(|name| (name, ["saml", provider.entity_id.as_str()])))
+                    .collect()
+            }
+        }
+    }
+
+    /// What counts of the attributes that it has sent.
+    pub fn sift(self, attributes: &[Attribute]) -> Claims {
+        let is_saml = matches!(self, Self::Saml(..));
+        let attributes = attributes
+            .iter()
+            .map(|(name, value)| (if is_saml { short_name(name) } else { name }, value.trim()));
+        let (attributes, identifiers) = (Vec::from_iter(attributes), self.identifiers());
+        let traits = [Trait::Affiliation, Trait::Scope, Trait::Organisation, Trait::Entitlement]
+            .map(|it| (it, self.attributes_for(it)));
+        let mut claims = Claims::default();
+        for &(name, value) in
+            attributes.iter().filter(|(name, _)| identifiers.iter().all(|it| it.0 != *name))
+        {
+            match traits
+                .iter()
+                .find(|(_, names)| names.contains(&name))
+                .map(|it| claims.add(self, it.0, name, value))
+            {
+                Some(Ok(())) => claims.kept.push((name.into(), value.into())),
+                Some(Err(why)) => claims.dropped.push(((name.into(), value.into()), why)),
+                None => {
+                    claims.dropped.push(((name.into(), "…".into()), "No method can ask for it."))
+                }
+            }
+        }
+        claims.dropped.dedup();
+        claims.user = identifiers.into_iter().find_map(|(name, [kind, within])| {
+            let mut values = attributes.iter().filter(|it| it.0 == name).map(|it| it.1);
+            let value =
+                values.next().filter(|first| !first.is_empty() && values.all(|it| it == *first))?;
+            if !IDENTIFIERS[..2].contains(&name) {
+                return Some([kind, within, value].join("\0"));
+            }
+            let is_whole = value
+                .split_once('@')
+                .is_some_and(|(own, scope)| !own.is_empty() && self.has_scope(scope));
+            is_whole.then(|| [kind, within, &value.to_lowercase()].join("\0"))
+        });
+        claims
+    }
+}
+
+impl Claims {
+    /// The name under which a persistent NameID stands among the attributes.
+    pub const NAME_ID: &str = "NameID";
+
+    fn add(
+        &mut self,
+        provider: Provider<'_>,
+        kind: Trait,
+        name: &str,
+        value: &str,
+    ) -> Result<(), &'static str> {
+        let (lower, foreign) =
+            (value.to_lowercase(), "The provider's metadata does not list this scope.");
+        match (kind, lower.split_once('@')) {
+            _ if value.is_empty() => return Err("It is blank."),
+            (Trait::Organisation, _) => self.organisations.insert(lower),
+            (Trait::Entitlement, _) => self.entitlements.insert(value.into()),
+            (Trait::Scope, None) if provider.has_scope(&lower) => self.scopes.insert(lower),
+            (Trait::Affiliation, None) if name == "eduPersonScopedAffiliation" => {
+                return Err("It has no scope.");
+            }
+            (Trait::Affiliation, None) => self.affiliations.insert((lower, None)),
+            (Trait::Affiliation, Some((own, scope))) if own.is_empty() || scope.contains('@') => {
+                return Err("It is not one value at one scope.");
+            }
+            (Trait::Affiliation, Some((own, scope))) if provider.has_scope(scope) => {
+                self.scopes.insert(scope.into())
+                    | self.affiliations.insert((own.into(), Some(scope.into())))
+            }
+            _ => return Err(foreign),
+        };
+        Ok(())
+    }
+
+    /// Whether any value of a trait counts.
+    pub fn has_any(&self, wanted: Trait) -> bool {
+        !match wanted {
+            Trait::Scope => self.scopes.is_empty(),
+            Trait::Organisation => self.organisations.is_empty(),
+            Trait::Affiliation => self.affiliations.is_empty(),
+            Trait::Entitlement => self.entitlements.is_empty(),
+        }
+    }
+
+    /// What a reader sends to support, and staff give to Explain. It has nothing that names the reader.
+    pub fn as_text(&self, provider: Provider<'_>) -> String {
+        let plain = |text: &str| {
+            String::from_iter(text.chars().filter(|c| !c.is_control()).take(TEXT_LIMITS.1))
+        };
+        let all = self.kept.iter().chain(self.dropped.iter().map(|it| &it.0)).take(TEXT_LIMITS.0);
+        all.fold(format!("{}={}", provider.kind(), provider.id()), |text, (name, value)| {
+            format!("{text}\n{}={}", plain(name), plain(value))
+        })
+    }
+}

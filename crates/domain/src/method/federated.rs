@@ -1,0 +1,122 @@
+//! What a `saml` or `oidc` method asks of a sign-in: a provider, and any conditions.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::text::{Shape, checked};
+use crate::{Claims, Invalid, Provider, Trait};
+
+const PARTS: [&str; 5] = ["federation", "scope", "organisation", "affiliation", "entitlement"];
+const AFFILIATIONS: [&str; 8] =
+    ["faculty", "student", "staff", "employee", "member", "affiliate", "alum", "library-walk-in"];
+/// Those that make one a member.
+const MEMBERS: &[&str] = AFFILIATIONS.split_at(4).0;
+const LIBRARY_TERMS: &str = "urn:mace:dir:entitlement:common-lib-terms";
+
+/// A provider's id, and then any of `federation=`, `scope=`, `organisation=`, `affiliation=` (any of
+/// several, between commas) and `entitlement=`, between spaces.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FederatedRule {
+    provider: Box<str>,
+    /// The value of each of the parts; blank if it is not asked for.
+    parts: Box<[String; 5]>,
+}
+
+impl FederatedRule {
+    /// A SAML entity id, or the id of an OpenID Connect provider.
+    pub fn provider(&self) -> &str {
+        &self.provider
+    }
+
+    /// The value that it asks for, if it asks for the trait.
+    pub fn asks(&self, wanted: Trait) -> Option<&str> {
+        Some(&*self.parts[1 + wanted as usize]).filter(|value| !value.is_empty())
+    }
+
+    /// Whether `provider` is the one that it names, in any federation that it names.
+    pub fn is_for(&self, provider: Provider<'_>) -> bool {
+        let federation = match provider {
+            Provider::Saml(federation, _) => federation.id.as_str(),
+            Provider::Oidc(_) => "",
+        };
+        provider.id() == self.provider() && ["", federation].contains(&&*self.parts[0])
+    }
+
+    /// The conditions that `claims` do not meet.
+    pub fn unmet(&self, claims: &Claims) -> Vec<Trait> {
+        let is_met = |kind, asked: &str| match kind {
+            Trait::Scope => claims.scopes.contains(asked),
+            Trait::Organisation => claims.organisations.contains(asked),
+            Trait::Entitlement => claims.entitlements.contains(asked),
+            Trait::Affiliation => claims.affiliations.iter().any(|(own, at)| {
+                // A student of one campus is not thereby a student of another.
+                let is_here = match (self.asks(Trait::Scope), at) {
+                    (Some(scope), Some(at)) => at == scope,
+                    (Some(_), None) => claims.scopes.len() <= 1,
+                    (None, _) => true,
+                };
+                is_here
+                    && asked
+                        .split(',')
+                        .any(|it| it == own || (it == "member" && MEMBERS.contains(&&**own)))
+            }),
+        };
+        let all =
+            [Trait::Scope, Trait::Organisation, Trait::Affiliation, Trait::Entitlement].into_iter();
+        all.filter(|&kind| self.asks(kind).is_some_and(|asked| !is_met(kind, asked))).collect()
+    }
+}
+
+impl FromStr for FederatedRule {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        const WHAT: &str = "a provider with its conditions";
+        let text = checked(text, WHAT, Shape::Line, 1_000)?;
+        let refuse = |why: String| Invalid::not(&text, WHAT, why);
+        let mut words = text.split(' ').filter(|word| !word.is_empty());
+        let provider = words
+            .next()
+            .filter(|first| first.split_once('=').is_none_or(|it| !PARTS.contains(&it.0)));
+        let provider = provider.ok_or_else(|| refuse("start with the provider's id".into()))?;
+        let mut parts = <[String; 5]>::default();
+        for word in words {
+            let (name, value) = word.split_once('=').unwrap_or_default();
+            let name = name.to_lowercase().replace("organization", "organisation");
+            let at =
+                PARTS.iter().position(|it| *it == name).filter(|_| !value.is_empty()).ok_or_else(
+                    || {
+                        refuse(format!(
+                            "write {word:?} as NAME=VALUE without spaces, where NAME is one of {}",
+                            PARTS.join(", ")
+                        ))
+                    },
+                )?;
+            if !parts[at].is_empty() {
+                return Err(refuse(format!("{name} is given twice; add a method for each value")));
+            }
+            parts[at] = match (&*name, value) {
+                ("entitlement", "common-lib-terms") => LIBRARY_TERMS.into(),
+                ("entitlement" | "federation", _) => value.into(),
+                ("scope", _) if value.contains(['@', '*', ',', '/']) => {
+                    return Err(refuse("a scope is one domain, such as school.example".into()));
+                }
+                _ => value.to_lowercase(),
+            };
+        }
+        if let Some(unknown) =
+            parts[3].split(',').find(|it| !parts[3].is_empty() && !AFFILIATIONS.contains(it))
+        {
+            return Err(refuse(format!("{unknown:?} is not one of {}", AFFILIATIONS.join(", "))));
+        }
+        Ok(Self { provider: provider.into(), parts: parts.into() })
+    }
+}
+
+impl fmt::Display for FederatedRule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.provider)?;
+        let mut given = PARTS.iter().zip(&*self.parts).filter(|(_, value)| !value.is_empty());
+        given.try_for_each(|(name, value)| write!(f, " {name}={value}"))
+    }
+}

@@ -1,0 +1,92 @@
+//! Encrypted elements. Only values within the message are read, never references.
+
+use bergshamra::core::algorithm;
+use bergshamra::crypto::cipher;
+use bergshamra::crypto::keytransport::{self, OaepParams};
+use sitepass_domain::{Invalid, quoted};
+
+use crate::xml::{self, ENCRYPTION, Element, SIGNATURE};
+use crate::{Credential, Result, ensure};
+
+/// The ciphers that are taken, the best first.
+pub(crate) const CIPHERS: [&str; 6] = [
+    algorithm::AES256_GCM,
+    algorithm::AES192_GCM,
+    algorithm::AES128_GCM,
+    algorithm::AES256_CBC,
+    algorithm::AES192_CBC,
+    algorithm::AES128_CBC,
+];
+pub(crate) const KEY_TRANSPORTS: [&str; 2] = [algorithm::RSA_OAEP, algorithm::RSA_OAEP_ENC11];
+/// The most encrypted keys that are tried, as each costs a private-key operation.
+const KEY_LIMIT: usize = 4;
+/// All that is said of a failure that depends on what was encrypted. To say more would let its text
+/// be found out, as CBC has no check of its own.
+pub(crate) const UNREADABLE: &str =
+    "what is encrypted in it is not for any key of ours, or is not signed by its provider";
+
+fn method_of<'a>(element: Element<'a>, allowed: &[&str]) -> Result<(Element<'a>, &'a str)> {
+    let method = element.required(ENCRYPTION, "EncryptionMethod")?;
+    let name = method.get("Algorithm").unwrap_or_default();
+    let why = format!("it is encrypted with {}; only AES with RSA-OAEP is taken", quoted(name));
+    ensure(allowed.contains(&name), why).map(|()| (method, name))
+}
+
+fn value_of(element: Element<'_>) -> Result<Vec<u8>> {
+    xml::decoded(
+        &element.required(ENCRYPTION, "CipherData")?.required(ENCRYPTION, "CipherValue")?.text(),
+    )
+}
+
+/// What `holder` has encrypted, within an element that declares the namespaces which it stood in.
+pub(crate) fn decrypt(holder: Element<'_>, credentials: &[Credential]) -> Result<String> {
+    let data = holder.required(ENCRYPTION, "EncryptedData")?;
+    let (cipher, sealed) = (cipher::from_uri(method_of(data, &CIPHERS)?.1).ok(), value_of(data)?);
+    // Some providers put the key beside the data, with nothing that points to it.
+    let places = data.first(SIGNATURE, "KeyInfo").into_iter().chain([holder]);
+    for key in places.flat_map(|it| it.all(ENCRYPTION, "EncryptedKey")).take(KEY_LIMIT) {
+        let ((method, name), wrapped) = (method_of(key, &KEY_TRANSPORTS)?, value_of(key)?);
+        let part =
+            |namespace, name| Some(method.first(namespace, name)?.get("Algorithm")?.to_owned());
+        let mask = part("http://www.w3.org/2009/xmlenc11#", "MGF");
+        let params = OaepParams {
+            digest_uri: part(SIGNATURE, "DigestMethod"),
+            mgf_uri: mask.or(Some(algorithm::MGF1_SHA1.into())),
+            oaep_params: method
+                .first(ENCRYPTION, "OAEPparams")
+                .map(|it| xml::decoded(&it.text()))
+                .transpose()?,
+        };
+        let transport = keytransport::from_uri_with_params(name, params).ok();
+        let opened = credentials.iter().find_map(|own| {
+            let secret =
+                transport.as_ref()?.decrypt(&own.key.software_key().ok()??, &wrapped).ok()?;
+            String::from_utf8(cipher.as_ref()?.decrypt(&secret, &sealed).ok()?).ok()
+        });
+        if let Some(text) = opened {
+            return Ok(in_place_of(holder, &text));
+        }
+    }
+    Err(Invalid::new(UNREADABLE))
+}
+
+fn in_place_of(holder: Element<'_>, text: &str) -> String {
+    let mut declared = std::collections::BTreeMap::new();
+    let outwards = [holder.id].into_iter().chain(holder.document.ancestors(holder.id));
+    for (prefix, uri) in outwards
+        .filter_map(|id| holder.document.element(id))
+        .flat_map(|it| &it.namespace_declarations)
+    {
+        declared.entry(prefix).or_insert(uri);
+    }
+    let declarations = declared.into_iter().map(|(prefix, uri)| {
+        format!(
+            " xmlns{}{prefix}=\"{}\"",
+            if prefix.is_empty() { "" } else { ":" },
+            xml::escaped(uri)
+        )
+    });
+    let text =
+        text.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or(text, |it| it.1);
+    format!("<decrypted{}>{text}</decrypted>", String::from_iter(declarations))
+}

@@ -1,0 +1,95 @@
+//! Others' public keys, and our own private ones.
+
+use std::fmt;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use bergshamra::Key;
+use bergshamra::keys::loader;
+use rcgen::{CertificateParams, DnType, KeyPair, PKCS_RSA_SHA256, RsaKeySize};
+use sitepass_domain::Invalid;
+
+use crate::{Result, ensure, xml};
+
+/// A public key. Its certificate is only a container, so dates and issuers count for nothing.
+#[derive(Clone)]
+pub struct Certificate {
+    pub(crate) key: Key,
+    der: Vec<u8>,
+}
+
+impl Certificate {
+    /// Reads one as metadata has it.
+    pub fn from_base64(text: &str) -> Result<Self> {
+        let unfit = || {
+            Invalid::new(
+                "its certificate is damaged, or its key is not RSA of 2048 bits or EC of 256, or more",
+            )
+        };
+        let der = xml::decoded(text).map_err(|_| unfit())?;
+        Ok(Self { key: loader::load_x509_cert_der(&der).map_err(|_| unfit())?, der })
+    }
+
+    /// Reads one or more in PEM.
+    pub fn all_in(pem: &str) -> Result<Vec<Self>> {
+        let blocks = pem.split("-----BEGIN CERTIFICATE-----").skip(1);
+        let all =
+            blocks.map(|block| Self::from_base64(block.split("-----").next().unwrap_or_default()));
+        let all = all.collect::<Result<Vec<_>>>()?;
+        ensure(
+            !all.is_empty(),
+            "a certificate must be in PEM, which starts with -----BEGIN CERTIFICATE-----",
+        )
+        .map(|()| all)
+    }
+
+    /// As metadata has it.
+    pub fn to_base64(&self) -> String {
+        BASE64_STANDARD.encode(&self.der)
+    }
+}
+
+/// A private key with its certificate.
+#[derive(Clone)]
+pub struct Credential {
+    pub(crate) key: Key,
+    /// What others know it by.
+    pub certificate: Certificate,
+}
+
+impl Credential {
+    /// A new RSA key of 3072 bits and a certificate for `name`, in PEM. The cryptographic library
+    /// draws the randomness itself.
+    pub fn generate(name: &str) -> Result<String> {
+        let generate = || {
+            let key = KeyPair::generate_rsa_for(&PKCS_RSA_SHA256, RsaKeySize::_3072)?;
+            let mut params = CertificateParams::default();
+            params.distinguished_name.push(DnType::CommonName, name);
+            Ok(key.serialize_pem() + &params.self_signed(&key)?.pem())
+        };
+        generate().map_err(|why: rcgen::Error| Invalid::new(format!("a key cannot be made: {why}")))
+    }
+
+    /// Reads a key in PKCS #8 and then its certificate, in PEM.
+    pub fn from_pem(pem: &str) -> Result<Self> {
+        let certificate = Certificate::all_in(pem)?.remove(0);
+        let own = pem.split("-----BEGIN CERTIFICATE").next().unwrap_or_default();
+        let key = loader::load_rsa_private_pem(own.trim().as_bytes()).ok();
+        let key = key.filter(|key| key.to_spki_der() == certificate.key.to_spki_der());
+        Ok(Self {
+            key: key.ok_or(Invalid::new("each certificate must follow its own RSA key"))?,
+            certificate,
+        })
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Certificate").field(&self.key.algorithm_name()).finish()
+    }
+}
+
+impl fmt::Debug for Credential {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Credential").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,41 @@
+//! SAML 2 and OpenID Connect, as a service provider and a client speak them.
+//!
+//! Bytes go in and come out: nothing here uses a network, a store or a clock. Every refusal is an
+//! [`Invalid`](sitepass_domain::Invalid) that says why.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface.
+
+mod encryption;
+mod keys;
+mod logout;
+pub mod metadata;
+pub mod oidc;
+mod redirect;
+mod response;
+mod service;
+mod signature;
+mod xml;
+
+pub use keys::{Certificate, Credential};
+pub use logout::{Logout, LogoutRequest};
+pub use response::{Assertion, Failure, Posted, Subject};
+pub use service::{Demands, Presentation, Service};
+
+/// How many seconds another's clock may be out by.
+pub const SKEW: i64 = 180;
+
+type Result<T, E = sitepass_domain::Invalid> = std::result::Result<T, E>;
+
+/// Fails, saying `why`, unless `holds`.
+fn ensure(holds: bool, why: impl Into<String>) -> Result<()> {
+    if holds { Ok(()) } else { Err(sitepass_domain::Invalid::new(why)) }
+}
+
+/// `url` with a query added to any that it has.
+fn with_query(url: &str, query: &str) -> String {
+    format!("{url}{}{query}", if url.contains('?') { '&' } else { '?' })
+}
+
+fn query_of<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+    url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
+}

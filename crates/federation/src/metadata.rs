@@ -1,0 +1,225 @@
+//! The identity providers in a federation's metadata.
+
+use std::collections::HashSet;
+
+use sitepass_domain::{
+    Federation, IdentityProvider, Invalid, Kind, Line, Moment, Record, SecureUrl, Values,
+};
+
+use crate::signature::Signer;
+use crate::xml::{
+    self, ASSERTION, ENTITY_ATTRIBUTES, Element, METADATA, PROTOCOL, REDIRECT, SIGNATURE,
+    USER_INTERFACE,
+};
+use crate::{Certificate, Result, ensure};
+
+/// The most bytes in metadata.
+pub const SIZE_LIMIT: u64 = 512 << 20;
+/// The most seconds for which an aggregate may claim to be good.
+const LONGEST_LIFE: i64 = 366 * 86_400;
+/// The most signing keys of one provider.
+const KEY_LIMIT: usize = 10;
+const HIDDEN: &str = "http://refeds.org/category/hide-from-discovery";
+
+/// Metadata that has been checked.
+#[derive(Debug, Default)]
+pub struct Metadata {
+    /// When it expires.
+    pub valid_until: Option<Moment>,
+    /// How many entities it has, with those that are skipped.
+    pub entities: usize,
+    /// How many of those are identity providers.
+    pub identity_providers: usize,
+    /// The identity providers that can be used.
+    pub usable: Vec<IdentityProvider>,
+    /// The others' entity ids, each with why.
+    pub skipped: Vec<(String, String)>,
+}
+
+/// Reads the metadata of `federation` at the second `now`. One provider's own need not be signed.
+pub fn read(bytes: &[u8], federation: &Federation, now: i64) -> Result<Metadata> {
+    ensure(bytes.len() as u64 <= SIZE_LIMIT, "it is larger than 512 MiB")?;
+    let document =
+        xml::parse(str::from_utf8(bytes).map_err(|_| Invalid::new("it is not XML in UTF-8"))?)?;
+    let root = Element::root(&document);
+    let is_aggregate = root.is(METADATA, "EntitiesDescriptor");
+    ensure(is_aggregate || root.is(METADATA, "EntityDescriptor"), "it is not SAML metadata")?;
+    match &federation.certificate {
+        Some(pem) => Signer {
+            certificates: Certificate::all_in(pem.as_str())?,
+            allow_sha1: federation.allow_sha1,
+        }
+        .check_root(root)?,
+        None => ensure(!is_aggregate, "an aggregate needs the certificate that signs it")?,
+    }
+    let until = root.time("validUntil")?;
+    let must_expire = is_aggregate && !federation.allow_no_expiry;
+    match until {
+        Some(until) if until <= now => {
+            return Err(Invalid::new(format!("it expired at {}", xml::moment(until))));
+        }
+        Some(until) => ensure(
+            !must_expire || until - now <= LONGEST_LIFE,
+            "its validUntil is more than a year away",
+        )?,
+        None => ensure(!must_expire, "it has no validUntil")?,
+    }
+    let mut reader =
+        Reader { federation, now, until, seen: HashSet::new(), found: Metadata::default() };
+    reader.walk(root, Ok(until));
+    Ok(Metadata { valid_until: until.map(xml::moment), ..reader.found })
+}
+
+struct Reader<'a> {
+    federation: &'a Federation,
+    now: i64,
+    /// When the whole expires.
+    until: Option<i64>,
+    seen: HashSet<&'a str>,
+    found: Metadata,
+}
+
+/// When `element` expires, within one that expires `until`.
+fn expiry(element: Element<'_>, until: Result<Option<i64>>) -> Result<Option<i64>> {
+    Ok(element.time("validUntil")?.into_iter().chain(until?).min())
+}
+
+impl<'a> Reader<'a> {
+    fn walk(&mut self, element: Element<'a>, until: Result<Option<i64>>) {
+        let until = expiry(element, until);
+        if element.is(METADATA, "EntitiesDescriptor") {
+            return element.children().for_each(|child| self.walk(child, until.clone()));
+        } else if !element.is(METADATA, "EntityDescriptor") {
+            return;
+        }
+        self.found.entities += 1;
+        if element.first(METADATA, "IDPSSODescriptor").is_some() {
+            self.found.identity_providers += 1;
+            let id = element.get("entityID").unwrap_or_default();
+            match self.provider(element, id, until) {
+                Ok(provider) => self.found.usable.push(provider),
+                Err(why) => self.found.skipped.push((
+                    id.chars().filter(|c| !c.is_control()).take(256).collect(),
+                    why.to_string(),
+                )),
+            }
+        }
+    }
+
+    fn provider(
+        &mut self,
+        entity: Element<'a>,
+        id: &'a str,
+        until: Result<Option<i64>>,
+    ) -> Result<IdentityProvider> {
+        let is_plain =
+            (1..=256).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic());
+        ensure(is_plain, "its entity id is blank, has a space, or is longer than 256 characters")?;
+        ensure(self.seen.insert(id), "its entity id comes twice")?;
+        let speaks = |role: &Element<'_>| {
+            role.get("protocolSupportEnumeration")
+                .is_some_and(|all| all.split_whitespace().any(|it| it == PROTOCOL))
+        };
+        let role = entity
+            .all(METADATA, "IDPSSODescriptor")
+            .find(speaks)
+            .ok_or(Invalid::new("it does not speak SAML 2"))?;
+        let until = expiry(role, until)?;
+        ensure(until.is_none_or(|until| self.now < until), "it has expired")?;
+        let endpoint = |name| {
+            role.all(METADATA, name).find(|it| it.get("Binding") == Some(REDIRECT))?.get("Location")
+        };
+        let sign_in = endpoint("SingleSignOnService")
+            .ok_or(Invalid::new("it takes no requests by redirect"))?;
+        let extensions =
+            || [entity, role].into_iter().flat_map(|it| it.all(METADATA, "Extensions"));
+        let scopes =
+            extensions().flat_map(|it| it.all("urn:mace:shibboleth:metadata:1.0", "Scope"));
+        let scopes =
+            scopes.filter(|it| !it.flag("regexp")).filter_map(|it| item(&it.text().to_lowercase()));
+        let tags = extensions()
+            .flat_map(|it| it.all(ENTITY_ATTRIBUTES, "EntityAttributes"))
+            .flat_map(|it| it.all(ASSERTION, "Attribute"));
+        let is_hidden =
+            tags.flat_map(|it| it.all(ASSERTION, "AttributeValue")).any(|it| it.text() == HIDDEN);
+        let names = names(entity, role);
+        let values = Values::new(Kind::IdentityProvider)
+            .with("federation_id", &self.federation.id)
+            .with("entity_id", id)
+            .with("name", names.first().map_or(id, String::as_str))
+            .with("other_names", names.get(1..).unwrap_or_default().join("|"))
+            .with("scopes", Vec::from_iter(scopes).join("|"))
+            .with("sign_in_url", sign_in)
+            .with_optional(
+                "sign_out_url",
+                endpoint("SingleLogoutService").and_then(|it| it.parse::<SecureUrl>().ok()),
+            )
+            .with("certificates", certificates(role)?.join("|"))
+            .with_optional("help", help(entity, role))
+            .with("hidden", is_hidden)
+            .with("wants_signed_requests", role.flag("WantAuthnRequestsSigned"))
+            .with_optional("valid_until", until.filter(|_| until != self.until).map(xml::moment));
+        IdentityProvider::from_values(&values).map_err(|errors| {
+            Invalid::new(Vec::from_iter(errors.iter().map(ToString::to_string)).join("; "))
+        })
+    }
+}
+
+/// `text` as an item of a list, if it can be one.
+fn item(text: &str) -> Option<String> {
+    let text = Vec::from_iter(text.split_whitespace()).join(" ").replace('|', "/");
+    text.parse::<Line>().is_ok().then_some(text)
+}
+
+/// Its names, with any in English first.
+fn names(entity: Element<'_>, role: Element<'_>) -> Vec<String> {
+    let infos = role.all(METADATA, "Extensions").flat_map(|it| it.all(USER_INTERFACE, "UIInfo"));
+    let mut all = Vec::from_iter(infos.flat_map(|it| it.all(USER_INTERFACE, "DisplayName")));
+    if all.is_empty() {
+        all.extend(
+            entity
+                .all(METADATA, "Organization")
+                .flat_map(|it| it.all(METADATA, "OrganizationDisplayName")),
+        );
+    }
+    all.sort_by_key(|it| !it.language().starts_with("en"));
+    let mut names = Vec::from_iter(all.into_iter().take(20).filter_map(|it| item(&it.text())));
+    names.dedup();
+    names
+}
+
+/// The keys that may sign for it, less any that are too weak.
+fn certificates(role: Element<'_>) -> Result<Vec<String>> {
+    let keys = role
+        .all(METADATA, "KeyDescriptor")
+        .filter(|it| it.get("use").is_none_or(|it| it == "signing"));
+    let data = keys
+        .flat_map(|it| it.all(SIGNATURE, "KeyInfo"))
+        .flat_map(|it| it.all(SIGNATURE, "X509Data"));
+    let read = data.filter_map(|it| it.first(SIGNATURE, "X509Certificate")).take(KEY_LIMIT);
+    let read = Vec::from_iter(read.map(|it| Certificate::from_base64(&it.text())));
+    match (
+        Vec::from_iter(read.iter().flatten().map(Certificate::to_base64)),
+        read.into_iter().next(),
+    ) {
+        (good, _) if !good.is_empty() => Ok(good),
+        (_, Some(Err(why))) => Err(why),
+        _ => Err(Invalid::new("it has no certificate that signs")),
+    }
+}
+
+/// Its help desk's address, or else its page for errors, or else any contact's address.
+fn help(entity: Element<'_>, role: Element<'_>) -> Option<String> {
+    let address = |kind| {
+        let contact =
+            entity.all(METADATA, "ContactPerson").find(|it| it.get("contactType") == Some(kind))?;
+        item(contact.first(METADATA, "EmailAddress")?.text().trim_start_matches("mailto:"))
+    };
+    let page = || {
+        item(
+            role.get("errorURL")
+                .filter(|it| it.parse::<SecureUrl>().is_ok() && !it.contains("ERRORURL_"))?,
+        )
+    };
+    address("support").or_else(page).or_else(|| address("technical"))
+}

@@ -1,0 +1,297 @@
+//! OpenID Connect's code flow with PKCE, as a client. The caller carries the requests.
+
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
+use jsonwebtoken::jwk::{Jwk, PublicKeyUse};
+use jsonwebtoken::{AlgorithmFamily, DecodingKey, Validation};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+use sha2::{Digest, Sha256};
+use sitepass_domain::{Attribute, Invalid, OidcProvider, SecureUrl, quoted};
+
+use crate::response::same;
+use crate::{Demands, Result, SKEW, ensure, query_of, with_query};
+
+/// The most bytes in any answer from a provider.
+pub const SIZE_LIMIT: u64 = 1 << 20;
+/// Where Microsoft's issuer for all organisations has each one's id.
+const TENANT: &str = "{tenantid}";
+
+/// What a token, or the userinfo endpoint, says.
+pub type ClaimSet = Map<String, Value>;
+
+/// What a provider publishes of itself.
+#[derive(Debug, Clone, Deserialize)]
+pub struct Discovery {
+    issuer: String,
+    authorization_endpoint: String,
+    /// Where a code is exchanged.
+    pub token_endpoint: String,
+    /// Where its keys are.
+    pub jwks_uri: String,
+    /// Where more claims are.
+    pub userinfo_endpoint: Option<String>,
+    end_session_endpoint: Option<String>,
+    token_endpoint_auth_methods_supported: Option<Vec<String>>,
+}
+
+/// One sign-in at a provider.
+#[derive(Debug, Clone, Copy)]
+pub struct Flow<'a> {
+    /// The provider.
+    pub provider: &'a OidcProvider,
+    /// What it publishes.
+    pub discovery: &'a Discovery,
+    /// Where the visitor comes back to.
+    pub redirect_uri: &'a str,
+    /// What they come back with. It is the nonce too.
+    pub state: &'a str,
+    /// The secret that binds the code to this sign-in.
+    pub verifier: &'a str,
+}
+
+/// The token endpoint's answer.
+#[derive(Deserialize)]
+pub struct Tokens {
+    id_token: String,
+    /// What the userinfo endpoint is asked with.
+    pub access_token: Option<String>,
+}
+
+/// A provider's signing keys.
+#[derive(Debug, Clone, Default)]
+pub struct KeySet(Vec<Jwk>);
+
+fn json<T: serde::de::DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
+    serde_json::from_slice(bytes).map_err(|_| Invalid::new(format!("its {what} cannot be read")))
+}
+
+impl Discovery {
+    /// Where a provider publishes it.
+    pub fn url(provider: &OidcProvider) -> String {
+        format!(
+            "{}/.well-known/openid-configuration",
+            provider.issuer.as_str().trim_end_matches('/')
+        )
+    }
+
+    /// Reads what is there.
+    pub fn read(bytes: &[u8], provider: &OidcProvider) -> Result<Self> {
+        let found: Self = json("configuration", bytes)?;
+        let ours = provider.issuer.as_str();
+        if !["organizations", "common"].iter().any(|it| found.issuer.replace(TENANT, it) == ours) {
+            same("issuer", Some(&found.issuer), ours)?;
+        }
+        let required =
+            [&found.authorization_endpoint, &found.token_endpoint, &found.jwks_uri].into_iter();
+        for url in required.chain(&found.userinfo_endpoint).chain(&found.end_session_endpoint) {
+            url.parse::<SecureUrl>()?;
+        }
+        Ok(found)
+    }
+
+    /// The URL at which a visitor ends their session there, if there is one.
+    pub fn logout_url(&self, provider: &OidcProvider) -> Option<String> {
+        Some(with_query(
+            self.end_session_endpoint.as_ref()?,
+            &query_of([("client_id", provider.client_id.as_str())]),
+        ))
+    }
+}
+
+impl KeySet {
+    /// Reads a set, less the keys that are of no use for signatures.
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        let all: ClaimSet = json("set of keys", bytes)?;
+        let keys = all
+            .get("keys")
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .flat_map(Jwk::deserialize);
+        Ok(Self(
+            keys.filter(|key| {
+                key.common.public_key_use.as_ref().is_none_or(|it| *it == PublicKeyUse::Signature)
+            })
+            .take(100)
+            .collect(),
+        ))
+    }
+
+    /// The claims of the ID token, if one of these keys signed it. If none did, the keys may have changed.
+    pub fn open(&self, tokens: &Tokens) -> Result<ClaimSet> {
+        let wrong = || Invalid::new("its ID token is not signed with any of its keys");
+        let header = jsonwebtoken::decode_header(&tokens.id_token).map_err(|_| wrong())?;
+        let mut rules = Validation::new(header.alg);
+        // The library would read the clock.
+        (rules.validate_exp, rules.validate_aud) = (false, false);
+        rules.required_spec_claims.clear();
+        let named =
+            self.0.iter().filter(|key| header.kid.is_none() || key.common.key_id == header.kid);
+        let mut keys = named
+            .flat_map(DecodingKey::from_jwk)
+            .filter(|key| key.family() != AlgorithmFamily::Hmac);
+        keys.find_map(|key| jsonwebtoken::decode(&tokens.id_token, &key, &rules).ok())
+            .map(|it| it.claims)
+            .ok_or_else(wrong)
+    }
+}
+
+impl Tokens {
+    /// Reads the answer, whatever its status.
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        match json::<ClaimSet>("answer to our code", bytes)?.get("error").and_then(Value::as_str) {
+            Some(error) => Err(Invalid::new(format!(
+                "it refused our code, as {}; check the client's id and secret",
+                quoted(error)
+            ))),
+            None => json("answer to our code", bytes),
+        }
+    }
+}
+
+impl Flow<'_> {
+    /// Where the visitor signs in.
+    pub fn request_url(&self, demands: Demands) -> String {
+        let extra = self
+            .provider
+            .request_scopes
+            .iter()
+            .flat_map(|it| it.as_str().split(' '))
+            .filter(|it| *it != "openid");
+        let scope = Vec::from_iter(["openid"].into_iter().chain(extra)).join(" ");
+        let challenge = BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(self.verifier));
+        let pairs = [
+            ("response_type", "code"),
+            ("client_id", self.provider.client_id.as_str()),
+            ("redirect_uri", self.redirect_uri),
+            ("scope", &scope),
+            ("state", self.state),
+            ("nonce", self.state),
+            ("code_challenge", &challenge),
+            ("code_challenge_method", "S256"),
+        ];
+        let prompt = demands.is_passive.then_some("none").or(demands.is_forced.then_some("login"));
+        with_query(
+            &self.discovery.authorization_endpoint,
+            &query_of(pairs.into_iter().chain(prompt.map(|it| ("prompt", it)))),
+        )
+    }
+
+    /// The form that exchanges `code` for tokens, and any `Authorization` header to send with it.
+    pub fn token_request(&self, code: &str, secret: Option<&str>) -> (String, Option<String>) {
+        let (client, offered) = (
+            self.provider.client_id.as_str(),
+            &self.discovery.token_endpoint_auth_methods_supported,
+        );
+        let is_basic =
+            offered.as_ref().is_none_or(|all| all.iter().any(|it| it == "client_secret_basic"));
+        let mut pairs = vec![
+            ("grant_type", "authorization_code"),
+            ("code", code),
+            ("redirect_uri", self.redirect_uri),
+            ("code_verifier", self.verifier),
+        ];
+        let header = secret.filter(|_| is_basic).map(|secret| {
+            let parts = [client, secret]
+                .map(|it| String::from_iter(url::form_urlencoded::byte_serialize(it.as_bytes())));
+            format!("Basic {}", BASE64_STANDARD.encode(parts.join(":")))
+        });
+        if header.is_none() {
+            pairs.extend(
+                [("client_id", client)].into_iter().chain(secret.map(|it| ("client_secret", it))),
+            );
+        }
+        (query_of(pairs), header)
+    }
+
+    /// Fails unless the claims of a signed ID token are from the provider, for this sign-in, and current.
+    pub fn check(&self, claims: &ClaimSet, now: i64) -> Result<()> {
+        let (text, time) = (
+            |name| claims.get(name).and_then(Value::as_str),
+            |name| claims.get(name).and_then(Value::as_f64),
+        );
+        let client = self.provider.client_id.as_str();
+        same(
+            "issuer",
+            text("iss"),
+            &self.discovery.issuer.replace(TENANT, text("tid").unwrap_or(TENANT)),
+        )?;
+        let audiences = values(claims.get("aud").unwrap_or(&Value::Null));
+        same(
+            "audience",
+            audiences.iter().find(|it| *it == client).or(audiences.first()).map(String::as_str),
+            client,
+        )?;
+        if audiences.len() > 1 || text("azp").is_some() {
+            same("authorised party", text("azp"), client)?;
+        }
+        ensure(text("nonce") == Some(self.state), "its ID token is from another sign-in")?;
+        let is_current = time("exp").is_some_and(|until| ((now - SKEW) as f64) < until)
+            && [time("iat"), time("nbf").or(Some(0.0))]
+                .iter()
+                .all(|from| from.is_some_and(|from| from <= (now + SKEW) as f64));
+        ensure(is_current, "its ID token has expired, or is not yet good; check both clocks")?;
+        ensure(text("sub").is_some_and(|it| !it.is_empty()), "its ID token names nobody")
+    }
+
+    /// Whether a claim that counts is missing, so that the userinfo endpoint is worth asking.
+    pub fn lacks_claims(&self, claims: &ClaimSet) -> bool {
+        let OidcProvider {
+            organisation_claim: a,
+            scope_claim: b,
+            affiliation_claim: c,
+            entitlement_claim: d,
+            user_claim: e,
+            ..
+        } = self.provider;
+        [a, b, c, d, e].into_iter().flatten().any(|name| !claims.contains_key(name.as_str()))
+    }
+}
+
+/// Adds the userinfo endpoint's answer to the claims of an ID token.
+pub fn add_userinfo(claims: &mut ClaimSet, bytes: &[u8]) -> Result<()> {
+    let more: ClaimSet = json("userinfo", bytes)?;
+    ensure(more.get("sub") == claims.get("sub"), "its userinfo is about someone else")?;
+    for (name, value) in more {
+        claims.entry(name).or_insert(value);
+    }
+    Ok(())
+}
+
+/// The claims that are about the user, with an entry for each value.
+pub fn attributes(claims: &ClaimSet) -> Vec<Attribute> {
+    const OWN: [&str; 12] = [
+        "iss",
+        "aud",
+        "azp",
+        "exp",
+        "iat",
+        "nbf",
+        "jti",
+        "nonce",
+        "at_hash",
+        "c_hash",
+        "auth_time",
+        "sid",
+    ];
+    let about =
+        claims.iter().filter(|(name, _)| !OWN.contains(&name.as_str()) && name.len() <= 300);
+    about
+        .flat_map(|(name, value)| values(value).into_iter().map(|text| (name.clone(), text)))
+        .collect()
+}
+
+fn values(claim: &Value) -> Vec<String> {
+    match claim {
+        Value::Array(all) => all.iter().flat_map(values).collect(),
+        Value::String(text) => vec![text.clone()],
+        Value::Number(_) | Value::Bool(_) => vec![claim.to_string()],
+        Value::Null | Value::Object(_) => Vec::new(),
+    }
+}
+
+impl std::fmt::Debug for Tokens {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Tokens").finish_non_exhaustive()
+    }
+}

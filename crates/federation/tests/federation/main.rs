@@ -1,0 +1,8 @@
+//! Messages and metadata, good and bad.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
+
+mod metadata;
+mod responses;
+
+const NOW: i64 = 1_780_000_000;

@@ -1,0 +1,79 @@
+//! Conflicts between methods and the providers that they name.
+
+use sitepass_domain::{Day, Kind, MethodKind, Provider, Record, TimeZone, Trait};
+
+use super::Finder;
+use crate::Link;
+
+impl Finder<'_> {
+    pub(super) fn providers(&mut self, today: Day) {
+        let (estate, trust) = (self.estate, &self.estate.trust);
+        for federation in &trust.federations {
+            // Some federations publish metadata that lasts only a few days.
+            let Some(until) = federation
+                .valid_until
+                .filter(|it| TimeZone::default().day_at(it.0) <= today.plus(1))
+            else {
+                continue;
+            };
+            let summary = format!(
+                "The metadata of {} is good only until {until}. After that, nobody can sign in through it.",
+                federation.name
+            );
+            let see = Link::to("See why it is not renewed", Kind::Federation, &federation.id);
+            self.report(
+                "expiring_metadata",
+                &[federation.id.as_str(), &until.to_string()],
+                summary,
+                Vec::new(),
+                vec![see],
+            );
+        }
+        for (method, rule) in estate.methods.iter().filter_map(|it| Some((it, it.proof.rule()?))) {
+            let (kind, id, meant) =
+                (method.proof.kind(), rule.provider(), trust.meant_by(method.proof.kind(), rule));
+            let foreign =
+                rule.asks(Trait::Scope).filter(|scope| !meant.iter().any(|it| it.has_scope(scope)));
+            let all = [Trait::Scope, Trait::Organisation, Trait::Affiliation, Trait::Entitlement];
+            let is_mute = |it: &&Provider<'_>| {
+                all.iter()
+                    .any(|&asked| rule.asks(asked).is_some() && it.attributes_for(asked).is_empty())
+            };
+            let names_nobody = rule.asks(Trait::Scope).or(rule.asks(Trait::Organisation)).is_none();
+            let (conflict, why) = match (meant.first(), foreign) {
+                (None, _) if kind == MethodKind::Saml => (
+                    "unknown_provider",
+                    format!("no federation's metadata has {id}. Nobody can sign in by it"),
+                ),
+                (None, _) => (
+                    "unknown_provider",
+                    format!("there is no OpenID provider {id}. Nobody can sign in by it"),
+                ),
+                (_, Some(scope)) => (
+                    "unknown_provider",
+                    format!(
+                        "the metadata of {id} does not list the scope {scope}. Nobody can sign in by it"
+                    ),
+                ),
+                (Some(provider), _) if is_mute(&provider) => (
+                    "unknown_provider",
+                    format!(
+                        "{id} has no claim set for one of its conditions. Nobody can sign in by it"
+                    ),
+                ),
+                (Some(provider), _) if kind == MethodKind::Oidc && names_nobody => (
+                    "unconditional_provider",
+                    format!(
+                        "it names no scope or organisation. Every account at {} gets its products",
+                        provider.name()
+                    ),
+                ),
+                _ => continue,
+            };
+            let (party, key) = (self.party(&method.owner), method.key());
+            let summary = format!("{} has the method {rule}, but {why}.", party.text);
+            let fix = Link::to("Edit the method", Kind::Method, &key).doing("edit");
+            self.report(conflict, &[key.as_str()], summary, vec![party], vec![fix]);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! What may be used only once, by whichever gateway is first.
+
+use diesel::prelude::*;
+
+use super::Store;
+use crate::Error;
+use crate::connection::on_either;
+
+diesel::table! {
+    runtime_tickets (id) {
+        id -> Text,
+        contents -> Text,
+        expires_at -> BigInt,
+    }
+}
+
+impl Store {
+    /// Keeps `contents` until `expires_at`, unless a ticket has this id. Tells whether it is new.
+    pub fn add_ticket(&self, id: &str, contents: &str, expires_at: i64) -> Result<bool, Error> {
+        use runtime_tickets::columns as to;
+        let row = (to::id.eq(id), to::contents.eq(contents), to::expires_at.eq(expires_at));
+        let added = on_either!(self.connection()?, db => {
+            diesel::insert_into(runtime_tickets::table).values(row).on_conflict_do_nothing().execute(db)
+        })?;
+        Ok(added == 1)
+    }
+
+    /// Removes a ticket, and gives its contents if it is still good. Only one caller ever gets them.
+    pub fn take_ticket(&self, id: &str, now: i64) -> Result<Option<String>, Error> {
+        let ticket = runtime_tickets::table.find(id).filter(runtime_tickets::expires_at.gt(now));
+        Ok(on_either!(self.connection()?, db => {
+            let contents: Option<String> = ticket.select(runtime_tickets::contents).first(db).optional()?;
+            let is_ours = contents.is_some() && diesel::delete(ticket).execute(db)? == 1;
+            contents.filter(|_| is_ours)
+        }))
+    }
+}

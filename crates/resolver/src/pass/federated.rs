@@ -1,0 +1,152 @@
+//! The passes that a sign-in at a provider earns, and the institutions that a reader can choose from.
+
+use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Record, Trust, Values, words};
+
+use super::{Mark, Pass, Way, mark_of};
+use crate::format::{MethodRow, Tables};
+use crate::{Snapshot, Visit};
+
+/// A customer whose readers sign in at a provider or, for an agreement's own method, that provider.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Institution {
+    /// The words of its name, and then those of its provider's names and domains.
+    pub words: Vec<String>,
+    /// Its name.
+    pub name: String,
+    /// The kind of its method.
+    pub kind: MethodKind,
+    /// The provider's id.
+    pub provider: String,
+    /// The provider's name.
+    pub provider_name: String,
+    /// Tells it from the others.
+    pub mark: Mark,
+}
+
+impl Tables {
+    pub(crate) fn trust(&self) -> Result<Trust, String> {
+        fn all<R: Record>(tables: &Tables) -> Result<Vec<R>, String> {
+            let rows =
+                tables.providers.iter().filter(|row| tables.text(row.kind) == R::KIND.as_str());
+            let records = rows.map(|row| {
+                let fields =
+                    tables.text(row.fields).split('\0').filter_map(|field| field.split_once('='));
+                R::from_values(
+                    &fields
+                        .fold(Values::new(R::KIND), |values, (name, text)| values.with(name, text)),
+                )
+            });
+            records
+                .collect::<Result<_, _>>()
+                .map_err(|_| format!("one of its {} is wrong", R::KIND))
+        }
+        let mut trust = Trust {
+            federations: all(self)?,
+            identity_providers: all(self)?,
+            oidc_providers: all(self)?,
+        };
+        trust.sort();
+        Ok(trust)
+    }
+
+    fn rules<'a>(
+        &'a self,
+        rows: &'a [MethodRow],
+    ) -> impl Iterator<Item = (&'a MethodRow, FederatedRule)> {
+        rows.iter().filter_map(|row| Some((row, self.text(row.value).parse().ok()?)))
+    }
+}
+
+#[doc(hidden)]
+impl Snapshot {
+    /// The providers that its methods name.
+    pub fn trust(&self) -> &Trust {
+        &self.trust
+    }
+
+    fn methods_for(
+        &self,
+        provider: Provider<'_>,
+    ) -> impl Iterator<Item = (&MethodRow, FederatedRule)> {
+        let (tables, id) = (&self.tables, provider.id());
+        let all = tables.methods_of_kind(provider.kind());
+        let rest = &all[all.partition_point(|row| tables.text(row.value) < id)..];
+        let near = &rest[..rest.partition_point(|row| tables.text(row.value).starts_with(id))];
+        tables.rules(near).filter(move |(_, rule)| rule.is_for(provider))
+    }
+
+    /// The rules of the methods that name `provider`.
+    pub fn rules_for(&self, provider: Provider<'_>) -> Vec<FederatedRule> {
+        self.methods_for(provider).map(|(_, rule)| rule).collect()
+    }
+
+    /// A pass for each method whose conditions are met by what `provider` claims.
+    pub fn passes_by_claims(
+        &self,
+        provider: Provider<'_>,
+        claims: &Claims,
+        visit: &Visit<'_>,
+    ) -> Vec<Pass> {
+        let way = if provider.kind() == MethodKind::Saml { Way::Saml } else { Way::Oidc };
+        let met = self.methods_for(provider).filter(|(_, rule)| rule.unmet(claims).is_empty());
+        let mut passes: Vec<_> = met.map(|(method, _)| self.pass(way, method, visit)).collect();
+        passes.dedup();
+        passes
+    }
+
+    /// Those that may be listed, in the order of their names.
+    pub fn institutions(&self) -> &[Institution] {
+        self.institutions.get_or_init(|| {
+            let (tables, mut all) = (&self.tables, Vec::new());
+            for kind in [MethodKind::Saml, MethodKind::Oidc] {
+                for (method, rule) in tables.rules(tables.methods_of_kind(kind)) {
+                    let site = tables
+                        .owners
+                        .get(method.owner as usize)
+                        .and_then(|it| tables.text_if_any(it.name));
+                    all.extend(
+                        self.trust
+                            .meant_by(kind, &rule)
+                            .first()
+                            .and_then(|&it| institution(it, site, &rule)),
+                    );
+                }
+            }
+            all.sort();
+            let mut seen = std::collections::HashSet::new();
+            all.retain(|it| seen.insert(it.mark));
+            all
+        })
+    }
+}
+
+fn institution(
+    provider: Provider<'_>,
+    site: Option<&str>,
+    rule: &FederatedRule,
+) -> Option<Institution> {
+    let (name, scope) = (site.unwrap_or(provider.name()), rule.asks(sitepass_domain::Trait::Scope));
+    let mut names = vec![name, scope.unwrap_or_default()];
+    match provider {
+        Provider::Saml(_, own) if own.hidden => return None,
+        Provider::Saml(_, own) => {
+            let domains = own.scopes.iter().filter(|_| scope.is_none()).take(5);
+            names.extend(
+                [&own.name]
+                    .into_iter()
+                    .chain(&own.other_names)
+                    .chain(domains)
+                    .map(|it| it.as_str()),
+            );
+        }
+        Provider::Oidc(_) => {}
+    }
+    Some(Institution {
+        words: words(&names.join(" ")),
+        name: name.into(),
+        kind: provider.kind(),
+        provider: provider.id().into(),
+        provider_name: provider.name().into(),
+        mark: mark_of(&["institution", provider.id(), name]),
+    })
+}

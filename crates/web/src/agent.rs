@@ -1,0 +1,17 @@
+//! The client with which Sitepass asks other servers.
+
+use std::time::Duration;
+
+use ureq::Agent;
+use ureq::tls::{RootCerts, TlsConfig};
+
+/// One that trusts the system's certificate authorities, follows no redirect, takes any status as it
+/// comes, and gives a request `patience` in all.
+pub fn agent(patience: Duration) -> Agent {
+    let config = Agent::config_builder()
+        .tls_config(TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build())
+        .max_redirects(0)
+        .http_status_as_error(false)
+        .timeout_global(Some(patience));
+    config.build().new_agent()
+}

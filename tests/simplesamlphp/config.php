@@ -1,0 +1,21 @@
+<?php
+// SimpleSAMLphp as an identity provider. FOLDER holds its key, and the gateway's metadata as sp.xml.
+
+$folder = getenv('FOLDER');
+$config = [
+    'baseurlpath' => getenv('BASE_URL'),
+    'certdir' => $folder,
+    'tempdir' => $folder,
+    'metadatadir' => __DIR__,
+    'attributenamemapdir' => '/etc/simplesamlphp/attributemap/',
+    'metadata.sources' => [['type' => 'flatfile'], ['type' => 'xml', 'file' => "$folder/sp.xml"]],
+    'secretsalt' => 'only for tests',
+    'auth.adminpassword' => 'only for tests',
+    'admin.checkforupdates' => false,
+    'timezone' => 'UTC',
+    'logging.handler' => 'errorlog',
+    'enable.saml20-idp' => true,
+    'module.enable' => ['exampleauth' => true, 'core' => true, 'saml' => true],
+    'session.cookie.secure' => false,
+    'session.phpsession.savepath' => $folder,
+];
