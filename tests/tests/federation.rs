@@ -33,7 +33,7 @@ fn gateway(sitepass: &Sitepass, port: u16, methods: &str, more: &[(&str, &str)])
     );
     sitepass.write("gateway/sitepass.toml", settings);
     sitepass.serve(
-        "sitepass-resolver serve --trusted-proxy 127.0.0.1 --data-dir gateway --snapshot export",
+        "sitepass-resolver serve --trusted-proxy 127.0.0.5 --data-dir gateway --snapshot export",
     )
 }
 
@@ -45,8 +45,9 @@ fn nginx(sitepass: &Sitepass, gateway: &Server, port: u16, change: (&str, &str))
         .replace(change.0, change.1)
         .replace("127.0.0.1:8090", gateway.url.trim_start_matches("http://"))
         .replace("127.0.0.1:3000", &format!("127.0.0.1:{product}"));
+    // The visitor is on this machine too, and must not pass for the trusted proxy.
     let http = format!(
-        "server {{ listen 127.0.0.1:{port};\n{printed} }}
+        "server {{ listen 127.0.0.1:{port}; proxy_bind 127.0.0.5;\n{printed} }}
          server {{ listen 127.0.0.1:{product}; add_header Cache-Control no-store;
                    return 200 'site=$http_x_sitepass_customer user=$http_x_sitepass_user'; }}"
     );
