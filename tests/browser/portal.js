@@ -38,7 +38,7 @@ async function collect(page, customer) {
   if (customer === "C1000") await inspect(page, "portal keys");
   for (const report of ["PR", "DR", "TR"]) {
     await page.goto(`/portal/reports?report=${report}`);
-    await page.getByLabel("From").selectOption({ index: 11 });
+    await page.getByLabel("From").selectOption({ index: (await page.getByLabel("From").locator("option").count()) - 1 });
     await page.getByRole("group", { name: "Add columns" }).getByLabel("Access Method").check();
     for (const format of ["tsv", "xlsx"]) {
       await page.getByLabel("Format").selectOption(format);
