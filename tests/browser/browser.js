@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 
 import axe from "axe-core";
 import { chromium } from "playwright-core";
@@ -58,4 +59,14 @@ export async function inspect(page, name) {
 // Presses the button with exactly this name, or follows the link whose name starts with it.
 export function click(page, name) {
   return page.getByRole("link", { name: new RegExp(`^${name}`) }).or(page.getByRole("button", { name, exact: true })).click();
+}
+
+// Tries `attempt` until it gives something, for up to 20 seconds.
+export async function eventually(attempt) {
+  for (let tries = 0; tries < 400; tries += 1) {
+    const result = await attempt();
+    if (result) return result;
+    await setTimeout(50);
+  }
+  assert.fail(`it never happened: ${attempt}`);
 }

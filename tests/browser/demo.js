@@ -59,6 +59,13 @@ await sees("web filter");
 await signIn(await start("Proxy network", "behind its web filter"));
 await sees("Provided by Pine Ridge");
 
+const [email, password] = await start("National licence");
+await page.getByLabel("E-mail address").fill(email);
+await page.getByLabel("Password").fill(password);
+await click(page, "Sign in");
+await click(page, "Continue");
+await sees("Provided by Residents of Switzerland");
+
 await start("Seats");
 await sees("of which you hold one");
 const second = await open(browser, process.argv[2]);

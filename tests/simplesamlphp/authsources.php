@@ -1,5 +1,5 @@
 <?php
-// Each account's name and password, with its attributes.
+// As a provider, each account's name and password with its attributes; as a service, its own name.
 
 $config = [
     'people' => [
@@ -13,5 +13,11 @@ $config = [
             'eduPersonScopedAffiliation' => ['alum@uni.example', 'staff@other.example'],
         ],
         'silent:secret' => ['eduPersonPrincipalName' => ['silent@uni.example']],
+    ],
+    'service' => [
+        'saml:SP',
+        'entityID' => 'https://books.example/sp',
+        'idp' => getenv('PROVIDER') ?: null,
+        'NameIDPolicy' => ['Format' => 'urn:oasis:names:tc:SAML:2.0:nameid-format:persistent', 'AllowCreate' => true],
     ],
 ];

@@ -1,5 +1,5 @@
 <?php
-// SimpleSAMLphp as an identity provider. FOLDER holds its key, and the gateway's metadata as sp.xml.
+// SimpleSAMLphp as an identity provider and as a service. FOLDER holds its key, and our metadata as ours.xml.
 
 $folder = getenv('FOLDER');
 $config = [
@@ -8,7 +8,7 @@ $config = [
     'tempdir' => $folder,
     'metadatadir' => __DIR__,
     'attributenamemapdir' => '/etc/simplesamlphp/attributemap/',
-    'metadata.sources' => [['type' => 'flatfile'], ['type' => 'xml', 'file' => "$folder/sp.xml"]],
+    'metadata.sources' => [['type' => 'flatfile'], ['type' => 'xml', 'file' => "$folder/ours.xml"]],
     'secretsalt' => 'only for tests',
     'auth.adminpassword' => 'only for tests',
     'admin.checkforupdates' => false,

@@ -40,6 +40,18 @@ impl WebServer {
         )
     }
 
+    /// Runs SimpleSAMLphp at `localhost`. As a service, it asks the `provider` with that entity id.
+    pub fn simplesamlphp(sitepass: &Sitepass, port: u16, provider: &str) -> Self {
+        let mut php = Command::new("php");
+        php.args(["-S", &format!("127.0.0.1:{port}"), "-t", "/usr/share/simplesamlphp/www"])
+            .arg(own_file("simplesamlphp/article.php"))
+            .env("SIMPLESAMLPHP_CONFIG_DIR", own_file("simplesamlphp"))
+            .env("FOLDER", sitepass.path(""))
+            .env("BASE_URL", format!("http://localhost:{port}/"))
+            .env("PROVIDER", provider);
+        Self::start(&mut php, port)
+    }
+
     /// All that it has logged.
     pub fn output(&self) -> String {
         self.0.output()

@@ -68,6 +68,9 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         else {
             continue;
         };
+        if kind == "individuals" {
+            continue;
+        }
         let first = get(&format!("/{kind}"))["items"][0]["record_key"]
             .as_str()
             .map(|key| key.replace('/', "%2F").replace(' ', "%20"));
@@ -97,7 +100,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
 #[ignore = "run by `cargo xtask interop console`"]
 fn schemathesis_finds_no_server_error_and_no_departure_from_the_description() {
     let sitepass = Sitepass::fresh();
-    let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,finance,staff");
+    let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,finance,individuals,staff");
     let checks =
         "not_a_server_error,content_type_conformance,response_schema_conformance,ignored_auth";
     // It could revoke its own token, so that operation comes last.

@@ -64,13 +64,8 @@ fn write_key(sitepass: &Sitepass) {
 fn chromium_signs_in_through_simplesamlphp_and_oidc_provider() {
     let (sitepass, [front, saml, oidc]) = (Sitepass::fresh(), [(); 3].map(|()| free_port()));
     write_key(&sitepass);
-    let mut php = Command::new("php");
-    php.args(["-S", &format!("127.0.0.1:{saml}"), "-t", "/usr/share/simplesamlphp/www"])
-        .env("SIMPLESAMLPHP_CONFIG_DIR", own_file("simplesamlphp"))
-        .env("FOLDER", sitepass.path(""))
-        .env("BASE_URL", format!("http://localhost:{saml}/"));
-    sitepass.write("sp.xml", keys(1).entity("placeholder.example"));
-    let php = WebServer::start(&mut php, saml);
+    sitepass.write("ours.xml", keys(1).entity("placeholder.example"));
+    let php = WebServer::simplesamlphp(&sitepass, saml, "");
     let metadata = format!("http://localhost:{saml}/saml2/idp/metadata.php");
     let gateway = gateway(
         &sitepass,
@@ -89,7 +84,7 @@ fn chromium_signs_in_through_simplesamlphp_and_oidc_provider() {
             ),
         ],
     );
-    sitepass.write("sp.xml", gateway.get("/sitepass/saml/metadata", &[]).body);
+    sitepass.write("ours.xml", gateway.get("/sitepass/saml/metadata", &[]).body);
     let _nginx = nginx(&sitepass, &gateway, front, ("", ""));
     let status =
         browse("federation.js").args([front, saml, oidc].map(|it| it.to_string())).status();
@@ -145,12 +140,11 @@ fn real_aggregates_load_until_they_are_altered_or_expire() {
         };
         let outcome = inspect("good", "good", day);
         let found: Value = serde_json::from_str(&outcome.out).expect(&outcome.log);
-        println!("{name}: {found:#}");
         assert_eq!(
             [&found["entities"], &found["identity_providers"]],
             counts.map(Value::from).each_ref()
         );
-        assert!(found["usable"].as_u64().unwrap() > counts[1] * 8 / 10);
+        assert_eq!(found["usable"], counts[1]);
         for (outcome, why) in [
             (inspect("altered", "good", day), "signature is wrong"),
             (inspect("good", "other", day), "signature is wrong"),
@@ -164,13 +158,13 @@ fn real_aggregates_load_until_they_are_altered_or_expire() {
 #[test]
 #[ignore = "run by `cargo xtask interop federation`"]
 fn validate_passes_the_documented_site_and_names_what_is_wrong_with_others() {
-    let sitepass = Sitepass::fresh();
+    let (sitepass, port) = (Sitepass::fresh(), free_port());
     sitepass.write("sitepass-data/metadata/uni.xml", keys(0).entity("uni.example"));
     let methods =
         "high,password,pupil,open sesame\nhigh,ip,192.0.2.0/24,\nuni,saml,https://uni.example/idp,";
     let gateway = gateway(
         &sitepass,
-        80,
+        port,
         methods,
         &[("federations", "id,name,source\nuni,University,uni.xml")],
     );
@@ -188,7 +182,6 @@ fn validate_passes_the_documented_site_and_names_what_is_wrong_with_others() {
         ),
         (("$proxy_add_x_forwarded_for", "$http_x_forwarded_for"), "A made-up forwarded address"),
     ] {
-        let port = free_port();
         let (_nginx, site) =
             (nginx(&sitepass, &gateway, port, change), format!("http://127.0.0.1:{port}"));
         let line = format!(

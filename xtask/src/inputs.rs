@@ -9,7 +9,7 @@ use crate::shell::{command, output, root};
 
 const SCHEMATHESIS: &str = "schemathesis==4.32.5";
 const HARVESTERS: &[&str] = &["celus-nigiri==4.2.2", "celus-nibbler==12.4.1", "jsonschema==4.26.0"];
-const PEERS: &[&str] = &["pysaml2==7.5.5"];
+const PEERS: &[&str] = &["pysaml2==7.5.5", "aiosmtpd==1.4.6"];
 const RUFF: &str = "ruff==0.17.8";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 
@@ -49,7 +49,7 @@ pub(crate) fn harvesters() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_HARVESTERS", python_programs(HARVESTERS)?.join("python")))
 }
 
-/// The variable that names a Python with other people's SAML code, and its value.
+/// The variable that names a Python with other people's SAML code and mail server, and its value.
 pub(crate) fn peers() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_PEERS", python_programs(PEERS)?.join("python")))
 }

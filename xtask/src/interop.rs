@@ -19,6 +19,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("export", export),
     ("counter", counter),
     ("federation", federation),
+    ("licence", licence),
 ];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
@@ -68,6 +69,11 @@ fn counter() -> Result<()> {
 fn federation() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("federation", "").envs([inputs::reference_data()?, inputs::peers()?]))
+}
+
+fn licence() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(ignored("licence", "").envs([inputs::peers()?]))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

@@ -2,6 +2,7 @@
 
 mod business;
 mod estate;
+mod individuals;
 mod pretence;
 mod site;
 mod usage;
@@ -14,10 +15,9 @@ use std::time::SystemTime;
 use actix_web::web::{Data, ServiceConfig};
 use anyhow::ensure;
 use sitepass_console::accounts;
-use sitepass_domain::{PasswordHash, PortalUser, StaffRole, UserName};
+use sitepass_domain::{PasswordHash, PortalUser, SecureUrl, StaffRole, UserName};
 use sitepass_gateway::{Follower, Gateway, Setup, Source};
 use sitepass_installation::{Installation, Place};
-use sitepass_portal::Portal;
 use sitepass_web::Proxies;
 
 use crate::serve::Server;
@@ -40,14 +40,23 @@ pub(crate) struct Options {
     listen: String,
 }
 
-pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<ExitCode> {
     let scratch = tempfile::Builder::new().prefix("sitepass-demo-").tempdir()?;
     place.data_dir.get_or_insert_with(|| scratch.path().to_owned());
     let mut installation = Installation::at(place)?;
     if installation.settings.usage.publisher.is_empty() {
         installation.settings.usage.publisher = "Sitepass demo".into();
     }
-    installation.settings.usage.products_url.get_or_insert(format!("http://{}", options.listen));
+    // The providers must know their address before they listen at it.
+    if options.listen.ends_with(":0") {
+        options.listen = std::net::TcpListener::bind(&options.listen)?.local_addr()?.to_string();
+    }
+    let (origin, settings) = (format!("http://{}", options.listen), &mut installation.settings);
+    if origin.parse::<SecureUrl>().is_ok() {
+        [settings.identity.public_url, settings.federation.public_url] =
+            [origin.clone(), origin.clone()];
+    }
+    settings.usage.products_url.get_or_insert(origin.clone());
     let server = Server::open(&installation, Proxies::default(), true)?;
     let registry = &server.registry;
     let mark = installation.folder().join(MARK);
@@ -85,6 +94,9 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
         }
         anyhow::Ok(())
     })?;
+    if let Some(identity) = &server.identity {
+        individuals::set_up(identity, registry, &origin)?;
+    }
     let published = server.publish()?;
     let folder = installation.folder().to_owned();
     let (follower, snapshot) =
@@ -101,14 +113,14 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
     let gateway = Gateway::new(snapshot, setup)?;
     follower.run(&gateway);
     Gateway::keep_recording(&gateway, None);
-    let portal = server.portal.clone();
+    let public_routes = server.public_routes();
     let (console_routes, pages) = (server.routes(), Data::new(site::Pages::new()?));
     server.keep_publishing(Some(published));
 
     let routes = move |config: &mut ServiceConfig| {
         Gateway::routes(&gateway, config);
         site::routes(&pages, config);
-        Portal::routes(&portal, config);
+        public_routes(config);
         console_routes(config);
     };
     sitepass_web::serve(&options.listen, None, routes, |address| {
@@ -119,6 +131,8 @@ pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode
                password:  {password}\n\
              Librarian portal: http://{address}/portal\n  \
                as consortium, district or harbour, with the same password\n\
+             Individuals:      http://{address}/id\n  \
+               whose e-mails, letters and texts wait in http://{address}/outbox\n\
              Sample products:  http://{address}/demo\n\n\
              Ask the gateway yourself:\n  \
              curl -i -H 'X-Forwarded-For: 192.0.2.20' 'http://{address}/auth?product=atlas'\n\n\

@@ -71,6 +71,7 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
         "entities": found.entities,
         "identity_providers": found.identity_providers,
         "usable": found.usable.len(),
+        "providers": Vec::from_iter(found.usable.iter().map(|it| json!({ "entity_id": it.entity_id.as_str(), "name": it.name.as_str(), "scopes": Vec::from_iter(it.scopes.iter().map(|it| it.as_str())) }))),
         "hidden": found.usable.iter().filter(|it| it.hidden).count(),
         "valid_until": found.valid_until.map(|it| it.to_string()),
         "skipped": Vec::from_iter(found.skipped.iter().map(|(id, why)| json!({ "entity_id": id, "reason": why }))),
@@ -86,7 +87,12 @@ fn refresh(
 ) -> Result<Result<usize, String>, Failure> {
     federation::refresh(registry, &crate::author("refresh metadata"), own, |source| {
         let place = if own.is_fetched() { source.into() } else { folder.join(source) };
-        fetch(&place, metadata::SIZE_LIMIT).map_err(|why| format!("cannot read {source}: {why:#}"))
+        fetch(&place, metadata::SIZE_LIMIT).map_err(|why| {
+            format!(
+                "cannot read {}{source}: {why:#}",
+                if own.is_fetched() { "" } else { "metadata/" }
+            )
+        })
     })
 }
 
@@ -94,7 +100,7 @@ fn refresh_all(installation: &Installation) -> anyhow::Result<ExitCode> {
     let (registry, mut code) = (Registry::open(&installation.database_url()?)?, ExitCode::SUCCESS);
     for own in registry.read(|reading| reading.all::<Federation>())? {
         match refresh(&registry, &installation.folder().join(FOLDER), &own)? {
-            Ok(count) => writeln!(io::stdout(), "{}: {count} identity providers", own.id)?,
+            Ok(count) => writeln!(io::stdout(), "{}: {count} can be used", own.id)?,
             Err(why) => {
                 code = ExitCode::FAILURE;
                 writeln!(io::stderr(), "error: {}: {why}", own.id)?;

@@ -4,6 +4,7 @@ mod demo;
 mod federation;
 mod feed;
 mod fetch;
+mod identity;
 mod import;
 mod report;
 mod serve;
@@ -53,6 +54,9 @@ enum Command {
     /// Check SAML metadata, and refresh that in the registry
     #[command(subcommand)]
     Federation(federation::Command),
+    /// Reword individuals' pages, and change the key of their provider
+    #[command(subcommand)]
+    Identity(identity::Command),
     /// Write a report
     #[command(subcommand)]
     Report(report::Command),
@@ -76,6 +80,7 @@ fn main() -> ExitCode {
         Command::Import(options) => import::run(*options, place),
         Command::Usage(command) => usage::run(command, place),
         Command::Federation(command) => federation::run(command, place),
+        Command::Identity(command) => identity::run(command, place),
         Command::Report(command) => report::run(command, place),
         Command::Dump { folder, format } => {
             dump(&folder, if format == "xlsx" { Format::Xlsx } else { Format::Csv }, place)

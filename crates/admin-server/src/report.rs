@@ -24,11 +24,24 @@ pub(crate) enum Command {
     /// Who is credited with each sale
     #[command(after_help = business::tables(Report::Commissions))]
     Commissions(business::Options),
+    /// The national licence on one day, and in the twelve months up to it, as JSON
+    Licence {
+        /// The day, as YYYY-MM-DD [default: today]
+        #[arg(long)]
+        date: Option<sitepass_domain::Day>,
+    },
 }
 
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     match command {
         Command::Counter(options) => counter::run(options, place).map(|()| ExitCode::SUCCESS),
+        Command::Licence { date } => {
+            let identity = crate::identity::open(place)?;
+            let report = identity
+                .read(|reading| identity.report(reading, date, crate::usage::now().timestamp()))?;
+            writeln!(io::stdout(), "{:#}", serde_json::json!(report))?;
+            Ok(ExitCode::SUCCESS)
+        }
         Command::Deferrals(options) => business::run(Report::Deferrals, options, place),
         Command::Renewals(options) => business::run(Report::Renewals, options, place),
         Command::Commissions(options) => business::run(Report::Commissions, options, place),

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
@@ -12,9 +12,10 @@ use anyhow::Context;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::StaffRole;
 use sitepass_export::{Error, Guard, SigningKey, export, report};
+use sitepass_identity::Identity;
 use sitepass_installation::{ExportSettings, Installation, Place, with_causes};
 use sitepass_persistence::Registry;
-use sitepass_portal::Portal;
+use sitepass_portal::{Individuals, Portal};
 use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
 
 use crate::feed::{self, Feed};
@@ -25,7 +26,7 @@ pub(crate) struct Options {
     /// The address and port for staff and gateways
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
     listen: String,
-    /// The address and port for the librarians' portal and the COUNTER API; without it, they are off
+    /// The address and port for the librarians' portal, the COUNTER API and individuals' accounts; without it, they are off
     #[arg(long, value_name = "ADDR")]
     public_listen: Option<String>,
     /// A web server in front whose forwarded address is believed; repeat it for more
@@ -41,7 +42,9 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     let server = Server::open(&Installation::at(place)?, proxies, false)?;
     let (registry, routes) = (server.registry.clone(), server.routes());
     if let Some(address) = options.public_listen {
-        serve_public(address, server.portal.clone())?;
+        serve_public(address, server.public_routes())?;
+    } else if server.identity.is_some() {
+        tracing::warn!("individuals cannot sign in at this server, as it has no --public-listen");
     }
     server.keep_publishing(None);
     sitepass_web::serve(&options.listen, None, routes,
@@ -59,9 +62,12 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
 }
 
 /// Starts the public listener, which has nothing of the console, and waits until it listens.
-fn serve_public(address: String, portal: Data<Portal>) -> anyhow::Result<()> {
+fn serve_public(
+    address: String,
+    public: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
+) -> anyhow::Result<()> {
     let routes = move |config: &mut ServiceConfig| {
-        Portal::routes(&portal, config);
+        public(config);
         config.service(actix_web::web::redirect("/", "/portal"));
     };
     let (tell, told) = mpsc::channel();
@@ -101,7 +107,10 @@ pub(crate) fn print_gateway_settings(place: Place) -> anyhow::Result<ExitCode> {
 pub(crate) struct Server {
     pub(crate) registry: Registry,
     console: Data<Console>,
-    pub(crate) portal: Data<Portal>,
+    portal: Data<Portal>,
+    pub(crate) identity: Option<Arc<Identity>>,
+    individuals: Option<Data<Individuals>>,
+    place: Place,
     feed: Data<Feed>,
     pub(crate) usage: Usage,
     spool: PathBuf,
@@ -129,7 +138,14 @@ impl Server {
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),
         })?;
+        let identity = Identity::open(installation, registry.clone(), &mut rand::rng())?;
+        let individuals = identity.clone().map(|it| {
+            Individuals::new(it, proxies.clone(), Box::new(SystemTime::now), || {
+                Box::new(rand::rng())
+            })
+        });
         let console = Console::new(Setup {
+            identity: identity.clone(),
             registry: registry.clone(),
             key: installation.console_key(&mut rand::rng())?,
             proxies,
@@ -150,6 +166,9 @@ impl Server {
             registry,
             console,
             portal,
+            identity,
+            individuals: individuals.transpose()?,
+            place: Place { data_dir: Some(installation.folder().into()), database_url: None },
             usage,
             spool,
             metadata: installation.folder().join(crate::federation::FOLDER),
@@ -194,12 +213,22 @@ impl Server {
         }
     }
 
+    /// Adds the routes of the public listener.
+    pub(crate) fn public_routes(&self) -> impl Fn(&mut ServiceConfig) + Clone + use<> {
+        let (portal, individuals) = (self.portal.clone(), self.individuals.clone());
+        move |config| {
+            Portal::routes(&portal, config);
+            individuals.iter().for_each(|it| Individuals::routes(it, config));
+        }
+    }
+
     /// Publishes each new revision, whoever made it, and then finds its conflicts. Each has a
     /// thread of its own, as a suspension must not wait for the conflicts of the change before.
-    /// Others count usage, and refresh metadata.
+    /// Others count usage, refresh metadata, and look after individuals.
     pub(crate) fn keep_publishing(self, mut published: Option<i64>) {
         self.usage.clone().keep_counting(self.spool.clone());
         crate::federation::keep_refreshing(self.registry.clone(), self.metadata.clone());
+        self.identity.iter().for_each(|it| crate::identity::keep_working(it, self.place.clone()));
         let console = self.console.clone();
         let (done, publications) = mpsc::channel();
         thread::spawn(move || {

@@ -102,9 +102,10 @@ impl From<Failure> for Problem {
                 status: StatusCode::SERVICE_UNAVAILABLE,
                 ..Self::internal(&failure)
             },
-            Failure::Registry(_) | Failure::Compile(_) | Failure::Usage(_) => {
-                Self::internal(&failure)
-            }
+            Failure::Registry(_)
+            | Failure::Compile(_)
+            | Failure::Usage(_)
+            | Failure::Identity(_) => Self::internal(&failure),
         }
     }
 }

@@ -42,6 +42,8 @@ pub struct Setup {
     pub proxies: Proxies,
     /// The settings of the business reports.
     pub business: BusinessSettings,
+    /// The provider for individuals, if that is on.
+    pub identity: Option<Arc<sitepass_identity::Identity>>,
     /// Whether it is part of the demo, whose sample products it then links to.
     pub is_demo: bool,
     /// The time.

@@ -25,7 +25,7 @@ pub(crate) const SESSION_COOKIE: &str = "sitepass_staff";
 const NOTICE_COOKIE: &str = "sitepass_notice";
 
 /// The links down the side: each one's path and text, and the other paths that count as it.
-const NAVIGATION: [(&str, &str, &[&str]); 16] = [
+const NAVIGATION: [(&str, &str, &[&str]); 17] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
@@ -34,7 +34,8 @@ const NAVIGATION: [(&str, &str, &[&str]); 16] = [
     ("products", "Products", &["preferences", "url_rules"]),
     ("methods", "Methods", &[]),
     ("proxies", "Proxy networks", &[]),
-    ("federations", "Federations", &["identity_providers", "oidc_providers"]),
+    ("federations", "Federations", &["identity_providers", "oidc_providers", "services"]),
+    ("individuals", "Individuals", &["misuse", "outbox", "licence"]),
     ("contacts", "Contacts", &["contact_roles"]),
     ("deferrals", "Deferrals", &["closings"]),
     ("renewals", "Renewals", &[]),
@@ -218,6 +219,7 @@ impl Frame<'_> {
             incoming.path.trim_start_matches("/new").split('/').nth(1).unwrap_or_default();
         let links = NAVIGATION.iter().filter(|(path, ..)| match *path {
             "staff" => may(Scope::Staff),
+            "individuals" => may(Scope::Individuals) && console.setup.identity.is_some(),
             "import" => may(Scope::Agreements),
             _ => may(Scope::Finance) || path.parse::<Report>().is_err(),
         });
@@ -237,6 +239,7 @@ impl Frame<'_> {
             "here": format!("{}?{}", incoming.path, incoming.query),
             "today": console.now().date_naive().to_string(),
             "assets": *assets::VERSION,
+            "section": section,
             "is_demo": console.setup.is_demo,
             "q": if section == "search" { data["form"]["fields"][0]["value"].clone() } else { Value::Null },
         });

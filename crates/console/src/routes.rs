@@ -4,6 +4,7 @@ mod account;
 pub(crate) mod assets;
 pub(crate) mod business;
 pub(crate) mod importing;
+mod individuals;
 mod publishing;
 mod records;
 mod reports;
@@ -43,6 +44,7 @@ pub(crate) fn all() -> Vec<Route> {
             .prepared(|call, reading| (action.prepare)(reading, &call.request()))
     }));
     routes.extend(importing::routes());
+    routes.extend(individuals::routes());
     routes.extend(publishing::routes());
     routes.extend(staff::routes());
     routes.extend(account::routes());

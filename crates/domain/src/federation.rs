@@ -79,6 +79,8 @@ pub struct Federation {
     pub allow_sha1: bool,
     /// Whether its aggregate may have no expiry, or a distant one.
     pub allow_no_expiry: bool,
+    /// Whether its services may use our own provider.
+    pub has_services: bool,
     /// When the metadata that is in use expires.
     pub valid_until: Option<Moment>,
     /// Staff's notes.
@@ -105,6 +107,7 @@ impl Record for Federation {
         Field::new("allow_unsolicited", FieldType::Flag),
         Field::new("allow_sha1", FieldType::Flag),
         Field::new("allow_no_expiry", FieldType::Flag),
+        Field::new("has_services", FieldType::Flag),
         Field::text("valid_until"),
         Field::note(),
     ];
@@ -138,6 +141,7 @@ impl Record for Federation {
             allow_unsolicited: fields.flag("allow_unsolicited"),
             allow_sha1: fields.flag("allow_sha1"),
             allow_no_expiry: fields.flag("allow_no_expiry"),
+            has_services: fields.flag("has_services"),
             valid_until: fields.optional("valid_until"),
             note: fields.optional("note"),
             id: id?,
@@ -157,6 +161,7 @@ impl Record for Federation {
             .with_flag("allow_unsolicited", self.allow_unsolicited)
             .with_flag("allow_sha1", self.allow_sha1)
             .with_flag("allow_no_expiry", self.allow_no_expiry)
+            .with_flag("has_services", self.has_services)
             .with_optional("valid_until", self.valid_until)
             .with_optional("note", self.note.as_ref())
     }

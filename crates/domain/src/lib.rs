@@ -28,6 +28,7 @@ mod preference;
 mod product;
 mod proxy;
 mod record;
+mod relying_party;
 mod staff;
 mod text;
 mod usage;
@@ -68,6 +69,7 @@ pub use record::entry::{Entries, overlay, revise};
 pub use record::field::{Field, FieldError, FieldType};
 pub use record::values::{Reader, Values};
 pub use record::{Key, Kind, Record, Reference};
+pub use relying_party::{Protocol, RelyingParty};
 pub use staff::{Scope, StaffMember, StaffRole};
 pub use text::{
     AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Document,

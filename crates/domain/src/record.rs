@@ -102,6 +102,8 @@ choice! {
         IdentityProvider = "identity_providers",
         /// [`OidcProvider`](crate::OidcProvider)
         OidcProvider = "oidc_providers",
+        /// [`RelyingParty`](crate::RelyingParty)
+        RelyingParty = "services",
         /// [`Territory`](crate::Territory)
         Territory = "territories",
         /// [`CommissionRate`](crate::CommissionRate)
@@ -131,7 +133,7 @@ macro_rules! with_record_type {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
             ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest Federation
-            IdentityProvider OidcProvider Territory CommissionRate Allotment ClosedLine CommissionEntry Closing)
+            IdentityProvider OidcProvider RelyingParty Territory CommissionRate Allotment ClosedLine CommissionEntry Closing)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
         match $kind {$(
@@ -193,6 +195,7 @@ impl Kind {
             Self::Federation => "federation",
             Self::IdentityProvider => "identity provider",
             Self::OidcProvider => "OpenID provider",
+            Self::RelyingParty => "service",
             Self::Territory => "territory",
             Self::CommissionRate => "commission rate",
             Self::Allotment => "allotment",

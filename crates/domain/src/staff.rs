@@ -47,6 +47,8 @@ choice! {
         Prices = "prices",
         /// Read the business reports, close months, and keep rates, territories and allotments.
         Finance = "finance",
+        /// See individuals and their outbox, review their addresses, and block them.
+        Individuals = "individuals",
         /// Manage staff, and the providers whose sign-ins are trusted.
         Staff = "staff",
     }
@@ -57,7 +59,9 @@ impl StaffRole {
     pub fn scopes(self) -> &'static [Scope] {
         match self {
             Self::Administrator => Scope::ALL,
-            Self::Editor => &[Scope::Read, Scope::Sites, Scope::Agreements, Scope::Prices],
+            Self::Editor => {
+                &[Scope::Read, Scope::Sites, Scope::Agreements, Scope::Prices, Scope::Individuals]
+            }
             Self::Finance => &[Scope::Read, Scope::Prices, Scope::Finance],
             Self::ReadOnly => &[Scope::Read],
         }

@@ -111,7 +111,8 @@ fn add_methods(placed: &[Placed<'_>], tables: &mut Tables) {
 }
 
 fn add_providers(mut trust: Trust, tables: &mut Tables) {
-    const PRIVATE: [&str; 5] = ["source", "certificate", "metadata", "allow_no_expiry", "note"];
+    const PRIVATE: [&str; 6] =
+        ["source", "certificate", "metadata", "allow_no_expiry", "has_services", "note"];
     trust.sort();
     let all = trust.federations.iter().map(Record::values);
     let all = all.chain(trust.identity_providers.iter().map(Record::values));

@@ -45,7 +45,7 @@ const CLASSES: &[(&str, &str, &str)] = &[
     (
         "federations",
         "id name organisation_attribute user_attribute allow_unsolicited allow_sha1 valid_until",
-        "source certificate metadata allow_no_expiry note",
+        "source certificate metadata allow_no_expiry has_services note",
     ),
     (
         "identity_providers",
@@ -57,6 +57,21 @@ const CLASSES: &[(&str, &str, &str)] = &[
         "oidc_providers",
         "id name issuer client_id request_scopes organisation_claim scope_claim affiliation_claim entitlement_claim user_claim",
         "note",
+    ),
+    (
+        "services",
+        "",
+        "federation_id id name protocol return_urls secret certificate signing_certificates signs_requests note",
+    ),
+    ("individuals", "", "id email search dwelling in_review due_at contents"),
+    ("individual_tokens", "", "hash individual_id contents expires_at"),
+    ("individual_links", "", "individual_id service service_name persistent_id consent"),
+    ("individual_sign_ins", "", "id at individual_id address service service_name entitled"),
+    ("individual_marks", "", "mark reason"),
+    (
+        "outbox",
+        "",
+        "id channel individual_id recipient_mark created_at due_at expires_at sent_at tries problem cost contents",
     ),
     ("territories", "", "start territory sales_rep"),
     ("commission_rates", "", "start business_unit new_rate renewal_rate"),
@@ -104,7 +119,7 @@ const SAMPLE: &str = "
     proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o
     methods customer_id=c>e, location=l>m, kind=password>cookie_password, value=u>v, secret=s>t, proxy_network=n>, as_typed=x>y, note=n>o
     methods agreement_id=a>b, kind=ip, value=192.0.2.1
-    federations id=f>g, name=F>G, source=a.xml>b.xml, certificate=a>b, organisation_attribute=a>b, user_attribute=a>b, allow_unsolicited=>true, allow_sha1=>true, allow_no_expiry=>true, valid_until=>2026-01-01T00:00:00Z, note=n>o
+    federations id=f>g, name=F>G, source=a.xml>b.xml, certificate=a>b, organisation_attribute=a>b, user_attribute=a>b, allow_unsolicited=>true, allow_sha1=>true, allow_no_expiry=>true, has_services=>true, valid_until=>2026-01-01T00:00:00Z, note=n>o
     federations id=h, name=H, metadata=a>b
     identity_providers federation_id=f>h, entity_id=a>b, name=A>B, other_names=a>b, scopes=a>b, sign_in_url=https://a>https://b, sign_out_url=>https://a, certificates=a>b, help=a>b, hidden=>true, wants_signed_requests=>true, valid_until=>2026-01-01T00:00:00Z
     oidc_providers id=a>b, name=A>B, issuer=https://a>https://b, client_id=a>b, request_scopes=a>b, organisation_claim=a>b, scope_claim=a>b, affiliation_claim=a>b, entitlement_claim=a>b, user_claim=a>b, note=n>o

@@ -1,12 +1,13 @@
 //! Encrypted elements. Only values within the message are read, never references.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bergshamra::core::algorithm;
 use bergshamra::crypto::cipher;
 use bergshamra::crypto::keytransport::{self, OaepParams};
 use sitepass_domain::{Invalid, quoted};
 
 use crate::xml::{self, ENCRYPTION, Element, SIGNATURE};
-use crate::{Credential, Result, ensure};
+use crate::{Certificate, Credential, Result, ensure};
 
 /// The ciphers that are taken, the best first.
 pub(crate) const CIPHERS: [&str; 6] = [
@@ -68,6 +69,31 @@ pub(crate) fn decrypt(holder: Element<'_>, credentials: &[Credential]) -> Result
         }
     }
     Err(Invalid::new(UNREADABLE))
+}
+
+/// `element`, encrypted for `certificate` under a new `secret`.
+pub(crate) fn encrypt(
+    element: &str,
+    certificate: &Certificate,
+    secret: &[u8; 32],
+) -> Result<String> {
+    let (method, transport) = (algorithm::AES256_GCM, algorithm::RSA_OAEP);
+    let seal = || {
+        let wrapped = keytransport::from_uri(transport)
+            .ok()?
+            .encrypt(&certificate.key.software_key().ok()??, secret)
+            .ok()?;
+        Some([wrapped, cipher::from_uri(method).ok()?.encrypt(secret, element.as_bytes()).ok()?])
+    };
+    let [wrapped, sealed] = seal()
+        .ok_or(Invalid::new("its certificate for encryption is not RSA"))?
+        .map(|it| BASE64_STANDARD.encode(it));
+    Ok(format!(
+        "<xenc:EncryptedData xmlns:xenc=\"{ENCRYPTION}\" Type=\"{ENCRYPTION}Element\"><xenc:EncryptionMethod Algorithm=\"{method}\"/>\
+         <ds:KeyInfo xmlns:ds=\"{SIGNATURE}\"><xenc:EncryptedKey><xenc:EncryptionMethod Algorithm=\"{transport}\"/>\
+         <xenc:CipherData><xenc:CipherValue>{wrapped}</xenc:CipherValue></xenc:CipherData></xenc:EncryptedKey></ds:KeyInfo>\
+         <xenc:CipherData><xenc:CipherValue>{sealed}</xenc:CipherValue></xenc:CipherData></xenc:EncryptedData>"
+    ))
 }
 
 fn in_place_of(holder: Element<'_>, text: &str) -> String {

@@ -5,6 +5,7 @@ use std::fmt;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bergshamra::Key;
 use bergshamra::keys::loader;
+use jsonwebtoken::EncodingKey;
 use rcgen::{CertificateParams, DnType, KeyPair, PKCS_RSA_SHA256, RsaKeySize};
 use sitepass_domain::Invalid;
 
@@ -42,6 +43,15 @@ impl Certificate {
         .map(|()| all)
     }
 
+    /// Reads one in PEM, or as metadata has it.
+    pub fn read(text: &str) -> Result<Self> {
+        if text.contains("-----") {
+            Ok(Self::all_in(text)?.remove(0))
+        } else {
+            Self::from_base64(text)
+        }
+    }
+
     /// As metadata has it.
     pub fn to_base64(&self) -> String {
         BASE64_STANDARD.encode(&self.der)
@@ -52,6 +62,8 @@ impl Certificate {
 #[derive(Clone)]
 pub struct Credential {
     pub(crate) key: Key,
+    /// The same key, for tokens.
+    pub(crate) token_key: EncodingKey,
     /// What others know it by.
     pub certificate: Certificate,
 }
@@ -77,6 +89,8 @@ impl Credential {
         let key = key.filter(|key| key.to_spki_der() == certificate.key.to_spki_der());
         Ok(Self {
             key: key.ok_or(Invalid::new("each certificate must follow its own RSA key"))?,
+            token_key: EncodingKey::from_rsa_pem(own.trim().as_bytes())
+                .map_err(|_| Invalid::new("its key is damaged"))?,
             certificate,
         })
     }

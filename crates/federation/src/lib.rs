@@ -1,4 +1,4 @@
-//! SAML 2 and OpenID Connect, as a service provider and a client speak them.
+//! SAML 2 and OpenID Connect, from the side of a service and from that of a provider.
 //!
 //! Bytes go in and come out: nothing here uses a network, a store or a clock. Every refusal is an
 //! [`Invalid`](sitepass_domain::Invalid) that says why.
@@ -6,6 +6,8 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod encryption;
+pub mod issuing;
+mod key_file;
 mod keys;
 mod logout;
 pub mod metadata;
@@ -14,8 +16,10 @@ mod redirect;
 mod response;
 mod service;
 mod signature;
+mod token;
 mod xml;
 
+pub use key_file::KeyFile;
 pub use keys::{Certificate, Credential};
 pub use logout::{Logout, LogoutRequest};
 pub use response::{Assertion, Failure, Posted, Subject};
@@ -32,10 +36,11 @@ fn ensure(holds: bool, why: impl Into<String>) -> Result<()> {
 }
 
 /// `url` with a query added to any that it has.
-fn with_query(url: &str, query: &str) -> String {
+pub fn with_query(url: &str, query: &str) -> String {
     format!("{url}{}{query}", if url.contains('?') { '&' } else { '?' })
 }
 
-fn query_of<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+/// These names and values as a query string or a form.
+pub fn query_of<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
     url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
 }

@@ -1,14 +1,15 @@
-//! The identity providers in a federation's metadata.
+//! The identity providers and services in a federation's metadata.
 
 use std::collections::HashSet;
 
 use sitepass_domain::{
-    Federation, IdentityProvider, Invalid, Kind, Line, Moment, Record, SecureUrl, Values,
+    Federation, IdentityProvider, Invalid, Kind, Line, Moment, Record, RelyingParty, SecureUrl,
+    Values,
 };
 
 use crate::signature::Signer;
 use crate::xml::{
-    self, ASSERTION, ENTITY_ATTRIBUTES, Element, METADATA, PROTOCOL, REDIRECT, SIGNATURE,
+    self, ASSERTION, ENTITY_ATTRIBUTES, Element, METADATA, POST, PROTOCOL, REDIRECT, SIGNATURE,
     USER_INTERFACE,
 };
 use crate::{Certificate, Result, ensure};
@@ -32,6 +33,8 @@ pub struct Metadata {
     pub identity_providers: usize,
     /// The identity providers that can be used.
     pub usable: Vec<IdentityProvider>,
+    /// The services that can be used, if the federation's may be.
+    pub services: Vec<RelyingParty>,
     /// The others' entity ids, each with why.
     pub skipped: Vec<(String, String)>,
 }
@@ -75,7 +78,8 @@ struct Reader<'a> {
     now: i64,
     /// When the whole expires.
     until: Option<i64>,
-    seen: HashSet<&'a str>,
+    /// Each entity id, with each of its roles.
+    seen: HashSet<(&'a str, &'a str)>,
     found: Metadata,
 }
 
@@ -93,17 +97,81 @@ impl<'a> Reader<'a> {
             return;
         }
         self.found.entities += 1;
+        let (id, mut flaw) = (element.get("entityID").unwrap_or_default(), None);
         if element.first(METADATA, "IDPSSODescriptor").is_some() {
             self.found.identity_providers += 1;
-            let id = element.get("entityID").unwrap_or_default();
-            match self.provider(element, id, until) {
-                Ok(provider) => self.found.usable.push(provider),
-                Err(why) => self.found.skipped.push((
-                    id.chars().filter(|c| !c.is_control()).take(256).collect(),
-                    why.to_string(),
-                )),
-            }
+            flaw = self
+                .provider(element, id, until.clone())
+                .map(|it| self.found.usable.push(it))
+                .err();
         }
+        if self.federation.has_services && element.first(METADATA, "SPSSODescriptor").is_some() {
+            flaw = flaw
+                .or(self.service(element, id, until).map(|it| self.found.services.push(it)).err());
+        }
+        let shown = || id.chars().filter(|c| !c.is_control()).take(256).collect();
+        self.found.skipped.extend(flaw.map(|why| (shown(), why.to_string())));
+    }
+
+    /// An entity's role of this name, and when that expires.
+    fn role(
+        &mut self,
+        (entity, id): (Element<'a>, &'a str),
+        name: &'a str,
+        until: Result<Option<i64>>,
+    ) -> Result<(Element<'a>, Option<i64>)> {
+        let is_plain =
+            (1..=256).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic());
+        ensure(is_plain, "its entity id is blank, has a space, or is longer than 256 characters")?;
+        ensure(self.seen.insert((id, name)), "its entity id comes twice")?;
+        let speaks = |role: &Element<'_>| {
+            role.get("protocolSupportEnumeration")
+                .is_some_and(|all| all.split_whitespace().any(|it| it == PROTOCOL))
+        };
+        let role = entity
+            .all(METADATA, name)
+            .find(speaks)
+            .ok_or(Invalid::new("it does not speak SAML 2"))?;
+        let until = expiry(role, until)?;
+        ensure(until.is_none_or(|until| self.now < until), "it has expired").map(|()| (role, until))
+    }
+
+    fn service(
+        &mut self,
+        entity: Element<'a>,
+        id: &'a str,
+        until: Result<Option<i64>>,
+    ) -> Result<RelyingParty> {
+        let (role, _) = self.role((entity, id), "SPSSODescriptor", until)?;
+        let mut consumers = Vec::from_iter(
+            role.all(METADATA, "AssertionConsumerService")
+                .filter(|it| it.get("Binding") == Some(POST)),
+        );
+        consumers.sort_by_key(|it| !it.flag("isDefault"));
+        let urls = consumers
+            .iter()
+            .filter_map(|it| it.get("Location"))
+            .filter(|it| it.parse::<SecureUrl>().is_ok() && !it.contains('|'));
+        let urls = Vec::from_iter(urls.take(1_000));
+        ensure(!urls.is_empty(), "it takes no responses by POST over https")?;
+        let keys = |purpose| {
+            if keys_of(role, purpose).next().is_some() {
+                certificates(role, purpose)
+            } else {
+                Ok(Vec::new())
+            }
+        };
+        record(
+            &Values::new(Kind::RelyingParty)
+                .with("federation_id", &self.federation.id)
+                .with("id", id)
+                .with("name", names(entity, role).first().map_or(id, String::as_str))
+                .with("protocol", "saml")
+                .with("return_urls", urls.join("|"))
+                .with_optional("certificate", keys("encryption")?.first())
+                .with("signing_certificates", keys("signing")?.join("|"))
+                .with("signs_requests", role.flag("AuthnRequestsSigned")),
+        )
     }
 
     fn provider(
@@ -112,20 +180,7 @@ impl<'a> Reader<'a> {
         id: &'a str,
         until: Result<Option<i64>>,
     ) -> Result<IdentityProvider> {
-        let is_plain =
-            (1..=256).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic());
-        ensure(is_plain, "its entity id is blank, has a space, or is longer than 256 characters")?;
-        ensure(self.seen.insert(id), "its entity id comes twice")?;
-        let speaks = |role: &Element<'_>| {
-            role.get("protocolSupportEnumeration")
-                .is_some_and(|all| all.split_whitespace().any(|it| it == PROTOCOL))
-        };
-        let role = entity
-            .all(METADATA, "IDPSSODescriptor")
-            .find(speaks)
-            .ok_or(Invalid::new("it does not speak SAML 2"))?;
-        let until = expiry(role, until)?;
-        ensure(until.is_none_or(|until| self.now < until), "it has expired")?;
+        let (role, until) = self.role((entity, id), "IDPSSODescriptor", until)?;
         let endpoint = |name| {
             role.all(METADATA, name).find(|it| it.get("Binding") == Some(REDIRECT))?.get("Location")
         };
@@ -154,15 +209,19 @@ impl<'a> Reader<'a> {
                 "sign_out_url",
                 endpoint("SingleLogoutService").and_then(|it| it.parse::<SecureUrl>().ok()),
             )
-            .with("certificates", certificates(role)?.join("|"))
+            .with("certificates", certificates(role, "signing")?.join("|"))
             .with_optional("help", help(entity, role))
             .with("hidden", is_hidden)
             .with("wants_signed_requests", role.flag("WantAuthnRequestsSigned"))
             .with_optional("valid_until", until.filter(|_| until != self.until).map(xml::moment));
-        IdentityProvider::from_values(&values).map_err(|errors| {
-            Invalid::new(Vec::from_iter(errors.iter().map(ToString::to_string)).join("; "))
-        })
+        record(&values)
     }
+}
+
+fn record<R: Record>(values: &Values) -> Result<R> {
+    R::from_values(values).map_err(|errors| {
+        Invalid::new(Vec::from_iter(errors.iter().map(ToString::to_string)).join("; "))
+    })
 }
 
 /// `text` as an item of a list, if it can be one.
@@ -188,12 +247,14 @@ fn names(entity: Element<'_>, role: Element<'_>) -> Vec<String> {
     names
 }
 
-/// The keys that may sign for it, less any that are too weak.
-fn certificates(role: Element<'_>) -> Result<Vec<String>> {
-    let keys = role
-        .all(METADATA, "KeyDescriptor")
-        .filter(|it| it.get("use").is_none_or(|it| it == "signing"));
-    let data = keys
+fn keys_of<'a>(role: Element<'a>, purpose: &'a str) -> impl Iterator<Item = Element<'a>> {
+    role.all(METADATA, "KeyDescriptor")
+        .filter(move |it| it.get("use").is_none_or(|it| it == purpose))
+}
+
+/// Its keys for `signing` or for `encryption`, less any that are too weak.
+fn certificates<'a>(role: Element<'a>, purpose: &'a str) -> Result<Vec<String>> {
+    let data = keys_of(role, purpose)
         .flat_map(|it| it.all(SIGNATURE, "KeyInfo"))
         .flat_map(|it| it.all(SIGNATURE, "X509Data"));
     let read = data.filter_map(|it| it.first(SIGNATURE, "X509Certificate")).take(KEY_LIMIT);
@@ -204,7 +265,7 @@ fn certificates(role: Element<'_>) -> Result<Vec<String>> {
     ) {
         (good, _) if !good.is_empty() => Ok(good),
         (_, Some(Err(why))) => Err(why),
-        _ => Err(Invalid::new("it has no certificate that signs")),
+        _ => Err(Invalid::new(format!("it has no certificate for {purpose}"))),
     }
 }
 

@@ -9,8 +9,8 @@ use crate::xml::{self, ASSERTION, Element, PROTOCOL};
 use crate::{Result, SKEW, Service, ensure};
 
 pub(crate) const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
-const PERSISTENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
-const BEARER: &str = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
+pub(crate) const PERSISTENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
+pub(crate) const BEARER: &str = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
 /// The most seconds since it was issued for which an assertion is taken, whatever it allows itself.
 const FRESH: i64 = 600;
 

@@ -11,7 +11,7 @@ use crate::{Credential, Result, redirect};
 
 const DISCOVERY: &str = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol";
 const INITIATOR: &str = "urn:oasis:names:tc:SAML:profiles:SSO:request-init";
-const BY_URI: &str = "urn:oasis:names:tc:SAML:2.0:attrname-format:uri";
+pub(crate) const BY_URI: &str = "urn:oasis:names:tc:SAML:2.0:attrname-format:uri";
 
 /// A service provider.
 #[derive(Debug, Clone)]
@@ -82,8 +82,15 @@ impl Service {
         let keys = String::from_iter(
             signing.chain(self.credentials.last().map(|own| key("encryption", own, &methods))),
         );
-        let wanted = [("9", "eduPersonScopedAffiliation"), ("7", "eduPersonEntitlement")].map(|(number, name)| {
-            format!("      <md:RequestedAttribute Name=\"urn:oid:1.3.6.1.4.1.5923.1.1.1.{number}\" FriendlyName=\"{name}\" NameFormat=\"{BY_URI}\"/>\n")
+        let wanted = [
+            ("5923.1.1.1.9", "eduPersonScopedAffiliation"),
+            ("5923.1.1.1.7", "eduPersonEntitlement"),
+            ("5923.1.1.1.1", "eduPersonAffiliation"),
+            ("5923.1.1.1.10", "eduPersonTargetedID"),
+            ("25178.1.2.9", "schacHomeOrganization"),
+        ];
+        let wanted = wanted.map(|(number, name)| {
+            format!("      <md:RequestedAttribute Name=\"urn:oid:1.3.6.1.4.1.{number}\" FriendlyName=\"{name}\" NameFormat=\"{BY_URI}\"/>\n")
         });
         let (name, wanted) = (escaped(shown.name), wanted.concat());
         let logo = unless_blank(

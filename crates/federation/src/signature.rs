@@ -154,6 +154,25 @@ fn proves(result: &VerifyResult, (parent, signature): (Element<'_>, Element<'_>)
 impl Credential {
     pub(crate) const METHOD: &str = RSA_SHA256;
 
+    /// The element with this `id` that is `start`, a signature of it all, and `rest`.
+    pub(crate) fn sign_element(&self, id: &str, start: &str, rest: &str) -> Result<String> {
+        let (form, certificate) = (algorithm::EXC_C14N, self.certificate.to_base64());
+        let template = format!(
+            "{start}<ds:Signature xmlns:ds=\"{SIGNATURE}\"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm=\"{form}\"/>\
+             <ds:SignatureMethod Algorithm=\"{RSA_SHA256}\"/><ds:Reference URI=\"#{id}\"><ds:Transforms>\
+             <ds:Transform Algorithm=\"{}\"/><ds:Transform Algorithm=\"{form}\"/></ds:Transforms>\
+             <ds:DigestMethod Algorithm=\"{}\"/><ds:DigestValue></ds:DigestValue></ds:Reference></ds:SignedInfo>\
+             <ds:SignatureValue></ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>{certificate}\
+             </ds:X509Certificate></ds:X509Data></ds:KeyInfo></ds:Signature>{rest}",
+            algorithm::ENVELOPED_SIGNATURE,
+            algorithm::SHA256
+        );
+        let mut keys = KeysManager::new();
+        keys.add_key(self.key.clone());
+        bergshamra::dsig::sign::sign_owned(&DsigContext::new(keys), template)
+            .map_err(|_| Invalid::new("our own key cannot sign"))
+    }
+
     pub(crate) fn sign_bytes(&self, bytes: &[u8]) -> Result<Vec<u8>> {
         let sign = || {
             crypto::sign::from_uri(Self::METHOD)

@@ -24,7 +24,9 @@ pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
     let unread = |why: &dyn ToString| {
         Invalid::new(format!("it is not XML that can be read: {}", quoted(&why.to_string())))
     };
-    parser.parse(text.trim_start_matches('\u{FEFF}')).map_err(|why| unread(&why))
+    let text = text.trim_start_matches('\u{FEFF}').trim_start();
+    crate::ensure(!text.is_empty(), "it is empty")?;
+    parser.parse(text).map_err(|why| unread(&why))
 }
 
 /// An element. Only its own children can be reached, so nothing is read from where it was not signed.

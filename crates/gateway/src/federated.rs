@@ -4,13 +4,11 @@
 //! where the browser may send no cookie, so the outcome goes back to that host as an [`Arrival`].
 //! Each is a ticket in the runtime store, which any gateway can take once.
 
-pub(crate) mod keys;
 mod oidc;
 mod saml;
 
-use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
-use arc_swap::ArcSwap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -19,19 +17,16 @@ use sitepass_federation::{Service, Subject};
 use sitepass_installation::{Error, Installation};
 use sitepass_resolver::Snapshot;
 use sitepass_resolver::pass::{Mark, Pass};
-use url::Url;
+use sitepass_web::Party;
 
 use crate::cookies::Id;
 use crate::{Gateway, HOUR, MINUTE, Visitor};
-use keys::ServiceKeys;
+
+const KEY_FILE: &str = "federation.keys";
 
 pub(crate) struct Federated {
-    /// `public_url`, without a closing slash.
-    pub(crate) origin: String,
-    /// Its host's name.
-    pub(crate) host: String,
+    pub(crate) party: Party,
     entity_id: String,
-    keys: ArcSwap<ServiceKeys>,
     oidc: oidc::Client,
 }
 
@@ -114,6 +109,22 @@ fn hash_of(parts: &[&str]) -> String {
     hex::encode(Sha256::digest(parts.join("\0")))
 }
 
+/// Adds a SAML key that signs from `delay` after `now`. Without `keep_old` it drops the others.
+/// Pseudonyms stay as they are.
+pub fn rotate_saml_key(
+    installation: &Installation,
+    now: SystemTime,
+    delay: Duration,
+    keep_old: bool,
+) -> Result<(), Error> {
+    Party::rotate(
+        installation,
+        KEY_FILE,
+        (crate::seconds(now), crate::seconds(now + delay)),
+        keep_old,
+    )
+}
+
 impl Federated {
     /// `None` if the settings leave it off.
     pub(crate) fn new(
@@ -125,44 +136,24 @@ impl Federated {
         if settings.public_url.is_empty() {
             return Ok(None);
         }
-        let urls =
-            [("public_url", &settings.public_url), ("discovery_url", &settings.discovery_url)];
-        for (name, url) in urls.into_iter().filter(|it| !it.1.is_empty()) {
-            url.parse::<SecureUrl>().map_err(|why| wrong(format!("{name}: {why}")))?;
+        if !settings.discovery_url.is_empty() {
+            settings
+                .discovery_url
+                .parse::<SecureUrl>()
+                .map_err(|why| wrong(format!("discovery_url: {why}")))?;
         }
-        let url = Url::parse(&settings.public_url)
-            .ok()
-            .filter(|url| url.path() == "/" && url.query().is_none());
-        let url = url.ok_or_else(|| wrong("public_url must be only a scheme and a host".into()))?;
-        let (origin, host) =
-            (url.origin().ascii_serialization(), url.host_str().unwrap_or_default().to_owned());
-        let usual = || format!("{origin}/sitepass/saml/metadata");
-        Ok(Some(Self {
-            entity_id: Some(settings.entity_id.clone())
-                .filter(|id| !id.is_empty())
-                .unwrap_or_else(usual),
-            keys: ArcSwap::from_pointee(ServiceKeys::read(installation, &host, rng)?),
-            oidc: oidc::Client::new(),
-            origin,
-            host,
-        }))
-    }
-
-    /// Catches up with the file of keys.
-    pub(crate) fn tend(&self, installation: &Installation) -> Result<(), Error> {
-        self.keys
-            .load()
-            .successor(installation)?
-            .into_iter()
-            .for_each(|keys| self.keys.store(Arc::new(keys)));
-        Ok(())
+        let party = Party::open(installation, &settings.public_url, KEY_FILE, rng)?;
+        let usual = || format!("{}/sitepass/saml/metadata", party.origin);
+        let entity_id =
+            Some(settings.entity_id.clone()).filter(|id| !id.is_empty()).unwrap_or_else(usual);
+        Ok(Some(Self { entity_id, party, oidc: oidc::Client::new() }))
     }
 
     /// Our service provider, with the keys of the second `now`.
     pub(crate) fn service(&self, now: i64) -> Service {
         let [login_url, consumer_url, logout_url] = ["login", "saml/consume", "saml/logout"]
-            .map(|page| format!("{}/sitepass/{page}", self.origin));
-        let (credentials, signer) = self.keys.load().at(now);
+            .map(|page| format!("{}/sitepass/{page}", self.party.origin));
+        let (credentials, signer) = self.party.keys().at(now);
         Service {
             entity_id: self.entity_id.clone(),
             login_url,
@@ -198,10 +189,10 @@ impl Federated {
             let unmet =
                 snapshot.rules_for(provider).into_iter().flat_map(|rule| rule.unmet(&claims));
             let absent = unmet.filter(|&it: &Trait| !claims.has_any(it));
-            arrival.missing.extend(
-                absent.filter_map(|it| Some(provider.attributes_for(it).first()?.to_string())),
-            );
-            arrival.user = claims.user.as_deref().map(|id| self.keys.load().pseudonym(id));
+            let names = absent.filter_map(|it| provider.attributes_for(it).first().copied());
+            let unsent = names.filter(|name| claims.dropped.iter().all(|it| it.0.0 != *name));
+            arrival.missing.extend(unsent.map(str::to_owned));
+            arrival.user = claims.user.as_deref().map(|id| self.party.keys().mark(id));
             arrival.record.text = claims.as_text(provider);
         }
         arrival.missing.sort();

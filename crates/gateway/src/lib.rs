@@ -31,7 +31,7 @@ use sitepass_persistence::runtime::Store;
 use sitepass_resolver::{Current, Resolver, Snapshot};
 use sitepass_web::Proxies;
 
-pub use federated::keys::rotate_saml_key;
+pub use federated::rotate_saml_key;
 pub use following::{Follower, Source};
 pub use keys::rotate_key;
 pub use pages::WORDS;

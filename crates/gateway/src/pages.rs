@@ -161,7 +161,7 @@ pub(crate) async fn serve(
 
 fn metadata(gateway: &Gateway, federated: &Federated) -> HttpResponse {
     let own = &gateway.setup.installation.settings.federation;
-    let name = if own.name.is_empty() { &federated.host } else { &own.name };
+    let name = if own.name.is_empty() { &federated.party.host } else { &own.name };
     let shown = Presentation {
         name,
         logo_url: &own.logo_url,

@@ -58,7 +58,8 @@ impl Gateway {
     pub fn tend(&self) {
         let installation = &self.setup.installation;
         let cookies = KeyRing::read_again(installation).map(|keys| self.keys.store(Arc::new(keys)));
-        let read = cookies.and(self.federated.iter().try_for_each(|it| it.tend(installation)));
+        let read =
+            cookies.and(self.federated.iter().try_for_each(|it| it.party.tend(installation)));
         if let (Err(why), 0) = (&read, self.metrics.keys_unreadable.set(read.is_err().into())) {
             tracing::warn!("keeping the keys in use: {}", with_causes(why));
         }

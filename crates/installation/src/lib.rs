@@ -5,12 +5,14 @@
 
 mod federation_settings;
 mod folder;
+mod identity_settings;
 mod process;
 mod settings;
 mod usage_settings;
 
 pub use federation_settings::FederationSettings;
 pub use folder::{Error, Installation, Place};
+pub use identity_settings::{DeliverySettings, IdentitySettings, LicenceSettings};
 pub use process::{run, with_causes};
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};
 pub use usage_settings::UsageSettings;

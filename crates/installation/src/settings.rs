@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::Deserialize;
 
-use crate::{FederationSettings, UsageSettings};
+use crate::{
+    DeliverySettings, FederationSettings, IdentitySettings, LicenceSettings, UsageSettings,
+};
 
 /// What a new installation's file holds: every setting, commented out.
 pub(crate) const TEMPLATE: &str = include_str!("sitepass.toml");
@@ -24,6 +26,12 @@ pub struct Settings {
     pub gateway: GatewaySettings,
     /// The `[federation]` table.
     pub federation: FederationSettings,
+    /// The `[identity]` table.
+    pub identity: IdentitySettings,
+    /// The `[licence]` table.
+    pub licence: LicenceSettings,
+    /// The `[delivery]` table.
+    pub delivery: DeliverySettings,
 }
 
 /// The settings of `sitepass-exporter`, and of the admin server's own publishing.

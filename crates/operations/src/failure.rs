@@ -32,6 +32,9 @@ pub enum Failure {
     /// The stored usage could not be used.
     #[error(transparent)]
     Usage(sitepass_stats::Error),
+    /// Individuals' data could not be used.
+    #[error(transparent)]
+    Identity(sitepass_identity::Error),
     /// The records could not be compiled for the resolver.
     #[error(transparent)]
     Compile(#[from] sitepass_export::Error),
@@ -62,6 +65,16 @@ impl From<sitepass_stats::Error> for Failure {
         match error {
             sitepass_stats::Error::Registry(error) => error.into(),
             other => Self::Usage(other),
+        }
+    }
+}
+
+impl From<sitepass_identity::Error> for Failure {
+    fn from(error: sitepass_identity::Error) -> Self {
+        match error {
+            sitepass_identity::Error::Registry(error) => error.into(),
+            sitepass_identity::Error::Invalid(why) => Self::Refused(why.to_string()),
+            other => Self::Identity(other),
         }
     }
 }

@@ -6,11 +6,11 @@ use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Federation, IdentityProvider, Invalid, Kind, Method, MethodKind, Provider, Record, Scope,
-    Values, quoted,
+    Federation, IdentityProvider, Invalid, Kind, Method, MethodKind, Provider, Record,
+    RelyingParty, Scope, Values, quoted,
 };
 use sitepass_federation::{Certificate, metadata};
-use sitepass_persistence::{Author, FederationCheck, Reading, Registry, Writing};
+use sitepass_persistence::{Author, FederationCheck, Reading, Registry, Stored, Writing};
 
 use crate::failure::accepted;
 use crate::view::version;
@@ -48,6 +48,8 @@ pub struct FederationProfile {
     pub federation: View<Federation>,
     /// How many identity providers can be used.
     pub provider_count: usize,
+    /// How many services can.
+    pub service_count: usize,
     /// Whether the metadata in use has expired, so that nobody can sign in through it.
     pub is_expired: bool,
     /// When it was last read with its present settings, in RFC 3339; none if that is still to come.
@@ -64,6 +66,7 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Feder
     let check = last_check(reading, &federation)?;
     Ok(FederationProfile {
         provider_count: reading.under::<IdentityProvider>(&[request.key])?.len(),
+        service_count: reading.under::<RelyingParty>(&[request.key])?.len(),
         is_expired: federation.valid_until.is_some_and(|until| until.0 <= request.now),
         checked_at: check
             .as_ref()
@@ -100,7 +103,7 @@ pub fn due(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Vec<Federati
 }
 
 /// Reads a federation's metadata, which `fetch` gets from its source, and stores its identity
-/// providers. If it is refused, those that are stored stay. Gives how many there are, or why it was.
+/// providers and services. If it is refused, those that are stored stay. Gives how many there are, or why it was.
 pub fn refresh(
     registry: &Registry,
     author: &Author,
@@ -138,16 +141,19 @@ pub fn refresh(
             Ok(found) => found,
             Err(why) => return Ok(Err(why)),
         };
-        let (kept, mut gone) = (
-            HashSet::<_>::from_iter(found.usable.iter().map(Record::key)),
-            writing.under::<IdentityProvider>(&[id])?,
-        );
-        gone.retain(|it| !kept.contains(&it.key()));
-        writing.remove(&gone)?;
-        accepted(writing.put(found.usable)?)?;
+        let count = replace(writing, id, found.usable)? + replace(writing, id, found.services)?;
         accepted(writing.put(vec![Federation { valid_until: found.valid_until, ..stored }])?)?;
-        Ok(Ok(kept.len()))
+        Ok(Ok(count))
     })
+}
+
+/// Makes `records` all those of their kind that a federation has, and counts them.
+fn replace<R: Stored>(writing: &mut Writing<'_>, id: &str, records: Vec<R>) -> Result<usize> {
+    let (kept, mut gone) =
+        (HashSet::<_>::from_iter(records.iter().map(R::key)), writing.under::<R>(&[id])?);
+    gone.retain(|it| !kept.contains(&it.key()));
+    writing.remove(&gone)?;
+    accepted(writing.put(records)?).map(|()| kept.len())
 }
 
 fn read(
@@ -156,17 +162,27 @@ fn read(
     now: DateTime<Utc>,
 ) -> std::result::Result<metadata::Metadata, Invalid> {
     let found = metadata::read(bytes, federation, now.timestamp())?;
-    match (found.usable.is_empty(), found.skipped.first()) {
-        (true, Some((id, why))) => Err(Invalid::new(format!(
-            "it has no identity provider that can be used; of {id}, {why}"
-        ))),
-        (true, None) => Err(Invalid::new("it has no identity provider")),
+    match (found.usable.is_empty() && found.services.is_empty(), found.skipped.first()) {
+        (true, Some((id, why))) => {
+            Err(Invalid::new(format!("it has nothing that can be used; of {id}, {why}")))
+        }
+        (true, None) => {
+            Err(Invalid::new("it has no identity provider; for services, set has_services"))
+        }
         (false, _) => Ok(found),
     }
 }
 
-/// Fails if what staff have pasted into a federation is wrong, so that they are told beside it.
+/// Fails if what staff have pasted into a federation or a service is wrong, so that they are told beside it.
 pub(crate) fn check_pasted(values: &Values, now: DateTime<Utc>) -> Result<()> {
+    if values.kind() == Kind::RelyingParty {
+        let why = "leave it blank; a federation's services come from its metadata";
+        crate::failure::ensure(values.get("federation_id").is_empty(), "federation_id", why)?;
+        if !values.get("certificate").trim().is_empty() {
+            Certificate::read(values.get("certificate"))
+                .map_err(|why| Failure::field("certificate", why))?;
+        }
+    }
     let Some(federation) =
         (values.kind() == Kind::Federation).then(|| Federation::from_values(values).ok()).flatten()
     else {
@@ -210,8 +226,8 @@ pub(crate) fn release(writing: &mut Writing<'_>, values: &Values) -> Result<()> 
         )));
     }
     if kind == MethodKind::Saml {
-        let providers = writing.under::<IdentityProvider>(&[id])?;
-        writing.remove(&providers)?;
+        replace::<IdentityProvider>(writing, id, Vec::new())?;
+        replace::<RelyingParty>(writing, id, Vec::new())?;
         writing.note_federation_check(id, None)?;
     }
     Ok(())

@@ -21,6 +21,7 @@ mod failure;
 pub mod federation;
 pub mod history;
 mod impact;
+pub mod individuals;
 mod input;
 mod method;
 mod off_site;

@@ -236,6 +236,11 @@ fn from_json(json: &str, kind: &str, key: &str) -> Option<BTreeMap<String, Strin
     Some(fields)
 }
 
+/// The pattern for `LIKE`, with the escape `!`, that finds `text` anywhere.
+pub(crate) fn containing(text: &str) -> String {
+    format!("%{}%", text.replace('!', "!!").replace('%', "!%").replace('_', "!_"))
+}
+
 impl Reading<'_> {
     /// The number of the last revision; 0 if nothing was ever stored.
     pub fn revision(&mut self) -> Result<i64, Error> {
@@ -245,11 +250,7 @@ impl Reading<'_> {
 
     /// Up to `limit` audit entries, newest first.
     pub fn audit(&mut self, filter: &AuditFilter, limit: u32) -> Result<Vec<AuditEntry>, Error> {
-        let pattern = filter.text.as_ref().map(|text| {
-            let plain =
-                text.to_ascii_lowercase().replace('!', "!!").replace('%', "!%").replace('_', "!_");
-            format!("%{plain}%")
-        });
+        let pattern = filter.text.as_ref().map(|text| containing(&text.to_ascii_lowercase()));
         let rows: Vec<(EntryRow, RevisionRow)> = on_either!(self.connection, db => {
             let mut query = audit_entries::table.inner_join(revisions::table).into_boxed();
             if let Some(id) = &filter.customer {

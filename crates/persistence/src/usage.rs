@@ -6,7 +6,6 @@ mod schema;
 
 use std::collections::{HashMap, HashSet};
 
-use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 
 use self::schema::{
@@ -223,10 +222,7 @@ impl Writing<'_> {
 
     /// Erases the events of these days.
     pub fn erase_events(&mut self, days: &[i32]) -> Result<(), Error> {
-        if let Connection::Sqlite(db) = &mut *self.connection {
-            // SQLite would otherwise leave the addresses in its free pages.
-            db.batch_execute("PRAGMA secure_delete = ON")?;
-        }
+        self.overwrite_what_is_removed()?;
         on_either!(self.connection, db => {
             diesel::delete(usage_events::table.filter(usage_events::day.eq_any(days))).execute(db)?;
             diesel::delete(usage_ids::table.filter(usage_ids::day.eq_any(days))).execute(db)?;

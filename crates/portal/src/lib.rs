@@ -1,6 +1,7 @@
-//! The librarian's portal, under `/portal`, and the COUNTER API, under `/r51`.
+//! The librarian's portal, under `/portal`; the COUNTER API, under `/r51`; and the pages of
+//! [individuals](Individuals), under `/id`.
 //!
-//! Each page and report is given the [`Rights`](sitepass_reporting::Rights) of its caller's
+//! Each librarian's page and report is given the [`Rights`](sitepass_reporting::Rights) of its caller's
 //! customer, and finds sites only through those.
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface. Its API is.
@@ -8,6 +9,7 @@
 mod api;
 mod call;
 mod http;
+mod individuals;
 mod pages;
 mod session;
 
@@ -22,6 +24,8 @@ use sitepass_installation::UsageSettings;
 use sitepass_persistence::Registry;
 use sitepass_reporting::counter::Context;
 use sitepass_web::{Guesses, Proxies, Throttle};
+
+pub use individuals::Individuals;
 
 /// What a portal is given by whoever runs it.
 pub struct Setup {

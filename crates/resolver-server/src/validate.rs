@@ -6,7 +6,7 @@ use std::io::Write;
 use std::net::IpAddr;
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use url::Url;
 
 use browser::{Browser, Page};
@@ -20,7 +20,7 @@ pub(crate) struct Options {
     #[arg(value_parser = page)]
     url: Url,
     /// A site's user name that has the product; give its password in SITEPASS_PASSWORD
-    #[arg(long, value_name = "NAME", requires = "password")]
+    #[arg(long, value_name = "NAME")]
     user: Option<String>,
     #[arg(long, env = "SITEPASS_PASSWORD", hide = true)]
     password: Option<String>,
@@ -34,7 +34,9 @@ pub(crate) struct Options {
 
 fn page(text: &str) -> Result<Url, &'static str> {
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.ok_or("give a whole URL, such as https://publisher.example/atlas/europe")
+    let mut url = url.ok_or("give a whole URL, such as https://publisher.example/atlas/europe")?;
+    url.set_fragment(None);
+    Ok(url)
 }
 
 /// What passed, in words.
@@ -50,6 +52,10 @@ const CHECKS: [(&str, Check); 6] = [
 ];
 
 pub(crate) fn run(options: &Options, mut out: impl Write) -> Result<ExitCode> {
+    ensure!(
+        options.user.is_none() || options.password.is_some(),
+        "give the user's password in SITEPASS_PASSWORD"
+    );
     let mut code = ExitCode::SUCCESS;
     for (name, check) in CHECKS {
         match check(options) {
@@ -212,13 +218,18 @@ fn links_to_institutions(options: &Options) -> Result<&'static str> {
     }
     ensure!(
         Browser::new().get(&options.url)?.body.contains("/sitepass/login"),
-        "no customer has a saml or oidc method"
+        "the denial has no such link; does any customer have a saml or oidc method?"
     );
-    let metadata = Browser::new().get(&options.own_page("saml/metadata")?)?;
+    let metadata = Browser::new().get(&options.own_page("saml/metadata")?)?.body;
+    let consumer = metadata
+        .split("AssertionConsumerService")
+        .nth(1)
+        .and_then(|it| it.split("Location=\"").nth(1)?.split('"').next());
+    let public =
+        Url::parse(consumer.context("the SAML metadata is not passed on")?)?.join("metadata")?;
     ensure!(
-        metadata.body.contains("AssertionConsumerService"),
-        "{} is not the gateway's metadata",
-        metadata.url
+        Browser::new().get(&public)?.body == metadata,
+        "{public} is not this gateway's; check public_url"
     );
     Ok("it does, and the SAML metadata is there")
 }

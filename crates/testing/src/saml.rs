@@ -85,6 +85,11 @@ pub fn with_template(xml: &str) -> String {
 }
 
 impl Keys {
+    /// A file of keys that has only these.
+    pub fn key_file(&self) -> String {
+        format!("{}\nfrom 2020-01-01T00:00:00Z\n{}{}", "7".repeat(64), self.key, self.certificate)
+    }
+
     /// The certificate as metadata has it.
     pub fn base64(&self) -> String {
         self.certificate.lines().filter(|line| !line.starts_with('-')).collect()

@@ -12,7 +12,7 @@ use actix_web::{HttpRequest, HttpResponse};
 use crate::Proxies;
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
-    form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+    frame-ancestors 'none'; base-uri 'none'";
 
 /// A request.
 pub struct Incoming {
@@ -36,6 +36,11 @@ impl Incoming {
     /// The text of a header; blank if there is none.
     pub fn header(&self, name: &str) -> &str {
         self.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+    }
+
+    /// What its client is counted by.
+    pub fn network(&self) -> Option<u128> {
+        self.address.map(crate::secrets::network_of)
     }
 
     /// The value of a cookie.
@@ -86,6 +91,8 @@ pub struct Reply {
     pub status: StatusCode,
     headers: Vec<(HeaderName, String)>,
     body: Vec<u8>,
+    /// Whether its forms may lead to other sites.
+    pub leads_away: bool,
 }
 
 impl Reply {
@@ -95,6 +102,7 @@ impl Reply {
             status,
             headers: vec![(header::CONTENT_TYPE, content_type.into())],
             body: body.into(),
+            leads_away: false,
         }
     }
 
@@ -136,7 +144,10 @@ impl Reply {
             response.append_header(header);
         }
         response
-            .insert_header((header::CONTENT_SECURITY_POLICY, POLICY))
+            .insert_header((
+                header::CONTENT_SECURITY_POLICY,
+                format!("{POLICY}{}", if self.leads_away { "" } else { "; form-action 'self'" }),
+            ))
             .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
             .insert_header((header::REFERRER_POLICY, "same-origin"))
             .body(self.body)

@@ -6,18 +6,22 @@ mod agent;
 mod chart;
 mod client_address;
 mod exchange;
+mod party;
 mod secrets;
 mod server;
 mod throttle;
+mod wording;
 mod words;
 
 pub use agent::agent;
 pub use chart::{CHART_TEMPLATES, Chart};
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy};
 pub use exchange::{Incoming, Reply};
+pub use party::Party;
 pub use secrets::{Guesses, derive, hash_of, new_secret};
 pub use server::serve;
 pub use throttle::Throttle;
+pub use wording::Wording;
 pub use words::{capitalised, date, grouped, sentence};
 
 /// The style sheet of the console and the portal.

@@ -34,6 +34,14 @@ pub fn derive(key: &[u8; 32], purpose: &str, text: &str) -> [u8; 32] {
     mac.finalize().into_bytes().into()
 }
 
+/// One connection can use any address of an IPv6 /64.
+pub(crate) fn network_of(address: IpAddr) -> u128 {
+    match address {
+        IpAddr::V4(v4) => u128::from(v4.to_bits()),
+        IpAddr::V6(v6) => v6.to_bits() >> 64 << 64,
+    }
+}
+
 /// Limits on guessing the passwords of people who each have their own.
 #[derive(Debug)]
 pub struct Guesses {
@@ -61,11 +69,7 @@ impl Guesses {
         now: SystemTime,
         check: impl FnOnce() -> Option<T>,
     ) -> Result<Option<T>, Duration> {
-        // One connection can use any address of an IPv6 /64.
-        let network = address.map(|address| match address {
-            IpAddr::V4(v4) => u128::from(v4.to_bits()),
-            IpAddr::V6(v6) => v6.to_bits() >> 64 << 64,
-        });
+        let network = address.map(network_of);
         let counted = || self.limits.iter().zip([(name, network), (name, None), ("", network)]);
         counted().try_for_each(|(limit, key)| limit.admit(key, now))?;
         Ok(check().inspect(|_| counted().for_each(|(limit, key)| limit.forgive(key))))

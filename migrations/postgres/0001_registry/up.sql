@@ -216,6 +216,7 @@ CREATE TABLE federations (
     allow_unsolicited BOOLEAN NOT NULL,
     allow_sha1 BOOLEAN NOT NULL,
     allow_no_expiry BOOLEAN NOT NULL,
+    has_services BOOLEAN NOT NULL,
     valid_until TEXT COLLATE "C",
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
@@ -262,6 +263,92 @@ CREATE TABLE oidc_providers (
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
 );
+
+-- The services that individuals sign in to.
+CREATE TABLE services (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    federation_id TEXT COLLATE "C" REFERENCES federations,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    protocol TEXT COLLATE "C" NOT NULL,
+    return_urls TEXT COLLATE "C",
+    secret TEXT COLLATE "C",
+    certificate TEXT COLLATE "C",
+    signing_certificates TEXT COLLATE "C",
+    signs_requests BOOLEAN NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+-- Individuals. None of this is audited, so that it can be erased. Times are seconds since 1970, and
+-- the formats of the contents are in crates/identity.
+CREATE TABLE individuals (
+    id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    email TEXT COLLATE "C" UNIQUE,
+    search TEXT COLLATE "C" NOT NULL,
+    dwelling TEXT COLLATE "C",
+    in_review BOOLEAN NOT NULL,
+    due_at BIGINT,
+    contents TEXT COLLATE "C" NOT NULL
+);
+CREATE INDEX individuals_by_dwelling ON individuals (dwelling);
+CREATE INDEX individuals_by_due_at ON individuals (due_at);
+
+-- Sessions, links in e-mails and OpenID codes, each by the hash of its secret.
+CREATE TABLE individual_tokens (
+    hash TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    individual_id TEXT COLLATE "C" NOT NULL,
+    contents TEXT COLLATE "C" NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX individual_tokens_by_individual ON individual_tokens (individual_id);
+
+-- The id by which a service knows an individual, and what they have agreed to send it.
+CREATE TABLE individual_links (
+    individual_id TEXT COLLATE "C" NOT NULL,
+    service TEXT COLLATE "C" NOT NULL,
+    service_name TEXT COLLATE "C" NOT NULL,
+    persistent_id TEXT COLLATE "C" NOT NULL UNIQUE,
+    consent TEXT COLLATE "C",
+    PRIMARY KEY (individual_id, service)
+);
+
+CREATE TABLE individual_sign_ins (
+    id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    at BIGINT NOT NULL,
+    individual_id TEXT COLLATE "C",
+    address TEXT COLLATE "C",
+    service TEXT COLLATE "C" NOT NULL,
+    service_name TEXT COLLATE "C" NOT NULL,
+    entitled BOOLEAN NOT NULL
+);
+CREATE INDEX individual_sign_ins_by_time ON individual_sign_ins (at);
+CREATE INDEX individual_sign_ins_by_individual ON individual_sign_ins (individual_id, at);
+
+-- Keyed hashes of those who have had temporary access or are blocked, which outlive erasure.
+CREATE TABLE individual_marks (
+    mark TEXT COLLATE "C" NOT NULL,
+    reason TEXT COLLATE "C" NOT NULL,
+    PRIMARY KEY (mark, reason)
+);
+
+-- E-mails, letters and texts. The contents are blank once one is sent or given up.
+CREATE TABLE outbox (
+    id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    channel TEXT COLLATE "C" NOT NULL,
+    individual_id TEXT COLLATE "C" NOT NULL,
+    recipient_mark TEXT COLLATE "C" NOT NULL,
+    created_at BIGINT NOT NULL,
+    due_at BIGINT,
+    expires_at BIGINT NOT NULL,
+    sent_at BIGINT,
+    tries INTEGER NOT NULL,
+    problem TEXT COLLATE "C" NOT NULL,
+    cost BIGINT NOT NULL,
+    contents TEXT COLLATE "C" NOT NULL
+);
+CREATE INDEX outbox_by_created_at ON outbox (channel, created_at);
+CREATE INDEX outbox_by_due_at ON outbox (due_at);
 
 -- Commissions. A rate or a share is text with its sign, such as "7.5%".
 CREATE TABLE territories (

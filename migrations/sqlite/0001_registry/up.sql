@@ -215,6 +215,7 @@ CREATE TABLE federations (
     allow_unsolicited BOOLEAN NOT NULL,
     allow_sha1 BOOLEAN NOT NULL,
     allow_no_expiry BOOLEAN NOT NULL,
+    has_services BOOLEAN NOT NULL,
     valid_until TEXT,
     note TEXT,
     sort_name TEXT NOT NULL
@@ -261,6 +262,92 @@ CREATE TABLE oidc_providers (
     note TEXT,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;
+
+-- The services that individuals sign in to.
+CREATE TABLE services (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    federation_id TEXT REFERENCES federations,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    protocol TEXT NOT NULL,
+    return_urls TEXT,
+    secret TEXT,
+    certificate TEXT,
+    signing_certificates TEXT,
+    signs_requests BOOLEAN NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+-- Individuals. None of this is audited, so that it can be erased. Times are seconds since 1970, and
+-- the formats of the contents are in crates/identity.
+CREATE TABLE individuals (
+    id TEXT NOT NULL PRIMARY KEY,
+    email TEXT UNIQUE,
+    search TEXT NOT NULL,
+    dwelling TEXT,
+    in_review BOOLEAN NOT NULL,
+    due_at BIGINT,
+    contents TEXT NOT NULL
+);
+CREATE INDEX individuals_by_dwelling ON individuals (dwelling);
+CREATE INDEX individuals_by_due_at ON individuals (due_at);
+
+-- Sessions, links in e-mails and OpenID codes, each by the hash of its secret.
+CREATE TABLE individual_tokens (
+    hash TEXT NOT NULL PRIMARY KEY,
+    individual_id TEXT NOT NULL,
+    contents TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX individual_tokens_by_individual ON individual_tokens (individual_id);
+
+-- The id by which a service knows an individual, and what they have agreed to send it.
+CREATE TABLE individual_links (
+    individual_id TEXT NOT NULL,
+    service TEXT NOT NULL,
+    service_name TEXT NOT NULL,
+    persistent_id TEXT NOT NULL UNIQUE,
+    consent TEXT,
+    PRIMARY KEY (individual_id, service)
+) WITHOUT ROWID;
+
+CREATE TABLE individual_sign_ins (
+    id TEXT NOT NULL PRIMARY KEY,
+    at BIGINT NOT NULL,
+    individual_id TEXT,
+    address TEXT,
+    service TEXT NOT NULL,
+    service_name TEXT NOT NULL,
+    entitled BOOLEAN NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX individual_sign_ins_by_time ON individual_sign_ins (at);
+CREATE INDEX individual_sign_ins_by_individual ON individual_sign_ins (individual_id, at);
+
+-- Keyed hashes of those who have had temporary access or are blocked, which outlive erasure.
+CREATE TABLE individual_marks (
+    mark TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    PRIMARY KEY (mark, reason)
+) WITHOUT ROWID;
+
+-- E-mails, letters and texts. The contents are blank once one is sent or given up.
+CREATE TABLE outbox (
+    id TEXT NOT NULL PRIMARY KEY,
+    channel TEXT NOT NULL,
+    individual_id TEXT NOT NULL,
+    recipient_mark TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    due_at BIGINT,
+    expires_at BIGINT NOT NULL,
+    sent_at BIGINT,
+    tries INTEGER NOT NULL,
+    problem TEXT NOT NULL,
+    cost BIGINT NOT NULL,
+    contents TEXT NOT NULL
+);
+CREATE INDEX outbox_by_created_at ON outbox (channel, created_at);
+CREATE INDEX outbox_by_due_at ON outbox (due_at);
 
 -- Commissions. A rate or a share is text with its sign, such as "7.5%".
 CREATE TABLE territories (

@@ -34,6 +34,7 @@ fn columns(kind: Kind) -> &'static [&'static str] {
         Kind::Federation => &["name", "id", "source", "valid_until"],
         Kind::IdentityProvider => &["name", "entity_id", "scopes", "federation_id"],
         Kind::OidcProvider => &["name", "id", "issuer"],
+        Kind::RelyingParty => &["name", "id", "protocol", "federation_id"],
         Kind::Territory => &["territory", "start", "sales_rep"],
         Kind::CommissionRate => &["start", "business_unit", "new_rate", "renewal_rate"],
         Kind::Allotment => {
@@ -52,7 +53,7 @@ fn neighbours(kind: Kind) -> &'static [Kind] {
         }
         Kind::Product => &[Kind::Preference, Kind::UrlRule],
         Kind::Contact => &[Kind::ContactRole],
-        Kind::Federation => &[Kind::IdentityProvider, Kind::OidcProvider],
+        Kind::Federation => &[Kind::IdentityProvider, Kind::OidcProvider, Kind::RelyingParty],
         _ => &[],
     }
 }
@@ -83,7 +84,9 @@ fn cell(field: &Field, item: &Value) -> Value {
         (FieldType::Amount, Value::String(_)) => (amount(item, field.name), None),
         (_, Value::Bool(flag)) => (if *flag { "Yes" } else { "" }.into(), None),
         (_, Value::Number(number)) => (number.to_string(), None),
-        (_, Value::Array(items)) if field.name == "certificates" => (items.len().to_string(), None),
+        (_, Value::Array(items)) if field.name.ends_with("certificates") => {
+            (items.len().to_string(), None)
+        }
         (_, Value::Array(items)) => {
             (items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "), None)
         }

@@ -72,6 +72,11 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "customer",
         "agreement",
         "federation",
+        "individuals",
+        "individual",
+        "misuse",
+        "outbox",
+        "licence",
         "staff",
         "account",
         "publishing",
@@ -90,6 +95,9 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "_pager",
         "_tokens",
         "_state",
+        "_individuals",
+        "_sign_ins",
+        "_standing",
         "_import_steps"
     );
     pages

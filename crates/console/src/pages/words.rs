@@ -18,6 +18,8 @@ pub(crate) fn label(name: &str) -> String {
         "institution_ids" => "Ids in public registers".into(),
         "source_id" => "From".into(),
         "entity_id" => "Entity id".into(),
+        "return_urls" => "Return URLs".into(),
+        "has_services" => "Serve its services".into(),
         "client_id" => "Client id".into(),
         "sign_in_url" => "Sign-in URL".into(),
         "sign_out_url" => "Sign-out URL".into(),
@@ -42,6 +44,10 @@ pub(crate) fn word(choice: &str) -> String {
         "card" => "Library card",
         "saml" => "SAML",
         "oidc" => "OpenID Connect",
+        "mail" => "E-mail",
+        "workplace" => "Looks like a workplace",
+        "shared_address" => "Many accounts share it",
+        "blocked_before" => "Matches a blocked account",
         "comp" => "Complimentary",
         "recognized" => "Recognised",
         "granted" => "In force",
@@ -70,6 +76,7 @@ pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
         Scope::Agreements => "Change products, agreements and terms (agreements)",
         Scope::Prices => "Correct prices (prices)",
         Scope::Finance => "Read business reports, close months and allot (finance)",
+        Scope::Individuals => "See, review and block individuals (individuals)",
         Scope::Staff => "Manage staff and federations (staff)",
     }
 }
@@ -80,6 +87,15 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
         (Kind::Federation | Kind::OidcProvider, "id") => {
             "A short word of your own, such as incommon or google."
         }
+        (Kind::RelyingParty, "id") => "Its SAML entity id, or a client id of your choice.",
+        (Kind::RelyingParty, "federation_id") => "Leave it blank.",
+        (Kind::RelyingParty, "secret") => {
+            "For OpenID Connect: its client secret. Blank for a public client."
+        }
+        (Kind::RelyingParty, "certificate") => "For SAML: what to encrypt assertions for, in PEM.",
+        (_, "return_urls") => "Its assertion consumers or redirect URIs, one on each line.",
+        (_, "signing_certificates") => "For SAML: each as one line of base64.",
+        (_, "has_services") => "Individuals can sign in to the services in its metadata.",
         (_, "source") => {
             "The metadata's URL, or a file in the folder metadata of the server's data folder."
         }

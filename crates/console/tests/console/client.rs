@@ -74,6 +74,7 @@ impl Office {
             key: [7; 32],
             proxies: Default::default(),
             business: Default::default(),
+            identity: None,
             is_demo: false,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))

@@ -20,8 +20,14 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
         .split(' ')
         .any(|word| path.contains(word));
     let only_reads = route.method == Method::GET && !is_form;
-    let is_trust = ["federations", "_providers"].iter().any(|word| path.contains(word));
+    let is_trust = ["federations", "_providers", "services"].iter().any(|word| path.contains(word));
     let is_staff = is_staff || (is_trust && !only_reads);
+    if ["/individuals", "/misuse", "/outbox", "/licence"]
+        .iter()
+        .any(|start| path.starts_with(start))
+    {
+        return matches!(role, StaffRole::Administrator | StaffRole::Editor);
+    }
     is_own
         || match role {
             StaffRole::Administrator => true,
@@ -171,6 +177,10 @@ async fn markup_in_any_field_stays_text() {
         (
             Kind::OidcProvider,
             format!("id=o, name={M}, issuer=https://a.example/{M}, client_id={M}, scope_claim={M}"),
+        ),
+        (
+            Kind::RelyingParty,
+            format!("id={M}, name={M}, protocol=oidc, return_urls=https://a.example/{M}"),
         ),
         (Kind::UrlRule, format!("product={M}, pattern=/\"'><zz, counts_as=request")),
         (Kind::PortalUser, format!("user_name={M}, customer_id={M}, secret=x, note={M}")),

@@ -43,6 +43,8 @@ pub struct Claims {
     /// Each with its scope, if it has one.
     pub(crate) affiliations: BTreeSet<(String, Option<String>)>,
     pub(crate) entitlements: BTreeSet<String>,
+    /// Whether any affiliation came with a scope, even one that was dropped.
+    pub(crate) has_scoped_affiliation: bool,
 }
 
 /// The name by which people know a SAML attribute.
@@ -175,6 +177,7 @@ impl Claims {
     ) -> Result<(), &'static str> {
         let (lower, foreign) =
             (value.to_lowercase(), "The provider's metadata does not list this scope.");
+        self.has_scoped_affiliation |= kind == Trait::Affiliation && value.contains('@');
         match (kind, lower.split_once('@')) {
             _ if value.is_empty() => return Err("It is blank."),
             (Trait::Organisation, _) => self.organisations.insert(lower),

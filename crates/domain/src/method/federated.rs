@@ -52,7 +52,7 @@ impl FederatedRule {
                 // A student of one campus is not thereby a student of another.
                 let is_here = match (self.asks(Trait::Scope), at) {
                     (Some(scope), Some(at)) => at == scope,
-                    (Some(_), None) => claims.scopes.len() <= 1,
+                    (Some(_), None) => claims.scopes.len() <= 1 && !claims.has_scoped_affiliation,
                     (None, _) => true,
                 };
                 is_here
@@ -97,6 +97,12 @@ impl FromStr for FederatedRule {
             }
             parts[at] = match (&*name, value) {
                 ("entitlement", "common-lib-terms") => LIBRARY_TERMS.into(),
+                ("entitlement", _) if value.to_lowercase().starts_with("common-lib") => {
+                    return Err(refuse("the short form is common-lib-terms".into()));
+                }
+                ("organisation", _) if value.contains(',') => {
+                    return Err(refuse("add a method for each organisation".into()));
+                }
                 ("entitlement" | "federation", _) => value.into(),
                 ("scope", _) if value.contains(['@', '*', ',', '/']) => {
                     return Err(refuse("a scope is one domain, such as school.example".into()));

@@ -87,7 +87,7 @@ impl Client {
 impl Federated {
     /// Each provider has an address of its own, so that one's answer cannot pass for another's.
     fn redirect_uri(&self, provider: &OidcProvider) -> String {
-        format!("{}/sitepass/oidc/{}", self.origin, provider.id)
+        format!("{}/sitepass/oidc/{}", self.party.origin, provider.id)
     }
 
     /// Where a visitor signs in.
@@ -138,7 +138,11 @@ impl Federated {
             (&flow.discovery.userinfo_endpoint, &tokens.access_token, flow.lacks_claims(&claims))
         {
             let answer = agent.get(url).header("Authorization", format!("Bearer {token}")).call();
-            oidc::add_userinfo(&mut claims, &body(url, answer, false)?)?;
+            match body(url, answer, false) {
+                Ok(more) => oidc::add_userinfo(&mut claims, &more)?,
+                // The token alone may be enough.
+                Err(why) => tracing::warn!("a sign-in lacks its userinfo: {why}"),
+            }
         }
         Ok(self.arrival((&snapshot, visitor), attempt, &providers, &oidc::attributes(&claims)))
     }

@@ -180,7 +180,7 @@ pub(super) async fn finish(call: &mut Call<'_>) -> Reply {
         call.gateway
             .change_cookie(&mut call.visitor, Kind::Known, |contents| contents.remember(mark));
     }
-    if !passes.is_empty() {
+    if !passes.is_empty() || attempt.is_passive {
         let check = || {
             Reply::Redirect(return_address::link("/sitepass/continue", &[], call.back.as_deref()))
         };

@@ -1,6 +1,6 @@
 //! The pages' templates, and the words, style and logo that a publisher may lay over ours.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
@@ -10,12 +10,12 @@ use actix_web::web::Bytes;
 use handlebars::{Handlebars, RenderError};
 use serde_json::{Value, json};
 use sitepass_installation::{Error as FolderError, Installation};
+use sitepass_web::Wording;
 
 use crate::Error;
 
 /// Every word on the pages, as a file that a publisher can copy and change.
 pub const WORDS: &str = include_str!("../../assets/words.toml");
-const WORDS_FILE: &str = "words.toml";
 /// The most bytes in one of a publisher's files.
 const FILE_LIMIT: u64 = 2 << 20;
 const TEMPLATES: [(&str, &str); 12] = [
@@ -45,7 +45,7 @@ const TYPES: [(&str, &str); 7] = [
 
 pub(crate) struct Pages {
     templates: Handlebars<'static>,
-    words: BTreeMap<String, String>,
+    words: Wording,
     assets: HashMap<String, Bytes>,
 }
 
@@ -57,7 +57,7 @@ impl Pages {
         TEMPLATES
             .iter()
             .try_for_each(|(name, text)| templates.register_template_string(name, text))?;
-        let mut words = parse_words(WORDS.as_bytes(), Path::new(WORDS_FILE))?;
+        let words = Wording::load(installation, "words.toml", WORDS, "sitepass-resolver words")?;
         let mut assets = HashMap::from([
             ("pages.css".into(), include_str!("../../assets/pages.css").into()),
             ("pages.js".into(), include_str!("../../assets/pages.js").into()),
@@ -66,14 +66,7 @@ impl Pages {
             fs::read_dir(installation.folder().join("pages")).into_iter().flatten().flatten()
         {
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-            if name == WORDS_FILE {
-                for (key, text) in parse_words(&read(&path)?, &path)? {
-                    let why = format!(
-                        "there are no words {key:?}; `sitepass-resolver words` prints them all"
-                    );
-                    words.insert(key, text).ok_or(FolderError::Invalid(path.clone(), why))?;
-                }
-            } else if type_of(&name).is_some() {
+            if type_of(&name).is_some() {
                 assets.insert(name, read(&path)?.into());
             }
         }
@@ -90,31 +83,14 @@ impl Pages {
     }
 
     pub(super) fn render(&self, template: &str, mut data: Value) -> Result<String, RenderError> {
-        let mention = |name: &str| {
-            let fallback = || self.words.get(&format!("some_{name}")).map(String::as_str);
-            data["fill"][name].as_str().or_else(fallback)
-        };
-        let words: BTreeMap<_, _> =
-            self.words.iter().map(|(key, text)| (key, filled(text, mention))).collect();
+        let words = json!(self.words.all(|name| data["fill"][name].as_str()));
         let logo =
             ["logo.svg", "logo.png"].into_iter().find(|name| self.assets.contains_key(*name));
-        (data["words"], data["logo"]) = (json!(words), json!(logo));
+        (data["words"], data["logo"]) = (words, json!(logo));
         data["has_brand"] = self.assets.contains_key("brand.css").into();
         data["content"] = self.templates.render(template, &data)?.into();
         self.templates.render("layout", &data)
     }
-}
-
-/// `text` with each `{name}` replaced. What is put in is not searched again.
-fn filled<'a>(text: &'a str, mention: impl Fn(&str) -> Option<&'a str>) -> String {
-    let mut pieces = text.split('{');
-    let start = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(start, |done, piece| {
-        match piece.split_once('}').and_then(|(name, rest)| Some((mention(name)?, rest))) {
-            Some((value, rest)) => done + value + rest,
-            None => done + "{" + piece,
-        }
-    })
 }
 
 fn type_of(name: &str) -> Option<&'static str> {
@@ -126,10 +102,4 @@ fn read(path: &Path) -> Result<Vec<u8>, FolderError> {
         return Err(FolderError::Invalid(path.into(), "it is larger than 2 MiB".into()));
     }
     fs::read(path).map_err(|why| FolderError::Io(path.into(), why))
-}
-
-fn parse_words(bytes: &[u8], path: &Path) -> Result<BTreeMap<String, String>, FolderError> {
-    let text = str::from_utf8(bytes)
-        .map_err(|_| FolderError::Invalid(path.into(), "save it as UTF-8".into()))?;
-    toml::from_str(text).map_err(|why| FolderError::Invalid(path.into(), why.to_string()))
 }

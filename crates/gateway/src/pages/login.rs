@@ -20,10 +20,11 @@ pub(super) fn origin_for(call: &Call<'_>, federated: &Federated, target: Option<
     let url = url::Url::parse(target.filter(|it| !it.starts_with('/')).unwrap_or(&here)).ok();
     // A visitor can make up a host, and a ticket that was sent there would sign its owner in.
     let named = url.as_ref().filter(|url| {
-        url.host_str().is_some_and(|host| host != federated.host && call.snapshot.names_host(host))
+        url.host_str()
+            .is_some_and(|host| host != federated.party.host && call.snapshot.names_host(host))
     });
-    let scheme = federated.origin.split(':').next().unwrap_or_default();
-    named.map_or(federated.origin.clone(), |url| format!("{scheme}://{}", url.authority()))
+    let scheme = federated.party.origin.split(':').next().unwrap_or_default();
+    named.map_or(federated.party.origin.clone(), |url| format!("{scheme}://{}", url.authority()))
 }
 
 pub(super) async fn start(call: &mut Call<'_>, federated: &Federated) -> Reply {

@@ -15,7 +15,7 @@ use actix_web::web::Data;
 use sitepass_export::preview;
 use sitepass_gateway::{Error, Gateway, Setup};
 use sitepass_installation::{Installation, Place};
-use sitepass_testing::saml::{Keys, keys};
+use sitepass_testing::saml::keys;
 use sitepass_testing::{TestRegistry, estate, instant};
 use sitepass_web::Proxies;
 use tempfile::TempDir;
@@ -98,9 +98,7 @@ impl Site {
         let site = Self::new(&format!(
             "[federation]\npublic_url = 'https://publisher.example'\n{settings}"
         ));
-        let Keys { key, certificate } = keys(2);
-        let file = format!("{}\nfrom 2020-01-01T00:00:00Z\n{key}{certificate}", "7".repeat(64));
-        site.installation().private_file("federation.keys", || file).unwrap();
+        site.installation().private_file("federation.keys", || keys(2).key_file()).unwrap();
         site
     }
 

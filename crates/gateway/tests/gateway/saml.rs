@@ -100,7 +100,11 @@ fn signed(answer: Answer<'_>) -> String {
 #[actix_web::test]
 async fn campuses_that_share_a_provider_are_told_apart_and_any_affiliation_counts() {
     let rig = rig();
-    let cases: [(Attributes<'_>, _); 6] = [
+    let cases: [(Attributes<'_>, _); 7] = [
+        (
+            &[(AFFILIATION, "alum@north.example"), ("urn:oid:1.3.6.1.4.1.5923.1.1.1.1", "staff")],
+            "unidentified",
+        ),
         (STUDENT, "north"),
         (&[(ENTITLEMENT, "urn:south"), (AFFILIATION, "student@south.example")], "south"),
         (&[(AFFILIATION, "alum@north.example"), (AFFILIATION, "Staff@North.example")], "north"),
@@ -124,7 +128,7 @@ async fn a_scope_counts_only_if_the_providers_metadata_lists_it() {
     let rig =
         Site::federated("").start(&estate().replace("scopes=north.example|", "scopes=")).unwrap();
     let browser = rig.browser(HOME);
-    assert_eq!(browser.sign_in_at(UNI, STUDENT).await.status, 403);
+    browser.sign_in_at(UNI, &[STUDENT[0], (ENTITLEMENT, "urn:other")]).await.shows("not covered");
     assert_eq!(browser.read("atlas").await, "unidentified");
 }
 

@@ -1,0 +1,113 @@
+//! Letters as A4 pages, with the address where an envelope has its window.
+
+use pdf_writer::{Content, Name, Pdf, Rect, Ref, Str};
+use sitepass_installation::DeliverySettings;
+
+use crate::Message;
+
+/// Points in a millimetre.
+const MM: f32 = 72.0 / 25.4;
+const PAGE: (f32, f32) = (210.0, 297.0);
+const MARGIN: f32 = 25.0;
+/// The millimetres across an envelope's window.
+const WINDOW: f32 = 75.0;
+/// The characters on a line of the text.
+const COLUMNS: usize = 80;
+/// The fonts, which every reader of PDF has.
+const PLAIN: Name<'_> = Name(b"Helvetica");
+const BOLD: Name<'_> = Name(b"Helvetica-Bold");
+
+/// `text` in the fonts' encoding. A character that it lacks is spelt with plain letters.
+fn encoded(text: &str) -> Vec<u8> {
+    let each = text.chars().flat_map(|one| {
+        match encoding_rs::WINDOWS_1252.encode(one.encode_utf8(&mut [0; 4])) {
+            (bytes, _, false) => bytes.into_owned(),
+            _ => deunicode::deunicode_char(one).unwrap_or("?").into(),
+        }
+    });
+    each.collect()
+}
+
+fn wrapped(paragraph: &str) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in paragraph.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.is_empty() => line.push_str(word),
+            Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
+                line.extend([" ", word])
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
+/// Writes a line at so many millimetres from the left and the top.
+fn write(page: &mut Content, (font, size): (Name<'_>, f32), (left, top): (f32, f32), text: &str) {
+    page.begin_text()
+        .set_font(font, size)
+        .next_line(left * MM, (PAGE.1 - top) * MM)
+        .show(Str(&encoded(text)))
+        .end_text();
+}
+
+/// The size, up to `most`, at which `text` fits the window.
+fn fitted(text: &str, most: f32) -> f32 {
+    (WINDOW * MM / (0.55 * text.chars().count() as f32)).min(most)
+}
+
+fn pages(letter: &Message, settings: &DeliverySettings, [name, date]: [&str; 2]) -> Vec<Content> {
+    let (mut page, mut done, [left, top]) =
+        (Content::new(), Vec::new(), settings.letter_window.map(f32::from));
+    write(&mut page, (BOLD, 15.0), (MARGIN, (top - 12.0).min(24.0)), name);
+    write(
+        &mut page,
+        (PLAIN, fitted(&settings.letter_sender, 7.0)),
+        (left, top - 4.0),
+        &settings.letter_sender,
+    );
+    for (line, at) in letter.to.lines().zip(0_u8..) {
+        write(
+            &mut page,
+            (PLAIN, fitted(line, 11.0)),
+            (left, top + 4.0 + 5.0 * f32::from(at)),
+            line,
+        );
+    }
+    write(&mut page, (PLAIN, 11.0), (MARGIN, 112.0), date);
+    write(&mut page, (BOLD, 12.0), (MARGIN, 124.0), &letter.subject);
+    let mut down = 130.0;
+    for line in letter.text.lines().flat_map(wrapped) {
+        // A line that has only the code stands out.
+        let is_code =
+            line.len() == 9 && line.as_bytes()[4] == b'-' && !line.contains(char::is_lowercase);
+        down += if is_code { 8.0 } else { 5.5 };
+        if down > PAGE.1 - MARGIN {
+            done.push(std::mem::replace(&mut page, Content::new()));
+            down = MARGIN;
+        }
+        write(&mut page, if is_code { (BOLD, 20.0) } else { (PLAIN, 11.0) }, (MARGIN, down), &line);
+    }
+    done.push(page);
+    done
+}
+
+/// `letters`, under the sender's name and the date in `heading`.
+pub(super) fn pdf(letters: &[Message], settings: &DeliverySettings, heading: [&str; 2]) -> Vec<u8> {
+    let (mut pdf, mut next, mut all) = (Pdf::new(), Ref::new(1), Vec::new());
+    let [catalog, tree, plain, bold] = [(); 4].map(|()| next.bump());
+    for (id, font) in [(plain, PLAIN), (bold, BOLD)] {
+        pdf.type1_font(id).base_font(font).encoding_predefined(Name(b"WinAnsiEncoding"));
+    }
+    for content in letters.iter().flat_map(|letter| pages(letter, settings, heading)) {
+        let (id, stream) = (next.bump(), next.bump());
+        pdf.stream(stream, &content.finish());
+        let mut page = pdf.page(id);
+        page.parent(tree).media_box(Rect::new(0.0, 0.0, PAGE.0 * MM, PAGE.1 * MM)).contents(stream);
+        page.resources().fonts().pair(PLAIN, plain).pair(BOLD, bold);
+        all.push(id);
+    }
+    pdf.pages(tree).count(all.len() as i32).kids(all);
+    pdf.catalog(catalog).pages(tree);
+    pdf.finish()
+}

@@ -1,0 +1,29 @@
+//! The tables of accounts.
+
+diesel::table! {
+    individuals (id) {
+        id -> Text,
+        email -> Nullable<Text>,
+        search -> Text,
+        dwelling -> Nullable<Text>,
+        in_review -> Bool,
+        due_at -> Nullable<BigInt>,
+        contents -> Text,
+    }
+}
+
+diesel::table! {
+    individual_tokens (hash) {
+        hash -> Text,
+        individual_id -> Text,
+        contents -> Text,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    individual_marks (mark, reason) {
+        mark -> Text,
+        reason -> Text,
+    }
+}

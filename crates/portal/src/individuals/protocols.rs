@@ -1,0 +1,142 @@
+//! What services call, and the consent page on the way back to one.
+
+use actix_web::http::{StatusCode, header};
+use serde_json::{Value, json};
+use sitepass_identity::{Asked, Client, Error, OidcError, Outgoing, Refusal, Session};
+use sitepass_web::Reply;
+
+use super::Answer;
+use super::visit::Visit;
+
+/// JSON that a script on any site may read, as none of it depends on a cookie.
+pub(super) fn json_reply(status: StatusCode, value: &Value) -> Reply {
+    Reply::new(status, "application/json", value.to_string())
+        .with(header::ACCESS_CONTROL_ALLOW_ORIGIN, "*")
+}
+
+/// The answer for `page`, if that is one of the protocols' own.
+pub(super) fn endpoint(visit: &Visit<'_>, page: &str, is_post: bool) -> Option<Answer> {
+    let (identity, now) = (visit.identity, visit.now);
+    let start =
+        |asked: Asked| Reply::redirect(&format!("/id/continue?request={}", identity.seal(&asked)));
+    Some(match (is_post, page) {
+        (false, "saml/metadata") => {
+            Ok(Reply::new(StatusCode::OK, "application/samlmetadata+xml", identity.metadata(now)))
+        }
+        (false, "saml/sign-in") => identity
+            .read(|reading| identity.saml_request(reading, &visit.incoming.query, now))
+            .map(start),
+        (false, ".well-known/openid-configuration") => {
+            Ok(json_reply(StatusCode::OK, &identity.discovery()))
+        }
+        (false, "oidc/keys") => identity.key_set(now).map(|keys| json_reply(StatusCode::OK, &keys)),
+        (_, "oidc/authorize") => {
+            let checked = identity.read(|reading| {
+                identity.oidc_request(reading, &|name| visit.fields.exact(name), now)
+            });
+            checked.map(|it| it.map_or_else(|back| carry(visit, back), start))
+        }
+        (true, "oidc/token") => token(visit),
+        (_, "oidc/userinfo") => userinfo(visit),
+        _ => return None,
+    })
+}
+
+fn token(visit: &Visit<'_>) -> Answer {
+    let (form, guesses, address) =
+        (&|name: &str| visit.fields.exact(name), &visit.server.guesses, visit.incoming.address);
+    let client = visit.identity.read(|reading| {
+        Client::find(reading, visit.incoming.header("authorization"), form, visit.now)
+    })?;
+    // Tries are counted by address, so that a stranger cannot lock a service out.
+    let attempt = guesses.attempt(
+        &format!("client at {:?}", visit.incoming.network()),
+        address,
+        visit.at,
+        || {
+            client.filter(|it| {
+                it.party.secret.is_none()
+                    || guesses.is_password(it.party.secret.as_ref(), &it.secret)
+            })
+        },
+    );
+    Ok(match attempt {
+        Ok(Some(client)) => match visit.write(|step| step.redeem(&client.party, form))? {
+            Ok(tokens) => json_reply(StatusCode::OK, &tokens),
+            Err(why) => json_reply(StatusCode::BAD_REQUEST, &json!(why)),
+        },
+        Ok(None) => json_reply(StatusCode::UNAUTHORIZED, &json!(OidcError::BAD_CLIENT))
+            .with(header::WWW_AUTHENTICATE, "Basic realm=\"clients\""),
+        Err(wait) => json_reply(StatusCode::TOO_MANY_REQUESTS, &json!(OidcError::BAD_CLIENT))
+            .with(header::RETRY_AFTER, wait.as_secs()),
+    })
+}
+
+fn userinfo(visit: &Visit<'_>) -> Answer {
+    let bearer = visit
+        .incoming
+        .header("authorization")
+        .split_once(' ')
+        .filter(|it| it.0.eq_ignore_ascii_case("bearer"));
+    Ok(
+        match visit.identity.read(|reading| {
+            visit.identity.userinfo(reading, bearer.unwrap_or_default().1, visit.now)
+        })? {
+            Some(claims) => json_reply(StatusCode::OK, &claims),
+            None => json_reply(StatusCode::UNAUTHORIZED, &json!({ "error": "invalid_token" }))
+                .with(header::WWW_AUTHENTICATE, "Bearer error=\"invalid_token\""),
+        },
+    )
+}
+
+pub(super) fn carry(visit: &Visit<'_>, outgoing: Outgoing) -> Reply {
+    match outgoing {
+        Outgoing::Redirect(url) => Reply::redirect(&url),
+        Outgoing::Post(url, fields) => {
+            visit.page("post", "post_title", json!({ "url": url, "fields": fields }))
+        }
+    }
+}
+
+fn refuse(visit: &Visit<'_>, asked: &Asked, why: Refusal) -> Answer {
+    Ok(carry(visit, visit.identity.refuse(asked, why, visit.now)?))
+}
+
+fn grant(visit: &Visit<'_>, asked: &Asked, session: &Session, remember: bool) -> Answer {
+    let how = (session.since, visit.incoming.address);
+    Ok(carry(
+        visit,
+        visit.change(&session.person, |step, person| step.grant(asked, person, how, remember))?,
+    ))
+}
+
+/// The next step towards the service: a password, consent, or the answer itself.
+pub(super) fn go_on(visit: &Visit<'_>) -> Answer {
+    let (identity, asked) =
+        (visit.identity, visit.asked.as_ref().ok_or(Error::Refused("request_spent"))?);
+    let Some(session) = visit.session.as_ref().filter(|it| asked.takes(it)) else {
+        return if asked.is_passive {
+            refuse(visit, asked, Refusal::NotSignedIn)
+        } else {
+            Ok(visit.go_to("/sign-in"))
+        };
+    };
+    let is_entitled = identity.entitlement_of(&session.person, visit.now).is_some();
+    let is_lacking = identity.licence.offered && !is_entitled;
+    match identity.read(|reading| asked.has_consent(reading, &session.person))? {
+        // Someone who would be turned away is told why here, where they can mend it.
+        true if !is_lacking || asked.is_passive => grant(visit, asked, session, true),
+        false if asked.is_passive => refuse(visit, asked, Refusal::NoConsent),
+        _ => Ok(visit.page("consent", "consent_title", json!({ "is_entitled": is_entitled, "is_lacking": is_lacking, "email": session.person.email }))),
+    }
+}
+
+pub(super) fn consent(visit: &Visit<'_>, session: &Session) -> Answer {
+    match visit.asked.as_ref().filter(|it| it.takes(session)) {
+        Some(asked) if visit.get("answer") == "yes" => {
+            grant(visit, asked, session, !visit.get("remember").is_empty())
+        }
+        Some(asked) => refuse(visit, asked, Refusal::Declined),
+        None => go_on(visit),
+    }
+}
