@@ -114,8 +114,9 @@ const steps = {
     await says(page, "That code is not right", "text");
     await send(page, { "Code that we sent": text.slice(0, 6) }, "Confirm my number");
     await says(page, "You have access until", "temporary");
+    await says(page, "We are checking your address");
     await click(page, "Continue to Example News");
-    await says(page, "That the national licence covers you", "consent");
+    await says(page, "Whether the national licence covers you", "consent");
   },
 
   async "three services see the entitlement and different ids"() {
@@ -142,7 +143,7 @@ const steps = {
     if (folder) execFileSync("pdftoppm", ["-png", "-r", "70", "letters.pdf", `${folder}/letter`]);
     // What the envelope's window shows: 90 by 40 mm, on the right.
     const window = execFileSync("pdftotext", ["-x", "326", "-y", "165", "-W", "255", "-H", "113", "letters.pdf", "-"]).toString();
-    assert.match(window, /Zoë <b>Müller<\/b> Šaric\nCampus de l'Écluse 4\n2000 Neuchâtel\s*$/);
+    assert.match(window, /Zoë <b>Müller<\/b> Šaric\nCampus de l'Écluse 4\n2000 Neuchâtel\nSwitzerland\s*$/);
     await click(staff, "Mark them as sent");
     await click(staff, "Mark as sent");
     await says(staff, "Marked 1 message as sent");
@@ -156,7 +157,7 @@ const steps = {
   async "misuse is traced, and a block holds until it is lifted"() {
     await staff.goto("/misuse");
     await send(staff, { "Persistent id": `${ids[0]}@127.0.0.1`, "IP address": "127.0.0.1", Time: new Date().toISOString() }, "Trace");
-    await says(staff, "was from that address", "misuse");
+    await says(staff, "It signed in from that address", "misuse");
     await click(staff, "Block");
     await send(staff, { Why: "Bulk downloads" }, "Block");
     await says(staff, "run on for up to 8 hours");

@@ -27,7 +27,7 @@ pub(crate) enum Command {
         /// What it is for
         #[arg(long)]
         label: Line,
-        /// Some of read, sites, agreements, prices, finance and staff, joined by commas
+        /// Some of read, sites, agreements, prices, finance, individuals and staff, joined by commas
         #[arg(long, value_delimiter = ',', default_value = "read")]
         scopes: Vec<Scope>,
         /// The days until it ends

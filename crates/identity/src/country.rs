@@ -35,27 +35,25 @@ impl Address {
 
     /// The same for one house, however it is spelt.
     pub(crate) fn dwelling(&self) -> String {
-        let street = words(&self.street).concat();
-        let spellings = [
-            ("strasse", "str"),
-            ("street", "st"),
-            ("avenue", "av"),
-            ("chemin", "ch"),
-            ("ue", "u"),
-            ("oe", "o"),
-            ("ae", "a"),
-        ];
+        let mut parts = words(&self.street);
+        // The number may come first or last.
+        parts.sort_by_key(|it| it.starts_with(|c: char| c.is_ascii_digit()));
+        let spellings = [("strasse", "str"), ("street", "st"), ("avenue", "av"), ("chemin", "ch")];
         let street =
-            spellings.iter().fold(street, |street, (long, short)| street.replace(long, short));
-        format!("{street} {}", words(&self.postcode).concat())
+            spellings.iter().fold(parts.concat(), |it, (long, short)| it.replace(long, short));
+        format!("{} {}", without_umlauts(&street), words(&self.postcode).concat())
     }
 
     /// The same for one person in it, whatever the order of their names.
     pub(crate) fn person(&self) -> String {
-        let mut names = words(&self.name);
+        let mut names = Vec::from_iter(words(&self.name).iter().map(|it| without_umlauts(it)));
         names.sort();
         format!("{} {}", names.concat(), self.dwelling())
     }
+}
+
+fn without_umlauts(text: &str) -> String {
+    text.replace("ue", "u").replace("oe", "o").replace("ae", "a")
 }
 
 /// `text` as one line that fits a letter.
@@ -66,6 +64,7 @@ pub(crate) fn line(text: &str) -> Result<String> {
 }
 
 pub(crate) struct Country {
+    letters: String,
     postcodes: Regex,
     foreign_postcodes: Regex,
     calling_code: String,
@@ -79,6 +78,7 @@ impl Country {
             Regex::new(&format!("^(?:{pattern})$")).map_err(|why| format!("{name}: {why}"))
         };
         Ok(Self {
+            letters: settings.country_letters.to_uppercase(),
             postcodes: whole("postcodes", &settings.postcodes)?,
             foreign_postcodes: whole("foreign_postcodes", &settings.foreign_postcodes)?,
             calling_code: settings.calling_code.to_string(),
@@ -91,15 +91,14 @@ impl Country {
     pub(crate) fn address(&self, typed: &Address) -> Result<Address> {
         let whole = line(&typed.postcode)?.to_uppercase();
         // Some put the country's letters before it.
-        let bare = whole
-            .split_once('-')
-            .filter(|it| it.0.bytes().all(|byte| byte.is_ascii_alphabetic()))
-            .map(|it| it.1.trim());
+        let bare =
+            whole.split_once('-').filter(|it| it.0.trim() == self.letters).map(|it| it.1.trim());
         let postcode =
             [Some(&*whole), bare].into_iter().flatten().find(|it| self.postcodes.is_match(it));
         let postcode = postcode
             .filter(|it| !self.foreign_postcodes.is_match(it))
             .ok_or(Error::Refused("foreign_postcode"))?;
+        ensure(!typed.town.contains(','), "only_town")?;
         Ok(Address {
             name: line(&typed.name)?,
             addition: if typed.addition.trim().is_empty() {

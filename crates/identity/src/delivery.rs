@@ -58,6 +58,11 @@ impl Post {
                     .into(),
             );
         }
+        if !settings.text_form.is_empty()
+            && !["{to}", "{text}"].iter().all(|it| settings.text_form.contains(it))
+        {
+            return Err("text_form must have {to} and {text}".into());
+        }
         let mail = Some(&settings.smtp_url).filter(|it| !it.is_empty()).map(|url| {
             let server = SmtpTransport::from_url(url)
                 .map_err(|_| "smtp_url must be such as smtps://USER:PASSWORD@HOST")?;

@@ -136,6 +136,28 @@ impl Identity {
         if let Some((name, _)) = numbers.iter().find(|it| it.1 == 0) {
             return Err(wrong(format!("{name} must be at least 1")).into());
         }
+        if licence.entitlement.trim().is_empty() {
+            return Err(wrong("entitlement must not be blank".into()).into());
+        }
+        let wording =
+            Wording::load(installation, "identity.toml", WORDS, "sitepass-admin identity words")?;
+        let needs = [
+            ("letter", "{code}"),
+            ("text", "{code}"),
+            ("join_mail", "{link}"),
+            ("reset_mail", "{link}"),
+            ("reminder_mail", "{link}"),
+        ];
+        if let Some((name, part)) =
+            needs.iter().find(|it| !wording.say(it.0, |_| None).contains(it.1))
+        {
+            let path = installation.folder().join("pages/identity.toml");
+            return Err(sitepass_installation::Error::Invalid(
+                path,
+                format!("{name} must have {part}"),
+            )
+            .into());
+        }
         let texts = [
             ("name", &settings.name),
             ("country", &licence.country),
@@ -149,12 +171,7 @@ impl Identity {
             zone: settings.time_zone.parse().map_err(|why| wrong(format!("time_zone: {why}")))?,
             country: country::Country::of(&licence).map_err(wrong)?,
             post: delivery::Post::of(&installation.settings.delivery).map_err(wrong)?,
-            wording: Wording::load(
-                installation,
-                "identity.toml",
-                WORDS,
-                "sitepass-admin identity words",
-            )?,
+            wording,
             constants: texts
                 .chain(numbers.map(|(name, number)| (name, number.to_string())))
                 .collect(),

@@ -27,6 +27,8 @@ pub struct Application {
     pub address: Option<Address>,
     /// How far that is verified.
     pub residence: Residence,
+    /// Whether staff have declined an address of it.
+    pub was_declined: bool,
 }
 
 /// How far an address is verified.
@@ -60,6 +62,8 @@ pub enum Residence {
 pub enum Doubt {
     /// It looks like a workplace's.
     Workplace,
+    /// Staff have declined another of the applicant's.
+    DeclinedBefore,
     /// Many accounts have it.
     SharedAddress,
     /// A blocked account had the same e-mail address, number, or name and address.
@@ -126,6 +130,7 @@ impl Step<'_, '_> {
             accepted_at: self.now,
             address: None,
             residence: Residence::Unstated,
+            was_declined: false,
         });
         self.note(person, Event::Applied);
         Ok(())
@@ -135,16 +140,16 @@ impl Step<'_, '_> {
     pub fn give_address(&mut self, person: &mut Individual, typed: &Address) -> Result<()> {
         self.ensure_may_apply(person)?;
         let (identity, address) = (self.identity, self.identity.country.address(typed)?);
-        let is_same = person.address() == Some(&address);
-        let was_declined = match person.residence() {
+        let is_same = person.address().is_some_and(|it| it.person() == address.person());
+        let was_in_review = match person.residence() {
             None | Some(Residence::Verified) => return Err(Error::Refused("not_now")),
             // A form that is sent twice must not cost a second letter, nor void the first.
             Some(Residence::Posted { code }) if is_same && code.is_open(self.now) => {
                 let posted_at = code.expires_at - i64::from(identity.licence.letter_days) * DAY;
                 return ensure(self.now >= posted_at + 7 * DAY, "letter_on_its_way")
-                    .and_then(|()| self.post_letter(person));
+                    .and_then(|()| self.post_letter(person, Self::send));
             }
-            Some(other) => matches!(other, Residence::Declined { .. } | Residence::InReview { .. }),
+            Some(other) => matches!(other, Residence::InReview { .. }),
         };
         let is_same_house = person.address().is_some_and(|it| it.dwelling() == address.dwelling());
         let (dwelling, most) =
@@ -157,16 +162,11 @@ impl Step<'_, '_> {
         )?;
         // Leaving the firm's name off an address does not make it a home.
         let is_workplace =
-            identity.country.looks_like_a_workplace(&address) || (was_declined && is_same_house);
+            identity.country.looks_like_a_workplace(&address) || (was_in_review && is_same_house);
         person.application.iter_mut().for_each(|it| it.address = Some(address.clone()));
         let doubts = [
-            (
-                Doubt::BlockedBefore,
-                self.writing
-                    .mark_reasons(&identity.marks_of(person))?
-                    .iter()
-                    .any(|it| it != HAD_TEMPORARY),
-            ),
+            (Doubt::BlockedBefore, self.was_blocked(person)?),
+            (Doubt::DeclinedBefore, person.application.as_ref().is_some_and(|it| it.was_declined)),
             (
                 Doubt::SharedAddress,
                 neighbours.iter().filter(|it| it.id != person.id).count() >= usize::from(most),
@@ -174,15 +174,31 @@ impl Step<'_, '_> {
             (Doubt::Workplace, is_workplace),
         ];
         match doubts.into_iter().find(|it| it.1) {
-            Some((doubt, _)) => {
-                person.set_residence(Residence::InReview { doubt });
-                self.cancel(&person.id, Some(Channel::Letter))
-            }
-            None => self.post_letter(person),
+            Some((doubt, _)) => self.hold_for_review(person, doubt),
+            None => self.post_letter(person, Self::send),
         }
     }
 
-    pub(crate) fn post_letter(&mut self, person: &mut Individual) -> Result<()> {
+    /// Whether `person` matches an account that is blocked, or was when it was erased.
+    fn was_blocked(&mut self, person: &Individual) -> Result<bool> {
+        Ok(self
+            .writing
+            .mark_reasons(&self.identity.marks_of(person))?
+            .iter()
+            .any(|it| it != HAD_TEMPORARY))
+    }
+
+    fn hold_for_review(&mut self, person: &mut Individual, doubt: Doubt) -> Result<()> {
+        person.set_residence(Residence::InReview { doubt });
+        self.cancel(&person.id, Some(Channel::Letter))
+    }
+
+    /// Makes a letter with a new code, which `send` puts in the outbox.
+    pub(crate) fn post_letter(
+        &mut self,
+        person: &mut Individual,
+        send: fn(&mut Self, Channel, &str, &Message, i64) -> Result<()>,
+    ) -> Result<()> {
         let (identity, address) =
             (self.identity, person.address().ok_or(Error::Refused("not_now"))?);
         let life = i64::from(identity.licence.letter_days) * DAY;
@@ -194,9 +210,11 @@ impl Step<'_, '_> {
         );
         let fill =
             [("code", &*shown), ("until", &until), ("link", &link), ("person", &address.name)];
-        let message = Message::saying(identity, &address.lines(), "letter", &fill);
+        // Naming the country keeps it from going to a town abroad that has the same postcode.
+        let to = format!("{}\n{}", address.lines(), identity.licence.country);
+        let message = Message::saying(identity, &to, "letter", &fill);
         self.cancel(&person.id, Some(Channel::Letter))?;
-        self.send(Channel::Letter, &person.id, &message, life)?;
+        send(self, Channel::Letter, &person.id, &message, life)?;
         person.set_residence(Residence::Posted { code });
         Ok(())
     }
@@ -221,6 +239,7 @@ impl Step<'_, '_> {
     /// Sends a code to a mobile number, unless it is the one that they have verified.
     pub fn give_mobile(&mut self, person: &mut Individual, typed: &str) -> Result<()> {
         self.ensure_may_apply(person)?;
+        ensure(person.application.is_some(), "not_now")?;
         let number = self.identity.country.mobile(typed)?;
         if person.mobile.as_ref() == Some(&number) {
             person.mobile_check = None;
@@ -244,6 +263,13 @@ impl Step<'_, '_> {
         let is_right = self.try_code(code, typed)?;
         if is_right {
             person.mobile = person.mobile_check.take().map(|it| it.0);
+            let is_waiting = matches!(
+                person.residence(),
+                Some(Residence::Posted { .. } | Residence::InReview { .. })
+            );
+            if is_waiting && self.was_blocked(person)? {
+                self.hold_for_review(person, Doubt::BlockedBefore)?;
+            }
         }
         Ok(is_right)
     }

@@ -128,6 +128,13 @@ impl Step<'_, '_> {
         meant.try_for_each(|entry| self.give_up(entry, ""))
     }
 
+    /// Drops the e-mails that wait for an address, such as those from before it had an account.
+    pub(crate) fn cancel_mail_to(&mut self, email: &str) -> Result<()> {
+        let mut waiting = self.writing.outbox(Which::Waiting(Some("")), 0, u32::MAX)?;
+        waiting.retain(|it| Message::of(it).is_ok_and(|it| it.to == email));
+        waiting.into_iter().try_for_each(|entry| self.give_up(entry, ""))
+    }
+
     /// Ends a message that was not sent.
     pub(crate) fn give_up(&mut self, entry: Entry, problem: &str) -> Result<()> {
         self.writing.overwrite_what_is_removed()?;

@@ -47,6 +47,7 @@ impl Step<'_, '_> {
         }
         self.writing.forget_sign_ins(Some(&person.id), i64::MAX)?;
         self.cancel(&person.id, None)?;
+        self.cancel_mail_to(&person.email)?;
         self.note(person, Event::Erased);
         *person = Individual {
             id: person.id.clone(),

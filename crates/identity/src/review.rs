@@ -2,7 +2,7 @@
 
 use sitepass_domain::Invalid;
 
-use crate::{Channel, DAY, Error, Event, Individual, Message, Residence, Result, Step};
+use crate::{Channel, DAY, Event, Individual, Message, Residence, Result, Step};
 
 /// The seconds for which an e-mail about a review is worth sending.
 const NEWS_LIFE: i64 = 14 * DAY;
@@ -12,19 +12,15 @@ fn expect(holds: bool, why: &str) -> Result<()> {
 }
 
 impl Step<'_, '_> {
-    /// Sends the letter to an address that was in review or was declined.
+    /// Sends a letter to an address that is not yet verified, whatever the caps.
     pub fn approve(&mut self, person: &mut Individual) -> Result<()> {
-        let is_waiting = matches!(
-            person.residence(),
-            Some(Residence::InReview { .. } | Residence::Declined { .. })
-        );
-        expect(is_waiting, "no address of theirs is in review")?;
-        match self.post_letter(person) {
-            Err(Error::Refused(_)) => {
-                expect(false, "the letter would pass a cap on sending; try again another day")?
-            }
-            other => other?,
-        }
+        let standing = person.standing(self.now);
+        expect(
+            person.address().is_some() && !standing.is_verified,
+            "no address of theirs waits for a letter",
+        )?;
+        expect(!standing.is_blocked, "it is blocked; lift that first")?;
+        self.post_letter(person, Self::queue)?;
         self.tell(person, "approved_mail", "")?;
         Ok(self.writing.audit_individual(&person.id, &[("address", "approved")])?)
     }
@@ -36,6 +32,7 @@ impl Step<'_, '_> {
             "no address of theirs is in review",
         )?;
         person.set_residence(Residence::Declined { answer: answer.into() });
+        person.application.iter_mut().for_each(|it| it.was_declined = true);
         self.tell(person, "declined_mail", answer)?;
         Ok(self.writing.audit_individual(&person.id, &[("address", "declined")])?)
     }

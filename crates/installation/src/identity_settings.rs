@@ -45,6 +45,8 @@ pub struct LicenceSettings {
     pub terms_version: String,
     /// The country.
     pub country: String,
+    /// What some put before its postcodes.
+    pub country_letters: String,
     /// The pattern of its postcodes.
     pub postcodes: String,
     /// That of those among them which are abroad.
@@ -74,11 +76,12 @@ impl Default for LicenceSettings {
             entitlement: "urn:mace:dir:entitlement:common-lib-terms".into(),
             terms_version: "1".into(),
             country: "Switzerland".into(),
+            country_letters: "CH".into(),
             postcodes: "[1-9][0-9]{3}".into(),
             foreign_postcodes: "94(8[5-9]|9[0-8])".into(),
             calling_code: 41,
             mobile_numbers: "7[5-9][0-9]{7}".into(),
-            workplace_words: "ag gmbh sa sarl sagl inc ltd campus firma postfach postale postlagernd restante abteilung departement \
+            workplace_words: "ag gmbh sa sarl sagl inc ltd campus firma postfach box postale postlagernd restante abteilung departement \
                 dipartimento institut institute istituto universitat universite universita university hochschule eth epfl \
                 spital kantonsspital universitatsspital hopital ospedale hospital klinik clinique clinica labor laboratoire hotel"
                 .into(),

@@ -25,7 +25,7 @@ pub const LIST_PARAMS: &[Param] = &[
 pub const TRACE_PARAMS: &[Param] = &[
     Param::new("persistent_id", FieldType::Text, "Persistent id", "As the publisher gives it."),
     Param::new("address", FieldType::Text, "IP address", ""),
-    Param::new("at", FieldType::Text, "Time, as 2026-12-31T23:59:00Z", "When the misuse was.")
+    Param::new("at", FieldType::Text, "Time", "When the misuse was, as 2026-12-31T23:59:00Z.")
         .required(),
 ];
 const REASON: Param = Param::new(
@@ -38,7 +38,12 @@ const REASON: Param = Param::new(
 /// Each thing that staff can do to an account: its name in a path and on a button, what it does,
 /// and what it takes.
 pub const ACTIONS: [(&str, &str, &str, &[Param]); 4] = [
-    ("approve", "Approve the address", "Sends the letter with its code.", &[]),
+    (
+        "approve",
+        "Approve the address",
+        "Sends a letter with a new code, whatever the caps on sending.",
+        &[],
+    ),
     (
         "decline",
         "Decline the address",
@@ -124,7 +129,7 @@ pub struct Trace {
     pub individual: Option<Summary>,
     /// The last sign-ins up to that time: theirs to that service or, without an id, any from the address.
     pub sign_ins: Vec<SignIn>,
-    /// Whether the latest of those was from the address, if one was given.
+    /// Whether any of those in the last day was from the address, if one was given.
     pub address_matches: Option<bool>,
 }
 
@@ -233,7 +238,8 @@ pub fn trace(reading: &mut Reading<'_>, Request { input, now, .. }: &Request<'_>
         .map_err(|_| Failure::field("address", "it is not an IP address"))?
         .map(|it| it.to_canonical().to_string());
     ensure(!id.is_empty() || address.is_some(), "persistent_id", "give this, or an IP address")?;
-    let until = Some(input.required::<Moment>("at")?.0.timestamp() + sitepass_federation::SKEW);
+    let at = input.required::<Moment>("at")?.0.timestamp();
+    let until = Some(at + sitepass_federation::SKEW);
     let link = reading.individual_links(&id)?.into_iter().find(|it| it.persistent_id == id);
     ensure(
         id.is_empty() || link.is_some(),
@@ -256,8 +262,11 @@ pub fn trace(reading: &mut Reading<'_>, Request { input, now, .. }: &Request<'_>
     let sign_ins = sign_ins(reading, filter)?;
     Ok(Trace {
         individual: person.flatten().map(|it| Summary::of(&it, now.timestamp())),
-        address_matches: address
-            .map(|it| sign_ins.first().is_some_and(|last| last.address == Some(it))),
+        address_matches: address.map(|it| {
+            sign_ins
+                .iter()
+                .any(|one| one.address.as_ref() == Some(&it) && one.at >= time(at - 86_400))
+        }),
         sign_ins,
     })
 }

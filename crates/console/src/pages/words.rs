@@ -46,6 +46,7 @@ pub(crate) fn word(choice: &str) -> String {
         "oidc" => "OpenID Connect",
         "mail" => "E-mail",
         "workplace" => "Looks like a workplace",
+        "declined_before" => "An earlier address was declined",
         "shared_address" => "Many accounts share it",
         "blocked_before" => "Matches a blocked account",
         "comp" => "Complimentary",

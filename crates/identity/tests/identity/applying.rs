@@ -67,6 +67,7 @@ fn only_the_countrys_addresses_and_mobile_numbers_are_taken() {
     for (postcode, expected) in [
         ("CH-8001", ""),
         ("9490", "foreign_postcode"),
+        ("A-6900", "foreign_postcode"),
         ("79539", "foreign_postcode"),
         (" ", "blank_line"),
     ] {
@@ -103,7 +104,7 @@ fn only_the_countrys_addresses_and_mobile_numbers_are_taken() {
 #[test]
 fn temporary_access_is_had_once_for_each_person_and_number_even_after_erasure() {
     let mut rig = Rig::with("");
-    let id = rig.applicant("one@home.example", &home("Sample One", "Bahnhofstrasse 1"));
+    let id = rig.applicant("one@home.example", &home("Sample Kühn", "Bahnhofstrasse 1"));
     assert_eq!(rig.by_mobile(&id, "0791111111"), "");
     rig.now += 48 * HOUR - 1;
     assert!(rig.is_entitled(&id));
@@ -116,7 +117,7 @@ fn temporary_access_is_had_once_for_each_person_and_number_even_after_erasure() 
         ("one+again@home.example", home("Two", "Weg 2"), "0793333333", "had_temporary"),
         (
             "three@home.example",
-            home("ONE, sample", "Bahnhof-Str. 1"),
+            home("KUEHN, sample", "1, Bahnhof-Str."),
             "0794444444",
             "had_temporary",
         ),
@@ -136,9 +137,9 @@ fn temporary_access_is_had_once_for_each_person_and_number_even_after_erasure() 
 fn a_number_verified_earlier_needs_no_second_text() {
     let mut rig = Rig::with("");
     let id = rig.register("one@home.example");
+    rig.change(&id, |step, person| step.accept_terms(person, "1")).unwrap();
     assert_eq!(rig.by_mobile(&id, "0791111111"), "not_now");
     rig.change(&id, |step, person| {
-        step.accept_terms(person, "1")?;
         step.give_address(person, &home("One", "Weg 1"))?;
         step.give_mobile(person, "079 111 11 11")?;
         step.start_temporary(person)
@@ -156,8 +157,9 @@ fn workplaces_crowded_addresses_and_those_blocked_before_wait_for_staff() {
     );
     assert_eq!((doubt(&rig, &id), rig.receive(Channel::Letter)), (Some(Doubt::Workplace), None));
     rig.change(&id, |step, person| step.decline(person, "That is a firm.")).unwrap();
-    rig.change(&id, |step, person| step.give_address(person, &home("One", "Werkhof 1"))).unwrap();
-    assert_eq!(doubt(&rig, &id), Some(Doubt::Workplace));
+    rig.change(&id, |step, person| step.give_address(person, &home("One", "Werkhof 3"))).unwrap();
+    assert_eq!(doubt(&rig, &id), Some(Doubt::DeclinedBefore));
+    rig.by_mobile(&id, "0799999999");
     rig.change(&id, |step, person| step.approve(person)).unwrap();
     assert!(rig.receive(Channel::Letter).is_some());
     while rig.receive(Channel::Mail).is_some() {}
@@ -178,12 +180,18 @@ fn workplaces_crowded_addresses_and_those_blocked_before_wait_for_staff() {
         (doubt(&rig, &again), rig.by_mobile(&again, "0791111111")),
         (Some(Doubt::BlockedBefore), "not_now")
     );
+    let other = rig.applicant("other@home.example", &home("Other", "Weg 8"));
+    assert_eq!(
+        (rig.by_mobile(&other, "0799999999"), doubt(&rig, &other)),
+        ("not_now", Some(Doubt::BlockedBefore))
+    );
 }
 
 #[test]
 fn sending_is_capped_for_each_account_each_recipient_and_each_day() {
     let mut rig = Rig::with("[delivery]\ntexts_a_day = 5");
-    let [one, two] = ["one@home.example", "two@home.example"].map(|it| rig.register(it));
+    let [one, two] =
+        ["one@home.example", "two@home.example"].map(|it| rig.applicant(it, &home(it, "Weg 1")));
     let text = |rig: &mut Rig, id: &str, number| {
         let why = refusal(rig.change(id, |step, person| step.give_mobile(person, number)));
         assert_eq!(rig.receive(Channel::Text).is_some(), why.is_empty());

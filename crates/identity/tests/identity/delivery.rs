@@ -61,7 +61,7 @@ fn a_text_that_is_refused_or_too_late_is_given_up() {
     let mut rig = Rig::with(&format!(
         "[delivery]\ntext_url = '{url}'\ntext_form = 'To={{to}}&Body={{text}}'"
     ));
-    let id = rig.register("one@home.example");
+    let id = rig.applicant("one@home.example", &home("One", "Weg 1"));
     for pause in [60, 15 * 60] {
         rig.change(&id, |step, person| step.give_mobile(person, "0791111111")).unwrap();
         assert_eq!([0, pause].map(|after| deliver(&mut rig, after, Channel::Text)), [true, false]);

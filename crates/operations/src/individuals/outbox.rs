@@ -95,7 +95,8 @@ pub fn list(
     })
 }
 
-/// Those of the messages that `request` names that still wait for staff.
+/// Those of the messages that `request` names that are for staff to send. A letter may have been
+/// printed before it was replaced.
 fn chosen(
     identity: &Identity,
     reading: &mut Reading<'_>,
@@ -107,7 +108,8 @@ fn chosen(
         let entry = reading.outbox(Which::Id(id), 0, 1)?.pop();
         let entry = entry
             .ok_or_else(|| Failure::NotFound(format!("there is no message {}", quoted(id))))?;
-        found.extend(waits_for_staff(identity, &entry).then_some(entry));
+        let is_staffs = entry.channel.parse().is_ok_and(|channel| !identity.delivers(channel));
+        found.extend((is_staffs && entry.sent_at.is_none()).then_some(entry));
     }
     Ok(found)
 }
@@ -119,8 +121,10 @@ pub fn letters(
     request: &Request<'_>,
 ) -> Result<Vec<u8>> {
     let entries = chosen(identity, reading, request)?;
-    let letters =
-        entries.iter().filter(|it| it.channel == Channel::Letter.as_str()).map(Message::of);
+    let letters = entries
+        .iter()
+        .filter(|it| it.channel == Channel::Letter.as_str() && it.due_at.is_some())
+        .map(Message::of);
     let letters = letters.collect::<std::result::Result<Vec<_>, _>>()?;
     ensure(!letters.is_empty(), "ids", "none of these is a letter that waits to be printed")?;
     Ok(identity.letters(&letters, request.now.timestamp()))
@@ -132,9 +136,9 @@ pub fn prepare(
     reading: &mut Reading<'_>,
     request: &Request<'_>,
 ) -> Result<Prepared> {
-    let each = chosen(identity, reading, request)?
-        .into_iter()
-        .map(|it| shown(identity, it).map(|it| (it.id, it.to.unwrap_or_default())));
+    let each = chosen(identity, reading, request)?.into_iter().map(|it| {
+        shown(identity, it).map(|it| (it.id, it.to.unwrap_or("One that was replaced".into())))
+    });
     Ok(Prepared::default().offering("ids", each.collect::<Result<Vec<_>>>()?))
 }
 

@@ -88,6 +88,7 @@ fn page(visit: &Visit<'_>, person: &Individual, error: Option<&str>) -> Answer {
     let data = json!({
         "state_title": format!("state_{state}_title"),
         "state": format!("state_{state}"),
+        "meanwhile": (state == "temporary").then(|| [format!("state_{stage}_title"), format!("state_{stage}")]),
         "tone": if standing.is_entitled() { "allowed" } else if standing.is_blocked { "denied" } else { "waiting" },
         "is_entitled": standing.is_entitled(),
         "is_blocked": standing.is_blocked,

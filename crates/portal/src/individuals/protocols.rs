@@ -127,7 +127,11 @@ pub(super) fn go_on(visit: &Visit<'_>) -> Answer {
         // Someone who would be turned away is told why here, where they can mend it.
         true if !is_lacking || asked.is_passive => grant(visit, asked, session, true),
         false if asked.is_passive => refuse(visit, asked, Refusal::NoConsent),
-        _ => Ok(visit.page("consent", "consent_title", json!({ "is_entitled": is_entitled, "is_lacking": is_lacking, "email": session.person.email }))),
+        _ => Ok(visit.page(
+            "consent",
+            "consent_title",
+            json!({ "is_lacking": is_lacking, "email": session.person.email }),
+        )),
     }
 }
 
