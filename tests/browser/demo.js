@@ -60,6 +60,7 @@ await signIn(await start("Proxy network", "behind its web filter"));
 await sees("Provided by Pine Ridge");
 
 const [email, password] = await start("National licence");
+await click(page, "Residents of Switzerland");
 await page.getByLabel("E-mail address").fill(email);
 await page.getByLabel("Password").fill(password);
 await click(page, "Sign in");
