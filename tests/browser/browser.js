@@ -70,3 +70,25 @@ export async function eventually(attempt) {
   }
   assert.fail(`it never happened: ${attempt}`);
 }
+
+// Fills in the fields with these labels, and presses a button.
+export async function send(page, fields, button) {
+  for (const [label, value] of Object.entries(fields)) await page.getByLabel(label).fill(value);
+  await page.getByRole("button", { name: button, exact: true }).click();
+}
+
+// Waits for some text and, if the page is given a name, inspects it.
+export async function says(page, text, name) {
+  await page.getByText(text).first().waitFor();
+  await (name && inspect(page, name));
+}
+
+// Takes each step in turn, saying its name, and ends the script.
+export async function run(browser, steps) {
+  for (const [name, step] of Object.entries(steps)) {
+    console.log(name);
+    await step();
+  }
+  await browser.close();
+  process.exit();
+}

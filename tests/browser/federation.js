@@ -7,7 +7,7 @@ import http from "node:http";
 
 import Provider from "oidc-provider";
 
-import { click, inspect, launch, open } from "./browser.js";
+import { click, launch, open, run, says } from "./browser.js";
 
 const [front, samlPort, oidcPort] = process.argv.slice(2).map(Number);
 const [origin, saml, oidc] = [`http://127.0.0.1:${front}`, `http://localhost:${samlPort}`, `http://localhost:${oidcPort}`];
@@ -39,11 +39,6 @@ await once(server.listen(oidcPort, "127.0.0.1"), "listening");
 const browser = await launch();
 const visitor = (options) => open(browser, origin, options, [saml, oidc]);
 
-async function says(page, text, name) {
-  await page.getByText(text).first().waitFor();
-  await (name && inspect(page, `federation ${name}`));
-}
-
 async function atUniversity(page, name) {
   await page.locator("#username").fill(name);
   await page.locator("#password").fill("secret");
@@ -70,9 +65,9 @@ const steps = {
   async "finding an institution, signing out of both, and coming back"() {
     const page = await visitor();
     assert.equal((await page.goto(DEEP)).status(), 401);
-    await says(page, "Sign in to World Atlas", "sign-in");
+    await says(page, "Sign in to World Atlas", "federation sign-in");
     await click(page, "Sign in through your institution");
-    await says(page, "Lakeside High School", "institutions");
+    await says(page, "Lakeside High School", "federation institutions");
     await page.getByLabel("Its name").pressSequentially("universite");
     await page.getByText("Lakeside High School").waitFor({ state: "detached" });
     await click(page, "Université du Lac");
@@ -81,15 +76,15 @@ const steps = {
     await page.goto("/dear/");
     await says(page, "Université du Lac, which does not subscribe");
     await click(page, "Details for support");
-    await says(page, "student@uni.example", "who");
+    await says(page, "student@uni.example", "federation who");
 
     await click(page, "Sign out");
-    await says(page, "You may still be signed in", "signed out");
+    await says(page, "You may still be signed in", "federation signed out");
     await click(page, "Sign out of The University too");
     await says(page, "You can close this window");
     await page.goto(DEEP);
     await click(page, "Sign in through your institution");
-    await says(page, "Continue with", "remembered");
+    await says(page, "Continue with", "federation remembered");
     await click(page, "Continue with Université du Lac");
     await atUniversity(page, "student");
     assert.equal(await arrives(page, "uni"), first);
@@ -111,7 +106,7 @@ const steps = {
       const page = await visitor();
       await page.goto(wayfless);
       await atUniversity(page, name);
-      await says(page, text, name);
+      await says(page, text, `federation ${name}`);
       assert.equal((await page.goto("/atlas/")).status(), 401);
     }
   },
@@ -123,13 +118,8 @@ const steps = {
     await atSchool(other, "other.example");
     await says(other, "Your account is not covered");
     await atSchool(shy, "");
-    await says(shy, "You were not signed in", "declined");
+    await says(shy, "You were not signed in", "federation declined");
   },
 };
 
-for (const [name, step] of Object.entries(steps)) {
-  console.log(name);
-  await step();
-}
-await browser.close();
-process.exit();
+await run(browser, steps);

@@ -11,12 +11,13 @@ import { json } from "node:stream/consumers";
 
 import * as client from "openid-client";
 
-import { click, eventually, inspect, launch, open } from "./browser.js";
+import { click, eventually, launch, open, run, says, send } from "./browser.js";
+import { consoleOf, PASSWORD } from "./office.js";
 
 const [publicPort, ...ports] = process.argv.slice(2, 6);
 const [journals, books, news] = ports.map((port) => `http://localhost:${port}`);
 const [provider, invitation] = [`http://127.0.0.1:${publicPort}`, process.argv[6]];
-const [EMAIL, PASSWORD, NAME] = ["zoe@home.example", "a long enough password", "Zoë <b>Müller</b> Šarić"];
+const [EMAIL, NAME] = ["zoe@home.example", "Zoë <b>Müller</b> Šarić"];
 const ENTITLEMENT = "urn:mace:dir:entitlement:common-lib-terms";
 
 // This script is the gateway for texts, and the OpenID Connect service.
@@ -45,18 +46,8 @@ await once(server.listen(Number(ports[2]), "127.0.0.1"), "listening");
 
 const browser = await launch();
 const page = await open(browser, provider, {}, [journals, books, news]);
-const staff = await open(browser, new URL(invitation).origin);
+const staff = await consoleOf(browser, { url: new URL(invitation).origin, invitation });
 const ARTICLES = [`${journals}/article.html`, `${books}/article`, `${news}/article`];
-
-async function says(where, text, name) {
-  await where.getByText(text).first().waitFor();
-  await (name && inspect(where, `licence ${name}`));
-}
-
-async function send(where, fields, button) {
-  for (const [label, value] of Object.entries(fields)) await where.getByLabel(label).fill(value);
-  await where.getByRole("button", { name: button, exact: true }).click();
-}
 
 async function linkInMail() {
   const file = `mail/new/${await eventually(() => readdirSync("mail/new")[0])}`;
@@ -84,15 +75,15 @@ let ids;
 const steps = {
   async "registering on the way to a service"() {
     await page.goto(ARTICLES[2]);
-    await says(page, "To continue to Example News", "sign-in");
+    await says(page, "To continue to Example News", "licence sign-in");
     await click(page, "Make an account");
-    await says(page, "We will send you a link", "register");
+    await says(page, "We will send you a link", "licence register");
     await send(page, { "E-mail": EMAIL }, "Send the link");
-    await says(page, "Check your e-mail", "sent");
+    await says(page, "Check your e-mail", "licence sent");
     await page.goto(await linkInMail());
-    await says(page, "At least 12", "link");
+    await says(page, "At least 12", "licence link");
     await send(page, { "full name": NAME, "New password": PASSWORD }, "Save and sign in");
-    await says(page, "You have no access at present", "lacking");
+    await says(page, "You have no access at present", "licence lacking");
     await click(page, "Cancel");
     await says(page, "error=access_denied");
     await page.goto(ARTICLES[2]);
@@ -100,23 +91,23 @@ const steps = {
   },
 
   async "applying, with a review and a text"() {
-    await says(page, "You have no access yet", "new");
+    await says(page, "You have no access yet", "licence new");
     await page.getByLabel("I accept").check();
     await click(page, "Apply");
     await send(page, { Street: "Campus de l'Écluse 4", Postcode: "9490", Town: "Neuchâtel" }, "Send me the letter");
-    await says(page, "That postcode is not in Switzerland", "address");
+    await says(page, "That postcode is not in Switzerland", "licence address");
     await send(page, { Postcode: "2000" }, "Send me the letter");
     await says(page, "We are checking your address");
     await send(page, { "Mobile number": "079 123 45 67" }, "Send me a code");
     const { to, text } = await eventually(() => texts[0]);
     assert.equal(to, "+41791234567");
     await send(page, { "Code that we sent": "1" }, "Confirm my number");
-    await says(page, "That code is not right", "text");
+    await says(page, "That code is not right", "licence text");
     await send(page, { "Code that we sent": text.slice(0, 6) }, "Confirm my number");
-    await says(page, "You have access until", "temporary");
+    await says(page, "You have access until", "licence temporary");
     await says(page, "We are checking your address");
     await click(page, "Continue to Example News");
-    await says(page, "Whether the national licence covers you", "consent");
+    await says(page, "Whether the national licence covers you", "licence consent");
   },
 
   async "three services see the entitlement and different ids"() {
@@ -125,18 +116,15 @@ const steps = {
   },
 
   async "staff approve the address and print the letter"() {
-    await staff.goto(invitation);
-    for (const field of await staff.locator("[type=password]").all()) await field.fill(PASSWORD);
-    await staff.locator("main button.primary").click();
     await click(staff, "Individuals");
-    await says(staff, "In review", "accounts");
+    await says(staff, "In review", "licence accounts");
     await click(staff, "Zoë");
-    await says(staff, NAME, "account");
+    await says(staff, NAME, "licence account");
     await click(staff, "Approve the address");
     await click(staff, "Approve the address");
     await linkInMail();
     await staff.goto("/outbox");
-    await says(staff, "Your code is", "outbox");
+    await says(staff, "Your code is", "licence outbox");
     const [download] = await Promise.all([staff.waitForEvent("download"), click(staff, "Download the letters")]);
     await download.saveAs("letters.pdf");
     const folder = process.env.SITEPASS_SCREENSHOTS;
@@ -149,20 +137,20 @@ const steps = {
     await says(staff, "Marked 1 message as sent");
 
     await page.goto("/id");
-    await says(page, "Code from the letter", "posted");
+    await says(page, "Code from the letter", "licence posted");
     await send(page, { "Code from the letter": execFileSync("pdftotext", ["letters.pdf", "-"]).toString().match(/^\w{4}-\w{4}$/m)[0] }, "Confirm my address");
-    await says(page, "when a publisher asks", "verified");
+    await says(page, "when a publisher asks", "licence verified");
   },
 
   async "misuse is traced, and a block holds until it is lifted"() {
     await staff.goto("/misuse");
     await send(staff, { "Persistent id": `${ids[0]}@127.0.0.1`, "IP address": "127.0.0.1", Time: new Date().toISOString() }, "Trace");
-    await says(staff, "It signed in from that address", "misuse");
+    await says(staff, "It signed in from that address", "licence misuse");
     await click(staff, "Block");
     await send(staff, { Why: "Bulk downloads" }, "Block");
     await says(staff, "run on for up to 8 hours");
     await page.goto("/id");
-    await says(page, "Your access is blocked", "blocked");
+    await says(page, "Your access is blocked", "licence blocked");
     assert.deepEqual(await enterAll("none", true), ids);
     await click(staff, "Lift the block");
     await send(staff, { Why: "A mistake" }, "Lift the block");
@@ -170,7 +158,7 @@ const steps = {
     await says(staff, "Bulk downloads");
     assert.deepEqual(await enterAll(ENTITLEMENT, false), ids);
     await staff.goto("/licence");
-    await says(staff, "Example Books", "report");
+    await says(staff, "Example Books", "licence report");
   },
 
   async "a form from another site does nothing"() {
@@ -187,23 +175,18 @@ const steps = {
     await page.goto(await linkInMail());
     await send(page, { "New password": `${PASSWORD} too` }, "Save and sign in");
     await click(page, "Your data");
-    await says(page, NAME, "data");
+    await says(page, NAME, "licence data");
     assert.equal((await (await page.request.get("/id/data.json")).json()).sign_ins.length, 9);
     await page.getByText("Erase your account").click();
     await send(page, { Password: PASSWORD }, "Erase my account");
     await says(page, "password is not right");
     await send(page, { Password: `${PASSWORD} too` }, "Erase my account");
-    await says(page, "Your account is erased", "erased");
+    await says(page, "Your account is erased", "licence erased");
     await page.goto("/id/keep?token=old");
-    await says(page, "One click keeps it", "keep");
+    await says(page, "One click keeps it", "licence keep");
     await click(page, "Keep my access");
-    await says(page, "That link has been used", "problem");
+    await says(page, "That link has been used", "licence problem");
   },
 };
 
-for (const [name, step] of Object.entries(steps)) {
-  console.log(name);
-  await step();
-}
-await browser.close();
-process.exit();
+await run(browser, steps);

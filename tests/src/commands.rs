@@ -130,6 +130,28 @@ impl Sitepass {
         format!("{}&user=exporter", registry.url())
     }
 
+    /// Gives the data folder `name` these settings, and imports these files into it.
+    pub fn install(&self, name: &str, settings: &str, files: &[(&str, &str)]) {
+        self.write(&format!("{name}/sitepass.toml"), settings);
+        for (kind, text) in files {
+            self.write(&format!("{name}-files/{kind}.csv"), format!("{text}\n"));
+        }
+        self.run(&format!("sitepass-admin import {name}-files --data-dir {name}"));
+    }
+
+    /// Starts the admin server of the data folder `name`, with more flags. Gives what a script needs to
+    /// work there: its `url`, an `invitation` for the browser, and a `token` for the API.
+    pub fn office(&self, name: &str, flags: &str) -> (Server, Value) {
+        let server = self.serve(&format!("sitepass-admin serve --data-dir {name} {flags}"));
+        let url = server.printed("console:").trim_end_matches('/').to_owned();
+        let invitation = format!("/invitation/{}", server.printed("/invitation/"));
+        let scopes = "read,sites,agreements,finance,individuals,staff";
+        let token = self.run(&format!(
+            "sitepass-admin staff token admin --label tests --scopes {scopes} --data-dir {name}"
+        ));
+        (server, serde_json::json!({ "url": url, "invitation": invitation, "token": token.trim() }))
+    }
+
     /// Starts a server on a free port of the loopback address.
     pub fn serve(&self, line: &str) -> Server {
         Server::start(self.command(line).args(["--listen", "127.0.0.1:0"]))

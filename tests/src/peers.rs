@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::server::Process;
-use crate::{Sitepass, eventually};
+use crate::{Server, Sitepass, eventually};
 
 /// A web server, which is stopped when this is dropped.
 #[derive(Debug)]
@@ -38,6 +38,31 @@ impl WebServer {
             nginx.args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(sitepass.path("nginx/")),
             port,
         )
+    }
+
+    /// Runs nginx as the docs print it, but for `change`, at `port` of each host with its gateway. The
+    /// product behind it says whom it was given. Gateways must trust the proxy 127.0.0.5.
+    pub fn protecting(
+        sitepass: &Sitepass,
+        sites: &[(&str, &Server)],
+        port: u16,
+        change: (&str, &str),
+    ) -> Self {
+        let (product, printed) = (free_port(), documented("gateway.md", "nginx"));
+        assert!(printed.contains(change.0));
+        let printed = printed
+            .replace(change.0, change.1)
+            .replace("127.0.0.1:3000", &format!("127.0.0.1:{product}"));
+        // The visitor is on this machine too, and must not pass for the trusted proxy.
+        let servers = String::from_iter(sites.iter().map(|(host, gateway)| {
+            let own = printed.replace("127.0.0.1:8090", gateway.url.trim_start_matches("http://"));
+            format!("server {{ listen {host}:{port}; proxy_bind 127.0.0.5;\n{own} }}")
+        }));
+        let http = format!(
+            "{servers} server {{ listen 127.0.0.1:{product}; add_header Cache-Control no-store;
+                return 200 'site=$http_x_sitepass_customer user=$http_x_sitepass_user'; }}"
+        );
+        Self::nginx(sitepass, &http, product)
     }
 
     /// Runs SimpleSAMLphp at `localhost`. As a service, it asks the `provider` with that entity id.

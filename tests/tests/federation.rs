@@ -7,9 +7,7 @@ use std::process::Command;
 
 use serde_json::Value;
 use sitepass_testing::saml::keys;
-use sitepass_tests::{
-    Server, Sitepass, WebServer, browse, documented, free_port, own_file, provided,
-};
+use sitepass_tests::{Server, Sitepass, WebServer, browse, free_port, own_file, provided};
 
 /// A gateway for two sites, whose `/sitepass/` is at `port`, with these rows of more files.
 fn gateway(sitepass: &Sitepass, port: u16, methods: &str, more: &[(&str, &str)]) -> Server {
@@ -37,21 +35,8 @@ fn gateway(sitepass: &Sitepass, port: u16, methods: &str, more: &[(&str, &str)])
     )
 }
 
-/// nginx as the docs print it, but for `change`, before a product that says whom it was given.
 fn nginx(sitepass: &Sitepass, gateway: &Server, port: u16, change: (&str, &str)) -> WebServer {
-    let (product, printed) = (free_port(), documented("gateway.md", "nginx"));
-    assert!(printed.contains(change.0));
-    let printed = printed
-        .replace(change.0, change.1)
-        .replace("127.0.0.1:8090", gateway.url.trim_start_matches("http://"))
-        .replace("127.0.0.1:3000", &format!("127.0.0.1:{product}"));
-    // The visitor is on this machine too, and must not pass for the trusted proxy.
-    let http = format!(
-        "server {{ listen 127.0.0.1:{port}; proxy_bind 127.0.0.5;\n{printed} }}
-         server {{ listen 127.0.0.1:{product}; add_header Cache-Control no-store;
-                   return 200 'site=$http_x_sitepass_customer user=$http_x_sitepass_user'; }}"
-    );
-    WebServer::nginx(sitepass, &http, port)
+    WebServer::protecting(sitepass, &[("127.0.0.1", gateway)], port, change)
 }
 
 fn write_key(sitepass: &Sitepass) {

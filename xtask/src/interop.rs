@@ -20,6 +20,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("counter", counter),
     ("federation", federation),
     ("licence", licence),
+    ("network", network),
 ];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
@@ -74,6 +75,11 @@ fn federation() -> Result<()> {
 fn licence() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("licence", "").envs([inputs::peers()?]))
+}
+
+fn network() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(&mut ignored("network", ""))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

@@ -60,28 +60,34 @@ pub(crate) fn open(place: Place) -> anyhow::Result<Arc<Identity>> {
     found.context("individuals' accounts are off; set public_url under [identity] in sitepass.toml")
 }
 
-/// Each channel has a thread of its own, so that one which is down holds up no other.
+/// Does `work` again and again on a thread of its own: at once if that says that there is more.
+fn keep_doing(
+    identity: &Arc<Identity>,
+    failure: &'static str,
+    mut work: impl FnMut(&Identity) -> Result<bool, sitepass_identity::Error> + Send + 'static,
+) {
+    let identity = identity.clone();
+    thread::spawn(move || {
+        loop {
+            let outcome = work(&identity)
+                .inspect_err(|why| tracing::error!("{failure}: {}", with_causes(why)));
+            thread::sleep(Duration::from_millis(
+                outcome.map_or(5_000, |has_more| if has_more { 0 } else { 500 }),
+            ));
+        }
+    });
+}
+
+/// Each job has a thread of its own, so that a server which is down holds up no other.
 pub(crate) fn keep_working(identity: &Arc<Identity>, place: Place) {
     for &channel in Channel::ALL.iter().filter(|&&it| identity.delivers(it)) {
-        let identity = identity.clone();
-        thread::spawn(move || {
-            loop {
-                let pause = match identity.deliver_one(channel, now().timestamp(), &mut rand::rng())
-                {
-                    Ok(has_tried) => {
-                        if has_tried {
-                            0
-                        } else {
-                            500
-                        }
-                    }
-                    Err(why) => {
-                        tracing::error!("cannot use the outbox: {}", with_causes(&why));
-                        10_000
-                    }
-                };
-                thread::sleep(Duration::from_millis(pause));
-            }
+        keep_doing(identity, "cannot use the outbox", move |it| {
+            it.deliver_one(channel, now().timestamp(), &mut rand::rng())
+        });
+    }
+    if identity.is_home() {
+        keep_doing(identity, "cannot tell the hub of profiles", |it| {
+            it.publish(None, now().timestamp(), &mut rand::rng()).map(|()| false)
         });
     }
     let identity = identity.clone();

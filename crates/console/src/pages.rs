@@ -25,7 +25,7 @@ pub(crate) const SESSION_COOKIE: &str = "sitepass_staff";
 const NOTICE_COOKIE: &str = "sitepass_notice";
 
 /// The links down the side: each one's path and text, and the other paths that count as it.
-const NAVIGATION: [(&str, &str, &[&str]); 17] = [
+const NAVIGATION: [(&str, &str, &[&str]); 18] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
@@ -36,6 +36,7 @@ const NAVIGATION: [(&str, &str, &[&str]); 17] = [
     ("proxies", "Proxy networks", &[]),
     ("federations", "Federations", &["identity_providers", "oidc_providers", "services"]),
     ("individuals", "Individuals", &["misuse", "outbox", "licence"]),
+    ("network_members", "Network", &["home_groups", "settlement"]),
     ("contacts", "Contacts", &["contact_roles"]),
     ("deferrals", "Deferrals", &["closings"]),
     ("renewals", "Renewals", &[]),
@@ -219,7 +220,13 @@ impl Frame<'_> {
             incoming.path.trim_start_matches("/new").split('/').nth(1).unwrap_or_default();
         let links = NAVIGATION.iter().filter(|(path, ..)| match *path {
             "staff" => may(Scope::Staff),
-            "individuals" => may(Scope::Individuals) && console.setup.identity.is_some(),
+            "individuals" => {
+                may(Scope::Individuals)
+                    && console.setup.identity.as_ref().is_some_and(|it| it.settings.accounts)
+            }
+            "network_members" => {
+                console.setup.identity.as_ref().is_some_and(|it| it.network.is_hub || it.is_home())
+            }
             "import" => may(Scope::Agreements),
             _ => may(Scope::Finance) || path.parse::<Report>().is_err(),
         });
@@ -240,6 +247,7 @@ impl Frame<'_> {
             "today": console.now().date_naive().to_string(),
             "assets": *assets::VERSION,
             "section": section,
+            "is_home": console.setup.identity.as_ref().is_some_and(|it| it.is_home()),
             "is_demo": console.setup.is_demo,
             "q": if section == "search" { data["form"]["fields"][0]["value"].clone() } else { Value::Null },
         });

@@ -5,6 +5,7 @@ pub(crate) mod assets;
 pub(crate) mod business;
 pub(crate) mod importing;
 mod individuals;
+mod network;
 mod publishing;
 mod records;
 mod reports;
@@ -45,6 +46,7 @@ pub(crate) fn all() -> Vec<Route> {
     }));
     routes.extend(importing::routes());
     routes.extend(individuals::routes());
+    routes.extend(network::routes());
     routes.extend(publishing::routes());
     routes.extend(staff::routes());
     routes.extend(account::routes());

@@ -282,6 +282,8 @@ pub struct OidcProvider {
     pub entitlement_claim: Option<Line>,
     /// The one that has a lasting user id, if `sub` is not that.
     pub user_claim: Option<Line>,
+    /// Whether it is the hub of a sign-on network.
+    pub is_network: bool,
     /// Staff's notes.
     pub note: Option<Note>,
 }
@@ -299,6 +301,7 @@ impl Record for OidcProvider {
         Field::text("affiliation_claim"),
         Field::text("entitlement_claim"),
         Field::text("user_claim"),
+        Field::new("is_network", FieldType::Flag),
         Field::note(),
     ];
 
@@ -316,6 +319,7 @@ impl Record for OidcProvider {
             affiliation_claim: fields.optional("affiliation_claim"),
             entitlement_claim: fields.optional("entitlement_claim"),
             user_claim: fields.optional("user_claim"),
+            is_network: fields.flag("is_network"),
             note: fields.optional("note"),
             id: id?,
             name: name?,
@@ -336,6 +340,7 @@ impl Record for OidcProvider {
             .with_optional("affiliation_claim", self.affiliation_claim.as_ref())
             .with_optional("entitlement_claim", self.entitlement_claim.as_ref())
             .with_optional("user_claim", self.user_claim.as_ref())
+            .with_flag("is_network", self.is_network)
             .with_optional("note", self.note.as_ref())
     }
 }

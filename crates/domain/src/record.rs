@@ -104,6 +104,10 @@ choice! {
         OidcProvider = "oidc_providers",
         /// [`RelyingParty`](crate::RelyingParty)
         RelyingParty = "services",
+        /// [`NetworkMember`](crate::NetworkMember)
+        NetworkMember = "network_members",
+        /// [`HomeGroup`](crate::HomeGroup)
+        HomeGroup = "home_groups",
         /// [`Territory`](crate::Territory)
         Territory = "territories",
         /// [`CommissionRate`](crate::CommissionRate)
@@ -133,7 +137,8 @@ macro_rules! with_record_type {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
             ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest Federation
-            IdentityProvider OidcProvider RelyingParty Territory CommissionRate Allotment ClosedLine CommissionEntry Closing)
+            IdentityProvider OidcProvider RelyingParty NetworkMember HomeGroup Territory
+            CommissionRate Allotment ClosedLine CommissionEntry Closing)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
         match $kind {$(
@@ -196,6 +201,8 @@ impl Kind {
             Self::IdentityProvider => "identity provider",
             Self::OidcProvider => "OpenID provider",
             Self::RelyingParty => "service",
+            Self::NetworkMember => "network member",
+            Self::HomeGroup => "home group",
             Self::Territory => "territory",
             Self::CommissionRate => "commission rate",
             Self::Allotment => "allotment",

@@ -42,6 +42,24 @@ pub struct RelyingParty {
     pub note: Option<Note>,
 }
 
+impl RelyingParty {
+    /// A public client of OpenID Connect.
+    pub fn client(id: Line, name: Line, return_urls: Vec<SecureUrl>) -> Self {
+        Self {
+            federation: None,
+            id,
+            name,
+            protocol: Protocol::Oidc,
+            return_urls,
+            secret: None,
+            certificate: None,
+            signing_certificates: Vec::new(),
+            signs_requests: false,
+            note: None,
+        }
+    }
+}
+
 impl Record for RelyingParty {
     const KIND: Kind = Kind::RelyingParty;
     const FIELDS: &'static [Field] = &[

@@ -55,7 +55,7 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("federation_checks", "", "federation_id settings checked_at problem skipped"),
     (
         "oidc_providers",
-        "id name issuer client_id request_scopes organisation_claim scope_claim affiliation_claim entitlement_claim user_claim",
+        "id name issuer client_id request_scopes organisation_claim scope_claim affiliation_claim entitlement_claim user_claim is_network",
         "note",
     ),
     (
@@ -63,7 +63,7 @@ const CLASSES: &[(&str, &str, &str)] = &[
         "",
         "federation_id id name protocol return_urls secret certificate signing_certificates signs_requests note",
     ),
-    ("individuals", "", "id email search dwelling in_review due_at contents"),
+    ("individuals", "", "id email search dwelling in_review unpublished due_at contents"),
     ("individual_tokens", "", "hash individual_id contents expires_at"),
     ("individual_links", "", "individual_id service service_name persistent_id consent"),
     ("individual_sign_ins", "", "id at individual_id address service service_name entitled"),
@@ -73,6 +73,15 @@ const CLASSES: &[(&str, &str, &str)] = &[
         "",
         "id channel individual_id recipient_mark created_at due_at expires_at sent_at tries problem cost contents",
     ),
+    (
+        "network_members",
+        "",
+        "id name issuer allowed_groups return_urls wanted_fields secret suspended note",
+    ),
+    ("home_groups", "", "id groups product note"),
+    ("network_sign_ins", "", "id at home site user_id groups"),
+    ("network_profiles", "", "home reader version counted"),
+    ("network_shares", "", "user_id home reader contents"),
     ("territories", "", "start territory sales_rep"),
     ("commission_rates", "", "start business_unit new_rate renewal_rate"),
     ("allotments", "", "agreement_id term product number share sales_rep business_unit note"),
@@ -122,7 +131,7 @@ const SAMPLE: &str = "
     federations id=f>g, name=F>G, source=a.xml>b.xml, certificate=a>b, organisation_attribute=a>b, user_attribute=a>b, allow_unsolicited=>true, allow_sha1=>true, allow_no_expiry=>true, has_services=>true, valid_until=>2026-01-01T00:00:00Z, note=n>o
     federations id=h, name=H, metadata=a>b
     identity_providers federation_id=f>h, entity_id=a>b, name=A>B, other_names=a>b, scopes=a>b, sign_in_url=https://a>https://b, sign_out_url=>https://a, certificates=a>b, help=a>b, hidden=>true, wants_signed_requests=>true, valid_until=>2026-01-01T00:00:00Z
-    oidc_providers id=a>b, name=A>B, issuer=https://a>https://b, client_id=a>b, request_scopes=a>b, organisation_claim=a>b, scope_claim=a>b, affiliation_claim=a>b, entitlement_claim=a>b, user_claim=a>b, note=n>o
+    oidc_providers id=a>b, name=A>B, issuer=https://a>https://b, client_id=a>b, request_scopes=a>b, organisation_claim=a>b, scope_claim=a>b, affiliation_claim=a>b, entitlement_claim=a>b, user_claim=a>b, is_network=>true, note=n>o
     preferences customer_id=c>e, location=l>, product=p>other, key=k>l, value=v>w";
 
 fn classed(pick: impl Fn(&'static str, &'static str) -> Vec<&'static str>) -> BTreeSet<String> {

@@ -24,6 +24,7 @@ pub use keys::{Certificate, Credential};
 pub use logout::{Logout, LogoutRequest};
 pub use response::{Assertion, Failure, Posted, Subject};
 pub use service::{Demands, Presentation, Service};
+pub use token::{Addressed, KeySet, claimed_issuer, kind_of};
 
 /// How many seconds another's clock may be out by.
 pub const SKEW: i64 = 180;

@@ -1,8 +1,6 @@
 //! OpenID Connect's code flow with PKCE, as a client. The caller carries the requests.
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
-use jsonwebtoken::jwk::{Jwk, PublicKeyUse};
-use jsonwebtoken::{AlgorithmFamily, DecodingKey, Validation};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
@@ -37,8 +35,10 @@ pub struct Discovery {
 /// One sign-in at a provider.
 #[derive(Debug, Clone, Copy)]
 pub struct Flow<'a> {
-    /// The provider.
-    pub provider: &'a OidcProvider,
+    /// Our id at the provider.
+    pub client: &'a str,
+    /// What is asked for besides `openid`, between spaces.
+    pub scopes: &'a str,
     /// What it publishes.
     pub discovery: &'a Discovery,
     /// Where the visitor comes back to.
@@ -52,32 +52,25 @@ pub struct Flow<'a> {
 /// The token endpoint's answer.
 #[derive(Deserialize)]
 pub struct Tokens {
-    id_token: String,
+    /// What the provider says, signed.
+    pub id_token: String,
     /// What the userinfo endpoint is asked with.
     pub access_token: Option<String>,
 }
 
-/// A provider's signing keys.
-#[derive(Debug, Clone, Default)]
-pub struct KeySet(Vec<Jwk>);
-
-fn json<T: serde::de::DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
+pub(crate) fn json<T: serde::de::DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
     serde_json::from_slice(bytes).map_err(|_| Invalid::new(format!("its {what} cannot be read")))
 }
 
 impl Discovery {
     /// Where a provider publishes it.
-    pub fn url(provider: &OidcProvider) -> String {
-        format!(
-            "{}/.well-known/openid-configuration",
-            provider.issuer.as_str().trim_end_matches('/')
-        )
+    pub fn url(issuer: &str) -> String {
+        format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'))
     }
 
     /// Reads what is there.
-    pub fn read(bytes: &[u8], provider: &OidcProvider) -> Result<Self> {
+    pub fn read(bytes: &[u8], ours: &str) -> Result<Self> {
         let found: Self = json("configuration", bytes)?;
-        let ours = provider.issuer.as_str();
         if !["organizations", "common"].iter().any(|it| found.issuer.replace(TENANT, it) == ours) {
             same("issuer", Some(&found.issuer), ours)?;
         }
@@ -98,44 +91,6 @@ impl Discovery {
     }
 }
 
-impl KeySet {
-    /// Reads a set, less the keys that are of no use for signatures.
-    pub fn read(bytes: &[u8]) -> Result<Self> {
-        let all: ClaimSet = json("set of keys", bytes)?;
-        let keys = all
-            .get("keys")
-            .and_then(Value::as_array)
-            .into_iter()
-            .flatten()
-            .flat_map(Jwk::deserialize);
-        Ok(Self(
-            keys.filter(|key| {
-                key.common.public_key_use.as_ref().is_none_or(|it| *it == PublicKeyUse::Signature)
-            })
-            .take(100)
-            .collect(),
-        ))
-    }
-
-    /// The claims of the ID token, if one of these keys signed it. If none did, the keys may have changed.
-    pub fn open(&self, tokens: &Tokens) -> Result<ClaimSet> {
-        let wrong = || Invalid::new("its ID token is not signed with any of its keys");
-        let header = jsonwebtoken::decode_header(&tokens.id_token).map_err(|_| wrong())?;
-        let mut rules = Validation::new(header.alg);
-        // The library would read the clock.
-        (rules.validate_exp, rules.validate_aud) = (false, false);
-        rules.required_spec_claims.clear();
-        let named =
-            self.0.iter().filter(|key| header.kid.is_none() || key.common.key_id == header.kid);
-        let mut keys = named
-            .flat_map(DecodingKey::from_jwk)
-            .filter(|key| key.family() != AlgorithmFamily::Hmac);
-        keys.find_map(|key| jsonwebtoken::decode(&tokens.id_token, &key, &rules).ok())
-            .map(|it| it.claims)
-            .ok_or_else(wrong)
-    }
-}
-
 impl Tokens {
     /// Reads the answer, whatever its status.
     pub fn read(bytes: &[u8]) -> Result<Self> {
@@ -152,17 +107,12 @@ impl Tokens {
 impl Flow<'_> {
     /// Where the visitor signs in.
     pub fn request_url(&self, demands: Demands) -> String {
-        let extra = self
-            .provider
-            .request_scopes
-            .iter()
-            .flat_map(|it| it.as_str().split(' '))
-            .filter(|it| *it != "openid");
+        let extra = self.scopes.split(' ').filter(|it| !["openid", ""].contains(it));
         let scope = Vec::from_iter(["openid"].into_iter().chain(extra)).join(" ");
         let challenge = BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(self.verifier));
         let pairs = [
             ("response_type", "code"),
-            ("client_id", self.provider.client_id.as_str()),
+            ("client_id", self.client),
             ("redirect_uri", self.redirect_uri),
             ("scope", &scope),
             ("state", self.state),
@@ -179,10 +129,8 @@ impl Flow<'_> {
 
     /// The form that exchanges `code` for tokens, and any `Authorization` header to send with it.
     pub fn token_request(&self, code: &str, secret: Option<&str>) -> (String, Option<String>) {
-        let (client, offered) = (
-            self.provider.client_id.as_str(),
-            &self.discovery.token_endpoint_auth_methods_supported,
-        );
+        let (client, offered) =
+            (self.client, &self.discovery.token_endpoint_auth_methods_supported);
         let is_basic =
             offered.as_ref().is_none_or(|all| all.iter().any(|it| it == "client_secret_basic"));
         let mut pairs = vec![
@@ -191,11 +139,7 @@ impl Flow<'_> {
             ("redirect_uri", self.redirect_uri),
             ("code_verifier", self.verifier),
         ];
-        let header = secret.filter(|_| is_basic).map(|secret| {
-            let parts = [client, secret]
-                .map(|it| String::from_iter(url::form_urlencoded::byte_serialize(it.as_bytes())));
-            format!("Basic {}", BASE64_STANDARD.encode(parts.join(":")))
-        });
+        let header = secret.filter(|_| is_basic).map(|secret| basic(client, secret));
         if header.is_none() {
             pairs.extend(
                 [("client_id", client)].into_iter().chain(secret.map(|it| ("client_secret", it))),
@@ -210,7 +154,7 @@ impl Flow<'_> {
             |name| claims.get(name).and_then(Value::as_str),
             |name| claims.get(name).and_then(Value::as_f64),
         );
-        let client = self.provider.client_id.as_str();
+        let client = self.client;
         same(
             "issuer",
             text("iss"),
@@ -233,19 +177,27 @@ impl Flow<'_> {
         ensure(is_current, "its ID token has expired, or is not yet good; check both clocks")?;
         ensure(text("sub").is_some_and(|it| !it.is_empty()), "its ID token names nobody")
     }
+}
 
-    /// Whether a claim that counts is missing, so that the userinfo endpoint is worth asking.
-    pub fn lacks_claims(&self, claims: &ClaimSet) -> bool {
-        let OidcProvider {
-            organisation_claim: a,
-            scope_claim: b,
-            affiliation_claim: c,
-            entitlement_claim: d,
-            user_claim: e,
-            ..
-        } = self.provider;
-        [a, b, c, d, e].into_iter().flatten().any(|name| !claims.contains_key(name.as_str()))
-    }
+/// The `Authorization` header of a client.
+pub fn basic(client: &str, secret: &str) -> String {
+    let parts = [client, secret]
+        .map(|it| String::from_iter(url::form_urlencoded::byte_serialize(it.as_bytes())));
+    format!("Basic {}", BASE64_STANDARD.encode(parts.join(":")))
+}
+
+/// Whether a claim that counts is missing, so that the userinfo endpoint is worth asking.
+pub fn lacks_claims(provider: &OidcProvider, claims: &ClaimSet) -> bool {
+    let OidcProvider {
+        organisation_claim: a,
+        scope_claim: b,
+        affiliation_claim: c,
+        entitlement_claim: d,
+        user_claim: e,
+        ..
+    } = provider;
+    provider.is_network
+        || [a, b, c, d, e].into_iter().flatten().any(|name| !claims.contains_key(name.as_str()))
 }
 
 /// Adds the userinfo endpoint's answer to the claims of an ID token.

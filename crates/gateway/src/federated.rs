@@ -12,12 +12,12 @@ use std::time::{Duration, SystemTime};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Attribute, Invalid, Provider, SecureUrl, Trait};
+use sitepass_domain::{Attribute, Invalid, ProfileField, Provider, SecureUrl, Trait};
 use sitepass_federation::{Service, Subject};
 use sitepass_installation::{Error, Installation};
 use sitepass_resolver::Snapshot;
 use sitepass_resolver::pass::{Mark, Pass};
-use sitepass_web::Party;
+use sitepass_web::{OidcClient, Party};
 
 use crate::cookies::Id;
 use crate::{Gateway, HOUR, MINUTE, Visitor};
@@ -27,7 +27,7 @@ const KEY_FILE: &str = "federation.keys";
 pub(crate) struct Federated {
     pub(crate) party: Party,
     entity_id: String,
-    oidc: oidc::Client,
+    pub(crate) oidc: OidcClient,
 }
 
 /// Why a sign-in at a provider came to nothing.
@@ -88,6 +88,8 @@ pub(crate) struct Arrival {
     /// The attributes that methods ask for, and that it did not send.
     pub(crate) missing: Vec<String>,
     pub(crate) record: SignInRecord,
+    /// Whether a network's reader is to be asked for more details.
+    pub(crate) asks_details: bool,
 }
 
 impl Ticket for Arrival {
@@ -142,11 +144,14 @@ impl Federated {
                 .parse::<SecureUrl>()
                 .map_err(|why| wrong(format!("discovery_url: {why}")))?;
         }
+        for name in &installation.settings.network.ask_for {
+            name.parse::<ProfileField>().map_err(|why| wrong(format!("ask_for: {why}")))?;
+        }
         let party = Party::open(installation, &settings.public_url, KEY_FILE, rng)?;
         let usual = || format!("{}/sitepass/saml/metadata", party.origin);
         let entity_id =
             Some(settings.entity_id.clone()).filter(|id| !id.is_empty()).unwrap_or_else(usual);
-        Ok(Some(Self { entity_id, party, oidc: oidc::Client::new() }))
+        Ok(Some(Self { entity_id, party, oidc: OidcClient::default() }))
     }
 
     /// Our service provider, with the keys of the second `now`.
@@ -181,6 +186,7 @@ impl Federated {
             until: i64::MAX,
             user: None,
             missing: Vec::new(),
+            asks_details: false,
             record,
         };
         for &provider in providers.iter().rev() {
@@ -275,9 +281,12 @@ impl Gateway {
                 &self.new_id(),
                 now,
             ),
-            Provider::Oidc(own) => {
-                federated.oidc.published(own, now, false).ok()?.discovery.logout_url(own)
-            }
+            Provider::Oidc(own) => federated
+                .oidc
+                .published(own.issuer.as_str(), now, false)
+                .ok()?
+                .discovery
+                .logout_url(own),
         };
         Some((provider.name().into(), url?))
     }

@@ -14,6 +14,7 @@ mod keys;
 mod monitoring;
 mod pages;
 mod question;
+mod readers;
 mod requested;
 mod seats;
 mod upkeep;
@@ -122,6 +123,7 @@ impl Gateway {
             .service(web::resource("/auth").to(auth::answer))
             .service(web::resource("/v1/decide").post(decide::answer))
             .service(web::resource("/v1/events").post(usage::posted::answer))
+            .service(web::resource("/v1/readers/{user}").get(readers::answer))
             .service(web::resource("/healthz").to(monitoring::alive))
             .service(web::resource("/readyz").to(monitoring::ready))
             .service(web::resource("/metrics").get(monitoring::metrics));

@@ -6,6 +6,7 @@ mod card;
 mod denial;
 mod institution;
 mod login;
+mod network;
 mod remote;
 mod return_address;
 mod sign_in;
@@ -143,9 +144,11 @@ pub(crate) async fn serve(
         ("remote", false) => remote::show(&call),
         ("remote", true) => remote::submit(&mut call).await,
         ("who", false) => who::show(&call).await,
+        ("details", _) if gateway.federated.is_some() => network::details(&call, is_post).await,
         (_, false) if let Some(federated) = &gateway.federated => match page {
             "institution" => institution::show(&call),
             "login" => login::start(&mut call, federated).await,
+            "network" => network::go_silently(&call),
             "signed-in" => arrival::finish(&mut call).await,
             "saml/logout" => arrival::log_out(&call).await,
             "saml/metadata" => return metadata(&gateway, federated),

@@ -7,7 +7,9 @@ use sitepass_persistence::Reading;
 use sitepass_persistence::individuals::{Row, Which};
 
 use crate::code::Code;
-use crate::{Application, Event, History, Residence, Result, Standing, Step, from_json, to_json};
+use crate::{
+    Application, Event, History, Profile, Residence, Result, Standing, Step, from_json, to_json,
+};
 
 /// A private person's account. Once it is erased, only its id and its history are left.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -28,6 +30,10 @@ pub struct Individual {
     pub(crate) mobile_check: Option<(String, Code)>,
     /// Their application, from when they accept the terms.
     pub application: Option<Application>,
+    /// The ids of the home groups that staff have put them in.
+    pub groups: Vec<String>,
+    /// What they can let follow them round a sign-on network.
+    pub profile: Profile,
     /// What has happened to it.
     pub history: History,
 }
@@ -97,6 +103,7 @@ impl Step<'_, '_> {
             search: format!("{} {} {}", person.email, person.name.to_lowercase(), person.id),
             dwelling: person.address().map(|it| self.identity.mark("dwelling", &it.dwelling())),
             in_review: matches!(residence, Some(Residence::InReview { .. })),
+            unpublished: person.profile.is_unpublished(),
             due_at: self.identity.next_job(person, self.now),
             contents: to_json(person),
         })?)

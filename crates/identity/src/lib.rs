@@ -1,5 +1,5 @@
 //! Private individuals: their accounts, the national licence, and the provider at which they sign in
-//! to services.
+//! to services, and the homes and hub of a sign-on network.
 //!
 //! Every change is a [`Step`] within one of the registry's transactions. Writers take turns there,
 //! so a code, a cap or a timed job holds across any number of servers.
@@ -13,6 +13,7 @@ mod delivery;
 mod history;
 mod individual;
 mod licence;
+mod network;
 mod outbox;
 mod own_data;
 mod provider;
@@ -27,17 +28,18 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use rand_core::CryptoRng;
 use sitepass_domain::{Invalid, TimeZone};
-use sitepass_installation::{IdentitySettings, Installation, LicenceSettings};
+use sitepass_installation::{IdentitySettings, Installation, LicenceSettings, NetworkSettings};
 use sitepass_persistence::{Author, Reading, Registry, Writing};
-use sitepass_web::{Party, Wording};
+use sitepass_web::{OidcClient, Party, Wording};
 
 pub use account::{Invitation, Session};
 pub use country::Address;
 pub use history::{Event, History, Standing};
 pub use individual::Individual;
 pub use licence::{Application, Doubt, Residence};
+pub use network::home::{Profile, SiteVisitor};
 pub use outbox::{Channel, Message};
-pub use provider::oidc::{Client, OidcError};
+pub use provider::oidc::{Client, Door, OidcError};
 pub use provider::{Asked, Outgoing, Refusal};
 pub use report::Report;
 
@@ -96,6 +98,9 @@ pub struct Identity {
     pub settings: IdentitySettings,
     /// Those of the licence.
     pub licence: LicenceSettings,
+    /// Those of its parts in a sign-on network.
+    pub network: NetworkSettings,
+    client: OidcClient,
     zone: TimeZone,
     country: country::Country,
     post: delivery::Post,
@@ -121,11 +126,17 @@ impl Identity {
     ) -> Result<Option<Arc<Self>>> {
         let (settings, licence) =
             (installation.settings.identity.clone(), installation.settings.licence.clone());
-        if settings.public_url.is_empty() {
-            return Ok(None);
-        }
         let path = installation.folder().join("sitepass.toml");
         let wrong = |why: String| sitepass_installation::Error::Invalid(path.clone(), why);
+        if settings.public_url.is_empty() {
+            let network = &installation.settings.network;
+            let is_needed = network.is_hub || !network.hub_url.is_empty();
+            return if is_needed {
+                Err(wrong("a hub or a home needs public_url under [identity]".into()).into())
+            } else {
+                Ok(None)
+            };
+        }
         let numbers = [
             ("temporary_hours", licence.temporary_hours),
             ("letter_days", licence.letter_days),
@@ -168,6 +179,8 @@ impl Identity {
             .filter(|it| !it.1.is_empty())
             .map(|(name, text)| (name, text.clone()));
         Ok(Some(Arc::new(Self {
+            network: network::checked(&installation.settings.network).map_err(wrong)?,
+            client: OidcClient::default(),
             zone: settings.time_zone.parse().map_err(|why| wrong(format!("time_zone: {why}")))?,
             country: country::Country::of(&licence).map_err(wrong)?,
             post: delivery::Post::of(&installation.settings.delivery).map_err(wrong)?,

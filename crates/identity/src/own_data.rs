@@ -19,6 +19,9 @@ impl Individual {
             "email": self.email,
             "mobile": self.mobile,
             "unverified_mobile": self.mobile_check.as_ref().map(|it| &it.0),
+            "groups": self.groups,
+            "profile": self.profile.fields,
+            "counted": self.profile.counted,
             "last_used": time(self.used_at),
             "application": self.application.as_ref().map(|it| json!({
                 "terms_version": it.terms_version,
@@ -28,7 +31,7 @@ impl Individual {
                 "answer": json!(it.residence)["answer"],
             })),
             "history": Vec::from_iter(self.history.0.iter().map(|(at, event)| json!({ "at": time(*at), "event": json!(event)["event"] }))),
-            "services": Vec::from_iter(links.map(|it| json!({ "name": it.service_name, "id": it.persistent_id, "consent": it.consent.is_some() }))),
+            "services": Vec::from_iter(links.map(|it| json!({ "name": it.service_name, "id": it.persistent_id, "consent": it.consent.is_some(), "shared": it.consent.filter(|it| !it.is_empty()) }))),
             "sign_ins": Vec::from_iter(sign_ins.map(|it| json!({ "at": time(it.at), "service": it.service_name, "address": it.address }))),
         }))
     }
@@ -52,6 +55,7 @@ impl Step<'_, '_> {
         *person = Individual {
             id: person.id.clone(),
             history: person.history.clone(),
+            profile: person.profile.erased(),
             ..Individual::default()
         };
         Ok(())

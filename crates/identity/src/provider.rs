@@ -16,7 +16,8 @@ use sitepass_persistence::Reading;
 use sitepass_persistence::individuals::{Link, SignIn};
 use sitepass_web::hash_of;
 
-use crate::{Error, HOUR, Identity, Individual, Result, Session, Step, to_json};
+use crate::network::{Site, id_start};
+use crate::{Door, Error, HOUR, Identity, Individual, Result, Session, Step, to_json};
 
 /// The seconds for which a request waits for its visitor, who may first have to register.
 const REQUEST_LIFE: i64 = 3 * HOUR;
@@ -25,7 +26,7 @@ const REQUEST_LIFE: i64 = 3 * HOUR;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Asked {
     /// The service's entity id or client id.
-    service: String,
+    pub(crate) service: String,
     /// Its name.
     pub service_name: String,
     at: i64,
@@ -34,12 +35,16 @@ pub struct Asked {
     /// Whether consent must be asked for again.
     asks_consent: bool,
     /// The password must have been given at this second or later.
-    since: i64,
-    wire: Wire,
+    pub(crate) since: i64,
+    /// Whether the visitor is to be asked for their home again.
+    pub asks_home: bool,
+    /// The remote site that a network's hub asks for.
+    pub(crate) site: Option<Site>,
+    pub(crate) wire: Wire,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-enum Wire {
+pub(crate) enum Wire {
     Saml(issuing::Request),
     Oidc(oidc::Request),
 }
@@ -98,7 +103,18 @@ impl Asked {
 
     /// What tells its service from all others, in links and sign-ins.
     fn key(&self) -> String {
-        format!("{} {}", self.protocol(), self.service)
+        match &self.site {
+            Some(site) => format!("{} {}", crate::network::LINK, site.site),
+            None => format!("{} {}", self.protocol(), self.service),
+        }
+    }
+
+    /// The provider that it was made to.
+    pub fn door(&self) -> Door {
+        match &self.wire {
+            Wire::Saml(_) => Door::Accounts,
+            Wire::Oidc(request) => request.door,
+        }
     }
 
     /// Whether a session is recent enough for it.
@@ -106,7 +122,11 @@ impl Asked {
         session.since >= self.since
     }
 
-    fn link(&self, reading: &mut Reading<'_>, person: &Individual) -> Result<Option<Link>> {
+    pub(crate) fn link(
+        &self,
+        reading: &mut Reading<'_>,
+        person: &Individual,
+    ) -> Result<Option<Link>> {
         Ok(reading.individual_links(&person.id)?.into_iter().find(|it| it.service == self.key()))
     }
 
@@ -154,14 +174,35 @@ impl Step<'_, '_> {
         remember: bool,
     ) -> Result<Outgoing> {
         let party = service(self.writing, asked.protocol(), &asked.service, self.now)?;
+        let link = self.link_up(asked, person, address, remember.then(String::new))?;
+        match &asked.wire {
+            Wire::Saml(request) => self.saml_response((request, &party), person, &link, since),
+            Wire::Oidc(_) => {
+                self.oidc_response(asked, &person.id, (&link.persistent_id, None), since)
+            }
+        }
+    }
+
+    /// Notes a sign-in, and gives the id by which its service knows `person`, made if they have none.
+    pub(crate) fn link_up(
+        &mut self,
+        asked: &Asked,
+        person: &mut Individual,
+        address: Option<IpAddr>,
+        consent: Option<String>,
+    ) -> Result<Link> {
+        let start = asked
+            .site
+            .as_ref()
+            .map(|it| id_start(&it.site, &self.identity.network.member))
+            .unwrap_or_default();
+        let known = asked.link(self.writing, person)?.map(|it| it.persistent_id);
         let link = Link {
-            persistent_id: asked
-                .link(self.writing, person)?
-                .map_or_else(|| self.new_id::<20>(), |it| it.persistent_id),
+            persistent_id: known.unwrap_or_else(|| start + &self.new_id::<20>()),
             individual_id: person.id.clone(),
             service: asked.key(),
             service_name: asked.service_name.clone(),
-            consent: remember.then(String::new),
+            consent,
         };
         self.writing.put_individual_link(&link)?;
         self.note_use(person);
@@ -172,13 +213,11 @@ impl Step<'_, '_> {
             address: address.map(|it| it.to_canonical().to_string()),
             service: link.service.clone(),
             service_name: link.service_name.clone(),
-            entitled: self.identity.entitlement_of(person, self.now).is_some(),
+            entitled: asked.site.is_none()
+                && self.identity.entitlement_of(person, self.now).is_some(),
         };
         self.writing.add_individual_sign_in(&sign_in)?;
-        match &asked.wire {
-            Wire::Saml(request) => self.saml_response((request, &party), person, &link, since),
-            Wire::Oidc(request) => self.oidc_response(request, &party, &link, since),
-        }
+        Ok(link)
     }
 
     /// Makes the service that knows `person` by `persistent_id` ask again. The id stays.
@@ -187,7 +226,7 @@ impl Step<'_, '_> {
             .writing
             .individual_links(&person.id)?
             .into_iter()
-            .filter(|it| it.persistent_id == persistent_id)
+            .filter(|it| it.persistent_id == persistent_id && !crate::network::is_link(it))
         {
             self.writing.put_individual_link(&Link { consent: None, ..link })?;
         }

@@ -59,6 +59,13 @@ impl Step<'_, '_> {
         )?)
     }
 
+    /// Unlinks the network user id `user` of theirs, or else every one.
+    pub fn unlink_for(&mut self, person: &mut Individual, user: Option<&str>) -> Result<()> {
+        let count = self.unlink(person, user)?;
+        expect(count > 0, "no remote site has that id of theirs")?;
+        Ok(self.writing.audit_individual(&person.id, &[("unlinked", &count.to_string())])?)
+    }
+
     fn tell(&mut self, person: &Individual, words: &str, answer: &str) -> Result<()> {
         let fill =
             [("link", &*self.identity.url("")), ("person", &person.name), ("answer", answer)];

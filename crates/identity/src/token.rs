@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sitepass_persistence::Reading;
 use sitepass_web::{hash_of, new_secret};
 
+use crate::network::hub::Away;
 use crate::provider::oidc::Grant;
 use crate::{Result, Step, from_json, to_json};
 
@@ -22,6 +23,8 @@ pub(crate) enum Token {
     Keep,
     Code(Grant),
     Access(Grant),
+    /// A sign-in that a hub has passed on to a home.
+    Away(Box<Away>),
 }
 
 impl Token {

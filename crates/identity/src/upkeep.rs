@@ -34,8 +34,9 @@ impl Identity {
         while self.write(now, rng, |step| step.remind_some())? {}
         self.write(now, rng, |step| {
             step.writing.remove_expired_tokens(now)?;
-            step.writing
-                .forget_sign_ins(None, now - i64::from(self.settings.sign_in_days) * DAY)?;
+            let long_ago = now - i64::from(self.settings.sign_in_days) * DAY;
+            step.writing.forget_sign_ins(None, long_ago)?;
+            step.writing.forget_network_users(long_ago)?;
             step.expire_messages()
         })
     }

@@ -11,6 +11,8 @@ use serde::Deserialize;
 pub struct IdentitySettings {
     /// The scheme and host of the public listener.
     pub public_url: String,
+    /// Whether individuals can have accounts.
+    pub accounts: bool,
     /// What pages, messages and metadata call it.
     pub name: String,
     /// The e-mail address for help.
@@ -25,6 +27,7 @@ impl Default for IdentitySettings {
     fn default() -> Self {
         Self {
             public_url: String::new(),
+            accounts: true,
             name: "National Licences".into(),
             contact: String::new(),
             time_zone: "Europe/Zurich".into(),

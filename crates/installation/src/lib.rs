@@ -6,6 +6,7 @@
 mod federation_settings;
 mod folder;
 mod identity_settings;
+mod network_settings;
 mod process;
 mod settings;
 mod usage_settings;
@@ -13,6 +14,7 @@ mod usage_settings;
 pub use federation_settings::FederationSettings;
 pub use folder::{Error, Installation, Place};
 pub use identity_settings::{DeliverySettings, IdentitySettings, LicenceSettings};
+pub use network_settings::NetworkSettings;
 pub use process::{run, with_causes};
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};
 pub use usage_settings::UsageSettings;

@@ -5,7 +5,8 @@ use std::fmt;
 use serde::Deserialize;
 
 use crate::{
-    DeliverySettings, FederationSettings, IdentitySettings, LicenceSettings, UsageSettings,
+    DeliverySettings, FederationSettings, IdentitySettings, LicenceSettings, NetworkSettings,
+    UsageSettings,
 };
 
 /// What a new installation's file holds: every setting, commented out.
@@ -32,6 +33,8 @@ pub struct Settings {
     pub licence: LicenceSettings,
     /// The `[delivery]` table.
     pub delivery: DeliverySettings,
+    /// The `[network]` table.
+    pub network: NetworkSettings,
 }
 
 /// The settings of `sitepass-exporter`, and of the admin server's own publishing.

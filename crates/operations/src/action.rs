@@ -10,7 +10,7 @@ use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::{
     Done, Failure, Input, Result, agreement, allotment, change_request, customer, federation,
-    method, off_site, portal_user,
+    method, network, off_site, portal_user,
 };
 
 /// Every action.
@@ -37,6 +37,7 @@ pub const ACTIONS: &[Action] = &[
     agreement::MERGE,
     allotment::ALLOT,
     federation::REFRESH,
+    network::MAP_GROUPS,
 ];
 
 /// Something that staff do to a record.

@@ -8,13 +8,13 @@ use chrono::DateTime;
 use rand::CryptoRng;
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{FieldType, Line, Moment, quoted};
+use sitepass_domain::{FieldType, HomeGroup, Line, Moment, quoted};
 use sitepass_identity::{Address, Doubt, Event, Identity, Individual, Residence};
 use sitepass_persistence::individuals::{self, SignInFilter, Which};
 use sitepass_persistence::{Reading, Writing};
 
 use crate::failure::ensure;
-use crate::{Done, Failure, Link, Page, Paging, Param, Request, Result};
+use crate::{Done, Failure, Link, Page, Paging, Param, Prepared, Request, Result};
 
 /// What [`list`] takes.
 pub const LIST_PARAMS: &[Param] = &[
@@ -37,7 +37,24 @@ const REASON: Param = Param::new(
 .required();
 /// Each thing that staff can do to an account: its name in a path and on a button, what it does,
 /// and what it takes.
-pub const ACTIONS: [(&str, &str, &str, &[Param]); 4] = [
+pub const ACTIONS: [(&str, &str, &str, &[Param]); 6] = [
+    (
+        "groups",
+        "Set groups",
+        "A sign-on network is told what these stand for, from their next sign-in.",
+        &[Param::new("groups", FieldType::List, "Home groups", "")],
+    ),
+    (
+        "unlink",
+        "Unlink",
+        "A remote site is given an unrelated id at their next sign-in, and sees nothing more of their profile.",
+        &[Param::new(
+            "user_id",
+            FieldType::Text,
+            "Site",
+            "The network user id that it has. None means every site.",
+        )],
+    ),
     (
         "approve",
         "Approve the address",
@@ -114,6 +131,10 @@ pub struct Profile {
     pub terms_version: Option<String>,
     /// When their temporary access ends, while it runs.
     pub temporary_until: Option<String>,
+    /// Their home groups.
+    pub groups: Vec<String>,
+    /// Whether a remote site of a sign-on network knows them.
+    pub is_linked: bool,
     /// What has happened, each with its time, the latest first.
     pub history: Vec<(String, Event)>,
     /// Each service's name, and the id that it knows them by.
@@ -133,7 +154,7 @@ pub struct Trace {
     pub address_matches: Option<bool>,
 }
 
-fn time(second: i64) -> String {
+pub(crate) fn time(second: i64) -> String {
     Moment(DateTime::from_timestamp(second, 0).unwrap_or_default()).to_string()
 }
 
@@ -204,6 +225,8 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Profi
         .ok_or_else(|| absent(request.key))?;
     Ok(Profile {
         individual: Summary::of(&person, now),
+        groups: person.groups.clone(),
+        is_linked: !person.remote_sites(reading)?.is_empty(),
         terms_version: person.application.as_ref().map(|it| it.terms_version.clone()),
         temporary_until: person.standing(now).temporary_until.map(time),
         history: person.history.0.iter().rev().map(|&(at, event)| (time(at), event)).collect(),
@@ -271,6 +294,22 @@ pub fn trace(reading: &mut Reading<'_>, Request { input, now, .. }: &Request<'_>
     })
 }
 
+/// What the form of any of [`ACTIONS`] starts with.
+pub fn prepare(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
+    let person = Individual::get(reading, Which::Id(request.key), request.now.timestamp())?
+        .ok_or_else(|| absent(request.key))?;
+    let groups = reading
+        .all::<HomeGroup>()?
+        .into_iter()
+        .map(|it| (it.id.to_string(), format!("{} ({})", it.id, it.groups)));
+    let sites =
+        person.remote_sites(reading)?.into_iter().map(|it| (it.persistent_id, it.service_name));
+    Ok(Prepared::default()
+        .with("groups", person.groups.join("|"))
+        .offering("groups", groups)
+        .offering("user_id", sites))
+}
+
 /// Does the one of [`ACTIONS`] with this name.
 pub fn act(
     identity: &Identity,
@@ -279,10 +318,11 @@ pub fn act(
     request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
+    let input = request.input;
     let text: Option<Line> = match name {
-        "approve" => None,
-        "decline" => Some(request.input.required("answer")?),
-        _ => Some(request.input.required("reason")?),
+        "decline" => Some(input.required("answer")?),
+        "block" | "unblock" => Some(input.required("reason")?),
+        _ => None,
     };
     let text = text.as_ref().map_or("", Line::as_str);
     let message = identity.step(writing, request.now.timestamp(), rng).change(
@@ -290,6 +330,12 @@ pub fn act(
         |step, person| match name {
             "approve" => step.approve(person).map(|()| "Approved. The letter is in the outbox."),
             "decline" => step.decline(person, text).map(|()| "Declined. They are being told."),
+            "groups" => {
+                step.set_groups(person, &input.list("groups")).map(|()| "Their groups are set.")
+            }
+            "unlink" => step
+                .unlink_for(person, Some(input.get("user_id")).filter(|it| !it.is_empty()))
+                .map(|()| "Unlinked."),
             "block" => step.set_blocked(person, true, text).map(
                 |()| "Blocked. Sessions that are open at publishers run on for up to 8 hours.",
             ),

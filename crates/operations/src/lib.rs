@@ -24,6 +24,7 @@ mod impact;
 pub mod individuals;
 mod input;
 mod method;
+pub mod network;
 mod off_site;
 pub mod overview;
 mod portal_user;

@@ -36,9 +36,11 @@ pub fn scope(kind: Kind) -> Scope {
         | Kind::Recipient
         | Kind::UrlRule
         | Kind::Lineage => Scope::Agreements,
-        Kind::Federation | Kind::IdentityProvider | Kind::OidcProvider | Kind::RelyingParty => {
-            Scope::Staff
-        }
+        Kind::Federation
+        | Kind::IdentityProvider
+        | Kind::OidcProvider
+        | Kind::RelyingParty
+        | Kind::NetworkMember => Scope::Staff,
         _ if kind.is_financial() => Scope::Finance,
         _ => Scope::Sites,
     }

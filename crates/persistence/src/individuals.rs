@@ -28,6 +28,8 @@ pub struct Row {
     pub dwelling: Option<String>,
     /// Whether it waits for staff.
     pub in_review: bool,
+    /// Whether a network's hub has yet to learn of a change.
+    pub unpublished: bool,
     /// When a timed job next has to look at it.
     pub due_at: Option<i64>,
     /// All of it.
@@ -47,6 +49,8 @@ pub enum Which<'a> {
     Search(&'a str, bool),
     /// Those that a timed job has to look at by this second.
     Due(i64),
+    /// Those with a change that a network's hub has yet to learn of.
+    Unpublished,
     /// Those whose ids are greater than this, erased ones too.
     After(&'a str),
 }
@@ -67,6 +71,7 @@ impl Reading<'_> {
                 Which::Email(email) => all.filter(its::email.eq(email)),
                 Which::Dwelling(mark) => all.filter(its::dwelling.eq(mark)),
                 Which::Due(now) => all.filter(its::due_at.le(now)),
+                Which::Unpublished => all.filter(its::unpublished.eq(true)),
                 Which::After(id) => all.filter(its::id.gt(id)).order(its::id),
                 Which::Search(text, in_review) => all
                     .filter(its::email.is_not_null().and(its::in_review.eq_any([true, in_review])))

@@ -17,6 +17,7 @@ pub mod individuals;
 mod integrity;
 mod lookup;
 mod migration;
+pub mod network;
 pub mod outbox;
 mod portal;
 mod query;

@@ -3,6 +3,7 @@
 //! Times are seconds since the Unix epoch.
 
 mod accounts;
+mod readers;
 mod seats;
 mod sign_ins;
 mod sign_outs;
@@ -51,12 +52,13 @@ impl Store {
     /// Erases all that is over, and the accounts that expired before `lapsed`.
     pub fn erase_expired(&self, now: i64, lapsed: i64) -> Result<(), Error> {
         use {
-            accounts::runtime_accounts as accounts, seats::runtime_seats as seats,
-            sign_ins::runtime_sign_ins as sign_ins, sign_outs::runtime_sign_outs,
-            tickets::runtime_tickets as tickets,
+            accounts::runtime_accounts as accounts, readers::runtime_readers as readers,
+            seats::runtime_seats as seats, sign_ins::runtime_sign_ins as sign_ins,
+            sign_outs::runtime_sign_outs, tickets::runtime_tickets as tickets,
         };
         on_either!(self.connection()?, db => {
             diesel::delete(accounts::table.filter(accounts::expires_at.lt(lapsed))).execute(db)?;
+            diesel::delete(readers::table.filter(readers::expires_at.lt(now))).execute(db)?;
             diesel::delete(seats::table.filter(seats::expires_at.lt(now))).execute(db)?;
             diesel::delete(sign_ins::table.filter(sign_ins::expires_at.lt(now))).execute(db)?;
             diesel::delete(tickets::table.filter(tickets::expires_at.lt(now))).execute(db)?;

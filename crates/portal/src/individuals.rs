@@ -1,12 +1,16 @@
-//! The pages and endpoints under `/id`: individuals' accounts, and the provider that they sign in at.
+//! The pages and endpoints under `/id`, for individuals' accounts and the provider that they sign in at,
+//! and under `/hub`, for a sign-on network.
 
 mod account;
 mod application;
+mod home;
+mod hub;
 mod protocols;
 mod visit;
 
+use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
 use actix_web::http::{Method, StatusCode, header};
@@ -14,12 +18,12 @@ use actix_web::web::{self, Data, Payload, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
 use handlebars::{Handlebars, TemplateError};
 use rand::CryptoRng;
-use sitepass_identity::{Error, Identity, Session};
+use sitepass_identity::{Door, Error, Identity, Session};
 use sitepass_web::{Guesses, ICON, Incoming, Proxies, Reply, STYLE, Throttle};
 
 use self::visit::Visit;
 
-const FORM_LIMIT: usize = 64 * 1_024;
+const FORM_LIMIT: usize = 256 * 1_024;
 /// Sends the form that carries an answer to a service.
 const SCRIPT: &str = "document.querySelector('form[data-send]')?.submit();\n";
 
@@ -37,6 +41,12 @@ pub struct Individuals {
     links: Throttle,
     /// Changes, for each account.
     changes: Throttle,
+    /// Sign-ins that need no account here, from each address.
+    passing: Throttle,
+    /// Counts that are asked of a hub, by each member.
+    counts: Throttle,
+    /// Keyed hashes of clients' secrets that have fitted, so that a busy one is not hashed slowly each time.
+    fitting: Mutex<HashSet<String>>,
 }
 
 impl Individuals {
@@ -54,7 +64,7 @@ impl Individuals {
         templates.set_prevent_indent(true);
         let all = files!(
             "layout", "message", "sign_in", "ask_link", "link", "keep", "home", "data", "consent",
-            "post", "_form", "_address", "_mobile"
+            "post", "hub", "share", "network", "_ticks", "_form", "_address", "_mobile"
         );
         all.into_iter()
             .try_for_each(|(name, text)| templates.register_template_string(name, text))?;
@@ -71,12 +81,17 @@ impl Individuals {
             guesses: Guesses::default(),
             links,
             changes,
+            passing: Throttle::new(2_000, Duration::from_hours(1)),
+            counts: Throttle::new(60, Duration::from_hours(1)),
+            fitting: Mutex::default(),
         }))
     }
 
     /// Adds its routes.
     pub fn routes(this: &Data<Self>, config: &mut ServiceConfig) {
-        config.app_data(this.clone()).service(web::resource(["/id", "/id/{page:.*}"]).to(serve));
+        config
+            .app_data(this.clone())
+            .service(web::resource(["/id", "/id/{page:.*}", "/hub/{page:.*}"]).to(serve));
     }
 }
 
@@ -95,7 +110,7 @@ async fn serve(this: Data<Individuals>, request: HttpRequest, body: Payload) -> 
 
 fn route(visit: &mut Visit<'_>) -> Answer {
     let (incoming, is_post) = (visit.incoming, visit.incoming.method == Method::POST);
-    let page = incoming.path.trim_start_matches("/id").trim_matches('/');
+    let page = incoming.path.splitn(3, '/').nth(2).unwrap_or_default().trim_matches('/');
     let asset = |kind, text| {
         Ok(Reply::new(StatusCode::OK, kind, text).with(header::CACHE_CONTROL, "max-age=3600"))
     };
@@ -105,7 +120,12 @@ fn route(visit: &mut Visit<'_>) -> Answer {
         (false, "pages.css") => return asset("text/css", STYLE),
         (false, "icon.svg") => return asset("image/svg+xml", ICON),
         (false, "send.js") => return asset("text/javascript", SCRIPT),
+        _ if visit.door == Door::Hub && !visit.identity.network.is_hub => {
+            return Err(Error::Refused("not_found"));
+        }
         _ if let Some(answer) = protocols::endpoint(visit, page, is_post) => return answer,
+        _ if visit.door == Door::Hub => return hub::route(visit, page),
+        _ if !visit.identity.settings.accounts => return Err(Error::Refused("not_found")),
         _ => visit.find_session()?,
     }
     let open: Option<fn(&Visit<'_>) -> Answer> = match page {
@@ -131,6 +151,7 @@ fn route(visit: &mut Visit<'_>) -> Answer {
         (false, "data") => account::data,
         (false, "data.json") => account::download,
         (true, "data") => account::change_data,
+        (_, "network") if visit.identity.is_home() => home::choices,
         (true, "sign-out") => account::sign_out,
         (true, "continue") => protocols::consent,
         _ => return Err(Error::Refused("not_found")),

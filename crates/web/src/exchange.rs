@@ -120,8 +120,20 @@ impl Reply {
 
     /// Sets a cookie that lasts until the browser closes, or removes it if `value` is blank.
     pub fn with_cookie(self, incoming: &Incoming, name: &str, value: &str) -> Self {
+        self.with_cookie_for(incoming, name, value, None)
+    }
+
+    /// The same, or one that lasts so many `days`.
+    pub fn with_cookie_for(
+        self,
+        incoming: &Incoming,
+        name: &str,
+        value: &str,
+        days: Option<i64>,
+    ) -> Self {
         let cookie = Cookie::build(name, value).path("/").http_only(true).same_site(SameSite::Lax);
         let mut cookie = cookie.secure(incoming.origin.starts_with("https:")).finish();
+        cookie.set_max_age(days.map(actix_web::cookie::time::Duration::days));
         if value.is_empty() {
             cookie.make_removal();
         }

@@ -260,6 +260,7 @@ CREATE TABLE oidc_providers (
     affiliation_claim TEXT COLLATE "C",
     entitlement_claim TEXT COLLATE "C",
     user_claim TEXT COLLATE "C",
+    is_network BOOLEAN NOT NULL,
     note TEXT COLLATE "C",
     sort_name TEXT COLLATE "C" NOT NULL
 );
@@ -288,10 +289,12 @@ CREATE TABLE individuals (
     search TEXT COLLATE "C" NOT NULL,
     dwelling TEXT COLLATE "C",
     in_review BOOLEAN NOT NULL,
+    unpublished BOOLEAN NOT NULL,
     due_at BIGINT,
     contents TEXT COLLATE "C" NOT NULL
 );
 CREATE INDEX individuals_by_dwelling ON individuals (dwelling);
+CREATE INDEX individuals_by_unpublished ON individuals (unpublished);
 CREATE INDEX individuals_by_due_at ON individuals (due_at);
 
 -- Sessions, links in e-mails and OpenID codes, each by the hash of its secret.
@@ -331,6 +334,57 @@ CREATE TABLE individual_marks (
     reason TEXT COLLATE "C" NOT NULL,
     PRIMARY KEY (mark, reason)
 );
+
+CREATE TABLE network_members (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    issuer TEXT COLLATE "C",
+    allowed_groups TEXT COLLATE "C",
+    return_urls TEXT COLLATE "C",
+    wanted_fields TEXT COLLATE "C",
+    secret TEXT COLLATE "C",
+    suspended BOOLEAN NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE home_groups (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    groups TEXT COLLATE "C" NOT NULL,
+    product TEXT COLLATE "C" REFERENCES products,
+    note TEXT COLLATE "C"
+);
+
+-- A hub's log, for settlement.
+CREATE TABLE network_sign_ins (
+    id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    at BIGINT NOT NULL,
+    home TEXT COLLATE "C" NOT NULL,
+    site TEXT COLLATE "C" NOT NULL,
+    user_id TEXT COLLATE "C",
+    groups BIGINT NOT NULL
+);
+CREATE INDEX network_sign_ins_by_time ON network_sign_ins (at);
+
+-- The aggregator: under a home's anonymous key for a reader, what they let be counted.
+CREATE TABLE network_profiles (
+    home TEXT COLLATE "C" NOT NULL,
+    reader TEXT COLLATE "C" NOT NULL,
+    version BIGINT NOT NULL,
+    counted TEXT COLLATE "C" NOT NULL,
+    PRIMARY KEY (home, reader)
+);
+
+-- And what they let the site read that knows them by user_id.
+CREATE TABLE network_shares (
+    user_id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    home TEXT COLLATE "C" NOT NULL,
+    reader TEXT COLLATE "C" NOT NULL,
+    contents TEXT COLLATE "C" NOT NULL
+);
+CREATE INDEX network_shares_by_reader ON network_shares (home, reader);
 
 -- E-mails, letters and texts. The contents are blank once one is sent or given up.
 CREATE TABLE outbox (

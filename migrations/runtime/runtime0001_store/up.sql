@@ -44,3 +44,11 @@ CREATE TABLE runtime_sign_ins (
     expires_at BIGINT NOT NULL
 );
 CREATE INDEX runtime_sign_ins_by_subject ON runtime_sign_ins (subject);
+
+-- The local accounts of readers who come through a sign-on network, by their pseudonyms.
+CREATE TABLE runtime_readers (
+    id TEXT NOT NULL PRIMARY KEY,
+    contents TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX runtime_readers_by_expiry ON runtime_readers (expires_at);

@@ -259,6 +259,7 @@ CREATE TABLE oidc_providers (
     affiliation_claim TEXT,
     entitlement_claim TEXT,
     user_claim TEXT,
+    is_network BOOLEAN NOT NULL,
     note TEXT,
     sort_name TEXT NOT NULL
 ) WITHOUT ROWID;
@@ -287,10 +288,12 @@ CREATE TABLE individuals (
     search TEXT NOT NULL,
     dwelling TEXT,
     in_review BOOLEAN NOT NULL,
+    unpublished BOOLEAN NOT NULL,
     due_at BIGINT,
     contents TEXT NOT NULL
 );
 CREATE INDEX individuals_by_dwelling ON individuals (dwelling);
+CREATE INDEX individuals_by_unpublished ON individuals (unpublished);
 CREATE INDEX individuals_by_due_at ON individuals (due_at);
 
 -- Sessions, links in e-mails and OpenID codes, each by the hash of its secret.
@@ -330,6 +333,57 @@ CREATE TABLE individual_marks (
     reason TEXT NOT NULL,
     PRIMARY KEY (mark, reason)
 ) WITHOUT ROWID;
+
+CREATE TABLE network_members (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    issuer TEXT,
+    allowed_groups TEXT,
+    return_urls TEXT,
+    wanted_fields TEXT,
+    secret TEXT,
+    suspended BOOLEAN NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE home_groups (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    groups TEXT NOT NULL,
+    product TEXT REFERENCES products,
+    note TEXT
+) WITHOUT ROWID;
+
+-- A hub's log, for settlement.
+CREATE TABLE network_sign_ins (
+    id TEXT NOT NULL PRIMARY KEY,
+    at BIGINT NOT NULL,
+    home TEXT NOT NULL,
+    site TEXT NOT NULL,
+    user_id TEXT,
+    groups BIGINT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX network_sign_ins_by_time ON network_sign_ins (at);
+
+-- The aggregator: under a home's anonymous key for a reader, what they let be counted.
+CREATE TABLE network_profiles (
+    home TEXT NOT NULL,
+    reader TEXT NOT NULL,
+    version BIGINT NOT NULL,
+    counted TEXT NOT NULL,
+    PRIMARY KEY (home, reader)
+) WITHOUT ROWID;
+
+-- And what they let the site read that knows them by user_id.
+CREATE TABLE network_shares (
+    user_id TEXT NOT NULL PRIMARY KEY,
+    home TEXT NOT NULL,
+    reader TEXT NOT NULL,
+    contents TEXT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX network_shares_by_reader ON network_shares (home, reader);
 
 -- E-mails, letters and texts. The contents are blank once one is sent or given up.
 CREATE TABLE outbox (

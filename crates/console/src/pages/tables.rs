@@ -35,6 +35,8 @@ fn columns(kind: Kind) -> &'static [&'static str] {
         Kind::IdentityProvider => &["name", "entity_id", "scopes", "federation_id"],
         Kind::OidcProvider => &["name", "id", "issuer"],
         Kind::RelyingParty => &["name", "id", "protocol", "federation_id"],
+        Kind::NetworkMember => &["name", "id", "issuer", "allowed_groups"],
+        Kind::HomeGroup => &["id", "groups", "product", "note"],
         Kind::Territory => &["territory", "start", "sales_rep"],
         Kind::CommissionRate => &["start", "business_unit", "new_rate", "renewal_rate"],
         Kind::Allotment => {
@@ -53,6 +55,7 @@ fn neighbours(kind: Kind) -> &'static [Kind] {
         }
         Kind::Product => &[Kind::Preference, Kind::UrlRule],
         Kind::Contact => &[Kind::ContactRole],
+        Kind::NetworkMember => &[Kind::HomeGroup],
         Kind::Federation => &[Kind::IdentityProvider, Kind::OidcProvider, Kind::RelyingParty],
         _ => &[],
     }
@@ -90,6 +93,7 @@ fn cell(field: &Field, item: &Value) -> Value {
         (_, Value::Array(items)) => {
             (items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "), None)
         }
+        _ if field.name.ends_with("groups") => (text.replace(',', ", "), None),
         _ => (text.to_owned(), None),
     };
     json!({ "label": label(field.name), "text": text, "href": href })
@@ -161,6 +165,7 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
     related.push(json!({ "text": "History", "kind": "audit", "input": { "kind": kind.as_str(), "key": call.key } }));
     let applies = |name| match name {
         "reset" => item["kind"].as_str().is_some_and(|kind| kind.ends_with("password")),
+        "map-groups" => item["is_network"] == true,
         "approve" | "decline" => item["state"] == "open",
         "allot" => item["kind"] == "paid" && !item["price"].is_null(),
         _ => true,
@@ -171,6 +176,7 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
         "cells": cells.collect::<Vec<_>>(),
         "related": related,
         "actions": actions.map(|action| json!({ "name": action.name, "title": action.title })).collect::<Vec<_>>(),
+        "can_suspend": kind.field("suspended").is_some(),
         "can_retire": kind.field("retired").is_some(),
     })
 }

@@ -77,6 +77,7 @@ pub(crate) fn load() -> Result<Handlebars<'static>, TemplateError> {
         "misuse",
         "outbox",
         "licence",
+        "settlement",
         "staff",
         "account",
         "publishing",

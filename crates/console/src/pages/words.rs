@@ -20,6 +20,7 @@ pub(crate) fn label(name: &str) -> String {
         "entity_id" => "Entity id".into(),
         "return_urls" => "Return URLs".into(),
         "has_services" => "Serve its services".into(),
+        "is_network" => "The hub of a sign-on network".into(),
         "client_id" => "Client id".into(),
         "sign_in_url" => "Sign-in URL".into(),
         "sign_out_url" => "Sign-out URL".into(),
@@ -94,6 +95,20 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
             "For OpenID Connect: its client secret. Blank for a public client."
         }
         (Kind::RelyingParty, "certificate") => "For SAML: what to encrypt assertions for, in PEM.",
+        (Kind::NetworkMember, "id") => "Its number: three digits, such as 101.",
+        (Kind::NetworkMember, "issuer") => "For a home site, such as https://home.example/id.",
+        (Kind::NetworkMember, "return_urls") => {
+            "For a remote site: its redirect URIs, one on each line."
+        }
+        (Kind::NetworkMember, "secret") => "For a remote site or a third party: its client secret.",
+        (_, "allowed_groups") => "For a home site: all, or such as registered,digital,paid,others.",
+        (_, "wanted_fields") => {
+            "For a remote site, one on each line: name, email, postal_code, birth_year, gender, language or interests."
+        }
+        (Kind::HomeGroup, "id") => "A short word of your own, such as subscribers.",
+        (Kind::HomeGroup, "groups") => "What the network is told, such as digital,paid.",
+        (Kind::HomeGroup, "product") => "Sites' visitors who may use it are in this group too.",
+        (_, "is_network") => "Adds “Network login”. Methods can then ask for groups=.",
         (_, "return_urls") => "Its assertion consumers or redirect URIs, one on each line.",
         (_, "signing_certificates") => "For SAML: each as one line of base64.",
         (_, "has_services") => "Individuals can sign in to the services in its metadata.",

@@ -65,6 +65,7 @@ pub(super) fn routes() -> Vec<Route> {
             .about(about)
             .at(format!("/individuals/{{key}}/{name}"))
             .taking(params.iter().copied())
+            .prepared(|call, reading| individuals::prepare(reading, &call.request()))
     }));
     routes
 }

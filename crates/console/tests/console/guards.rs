@@ -182,6 +182,11 @@ async fn markup_in_any_field_stays_text() {
             Kind::RelyingParty,
             format!("id={M}, name={M}, protocol=oidc, return_urls=https://a.example/{M}"),
         ),
+        (
+            Kind::NetworkMember,
+            format!("id=101, name={M}, issuer=https://a.example/{M}, allowed_groups=all"),
+        ),
+        (Kind::HomeGroup, format!("id=g, groups=paid, product={M}, note={M}")),
         (Kind::UrlRule, format!("product={M}, pattern=/\"'><zz, counts_as=request")),
         (Kind::PortalUser, format!("user_name={M}, customer_id={M}, secret=x, note={M}")),
         (

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Line, Provider};
+use crate::{Groups, Line, Provider};
 
 /// An attribute's or a claim's name, with one of its values.
 pub type Attribute = (String, String);
@@ -27,6 +27,14 @@ pub enum Trait {
     Affiliation,
     /// A right that the institution vouches for.
     Entitlement,
+    /// What a reader is to their home in a sign-on network.
+    Groups,
+}
+
+impl Trait {
+    /// Every one.
+    pub const ALL: [Self; 5] =
+        [Self::Scope, Self::Organisation, Self::Affiliation, Self::Entitlement, Self::Groups];
 }
 
 /// What is believed of a visitor.
@@ -38,6 +46,8 @@ pub struct Claims {
     pub dropped: Vec<(Attribute, &'static str)>,
     /// What tells this user from all others, for good. It says nothing of their organisation.
     pub user: Option<String>,
+    /// Their groups, if they come through a sign-on network.
+    pub groups: Option<Groups>,
     pub(crate) scopes: BTreeSet<String>,
     pub(crate) organisations: BTreeSet<String>,
     /// Each with its scope, if it has one.
@@ -71,6 +81,8 @@ impl<'a> Provider<'a> {
     pub fn attributes_for(self, wanted: Trait) -> Vec<&'a str> {
         let named = |name: &'a Option<Line>| Vec::from_iter(name.as_ref().map(Line::as_str));
         match (self, wanted) {
+            (_, Trait::Groups) => Vec::from_iter(self.is_network().then_some(Claims::GROUPS)),
+            (_, Trait::Organisation) if self.is_network() => vec![Claims::HOME],
             (Self::Saml(..), Trait::Scope) => {
                 vec!["eduPersonScopedAffiliation", "schacHomeOrganization"]
             }
@@ -129,8 +141,14 @@ impl<'a> Provider<'a> {
             .iter()
             .map(|(name, value)| (if is_saml { short_name(name) } else { name }, value.trim()));
         let (attributes, identifiers) = (Vec::from_iter(attributes), self.identifiers());
-        let traits = [Trait::Affiliation, Trait::Scope, Trait::Organisation, Trait::Entitlement]
-            .map(|it| (it, self.attributes_for(it)));
+        let traits = [
+            Trait::Affiliation,
+            Trait::Scope,
+            Trait::Organisation,
+            Trait::Entitlement,
+            Trait::Groups,
+        ]
+        .map(|it| (it, self.attributes_for(it)));
         let mut claims = Claims::default();
         for &(name, value) in
             attributes.iter().filter(|(name, _)| identifiers.iter().all(|it| it.0 != *name))
@@ -167,6 +185,10 @@ impl<'a> Provider<'a> {
 impl Claims {
     /// The name under which a persistent NameID stands among the attributes.
     pub const NAME_ID: &str = "NameID";
+    /// The claim that has a network's groups, as a number.
+    pub const GROUPS: &str = "network_groups";
+    /// The one that has the number of a reader's home.
+    pub const HOME: &str = "network_home";
 
     fn add(
         &mut self,
@@ -180,6 +202,9 @@ impl Claims {
         self.has_scoped_affiliation |= kind == Trait::Affiliation && value.contains('@');
         match (kind, lower.split_once('@')) {
             _ if value.is_empty() => return Err("It is blank."),
+            (Trait::Groups, _) => {
+                self.groups.replace(value.parse().map_err(|_| "It is not a number.")?).is_none()
+            }
             (Trait::Organisation, _) => self.organisations.insert(lower),
             (Trait::Entitlement, _) => self.entitlements.insert(value.into()),
             (Trait::Scope, None) if provider.has_scope(&lower) => self.scopes.insert(lower),
@@ -202,6 +227,7 @@ impl Claims {
     /// Whether any value of a trait counts.
     pub fn has_any(&self, wanted: Trait) -> bool {
         !match wanted {
+            Trait::Groups => self.groups.is_none(),
             Trait::Scope => self.scopes.is_empty(),
             Trait::Organisation => self.organisations.is_empty(),
             Trait::Affiliation => self.affiliations.is_empty(),

@@ -68,6 +68,11 @@ impl<'a> Provider<'a> {
         }
     }
 
+    /// Whether it is the hub of a sign-on network.
+    pub fn is_network(self) -> bool {
+        matches!(self, Self::Oidc(it) if it.is_network)
+    }
+
     /// What such a method calls it.
     pub fn id(self) -> &'a str {
         match self {

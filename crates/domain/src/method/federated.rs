@@ -4,9 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::text::{Shape, checked};
-use crate::{Claims, Invalid, Provider, Trait};
+use crate::{Claims, Groups, Invalid, Provider, Trait};
 
-const PARTS: [&str; 5] = ["federation", "scope", "organisation", "affiliation", "entitlement"];
+const PARTS: [&str; 6] =
+    ["federation", "scope", "organisation", "affiliation", "entitlement", "groups"];
 const AFFILIATIONS: [&str; 8] =
     ["faculty", "student", "staff", "employee", "member", "affiliate", "alum", "library-walk-in"];
 /// Those that make one a member.
@@ -14,12 +15,12 @@ const MEMBERS: &[&str] = AFFILIATIONS.split_at(4).0;
 const LIBRARY_TERMS: &str = "urn:mace:dir:entitlement:common-lib-terms";
 
 /// A provider's id, and then any of `federation=`, `scope=`, `organisation=`, `affiliation=` (any of
-/// several, between commas) and `entitlement=`, between spaces.
+/// several, between commas), `entitlement=` and `groups=` (all of several), between spaces.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FederatedRule {
     provider: Box<str>,
     /// The value of each of the parts; blank if it is not asked for.
-    parts: Box<[String; 5]>,
+    parts: Box<[String; 6]>,
 }
 
 impl FederatedRule {
@@ -45,6 +46,10 @@ impl FederatedRule {
     /// The conditions that `claims` do not meet.
     pub fn unmet(&self, claims: &Claims) -> Vec<Trait> {
         let is_met = |kind, asked: &str| match kind {
+            Trait::Groups => claims
+                .groups
+                .zip(asked.parse().ok())
+                .is_some_and(|(own, asked)| own.contains(asked)),
             Trait::Scope => claims.scopes.contains(asked),
             Trait::Organisation => claims.organisations.contains(asked),
             Trait::Entitlement => claims.entitlements.contains(asked),
@@ -61,9 +66,10 @@ impl FederatedRule {
                         .any(|it| it == own || (it == "member" && MEMBERS.contains(&&**own)))
             }),
         };
-        let all =
-            [Trait::Scope, Trait::Organisation, Trait::Affiliation, Trait::Entitlement].into_iter();
-        all.filter(|&kind| self.asks(kind).is_some_and(|asked| !is_met(kind, asked))).collect()
+        Trait::ALL
+            .into_iter()
+            .filter(|&kind| self.asks(kind).is_some_and(|asked| !is_met(kind, asked)))
+            .collect()
     }
 }
 
@@ -79,7 +85,7 @@ impl FromStr for FederatedRule {
             .next()
             .filter(|first| first.split_once('=').is_none_or(|it| !PARTS.contains(&it.0)));
         let provider = provider.ok_or_else(|| refuse("start with the provider's id".into()))?;
-        let mut parts = <[String; 5]>::default();
+        let mut parts = <[String; 6]>::default();
         for word in words {
             let (name, value) = word.split_once('=').unwrap_or_default();
             let name = name.to_lowercase().replace("organization", "organisation");
@@ -103,6 +109,7 @@ impl FromStr for FederatedRule {
                 ("organisation", _) if value.contains(',') => {
                     return Err(refuse("add a method for each organisation".into()));
                 }
+                ("groups", _) => value.parse::<Groups>()?.to_string(),
                 ("entitlement" | "federation", _) => value.into(),
                 ("scope", _) if value.contains(['@', '*', ',', '/']) => {
                     return Err(refuse("a scope is one domain, such as school.example".into()));

@@ -6,7 +6,7 @@ use serde_json::json;
 use sitepass_domain::Provider;
 use sitepass_federation::Service;
 
-use super::{Call, Reply, login, return_address};
+use super::{Call, Reply, login, network, return_address};
 use crate::cookies::Kind;
 use crate::federated::{Arrival, Attempt, Federated, Setback};
 use crate::guessing::Refusal;
@@ -158,11 +158,12 @@ pub(super) async fn finish(call: &mut Call<'_>) -> Reply {
             .transpose()?;
         Ok((arrival, session.is_some()))
     });
-    let (Arrival { attempt, passes, until, user, missing, record }, is_own) = match taken.await {
-        Ok(Ok(taken)) => taken,
-        Ok(Err(why)) => return setback(None, why),
-        Err(page) => return page,
-    };
+    let (Arrival { attempt, passes, until, user, missing, record, asks_details }, is_own) =
+        match taken.await {
+            Ok(Ok(taken)) => taken,
+            Ok(Err(why)) => return setback(None, why),
+            Err(page) => return page,
+        };
     call.return_to(attempt.target);
     match (is_own, call.visitor.keeps_cookies) {
         (false, false) => return Reply::message(StatusCode::FORBIDDEN, "cookies_off"),
@@ -180,7 +181,13 @@ pub(super) async fn finish(call: &mut Call<'_>) -> Reply {
         call.gateway
             .change_cookie(&mut call.visitor, Kind::Known, |contents| contents.remember(mark));
     }
-    if !passes.is_empty() || attempt.is_passive {
+    if asks_details && !attempt.is_passive {
+        return Reply::Redirect(return_address::link(
+            "/sitepass/details",
+            &[],
+            call.back.as_deref(),
+        ));
+    } else if !passes.is_empty() || attempt.is_passive {
         let check = || {
             Reply::Redirect(return_address::link("/sitepass/continue", &[], call.back.as_deref()))
         };
@@ -193,7 +200,8 @@ pub(super) async fn finish(call: &mut Call<'_>) -> Reply {
     });
     let name = if missing.is_empty() { "not_covered" } else { "not_released" };
     let fill = json!({ "site": provider.map(Provider::name), "attributes": missing.join(", "), "contact": help });
-    let data = json!({ "title": format!("{name}_title"), "say": name, "fill": fill, "details": record.text });
+    let networks = provider.is_some_and(Provider::is_network).then(|| network::buttons(call, true));
+    let data = json!({ "title": format!("{name}_title"), "say": name, "fill": fill, "networks": networks, "details": record.text });
     Reply::Page(StatusCode::FORBIDDEN, "federated", data)
 }
 

@@ -56,6 +56,7 @@ fn explain(call: &Call<'_>, decision: &Decision<'_>) -> Reply {
         | Reason::Unavailable => {
             return Reply::Page(status, "message", data);
         }
+        Reason::Unidentified if let Some(away) = super::network::silent_try(call) => return away,
         Reason::Unidentified => {
             // They were on a page of the product a moment ago, and kept nothing from it.
             let from = call.visitor.referrer.as_deref().unwrap_or_default();

@@ -104,6 +104,7 @@ pub(super) async fn start(call: &mut Call<'_>, federated: &Federated) -> Reply {
     });
     match started.await {
         Ok(Ok(url)) => Reply::Redirect(url),
+        Ok(Err(_)) if demands.is_passive && call.visitor.keeps_cookies => call.go_on(),
         Ok(Err(why)) => setback(Some(&name), why),
         Err(page) => page,
     }

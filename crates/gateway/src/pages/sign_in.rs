@@ -14,10 +14,13 @@ pub(super) fn form(call: &Call<'_>) -> Value {
     let has = |kind| call.snapshot.has_methods(kind);
     let is_federated = call.gateway.federated.is_some();
     let has_outside = !call.gateway.setup.installation.settings.federation.discovery_url.is_empty();
+    let has_oidc = has(MethodKind::Oidc)
+        && call.snapshot.trust().oidc_providers.iter().any(|it| !it.is_network);
     json!({
-        "has_institutions": is_federated && (has(MethodKind::Saml) || has(MethodKind::Oidc)),
+        "networks": super::network::buttons(call, call.visitor.federated_session().is_some()),
+        "has_institutions": is_federated && (has(MethodKind::Saml) || has_oidc),
         // An outside discovery service knows only SAML's providers.
-        "has_other_institutions": is_federated && has_outside && has(MethodKind::Oidc),
+        "has_other_institutions": is_federated && has_outside && has_oidc,
         "title": "unidentified_title",
         "say": "unidentified",
         "has_passwords": has(MethodKind::Password) || has(MethodKind::RemoteSetup),

@@ -33,6 +33,7 @@ pub(super) async fn show(call: &Call<'_>) -> Reply {
         "identities": identities.collect::<Vec<_>>(),
         "products": grants.iter().filter_map(|grant| grant.product_name()).collect::<Vec<_>>(),
         "can_sign_out": visitor.passes().iter().any(|pass| pass.way != Way::Workstation),
+        "has_details": visitor.user().is_some() && !call.gateway.setup.installation.settings.network.ask_for.is_empty(),
         "details": record.map(|it| it.text),
         "address": visitor.address,
         "referrer": visitor.referrer,

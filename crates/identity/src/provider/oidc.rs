@@ -4,12 +4,13 @@ use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Invalid, Protocol, RelyingParty, quoted};
+use sitepass_domain::{Claims, Invalid, Protocol, RelyingParty, quoted};
 use sitepass_federation::{query_of, with_query};
 use sitepass_persistence::Reading;
-use sitepass_persistence::individuals::{Link, Which};
+use sitepass_persistence::individuals::Which;
 
 use super::{Wire, service};
+use crate::network::Vouched;
 use crate::token::Token;
 use crate::{Asked, Error, Identity, Individual, Outgoing, Refusal, Result, Step};
 
@@ -22,8 +23,18 @@ const VALUE_LIMIT: usize = 2_000;
 /// A parameter by its name; blank if there is none.
 pub(crate) type Parameters<'a> = &'a dyn Fn(&str) -> &'a str;
 
+/// Which of an installation's two providers is meant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Door {
+    /// That of its own individuals, at `/id`.
+    Accounts,
+    /// A network's hub, at `/hub`.
+    Hub,
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Request {
+    pub(super) door: Door,
     redirect_uri: String,
     state: String,
     nonce: String,
@@ -35,6 +46,8 @@ pub(crate) struct Request {
 pub(crate) struct Grant {
     client: String,
     persistent_id: String,
+    /// What is said in a sign-on network, in place of the entitlement.
+    vouched: Option<Vouched>,
     signed_in_at: i64,
     request: Request,
 }
@@ -50,7 +63,11 @@ pub struct OidcError {
 
 impl OidcError {
     /// For a client that is unknown, or whose secret is wrong.
-    pub const BAD_CLIENT: Self = Self::new("invalid_client", "the client's id or secret is wrong");
+    pub const BAD_CLIENT: Self =
+        Self::new("invalid_client", "the client is unknown or suspended, or its secret is wrong");
+
+    /// For a code that buys nothing.
+    pub const BAD_CODE: Self = Self::new("invalid_grant", "the code is wrong, used or expired");
 
     const fn new(error: &'static str, error_description: &'static str) -> Self {
         Self { error, error_description }
@@ -65,14 +82,15 @@ pub struct Client {
     pub secret: String,
 }
 
-impl Client {
-    /// The one that an `Authorization` header or else a form names, if there is such a one.
-    pub fn find(
-        reading: &mut Reading<'_>,
+impl Identity {
+    /// The client that an `Authorization` header or else a form names, if there is such a one.
+    pub fn client(
+        &self,
+        door: Door,
         authorization: &str,
         form: Parameters<'_>,
         now: i64,
-    ) -> Result<Option<Self>> {
+    ) -> Result<Option<Client>> {
         let basic = authorization.split_once(' ').filter(|it| it.0.eq_ignore_ascii_case("basic"));
         let basic = basic.and_then(|it| String::from_utf8(BASE64_STANDARD.decode(it.1).ok()?).ok());
         let decoded = |text: &str| {
@@ -85,24 +103,41 @@ impl Client {
             Some((id, secret)) => [id, secret].map(decoded),
             None => ["client_id", "client_secret"].map(|name| form(name).into()),
         };
-        match service(reading, Protocol::Oidc, &id.replace('\0', ""), now) {
+        match self.registered(door, &id.replace('\0', ""), now) {
             Err(Error::Invalid(_)) => Ok(None),
-            found => Ok(Some(Self { party: found?, secret })),
+            found => Ok(Some(Client { party: found?, secret })),
         }
     }
-}
 
-impl Identity {
-    /// What it publishes of itself.
-    pub fn discovery(&self) -> Value {
+    fn registered(&self, door: Door, id: &str, now: i64) -> Result<RelyingParty> {
+        self.read(|reading| match door {
+            Door::Hub => crate::network::hub::member(reading, id)?
+                .as_client()
+                .ok_or(Invalid::new(format!("{id} is only a home site")).into()),
+            Door::Accounts if self.is_home() && id == self.network.hub_url => self.hub_as_client(),
+            Door::Accounts => service(reading, Protocol::Oidc, id, now),
+        })
+    }
+
+    /// The issuer of one of its providers.
+    pub fn issuer_of(&self, door: Door) -> String {
+        format!("{}/{}", self.party.origin, if door == Door::Hub { "hub" } else { "id" })
+    }
+
+    /// What that publishes of itself.
+    pub fn discovery(&self, door: Door) -> Value {
+        let (issuer, own) = (
+            self.issuer_of(door),
+            if door == Door::Hub { Claims::HOME } else { "eduPersonEntitlement" },
+        );
         json!({
-            "issuer": self.url(""),
-            "authorization_endpoint": self.url("/oidc/authorize"),
-            "token_endpoint": self.url("/oidc/token"),
-            "userinfo_endpoint": self.url("/oidc/userinfo"),
-            "jwks_uri": self.url("/oidc/keys"),
+            "issuer": issuer,
+            "authorization_endpoint": format!("{issuer}/oidc/authorize"),
+            "token_endpoint": format!("{issuer}/oidc/token"),
+            "userinfo_endpoint": format!("{issuer}/oidc/userinfo"),
+            "jwks_uri": format!("{issuer}/oidc/keys"),
             "scopes_supported": ["openid"],
-            "claims_supported": ["sub", "auth_time", "eduPersonEntitlement"],
+            "claims_supported": ["sub", "auth_time", own, Claims::GROUPS],
             "response_types_supported": ["code"],
             "response_modes_supported": ["query"],
             "grant_types_supported": ["authorization_code"],
@@ -130,11 +165,11 @@ impl Identity {
     /// client gives the way there.
     pub fn oidc_request(
         &self,
-        reading: &mut Reading<'_>,
+        door: Door,
         given: Parameters<'_>,
         now: i64,
     ) -> Result<Result<Asked, Outgoing>> {
-        let party = service(reading, Protocol::Oidc, given("client_id"), now)?;
+        let party = self.registered(door, given("client_id"), now)?;
         let [redirect_uri, state, nonce, challenge] =
             ["redirect_uri", "state", "nonce", "code_challenge"].map(|name| given(name).to_owned());
         if party.return_urls.iter().all(|it| it.as_str() != redirect_uri) {
@@ -147,7 +182,7 @@ impl Identity {
         } else if state.len().max(nonce.len()) > VALUE_LIMIT {
             return Err(Invalid::new("its state or nonce is longer than 2,000 bytes").into());
         }
-        let request = Request { redirect_uri, state, nonce, challenge };
+        let request = Request { door, redirect_uri, state, nonce, challenge };
         let has = |name, word| given(name).split(' ').any(|it| it == word);
         let age =
             Some(given("max_age")).filter(|it| !it.is_empty()).map(str::parse::<u32>).transpose();
@@ -178,9 +213,15 @@ impl Identity {
             return Ok(Err(self.back(&request, &[("error", error), ("error_description", why)])));
         }
         let age = if has("prompt", "login") { Some(0) } else { age.ok().flatten() };
+        let is_from_hub = door == Door::Accounts && party.id.as_str() == self.network.hub_url;
+        let site = is_from_hub
+            .then(|| self.site_in(given(crate::network::SITE), &request.nonce, now))
+            .transpose()?;
         Ok(Ok(Asked {
             service: party.id.to_string(),
-            service_name: party.name.to_string(),
+            service_name: site.as_ref().map_or(party.name.to_string(), |it| it.name.clone()),
+            site,
+            asks_home: has("prompt", "login") || has("prompt", "select_account"),
             at: now,
             is_passive: has("prompt", "none"),
             asks_consent: has("prompt", "consent"),
@@ -190,7 +231,7 @@ impl Identity {
     }
 
     fn back(&self, request: &Request, answer: &[(&str, &str)]) -> Outgoing {
-        let issuer = self.url("");
+        let issuer = self.issuer_of(request.door);
         let pairs = answer.iter().copied().chain([("state", &*request.state), ("iss", &issuer)]);
         Outgoing::Redirect(with_query(
             &request.redirect_uri,
@@ -215,12 +256,25 @@ impl Identity {
         grant: &Grant,
         now: i64,
     ) -> Result<Option<Value>> {
-        let Some(person) = Individual::get(reading, Which::Id(id), now)? else { return Ok(None) };
         let mut claims = json!({ "sub": grant.persistent_id });
+        if let Some(Vouched { home, site, groups }) = &grant.vouched {
+            [claims[Claims::HOME], claims[Claims::GROUPS]] = [json!(home), json!(groups)];
+            let stands = grant.request.door == Door::Accounts
+                || crate::network::hub::are_in_good_standing(reading, [home, site])?;
+            return Ok(stands.then_some(claims));
+        }
+        let Some(person) = Individual::get(reading, Which::Id(id), now)? else { return Ok(None) };
         if let Some(entitlement) = self.entitlement_of(&person, now) {
             claims["eduPersonEntitlement"] = json!([entitlement]);
         }
         Ok(Some(claims))
+    }
+
+    /// Whether `code` is one that could still be exchanged.
+    pub fn is_code(&self, code: &str, now: i64) -> Result<bool> {
+        self.read(|reading| {
+            Ok(matches!(Token::find(reading, code, now)?, Some((_, Token::Code(_)))))
+        })
     }
 
     /// The answer of the userinfo endpoint, if the access token is good.
@@ -233,32 +287,41 @@ impl Identity {
         let Some((id, Token::Access(grant))) = Token::find(reading, token, now)? else {
             return Ok(None);
         };
-        self.claims(reading, &id, &grant, now)
+        let Some(mut claims) = self.claims(reading, &id, &grant, now)? else { return Ok(None) };
+        if grant.request.door == Door::Hub {
+            for (name, value) in self.shared_with(reading, &grant.client, &grant.persistent_id)? {
+                claims[name] = value.into();
+            }
+        }
+        Ok(Some(claims))
     }
 }
 
 impl Step<'_, '_> {
-    pub(super) fn oidc_response(
+    /// The way back to a client, with a code for what is said of the individual with the id `owner`, or of nobody here.
+    pub(crate) fn oidc_response(
         &mut self,
-        request: &Request,
-        party: &RelyingParty,
-        link: &Link,
+        asked: &Asked,
+        owner: &str,
+        (persistent_id, vouched): (&str, Option<Vouched>),
         signed_in_at: i64,
     ) -> Result<Outgoing> {
+        let Wire::Oidc(request) = &asked.wire else { return Err(Error::Refused("request_spent")) };
         let grant = Grant {
-            client: party.id.to_string(),
-            persistent_id: link.persistent_id.clone(),
+            client: asked.service.clone(),
+            persistent_id: persistent_id.into(),
+            vouched,
             signed_in_at,
             request: request.clone(),
         };
-        let code = self.issue(&link.individual_id, &Token::Code(grant), CODE_LIFE)?;
+        let code = self.issue(owner, &Token::Code(grant), CODE_LIFE)?;
         Ok(self.identity.back(request, &[("code", &code)]))
     }
 
     /// Exchanges the code in `form` for tokens, for a client that has proved who it is. Any try uses the code up.
     pub fn redeem(
         &mut self,
-        client: &RelyingParty,
+        (door, client): (Door, &RelyingParty),
         form: Parameters<'_>,
     ) -> Result<Result<Value, OidcError>> {
         let (identity, now) = (self.identity, self.now);
@@ -270,10 +333,11 @@ impl Step<'_, '_> {
             )));
         }
         let Some((id, Token::Code(grant))) = Token::find(self.writing, form("code"), now)? else {
-            return wrong("the code is wrong, used or expired");
+            return Ok(Err(OidcError::BAD_CODE));
         };
         self.revoke(form("code"))?;
-        if grant.client != client.id.as_str() || grant.request.redirect_uri != form("redirect_uri")
+        if (grant.request.door, &*grant.client) != (door, client.id.as_str())
+            || grant.request.redirect_uri != form("redirect_uri")
         {
             return wrong("the code is for another client or redirect_uri");
         } else if BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(form("code_verifier")))
@@ -282,9 +346,13 @@ impl Step<'_, '_> {
             return wrong("the code_verifier is wrong");
         }
         let Some(mut claims) = identity.claims(self.writing, &id, &grant, now)? else {
-            return wrong("the account is gone");
+            return wrong("the account is gone, or a member is suspended");
         };
-        [claims["iss"], claims["aud"]] = [identity.url(""), grant.client.clone()].map(Value::from);
+        if let (Door::Hub, Some(vouched)) = (door, &grant.vouched) {
+            self.log_sign_in(&grant.persistent_id, vouched)?;
+        }
+        [claims["iss"], claims["aud"]] =
+            [identity.issuer_of(door), grant.client.clone()].map(Value::from);
         [claims["iat"], claims["exp"], claims["auth_time"]] =
             [now, now + TOKEN_LIFE, grant.signed_in_at].map(Value::from);
         if !grant.request.nonce.is_empty() {

@@ -43,6 +43,8 @@ impl Identity {
             at: now,
             is_passive: demands.is_passive,
             asks_consent: false,
+            asks_home: false,
+            site: None,
             since: if demands.is_forced { now } else { 0 },
             wire: Wire::Saml(request),
         })

@@ -5,5 +5,6 @@
 mod applying;
 mod delivery;
 mod model;
+mod network;
 mod provider;
 mod rig;

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::{Value, json};
 use sitepass_domain::RelyingParty;
-use sitepass_identity::{Asked, Error, Outgoing};
+use sitepass_identity::{Asked, Door, Error, Outgoing};
 use sitepass_testing::saml::{between, keys, parameter, time};
 use sitepass_testing::{author, record};
 
@@ -50,7 +50,7 @@ fn ask(rig: &Rig, id: &str, changes: Pairs<'_>) -> Result<Result<Asked, Outgoing
         ("code_challenge_method", "S256"),
     ];
     let given = |name: &str| first([changes, &usual], name);
-    rig.identity.read(|reading| rig.identity.oidc_request(reading, &given, rig.now))
+    rig.identity.oidc_request(Door::Accounts, &given, rig.now)
 }
 
 fn grant(rig: &mut Rig, asked: &Asked, person: &str) -> String {
@@ -77,7 +77,7 @@ fn redeem(rig: &mut Rig, id: &str, code: &str, changes: Pairs<'_>) -> Option<Val
         ("code_verifier", VERIFIER),
     ];
     let form = |name: &str| first([changes, &usual], name);
-    rig.write(|step| step.redeem(&client(id), &form)).unwrap().ok()
+    rig.write(|step| step.redeem((Door::Accounts, &client(id)), &form)).unwrap().ok()
 }
 
 fn claims(rig: &mut Rig, id: &str, person: &str) -> Value {

@@ -34,12 +34,16 @@ impl Finder<'_> {
                 (method.proof.kind(), rule.provider(), trust.meant_by(method.proof.kind(), rule));
             let foreign =
                 rule.asks(Trait::Scope).filter(|scope| !meant.iter().any(|it| it.has_scope(scope)));
-            let all = [Trait::Scope, Trait::Organisation, Trait::Affiliation, Trait::Entitlement];
             let is_mute = |it: &&Provider<'_>| {
-                all.iter()
+                Trait::ALL
+                    .iter()
                     .any(|&asked| rule.asks(asked).is_some() && it.attributes_for(asked).is_empty())
             };
-            let names_nobody = rule.asks(Trait::Scope).or(rule.asks(Trait::Organisation)).is_none();
+            let names_nobody = rule
+                .asks(Trait::Scope)
+                .or(rule.asks(Trait::Organisation))
+                .or(rule.asks(Trait::Groups))
+                .is_none();
             let (conflict, why) = match (meant.first(), foreign) {
                 (None, _) if kind == MethodKind::Saml => (
                     "unknown_provider",

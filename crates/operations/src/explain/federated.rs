@@ -100,28 +100,31 @@ impl Pasted {
             names_of(reading, Kind::Customer, self.methods.iter().map(|it| it.owner.parts()[0]))?;
         for (method, rule) in self.methods.iter().filter_map(|it| Some((it, it.proof.rule()?))) {
             let own = all.iter().filter(|it| rule.is_for(it.0));
-            let why =
-                match own
-                    .map(|(provider, claims)| (provider, claims, rule.unmet(claims)))
-                    .min_by_key(|it| it.2.len())
-                {
-                    None => "It is for another federation.".into(),
-                    Some((.., unmet)) if unmet.is_empty() => continue,
-                    Some((provider, claims, unmet)) => {
-                        let absent = unmet.iter().filter(|&&it| !claims.has_any(it));
-                        missing.extend(absent.filter_map(|&it| {
+            let why = match own
+                .map(|(provider, claims)| (provider, claims, rule.unmet(claims)))
+                .min_by_key(|it| it.2.len())
+            {
+                None => "It is for another federation.".into(),
+                Some((.., unmet)) if unmet.is_empty() => continue,
+                Some((provider, claims, unmet)) => {
+                    let absent = unmet.iter().filter(|&&it| !claims.has_any(it));
+                    missing.extend(
+                        absent.filter_map(|&it| {
                             Some(provider.attributes_for(it).first()?.to_string())
-                        }));
-                        let needs = unmet.into_iter().map(|it| {
-                            format!(
-                                "{} {}",
-                                noun(it),
-                                rule.asks(it).unwrap_or_default().replace(',', " or ")
-                            )
-                        });
-                        format!("It needs {}.", Vec::from_iter(needs).join(", and "))
-                    }
-                };
+                        }),
+                    );
+                    let needs = unmet.into_iter().map(|it| {
+                        format!(
+                            "{} {}",
+                            noun(it),
+                            rule.asks(it)
+                                .unwrap_or_default()
+                                .replace(',', if it == Trait::Groups { " and " } else { " or " })
+                        )
+                    });
+                    format!("It needs {}.", Vec::from_iter(needs).join(", and "))
+                }
+            };
             let name = names.get(method.owner.parts()[0]).map(String::as_str);
             misses.push(Miss {
                 method: Some(MethodUsed::new(
@@ -142,8 +145,15 @@ impl Pasted {
                 .into_iter()
                 .map(|it| (it, None))
                 .chain(claims.dropped.into_iter().map(|(it, why)| (it, Some(why))));
-            let received =
-                values.map(|((name, value), dropped)| Received { name, value, dropped }).collect();
+            let received = values.map(|((name, value), dropped)| {
+                let groups = claims.groups.filter(|_| name == Claims::GROUPS);
+                Received {
+                    value: groups.map_or(value, |it| format!("{} ({it})", it.0)),
+                    name,
+                    dropped,
+                }
+            });
+            let received = received.collect();
             let provider = match provider {
                 Provider::Saml(federation, _) => Link::to(
                     provider.name(),
@@ -163,6 +173,7 @@ fn noun(wanted: Trait) -> &'static str {
         Trait::Scope => "the scope",
         Trait::Organisation => "the organisation",
         Trait::Affiliation => "the affiliation",
+        Trait::Groups => "the groups",
         Trait::Entitlement => "the entitlement",
     }
 }

@@ -7,6 +7,7 @@ diesel::table! {
         search -> Text,
         dwelling -> Nullable<Text>,
         in_review -> Bool,
+        unpublished -> Bool,
         due_at -> Nullable<BigInt>,
         contents -> Text,
     }

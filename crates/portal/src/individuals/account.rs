@@ -12,7 +12,7 @@ use super::visit::{COOKIE, Visit};
 /// On to the service whose sealed request this is, or without one to the account.
 fn signed_in(visit: &Visit<'_>, session: &str, request: &str) -> Reply {
     let next = if visit.identity.unseal(request, visit.now).is_ok() {
-        format!("/id/continue?request={request}")
+        format!("/id/continue?request={request}&signed_in=now")
     } else {
         "/id".into()
     };
@@ -113,7 +113,8 @@ fn data_page(visit: &Visit<'_>, person: &Individual, error: Option<&str>) -> Ans
     let (links, sign_ins) = visit.identity.read(|reading| {
         Ok((reading.individual_links(&person.id)?, reading.individual_sign_ins(filter, 10)?))
     })?;
-    let links = links.iter().map(|it| json!({ "name": it.service_name, "id": it.persistent_id, "consent": it.consent.is_some() }));
+    let remote = visit.identity.read(|reading| person.remote_sites(reading))?;
+    let links = links.iter().filter(|it| remote.iter().all(|site| site.service != it.service)).map(|it| json!({ "name": it.service_name, "id": it.persistent_id, "consent": it.consent.is_some() }));
     let sign_ins = sign_ins.iter().map(|it| json!({ "service": it.service_name, "at": visit.identity.clock(it.at), "address": it.address }));
     let data = json!({
         "person": { "name": person.name, "email": person.email, "mobile": person.mobile, "address": person.address().map(|it| it.lines()) },

@@ -1,12 +1,15 @@
 //! What services call, and the consent page on the way back to one.
 
+use std::sync::PoisonError;
+
 use actix_web::http::{StatusCode, header};
 use serde_json::{Value, json};
-use sitepass_identity::{Asked, Client, Error, OidcError, Outgoing, Refusal, Session};
+use sitepass_domain::RelyingParty;
+use sitepass_identity::{Asked, Client, Door, Error, OidcError, Outgoing, Refusal, Session};
 use sitepass_web::Reply;
 
-use super::Answer;
 use super::visit::Visit;
+use super::{Answer, home};
 
 /// JSON that a script on any site may read, as none of it depends on a cookie.
 pub(super) fn json_reply(status: StatusCode, value: &Value) -> Reply {
@@ -16,24 +19,23 @@ pub(super) fn json_reply(status: StatusCode, value: &Value) -> Reply {
 
 /// The answer for `page`, if that is one of the protocols' own.
 pub(super) fn endpoint(visit: &Visit<'_>, page: &str, is_post: bool) -> Option<Answer> {
-    let (identity, now) = (visit.identity, visit.now);
+    let (identity, now, door) = (visit.identity, visit.now, visit.door);
+    let next = if door == Door::Hub { "/hub/start" } else { "/id/continue" };
     let start =
-        |asked: Asked| Reply::redirect(&format!("/id/continue?request={}", identity.seal(&asked)));
+        |asked: Asked| Reply::redirect(&format!("{next}?request={}", identity.seal(&asked)));
     Some(match (is_post, page) {
-        (false, "saml/metadata") => {
+        (false, "saml/metadata") if door == Door::Accounts => {
             Ok(Reply::new(StatusCode::OK, "application/samlmetadata+xml", identity.metadata(now)))
         }
-        (false, "saml/sign-in") => identity
+        (false, "saml/sign-in") if door == Door::Accounts => identity
             .read(|reading| identity.saml_request(reading, &visit.incoming.query, now))
             .map(start),
         (false, ".well-known/openid-configuration") => {
-            Ok(json_reply(StatusCode::OK, &identity.discovery()))
+            Ok(json_reply(StatusCode::OK, &identity.discovery(door)))
         }
         (false, "oidc/keys") => identity.key_set(now).map(|keys| json_reply(StatusCode::OK, &keys)),
         (_, "oidc/authorize") => {
-            let checked = identity.read(|reading| {
-                identity.oidc_request(reading, &|name| visit.fields.exact(name), now)
-            });
+            let checked = identity.oidc_request(door, &|name| visit.fields.exact(name), now);
             checked.map(|it| it.map_or_else(|back| carry(visit, back), start))
         }
         (true, "oidc/token") => token(visit),
@@ -42,33 +44,52 @@ pub(super) fn endpoint(visit: &Visit<'_>, page: &str, is_post: bool) -> Option<A
     })
 }
 
-fn token(visit: &Visit<'_>) -> Answer {
-    let (form, guesses, address) =
-        (&|name: &str| visit.fields.exact(name), &visit.server.guesses, visit.incoming.address);
-    let client = visit.identity.read(|reading| {
-        Client::find(reading, visit.incoming.header("authorization"), form, visit.now)
-    })?;
+/// What `work` answers a client that proves who it is.
+pub(super) fn for_client(visit: &Visit<'_>, work: impl FnOnce(&RelyingParty) -> Answer) -> Answer {
+    let (server, incoming) = (visit.server, visit.incoming);
+    let client = visit.identity.client(
+        visit.door,
+        incoming.header("authorization"),
+        &|name| visit.fields.exact(name),
+        visit.now,
+    )?;
+    let fitting = || server.fitting.lock().unwrap_or_else(PoisonError::into_inner);
+    let mark =
+        |it: &Client| Some(visit.identity.mark(it.party.secret.as_ref()?.as_str(), &it.secret));
+    let is_known =
+        client.as_ref().is_some_and(|it| mark(it).is_none_or(|mark| fitting().contains(&mark)));
+    let check = || {
+        client
+            .as_ref()
+            .filter(|it| server.guesses.is_password(it.party.secret.as_ref(), &it.secret))
+            .inspect(|it| fitting().extend(mark(it)))
+    };
     // Tries are counted by address, so that a stranger cannot lock a service out.
-    let attempt = guesses.attempt(
-        &format!("client at {:?}", visit.incoming.network()),
-        address,
-        visit.at,
-        || {
-            client.filter(|it| {
-                it.party.secret.is_none()
-                    || guesses.is_password(it.party.secret.as_ref(), &it.secret)
-            })
-        },
-    );
-    Ok(match attempt {
-        Ok(Some(client)) => match visit.write(|step| step.redeem(&client.party, form))? {
+    let name = format!("client at {:?}", incoming.network());
+    match if is_known {
+        Ok(client.as_ref())
+    } else {
+        server.guesses.attempt(&name, incoming.address, visit.at, check)
+    } {
+        Ok(Some(client)) => work(&client.party),
+        Ok(None) => Ok(json_reply(StatusCode::UNAUTHORIZED, &json!(OidcError::BAD_CLIENT))
+            .with(header::WWW_AUTHENTICATE, "Basic realm=\"clients\"")),
+        Err(wait) => Ok(json_reply(StatusCode::TOO_MANY_REQUESTS, &json!(OidcError::BAD_CLIENT))
+            .with(header::RETRY_AFTER, wait.as_secs())),
+    }
+}
+
+fn token(visit: &Visit<'_>) -> Answer {
+    let form = |name: &str| visit.fields.exact(name);
+    for_client(visit, |client| {
+        // A public client proves nothing, so a made-up code must not cost a write.
+        if client.secret.is_none() && !visit.identity.is_code(form("code"), visit.now)? {
+            return Ok(json_reply(StatusCode::BAD_REQUEST, &json!(OidcError::BAD_CODE)));
+        }
+        Ok(match visit.write(|step| step.redeem((visit.door, client), &form))? {
             Ok(tokens) => json_reply(StatusCode::OK, &tokens),
             Err(why) => json_reply(StatusCode::BAD_REQUEST, &json!(why)),
-        },
-        Ok(None) => json_reply(StatusCode::UNAUTHORIZED, &json!(OidcError::BAD_CLIENT))
-            .with(header::WWW_AUTHENTICATE, "Basic realm=\"clients\""),
-        Err(wait) => json_reply(StatusCode::TOO_MANY_REQUESTS, &json!(OidcError::BAD_CLIENT))
-            .with(header::RETRY_AFTER, wait.as_secs()),
+        })
     })
 }
 
@@ -98,7 +119,7 @@ pub(super) fn carry(visit: &Visit<'_>, outgoing: Outgoing) -> Reply {
     }
 }
 
-fn refuse(visit: &Visit<'_>, asked: &Asked, why: Refusal) -> Answer {
+pub(super) fn refuse(visit: &Visit<'_>, asked: &Asked, why: Refusal) -> Answer {
     Ok(carry(visit, visit.identity.refuse(asked, why, visit.now)?))
 }
 
@@ -114,7 +135,13 @@ fn grant(visit: &Visit<'_>, asked: &Asked, session: &Session, remember: bool) ->
 pub(super) fn go_on(visit: &Visit<'_>) -> Answer {
     let (identity, asked) =
         (visit.identity, visit.asked.as_ref().ok_or(Error::Refused("request_spent"))?);
-    let Some(session) = visit.session.as_ref().filter(|it| asked.takes(it)) else {
+    let session = visit.session.as_ref().filter(|it| asked.takes(it));
+    if asked.is_for_network()
+        && let Some(reply) = home::go_on(visit, asked, session)?
+    {
+        return Ok(reply);
+    }
+    let Some(session) = session else {
         return if asked.is_passive {
             refuse(visit, asked, Refusal::NotSignedIn)
         } else {
@@ -137,6 +164,9 @@ pub(super) fn go_on(visit: &Visit<'_>) -> Answer {
 
 pub(super) fn consent(visit: &Visit<'_>, session: &Session) -> Answer {
     match visit.asked.as_ref().filter(|it| it.takes(session)) {
+        Some(asked) if visit.get("answer") == "yes" && asked.is_for_network() => {
+            home::vouch(visit, asked, session)
+        }
         Some(asked) if visit.get("answer") == "yes" => {
             grant(visit, asked, session, !visit.get("remember").is_empty())
         }

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 use actix_web::http::{Method, StatusCode};
 use chrono::{DateTime, Utc};
 use serde_json::{Value, json};
-use sitepass_identity::{Asked, Error, Identity, Individual, Session, Step};
+use sitepass_identity::{Asked, Door, Error, Identity, Individual, Session, Step};
 use sitepass_installation::with_causes;
 use sitepass_web::{Incoming, Reply, sentence};
 
@@ -18,6 +18,7 @@ pub(super) struct Visit<'a> {
     pub(super) server: &'a Individuals,
     pub(super) identity: &'a Identity,
     pub(super) incoming: &'a Incoming,
+    pub(super) door: Door,
     pub(super) fields: Fields,
     pub(super) at: SystemTime,
     pub(super) now: i64,
@@ -32,7 +33,7 @@ fn status_of(words: &str) -> StatusCode {
         "not_found" => StatusCode::NOT_FOUND,
         "stale_form" | "wrong_password" | "blocked" => StatusCode::FORBIDDEN,
         "throttled" | "too_many_sent" | "sending_paused" => StatusCode::TOO_MANY_REQUESTS,
-        "unavailable" => StatusCode::SERVICE_UNAVAILABLE,
+        "unavailable" | "home_down" => StatusCode::SERVICE_UNAVAILABLE,
         _ => StatusCode::BAD_REQUEST,
     }
 }
@@ -47,8 +48,20 @@ impl<'a> Visit<'a> {
         });
         let at = (server.clock)();
         let now = DateTime::<Utc>::from(at).timestamp();
-        let asked = server.identity.unseal(fields.get("request"), now).ok();
-        Self { server, identity: &server.identity, incoming, fields, at, now, session: None, asked }
+        let door = if incoming.path.starts_with("/hub/") { Door::Hub } else { Door::Accounts };
+        let asked =
+            server.identity.unseal(fields.get("request"), now).ok().filter(|it| it.door() == door);
+        Self {
+            server,
+            identity: &server.identity,
+            incoming,
+            door,
+            fields,
+            at,
+            now,
+            session: None,
+            asked,
+        }
     }
 
     pub(super) fn get(&self, name: &str) -> &str {
@@ -87,7 +100,19 @@ impl<'a> Visit<'a> {
         work: impl FnOnce(&mut Step<'_, '_>, &mut Individual) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.server.changes.admit(&person.id, self.at).map_err(|_| Error::Refused("throttled"))?;
-        self.write(|step| step.change(&person.id, work))?.ok_or(Error::Refused("not_now"))
+        let done =
+            self.write(|step| step.change(&person.id, work))?.ok_or(Error::Refused("not_now"))?;
+        // A withdrawal should hold before the page says so. If this fails, a timed job tries again.
+        let _ = self.identity.publish(Some(&person.id), self.now, &mut *(self.server.rng)());
+        Ok(done)
+    }
+
+    /// Fails if the visitor's address has started too many sign-ins that need no account here.
+    pub(super) fn admit_passer(&self) -> Result<(), Error> {
+        self.server
+            .passing
+            .admit(self.incoming.network(), self.at)
+            .map_err(|_| Error::Refused("throttled"))
     }
 
     /// The sealed request, or blank.
@@ -123,7 +148,9 @@ impl<'a> Visit<'a> {
         ];
         (data["words"], data["token"], data["here"]) =
             (words, json!(self.form_token()), json!(template));
-        data["has_menu"] = json!(["home", "data"].contains(&template));
+        data["has_menu"] = json!(["home", "data", "network"].contains(&template));
+        data["is_home"] = json!(self.identity.is_home());
+        data["is_hub"] = json!(self.door == Door::Hub || !self.identity.settings.accounts);
         data["offered"] = json!(self.identity.licence.offered);
         let templates = &self.server.templates;
         let html = templates.render(template, &data).and_then(|content| {

@@ -139,6 +139,7 @@ fn institution(
                     .map(|it| it.as_str()),
             );
         }
+        Provider::Oidc(own) if own.is_network => return None,
         Provider::Oidc(_) => {}
     }
     Some(Institution {

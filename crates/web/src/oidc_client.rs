@@ -1,0 +1,148 @@
+//! Our own requests to OpenID Connect providers, and to others who publish keys as those do.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use sitepass_domain::Invalid;
+use sitepass_federation::oidc::{self, ClaimSet, Discovery, Flow, Tokens};
+use sitepass_federation::{Addressed, KeySet};
+use ureq::http::Response;
+use ureq::{Agent, Body};
+
+/// The fewest seconds between two readings of a provider's keys.
+const PAUSE: i64 = 5;
+const HOUR: i64 = 3_600;
+
+/// A client that remembers what each provider publishes.
+#[derive(Debug)]
+pub struct OidcClient {
+    agent: Agent,
+    /// By issuer.
+    known: Mutex<HashMap<String, Arc<Published>>>,
+}
+
+/// A provider's configuration and keys.
+#[derive(Debug)]
+pub struct Published {
+    /// Its configuration.
+    pub discovery: Discovery,
+    keys: KeySet,
+    read_at: i64,
+}
+
+/// The body of an answer. A token endpoint tells of a refusal in that too.
+fn body(
+    url: &str,
+    answer: Result<Response<Body>, ureq::Error>,
+    may_refuse: bool,
+) -> Result<Vec<u8>, Invalid> {
+    let failed = |why: &dyn std::fmt::Display| {
+        Invalid::new(format!("we cannot read {}: {why}", url.split('?').next().unwrap_or(url)))
+    };
+    let mut answer = answer.map_err(|why| failed(&why))?;
+    let read = answer
+        .body_mut()
+        .with_config()
+        .limit(oidc::SIZE_LIMIT)
+        .read_to_vec()
+        .map_err(|why| failed(&why));
+    match answer.status().as_u16() {
+        200 => read,
+        400 | 401 if may_refuse => read,
+        _ => {
+            let said =
+                serde_json::from_slice::<ClaimSet>(&read.unwrap_or_default()).unwrap_or_default();
+            let why = said
+                .get("error_description")
+                .and_then(|it| it.as_str())
+                .map(|it| format!(", {:.200}", format!("{it:?}")));
+            Err(failed(&format_args!("{}{}", answer.status(), why.unwrap_or_default())))
+        }
+    }
+}
+
+impl Default for OidcClient {
+    fn default() -> Self {
+        Self { agent: crate::agent(Duration::from_secs(10)), known: Mutex::default() }
+    }
+}
+
+impl OidcClient {
+    /// What `url` answers, with any `Authorization` header.
+    pub fn get(&self, url: &str, authorization: Option<&str>) -> Result<Vec<u8>, Invalid> {
+        let request = authorization
+            .iter()
+            .fold(self.agent.get(url), |request, &it| request.header("Authorization", it));
+        body(url, request.call(), false)
+    }
+
+    /// What `url` answers to `contents` of a media type.
+    pub fn post(&self, url: &str, kind: &str, contents: &str) -> Result<Vec<u8>, Invalid> {
+        body(url, self.agent.post(url).content_type(kind).send(contents), false)
+    }
+
+    /// What `issuer` publishes, read again each hour, or at once if it `may_have_changed`. While it
+    /// cannot be read, the last copy serves for a day.
+    pub fn published(
+        &self,
+        issuer: &str,
+        now: i64,
+        may_have_changed: bool,
+    ) -> Result<Arc<Published>, Invalid> {
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let last = known().get(issuer).cloned();
+        let within = |life| last.clone().filter(|it| now - it.read_at < life);
+        if let Some(fresh) = within(if may_have_changed { PAUSE } else { HOUR }) {
+            return Ok(fresh);
+        }
+        let read = || {
+            let discovery = Discovery::read(&self.get(&Discovery::url(issuer), None)?, issuer)?;
+            let keys = KeySet::read(&self.get(&discovery.jwks_uri, None)?)?;
+            Ok(Arc::new(Published { keys, discovery, read_at: now }))
+        };
+        read()
+            .inspect(|new| drop(known().insert(issuer.into(), new.clone())))
+            .or_else(|why| within(24 * HOUR).ok_or(why))
+    }
+
+    /// What `check` makes of the keys of `issuer`, or failing that of its newest.
+    fn with_keys(
+        &self,
+        issuer: &str,
+        now: i64,
+        check: impl Fn(&KeySet) -> Result<ClaimSet, Invalid>,
+    ) -> Result<ClaimSet, Invalid> {
+        check(&self.published(issuer, now, false)?.keys)
+            .or_else(|_| check(&self.published(issuer, now, true)?.keys))
+    }
+
+    /// The claims of a message that is as `expected`.
+    pub fn accept(
+        &self,
+        token: &str,
+        expected: Addressed<'_>,
+        now: i64,
+    ) -> Result<ClaimSet, Invalid> {
+        self.with_keys(expected.from, now, |keys| keys.accept(token, expected, now))
+    }
+
+    /// Exchanges the `code` that a visitor came back with for what `issuer` says of them, and any access token.
+    pub fn redeem(
+        &self,
+        issuer: &str,
+        flow: Flow<'_>,
+        code: &str,
+        secret: Option<&str>,
+        now: i64,
+    ) -> Result<(ClaimSet, Option<String>), Invalid> {
+        let ((form, authorization), url) =
+            (flow.token_request(code, secret), &flow.discovery.token_endpoint);
+        let request = self.agent.post(url).content_type("application/x-www-form-urlencoded");
+        let request =
+            authorization.iter().fold(request, |request, it| request.header("Authorization", it));
+        let tokens = Tokens::read(&body(url, request.send(form), true)?)?;
+        let claims = self.with_keys(issuer, now, |keys| keys.open(&tokens.id_token))?;
+        flow.check(&claims, now).map(|()| (claims, tokens.access_token))
+    }
+}
