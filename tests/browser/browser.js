@@ -1,7 +1,9 @@
 // Chromium, and the checks that every page must pass.
 
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { existsSync, mkdirSync } from "node:fs";
+import http from "node:http";
 import { delimiter, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 
@@ -91,4 +93,10 @@ export async function run(browser, steps) {
   }
   await browser.close();
   process.exit();
+}
+
+// Starts a server at a loopback origin.
+export async function listen(origin, answer) {
+  const { hostname, port } = new URL(origin);
+  await once(http.createServer(answer).listen(Number(port), hostname), "listening");
 }

@@ -67,6 +67,10 @@ await click(page, "Sign in");
 await click(page, "Continue");
 await sees("Provided by Residents of Switzerland");
 
+await start("Membership");
+for (const step of ["Use a membership", "Readers' Club", "Continue", "Get the pass", "Pay", "Continue to"]) await click(page, step);
+await sees("Provided by your consortium or organisation");
+
 await start("Seats");
 await sees("of which you hold one");
 const second = await open(browser, process.argv[2]);

@@ -8,18 +8,13 @@ import { buffer } from "node:stream/consumers";
 
 import * as client from "openid-client";
 
-import { click, eventually, launch, open, run, says, send } from "./browser.js";
+import { click, eventually, launch, listen, open, run, says, send } from "./browser.js";
 import { apiOf, consoleOf, PASSWORD, register } from "./office.js";
 
 const { origins, behind, offices, gateways } = JSON.parse(process.argv[2]);
 const [hub, home, atlas, news, joiner] = origins;
 const [atHub, atHome, atAtlas, atNews] = offices.map(apiOf);
 const [NAME, EMAIL, ARTICLE] = ["Wren Example", "wren@home.example", "/articles/42?page=2"];
-
-async function listen(origin, answer) {
-  const { hostname, port } = new URL(origin);
-  await once(http.createServer(answer).listen(Number(port), hostname), "listening");
-}
 
 // All that reaches the hub or leaves it, with the contents of each token. `takes` says what gets through.
 const traffic = [];

@@ -76,6 +76,11 @@ impl Server {
         self.process.output()
     }
 
+    /// Its process's id.
+    pub fn pid(&self) -> u32 {
+        self.process.child.id()
+    }
+
     /// What follows `label` on a line that it prints.
     pub fn printed(&self, label: &str) -> String {
         eventually(label, || {

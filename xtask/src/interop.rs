@@ -15,12 +15,13 @@ const SUITES: &[(&str, Suite)] = &[
     ("schools", schools),
     ("ranges", ranges),
     ("console", console),
-    ("gateway", gateway),
+    ("gateway", || in_a_browser("gateway")),
     ("export", export),
     ("counter", counter),
     ("federation", federation),
     ("licence", licence),
-    ("network", network),
+    ("network", || in_a_browser("network")),
+    ("membership", || in_a_browser("membership")),
 ];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
@@ -53,11 +54,6 @@ fn console() -> Result<()> {
     run_ignored(ignored("console", "").envs([inputs::schemathesis()?]))
 }
 
-fn gateway() -> Result<()> {
-    inputs::node_packages()?;
-    run_ignored(&mut ignored("gateway", ""))
-}
-
 fn export() -> Result<()> {
     run_ignored(&mut ignored("maps", ""))
 }
@@ -77,9 +73,9 @@ fn licence() -> Result<()> {
     run_ignored(ignored("licence", "").envs([inputs::peers()?]))
 }
 
-fn network() -> Result<()> {
+fn in_a_browser(file: &str) -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(&mut ignored("network", ""))
+    run_ignored(&mut ignored(file, ""))
 }
 
 /// Runs the tests of one file that plain `cargo test` leaves out.

@@ -11,11 +11,11 @@ use crate::shell::{cargo, output};
 const LAYERS: &[&[&str]] = &[
     &["domain", "installation", "sheets"],
     &["federation", "persistence", "resolver"],
-    &["export", "import"],
+    &["export", "import", "membership"],
     &["stats"],
     &["reporting"],
     &["web"],
-    &["identity"],
+    &["bank", "identity"],
     &["operations"],
     &["console", "gateway", "portal"],
     &["admin-server", "exporter", "resolver-server", "examples"],

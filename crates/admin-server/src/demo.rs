@@ -14,10 +14,11 @@ use std::time::SystemTime;
 
 use actix_web::web::{Data, ServiceConfig};
 use anyhow::ensure;
+use sitepass_bank::Bank;
 use sitepass_console::accounts;
 use sitepass_domain::{PasswordHash, PortalUser, SecureUrl, StaffRole, UserName};
 use sitepass_gateway::{Follower, Gateway, Setup, Source};
-use sitepass_installation::{Installation, Place};
+use sitepass_installation::{Installation, MembershipSettings, Place};
 use sitepass_web::Proxies;
 
 use crate::serve::Server;
@@ -51,10 +52,22 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
     if options.listen.ends_with(":0") {
         options.listen = std::net::TcpListener::bind(&options.listen)?.local_addr()?.to_string();
     }
-    let (origin, settings) = (format!("http://{}", options.listen), &mut installation.settings);
+    let origin = format!("http://{}", options.listen);
+    let (url, merchants) =
+        (format!("{origin}/bank"), vec![format!("{origin}/sitepass/membership")]);
+    let bank = Bank::open(&installation.subfolder("bank")?, &url, merchants, || {
+        crate::usage::now().timestamp()
+    })?;
+    let settings = &mut installation.settings;
     if origin.parse::<SecureUrl>().is_ok() {
         [settings.identity.public_url, settings.federation.public_url] =
             [origin.clone(), origin.clone()];
+        settings.membership = MembershipSettings {
+            has_members: true,
+            bank_keys: bank.keys().to_string(),
+            wallet_url: format!("{url}/wallet"),
+            bank_url: url,
+        };
     }
     settings.usage.products_url.get_or_insert(origin.clone());
     let server = Server::open(&installation, Proxies::default(), true)?;
@@ -120,6 +133,7 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
     let routes = move |config: &mut ServiceConfig| {
         Gateway::routes(&gateway, config);
         site::routes(&pages, config);
+        Bank::routes(&bank, config);
         public_routes(config);
         console_routes(config);
     };

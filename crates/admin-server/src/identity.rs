@@ -1,5 +1,6 @@
 //! `identity`: the provider for individuals, and the threads that send its messages and do its jobs.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -85,6 +86,28 @@ pub(crate) fn keep_working(identity: &Arc<Identity>, place: Place) {
             it.deliver_one(channel, now().timestamp(), &mut rand::rng())
         });
     }
+    // When each partner is next due, unless our rules or its issuer change before.
+    let mut due = HashMap::new();
+    keep_doing(identity, "cannot exchange rules with a partner", move |identity| {
+        for partner in identity.partners()? {
+            let (now, ours) = (
+                now().timestamp(),
+                (
+                    partner.issuer.clone(),
+                    partner.our_rules.clone(),
+                    partner.their_statement.is_some(),
+                ),
+            );
+            let (was, at, failures) =
+                due.entry(partner.id.clone()).or_insert((ours.clone(), now, 0));
+            if *was != ours || *at <= now {
+                *failures = if identity.exchange_with(&partner, now)? { 0 } else { *failures + 1 };
+                (*was, *at) =
+                    (ours, now + if *failures == 0 { 600 } else { 1 << (*failures).min(9) });
+            }
+        }
+        Ok(false)
+    });
     if identity.is_home() {
         keep_doing(identity, "cannot tell the hub of profiles", |it| {
             it.publish(None, now().timestamp(), &mut rand::rng()).map(|()| false)

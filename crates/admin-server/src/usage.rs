@@ -3,7 +3,7 @@
 mod refused;
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, SystemTime};
@@ -12,7 +12,8 @@ use anyhow::{Context, ensure};
 use chrono::{DateTime, Utc};
 use sitepass_domain::Day;
 use sitepass_installation::{Installation, Place, UsageSettings};
-use sitepass_persistence::Registry;
+use sitepass_operations::{Failure, membership};
+use sitepass_persistence::{Registry, Writing};
 use sitepass_stats::{Error, Intake, LogOptions, Summary, spool};
 
 use self::refused::RefusedEvents;
@@ -84,8 +85,33 @@ impl Usage {
         sitepass_stats::erase(&self.registry, self.settings.raw_days, now())
     }
 
-    /// Stores a gateway's events. It cannot mend one that is refused, so that is set aside.
-    pub(crate) fn receive(&self, lines: impl Read) -> Result<Summary, Error> {
+    /// Books the sales among a gateway's lines, and gives the rest, with any that cannot be booked.
+    fn book_sales(&self, lines: &[u8]) -> Result<Vec<u8>, Error> {
+        let (mut rest, author) = (Vec::new(), crate::author("book a sale"));
+        for line in lines.split_inclusive(|&byte| byte == b'\n') {
+            let book = |writing: &mut Writing<'_>| {
+                membership::book(writing, String::from_utf8_lossy(line).trim(), &mut rand::rng())
+            };
+            match line
+                .starts_with(membership::SALE_START)
+                .then(|| self.registry.write(&author, book))
+            {
+                Some(Ok(())) => continue,
+                Some(Err(Failure::Registry(why))) => return Err(why.into()),
+                Some(Err(why)) => tracing::error!(
+                    "a sale cannot be booked: {why}: {}",
+                    String::from_utf8_lossy(line).trim()
+                ),
+                None => {}
+            }
+            rest.extend(line);
+        }
+        Ok(rest)
+    }
+
+    /// Stores a gateway's events and sales. It cannot mend one that is refused, so that is set aside.
+    pub(crate) fn receive(&self, lines: &[u8]) -> Result<Summary, Error> {
+        let lines = &self.book_sales(lines)?[..];
         let options = LogOptions { keeps_refused: true, ..LogOptions::default() };
         let summary = self.intake()?.ingest(lines, &options)?;
         if let Some((_, why)) = summary.errors.first() {
@@ -106,11 +132,11 @@ impl Usage {
     ) -> Result<(), Error> {
         for path in spool::ready(folder)? {
             // Its gateway may deliver it meanwhile.
-            let file = match File::open(&path) {
+            let lines = match std::fs::read(&path) {
                 Err(why) if why.kind() == io::ErrorKind::NotFound => continue,
-                file => file?,
+                lines => lines?,
             };
-            let summary = self.receive(file)?;
+            let summary = self.receive(&lines)?;
             spool::remove(&path)?;
             tell(&path, summary)?;
         }

@@ -25,7 +25,7 @@ pub(crate) const SESSION_COOKIE: &str = "sitepass_staff";
 const NOTICE_COOKIE: &str = "sitepass_notice";
 
 /// The links down the side: each one's path and text, and the other paths that count as it.
-const NAVIGATION: [(&str, &str, &[&str]); 18] = [
+const NAVIGATION: [(&str, &str, &[&str]); 19] = [
     ("", "Today", &[]),
     ("explain", "Explain", &[]),
     ("conflicts", "Conflicts", &["acknowledgements"]),
@@ -37,6 +37,7 @@ const NAVIGATION: [(&str, &str, &[&str]); 18] = [
     ("federations", "Federations", &["identity_providers", "oidc_providers", "services"]),
     ("individuals", "Individuals", &["misuse", "outbox", "licence"]),
     ("network_members", "Network", &["home_groups", "settlement"]),
+    ("partners", "Memberships", &["benefits"]),
     ("contacts", "Contacts", &["contact_roles"]),
     ("deferrals", "Deferrals", &["closings"]),
     ("renewals", "Renewals", &[]),
@@ -227,6 +228,7 @@ impl Frame<'_> {
             "network_members" => {
                 console.setup.identity.as_ref().is_some_and(|it| it.network.is_hub || it.is_home())
             }
+            "partners" => console.setup.identity.is_some(),
             "import" => may(Scope::Agreements),
             _ => may(Scope::Finance) || path.parse::<Report>().is_err(),
         });
@@ -247,6 +249,7 @@ impl Frame<'_> {
             "today": console.now().date_naive().to_string(),
             "assets": *assets::VERSION,
             "section": section,
+            "has_members": console.setup.identity.as_ref().is_some_and(|it| it.has_members),
             "is_home": console.setup.identity.as_ref().is_some_and(|it| it.is_home()),
             "is_demo": console.setup.is_demo,
             "q": if section == "search" { data["form"]["fields"][0]["value"].clone() } else { Value::Null },

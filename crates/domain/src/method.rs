@@ -12,8 +12,8 @@ use rand_core::CryptoRng;
 use crate::choice;
 use crate::{
     AgreementId, CardList, CardRule, Entries, FederatedRule, Field, FieldError, FieldType, Invalid,
-    IpRange, Key, Kind, Line, MultiOctet, Note, PasswordHash, ProxyName, Reader, Record, Reference,
-    ReferrerPattern, Site, UserName, Values, quoted,
+    IpRange, Key, Kind, Line, MultiOctet, Note, Offer, PasswordHash, ProxyName, Reader, Record,
+    Reference, ReferrerPattern, Site, UserName, Values, quoted,
 };
 
 const NO_SECRET: &str = "only a password or a list of cards has a secret";
@@ -86,6 +86,8 @@ choice! {
         Saml = "saml",
         /// [`Proof::Oidc`]
         Oidc = "oidc",
+        /// [`Proof::Membership`]
+        Membership = "membership",
     }
 }
 
@@ -106,6 +108,7 @@ impl MethodKind {
             Self::Referrer | Self::RemoteSetup => value.parse::<ReferrerPattern>()?.to_string(),
             Self::Card => value.parse::<CardRule>()?.to_string(),
             Self::Saml | Self::Oidc => value.parse::<FederatedRule>()?.to_string(),
+            Self::Membership => value.parse::<Offer>()?.to_string(),
             _ if self.is_password() => value.parse::<UserName>()?.to_string(),
             _ => value.to_owned(),
         })
@@ -133,6 +136,8 @@ pub enum Proof {
     Saml(FederatedRule),
     /// A sign-in at an OpenID Connect provider.
     Oidc(FederatedRule),
+    /// A timed pass that a member got by this offer.
+    Membership(Box<Offer>),
 }
 
 impl Proof {
@@ -148,6 +153,7 @@ impl Proof {
             Self::Card(..) => MethodKind::Card,
             Self::Saml(_) => MethodKind::Saml,
             Self::Oidc(_) => MethodKind::Oidc,
+            Self::Membership(_) => MethodKind::Membership,
         }
     }
 
@@ -193,6 +199,7 @@ impl Proof {
             }
             MethodKind::Saml => Self::Saml(fields.required("value")?),
             MethodKind::Oidc => Self::Oidc(fields.required("value")?),
+            MethodKind::Membership => Self::Membership(Box::new(fields.required("value")?)),
         };
         fields.ensure(proof.secret().is_some() || !fields.has("secret"), "secret", NO_SECRET);
         Some(proof)
@@ -206,6 +213,7 @@ impl fmt::Display for Proof {
             Self::Referrer(page) | Self::RemoteSetup(page) => page.fmt(f),
             Self::Password(name, _) | Self::CookiePassword(name, _) => name.fmt(f),
             Self::Card(rule, _) => rule.fmt(f),
+            Self::Membership(offer) => offer.fmt(f),
             Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
         }
     }

@@ -108,6 +108,10 @@ choice! {
         NetworkMember = "network_members",
         /// [`HomeGroup`](crate::HomeGroup)
         HomeGroup = "home_groups",
+        /// [`Partner`](crate::Partner)
+        Partner = "partners",
+        /// [`Benefit`](crate::Benefit)
+        Benefit = "benefits",
         /// [`Territory`](crate::Territory)
         Territory = "territories",
         /// [`CommissionRate`](crate::CommissionRate)
@@ -137,7 +141,7 @@ macro_rules! with_record_type {
         $crate::with_record_type!(@each $kind, $alias, $body, Product Customer Location
             BusinessAgreement Agreement TermLine Recipient ProxyRange Method Preference Contact
             ContactRole Lineage Acknowledgement UrlRule PortalUser ChangeRequest Federation
-            IdentityProvider OidcProvider RelyingParty NetworkMember HomeGroup Territory
+            IdentityProvider OidcProvider RelyingParty NetworkMember HomeGroup Partner Benefit Territory
             CommissionRate Allotment ClosedLine CommissionEntry Closing)
     };
     (@each $kind:expr, $alias:ident, $body:expr, $($record:ident)*) => {
@@ -203,6 +207,8 @@ impl Kind {
             Self::RelyingParty => "service",
             Self::NetworkMember => "network member",
             Self::HomeGroup => "home group",
+            Self::Partner => "partner",
+            Self::Benefit => "benefit",
             Self::Territory => "territory",
             Self::CommissionRate => "commission rate",
             Self::Allotment => "allotment",

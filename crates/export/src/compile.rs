@@ -7,7 +7,7 @@ mod owners;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName, Record, Trust};
+use sitepass_domain::{Estate, Method, Owner, PartnerRole, ProductCode, ProxyName, Record, Trust};
 use sitepass_resolver::format::{
     MethodRow, NONE, PreferenceRow, ProductRow, ProviderRow, Span, Tables,
 };
@@ -18,8 +18,8 @@ use owners::Owners;
 /// The most rows in a table that can grow faster than the registry does.
 const ROW_LIMIT: usize = 50_000_000;
 
-/// Compiles an estate that is [in service](Estate::in_service). No price, contact, note or
-/// clear-text secret reaches the result.
+/// Compiles an estate that is [in service](Estate::in_service). No customer's price, and no contact,
+/// note or clear-text secret, reaches the result.
 pub fn compile(estate: &Estate) -> Result<Tables, Error> {
     let mut tables = Tables::default();
     let products = add_products(estate, &mut tables);
@@ -111,11 +111,25 @@ fn add_methods(placed: &[Placed<'_>], tables: &mut Tables) {
 }
 
 fn add_providers(mut trust: Trust, tables: &mut Tables) {
-    const PRIVATE: [&str; 6] =
-        ["source", "certificate", "metadata", "allow_no_expiry", "has_services", "note"];
+    const PRIVATE: [&str; 11] = [
+        "source",
+        "certificate",
+        "metadata",
+        "allow_no_expiry",
+        "has_services",
+        "note",
+        "return_url",
+        "our_rules",
+        "their_rules",
+        "their_statement",
+        "problem",
+    ];
     trust.sort();
     let all = trust.federations.iter().map(Record::values);
     let all = all.chain(trust.identity_providers.iter().map(Record::values));
+    let all = all.chain(
+        trust.partners.iter().filter(|it| it.role == PartnerRole::Organisation).map(Record::values),
+    );
     for values in all.chain(trust.oidc_providers.iter().map(Record::values)) {
         let shown = values
             .iter()

@@ -82,6 +82,13 @@ const CLASSES: &[(&str, &str, &str)] = &[
     ("network_sign_ins", "", "id at home site user_id groups"),
     ("network_profiles", "", "home reader version counted"),
     ("network_shares", "", "user_id home reader contents"),
+    (
+        "partners",
+        "id name role issuer agreed_rules keys known_as suspended",
+        "return_url our_rules their_rules their_statement problem note",
+    ),
+    ("benefits", "", "id name partner_id product tier discount starts_at ends_at link"),
+    ("pass_sales", "", "id contents"),
     ("territories", "", "start territory sales_rep"),
     ("commission_rates", "", "start business_unit new_rate renewal_rate"),
     ("allotments", "", "agreement_id term product number share sales_rep business_unit note"),
@@ -132,6 +139,7 @@ const SAMPLE: &str = "
     federations id=h, name=H, metadata=a>b
     identity_providers federation_id=f>h, entity_id=a>b, name=A>B, other_names=a>b, scopes=a>b, sign_in_url=https://a>https://b, sign_out_url=>https://a, certificates=a>b, help=a>b, hidden=>true, wants_signed_requests=>true, valid_until=>2026-01-01T00:00:00Z
     oidc_providers id=a>b, name=A>B, issuer=https://a>https://b, client_id=a>b, request_scopes=a>b, organisation_claim=a>b, scope_claim=a>b, affiliation_claim=a>b, entitlement_claim=a>b, user_claim=a>b, is_network=>true, note=n>o
+    partners id=a>b, name=A>B, role=organisation>merchant, issuer=https://a>https://b, return_url=https://a>https://b, our_rules=>product=p discount=5%, their_rules=>product=p discount=5%, agreed_rules=>product=p discount=5%, their_statement=a>b, keys=a>b, known_as=>https://a, problem=a>b, suspended=>true, note=n>o
     preferences customer_id=c>e, location=l>, product=p>other, key=k>l, value=v>w";
 
 fn classed(pick: impl Fn(&'static str, &'static str) -> Vec<&'static str>) -> BTreeSet<String> {

@@ -10,6 +10,7 @@ pub mod issuing;
 mod key_file;
 mod keys;
 mod logout;
+pub mod membership;
 pub mod metadata;
 pub mod oidc;
 mod redirect;
@@ -24,7 +25,7 @@ pub use keys::{Certificate, Credential};
 pub use logout::{Logout, LogoutRequest};
 pub use response::{Assertion, Failure, Posted, Subject};
 pub use service::{Demands, Presentation, Service};
-pub use token::{Addressed, KeySet, claimed_issuer, kind_of};
+pub use token::{Addressed, KeySet, claimed_issuer, kind_of, unchecked_claims};
 
 /// How many seconds another's clock may be out by.
 pub const SKEW: i64 = 180;

@@ -163,7 +163,8 @@ impl Service {
         redirect::url(endpoint, ("SAMLRequest", &message), Some(id), signer)
     }
 
-    pub(crate) fn signer(&self) -> Result<&Credential> {
+    /// The key that signs.
+    pub fn signer(&self) -> Result<&Credential> {
         self.credentials.get(self.signer).ok_or(Invalid::new("we have no key"))
     }
 

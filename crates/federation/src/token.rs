@@ -30,6 +30,11 @@ impl KeySet {
         Ok(Self(keys.filter(signs).take(100).collect()))
     }
 
+    /// Whether it has none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The claims of a token, if one of these keys signed it. If none did, the keys may have changed.
     pub fn open(&self, token: &str) -> Result<ClaimSet> {
         let wrong = || Invalid::new("its token is not signed with any of its keys");
@@ -71,15 +76,28 @@ pub struct Addressed<'a> {
     pub to: &'a str,
 }
 
+impl Addressed<'_> {
+    /// `claims`, with who they are between and the second `until` which they are good.
+    pub fn onto(self, mut claims: Value, until: i64) -> Value {
+        [claims["iss"], claims["aud"], claims["exp"]] =
+            [self.from.into(), self.to.into(), until.into()];
+        claims
+    }
+}
+
 /// The type in a token's header.
 pub fn kind_of(token: &str) -> Option<String> {
     jsonwebtoken::decode_header(token).ok()?.typ
 }
 
-/// Who a token says that it is from, to find the keys that check it.
+/// What a token says, which nobody has vouched for.
+pub fn unchecked_claims(token: &str) -> Option<ClaimSet> {
+    Some(jsonwebtoken::dangerous::insecure_decode(token).ok()?.claims)
+}
+
+/// Who it says that it is from, to find the keys that check it.
 pub fn claimed_issuer(token: &str) -> Option<String> {
-    let claims = jsonwebtoken::dangerous::insecure_decode::<ClaimSet>(token).ok()?.claims;
-    Some(claims.get("iss")?.as_str()?.into())
+    Some(unchecked_claims(token)?.get("iss")?.as_str()?.into())
 }
 
 fn unfit(_: jsonwebtoken::errors::Error) -> Invalid {
@@ -87,6 +105,11 @@ fn unfit(_: jsonwebtoken::errors::Error) -> Invalid {
 }
 
 impl Credential {
+    /// The public keys of `all`, as a JSON Web Key Set.
+    pub fn key_set(all: &[Self]) -> Result<Value> {
+        Ok(serde_json::json!({ "keys": all.iter().map(Self::jwk).collect::<Result<Vec<_>>>()? }))
+    }
+
     /// Its public key, as a set of keys lists it.
     pub fn jwk(&self) -> Result<Jwk> {
         let mut jwk = Jwk::from_encoding_key(&self.token_key, Algorithm::RS256).map_err(unfit)?;
@@ -99,12 +122,10 @@ impl Credential {
     pub fn sign_message(
         &self,
         addressed: Addressed<'_>,
-        mut claims: Value,
+        claims: Value,
         until: i64,
     ) -> Result<String> {
-        [claims["iss"], claims["aud"], claims["exp"]] =
-            [addressed.from.into(), addressed.to.into(), until.into()];
-        self.sign_token(addressed.kind, &claims)
+        self.sign_token(addressed.kind, &addressed.onto(claims, until))
     }
 
     /// A token of the type `kind`, such as `JWT`, with these claims.

@@ -24,11 +24,13 @@ pub(crate) enum Kind {
     /// Tells of earlier sign-ins, so that others' guessing does not shut this browser out, and its
     /// institution is offered first.
     Known,
+    /// Has a member's passes, each until its own end. Its id holds their orders.
+    Bought,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Session, Self::Workstation, Self::Roaming, Self::Known];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Session, Self::Workstation, Self::Roaming, Self::Known, Self::Bought];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -36,6 +38,7 @@ impl Kind {
             Self::Workstation => "sitepass_workstation",
             Self::Roaming => "sitepass_roaming",
             Self::Known => "sitepass_known",
+            Self::Bought => "sitepass_passes",
         }
     }
 }
@@ -75,7 +78,7 @@ impl Gateway {
         match kind {
             Kind::Session => i64::from(self.settings().session_hours) * HOUR,
             Kind::Roaming => i64::from(self.settings().roaming_days) * DAY,
-            Kind::Workstation | Kind::Known => LONGEST_LIFE,
+            Kind::Workstation | Kind::Known | Kind::Bought => LONGEST_LIFE,
         }
     }
 

@@ -144,6 +144,9 @@ impl Federated {
                 .parse::<SecureUrl>()
                 .map_err(|why| wrong(format!("discovery_url: {why}")))?;
         }
+        if installation.settings.network.sign_in_hours == 0 {
+            return Err(wrong("sign_in_hours must be at least 1".into()));
+        }
         for name in &installation.settings.network.ask_for {
             name.parse::<ProfileField>().map_err(|why| wrong(format!("ask_for: {why}")))?;
         }
@@ -229,8 +232,16 @@ impl Gateway {
             .and_then(|text| serde_json::from_str(&text).ok()))
     }
 
+    /// Reads a ticket, and leaves it.
+    pub(crate) fn look_at<T: Ticket>(&self, id: &str, now: i64) -> Result<Option<T>, Setback> {
+        let contents = self.use_store(|store| store.ticket(&hash_of(&[T::PURPOSE, id]), now));
+        Ok(contents
+            .map_err(|_| Setback::Unavailable)?
+            .and_then(|text| serde_json::from_str(&text).ok()))
+    }
+
     /// Fails if any gateway has seen this message of an issuer's before.
-    fn spend(&self, issuer: &str, id: &str, expires: i64) -> Result<(), Setback> {
+    pub(crate) fn spend(&self, issuer: &str, id: &str, expires: i64) -> Result<(), Setback> {
         // Another gateway's clock may be behind the one that erases it.
         match self.use_store(|store| {
             store.add_ticket(&hash_of(&["seen", issuer, id]), "", expires + HOUR)

@@ -12,6 +12,7 @@ mod following;
 mod guessing;
 mod keys;
 mod monitoring;
+mod orders;
 mod pages;
 mod question;
 mod readers;
@@ -87,6 +88,7 @@ pub struct Gateway {
     metrics: monitoring::Metrics,
     usage: Option<usage::Recorder>,
     federated: Option<federated::Federated>,
+    bank: Option<orders::Bank>,
 }
 
 impl Gateway {
@@ -104,6 +106,7 @@ impl Gateway {
             metrics: monitoring::Metrics::new(),
             usage: usage::Recorder::new(installation, &mut *(setup.rng)())?,
             federated: federated::Federated::new(installation, &mut *(setup.rng)())?,
+            bank: orders::Bank::of(installation)?,
             setup,
         };
         if gateway.federated.is_none() && !gateway.snapshot().institutions().is_empty() {

@@ -6,7 +6,9 @@ mod card;
 mod denial;
 mod institution;
 mod login;
+mod membership;
 mod network;
+mod order;
 mod remote;
 mod return_address;
 mod sign_in;
@@ -20,7 +22,7 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use serde_json::{Value, json};
-use sitepass_federation::{Posted, Presentation};
+use sitepass_federation::{Credential, Posted, Presentation};
 use sitepass_resolver::{Current, Reason};
 
 pub(crate) use branding::Pages;
@@ -111,8 +113,9 @@ pub(crate) async fn serve(
     }
     let mut call = Call::new(&gateway, &request, visitor);
     let is_post = request.method() == Method::POST;
-    call.is_cross_site = page.starts_with("saml/");
-    let limit = if call.is_cross_site { RESPONSE_LIMIT } else { FORM_LIMIT };
+    call.is_cross_site =
+        page.starts_with("saml/") || ["membership/present", "membership/pay"].contains(&page);
+    let limit = if page.starts_with("saml/") { RESPONSE_LIMIT } else { FORM_LIMIT };
     let form =
         if is_post { body.to_bytes_limited(limit).await.ok().and_then(Result::ok) } else { None };
     for encoded in [request.query_string().as_bytes(), form.as_deref().unwrap_or_default()] {
@@ -124,6 +127,8 @@ pub(crate) async fn serve(
         ("saml/consume", true) if let Some(federated) = &gateway.federated => {
             arrival::consume(&mut call, federated).await
         }
+        ("membership/present", true) => either(membership::present(&call).await),
+        ("membership/pay", true) => either(order::pay(&call).await),
         (_, true) if requested::is_from_elsewhere(&request) => {
             Reply::message(StatusCode::FORBIDDEN, "bad_form")
         }
@@ -144,10 +149,20 @@ pub(crate) async fn serve(
         ("remote", false) => remote::show(&call),
         ("remote", true) => remote::submit(&mut call).await,
         ("who", false) => who::show(&call).await,
+        ("membership", true) if let Some(federated) = &gateway.federated => {
+            either(membership::spend(&mut call, federated).await)
+        }
         ("details", _) if gateway.federated.is_some() => network::details(&call, is_post).await,
         (_, false) if let Some(federated) = &gateway.federated => match page {
             "institution" => institution::show(&call),
             "login" => login::start(&mut call, federated).await,
+            "membership" => either(membership::show(&call).await),
+            "membership/ask" => either(membership::ask(&call, federated).await),
+            "membership/order" => either(order::show(&mut call, federated).await),
+            "membership/keys" => {
+                let keys = Credential::key_set(&federated.service(gateway.now()).credentials);
+                return HttpResponse::Ok().json(keys.unwrap_or_default());
+            }
             "network" => network::go_silently(&call),
             "signed-in" => arrival::finish(&mut call).await,
             "saml/logout" => arrival::log_out(&call).await,
@@ -160,6 +175,11 @@ pub(crate) async fn serve(
         _ => Reply::message(StatusCode::NOT_FOUND, "not_found"),
     };
     call.finish(reply)
+}
+
+/// The reply, whether all went well or it stopped early.
+fn either(reply: Result<Reply, Reply>) -> Reply {
+    reply.unwrap_or_else(|early| early)
 }
 
 fn metadata(gateway: &Gateway, federated: &Federated) -> HttpResponse {
@@ -209,12 +229,15 @@ impl<'a> Call<'a> {
         Reply::Redirect(self.back.clone().unwrap_or_else(|| "/sitepass/who".into()))
     }
 
-    /// The name of the product that the visitor is on their way to.
-    fn product_name(&self) -> Option<&str> {
-        let url = return_address::whole(self.back.as_ref()?, &requested::host(self.request));
+    /// The code of the product that the visitor is on their way to.
+    fn product(&self) -> Option<&str> {
         self.snapshot
-            .decide(self.snapshot.product_at(&url)?, &self.visitor.visit_with(&[]))
-            .product_name()
+            .product_at(&return_address::whole(self.back.as_ref()?, &requested::host(self.request)))
+    }
+
+    /// Its name.
+    fn product_name(&self) -> Option<&str> {
+        self.snapshot.decide(self.product()?, &self.visitor.visit_with(&[])).product_name()
     }
 
     fn finish(mut self, reply: Reply) -> HttpResponse {

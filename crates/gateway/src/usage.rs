@@ -160,6 +160,12 @@ impl Gateway {
         }
     }
 
+    /// Puts a line on the disk at once, from where it reaches the registry as usage does.
+    pub(crate) fn spool_now(&self, line: &str) -> io::Result<()> {
+        let recorder = self.usage.as_ref().ok_or(io::Error::other("there is no spool"))?;
+        lock(&recorder.spool).append(line.as_bytes(), self.now())
+    }
+
     /// Puts the events that wait in memory on the disk. With `is_last`, they are also made ready to deliver.
     pub fn write_usage(&self, is_last: bool) {
         let Some(recorder) = &self.usage else { return };
@@ -178,12 +184,18 @@ impl Gateway {
         }
     }
 
-    /// Keeps writing usage and, if there is an admin server to send it to, sending it.
+    /// Keeps settling orders, writing usage and, if there is an admin server to send that to, sending it.
     pub fn keep_recording(gateway: &Data<Self>, admin: Option<Source>) {
         Self::repeat(gateway, |gateway| {
             gateway.write_usage(false);
             WRITE_EVERY
         });
+        if gateway.bank.is_some() {
+            Self::repeat(gateway, |gateway| {
+                gateway.settle_orders();
+                Duration::from_secs(1)
+            });
+        }
         let Some(recorder) = &gateway.usage else { return };
         let Some(admin) = admin else {
             return tracing::info!(

@@ -29,8 +29,8 @@ pub struct Visitor {
     pub(crate) keeps_cookies: bool,
     /// Whether their session, if they have one, began with this request.
     pub(crate) is_newcomer: bool,
-    cookies: [Option<Contents>; 4],
-    is_changed: [bool; 4],
+    cookies: [Option<Contents>; Kind::ALL.len()],
+    is_changed: [bool; Kind::ALL.len()],
     /// Those of all their cookies.
     passes: Vec<Pass>,
 }
@@ -61,7 +61,7 @@ impl Gateway {
             keeps_cookies: false,
             is_newcomer: true,
             cookies: Default::default(),
-            is_changed: [false; 4],
+            is_changed: Default::default(),
             passes: Vec::new(),
         };
         let ours = lines.flat_map(|line| line.split(|&byte| byte == b';')).filter_map(|pair| {
@@ -129,6 +129,7 @@ impl Gateway {
         let kind = match pass.way {
             Way::Workstation => Kind::Workstation,
             Way::Roaming(_) => Kind::Roaming,
+            Way::Membership => Kind::Bought,
             _ => Kind::Session,
         };
         let until = until.min(visitor.now + self.life_of(kind));

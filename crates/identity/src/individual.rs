@@ -8,7 +8,8 @@ use sitepass_persistence::individuals::{Row, Which};
 
 use crate::code::Code;
 use crate::{
-    Application, Event, History, Profile, Residence, Result, Standing, Step, from_json, to_json,
+    Application, Event, History, Membership, Profile, Residence, Result, Standing, Step, from_json,
+    to_json,
 };
 
 /// A private person's account. Once it is erased, only its id and its history are left.
@@ -34,6 +35,8 @@ pub struct Individual {
     pub groups: Vec<String>,
     /// What they can let follow them round a sign-on network.
     pub profile: Profile,
+    /// Their membership, if they have one.
+    pub membership: Option<Membership>,
     /// What has happened to it.
     pub history: History,
 }
@@ -59,6 +62,11 @@ impl Individual {
     /// One account, unless it is erased.
     pub fn get(reading: &mut Reading<'_>, which: Which<'_>, now: i64) -> Result<Option<Self>> {
         Ok(Self::find(reading, which, (0, 1), now)?.pop().filter(|it| it.standing(now).exists))
+    }
+
+    /// What to search for, to find those in the home group with this id.
+    pub fn group_word(id: &str) -> String {
+        format!("\n{id}\n")
     }
 
     /// How it stands at the second `now`.
@@ -100,7 +108,13 @@ impl Step<'_, '_> {
         Ok(self.writing.put_individual(&Row {
             id: person.id.clone(),
             email: Some(person.email.clone()).filter(|it| !it.is_empty()),
-            search: format!("{} {} {}", person.email, person.name.to_lowercase(), person.id),
+            search: format!(
+                "{} {} {}{}",
+                person.email,
+                person.name.to_lowercase(),
+                person.id,
+                String::from_iter(person.groups.iter().map(|it| Individual::group_word(it)))
+            ),
             dwelling: person.address().map(|it| self.identity.mark("dwelling", &it.dwelling())),
             in_review: matches!(residence, Some(Residence::InReview { .. })),
             unpublished: person.profile.is_unpublished(),

@@ -13,9 +13,11 @@ mod delivery;
 mod history;
 mod individual;
 mod licence;
+mod membership;
 mod network;
 mod outbox;
 mod own_data;
+mod partners;
 mod provider;
 mod report;
 mod review;
@@ -37,6 +39,7 @@ pub use country::Address;
 pub use history::{Event, History, Standing};
 pub use individual::Individual;
 pub use licence::{Application, Doubt, Residence};
+pub use membership::{Membership, Perk};
 pub use network::home::{Profile, SiteVisitor};
 pub use outbox::{Channel, Message};
 pub use provider::oidc::{Client, Door, OidcError};
@@ -100,6 +103,8 @@ pub struct Identity {
     pub licence: LicenceSettings,
     /// Those of its parts in a sign-on network.
     pub network: NetworkSettings,
+    /// Whether its individuals can be members.
+    pub has_members: bool,
     client: OidcClient,
     zone: TimeZone,
     country: country::Country,
@@ -130,9 +135,14 @@ impl Identity {
         let wrong = |why: String| sitepass_installation::Error::Invalid(path.clone(), why);
         if settings.public_url.is_empty() {
             let network = &installation.settings.network;
-            let is_needed = network.is_hub || !network.hub_url.is_empty();
+            let is_needed = network.is_hub
+                || !network.hub_url.is_empty()
+                || installation.settings.membership.has_members;
             return if is_needed {
-                Err(wrong("a hub or a home needs public_url under [identity]".into()).into())
+                Err(wrong(
+                    "a hub, a home or an organisation needs public_url under [identity]".into(),
+                )
+                .into())
             } else {
                 Ok(None)
             };
@@ -147,7 +157,12 @@ impl Identity {
         if let Some((name, _)) = numbers.iter().find(|it| it.1 == 0) {
             return Err(wrong(format!("{name} must be at least 1")).into());
         }
-        if licence.entitlement.trim().is_empty() {
+        if !settings.accounts
+            && (installation.settings.membership.has_members
+                || !installation.settings.network.hub_url.is_empty())
+        {
+            return Err(wrong("a home or an organisation needs accounts".into()).into());
+        } else if licence.entitlement.trim().is_empty() {
             return Err(wrong("entitlement must not be blank".into()).into());
         }
         let wording =
@@ -180,6 +195,7 @@ impl Identity {
             .map(|(name, text)| (name, text.clone()));
         Ok(Some(Arc::new(Self {
             network: network::checked(&installation.settings.network).map_err(wrong)?,
+            has_members: installation.settings.membership.has_members,
             client: OidcClient::default(),
             zone: settings.time_zone.parse().map_err(|why| wrong(format!("time_zone: {why}")))?,
             country: country::Country::of(&licence).map_err(wrong)?,

@@ -34,6 +34,9 @@ pub(crate) struct Site {
     pub(crate) name: String,
     /// The profile fields that it would like.
     wants: Vec<String>,
+    /// Whether the reader has been shown a page on the way.
+    #[serde(default)]
+    shows_pages: bool,
     /// That of the request which this is for.
     nonce: String,
 }
@@ -49,6 +52,8 @@ pub(crate) struct Vouched {
 /// All that one reader shares, as their home tells the hub.
 #[derive(Serialize, Deserialize)]
 struct Publication {
+    /// The home's number.
+    home: String,
     /// An anonymous key, which no site is given.
     key: String,
     version: i64,

@@ -19,6 +19,7 @@ impl Individual {
             "email": self.email,
             "mobile": self.mobile,
             "unverified_mobile": self.mobile_check.as_ref().map(|it| &it.0),
+            "membership": self.membership,
             "groups": self.groups,
             "profile": self.profile.fields,
             "counted": self.profile.counted,
@@ -52,6 +53,7 @@ impl Step<'_, '_> {
         self.cancel(&person.id, None)?;
         self.cancel_mail_to(&person.email)?;
         self.note(person, Event::Erased);
+        self.touch_profile(person);
         *person = Individual {
             id: person.id.clone(),
             history: person.history.clone(),

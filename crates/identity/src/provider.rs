@@ -47,6 +47,8 @@ pub struct Asked {
 pub(crate) enum Wire {
     Saml(issuing::Request),
     Oidc(oidc::Request),
+    /// For an instrument, which goes to this URL with this state.
+    Membership(String, String),
 }
 
 /// How a browser carries an answer to a service.
@@ -94,10 +96,25 @@ fn service(
 }
 
 impl Asked {
+    /// A request from the service with this id and name, which demands nothing special.
+    pub(crate) fn plain([service, name]: [&str; 2], wire: Wire, now: i64) -> Self {
+        Self {
+            service: service.into(),
+            service_name: name.into(),
+            at: now,
+            is_passive: false,
+            asks_consent: false,
+            since: 0,
+            asks_home: false,
+            site: None,
+            wire,
+        }
+    }
+
     fn protocol(&self) -> Protocol {
         match self.wire {
             Wire::Saml(_) => Protocol::Saml,
-            Wire::Oidc(_) => Protocol::Oidc,
+            Wire::Oidc(_) | Wire::Membership(..) => Protocol::Oidc,
         }
     }
 
@@ -112,7 +129,7 @@ impl Asked {
     /// The provider that it was made to.
     pub fn door(&self) -> Door {
         match &self.wire {
-            Wire::Saml(_) => Door::Accounts,
+            Wire::Saml(_) | Wire::Membership(..) => Door::Accounts,
             Wire::Oidc(request) => request.door,
         }
     }
@@ -159,6 +176,9 @@ impl Identity {
         match &asked.wire {
             Wire::Saml(request) => self.saml_refusal(request, why, now),
             Wire::Oidc(request) => Ok(self.oidc_refusal(request, why)),
+            Wire::Membership(url, state) => {
+                Ok(Outgoing::Post(url.clone(), vec![("state", state.clone())]))
+            }
         }
     }
 }
@@ -177,9 +197,7 @@ impl Step<'_, '_> {
         let link = self.link_up(asked, person, address, remember.then(String::new))?;
         match &asked.wire {
             Wire::Saml(request) => self.saml_response((request, &party), person, &link, since),
-            Wire::Oidc(_) => {
-                self.oidc_response(asked, &person.id, (&link.persistent_id, None), since)
-            }
+            _ => self.oidc_response(asked, &person.id, (&link.persistent_id, None), since),
         }
     }
 

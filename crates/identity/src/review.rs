@@ -7,7 +7,8 @@ use crate::{Channel, DAY, Event, Individual, Message, Residence, Result, Step};
 /// The seconds for which an e-mail about a review is worth sending.
 const NEWS_LIFE: i64 = 14 * DAY;
 
-fn expect(holds: bool, why: &str) -> Result<()> {
+/// Fails, telling staff `why`, unless `holds`.
+pub(crate) fn expect(holds: bool, why: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Invalid::new(why).into()) }
 }
 

@@ -6,6 +6,7 @@
 mod federation_settings;
 mod folder;
 mod identity_settings;
+mod membership_settings;
 mod network_settings;
 mod process;
 mod settings;
@@ -14,6 +15,7 @@ mod usage_settings;
 pub use federation_settings::FederationSettings;
 pub use folder::{Error, Installation, Place};
 pub use identity_settings::{DeliverySettings, IdentitySettings, LicenceSettings};
+pub use membership_settings::MembershipSettings;
 pub use network_settings::NetworkSettings;
 pub use process::{run, with_causes};
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};

@@ -5,8 +5,8 @@ use std::fmt;
 use serde::Deserialize;
 
 use crate::{
-    DeliverySettings, FederationSettings, IdentitySettings, LicenceSettings, NetworkSettings,
-    UsageSettings,
+    DeliverySettings, FederationSettings, IdentitySettings, LicenceSettings, MembershipSettings,
+    NetworkSettings, UsageSettings,
 };
 
 /// What a new installation's file holds: every setting, commented out.
@@ -35,6 +35,8 @@ pub struct Settings {
     pub delivery: DeliverySettings,
     /// The `[network]` table.
     pub network: NetworkSettings,
+    /// The `[membership]` table.
+    pub membership: MembershipSettings,
 }
 
 /// The settings of `sitepass-exporter`, and of the admin server's own publishing.

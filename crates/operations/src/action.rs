@@ -10,7 +10,7 @@ use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::{
     Done, Failure, Input, Result, agreement, allotment, change_request, customer, federation,
-    method, network, off_site, portal_user,
+    membership, method, network, off_site, portal_user,
 };
 
 /// Every action.
@@ -38,6 +38,8 @@ pub const ACTIONS: &[Action] = &[
     allotment::ALLOT,
     federation::REFRESH,
     network::MAP_GROUPS,
+    membership::ACCEPT,
+    membership::OFFER,
 ];
 
 /// Something that staff do to a record.

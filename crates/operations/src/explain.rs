@@ -14,7 +14,8 @@ use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Day, Estate, FieldType, Key, Kind, Method, Product, ProxyRange, Referrer, TimeZone, quoted,
+    Day, Estate, FieldType, Key, Kind, Method, MethodKind, Product, ProxyRange, Referrer, TimeZone,
+    quoted,
 };
 use sitepass_persistence::Reading;
 use sitepass_resolver::{Finding, Visit};
@@ -31,6 +32,12 @@ pub const PARAMS: &[Param] = &[
     Param::new("user_name", FieldType::Text, "User name", "Its password is taken to be right."),
     Param::new("product", FieldType::Reference(Kind::Product), "Product", "").required(),
     Param::new("date", FieldType::Date, "Date", "Blank for now."),
+    Param::new(
+        "membership",
+        FieldType::Text,
+        "Member's pass",
+        "The id of the organisation that it was got through.",
+    ),
     Param::new(
         "sign_in",
         FieldType::Note,
@@ -143,9 +150,12 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
             .ok_or_else(|| Failure::field("referrer", "it is not an http or https URL"))
     });
     ensure(
-        address.is_some() || page.is_some() || user.is_some() || given("sign_in").is_some(),
+        address.is_some()
+            || page.is_some()
+            || user.is_some()
+            || given("sign_in").or(given("membership")).is_some(),
         "address",
-        "give an address, a referrer, a user name or an institutional sign-in",
+        "give an address, a referrer, a user name, a member's pass or an institutional sign-in",
     )?;
     let product: Product = named(reading, input, "product")?;
 
@@ -159,6 +169,9 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     methods.extend(reading.methods_named(&user.unwrap_or_default().to_lowercase())?);
     let pasted = given("sign_in").map(|text| federated::Pasted::read(reading, text)).transpose()?;
     methods.extend(pasted.iter().flat_map(|it| it.methods.clone()));
+    if given("membership").is_some() {
+        methods.extend(reading.naming::<Method>("kind", &[MethodKind::Membership.as_str()])?);
+    }
     let estate = bearing_on(reading, methods, &product)?;
 
     let selling =
@@ -181,8 +194,12 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     let snapshot = sitepass_export::preview(estate.clone())?;
     let claims =
         pasted.iter().flat_map(|it| it.claims()).filter(|it| it.0.is_current(at.timestamp()));
-    let passes = Vec::from_iter(
+    let mut passes = Vec::from_iter(
         claims.flat_map(|(provider, claims)| snapshot.passes_by_claims(provider, &claims, &visit)),
+    );
+    let offers = snapshot.offers(product.code.as_str(), &visit).into_iter();
+    passes.extend(
+        offers.filter(|it| Some(it.0.organisation.as_str()) == given("membership")).map(|it| it.1),
     );
     let visit = visit.with_passes(&passes);
     let (sign_in, unmet) = pasted

@@ -8,8 +8,8 @@ use chrono::DateTime;
 use rand::CryptoRng;
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{FieldType, HomeGroup, Line, Moment, quoted};
-use sitepass_identity::{Address, Doubt, Event, Identity, Individual, Residence};
+use sitepass_domain::{FieldType, HomeGroup, Invalid, Line, Moment, ProviderId, quoted};
+use sitepass_identity::{Address, Doubt, Event, Identity, Individual, Membership, Residence};
 use sitepass_persistence::individuals::{self, SignInFilter, Which};
 use sitepass_persistence::{Reading, Writing};
 
@@ -37,7 +37,21 @@ const REASON: Param = Param::new(
 .required();
 /// Each thing that staff can do to an account: its name in a path and on a button, what it does,
 /// and what it takes.
-pub const ACTIONS: [(&str, &str, &str, &[Param]); 6] = [
+pub const ACTIONS: [(&str, &str, &str, &[Param]); 10] = [
+    (
+        "grant",
+        "Set the tier",
+        "Makes them a member, or upgrades or downgrades them, from their next instrument.",
+        &[Param::new("tier", FieldType::Text, "Tier", "One word, such as gold.").required()],
+    ),
+    (
+        "suspend",
+        "Suspend the membership",
+        "They get no instrument until it is resumed. Passes that they have run on.",
+        &[],
+    ),
+    ("resume", "Resume the membership", "Ends the suspension.", &[]),
+    ("end", "End the membership", "Their account stays.", &[]),
     (
         "groups",
         "Set groups",
@@ -131,6 +145,8 @@ pub struct Profile {
     pub terms_version: Option<String>,
     /// When their temporary access ends, while it runs.
     pub temporary_until: Option<String>,
+    /// Their membership.
+    pub membership: Option<Membership>,
     /// Their home groups.
     pub groups: Vec<String>,
     /// Whether a remote site of a sign-on network knows them.
@@ -225,6 +241,7 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Profi
         .ok_or_else(|| absent(request.key))?;
     Ok(Profile {
         individual: Summary::of(&person, now),
+        membership: person.membership.clone(),
         groups: person.groups.clone(),
         is_linked: !person.remote_sites(reading)?.is_empty(),
         terms_version: person.application.as_ref().map(|it| it.terms_version.clone()),
@@ -305,6 +322,7 @@ pub fn prepare(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepa
     let sites =
         person.remote_sites(reading)?.into_iter().map(|it| (it.persistent_id, it.service_name));
     Ok(Prepared::default()
+        .with("tier", person.membership.as_ref().map_or("", |it| &it.tier))
         .with("groups", person.groups.join("|"))
         .offering("groups", groups)
         .offering("user_id", sites))
@@ -321,6 +339,7 @@ pub fn act(
     let input = request.input;
     let text: Option<Line> = match name {
         "decline" => Some(input.required("answer")?),
+        "grant" => input.required::<ProviderId>("tier")?.as_str().to_lowercase().parse().ok(),
         "block" | "unblock" => Some(input.required("reason")?),
         _ => None,
     };
@@ -330,6 +349,22 @@ pub fn act(
         |step, person| match name {
             "approve" => step.approve(person).map(|()| "Approved. The letter is in the outbox."),
             "decline" => step.decline(person, text).map(|()| "Declined. They are being told."),
+            "grant" => step
+                .change_membership(person, |old| {
+                    Some(Membership {
+                        tier: text.into(),
+                        is_suspended: old.is_some_and(|it| it.is_suspended),
+                    })
+                })
+                .map(|()| "Their tier is set."),
+            "suspend" | "resume" => step
+                .change_membership(person, |old| {
+                    Some(Membership { is_suspended: name == "suspend", ..old? })
+                })
+                .map(|()| "Their membership is changed."),
+            "end" => {
+                step.change_membership(person, |_| None).map(|()| "Their membership is ended.")
+            }
             "groups" => {
                 step.set_groups(person, &input.list("groups")).map(|()| "Their groups are set.")
             }
@@ -339,7 +374,8 @@ pub fn act(
             "block" => step.set_blocked(person, true, text).map(
                 |()| "Blocked. Sessions that are open at publishers run on for up to 8 hours.",
             ),
-            _ => step.set_blocked(person, false, text).map(|()| "The block is lifted."),
+            "unblock" => step.set_blocked(person, false, text).map(|()| "The block is lifted."),
+            _ => Err(Invalid::new("there is no such action").into()),
         },
     )?;
     let next = Link { key: Some(request.key.into()), ..Link::to_list("", "individuals") };

@@ -23,6 +23,7 @@ pub mod history;
 mod impact;
 pub mod individuals;
 mod input;
+pub mod membership;
 mod method;
 pub mod network;
 mod off_site;

@@ -9,6 +9,8 @@ use sitepass_domain::{
     Agreement, Customer, FieldType, Groups, Kind, MemberId, Method, Month, NetworkMember,
     OidcProvider, Product, ProductCode, Record, Scope, TermLine, TimeZone, Values,
 };
+use sitepass_identity::Individual;
+use sitepass_persistence::individuals::Which;
 use sitepass_persistence::{Reading, Writing};
 
 use crate::failure::ensure;
@@ -79,7 +81,18 @@ pub(crate) fn open_up(
             rng,
         )?;
     }
-    if writing.get::<Agreement>(&agreement)?.is_none() {
+    if let Some(known) = writing.get::<Agreement>(&agreement)? {
+        let lines = writing.under::<TermLine>(&[&agreement])?;
+        let today = known.time_zone.day_at(request.now);
+        if known.suspended
+            || known.retired
+            || lines.iter().all(|it| it.product != code || it.is_over(today))
+        {
+            return Err(Failure::Refused(format!(
+                "the agreement {agreement} has ended or is suspended; renew or resume it first"
+            )));
+        }
+    } else {
         let values = Values::new(Kind::Agreement)
             .with("id", &agreement)
             .with("name", format!("{} through {name}", product.name));
@@ -106,6 +119,30 @@ pub(crate) fn open_up(
         Kind::Agreement,
         agreement,
     )))
+}
+
+/// Fails if what is being removed is a member or a home group that readers still depend on.
+pub(crate) fn ensure_unneeded(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
+    let id = values.get("id");
+    let why = match values.kind() {
+        Kind::NetworkMember
+            if reading
+                .network_tallies((0, i64::MAX))?
+                .iter()
+                .any(|it| it.home == id || it.site == id) =>
+        {
+            "readers' ids and consent belong to its number, which must never pass to another; suspend it"
+        }
+        Kind::HomeGroup
+            if !reading
+                .individuals(Which::Search(&Individual::group_word(id), false), 0, 1)?
+                .is_empty() =>
+        {
+            "it cannot be removed while individuals are in it"
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::Refused(why.into()))
 }
 
 /// The sign-ins through a hub in some months, by UTC.

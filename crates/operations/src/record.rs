@@ -35,12 +35,14 @@ pub fn scope(kind: Kind) -> Scope {
         | Kind::TermLine
         | Kind::Recipient
         | Kind::UrlRule
+        | Kind::Benefit
         | Kind::Lineage => Scope::Agreements,
         Kind::Federation
         | Kind::IdentityProvider
         | Kind::OidcProvider
         | Kind::RelyingParty
-        | Kind::NetworkMember => Scope::Staff,
+        | Kind::NetworkMember
+        | Kind::Partner => Scope::Staff,
         _ if kind.is_financial() => Scope::Finance,
         _ => Scope::Sites,
     }
@@ -230,6 +232,7 @@ pub fn remove<R: Stored>(writing: &mut Writing<'_>, request: &Request<'_>) -> Re
         if is_versioned { unchanged::<R>(writing, request)? } else { request.subject(writing)? };
     let values = stored.values();
     federation::release(writing, &values)?;
+    crate::network::ensure_unneeded(writing, &values)?;
     ensure_unused(writing, &values)?;
     writing.remove(&[stored])?;
     let home = Some(Link::home_of(&values)).filter(|home| home.kind != R::KIND.as_str());

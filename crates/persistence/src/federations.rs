@@ -41,7 +41,12 @@ impl Reading<'_> {
             .flat_map(|id| federations.iter().map(move |it| Key::of(&[it.id.as_str(), id])));
         let identity_providers =
             self.get_all(Vec::from_iter(keys).iter().map(Key::as_str))?.into_values().collect();
-        let mut trust = Trust { federations, identity_providers, oidc_providers: self.all()? };
+        let mut trust = Trust {
+            federations,
+            identity_providers,
+            oidc_providers: self.all()?,
+            partners: self.all()?,
+        };
         trust.sort();
         Ok(trust)
     }

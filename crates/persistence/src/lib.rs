@@ -24,6 +24,7 @@ mod query;
 mod reading;
 mod registry;
 pub mod runtime;
+mod sales;
 mod schema;
 mod staff;
 mod statement;

@@ -3,6 +3,7 @@
 //! Times are seconds since the Unix epoch.
 
 mod accounts;
+mod orders;
 mod readers;
 mod seats;
 mod sign_ins;
@@ -17,6 +18,7 @@ use diesel::prelude::*;
 use r2d2::{Pool, PooledConnection};
 
 pub use accounts::Account;
+pub use orders::{Order, Orders};
 pub use seats::{Claim, Seat};
 pub use sign_ins::SignIn;
 
@@ -52,12 +54,14 @@ impl Store {
     /// Erases all that is over, and the accounts that expired before `lapsed`.
     pub fn erase_expired(&self, now: i64, lapsed: i64) -> Result<(), Error> {
         use {
-            accounts::runtime_accounts as accounts, readers::runtime_readers as readers,
-            seats::runtime_seats as seats, sign_ins::runtime_sign_ins as sign_ins,
-            sign_outs::runtime_sign_outs, tickets::runtime_tickets as tickets,
+            accounts::runtime_accounts as accounts, orders::runtime_orders as orders,
+            readers::runtime_readers as readers, seats::runtime_seats as seats,
+            sign_ins::runtime_sign_ins as sign_ins, sign_outs::runtime_sign_outs,
+            tickets::runtime_tickets as tickets,
         };
         on_either!(self.connection()?, db => {
             diesel::delete(accounts::table.filter(accounts::expires_at.lt(lapsed))).execute(db)?;
+            diesel::delete(orders::table.filter(orders::expires_at.lt(now).and(orders::due_at.is_null()))).execute(db)?;
             diesel::delete(readers::table.filter(readers::expires_at.lt(now))).execute(db)?;
             diesel::delete(seats::table.filter(seats::expires_at.lt(now))).execute(db)?;
             diesel::delete(sign_ins::table.filter(sign_ins::expires_at.lt(now))).execute(db)?;

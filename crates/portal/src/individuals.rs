@@ -5,6 +5,7 @@ mod account;
 mod application;
 mod home;
 mod hub;
+mod membership;
 mod protocols;
 mod visit;
 
@@ -43,6 +44,8 @@ pub struct Individuals {
     changes: Throttle,
     /// Sign-ins that need no account here, from each address.
     passing: Throttle,
+    /// Instruments, for each member.
+    instruments: Throttle,
     /// Counts that are asked of a hub, by each member.
     counts: Throttle,
     /// Keyed hashes of clients' secrets that have fitted, so that a busy one is not hashed slowly each time.
@@ -64,7 +67,8 @@ impl Individuals {
         templates.set_prevent_indent(true);
         let all = files!(
             "layout", "message", "sign_in", "ask_link", "link", "keep", "home", "data", "consent",
-            "post", "hub", "share", "network", "_ticks", "_form", "_address", "_mobile"
+            "post", "hub", "share", "network", "benefits", "_ticks", "_form", "_address",
+            "_mobile"
         );
         all.into_iter()
             .try_for_each(|(name, text)| templates.register_template_string(name, text))?;
@@ -83,6 +87,7 @@ impl Individuals {
             changes,
             passing: Throttle::new(2_000, Duration::from_hours(1)),
             counts: Throttle::new(60, Duration::from_hours(1)),
+            instruments: Throttle::new(30, Duration::from_hours(1)),
             fitting: Mutex::default(),
         }))
     }
@@ -152,6 +157,9 @@ fn route(visit: &mut Visit<'_>) -> Answer {
         (false, "data.json") => account::download,
         (true, "data") => account::change_data,
         (_, "network") if visit.identity.is_home() => home::choices,
+        (false, "benefits") if visit.identity.has_members => {
+            |visit, session| membership::show(visit, &session.person, None)
+        }
         (true, "sign-out") => account::sign_out,
         (true, "continue") => protocols::consent,
         _ => return Err(Error::Refused("not_found")),

@@ -179,6 +179,7 @@ fn method_name(method: &str) -> String {
         "card" => "Library card",
         "remote_account" => "Remote account",
         "saml" => "Institutional sign-in (SAML)",
+        "membership" => "Member's pass",
         "oidc" => "Institutional sign-in (OpenID Connect)",
         "roaming" => "Roaming",
         other => other,

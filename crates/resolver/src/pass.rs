@@ -51,6 +51,8 @@ pub enum Way {
     Saml,
     /// By a sign-in at an OpenID Connect provider.
     Oidc,
+    /// By an organisation's membership, free or for a price.
+    Membership,
 }
 
 impl Way {
@@ -65,6 +67,7 @@ impl Way {
             Self::Roaming(_) => "roaming",
             Self::Saml => "saml",
             Self::Oidc => "oidc",
+            Self::Membership => "membership",
         }
     }
 
@@ -101,6 +104,10 @@ impl Tables {
             None if kind == MethodKind::RemoteSetup.as_str() => {
                 let network = self.networks.get(method.network as usize);
                 mark_of(&[kind, value, network.map_or("", |&name| self.text(name))])
+            }
+            // A pass that was paid for must outlast a change of its price or its hours.
+            None if kind == MethodKind::Membership.as_str() => {
+                mark_of(&[kind, value.split(" hours=").next().unwrap_or(value)])
             }
             None => mark_of(&[kind, value, secret]),
         }

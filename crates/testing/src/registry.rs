@@ -67,6 +67,7 @@ impl TestRegistry {
                 writing.put(trust.federations)?,
                 writing.put(trust.identity_providers)?,
                 writing.put(trust.oidc_providers)?,
+                writing.put(trust.partners)?,
             ])
         });
         outcomes

@@ -386,6 +386,45 @@ CREATE TABLE network_shares (
 );
 CREATE INDEX network_shares_by_reader ON network_shares (home, reader);
 
+CREATE TABLE partners (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    role TEXT COLLATE "C" NOT NULL,
+    issuer TEXT COLLATE "C" NOT NULL,
+    return_url TEXT COLLATE "C",
+    our_rules TEXT COLLATE "C",
+    their_rules TEXT COLLATE "C",
+    agreed_rules TEXT COLLATE "C",
+    their_statement TEXT COLLATE "C",
+    keys TEXT COLLATE "C",
+    known_as TEXT COLLATE "C",
+    problem TEXT COLLATE "C",
+    suspended BOOLEAN NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+CREATE TABLE benefits (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    partner_id TEXT COLLATE "C" NOT NULL REFERENCES partners,
+    product TEXT COLLATE "C" NOT NULL,
+    tier TEXT COLLATE "C",
+    discount TEXT COLLATE "C" NOT NULL,
+    starts_at TEXT COLLATE "C",
+    ends_at TEXT COLLATE "C",
+    link TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);
+
+-- The passes that were sold, so that each is booked once. The id is the one that the bank has.
+CREATE TABLE pass_sales (
+    id TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    contents TEXT COLLATE "C" NOT NULL
+);
+
 -- E-mails, letters and texts. The contents are blank once one is sent or given up.
 CREATE TABLE outbox (
     id TEXT COLLATE "C" NOT NULL PRIMARY KEY,

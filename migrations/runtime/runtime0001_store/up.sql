@@ -52,3 +52,14 @@ CREATE TABLE runtime_readers (
     expires_at BIGINT NOT NULL
 );
 CREATE INDEX runtime_readers_by_expiry ON runtime_readers (expires_at);
+
+-- Members' orders for passes. due_at is set while the bank or the registry has yet to be heard or told.
+CREATE TABLE runtime_orders (
+    id TEXT NOT NULL PRIMARY KEY,
+    holder TEXT NOT NULL,
+    contents TEXT NOT NULL,
+    due_at BIGINT,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX runtime_orders_by_holder ON runtime_orders (holder);
+CREATE INDEX runtime_orders_by_due_at ON runtime_orders (due_at);

@@ -385,6 +385,45 @@ CREATE TABLE network_shares (
 ) WITHOUT ROWID;
 CREATE INDEX network_shares_by_reader ON network_shares (home, reader);
 
+CREATE TABLE partners (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    role TEXT NOT NULL,
+    issuer TEXT NOT NULL,
+    return_url TEXT,
+    our_rules TEXT,
+    their_rules TEXT,
+    agreed_rules TEXT,
+    their_statement TEXT,
+    keys TEXT,
+    known_as TEXT,
+    problem TEXT,
+    suspended BOOLEAN NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE benefits (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    partner_id TEXT NOT NULL REFERENCES partners,
+    product TEXT NOT NULL,
+    tier TEXT,
+    discount TEXT NOT NULL,
+    starts_at TEXT,
+    ends_at TEXT,
+    link TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
+
+-- The passes that were sold, so that each is booked once. The id is the one that the bank has.
+CREATE TABLE pass_sales (
+    id TEXT NOT NULL PRIMARY KEY,
+    contents TEXT NOT NULL
+) WITHOUT ROWID;
+
 -- E-mails, letters and texts. The contents are blank once one is sent or given up.
 CREATE TABLE outbox (
     id TEXT NOT NULL PRIMARY KEY,

@@ -1,8 +1,9 @@
-//! The demo's national licence: its gateway as a service, and some made-up residents.
+//! The demo's national licence and memberships: its gateway as a service and a merchant, and some made-up
+//! residents.
 
 use anyhow::Context;
 use sitepass_domain::{Kind, PasswordHash};
-use sitepass_identity::{Address, Channel, Identity, Message, Session};
+use sitepass_identity::{Address, Channel, Identity, Membership, Message, Session};
 use sitepass_import::{Mapping, Options, Source, import};
 use sitepass_persistence::Registry;
 use sitepass_persistence::individuals::Which;
@@ -24,17 +25,35 @@ const RESIDENTS: [(&str, &str, [&str; 2], i64, bool); 4] = [
 pub(super) fn set_up(identity: &Identity, registry: &Registry, origin: &str) -> anyhow::Result<()> {
     let (metadata, provider) =
         (identity.metadata(now().timestamp()).replace('"', "\"\""), identity.url("/saml/metadata"));
+    let (issuer, keys) =
+        (identity.url(""), identity.key_set(now().timestamp())?.to_string().replace('"', "\"\""));
+    let rules = "product=stories discount=50%|product=science discount=100%";
     let files = [
-        (Kind::Customer, "id,name,type\nN9000,Residents of Switzerland,consortium".into()),
-        (Kind::Agreement, "id,name,payer_id\nA-900,National licence,N9000".into()),
+        (Kind::Customer, "id,name,type\nN9000,Residents of Switzerland,consortium\nmembership-readers,Readers' Club,association".into()),
+        (Kind::Agreement, "id,name,payer_id\nA-900,National licence,N9000\nA-901,Story passes,membership-readers\nA-902,Science passes,membership-readers".into()),
         (
             Kind::TermLine,
-            "agreement_id,term,product,start,kind\nA-900,1,archive,2020-01-01,comp".into(),
+            "agreement_id,term,product,start,kind\nA-900,1,archive,2020-01-01,comp\nA-901,open,stories,2020-01-01,comp\nA-902,open,science,2020-01-01,comp".into(),
         ),
         (Kind::Recipient, "agreement_id,customer_id\nA-900,N9000".into()),
         (
             Kind::Method,
-            format!("customer_id,kind,value\nN9000,saml,{provider} entitlement=common-lib-terms"),
+            format!(
+                "customer_id,agreement_id,kind,value\nN9000,,saml,{provider} entitlement=common-lib-terms\n\
+                 ,A-901,membership,readers product=stories price=4.00 currency=USD\n,A-902,membership,readers product=science hours=2"
+            ),
+        ),
+        (
+            Kind::Partner,
+            format!(
+                "id,name,role,issuer,return_url,our_rules,agreed_rules,known_as,keys\n\
+                 readers,Readers' Club,organisation,{issuer},,{rules},{rules},{issuer},\"{keys}\"\n\
+                 press,Sitepass demo,merchant,{issuer},{origin}/sitepass/membership/present,{rules},{rules},{issuer},\"{keys}\""
+            ),
+        ),
+        (
+            Kind::Benefit,
+            "id,name,partner_id,product,discount\nstories,Stories at half price,press,stories,50%\nscience,The Science Lab,press,science,100%".into(),
         ),
         (Kind::Federation, format!("id,name,metadata\nnational,National Licences,\"{metadata}\"")),
         (
@@ -108,6 +127,9 @@ fn make_up(identity: &Identity) -> anyhow::Result<()> {
         identity.write(at, rng, |step| {
             step.change(&id, |step, person| {
                 step.accept_terms(person, &identity.licence.terms_version)?;
+                step.change_membership(person, |_| {
+                    Some(Membership { tier: "gold".into(), is_suspended: false })
+                })?;
                 step.give_address(person, &address)
             })
         })?;

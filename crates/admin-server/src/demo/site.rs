@@ -104,7 +104,8 @@ async fn go(choice: Query<Move>, request: HttpRequest) -> HttpResponse {
     response
         .insert_header((LOCATION, to))
         .cookie(Cookie::build(PLACE_COOKIE, from.unwrap_or_default()).path("/").finish());
-    let held = ["sitepass_session", "sitepass_workstation", "sitepass_roaming"].into_iter();
+    let held = ["sitepass_session", "sitepass_workstation", "sitepass_roaming", "sitepass_passes"]
+        .into_iter();
     for name in held.filter(|name| choice.afresh.is_some() && request.cookie(name).is_some()) {
         let mut cookie = Cookie::build(name, "").path("/").finish();
         cookie.make_removal();
@@ -169,7 +170,9 @@ fn describe(decision: &Decision<'_>) -> Value {
 fn in_words(decision: &Decision<'_>) -> String {
     let site = decision.customer_name().unwrap_or("Your network");
     match decision.reason() {
-        Reason::Granted if decision.customer().is_none() => "Provided by your consortium.".into(),
+        Reason::Granted if decision.customer().is_none() => {
+            "Provided by your consortium or organisation.".into()
+        }
         Reason::Granted => format!("Provided by {site}."),
         Reason::NotSubscribed => format!("{site} does not subscribe."),
         Reason::NotStarted => format!("{site}’s subscription has not started yet."),

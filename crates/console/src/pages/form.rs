@@ -212,6 +212,12 @@ fn field(call: &Call<'_>, prepared: &Prepared, param: &Param) -> Value {
         // These have actions of their own.
         FieldType::Flag if !is_filter && ["suspended", "retired"].contains(&name) => "hidden",
         _ if ["remote_revoked_at", "origin", "valid_until"].contains(&name) => "hidden",
+        // These come from the partner.
+        _ if ["their_rules", "agreed_rules", "their_statement", "keys", "known_as", "problem"]
+            .contains(&name) =>
+        {
+            "hidden"
+        }
         FieldType::Spelling if value.is_empty() => "hidden",
         _ if is_fixed => "text",
         FieldType::List if options.is_some() => "checkboxes",

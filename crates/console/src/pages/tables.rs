@@ -37,6 +37,8 @@ fn columns(kind: Kind) -> &'static [&'static str] {
         Kind::RelyingParty => &["name", "id", "protocol", "federation_id"],
         Kind::NetworkMember => &["name", "id", "issuer", "allowed_groups"],
         Kind::HomeGroup => &["id", "groups", "product", "note"],
+        Kind::Partner => &["name", "id", "role", "agreed_rules", "problem"],
+        Kind::Benefit => &["name", "partner_id", "product", "tier", "discount", "ends_at"],
         Kind::Territory => &["territory", "start", "sales_rep"],
         Kind::CommissionRate => &["start", "business_unit", "new_rate", "renewal_rate"],
         Kind::Allotment => {
@@ -55,6 +57,7 @@ fn neighbours(kind: Kind) -> &'static [Kind] {
         }
         Kind::Product => &[Kind::Preference, Kind::UrlRule],
         Kind::Contact => &[Kind::ContactRole],
+        Kind::Partner => &[Kind::Benefit],
         Kind::NetworkMember => &[Kind::HomeGroup],
         Kind::Federation => &[Kind::IdentityProvider, Kind::OidcProvider, Kind::RelyingParty],
         _ => &[],
@@ -89,6 +92,12 @@ fn cell(field: &Field, item: &Value) -> Value {
         (_, Value::Number(number)) => (number.to_string(), None),
         (_, Value::Array(items)) if field.name.ends_with("certificates") => {
             (items.len().to_string(), None)
+        }
+        (_, Value::String(_)) if ["their_statement", "keys"].contains(&field.name) => {
+            ("Kept".into(), None)
+        }
+        (_, Value::Array(items)) if field.name.ends_with("rules") => {
+            (Vec::from_iter(items.iter().filter_map(Value::as_str)).join("\n"), None)
         }
         (_, Value::Array(items)) => {
             (items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "), None)
@@ -166,6 +175,8 @@ fn details(call: &Call<'_>, kind: Kind, item: &Value) -> Value {
     let applies = |name| match name {
         "reset" => item["kind"].as_str().is_some_and(|kind| kind.ends_with("password")),
         "map-groups" => item["is_network"] == true,
+        "accept" => !item["their_statement"].is_null() && item["their_rules"] != item["our_rules"],
+        "offer" => item["role"] == "organisation",
         "approve" | "decline" => item["state"] == "open",
         "allot" => item["kind"] == "paid" && !item["price"].is_null(),
         _ => true,

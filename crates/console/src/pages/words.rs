@@ -18,6 +18,7 @@ pub(crate) fn label(name: &str) -> String {
         "institution_ids" => "Ids in public registers".into(),
         "source_id" => "From".into(),
         "entity_id" => "Entity id".into(),
+        "return_url" => "Return URL".into(),
         "return_urls" => "Return URLs".into(),
         "has_services" => "Serve its services".into(),
         "is_network" => "The hub of a sign-on network".into(),
@@ -45,6 +46,7 @@ pub(crate) fn word(choice: &str) -> String {
         "card" => "Library card",
         "saml" => "SAML",
         "oidc" => "OpenID Connect",
+        "membership" => "Member's pass",
         "mail" => "E-mail",
         "workplace" => "Looks like a workplace",
         "declined_before" => "An earlier address was declined",
@@ -109,6 +111,22 @@ pub(crate) fn hint(kind: Kind, field: &str) -> &'static str {
         (Kind::HomeGroup, "groups") => "What the network is told, such as digital,paid.",
         (Kind::HomeGroup, "product") => "Sites' visitors who may use it are in this group too.",
         (_, "is_network") => "Adds “Network login”. Methods can then ask for groups=.",
+        (Kind::Partner | Kind::Benefit, "id") => "A short word of your own.",
+        (Kind::Partner, "role") => "What the partner is: an organisation has the members.",
+        (Kind::Partner, "issuer") => "Such as https://partner.example/id.",
+        (_, "return_url") => {
+            "For a merchant, such as https://shop.example/sitepass/membership/present."
+        }
+        (_, "our_rules") => {
+            "The most that members get, one on each line, such as product=atlas tier=gold discount=50%. A change waits for the partner to accept it."
+        }
+        (Kind::Benefit, "product") => "The merchant's code for it.",
+        (Kind::Benefit, "tier") => "Blank for every member.",
+        (Kind::Benefit, "discount") => "Such as 50%, or 100% for free. The agreed rules cap it.",
+        (Kind::Benefit, "starts_at" | "ends_at") => {
+            "A day by UTC, or a time such as 2026-12-31T18:00:00Z. Blank for none."
+        }
+        (Kind::Benefit, "link") => "The product's page.",
         (_, "return_urls") => "Its assertion consumers or redirect URIs, one on each line.",
         (_, "signing_certificates") => "For SAML: each as one line of base64.",
         (_, "has_services") => "Individuals can sign in to the services in its metadata.",

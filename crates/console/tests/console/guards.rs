@@ -20,8 +20,11 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
         .split(' ')
         .any(|word| path.contains(word));
     let only_reads = route.method == Method::GET && !is_form;
-    let is_trust = ["federations", "_providers", "services"].iter().any(|word| path.contains(word));
-    let is_staff = is_staff || (is_trust && !only_reads);
+    let is_trust = ["federations", "_providers", "services", "network_members", "partners"]
+        .iter()
+        .any(|word| path.contains(word));
+    let is_staff = is_staff
+        || (is_trust && !only_reads && !path.ends_with("/map-groups") && !path.ends_with("/offer"));
     if ["/individuals", "/misuse", "/outbox", "/licence"]
         .iter()
         .any(|start| path.starts_with(start))
@@ -187,6 +190,13 @@ async fn markup_in_any_field_stays_text() {
             format!("id=101, name={M}, issuer=https://a.example/{M}, allowed_groups=all"),
         ),
         (Kind::HomeGroup, format!("id=g, groups=paid, product={M}, note={M}")),
+        (
+            Kind::Partner,
+            format!(
+                "id=p, name={M}, role=organisation, issuer=https://a.example/{M}, problem={M}, keys={M}"
+            ),
+        ),
+        (Kind::Benefit, format!("id=b, name={M}, partner_id=p, product={M}, discount=5%")),
         (Kind::UrlRule, format!("product={M}, pattern=/\"'><zz, counts_as=request")),
         (Kind::PortalUser, format!("user_name={M}, customer_id={M}, secret=x, note={M}")),
         (

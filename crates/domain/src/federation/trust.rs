@@ -1,6 +1,8 @@
 //! The providers that methods name, and how one is found.
 
-use crate::{FederatedRule, Federation, IdentityProvider, MethodKind, Moment, OidcProvider};
+use crate::{
+    FederatedRule, Federation, IdentityProvider, MethodKind, Moment, OidcProvider, Partner,
+};
 
 /// Every federation and OpenID Connect provider, and the identity providers that methods name.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -11,6 +13,8 @@ pub struct Trust {
     pub identity_providers: Vec<IdentityProvider>,
     /// The OpenID Connect providers.
     pub oidc_providers: Vec<OidcProvider>,
+    /// The partners, of whom the organisations vouch for members.
+    pub partners: Vec<Partner>,
 }
 
 /// One at which a visitor can sign in.
@@ -28,6 +32,7 @@ impl Trust {
         self.federations.sort_by(|a, b| a.id.cmp(&b.id));
         self.identity_providers
             .sort_by(|a, b| (&a.entity_id, &a.federation).cmp(&(&b.entity_id, &b.federation)));
+        self.partners.sort_by(|a, b| a.id.cmp(&b.id));
         self.oidc_providers.sort_by(|a, b| a.id.cmp(&b.id));
     }
 

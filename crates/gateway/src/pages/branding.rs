@@ -18,7 +18,7 @@ use crate::Error;
 pub const WORDS: &str = include_str!("../../assets/words.toml");
 /// The most bytes in one of a publisher's files.
 const FILE_LIMIT: u64 = 2 << 20;
-const TEMPLATES: [(&str, &str); 13] = [
+const TEMPLATES: [(&str, &str); 15] = [
     ("layout", include_str!("../../templates/layout.hbs")),
     ("credentials", include_str!("../../templates/_credentials.hbs")),
     ("message", include_str!("../../templates/message.hbs")),
@@ -31,6 +31,8 @@ const TEMPLATES: [(&str, &str); 13] = [
     ("institution", include_str!("../../templates/institution.hbs")),
     ("federated", include_str!("../../templates/federated.hbs")),
     ("details", include_str!("../../templates/details.hbs")),
+    ("membership", include_str!("../../templates/membership.hbs")),
+    ("order", include_str!("../../templates/order.hbs")),
     ("who", include_str!("../../templates/who.hbs")),
 ];
 /// The kinds of file that are served, by the ends of their names.

@@ -18,6 +18,7 @@ pub(super) fn form(call: &Call<'_>) -> Value {
         && call.snapshot.trust().oidc_providers.iter().any(|it| !it.is_network);
     json!({
         "networks": super::network::buttons(call, call.visitor.federated_session().is_some()),
+        "has_memberships": super::membership::is_offered(call),
         "has_institutions": is_federated && (has(MethodKind::Saml) || has_oidc),
         // An outside discovery service knows only SAML's providers.
         "has_other_institutions": is_federated && has_outside && has_oidc,

@@ -23,6 +23,7 @@ pub(super) async fn show(call: &Call<'_>) -> Reply {
             Some(Way::Card(_)) => "by_card",
             Some(Way::Remote) => "by_remote_account",
             Some(Way::Roaming(_)) => "by_roaming",
+            Some(Way::Membership) => "by_membership",
             Some(Way::Saml | Way::Oidc) => "by_institution",
         };
         json!({ "name": seen.name, "id": seen.id, "location": seen.location, "way": way })
@@ -32,7 +33,7 @@ pub(super) async fn show(call: &Call<'_>) -> Reply {
         "title": "who_title",
         "identities": identities.collect::<Vec<_>>(),
         "products": grants.iter().filter_map(|grant| grant.product_name()).collect::<Vec<_>>(),
-        "can_sign_out": visitor.passes().iter().any(|pass| pass.way != Way::Workstation),
+        "can_sign_out": visitor.passes().iter().any(|pass| ![Way::Workstation, Way::Membership].contains(&pass.way)),
         "has_details": visitor.user().is_some() && !call.gateway.setup.installation.settings.network.ask_for.is_empty(),
         "details": record.map(|it| it.text),
         "address": visitor.address,

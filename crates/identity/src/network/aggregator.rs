@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rand_core::CryptoRng;
 use serde_json::{Value, json};
 use sitepass_domain::{Invalid, NetworkMember, ProfileField};
-use sitepass_federation::{Addressed, claimed_issuer};
+use sitepass_federation::{Addressed, unchecked_claims};
 use sitepass_persistence::Reading;
 use sitepass_persistence::network::Profile;
 
@@ -25,16 +25,16 @@ fn only(mut fields: Fields, may_stay: fn(ProfileField) -> bool) -> Fields {
 impl Identity {
     /// Takes a reader's profile from their home. A suspended home is heard too, as it may be withdrawing one.
     pub fn take_profile(&self, token: &str, now: i64, rng: &mut dyn CryptoRng) -> Result<()> {
-        let (issuer, members) = (
-            claimed_issuer(token).unwrap_or_default(),
-            self.read(|reading| Ok(reading.all::<NetworkMember>()?))?,
-        );
+        let said = Value::from(unchecked_claims(token).unwrap_or_default());
+        let member = self.read(|reading| {
+            Ok(reading.get::<NetworkMember>(said["home"].as_str().unwrap_or_default())?)
+        })?;
         let home =
-            members.iter().find(|it| it.issuer.as_ref().is_some_and(|it| it.as_str() == issuer));
-        let home = home.ok_or(Invalid::new("it is not from a home of this network"))?.id.as_str();
+            member.as_ref().and_then(|it| Some((it.id.as_str(), it.issuer.as_ref()?.as_str())));
+        let (home, issuer) = home.ok_or(Invalid::new("it is not from a home of this network"))?;
         let claims = self.client.accept(
             token,
-            Addressed { kind: PROFILE_TYPE, from: &issuer, to: &self.issuer_of(Door::Hub) },
+            Addressed { kind: PROFILE_TYPE, from: issuer, to: &self.issuer_of(Door::Hub) },
             now,
         )?;
         let is_sound = |it: &Publication| {
@@ -43,7 +43,7 @@ impl Identity {
                 && it.sites.keys().all(|id| is_id_of(id, home))
         };
         let found = serde_json::from_value(claims.into()).ok().filter(is_sound);
-        let Publication { key, version, sites, counted } = found.ok_or(Invalid::new(
+        let Publication { key, version, sites, counted, .. } = found.ok_or(Invalid::new(
             "it needs key, version, counted, and sites by this home's own ids",
         ))?;
         let counted = Some(only(counted, |it| !it.identifies())).filter(|it| !it.is_empty());

@@ -41,13 +41,9 @@ impl Profile {
         self.published < self.version
     }
 
-    /// All that is left after erasure: the duty to tell the hub, if that was ever told anything.
+    /// All that is left after erasure: the duty to tell the hub.
     pub(crate) fn erased(&self) -> Self {
-        Self {
-            version: self.version + i64::from(self.version > 0),
-            published: self.published,
-            ..Self::default()
-        }
+        Self { version: self.version, published: self.published, ..Self::default() }
     }
 }
 
@@ -86,6 +82,11 @@ impl Asked {
     /// Whether it is a hub's, for a remote site.
     pub fn is_for_network(&self) -> bool {
         self.site.is_some()
+    }
+
+    /// Whether the hub has shown its reader a page, so that one more breaks no silence.
+    pub fn shows_pages(&self) -> bool {
+        self.site.as_ref().is_some_and(|it| it.shows_pages)
     }
 
     /// Whether it can do without a password, and so take a site's visitor.
@@ -193,11 +194,14 @@ impl Identity {
             let each = found.into_iter().filter(|it| it.profile.is_unpublished());
             each.map(|it| Ok((it.remote_sites(reading)?, it))).collect::<Result<Vec<_>>>()
         })?;
+        // One that is refused must not hold up the others.
+        let mut outcome = Ok(());
         for (links, person) in due {
             let shared = links.into_iter().map(|it| {
                 (it.persistent_id, person.values_of(it.consent.iter().flat_map(|it| it.split(','))))
             });
             let publication = Publication {
+                home: self.network.member.clone(),
                 key: self.mark("aggregated", &person.id),
                 version: person.profile.version,
                 sites: shared.filter(|it| !it.1.is_empty()).collect(),
@@ -210,11 +214,14 @@ impl Identity {
                 json!(publication),
                 now + MESSAGE_LIFE,
             )?;
-            self.client.post(
+            if let Err(why) = self.client.post(
                 &format!("{}/profiles", self.network.hub_url),
                 "application/jwt",
                 &token,
-            )?;
+            ) {
+                outcome = Err(why.into());
+                continue;
+            }
             self.write(now, rng, |step| {
                 Individual::find(step.writing, Which::Id(&person.id), (0, 1), now)?
                     .into_iter()
@@ -224,11 +231,19 @@ impl Identity {
                     })
             })?;
         }
-        Ok(())
+        outcome
     }
 }
 
 impl Step<'_, '_> {
+    /// Notes that the hub must be told of a change. Versions follow the clock, so that they still rise
+    /// after the home is restored from a backup.
+    pub(crate) fn touch_profile(&self, person: &mut Individual) {
+        if self.identity.is_home() {
+            person.profile.version = (person.profile.version + 1).max(self.now * 1_000);
+        }
+    }
+
     fn vouched(&self, asked: &Asked, groups: Groups) -> Result<Vouched> {
         let site = asked.site.as_ref().ok_or(Error::Refused("request_spent"))?.site.clone();
         Ok(Vouched { home: self.identity.network.member.clone(), site, groups: groups.0 })
@@ -260,7 +275,9 @@ impl Step<'_, '_> {
         } else {
             Some(joined(share))
         };
-        person.profile.version += i64::from(!share.is_empty());
+        if !share.is_empty() {
+            self.touch_profile(person);
+        }
         let link = self.link_up(asked, person, address, consent)?;
         self.oidc_response(asked, &person.id, (&link.persistent_id, Some(vouched)), since)
     }
@@ -298,8 +315,8 @@ impl Step<'_, '_> {
         let year = fields.get(ProfileField::BirthYear.as_str());
         ensure(year.is_none_or(|it| it.len() == 4 && it.parse::<u16>().is_ok()), "bad_year")?;
         let counted = own().filter(|it| counted.contains(it)).map(ToString::to_string).collect();
-        person.profile =
-            Profile { fields, counted, version: person.profile.version + 1, ..person.profile };
+        person.profile = Profile { fields, counted, ..person.profile };
+        self.touch_profile(person);
         Ok(())
     }
 
@@ -315,7 +332,7 @@ impl Step<'_, '_> {
             .into_iter()
             .find(|it| it.persistent_id == user)
             .ok_or(Error::Refused("not_now"))?;
-        person.profile.version += 1;
+        self.touch_profile(person);
         Ok(self.writing.put_individual_link(&Link { consent: Some(joined(fields)), ..link })?)
     }
 
@@ -324,7 +341,7 @@ impl Step<'_, '_> {
         let mut links = person.remote_sites(self.writing)?;
         links.retain(|it| user.is_none_or(|user| user == it.persistent_id));
         links.iter().try_for_each(|it| self.writing.remove_individual_link(it))?;
-        person.profile.version += i64::from(person.profile.version > 0);
+        self.touch_profile(person);
         Ok(links.len())
     }
 

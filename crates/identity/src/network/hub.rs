@@ -83,12 +83,13 @@ impl Identity {
         }))
     }
 
-    /// Where the reader whose cookie has the secret `browser` signs in at `home`, for `asked`.
+    /// Where the reader whose cookie has the secret `browser` signs in at `home`, for `asked`. They may
+    /// just have chosen that on a page.
     pub fn leave_for(
         &self,
         home: &NetworkMember,
         asked: &Asked,
-        browser: &str,
+        (browser, has_chosen): (&str, bool),
         now: i64,
         rng: &mut dyn CryptoRng,
     ) -> Result<String> {
@@ -105,6 +106,7 @@ impl Identity {
             site: site.id.to_string(),
             name: site.name.to_string(),
             wants,
+            shows_pages: has_chosen,
             nonce: state.clone(),
         };
         let addressed =
@@ -159,7 +161,10 @@ impl Identity {
         }
         let asserted =
             claims.get(Claims::GROUPS).and_then(|it| it.as_u64()?.try_into().ok()).unwrap_or(0);
-        let groups = (Groups(asserted) & home.allowed_groups.unwrap_or_default()).0;
+        // Without that bit, a site would take all who share an id for one person.
+        let groups = (Groups(asserted)
+            & (home.allowed_groups.unwrap_or_default() | Groups::GROUP_ACCOUNT))
+            .0;
         let (vouched, at) = (
             Vouched { home: id.into(), site: site.clone(), groups },
             claims.get("auth_time").and_then(Value::as_i64),

@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Claims, Invalid, Protocol, RelyingParty, quoted};
+use sitepass_domain::{Claims, Invalid, NetworkMember, Protocol, RelyingParty, quoted};
 use sitepass_federation::{query_of, with_query};
 use sitepass_persistence::Reading;
 use sitepass_persistence::individuals::Which;
@@ -152,13 +152,7 @@ impl Identity {
 
     /// The keys that its tokens are checked with.
     pub fn key_set(&self, now: i64) -> Result<Value> {
-        let keys = self
-            .issuer(now)
-            .credentials
-            .iter()
-            .map(|it| it.jwk())
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(json!({ "keys": keys }))
+        Ok(sitepass_federation::Credential::key_set(&self.issuer(now).credentials)?)
     }
 
     /// Checks a request to the authorization endpoint. A fault that can safely go back to the
@@ -169,7 +163,16 @@ impl Identity {
         given: Parameters<'_>,
         now: i64,
     ) -> Result<Result<Asked, Outgoing>> {
-        let party = self.registered(door, given("client_id"), now)?;
+        let member = (door == Door::Hub)
+            .then(|| self.read(|reading| Ok(reading.get::<NetworkMember>(given("client_id"))?)))
+            .transpose()?;
+        // Those who never asked for the network must not be left on its error page.
+        let shut_out = member
+            .flatten()
+            .filter(|it| it.suspended && given("prompt") == "none")
+            .and_then(|it| it.as_client());
+        let party =
+            shut_out.clone().map_or_else(|| self.registered(door, given("client_id"), now), Ok)?;
         let [redirect_uri, state, nonce, challenge] =
             ["redirect_uri", "state", "nonce", "code_challenge"].map(|name| given(name).to_owned());
         if party.return_urls.iter().all(|it| it.as_str() != redirect_uri) {
@@ -187,6 +190,7 @@ impl Identity {
         let age =
             Some(given("max_age")).filter(|it| !it.is_empty()).map(str::parse::<u32>).transpose();
         let checks = [
+            (shut_out.is_none(), "unauthorized_client", "this member is suspended"),
             (
                 given("response_type") == "code",
                 "unsupported_response_type",

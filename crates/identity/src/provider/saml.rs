@@ -37,16 +37,12 @@ impl Identity {
         let redirected = Redirected::read(query)?;
         let party = service(reading, Protocol::Saml, &redirected.issuer, now)?;
         let (request, demands) = redirected.accept(&self.issuer(now), &party, now)?;
+        let asked =
+            Asked::plain([party.id.as_str(), party.name.as_str()], Wire::Saml(request), now);
         Ok(Asked {
-            service: party.id.to_string(),
-            service_name: party.name.to_string(),
-            at: now,
             is_passive: demands.is_passive,
-            asks_consent: false,
-            asks_home: false,
-            site: None,
             since: if demands.is_forced { now } else { 0 },
-            wire: Wire::Saml(request),
+            ..asked
         })
     }
 

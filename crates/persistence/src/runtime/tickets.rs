@@ -25,6 +25,13 @@ impl Store {
         Ok(added == 1)
     }
 
+    /// The contents of a ticket that is still good. It stays.
+    pub fn ticket(&self, id: &str, now: i64) -> Result<Option<String>, Error> {
+        let ticket = runtime_tickets::table.find(id).filter(runtime_tickets::expires_at.gt(now));
+        Ok(on_either!(self.connection()?, db => ticket.select(runtime_tickets::contents).first(db))
+            .optional()?)
+    }
+
     /// Removes a ticket, and gives its contents if it is still good. Only one caller ever gets them.
     pub fn take_ticket(&self, id: &str, now: i64) -> Result<Option<String>, Error> {
         let ticket = runtime_tickets::table.find(id).filter(runtime_tickets::expires_at.gt(now));

@@ -16,7 +16,7 @@ pub(super) fn show(visit: &Visit<'_>, session: &Session) -> Answer {
     if visit.identity.licence.offered {
         page(visit, &session.person, None)
     } else {
-        Ok(visit.go_to("/data"))
+        Ok(visit.go_to(if visit.identity.has_members { "/benefits" } else { "/data" }))
     }
 }
 

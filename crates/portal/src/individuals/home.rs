@@ -47,7 +47,10 @@ pub(super) fn go_on(
     };
     let wanted = visit.identity.read(|reading| asked.wanted_of(reading, &session.person))?;
     // Someone who has seen no page is shown none, and shares nothing.
-    if wanted.is_empty() || asked.is_passive || visit.get("signed_in").is_empty() {
+    if wanted.is_empty()
+        || asked.is_passive
+        || (visit.get("signed_in").is_empty() && !asked.shows_pages())
+    {
         return vouch(visit, asked, session).map(Some);
     }
     let warns = wanted.iter().any(|it| it.identifies());

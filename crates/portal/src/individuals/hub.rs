@@ -35,8 +35,7 @@ pub(super) fn route(visit: &Visit<'_>, page: &str) -> Answer {
             })
         }
         (true, "profiles") => {
-            let token = String::from_utf8_lossy(incoming.body.as_deref().unwrap_or_default());
-            in_json(identity.take_profile(token.trim(), visit.now, rng).map(|()| json!({})))
+            in_json(identity.take_profile(visit.token().trim(), visit.now, rng).map(|()| json!({})))
         }
         (false, "profile") => for_client(visit, |client| {
             in_json(
@@ -90,7 +89,7 @@ fn start(visit: &Visit<'_>, asked: &Asked) -> Answer {
         .unwrap_or_else(|| new_secret(rng));
     let away = homes.iter().find(|it| it.id.as_str() == chosen).map(|home| {
         visit.admit_passer()?;
-        visit.identity.leave_for(home, asked, &browser, visit.now, rng)
+        visit.identity.leave_for(home, asked, (&browser, visit.is_post()), visit.now, rng)
     });
     let error = match away {
         Some(Ok(url)) => {

@@ -9,7 +9,7 @@ use sitepass_identity::{Asked, Client, Door, Error, OidcError, Outgoing, Refusal
 use sitepass_web::Reply;
 
 use super::visit::Visit;
-use super::{Answer, home};
+use super::{Answer, home, hub, membership};
 
 /// JSON that a script on any site may read, as none of it depends on a cookie.
 pub(super) fn json_reply(status: StatusCode, value: &Value) -> Reply {
@@ -37,6 +37,15 @@ pub(super) fn endpoint(visit: &Visit<'_>, page: &str, is_post: bool) -> Option<A
         (_, "oidc/authorize") => {
             let checked = identity.oidc_request(door, &|name| visit.fields.exact(name), now);
             checked.map(|it| it.map_or_else(|back| carry(visit, back), start))
+        }
+        (false, "membership") if door == Door::Accounts => identity
+            .instrument_request(visit.get("merchant"), visit.fields.exact("state"), now)
+            .map(start),
+        (true, "membership/rules") if door == Door::Accounts => {
+            match identity.take_statement(visit.token().trim(), now) {
+                Ok(ours) => Ok(Reply::new(StatusCode::OK, "application/jwt", ours)),
+                Err(why) => hub::in_json(Err(why)),
+            }
         }
         (true, "oidc/token") => token(visit),
         (_, "oidc/userinfo") => userinfo(visit),
@@ -148,6 +157,9 @@ pub(super) fn go_on(visit: &Visit<'_>) -> Answer {
             Ok(visit.go_to("/sign-in"))
         };
     };
+    if let Some(merchant) = asked.merchant() {
+        return membership::show(visit, &session.person, Some(merchant));
+    }
     let is_entitled = identity.entitlement_of(&session.person, visit.now).is_some();
     let is_lacking = identity.licence.offered && !is_entitled;
     match identity.read(|reading| asked.has_consent(reading, &session.person))? {
@@ -164,6 +176,9 @@ pub(super) fn go_on(visit: &Visit<'_>) -> Answer {
 
 pub(super) fn consent(visit: &Visit<'_>, session: &Session) -> Answer {
     match visit.asked.as_ref().filter(|it| it.takes(session)) {
+        Some(asked) if visit.get("answer") == "yes" && asked.merchant().is_some() => {
+            membership::issue(visit, asked, &session.person)
+        }
         Some(asked) if visit.get("answer") == "yes" && asked.is_for_network() => {
             home::vouch(visit, asked, session)
         }

@@ -31,7 +31,9 @@ fn status_of(words: &str) -> StatusCode {
     match words {
         "" => StatusCode::OK,
         "not_found" => StatusCode::NOT_FOUND,
-        "stale_form" | "wrong_password" | "blocked" => StatusCode::FORBIDDEN,
+        "stale_form" | "wrong_password" | "blocked" | "not_a_member" | "membership_suspended" => {
+            StatusCode::FORBIDDEN
+        }
         "throttled" | "too_many_sent" | "sending_paused" => StatusCode::TOO_MANY_REQUESTS,
         "unavailable" | "home_down" => StatusCode::SERVICE_UNAVAILABLE,
         _ => StatusCode::BAD_REQUEST,
@@ -66,6 +68,11 @@ impl<'a> Visit<'a> {
 
     pub(super) fn get(&self, name: &str) -> &str {
         self.fields.get(name)
+    }
+
+    /// The body, where that is a signed token.
+    pub(super) fn token(&self) -> &str {
+        str::from_utf8(self.incoming.body.as_deref().unwrap_or_default()).unwrap_or_default()
     }
 
     pub(super) fn is_post(&self) -> bool {
@@ -148,7 +155,9 @@ impl<'a> Visit<'a> {
         ];
         (data["words"], data["token"], data["here"]) =
             (words, json!(self.form_token()), json!(template));
-        data["has_menu"] = json!(["home", "data", "network"].contains(&template));
+        data["has_menu"] =
+            json!(["home", "data", "network"].contains(&template) || title == "benefits_title");
+        data["has_members"] = json!(self.identity.has_members);
         data["is_home"] = json!(self.identity.is_home());
         data["is_hub"] = json!(self.door == Door::Hub || !self.identity.settings.accounts);
         data["offered"] = json!(self.identity.licence.offered);

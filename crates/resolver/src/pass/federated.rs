@@ -44,6 +44,7 @@ impl Tables {
             federations: all(self)?,
             identity_providers: all(self)?,
             oidc_providers: all(self)?,
+            partners: all(self)?,
         };
         trust.sort();
         Ok(trust)

@@ -1,6 +1,6 @@
 //! How passes are earned, and what else a gateway asks of a snapshot.
 
-use sitepass_domain::{CardList, CardNumber, CardRule, MethodKind, Referrer, UserName};
+use sitepass_domain::{CardList, CardNumber, CardRule, MethodKind, Offer, Referrer, UserName};
 
 use super::{Pass, Way};
 use crate::format::{MethodRow, NONE, OwnerRow};
@@ -125,6 +125,18 @@ impl Snapshot {
     fn cards(&self) -> impl Iterator<Item = (&MethodRow, &OwnerRow)> {
         let methods = self.tables.methods_of_kind(MethodKind::Card).iter();
         methods.filter_map(|method| Some((method, self.tables.owners.get(method.owner as usize)?)))
+    }
+
+    /// The offers to members for `product`, each with the pass that it gives.
+    pub fn offers(&self, product: &str, visit: &Visit<'_>) -> Vec<(Offer, Pass)> {
+        let methods = self.tables.methods_of_kind(MethodKind::Membership).iter();
+        let all = methods.filter_map(|method| {
+            Some((
+                self.tables.text(method.value).parse::<Offer>().ok()?,
+                self.pass(Way::Membership, method, visit),
+            ))
+        });
+        all.filter(|it| it.0.product.as_str() == product).collect()
     }
 
     /// A pass for each site or agreement that the visit's address gives, if it has off-site use.
