@@ -105,6 +105,8 @@ await run(browser, {
     await staff[1].goto("/partners/medics/offer");
     await says(staff[1], "Before any discount", "membership offer");
     await send(staff[1], { Product: "atlas", Price: "10.00", Currency: "USD" }, "Offer a pass");
+    await atShop("/partners/alumni/offer", { product: "atlas", price: "1.00", currency: "USD" });
+    await assert.rejects(atShop("/partners", { id: "twin", name: "Twin", role: "organisation", issuer: alumni }), /has this issuer/);
     await atShop("/partners/alumni/offer", { product: "atlas", price: "10.00", currency: "USD" });
     await atShop("/partners/alumni/offer", { product: "news", hours: 2 });
     for (const gateway of gateways) await eventually(async () => (await fetch(`${gateway}/sitepass/membership?return=/news/`)).ok);
@@ -219,7 +221,7 @@ await run(browser, {
 
   async "a crash, a forged yes and retries charge once, and lose no pass"() {
     const other = await visitor();
-    const form = await instruct(other);
+    const [form, second] = [await instruct(other), await instruct(other)];
     const forge = (answer) => sign("payment-result+jwt", jose.decodeJwt(answer));
     tell = (answer) => {
       process.kill(victim, "SIGKILL");
@@ -239,6 +241,8 @@ await run(browser, {
     await click(other, "Use a membership");
     await says(other, "You paid 8.00");
     await pay(form);
+    await other.goto((await pay(second)).headers.get("location"));
+    await says(other, "This order has lapsed", "membership lapsed");
     assert(await isIn(other));
     assert.deepEqual(ledger().filter((it) => it.paid).map((it) => it.amount), ["2.50", "8.00"]);
   },

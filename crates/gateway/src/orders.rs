@@ -5,19 +5,23 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use sitepass_domain::{Invalid, Moment, SecureUrl};
+use sitepass_domain::{Invalid, Moment, Partner, SecureUrl};
 use sitepass_federation::membership::{LIFE, Payment, REQUEST, RESULT};
 use sitepass_federation::{Addressed, KeySet};
 use sitepass_installation::{Error, Installation};
 use sitepass_persistence::runtime::{self, Orders};
 use sitepass_resolver::pass::Pass;
+use sitepass_resolver::{Reason, Snapshot};
 
 use crate::cookies::{Id, LONGEST_LIFE};
 use crate::federated::{Federated, Setback};
-use crate::{DAY, Gateway, HOUR};
+use crate::{DAY, Gateway, HOUR, Visitor};
 
 /// The most bytes of sealed instructions.
 const INSTRUCTIONS_LIMIT: usize = 16 * 1_024;
+
+/// The seconds that a buyer has to sign.
+const OPEN_FOR: i64 = 30 * 60;
 
 /// The bank that takes members' payments.
 pub(crate) struct Bank {
@@ -48,6 +52,8 @@ pub(crate) enum State {
     /// The bank has yet to answer these instructions, which came at this second.
     Sent(String, i64),
     Declined(String),
+    /// The instructions came when it could not be sold, and the bank never saw them.
+    Lapsed,
     Paid {
         at: i64,
         is_booked: bool,
@@ -61,7 +67,7 @@ impl Bank {
     pub(crate) fn of(installation: &Installation) -> Result<Option<Self>, Error> {
         let (all, own) = (&installation.settings, &installation.settings.membership);
         let wrong = |why: String| Error::Invalid(installation.folder().join("sitepass.toml"), why);
-        if own.bank_url.is_empty() {
+        if [&own.bank_url, &own.wallet_url, &own.bank_keys].iter().all(|it| it.is_empty()) {
             return Ok(None);
         } else if all.federation.public_url.is_empty() || all.gateway.spool_megabytes == 0 {
             return Err(wrong(
@@ -90,7 +96,35 @@ impl Federated {
     }
 }
 
+/// The organisations whose instruments are accepted.
+pub(crate) fn partners_in(snapshot: &Snapshot) -> impl Iterator<Item = &Partner> {
+    snapshot.trust().partners.iter().filter(|it| !it.suspended && !it.agreed_rules.is_empty())
+}
+
+/// Whether `pass` lets the visitor in, now and after so many `hours`. Nobody must pay for one that does not.
+pub(crate) fn admits(
+    snapshot: &Snapshot,
+    product: &str,
+    pass: Pass,
+    visitor: &Visitor,
+    hours: u16,
+) -> bool {
+    let (passes, mut visitor) = ([pass], visitor.clone());
+    [0, hours].into_iter().all(|hours| {
+        visitor.at += std::time::Duration::from_hours(hours.into());
+        let identities = snapshot.explain(product, &visitor.visit_with(&passes)).identities;
+        let own = identities.iter().filter(|it| it.method.kind == pass.way.as_str());
+        own.flat_map(|it| &it.terms).any(|term| term.standing == Reason::Granted)
+    })
+}
+
 impl Order {
+    /// Whether it has given, or may yet give, a pass that has not run out.
+    pub(crate) fn is_live(&self, now: i64) -> bool {
+        matches!(self.state, State::Sent(..) | State::Paid { .. })
+            && self.ends_at().is_none_or(|end| now < end)
+    }
+
     /// When its pass ends, once that has been collected.
     pub(crate) fn ends_at(&self) -> Option<i64> {
         let State::Paid { collected: Some((at, _)), .. } = self.state else { return None };
@@ -99,7 +133,7 @@ impl Order {
 
     fn row(&self, now: i64) -> runtime::Order {
         let (due_at, life) = match self.state {
-            State::Open | State::Declined(_) => (None, DAY),
+            State::Open | State::Declined(_) | State::Lapsed => (None, DAY),
             // Each pause is a tenth of the time so far.
             State::Sent(_, at) => (Some(now + ((now - at) / 10).clamp(2, HOUR)), LONGEST_LIFE),
             State::Paid { is_booked, .. } => ((!is_booked).then_some(now), LONGEST_LIFE),
@@ -147,13 +181,38 @@ impl Gateway {
         self.use_store(attempt).map_err(|_| Setback::Unavailable)
     }
 
+    /// Whether an open order is recent, is still on offer, and would not be its browser's second.
+    fn can_sell(&self, order: &Order, visitor: &Visitor) -> Result<bool, Setback> {
+        let snapshot = self.snapshot();
+        let others = self.orders(Orders::Of(&hex::encode(order.holder)))?;
+        Ok(visitor.now < order.pass.since + OPEN_FOR
+            && partners_in(&snapshot).any(|it| it.id.as_str() == order.organisation)
+            && admits(&snapshot, &order.product, order.pass, visitor, order.hours)
+            && !others.iter().any(|it| {
+                it.payment != order.payment
+                    && it.product == order.product
+                    && it.is_live(visitor.now)
+            }))
+    }
+
     /// Takes a buyer's instructions, unless the order has had some, and asks the bank.
-    pub(crate) fn pay(&self, id: &str, instructions: &str) -> Result<Option<Order>, Setback> {
-        let is_given = (1..=INSTRUCTIONS_LIMIT).contains(&instructions.len());
-        let order = self.change_order(id, |state| {
-            if *state == State::Open && is_given {
-                *state = State::Sent(instructions.into(), self.now());
-            }
+    pub(crate) fn pay(
+        &self,
+        id: &str,
+        instructions: &str,
+        visitor: &Visitor,
+    ) -> Result<Option<Order>, Setback> {
+        let Some(found) = self.orders(Orders::Id(&id.replace('\0', "")))?.pop() else {
+            return Ok(None);
+        };
+        let (can_sell, is_given) = (
+            self.can_sell(&found, visitor)?,
+            (1..=INSTRUCTIONS_LIMIT).contains(&instructions.len()),
+        );
+        let order = self.change_order(id, |state| match state {
+            State::Open if !can_sell => *state = State::Lapsed,
+            State::Open if is_given => *state = State::Sent(instructions.into(), visitor.now),
+            _ => {}
         });
         order?.map(|it| self.settle(it)).transpose()
     }

@@ -190,7 +190,8 @@ impl Gateway {
             gateway.write_usage(false);
             WRITE_EVERY
         });
-        if gateway.bank.is_some() {
+        // Also without a bank, since another gateway may leave a paid order unbooked.
+        if gateway.federated.is_some() && gateway.usage.is_some() {
             Self::repeat(gateway, |gateway| {
                 gateway.settle_orders();
                 Duration::from_secs(1)

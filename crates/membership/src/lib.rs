@@ -22,7 +22,7 @@
 //!     let discount = instrument.discount("atlas")?;
 //!     instrument.spend(|id, _keep_until| spent.insert(id.to_owned())).map(|()| discount)
 //! });
-//! assert_eq!(outcome, Err(Refusal::Foreign));
+//! assert_eq!(outcome, Err(Refusal::Malformed));
 //! # Ok::<(), sitepass_membership::Error>(())
 //! ```
 
@@ -46,7 +46,7 @@ pub struct Error(String);
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
-    /// It is some other kind of token, lacks a claim, is over 32 KiB, or is good for over 15 minutes.
+    /// It is some other kind of token, lacks a claim, is over 32 KiB, is not good yet, or is good for over 15 minutes.
     #[error("it is not a membership instrument")]
     Malformed,
     /// Its issuer is not trusted.
@@ -55,7 +55,7 @@ pub enum Refusal {
     /// None of its organisation's keys signed it.
     #[error("its signature is wrong")]
     Altered,
-    /// Its audience is another merchant.
+    /// Its audience is not this merchant alone.
     #[error("it is for another merchant")]
     WrongMerchant,
     /// It has expired, by more than the three minutes by which clocks may differ.
@@ -112,17 +112,24 @@ impl Verifier {
 
     /// Checks all but whether `token` has been spent.
     pub fn verify(&self, token: &str, now: SystemTime) -> Result<Instrument<'_>, Refusal> {
-        let issuer = Some(token).filter(|it| it.len() <= SIZE_LIMIT).and_then(claimed_issuer);
-        let organisation =
-            self.0.iter().find(|it| Some(&it.issuer) == issuer.as_ref()).ok_or(Refusal::Foreign)?;
+        let issuer = Some(token)
+            .filter(|it| it.len() <= SIZE_LIMIT)
+            .and_then(claimed_issuer)
+            .ok_or(Refusal::Malformed)?;
+        let organisation = self.0.iter().find(|it| it.issuer == issuer).ok_or(Refusal::Foreign)?;
         let claims = Value::from(organisation.keys.open(token).map_err(|_| Refusal::Altered)?);
         let now = now.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs().cast_signed();
         let expires = claims["exp"].as_i64().filter(|&it| {
             it <= now + LONGEST_LIFE + SKEW
+                && claims["nbf"].as_i64().is_none_or(|from| from <= now + SKEW)
                 && kind_of(token).as_deref() == Some(membership::INSTRUMENT)
         });
         let expires = expires.ok_or(Refusal::Malformed)?;
-        if claims["aud"] != *organisation.merchant {
+        let audience = match claims["aud"].as_array().map(Vec::as_slice) {
+            Some([only]) => only,
+            _ => &claims["aud"],
+        };
+        if *audience != *organisation.merchant {
             return Err(Refusal::WrongMerchant);
         } else if expires <= now - SKEW {
             return Err(Refusal::Expired);

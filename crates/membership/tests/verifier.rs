@@ -40,6 +40,7 @@ fn a_discount_is_the_best_benefit_as_far_as_the_rules_allow() {
     let verifier = verifier();
     for (changes, product, expected) in [
         (json!({}), "atlas", Ok(5_000)),
+        (json!({ "aud": ["https://shop.example"] }), "atlas", Ok(5_000)),
         (json!({ "tier": "student" }), "atlas", Ok(1_000)),
         (json!({ "benefits": [{ "product": "atlas", "discount": "12.5%" }] }), "atlas", Ok(1_250)),
         (json!({ "benefits": [] }), "atlas", Err(Refusal::NoBenefit)),
@@ -62,6 +63,12 @@ fn each_refusal_has_its_reason() {
         (with(json!({ "exp": NOW - 180 })), Refusal::Expired),
         (with(json!({ "exp": NOW + 3_600 })), Refusal::Malformed),
         (with(json!({ "jti": null })), Refusal::Malformed),
+        (with(json!({ "nbf": NOW + 200 })), Refusal::Malformed),
+        ("junk".into(), Refusal::Malformed),
+        (
+            with(json!({ "aud": ["https://shop.example", "https://other.example"] })),
+            Refusal::WrongMerchant,
+        ),
         (token(0, "JWT", &json!({})), Refusal::Malformed),
         (with(json!({ "aud": "https://other.example" })), Refusal::WrongMerchant),
         (with(json!({ "iss": "https://other.example" })), Refusal::Foreign),

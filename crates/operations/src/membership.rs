@@ -3,7 +3,7 @@
 use rand::CryptoRng;
 use serde::Deserialize;
 use sitepass_domain::{
-    Agreement, Currency, Customer, FieldType, Kind, Moment, Money, Month, Offer, Partner,
+    Agreement, Currency, Customer, FieldType, Kind, Method, Moment, Money, Month, Offer, Partner,
     PartnerRole, Record, Scope, TermLine, Values,
 };
 use sitepass_persistence::Writing;
@@ -56,7 +56,7 @@ pub(crate) const OFFER: Action = Action {
     subject: Kind::Partner,
     name: "offer",
     title: "Offer a pass",
-    about: "Lets its members get a timed pass for a product, within the agreed rules. It makes an agreement with a method, which you can end or change like any other.",
+    about: "Lets its members get a timed pass for a product, within the agreed rules. It makes an agreement with a method, which you can end or change like any other. It replaces an earlier offer of that product.",
     scope: Scope::Agreements,
     params: &[
         Param::new("product", FieldType::Reference(Kind::Product), "Product", "").required(),
@@ -87,6 +87,10 @@ pub(crate) const OFFER: Action = Action {
             ["price", "currency"].map(|it| input.get(it)),
         );
         let offer = offer.map_err(|why| Failure::field("price", why))?;
+        let agreement = format!("membership-{}-{}", partner.id, offer.product);
+        let mut old = writing.under::<Method>(&[&agreement])?;
+        old.retain(|it| it.values().get("kind") == "membership");
+        writing.remove(&old)?;
         open_up(
             writing,
             request,
@@ -96,6 +100,29 @@ pub(crate) const OFFER: Action = Action {
         )
     },
 };
+
+/// Refuses a partner that another already is, or that would inherit rules which somebody else signed.
+pub(crate) fn check_partner(writing: &mut Writing<'_>, values: &Values) -> Result<()> {
+    let Some(new) =
+        (values.kind() == Kind::Partner).then(|| Partner::from_values(values).ok()).flatten()
+    else {
+        return Ok(());
+    };
+    writing.all::<Partner>()?.iter().try_for_each(|old| {
+        let is_same = (&old.issuer, old.role) == (&new.issuer, new.role);
+        if old.id == new.id {
+            let why =
+                "rules were agreed with this issuer, in this role; add another partner instead";
+            crate::failure::ensure(is_same || old.agreed_rules.is_empty(), "issuer", why)
+        } else {
+            crate::failure::ensure(
+                !is_same,
+                "issuer",
+                format!("the partner {} has this issuer and role", old.id),
+            )
+        }
+    })
+}
 
 #[derive(Deserialize)]
 struct Spooled {

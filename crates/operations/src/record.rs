@@ -157,6 +157,7 @@ pub fn create<R: Stored>(
     let meant = R::interpret(request.input.values(R::KIND), None)?;
     for values in &meant.values {
         federation::check_pasted(values, request.now)?;
+        crate::membership::check_partner(writing, values)?;
         ensure_new::<R>(writing, values)?;
     }
     enter::<R>(writing, &meant.values, rng)?;
@@ -190,6 +191,7 @@ pub fn update<R: Stored>(
         values.set("as_typed", "");
     }
     federation::check_pasted(&values, request.now)?;
+    crate::membership::check_partner(writing, &values)?;
     let meant = R::interpret(values, None)?;
     let is_replaced = meant.values.iter().all(|values| values.key() != stored.key());
     for values in meant.values.iter().filter(|values| values.key() != stored.key()) {

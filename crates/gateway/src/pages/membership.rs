@@ -13,7 +13,7 @@ use super::arrival::{setback, with_federated};
 use super::{Call, Reply, login, order, return_address};
 use crate::cookies::Kind;
 use crate::federated::{Federated, Setback, Ticket};
-use crate::orders::{Order, State};
+use crate::orders::{Order, State, admits, partners_in};
 use crate::{Gateway, HOUR, Visitor};
 
 /// The most instruments that are weighed together.
@@ -40,7 +40,8 @@ struct Shop {
     product: String,
     offers: Vec<Deal>,
     verifier: Verifier,
-    has_bank: bool,
+    /// The organisations whose offers may be paid for.
+    selling: Vec<String>,
 }
 
 impl Shop {
@@ -48,27 +49,10 @@ impl Shop {
         let (snapshot, product) =
             (&call.snapshot, call.product().filter(|_| call.gateway.federated.is_some())?);
         let (mut offers, mut verifier) = (Vec::new(), Verifier::default());
-        let partners = || {
-            snapshot
-                .trust()
-                .partners
-                .iter()
-                .filter(|it| !it.suspended && !it.agreed_rules.is_empty())
-        };
+        let partners = || partners_in(snapshot);
         for (offer, pass) in snapshot.offers(product, &call.visitor.visit()) {
-            // Nobody must pay for a pass that would not let them in.
-            let passes = [pass];
             let partner = partners().find(|it| it.id == offer.organisation);
-            let admits =
-                snapshot.explain(product, &call.visitor.visit_with(&passes)).identities.iter().any(
-                    |it| {
-                        it.method.kind == pass.way.as_str()
-                            && it
-                                .terms
-                                .iter()
-                                .any(|term| term.standing == sitepass_resolver::Reason::Granted)
-                    },
-                );
+            let admits = admits(snapshot, product, pass, &call.visitor, 0);
             offers.extend(partner.filter(|_| admits).map(|it| (it.clone(), offer, pass)));
         }
         offers.dedup_by(|a, b| a.0.id == b.0.id);
@@ -82,12 +66,12 @@ impl Shop {
                     .unwrap_or(verifier);
             }
         }
-        (!offers.is_empty()).then(|| Self {
-            product: product.into(),
-            offers,
-            verifier,
-            has_bank: call.gateway.bank.is_some(),
-        })
+        let lasting = offers.iter().filter(|(_, offer, pass)| {
+            call.gateway.bank.is_some()
+                && admits(snapshot, product, *pass, &call.visitor, offer.hours)
+        });
+        let selling = lasting.map(|it| it.0.id.to_string()).collect();
+        (!offers.is_empty()).then(|| Self { product: product.into(), offers, verifier, selling })
     }
 
     /// The offer that an instrument buys, and its price if it has one. Otherwise, the words that say why not.
@@ -103,7 +87,12 @@ impl Shop {
             .find(|it| it.0.issuer.as_str() == instrument.issuer())
             .ok_or("instrument_no_benefit")?;
         let price = own.1.price_with(instrument.discount(&self.product).map_err(words_for)?);
-        Ok((own, price.filter(|it| it.is_none() || self.has_bank).ok_or("instrument_not_free")?))
+        Ok((
+            own,
+            price
+                .filter(|it| it.is_none() || self.selling.contains(&own.0.id.to_string()))
+                .ok_or("instrument_not_free")?,
+        ))
     }
 }
 
@@ -180,8 +169,9 @@ pub(super) async fn show(call: &Call<'_>) -> Result<Reply, Reply> {
             .map(|it| gateway.orders(Orders::Of(&hex::encode(it.id))))
             .transpose()?;
         let is_live = |it: &Order| {
-            matches!(it.state, State::Sent(..) | State::Paid { .. })
-                && it.ends_at().is_none_or(|end| visitor.now < end)
+            // A bank that stays silent must not keep a member from free benefits for ever.
+            it.is_live(visitor.now)
+                && !matches!(it.state, State::Sent(_, at) if at + HOUR < visitor.now)
         };
         let is_held = |it: &Order| {
             it.ends_at().is_some() && visitor.passes().iter().any(|pass| pass.mark == it.pass.mark)

@@ -47,7 +47,7 @@ pub(super) fn wallet_url(
 pub(super) async fn pay(call: &Call<'_>) -> Result<Reply, Reply> {
     let [id, instructions] = ["order", "instructions"].map(|name| call.field(name).to_owned());
     Ok(go_to(
-        &stored(call, move |gateway, _| gateway.pay(&id, &instructions))
+        &stored(call, move |gateway, visitor| gateway.pay(&id, &instructions, visitor))
             .await?
             .ok_or_else(unknown)?,
     ))
@@ -69,7 +69,7 @@ pub(super) async fn show(call: &mut Call<'_>, federated: &Federated) -> Result<R
     let browser = had.ok_or(Reply::message(StatusCode::FORBIDDEN, "cookies_off"))?;
     let order = stored(call, move |gateway, visitor| {
         // If it waits for the bank, this asks again.
-        gateway.pay(&id, "")?;
+        gateway.pay(&id, "", visitor)?;
         gateway.change_order(&id, |state| {
             if let State::Paid { collected, .. } = state {
                 collected.get_or_insert((visitor.now, browser));
@@ -88,6 +88,7 @@ pub(super) async fn show(call: &mut Call<'_>, federated: &Federated) -> Result<R
             data["is_waiting"] = true.into();
             (StatusCode::ACCEPTED, "order_waiting")
         }
+        (State::Lapsed, _) => (StatusCode::GONE, "order_lapsed"),
         (State::Declined(why), _) => {
             data["details"] = sitepass_web::sentence(why).into();
             (StatusCode::PAYMENT_REQUIRED, "order_declined")
