@@ -3,13 +3,11 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
 
 use std::fs;
-use std::net::IpAddr;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::Instant;
 
-use ipnet::{IpSubnets, Ipv4Subnets, Ipv6Subnets};
-use sitepass_tests::Sitepass;
 use sitepass_tests::ranges::{self, Range};
+use sitepass_tests::{Sitepass, WebServer};
 
 const ROUNDS: usize = 3;
 const IMPORT_TARGET: f64 = 10.0;
@@ -66,7 +64,7 @@ fn measure(table: &[Range], estate: Estate) -> (usize, [f64; 5]) {
                 file.file_stem().unwrap().display()
             ));
         }
-        sitepass.write("nginx/nginx.conf", geo(table));
+        sitepass.write("nginx/nginx.conf", WebServer::nginx_configuration(&ranges::geo(table)));
         let mut nginx = Command::new("nginx");
         nginx.args(["-t", "-e", "stderr", "-c", "nginx.conf", "-p"]).arg(sitepass.path("nginx/"));
         let export = || seconds(&mut sitepass.command("sitepass-exporter export --out export"));
@@ -94,23 +92,4 @@ fn seconds(command: &mut Command) -> f64 {
         "{command:?}"
     );
     start.elapsed().as_secs_f64()
-}
-
-/// The ranges as blocks, which is the only form in which nginx takes IPv6.
-fn geo(table: &[Range]) -> String {
-    let lines = table.iter().flat_map(|range| {
-        let blocks: IpSubnets = match (range.first, range.last) {
-            (IpAddr::V4(first), IpAddr::V4(last)) => Ipv4Subnets::new(first, last, 0).into(),
-            (IpAddr::V6(first), IpAddr::V6(last)) => Ipv6Subnets::new(first, last, 0).into(),
-            _ => unreachable!("a range is of one family"),
-        };
-        blocks.map(|block| format!("{block} {};\n", range.customer()))
-    });
-    let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-        .map(|it| format!("{it}_temp_path .;"))
-        .concat();
-    format!(
-        "pid nginx.pid; events {{}} http {{ access_log off; {folders} geo $owner {{\n{}}} }}",
-        lines.collect::<String>()
-    )
 }

@@ -1,6 +1,6 @@
 //! An installation in a temporary folder, and its three commands.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -41,12 +41,36 @@ impl Sitepass {
         Self::with(BUILT.get_or_init(|| build("dev")))
     }
 
-    /// With optimised binaries, for large inputs. A benchmark gets those of a release.
+    /// The same, but always on the databases that its commands and settings name.
+    pub fn on_its_own() -> Self {
+        Self { postgres: None, ..Self::fresh() }
+    }
+
+    /// Each file of a folder, by name.
+    pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let paths = fs::read_dir(self.path(folder))
+            .unwrap()
+            .map(|it| it.unwrap().path())
+            .filter(|it| it.is_file());
+        paths
+            .map(|it| (it.file_name().unwrap().display().to_string(), fs::read(&it).unwrap()))
+            .collect()
+    }
+
+    /// The text of each file that `dump` writes with these flags.
+    pub fn dump(&self, flags: &str) -> BTreeMap<String, String> {
+        let _ = fs::remove_dir_all(self.path("dumped"));
+        self.run(&format!("sitepass-admin dump dumped {flags}"));
+        self.files("dumped")
+            .into_iter()
+            .map(|(name, bytes)| (name, String::from_utf8(bytes).unwrap()))
+            .collect()
+    }
+
+    /// With the binaries of a release, for benchmarks.
     pub fn optimised() -> Self {
         static BUILT: OnceLock<Binaries> = OnceLock::new();
-        Self::with(
-            BUILT.get_or_init(|| build(if cfg!(debug_assertions) { "quick" } else { "release" })),
-        )
+        Self::with(BUILT.get_or_init(|| build("release")))
     }
 
     fn with(binaries: &'static Binaries) -> Self {

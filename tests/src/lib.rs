@@ -9,8 +9,8 @@ pub mod schools;
 mod server;
 
 pub use commands::{Outcome, Sitepass};
-pub use peers::{WebServer, browse, documented, free_port, measure, own_file};
-pub use server::{Reply, Server, eventually};
+pub use peers::{WebServer, browse, documented, free_port, limited, measure, own_file, resident};
+pub use server::{Reply, Server, eventually, sign_in};
 
 /// The folder that `cargo xtask` names in the environment variable `name`.
 pub fn provided(name: &str) -> std::path::PathBuf {

@@ -25,18 +25,22 @@ impl WebServer {
 
     /// Runs nginx as one process, with `http` as that block of its configuration.
     pub fn nginx(sitepass: &Sitepass, http: &str, port: u16) -> Self {
-        let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-            .map(|use_| format!("{use_}_temp_path .;"));
-        let config = format!(
-            "daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}\n\
-             http {{ access_log off; {}\n{http} }}",
-            folders.concat()
-        );
-        sitepass.write("nginx/nginx.conf", config);
+        sitepass.write("nginx/nginx.conf", Self::nginx_configuration(http));
         let mut nginx = Command::new("nginx");
         Self::start(
             nginx.args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(sitepass.path("nginx/")),
             port,
+        )
+    }
+
+    /// The whole of that configuration.
+    pub fn nginx_configuration(http: &str) -> String {
+        let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+            .map(|use_| format!("{use_}_temp_path .;"));
+        format!(
+            "daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}\n\
+             http {{ access_log off; {}\n{http} }}",
+            folders.concat()
         )
     }
 
@@ -77,6 +81,11 @@ impl WebServer {
         Self::start(&mut php, port)
     }
 
+    /// Its process's id.
+    pub fn pid(&self) -> u32 {
+        self.0.child.id()
+    }
+
     /// All that it has logged.
     pub fn output(&self) -> String {
         self.0.output()
@@ -106,6 +115,16 @@ pub fn own_file(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
 }
 
+/// `command` under a `ulimit`. With `-f`, a write fails as on a full disk, which needs no mount.
+pub fn limited(command: &Command, limit: &str) -> Command {
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", &format!("trap '' XFSZ; ulimit {limit}; exec \"$@\""), "sh"]);
+    shell.arg(command.get_program()).args(command.get_args());
+    shell.current_dir(command.get_current_dir().unwrap()).env_clear();
+    shell.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    shell
+}
+
 /// Runs a command, and gives its seconds and its peak MiB, as GNU time sees them.
 pub fn measure(sitepass: &Sitepass, command: &Command) -> [f64; 2] {
     let mut timed = Command::new("time");
@@ -126,4 +145,11 @@ pub fn measure(sitepass: &Sitepass, command: &Command) -> [f64; 2] {
     let measured = fs::read_to_string(sitepass.path("measured")).unwrap();
     let (seconds, kilobytes) = measured.trim().split_once(' ').unwrap();
     [seconds.parse().unwrap(), kilobytes.parse::<f64>().unwrap() / 1_024.0]
+}
+
+/// The MiB that a running process has in memory.
+pub fn resident(pid: u32) -> f64 {
+    let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
+    let kilobytes = status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap();
+    kilobytes.parse::<f64>().unwrap() / 1_024.0
 }

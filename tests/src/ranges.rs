@@ -6,6 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
+use ipnet::{IpSubnets, Ipv4Subnets, Ipv6Subnets};
+
 use crate::{Sitepass, provided};
 
 /// The products. Each customer has its own agreement for three of them, with a term that starts on
@@ -105,4 +107,17 @@ pub fn number(address: IpAddr) -> u128 {
 /// The address with this [`number`].
 pub fn address(number: u128) -> IpAddr {
     std::net::Ipv6Addr::from_bits(number).to_canonical()
+}
+
+/// nginx's `geo` block for the ranges. They are CIDR blocks, the only form in which it takes IPv6.
+pub fn geo(ranges: &[Range]) -> String {
+    let lines = ranges.iter().flat_map(|range| {
+        let blocks: IpSubnets = match (range.first, range.last) {
+            (IpAddr::V4(first), IpAddr::V4(last)) => Ipv4Subnets::new(first, last, 0).into(),
+            (IpAddr::V6(first), IpAddr::V6(last)) => Ipv6Subnets::new(first, last, 0).into(),
+            _ => panic!("a range is of one family"),
+        };
+        blocks.map(|block| format!("{block} {};\n", range.customer()))
+    });
+    format!("geo $owner {{ proxy 127.0.0.1;\n{}}}", lines.collect::<String>())
 }

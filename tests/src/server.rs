@@ -11,7 +11,7 @@ use ureq::http::HeaderMap;
 /// A running program, which is stopped when this is dropped.
 #[derive(Debug)]
 pub(crate) struct Process {
-    child: Child,
+    pub(crate) child: Child,
     output: NamedTempFile,
 }
 
@@ -81,6 +81,22 @@ impl Server {
         self.process.child.id()
     }
 
+    /// Sends it SIGTERM.
+    pub fn ask_to_stop(&self) {
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill {}", self.pid())])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
+    /// Waits until it ends, and gives its exit code.
+    pub fn wait(&mut self) -> Option<i32> {
+        eventually("it stops", || self.process.child.try_wait().unwrap()).code()
+    }
+
     /// What follows `label` on a line that it prints.
     pub fn printed(&self, label: &str) -> String {
         eventually(label, || {
@@ -112,6 +128,19 @@ impl Server {
     }
 }
 
+/// The `Cookie` header of a browser that gave a user name and password at one of a gateway's pages.
+pub fn sign_in(page: &str, [name, password]: [&str; 2]) -> String {
+    let cookies_of = |headers: &HeaderMap| {
+        let lines = headers.get_all("set-cookie").iter().map(|it| it.to_str().unwrap());
+        Vec::from_iter(lines.map(|it| it.split(';').next().unwrap())).join("; ")
+    };
+    let first = cookies_of(Server::agent().get(page).call().unwrap().headers());
+    let request = Server::agent().post(page).header("Cookie", first);
+    let answer = request.send_form([("username", name), ("password", password)]).unwrap();
+    assert!(answer.status().as_u16() < 400, "{answer:?}");
+    cookies_of(answer.headers())
+}
+
 impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
@@ -121,11 +150,11 @@ impl Drop for Process {
 
 /// Tries `attempt` until it gives something. A minute without means that it never will.
 pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    for _ in 0..3_000 {
+    for _ in 0..12_000 {
         if let Some(result) = attempt() {
             return result;
         }
-        std::thread::sleep(Duration::from_millis(20));
+        std::thread::sleep(Duration::from_millis(5));
     }
     panic!("it never happened that {what}");
 }

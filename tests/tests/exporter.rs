@@ -173,18 +173,11 @@ fn a_write_that_fails_part_way_leaves_the_last_export() {
     sitepass.export();
     suspend(&sitepass, 0..1);
     let export = sitepass.command(&format!("{EXPORT} --with all"));
-    // A limit on the size of files fails a write just as a full disk does, and needs no mount.
     let files = fs::read_dir(sitepass.path("export")).unwrap();
     let snapshot = files.map(|file| file.unwrap().metadata().unwrap().len()).max().unwrap() / 512;
     // First the snapshot does not fit, and then one of the flat files.
     for blocks in [snapshot / 2, snapshot + 4] {
-        let mut limited = Command::new("sh");
-        limited.args(["-c", &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$@\""), "sh"]);
-        limited.arg(export.get_program()).args(export.get_args()).current_dir(sitepass.path(""));
-        let output = limited
-            .envs(export.get_envs().filter_map(|(name, value)| Some((name, value?))))
-            .output()
-            .unwrap();
+        let output = sitepass_tests::limited(&export, &format!("-f {blocks}")).output().unwrap();
         let log = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(1) && log.contains("cannot write to export"), "{log}");
         assert!(is_in(&sitepass, "export"));

@@ -12,7 +12,7 @@ use sitepass_tests::schools::{self, first_address, rows};
 #[test]
 #[ignore = "run by `cargo xtask interop schools`"]
 fn schools_are_loaded_under_their_districts_and_each_is_credited() {
-    let sitepass = Sitepass::optimised();
+    let sitepass = Sitepass::fresh();
     let schools = schools::import_estate(&sitepass);
     assert_eq!(sitepass.run(schools::AS_SCHOOLS), "customers: 0 new, 0 changed, 34779 unchanged\n");
     sitepass.export();
@@ -42,7 +42,7 @@ fn schools_are_loaded_under_their_districts_and_each_is_credited() {
 #[test]
 #[ignore = "run by `cargo xtask interop ranges`"]
 fn ranges_are_resolved_at_both_ends_and_just_outside() {
-    let (sitepass, mut table) = (Sitepass::optimised(), ranges::read());
+    let (sitepass, mut table) = (Sitepass::fresh(), ranges::read());
     assert_eq!(table.len(), 515_158);
     ranges::write_estate(&table, &sitepass);
     assert!(sitepass.run("sitepass-admin import ranges").contains("methods: 515158 new"));

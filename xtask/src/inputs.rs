@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 
@@ -36,7 +37,20 @@ pub(crate) fn ranges() -> Result<(&'static str, PathBuf)> {
 
 /// Installs the packages that drive and lint the console's pages.
 pub(crate) fn node_packages() -> Result<()> {
-    output(&mut command("npm ci --silent --no-audit --no-fund --ignore-scripts")).map(drop)
+    static IS_DONE: Mutex<bool> = Mutex::new(false);
+    let mut is_done = IS_DONE.lock().unwrap_or_else(PoisonError::into_inner);
+    if !*is_done {
+        output(&mut command("npm ci --silent --no-audit --no-fund --ignore-scripts"))?;
+        *is_done = true;
+    }
+    Ok(())
+}
+
+/// Fetches all that the suites and the linters need.
+pub(crate) fn fetch_all() -> Result<()> {
+    node_packages()?;
+    [ranges, schemathesis, harvesters, peers].iter().try_for_each(|fetch| fetch().map(drop))?;
+    ruff().map(drop)
 }
 
 /// The variable that names the `schemathesis` program, and its value.

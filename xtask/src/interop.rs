@@ -1,8 +1,10 @@
 //! The suites that need outside programs or data. A missing one is a failure, never a skip.
 
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::inputs;
 use crate::postgres::Cluster;
@@ -10,28 +12,46 @@ use crate::shell::{self, cargo};
 
 type Suite = fn() -> Result<()>;
 
+/// The slowest first.
 const SUITES: &[(&str, Suite)] = &[
-    ("postgres", postgres),
-    ("schools", schools),
     ("ranges", ranges),
+    ("postgres", postgres),
     ("console", console),
-    ("gateway", || in_a_browser("gateway")),
-    ("export", export),
-    ("counter", counter),
+    ("faults", faults),
     ("federation", federation),
+    ("gateway", || in_a_browser("gateway")),
+    ("counter", counter),
     ("licence", licence),
+    ("schools", schools),
     ("network", || in_a_browser("network")),
     ("membership", || in_a_browser("membership")),
+    ("export", export),
 ];
+/// How many run at once. Most keep only one core busy.
+const LANES: usize = 2;
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     let chosen: Vec<_> =
         SUITES.iter().filter(|(name, _)| only.is_none_or(|only| only == *name)).collect();
     let names: Vec<_> = SUITES.iter().map(|(name, _)| *name).collect();
     ensure!(!chosen.is_empty(), "the suites are {}", names.join(", "));
-    chosen
-        .iter()
-        .try_for_each(|(name, suite)| suite().with_context(|| format!("the {name} suite failed")))
+    only.map_or_else(inputs::fetch_all, |_| Ok(()))?;
+    let next = AtomicUsize::new(0);
+    let lane = || {
+        let mut failures = Vec::new();
+        while let Some((name, suite)) = chosen.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let began = Instant::now();
+            failures.extend(suite().err().map(|why| format!("the {name} suite failed: {why:#}")));
+            eprintln!("the {name} suite took {:.0?}", began.elapsed());
+        }
+        failures
+    };
+    let failures = std::thread::scope(|scope| {
+        let lanes = [(); LANES].map(|()| scope.spawn(lane));
+        lanes.map(|it| it.join().unwrap_or(vec!["a suite panicked".into()])).concat()
+    });
+    ensure!(failures.is_empty(), "{}", failures.join("\n"));
+    Ok(())
 }
 
 /// Every test, with PostgreSQL as the registry.
@@ -71,6 +91,18 @@ fn federation() -> Result<()> {
 fn licence() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("licence", "").envs([inputs::peers()?]))
+}
+
+/// The outage runs alone, since it stops the cluster.
+fn faults() -> Result<()> {
+    ["--skip outage", "outage --test-threads 1"].into_iter().try_for_each(|filter| {
+        let cluster = Cluster::start()?;
+        let given = [
+            ("SITEPASS_TLS_DATABASE_URL", cluster.demand_tls()?),
+            ("SITEPASS_PG_CTL", cluster.control()),
+        ];
+        run_ignored(ignored("faults", filter).envs(given))
+    })
 }
 
 fn in_a_browser(file: &str) -> Result<()> {

@@ -20,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["console", "gateway", "portal"],
     &["admin-server", "exporter", "resolver-server", "examples"],
     &["testing"],
-    &["tests", "xtask"],
+    &["fuzz", "tests", "xtask"],
 ];
 /// What must not reach a crate, even through others: those who embed or deploy it would pay.
 const KEPT_OUT: &[(&str, &[&str])] = &[

@@ -1,13 +1,16 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
 mod bench;
+mod dist;
+mod fuzz;
 mod inputs;
+mod install;
 mod interop;
 mod layers;
 mod postgres;
 mod shell;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
 use shell::{cargo, command, run};
 
@@ -16,14 +19,19 @@ const USAGE: &str = "usage: cargo xtask TASK
   lint             rustfmt, clippy, rustdoc, ESLint, tsc, Ruff, PHP's lint and the layer check
   layers           check that each crate uses only the layers below it
   interop [SUITE]  tests that need outside programs or data
-  bench [NAME]     benchmarks against peers";
+  bench [NAME]     benchmarks against peers
+  fuzz SECONDS     run each cargo-fuzz target for so long
+  dist             build the archive of a release
+  check-install    install from that, from git and from packages, and use each";
 
 fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     std::env::set_current_dir(shell::root())?;
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["ci"] => {
+            let fetching = std::thread::spawn(inputs::fetch_all);
             run(&mut cargo("test --workspace --locked"))?;
+            fetching.join().map_err(|_| anyhow!("fetching panicked"))??;
             lint()?;
             interop::run(None)
         }
@@ -33,6 +41,9 @@ fn main() -> Result<()> {
         ["interop", suite] => interop::run(Some(suite)),
         ["bench"] => bench::run(None),
         ["bench", name] => bench::run(Some(name)),
+        ["fuzz", seconds] => fuzz::all(seconds),
+        ["dist"] => dist::build().map(drop),
+        ["check-install"] => install::check(),
         _ => bail!("{USAGE}"),
     }
 }

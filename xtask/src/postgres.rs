@@ -1,5 +1,6 @@
 //! A PostgreSQL cluster that lasts for one suite.
 
+use std::io::Write;
 use std::net::TcpListener;
 use std::path::PathBuf;
 use std::process::Command;
@@ -7,7 +8,10 @@ use std::process::Command;
 use anyhow::Result;
 use tempfile::TempDir;
 
-use crate::shell::{command, output};
+use crate::shell::{command, output, shown};
+
+/// The options of `pg_ctl`.
+const CONTROL: &str = "-D data -l log -w -s";
 
 pub(crate) struct Cluster {
     folder: TempDir,
@@ -32,9 +36,43 @@ impl Cluster {
             &mut cluster
                 .tool("initdb", &format!("-D data -U sitepass -A trust -E UTF8 -N {locale}")),
         )?;
-        let settings = format!("-p {} -h 127.0.0.1 -k '' -F -N 300", cluster.port);
-        output(cluster.tool("pg_ctl", "start -D data -l log -w -o").arg(settings))?;
+        let speed = "fsync = off\nmax_connections = 300";
+        cluster.configure(&format!(
+            "port = {}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n{speed}",
+            cluster.port
+        ))?;
+        output(&mut cluster.tool("pg_ctl", &format!("{CONTROL} start")))?;
         Ok(cluster)
+    }
+
+    /// Makes it take only TLS, and gives a URL with which its certificate is checked.
+    pub(crate) fn demand_tls(&self) -> Result<String> {
+        let request = "req -x509 -newkey rsa:2048 -nodes -days 2 -batch -subj /CN=database -addext subjectAltName=IP:127.0.0.1";
+        output(
+            &mut self.tool(
+                "openssl",
+                &format!("{request} -keyout data/server.key -out data/server.crt"),
+            ),
+        )?;
+        let data = self.folder.path().join("data");
+        std::fs::write(data.join("pg_hba.conf"), "hostssl all all 127.0.0.1/32 trust\n")?;
+        self.configure("ssl = on")?;
+        output(&mut self.tool("pg_ctl", &format!("{CONTROL} restart")))?;
+        Ok(format!(
+            "{}?sslmode=verify-full&sslrootcert={}",
+            self.url(),
+            data.join("server.crt").display()
+        ))
+    }
+
+    fn configure(&self, lines: &str) -> Result<()> {
+        let path = self.folder.path().join("data/postgresql.conf");
+        Ok(writeln!(std::fs::File::options().append(true).open(path)?, "{lines}")?)
+    }
+
+    /// A line for a shell, to which `stop` or `start` can be added.
+    pub(crate) fn control(&self) -> String {
+        format!("cd '{}' && {}", self.folder.path().display(), shown(&self.tool("pg_ctl", CONTROL)))
     }
 
     pub(crate) fn url(&self) -> String {

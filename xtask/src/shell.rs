@@ -44,7 +44,12 @@ pub(crate) fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-fn shown(command: &Command) -> String {
+pub(crate) fn shown(command: &Command) -> String {
     let words = std::iter::once(command.get_program()).chain(command.get_args());
     words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+}
+
+/// This machine's target triple.
+pub(crate) fn host() -> Result<String> {
+    Ok(output(&mut command("rustc --print host-tuple"))?.trim().into())
 }

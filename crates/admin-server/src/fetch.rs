@@ -23,9 +23,12 @@ pub(crate) fn fetch(place: &Path, limit: u64) -> anyhow::Result<Vec<u8>> {
             }
             None => Box::new(File::open(place)?),
         };
-    let mut bytes =
-        Vec::with_capacity(place.metadata().map_or(0, |it| it.len().min(limit)) as usize + 1);
-    source.take(limit + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= limit, "it is larger than {} MiB", limit >> 20);
+    let size = place.metadata().map_or(0, |it| it.len());
+    let mut bytes = Vec::new();
+    if size <= limit {
+        bytes.reserve_exact(size as usize + 1);
+        source.take(limit + 1).read_to_end(&mut bytes)?;
+    }
+    ensure!(size.max(bytes.len() as u64) <= limit, "it is larger than {} MiB", limit >> 20);
     Ok(bytes)
 }

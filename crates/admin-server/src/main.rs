@@ -1,6 +1,8 @@
 //! The `sitepass-admin` command.
 
+mod backup;
 mod demo;
+mod doctor;
 mod federation;
 mod feed;
 mod fetch;
@@ -16,9 +18,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::SystemTime;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use sitepass_import::Format;
-use sitepass_installation::{Installation, Place};
+use sitepass_installation::{Installation, Manuals, Place};
 use sitepass_persistence::{Author, Registry};
 
 // Imports and exports make millions of small strings.
@@ -68,11 +70,35 @@ enum Command {
         #[arg(long, default_value = "csv", value_parser = ["csv", "xlsx"])]
         format: String,
     },
+    /// Copy the databases, keys and settings into a new folder, even while servers run
+    Backup {
+        /// It will hold secrets, and only its owner can read it
+        folder: PathBuf,
+    },
+    /// Put a backup into a new data folder and empty databases, of either kind
+    Restore {
+        /// What `backup` wrote
+        folder: PathBuf,
+    },
+    /// Copy the databases into an empty one, as from SQLite to PostgreSQL
+    #[command(after_help = "Stop the servers first: what they write meanwhile is not copied.")]
+    Transfer {
+        /// The new database, as postgres://… or sqlite:FILE
+        #[arg(long, value_name = "URL", env = "SITEPASS_TRANSFER_URL", hide_env_values = true)]
+        to: String,
+    },
+    /// Look for settings, keys and databases that are unsafe or broken
+    #[command(
+        after_help = "It changes nothing. Exits with 1 if it finds a fault, and with 3 if only risks."
+    )]
+    Doctor,
+    /// Write manual pages and shell completions
+    Manuals(Manuals),
 }
 
 fn main() -> ExitCode {
     let Arguments { command, place } = Arguments::parse();
-    sitepass_installation::run(|| match command {
+    sitepass_installation::run(place, |place| match command {
         Command::Demo(options) => demo::run(options, place),
         Command::Serve(options) => serve::run(options, place),
         Command::GatewaySettings => serve::print_gateway_settings(place),
@@ -82,6 +108,11 @@ fn main() -> ExitCode {
         Command::Federation(command) => federation::run(command, place),
         Command::Identity(command) => identity::run(command, place),
         Command::Report(command) => report::run(command, place),
+        Command::Backup { folder } => backup::back_up(&folder, place),
+        Command::Restore { folder } => backup::restore(&folder, place),
+        Command::Transfer { to } => backup::transfer(&to, place),
+        Command::Doctor => doctor::run(place),
+        Command::Manuals(it) => Ok(it.write(Arguments::command()).map(|()| ExitCode::SUCCESS)?),
         Command::Dump { folder, format } => {
             dump(&folder, if format == "xlsx" { Format::Xlsx } else { Format::Csv }, place)
         }

@@ -23,49 +23,57 @@ use crate::usage::Usage;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The address and port for staff and gateways
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
-    listen: String,
+    /// The address and port for staff and gateways [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
     /// The address and port for the librarians' portal, the COUNTER API and individuals' accounts; without it, they are off
     #[arg(long, value_name = "ADDR")]
     public_listen: Option<String>,
     /// A web server in front whose forwarded address is believed; repeat it for more
     #[arg(long, value_name = "CIDR")]
     trusted_proxy: Vec<TrustedProxy>,
-    /// The header that it writes: x-forwarded-for or forwarded
-    #[arg(long, value_name = "NAME", default_value = "x-forwarded-for")]
-    forwarded_header: ForwardedHeader,
+    /// The header that it writes: x-forwarded-for or forwarded [default: x-forwarded-for]
+    #[arg(long, value_name = "NAME")]
+    forwarded_header: Option<ForwardedHeader>,
 }
 
 pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
-    let proxies = Proxies { trusted: options.trusted_proxy, header: options.forwarded_header };
-    let server = Server::open(&Installation::at(place)?, proxies, false)?;
+    let installation = Installation::at(place)?;
+    let settings = installation.settings.admin.clone();
+    let proxies = Proxies::configured(
+        (&settings.trusted_proxies, &settings.forwarded_header),
+        (options.trusted_proxy, options.forwarded_header),
+    )
+    .map_err(anyhow::Error::msg)?;
+    let server = Server::open(&installation, proxies, false)?;
     let (registry, routes) = (server.registry.clone(), server.routes());
-    if let Some(address) = options.public_listen {
-        serve_public(address, server.public_routes())?;
-    } else if server.identity.is_some() {
+    let public = options.public_listen.or(settings.public_listen);
+    let public = public.map(|address| serve_public(address, server.public_routes())).transpose()?;
+    if public.is_none() && server.identity.is_some() {
         tracing::warn!("individuals cannot sign in at this server, as it has no --public-listen");
     }
     server.keep_publishing(None);
-    sitepass_web::serve(&options.listen, None, routes,
-        |address| {
-            writeln!(io::stdout(), "Sitepass console: http://{address}/")?;
-            if let Some(path) = first_invitation(&registry)? {
-                writeln!(
-                    io::stdout(),
-                    "There is no administrator yet. Become one with this link, which works once:\n  http://{address}{path}"
-                )?;
-            }
-            Ok(())
-        },
-    ).map(|()| ExitCode::SUCCESS)
+    let announce = |address| -> anyhow::Result<()> {
+        writeln!(io::stdout(), "Sitepass console: http://{address}/")?;
+        if let Some(path) = first_invitation(&registry)? {
+            let words =
+                "There is no administrator yet. Become one with this link, which works once:";
+            writeln!(io::stdout(), "{words}\n  http://{address}{path}")?;
+        }
+        Ok(())
+    };
+    sitepass_web::serve(&options.listen.unwrap_or(settings.listen), None, routes, announce)?;
+    // It has had the same signal, and may still be answering.
+    public.and_then(|it| it.join().ok()).transpose()?;
+    tracing::info!("stopped");
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Starts the public listener, which has nothing of the console, and waits until it listens.
 fn serve_public(
     address: String,
     public: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
-) -> anyhow::Result<()> {
+) -> anyhow::Result<thread::JoinHandle<io::Result<()>>> {
     let routes = move |config: &mut ServiceConfig| {
         public(config);
         config.service(actix_web::web::redirect("/", "/portal"));
@@ -76,17 +84,24 @@ fn serve_public(
             tell.send(address).map_err(io::Error::other)
         })
     });
-    match told.recv() {
-        Ok(address) => Ok(writeln!(io::stdout(), "Librarians' portal: http://{address}/portal")?),
-        Err(_) => server.join().unwrap_or(Ok(())).context("--public-listen"),
-    }
+    let Ok(address) = told.recv() else {
+        server.join().unwrap_or(Ok(())).context("--public-listen")?;
+        anyhow::bail!("the public listener stopped");
+    };
+    writeln!(io::stdout(), "Librarians' portal: http://{address}/portal")?;
+    Ok(server)
 }
 
 /// The path of a link that makes the first administrator, if one is needed.
 fn first_invitation(registry: &Registry) -> anyhow::Result<Option<String>> {
     let (author, name) = (crate::author("first start"), "admin".parse()?);
     registry.write(&author, |writing| {
-        let is_taken = writing.staff_member("admin")?.is_some_and(|admin| admin.password.is_some());
+        let admin = writing.staff_member("admin")?;
+        // A new invitation would end the API tokens that `admin` has been given.
+        let held =
+            admin.as_ref().map(|it| writing.credentials_of(it)).transpose()?.unwrap_or_default();
+        let is_taken = admin.is_some_and(|it| it.password.is_some())
+            || held.iter().any(|it| it.purpose == "token");
         if is_taken || accounts::has_administrator(writing)? {
             return Ok(None);
         }
@@ -149,6 +164,7 @@ impl Server {
             registry: registry.clone(),
             key: installation.console_key(&mut rand::rng())?,
             proxies,
+            metrics_token: installation.settings.monitoring.metrics_token.clone(),
             business: installation.settings.business.clone(),
             is_demo,
             clock: Box::new(SystemTime::now),

@@ -40,6 +40,8 @@ pub struct Setup {
     pub key: [u8; 32],
     /// The proxies in front of it.
     pub proxies: Proxies,
+    /// What `/metrics` must be asked with, if anything.
+    pub metrics_token: Option<String>,
     /// The settings of the business reports.
     pub business: BusinessSettings,
     /// The provider for individuals, if that is on.

@@ -6,6 +6,7 @@ use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
+use sitepass_web::{METRICS_REFUSAL, may_read_metrics};
 
 use crate::http::{Problem, Reply};
 use crate::route::{Access, Call, Route, Work};
@@ -60,6 +61,10 @@ fn ready(call: &Call<'_>) -> Result<Reply, Problem> {
 }
 
 fn metrics(call: &Call<'_>) -> Result<Reply, Problem> {
+    let token = call.console.setup.metrics_token.as_deref();
+    if !may_read_metrics(call.incoming.address, &call.incoming.headers, token) {
+        return Ok(Reply::new(StatusCode::FORBIDDEN, "text/plain", METRICS_REFUSAL));
+    }
     let mut text = String::new();
     encode(&mut text, &call.console.metrics.registry).map_err(|why| Problem::internal(&why))?;
     Ok(Reply::new(

@@ -7,10 +7,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use sitepass_domain::Moment;
 use sitepass_export::{Kept, SigningKey, history, rollback, verify};
-use sitepass_installation::{Installation, Place};
+use sitepass_installation::{Installation, Manuals, Place};
 use sitepass_resolver::PublicKey;
 
 // An export makes millions of small strings.
@@ -60,11 +60,13 @@ enum Command {
     },
     /// Print the public key that exports are signed with, for pinning
     PublicKey,
+    /// Write manual pages and shell completions
+    Manuals(Manuals),
 }
 
 fn main() -> ExitCode {
     let Arguments { command, place } = Arguments::parse();
-    sitepass_installation::run(|| -> anyhow::Result<_> {
+    sitepass_installation::run(place, |place| -> anyhow::Result<_> {
         let (installation, mut out) = (Installation::at(place)?, io::stdout());
         match command {
             Command::Export(options) => return export::run(options, &installation),
@@ -84,6 +86,7 @@ fn main() -> ExitCode {
                     )?;
                 }
             }
+            Command::Manuals(it) => it.write(Arguments::command())?,
             Command::History { folder } => print_history(&folder)?,
             Command::Rollback { folder, to } => {
                 let revision = rollback(&signing_key(&installation)?, &folder, to)?;

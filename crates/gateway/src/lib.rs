@@ -118,6 +118,14 @@ impl Gateway {
         Ok(Data::new(gateway))
     }
 
+    /// Fails as starting one would, if its keys, pages or settings are wrong.
+    pub fn check(installation: &Installation, rng: &mut dyn CryptoRng) -> Result<(), Error> {
+        keys::KeyRing::read(installation, rng)?;
+        pages::Pages::load(installation)?;
+        federated::Federated::new(installation, rng)?;
+        Ok(orders::Bank::of(installation).map(drop)?)
+    }
+
     /// Adds its routes to an application.
     pub fn routes(gateway: &Data<Self>, config: &mut ServiceConfig) {
         config

@@ -1,13 +1,14 @@
 //! `/healthz`, `/readyz` and `/metrics`.
 
-use actix_web::HttpResponse;
 use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse};
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
 use sitepass_resolver::Reason;
+use sitepass_web::{METRICS_REFUSAL, may_read_metrics};
 
 use crate::Gateway;
 
@@ -88,7 +89,11 @@ pub(crate) async fn ready(gateway: Data<Gateway>) -> String {
     format!("ready at revision {}\n", gateway.snapshot().revision())
 }
 
-pub(crate) async fn metrics(gateway: Data<Gateway>) -> HttpResponse {
+pub(crate) async fn metrics(gateway: Data<Gateway>, request: HttpRequest) -> HttpResponse {
+    let token = gateway.setup.installation.settings.monitoring.metrics_token.as_deref();
+    if !may_read_metrics(gateway.setup.proxies.client_address(&request), request.headers(), token) {
+        return HttpResponse::Forbidden().body(METRICS_REFUSAL);
+    }
     let (metrics, now) = (&gateway.metrics, gateway.now());
     metrics.revision.set(gateway.snapshot().revision().cast_signed());
     metrics.age.set(now - metrics.accepted_at.get());

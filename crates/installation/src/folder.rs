@@ -29,6 +29,13 @@ pub struct Place {
     pub database_url: Option<String>,
 }
 
+impl Place {
+    /// The data folder.
+    pub fn folder(&self) -> PathBuf {
+        self.data_dir.clone().unwrap_or_else(|| "sitepass-data".into())
+    }
+}
+
 /// Why the data folder cannot be used.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -44,6 +51,7 @@ pub enum Error {
 #[derive(Debug)]
 pub struct Installation {
     folder: PathBuf,
+    may_write: bool,
     /// Its settings, with the flags laid over them.
     pub settings: Settings,
 }
@@ -51,15 +59,20 @@ pub struct Installation {
 impl Installation {
     /// Reads the settings, if there are any. It creates nothing.
     pub fn at(place: Place) -> Result<Self, Error> {
-        let folder = place.data_dir.unwrap_or_else(|| "sitepass-data".into());
+        let folder = place.folder();
         let path = folder.join(SETTINGS);
-        let mut settings = match fs::read_to_string(&path) {
-            Ok(text) => Settings::parse(&text).map_err(|why| Error::Invalid(path, why))?,
-            Err(why) if why.kind() == io::ErrorKind::NotFound => Settings::default(),
-            Err(why) => return Err(Error::Io(path, why)),
+        let text = match fs::read_to_string(&path) {
+            Err(why) if why.kind() == io::ErrorKind::NotFound => String::new(),
+            text => text.map_err(|why| Error::Io(path.clone(), why))?,
         };
+        let mut settings = Settings::read(&text, &path)?;
         settings.database_url = place.database_url.or(settings.database_url);
-        Ok(Self { folder, settings })
+        Ok(Self { folder, settings, may_write: true })
+    }
+
+    /// The same, but that what it lacks is made up, and not written.
+    pub fn untouched(self) -> Self {
+        Self { may_write: false, ..self }
     }
 
     /// The folder.
@@ -128,6 +141,9 @@ impl Installation {
     ) -> Result<String, Error> {
         let path = self.folder.join(name);
         if !path.exists() {
+            if !self.may_write {
+                return Ok(first());
+            }
             self.set_up()?;
             self.write(name, &first(), false)?;
         }
@@ -145,10 +161,16 @@ impl Installation {
     pub fn subfolder(&self, name: &str) -> Result<PathBuf, Error> {
         self.set_up()?;
         let path = self.folder.join(name);
-        fs::create_dir_all(&path).map_err(|why| Error::Io(path.clone(), why)).map(|()| path)
+        if self.may_write {
+            fs::create_dir_all(&path).map_err(|why| Error::Io(path.clone(), why))?;
+        }
+        Ok(path)
     }
 
     fn set_up(&self) -> Result<(), Error> {
+        if !self.may_write {
+            return Ok(());
+        }
         let mut builder = fs::DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);

@@ -7,23 +7,40 @@ use std::process::ExitCode;
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
+use crate::server_settings::{LogFormat, LogLevel};
+use crate::{Installation, Place};
+
 /// Runs `command` with logs on standard error, and reports its failure with each of its causes.
-pub fn run<E: AsRef<dyn Error>>(command: impl FnOnce() -> Result<ExitCode, E>) -> ExitCode {
+pub fn run<E: AsRef<dyn Error>>(
+    place: Place,
+    command: impl FnOnce(Place) -> Result<ExitCode, E>,
+) -> ExitCode {
+    // Settings that cannot be read are reported by the command that needs them.
+    let settings =
+        Installation::at(place.clone()).map(|it| it.settings.monitoring).unwrap_or_default();
+    let level = match settings.log_level {
+        LogLevel::Error => LevelFilter::ERROR,
+        LogLevel::Warn => LevelFilter::WARN,
+        LogLevel::Info => LevelFilter::INFO,
+    };
     let levels = Targets::new()
-        .with_default(LevelFilter::INFO)
-        .with_target("actix_server", LevelFilter::WARN);
-    tracing_subscriber::fmt()
-        .with_writer(io::stderr)
-        .with_target(false)
-        .finish()
-        .with(levels)
-        .init();
-    command().unwrap_or_else(|error| {
+        .with_default(level)
+        .with_target("actix_server", level.min(LevelFilter::WARN));
+    let logs = tracing_subscriber::fmt().with_writer(io::stderr).with_target(false);
+    match settings.log_format {
+        LogFormat::Text => logs.finish().with(levels).init(),
+        LogFormat::Json => logs.json().flatten_event(true).finish().with(levels).init(),
+    }
+    command(place).unwrap_or_else(|error| {
         let mut failures =
             causes(error.as_ref()).filter_map(|cause| cause.downcast_ref::<io::Error>());
         // A reader such as `head` that has had enough needs no message.
         if !failures.any(|failure| failure.kind() == io::ErrorKind::BrokenPipe) {
-            let _ = writeln!(io::stderr(), "error: {}", with_causes(error.as_ref()));
+            let message = with_causes(error.as_ref());
+            match settings.log_format {
+                LogFormat::Text => drop(writeln!(io::stderr(), "error: {message}")),
+                LogFormat::Json => tracing::error!("{message}"),
+            }
         }
         ExitCode::FAILURE
     })

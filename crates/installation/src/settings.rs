@@ -1,12 +1,13 @@
 //! The settings in `sitepass.toml`.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
 use crate::{
-    DeliverySettings, FederationSettings, IdentitySettings, LicenceSettings, MembershipSettings,
-    NetworkSettings, UsageSettings,
+    AdminSettings, DeliverySettings, Error, FederationSettings, IdentitySettings, LicenceSettings,
+    MembershipSettings, MonitoringSettings, NetworkSettings, UsageSettings,
 };
 
 /// What a new installation's file holds: every setting, commented out.
@@ -17,6 +18,10 @@ pub(crate) const TEMPLATE: &str = include_str!("sitepass.toml");
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub(crate) database_url: Option<String>,
+    /// The `[admin]` table.
+    pub admin: AdminSettings,
+    /// The `[monitoring]` table.
+    pub monitoring: MonitoringSettings,
     /// The `[export]` table.
     pub export: ExportSettings,
     /// The `[usage]` table.
@@ -99,6 +104,10 @@ impl Default for BusinessSettings {
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct GatewaySettings {
+    /// The folder or URL of the exports that it follows.
+    pub snapshot: Option<PathBuf>,
+    /// Its address and port.
+    pub listen: String,
     /// The peers whose forwarded address is believed.
     pub trusted_proxies: Vec<String>,
     /// The header that they write it in.
@@ -128,6 +137,8 @@ pub struct GatewaySettings {
 impl Default for GatewaySettings {
     fn default() -> Self {
         Self {
+            snapshot: None,
+            listen: "127.0.0.1:8090".into(),
             trusted_proxies: Vec::new(),
             forwarded_header: None,
             public_key: None,
@@ -168,15 +179,20 @@ impl GatewaySettings {
 }
 
 impl Settings {
-    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+    /// The settings in `text`, which is the file at `path`, with the environment's laid over them.
+    pub(crate) fn read(text: &str, path: &Path) -> Result<Self, Error> {
+        let wrong = |why| Error::Invalid(path.into(), why);
         // The parser's own message quotes the line, which may hold a database password.
-        let settings: Self = toml::from_str(text).map_err(|why| {
+        let at_line = |why: toml::de::Error| {
             let before = why.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            format!("line {}: {}", before.matches('\n').count() + 1, why.message())
-        })?;
-        settings.export.check()?;
-        settings.usage.check()?;
-        settings.gateway.check().map(|()| settings)
+            wrong(format!("line {}: {}", before.matches('\n').count() + 1, why.message()))
+        };
+        let mut table = toml::from_str::<Self>(text).and_then(|_| text.parse()).map_err(at_line)?;
+        crate::environment::lay_over(&mut table, std::env::vars_os())?;
+        let it: Self = table.try_into().map_err(at_line)?;
+        let checks =
+            [it.export.check(), it.usage.check(), it.gateway.check(), it.monitoring.check()];
+        checks.into_iter().try_for_each(|check| check.map_err(wrong)).map(|()| it)
     }
 }
 

@@ -20,6 +20,9 @@ pub enum Error {
     /// The tables could not be created or brought up to date.
     #[error("cannot bring the database's tables up to date")]
     Migration(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// A copy would be mixed with what a database has.
+    #[error("the database is not empty: the table {0} has rows")]
+    NotEmpty(String),
     /// A query failed.
     #[error("a database query failed")]
     Query(#[from] diesel::result::Error),

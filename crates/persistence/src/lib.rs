@@ -10,6 +10,7 @@
 
 mod audit;
 mod connection;
+mod database;
 mod error;
 mod exports;
 mod federations;
@@ -33,6 +34,7 @@ pub mod usage;
 mod writing;
 
 pub use audit::{AuditEntry, AuditFilter, Author, Revision};
+pub use database::Database;
 pub use error::Error;
 pub use exports::Export;
 pub use federations::FederationCheck;

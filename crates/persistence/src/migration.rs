@@ -42,14 +42,34 @@ diesel::table! {
 }
 
 impl Migrations {
-    /// Runs every pending migration in one transaction. With none pending it writes nothing, so a
-    /// read-only user can open the database.
-    pub(crate) fn migrate(&self, connection: &mut Connection) -> Result<(), Error> {
-        // A new database has no such table. Any other failure recurs, and is reported, below.
+    fn applied(&self, connection: &mut Connection) -> Vec<String> {
+        // A new database has no such table. Any other failure recurs, and is reported, at the next query.
         let mut applied: Vec<String> =
             on_either!(connection, db => applied::table.select(applied::version).load(db))
                 .unwrap_or_default();
         applied.retain(|version| (self.owns)(version));
+        applied
+    }
+
+    /// Whether any has run. It fails if one from a newer release has.
+    pub(crate) fn have_run(&self, connection: &mut Connection) -> Result<bool, Error> {
+        let applied = self.applied(connection);
+        // A database that cannot be read must not pass for a new one.
+        match connection {
+            Connection::Sqlite(db) => db.batch_execute("SELECT count(*) FROM sqlite_schema")?,
+            Connection::Postgres(db) => db.batch_execute(
+                "DO $$ BEGIN PERFORM FROM __diesel_schema_migrations;
+                 EXCEPTION WHEN undefined_table THEN NULL; END $$",
+            )?,
+        }
+        // Both databases have migrations of the same names.
+        is_behind::<diesel::sqlite::Sqlite>(&(self.sqlite)(), &applied).map(|_| !applied.is_empty())
+    }
+
+    /// Runs every pending migration in one transaction. With none pending it writes nothing, so a
+    /// read-only user can open the database.
+    pub(crate) fn migrate(&self, connection: &mut Connection) -> Result<(), Error> {
+        let applied = self.applied(connection);
         let (sqlite, postgres) = ((self.sqlite)(), (self.postgres)());
         match connection {
             Connection::Sqlite(db) if is_behind::<diesel::sqlite::Sqlite>(&sqlite, &applied)? => {

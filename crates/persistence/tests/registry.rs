@@ -214,12 +214,6 @@ fn a_bad_url_is_refused_without_showing_its_password() {
 }
 
 #[test]
-fn a_demand_for_tls_is_never_ignored() {
-    let error = Registry::open("postgres://127.0.0.1/db?sslmode=require").unwrap_err().to_string();
-    assert!(error.contains("SSL support is not compiled in"), "{error}");
-}
-
-#[test]
 fn both_databases_get_the_same_schema() {
     let statements = |sql: &str| {
         let code =

@@ -11,8 +11,8 @@ use std::process::ExitCode;
 use std::time::{Duration, SystemTime};
 
 use anyhow::Context;
-use clap::{Args, Parser, Subcommand};
-use sitepass_installation::{Installation, Place};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use sitepass_installation::{Installation, Manuals, Place};
 use sitepass_resolver::{PublicKey, Snapshot};
 
 /// Decides visits from a Sitepass snapshot.
@@ -86,6 +86,8 @@ enum Command {
     Validate(validate::Options),
     /// Print the words of the gateway's pages, to change in pages/words.toml of the data folder
     Words,
+    /// Write manual pages and shell completions
+    Manuals(Manuals),
 }
 
 #[derive(Args)]
@@ -113,7 +115,7 @@ impl Pin {
 
 fn main() -> ExitCode {
     let Arguments { command, place } = Arguments::parse();
-    sitepass_installation::run(|| -> anyhow::Result<_> {
+    sitepass_installation::run(place, |place| -> anyhow::Result<_> {
         let installation = Installation::at(place)?;
         match command {
             Command::Check { snapshot: folder, pin, explain } => {
@@ -165,6 +167,7 @@ fn main() -> ExitCode {
                 )?;
             }
             Command::Validate(options) => return validate::run(&options, io::stdout().lock()),
+            Command::Manuals(it) => it.write(Arguments::command())?,
             Command::Words => io::stdout().write_all(sitepass_gateway::WORDS.as_bytes())?,
         }
         Ok(ExitCode::SUCCESS)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use anyhow::anyhow;
+use anyhow::Context;
 use sitepass_gateway::{Follower, Gateway, Setup, Source};
 use sitepass_installation::Installation;
 use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
@@ -14,15 +14,15 @@ use crate::Pin;
 pub(crate) struct Options {
     /// The folder that `sitepass-exporter export` wrote, or the admin server's URL
     #[arg(long, value_name = "FOLDER|URL")]
-    snapshot: PathBuf,
+    snapshot: Option<PathBuf>,
     #[command(flatten)]
     pin: Pin,
     /// What the URL is asked with, from `sitepass-admin gateway-settings`
     #[arg(long, value_name = "TOKEN", env = "SITEPASS_SNAPSHOT_TOKEN", hide_env_values = true)]
     snapshot_token: Option<String>,
-    /// The address and port to listen on
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8090")]
-    listen: String,
+    /// The address and port to listen on [default: 127.0.0.1:8090]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
     /// A web server or load balancer whose forwarded address is believed; repeat it for more
     #[arg(long, value_name = "CIDR")]
     trusted_proxy: Vec<TrustedProxy>,
@@ -38,15 +38,27 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::Result<()> {
-    let proxies = proxies(&options, &installation)?;
     let settings = &mut installation.settings.gateway;
+    let proxies = Proxies::configured(
+        (&settings.trusted_proxies, &settings.forwarded_header),
+        (options.trusted_proxy, options.forwarded_header),
+    )
+    .map_err(anyhow::Error::msg)?;
+    if proxies.trusted.is_empty() {
+        tracing::warn!(
+            "no --trusted-proxy is given, so each visitor's address is that of the peer"
+        );
+    }
+    let place = options
+        .snapshot
+        .or(settings.snapshot.take())
+        .context("give --snapshot, or snapshot under [gateway] in sitepass.toml")?;
+    let listen = options.listen.unwrap_or(settings.listen.clone());
     settings.runtime_url = options.runtime_url.or(settings.runtime_url.take());
     let token = options.snapshot_token.or(settings.snapshot_token.take());
-    let admin = Source::new(
-        settings.usage_url.take().map_or(options.snapshot.clone(), Into::into),
-        token.clone(),
-    )?;
-    let source = Source::new(options.snapshot, token)?;
+    let admin =
+        Source::new(settings.usage_url.take().map_or(place.clone(), Into::into), token.clone())?;
+    let source = Source::new(place, token)?;
     let (follower, snapshot) =
         Follower::start(source, options.pin.key(&installation)?, &installation)?;
     let revision = snapshot.revision();
@@ -61,7 +73,7 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     Gateway::keep_recording(&gateway, Some(admin).filter(Source::is_url));
     let recording = gateway.clone();
     let served = sitepass_web::serve(
-        &options.listen,
+        &listen,
         options.workers,
         move |config| {
             Gateway::routes(&gateway, config);
@@ -73,24 +85,5 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
         },
     );
     recording.write_usage(true);
-    served
-}
-
-fn proxies(options: &Options, installation: &Installation) -> anyhow::Result<Proxies> {
-    let settings = &installation.settings.gateway;
-    let mut trusted = options.trusted_proxy.clone();
-    if trusted.is_empty() {
-        let configured: Result<_, _> =
-            settings.trusted_proxies.iter().map(|text| text.parse()).collect();
-        trusted = configured.map_err(|why| anyhow!("trusted_proxies in sitepass.toml: {why}"))?;
-    }
-    if trusted.is_empty() {
-        tracing::warn!(
-            "no --trusted-proxy is given, so each visitor's address is that of the peer"
-        );
-    }
-    let configured = settings.forwarded_header.as_deref().map(str::parse).transpose();
-    let configured =
-        configured.map_err(|why| anyhow!("forwarded_header in sitepass.toml: {why}"))?;
-    Ok(Proxies { trusted, header: options.forwarded_header.or(configured).unwrap_or_default() })
+    served.inspect(|()| tracing::info!("stopped"))
 }

@@ -59,3 +59,7 @@ pub use reason::Reason;
 pub use resolver::{Current, Resolver};
 pub use snapshot::Snapshot;
 pub use visit::Visit;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -57,12 +57,9 @@ impl<'a> Line<'a> {
     }
 }
 
-/// The line is resolved as of its own time. Its id is its fingerprint, so reading it twice does no harm.
-pub(crate) fn event(
-    text: &str,
-    snapshot: &Snapshot,
-    options: &LogOptions,
-) -> Result<Event, Outcome> {
+/// The event of a log's line, resolved as of its own time. Its id is its fingerprint, so reading it twice
+/// does no harm.
+pub fn event(text: &str, snapshot: &Snapshot, options: &LogOptions) -> Result<Event, Outcome> {
     let wrong =
         || Outcome::Refused("it is neither a JSON object nor a line of a combined log".into());
     if text.contains('\r') {

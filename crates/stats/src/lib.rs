@@ -18,6 +18,7 @@ pub mod spool;
 mod title;
 mod upkeep;
 
+pub use access_log::event as log_event;
 pub use clock::{Hour, time_zone};
 pub use counts::{Cell, Counts, Metric, Tally, holder_of_agreement};
 pub use event::{Action, Event, Item};

@@ -1,6 +1,7 @@
 //! An empty registry for one test.
 
 use std::ops::Deref;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use diesel::connection::SimpleConnection;
 use diesel::{Connection, PgConnection, SqliteConnection};
@@ -27,12 +28,7 @@ impl TestRegistry {
     pub fn empty() -> Self {
         let folder = TempDir::new().unwrap();
         let url = match std::env::var(POSTGRES) {
-            Ok(server) => {
-                let unique = folder.path().file_name().unwrap().to_str().unwrap();
-                let schema = format!("test_{}", unique.trim_start_matches('.').to_lowercase());
-                run_sql(&server, &format!("CREATE SCHEMA {schema}"));
-                format!("{server}?options=-csearch_path%3D{schema}")
-            }
+            Ok(server) => new_schema(&server),
             Err(_) => format!("sqlite:{}", folder.path().join("registry.db").display()),
         };
         Self { registry: Registry::open(&url).unwrap(), url, _folder: folder }
@@ -89,7 +85,8 @@ impl TestRegistry {
     }
 }
 
-fn run_sql(url: &str, sql: &str) {
+/// Runs SQL on either kind of database.
+pub fn run_sql(url: &str, sql: &str) {
     match url.strip_prefix("sqlite:") {
         Some(path) => SqliteConnection::establish(path).unwrap().batch_execute(sql).unwrap(),
         None => PgConnection::establish(url).unwrap().batch_execute(sql).unwrap(),
@@ -108,4 +105,15 @@ impl Deref for TestRegistry {
 pub fn author() -> Author {
     let at = instant("2026-09-15T15:00:00Z").into();
     Author { name: "tester".into(), action: "test".into(), at }
+}
+
+/// The URL of a new schema, with no tables, in the PostgreSQL database at `server`.
+pub fn new_schema(server: &str) -> String {
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    let schema = format!("test_{}_{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+    run_sql(server, &format!("CREATE SCHEMA {schema}"));
+    format!(
+        "{server}{}options=-csearch_path%3D{schema}",
+        if server.contains('?') { '&' } else { '?' }
+    )
 }

@@ -14,6 +14,21 @@ const HOP_LIMIT: usize = 32;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct TrustedProxy(IpNet);
 
+impl TrustedProxy {
+    /// Whether it is a block of over 4,096 public IPv4 addresses, or as wide for IPv6, so that it may hold visitors.
+    pub fn is_wide(self) -> bool {
+        match self.0 {
+            IpNet::V4(it) => {
+                it.prefix_len() < 20
+                    && [it.network(), it.broadcast()]
+                        .iter()
+                        .any(|end| !end.is_private() && !end.is_loopback())
+            }
+            IpNet::V6(it) => it.prefix_len() < 29 && !it.network().is_unique_local(),
+        }
+    }
+}
+
 impl FromStr for TrustedProxy {
     type Err = String;
 
@@ -59,6 +74,21 @@ pub struct Proxies {
 }
 
 impl Proxies {
+    /// Those that `trusted_proxies` and `forwarded_header` name in the settings, unless flags do.
+    pub fn configured(
+        (trusted, header): (&[String], &Option<String>),
+        (trusted_flags, header_flag): (Vec<TrustedProxy>, Option<ForwardedHeader>),
+    ) -> Result<Self, String> {
+        let trusted: Result<_, _> = trusted.iter().map(|text| text.parse()).collect();
+        let trusted = trusted.map_err(|why| format!("trusted_proxies in sitepass.toml: {why}"))?;
+        let header = header.as_deref().map(str::parse).transpose();
+        let header = header.map_err(|why| format!("forwarded_header in sitepass.toml: {why}"))?;
+        Ok(Self {
+            trusted: if trusted_flags.is_empty() { trusted } else { trusted_flags },
+            header: header_flag.or(header).unwrap_or_default(),
+        })
+    }
+
     /// Whether `address` is a trusted proxy's.
     pub fn trusts(&self, address: IpAddr) -> bool {
         self.trusted.iter().any(|proxy| proxy.0.contains(&address.to_canonical()))

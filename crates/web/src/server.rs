@@ -6,6 +6,9 @@ use std::net::SocketAddr;
 use actix_web::web::ServiceConfig;
 use actix_web::{App, HttpServer, rt};
 
+/// The seconds that requests have to finish in, after SIGTERM.
+const GRACE: u64 = 20;
+
 /// Serves `routes` until the process is told to stop, once `announce` has told of its address.
 /// Without a number of `workers`, each core has one.
 pub fn serve<E: From<io::Error>>(
@@ -15,7 +18,8 @@ pub fn serve<E: From<io::Error>>(
     announce: impl FnOnce(SocketAddr) -> Result<(), E>,
 ) -> Result<(), E> {
     rt::System::new().block_on(async {
-        let mut server = HttpServer::new(move || App::new().configure(&routes)).shutdown_timeout(3);
+        let mut server =
+            HttpServer::new(move || App::new().configure(&routes)).shutdown_timeout(GRACE);
         if let Some(workers) = workers {
             server = server.workers(workers.into());
         }

@@ -74,6 +74,7 @@ impl Office {
             key: [7; 32],
             proxies: Default::default(),
             business: Default::default(),
+            metrics_token: None,
             identity: None,
             is_demo: false,
             clock: Box::new(move || {

@@ -1,0 +1,1 @@
+<p:AuthnRequest xmlns:p="urn:oasis:names:tc:SAML:2.0:protocol" xmlns:a="urn:oasis:names:tc:SAML:2.0:assertion" Version="2.0" IssueInstant="2026-09-15T15:00:00Z" Destination="https://press.example/saml" ID="q" IsPassive="true"><a:Issuer>https://college.example/idp</a:Issuer></p:AuthnRequest>

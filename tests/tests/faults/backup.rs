@@ -1,0 +1,115 @@
+//! The demo, with every kind of data, through `backup`, `restore` and `transfer`.
+
+use std::fs;
+
+use sitepass_testing::run_sql;
+use sitepass_tests::{Server, Sitepass, sign_in};
+
+use crate::postgres;
+
+/// What the installation in `folder` holds, reports and exports.
+fn state(sitepass: &Sitepass, folder: &str) -> impl PartialEq + use<> {
+    let flag = format!("--data-dir {folder}");
+    sitepass.run(&format!("sitepass-exporter export --out {folder}-export {flag}"));
+    // Equal bytes make equal decisions, and the manifest has the signature.
+    let export = sitepass.files(&format!("{folder}-export"));
+    let reports =
+        ["deferrals", "commissions", "counter TR --customer L2200 --format tsv"].map(|name| {
+            let report = sitepass.run(&format!("sitepass-admin report {name} {flag}"));
+            Vec::from_iter(
+                report.lines().filter(|it| !it.starts_with("Created\t")).map(str::to_owned),
+            )
+        });
+    assert!(reports.iter().all(|it| it.len() > 3));
+    (sitepass.dump(&flag), export, reports)
+}
+
+fn refused(sitepass: &Sitepass, line: &str, cause: &str) {
+    let outcome = sitepass.attempt(&format!("sitepass-admin {line}"), "");
+    assert!(outcome.code == 1 && outcome.log.contains(cause), "{line}: {outcome:?}");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: cargo xtask interop faults"]
+fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
+    let sitepass = Sitepass::on_its_own();
+    let demo = sitepass.serve("sitepass-admin demo --data-dir demo");
+    sitepass.install(
+        "demo",
+        "",
+        &[("methods", "customer_id,kind,value,secret\nL2200,password,pupil,open sesame")],
+    );
+    sitepass.run("sitepass-admin staff invite job --role editor --url / --data-dir demo");
+    let token = format!(
+        "Bearer {}",
+        sitepass
+            .run("sitepass-admin staff token job --label job --scopes read --data-dir demo")
+            .trim()
+    );
+    sitepass.run("sitepass-admin backup first --data-dir demo");
+    let expected = state(&sitepass, "demo");
+    drop(demo);
+    let gateway = |folder: &str| {
+        sitepass.serve(&format!(
+            "sitepass-resolver serve --snapshot {folder}-export --data-dir {folder}"
+        ))
+    };
+    let cookie =
+        sign_in(&format!("{}/sitepass/sign-in", gateway("demo").url), ["pupil", "open sesame"]);
+
+    sitepass.run("sitepass-admin restore first --data-dir moved");
+    refused(&sitepass, "restore first --data-dir moved", "is not empty");
+    let url = postgres();
+    let copied = sitepass.run(&format!("sitepass-admin transfer --to {url} --data-dir moved"));
+    refused(&sitepass, &format!("transfer --to {url} --data-dir moved"), "is not empty");
+    fs::remove_file(sitepass.path("moved/registry.db")).unwrap();
+    sitepass.write("moved/sitepass.toml", format!("database_url = '{url}'"));
+    let saved = sitepass.run("sitepass-admin backup second --data-dir moved").replace(".db", "");
+    assert!(
+        copied.lines().filter(|it| it.ends_with(" rows") && saved.contains(it)).count() == 2,
+        "{copied}{saved}"
+    );
+    sitepass.write("back/sitepass.toml", "");
+    sitepass.run("sitepass-admin restore second --data-dir back");
+
+    for folder in ["moved", "back"] {
+        assert!(state(&sitepass, folder) == expected, "{folder} differs");
+        let who = gateway(folder).get("/sitepass/who", &[("Cookie", &cookie)]).body;
+        assert!(who.contains("Harbour"), "{who}");
+        let admin: Server = sitepass.serve(&format!("sitepass-admin serve --data-dir {folder}"));
+        assert_eq!(admin.get("/api/v1/customers/L2200", &[("Authorization", &token)]).status, 200);
+    }
+
+    refused(&sitepass, "backup first --data-dir demo", "exists");
+    refused(&sitepass, "backup demo/inside --data-dir demo", "outside the data folder");
+    refused(&sitepass, "restore demo --data-dir other", "is not a backup");
+    sitepass.run("sitepass-exporter public-key --data-dir other");
+    refused(&sitepass, "restore first --data-dir other", "export.key exists, and differs");
+    sitepass.write("first/cookie.keys", "");
+    refused(&sitepass, "restore first --data-dir new", "cookie.keys in the backup is damaged");
+    assert!(!sitepass.path("new").exists());
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: cargo xtask interop faults"]
+fn a_database_from_a_newer_release_is_refused_untouched() {
+    let sitepass = Sitepass::on_its_own();
+    sitepass.copy_district();
+    for url in [format!("sqlite:{}", sitepass.path("newer.db").display()), postgres()] {
+        let flag = format!("--database-url {url}");
+        let before = sitepass.dump(&flag);
+        run_sql(&url, "INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
+        let bytes = fs::read(sitepass.path("newer.db")).unwrap();
+        for line in [
+            "import district",
+            "serve --listen 127.0.0.1:0",
+            "backup copy",
+            "transfer --to sqlite:other.db",
+        ] {
+            refused(&sitepass, &format!("{line} {flag}"), "from a newer release");
+        }
+        assert!(fs::read(sitepass.path("newer.db")).unwrap() == bytes);
+        run_sql(&url, "DELETE FROM __diesel_schema_migrations WHERE version = '9999'");
+        assert_eq!(sitepass.dump(&flag), before);
+    }
+}

@@ -1,0 +1,98 @@
+//! Input far past its limit, for programs that may not take as much memory as it has.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+
+use sitepass_tests::{Server, Sitepass, limited};
+
+/// 400 MiB.
+const CAP: &str = "-d 409600";
+const HUGE: u64 = 1_100 << 20;
+
+fn district() -> Sitepass {
+    let sitepass = Sitepass::on_its_own();
+    sitepass.copy_district();
+    sitepass.run("sitepass-admin import district");
+    sitepass.export();
+    sitepass
+}
+
+#[test]
+#[ignore = "slow: cargo xtask interop faults"]
+fn a_huge_file_is_refused_with_its_limit() {
+    let sitepass = district();
+    sitepass.write("forged/manifest.json", "");
+    for name in ["huge.csv", "huge.xlsx", "forged/manifest.json"] {
+        File::create(sitepass.path(name)).unwrap().set_len(HUGE).unwrap();
+    }
+    for (line, cause) in [
+        ("admin import customers huge.csv", "1 GiB"),
+        ("admin import customers huge.xlsx", "1 GiB"),
+        ("admin import customers district/customers.csv --mapping huge.csv", "1 MiB"),
+        ("admin usage robots huge.csv", "4 MiB"),
+        ("admin usage ingest huge.csv", "64 KiB"),
+        ("admin federation inspect huge.csv", "512 MiB"),
+        ("resolver check --snapshot export", "64 KiB"),
+        ("resolver check --snapshot forged", "damaged"),
+        ("resolver compare --snapshot export huge.csv", "1 GiB"),
+    ] {
+        let mut command = limited(&sitepass.command(&format!("sitepass-{line}")), CAP);
+        let output =
+            command.stdin(File::open(sitepass.path("huge.csv")).unwrap()).output().unwrap();
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(output.status.code() == Some(1) && said.contains(cause), "{line}: {said}");
+    }
+}
+
+/// The status of the answer to `start`, which bytes follow for as long as the server takes them.
+fn flood(url: &str, start: &str) -> String {
+    let stream = TcpStream::connect(url.split('/').nth(2).unwrap()).unwrap();
+    let mut line = String::new();
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            (&stream)
+                .write_all(start.as_bytes())
+                .and_then(|()| io::copy(&mut io::repeat(b'a').take(HUGE), &mut &stream))
+        });
+        BufReader::new(&stream).read_line(&mut line).unwrap();
+        let _ = stream.shutdown(std::net::Shutdown::Both);
+    });
+    line.split(' ').nth(1).unwrap_or_default().into()
+}
+
+#[test]
+#[ignore = "slow: cargo xtask interop faults"]
+fn a_huge_request_is_refused_and_the_server_goes_on() {
+    let sitepass = district();
+    let serve = |line: &str| {
+        Server::start(&mut limited(&sitepass.command(&format!("{line} --listen 127.0.0.1:0")), CAP))
+    };
+    let servers = [
+        serve("sitepass-resolver serve --snapshot export --workers 2"),
+        serve("sitepass-admin serve --public-listen 127.0.0.1:0"),
+    ];
+    let (gateway, console, portal) =
+        (&servers[0].url, &servers[1].printed("console:"), &servers[1].printed("portal:"));
+    let token = std::fs::read_to_string(sitepass.path("sitepass-data/snapshot.token")).unwrap();
+    let mut wrong = Vec::new();
+    for (url, path) in [
+        (gateway, "/v1/decide"),
+        (gateway, "/v1/events"),
+        (gateway, "/sitepass/sign-in"),
+        (gateway, "/sitepass/saml/consume"),
+        (console, "/sign-in"),
+        (console, "/export/usage"),
+        (portal, "/portal/sign-in"),
+    ] {
+        let head = format!(
+            "POST {path} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {}\r\n",
+            token.trim()
+        );
+        let statuses = [format!("{head}Content-Length: {HUGE}\r\n\r\n"), format!("{head}Cookie: ")]
+            .map(|start| flood(url, &start));
+        wrong.extend((statuses != ["413", "431"]).then_some((path, statuses)));
+    }
+    assert_eq!(wrong, []);
+    assert!(servers.iter().all(|it| it.get("/healthz", &[]).status == 200));
+}

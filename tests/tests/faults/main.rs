@@ -1,0 +1,42 @@
+//! Crashes, outages, full disks and oversized input. `cargo xtask interop faults` runs these.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+mod backup;
+mod crashes;
+mod limits;
+mod outage;
+
+use sitepass_tests::provided;
+
+/// The URL of a new, empty PostgreSQL database, which takes only TLS.
+fn postgres() -> String {
+    sitepass_testing::new_schema(provided("SITEPASS_TLS_DATABASE_URL").to_str().unwrap())
+}
+
+/// Yesterday in UTC, whose events are neither in the future nor old enough to be erased.
+fn yesterday() -> String {
+    let date = std::process::Command::new("date").args(["-u", "-d", "yesterday", "+%F"]).output();
+    String::from_utf8(date.unwrap().stdout).unwrap().trim().into()
+}
+
+/// A request by the site `0042`, which is no double click of any other.
+fn event(number: usize, day: &str) -> String {
+    let item = serde_json::json!({ "id": format!("map{number}"), "data_type": "Image" });
+    let (id, at) = (format!("e{number}"), format!("{day}T12:00:00Z"));
+    format!(
+        "{}\n",
+        serde_json::json!({ "id": id, "at": at, "product": "atlas", "action": "request", "ip": "192.0.2.205", "item": item })
+    )
+}
+
+/// The requests of `0042` in the month of `day`, as its COUNTER report has them.
+fn requests(sitepass: &sitepass_tests::Sitepass, day: &str, flags: &str) -> usize {
+    let month = &day[..7];
+    let report = sitepass.run(&format!(
+        "sitepass-admin report counter PR_P1 --customer 0042 --from {month} --to {month} {flags}"
+    ));
+    let total =
+        report.split_once("\tTotal_Item_Requests\t").map(|it| it.1.split('\t').next().unwrap());
+    total.map_or(0, |it| it.parse().unwrap())
+}
