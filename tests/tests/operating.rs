@@ -38,7 +38,9 @@ fn the_environment_overrides_the_file_and_logs_can_be_json() {
         gateway.get("/auth?product=atlas", &[("X-Forwarded-For", "192.0.2.205")]).status,
         204
     );
-    let line: Value = serde_json::from_str(gateway.output().lines().next().unwrap()).unwrap();
+    let line: Value =
+        serde_json::from_str(gateway.output().lines().find(|it| it.contains("listening")).unwrap())
+            .unwrap();
     assert_eq!((&line["level"], &line["revision"]), (&"INFO".into(), &1.into()));
 
     for (name, value, cause) in [

@@ -16,7 +16,7 @@ use sitepass_installation::{Installation, Place};
 use sitepass_resolver::Snapshot;
 use sitepass_tests::{Server, Sitepass, own_file, sign_in};
 
-const SITE: &str = "L2200";
+const SITE: &str = "L2201";
 
 fn tar(sitepass: &Sitepass, mode: &str, archive: &Path, names: &[&str]) {
     let mut tar = Command::new("tar");

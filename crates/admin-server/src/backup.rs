@@ -216,7 +216,7 @@ pub(crate) fn restore(folder: &Path, place: Place) -> Result<ExitCode> {
     }
     writeln!(
         io::stdout(),
-        "Restored into {}. Gateways that have a later export need `sitepass-exporter export --force`.",
+        "Restored into {}. A gateway that has a later export keeps it, until you remove its last-good.",
         own.display()
     )?;
     Ok(ExitCode::SUCCESS)

@@ -1,6 +1,7 @@
 //! The files of an import.
 
 use std::collections::{BTreeMap, HashSet};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -107,7 +108,10 @@ impl Source {
 impl Mapping {
     /// Reads the mapping file at `path`.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::parse(&read(path)?).map_err(|why| Error::Mapping(path.to_owned(), why))
+        let (limit, mut bytes) = (Self::SIZE_LIMIT as u64 + 1, Vec::new());
+        let read = fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes));
+        read.map_err(|why| Error::Read(path.to_owned(), why))?;
+        Self::parse(&bytes).map_err(|why| Error::Mapping(path.to_owned(), why))
     }
 }
 

@@ -49,12 +49,14 @@ impl Party {
             wrong(installation, "sitepass.toml")(Invalid::new(format!("public_url: {why}")))
         })?;
         let (host, mut secret) = (url.host_str().unwrap_or_default().to_owned(), [0; 32]);
-        if !installation.folder().join(file).exists() {
+        let text = if installation.folder().join(file).exists() {
+            read(installation, file)?
+        } else {
             rng.fill_bytes(&mut secret);
             let first = KeyFile::first(secret, &host).map_err(wrong(installation, file))?;
-            installation.private_file(file, || first)?;
-        }
-        let keys = KeyFile::parse(read(installation, file)?).map_err(wrong(installation, file))?;
+            installation.private_file(file, || first)?
+        };
+        let keys = KeyFile::parse(text).map_err(wrong(installation, file))?;
         Ok(Self {
             origin: url.origin().ascii_serialization(),
             host,

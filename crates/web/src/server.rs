@@ -26,7 +26,10 @@ pub fn serve<E: From<io::Error>>(
         let server = server.bind(address).map_err(|why| {
             io::Error::other(format!("cannot listen on {address}: {why}; choose another address"))
         })?;
-        server.addrs().first().copied().map_or(Ok(()), announce)?;
-        Ok(server.run().await?)
+        let (bound, running) = (server.addrs().first().copied(), rt::spawn(server.run()));
+        // It listens for signals from its first turn, and whoever hears of it may send one at once.
+        rt::task::yield_now().await;
+        bound.map_or(Ok(()), announce)?;
+        Ok(running.await.map_err(io::Error::other)??)
     })
 }

@@ -37,7 +37,7 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
     sitepass.install(
         "demo",
         "",
-        &[("methods", "customer_id,kind,value,secret\nL2200,password,pupil,open sesame")],
+        &[("methods", "customer_id,kind,value,secret\nL2201,password,pupil,open sesame")],
     );
     sitepass.run("sitepass-admin staff invite job --role editor --url / --data-dir demo");
     let token = format!(
@@ -54,8 +54,8 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
             "sitepass-resolver serve --snapshot {folder}-export --data-dir {folder}"
         ))
     };
-    let cookie =
-        sign_in(&format!("{}/sitepass/sign-in", gateway("demo").url), ["pupil", "open sesame"]);
+    let first = gateway("demo");
+    let cookie = sign_in(&format!("{}/sitepass/sign-in", first.url), ["pupil", "open sesame"]);
 
     sitepass.run("sitepass-admin restore first --data-dir moved");
     refused(&sitepass, "restore first --data-dir moved", "is not empty");
@@ -95,6 +95,7 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
 fn a_database_from_a_newer_release_is_refused_untouched() {
     let sitepass = Sitepass::on_its_own();
     sitepass.copy_district();
+    sitepass.write("sitepass-data/sitepass.toml", "");
     for url in [format!("sqlite:{}", sitepass.path("newer.db").display()), postgres()] {
         let flag = format!("--database-url {url}");
         let before = sitepass.dump(&flag);

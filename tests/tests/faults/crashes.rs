@@ -7,7 +7,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use sitepass_tests::{Sitepass, limited};
 
-use crate::{event, postgres, requests, yesterday};
+use crate::{event, past_day, postgres, requests};
 
 const EVENTS: usize = 4_000;
 
@@ -52,7 +52,7 @@ const JOBS: [Job; 3] = [
 ];
 
 fn prepared() -> Sitepass {
-    let (sitepass, day) = (Sitepass::on_its_own(), yesterday());
+    let (sitepass, day) = (Sitepass::on_its_own(), past_day());
     let rows = |header: &str, row: fn(u32) -> String| {
         format!("{header}\n{}", String::from_iter((0..2_000).map(row)))
     };

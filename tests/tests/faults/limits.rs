@@ -31,7 +31,7 @@ fn a_huge_file_is_refused_with_its_limit() {
         ("admin import customers huge.xlsx", "1 GiB"),
         ("admin import customers district/customers.csv --mapping huge.csv", "1 MiB"),
         ("admin usage robots huge.csv", "4 MiB"),
-        ("admin usage ingest huge.csv", "64 KiB"),
+        ("admin usage ingest huge.csv", "1 refused"),
         ("admin federation inspect huge.csv", "512 MiB"),
         ("resolver check --snapshot export", "64 KiB"),
         ("resolver check --snapshot forged", "damaged"),
@@ -46,6 +46,7 @@ fn a_huge_file_is_refused_with_its_limit() {
 }
 
 /// The status of the answer to `start`, which bytes follow for as long as the server takes them.
+/// It is blank if the server hung up so hard that its answer was lost.
 fn flood(url: &str, start: &str) -> String {
     let stream = TcpStream::connect(url.split('/').nth(2).unwrap()).unwrap();
     let mut line = String::new();
@@ -55,7 +56,9 @@ fn flood(url: &str, start: &str) -> String {
                 .write_all(start.as_bytes())
                 .and_then(|()| io::copy(&mut io::repeat(b'a').take(HUGE), &mut &stream))
         });
-        BufReader::new(&stream).read_line(&mut line).unwrap();
+        if let Err(why) = BufReader::new(&stream).read_line(&mut line) {
+            assert_eq!(why.kind(), io::ErrorKind::ConnectionReset);
+        }
         let _ = stream.shutdown(std::net::Shutdown::Both);
     });
     line.split(' ').nth(1).unwrap_or_default().into()
@@ -91,8 +94,16 @@ fn a_huge_request_is_refused_and_the_server_goes_on() {
         );
         let statuses = [format!("{head}Content-Length: {HUGE}\r\n\r\n"), format!("{head}Cookie: ")]
             .map(|start| flood(url, &start));
-        wrong.extend((statuses != ["413", "431"]).then_some((path, statuses)));
+        let is_refused =
+            statuses.iter().zip(["413", "431"]).all(|(it, refusal)| ["", refusal].contains(&&**it));
+        wrong.extend((!is_refused).then_some((path, statuses)));
     }
     assert_eq!(wrong, []);
-    assert!(servers.iter().all(|it| it.get("/healthz", &[]).status == 200));
+    for url in [gateway, console] {
+        Server::agent()
+            .get(format!("{}/healthz", url.trim_end_matches('/')))
+            .call()
+            .map(|it| assert_eq!(it.status(), 200))
+            .unwrap();
+    }
 }

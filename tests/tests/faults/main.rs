@@ -14,9 +14,9 @@ fn postgres() -> String {
     sitepass_testing::new_schema(provided("SITEPASS_TLS_DATABASE_URL").to_str().unwrap())
 }
 
-/// Yesterday in UTC, whose events are neither in the future nor old enough to be erased.
-fn yesterday() -> String {
-    let date = std::process::Command::new("date").args(["-u", "-d", "yesterday", "+%F"]).output();
+/// A day of a month that has ended, whose events are not old enough to be erased.
+fn past_day() -> String {
+    let date = std::process::Command::new("date").args(["-u", "-d", "35 days ago", "+%F"]).output();
     String::from_utf8(date.unwrap().stdout).unwrap().trim().into()
 }
 

@@ -9,7 +9,7 @@ use sitepass_tests::{
     Server, Sitepass, WebServer, documented, eventually, free_port, provided, sign_in,
 };
 
-use crate::{event, postgres, requests, yesterday};
+use crate::{event, past_day, postgres, requests};
 
 const ESTATE: [(&str, &str); 6] = [
     ("products", "code,name,url_prefixes\natlas,Atlas,/atlas/"),
@@ -36,7 +36,7 @@ impl Drop for Ending<'_> {
 #[ignore = "needs PostgreSQL and nginx: cargo xtask interop faults"]
 fn no_decision_is_wrong_and_nothing_is_lost_or_counted_twice() {
     let (sitepass, database, day) =
-        (Sitepass::on_its_own(), format!("database_url = '{}'\n", postgres()), yesterday());
+        (Sitepass::on_its_own(), format!("database_url = '{}'\n", postgres()), past_day());
     let ports @ [.., office, site, collector, product] = [(); 8].map(|()| free_port());
     let upstream = |name, at: usize| {
         format!(
