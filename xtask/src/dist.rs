@@ -15,7 +15,8 @@ pub(crate) const COMMANDS: [(&str, &str); 3] = [
 ];
 
 pub(crate) fn build() -> Result<PathBuf> {
-    run(&mut cargo("build --release --locked --workspace --bins"))?;
+    run(cargo("build --release --locked --workspace")
+        .args(COMMANDS.map(|it| format!("--bin={}", it.0))))?;
     let (name, stage) = (format!("sitepass-{VERSION}-{}", host()?), tempfile::tempdir()?);
     let top = stage.path().join(&name);
     let put = |mode: &str, folder: &str, files: &str| {

@@ -47,7 +47,7 @@ impl Cluster {
 
     /// Makes it take only TLS, and gives a URL with which its certificate is checked.
     pub(crate) fn demand_tls(&self) -> Result<String> {
-        let request = "req -x509 -newkey rsa:2048 -nodes -days 2 -batch -subj /CN=database -addext subjectAltName=IP:127.0.0.1";
+        let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -batch -subj /CN=database -addext subjectAltName=IP:127.0.0.1";
         output(
             &mut self.tool(
                 "openssl",
