@@ -239,7 +239,8 @@ fn a_key_beside_the_data_is_found_and_weak_ciphers_are_named() {
 fn altered_ciphertext_always_gets_the_same_answer() {
     let good = sealed(&sign(&GOOD.assertion()), "cbc");
     let end = good.rfind("</x:CipherValue>").unwrap();
-    for at in (4..2_000).step_by(97).map(|back| end - back) {
+    // The last block may be all padding, which one change in 256 leaves meaning the same.
+    for at in (32..2_000).step_by(97).map(|back| end - back) {
         let altered = format!(
             "{}{}{}",
             &good[..at],
