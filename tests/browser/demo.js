@@ -19,7 +19,7 @@ async function start(way, link = way) {
 async function signIn([name, password], button = "Sign in") {
   await page.getByLabel("User name", { exact: true }).fill(name);
   await page.getByLabel("Password").fill(password);
-  await click(page, button);
+  await page.getByRole("button", { name: button, exact: true }).click();
 }
 
 await signIn(await start("Site password"));

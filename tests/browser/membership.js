@@ -107,7 +107,7 @@ await run(browser, {
     await send(staff[1], { Product: "atlas", Price: "10.00", Currency: "USD" }, "Offer a pass");
     await atShop("/partners/alumni/offer", { product: "atlas", price: "1.00", currency: "USD" });
     await assert.rejects(atShop("/partners", { id: "twin", name: "Twin", role: "organisation", issuer: alumni }), /has this issuer/);
-    await atShop("/partners/alumni/offer", { product: "atlas", price: "10.00", currency: "USD" });
+    await atShop("/partners/alumni/offer", { product: "atlas", price: "10.00", currency: "USD", confirm: "all" });
     await atShop("/partners/alumni/offer", { product: "news", hours: 2 });
     for (const gateway of gateways) await eventually(async () => (await fetch(`${gateway}/sitepass/membership?return=/news/`)).ok);
   },

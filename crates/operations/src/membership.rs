@@ -88,7 +88,7 @@ pub(crate) const OFFER: Action = Action {
         );
         let offer = offer.map_err(|why| Failure::field("price", why))?;
         let agreement = format!("membership-{}-{}", partner.id, offer.product);
-        let mut old = writing.under::<Method>(&[&agreement])?;
+        let mut old = writing.under::<Method>(&["", "", &agreement])?;
         old.retain(|it| it.values().get("kind") == "membership");
         writing.remove(&old)?;
         open_up(
