@@ -15,10 +15,6 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use sitepass_installation::{Installation, Manuals, Place};
 use sitepass_resolver::{PublicKey, Snapshot};
 
-// Each request makes many small strings.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Decides visits from a Sitepass snapshot.
 #[derive(Parser)]
 #[command(name = "sitepass-resolver", version)]
