@@ -7,7 +7,7 @@ use std::process::{Command, ExitCode, Stdio};
 use std::time::Instant;
 
 use sitepass_tests::ranges::{self, Range};
-use sitepass_tests::{Sitepass, WebServer};
+use sitepass_tests::{Sitepass, WebServer, median};
 
 const ROUNDS: usize = 3;
 const IMPORT_TARGET: f64 = 10.0;
@@ -77,12 +77,7 @@ fn measure(table: &[Range], estate: Estate) -> (usize, [f64; 5]) {
         sitepass.run("sitepass-admin import customers change.csv");
         [import, sqlite, first, export(), seconds(&mut nginx)]
     });
-    let median = |at: usize| {
-        let mut times = rounds.map(|round| round[at]);
-        times.sort_by(f64::total_cmp);
-        times[ROUNDS / 2]
-    };
-    (rows, std::array::from_fn(median))
+    (rows, std::array::from_fn(|at| median(rounds.map(|round| round[at]))))
 }
 
 fn seconds(command: &mut Command) -> f64 {

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use sitepass_tests::ranges::{self, Range};
-use sitepass_tests::{Sitepass, measure, resident};
+use sitepass_tests::{Sitepass, measure, median, resident};
 
 const MEASURES: [&str; 4] =
     ["export, seconds", "export, peak MiB", "gateway's start, seconds", "gateway, MiB"];
@@ -62,9 +62,5 @@ fn costs(table: Vec<Range>) -> [f64; 4] {
         );
         [seconds, peak, began.elapsed().as_secs_f64(), resident(gateway.pid())]
     });
-    [0, 1, 2, 3].map(|at| {
-        let mut values = rounds.map(|round| round[at]);
-        values.sort_by(f64::total_cmp);
-        values[1]
-    })
+    [0, 1, 2, 3].map(|at| median(rounds.map(|round| round[at])))
 }

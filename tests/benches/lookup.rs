@@ -13,6 +13,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use sitepass_resolver::{Snapshot, Visit, format};
 use sitepass_tests::Sitepass;
+use sitepass_tests::median;
 use sitepass_tests::ranges::{self, DURING, Range, address, number};
 
 const VISITS: usize = 4_000_000;
@@ -59,11 +60,6 @@ fn time(visits: &[(IpAddr, &str)], work: impl Fn(IpAddr, &str) -> bool) -> f64 {
     let successes = visits.iter().filter(|(address, product)| work(*address, product)).count();
     assert_eq!(successes, visits.len());
     start.elapsed().as_secs_f64() * 1e9 / visits.len() as f64
-}
-
-fn median(mut times: Vec<f64>) -> f64 {
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
 }
 
 fn main() -> ExitCode {

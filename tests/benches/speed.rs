@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use sitepass_tests::ranges::{self, Range};
-use sitepass_tests::{Server, Sitepass, WebServer, eventually, free_port, resident, sign_in};
+use sitepass_tests::{
+    Server, Sitepass, WebServer, eventually, free_port, median, resident, sign_in,
+};
 
 const CONNECTIONS: usize = 64;
 const ROUNDS: usize = 15;
@@ -49,12 +51,6 @@ fn main() -> ExitCode {
         worst <= 5.0,
     );
     if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values = Vec::from_iter(values);
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }
 
 /// Starts a server five times, and gives the last, with the median of the seconds until it listened.

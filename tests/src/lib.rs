@@ -17,3 +17,10 @@ pub fn provided(name: &str) -> std::path::PathBuf {
     let folder = std::env::var_os(name);
     folder.unwrap_or_else(|| panic!("{name} is not set: run this through `cargo xtask`")).into()
 }
+
+/// The middle one of a benchmark's measurements.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
