@@ -217,12 +217,13 @@ fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Res
         writeln!(io::stdout(), "{}: {summary}", path.display())
     };
     let mut one = |path: &PathBuf| match path.to_str() {
-        Some("-") => Ok(tell(path, intake.ingest(io::stdin(), options)?)?),
+        Some("-") => Ok(tell(path, intake.ingest_stream(io::stdin(), options)?)?),
         _ if path.ends_with(spool::FOLDER) && path.is_dir() => usage.drain(path, &mut tell),
         _ if path.is_dir() => {
             Err(Error::Invalid("it is a folder, and not a gateway's spool; name its files".into()))
         }
-        _ => Ok(tell(path, intake.ingest(File::open(path)?, options)?)?),
+        _ if path.is_file() => Ok(tell(path, intake.ingest(File::open(path)?, options)?)?),
+        _ => Ok(tell(path, intake.ingest_stream(File::open(path)?, options)?)?),
     };
     let outcome = paths
         .iter()

@@ -6,10 +6,11 @@ use std::io::{BufRead, BufReader, Read};
 
 use flate2::bufread::MultiGzDecoder;
 use rayon::prelude::*;
+use sitepass_persistence::Writing;
 
 use crate::{Error, Event, Intake, Outcome, access_log};
 
-/// The most lines and bytes that are held at once, and stored in one transaction.
+/// The most lines and bytes that are held at once.
 const BATCH: (usize, usize) = (30_000, 16 << 20);
 /// The most problems that are listed.
 const LISTED: usize = 50;
@@ -73,22 +74,21 @@ impl fmt::Display for Summary {
 }
 
 impl Intake<'_> {
-    /// Stores the event of each line of `input`, which may be compressed with gzip.
+    /// Stores the event of each line of `input`, which may be compressed with gzip: all of them or,
+    /// if it fails, none. Other writers wait meanwhile.
     pub fn ingest(&self, input: impl Read, options: &LogOptions) -> Result<Summary, Error> {
-        let mut input = BufReader::with_capacity(1 << 16, input);
-        match input.fill_buf()? {
-            [0x1F, 0x8B, ..] => {
-                self.ingest_lines(&mut BufReader::new(MultiGzDecoder::new(input)), options)
-            }
-            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => {
-                Err(Error::Invalid("it is UTF-16; save it as UTF-8".into()))
-            }
-            _ => self.ingest_lines(&mut input, options),
-        }
+        let mut lines = unpacked(input)?;
+        self.transact(|writing| self.ingest_lines(Some(writing), &mut *lines, options))
+    }
+
+    /// The same for input that may be long in coming. Each batch is kept, and others write in between.
+    pub fn ingest_stream(&self, input: impl Read, options: &LogOptions) -> Result<Summary, Error> {
+        self.ingest_lines(None, &mut *unpacked(input)?, options)
     }
 
     fn ingest_lines(
         &self,
+        mut open: Option<&mut Writing<'_>>,
         input: &mut dyn BufRead,
         options: &LogOptions,
     ) -> Result<Summary, Error> {
@@ -120,6 +120,9 @@ impl Intake<'_> {
                 .transpose()?;
             let events = lines.into_par_iter().with_min_len(500).map(|line| {
                 match snapshot.filter(|_| !line.starts_with(b"{")) {
+                    Some(_) if line.len() > Event::SIZE_LIMIT => {
+                        Err(Outcome::Refused("it is longer than 64 KiB".into()))
+                    }
                     Some(snapshot) => {
                         access_log::event(&String::from_utf8_lossy(line), snapshot, options)
                     }
@@ -127,7 +130,7 @@ impl Intake<'_> {
                 }
             });
             for ((number, span), (outcome, warnings)) in
-                spans.iter().zip(self.store(events.collect())?)
+                spans.iter().zip(self.store_in(open.as_deref_mut(), events.collect())?)
             {
                 if options.keeps_refused && matches!(outcome, Outcome::Refused(_)) {
                     summary
@@ -140,5 +143,16 @@ impl Intake<'_> {
                 return Ok(summary);
             }
         }
+    }
+}
+
+fn unpacked<'a>(input: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Error> {
+    let mut input = BufReader::with_capacity(1 << 16, input);
+    match input.fill_buf()? {
+        [0x1F, 0x8B, ..] => Ok(Box::new(BufReader::new(MultiGzDecoder::new(input)))),
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => {
+            Err(Error::Invalid("it is UTF-16; save it as UTF-8".into()))
+        }
+        _ => Ok(Box::new(input)),
     }
 }

@@ -94,6 +94,23 @@ impl<'a> Intake<'a> {
         &self,
         events: Vec<Result<Event, Outcome>>,
     ) -> Result<Vec<(Outcome, Vec<String>)>, Error> {
+        self.store_in(None, events)
+    }
+
+    /// Runs `work` as the registry's only writer.
+    pub(crate) fn transact<T>(
+        &self,
+        work: impl FnOnce(&mut Writing<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.registry.write(&crate::upkeep::author(self.now), work)
+    }
+
+    /// Stores `events` in the transaction that is `open`, or else in one of their own.
+    pub(crate) fn store_in(
+        &self,
+        open: Option<&mut Writing<'_>>,
+        events: Vec<Result<Event, Outcome>>,
+    ) -> Result<Vec<(Outcome, Vec<String>)>, Error> {
         let needs_snapshot =
             events.iter().flatten().any(|event| event.is_unattributed() && !event.ip.is_empty());
         let snapshot = needs_snapshot.then(|| self.snapshot()).transpose()?;
@@ -103,11 +120,15 @@ impl<'a> Intake<'a> {
             .map(|event| self.prepare(event?, snapshot))
             .collect();
         if all.iter().any(Result::is_ok) {
-            self.registry.write(&crate::upkeep::author(self.now), |writing| {
+            let mut work = |writing: &mut Writing<'_>| {
                 follow_mergers(writing, &mut all)?;
                 self.sift(writing, &mut all)?;
                 self.write(writing, &all)
-            })?;
+            };
+            match open {
+                Some(writing) => work(writing)?,
+                None => self.transact(work)?,
+            }
         }
         let outcomes = all.into_par_iter().with_min_len(500).map(|one| match one {
             Ok(ready) => (Outcome::Stored, ready.warnings),

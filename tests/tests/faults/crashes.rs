@@ -42,9 +42,11 @@ const JOBS: [Job; 3] = [
     Job {
         first: Some("sitepass-admin import district"),
         line: "sitepass-admin usage ingest events.jsonl",
-        // Each event is in or out, and another run adds just those that are out.
         check: |sitepass, flag| {
-            sitepass.run(&format!("sitepass-admin usage ingest events.jsonl {flag}"));
+            let again = sitepass.run(&format!("sitepass-admin usage ingest events.jsonl {flag}"));
+            let wholes =
+                [format!(": {EVENTS} stored\n"), format!(": 0 stored, {EVENTS} stored before\n")];
+            assert!(wholes.iter().any(|it| again.ends_with(it)), "{again}");
             let first = std::fs::read_to_string(sitepass.path("day")).unwrap();
             assert_eq!(requests(sitepass, &first, flag), EVENTS);
         },

@@ -1,6 +1,8 @@
 //! What is counted and what is not, whatever the order.
 
 use std::collections::HashSet;
+use std::fs::File;
+use std::io::Read;
 
 use chrono::TimeDelta;
 use proptest::prelude::*;
@@ -197,6 +199,28 @@ fn each_line_of_a_log_is_resolved_as_of_its_own_time_and_counts_once() {
         (vec![1, 2, 1, 1], vec![1])
     );
     assert_eq!(platform.json("TR_J1")["Report_Items"][0]["Title"], "a/j1");
+}
+
+#[test]
+fn a_file_that_breaks_off_stores_nothing_and_a_stream_keeps_its_whole_batches() {
+    let (platform, options) = (Platform::with(ESTATE), LogOptions::default());
+    let first = format!("{}\n", event(0, json!({})));
+    let batch = first.clone() + &"{\n".repeat(30_000);
+    let folder = tempfile::tempdir().unwrap();
+    // Reading a folder fails.
+    let broken = || batch.as_bytes().chain(File::open(folder.path()).unwrap());
+    assert!(platform.intake().ingest(broken(), &options).is_err());
+    assert_eq!(
+        platform
+            .registry
+            .read(|it| events_of(it, "uni", "2026-06-01".parse().unwrap()))
+            .unwrap()
+            .len(),
+        0
+    );
+    assert!(platform.intake().ingest_stream(broken(), &options).is_err());
+    let again = platform.intake().ingest(first.as_bytes(), &options).unwrap();
+    assert_eq!(again.to_string(), "0 stored, 1 stored before");
 }
 
 #[test]
