@@ -89,6 +89,14 @@ impl Sitepass {
         fs::write(self.path(name), contents).unwrap();
     }
 
+    /// Imports and exports the worked estate.
+    pub fn with_district(self) -> Self {
+        self.copy_district();
+        self.run("sitepass-admin import district");
+        self.export();
+        self
+    }
+
     /// Copies the worked estate into the folder, as `district`.
     pub fn copy_district(&self) {
         for entry in fs::read_dir(sitepass_testing::district()).unwrap().map(Result::unwrap) {

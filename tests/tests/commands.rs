@@ -7,14 +7,6 @@ use std::fs;
 use serde_json::Value;
 use sitepass_tests::Sitepass;
 
-fn district() -> Sitepass {
-    let sitepass = Sitepass::fresh();
-    sitepass.copy_district();
-    sitepass.run("sitepass-admin import district");
-    sitepass.export();
-    sitepass
-}
-
 fn assert_every_worked_decision(sitepass: &Sitepass) {
     let cases = fs::read_to_string(sitepass_testing::district().join("decisions.jsonl")).unwrap();
     let cases: Vec<Value> = cases.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
@@ -35,7 +27,7 @@ fn assert_every_worked_decision(sitepass: &Sitepass) {
 
 #[test]
 fn every_worked_decision_is_right_and_survives_a_dump() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     assert_every_worked_decision(&sitepass);
     sitepass.run("sitepass-admin dump dumped");
     let copy = Sitepass::fresh();
@@ -46,7 +38,7 @@ fn every_worked_decision_is_right_and_survives_a_dump() {
 
 #[test]
 fn an_import_reports_on_standard_error_and_exits_by_what_went_wrong() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     sitepass.write("old.csv", "Site,Range\nhill,198.51.7.0/24\nhill,192.0.2.300\n");
     let import = "sitepass-admin import methods old.csv --map customer_id=Site --map value=Range --set kind=ip";
     let refused = sitepass.attempt(import, "");
@@ -78,7 +70,9 @@ fn check_denies_a_bad_line_and_goes_on() {
     let bad_address = r#"{"product": "atlas", "ip": "192.0.2"}"#;
     let bad_password = r#"{"product": "atlas", "ip": "::1", "password": 12345}"#;
     let input = ["nonsense", bad_address, "", bad_password, &"x".repeat(70_000), good].join("\r\n");
-    let outcome = district().attempt("sitepass-resolver check --snapshot export --explain", &input);
+    let outcome = Sitepass::fresh()
+        .with_district()
+        .attempt("sitepass-resolver check --snapshot export --explain", &input);
     let answers: Vec<Value> =
         outcome.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let allowed: Vec<_> = answers.iter().map(|answer| answer["allowed"] == true).collect();
@@ -94,7 +88,7 @@ fn check_denies_a_bad_line_and_goes_on() {
 
 #[test]
 fn a_pinned_key_refuses_another_installations_export() {
-    let (ours, theirs) = (district(), Sitepass::fresh());
+    let (ours, theirs) = (Sitepass::fresh().with_district(), Sitepass::fresh());
     for (signer, code) in [(&ours, 0), (&theirs, 1)] {
         let key = signer.run("sitepass-exporter public-key");
         let check = format!("sitepass-resolver check --snapshot export --public-key {key}");
@@ -118,6 +112,8 @@ fn the_demo_serves_its_product_only_to_subscribers() {
 
 #[test]
 fn the_demo_leaves_a_real_registry_alone() {
-    let outcome = district().attempt("sitepass-admin demo --data-dir sitepass-data", "");
+    let outcome = Sitepass::fresh()
+        .with_district()
+        .attempt("sitepass-admin demo --data-dir sitepass-data", "");
     assert!(outcome.code == 1 && outcome.log.contains("holds real data"), "{outcome:?}");
 }

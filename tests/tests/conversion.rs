@@ -7,16 +7,9 @@ use std::os::unix::fs::PermissionsExt;
 
 use sitepass_tests::Sitepass;
 
-fn district() -> Sitepass {
-    let sitepass = Sitepass::fresh();
-    sitepass.copy_district();
-    sitepass.run("sitepass-admin import district");
-    sitepass
-}
-
 #[test]
 fn a_saved_mapping_reads_the_file_and_then_its_mended_rejects() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     sitepass.write("old.csv", "Nr;From;To\nhill;198.18.0.1;198.18.0.9\nhill;198.18.1.300;\n");
     let first = "sitepass-admin import methods old.csv --map customer_id=Nr --set kind=ip --join value={From}-{To} \
                  --save-mapping old.toml --rejects bad.csv --report report.csv --skip-invalid";
@@ -41,7 +34,7 @@ fn a_saved_mapping_reads_the_file_and_then_its_mended_rejects() {
 
 #[test]
 fn the_rejects_of_a_folder_are_a_folder() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     sitepass.write("old/sites.csv", "Nr,School,IP\n7,,198.18.0.7\n");
     sitepass
         .write("old/customers.toml", "file = 'sites.csv'\nmap = { id = 'Nr', name = 'School' }");
@@ -57,7 +50,7 @@ fn the_rejects_of_a_folder_are_a_folder() {
 
 #[test]
 fn visits_that_are_decided_otherwise_are_listed_with_the_explanation() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     sitepass.export();
     let compare = |file: &str, text: &str| {
         sitepass.write(file, text);

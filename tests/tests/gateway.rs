@@ -11,14 +11,6 @@ use sitepass_tests::{Server, Sitepass, WebServer, browse, documented, eventually
 const SERVE: &str =
     "sitepass-resolver serve --trusted-proxy 127.0.0.1 --data-dir gateway --snapshot";
 
-fn district() -> Sitepass {
-    let sitepass = Sitepass::fresh();
-    sitepass.copy_district();
-    sitepass.run("sitepass-admin import district");
-    sitepass.export();
-    sitepass
-}
-
 fn suspend(sitepass: &Sitepass, is_suspended: bool) {
     sitepass.write("customers.csv", format!("id,suspended\n0042,{is_suspended}\n"));
     sitepass.run("sitepass-admin import customers customers.csv");
@@ -47,7 +39,8 @@ fn copy_export(from: &Sitepass, name: &str, to: &Sitepass, new_name: &str) {
 
 #[test]
 fn a_bad_foreign_or_older_export_is_refused_over_a_restart_too() {
-    let (sitepass, foreign) = (district(), district());
+    let (sitepass, foreign) =
+        (Sitepass::fresh().with_district(), Sitepass::fresh().with_district());
     (0..3).for_each(|turn| suspend(&foreign, turn == 1));
     foreign.export();
     copy_export(&sitepass, "export", &sitepass, "older");
@@ -92,7 +85,7 @@ fn a_bad_foreign_or_older_export_is_refused_over_a_restart_too() {
 
 #[test]
 fn a_gateway_follows_the_admin_server_and_outlives_it() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     let admin = sitepass.serve("sitepass-admin serve");
     let line = format!("{SERVE} {}", admin.url);
     let refusal = |settings: &str| {
@@ -125,7 +118,7 @@ fn a_gateway_follows_the_admin_server_and_outlives_it() {
 #[test]
 fn a_gateway_starts_and_decides_while_its_database_is_down() {
     let line = format!("{SERVE} export --runtime-url postgres://127.0.0.1:{}/none", free_port());
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     let gateway = sitepass.serve(&line);
     assert_eq!(reason(&gateway), "granted");
     assert!(gateway.output().contains("seats and remote accounts are unavailable"));
@@ -133,7 +126,7 @@ fn a_gateway_starts_and_decides_while_its_database_is_down() {
 
 #[test]
 fn keys_are_rotated_and_the_printed_words_can_be_changed() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     let words = sitepass.run("sitepass-resolver words");
     sitepass.write("gateway/pages/words.toml", words.replace("User name", "Benutzername"));
     let gateway = sitepass.serve(&format!("{SERVE} export"));
@@ -152,7 +145,7 @@ fn keys_are_rotated_and_the_printed_words_can_be_changed() {
 
 #[test]
 fn exports_swap_under_load_with_no_failed_request() {
-    let sitepass = district();
+    let sitepass = Sitepass::fresh().with_district();
     let gateway = sitepass.serve(&format!("{SERVE} export"));
     let (is_done, answered) = (AtomicBool::new(false), AtomicUsize::new(0));
     std::thread::scope(|scope| {

@@ -12,17 +12,9 @@ use sitepass_tests::{Server, Sitepass, eventually};
 
 const TOKEN: &str = "sixteen-characters";
 
-fn district() -> Sitepass {
-    let sitepass = Sitepass::on_its_own();
-    sitepass.copy_district();
-    sitepass.run("sitepass-admin import district");
-    sitepass.export();
-    sitepass
-}
-
 #[test]
 fn the_environment_overrides_the_file_and_logs_can_be_json() {
-    let sitepass = district();
+    let sitepass = Sitepass::on_its_own().with_district();
     sitepass.write(
         "sitepass-data/sitepass.toml",
         "[gateway]\nsnapshot = 'missing'\nlisten = '127.0.0.1:0'",
@@ -59,7 +51,7 @@ fn the_environment_overrides_the_file_and_logs_can_be_json() {
 
 #[test]
 fn metrics_are_not_public() {
-    let (sitepass, bearer) = (district(), format!("Bearer {TOKEN}"));
+    let (sitepass, bearer) = (Sitepass::on_its_own().with_district(), format!("Bearer {TOKEN}"));
     let asks: [&[_]; 4] = [
         &[],
         &[("X-Forwarded-For", "127.0.0.1")],
@@ -98,7 +90,7 @@ fn across_a_stop(mut server: Server, url: &str, head: &str, body: &str) -> Strin
 
 #[test]
 fn a_server_that_is_stopped_finishes_its_requests_and_keeps_its_usage() {
-    let sitepass = district();
+    let sitepass = Sitepass::on_its_own().with_district();
     let gateway =
         sitepass.serve("sitepass-resolver serve --snapshot export --trusted-proxy 127.0.0.1");
     assert_eq!(

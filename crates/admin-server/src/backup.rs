@@ -11,13 +11,12 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use sitepass_installation::{Installation, Place};
+use sitepass_installation::{Installation, Place, SETTINGS, make_private};
 use sitepass_persistence::Database;
 use tempfile::{NamedTempFile, TempDir};
 
 const LIST: &str = "backup.json";
 const FORMAT: u32 = 1;
-const SETTINGS: &str = "sitepass.toml";
 /// Each database, and its file in a backup.
 pub(crate) const DATABASES: [(Database, &str); 2] =
     [(Database::Registry, "registry.db"), (Database::Runtime, "runtime.db")];
@@ -76,13 +75,6 @@ fn copy_file(from: &Path, to: &Path) -> io::Result<()> {
     copy.as_file().sync_all()?;
     copy.persist(to)?;
     File::open(folder)?.sync_all()
-}
-
-fn make_private(folder: &Path) -> io::Result<()> {
-    let mut builder = fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(folder)
 }
 
 pub(crate) fn back_up(folder: &Path, place: Place) -> Result<ExitCode> {

@@ -4,10 +4,9 @@
 use std::fs;
 use std::path::PathBuf;
 
-use actix_web::http::header::{AUTHORIZATION, CACHE_CONTROL, WWW_AUTHENTICATE};
+use actix_web::http::header::{CACHE_CONTROL, WWW_AUTHENTICATE};
 use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
-use sha2::{Digest, Sha256};
 use sitepass_resolver::format::Manifest;
 use sitepass_stats::spool;
 
@@ -28,9 +27,7 @@ pub(crate) fn routes(feed: &Data<Feed>, config: &mut ServiceConfig) {
 
 /// The answer to a request that lacks the token.
 fn refusal(feed: &Feed, request: &HttpRequest) -> Option<HttpResponse> {
-    let given = request.headers().get(AUTHORIZATION).map_or(&[][..], |value| value.as_bytes());
-    // Hashes are compared, so that the time taken tells nothing of the token.
-    (Sha256::digest(given) != Sha256::digest(format!("Bearer {}", feed.token))).then(|| {
+    (!sitepass_web::has_token(request.headers(), &feed.token)).then(|| {
         HttpResponse::Unauthorized()
             .insert_header((WWW_AUTHENTICATE, "Bearer"))
             .body("send the snapshot_token that `sitepass-admin gateway-settings` prints\n")

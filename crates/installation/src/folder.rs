@@ -10,7 +10,16 @@ use tempfile::NamedTempFile;
 use crate::Settings;
 use crate::settings::TEMPLATE;
 
-const SETTINGS: &str = "sitepass.toml";
+/// The name of the settings in a data folder.
+pub const SETTINGS: &str = "sitepass.toml";
+
+/// Makes a folder, and any above it, that only its owner may use. One that exists stays as it is.
+pub fn make_private(folder: &Path) -> io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)
+}
 
 /// The flags that every command takes.
 #[derive(Clone, Default, clap::Args)]
@@ -171,13 +180,7 @@ impl Installation {
         if !self.may_write {
             return Ok(());
         }
-        let mut builder = fs::DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder
-            .recursive(true)
-            .create(&self.folder)
-            .map_err(|why| Error::Io(self.folder.clone(), why))?;
+        make_private(&self.folder).map_err(|why| Error::Io(self.folder.clone(), why))?;
         if self.folder.join(SETTINGS).exists() {
             Ok(())
         } else {

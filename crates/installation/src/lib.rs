@@ -16,7 +16,7 @@ mod settings;
 mod usage_settings;
 
 pub use federation_settings::FederationSettings;
-pub use folder::{Error, Installation, Place};
+pub use folder::{Error, Installation, Place, SETTINGS, make_private};
 pub use identity_settings::{DeliverySettings, IdentitySettings, LicenceSettings};
 pub use manuals::Manuals;
 pub use membership_settings::MembershipSettings;

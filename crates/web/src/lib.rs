@@ -22,7 +22,7 @@ pub use exchange::{Incoming, Reply};
 pub use metrics::{METRICS_REFUSAL, may_read_metrics};
 pub use oidc_client::{OidcClient, Published};
 pub use party::Party;
-pub use secrets::{Guesses, derive, hash_of, new_secret};
+pub use secrets::{Guesses, derive, has_token, hash_of, new_secret};
 pub use server::serve;
 pub use throttle::Throttle;
 pub use wording::Wording;

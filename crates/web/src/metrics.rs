@@ -2,9 +2,9 @@
 
 use std::net::IpAddr;
 
-use actix_web::http::header::{AUTHORIZATION, HeaderMap};
+use actix_web::http::header::HeaderMap;
 
-use crate::hash_of;
+use crate::has_token;
 
 /// What anyone else is told.
 pub const METRICS_REFUSAL: &str = "send the metrics_token of sitepass.toml or, if there is none, ask directly from the same machine\n";
@@ -17,7 +17,5 @@ pub fn may_read_metrics(address: Option<IpAddr>, headers: &HeaderMap, token: Opt
         return address.is_some_and(|it| it.is_loopback())
             && !headers.keys().any(|name| is_a_proxys(name.as_str()));
     };
-    let given = headers.get(AUTHORIZATION).and_then(|it| it.to_str().ok()?.strip_prefix("Bearer "));
-    // Hashes are compared, so that the time taken tells nothing of the token.
-    given.is_some_and(|it| hash_of(it) == hash_of(token))
+    has_token(headers, token)
 }

@@ -1,5 +1,6 @@
 //! Random secrets, and the checking of passwords.
 
+use actix_web::http::header::{AUTHORIZATION, HeaderMap};
 use std::net::IpAddr;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -21,6 +22,13 @@ pub fn new_secret(rng: &mut dyn CryptoRng) -> String {
 /// What a secret is stored as. It is random, so needs no slow hash.
 pub fn hash_of(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
+}
+
+/// Whether a request's headers have `token` as their bearer token.
+pub fn has_token(headers: &HeaderMap, token: &str) -> bool {
+    let given = headers.get(AUTHORIZATION).and_then(|it| it.to_str().ok()?.strip_prefix("Bearer "));
+    // Hashes are compared, so that the time taken tells nothing of the token.
+    given.is_some_and(|it| hash_of(it) == hash_of(token))
 }
 
 /// A value that only the holder of `key` can derive from `text`, different for each `purpose`.

@@ -10,18 +10,10 @@ use sitepass_tests::{Server, Sitepass, limited};
 const CAP: &str = "-d 409600";
 const HUGE: u64 = 1_100 << 20;
 
-fn district() -> Sitepass {
-    let sitepass = Sitepass::on_its_own();
-    sitepass.copy_district();
-    sitepass.run("sitepass-admin import district");
-    sitepass.export();
-    sitepass
-}
-
 #[test]
 #[ignore = "slow: cargo xtask interop faults"]
 fn a_huge_file_is_refused_with_its_limit() {
-    let sitepass = district();
+    let sitepass = Sitepass::on_its_own().with_district();
     sitepass.write("forged/manifest.json", "");
     for name in ["huge.csv", "huge.xlsx", "forged/manifest.json"] {
         File::create(sitepass.path(name)).unwrap().set_len(HUGE).unwrap();
@@ -67,7 +59,7 @@ fn flood(url: &str, start: &str) -> String {
 #[test]
 #[ignore = "slow: cargo xtask interop faults"]
 fn a_huge_request_is_refused_and_the_server_goes_on() {
-    let sitepass = district();
+    let sitepass = Sitepass::on_its_own().with_district();
     let serve = |line: &str| {
         Server::start(&mut limited(&sitepass.command(&format!("{line} --listen 127.0.0.1:0")), CAP))
     };
