@@ -15,8 +15,8 @@ use sitepass_tests::{
 };
 
 const CONNECTIONS: usize = 64;
-const ROUNDS: usize = 15;
-const TURN: Duration = Duration::from_millis(700);
+const ROUNDS: usize = 21;
+const TURN: Duration = Duration::from_millis(1_500);
 const SERVE: &str = "sitepass-resolver serve --workers 1 --trusted-proxy 127.0.0.1";
 
 fn main() -> ExitCode {
@@ -93,8 +93,15 @@ fn compare(sitepass: &Sitepass, table: &[Range], judge: &mut impl FnMut(String, 
         (&plain.url["http://".len()..], plain.pid(), &bare),
         (&recording.url["http://".len()..], recording.pid(), &with_cookie),
     ];
-    let rounds = [(); ROUNDS]
-        .map(|()| contestants.map(|(address, pid, requests)| load(address, pid, requests)));
+    let rounds: [_; ROUNDS] = std::array::from_fn(|round| {
+        // Each follows each other as often, in case one leaves the machine busy.
+        let mut results = [[0.0; 2]; 3];
+        for at in if round % 2 == 0 { [0, 1, 2] } else { [0, 2, 1] } {
+            let (address, pid, requests) = contestants[at];
+            results[at] = load(address, pid, requests);
+        }
+        results
+    });
     for (at, name) in ["nginx", "plain", "with a cookie and usage"].into_iter().enumerate() {
         let [rate, cost] = [0, 1].map(|which| median(rounds.map(|it| it[at][which])));
         println!("{name}: {rate:.0} requests a second, at {cost:.1} µs of processor time each");
@@ -198,5 +205,6 @@ fn delays(sitepass: &Sitepass, range: &Range) -> [f64; 2] {
         eventually(action, || (is_allowed() == (action == "resume")).then_some(()));
         began.elapsed().as_secs_f64()
     }));
+    println!("changes took {delays:.2?} s");
     [median(delays.clone()), delays.into_iter().fold(0.0, f64::max)]
 }

@@ -1,5 +1,6 @@
 //! Products, and the URLs at which they are served.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
@@ -81,9 +82,10 @@ pub struct UrlPrefix {
 impl UrlPrefix {
     /// How closely the prefix fits `url`, if it does: a longer path, then a named host, is closer.
     pub fn fit(&self, url: &RequestedUrl) -> Option<(usize, bool)> {
-        let RequestedUrl { host, segments } = &self.place;
-        let fits = (host.is_none() || *host == url.host) && url.segments.starts_with(segments);
-        fits.then_some((segments.len(), host.is_some()))
+        let RequestedUrl { host, path } = &self.place;
+        let rest = url.path.strip_prefix(path.as_slice())?;
+        let fits = (host.is_none() || *host == url.host) && matches!(rest, [] | [b'/', ..]);
+        fits.then_some((path.len(), host.is_some()))
     }
 
     /// The host that it names, if it names one.
@@ -129,39 +131,43 @@ impl fmt::Display for UrlPrefix {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct RequestedUrl {
     host: Option<String>,
-    pub(crate) segments: Vec<Vec<u8>>,
+    /// Each segment, after a slash.
+    pub(crate) path: Vec<u8>,
 }
 
 impl RequestedUrl {
     /// Reads a path from the root, or an http or https URL. Scheme, port and query are dropped.
     pub fn parse(url: &str) -> Option<Self> {
-        // A visitor chooses the Host header, and must not be able to end the URL within it.
-        let authority = url.split_once("://").and_then(|(_, rest)| rest.split('/').next());
-        if !url.starts_with('/') && authority?.contains(['?', '#', '\\', '@']) {
-            return None;
-        }
-        let url = url.split(['?', '#']).next()?;
-        let (host, path) = if url.starts_with('/') {
-            (None, url)
-        } else {
-            let (_, rest) = url.split_once("://")?;
-            let path = &rest[rest.find('/').unwrap_or(rest.len())..];
-            let origin = url::Url::parse(&url[..url.len() - path.len()]).ok()?;
-            let host = origin.host_str().filter(|_| matches!(origin.scheme(), "http" | "https"))?;
-            (Some(host.trim_end_matches('.').to_owned()), path)
-        };
-        let mut segments = Vec::new();
-        for segment in percent_decode_str(path).collect::<Vec<u8>>().split(|&byte| byte == b'/') {
+        let (host, rest) = if url.starts_with('/') { (None, url) } else { split_host(url)? };
+        let end = rest.bytes().position(|byte| matches!(byte, b'?' | b'#')).unwrap_or(rest.len());
+        let decoded = Cow::from(percent_decode_str(&rest[..end]));
+        let mut path = Vec::with_capacity(decoded.len());
+        for segment in decoded.split(|&byte| byte == b'/') {
             match segment {
                 b"" | b"." => {}
-                b".." => drop(segments.pop()),
+                b".." => path.truncate(path.iter().rposition(|&byte| byte == b'/').unwrap_or(0)),
                 // Some servers take `..;` and `..\` for `..`, and others do not.
-                _ if segment.split(|byte| b";\\".contains(byte)).any(|piece| piece == b"..") => {
+                _ if segment.split(|byte| matches!(byte, b';' | b'\\')).any(|it| it == b"..") => {
                     return None;
                 }
-                _ => segments.push(segment.to_vec()),
+                _ => {
+                    path.push(b'/');
+                    path.extend_from_slice(segment);
+                }
             }
         }
-        Some(Self { host, segments })
+        Some(Self { host, path })
     }
+}
+
+/// The host of an http or https URL, and all from its path on.
+fn split_host(url: &str) -> Option<(Option<String>, &str)> {
+    let after_scheme = url.split_once("://")?.1;
+    let rest = &after_scheme[after_scheme.find('/').unwrap_or(after_scheme.len())..];
+    // A visitor chooses the Host header, and must not be able to end the URL within it.
+    let origin =
+        Some(&url[..url.len() - rest.len()]).filter(|it| !it.contains(['?', '#', '\\', '@']))?;
+    let origin =
+        url::Url::parse(origin).ok().filter(|it| matches!(it.scheme(), "http" | "https"))?;
+    Some((Some(origin.host_str()?.trim_end_matches('.').to_owned()), rest))
 }

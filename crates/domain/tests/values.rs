@@ -111,6 +111,31 @@ fn a_url_is_read_as_a_web_server_reads_it() {
 }
 
 #[test]
+fn every_short_path_fits_the_prefixes_that_its_resolved_segments_start_with() {
+    const PIECES: [&str; 6] = ["a", "ab", "%61", "", ".", "%2e."];
+    for number in 0..PIECES.len().pow(5) {
+        let written =
+            [0, 1, 2, 3, 4].map(|at| PIECES[number / PIECES.len().pow(at) % PIECES.len()]);
+        let mut resolved = Vec::new();
+        for piece in written {
+            match piece {
+                "" | "." => {}
+                "%2e." => drop(resolved.pop()),
+                "%61" => resolved.push("a"),
+                name => resolved.push(name),
+            }
+        }
+        let url = RequestedUrl::parse(&format!("/{}?/../ab", written.join("/"))).unwrap();
+        let fits = [&[][..], &["a"], &["a", "a"], &["ab"]].map(|start| {
+            let fit = format!("/{}", start.join("/")).parse::<UrlPrefix>().unwrap().fit(&url);
+            assert_eq!(fit.is_some(), resolved.starts_with(start), "{written:?} {start:?}");
+            fit
+        });
+        assert!(Vec::from_iter(fits.into_iter().flatten()).is_sorted_by(|a, b| a < b));
+    }
+}
+
+#[test]
 fn passwords_are_exact_and_hashed_with_argon2id() {
     let hash = PasswordHash::new("Open sesame", &mut StdRng::seed_from_u64(1)).unwrap();
     assert!(hash.as_str().starts_with("$argon2id$v=19$"));

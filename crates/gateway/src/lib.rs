@@ -130,8 +130,7 @@ impl Gateway {
     pub fn routes(gateway: &Data<Self>, config: &mut ServiceConfig) {
         config
             .app_data(gateway.clone())
-            // Some web servers ask with the method of the visitor's own request.
-            .service(web::resource("/auth").to(auth::answer))
+            .service(auth::service(gateway.clone()))
             .service(web::resource("/v1/decide").post(decide::answer))
             .service(web::resource("/v1/events").post(usage::posted::answer))
             .service(web::resource("/v1/readers/{user}").get(readers::answer))

@@ -17,6 +17,8 @@ type Counters = Family<[(&'static str, &'static str); 1], Counter>;
 pub(crate) struct Metrics {
     registry: Registry,
     decisions: Counters,
+    /// One of those, which is too often needed to be looked up.
+    grants: Counter,
     sign_ins: Counters,
     revision: Gauge,
     age: Gauge,
@@ -49,6 +51,7 @@ impl Metrics {
             gauge
         };
         Self {
+            grants: decisions.get_or_create_owned(&[("reason", Reason::Granted.as_str())]),
             decisions,
             sign_ins,
             revision: gauge("snapshot_revision", "The registry revision in use"),
@@ -72,7 +75,10 @@ impl Metrics {
     }
 
     pub(crate) fn count(&self, reason: Reason) {
-        self.decisions.get_or_create(&[("reason", reason.as_str())]).inc();
+        match reason {
+            Reason::Granted => self.grants.inc(),
+            _ => self.decisions.get_or_create(&[("reason", reason.as_str())]).inc(),
+        };
     }
 
     pub(crate) fn count_sign_in(&self, outcome: &'static str) {

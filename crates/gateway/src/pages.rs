@@ -108,7 +108,7 @@ pub(crate) async fn serve(
             &request,
             visitor,
             &decision,
-            requested::url(&request),
+            requested::url(&request).map(Into::into),
         );
     }
     let mut call = Call::new(&gateway, &request, visitor);

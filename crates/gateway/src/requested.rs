@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use actix_web::HttpRequest;
-use actix_web::http::header::{HeaderName, X_FORWARDED_HOST};
+use actix_web::http::header::{HeaderName, HeaderValue, X_FORWARDED_HOST};
 use percent_encoding::{CONTROLS, percent_encode};
 use sitepass_resolver::Snapshot;
 
@@ -13,6 +13,13 @@ const URL_HEADERS: [HeaderName; 3] = [
     HeaderName::from_static("x-original-uri"),
     HeaderName::from_static("x-forwarded-uri"),
 ];
+
+/// A header's value, with any bytes that are not UTF-8 replaced.
+pub(crate) fn text_of(value: &HeaderValue) -> Cow<'_, str> {
+    // The strict check is several times as fast.
+    str::from_utf8(value.as_bytes())
+        .map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::from)
+}
 
 /// The product that `?product=` names, or whose URL was asked for.
 ///
@@ -26,8 +33,7 @@ pub(crate) fn product<'a>(
     let mut named = query.filter(|(name, _)| name == "product").map(|(_, code)| code).peekable();
     let is_named = named.peek().is_some();
     let urls = URL_HEADERS.into_iter().flat_map(|name| request.headers().get_all(name));
-    let found =
-        urls.map(|url| product_at(&String::from_utf8_lossy(url.as_bytes()), request, snapshot));
+    let found = urls.map(|url| product_at(&text_of(url), request, snapshot));
     // A product that is named outright need not have registered its URLs.
     let found =
         found.filter(|found| found.is_some() || !is_named).map(|found| found.map(Cow::from));
@@ -47,9 +53,9 @@ fn product_at<'a>(url: &str, request: &HttpRequest, snapshot: &'a Snapshot) -> O
 }
 
 /// The URL or path, with any bytes outside ASCII encoded.
-pub(crate) fn url(request: &HttpRequest) -> Option<String> {
+pub(crate) fn url(request: &HttpRequest) -> Option<Cow<'_, str>> {
     let url = URL_HEADERS.into_iter().find_map(|name| request.headers().get(name))?;
-    Some(percent_encode(url.as_bytes(), CONTROLS).to_string())
+    Some(percent_encode(url.as_bytes(), CONTROLS).into())
 }
 
 /// The host, with any port. A visitor can change it, but only for their own request.
@@ -63,7 +69,7 @@ pub(crate) fn host(request: &HttpRequest) -> String {
 
 /// Whether a browser says that another site's page sent this form.
 pub(crate) fn is_from_elsewhere(request: &HttpRequest) -> bool {
-    let header = |name| Some(String::from_utf8_lossy(request.headers().get(name)?.as_bytes()));
+    let header = |name| request.headers().get(name).map(text_of);
     // The port is left out, as web servers often drop it.
     let name_in = |url: &str| url::Url::parse(url).ok()?.host_str().map(str::to_owned);
     match (header("sec-fetch-site"), header("origin")) {

@@ -1,6 +1,8 @@
-//! Records use. A request only adds a line to memory; another thread puts those on the disk.
+//! Records use. A request only leaves a note in memory; another thread turns those into events
+//! and puts them on the disk.
 
 pub(crate) mod posted;
+mod visits;
 
 use std::io;
 use std::path::PathBuf;
@@ -8,17 +10,15 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use actix_web::HttpRequest;
 use actix_web::web::Data;
 use chrono::{DateTime, SecondsFormat, Utc};
 use rand_core::CryptoRng;
 use sitepass_installation::{Installation, with_causes};
 use sitepass_resolver::pass::Pass;
-use sitepass_resolver::{Decision, Snapshot};
 use sitepass_stats::{Action, Event, spool};
 
 use crate::cookies::Kind;
-use crate::{Error, Gateway, Source, Visitor, requested};
+use crate::{Error, Gateway, Source, Visitor};
 
 /// The most bytes that wait in memory, while the disk is slow or full.
 const MEMORY_LIMIT: usize = 32 << 20;
@@ -29,6 +29,8 @@ pub(crate) struct Recorder {
     /// With the count, it makes ids that no other process makes.
     name: String,
     count: AtomicU64,
+    visits: Mutex<visits::Visits>,
+    /// Events, as lines.
     waiting: Mutex<Vec<u8>>,
     spool: Mutex<spool::Writer>,
     is_failing: AtomicBool,
@@ -55,6 +57,7 @@ impl Recorder {
             folder,
             name,
             count: 0.into(),
+            visits: Mutex::default(),
             waiting: Mutex::default(),
             spool,
             is_failing: false.into(),
@@ -78,10 +81,10 @@ impl Recorder {
     }
 }
 
-fn line_of(event: &Event) -> Vec<u8> {
-    let mut line = serde_json::to_vec(event).unwrap_or_default();
-    line.push(b'\n');
-    line
+fn add_line(lines: &mut Vec<u8>, event: &Event) {
+    // An event has only text and numbers, and memory takes all that is written.
+    let _ = serde_json::to_writer(&mut *lines, event);
+    lines.push(b'\n');
 }
 
 /// Gives `event` a fingerprint of the visitor's session, unless it names one.
@@ -93,41 +96,6 @@ fn add_session(event: &mut Event, visitor: &Visitor) {
 }
 
 impl Gateway {
-    /// Records what a decided request for a product's page counts as.
-    pub fn record_request(
-        &self,
-        snapshot: &Snapshot,
-        visitor: &Visitor,
-        decision: &Decision<'_>,
-        request: &HttpRequest,
-    ) {
-        if self.usage.is_none() || !decision.is_identified() {
-            return;
-        }
-        let header = |name| {
-            request.headers().get(name).map(|value| String::from_utf8_lossy(value.as_bytes()))
-        };
-        let url = requested::url(request)
-            .or_else(|| (request.path() != "/auth").then(|| request.uri().to_string()));
-        let Some(event) =
-            Event::of_visit(snapshot, &visitor.visit(), decision, &url.unwrap_or_default())
-        else {
-            return;
-        };
-        // A reader of a PDF asks for its later parts, and a browser fetches what may be wanted next.
-        let is_asked_for = header("x-forwarded-method")
-            .is_none_or(|method| method == "GET" || method == "POST")
-            && header("range").is_none_or(|range| range.starts_with("bytes=0-"))
-            && header("sec-purpose").is_none();
-        if is_asked_for {
-            let agent = header("user-agent").unwrap_or_default();
-            self.record(
-                visitor,
-                Event { user_agent: Some(agent[..agent.floor_char_boundary(500)].into()), ..event },
-            );
-        }
-    }
-
     /// Gives a visitor the pass that they have signed in for, and records that.
     pub(crate) fn sign_in_with(&self, visitor: &mut Visitor, pass: Pass, until: i64) {
         self.give(visitor, pass, until);
@@ -142,19 +110,18 @@ impl Gateway {
         );
         self.record(
             visitor,
-            Event { action, method, customer, location, agreement, ..Event::default() },
+            &mut Event { action, method, customer, location, agreement, ..Event::default() },
         );
     }
 
-    fn record(&self, visitor: &Visitor, event: Event) {
+    fn record(&self, visitor: &Visitor, event: &mut Event) {
         let Some(recorder) = &self.usage else { return };
-        let ip = visitor.address.map(|address| address.to_string()).unwrap_or_default();
-        let mut event = Event { ip, ..event };
-        add_session(&mut event, visitor);
-        recorder.stamp(&mut event, visitor);
-        let (line, mut waiting) = (line_of(&event), lock(&recorder.waiting));
+        event.ip = visitor.address.map(|address| address.to_string()).unwrap_or_default();
+        add_session(event, visitor);
+        recorder.stamp(event, visitor);
+        let mut waiting = lock(&recorder.waiting);
         if waiting.len() < MEMORY_LIMIT {
-            waiting.extend(line);
+            add_line(&mut waiting, event);
         } else {
             self.metrics.events_lost.inc();
         }
@@ -170,7 +137,12 @@ impl Gateway {
     pub fn write_usage(&self, is_last: bool) {
         let Some(recorder) = &self.usage else { return };
         let (mut spool, now) = (lock(&recorder.spool), self.now());
-        let mut lines = std::mem::take(&mut *lock(&recorder.waiting));
+        self.count_visits(recorder);
+        let mut waiting = lock(&recorder.waiting);
+        // The next turn will need about as much room, and growing into it would copy the lines.
+        let room = Vec::with_capacity(waiting.len() + waiting.len() / 4);
+        let mut lines = std::mem::replace(&mut *waiting, room);
+        drop(waiting);
         let written = spool.take(&mut lines, now);
         if written.is_err() {
             lock(&recorder.waiting).splice(..0, lines);

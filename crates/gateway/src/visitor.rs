@@ -10,7 +10,7 @@ use sitepass_resolver::Visit;
 use sitepass_resolver::pass::{Pass, Way};
 
 use crate::cookies::{Contents, Kind};
-use crate::{Gateway, seconds};
+use crate::{Gateway, requested, seconds};
 
 /// The most cookies of ours that are checked in one request.
 const COOKIE_LIMIT: usize = 16;
@@ -42,8 +42,7 @@ impl Gateway {
         let cookies = headers.get_all(COOKIE).map(|line| line.as_bytes());
         let mut visitor = self.visitor_with(cookies, (self.setup.clock)());
         visitor.address = self.setup.proxies.client_address(request);
-        visitor.referrer =
-            headers.get(REFERER).map(|url| String::from_utf8_lossy(url.as_bytes()).into_owned());
+        visitor.referrer = headers.get(REFERER).map(|url| requested::text_of(url).into_owned());
         visitor
     }
 

@@ -15,6 +15,10 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use sitepass_installation::{Installation, Manuals, Place};
 use sitepass_resolver::{PublicKey, Snapshot};
 
+// It is quicker than the system's, and puts the snapshot in huge pages, where look-ups wait less.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Decides visits from a Sitepass snapshot.
 #[derive(Parser)]
 #[command(name = "sitepass-resolver", version)]

@@ -66,6 +66,14 @@ impl Resolver {
     }
 }
 
+impl Current {
+    /// The same snapshot, to be held for longer.
+    #[doc(hidden)]
+    pub fn share(&self) -> Arc<Snapshot> {
+        Arc::clone(&self.0)
+    }
+}
+
 impl Deref for Current {
     type Target = Snapshot;
 

@@ -1,6 +1,5 @@
 //! Patterns for URLs, which are matched in one pass whatever a visitor sends.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
@@ -81,17 +80,16 @@ impl Piece {
 impl UrlPattern {
     /// What fills its gaps, if it fits the URL that has the path `place` and this `query`.
     pub fn fit(&self, place: &RequestedUrl, query: &str) -> Option<Captures> {
-        let (mut captures, segments) = (Captures::default(), &place.segments);
+        let mut captures = Captures::default();
         let spans = self.segments.last().is_some_and(Piece::spans_segments);
-        if segments.len() != self.segments.len() && !(spans && segments.len() > self.segments.len())
-        {
-            return None;
+        let most = if spans { self.segments.len() } else { usize::MAX };
+        let path = String::from_utf8_lossy(&place.path);
+        let mut segments = path.splitn(most.saturating_add(1), '/').skip(1);
+        for piece in &self.segments {
+            piece.take(segments.next()?, &mut captures)?;
         }
-        for (at, piece) in self.segments.iter().enumerate() {
-            let is_rest = at + 1 == self.segments.len() && segments.len() > at + 1;
-            let text: Cow<'_, [u8]> =
-                if is_rest { segments[at..].join(&b'/').into() } else { (&segments[at]).into() };
-            piece.take(&String::from_utf8_lossy(&text), &mut captures)?;
+        if segments.next().is_some() {
+            return None;
         }
         for (name, piece) in &self.query {
             let (_, value) =

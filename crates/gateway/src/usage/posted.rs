@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 use sitepass_stats::Event;
 
-use super::{Recorder, add_session, line_of, lock};
+use super::{Recorder, add_line, add_session, lock};
 use crate::Gateway;
 
 const BODY_LIMIT: usize = 1 << 20;
@@ -66,7 +66,9 @@ fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>,
             (visitor.at, visitor.address) = (event.time()?.0.into(), event.ip.trim().parse().ok());
             add_session(&mut event, &visitor);
             let is_counted = !event.is_unattributed() || event.resolve(&snapshot, &visitor.visit());
-            lines.extend(if is_counted { line_of(&event) } else { Vec::new() });
+            if is_counted {
+                add_line(&mut lines, &event);
+            }
             Ok(is_counted)
         };
         counts[usize::from(prepare().map_err(|why: String| format!("event {number}: {why}"))?)] +=
