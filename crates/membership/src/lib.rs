@@ -82,7 +82,7 @@ struct Organisation {
 }
 
 /// One that has been verified, and is yet to be spent.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Instrument<'a> {
     organisation: &'a Organisation,
     claims: membership::Instrument,
@@ -91,7 +91,7 @@ pub struct Instrument<'a> {
 
 impl Verifier {
     /// Also trusts the organisation that signs as `issuer` and knows us as `merchant`. Its `keys` are a JSON
-    /// Web Key Set, and `rules` are the agreed ones.
+    /// Web Key Set, and `rules` are the agreed ones. They replace any that it was trusted with before.
     pub fn trusting(
         mut self,
         issuer: &str,
@@ -106,6 +106,7 @@ impl Verifier {
             .collect::<Result<_, _>>()
             .map_err(wrong)?;
         let keys = KeySet::read(keys.as_bytes()).map_err(wrong)?;
+        self.0.retain(|it| it.issuer != issuer);
         self.0.push(Organisation { issuer: issuer.into(), merchant: merchant.into(), keys, rules });
         Ok(self)
     }
@@ -167,15 +168,17 @@ impl Instrument<'_> {
         allowed.map(|it| it.points()).max().ok_or(Refusal::NoBenefit)
     }
 
+    /// The id to store when it is spent, and until when. It is for a store that cannot be used from
+    /// [`spend`](Self::spend), such as an asynchronous one.
+    pub fn receipt(&self) -> (String, SystemTime) {
+        let until = Duration::from_secs((self.expires + 2 * SKEW).max(0).cast_unsigned());
+        (format!("{} {}", self.issuer(), self.claims.jti), UNIX_EPOCH + until)
+    }
+
     /// Uses it up. `is_new` must store the id that it is given until the time that it is given, and tell
     /// whether nobody had stored it before.
     pub fn spend(self, is_new: impl FnOnce(&str, SystemTime) -> bool) -> Result<(), Refusal> {
-        let until =
-            UNIX_EPOCH + Duration::from_secs((self.expires + 2 * SKEW).max(0).cast_unsigned());
-        if is_new(&format!("{} {}", self.issuer(), self.claims.jti), until) {
-            Ok(())
-        } else {
-            Err(Refusal::Replayed)
-        }
+        let (id, until) = self.receipt();
+        if is_new(&id, until) { Ok(()) } else { Err(Refusal::Replayed) }
     }
 }

@@ -85,3 +85,21 @@ fn each_refusal_has_its_reason() {
         .map(|()| verify(&verifier, &good).unwrap().spend(|id, _| spent.insert(id.to_owned())));
     assert_eq!(uses, [Ok(()), Err(Refusal::Replayed)]);
 }
+
+#[test]
+fn an_organisation_that_is_trusted_again_has_only_its_new_keys() {
+    let keys = json!({ "keys": [credential(1).jwk().unwrap()] }).to_string();
+    let verifier = verifier()
+        .trusting(
+            "https://medics.example",
+            "https://shop.example",
+            &keys,
+            &["product=atlas discount=10%"],
+        )
+        .unwrap();
+    let receipts = [0, 1].map(|signer| {
+        verify(&verifier, &token(signer, "membership+jwt", &json!({}))).map(|it| it.receipt())
+    });
+    let until = UNIX_EPOCH + Duration::from_secs(NOW + 660);
+    assert_eq!(receipts, [Err(Refusal::Altered), Ok(("https://medics.example one".into(), until))]);
+}

@@ -56,8 +56,9 @@ impl Shop {
             offers.extend(partner.filter(|_| admits).map(|it| (it.clone(), offer, pass)));
         }
         offers.dedup_by(|a, b| a.0.id == b.0.id);
+        // Backwards, so that of two with one issuer the first counts.
         for Partner { issuer, known_as, keys, agreed_rules, .. } in
-            partners().filter(|_| !offers.is_empty())
+            partners().rev().filter(|_| !offers.is_empty())
         {
             if let Some((known_as, keys)) = known_as.as_ref().zip(keys.as_ref()) {
                 verifier = verifier
