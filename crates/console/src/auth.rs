@@ -119,7 +119,11 @@ impl Console {
         self.limits.requests.admit(&hash, at.into()).map_err(Problem::too_many)?;
         if now - caller.credential.used_at > TOUCH {
             let author = Author { name: caller.name_in_audit(), action: "use".into(), at };
-            self.setup.registry.write(&author, |writing| writing.touch_credential(&hash, now))?;
+            // A page must not wait for a long import. The next request tries again.
+            let _ = self
+                .setup
+                .registry
+                .write_if_free(&author, |writing| writing.touch_credential(&hash, now));
         }
         Ok(Some(caller))
     }

@@ -119,7 +119,7 @@ impl Param {
 
     /// The same, but a form may take it from a file.
     #[must_use]
-    pub const fn or_file(self) -> Self {
+    pub(crate) const fn or_file(self) -> Self {
         Self { takes_file: true, ..self }
     }
 

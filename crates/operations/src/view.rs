@@ -49,7 +49,15 @@ pub(crate) fn names_of<'a>(
     kind: Kind,
     ids: impl Iterator<Item = &'a str>,
 ) -> Result<HashMap<String, String>> {
-    let ids = ids.filter(|id| !id.is_empty());
+    names_among(reading, kind, ids.filter(|id| !id.is_empty()).collect())
+}
+
+/// It has no type parameter, or every kind's query would be compiled again for each caller.
+fn names_among(
+    reading: &mut Reading<'_>,
+    kind: Kind,
+    ids: Vec<&str>,
+) -> Result<HashMap<String, String>> {
     with_record_type!(kind, R => {
         let found = reading.get_all::<R>(ids)?.into_iter();
         Ok(found.map(|(key, record)| (key.to_string(), title(&record.values()))).collect())

@@ -29,6 +29,9 @@ pub(crate) use on_either;
 /// The most rows or keys in one statement, well below either database's limit on parameters.
 pub(crate) const BATCH: usize = 500;
 
+/// How long a write to SQLite waits for its turn.
+const PATIENCE: &str = "PRAGMA busy_timeout = 60000";
+
 /// What a transaction may do.
 #[derive(Clone, Copy)]
 pub(crate) enum Access {
@@ -36,6 +39,8 @@ pub(crate) enum Access {
     Read,
     /// Waits for any other writer, so that what it checks stays true until it commits.
     Write,
+    /// The same, but it fails at once if there is one.
+    WriteIfFree,
     /// Waits for any other that has this lock, as a writer does.
     Locked(i64),
 }
@@ -43,15 +48,23 @@ pub(crate) enum Access {
 impl Connection {
     fn begin(&mut self, access: Access) -> QueryResult<()> {
         let sql = match (&self, access) {
-            (Self::Sqlite(_), Access::Write | Access::Locked(_)) => "BEGIN IMMEDIATE",
+            (Self::Sqlite(_), Access::Read) => "BEGIN",
+            (Self::Sqlite(_), _) => "BEGIN IMMEDIATE",
             (Self::Postgres(_), Access::Read) => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
             (Self::Postgres(_), _) => "BEGIN ISOLATION LEVEL READ COMMITTED",
-            (Self::Sqlite(_), Access::Read) => "BEGIN",
         };
+        if let (Self::Sqlite(db), Access::WriteIfFree) = (&mut *self, access) {
+            db.batch_execute("PRAGMA busy_timeout = 0")?;
+            let begun = AnsiTransactionManager::begin_transaction_sql(db, sql);
+            return db.batch_execute(PATIENCE).and(begun);
+        }
         on_either!(self, db => AnsiTransactionManager::begin_transaction_sql(db, sql))?;
         match (self, access) {
             (Self::Postgres(db), Access::Write) => {
                 db.batch_execute("LOCK TABLE revisions IN EXCLUSIVE MODE")
+            }
+            (Self::Postgres(db), Access::WriteIfFree) => {
+                db.batch_execute("LOCK TABLE revisions IN EXCLUSIVE MODE NOWAIT")
             }
             (Self::Postgres(db), Access::Locked(lock)) => {
                 db.batch_execute(&format!("SELECT pg_advisory_xact_lock({lock})"))
@@ -67,8 +80,8 @@ impl Connection {
         keep: bool,
         work: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.begin(access).map_err(Error::from)?;
-        let result = work(self);
+        let result =
+            self.begin(access).map_err(|why| Error::from(why).into()).and_then(|()| work(self));
         if keep && result.is_ok() {
             on_either!(self, db => AnsiTransactionManager::commit_transaction(db))
                 .map_err(Error::from)?;
@@ -81,6 +94,7 @@ impl Connection {
 }
 
 /// Where the database is.
+#[derive(Clone)]
 pub(crate) enum Location {
     Sqlite(PathBuf),
     Postgres(String),
@@ -157,7 +171,7 @@ fn open_sqlite(path: &Path) -> Result<SqliteConnection, Box<dyn std::error::Erro
         options.create(true).append(true).open(path)?;
     }
     let mut db = SqliteConnection::establish(path.to_str().ok_or("the path is not UTF-8")?)?;
-    db.batch_execute("PRAGMA busy_timeout = 60000")?;
+    db.batch_execute(PATIENCE)?;
     // SQLite does not wait for the lock that a change to WAL needs.
     let mut tries = 0..100;
     while let Err(why) = db.batch_execute("PRAGMA journal_mode = WAL") {

@@ -2,6 +2,8 @@
 //!
 //! The tables are those that the migrations make, so none can be forgotten. Each value travels as text.
 
+use std::path::PathBuf;
+
 use diesel::connection::{DefaultLoadingMode, SimpleConnection};
 use diesel::deserialize::{self, FromSqlRow};
 use diesel::pg::PgRowByRowLoadingMode;
@@ -55,6 +57,14 @@ impl Database {
         match self {
             Self::Registry => REGISTRY,
             Self::Runtime => RUNTIME,
+        }
+    }
+
+    /// The file that `url` names, if it is of SQLite.
+    pub fn file_of(url: &str) -> Option<PathBuf> {
+        match Location::parse(url).ok()? {
+            Location::Sqlite(path) => Some(path),
+            Location::Postgres(_) => None,
         }
     }
 

@@ -33,8 +33,13 @@ impl<'a> Reading<'a> {
         &mut self,
         keys: impl IntoIterator<Item = &'k str>,
     ) -> Result<HashMap<Key, R>, Error> {
+        self.get_listed(keys.into_iter().collect())
+    }
+
+    /// This is compiled once for each kind, and not again for each caller's iterator.
+    fn get_listed<R: Stored>(&mut self, mut keys: Vec<&str>) -> Result<HashMap<Key, R>, Error> {
         // No key holds a NUL, and PostgreSQL fails a query that does.
-        let mut keys: Vec<_> = keys.into_iter().filter(|key| !key.contains('\0')).collect();
+        keys.retain(|key| !key.contains('\0'));
         keys.sort_unstable();
         keys.dedup();
         let mut found = HashMap::new();

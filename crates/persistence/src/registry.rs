@@ -9,10 +9,12 @@ use crate::connection::{Access, Connection, Location};
 use crate::migration::REGISTRY;
 use crate::{Author, Error, Reading, Writing};
 
-/// A handle on the registry. Clones share one pool of connections.
+/// A handle on the registry. Clones share their connections.
 #[derive(Clone)]
 pub struct Registry {
     pool: Pool<Location>,
+    /// Writers have their own, so that those who wait for their turn leave enough for readers.
+    writers: Pool<Location>,
 }
 
 impl Registry {
@@ -21,7 +23,8 @@ impl Registry {
         let location = Location::parse(url)?;
         // The pool would retry a refused connection until it timed out; this fails at once.
         REGISTRY.migrate(&mut location.connect()?)?;
-        Ok(Self { pool: location.pool(Duration::from_secs(15)) })
+        let patience = Duration::from_secs(15);
+        Ok(Self { pool: location.clone().pool(patience), writers: location.pool(patience) })
     }
 
     /// Runs `work` on one consistent state of the registry.
@@ -41,6 +44,17 @@ impl Registry {
         self.transact(Access::Write, true, |connection| work(&mut Writing::new(connection, author)))
     }
 
+    /// The same for a write that can be left out: it fails at once if another is under way.
+    pub fn write_if_free<T, E: From<Error>>(
+        &self,
+        author: &Author,
+        work: impl FnOnce(&mut Writing<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.transact(Access::WriteIfFree, true, |connection| {
+            work(&mut Writing::new(connection, author))
+        })
+    }
+
     /// Runs `work` as [`write`](Self::write) would, then undoes it.
     pub fn rehearse<T, E: From<Error>>(
         &self,
@@ -58,7 +72,8 @@ impl Registry {
         keep: bool,
         work: impl FnOnce(&mut Connection) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.pool.get().map_err(Error::from)?.transact(access, keep, work)
+        let pool = if matches!(access, Access::Write) { &self.writers } else { &self.pool };
+        pool.get().map_err(Error::from)?.transact(access, keep, work)
     }
 }
 

@@ -225,3 +225,23 @@ fn both_databases_get_the_same_schema() {
         statements(include_str!("../migrations/postgres/0001_registry/up.sql"))
     );
 }
+
+#[test]
+fn a_long_write_holds_back_only_the_writes_that_must_be_made() {
+    let registry = &*school();
+    let rename = |name: &str| vec![record::<Customer>(&format!("id=high, name={name}"))];
+    let optional = || registry.write_if_free(&author(), |writing| writing.put(rename("Optional")));
+    std::thread::scope(|scope| {
+        let long = registry.write(&author(), |_| {
+            for _ in 0..10 {
+                scope.spawn(|| registry.write(&author(), |it| it.put(rename("Waited"))).unwrap());
+            }
+            std::thread::sleep(std::time::Duration::from_millis(300));
+            assert!(optional().is_err());
+            registry.read(|reading| reading.get::<Customer>("high"))
+        });
+        assert_eq!(long.unwrap().unwrap().name.as_str(), "High");
+    });
+    assert_eq!(all::<Customer>(registry)[0].name.as_str(), "Waited");
+    assert_eq!(optional().unwrap(), [Outcome::Updated]);
+}
