@@ -94,7 +94,7 @@ fn compare(sitepass: &Sitepass, table: &[Range], judge: &mut impl FnMut(String, 
         (&recording.url["http://".len()..], recording.pid(), &with_cookie),
     ];
     let rounds: [_; ROUNDS] = std::array::from_fn(|round| {
-        // Each follows each other as often, in case one leaves the machine busy.
+        // Each follows both others in turn, in case one leaves the machine busy.
         let mut results = [[0.0; 2]; 3];
         for at in if round % 2 == 0 { [0, 1, 2] } else { [0, 2, 1] } {
             let (address, pid, requests) = contestants[at];

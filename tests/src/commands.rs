@@ -38,7 +38,7 @@ impl Sitepass {
     /// With binaries that are quick to build.
     pub fn fresh() -> Self {
         static BUILT: OnceLock<Binaries> = OnceLock::new();
-        Self::with(BUILT.get_or_init(|| build("dev")))
+        Self::with(BUILT.get_or_init(|| build("--bins")))
     }
 
     /// The same, but always on the databases that its commands and settings name.
@@ -70,7 +70,9 @@ impl Sitepass {
     /// With the binaries of a release, for benchmarks.
     pub fn optimised() -> Self {
         static BUILT: OnceLock<Binaries> = OnceLock::new();
-        Self::with(BUILT.get_or_init(|| build("release")))
+        Self::with(BUILT.get_or_init(|| {
+            build("--release --bin=sitepass-admin --bin=sitepass-exporter --bin=sitepass-resolver")
+        }))
     }
 
     fn with(binaries: &'static Binaries) -> Self {
@@ -190,7 +192,7 @@ impl Sitepass {
     }
 }
 
-fn build(profile: &str) -> Binaries {
+fn build(flags: &str) -> Binaries {
     let mut cargo = Command::new(env!("CARGO"));
     // Cargo gives a test variables that would make it think the build's environment had changed.
     let ours = std::env::vars().map(|(name, _)| name);
@@ -200,15 +202,8 @@ fn build(profile: &str) -> Binaries {
         cargo.env_remove(name);
     }
     let output = cargo
-        .args([
-            "build",
-            "--quiet",
-            "--workspace",
-            "--bins",
-            "--message-format=json",
-            "--profile",
-            profile,
-        ])
+        .args(["build", "--quiet", "--workspace", "--message-format=json"])
+        .args(flags.split(' '))
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .stderr(Stdio::inherit())
         .output()

@@ -165,6 +165,23 @@ fn doctor_names_what_is_broken_or_unsafe_and_changes_nothing() {
             "Risks: 6.",
         ],
     );
+    sitepass.run("sitepass-exporter export --out sitepass-data/export");
+    fs::remove_file(sitepass.path("sitepass-data/export.key")).unwrap();
+    sitepass.write(
+        "sitepass-data/sitepass.toml",
+        "database_url = 'sqlite:mistyped.db'
+         [gateway]\nlisten = '8090'\nsnapshot = 'https://me:s3cret@admin.example'\nusage_url = 'https://admin.example'",
+    );
+    examine(
+        1,
+        &[
+            "export.key is not",
+            "nothing of Sitepass's",
+            "listen under [gateway]",
+            "snapshot: give",
+            "usage_url needs",
+        ],
+    );
     sitepass.write("sitepass-data/cookie.keys", "cut sho");
     sitepass.write(
         "sitepass-data/sitepass.toml",

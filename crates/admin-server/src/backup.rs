@@ -35,6 +35,14 @@ pub(crate) fn url_of(database: Database, installation: &Installation) -> Result<
     })
 }
 
+/// The SQLite files that are in use, whatever they are called.
+pub(crate) fn database_files(installation: &Installation) -> Vec<PathBuf> {
+    let file = |(database, _)| {
+        Database::file_of(&url_of(database, installation).ok()?)?.canonicalize().ok()
+    };
+    DATABASES.into_iter().filter_map(file).collect()
+}
+
 fn sqlite(path: &Path) -> Result<String> {
     Ok(format!("sqlite:{}", path.to_str().context("the path is not UTF-8")?))
 }
@@ -49,17 +57,19 @@ fn checksum(path: &Path) -> Result<String> {
 }
 
 /// The files under `within` of a data folder, less databases and exports, which are made again.
-fn own_files(folder: &Path, within: &Path) -> io::Result<Vec<PathBuf>> {
+fn own_files(folder: &Path, within: &Path, databases: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder.join(within))? {
         let name = entry?.file_name();
         let (path, name) = (within.join(&name), name.to_string_lossy());
+        let main = name.strip_suffix("-wal").or(name.strip_suffix("-shm")).unwrap_or(&name);
         let is_left = name.starts_with('.')
-            || [".db", ".db-wal", ".db-shm"].iter().any(|it| name.ends_with(it))
+            || main.ends_with(".db")
+            || databases.contains(&folder.join(within).join(main))
             || ["export", "last-good", "lost+found"].iter().any(|it| path == Path::new(it));
         match (is_left, folder.join(&path).is_dir()) {
             (true, _) => {}
-            (_, true) => files.extend(own_files(folder, &path)?),
+            (_, true) => files.extend(own_files(folder, &path, databases)?),
             (_, false) => files.push(path),
         }
     }
@@ -98,16 +108,23 @@ pub(crate) fn back_up(folder: &Path, place: Place) -> Result<ExitCode> {
             let rows = database
                 .copy(&url, &sqlite(&staged.join(name))?)
                 .with_context(|| format!("cannot write {name}"))?;
+            // SQLite does not tell if it could not move its log into the file when it closed.
+            ensure!(
+                !staged.join(format!("{name}-wal")).exists(),
+                "cannot finish {name}; the disk may be full"
+            );
             writeln!(io::stdout(), "{name}: {rows} rows")?;
         }
         Ok(found.then(|| name.into()))
     };
     // Sales and usage move from the runtime store through the spool to the registry. In that order none is
     // missed, and the registry takes none twice. The second pass finds files that were renamed in the first.
-    let mut names = Vec::from_iter(copy(DATABASES[1])?);
+    let (mut names, databases) =
+        (Vec::from_iter(copy(DATABASES[1])?), database_files(&installation));
     for _ in 0..2 {
-        for name in
-            own_files(&own, Path::new(""))?.into_iter().filter(|it| !staged.join(it).exists())
+        for name in own_files(&own, Path::new(""), &databases)?
+            .into_iter()
+            .filter(|it| !staged.join(it).exists())
         {
             match copy_file(&own.join(&name), &staged.join(&name)) {
                 Ok(()) => names.push(name),
@@ -188,6 +205,16 @@ pub(crate) fn restore(folder: &Path, place: Place) -> Result<ExitCode> {
         }
         _ => {}
     }
+    let named =
+        Installation::at(Place { database_url: None, ..place.clone() })?.settings.database_url;
+    if place.database_url.as_ref().is_some_and(|given| named.as_ref() != Some(given)) {
+        let file = own.join(SETTINGS);
+        writeln!(
+            io::stderr(),
+            "note: {} names another database; set its database_url before you start a server",
+            file.display()
+        )?;
+    }
     // An earlier release's databases are migrated, which must not change the backup.
     let (installation, scratch) =
         (Installation::at(place)?, TempDir::with_prefix_in(".restoring-", &own)?);
@@ -195,10 +222,12 @@ pub(crate) fn restore(folder: &Path, place: Place) -> Result<ExitCode> {
     for (database, name) in databases {
         let (from, to) = (sqlite(&scratch.path().join(name))?, url_of(database, &installation)?);
         copy_file(&folder.join(name), &scratch.path().join(name))?;
-        database
-            .is_at(&from)
-            .and_then(|_| database.ensure_empty(&to))
-            .with_context(|| format!("cannot restore {name}"))?;
+        let is_whole =
+            database.is_at(&from).and_then(|found| database.ensure_empty(&to).map(|()| found));
+        ensure!(
+            is_whole.with_context(|| format!("cannot restore {name}"))?,
+            "{name} in the backup has no tables"
+        );
         copies.push((database, name, from, to));
     }
     files.keys().try_for_each(|name| copy_file(&folder.join(name), &own.join(name)))?;

@@ -10,13 +10,15 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use sitepass_domain::{Federation, StaffRole};
+use sitepass_export::SigningKey;
 use sitepass_gateway::Gateway;
 use sitepass_identity::Identity;
 use sitepass_installation::{Installation, Place};
 use sitepass_persistence::{Database, Reading, Registry};
+use sitepass_resolver::format::Manifest;
 use sitepass_stats::{Intake, spool};
 
-use crate::backup::{DATABASES, url_of};
+use crate::backup::{DATABASES, database_files, url_of};
 
 /// What has been found, each with what to do about it.
 #[derive(Default)]
@@ -57,9 +59,11 @@ pub(crate) fn run(place: Place) -> Result<ExitCode> {
 
 fn examine(installation: &Installation, found: &mut Findings) {
     let (folder, rng) = (installation.folder(), &mut rand::rng());
-    let files = examine_files(folder, found);
+    let files = examine_files(installation, found);
     found.check(files.with_context(|| format!("cannot read the data folder {}", folder.display())));
-    found.check(installation.signing_seed(rng));
+    if let Some(seed) = found.check(installation.signing_seed(rng)) {
+        examine_export(folder, &SigningKey::from_seed(&seed), found);
+    }
     found.check(installation.console_key(rng));
     found.check(installation.snapshot_token(rng));
     found.check(Gateway::check(installation, rng));
@@ -72,6 +76,13 @@ fn examine(installation: &Installation, found: &mut Findings) {
                 .is_at(&url)
                 .with_context(|| format!("the {} database", name.trim_end_matches(".db"))),
         );
+        let is_named =
+            database == Database::Registry && installation.settings.database_url.is_some();
+        // A gateway's database has only the runtime store.
+        let is_empty = is_named
+            && is_there == Some(false)
+            && Database::Runtime.is_at(&url).is_ok_and(|it| !it);
+        found.risk_if(is_empty, "database_url names a database that has nothing of Sitepass's yet");
         if is_there == Some(true) && database == Database::Registry {
             let outcome = examine_registry(&url, installation, found);
             found.check(outcome);
@@ -79,12 +90,26 @@ fn examine(installation: &Installation, found: &mut Findings) {
     }
 }
 
-fn examine_files(folder: &Path, found: &mut Findings) -> io::Result<()> {
+/// A key that has gone would be made anew at the next start, and gateways know only the old one.
+fn examine_export(folder: &Path, key: &SigningKey, found: &mut Findings) {
+    let Ok(manifest) = Manifest::read(&folder.join("export"), None) else { return };
+    if manifest.signed_by(&key.public_key()).is_err() {
+        found.faults.push("export.key is not the key that signed the last export, so gateways will refuse the next; restore it".into());
+    }
+    found.risk_if(
+        folder.join("console.key").exists() && !folder.join("snapshot.token").exists(),
+        "snapshot.token is missing, so gateways that follow this server will be refused; restore it",
+    );
+}
+
+fn examine_files(installation: &Installation, found: &mut Findings) -> io::Result<()> {
+    let (folder, databases) = (installation.folder(), database_files(installation));
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         let is_secret = path
             .extension()
-            .is_some_and(|it| ["key", "keys", "token", "toml", "db"].iter().any(|one| it == *one));
+            .is_some_and(|it| ["key", "keys", "token", "toml", "db"].iter().any(|one| it == *one))
+            || path.canonicalize().is_ok_and(|it| databases.contains(&it));
         if is_secret && is_open(folder)? && is_open(&path)? {
             found.faults.push(format!(
                 "other users can read {}; run chmod 700 {}",
@@ -101,7 +126,7 @@ fn examine_files(folder: &Path, found: &mut Findings) -> io::Result<()> {
         "usage has waited in the spool for over a day; check usage_url and the gateway's log",
     );
     found.risk_if(
-        files("refused-usage").next().is_some(),
+        files(crate::usage::REFUSED).next().is_some(),
         "the registry refused some usage; it is in refused-usage, to mend and ingest",
     );
     Ok(())

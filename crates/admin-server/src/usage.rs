@@ -19,6 +19,8 @@ use sitepass_stats::{Error, Intake, LogOptions, Summary, spool};
 use self::refused::RefusedEvents;
 use crate::fetch::fetch;
 
+/// The folder for the events that the registry refused.
+pub(crate) const REFUSED: &str = "refused-usage";
 /// The most bytes in a list of robots.
 const LIST_LIMIT: u64 = 4 << 20;
 
@@ -70,7 +72,7 @@ impl Usage {
         Ok(Self {
             registry: Registry::open(&installation.database_url()?)?,
             settings: installation.settings.usage.clone(),
-            refused: RefusedEvents(installation.subfolder("refused-usage")?),
+            refused: RefusedEvents(installation.subfolder(REFUSED)?),
         })
     }
 
@@ -113,7 +115,7 @@ impl Usage {
     pub(crate) fn receive(&self, lines: &[u8]) -> Result<Summary, Error> {
         let lines = &self.book_sales(lines)?[..];
         let options = LogOptions { keeps_refused: true, ..LogOptions::default() };
-        let summary = self.intake()?.ingest(lines, &options)?;
+        let summary = self.intake()?.ingest_stream(lines, &options)?;
         if let Some((_, why)) = summary.errors.first() {
             let path = self.refused.keep(&summary.refused_lines, now())?;
             tracing::warn!(
@@ -225,9 +227,9 @@ fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Res
         _ if path.is_file() => Ok(tell(path, intake.ingest(File::open(path)?, options)?)?),
         _ => Ok(tell(path, intake.ingest_stream(File::open(path)?, options)?)?),
     };
-    let outcome = paths
-        .iter()
-        .try_for_each(|path| one(path).with_context(|| format!("cannot read {}", path.display())));
-    usage.tend()?;
-    outcome.map(|()| if refused > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    let outcome = paths.iter().try_for_each(|path| {
+        one(path).with_context(|| format!("cannot ingest {}", path.display()))
+    });
+    let tended = usage.tend().context("cannot count what is stored");
+    outcome.and(tended).map(|()| if refused > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

@@ -65,7 +65,7 @@ pub struct Product {
 
 impl Change {
     /// Whether it takes anything away.
-    pub fn is_loss(&self) -> bool {
+    pub(crate) fn is_loss(&self) -> bool {
         !self.loses.is_empty() || !self.loses_ways_in.is_empty()
     }
 

@@ -20,7 +20,7 @@ pub struct Certificate {
 
 impl Certificate {
     /// Reads one as metadata has it.
-    pub fn from_base64(text: &str) -> Result<Self> {
+    pub(crate) fn from_base64(text: &str) -> Result<Self> {
         let unfit = || {
             Invalid::new(
                 "its certificate is damaged, or its key is not RSA of 2048 bits or EC of 256, or more",
@@ -53,7 +53,7 @@ impl Certificate {
     }
 
     /// As metadata has it.
-    pub fn to_base64(&self) -> String {
+    pub(crate) fn to_base64(&self) -> String {
         BASE64_STANDARD.encode(&self.der)
     }
 }

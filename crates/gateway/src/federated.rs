@@ -134,7 +134,7 @@ impl Federated {
         rng: &mut dyn rand_core::CryptoRng,
     ) -> Result<Option<Self>, Error> {
         let settings = &installation.settings.federation;
-        let wrong = |why: String| Error::Invalid(installation.folder().join("sitepass.toml"), why);
+        let wrong = |why: String| installation.wrong_setting(why);
         if settings.public_url.is_empty() {
             return Ok(None);
         }

@@ -66,7 +66,7 @@ impl Bank {
     /// `None` if the settings name none.
     pub(crate) fn of(installation: &Installation) -> Result<Option<Self>, Error> {
         let (all, own) = (&installation.settings, &installation.settings.membership);
-        let wrong = |why: String| Error::Invalid(installation.folder().join("sitepass.toml"), why);
+        let wrong = |why: String| installation.wrong_setting(why);
         if [&own.bank_url, &own.wallet_url, &own.bank_keys].iter().all(|it| it.is_empty()) {
             return Ok(None);
         } else if all.federation.public_url.is_empty() || all.gateway.spool_megabytes == 0 {
@@ -97,7 +97,7 @@ impl Federated {
 }
 
 /// The organisations whose instruments are accepted.
-pub(crate) fn partners_in(snapshot: &Snapshot) -> impl Iterator<Item = &Partner> {
+pub(crate) fn partners_in(snapshot: &Snapshot) -> impl DoubleEndedIterator<Item = &Partner> {
     snapshot.trust().partners.iter().filter(|it| !it.suspended && !it.agreed_rules.is_empty())
 }
 
@@ -265,7 +265,7 @@ impl Gateway {
     }
 
     /// Sees to the orders that wait for the bank, and tells the registry of those that are paid.
-    pub fn settle_orders(&self) {
+    pub(crate) fn settle_orders(&self) {
         for order in self
             .orders(Orders::Due(self.now()))
             .unwrap_or_default()

@@ -1,5 +1,5 @@
-//! Records use. A request only leaves a note in memory; another thread turns those into events
-//! and puts them on the disk.
+//! Records use. A request only leaves a note in memory; other threads turn those into events
+//! and put them on the disk.
 
 pub(crate) mod posted;
 mod visits;
@@ -22,6 +22,7 @@ use crate::{Error, Gateway, Source, Visitor};
 
 /// The most bytes that wait in memory, while the disk is slow or full.
 const MEMORY_LIMIT: usize = 32 << 20;
+const COUNT_EVERY: Duration = Duration::from_millis(20);
 const WRITE_EVERY: Duration = Duration::from_millis(250);
 
 pub(crate) struct Recorder {
@@ -30,6 +31,8 @@ pub(crate) struct Recorder {
     name: String,
     count: AtomicU64,
     visits: Mutex<visits::Visits>,
+    /// Held while those are turned into events, so that the last write misses none.
+    counting: Mutex<()>,
     /// Events, as lines.
     waiting: Mutex<Vec<u8>>,
     spool: Mutex<spool::Writer>,
@@ -58,6 +61,7 @@ impl Recorder {
             name,
             count: 0.into(),
             visits: Mutex::default(),
+            counting: Mutex::default(),
             waiting: Mutex::default(),
             spool,
             is_failing: false.into(),
@@ -136,8 +140,8 @@ impl Gateway {
     /// Puts the events that wait in memory on the disk. With `is_last`, they are also made ready to deliver.
     pub fn write_usage(&self, is_last: bool) {
         let Some(recorder) = &self.usage else { return };
+        self.count_visits();
         let (mut spool, now) = (lock(&recorder.spool), self.now());
-        self.count_visits(recorder);
         let mut waiting = lock(&recorder.waiting);
         // The next turn will need about as much room, and growing into it would copy the lines.
         let room = Vec::with_capacity(waiting.len() + waiting.len() / 4);
@@ -170,6 +174,11 @@ impl Gateway {
             });
         }
         let Some(recorder) = &gateway.usage else { return };
+        // Also while the disk is stuck, or the notes would keep each snapshot in memory.
+        Self::repeat(gateway, |gateway| {
+            gateway.count_visits();
+            COUNT_EVERY
+        });
         let Some(admin) = admin else {
             return tracing::info!(
                 "there is no usage_url, so usage waits in {} for sitepass-admin",

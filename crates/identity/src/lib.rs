@@ -131,8 +131,7 @@ impl Identity {
     ) -> Result<Option<Arc<Self>>> {
         let (settings, licence) =
             (installation.settings.identity.clone(), installation.settings.licence.clone());
-        let path = installation.folder().join("sitepass.toml");
-        let wrong = |why: String| sitepass_installation::Error::Invalid(path.clone(), why);
+        let wrong = |why: String| installation.wrong_setting(why);
         if settings.public_url.is_empty() {
             let network = &installation.settings.network;
             let is_needed = network.is_hub

@@ -89,6 +89,11 @@ impl Installation {
         &self.folder
     }
 
+    /// An error for a setting that is wrong.
+    pub fn wrong_setting(&self, why: impl Into<String>) -> Error {
+        Error::Invalid(self.folder.join(SETTINGS), why.into())
+    }
+
     /// The URL of the registry.
     pub fn database_url(&self) -> Result<String, Error> {
         self.settings.database_url.clone().map_or_else(|| self.sqlite_url("registry.db"), Ok)

@@ -17,7 +17,8 @@ pub(crate) const TEMPLATE: &str = include_str!("sitepass.toml");
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
-    pub(crate) database_url: Option<String>,
+    /// The registry, unless it is `registry.db` in the data folder.
+    pub database_url: Option<String>,
     /// The `[admin]` table.
     pub admin: AdminSettings,
     /// The `[monitoring]` table.
@@ -187,12 +188,22 @@ impl Settings {
             let before = why.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             wrong(format!("line {}: {}", before.matches('\n').count() + 1, why.message()))
         };
-        let mut table = toml::from_str::<Self>(text).and_then(|_| text.parse()).map_err(at_line)?;
+        let mut table: toml::Table =
+            toml::from_str::<Self>(text).and_then(|_| text.parse()).map_err(at_line)?;
+        let own = table.clone();
         crate::environment::lay_over(&mut table, std::env::vars_os())?;
+        let is_overridden = table != own;
         let it: Self = table.try_into().map_err(at_line)?;
         let checks =
             [it.export.check(), it.usage.check(), it.gateway.check(), it.monitoring.check()];
-        checks.into_iter().try_for_each(|check| check.map_err(wrong)).map(|()| it)
+        let blame = |why| {
+            wrong(if is_overridden {
+                format!("{why}, here or in a SITEPASS_ variable")
+            } else {
+                why
+            })
+        };
+        checks.into_iter().try_for_each(|check| check.map_err(blame)).map(|()| it)
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct Options {
     #[command(flatten)]
     pin: Pin,
     /// What the URL is asked with, from `sitepass-admin gateway-settings`
-    #[arg(long, value_name = "TOKEN", env = "SITEPASS_SNAPSHOT_TOKEN", hide_env_values = true)]
+    #[arg(long, value_name = "TOKEN")]
     snapshot_token: Option<String>,
     /// The address and port to listen on [default: 127.0.0.1:8090]
     #[arg(long, value_name = "ADDR")]
@@ -30,7 +30,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "NAME")]
     forwarded_header: Option<ForwardedHeader>,
     /// The store for seats and remote accounts [default: --database-url, or runtime.db in the data folder]
-    #[arg(long, value_name = "URL", env = "SITEPASS_RUNTIME_URL", hide_env_values = true)]
+    #[arg(long, value_name = "URL")]
     runtime_url: Option<String>,
     /// The number of worker threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -56,9 +56,9 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     let listen = options.listen.unwrap_or(settings.listen.clone());
     settings.runtime_url = options.runtime_url.or(settings.runtime_url.take());
     let token = options.snapshot_token.or(settings.snapshot_token.take());
-    let admin =
-        Source::new(settings.usage_url.take().map_or(place.clone(), Into::into), token.clone())?;
-    let source = Source::new(place, token)?;
+    let source = Source::new(place.clone(), token.clone()).context("--snapshot")?;
+    let admin = Source::new(settings.usage_url.take().map_or(place, Into::into), token)
+        .context("usage_url")?;
     let (follower, snapshot) =
         Follower::start(source, options.pin.key(&installation)?, &installation)?;
     let revision = snapshot.revision();

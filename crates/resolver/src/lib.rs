@@ -29,6 +29,8 @@
 //! - [`Resolver`] holds the snapshot of a running service, and swaps it while in use.
 //!
 //! Only opening a snapshot can fail. A decision cannot: whatever is not granted is denied.
+//!
+//! What this manual shows keeps working in later releases. Hidden items are for Sitepass's own crates.
 
 mod address_index;
 mod decision;

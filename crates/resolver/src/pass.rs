@@ -77,7 +77,7 @@ impl Way {
     }
 
     /// Whether it gives only what was sold with `remote`.
-    pub fn is_off_site(self) -> bool {
+    pub(crate) fn is_off_site(self) -> bool {
         matches!(self, Self::Remote | Self::Roaming(_))
     }
 }

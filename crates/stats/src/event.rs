@@ -30,7 +30,7 @@ choice! {
 
 impl Action {
     /// Whether it is use, which needs a licence and a status of success.
-    pub fn is_use(self) -> bool {
+    pub(crate) fn is_use(self) -> bool {
         matches!(self, Self::Search | Self::Investigation | Self::Request)
     }
 }

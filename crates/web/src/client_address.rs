@@ -143,6 +143,9 @@ fn node_of(element: &[u8]) -> Option<&[u8]> {
 /// Reads an address, with or without brackets and a port, which RFC 7239 lets a proxy disguise.
 fn parse_node(node: &[u8]) -> Option<IpAddr> {
     let text = str::from_utf8(node).ok()?.trim();
+    if let Ok(address) = text.parse::<IpAddr>() {
+        return Some(address.to_canonical());
+    }
     let text = text.rsplit_once(":_").map_or(text, |(address, _)| address);
     let bare = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
     let address = bare.parse().or_else(|_| text.parse().map(|socket: SocketAddr| socket.ip()));

@@ -45,9 +45,7 @@ impl Party {
                 .filter(|url| url.path() == "/" && url.query().is_none());
             url.ok_or(Invalid::new("it must be only a scheme and a host"))
         });
-        let url = url.map_err(|why| {
-            wrong(installation, "sitepass.toml")(Invalid::new(format!("public_url: {why}")))
-        })?;
+        let url = url.map_err(|why| installation.wrong_setting(format!("public_url: {why}")))?;
         let (host, mut secret) = (url.host_str().unwrap_or_default().to_owned(), [0; 32]);
         let text = if installation.folder().join(file).exists() {
             read(installation, file)?

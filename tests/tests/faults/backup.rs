@@ -91,6 +91,20 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
 }
 
 #[test]
+fn a_database_of_any_name_is_backed_up_once_and_a_restore_elsewhere_says_so() {
+    let sitepass = Sitepass::on_its_own();
+    sitepass
+        .write("sitepass-data/sitepass.toml", "database_url = 'sqlite:sitepass-data/all.sqlite'");
+    let sitepass = sitepass.with_district();
+    sitepass.run("sitepass-admin backup copy");
+    assert!(!sitepass.path("copy/all.sqlite").exists());
+    let drill = "--data-dir drill --database-url sqlite:drill.db";
+    let outcome = sitepass.attempt(&format!("sitepass-admin restore copy {drill}"), "");
+    assert!(outcome.code == 0 && outcome.log.contains("names another database"), "{outcome:?}");
+    assert_eq!(sitepass.dump(drill), sitepass.dump(""));
+}
+
+#[test]
 #[ignore = "needs PostgreSQL: cargo xtask interop faults"]
 fn a_database_from_a_newer_release_is_refused_untouched() {
     let sitepass = Sitepass::on_its_own();

@@ -1,8 +1,9 @@
 //! What is wrong or unsafe in the settings alone. No finding quotes a URL, which may hold a password.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, ToSocketAddrs};
 
 use anyhow::Context;
+use sitepass_gateway::Source;
 use sitepass_installation::Installation;
 use sitepass_resolver::PublicKey;
 use sitepass_web::Proxies;
@@ -23,14 +24,30 @@ fn parameter(url: &Url, name: &str) -> Option<String> {
 }
 
 pub(super) fn examine_database_url(url: &str, found: &mut Findings) {
-    let Some(url) = Url::parse(url).ok().filter(|it| it.scheme() != "sqlite") else { return };
-    let host = parameter(&url, "host").unwrap_or(url.host_str().unwrap_or_default().into());
+    let Some(rest) = url.split_once("://").filter(|it| it.0.starts_with("postgres")).map(|it| it.1)
+    else {
+        return;
+    };
+    // libpq takes several hosts, each with a port, which no URL may have.
+    let (authority, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    let Ok(url) = Url::parse(&format!("postgres://host{rest}")) else { return };
+    let written = Some(authority.rsplit('@').next().unwrap_or_default().into())
+        .filter(|it: &String| !it.is_empty());
+    let hosts = parameter(&url, "hostaddr")
+        .or(parameter(&url, "host"))
+        .or(written)
+        .or(std::env::var("PGHOST").ok());
+    let hosts = hosts.unwrap_or_default();
+    let without_port = |host| {
+        str::rsplit_once(host, ':')
+            .filter(|it| it.1.parse::<u16>().is_ok() && !it.0.ends_with(':'))
+            .map_or(host, |it| it.0)
+    };
+    let is_remote = hosts.split(',').map(without_port).any(|host| !is_local(host));
     let mode = parameter(&url, "sslmode").or(std::env::var("PGSSLMODE").ok());
-    let words = format!(
-        "the certificate of the database at {host} is not checked; add sslmode=verify-full to its URL"
-    );
+    let words = "the certificate of a database on another machine is not checked; add sslmode=verify-full to its URL".to_owned();
     found.risk_if(
-        !is_local(&host) && mode.as_deref() != Some("verify-full") && !found.risks.contains(&words),
+        is_remote && mode.as_deref() != Some("verify-full") && !found.risks.contains(&words),
         words,
     );
 }
@@ -51,7 +68,9 @@ pub(super) fn examine(installation: &Installation, found: &mut Findings) {
                 format!("[{table}] trusts all of {text}, where anyone may claim any address"),
             );
         }
-        let is_everywhere = listen.parse().is_ok_and(|it: SocketAddr| it.ip().is_unspecified());
+        let addresses = found
+            .check(listen.to_socket_addrs().with_context(|| format!("listen under [{table}]")));
+        let is_everywhere = addresses.into_iter().flatten().any(|it| it.ip().is_unspecified());
         found.risk_if(
             is_everywhere,
             format!(
@@ -77,13 +96,18 @@ pub(super) fn examine(installation: &Installation, found: &mut Findings) {
         !snapshot.is_empty() && gateway.public_key.is_none(),
         "[gateway] has no public_key, so it cannot tell your exports from another's",
     );
-    if snapshot.contains("://")
-        && gateway.snapshot_token.is_none()
-        && std::env::var_os("SITEPASS_SNAPSHOT_TOKEN").is_none()
+    for (name, place) in
+        [("snapshot", Some(&*snapshot)), ("usage_url", gateway.usage_url.as_deref())]
     {
-        found.faults.push(
-            "a snapshot URL needs snapshot_token, from `sitepass-admin gateway-settings`".into(),
-        );
+        let source =
+            place.filter(|it| !it.is_empty()).map(|it| Source::new(it.into(), None).context(name));
+        if found.check(source.transpose()).flatten().is_some_and(|it| it.is_url())
+            && gateway.snapshot_token.is_none()
+        {
+            found.faults.push(format!(
+                "a URL as {name} needs snapshot_token, from `sitepass-admin gateway-settings`"
+            ));
+        }
     }
     found.risk_if(
         all.export.guard_percent >= 100.0,
@@ -108,5 +132,28 @@ pub(super) fn examine(installation: &Installation, found: &mut Findings) {
             Url::parse(url).is_ok_and(is_plain),
             format!("{name} sends secrets to another machine without TLS"),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_database_on_another_machine_needs_its_certificate_checked() {
+        for (url, is_risk) in [
+            ("postgres://me:pw@db.example/x?sslmode=require", true),
+            ("postgres://me:pw@db.example/x?sslmode=verify-full", false),
+            ("postgres://localhost:5432,db.example:5432/x?sslmode=prefer", true),
+            ("postgres://localhost/x?hostaddr=192.0.2.1&sslmode=prefer", true),
+            ("postgres://me@127.0.0.1:5432,[::1]:5433/x", false),
+            ("postgres:///x?host=::1", false),
+            ("postgresql:///x?host=/run/postgresql", false),
+            ("sqlite:///var/x.db", false),
+        ] {
+            let mut found = Findings::default();
+            examine_database_url(url, &mut found);
+            assert_eq!(found.risks.len(), usize::from(is_risk), "{url}");
+        }
     }
 }

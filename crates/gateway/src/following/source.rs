@@ -39,10 +39,7 @@ impl Source {
                     && url.query().is_none()
             })
             .ok_or_else(|| {
-                Error::Source(
-                    "--snapshot takes a folder, or an http or https URL with no user or query"
-                        .into(),
-                )
+                Error::Source("give a folder, or an http or https URL with no user or query".into())
             })?;
         if url.path() == "/" {
             url.set_path("/export");

@@ -7,7 +7,7 @@ use actix_web::http::header::{HeaderName, RANGE, USER_AGENT};
 use sitepass_resolver::{Current, Decision, Reason, Snapshot};
 use sitepass_stats::Event;
 
-use super::{MEMORY_LIMIT, Recorder, lock};
+use super::{MEMORY_LIMIT, lock};
 use crate::{Gateway, Visitor, requested};
 
 const METHOD: HeaderName = HeaderName::from_static("x-forwarded-method");
@@ -91,8 +91,9 @@ impl Gateway {
     }
 
     /// Turns the noted visits into events.
-    pub(super) fn count_visits(&self, recorder: &Recorder) {
-        let mut visits = lock(&recorder.visits);
+    pub(super) fn count_visits(&self) {
+        let Some(recorder) = &self.usage else { return };
+        let (_turn, mut visits) = (lock(&recorder.counting), lock(&recorder.visits));
         let room = Vec::with_capacity(visits.noted.len() + visits.noted.len() / 4);
         let taken = std::mem::replace(&mut *visits, Visits { noted: room, bytes: 0 });
         drop(visits);

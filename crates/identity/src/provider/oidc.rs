@@ -120,7 +120,7 @@ impl Identity {
     }
 
     /// The issuer of one of its providers.
-    pub fn issuer_of(&self, door: Door) -> String {
+    pub(crate) fn issuer_of(&self, door: Door) -> String {
         format!("{}/{}", self.party.origin, if door == Door::Hub { "hub" } else { "id" })
     }
 

@@ -143,8 +143,11 @@ impl Snapshot {
     pub fn passes_by_address(&self, visit: &Visit<'_>) -> Vec<Pass> {
         let Some((family, number)) = visit.address else { return Vec::new() };
         let tables = &self.tables;
-        let owners = tables.list(self.find_list(visit.address)).iter();
-        let owners = owners.filter_map(|row| tables.owners.get(row.owner as usize));
+        let list = self.find_list(visit.address);
+        // The first is mostly known without the list, so both are fetched from memory at once.
+        let others = tables.list(list).iter().skip(1).map(|row| row.owner);
+        let owners = std::iter::once(tables.first_owner(list)).chain(others);
+        let owners = owners.filter_map(|owner| tables.owners.get(owner as usize));
         let remote =
             owners.filter(|owner| self.remote_until.get(owner.holdings as usize) > Some(&visit.at));
         let way = Way::Roaming(family.address(number));
