@@ -203,3 +203,45 @@ fn each_command_writes_its_manual_pages_and_completions() {
         fs::read_to_string(sitepass.path("share/man/man1/sitepass-admin-transfer.1")).unwrap();
     assert!(page.contains("Stop the servers first"));
 }
+
+#[test]
+fn a_usual_mistake_is_answered_with_its_remedy() {
+    let sitepass = Sitepass::on_its_own().with_district();
+    let refused = |line: &str, variable: Option<(&str, &str)>, remedy: &str| {
+        let output = sitepass.command(line).envs(variable).output().unwrap();
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(output.status.code() == Some(1) && said.contains(remedy), "{line}: {said}");
+    };
+    for (variable, remedy) in [
+        (("SITEPASS_MONITORING_LOG_FORMAT", "json"), "is SITEPASS_MONITORING__LOG_FORMAT"),
+        (("SITEPASS_SNAPSHOT_TOKEN", "x"), "is SITEPASS_GATEWAY__SNAPSHOT_TOKEN"),
+        (("SITEPASS_GATEWAY__TRUSTED_PROXIES", "::1"), "such as [\"127.0.0.1\""),
+    ] {
+        refused("sitepass-admin doctor", Some(variable), remedy);
+    }
+    for (settings, remedy) in [
+        ("log_format = 'json'", "under [monitoring]"),
+        ("[gateway]\nlisten = 8090", "listen = \"127.0.0.1:8090\""),
+        ("[gateway]\n[usage]\n[gateway]", "line 3: duplicate key; [gateway] stands twice"),
+    ] {
+        sitepass.write("wrong/sitepass.toml", settings);
+        refused("sitepass-admin doctor --data-dir wrong", None, remedy);
+    }
+    sitepass.run("sitepass-exporter export --out sitepass-data/export");
+    sitepass.write("cut.gz", [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 3]);
+    sitepass.write("same.jsonl", "{}\n".repeat(3));
+    for (line, remedy) in [
+        ("sitepass-admin doctor --data-dir district", "it has no sitepass.toml"),
+        ("sitepass-admin usage ingest cut.gz --data-dir typo", "no such data folder"),
+        (
+            "sitepass-admin usage ingest cut.gz same.jsonl",
+            "nothing is stored of cut.gz or of the files after it",
+        ),
+        ("sitepass-admin usage ingest same.jsonl", "(also lines 2, 3)"),
+        ("sitepass-resolver serve --snapshot sitepass-data", "sitepass-data/export"),
+        ("sitepass-resolver serve --snapshot 127.0.0.1:1", "with http://"),
+    ] {
+        refused(line, None, remedy);
+    }
+    assert!(!sitepass.path("typo").exists());
+}

@@ -225,7 +225,9 @@ pub(crate) fn restore(folder: &Path, place: Place) -> Result<ExitCode> {
         let is_whole =
             database.is_at(&from).and_then(|found| database.ensure_empty(&to).map(|()| found));
         ensure!(
-            is_whole.with_context(|| format!("cannot restore {name}"))?,
+            is_whole.with_context(|| format!(
+                "cannot restore {name}, which needs a new data folder and an empty database"
+            ))?,
             "{name} in the backup has no tables"
         );
         copies.push((database, name, from, to));

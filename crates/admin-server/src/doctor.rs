@@ -13,7 +13,7 @@ use sitepass_domain::{Federation, StaffRole};
 use sitepass_export::SigningKey;
 use sitepass_gateway::Gateway;
 use sitepass_identity::Identity;
-use sitepass_installation::{Installation, Place};
+use sitepass_installation::{Installation, Place, SETTINGS};
 use sitepass_persistence::{Database, Reading, Registry};
 use sitepass_resolver::format::Manifest;
 use sitepass_stats::{Intake, spool};
@@ -59,8 +59,16 @@ pub(crate) fn run(place: Place) -> Result<ExitCode> {
 
 fn examine(installation: &Installation, found: &mut Findings) {
     let (folder, rng) = (installation.folder(), &mut rand::rng());
-    let files = examine_files(installation, found);
-    found.check(files.with_context(|| format!("cannot read the data folder {}", folder.display())));
+    let is_own = folder.join(SETTINGS).exists() || !folder.is_dir();
+    let files = if is_own {
+        examine_files(installation, found)
+    } else {
+        Err(io::Error::other("it has no sitepass.toml"))
+    };
+    let files = files.with_context(|| format!("cannot read the data folder {}", folder.display()));
+    if found.check(files).is_none() && !is_own {
+        return;
+    }
     if let Some(seed) = found.check(installation.signing_seed(rng)) {
         examine_export(folder, &SigningKey::from_seed(&seed), found);
     }
@@ -180,7 +188,7 @@ fn examine_staff(reading: &mut Reading<'_>, folder: &Path, found: &mut Findings)
     staff.retain(|it| it.role == StaffRole::Administrator);
     found.risk_if(
         staff.is_empty(),
-        "no administrator can sign in; run `sitepass-admin staff invite`",
+        "no administrator can sign in; run `sitepass-admin staff invite NAME --role administrator`",
     );
     for one in staff {
         found.risk_if(

@@ -40,6 +40,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Run the console, the portal and sample products on a made-up estate
+    #[command(after_help = "Without --data-dir, its data is in a temporary folder.")]
     Demo(demo::Options),
     /// Run the staff console and API, and the portal for librarians
     Serve(serve::Options),
@@ -89,7 +90,7 @@ enum Command {
     },
     /// Look for settings, keys and databases that are unsafe or broken
     #[command(
-        after_help = "It changes nothing. Exits with 1 if it finds a fault, and with 3 if only risks."
+        after_help = "It changes no setting, key or record. Exits with 1 if it finds a fault, and with 3 if only risks."
     )]
     Doctor,
     /// Write manual pages and shell completions

@@ -53,7 +53,9 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
         tracing::warn!("individuals cannot sign in at this server, as it has no --public-listen");
     }
     server.keep_publishing(None);
+    let has_portal = public.is_some();
     let announce = |address| -> anyhow::Result<()> {
+        tracing::info!(%address, has_portal, "started");
         writeln!(io::stdout(), "Sitepass console: http://{address}/")?;
         if let Some(path) = first_invitation(&registry)? {
             let words =
@@ -215,6 +217,7 @@ impl Server {
                 self.console.set_hold(None);
                 summary.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
                 report(&self.registry, summary.revision, &self.folder, now)?;
+                tracing::info!(revision = summary.revision, "published an export");
                 Ok(summary.revision.cast_signed())
             }
         }

@@ -171,7 +171,10 @@ impl Usage {
 }
 
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
-    let usage = Usage::open(&Installation::at(place)?)?;
+    let usage = Usage::open(&match command {
+        Command::Robots { .. } => Installation::at(place)?,
+        _ => Installation::existing(place)?,
+    })?;
     match command {
         Command::Ingest { paths, host, product } => {
             return ingest(&usage, &paths, &LogOptions { host, product, keeps_refused: false });
@@ -207,13 +210,14 @@ fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Res
     }
     let (intake, mut refused) = (usage.intake()?, 0);
     let mut tell = |path: &Path, summary: Summary| {
-        let problems = summary
-            .errors
-            .iter()
-            .map(|it| ("error", it))
-            .chain(summary.warnings.iter().map(|it| ("warning", it)));
-        for (kind, (line, why)) in problems {
-            writeln!(io::stderr(), "{kind}: {}:{line}: {why}", path.display())?;
+        for (kind, problems) in [("error", &summary.errors), ("warning", &summary.warnings)] {
+            for alike in problems.chunk_by(|a, b| a.1 == b.1) {
+                let [(line, why), others @ ..] = alike else { continue };
+                let others = Vec::from_iter(others.iter().map(|it| it.0.to_string())).join(", ");
+                let also =
+                    if others.is_empty() { others } else { format!(" (also lines {others})") };
+                writeln!(io::stderr(), "{kind}: {}:{line}: {why}{also}", path.display())?;
+            }
         }
         refused += summary.refused();
         writeln!(io::stdout(), "{}: {summary}", path.display())
@@ -227,8 +231,11 @@ fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Res
         _ if path.is_file() => Ok(tell(path, intake.ingest(File::open(path)?, options)?)?),
         _ => Ok(tell(path, intake.ingest_stream(File::open(path)?, options)?)?),
     };
-    let outcome = paths.iter().try_for_each(|path| {
-        one(path).with_context(|| format!("cannot ingest {}", path.display()))
+    let outcome = (1..).zip(paths).try_for_each(|(number, path)| {
+        let later = if number < paths.len() { " or of the files after it" } else { "" };
+        let part =
+            if path.is_file() || !path.exists() && path != "-" { "nothing" } else { "no more" };
+        one(path).with_context(|| format!("{part} is stored of {}{later}", path.display()))
     });
     let tended = usage.tend().context("cannot count what is stored");
     outcome.and(tended).map(|()| if refused > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })

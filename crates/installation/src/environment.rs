@@ -6,6 +6,7 @@ use std::ffi::OsString;
 
 use toml::{Table, Value};
 
+use crate::hints::{Example, examples};
 use crate::{Error, Settings};
 
 /// Lays the settings among `variables` over those of the `file`.
@@ -15,7 +16,15 @@ pub(crate) fn lay_over(
 ) -> Result<(), Error> {
     for (name, text) in variables {
         let own = name.to_str().and_then(|it| it.strip_prefix("SITEPASS_")).map(str::to_lowercase);
-        let Some((table, key)) = own.as_ref().and_then(|it| it.split_once("__")) else { continue };
+        let Some(own) = own else { continue };
+        let Some((table, key)) = own.split_once("__") else {
+            match meant_by(&own) {
+                Some(meant) => {
+                    return Err(Error::Invalid(name.into(), format!("the variable is {meant}")));
+                }
+                None => continue,
+            }
+        };
         let value = text
             .to_str()
             .ok_or("it is not UTF-8".into())
@@ -26,6 +35,15 @@ pub(crate) fn lay_over(
         }
     }
     Ok(())
+}
+
+/// The variable for a setting, if `name` is that with one underscore too few, or without its table.
+fn meant_by(name: &str) -> Option<String> {
+    // SITEPASS_PUBLIC_KEY is a flag's.
+    let is_meant = |it: &Example| {
+        name == format!("{}_{}", it.table, it.key) || (name == it.key && name != "public_key")
+    };
+    examples().find(is_meant).map(|it| format!("SITEPASS_{}__{}", it.table, it.key).to_uppercase())
 }
 
 /// Text stands as it is. A number, a flag, a list or a table is written as in the file.
@@ -41,6 +59,8 @@ fn value_of(table: &str, key: &str, text: &str) -> Result<Value, String> {
         // The parser's own message would quote the value, which may be a secret.
         let expected = why.message().rsplit_once(", expected ").map_or("another value", |it| it.1);
         let typed = text.parse().ok().and_then(|value| fitting(value).ok());
-        typed.ok_or(format!("expected {expected}, written as in sitepass.toml"))
+        let example = examples().find(|it| (it.table, it.key) == (table, key));
+        let example = example.map(|it| format!(", such as {}", it.value)).unwrap_or_default();
+        typed.ok_or(format!("expected {expected}, written as in sitepass.toml{example}"))
     })
 }

@@ -79,6 +79,18 @@ impl Installation {
         Ok(Self { folder, settings, may_write: true })
     }
 
+    /// The same, for a command that would do nothing useful with a new registry.
+    pub fn existing(place: Place) -> Result<Self, Error> {
+        let it = Self::at(place)?;
+        if it.settings.database_url.is_none() && !it.folder.is_dir() {
+            return Err(Error::Invalid(
+                it.folder,
+                "there is no such data folder; give --data-dir".into(),
+            ));
+        }
+        Ok(it)
+    }
+
     /// The same, but that what it lacks is made up, and not written.
     pub fn untouched(self) -> Self {
         Self { may_write: false, ..self }
@@ -185,7 +197,10 @@ impl Installation {
         if !self.may_write {
             return Ok(());
         }
-        make_private(&self.folder).map_err(|why| Error::Io(self.folder.clone(), why))?;
+        if !self.folder.is_dir() {
+            make_private(&self.folder).map_err(|why| Error::Io(self.folder.clone(), why))?;
+            tracing::info!("made a new data folder, {}", self.folder.display());
+        }
         if self.folder.join(SETTINGS).exists() {
             Ok(())
         } else {

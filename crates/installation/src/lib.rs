@@ -6,6 +6,7 @@
 mod environment;
 mod federation_settings;
 mod folder;
+mod hints;
 mod identity_settings;
 mod manuals;
 mod membership_settings;

@@ -186,7 +186,10 @@ impl Settings {
         // The parser's own message quotes the line, which may hold a database password.
         let at_line = |why: toml::de::Error| {
             let before = why.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            wrong(format!("line {}: {}", before.matches('\n').count() + 1, why.message()))
+            let (above, rest) = text.split_at(before.rfind('\n').map_or(0, |at| at + 1));
+            let hint = rest.lines().next().and_then(|line| crate::hints::for_line(above, line));
+            let hint = hint.map(|it| format!("; {it}")).unwrap_or_default();
+            wrong(format!("line {}: {}{hint}", above.lines().count() + 1, why.message()))
         };
         let mut table: toml::Table =
             toml::from_str::<Self>(text).and_then(|_| text.parse()).map_err(at_line)?;

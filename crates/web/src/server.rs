@@ -24,7 +24,9 @@ pub fn serve<E: From<io::Error>>(
             server = server.workers(workers.into());
         }
         let server = server.bind(address).map_err(|why| {
-            io::Error::other(format!("cannot listen on {address}: {why}; choose another address"))
+            io::Error::other(format!(
+                "cannot listen on {address}: {why}; give another address with --listen"
+            ))
         })?;
         let (bound, running) = (server.addrs().first().copied(), rt::spawn(server.run()));
         // It listens for signals from its first turn, and whoever hears of it may send one at once.

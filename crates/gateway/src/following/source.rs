@@ -3,7 +3,7 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use sitepass_resolver::format::Manifest;
@@ -102,7 +102,7 @@ impl Source {
                 Err(why)
                     if why.kind() == io::ErrorKind::NotFound && name == Manifest::FILE_NAME =>
                 {
-                    Err(Manifest::absent_from(folder).into())
+                    Err(absent_from(folder))
                 }
                 Err(why) => Err(self.failed(name, why)),
             },
@@ -127,6 +127,21 @@ impl Source {
 
     fn failed(&self, name: &str, why: impl fmt::Display) -> Error {
         Error::Source(format!("cannot read {self}/{name}: {why}"))
+    }
+}
+
+/// Why `folder` has no export, with what may have been meant.
+fn absent_from(folder: &Path) -> Error {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    if folder.join("export").join(Manifest::FILE_NAME).exists() {
+        Error::Source(format!("{0} holds no export, but {0}/export does", folder.display()))
+    } else if name.contains(':') && !folder.exists() {
+        Error::Source(
+            "there is no such folder of exports; a server's URL starts with http:// or https://"
+                .into(),
+        )
+    } else {
+        Manifest::absent_from(folder).into()
     }
 }
 
