@@ -179,12 +179,7 @@ impl Gateway {
             gateway.count_visits();
             COUNT_EVERY
         });
-        let Some(admin) = admin else {
-            return tracing::info!(
-                "there is no usage_url, so usage waits in {} for sitepass-admin",
-                recorder.folder.display()
-            );
-        };
+        let Some(admin) = admin else { return };
         let (folder, mut failure) = (recorder.folder.clone(), None);
         Self::repeat(gateway, move |_| {
             let last = std::mem::replace(
