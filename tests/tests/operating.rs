@@ -214,11 +214,17 @@ fn a_usual_mistake_is_answered_with_its_remedy() {
     };
     for (variable, remedy) in [
         (("SITEPASS_MONITORING_LOG_FORMAT", "json"), "is SITEPASS_MONITORING__LOG_FORMAT"),
-        (("SITEPASS_SNAPSHOT_TOKEN", "x"), "is SITEPASS_GATEWAY__SNAPSHOT_TOKEN"),
         (("SITEPASS_GATEWAY__TRUSTED_PROXIES", "::1"), "such as [\"127.0.0.1\""),
     ] {
         refused("sitepass-admin doctor", Some(variable), remedy);
     }
+    let bare = sitepass
+        .command("sitepass-admin dump out")
+        .env("SITEPASS_LOG_LEVEL", "warn")
+        .output()
+        .unwrap();
+    let log = String::from_utf8(bare.stderr).unwrap();
+    assert!(bare.status.success() && log.contains("is SITEPASS_MONITORING__LOG_LEVEL"), "{log}");
     for (settings, remedy) in [
         ("log_format = 'json'", "under [monitoring]"),
         ("[gateway]\nlisten = 8090", "listen = \"127.0.0.1:8090\""),

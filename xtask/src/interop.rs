@@ -57,7 +57,10 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
 /// Every test, with PostgreSQL as the registry.
 fn postgres() -> Result<()> {
     let cluster = Cluster::start()?;
-    shell::run(cargo("test --workspace --tests").env("SITEPASS_TEST_DATABASE_URL", cluster.url()))
+    shell::run(
+        cargo("test --workspace --tests --no-fail-fast")
+            .env("SITEPASS_TEST_DATABASE_URL", cluster.url()),
+    )
 }
 
 fn schools() -> Result<()> {

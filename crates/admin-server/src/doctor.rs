@@ -59,16 +59,13 @@ pub(crate) fn run(place: Place) -> Result<ExitCode> {
 
 fn examine(installation: &Installation, found: &mut Findings) {
     let (folder, rng) = (installation.folder(), &mut rand::rng());
-    let is_own = folder.join(SETTINGS).exists() || !folder.is_dir();
-    let files = if is_own {
-        examine_files(installation, found)
-    } else {
-        Err(io::Error::other("it has no sitepass.toml"))
-    };
-    let files = files.with_context(|| format!("cannot read the data folder {}", folder.display()));
-    if found.check(files).is_none() && !is_own {
-        return;
+    if folder.is_dir() && !folder.join(SETTINGS).exists() {
+        return found
+            .faults
+            .push(format!("{} is not a data folder: it has no {SETTINGS}", folder.display()));
     }
+    let files = examine_files(installation, found);
+    found.check(files.with_context(|| format!("cannot read the data folder {}", folder.display())));
     if let Some(seed) = found.check(installation.signing_seed(rng)) {
         examine_export(folder, &SigningKey::from_seed(&seed), found);
     }

@@ -18,12 +18,8 @@ pub(crate) fn lay_over(
         let own = name.to_str().and_then(|it| it.strip_prefix("SITEPASS_")).map(str::to_lowercase);
         let Some(own) = own else { continue };
         let Some((table, key)) = own.split_once("__") else {
-            match meant_by(&own) {
-                Some(meant) => {
-                    return Err(Error::Invalid(name.into(), format!("the variable is {meant}")));
-                }
-                None => continue,
-            }
+            check_near_miss(&own)?;
+            continue;
         };
         let value = text
             .to_str()
@@ -37,13 +33,19 @@ pub(crate) fn lay_over(
     Ok(())
 }
 
-/// The variable for a setting, if `name` is that with one underscore too few, or without its table.
-fn meant_by(name: &str) -> Option<String> {
+/// Refuses a setting's variable that has one underscore too few, and warns of one that lacks its table,
+/// as that may be another program's.
+fn check_near_miss(name: &str) -> Result<(), Error> {
+    let whole = format!("SITEPASS_{name}").to_uppercase();
+    let meant = |it: Example| format!("SITEPASS_{}__{}", it.table, it.key).to_uppercase();
+    if let Some(it) = examples().find(|it| name == format!("{}_{}", it.table, it.key)) {
+        return Err(Error::Invalid(whole.into(), format!("the variable is {}", meant(it))));
+    }
     // SITEPASS_PUBLIC_KEY is a flag's.
-    let is_meant = |it: &Example| {
-        name == format!("{}_{}", it.table, it.key) || (name == it.key && name != "public_key")
-    };
-    examples().find(is_meant).map(|it| format!("SITEPASS_{}__{}", it.table, it.key).to_uppercase())
+    if let Some(it) = examples().find(|it| name == it.key && name != "public_key") {
+        tracing::warn!("{whole} is passed over; the setting's variable is {}", meant(it));
+    }
+    Ok(())
 }
 
 /// Text stands as it is. A number, a flag, a list or a table is written as in the file.

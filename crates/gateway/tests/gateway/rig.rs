@@ -132,6 +132,13 @@ impl Site {
 }
 
 impl Rig {
+    /// All the events that it has recorded, as lines.
+    pub(crate) fn spooled(&self) -> String {
+        self.gateway.write_usage(true);
+        let spool = std::fs::read_dir(self.site.folder.path().join("spool")).unwrap();
+        spool.map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap()).collect()
+    }
+
     pub(crate) fn with(text: &str) -> Self {
         Self::configured(text, "")
     }

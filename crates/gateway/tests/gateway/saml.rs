@@ -211,10 +211,7 @@ async fn the_athens_rules_hold() {
     assert_eq!(after(HUB, &[(ORGANISATION, "1")]).await.user().await, "");
     rig.browser(HOME).get("/atlas/").await.shows("href=\"/sitepass/login?return");
 
-    rig.gateway.write_usage(true);
-    let spool = std::fs::read_dir(rig.site.folder.path().join("spool")).unwrap();
-    let events: String =
-        spool.map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap()).collect();
+    let events = rig.spooled();
     assert!(
         events.contains("\"sign_in\"") && events.lines().all(|it| it.contains(HOME)),
         "{events}"

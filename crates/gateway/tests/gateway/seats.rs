@@ -111,3 +111,14 @@ async fn while_the_store_is_down_no_seat_is_given_and_all_else_goes_on() {
     browser.sign_in("pupil", "open sesame").await;
     assert_eq!(browser.read("atlas").await, "high");
 }
+
+#[actix_web::test]
+async fn a_turnaway_is_recorded_as_it_was_decided_though_the_snapshot_has_since_changed() {
+    let rig = Rig::with(&with_seats(1));
+    let [first, second] = [pupil(&rig).await, pupil(&rig).await];
+    assert_eq!([first.read("lab").await, second.read("lab").await], ["high", "seats_full"]);
+    rig.change("192.0.2.", "198.18.2.");
+    assert_eq!(second.read("lab").await, "unidentified");
+    let event: serde_json::Value = serde_json::from_str(&rig.spooled()).unwrap();
+    assert_eq!([&event["action"], &event["customer"]], ["limit_exceeded", "high"]);
+}
