@@ -38,7 +38,8 @@ async fn receive(feed: Data<Feed>, request: HttpRequest, body: web::Payload) -> 
     if let Some(refusal) = refusal(&feed, &request) {
         return refusal;
     }
-    let Ok(Ok(lines)) = body.to_bytes_limited(spool::FILE_LIMIT).await else {
+    let Some(lines) = sitepass_web::read_body(request.headers(), body, spool::FILE_LIMIT).await
+    else {
         return HttpResponse::PayloadTooLarge().body("send at most 64 MiB, whole\n");
     };
     let stored =

@@ -5,6 +5,7 @@ use actix_web::http::header::{CACHE_CONTROL, RETRY_AFTER};
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use sitepass_resolver::Reason;
+use sitepass_web::read_body;
 
 use crate::guessing::Refusal;
 use crate::{Answer, Gateway, Question};
@@ -17,7 +18,7 @@ pub(crate) async fn answer(
     if let Err(why) = gateway.trusts_caller(&request) {
         return reply(StatusCode::FORBIDDEN, &Answer::invalid(why.into()));
     }
-    let Ok(Ok(body)) = body.to_bytes_limited(Question::SIZE_LIMIT).await else {
+    let Some(body) = read_body(request.headers(), body, Question::SIZE_LIMIT).await else {
         return reply(
             StatusCode::PAYLOAD_TOO_LARGE,
             &Answer::invalid("it is longer than 64 KiB".into()),

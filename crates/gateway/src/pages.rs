@@ -117,7 +117,7 @@ pub(crate) async fn serve(
         page.starts_with("saml/") || ["membership/present", "membership/pay"].contains(&page);
     let limit = if page.starts_with("saml/") { RESPONSE_LIMIT } else { FORM_LIMIT };
     let form =
-        if is_post { body.to_bytes_limited(limit).await.ok().and_then(Result::ok) } else { None };
+        if is_post { sitepass_web::read_body(request.headers(), body, limit).await } else { None };
     for encoded in [request.query_string().as_bytes(), form.as_deref().unwrap_or_default()] {
         call.input.extend(url::form_urlencoded::parse(encoded).into_owned());
     }

@@ -74,7 +74,7 @@ impl Incoming {
 
     /// Takes in its body, if that has at most `limit` bytes.
     pub async fn receive(&mut self, body: Payload, limit: usize) {
-        self.body = body.to_bytes_limited(limit).await.ok().and_then(Result::ok);
+        self.body = crate::read_body(&self.headers, body, limit).await;
     }
 
     /// Whether a form that came with `token` is from one of our own pages, which gave it `ours`.

@@ -3,6 +3,7 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod agent;
+mod body;
 mod chart;
 mod client_address;
 mod exchange;
@@ -16,6 +17,7 @@ mod wording;
 mod words;
 
 pub use agent::agent;
+pub use body::read_body;
 pub use chart::{CHART_TEMPLATES, Chart};
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy};
 pub use exchange::{Incoming, Reply};

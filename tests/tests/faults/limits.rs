@@ -39,8 +39,8 @@ fn a_huge_file_is_refused_with_its_limit() {
 
 /// The status of the answer to `start`, which bytes follow for as long as the server takes them.
 /// It is blank if the server hung up so hard that its answer was lost.
-fn flood(url: &str, start: &str) -> String {
-    let stream = TcpStream::connect(url.split('/').nth(2).unwrap()).unwrap();
+fn flood(url: &str, start: &str) -> io::Result<String> {
+    let stream = TcpStream::connect(url.split('/').nth(2).unwrap())?;
     let mut line = String::new();
     std::thread::scope(|scope| {
         scope.spawn(|| {
@@ -53,7 +53,7 @@ fn flood(url: &str, start: &str) -> String {
         }
         let _ = stream.shutdown(std::net::Shutdown::Both);
     });
-    line.split(' ').nth(1).unwrap_or_default().into()
+    Ok(line.split(' ').nth(1).unwrap_or_default().into())
 }
 
 #[test]
@@ -84,13 +84,16 @@ fn a_huge_request_is_refused_and_the_server_goes_on() {
             "POST {path} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {}\r\n",
             token.trim()
         );
-        let statuses = [format!("{head}Content-Length: {HUGE}\r\n\r\n"), format!("{head}Cookie: ")]
-            .map(|start| flood(url, &start));
-        let is_refused =
-            statuses.iter().zip(["413", "431"]).all(|(it, refusal)| ["", refusal].contains(&&**it));
-        wrong.extend((!is_refused).then_some((path, statuses)));
+        for (rest, refusal) in [
+            (format!("Content-Length: {HUGE}\r\n\r\n"), "413"),
+            (format!("Transfer-Encoding: chunked\r\n\r\n{HUGE:x}\r\n"), "413"),
+            ("Cookie: ".into(), "431"),
+        ] {
+            let status = flood(url, &format!("{head}{rest}")).unwrap_or_else(|why| why.to_string());
+            wrong.extend((!["", refusal].contains(&&*status)).then_some((path, rest, status)));
+        }
     }
-    assert_eq!(wrong, []);
+    assert_eq!(wrong, [], "{}", servers.each_ref().map(Server::output).concat());
     for url in [gateway, console] {
         Server::agent()
             .get(format!("{}/healthz", url.trim_end_matches('/')))

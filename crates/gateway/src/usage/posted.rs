@@ -19,7 +19,7 @@ pub(crate) async fn answer(
 ) -> HttpResponse {
     let outcome = async {
         gateway.trusts_caller(&request).map_err(|why| (StatusCode::FORBIDDEN, why.to_owned()))?;
-        let body = body.to_bytes_limited(BODY_LIMIT).await.ok().and_then(Result::ok);
+        let body = sitepass_web::read_body(request.headers(), body, BODY_LIMIT).await;
         let body = body.ok_or((StatusCode::PAYLOAD_TOO_LARGE, "it is longer than 1 MiB".into()))?;
         let unavailable =
             |why: &dyn std::fmt::Display| (StatusCode::SERVICE_UNAVAILABLE, why.to_string());
