@@ -154,7 +154,7 @@ fn the_public_listener_has_the_portal_and_nothing_of_the_console() {
         "",
     );
     assert!(
-        taken.code == 1 && taken.log.contains("--public-listen: cannot listen"),
+        taken.code == 1 && taken.log.contains("give another with --public-listen"),
         "{}",
         taken.log
     );

@@ -137,7 +137,7 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
         public_routes(config);
         console_routes(config);
     };
-    sitepass_web::serve(&options.listen, None, routes, |address| {
+    sitepass_web::serve(("--listen", &options.listen), None, routes, |address| {
         Ok(writeln!(
             io::stdout(),
             "Staff console:    http://{address}/\n  \

@@ -8,7 +8,6 @@ use std::thread;
 use std::time::{Duration, SystemTime};
 
 use actix_web::web::{Data, ServiceConfig};
-use anyhow::Context;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::StaffRole;
 use sitepass_export::{Error, Guard, SigningKey, export, report};
@@ -64,7 +63,8 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
         }
         Ok(())
     };
-    sitepass_web::serve(&options.listen.unwrap_or(settings.listen), None, routes, announce)?;
+    let listen = options.listen.unwrap_or(settings.listen);
+    sitepass_web::serve(("--listen", &listen), None, routes, announce)?;
     // It has had the same signal, and may still be answering.
     public.and_then(|it| it.join().ok()).transpose()?;
     tracing::info!("stopped");
@@ -82,12 +82,12 @@ fn serve_public(
     };
     let (tell, told) = mpsc::channel();
     let server = thread::spawn(move || {
-        sitepass_web::serve(&address, None, routes, |address| {
+        sitepass_web::serve(("--public-listen", &address), None, routes, |address| {
             tell.send(address).map_err(io::Error::other)
         })
     });
     let Ok(address) = told.recv() else {
-        server.join().unwrap_or(Ok(())).context("--public-listen")?;
+        server.join().unwrap_or(Ok(()))?;
         anyhow::bail!("the public listener stopped");
     };
     writeln!(io::stdout(), "Librarians' portal: http://{address}/portal")?;

@@ -78,7 +78,7 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     Gateway::keep_recording(&gateway, Some(admin).filter(Source::is_url));
     let recording = gateway.clone();
     let served = sitepass_web::serve(
-        &listen,
+        ("--listen", &listen),
         options.workers,
         move |config| {
             Gateway::routes(&gateway, config);

@@ -1,10 +1,10 @@
 //! Random secrets, and the checking of passwords.
 
-use actix_web::http::header::{AUTHORIZATION, HeaderMap};
 use std::net::IpAddr;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
+use actix_web::http::header::{AUTHORIZATION, HeaderMap};
 use hmac::{Hmac, KeyInit, Mac};
 use rand_core::CryptoRng;
 use sha2::{Digest, Sha256};

@@ -10,9 +10,9 @@ use actix_web::{App, HttpServer, rt};
 const GRACE: u64 = 20;
 
 /// Serves `routes` until the process is told to stop, once `announce` has told of its address.
-/// Without a number of `workers`, each core has one.
+/// That was given with `flag`. Without a number of `workers`, each core has one.
 pub fn serve<E: From<io::Error>>(
-    address: &str,
+    (flag, address): (&str, &str),
     workers: Option<u16>,
     routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
     announce: impl FnOnce(SocketAddr) -> Result<(), E>,
@@ -24,9 +24,7 @@ pub fn serve<E: From<io::Error>>(
             server = server.workers(workers.into());
         }
         let server = server.bind(address).map_err(|why| {
-            io::Error::other(format!(
-                "cannot listen on {address}: {why}; give another address with --listen"
-            ))
+            io::Error::other(format!("cannot listen on {address}: {why}; give another with {flag}"))
         })?;
         let (bound, running) = (server.addrs().first().copied(), rt::spawn(server.run()));
         // It listens for signals from its first turn, and whoever hears of it may send one at once.

@@ -14,7 +14,7 @@ fn main() -> io::Result<()> {
     let bank = Bank::open(folder.as_ref(), url, merchants.into(), now)?;
     let keys = bank.keys();
     sitepass_web::serve(
-        address,
+        ("the ADDRESS argument", address),
         None,
         move |config| Bank::routes(&bank, config),
         |address| {
