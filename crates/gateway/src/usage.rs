@@ -5,10 +5,11 @@ pub(crate) mod posted;
 mod visits;
 
 use std::io;
+use std::net::IpAddr;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use actix_web::web::Data;
 use chrono::{DateTime, SecondsFormat, Utc};
@@ -18,7 +19,7 @@ use sitepass_resolver::pass::Pass;
 use sitepass_stats::{Action, Event, spool};
 
 use crate::cookies::Kind;
-use crate::{Error, Gateway, Source, Visitor};
+use crate::{Error, Gateway, Source, Visitor, seconds};
 
 /// The most bytes that wait in memory, while the disk is slow or full.
 const MEMORY_LIMIT: usize = 32 << 20;
@@ -69,18 +70,17 @@ impl Recorder {
     }
 
     /// Gives `event` an id and a time, if it lacks them.
-    fn stamp(&self, event: &mut Event, visitor: &Visitor) {
+    fn stamp(&self, event: &mut Event, at: SystemTime) {
         if event.id.is_empty() {
             event.id = format!(
                 "{:x}-{}-{:x}",
-                visitor.now,
+                seconds(at),
                 self.name,
                 self.count.fetch_add(1, Ordering::Relaxed)
             );
         }
         if event.at.is_empty() {
-            event.at =
-                DateTime::<Utc>::from(visitor.at).to_rfc3339_opts(SecondsFormat::Millis, true);
+            event.at = DateTime::<Utc>::from(at).to_rfc3339_opts(SecondsFormat::Millis, true);
         }
     }
 }
@@ -91,11 +91,27 @@ fn add_line(lines: &mut Vec<u8>, event: &Event) {
     lines.push(b'\n');
 }
 
-/// Gives `event` a fingerprint of the visitor's session, unless it names one.
-fn add_session(event: &mut Event, visitor: &Visitor) {
-    if let Some(session) = visitor.cookie(Kind::Session).filter(|_| event.session.is_empty()) {
-        (event.session, event.session_is_new) =
-            (hex::encode(&session.id[..8]), visitor.is_newcomer);
+/// What an event keeps of its visitor.
+#[derive(Clone, Copy)]
+struct Trace {
+    at: SystemTime,
+    address: Option<IpAddr>,
+    /// A fingerprint of their session.
+    session: Option<[u8; 8]>,
+    is_newcomer: bool,
+}
+
+impl Trace {
+    fn of(visitor: &Visitor) -> Self {
+        let session = visitor.cookie(Kind::Session).and_then(|it| it.id.first_chunk().copied());
+        Self { at: visitor.at, address: visitor.address, session, is_newcomer: visitor.is_newcomer }
+    }
+
+    /// Gives `event` the session, unless it names one.
+    fn add_session(self, event: &mut Event) {
+        if let Some(session) = self.session.filter(|_| event.session.is_empty()) {
+            (event.session, event.session_is_new) = (hex::encode(session), self.is_newcomer);
+        }
     }
 }
 
@@ -113,16 +129,16 @@ impl Gateway {
             owner.location.unwrap_or_default().into(),
         );
         self.record(
-            visitor,
+            Trace::of(visitor),
             &mut Event { action, method, customer, location, agreement, ..Event::default() },
         );
     }
 
-    fn record(&self, visitor: &Visitor, event: &mut Event) {
+    fn record(&self, trace: Trace, event: &mut Event) {
         let Some(recorder) = &self.usage else { return };
-        event.ip = visitor.address.map(|address| address.to_string()).unwrap_or_default();
-        add_session(event, visitor);
-        recorder.stamp(event, visitor);
+        event.ip = trace.address.map(|address| address.to_string()).unwrap_or_default();
+        trace.add_session(event);
+        recorder.stamp(event, trace.at);
         let mut waiting = lock(&recorder.waiting);
         if waiting.len() < MEMORY_LIMIT {
             add_line(&mut waiting, event);

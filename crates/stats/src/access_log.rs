@@ -6,7 +6,7 @@ use chrono::{DateTime, SecondsFormat};
 use sitepass_resolver::{Snapshot, Visit};
 
 use crate::click::mark;
-use crate::{Event, LogOptions, Outcome};
+use crate::{Credit, Event, LogOptions, Outcome};
 
 struct Line<'a> {
     host: Option<&'a str>,
@@ -90,7 +90,8 @@ pub fn event(text: &str, snapshot: &Snapshot, options: &LogOptions) -> Result<Ev
         return Err(Outcome::Unauthorised);
     }
     let lacking = if decision.is_allowed() { Outcome::NoUse } else { Outcome::Unauthorised };
-    let event = Event::of_visit(snapshot, &visit, &decision, path).ok_or(lacking)?;
+    let event =
+        Event::of_visit(snapshot, Credit::of(snapshot, &visit, &decision), path).ok_or(lacking)?;
     Ok(Event {
         id: format!("{:x}-{}", at.timestamp(), hex::encode(mark(&[text.as_bytes()]))),
         at: at.to_rfc3339_opts(SecondsFormat::Secs, true),

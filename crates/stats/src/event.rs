@@ -138,6 +138,37 @@ texts! {
     }
 }
 
+/// What an event takes from a decision. An id that the decision lacks is blank.
+#[derive(Debug, Clone, Copy)]
+pub struct Credit<'a> {
+    /// Why it was granted or denied.
+    pub reason: Reason,
+    /// The product's code.
+    pub product: &'a str,
+    /// The site.
+    pub customer: &'a str,
+    /// The location within it.
+    pub location: &'a str,
+    /// The agreement.
+    pub agreement: &'a str,
+    /// How the visitor was recognised.
+    pub method: &'static str,
+}
+
+impl<'a> Credit<'a> {
+    /// That of the `decision` which `snapshot` made of `visit`.
+    pub fn of(snapshot: &Snapshot, visit: &Visit<'_>, decision: &Decision<'a>) -> Self {
+        Self {
+            reason: decision.reason(),
+            product: decision.product().unwrap_or_default(),
+            customer: decision.customer().unwrap_or_default(),
+            location: decision.location().unwrap_or_default(),
+            agreement: decision.agreement().unwrap_or_default(),
+            method: snapshot.way_of(decision, visit),
+        }
+    }
+}
+
 impl Event {
     /// The most bytes in one.
     pub const SIZE_LIMIT: usize = 64 * 1_024;
@@ -151,19 +182,14 @@ impl Event {
             .map_err(|why| why.to_string().replace(" at line 1 column ", " at column "))
     }
 
-    /// What a decided visit to `url` counts as, if anything. It lacks only its id, time and visitor.
-    pub fn of_visit(
-        snapshot: &Snapshot,
-        visit: &Visit<'_>,
-        decision: &Decision<'_>,
-        url: &str,
-    ) -> Option<Self> {
+    /// What a visit to `url` counts as, if anything. It lacks only its id, time and visitor.
+    pub fn of_visit(snapshot: &Snapshot, credit: Credit<'_>, url: &str) -> Option<Self> {
         use Reason::{
             Expired, Granted, NotStarted, NotSubscribed, OnSiteOnly, SeatsFull, Suspended,
             Terminated,
         };
-        let rule = decision.is_identified().then(|| snapshot.rule_for(decision.product()?, url))?;
-        let action = match (decision.reason(), rule.as_ref().map(|(rule, _)| rule.counts_as)) {
+        let rule = snapshot.rule_for(credit.product, url);
+        let action = match (credit.reason, rule.as_ref().map(|(rule, _)| rule.counts_as)) {
             (_, Some(CountsAs::Nothing)) => return None,
             (_, None) if is_part_of_a_page(url) => return None,
             (Granted, Some(CountsAs::Search)) => Action::Search,
@@ -179,7 +205,7 @@ impl Event {
         let mut event = Self { action: action.to_string(), url, ..Self::default() };
         if let Some((rule, captures)) = rule.filter(|_| action != Action::Search) {
             // Two products may well number their titles alike.
-            let title = captures.title.zip(decision.product()).map(|(id, of)| format!("{of}/{id}"));
+            let title = captures.title.map(|id| format!("{}/{id}", credit.product));
             let [item, title] = [captures.item, title]
                 .map(|id| id.filter(|id| id.len() <= 200 && !id.contains(char::is_control)));
             let data_type = rule.data_type.map(|it| it.to_string()).unwrap_or_default();
@@ -193,7 +219,7 @@ impl Event {
                 ..Item::default()
             });
         }
-        event.credit(snapshot, visit, decision).then_some(event)
+        event.credit(credit).then_some(event)
     }
 
     /// Whether it names neither a site nor an agreement.
@@ -208,15 +234,16 @@ impl Event {
         let access = self.item.as_ref().and_then(|item| item.access_type.parse().ok());
         let is_free = matches!(access, Some(AccessType::Open | AccessType::FreeToRead));
         let needs_licence = self.action.parse().is_ok_and(Action::is_use) && !is_free;
-        (decision.is_allowed() || !needs_licence) && self.credit(snapshot, visit, &decision)
+        (decision.is_allowed() || !needs_licence)
+            && self.credit(Credit::of(snapshot, visit, &decision))
     }
 
-    fn credit(&mut self, snapshot: &Snapshot, visit: &Visit<'_>, decision: &Decision<'_>) -> bool {
-        decision.product().into_iter().for_each(|code| code.clone_into(&mut self.product));
-        [self.customer, self.location, self.agreement] =
-            [decision.customer(), decision.location(), decision.agreement()]
-                .map(|id| id.unwrap_or_default().to_owned());
-        self.method = snapshot.way_of(decision, visit).into();
+    fn credit(&mut self, credit: Credit<'_>) -> bool {
+        if !credit.product.is_empty() {
+            credit.product.clone_into(&mut self.product);
+        }
+        [self.customer, self.location, self.agreement, self.method] =
+            [credit.customer, credit.location, credit.agreement, credit.method].map(str::to_owned);
         !self.is_unattributed()
     }
 

@@ -21,7 +21,7 @@ mod upkeep;
 pub use access_log::event as log_event;
 pub use clock::{Hour, time_zone};
 pub use counts::{Cell, Counts, Metric, Tally, holder_of_agreement};
-pub use event::{Action, Event, Item};
+pub use event::{Action, Credit, Event, Item};
 pub use ingesting::{LogOptions, Summary};
 pub use intake::{Intake, Outcome};
 pub use robots::load_robots;

@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 use sitepass_stats::Event;
 
-use super::{Recorder, add_line, add_session, lock};
+use super::{Recorder, Trace, add_line, lock};
 use crate::Gateway;
 
 const BODY_LIMIT: usize = 1 << 20;
@@ -53,7 +53,7 @@ fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>,
                 Event::parse(json.as_ref().map_err(ToString::to_string)?.to_string().as_bytes())?;
             let mut visitor = gateway
                 .visitor_with(event.cookie.iter().map(String::as_bytes), (gateway.setup.clock)());
-            recorder.stamp(&mut event, &visitor);
+            recorder.stamp(&mut event, visitor.at);
             event.check(visitor.now)?;
             event.check_product(&snapshot)?;
             if event.is_unattributed() && event.ip.trim().is_empty() && event.cookie.is_none() {
@@ -64,7 +64,7 @@ fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>,
                 *id = percent_decode_str(id).decode_utf8_lossy().replace('\0', "");
             }
             (visitor.at, visitor.address) = (event.time()?.0.into(), event.ip.trim().parse().ok());
-            add_session(&mut event, &visitor);
+            Trace::of(&visitor).add_session(&mut event);
             let is_counted = !event.is_unattributed() || event.resolve(&snapshot, &visitor.visit());
             if is_counted {
                 add_line(&mut lines, &event);

@@ -1,52 +1,78 @@
 //! Decided requests. Each is only noted, and what it counts as is worked out while no reader waits.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{HeaderName, RANGE, USER_AGENT};
 use sitepass_resolver::{Current, Decision, Reason, Snapshot};
-use sitepass_stats::Event;
+use sitepass_stats::{Credit, Event};
 
-use super::{MEMORY_LIMIT, lock};
+use super::{MEMORY_LIMIT, Trace, lock};
 use crate::{Gateway, Visitor, requested};
 
 const METHOD: HeaderName = HeaderName::from_static("x-forwarded-method");
 const PURPOSE: HeaderName = HeaderName::from_static("sec-purpose");
 
-/// The visits that are noted.
+/// The visits that are noted. They share one string, as memory that one thread takes and another
+/// frees is slow for both.
 #[derive(Default)]
 pub(super) struct Visits {
-    noted: Vec<Noted>,
-    /// About how much memory they take.
-    bytes: usize,
+    notes: Vec<Note>,
+    /// The texts of each note in turn.
+    texts: String,
 }
 
-struct Noted {
+struct Note {
     snapshot: Arc<Snapshot>,
-    visitor: Visitor,
-    product: String,
+    trace: Trace,
     reason: Reason,
-    url: String,
-    agent: String,
+    method: &'static str,
+    /// Those of its product, customer, location, agreement, URL and browser.
+    lengths: [usize; 6],
 }
 
-impl Noted {
+impl Visits {
     fn size(&self) -> usize {
-        let referrer = self.visitor.referrer.as_ref().map_or(0, String::len);
-        size_of::<Self>()
-            + 2 * size_of_val(self.visitor.passes())
-            + referrer
-            + self.url.len()
-            + self.agent.len()
+        size_of_val(&*self.notes) + self.texts.len()
     }
 
-    fn event(&self) -> Option<Event> {
-        // The snapshot and the visit are the same, so only the lack of a seat can have made it differ.
-        let visit = self.visitor.visit();
-        let decision = self.snapshot.decide(&self.product, &visit);
-        let decision =
-            if decision.reason() == self.reason { decision } else { decision.denied(self.reason) };
-        Event::of_visit(&self.snapshot, &visit, &decision, &self.url)
+    fn add(
+        &mut self,
+        snapshot: Arc<Snapshot>,
+        trace: Trace,
+        credit: Credit<'_>,
+        url: &str,
+        agent: &str,
+    ) {
+        let Credit { reason, product, customer, location, agreement, method } = credit;
+        let texts = [product, customer, location, agreement, url, agent];
+        self.texts.extend(texts);
+        self.notes.push(Note { snapshot, trace, reason, method, lengths: texts.map(str::len) });
+    }
+
+    /// Takes them all, and leaves room for about as many.
+    fn take(&mut self) -> Self {
+        let notes = Vec::with_capacity(self.notes.len() + self.notes.len() / 4);
+        let texts = String::with_capacity(self.texts.len() + self.texts.len() / 4);
+        std::mem::replace(self, Self { notes, texts })
+    }
+
+    /// The events of those that count as one.
+    fn events(&self) -> impl Iterator<Item = (Trace, Event)> {
+        let mut rest = self.texts.as_str();
+        self.notes.iter().filter_map(
+            move |&Note { ref snapshot, trace, reason, method, lengths }| {
+                let [product, customer, location, agreement, url, agent] = lengths.map(|length| {
+                    let text;
+                    (text, rest) = rest.split_at(length);
+                    text
+                });
+                let credit = Credit { reason, product, customer, location, agreement, method };
+                let event = Event::of_visit(snapshot, credit, url)?;
+                Some((trace, Event { user_agent: Some(agent.into()), ..event }))
+            },
+        )
     }
 }
 
@@ -70,21 +96,20 @@ impl Gateway {
         if !is_asked_for {
             return;
         }
-        let url = requested::url(request).map(Into::into);
-        let url = url.or_else(|| (request.path() != "/auth").then(|| request.uri().to_string()));
+        let url = requested::url(request)
+            .or_else(|| (request.path() != "/auth").then(|| Cow::from(request.uri().to_string())));
         let agent = header(USER_AGENT).unwrap_or_default();
-        let noted = Noted {
-            snapshot: snapshot.share(),
-            visitor: visitor.clone(),
-            product: decision.product().unwrap_or_default().into(),
-            reason: decision.reason(),
-            url: url.unwrap_or_default(),
-            agent: agent[..agent.floor_char_boundary(500)].into(),
-        };
+        let agent = &agent[..agent.floor_char_boundary(500)];
+        let credit = Credit::of(snapshot, &visitor.visit(), decision);
         let mut visits = lock(&recorder.visits);
-        if visits.bytes < MEMORY_LIMIT {
-            visits.bytes += noted.size();
-            visits.noted.push(noted);
+        if visits.size() < MEMORY_LIMIT {
+            visits.add(
+                snapshot.share(),
+                Trace::of(visitor),
+                credit,
+                &url.unwrap_or_default(),
+                agent,
+            );
         } else {
             self.metrics.events_lost.inc();
         }
@@ -93,15 +118,8 @@ impl Gateway {
     /// Turns the noted visits into events.
     pub(super) fn count_visits(&self) {
         let Some(recorder) = &self.usage else { return };
-        let (_turn, mut visits) = (lock(&recorder.counting), lock(&recorder.visits));
-        let room = Vec::with_capacity(visits.noted.len() + visits.noted.len() / 4);
-        let taken = std::mem::replace(&mut *visits, Visits { noted: room, bytes: 0 });
-        drop(visits);
-        for noted in taken.noted {
-            if let Some(mut event) = noted.event() {
-                event.user_agent = Some(noted.agent);
-                self.record(&noted.visitor, &mut event);
-            }
-        }
+        let _turn = lock(&recorder.counting);
+        let taken = lock(&recorder.visits).take();
+        taken.events().for_each(|(trace, mut event)| self.record(trace, &mut event));
     }
 }
