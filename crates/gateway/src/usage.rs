@@ -23,7 +23,9 @@ use crate::{Error, Gateway, Source, Visitor, seconds};
 
 /// The most bytes that wait in memory, while the disk is slow or full.
 const MEMORY_LIMIT: usize = 32 << 20;
-const COUNT_EVERY: Duration = Duration::from_millis(20);
+/// While visits come, they are counted in turns so short that no worker waits long for a core.
+const COUNT_EVERY: Duration = Duration::from_millis(1);
+const COUNT_WHEN_IDLE: Duration = Duration::from_millis(20);
 const WRITE_EVERY: Duration = Duration::from_millis(250);
 
 pub(crate) struct Recorder {
@@ -192,8 +194,7 @@ impl Gateway {
         let Some(recorder) = &gateway.usage else { return };
         // Also while the disk is stuck, or the notes would keep each snapshot in memory.
         Self::repeat(gateway, |gateway| {
-            gateway.count_visits();
-            COUNT_EVERY
+            if gateway.count_visits() > 0 { COUNT_EVERY } else { COUNT_WHEN_IDLE }
         });
         let Some(admin) = admin else { return };
         let (folder, mut failure) = (recorder.folder.clone(), None);

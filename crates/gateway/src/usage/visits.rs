@@ -115,11 +115,12 @@ impl Gateway {
         }
     }
 
-    /// Turns the noted visits into events.
-    pub(super) fn count_visits(&self) {
-        let Some(recorder) = &self.usage else { return };
+    /// Turns the noted visits into events, and tells how many there were.
+    pub(super) fn count_visits(&self) -> usize {
+        let Some(recorder) = &self.usage else { return 0 };
         let _turn = lock(&recorder.counting);
         let taken = lock(&recorder.visits).take();
         taken.events().for_each(|(trace, mut event)| self.record(trace, &mut event));
+        taken.notes.len()
     }
 }
