@@ -6,7 +6,7 @@ mod visits;
 
 use std::io;
 use std::net::IpAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -149,6 +149,11 @@ impl Gateway {
         }
     }
 
+    /// Where its usage waits, unless it records none.
+    pub fn spool_folder(&self) -> Option<&Path> {
+        self.usage.as_ref().map(|recorder| &*recorder.folder)
+    }
+
     /// Puts a line on the disk at once, from where it reaches the registry as usage does.
     pub(crate) fn spool_now(&self, line: &str) -> io::Result<()> {
         let recorder = self.usage.as_ref().ok_or(io::Error::other("there is no spool"))?;
@@ -211,7 +216,7 @@ impl Gateway {
     }
 }
 
-fn deliver(folder: &std::path::Path, admin: &Source) -> Result<(), Error> {
+fn deliver(folder: &Path, admin: &Source) -> Result<(), Error> {
     let failed = |why: io::Error| Error::Source(why.to_string());
     for path in spool::ready(folder).map_err(failed)? {
         admin.send_usage(&std::fs::read(&path).map_err(failed)?)?;

@@ -56,16 +56,11 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     let listen = options.listen.unwrap_or(settings.listen.clone());
     settings.runtime_url = options.runtime_url.or(settings.runtime_url.take());
     let token = options.snapshot_token.or(settings.snapshot_token.take());
-    let is_recording = settings.spool_megabytes > 0;
     let source = Source::new(place.clone(), token.clone()).context("--snapshot")?;
     let admin = Source::new(settings.usage_url.take().map_or(place, Into::into), token)
         .context("usage_url")?;
     let (follower, snapshot) =
         Follower::start(source, options.pin.key(&installation)?, &installation)?;
-    if is_recording && !admin.is_url() {
-        let folder = installation.folder().display();
-        tracing::info!("there is no usage_url, so usage waits in {folder} for sitepass-admin");
-    }
     let revision = snapshot.revision();
     let setup = Setup {
         installation,
@@ -74,6 +69,10 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
         rng: || Box::new(rand::rng()),
     };
     let gateway = Gateway::new(snapshot, setup)?;
+    if let Some(spool) = gateway.spool_folder().filter(|_| !admin.is_url()) {
+        let spool = spool.display();
+        tracing::info!("there is no usage_url, so usage waits in {spool} for sitepass-admin");
+    }
     follower.run(&gateway);
     Gateway::keep_recording(&gateway, Some(admin).filter(Source::is_url));
     let recording = gateway.clone();
