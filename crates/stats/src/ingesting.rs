@@ -78,6 +78,10 @@ impl Intake<'_> {
     /// if it fails, none. Other writers wait meanwhile.
     pub fn ingest(&self, input: impl Read, options: &LogOptions) -> Result<Summary, Error> {
         let mut lines = unpacked(input)?;
+        // A log needs the snapshot, and other writers need not wait while that is made.
+        if is_of_a_log(bare(lines.fill_buf()?)) {
+            self.snapshot()?;
+        }
         self.transact(|writing| self.ingest_lines(Some(writing), &mut *lines, options))
     }
 
@@ -109,17 +113,11 @@ impl Intake<'_> {
                         .then_some((number, start..bytes.len())),
                 );
             }
-            let lines = spans.iter().map(|(_, span)| &bytes[span.clone()]);
-            let lines: Vec<_> = lines
-                .map(|line| line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(line).trim_ascii())
-                .collect();
-            let snapshot = lines
-                .iter()
-                .any(|line| !line.starts_with(b"{"))
-                .then(|| self.snapshot())
-                .transpose()?;
+            let lines: Vec<_> = spans.iter().map(|(_, span)| bare(&bytes[span.clone()])).collect();
+            let snapshot =
+                lines.iter().any(|line| is_of_a_log(line)).then(|| self.snapshot()).transpose()?;
             let events = lines.into_par_iter().with_min_len(500).map(|line| {
-                match snapshot.filter(|_| !line.starts_with(b"{")) {
+                match snapshot.filter(|_| is_of_a_log(line)) {
                     Some(_) if line.len() > Event::SIZE_LIMIT => {
                         Err(Outcome::Refused("it is longer than 64 KiB".into()))
                     }
@@ -144,6 +142,14 @@ impl Intake<'_> {
             }
         }
     }
+}
+
+fn bare(line: &[u8]) -> &[u8] {
+    line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(line).trim_ascii()
+}
+
+fn is_of_a_log(line: &[u8]) -> bool {
+    !line.starts_with(b"{")
 }
 
 fn unpacked<'a>(input: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Error> {
