@@ -121,7 +121,7 @@ fn route(visit: &mut Visit<'_>) -> Answer {
     };
     match (is_post, page) {
         (false, _) if incoming.method != Method::GET => return Err(Error::Refused("not_found")),
-        (true, _) if incoming.body.is_none() => return Err(Error::Refused("stale_form")),
+        (true, _) if incoming.body.is_none() => return Err(Error::Refused("form_too_large")),
         (false, "pages.css") => return asset("text/css", STYLE),
         (false, "icon.svg") => return asset("image/svg+xml", ICON),
         (false, "send.js") => return asset("text/javascript", SCRIPT),

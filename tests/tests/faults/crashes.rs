@@ -64,7 +64,11 @@ fn prepared() -> Sitepass {
         "many/methods.csv",
         rows("customer_id,kind,value", |at| format!("c{at},ip,2001:db8:{at:x}::/48\n")),
     );
-    sitepass.write("events.jsonl", String::from_iter((0..EVENTS).map(|at| event(at, &day))));
+    let [first, second] = [0..EVENTS / 2, EVENTS / 2..EVENTS]
+        .map(|half| String::from_iter(half.map(|at| event(at, &day))));
+    // Blank lines fill a batch, so that a kill may come between two.
+    let blanks = format!("{}\n", " ".repeat(60_000)).repeat(280);
+    sitepass.write("events.jsonl", [first, blanks, second].concat());
     sitepass.write("day", day);
     sitepass
 }

@@ -60,6 +60,9 @@ fn flood(url: &str, start: &str) -> io::Result<String> {
 #[ignore = "slow: cargo xtask interop faults"]
 fn a_huge_request_is_refused_and_the_server_goes_on() {
     let sitepass = Sitepass::on_its_own().with_district();
+    let settings =
+        "[identity]\npublic_url = 'http://127.0.0.1'\ncontact = 'help@consortium.example'";
+    sitepass.write("sitepass-data/sitepass.toml", settings);
     let serve = |line: &str| {
         Server::start(&mut limited(&sitepass.command(&format!("{line} --listen 127.0.0.1:0")), CAP))
     };
@@ -77,16 +80,20 @@ fn a_huge_request_is_refused_and_the_server_goes_on() {
         (gateway, "/sitepass/sign-in"),
         (gateway, "/sitepass/saml/consume"),
         (console, "/sign-in"),
+        (console, "/api/v1/customers"),
         (console, "/export/usage"),
         (portal, "/portal/sign-in"),
+        (portal, "/id/register"),
     ] {
         let head = format!(
             "POST {path} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {}\r\n",
             token.trim()
         );
+        // The API takes another token, and looks at that first.
+        let too_large = if path.starts_with("/api/") { "401" } else { "413" };
         for (rest, refusal) in [
-            (format!("Content-Length: {HUGE}\r\n\r\n"), "413"),
-            (format!("Transfer-Encoding: chunked\r\n\r\n{HUGE:x}\r\n"), "413"),
+            (format!("Content-Length: {HUGE}\r\n\r\n"), too_large),
+            (format!("Transfer-Encoding: chunked\r\n\r\n{HUGE:x}\r\n"), too_large),
             ("Cookie: ".into(), "431"),
         ] {
             let status = flood(url, &format!("{head}{rest}")).unwrap_or_else(|why| why.to_string());

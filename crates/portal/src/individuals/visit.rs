@@ -31,6 +31,7 @@ fn status_of(words: &str) -> StatusCode {
     match words {
         "" => StatusCode::OK,
         "not_found" => StatusCode::NOT_FOUND,
+        "form_too_large" => StatusCode::PAYLOAD_TOO_LARGE,
         "stale_form" | "wrong_password" | "blocked" | "not_a_member" | "membership_suspended" => {
             StatusCode::FORBIDDEN
         }
