@@ -198,9 +198,8 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
 }
 
 fn ingest(usage: &Usage, paths: &[PathBuf], options: &LogOptions) -> anyhow::Result<ExitCode> {
-    let is_host = |host: &str| !host.is_empty() && !host.contains(['/', ' ', '?', '#', '@']);
     ensure!(
-        options.host.as_deref().is_none_or(is_host),
+        options.host.as_deref().is_none_or(sitepass_domain::is_plain_host),
         "--host takes a name alone, such as journals.example"
     );
     if let Some(code) = &options.product {

@@ -7,7 +7,7 @@ pub(crate) mod trust;
 use std::fmt;
 use std::str::FromStr;
 
-use url::{Host, Url};
+use url::Url;
 
 use crate::text::{Shape, checked};
 use crate::{
@@ -32,12 +32,7 @@ impl FromStr for SecureUrl {
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let text = checked(text, "a URL", Shape::Line, 2_000)?;
         let is_secure = Url::parse(&text).is_ok_and(|url| {
-            let is_local = match url.host() {
-                Some(Host::Domain(name)) => name == "localhost",
-                Some(Host::Ipv4(address)) => address.is_loopback(),
-                Some(Host::Ipv6(address)) => address.is_loopback(),
-                None => false,
-            };
+            let is_local = url.host_str().is_some_and(crate::is_local_host);
             let is_plain =
                 url.username().is_empty() && url.password().is_none() && url.fragment().is_none();
             is_plain && (url.scheme() == "https" || (url.scheme() == "http" && is_local))

@@ -162,12 +162,11 @@ impl RequestedUrl {
 
 /// The host of an http or https URL, and all from its path on.
 fn split_host(url: &str) -> Option<(Option<String>, &str)> {
-    let after_scheme = url.split_once("://")?.1;
-    let rest = &after_scheme[after_scheme.find('/').unwrap_or(after_scheme.len())..];
+    let (scheme, after) = url.split_once("://")?;
+    let (host, rest) = after.split_at(after.find('/').unwrap_or(after.len()));
+    let is_web = ["http", "https"].iter().any(|it| it.eq_ignore_ascii_case(scheme));
     // A visitor chooses the Host header, and must not be able to end the URL within it.
-    let origin =
-        Some(&url[..url.len() - rest.len()]).filter(|it| !it.contains(['?', '#', '\\', '@']))?;
-    let origin =
-        url::Url::parse(origin).ok().filter(|it| matches!(it.scheme(), "http" | "https"))?;
+    let origin = (is_web && crate::is_plain_host(host)).then(|| &url[..url.len() - rest.len()])?;
+    let origin = url::Url::parse(origin).ok()?;
     Some((Some(origin.host_str()?.trim_end_matches('.').to_owned()), rest))
 }

@@ -111,6 +111,23 @@ fn a_url_is_read_as_a_web_server_reads_it() {
 }
 
 #[test]
+fn a_url_whose_host_is_in_doubt_is_not_read() {
+    assert!(RequestedUrl::parse("HTTPS://[::1]:8443/atlas/").is_some());
+    for origin in [
+        "https://a#",
+        "https://a?",
+        "https://a@b",
+        "https://a\\b",
+        "https://a,b",
+        "https://",
+        "https:a/://b",
+        "ftp://a",
+    ] {
+        assert_eq!(RequestedUrl::parse(&format!("{origin}/atlas/")), None, "{origin}");
+    }
+}
+
+#[test]
 fn every_short_path_fits_the_prefixes_that_its_resolved_segments_start_with() {
     const PIECES: [&str; 6] = ["a", "ab", "%61", "", ".", "%2e."];
     for number in 0..PIECES.len().pow(5) {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use actix_web::HttpRequest;
 use actix_web::http::header::{HeaderName, HeaderValue, X_FORWARDED_HOST};
 use percent_encoding::{CONTROLS, percent_encode};
+use sitepass_domain::is_plain_host;
 use sitepass_resolver::Snapshot;
 
 /// The headers in which web servers pass on the URL that the visitor asked for.
@@ -47,8 +48,7 @@ fn product_at<'a>(url: &str, request: &HttpRequest, snapshot: &'a Snapshot) -> O
     let Some(host) = hosts.next().filter(|_| url.starts_with('/')) else {
         return snapshot.product_at(url);
     };
-    let is_plain = |host: &&str| !host.contains(['/', '\\', '?', '#', '@', ',']);
-    let host = host.to_str().ok().filter(is_plain).filter(|_| hosts.next().is_none())?;
+    let host = host.to_str().ok().filter(|it| is_plain_host(it) && hosts.next().is_none())?;
     snapshot.product_at(&format!("https://{host}{url}"))
 }
 

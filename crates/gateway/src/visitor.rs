@@ -179,12 +179,9 @@ impl Visitor {
         self.passes = held.map(|(pass, _)| *pass).collect();
     }
 
-    /// Their address, or for IPv6 its first half, all of which one household may have.
+    /// What they are counted by.
     pub(crate) fn place(&self) -> Option<IpAddr> {
-        self.address.map(|address| match address.to_canonical() {
-            IpAddr::V6(address) => IpAddr::V6((address.to_bits() >> 64 << 64).into()),
-            v4 => v4,
-        })
+        self.address.map(sitepass_web::network_of)
     }
 }
 

@@ -114,6 +114,14 @@ impl Proxies {
     }
 }
 
+/// What a client is counted by: its address or, as one household has all of an IPv6 /64, that.
+pub fn network_of(address: IpAddr) -> IpAddr {
+    match address.to_canonical() {
+        IpAddr::V6(address) => IpAddr::V6((address.to_bits() >> 64 << 64).into()),
+        v4 => v4,
+    }
+}
+
 /// Splits at each `separator` outside quotes. It starts from the right, so that a quote which a
 /// visitor left open cannot swallow what a proxy added after it.
 fn from_the_right(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {

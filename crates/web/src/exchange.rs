@@ -39,8 +39,8 @@ impl Incoming {
     }
 
     /// What its client is counted by.
-    pub fn network(&self) -> Option<u128> {
-        self.address.map(crate::secrets::network_of)
+    pub fn network(&self) -> Option<IpAddr> {
+        self.address.map(crate::network_of)
     }
 
     /// The value of a cookie.

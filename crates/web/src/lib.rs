@@ -19,7 +19,7 @@ mod words;
 pub use agent::agent;
 pub use body::read_body;
 pub use chart::{CHART_TEMPLATES, Chart};
-pub use client_address::{ForwardedHeader, Proxies, TrustedProxy};
+pub use client_address::{ForwardedHeader, Proxies, TrustedProxy, network_of};
 pub use exchange::{Incoming, Reply};
 pub use metrics::{METRICS_REFUSAL, may_read_metrics};
 pub use oidc_client::{OidcClient, Published};

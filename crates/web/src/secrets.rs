@@ -10,7 +10,7 @@ use rand_core::CryptoRng;
 use sha2::{Digest, Sha256};
 use sitepass_domain::PasswordHash;
 
-use crate::Throttle;
+use crate::{Throttle, network_of};
 
 /// 256 random bits.
 pub fn new_secret(rng: &mut dyn CryptoRng) -> String {
@@ -40,14 +40,6 @@ pub fn derive(key: &[u8; 32], purpose: &str, text: &str) -> [u8; 32] {
         .chain_update([0])
         .chain_update(text);
     mac.finalize().into_bytes().into()
-}
-
-/// One connection can use any address of an IPv6 /64.
-pub(crate) fn network_of(address: IpAddr) -> u128 {
-    match address {
-        IpAddr::V4(v4) => u128::from(v4.to_bits()),
-        IpAddr::V6(v6) => v6.to_bits() >> 64 << 64,
-    }
 }
 
 /// Limits on guessing the passwords of people who each have their own.

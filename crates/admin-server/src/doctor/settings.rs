@@ -1,6 +1,6 @@
 //! What is wrong or unsafe in the settings alone. No finding quotes a URL, which may hold a password.
 
-use std::net::{IpAddr, ToSocketAddrs};
+use std::net::ToSocketAddrs;
 
 use anyhow::Context;
 use sitepass_gateway::Source;
@@ -14,9 +14,7 @@ use super::Findings;
 fn is_local(host: &str) -> bool {
     let is_socket =
         host.is_empty() || host.starts_with('/') || host.to_lowercase().starts_with("%2f");
-    is_socket
-        || host == "localhost"
-        || host.trim_matches(['[', ']']).parse().is_ok_and(|it: IpAddr| it.is_loopback())
+    is_socket || sitepass_domain::is_local_host(host)
 }
 
 fn parameter(url: &Url, name: &str) -> Option<String> {
