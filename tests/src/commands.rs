@@ -38,7 +38,8 @@ impl Sitepass {
     /// With binaries that are quick to build.
     pub fn fresh() -> Self {
         static BUILT: OnceLock<Binaries> = OnceLock::new();
-        Self::with(BUILT.get_or_init(|| build("--bins")))
+        // With the examples, libraries get the features that tests give them, and are not built again.
+        Self::with(BUILT.get_or_init(|| build("--bins --examples")))
     }
 
     /// The same, but always on the databases that its commands and settings name.
