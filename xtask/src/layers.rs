@@ -10,8 +10,8 @@ use crate::shell::{cargo, output};
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
     &["domain", "installation", "sheets"],
-    &["federation", "persistence", "resolver"],
-    &["export", "import", "membership"],
+    &["federation", "persistence", "resolver", "wording"],
+    &["credentials", "export", "import", "membership"],
     &["stats"],
     &["reporting"],
     &["web"],
@@ -26,6 +26,7 @@ const LAYERS: &[&[&str]] = &[
 const KEPT_OUT: &[(&str, &[&str])] = &[
     ("domain", &["diesel", "tokio", "actix-web"]),
     ("resolver", &["diesel", "tokio", "actix-web", "sitepass-installation"]),
+    ("operations", &["actix-web", "actix-http"]),
 ];
 
 pub(crate) fn check() -> Result<()> {

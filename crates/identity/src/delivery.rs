@@ -74,7 +74,7 @@ impl Post {
         let mail = (!settings.smtp_url.is_empty()).then(|| MailServer::of(settings, public_url));
         Ok(Self {
             mail: mail.transpose()?,
-            agent: sitepass_web::agent(settings.timeout()),
+            agent: sitepass_credentials::agent(settings.timeout()),
             letter_cost: cost("letter_cost", &settings.letter_cost)?,
             text_cost: cost("text_cost", &settings.text_cost)?,
             settings: settings.clone(),

@@ -30,10 +30,11 @@ use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use rand_core::CryptoRng;
+use sitepass_credentials::{OidcClient, Party};
 use sitepass_domain::{Invalid, TimeZone};
 use sitepass_installation::{IdentitySettings, Installation, LicenceSettings, NetworkSettings};
 use sitepass_persistence::{Author, Reading, Registry, Writing};
-use sitepass_web::{OidcClient, Party, Wording};
+use sitepass_wording::Wording;
 
 pub use account::{Invitation, Session};
 pub use country::Address;

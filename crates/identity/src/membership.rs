@@ -4,10 +4,10 @@ use rand_core::CryptoRng;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use sitepass_credentials::new_secret;
 use sitepass_domain::{Benefit, BenefitRule, Invalid, Partner, PartnerRole, Percent, quoted};
 use sitepass_federation::Addressed;
 use sitepass_federation::membership::{Discount, INSTRUMENT, Instrument, LIFE};
-use sitepass_web::new_secret;
 
 use crate::provider::Wire;
 use crate::review::expect;

@@ -10,11 +10,11 @@ use std::net::IpAddr;
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::{Deserialize, Serialize};
+use sitepass_credentials::hash_of;
 use sitepass_domain::{Federation, Invalid, Key, Protocol, RelyingParty, quoted};
 use sitepass_federation::issuing;
 use sitepass_persistence::Reading;
 use sitepass_persistence::individuals::{Link, SignIn};
-use sitepass_web::hash_of;
 
 use crate::network::{Site, id_start};
 use crate::{Door, Error, HOUR, Identity, Individual, Result, Session, Step, to_json};

@@ -1,8 +1,8 @@
 //! Random secrets that stand for something for a while. Only their hashes are stored.
 
 use serde::{Deserialize, Serialize};
+use sitepass_credentials::{hash_of, new_secret};
 use sitepass_persistence::Reading;
-use sitepass_web::{hash_of, new_secret};
 
 use crate::network::hub::Away;
 use crate::provider::oidc::Grant;

@@ -1,45 +1,20 @@
-//! Random secrets, and the checking of passwords.
+//! Checks bearer tokens and passwords.
 
 use std::net::IpAddr;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use actix_web::http::header::{AUTHORIZATION, HeaderMap};
-use hmac::{Hmac, KeyInit, Mac};
-use rand_core::CryptoRng;
-use sha2::{Digest, Sha256};
+use sitepass_credentials::hash_of;
 use sitepass_domain::PasswordHash;
 
 use crate::{Throttle, network_of};
-
-/// 256 random bits.
-pub fn new_secret(rng: &mut dyn CryptoRng) -> String {
-    let mut bytes = [0; 32];
-    rng.fill_bytes(&mut bytes);
-    hex::encode(bytes)
-}
-
-/// What a secret is stored as. It is random, so needs no slow hash.
-pub fn hash_of(secret: &str) -> String {
-    hex::encode(Sha256::digest(secret))
-}
 
 /// Whether a request's headers have `token` as their bearer token.
 pub fn has_token(headers: &HeaderMap, token: &str) -> bool {
     let given = headers.get(AUTHORIZATION).and_then(|it| it.to_str().ok()?.strip_prefix("Bearer "));
     // Hashes are compared, so that the time taken tells nothing of the token.
     given.is_some_and(|it| hash_of(it) == hash_of(token))
-}
-
-/// A value that only the holder of `key` can derive from `text`, different for each `purpose`.
-pub fn derive(key: &[u8; 32], purpose: &str, text: &str) -> [u8; 32] {
-    let mut padded = [0; 64];
-    padded[..32].copy_from_slice(key);
-    let mac = Hmac::<Sha256>::new(&padded.into())
-        .chain_update(purpose)
-        .chain_update([0])
-        .chain_update(text);
-    mac.finalize().into_bytes().into()
 }
 
 /// Limits on guessing the passwords of people who each have their own.

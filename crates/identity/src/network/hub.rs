@@ -3,12 +3,12 @@
 use rand_core::CryptoRng;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use sitepass_credentials::hash_of;
 use sitepass_domain::{Claims, Groups, Invalid, NetworkMember, SecureUrl, quoted};
 use sitepass_federation::oidc::Flow;
 use sitepass_federation::{Addressed, Demands, query_of, with_query};
 use sitepass_persistence::Reading;
 use sitepass_persistence::network::SignIn;
-use sitepass_web::hash_of;
 
 use super::{MESSAGE_LIFE, SITE, SITE_TYPE, Site, Vouched, id_start, is_id_of};
 use crate::provider::oidc::Parameters;

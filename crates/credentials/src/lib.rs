@@ -1,0 +1,14 @@
+//! A server's own keys and secrets, and the clients with which it asks other servers. It serves no
+//! requests, so that code with no web server can use it.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface.
+
+mod agent;
+mod oidc_client;
+mod party;
+mod secrets;
+
+pub use agent::agent;
+pub use oidc_client::{OidcClient, Published};
+pub use party::Party;
+pub use secrets::{derive, hash_of, new_secret};
