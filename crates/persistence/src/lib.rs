@@ -16,6 +16,7 @@ mod exports;
 mod federations;
 pub mod individuals;
 mod integrity;
+pub mod jobs;
 mod lookup;
 mod migration;
 pub mod network;

@@ -1,0 +1,1 @@
+//! Which server runs each job that only one may run at a time.
