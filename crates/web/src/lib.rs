@@ -5,23 +5,34 @@
 mod body;
 mod chart;
 mod client_address;
-mod exchange;
+mod cross_site;
+mod form;
+mod incoming;
 mod metrics;
+mod reply;
+mod routes;
 mod secrets;
 mod server;
 mod slow_body;
+mod templates;
 mod throttle;
 mod words;
 
 pub use body::read_body;
 pub use chart::{CHART_TEMPLATES, Chart};
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy, network_of};
-pub use exchange::{Incoming, Reply};
+pub use cross_site::{CrossSite, TOKEN_FIELD};
+pub use form::{Form, FormError, query_string};
+pub use handlebars::RenderError;
+pub use incoming::Incoming;
 pub use metrics::{METRICS_REFUSAL, may_read_metrics};
+pub use reply::Reply;
+pub use routes::{Route, Routed, Routes, Unrouted};
 pub use secrets::{Guesses, has_token};
 pub use server::serve;
 pub use sitepass_credentials::{OidcClient, Party, Published, agent, derive, hash_of, new_secret};
 pub use sitepass_wording::Wording;
+pub use templates::{Page, TemplateError, Templates, View};
 pub use throttle::Throttle;
 pub use words::{capitalised, date, grouped, sentence};
 
