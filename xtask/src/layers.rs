@@ -10,9 +10,9 @@ use crate::shell::{cargo, output};
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
     &["domain", "installation", "sheets"],
-    &["federation", "persistence", "resolver", "wording"],
+    &["federation", "jobs", "persistence", "resolver", "wording"],
     &["credentials", "export", "import", "membership"],
-    &["stats"],
+    &["outbox", "stats"],
     &["reporting"],
     &["web"],
     &["bank", "identity"],

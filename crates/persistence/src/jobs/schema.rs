@@ -1,0 +1,9 @@
+//! The table of leases.
+
+diesel::table! {
+    job_leases (job) {
+        job -> Text,
+        holder -> Text,
+        expires_at -> BigInt,
+    }
+}
