@@ -10,6 +10,7 @@ use crate::shell::{cargo, output};
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
     &["domain", "installation", "sheets"],
+    &["snapshot"],
     &["federation", "jobs", "persistence", "resolver", "wording"],
     &["credentials", "export", "import", "membership"],
     &["outbox", "stats"],

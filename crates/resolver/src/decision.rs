@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use sitepass_domain::{AccessWindow, Standing};
+use sitepass_domain::Standing;
+use sitepass_snapshot::{NONE, OwnerRow, Tables, TermRow, Window};
 
-use crate::format::{NONE, OwnerRow, Tables, TermRow, Window};
 use crate::identity::{Basis, Evidence};
 use crate::pass::Way;
 use crate::{Preferences, Reason, Snapshot, Visit};
@@ -127,7 +127,7 @@ impl Snapshot {
                     Decision { reason: Reason::NotSubscribed, first: owner, owner, ..decision };
             }
             for (place, window) in self.tables.held(self.tables.holdings_of(owner), product) {
-                let reason = match window.standing(at) {
+                let reason = match standing_of(window, at) {
                     Reason::Granted if !window.admits(is_off_site, at) => Reason::OnSiteOnly,
                     standing => standing,
                 };
@@ -148,33 +148,14 @@ impl Snapshot {
     }
 }
 
-impl Window {
-    #[inline]
-    fn is_suspended(&self) -> bool {
-        self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED) != 0
-    }
-
-    /// Whether it gives access at the second `at`.
-    #[inline]
-    pub fn grants(&self, at: i64) -> bool {
-        AccessWindow { from: self.from, until: self.until }.contains(at) & !self.is_suspended()
-    }
-
-    #[inline]
-    pub(crate) fn admits(&self, is_off_site: bool, at: i64) -> bool {
-        self.grants(at) && (!is_off_site || self.flags & Self::REMOTE != 0)
-    }
-
-    /// What this window alone would decide at the second `at`.
-    pub(crate) fn standing(&self, at: i64) -> Reason {
-        let window = AccessWindow { from: self.from, until: self.until };
-        match window.standing(at, self.flags & Self::TERMINATED != 0, self.is_suspended()) {
-            Standing::InForce => Reason::Granted,
-            Standing::NotStarted => Reason::NotStarted,
-            Standing::Expired => Reason::Expired,
-            Standing::Terminated => Reason::Terminated,
-            Standing::Suspended => Reason::Suspended,
-        }
+/// What `window` alone would decide at the second `at`.
+pub(crate) fn standing_of(window: &Window, at: i64) -> Reason {
+    match window.standing(at) {
+        Standing::InForce => Reason::Granted,
+        Standing::NotStarted => Reason::NotStarted,
+        Standing::Expired => Reason::Expired,
+        Standing::Terminated => Reason::Terminated,
+        Standing::Suspended => Reason::Suspended,
     }
 }
 

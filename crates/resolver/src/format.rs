@@ -1,29 +1,12 @@
-//! The export format, which the exporter writes and this crate reads.
-//!
-//! These items are shared with `sitepass-export` and are not a stable interface. The bytes are:
-//! see `docs/export.md`.
+//! Snapshots made from tables in memory, for Sitepass's own crates. This is not a stable interface.
 
-mod manifest;
-mod provider_part;
-mod rows;
-mod tables;
-mod validation;
-
-pub use manifest::{FileEntry, Manifest, SigningKey};
-pub use provider_part::ProviderPart;
-pub use rows::{
-    Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
-    ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
+pub use sitepass_snapshot::{
+    Address, AddressTables, FileEntry, Holdings, Interval, Manifest, Match, MethodRow, NONE,
+    OwnerRow, PreferenceRow, ProductRow, ProviderPart, ProviderRow, RangeRow, Revocation,
+    SigningKey, Span, Tables, TermRow, VERSION, Window,
 };
-pub use tables::{AddressTables, Tables};
 
 use crate::{Error, Snapshot};
-
-/// The version of the format that this release writes, and the highest that it reads.
-pub const VERSION: u64 = 1;
-
-#[cfg(target_endian = "big")]
-compile_error!("a snapshot's little-endian rows are used as they are read");
 
 /// A snapshot of tables that were compiled in this process.
 pub fn snapshot_of(tables: Tables, revision: u64) -> Result<Snapshot, Error> {

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use sitepass_domain::{Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName};
+use sitepass_snapshot::{MethodRow, NONE, Tables};
 
-use crate::format::{MethodRow, NONE, Tables};
 use crate::pass::Way;
 use crate::referrers::Referrers;
 use crate::visit::User;

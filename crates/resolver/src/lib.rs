@@ -32,19 +32,14 @@
 //!
 //! What this manual shows keeps working in later releases. Hidden items are for Sitepass's own crates.
 
-mod address_index;
 mod decision;
-mod error;
 mod explanation;
 #[doc(hidden)]
 pub mod format;
-mod grants;
 mod identity;
-mod key;
 #[doc(hidden)]
 pub mod pass;
 mod preferences;
-mod product_index;
 mod reason;
 mod referrers;
 mod resolver;
@@ -53,12 +48,12 @@ mod url_rules;
 mod visit;
 
 pub use decision::Decision;
-pub use error::Error;
 pub use explanation::{Explanation, Finding, Identity, Method, Miss, Term};
-pub use key::PublicKey;
 pub use preferences::Preferences;
 pub use reason::Reason;
 pub use resolver::{Current, Resolver};
+#[doc(inline)]
+pub use sitepass_snapshot::{Error, PublicKey};
 pub use snapshot::Snapshot;
 pub use visit::Visit;
 

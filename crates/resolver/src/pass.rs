@@ -14,12 +14,13 @@ use std::net::IpAddr;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use sitepass_domain::{CardList, Family, MethodKind};
+use sitepass_snapshot::{MethodRow, OwnerRow, Tables};
 
 pub use federated::Institution;
+pub(crate) use federated::read_trust;
 pub use issuing::{Library, Recognition};
 pub use seats::SeatLimit;
 
-use crate::format::{MethodRow, OwnerRow, Tables};
 use crate::identity::{Basis, Evidence, Near, Shown};
 use crate::{Finding, Snapshot, Visit};
 
@@ -93,45 +94,42 @@ fn mark_of(parts: &[&str]) -> Mark {
     hash.finalize().first_chunk().copied().unwrap_or_default()
 }
 
-impl Tables {
-    /// It changes with the method's value or password. Only a card's depends on its owner, as two
-    /// libraries may have one rule; other passes follow a method into a merged customer.
-    fn mark_of_method(&self, method: &MethodRow) -> Mark {
-        let [kind, value, secret] =
-            [method.kind, method.value, method.secret].map(|p| self.text(p));
-        match self.owners.get(method.owner as usize).filter(|_| kind == MethodKind::Card.as_str()) {
-            Some(owner) => mark_of(&[kind, value, self.text(owner.id), self.text(owner.location)]),
-            // Nothing checks a set-up page's proxy network later, so its accounts must not pass for
-            // those of the same page in another network.
-            None if kind == MethodKind::RemoteSetup.as_str() => {
-                let network = self.networks.get(method.network as usize);
-                mark_of(&[kind, value, network.map_or("", |&name| self.text(name))])
-            }
-            // A pass that was paid for must outlast a change of its price or its hours.
-            None if kind == MethodKind::Membership.as_str() => {
-                mark_of(&[kind, value.split(" hours=").next().unwrap_or(value)])
-            }
-            None => mark_of(&[kind, value, secret]),
+/// It changes with the method's value or password. Only a card's depends on its owner, as two
+/// libraries may have one rule; other passes follow a method into a merged customer.
+fn mark_of_method(tables: &Tables, method: &MethodRow) -> Mark {
+    let [kind, value, secret] = [method.kind, method.value, method.secret].map(|p| tables.text(p));
+    match tables.owners.get(method.owner as usize).filter(|_| kind == MethodKind::Card.as_str()) {
+        Some(owner) => mark_of(&[kind, value, tables.text(owner.id), tables.text(owner.location)]),
+        // Nothing checks a set-up page's proxy network later, so its accounts must not pass for
+        // those of the same page in another network.
+        None if kind == MethodKind::RemoteSetup.as_str() => {
+            let network = tables.networks.get(method.network as usize);
+            mark_of(&[kind, value, network.map_or("", |&name| tables.text(name))])
         }
+        // A pass that was paid for must outlast a change of its price or its hours.
+        None if kind == MethodKind::Membership.as_str() => {
+            mark_of(&[kind, value.split(" hours=").next().unwrap_or(value)])
+        }
+        None => mark_of(&[kind, value, secret]),
     }
+}
 
-    fn mark_of_owner(&self, owner: &OwnerRow) -> Mark {
-        mark_of(&["owner", self.text(owner.id)])
-    }
+fn mark_of_owner(tables: &Tables, owner: &OwnerRow) -> Mark {
+    mark_of(&["owner", tables.text(owner.id)])
+}
 
-    /// Each method's mark with its position, sorted.
-    pub(crate) fn marks(&self) -> Vec<(Mark, u32)> {
-        let mut marks: Vec<_> =
-            self.methods.iter().map(|row| self.mark_of_method(row)).zip(0..).collect();
-        marks.sort_unstable();
-        marks
-    }
+/// Each method's mark with its position, sorted.
+pub(crate) fn marks(tables: &Tables) -> Vec<(Mark, u32)> {
+    let mut marks: Vec<_> =
+        tables.methods.iter().map(|row| mark_of_method(tables, row)).zip(0..).collect();
+    marks.sort_unstable();
+    marks
+}
 
-    /// Whether staff have revoked the off-site access that `owner` gave at the second `since`.
-    fn is_revoked(&self, owner: u32, since: i64) -> bool {
-        let found = self.revocations.binary_search_by_key(&owner, |row| row.owner);
-        found.ok().and_then(|at| self.revocations.get(at)).is_some_and(|row| since <= row.through)
-    }
+/// Whether staff have revoked the off-site access that `owner` gave at the second `since`.
+fn is_revoked(tables: &Tables, owner: u32, since: i64) -> bool {
+    let found = tables.revocations.binary_search_by_key(&owner, |row| row.owner);
+    found.ok().and_then(|at| tables.revocations.get(at)).is_some_and(|row| since <= row.through)
 }
 
 impl Snapshot {
@@ -144,7 +142,7 @@ impl Snapshot {
     /// Adds the identities that `pass` still gives.
     pub(crate) fn check_pass(&self, pass: &Pass, visit: &Visit<'_>, evidence: &mut Evidence) {
         let (tables, way) = (&self.tables, Some(pass.way));
-        let stands = |owner| !pass.way.is_off_site() || !tables.is_revoked(owner, pass.since);
+        let stands = |owner| !pass.way.is_off_site() || !is_revoked(tables, owner, pass.since);
         if let Way::Roaming(address) = pass.way {
             let list = tables.list(self.find_list(Some(Family::split(address))));
             // The address may since have gone to another customer.
@@ -152,7 +150,7 @@ impl Snapshot {
                 tables
                     .owners
                     .get(owner as usize)
-                    .is_some_and(|row| tables.mark_of_owner(row) == pass.mark)
+                    .is_some_and(|row| mark_of_owner(tables, row) == pass.mark)
             };
             let mut owners = list.iter().map(|row| row.owner).zip(0..);
             let found = owners.find(|&(owner, _)| is_same(owner) && stands(owner));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::format::{NONE, PreferenceRow, Tables};
+use sitepass_snapshot::{NONE, PreferenceRow, Tables};
 
 /// The keys and values of a [`Decision`](crate::Decision)'s preferences, in the order of the keys.
 #[derive(Clone)]

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use sitepass_domain::{Invalid, MethodKind, Referrer, ReferrerPattern};
+use sitepass_snapshot::{MethodRow, Span, Tables};
 
-use crate::format::{MethodRow, Span, Tables};
 use crate::identity::Basis;
 
 #[derive(Default)]

@@ -6,12 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use sitepass_domain::{Family, Invalid, MethodKind, Served, Trust, UrlPrefix, UrlRule};
+use sitepass_snapshot::index::{Grants, ProductIndex, V4Index, V6Index};
+use sitepass_snapshot::{Manifest, NONE, Tables};
 
-use crate::address_index::{V4Index, V6Index};
-use crate::format::{Manifest, NONE, Tables};
-use crate::grants::Grants;
-use crate::pass::{Institution, Mark};
-use crate::product_index::ProductIndex;
+use crate::pass::{Institution, Mark, marks, read_trust};
 use crate::referrers::Referrers;
 use crate::{Error, PublicKey};
 
@@ -107,11 +105,11 @@ impl Snapshot {
             v6: V6Index::new(v6),
             referrers: pages(MethodKind::Referrer)?,
             set_up_pages: pages(MethodKind::RemoteSetup)?,
-            marks: tables.marks(),
+            marks: marks(&tables),
             remote_until: tables.remote_ends(),
             url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
             url_rules: crate::url_rules::read(&tables)?,
-            trust: tables.trust()?,
+            trust: read_trust(&tables)?,
             institutions: OnceLock::new(),
             tables,
             revision,

@@ -1,9 +1,9 @@
 //! What a visit counts as, for those of Sitepass's crates that record use.
 
 use sitepass_domain::{Captures, Kind, Record, RequestedUrl, UrlRule, Values};
+use sitepass_snapshot::Tables;
 
 use crate::Snapshot;
-use crate::format::Tables;
 
 pub(crate) fn read(tables: &Tables) -> Result<Vec<Vec<UrlRule>>, String> {
     let rule = |line: &str| {

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 
 use sitepass_domain::{Family, IpRange, MethodKind};
+use sitepass_snapshot::{Address, AddressTables, MethodRow, NONE, RangeRow, TermRow, Window};
 
 use super::{Explanation, Finding, Identity, Method, Miss, Term};
-use crate::format::{Address, AddressTables, MethodRow, NONE, RangeRow, TermRow, Window};
+use crate::decision::standing_of;
 use crate::{Decision, Reason, Snapshot, Visit};
 
 /// The ranges that hold an address.
@@ -135,7 +136,7 @@ impl Snapshot {
             name: self.tables.text(term.term),
             from: instant(window.from)?,
             until: Some(window.until).filter(|&until| until != i64::MAX).and_then(instant),
-            standing: window.standing(at),
+            standing: standing_of(window, at),
             agreement_suspended: window.flags & Window::AGREEMENT_SUSPENDED != 0,
             customer_suspended: window.flags & Window::CUSTOMER_SUSPENDED != 0,
         })

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Record, Trust, Values, words};
+use sitepass_snapshot::{MethodRow, ProviderPart, Tables};
 
 use super::{Mark, Pass, Way, mark_of};
-use crate::format::{MethodRow, ProviderPart, Tables};
 use crate::{Snapshot, Visit};
 
 /// A customer whose readers sign in at a provider or, for an agreement's own method, that provider.
@@ -25,38 +25,35 @@ pub struct Institution {
     pub mark: Mark,
 }
 
-impl Tables {
-    pub(crate) fn trust(&self) -> Result<Trust, String> {
-        fn all<R: Record>(tables: &Tables, part: &ProviderPart) -> Result<Vec<R>, String> {
-            let rows =
-                tables.providers.iter().filter(|row| tables.text(row.kind) == R::KIND.as_str());
-            let own = rows.map(|row| {
-                let fields =
-                    tables.text(row.fields).split('\0').filter_map(|field| field.split_once('='));
-                fields.fold(Values::new(R::KIND), |values, (name, text)| values.with(name, text))
-            });
-            let latest =
-                BTreeMap::from_iter(own.chain(part.records(R::KIND)).map(|it| (it.key(), it)));
-            let records: Result<_, _> = latest.values().map(R::from_values).collect();
-            records.map_err(|_| format!("one of its {} is wrong", R::KIND))
-        }
-        let part = &ProviderPart::from_bytes(&self.provider_part)?;
-        let mut trust = Trust {
-            federations: all(self, part)?,
-            identity_providers: all(self, part)?,
-            oidc_providers: all(self, part)?,
-            partners: all(self, part)?,
-        };
-        trust.sort();
-        Ok(trust)
+/// The providers in `tables`, with those of its file of providers.
+pub(crate) fn read_trust(tables: &Tables) -> Result<Trust, String> {
+    fn all<R: Record>(tables: &Tables, part: &ProviderPart) -> Result<Vec<R>, String> {
+        let rows = tables.providers.iter().filter(|row| tables.text(row.kind) == R::KIND.as_str());
+        let own = rows.map(|row| {
+            let fields =
+                tables.text(row.fields).split('\0').filter_map(|field| field.split_once('='));
+            fields.fold(Values::new(R::KIND), |values, (name, text)| values.with(name, text))
+        });
+        let latest = BTreeMap::from_iter(own.chain(part.records(R::KIND)).map(|it| (it.key(), it)));
+        let records: Result<_, _> = latest.values().map(R::from_values).collect();
+        records.map_err(|_| format!("one of its {} is wrong", R::KIND))
     }
+    let part = &ProviderPart::from_bytes(&tables.provider_part)?;
+    let mut trust = Trust {
+        federations: all(tables, part)?,
+        identity_providers: all(tables, part)?,
+        oidc_providers: all(tables, part)?,
+        partners: all(tables, part)?,
+    };
+    trust.sort();
+    Ok(trust)
+}
 
-    fn rules<'a>(
-        &'a self,
-        rows: &'a [MethodRow],
-    ) -> impl Iterator<Item = (&'a MethodRow, FederatedRule)> {
-        rows.iter().filter_map(|row| Some((row, self.text(row.value).parse().ok()?)))
-    }
+fn rules<'a>(
+    tables: &'a Tables,
+    rows: &'a [MethodRow],
+) -> impl Iterator<Item = (&'a MethodRow, FederatedRule)> {
+    rows.iter().filter_map(|row| Some((row, tables.text(row.value).parse().ok()?)))
 }
 
 #[doc(hidden)]
@@ -74,7 +71,7 @@ impl Snapshot {
         let all = tables.methods_of_kind(provider.kind());
         let rest = &all[all.partition_point(|row| tables.text(row.value) < id)..];
         let near = &rest[..rest.partition_point(|row| tables.text(row.value).starts_with(id))];
-        tables.rules(near).filter(move |(_, rule)| rule.is_for(provider))
+        rules(tables, near).filter(move |(_, rule)| rule.is_for(provider))
     }
 
     /// The rules of the methods that name `provider`.
@@ -101,7 +98,7 @@ impl Snapshot {
         self.institutions.get_or_init(|| {
             let (tables, mut all) = (&self.tables, Vec::new());
             for kind in [MethodKind::Saml, MethodKind::Oidc] {
-                for (method, rule) in tables.rules(tables.methods_of_kind(kind)) {
+                for (method, rule) in rules(tables, tables.methods_of_kind(kind)) {
                     let site = tables
                         .owners
                         .get(method.owner as usize)

@@ -1,9 +1,9 @@
 //! How passes are earned, and what else a gateway asks of a snapshot.
 
 use sitepass_domain::{CardList, CardNumber, CardRule, MethodKind, Offer, Referrer, UserName};
+use sitepass_snapshot::{MethodRow, NONE, OwnerRow};
 
-use super::{Pass, Way};
-use crate::format::{MethodRow, NONE, OwnerRow};
+use super::{Pass, Way, mark_of_method, mark_of_owner};
 use crate::identity::Evidence;
 use crate::referrers::Referrers;
 use crate::visit::User;
@@ -143,14 +143,14 @@ impl Snapshot {
             owners.filter(|owner| self.remote_until.get(owner.holdings as usize) > Some(&visit.at));
         let way = Way::Roaming(family.address(number));
         let mut passes: Vec<_> = remote
-            .map(|owner| Pass { way, mark: tables.mark_of_owner(owner), since: visit.at })
+            .map(|owner| Pass { way, mark: mark_of_owner(tables, owner), since: visit.at })
             .collect();
         passes.dedup();
         passes
     }
 
     pub(super) fn pass(&self, way: Way, method: &MethodRow, visit: &Visit<'_>) -> Pass {
-        Pass { way, mark: self.tables.mark_of_method(method), since: visit.at }
+        Pass { way, mark: mark_of_method(&self.tables, method), since: visit.at }
     }
 
     /// What the visitor is recognised as, in order of precedence.

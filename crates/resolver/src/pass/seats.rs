@@ -1,6 +1,7 @@
 //! The lines on which a visitor may be seated.
 
-use crate::format::{NONE, Window};
+use sitepass_snapshot::{NONE, Window};
+
 use crate::{Snapshot, Visit};
 
 /// How many seconds before a line's end its renewal may start. An earlier line was bought beside it.

@@ -6,13 +6,14 @@ use std::hash::Hash;
 use foldhash::fast::FixedState;
 use sitepass_domain::AccessWindow;
 
-use crate::format::Tables;
+use crate::Tables;
 
 /// When the first identity of each list has each product, packed so as to stay in the cache.
 ///
 /// It is a short cut that only ever grants. It keeps one stretch of unbroken access to a product,
 /// and leaves out holdings once it is full. Whatever it does not cover is weighed in full.
-pub(crate) struct Grants {
+#[derive(Debug)]
+pub struct Grants {
     /// For each list, where its runs start in `ranks` and in `stretches`.
     lists: Vec<[u16; 2]>,
     /// Runs that give each product's place in a run of `stretches`, or [`Self::NOT_HELD`].
@@ -26,7 +27,8 @@ type Stretch = (i64, i64);
 impl Grants {
     const NOT_HELD: u8 = u8::MAX;
 
-    pub(crate) fn new(tables: &Tables) -> Self {
+    /// Indexes tables that have been validated.
+    pub fn new(tables: &Tables) -> Self {
         let (mut ranks, mut stretches) = (Runs::default(), Runs::default());
         // The first run is for holdings that are left out.
         let nothing = vec![Self::NOT_HELD; tables.products.len()];
@@ -53,7 +55,7 @@ impl Grants {
 
     /// Whether the first identity of `list` is known to have `product` at the second `at`.
     #[inline(always)]
-    pub(crate) fn cover(&self, list: u32, product: u32, at: i64) -> bool {
+    pub fn cover(&self, list: u32, product: u32, at: i64) -> bool {
         let stretch = self.lists.get(list as usize).and_then(|&[ranks, stretches]| {
             let rank = *self.ranks.get(usize::from(ranks) + product as usize)?;
             let row = usize::from(stretches) + usize::from(rank);
@@ -97,7 +99,7 @@ mod tests {
     use bytemuck::Zeroable;
 
     use super::*;
-    use crate::format::{Holdings, Match, NONE, OwnerRow, Span, Window};
+    use crate::{Holdings, Match, NONE, OwnerRow, Span, Window};
 
     /// Two products, of which each owner holds the second in the windows `(from, until, flags)`.
     fn grants_of(owners: impl IntoIterator<Item = Vec<(i64, i64, u32)>>) -> Grants {

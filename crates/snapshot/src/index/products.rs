@@ -4,16 +4,19 @@ use std::collections::HashMap;
 
 use foldhash::fast::FixedState;
 
-use crate::format::{NONE, Tables};
+use crate::{NONE, Tables};
 
-pub(crate) struct ProductIndex {
+/// The position of each product, by its code.
+#[derive(Debug)]
+pub struct ProductIndex {
     /// Short codes with their products. One whose slot is taken is only in `all`.
     slots: Box<[(ShortCode, u32); ShortCode::SLOTS]>,
     all: HashMap<Box<str>, u32, FixedState>,
 }
 
 impl ProductIndex {
-    pub(crate) fn new(tables: &Tables) -> Self {
+    /// Indexes the products of `tables`.
+    pub fn new(tables: &Tables) -> Self {
         let codes = tables.products.iter().map(|product| tables.text(product.code)).zip(0..);
         let mut slots = Box::new([(ShortCode::default(), NONE); ShortCode::SLOTS]);
         for (code, product) in codes.clone() {
@@ -24,8 +27,9 @@ impl ProductIndex {
         Self { slots, all: codes.map(|(code, product)| (code.into(), product)).collect() }
     }
 
+    /// The position of the product with this code.
     #[inline(always)]
-    pub(crate) fn find(&self, code: &str) -> Option<u32> {
+    pub fn find(&self, code: &str) -> Option<u32> {
         match ShortCode::new(code).map(|short| (short, &self.slots[short.slot()])) {
             Some((short, (known, product))) if short == *known => Some(*product),
             _ => self.find_any(code),
@@ -39,7 +43,7 @@ impl ProductIndex {
 }
 
 /// A code of 4 to 16 bytes, as numbers that are read and compared with no branch on its length.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 struct ShortCode {
     head: u64,
     tail: u64,
@@ -76,7 +80,7 @@ impl ShortCode {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::{ProductRow, Span};
+    use crate::{ProductRow, Span};
 
     #[test]
     fn tells_apart_codes_that_differ_in_one_byte_or_in_length() {

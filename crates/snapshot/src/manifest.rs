@@ -9,8 +9,10 @@ use ed25519_dalek::{Signature, Signer};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Tables, VERSION};
-use crate::{Error, PublicKey};
+use crate::{Error, PublicKey, Tables};
+
+/// The version of the format that this release writes, and the highest that it reads.
+pub const VERSION: u64 = 1;
 
 /// The signature is of every byte before these.
 const BEFORE_SIGNATURE: &str = ",\n  \"signature\": \"";
@@ -76,7 +78,7 @@ pub struct FileEntry {
 impl FileEntry {
     /// The role of the file that holds the [`Tables`].
     pub const SNAPSHOT: &str = "snapshot";
-    /// The role of the file that holds a [`ProviderPart`](super::ProviderPart).
+    /// The role of the file that holds a [`ProviderPart`](crate::ProviderPart).
     pub const PROVIDERS: &str = "providers";
 }
 
@@ -159,7 +161,7 @@ impl Manifest {
             .ok_or_else(|| Error::damaged(Self::FILE_NAME.as_ref(), "it names no snapshot"))
     }
 
-    /// The file that holds a [`ProviderPart`](super::ProviderPart), if it has one.
+    /// The file that holds a [`ProviderPart`](crate::ProviderPart), if it has one.
     pub fn providers(&self) -> Option<&FileEntry> {
         self.file(FileEntry::PROVIDERS)
     }

@@ -67,7 +67,9 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn damaged(path: &Path, cause: impl ToString) -> Self {
+    /// The file at `path` is not as it was exported.
+    #[doc(hidden)]
+    pub fn damaged(path: &Path, cause: impl ToString) -> Self {
         Self::Damaged { path: path.to_owned(), cause: cause.to_string() }
     }
 

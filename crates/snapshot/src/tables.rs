@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use bytemuck::{Pod, Zeroable};
 use sitepass_domain::MethodKind;
 
-use super::{
+use crate::{
     Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
     ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
 };
@@ -49,7 +49,7 @@ pub struct Tables {
     pub v4: AddressTables<u32>,
     /// IPv6.
     pub v6: AddressTables<u128>,
-    /// The bytes of the export's [`ProviderPart`](super::ProviderPart), which is a file of its own.
+    /// The bytes of the export's [`ProviderPart`](crate::ProviderPart), which is a file of its own.
     /// Empty if it has none.
     pub provider_part: Vec<u8>,
 }
@@ -121,7 +121,7 @@ impl Tables {
 
     /// A piece of the text, unless it is empty.
     #[inline]
-    pub(crate) fn text_if_any(&self, span: Span) -> Option<&str> {
+    pub fn text_if_any(&self, span: Span) -> Option<&str> {
         Some(self.text(span)).filter(|text| !text.is_empty())
     }
 
@@ -132,14 +132,15 @@ impl Tables {
         rest.first().and_then(|first| rest.get(..=first.remaining as usize)).unwrap_or_default()
     }
 
-    pub(crate) fn methods_of_kind(&self, kind: MethodKind) -> &[MethodRow] {
+    /// The methods of one kind, sorted by value and owner.
+    pub fn methods_of_kind(&self, kind: MethodKind) -> &[MethodRow] {
         let rest = &self.methods
             [self.methods.partition_point(|row| self.text(row.kind) < kind.as_str())..];
         &rest[..rest.partition_point(|row| self.text(row.kind) == kind.as_str())]
     }
 
     /// For each of the holdings, the second at which its off-site use ends.
-    pub(crate) fn remote_ends(&self) -> Vec<i64> {
+    pub fn remote_ends(&self) -> Vec<i64> {
         let ends = self.holdings.iter().map(|row| {
             let run = self
                 .held_windows
@@ -154,13 +155,13 @@ impl Tables {
 
     /// The holdings of an owner; [`NONE`] for no owner.
     #[inline]
-    pub(crate) fn holdings_of(&self, owner: u32) -> u32 {
+    pub fn holdings_of(&self, owner: u32) -> u32 {
         self.owners.get(owner as usize).map_or(NONE, |owner| owner.holdings)
     }
 
     /// The first owner of a list; [`NONE`] for no list.
     #[inline]
-    pub(crate) fn first_owner(&self, list: u32) -> u32 {
+    pub fn first_owner(&self, list: u32) -> u32 {
         if (list as usize) < self.owners.len() {
             return list;
         }
@@ -169,7 +170,7 @@ impl Tables {
 
     /// The windows in which `holdings` give one product, each with its place among them.
     #[inline]
-    pub(crate) fn held(&self, holdings: u32, product: u32) -> impl Iterator<Item = (u32, &Window)> {
+    pub fn held(&self, holdings: u32, product: u32) -> impl Iterator<Item = (u32, &Window)> {
         let holdings = self.holdings.get(holdings as usize).copied().unwrap_or(Zeroable::zeroed());
         let products = self.held_products.get(holdings.products.range()).unwrap_or_default();
         let first = products.partition_point(|&held| held < product);
@@ -193,7 +194,7 @@ impl Tables {
 
     /// The term that gives an owner the holding at `place`.
     #[inline]
-    pub(crate) fn term(&self, owner: u32, place: u32) -> Option<&TermRow> {
+    pub fn term(&self, owner: u32, place: u32) -> Option<&TermRow> {
         let row = self.owners.get(owner as usize)?.terms as usize + place as usize;
         self.terms.get(*self.held_terms.get(row).filter(|_| place != NONE)? as usize)
     }
@@ -201,7 +202,7 @@ impl Tables {
 
 impl<A: Address> AddressTables<A> {
     /// Whether `address` lies in a proxy network.
-    pub(crate) fn is_in_network(&self, network: u32, address: u128) -> bool {
+    pub fn is_in_network(&self, network: u32, address: u128) -> bool {
         let after =
             self.proxies.partition_point(|r| (r.network, r.first.into()) <= (network, address));
         self.proxies[..after]

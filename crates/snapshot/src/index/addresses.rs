@@ -10,7 +10,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::format::{Interval, NONE};
+use crate::{Interval, NONE};
 
 /// The most blocks that start in a slot that has no node.
 const WINDOW: usize = 31;
@@ -20,11 +20,11 @@ const NODE: u32 = 1 << 31;
 const DIVIDED: u32 = NONE - 1;
 
 /// The index of IPv4.
-pub(crate) type V4Index = AddressIndex<u32, 8>;
+pub type V4Index = AddressIndex<u32, 8>;
 
 /// The index of IPv6. Few ranges divide a /64 network, so most searches need only half an address.
 #[derive(Debug)]
-pub(crate) struct V6Index {
+pub struct V6Index {
     networks: AddressIndex<u64, 5>,
     /// Right only within the networks that are [`DIVIDED`].
     divided: AddressIndex<u128, 3>,
@@ -32,7 +32,7 @@ pub(crate) struct V6Index {
 
 impl V6Index {
     /// Indexes intervals that start at 0 and rise strictly.
-    pub(crate) fn new(intervals: Vec<Interval<u128>>) -> Self {
+    pub fn new(intervals: Vec<Interval<u128>>) -> Self {
         let mut networks = Vec::new();
         let mut divided = Vec::from_iter(intervals.first().copied());
         let mut before = Interval { start: 0, list: NONE };
@@ -60,7 +60,7 @@ impl V6Index {
 
     /// The list of the interval that holds `address`.
     #[inline(always)]
-    pub(crate) fn find(&self, address: u128) -> u32 {
+    pub fn find(&self, address: u128) -> u32 {
         match self.networks.find(network_of(address)) {
             DIVIDED => self.find_divided(address),
             list => list,
@@ -79,7 +79,7 @@ fn network_of(address: u128) -> u64 {
 }
 
 /// An address, or its leading bits.
-pub(crate) trait Key: Copy + Ord + Default + Into<u128> {
+pub trait Key: Copy + Ord + Default + Into<u128> {
     const MAX: Self;
 
     /// How many whole steps of two to the power `shift` it lies above `base`, up to `most`.
@@ -102,7 +102,7 @@ keys!(u32, u64, u128);
 
 /// `BLOCK` is the number of intervals that fit in a cache line.
 #[derive(Debug)]
-pub(crate) struct AddressIndex<A, const BLOCK: usize> {
+pub struct AddressIndex<A, const BLOCK: usize> {
     blocks: Vec<Block<A, BLOCK>>,
     /// The first address of each block, and padding so that a window never runs past the end.
     firsts: Vec<A>,
@@ -135,7 +135,7 @@ impl<A: Key> Node<A> {
 
 impl<A: Key, const BLOCK: usize> AddressIndex<A, BLOCK> {
     /// Indexes intervals that start at 0 and rise strictly.
-    pub(crate) fn new(mut intervals: Vec<Interval<A>>) -> Self {
+    pub fn new(mut intervals: Vec<Interval<A>>) -> Self {
         let list = intervals.last().map_or(NONE, |last| last.list);
         intervals.resize(intervals.len().next_multiple_of(BLOCK), Interval { start: A::MAX, list });
         let blocks = intervals.as_chunks::<BLOCK>().0.iter();
@@ -194,7 +194,7 @@ impl<A: Key, const BLOCK: usize> AddressIndex<A, BLOCK> {
 
     /// The list of the interval that holds `address`.
     #[inline(always)]
-    pub(crate) fn find(&self, address: A) -> u32 {
+    pub fn find(&self, address: A) -> u32 {
         let step = |node: &Node<A>| self.slots[node.first_slot as usize + node.offset(address)];
         let mut slot = step(&self.root);
         while slot & NODE != 0 {

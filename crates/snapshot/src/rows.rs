@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use sitepass_domain::Family;
+use sitepass_domain::{AccessWindow, Family, Standing};
 
 /// In place of a position: no row.
 pub const NONE: u32 = u32::MAX;
@@ -36,8 +36,9 @@ pub struct Span {
 }
 
 impl Span {
+    /// Its positions.
     #[inline]
-    pub(crate) fn range(self) -> Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 }
@@ -135,8 +136,32 @@ impl Window {
     }
 
     /// The first second after its own period: that of its grace or, without any, `until`.
-    pub(crate) fn grace_from(&self) -> i64 {
+    pub fn grace_from(&self) -> i64 {
         self.until.saturating_sub(60 * i64::from(self.flags >> Self::GRACE_SHIFT))
+    }
+
+    #[inline]
+    fn is_suspended(&self) -> bool {
+        self.flags & (Self::AGREEMENT_SUSPENDED | Self::CUSTOMER_SUSPENDED) != 0
+    }
+
+    /// Whether it gives access at the second `at`.
+    #[inline]
+    pub fn grants(&self, at: i64) -> bool {
+        AccessWindow { from: self.from, until: self.until }.contains(at) & !self.is_suspended()
+    }
+
+    /// The same, for a visitor who may be off site.
+    #[inline]
+    pub fn admits(&self, is_off_site: bool, at: i64) -> bool {
+        self.grants(at) && (!is_off_site || self.flags & Self::REMOTE != 0)
+    }
+
+    /// Whether it is in force at the second `at`, and if not, why.
+    #[inline]
+    pub fn standing(&self, at: i64) -> Standing {
+        let window = AccessWindow { from: self.from, until: self.until };
+        window.standing(at, self.flags & Self::TERMINATED != 0, self.is_suspended())
     }
 }
 

@@ -22,7 +22,8 @@ impl ProviderPart {
         if self.0.is_empty() { Vec::new() } else { serde_json::json!(self).to_string().into() }
     }
 
-    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, String> {
+    /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, String> {
         if bytes.is_empty() {
             return Ok(Self::default());
         }
@@ -31,7 +32,7 @@ impl ProviderPart {
     }
 
     /// Its records of one kind.
-    pub(crate) fn records(&self, kind: Kind) -> impl Iterator<Item = Values> {
+    pub fn records(&self, kind: Kind) -> impl Iterator<Item = Values> {
         self.0.get(kind.as_str()).into_iter().flatten().map(move |fields| {
             fields.iter().fold(Values::new(kind), |values, (name, text)| values.with(name, text))
         })

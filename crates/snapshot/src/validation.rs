@@ -1,10 +1,10 @@
 //! Checks that a snapshot's tables agree with each other, so that no decision meets a loose end.
 
-use super::{Address, AddressTables, Holdings, NONE, Span, Tables};
+use crate::{Address, AddressTables, Holdings, NONE, Span, Tables};
 
 impl Tables {
     /// Names the first table that is out of order or names a row that does not exist.
-    pub(crate) fn validate(&self) -> Result<(), String> {
+    pub fn validate(&self) -> Result<(), String> {
         let text = |spans: &[Span]| spans.iter().all(|span| self.text.get(span.range()).is_some());
         let has_run = |column: &[u32], start: u32, holdings: &Holdings| {
             start as usize + holdings.products.range().len() <= column.len()

@@ -1,0 +1,27 @@
+//! The export format, which the exporter writes and the resolver reads, and the indexes that are built
+//! over it on loading.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface. The bytes are stable,
+//! and so are [`Error`] and [`PublicKey`] as `sitepass-resolver` shows them.
+
+mod error;
+pub mod index;
+mod key;
+mod manifest;
+mod provider_part;
+mod rows;
+mod tables;
+mod validation;
+
+pub use error::Error;
+pub use key::PublicKey;
+pub use manifest::{FileEntry, Manifest, SigningKey, VERSION};
+pub use provider_part::ProviderPart;
+pub use rows::{
+    Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
+    ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
+};
+pub use tables::{AddressTables, Tables};
+
+#[cfg(target_endian = "big")]
+compile_error!("a snapshot's little-endian rows are used as they are read");
