@@ -5,8 +5,9 @@ use std::convert::Infallible;
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::Bytes;
 use futures_util::{FutureExt, stream};
+use sitepass_web::{Form, Incoming};
 
-use crate::http::{Incoming, Problem, body_of};
+use crate::problem::Problem;
 
 /// One input of a form that may have files.
 pub(crate) struct Part {
@@ -17,12 +18,13 @@ pub(crate) struct Part {
 }
 
 /// What was posted, or else the query. A file counts as its text.
-pub(crate) fn form(incoming: &Incoming) -> Result<Vec<(String, String)>, Problem> {
-    let decode = |encoded| url::form_urlencoded::parse(encoded).into_owned().collect();
+pub(crate) fn read(incoming: &Incoming) -> Result<Form, Problem> {
     if incoming.method != Method::POST {
-        return Ok(decode(incoming.query.as_bytes()));
+        return Ok(incoming.query_form());
     }
-    let Some(parts) = parts(incoming)? else { return Ok(decode(body_of(incoming)?)) };
+    let Some(parts) = parts(incoming)? else {
+        return incoming.form().ok_or_else(Problem::too_large);
+    };
     // A file input that was left empty must not clear the box of the same name.
     let given = parts.into_iter().filter(|part| part.file.as_deref() != Some(""));
     Ok(given
@@ -35,7 +37,7 @@ pub(crate) fn parts(incoming: &Incoming) -> Result<Option<Vec<Part>>, Problem> {
     let Ok(boundary) = multer::parse_boundary(incoming.header("content-type")) else {
         return Ok(None);
     };
-    let body = Ok::<_, Infallible>(body_of(incoming)?.clone());
+    let body = Ok::<_, Infallible>(incoming.body.clone().ok_or_else(Problem::too_large)?);
     let mut form = multer::Multipart::new(stream::iter([body]), boundary);
     let read = async {
         let mut parts = Vec::new();

@@ -1,57 +1,43 @@
-//! Every route.
+//! Every endpoint, by subject, with the pages that belong to it.
 
-mod account;
-pub(crate) mod assets;
+mod actions;
+mod assets;
 pub(crate) mod business;
+pub(crate) mod enquiries;
 pub(crate) mod importing;
 mod individuals;
+mod monitoring;
 mod network;
-mod publishing;
-mod records;
-mod reports;
-mod staff;
+mod profiles;
+pub(crate) mod publishing;
+pub(crate) mod records;
+pub(crate) mod staff;
 
-use sitepass_domain::{FieldType, Kind, Scope, with_record_type};
-use sitepass_operations::{ACTIONS, Param};
+use std::sync::LazyLock;
 
-use crate::route::{Access, Route, Work};
+use actix_web::http::Method;
 
-const READ: Access = Access::Scope(Scope::Read);
-const PAGING: [Param; 2] = [
-    Param::new("page", FieldType::Number, "", "From 1."),
-    Param::new("per_page", FieldType::Number, "", "50 by default, and at most 1,000."),
-];
+use crate::auth::caller::Access;
+use crate::endpoint::{Endpoint, Work};
 
-pub(crate) fn all() -> Vec<Route> {
-    let mut routes = reports::routes();
-    routes.extend(business::routes());
-    let kinds = Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing());
-    routes.extend(kinds.flat_map(|&kind| with_record_type!(kind, R => records::routes::<R>())));
-    routes.extend(ACTIONS.iter().map(|action| {
-        let run = Box::new(
-            |call: &crate::route::Call<'_>,
-             writing: &mut sitepass_persistence::Writing<'_>,
-             rng: &mut dyn rand::CryptoRng| {
-                (action.run)(writing, &call.request(), rng)
-            },
-        );
-        let work =
-            Work::Change { button: action.title.into(), is_previewed: action.is_previewed, run };
-        Route::new(action.title, Access::Scope(action.scope), work)
-            .about(action.about)
-            .of(action.subject)
-            .at(format!("/{}/{{key}}/{}", action.subject, action.name))
-            .taking(action.params.iter().copied())
-            .prepared(|call, reading| (action.prepare)(reading, &call.request()))
-    }));
-    routes.extend(importing::routes());
-    routes.extend(individuals::routes());
-    routes.extend(network::routes());
-    routes.extend(publishing::routes());
-    routes.extend(staff::routes());
-    routes.extend(account::routes());
-    routes.extend(assets::routes());
-    routes.extend(crate::auth::sign_in::routes());
-    routes.extend(crate::monitoring::routes());
-    routes
-}
+pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
+    let mut all = Vec::from(enquiries::endpoints());
+    all.extend(profiles::endpoints());
+    all.push(
+        Endpoint::new("This description", Access::Public, Work::Describe)
+            .api(Method::GET, "/openapi.json"),
+    );
+    all.extend(business::endpoints());
+    all.extend(records::endpoints());
+    all.extend(actions::endpoints());
+    all.extend(importing::endpoints());
+    all.extend(individuals::endpoints());
+    all.extend(network::endpoints());
+    all.extend(publishing::endpoints());
+    all.extend(staff::members::endpoints());
+    all.extend(staff::account::endpoints());
+    all.extend(assets::endpoints());
+    all.extend(staff::sign_in::endpoints());
+    all.extend(monitoring::endpoints());
+    all
+});

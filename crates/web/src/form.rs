@@ -22,6 +22,11 @@ impl Form {
         self.all(name).next().unwrap_or_default()
     }
 
+    /// Whether `name` was sent, even if blank.
+    pub fn has(&self, name: &str) -> bool {
+        self.all(name).next().is_some()
+    }
+
     /// Every value of `name`, as a group of check boxes sends them.
     pub fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
         self.0.iter().filter(move |(other, _)| other == name).map(|(_, value)| value.as_str())

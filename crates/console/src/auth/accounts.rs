@@ -5,10 +5,10 @@ use rand::CryptoRng;
 use sitepass_domain::{Invalid, Line, PasswordHash, Scope, StaffMember, StaffRole, UserName};
 use sitepass_operations::{Failure, Result};
 use sitepass_persistence::{Credential, Reading, Writing};
-
+use sitepass_web::hash_of;
 pub use sitepass_web::new_secret;
 
-use super::{Purpose, hash_of};
+use super::caller::Purpose;
 
 /// The user name that the first administrator is offered, and the label of that invitation.
 const FIRST_NAME: &str = "admin";

@@ -1,45 +1,37 @@
-//! The style sheet, the script and the icon.
-
-use std::sync::LazyLock;
+//! What pages load for themselves: their assets, and suggestions of ids.
 
 use actix_web::http::header::CACHE_CONTROL;
 use actix_web::http::{Method, StatusCode};
 use serde_json::json;
 use sitepass_domain::{Kind, with_record_type};
 use sitepass_operations::search::suggest;
+use sitepass_web::Reply;
 
-use super::READ;
-use crate::auth::hash_of;
-use crate::http::{Problem, Reply};
-use crate::route::{Access, Call, Route, Work};
+use crate::auth::caller::Access;
+use crate::call::{Answer, Call};
+use crate::display::assets::ASSETS;
+use crate::endpoint::{Endpoint, Work};
+use crate::problem::Problem;
 
-const ASSETS: [(&str, &str, &str); 3] = [
-    ("console.css", "text/css; charset=utf-8", sitepass_web::STYLE),
-    ("console.js", "text/javascript; charset=utf-8", include_str!("../../assets/console.js")),
-    ("icon.svg", "image/svg+xml", sitepass_web::ICON),
-];
-
-/// Pages add this to each asset's address, so browsers can keep one until it changes.
-pub(crate) static VERSION: LazyLock<String> =
-    LazyLock::new(|| hash_of(&ASSETS.map(|asset| asset.2).concat())[..10].into());
-
-pub(super) fn routes() -> [Route; 2] {
+pub(super) fn endpoints() -> [Endpoint; 2] {
     [
-        Route::new("", Access::Public, Work::Custom(&[Method::GET], asset)).page("/assets/{key}"),
-        Route::new("", READ, Work::Custom(&[Method::GET], suggestions)).page("/suggestions/{key}"),
+        Endpoint::new("", Access::Public, Work::custom(&[Method::GET], asset))
+            .page("/assets/{key}"),
+        Endpoint::new("", Access::READ, Work::custom(&[Method::GET], suggestions))
+            .page("/suggestions/{key}"),
     ]
 }
 
-fn asset(call: &Call<'_>) -> Result<Reply, Problem> {
-    let (_, content_type, text) =
-        ASSETS.iter().find(|asset| asset.0 == call.key).ok_or(Problem::unrouted(&[]))?;
-    Ok(Reply::new(StatusCode::OK, content_type, *text)
+fn asset(call: &Call<'_>) -> Answer {
+    let asset =
+        ASSETS.iter().find(|asset| asset.name == call.key).ok_or_else(Problem::not_found)?;
+    Ok(Reply::new(StatusCode::OK, asset.content_type, asset.text)
         .with(CACHE_CONTROL, "max-age=31536000, immutable"))
 }
 
 /// What the script offers as someone types into a field that takes an id.
-fn suggestions(call: &Call<'_>) -> Result<Reply, Problem> {
-    let kind: Kind = call.key.parse().map_err(|_| Problem::unrouted(&[]))?;
+fn suggestions(call: &Call<'_>) -> Answer {
+    let kind: Kind = call.key.parse().map_err(|_| Problem::not_found())?;
     let found = call.read(
         |reading| with_record_type!(kind, R => suggest::<R>(reading, call.input.get("q"), 12)),
     )?;

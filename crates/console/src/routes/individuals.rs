@@ -2,70 +2,87 @@
 
 use actix_web::http::Method;
 use sitepass_domain::{FieldType, Scope};
-use sitepass_identity::Identity;
-use sitepass_operations::individuals::{self, outbox};
-use sitepass_operations::{Failure, Param, Result};
+use sitepass_operations::individuals::outbox::{self, Outbox};
+use sitepass_operations::individuals::{self, Profile, Summary, Trace};
+use sitepass_operations::{Input, Page, Param};
+use sitepass_web::Reply;
 
-use super::PAGING;
-use crate::http::Reply;
-use crate::route::{Access, Call, Route, Work};
+use crate::auth::caller::Access;
+use crate::endpoint::{Endpoint, Work};
+use crate::pages::pager::{PAGING, Pager};
+use crate::pages::query::Shown;
 
-pub(super) fn identity<'a>(call: &Call<'a>) -> Result<&'a Identity> {
-    let off = || {
-        Failure::NotFound(
-            "individuals' accounts are off; set public_url under [identity] in sitepass.toml"
-                .into(),
-        )
-    };
-    call.console.setup.identity.as_deref().ok_or_else(off)
-}
-
-pub(super) fn routes() -> Vec<Route> {
-    let route = |title, work| Route::new(title, Access::Scope(Scope::Individuals), work);
-    let list =
-        Work::read("individuals", |call, reading| individuals::list(reading, &call.request()));
-    let profile =
-        Work::read("individual", |call, reading| individuals::profile(reading, &call.request()));
-    let trace = Work::read("misuse", |call, reading| individuals::trace(reading, &call.request()));
-    let waiting = Work::read("outbox", |call, reading| {
-        outbox::list(identity(call)?, reading, &call.request())
+pub(super) fn endpoints() -> Vec<Endpoint> {
+    let endpoint = |title, work| Endpoint::new(title, Access::Scope(Scope::Individuals), work);
+    let list = Work::read(|call, reading| individuals::list(reading, &call.request()));
+    let profile = Work::read(|call, reading| individuals::profile(reading, &call.request()));
+    let trace = Work::read(|call, reading| individuals::trace(reading, &call.request()));
+    let waiting =
+        Work::read(|call, reading| outbox::list(call.identity()?, reading, &call.request()));
+    let report = Work::read(|call, reading| {
+        Ok(call.identity()?.report(reading, call.input.optional("date")?, call.now.timestamp())?)
     });
-    let report = Work::read("licence", |call, reading| {
-        Ok(identity(call)?.report(reading, call.input.optional("date")?, call.now.timestamp())?)
-    });
-    let letters = Work::Custom(&[Method::GET], |call| {
+    let letters = Work::custom(&[Method::GET], |call| {
         let pdf =
-            call.read(|reading| outbox::letters(identity(call)?, reading, &call.request()))?;
+            call.read(|reading| outbox::letters(call.identity()?, reading, &call.request()))?;
         Ok(Reply::download("letters.pdf", "application/pdf", pdf))
     });
     let sent = Work::change("Mark as sent", |call, writing, rng| {
-        outbox::mark_sent(identity(call)?, writing, &call.request(), rng)
+        outbox::mark_sent(call.identity()?, writing, &call.request(), rng)
     });
-    let mut routes = vec![
-        route("Individuals", list).at("/individuals").taking(individuals::LIST_PARAMS.iter().copied()).taking(PAGING),
-        route("One individual", profile).at("/individuals/{key}"),
-        route("Trace misuse", trace)
+    let mut endpoints = vec![
+        endpoint("Individuals", list).at("/individuals").taking(individuals::LIST_PARAMS.iter().copied()).taking(PAGING),
+        endpoint("One individual", profile).at("/individuals/{key}"),
+        endpoint("Trace misuse", trace)
             .about("Finds the account and the sign-in behind a publisher's report.")
             .at("/misuse")
             .taking(individuals::TRACE_PARAMS.iter().copied()),
-        route("Outbox", waiting).at("/outbox").taking(PAGING),
-        route("Letters to print", letters).at("/outbox/letters").taking([outbox::IDS]),
-        route("Mark as sent", sent)
+        endpoint("Outbox", waiting).at("/outbox").taking(PAGING),
+        endpoint("Letters to print", letters).at("/outbox/letters").taking([outbox::IDS]),
+        endpoint("Mark as sent", sent)
             .about("Takes these out of the outbox, and counts their cost. Their text cannot be shown again.")
             .at("/outbox/sent")
             .taking([outbox::IDS])
-            .prepared(|call, reading| outbox::prepare(identity(call)?, reading, &call.request())),
-        route("Licence report", report).at("/licence").taking([Param::new("date", FieldType::Date, "At the end of", "Today by default.")]),
+            .prepared(|call, reading| outbox::prepare(call.identity()?, reading, &call.request())),
+        endpoint("Licence report", report).at("/licence").taking([Param::new("date", FieldType::Date, "At the end of", "Today by default.")]),
     ];
-    routes.extend(individuals::ACTIONS.map(|(name, title, about, params)| {
+    endpoints.extend(individuals::ACTIONS.map(|(name, title, about, params)| {
         let work = Work::change(title, move |call, writing, rng| {
-            individuals::act(identity(call)?, name, writing, &call.request(), rng)
+            individuals::act(call.identity()?, name, writing, &call.request(), rng)
         });
-        route(title, work)
+        endpoint(title, work)
             .about(about)
             .at(format!("/individuals/{{key}}/{name}"))
             .taking(params.iter().copied())
             .prepared(|call, reading| individuals::prepare(reading, &call.request()))
     }));
-    routes
+    endpoints
+}
+
+impl Shown for Page<Summary> {
+    const TEMPLATE: &'static str = "individuals";
+
+    fn pager(&self, input: &Input) -> Option<Pager> {
+        Pager::of(self, input)
+    }
+}
+
+impl Shown for Profile {
+    const TEMPLATE: &'static str = "individual";
+}
+
+impl Shown for Trace {
+    const TEMPLATE: &'static str = "misuse";
+}
+
+impl Shown for Outbox {
+    const TEMPLATE: &'static str = "outbox";
+
+    fn pager(&self, input: &Input) -> Option<Pager> {
+        Pager::of(&self.waiting, input)
+    }
+}
+
+impl Shown for sitepass_identity::Report {
+    const TEMPLATE: &'static str = "licence";
 }

@@ -1,20 +1,17 @@
 //! An export that the guard has stopped, and staff's word that it is meant.
 
-use std::sync::{Arc, PoisonError};
-
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{Acknowledgement, FieldType, Kind, Scope};
-use sitepass_export::Hold;
 use sitepass_operations::{Done, Failure, Link, Param};
 
-use super::READ;
-use crate::Console;
-use crate::route::{Access, Route, Work};
+use crate::auth::caller::Access;
+use crate::endpoint::{Endpoint, Work};
+use crate::pages::query::Shown;
 
 /// Whether changes are reaching the gateways.
 #[derive(Serialize, JsonSchema)]
-struct Publishing {
+pub(crate) struct Publishing {
     /// The export that waits for confirmation, if one does.
     held: Option<Held>,
 }
@@ -41,20 +38,12 @@ struct Loser {
     loses: String,
 }
 
-impl Console {
-    /// Tells staff why the latest changes are not published or, with `None`, that they are.
-    pub fn set_hold(&self, hold: Option<Hold>) {
-        self.metrics.is_held.set(hold.is_some().into());
-        *self.hold.lock().unwrap_or_else(PoisonError::into_inner) = hold.map(Arc::new);
-    }
-
-    pub(crate) fn hold(&self) -> Option<Arc<Hold>> {
-        self.hold.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
+impl Shown for Publishing {
+    const TEMPLATE: &'static str = "publishing";
 }
 
-pub(super) fn routes() -> [Route; 2] {
-    let show = Work::read("publishing", |call, _| {
+pub(super) fn endpoints() -> [Endpoint; 2] {
+    let show = Work::read(|call, _| {
         let held = call.console.hold().map(|hold| {
             let losers = hold.losers.iter().map(|loser| {
                 let kind = if loser.name.is_some() { Kind::Customer } else { Kind::Agreement };
@@ -83,8 +72,8 @@ pub(super) fn routes() -> [Route; 2] {
     });
     let export = Param::new("export", FieldType::Text, "Export", "As `GET /publishing` gives it.");
     [
-        Route::new("Publishing", READ, show).at("/publishing"),
-        Route::new("Confirm publishing", Access::Scope(Scope::Agreements), confirm)
+        Endpoint::new("Publishing", Access::READ, show).at("/publishing"),
+        Endpoint::new("Confirm publishing", Access::Scope(Scope::Agreements), confirm)
             .at("/publishing/confirm")
             .taking([export.required()]),
     ]

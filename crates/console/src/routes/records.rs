@@ -1,37 +1,57 @@
-//! The routes that every kind of record has.
+//! The endpoints that every kind of record has.
+
+mod cell;
+pub(crate) mod details;
+pub(crate) mod list;
 
 use actix_web::http::Method;
-use sitepass_domain::{FieldType, Kind};
+use sitepass_domain::{FieldType, Kind, with_record_type};
 use sitepass_operations::{Param, record};
 use sitepass_persistence::Stored;
 
-use super::PAGING;
-use crate::pages::words::{hint, plural};
-use crate::route::{Access, Route, Work};
+use self::details::DetailsPage;
+use self::list::ListPage;
+use super::profiles;
+use crate::auth::caller::Access;
+use crate::display::hints::hint;
+use crate::display::words::plural;
+use crate::endpoint::{Endpoint, Work};
+use crate::pages::pager::PAGING;
 
 const VERSION: Param =
     Param::new("record_version", FieldType::Text, "", "The version that you read.");
-/// Each flag, the value that an action gives it, the action, and what it means.
-const FLAGS: [(&str, bool, &str, &str, &str); 4] = [
-    (
-        "suspended",
-        true,
-        "suspend",
-        "Suspend",
-        "Stops access until it is resumed. Terms run on meanwhile.",
-    ),
-    ("suspended", false, "resume", "Resume", "Ends the suspension."),
-    (
-        "retired",
-        true,
-        "retire",
-        "Retire",
-        "Takes it out of use and off the lists. Its history is kept, and it can be restored.",
-    ),
-    ("retired", false, "restore", "Restore", "Puts it back into use."),
+
+/// An action that sets or clears a flag, for each kind that has that.
+struct Switch {
+    flag: &'static str,
+    value: bool,
+    verb: &'static str,
+    about: &'static str,
+}
+
+const SWITCHES: [Switch; 4] = [
+    Switch {
+        flag: "suspended",
+        value: true,
+        verb: "Suspend",
+        about: "Stops access until it is resumed. Terms run on meanwhile.",
+    },
+    Switch { flag: "suspended", value: false, verb: "Resume", about: "Ends the suspension." },
+    Switch {
+        flag: "retired",
+        value: true,
+        verb: "Retire",
+        about: "Takes it out of use and off the lists. Its history is kept, and it can be restored.",
+    },
+    Switch { flag: "retired", value: false, verb: "Restore", about: "Puts it back into use." },
 ];
 
-pub(super) fn routes<R: Stored>() -> Vec<Route> {
+pub(super) fn endpoints() -> impl Iterator<Item = Endpoint> {
+    let kinds = Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing());
+    kinds.flat_map(|&kind| with_record_type!(kind, R => endpoints_of::<R>()))
+}
+
+fn endpoints_of<R: Stored>() -> Vec<Endpoint> {
     let (kind, noun) = (R::KIND, R::KIND.noun());
     let (all, one) = (format!("/{kind}"), format!("/{kind}/{{key}}"));
     let may_read = Access::Scope(record::scope_to_read(kind));
@@ -47,8 +67,16 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
     let search = Param::new("q", FieldType::Text, "Name", "The starts of words in the name.");
     let sort = Param::new("sort", FieldType::Text, "", "A field, after - to sort downwards.");
 
-    let list = Work::read("list", |call, reading| record::list::<R>(reading, &call.input));
-    let show = Work::read("record", |call, reading| record::get::<R>(reading, &call.request()));
+    let list = Work::read_records_into(
+        |call, reading| record::list::<R>(reading, &call.input),
+        kind,
+        ListPage::new,
+    );
+    let show = Work::read_records_into(
+        |call, reading| record::get::<R>(reading, &call.request()),
+        kind,
+        DetailsPage::new,
+    );
     let create = Work::change(format!("Add {noun}"), |call, writing, rng| {
         record::create::<R>(writing, &call.request(), rng)
     });
@@ -57,51 +85,46 @@ pub(super) fn routes<R: Stored>() -> Vec<Route> {
     });
     let remove =
         Work::change("Remove", |call, writing, _| record::remove::<R>(writing, &call.request()));
-    let prepared = |route: Route| {
-        route.prepared(|call, reading| record::prepare::<R>(reading, &call.request()))
+    let prepared = |endpoint: Endpoint| {
+        endpoint.prepared(|call, reading| record::prepare::<R>(reading, &call.request()))
     };
-    let show = Route::new(format!("One {noun}"), may_read, show).api(Method::GET, &one);
-    let mut routes = vec![
-        Route::new(plural(kind), may_read, list)
+    let show = Endpoint::new(format!("One {noun}"), may_read, show).api(Method::GET, &one);
+    let mut endpoints = vec![
+        Endpoint::new(plural(kind), may_read, list)
             .at(&all)
             .taking(kind.is_named().then_some(search))
             .taking(filters)
             .taking([sort])
             .taking(PAGING),
-        // The page of these is their profile.
-        if matches!(kind, Kind::Customer | Kind::Agreement | Kind::Federation) {
-            show
-        } else {
-            show.page(&one)
-        },
+        if profiles::KINDS.contains(&kind) { show } else { show.page(&one) },
     ];
     let changes = [
-        prepared(Route::new(format!("New {noun}"), may_change, create))
+        prepared(Endpoint::new(format!("New {noun}"), may_change, create))
             .page(format!("/new/{kind}"))
             .api(Method::POST, &all)
             .taking(fields()),
-        prepared(Route::new(format!("Edit {noun}"), may_change, update))
+        prepared(Endpoint::new(format!("Edit {noun}"), may_change, update))
             .page(format!("{one}/edit"))
             .api(Method::PATCH, &one)
             .taking(fields().chain([VERSION.required()])),
-        prepared(Route::new(format!("Remove {noun}"), may_change, remove))
+        prepared(Endpoint::new(format!("Remove {noun}"), may_change, remove))
             .about("Removes it for good. The audit trail keeps what it held.")
             .page(format!("{one}/remove"))
             .api(Method::DELETE, &one)
             .taking([VERSION]),
     ];
-    routes.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));
-    for (flag, on, action, verb, about) in
-        FLAGS.into_iter().filter(|(flag, ..)| kind.field(flag).is_some())
+    endpoints.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));
+    for Switch { flag, value, verb, about } in
+        SWITCHES.into_iter().filter(|switch| kind.field(switch.flag).is_some())
     {
         let work = Work::change(verb, move |call, writing, _| {
-            record::set_flag::<R>(writing, &call.request(), flag, on)
+            record::set_flag::<R>(writing, &call.request(), flag, value)
         });
-        routes.push(
-            Route::new(format!("{verb} {noun}"), may_change, work)
+        endpoints.push(
+            Endpoint::new(format!("{verb} {noun}"), may_change, work)
                 .about(about)
-                .at(format!("{one}/{action}")),
+                .at(format!("{one}/{}", verb.to_lowercase())),
         );
     }
-    routes.into_iter().map(|route| route.of(kind)).collect()
+    endpoints.into_iter().map(|endpoint| endpoint.of(kind)).collect()
 }

@@ -1,15 +1,18 @@
 //! A console on a small estate, with a clock that tests move, and clients of it.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, SystemTime};
 
 use actix_web::App;
+use actix_web::dev::ServiceResponse;
 use actix_web::http::Method;
 use actix_web::http::header::HeaderMap;
 use actix_web::test::{TestRequest, call_service, init_service, read_body};
 use actix_web::web::Data;
+use futures_util::future::LocalBoxFuture;
 use serde_json::Value;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::{PasswordHash, Scope, StaffMember, StaffRole};
@@ -34,7 +37,10 @@ pub(crate) struct Office {
     pub(crate) registry: TestRegistry,
     pub(crate) console: Data<Console>,
     elapsed: Arc<AtomicU64>,
+    app: OnceCell<Box<Service>>,
 }
+
+type Service = dyn Fn(TestRequest) -> LocalBoxFuture<'static, ServiceResponse>;
 
 pub(crate) struct Reply {
     pub(crate) status: u16,
@@ -82,7 +88,7 @@ impl Office {
             }),
             rng: || Box::new(rand::rng()),
         });
-        Self { registry, console: console.unwrap(), elapsed }
+        Self { registry, console: console.unwrap(), elapsed, app: OnceCell::new() }
     }
 
     pub(crate) fn wait(&self, minutes: u64) {
@@ -94,10 +100,15 @@ impl Office {
     }
 
     pub(crate) async fn send(&self, request: TestRequest) -> Reply {
-        let app =
-            init_service(App::new().configure(|config| Console::routes(&self.console, config)))
-                .await;
-        let response = call_service(&app, request.to_request()).await;
+        if self.app.get().is_none() {
+            let app = App::new().configure(|config| Console::routes(&self.console, config));
+            let app = Rc::new(init_service(app).await);
+            let _ = self.app.set(Box::new(move |request| {
+                let app = app.clone();
+                Box::pin(async move { call_service(&app, request.to_request()).await })
+            }));
+        }
+        let response = self.app.get().unwrap()(request).await;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         Reply { status, headers, body: String::from_utf8_lossy(&read_body(response).await).into() }
     }

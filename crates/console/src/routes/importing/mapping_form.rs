@@ -1,53 +1,17 @@
-//! The form on which a file's columns are chosen.
+//! Reading the form on which a file's columns are chosen.
 
-use std::collections::HashMap;
-
-use serde_json::{Value, json};
-use sitepass_domain::FieldType;
 use sitepass_import::Mapping;
+use sitepass_web::Form;
 
-use crate::pages::words::{label, plural};
-use crate::uploads::Upload;
+use crate::state::uploads::Upload;
 
 /// What stands before a column's name in a choice, to tell it from the other choices.
-const COLUMN: &str = "column:";
-const LEFT_OUT: &str = "out";
-
-/// A setting's name, label, choices if it has any, and example if it has not.
-type Setting = (&'static str, &'static str, &'static [(&'static str, &'static str)], &'static str);
-
-const SETTINGS: [Setting; 9] = [
-    (
-        "date_order",
-        "Order of dates",
-        &[("dmy", "Day, month, year"), ("mdy", "Month, day, year"), ("ymd", "Year, month, day")],
-        "",
-    ),
-    ("decimal", "Decimal mark", &[("point", "Point: 1,200.50"), ("comma", "Comma: 1.200,50")], ""),
-    (
-        "multi_octet",
-        "198.51.5-20.2-15 is",
-        &[("span", "One span"), ("blocks", "Sixteen blocks")],
-        "",
-    ),
-    (
-        "separator",
-        "Separator",
-        &[("comma", "Comma"), ("semicolon", "Semicolon"), ("tab", "Tab"), ("pipe", "Bar")],
-        "",
-    ),
-    ("encoding", "Encoding", &[], "such as windows-1251"),
-    ("sheet", "Sheet", &[], "its name"),
-    ("header_row", "Header row", &[], "its number"),
-    ("blank", "Read as blank", &[], "such as NULL|n/a"),
-    ("only", "Only the rows with", &[], "such as Status=Active|Trial; Region=North"),
-];
+pub(super) const COLUMN: &str = "column:";
+pub(super) const LEFT_OUT: &str = "out";
 
 /// The mapping that `form` gives. Only what the file would not give by itself is kept in it.
-pub(super) fn read(upload: &Upload, before: Mapping, form: &HashMap<String, String>) -> Mapping {
-    let given = |name: &str| {
-        form.get(name).map(|text| text.trim().to_owned()).filter(|text| !text.is_empty())
-    };
+pub(super) fn read(upload: &Upload, before: Mapping, form: &Form) -> Mapping {
+    let given = |name: &str| Some(form.get(name).trim().to_owned()).filter(|text| !text.is_empty());
     let mut mapping = Mapping {
         encoding: given("encoding"),
         separator: given("separator"),
@@ -70,7 +34,7 @@ pub(super) fn read(upload: &Upload, before: Mapping, form: &HashMap<String, Stri
         mapping.select(column, values);
     }
     // The form had no columns to choose from, as the file could not be read.
-    if !form.contains_key("has_columns") {
+    if !form.has("has_columns") {
         return mapping.over(Mapping {
             map: before.map,
             set: before.set,
@@ -102,58 +66,4 @@ pub(super) fn read(upload: &Upload, before: Mapping, form: &HashMap<String, Stri
         };
     }
     mapping
-}
-
-pub(super) fn describe(upload: &Upload, mapping: &Mapping, mut errors: Vec<String>) -> Value {
-    let outline = upload.source(mapping).and_then(|source| source.outline());
-    let outline = outline.map_err(|why| errors = vec![why]).ok();
-    let option = |value: &str, text: &str, chosen: &str| json!({ "value": value, "text": text, "chosen": value == chosen });
-    let fields = outline.iter().flat_map(|outline| {
-        let fields = upload.kind.fields().iter().filter(|field| field.holds != FieldType::Spelling);
-        fields.map(move |field| {
-            let name = field.name;
-            let chosen = match (outline.fields.get(name), mapping.map.get(name)) {
-                (Some(column), _) => format!("{COLUMN}{column}"),
-                (None, Some(blank)) if blank.is_empty() => LEFT_OUT.into(),
-                _ => String::new(),
-            };
-            let columns = outline.columns.iter().map(|(column, _)| option(&format!("{COLUMN}{column}"), column, &chosen));
-            let options: Vec<_> = columns.chain([option(LEFT_OUT, "Leave it out", &chosen)]).collect();
-            let value = mapping.set.get(name).or(mapping.join.get(name));
-            json!({ "name": name, "label": label(name), "required": field.is_required, "options": options, "value": value, "is_found": outline.fields.contains_key(name) })
-        })
-    });
-    let columns = outline.iter().flat_map(|outline| {
-        outline.columns.iter().take(60).map(|(name, samples)| {
-            let is_secret = outline.fields.get("secret") == Some(name) || name.to_lowercase().contains("pass");
-            json!({ "name": name, "samples": if is_secret { "Not shown".into() } else { samples.join(" · ") } })
-        })
-    });
-    let saved = json!(mapping);
-    let settings = SETTINGS.map(|(name, label, choices, example)| {
-        let value = match &saved[name] {
-            Value::Null => String::new(),
-            Value::String(text) => text.clone(),
-            Value::Array(_) => mapping.blank.join("|"),
-            Value::Object(_) => {
-                let each = mapping.only.iter().map(|(column, values)| format!("{column}={}", values.join("|")));
-                each.collect::<Vec<_>>().join("; ")
-            }
-            number => number.to_string(),
-        };
-        let other = Some((value.as_str(), value.as_str())).filter(|_| !value.is_empty() && choices.iter().all(|it| it.0 != value));
-        let options: Vec<_> = choices.iter().copied().chain(other).map(|(word, text)| option(word, text, &value)).collect();
-        let flag = format!("--{}", name.replace('_', "-"));
-        json!({
-            "name": name, "label": label, "value": value, "options": options, "blank": "As the file shows", "autocomplete": "off",
-            "control": if choices.is_empty() { "text" } else { "select" },
-            "hint": if example.is_empty() { flag } else { format!("{flag}: {example}") },
-        })
-    });
-    json!({
-        "step": 2, "id": upload.id, "name": upload.name, "plural": plural(upload.kind).to_lowercase(),
-        "rows": outline.as_ref().map(|it| it.rows), "notes": outline.as_ref().map(|it| &it.notes),
-        "fields": fields.collect::<Vec<_>>(), "columns": columns.collect::<Vec<_>>(),
-        "settings": settings, "is_open": !errors.is_empty(), "errors": errors,
-    })
 }

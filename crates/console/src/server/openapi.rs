@@ -1,4 +1,4 @@
-//! The API's OpenAPI description, made from its routes and the types of their results.
+//! The API's OpenAPI description, made from its endpoints and the types of their results.
 
 use actix_web::http::Method;
 use schemars::SchemaGenerator;
@@ -7,18 +7,19 @@ use serde_json::{Map, Value, json};
 use sitepass_operations::Receipt;
 use sitepass_reporting::business::FileFormat;
 
-use crate::api::CONSENT;
-use crate::route::{API, Access, Route, Work};
+use crate::auth::caller::Access;
+use crate::endpoint::{Endpoint, Work};
+use crate::spec::{API_PREFIX, CONSENT};
 
-pub(crate) fn describe(routes: &[Route]) -> Value {
+pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
     let mut settings = SchemaSettings::draft2020_12().for_serialize();
     settings.definitions_path = "/components/schemas".into();
     let mut types = settings.into_generator();
     let mut paths = json!({});
-    for route in routes {
-        if let Some((method, path)) = &route.api {
-            paths[format!("{API}{path}")][method.as_str().to_lowercase()] =
-                operation(route, method, path, &mut types);
+    for endpoint in endpoints {
+        if let Some((method, path)) = &endpoint.spec.api {
+            paths[format!("{API_PREFIX}{path}")][method.as_str().to_lowercase()] =
+                operation(endpoint, method, path, &mut types);
         }
     }
     let text = json!({ "type": "string" });
@@ -41,22 +42,28 @@ pub(crate) fn describe(routes: &[Route]) -> Value {
     })
 }
 
-fn operation(route: &Route, method: &Method, path: &str, types: &mut SchemaGenerator) -> Value {
-    let (result, consent) = match &route.work {
-        Work::Read { schema, .. } => (json!(schema(types)), &[][..]),
-        Work::Change { .. } => (json!(types.subschema_for::<Receipt>()), &CONSENT[..]),
-        Work::Custom(..) => (json!({ "type": "object" }), &[][..]),
+fn operation(
+    endpoint: &Endpoint,
+    method: &Method,
+    path: &str,
+    types: &mut SchemaGenerator,
+) -> Value {
+    let Endpoint { spec, work, .. } = endpoint;
+    let (result, consent) = match work {
+        Work::Read(query) => (json!((query.schema)(types)), &[][..]),
+        Work::Change(_) => (json!(types.subschema_for::<Receipt>()), &CONSENT[..]),
+        Work::Custom { .. } | Work::Describe => (json!({ "type": "object" }), &[][..]),
     };
     let words: Vec<_> =
         path.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty()).collect();
     let mut operation = json!({
         "operationId": format!("{}_{}", method.as_str().to_lowercase(), words.join("_")),
-        "summary": route.title,
-        "description": route.about,
+        "summary": spec.title,
+        "description": spec.about,
         "tags": [path.split('/').nth(1)],
-        "security": match route.access {
+        "security": match spec.access {
             Access::Scope(scope) => json!([{ "token": [scope.as_str()] }]),
-            _ => json!([]),
+            Access::Public | Access::Own => json!([]),
         },
         "responses": {
             "200": { "description": "Success", "content": { "application/json": { "schema": result } } },
@@ -72,7 +79,7 @@ fn operation(route: &Route, method: &Method, path: &str, types: &mut SchemaGener
     }
     let key = json!({ "name": "key", "in": "path", "required": true, "schema": { "type": "string", "minLength": 1 } });
     let mut parameters = Vec::from_iter(path.contains("{key}").then_some(key));
-    let params = route.params.iter().chain(consent);
+    let params = spec.params.iter().chain(consent);
     if [Method::POST, Method::PATCH].contains(method) {
         let required = params
             .clone()

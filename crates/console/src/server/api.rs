@@ -5,25 +5,24 @@ use actix_web::http::{Method, StatusCode};
 use serde_json::{Map, Value, json};
 use sitepass_domain::{FieldType, quoted};
 use sitepass_operations::{Consent, Failure, Input, Param};
+use sitepass_web::{Form, Incoming, Reply, Unrouted};
 
-use crate::Console;
-use crate::auth::{Caller, Purpose};
-use crate::http::{Incoming, Problem, Reply};
-use crate::route::{Access, Call, Work, key_in};
+use super::openapi;
+use crate::auth::caller::{Access, Caller, Purpose};
+use crate::call::{Answer, Call};
+use crate::console::Console;
+use crate::endpoint::{Endpoint, Work};
+use crate::problem::Problem;
+use crate::routes::ENDPOINTS;
+use crate::spec::CONSENT;
 
-/// What every change takes, besides its own.
-pub(crate) const CONSENT: [Param; 2] = [
-    Param::new("preview", FieldType::Flag, "", "Give the receipt, and keep nothing."),
-    Param::new(
-        "confirm",
-        FieldType::Text,
-        "",
-        "A receipt's `confirm`, or `all` to accept any loss of access unseen.",
-    ),
-];
-
-pub(crate) fn answer(console: &Console, incoming: &Incoming, path: &str) -> Reply {
-    try_answer(console, incoming, path).unwrap_or_else(|problem| {
+pub(super) fn answer(
+    console: &Console,
+    incoming: &Incoming,
+    endpoint: Result<&Endpoint, Unrouted>,
+) -> Reply {
+    let answer = endpoint.map_err(Problem::from).and_then(|it| try_answer(console, incoming, it));
+    answer.unwrap_or_else(|problem| {
         let errors = problem
             .errors
             .iter()
@@ -37,46 +36,41 @@ pub(crate) fn answer(console: &Console, incoming: &Incoming, path: &str) -> Repl
             "receipt": problem.receipt,
         });
         let reply = Reply::new(problem.status, "application/problem+json", body.to_string());
-        problem.onto(reply)
+        problem.add_header_to(reply)
     })
 }
 
-fn try_answer(console: &Console, incoming: &Incoming, path: &str) -> Result<Reply, Problem> {
-    let fitting = console.routes.iter().filter_map(|route| {
-        let (method, pattern) = route.api.as_ref()?;
-        Some((route, method, key_in(path, pattern)?))
-    });
-    let fitting: Vec<_> = fitting.collect();
-    let Some((route, method, key)) =
-        fitting.iter().find(|(_, method, _)| **method == incoming.method).cloned()
-    else {
-        return Err(Problem::unrouted(
-            &fitting.iter().map(|(_, method, _)| method.as_str()).collect::<Vec<_>>(),
-        ));
-    };
+fn try_answer(console: &Console, incoming: &Incoming, endpoint: &Endpoint) -> Answer {
+    let Endpoint { spec, work, .. } = endpoint;
     let caller =
-        if route.access == Access::Public { None } else { Some(bearer(console, incoming)?) };
-    caller.iter().try_for_each(|caller| caller.check(route.access))?;
+        if spec.access == Access::Public { None } else { Some(bearer(console, incoming)?) };
+    caller.iter().try_for_each(|caller| caller.check(spec.access))?;
 
-    let is_change = matches!(route.work, Work::Change { .. });
+    let is_change = matches!(work, Work::Change(_));
     let params: Vec<_> =
-        route.params.iter().chain(if is_change { &CONSENT[..] } else { &[] }).collect();
-    let mut input = from_query(&incoming.query, &params)?;
-    if [Method::POST, Method::PATCH].contains(method) {
-        input.0.extend(from_json(crate::http::body_of(incoming)?, &params)?.0);
+        spec.params.iter().chain(if is_change { &CONSENT[..] } else { &[] }).collect();
+    let mut input = from_query(incoming.query_form(), &params)?;
+    if [Method::POST, Method::PATCH].contains(&incoming.method) {
+        let body = incoming.body.as_ref().ok_or_else(Problem::too_large)?;
+        input.0.extend(from_json(body, &params)?.0);
     }
     let (preview, confirm) =
         (input.0.remove("preview"), input.0.remove("confirm").unwrap_or_default());
-    let call =
-        Call { console, incoming, route, caller: caller.as_ref(), key, input, now: console.now() };
-    let body = match &route.work {
-        Work::Read { run, .. } => call.read(|reading| run(&call, reading))?,
-        Work::Change { run, .. } => {
-            let preview = preview.is_some_and(|flag| flag == "true");
-            json!(call.change(run, Consent { preview, confirm: &confirm, always_ask: false })?)
-        }
-        Work::Custom(_, run) => return run(&call),
-    };
+    let (caller, key) = (caller.as_ref(), incoming.path_param("key"));
+    let call = Call { console, incoming, spec, caller, key, input, now: console.now() };
+    let body =
+        match work {
+            Work::Read(query) => call.read(|reading| (query.json)(&call, reading))?,
+            Work::Change(change) => {
+                let preview = preview.is_some_and(|flag| flag == "true");
+                json!(call.change(
+                    &*change.run,
+                    Consent { preview, confirm: &confirm, always_ask: false }
+                )?)
+            }
+            Work::Custom { run, .. } => return run(&call),
+            Work::Describe => openapi::describe(&ENDPOINTS),
+        };
     Ok(Reply::new(StatusCode::OK, "application/json", body.to_string()))
 }
 
@@ -85,16 +79,15 @@ fn bearer(console: &Console, incoming: &Incoming) -> Result<Caller, Problem> {
         .header("authorization")
         .split_once(' ')
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-    console.identify(given.map_or("", |(_, token)| token.trim()), Purpose::Token)?.ok_or_else(
-        || {
-            let detail = "send a token that is in force, as `Authorization: Bearer TOKEN`";
-            Problem::new(StatusCode::UNAUTHORIZED, detail).with(WWW_AUTHENTICATE, "Bearer")
-        },
-    )
+    let token = given.map_or("", |(_, token)| token.trim());
+    console.auth.identify(token, Purpose::Token, console.now())?.ok_or_else(|| {
+        let detail = "send a token that is in force, as `Authorization: Bearer TOKEN`";
+        Problem::new(StatusCode::UNAUTHORIZED, detail).with_header(WWW_AUTHENTICATE, "Bearer")
+    })
 }
 
 /// A misspelt name is an error: passing over it could change or list more than was meant.
-fn find<'a>(params: &[&'a Param], name: &str) -> Result<&'a Param, Problem> {
+fn param_named<'a>(params: &[&'a Param], name: &str) -> Result<&'a Param, Problem> {
     params.iter().find(|param| param.name == name).copied().ok_or_else(|| {
         let names: Vec<_> = params.iter().map(|param| param.name).collect();
         let detail =
@@ -113,10 +106,10 @@ fn set(input: &mut Input, param: &Param, text: &str) -> Result<(), Problem> {
     if flaw.is_empty() { Ok(()) } else { Err(Failure::field(param.name, flaw).into()) }
 }
 
-fn from_query(query: &str, params: &[&Param]) -> Result<Input, Problem> {
+fn from_query(query: Form, params: &[&Param]) -> Result<Input, Problem> {
     let mut input = Input::default();
-    for (name, text) in url::form_urlencoded::parse(query.as_bytes()) {
-        set(&mut input, find(params, &name)?, &text)?;
+    for (name, text) in query {
+        set(&mut input, param_named(params, &name)?, &text)?;
     }
     Ok(input)
 }
@@ -130,7 +123,7 @@ fn from_json(body: &[u8], params: &[&Param]) -> Result<Input, Problem> {
     // What a record is read with may be sent back with it.
     let is_echo = |name: &str| ["record_key", "record_title", "names"].contains(&name);
     for (name, value) in members.iter().filter(|(name, _)| !is_echo(name)) {
-        let param = find(params, name)?;
+        let param = param_named(params, name)?;
         let text = match (param.holds, value) {
             (_, Value::Null) => Some(String::new()),
             (FieldType::Flag, Value::Bool(_)) | (FieldType::Number, Value::Number(_)) => {

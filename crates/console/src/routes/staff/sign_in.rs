@@ -2,19 +2,24 @@
 
 use actix_web::http::{Method, StatusCode};
 use chrono::TimeDelta;
-use serde_json::json;
 use sitepass_domain::{FieldType, StaffMember};
 use sitepass_operations::{Failure, Param, Prepared};
 use sitepass_persistence::{Author, Reading, Writing};
+use sitepass_web::Reply;
 
-use super::{Purpose, accounts};
-use crate::http::{Problem, Reply};
-use crate::pages::{self, SESSION_COOKIE, form};
-use crate::route::{Access, Call, Route, Work};
+use crate::auth::accounts;
+use crate::auth::authenticator::SESSION_COOKIE;
+use crate::auth::caller::{Access, Purpose};
+use crate::auth::two_step::TwoStep;
+use crate::call::{Answer, Call};
+use crate::endpoint::{Endpoint, Work};
+use crate::pages::form::{FormPage, FormView};
+use crate::pages::frame::render;
+use crate::problem::Problem;
 
 /// A session ends this long after its sign-in, however much it is used.
-const SESSION: TimeDelta = TimeDelta::hours(12);
-pub(crate) const NEW_PASSWORD: Param = Param::new(
+const SESSION_LIFETIME: TimeDelta = TimeDelta::hours(12);
+pub(super) const NEW_PASSWORD: Param = Param::new(
     "password",
     FieldType::Secret,
     "New password",
@@ -22,7 +27,7 @@ pub(crate) const NEW_PASSWORD: Param = Param::new(
 )
 .required();
 
-pub(crate) fn routes() -> [Route; 3] {
+pub(crate) fn endpoints() -> [Endpoint; 3] {
     const BOTH: &[Method] = &[Method::GET, Method::POST];
     let sign_in_params = [
         Param::new("name", FieldType::Text, "User name", "").required(),
@@ -35,54 +40,56 @@ pub(crate) fn routes() -> [Route; 3] {
         ),
     ];
     [
-        Route::new("Sign in", Access::Public, Work::Custom(BOTH, sign_in))
+        Endpoint::new("Sign in", Access::Public, Work::custom(BOTH, sign_in))
             .page("/sign-in")
             .taking(sign_in_params),
-        Route::new("Choose your password", Access::Public, Work::Custom(BOTH, accept))
+        Endpoint::new("Choose your password", Access::Public, Work::custom(BOTH, accept))
             .page("/invitation/{key}")
             .taking([NEW_PASSWORD]),
-        Route::new("Sign out", Access::Own, Work::Custom(&[Method::POST], sign_out))
+        Endpoint::new("Sign out", Access::Own, Work::custom(&[Method::POST], sign_out))
             .page("/sign-out"),
     ]
 }
 
 /// Shows the form, or acts on it and shows it again if that fails.
-fn show_or(
+fn show_or_submit(
     call: &Call<'_>,
     button: &str,
     about: &str,
-    act: impl FnOnce() -> Result<Reply, Problem>,
-) -> Result<Reply, Problem> {
-    let problem = match (call.incoming.method == Method::POST).then(act) {
+    act: impl FnOnce() -> Answer,
+) -> Answer {
+    let problem = match call.is_post().then(act) {
         Some(Ok(reply)) => return Ok(reply),
         Some(Err(problem)) => Some(problem),
         None => None,
     };
-    let mut data = form::describe(call, &Prepared::default(), problem.as_ref());
-    (data["button"], data["about"]) = (json!(button), json!(about));
+    let form = FormView {
+        about: about.into(),
+        ..FormView::new(call, &Prepared::default(), problem.as_ref())
+    };
     let status = problem.as_ref().map_or(StatusCode::OK, |problem| problem.status);
-    let reply = pages::render(call, status, "form", &call.route.title, data)?;
+    let reply = render(call, status, FormPage::new(form, button))?;
     Ok(match problem {
-        Some(problem) => problem.onto(reply),
+        Some(problem) => problem.add_header_to(reply),
         None => reply,
     })
 }
 
-fn sign_in(call: &Call<'_>) -> Result<Reply, Problem> {
-    show_or(call, "Sign in", "", || {
-        let (console, input) = (call.console, &call.input);
+fn sign_in(call: &Call<'_>) -> Answer {
+    show_or_submit(call, "Sign in", "", || {
+        let (auth, input) = (&call.console.auth, &call.input);
         let name = input.get("name").to_lowercase();
         let member = call
             .read(|reading| Ok(reading.staff_member(&name)?))?
             .filter(|member| !member.disabled);
         let wrong =
             || Problem::new(StatusCode::UNAUTHORIZED, "the user name, password or code is wrong");
-        let step = console.guess(&name, call.incoming.address, || {
-            let is_right = console
+        let step = auth.rate_limited(&name, call.incoming.address, call.now, || {
+            let is_right = auth
                 .is_password(member.as_ref(), input.given("current_password").unwrap_or_default());
             let member = member.as_ref().filter(|_| is_right)?;
             member.totp_salt.as_ref().map_or(Some(member.totp_step), |salt| {
-                console.step_of(member, salt, input.get("code"))
+                TwoStep::new(auth, member, salt).step_of(input.get("code"), call.now)
             })
         })?;
         let (member, totp_step) = member.zip(step).ok_or_else(wrong)?;
@@ -96,32 +103,38 @@ fn sign_in(call: &Call<'_>) -> Result<Reply, Problem> {
     })
 }
 
-fn accept(call: &Call<'_>) -> Result<Reply, Problem> {
+fn accept(call: &Call<'_>) -> Answer {
     let spent = || {
         Problem::new(
             StatusCode::NOT_FOUND,
             "this link has been used or has expired; ask an administrator for another",
         )
     };
-    let invited = call.console.identify(&call.key, Purpose::Invitation)?.ok_or_else(spent)?;
+    let invited =
+        call.console.auth.identify(call.key, Purpose::Invitation, call.now)?.ok_or_else(spent)?;
     let ensure_open = |reading: &mut Reading<'_>| {
         accounts::is_open(reading, &invited.credential)?.then_some(()).ok_or_else(spent)
     };
     call.console.setup.registry.read(ensure_open)?;
     let member = &invited.member;
-    show_or(call, "Save and sign in", &format!("You will sign in as {}.", member.name), || {
-        start_session(call, member, "accept an invitation", |writing| {
-            ensure_open(writing)?;
-            let password = call.input.given("password").unwrap_or_default();
-            Ok(accounts::set_password(
-                writing,
-                &member.name,
-                password,
-                None,
-                &mut *(call.console.setup.rng)(),
-            )?)
-        })
-    })
+    show_or_submit(
+        call,
+        "Save and sign in",
+        &format!("You will sign in as {}.", member.name),
+        || {
+            start_session(call, member, "accept an invitation", |writing| {
+                ensure_open(writing)?;
+                let password = call.input.given("password").unwrap_or_default();
+                Ok(accounts::set_password(
+                    writing,
+                    &member.name,
+                    password,
+                    None,
+                    &mut *(call.console.setup.rng)(),
+                )?)
+            })
+        },
+    )
 }
 
 fn start_session(
@@ -129,22 +142,23 @@ fn start_session(
     member: &StaffMember,
     action: &str,
     first: impl FnOnce(&mut Writing<'_>) -> Result<(), Problem>,
-) -> Result<Reply, Problem> {
+) -> Answer {
     let secret = accounts::new_secret(&mut *(call.console.setup.rng)());
     let author = Author { name: member.name.to_string(), action: action.into(), at: call.now };
     call.console.setup.registry.write(&author, |writing| {
         first(writing)?;
-        let session = accounts::credential(&secret, Purpose::Session, member, call.now, SESSION);
+        let session =
+            accounts::credential(&secret, Purpose::Session, member, call.now, SESSION_LIFETIME);
         Ok::<_, Problem>(writing.add_credential(&session)?)
     })?;
-    Ok(Reply::redirect(&pages::way_back(call).unwrap_or("/".into())).with_cookie(
+    Ok(Reply::redirect(&call.return_path().unwrap_or("/".into())).with_cookie(
         call.incoming,
         SESSION_COOKIE,
         &secret,
     ))
 }
 
-fn sign_out(call: &Call<'_>) -> Result<Reply, Problem> {
+fn sign_out(call: &Call<'_>) -> Answer {
     if let Some(caller) = call.caller {
         let author =
             Author { name: caller.name_in_audit(), action: "sign out".into(), at: call.now };

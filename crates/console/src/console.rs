@@ -1,0 +1,107 @@
+//! What a console is given, and what its workers share.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
+
+use actix_web::web::Data;
+use chrono::{DateTime, Utc};
+use rand::CryptoRng;
+use sitepass_export::Hold;
+use sitepass_installation::BusinessSettings;
+use sitepass_persistence::Registry;
+use sitepass_web::{Proxies, TemplateError, Templates};
+
+use crate::auth::authenticator::Authenticator;
+use crate::display::templates;
+use crate::state::conflicts::ConflictCache;
+use crate::state::metrics::Metrics;
+use crate::state::uploads::Uploads;
+
+/// What all of a console's workers share.
+pub struct Console {
+    pub(crate) setup: Setup,
+    pub(crate) templates: Templates,
+    pub(crate) auth: Authenticator,
+    pub(crate) conflicts: ConflictCache,
+    pub(crate) metrics: Metrics,
+    /// A change uses two connections, so those that wait for their turn must hold none.
+    pub(crate) change_lock: Arc<Mutex<()>>,
+    pub(crate) uploads: Uploads,
+    /// Why the latest changes are not published, if they are not.
+    hold: Mutex<Option<Arc<Hold>>>,
+}
+
+/// What a console is given by whoever runs it.
+pub struct Setup {
+    /// The registry.
+    pub registry: Registry,
+    /// The secret from which form tokens and TOTP secrets are derived.
+    pub key: [u8; 32],
+    /// The proxies in front of it.
+    pub proxies: Proxies,
+    /// What `/metrics` must be asked with, if anything.
+    pub metrics_token: Option<String>,
+    /// The settings of the business reports.
+    pub business: BusinessSettings,
+    /// The provider for individuals, if that is on.
+    pub identity: Option<Arc<sitepass_identity::Identity>>,
+    /// Whether it is part of the demo, whose sample products it then links to.
+    pub is_demo: bool,
+    /// The time.
+    pub clock: Box<dyn Fn() -> SystemTime + Send + Sync>,
+    /// Randomness for secrets.
+    pub rng: fn() -> Box<dyn CryptoRng>,
+}
+
+impl Console {
+    /// A console. It fails only if a built-in template is wrong.
+    pub fn new(setup: Setup) -> Result<Data<Self>, TemplateError> {
+        Ok(Data::new(Self {
+            templates: templates::load::<templates::Folder>()?,
+            auth: Authenticator::new(setup.registry.clone(), setup.key),
+            conflicts: ConflictCache::default(),
+            metrics: Metrics::new(),
+            change_lock: Arc::default(),
+            uploads: Uploads::default(),
+            hold: Mutex::default(),
+            setup,
+        }))
+    }
+
+    /// Finds the conflicts of the latest revision now, so that no page has to wait for them.
+    pub fn refresh_conflicts(&self) -> sitepass_operations::Result<()> {
+        self.setup.registry.read(|reading| self.conflicts.current(reading, self.now())).map(drop)
+    }
+
+    /// Where a job runner counts, so that `/metrics` shows its jobs.
+    pub fn job_metrics(&self) -> sitepass_jobs::Metrics {
+        self.metrics.jobs.clone()
+    }
+
+    /// Tells staff why the latest changes are not published or, with `None`, that they are.
+    pub fn set_hold(&self, hold: Option<Hold>) {
+        self.metrics.is_held.set(hold.is_some().into());
+        *self.hold.lock().unwrap_or_else(PoisonError::into_inner) = hold.map(Arc::new);
+    }
+
+    pub(crate) fn hold(&self) -> Option<Arc<Hold>> {
+        self.hold.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn now(&self) -> DateTime<Utc> {
+        (self.setup.clock)().into()
+    }
+}
+
+impl fmt::Debug for Setup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Setup").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Console {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Console").finish_non_exhaustive()
+    }
+}

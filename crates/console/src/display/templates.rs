@@ -1,0 +1,72 @@
+//! The templates, and the helpers that they call. A helper takes a field that is null as blank.
+
+use chrono::NaiveDate;
+use handlebars::handlebars_helper;
+use rust_embed::Embed;
+use serde_json::{Value, json};
+use sitepass_web::{Chart, TemplateError, Templates};
+
+use super::paths::{encoded, path_to, with_query};
+use super::words;
+
+/// How many days a timeline shows on each side of today.
+const TIMELINE_DAYS: f64 = 730.0;
+
+#[derive(Embed)]
+#[folder = "templates"]
+pub(crate) struct Folder;
+
+pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
+    handlebars_helper!(url: |kind: str, key: Json, *args| path_to(kind, key.as_str(), args.get(2).and_then(|action| action.as_str())));
+    handlebars_helper!(link: |target: Json| path_of_link(target));
+    handlebars_helper!(query: |value: Json| encoded(text(value)));
+    handlebars_helper!(label: |name: Json| words::label(text(name)));
+    handlebars_helper!(word: |choice: Json| words::word(text(choice)));
+    handlebars_helper!(sentence: |message: Json| sitepass_web::sentence(text(message)));
+    handlebars_helper!(date: |day: Json| words::day(text(day)));
+    handlebars_helper!(time: |instant: Json| words::time(text(instant)));
+    handlebars_helper!(money: |line: Json| words::amount(line, "price"));
+    handlebars_helper!(join: |items: Json| Vec::from_iter(items.as_array().into_iter().flatten().map(text)).join(", "));
+    handlebars_helper!(count: |number: i64, noun: str| format!("{} {noun}{}", number.abs(), if number.abs() == 1 { "" } else { "s" }));
+    handlebars_helper!(bar: |first: Json, last: Json, today: str| timeline_bar(text(first), last.as_str(), today));
+    handlebars_helper!(any_in_force: |terms: array| terms.iter().any(|term| term["standing"] == "in_force"));
+    handlebars_helper!(requests_chart: |months: array| json!(chart_of_requests(months)));
+
+    let mut templates = Templates::load::<F>()?;
+    macro_rules! add {
+        ($($helper:ident),*) => { $(templates.add_helper(stringify!($helper), $helper);)* };
+    }
+    add!(url, link, query, label, word, sentence, date, time, money, join, count);
+    add!(bar, any_in_force, requests_chart);
+    Ok(templates)
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+/// The path for the JSON of a [`Link`](sitepass_operations::Link).
+fn path_of_link(link: &Value) -> String {
+    let path = path_to(text(&link["kind"]), link["key"].as_str(), link["action"].as_str());
+    let input = link["input"].as_object().into_iter().flatten();
+    with_query(path, input.map(|(name, value)| (name.as_str(), text(value))))
+}
+
+/// Requests by month, unless there were none.
+fn chart_of_requests(months: &[Value]) -> Option<Chart> {
+    let requests = |month: &Value| month["counts"][0].as_u64().unwrap_or(0);
+    let points = months.iter().map(|month| (text(&month["name"]).into(), requests(month), None));
+    months.iter().any(|month| requests(month) > 0).then(|| Chart::of(points))
+}
+
+/// Where a period lies on a timeline with today in the middle, in per cent of its width.
+fn timeline_bar(first: &str, last: Option<&str>, today: &str) -> Value {
+    let place = |day: &str, extra: i64| {
+        let days =
+            (day.parse::<NaiveDate>().ok()? - today.parse::<NaiveDate>().ok()?).num_days() + extra;
+        Some((50.0 + 50.0 * days as f64 / TIMELINE_DAYS).clamp(0.0, 100.0))
+    };
+    let (left, right) =
+        (place(first, 0).unwrap_or(0.0), last.and_then(|last| place(last, 1)).unwrap_or(100.0));
+    json!({ "left": format!("{:.1}", left.min(99.0)), "width": format!("{:.1}", (right - left).max(1.0)) })
+}

@@ -1,0 +1,109 @@
+//! The console's words for the registry's names, days and amounts.
+
+use serde_json::Value;
+use sitepass_domain::{Kind, Scope};
+use sitepass_web::capitalised;
+
+/// The label of a field.
+pub(crate) fn label(name: &str) -> String {
+    match name {
+        "url_prefixes" => "URL prefixes".into(),
+        "email" => "E-mail".into(),
+        "secret" => "Password".into(),
+        "start" => "First day".into(),
+        "end" => "Last day".into(),
+        "grace_days" => "Days of grace".into(),
+        "remote" => "Off-site use".into(),
+        "remote_revoked_at" => "Off-site access revoked".into(),
+        "institution_ids" => "Ids in public registers".into(),
+        "source_id" => "From".into(),
+        "entity_id" => "Entity id".into(),
+        "return_url" => "Return URL".into(),
+        "return_urls" => "Return URLs".into(),
+        "has_services" => "Serve its services".into(),
+        "is_network" => "The hub of a sign-on network".into(),
+        "client_id" => "Client id".into(),
+        "sign_in_url" => "Sign-in URL".into(),
+        "sign_in_binding" => "Sign-in binding".into(),
+        "sign_out_response_url" => "Sign-out response URL".into(),
+        "sign_out_url" => "Sign-out URL".into(),
+        "allow_sha1" => "Allow SHA-1".into(),
+        "allow_unsolicited" => "Allow unsolicited responses".into(),
+        "origin" => "First sold as".into(),
+        "recognized" => "Recognised".into(),
+        "payer_name" => "Payer".into(),
+        "by" => "Group by".into(),
+        "kept" => "Figures kept".into(),
+        _ => capitalised(&name.trim_end_matches("_id").replace('_', " ")),
+    }
+}
+
+/// A choice, a standing or a kind of conflict, in words.
+pub(crate) fn word(choice: &str) -> String {
+    let known = match choice {
+        "ip" => "Address range",
+        "ip_exclude" => "Excluded range",
+        "cookie_password" => "Workstation password",
+        "remote_setup" => "Remote set-up page",
+        "card" => "Library card",
+        "saml" => "SAML",
+        "oidc" => "OpenID Connect",
+        "membership" => "Member's pass",
+        "mail" => "E-mail",
+        "workplace" => "Looks like a workplace",
+        "declined_before" => "An earlier address was declined",
+        "shared_address" => "Many accounts share it",
+        "blocked_before" => "Matches a blocked account",
+        "comp" => "Complimentary",
+        "recognized" => "Recognised",
+        "granted" => "In force",
+        "unconditional_provider" => "Open provider",
+        "public_referrer" => "Whole-site referrer",
+        "unidentifiable_recipient" => "No way in",
+        other => &other.replace('_', " "),
+    };
+    capitalised(known)
+}
+
+pub(crate) fn plural(kind: Kind) -> String {
+    match kind {
+        Kind::ProxyRange => "Proxy networks".into(),
+        Kind::Lineage => "Lineage".into(),
+        Kind::Territory => "Territories".into(),
+        Kind::Closing => "Closed months".into(),
+        _ => format!("{}s", capitalised(kind.noun())),
+    }
+}
+
+pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
+    match scope {
+        Scope::Read => "Read everything but finance (read)",
+        Scope::Sites => "Change customers, methods and contacts (sites)",
+        Scope::Agreements => "Change products, agreements and terms (agreements)",
+        Scope::Prices => "Correct prices (prices)",
+        Scope::Finance => "Read business reports, close months and allot (finance)",
+        Scope::Individuals => "See, review and block individuals (individuals)",
+        Scope::Staff => "Manage staff and federations (staff)",
+    }
+}
+
+/// `2026-12-31` in words.
+pub(crate) fn day(text: &str) -> String {
+    text.parse().map_or(text.into(), sitepass_web::date)
+}
+
+/// A term line's price or refund, as `36,500.00 USD`.
+pub(crate) fn amount(line: &Value, field: &str) -> String {
+    let text = line[field].as_str().unwrap_or_default();
+    format!(
+        "{}\u{A0}{}",
+        sitepass_web::grouped(text),
+        line["currency"].as_str().unwrap_or_default()
+    )
+}
+
+/// An instant in words, to the minute.
+pub(super) fn time(rfc_3339: &str) -> String {
+    let (date, time) = rfc_3339.split_once('T').unwrap_or_default();
+    format!("{}, {}\u{A0}UTC", day(date), time.get(..5).unwrap_or_default())
+}

@@ -1,0 +1,198 @@
+//! One operation as the web sees it: what is declared of it, and the work that it does.
+
+use std::sync::Arc;
+
+use actix_web::http::Method;
+use rand::CryptoRng;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::Serialize;
+use serde_json::{Value, json};
+use sitepass_domain::Kind;
+use sitepass_operations::{Done, Param, Prepared, Result};
+use sitepass_persistence::{Reading, Writing};
+
+use crate::auth::caller::Access;
+use crate::call::{Answer, Call, Prepare, Read};
+use crate::pages::change::Change;
+use crate::pages::frame::TitledPage;
+use crate::pages::query::{self, Found, ResultPage, Shown};
+use crate::spec::Spec;
+
+pub(crate) struct Endpoint {
+    pub(crate) spec: Spec,
+    pub(crate) prepare: Box<Prepare>,
+    pub(crate) work: Work,
+}
+
+pub(crate) enum Work {
+    Read(Query),
+    Change(Change),
+    /// Makes its own reply. Its page takes these methods.
+    Custom {
+        methods: &'static [Method],
+        run: Box<Handler>,
+    },
+    /// Gives the OpenAPI description of all endpoints.
+    Describe,
+}
+
+/// An operation that reads, as the API and as a page give it.
+pub(crate) struct Query {
+    pub(crate) schema: fn(&mut SchemaGenerator) -> Schema,
+    pub(crate) json: Box<Read<Value>>,
+    pub(crate) page: Box<QueryPage>,
+}
+
+type Handler = dyn Fn(&Call<'_>) -> Answer + Send + Sync;
+type QueryPage = dyn Fn(&Call<'_>, &Prepare) -> Answer + Send + Sync;
+
+impl Work {
+    /// Reads a result that has a template of its own.
+    pub(crate) fn read<T: Shown + JsonSchema + 'static>(
+        run: fn(&Call<'_>, &mut Reading<'_>) -> Result<T>,
+    ) -> Self {
+        Self::read_into(run, ResultPage::new)
+    }
+
+    /// Reads a result, which `page` lays out.
+    pub(crate) fn read_into<T: Serialize + JsonSchema + 'static, P: TitledPage>(
+        run: impl Fn(&Call<'_>, &mut Reading<'_>) -> Result<T> + Send + Sync + 'static,
+        page: impl Fn(&Call<'_>, Found<T>) -> P + Send + Sync + 'static,
+    ) -> Self {
+        Self::query(SchemaGenerator::subschema_for::<T>, Arc::new(run), page)
+    }
+
+    /// The same, for a page that serves every kind of record and so is given JSON.
+    pub(crate) fn read_records_into<
+        T: Serialize + JsonSchema + 'static,
+        P: TitledPage + 'static,
+    >(
+        run: fn(&Call<'_>, &mut Reading<'_>) -> Result<T>,
+        kind: Kind,
+        page: fn(&Call<'_>, Kind, Found<Value>) -> P,
+    ) -> Self {
+        let run = move |call: &Call<'_>, reading: &mut Reading<'_>| Ok(json!(run(call, reading)?));
+        Self::query_of_kind(SchemaGenerator::subschema_for::<T>, Arc::new(run), kind, page)
+    }
+
+    /// It has no type parameter for the kind, so a page is compiled once for all of them.
+    fn query_of_kind<P: TitledPage + 'static>(
+        schema: fn(&mut SchemaGenerator) -> Schema,
+        run: Arc<Read<Value>>,
+        kind: Kind,
+        page: fn(&Call<'_>, Kind, Found<Value>) -> P,
+    ) -> Self {
+        Self::query(schema, run, move |call, found| page(call, kind, found))
+    }
+
+    fn query<T: Serialize + 'static, P: TitledPage>(
+        schema: fn(&mut SchemaGenerator) -> Schema,
+        run: Arc<Read<T>>,
+        page: impl Fn(&Call<'_>, Found<T>) -> P + Send + Sync + 'static,
+    ) -> Self {
+        let for_api = run.clone();
+        Self::Read(Query {
+            schema,
+            json: Box::new(move |call, reading| Ok(json!(for_api(call, reading)?))),
+            page: Box::new(move |call, prepare| query::answer(call, prepare, &*run, &page)),
+        })
+    }
+
+    /// Makes a change, at a button with this text.
+    pub(crate) fn change(
+        button: impl ToString,
+        run: impl Fn(&Call<'_>, &mut Writing<'_>, &mut dyn CryptoRng) -> Result<Done>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        Self::Change(Change { button: button.to_string(), is_previewed: false, run: Box::new(run) })
+    }
+
+    /// The same, but a person is always shown its effect first.
+    pub(crate) fn previewed_change(
+        button: impl ToString,
+        run: impl Fn(&Call<'_>, &mut Writing<'_>, &mut dyn CryptoRng) -> Result<Done>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        Self::Change(Change { button: button.to_string(), is_previewed: true, run: Box::new(run) })
+    }
+
+    pub(crate) fn custom(
+        methods: &'static [Method],
+        run: impl Fn(&Call<'_>) -> Answer + Send + Sync + 'static,
+    ) -> Self {
+        Self::Custom { methods, run: Box::new(run) }
+    }
+
+    /// The methods that its page takes.
+    pub(crate) fn page_methods(&self) -> &'static [Method] {
+        match self {
+            Self::Read(_) | Self::Describe => &[Method::GET],
+            Self::Change(_) => &[Method::GET, Method::POST],
+            Self::Custom { methods, .. } => methods,
+        }
+    }
+}
+
+impl Endpoint {
+    pub(crate) fn new(title: impl ToString, access: Access, work: Work) -> Self {
+        let spec = Spec {
+            title: title.to_string(),
+            about: "",
+            access,
+            page: None,
+            api: None,
+            kind: None,
+            params: Vec::new(),
+            is_query: matches!(work, Work::Read(_)),
+            takes_upload: false,
+        };
+        Self { spec, prepare: Box::new(|_, _| Ok(Prepared::default())), work }
+    }
+
+    pub(crate) fn about(mut self, about: &'static str) -> Self {
+        self.spec.about = about;
+        self
+    }
+
+    pub(crate) fn page(mut self, path: impl ToString) -> Self {
+        self.spec.page = Some(path.to_string());
+        self
+    }
+
+    pub(crate) fn api(mut self, method: Method, path: impl ToString) -> Self {
+        self.spec.api = Some((method, path.to_string()));
+        self
+    }
+
+    /// At one path in both the console and the API.
+    pub(crate) fn at(self, path: impl ToString) -> Self {
+        let method = if matches!(self.work, Work::Change(_)) { Method::POST } else { Method::GET };
+        self.page(path.to_string()).api(method, path)
+    }
+
+    pub(crate) fn of(mut self, kind: Kind) -> Self {
+        self.spec.kind = Some(kind);
+        self
+    }
+
+    pub(crate) fn taking(mut self, params: impl IntoIterator<Item = Param>) -> Self {
+        self.spec.params.extend(params);
+        self
+    }
+
+    pub(crate) fn taking_upload(mut self) -> Self {
+        self.spec.takes_upload = true;
+        self
+    }
+
+    pub(crate) fn prepared(
+        self,
+        prepare: impl Fn(&Call<'_>, &mut Reading<'_>) -> Result<Prepared> + Send + Sync + 'static,
+    ) -> Self {
+        Self { prepare: Box::new(prepare), ..self }
+    }
+}

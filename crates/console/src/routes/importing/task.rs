@@ -1,0 +1,142 @@
+//! Previewing or saving an upload, on a thread that may outlast its request.
+
+use std::error::Error;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread;
+use std::time::Duration;
+
+use rand::CryptoRng;
+use sitepass_import::{Import, Mapping, Report, Step};
+use sitepass_installation::with_causes;
+use sitepass_operations::{Consent, Done, Failure, Input, commit};
+use sitepass_persistence::{Author, Registry};
+
+use crate::call::Call;
+use crate::problem::SERVER_FAULT;
+use crate::state::uploads::{LARGE, Outcome, Stage, Upload, UploadState};
+
+/// Work that is done within this time needs no page of progress.
+const PROGRESS_DELAY: Duration = Duration::from_secs(2);
+
+/// What the work on an upload needs, once its request has been answered.
+struct Task {
+    upload: Arc<Upload>,
+    mapping: Mapping,
+    /// The preview to save. Without one, the file is read and previewed.
+    confirmed: Option<Confirmed>,
+    /// Every upload that the server holds.
+    all_uploads: Vec<Arc<Upload>>,
+    registry: Registry,
+    change_lock: Arc<Mutex<()>>,
+    author: Author,
+    rng: fn() -> Box<dyn CryptoRng>,
+}
+
+/// What was read for a preview, and its receipt's `confirm`.
+struct Confirmed {
+    import: Arc<Import>,
+    confirm: String,
+}
+
+/// Previews `upload` with a new `mapping`, unless it is being worked on.
+pub(super) fn preview(call: &Call<'_>, upload: &Arc<Upload>, mapping: Mapping) {
+    let mut state = upload.lock();
+    if !matches!(state.stage, Stage::Working { .. }) {
+        state.mapping = mapping;
+        start(call, upload, state, None);
+    }
+}
+
+/// Saves what was previewed, if `confirm` is its receipt's.
+pub(super) fn save(call: &Call<'_>, upload: &Arc<Upload>, confirm: &str) {
+    let state = upload.lock();
+    if let Stage::Finished(preview) = &state.stage
+        && !preview.receipt.saved
+        && preview.receipt.confirm == confirm
+    {
+        let confirmed = Confirmed { import: preview.import.clone(), confirm: confirm.into() };
+        start(call, upload, state, Some(confirmed));
+    }
+}
+
+fn start(
+    call: &Call<'_>,
+    upload: &Arc<Upload>,
+    mut state: MutexGuard<'_, UploadState>,
+    confirmed: Option<Confirmed>,
+) {
+    state.stage = Stage::Working { doing: "Waiting for other changes".into(), done: 0, total: 1 };
+    let (console, mapping) = (call.console, state.mapping.clone());
+    drop(state);
+    let task = Task {
+        upload: upload.clone(),
+        mapping,
+        confirmed,
+        all_uploads: console.uploads.current(call.now).clone(),
+        registry: console.setup.registry.clone(),
+        change_lock: console.change_lock.clone(),
+        author: Author {
+            name: upload.owner.clone(),
+            action: format!("import {}", upload.name),
+            at: call.now,
+        },
+        rng: console.setup.rng,
+    };
+    let (finished, waiting) = mpsc::channel();
+    thread::spawn(move || {
+        let stage = task.run().map_or_else(
+            |errors| Stage::Mapping { errors },
+            |outcome| Stage::Finished(outcome.into()),
+        );
+        task.upload.lock().stage = stage;
+        let _ = finished.send(());
+    });
+    let _ = waiting.recv_timeout(PROGRESS_DELAY);
+}
+
+impl Task {
+    fn run(&self) -> Result<Outcome, Vec<String>> {
+        let (upload, mut rng) = (&self.upload, (self.rng)());
+        let progress = |Step { doing, file, done, total }: Step<'_>| {
+            upload.lock().stage = Stage::Working { doing: format!("{doing} {file}"), done, total };
+        };
+        // Reading takes much memory, so that too is done one at a time.
+        let _turn = self.change_lock.lock().unwrap_or_else(PoisonError::into_inner);
+        let (import, confirm) = match &self.confirmed {
+            Some(Confirmed { import, confirm }) => (import.clone(), confirm.as_str()),
+            None => {
+                if upload.bytes.len() > LARGE {
+                    self.all_uploads.iter().for_each(|other| other.drop_large_preview());
+                }
+                let source = upload.source(&self.mapping).map_err(|why| vec![why])?;
+                let import = Import::read(vec![source], &self.registry, &mut *rng, &progress);
+                (import.map_err(|why| server_fault(&why))?.into(), "")
+            }
+        };
+        let mut report = Report::default();
+        let input = Input([("mapping".into(), self.mapping.to_toml())].into());
+        let consent = Consent { preview: false, confirm, always_ask: true };
+        let outcome = commit(&self.registry, &self.author, &input, consent, |writing| {
+            report = import.store(writing, true, &mut *rng, &progress)?;
+            if report.is_refused {
+                Err(Failure::Refused(String::new()))
+            } else {
+                Ok(Done::default())
+            }
+        });
+        match outcome {
+            Ok(receipt) => Ok(Outcome { import, report, receipt }),
+            Err(Failure::Unconfirmed(receipt)) => Ok(Outcome { import, report, receipt: *receipt }),
+            Err(Failure::Refused(_)) => {
+                let of_the_file = report.errors.into_iter().filter(|it| it.row.is_none());
+                Err(of_the_file.map(|it| it.cause).collect())
+            }
+            Err(other) => Err(server_fault(&other)),
+        }
+    }
+}
+
+fn server_fault(error: &(dyn Error + 'static)) -> Vec<String> {
+    tracing::error!("cannot import: {}", with_causes(error));
+    vec![SERVER_FAULT.to_owned()]
+}

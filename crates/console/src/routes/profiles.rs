@@ -1,0 +1,67 @@
+//! The pages of customers, agreements and federations, which show what belongs to them too.
+
+use actix_web::http::Method;
+use serde::Serialize;
+use serde_json::json;
+use sitepass_domain::Kind;
+use sitepass_operations::agreement::{self, AgreementProfile};
+use sitepass_operations::customer::{self, CustomerProfile};
+use sitepass_operations::federation::{self, FederationProfile};
+
+use crate::auth::caller::Access;
+use crate::endpoint::{Endpoint, Work};
+use crate::pages::query::Shown;
+
+/// The kinds whose page is their profile.
+pub(super) const KINDS: [Kind; 3] = [Kind::Customer, Kind::Agreement, Kind::Federation];
+
+pub(super) fn endpoints() -> [Endpoint; 3] {
+    let profile = |kind: Kind, work| {
+        Endpoint::new(format!("The profile of one {}", kind.noun()), Access::READ, work)
+            .of(kind)
+            .page(format!("/{kind}/{{key}}"))
+            .api(Method::GET, format!("/{kind}/{{key}}/profile"))
+    };
+    [
+        profile(
+            Kind::Customer,
+            Work::read(|call, reading| customer::profile(reading, &call.request())),
+        ),
+        profile(
+            Kind::Agreement,
+            Work::read(|call, reading| agreement::profile(reading, &call.request())),
+        ),
+        profile(
+            Kind::Federation,
+            Work::read(|call, reading| federation::profile(reading, &call.request())),
+        ),
+    ]
+}
+
+impl Shown for CustomerProfile {
+    const TEMPLATE: &'static str = "customer";
+
+    fn title(&self) -> Option<String> {
+        title_of(&self.customer)
+    }
+}
+
+impl Shown for AgreementProfile {
+    const TEMPLATE: &'static str = "agreement";
+
+    fn title(&self) -> Option<String> {
+        title_of(&self.agreement)
+    }
+}
+
+impl Shown for FederationProfile {
+    const TEMPLATE: &'static str = "federation";
+
+    fn title(&self) -> Option<String> {
+        title_of(&self.federation)
+    }
+}
+
+fn title_of(view: &impl Serialize) -> Option<String> {
+    json!(view)["record_title"].as_str().map(str::to_owned)
+}

@@ -1,0 +1,5 @@
+//! What a console holds in memory between requests.
+
+pub(crate) mod conflicts;
+pub(crate) mod metrics;
+pub(crate) mod uploads;
