@@ -19,6 +19,8 @@ const LAYERS: &[&[&str]] = &[
     &["bank", "identity"],
     &["operations"],
     &["console", "gateway", "portal"],
+    &["admin-core", "validate"],
+    &["demo", "maintenance"],
     &["admin-server", "exporter", "resolver-server", "examples"],
     &["testing"],
     &["fuzz", "tests", "xtask"],

@@ -1,19 +1,15 @@
-//! `identity`: the provider for individuals, and the threads that send its messages and do its jobs.
+//! `identity`: the words and the key of the provider for individuals.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::thread;
-use std::time::Duration;
 
 use anyhow::Context;
-use sitepass_identity::{Channel, Identity, KEY_FILE, WORDS};
-use sitepass_installation::{Installation, Place, with_causes};
+use sitepass_admin_core::now;
+use sitepass_identity::{Identity, KEY_FILE, WORDS};
+use sitepass_installation::{Installation, Place};
 use sitepass_persistence::Registry;
 use sitepass_web::Party;
-
-use crate::usage::now;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -59,70 +55,4 @@ pub(crate) fn open(place: Place) -> anyhow::Result<Arc<Identity>> {
         &mut rand::rng(),
     )?;
     found.context("individuals' accounts are off; set public_url under [identity] in sitepass.toml")
-}
-
-/// Does `work` again and again on a thread of its own: at once if that says that there is more.
-fn keep_doing(
-    identity: &Arc<Identity>,
-    failure: &'static str,
-    mut work: impl FnMut(&Identity) -> Result<bool, sitepass_identity::Error> + Send + 'static,
-) {
-    let identity = identity.clone();
-    thread::spawn(move || {
-        loop {
-            let outcome = work(&identity)
-                .inspect_err(|why| tracing::error!("{failure}: {}", with_causes(why)));
-            thread::sleep(Duration::from_millis(
-                outcome.map_or(5_000, |has_more| if has_more { 0 } else { 500 }),
-            ));
-        }
-    });
-}
-
-/// Each job has a thread of its own, so that a server which is down holds up no other.
-pub(crate) fn keep_working(identity: &Arc<Identity>, place: Place) {
-    for &channel in Channel::ALL.iter().filter(|&&it| identity.delivers(it)) {
-        keep_doing(identity, "cannot use the outbox", move |it| {
-            it.deliver_one(channel, now().timestamp(), &mut rand::rng())
-        });
-    }
-    // When each partner is next due, unless our rules or its issuer change before.
-    let mut due = HashMap::new();
-    keep_doing(identity, "cannot exchange rules with a partner", move |identity| {
-        for partner in identity.partners()? {
-            let (now, ours) = (
-                now().timestamp(),
-                (
-                    partner.issuer.clone(),
-                    partner.our_rules.clone(),
-                    partner.their_statement.is_some(),
-                ),
-            );
-            let (was, at, failures) =
-                due.entry(partner.id.clone()).or_insert((ours.clone(), now, 0));
-            if *was != ours || *at <= now {
-                *failures = if identity.exchange_with(&partner, now)? { 0 } else { *failures + 1 };
-                (*was, *at) =
-                    (ours, now + if *failures == 0 { 600 } else { 1 << (*failures).min(9) });
-            }
-        }
-        Ok(false)
-    });
-    if identity.is_home() {
-        keep_doing(identity, "cannot tell the hub of profiles", |it| {
-            it.publish(None, now().timestamp(), &mut rand::rng()).map(|()| false)
-        });
-    }
-    let identity = identity.clone();
-    thread::spawn(move || {
-        loop {
-            let keys = Installation::at(place.clone())
-                .map_err(Into::into)
-                .and_then(|it| identity.read_keys(&it));
-            if let Err(why) = identity.tend(now().timestamp(), &mut rand::rng()).and(keys) {
-                tracing::error!("cannot do the timed jobs for individuals: {}", with_causes(&why));
-            }
-            thread::sleep(Duration::from_mins(1));
-        }
-    });
 }

@@ -5,17 +5,16 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Context;
 use clap::CommandFactory;
 use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
+use sitepass_admin_core::author;
+use sitepass_admin_core::import_report::{
+    format_of, write_counts, write_private, write_problems, write_rejects,
+};
 use sitepass_domain::Kind;
-use sitepass_import::{Counts, Format, Import, Mapping, Report, Source, Step, sources_in};
+use sitepass_import::{Import, Mapping, Source, Step, sources_in};
 use sitepass_installation::Place;
-use tempfile::NamedTempFile;
-
-/// The most warnings that are printed. Errors are all printed.
-const WARNING_LIMIT: usize = 50;
 
 #[derive(clap::Args)]
 #[command(
@@ -187,106 +186,22 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     };
     let import = Import::read(sources, &registry, rng, &progress)?;
     let options = sitepass_import::Options { dry_run, skip_invalid };
-    let mut report = import.run(&registry, options, &crate::author("import"), rng, &progress)?;
+    let mut report = import.run(&registry, options, &author("import"), rng, &progress)?;
     bar.finish_and_clear();
     report.warnings.splice(..0, passed_over);
-    print_problems(&report)?;
+    write_problems(&report, io::stderr().lock())?;
     if !report.is_refused {
-        print_counts(&report, dry_run)?;
+        write_counts(&report, dry_run, io::stdout().lock())?;
     }
     if let Some(path) = report_path {
         write_private(&path, |out| report.write(format_of(&path), out))?;
     }
     if let Some(path) = rejects {
-        write_rejects(&import, &report, &path, file.is_none())?;
+        for written in write_rejects(&import, &report, &path, file.is_none())? {
+            writeln!(io::stderr(), "The bad rows are in {}.", written.display())?;
+        }
     }
     // The process is about to end, and freeing millions of rows one by one would only delay that.
     std::mem::forget(import);
     Ok(if report.is_refused { ExitCode::FAILURE } else { ExitCode::SUCCESS })
-}
-
-fn write_rejects(
-    import: &Import,
-    report: &Report,
-    path: &Path,
-    is_folder: bool,
-) -> anyhow::Result<()> {
-    for at in (0..report.counts.len()).filter(|&at| report.counts[at].1.refused_rows > 0) {
-        let path =
-            if is_folder { path.join(format!("{}.csv", import.stem(at))) } else { path.to_owned() };
-        write_private(&path, |out| import.write_rejects(report, at, format_of(&path), out))?;
-        if let Some(mapping) = import.mapping_for_rejects(at).filter(|_| is_folder) {
-            write_private(&path.with_extension("toml"), |out| {
-                out.write_all(mapping.to_toml().as_bytes())
-            })?;
-        }
-        writeln!(io::stderr(), "The bad rows are in {}.", path.display())?;
-    }
-    Ok(())
-}
-
-fn format_of(path: &Path) -> Format {
-    let is_named = |format: &Format| {
-        path.extension().is_some_and(|it| it.eq_ignore_ascii_case(format.extension()))
-    };
-    [Format::Xlsx, Format::JsonLines].into_iter().find(is_named).unwrap_or(Format::Csv)
-}
-
-/// Rows may hold passwords in clear, so only the file's owner can read it.
-fn write_private(
-    path: &Path,
-    write: impl FnOnce(&mut NamedTempFile) -> io::Result<()>,
-) -> anyhow::Result<()> {
-    let written = std::path::absolute(path).and_then(|path| {
-        let folder = path.parent().unwrap_or(&path);
-        std::fs::create_dir_all(folder)?;
-        let mut file = NamedTempFile::new_in(folder)?;
-        write(&mut file)?;
-        Ok(file.persist(&path).map(drop)?)
-    });
-    written.with_context(|| format!("cannot write {}", path.display()))
-}
-
-fn print_problems(report: &Report) -> io::Result<()> {
-    let mut log = io::BufWriter::new(io::stderr().lock());
-    for warning in report.warnings.iter().take(WARNING_LIMIT) {
-        writeln!(log, "warning: {warning}")?;
-    }
-    if report.warnings.len() > WARNING_LIMIT {
-        writeln!(
-            log,
-            "warning: and {} more; --report FILE lists them all",
-            report.warnings.len() - WARNING_LIMIT
-        )?;
-    }
-    if report.is_refused {
-        report.errors.iter().try_for_each(|error| writeln!(log, "error: {error}"))?;
-        if !report.dependants.is_empty() {
-            writeln!(
-                log,
-                "Rows that name those records wait on them: {}.",
-                report.dependants.len()
-            )?;
-        }
-        let can_skip = report.errors.iter().all(|error| error.row.is_some());
-        let or_skip = if can_skip { ", or keep the good rows with --skip-invalid" } else { "" };
-        writeln!(log, "Nothing was written. Mend the above and import again{or_skip}.")?;
-    } else {
-        let mut skipped = report.errors.iter().chain(&report.dependants);
-        skipped.try_for_each(|problem| writeln!(log, "skipped: {problem}"))?;
-    }
-    log.flush()
-}
-
-fn print_counts(report: &Report, dry_run: bool) -> io::Result<()> {
-    let mut out = io::stdout().lock();
-    for (kind, Counts { created, updated, unchanged, refused_rows }) in &report.counts {
-        write!(out, "{kind}: {created} new, {updated} changed, {unchanged} unchanged")?;
-        match refused_rows {
-            0 => writeln!(out)?,
-            1 => writeln!(out, ", 1 row skipped")?,
-            _ => writeln!(out, ", {refused_rows} rows skipped")?,
-        }
-    }
-    if dry_run { writeln!(out, "This was a dry run: nothing was written.") } else { Ok(()) }
 }

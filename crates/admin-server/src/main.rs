@@ -1,13 +1,10 @@
 //! The `sitepass-admin` command.
 
-mod backup;
 mod demo;
-mod doctor;
 mod federation;
-mod feed;
-mod fetch;
 mod identity;
 mod import;
+mod maintenance;
 mod report;
 mod serve;
 mod staff;
@@ -16,12 +13,11 @@ mod usage;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::SystemTime;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use sitepass_import::Format;
 use sitepass_installation::{Installation, Manuals, Place};
-use sitepass_persistence::{Author, Registry};
+use sitepass_persistence::Registry;
 
 // Imports and exports make millions of small strings.
 #[global_allocator]
@@ -109,10 +105,10 @@ fn main() -> ExitCode {
         Command::Federation(command) => federation::run(command, place),
         Command::Identity(command) => identity::run(command, place),
         Command::Report(command) => report::run(command, place),
-        Command::Backup { folder } => backup::back_up(&folder, place),
-        Command::Restore { folder } => backup::restore(&folder, place),
-        Command::Transfer { to } => backup::transfer(&to, place),
-        Command::Doctor => doctor::run(place),
+        Command::Backup { folder } => maintenance::back_up(&folder, place),
+        Command::Restore { folder } => maintenance::restore(&folder, place),
+        Command::Transfer { to } => maintenance::transfer(&to, place),
+        Command::Doctor => maintenance::doctor(place),
         Command::Manuals(it) => Ok(it.write(Arguments::command()).map(|()| ExitCode::SUCCESS)?),
         Command::Dump { folder, format } => {
             dump(&folder, if format == "xlsx" { Format::Xlsx } else { Format::Csv }, place)
@@ -129,12 +125,4 @@ fn dump(folder: &Path, format: Format, place: Place) -> anyhow::Result<ExitCode>
 
 fn open_registry(place: Place) -> anyhow::Result<Registry> {
     Ok(Registry::open(&Installation::at(place)?.database_url()?)?)
-}
-
-/// Whoever runs the command, for the audit trail.
-fn author(action: &str) -> Author {
-    let user =
-        ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
-    let name = user.map_or("command line".into(), |user| format!("{user} (command line)"));
-    Author { name, action: action.into(), at: SystemTime::now().into() }
 }

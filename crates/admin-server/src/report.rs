@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context as _, ensure};
+use sitepass_admin_core::now;
+use sitepass_admin_core::reports::tables_help;
 use sitepass_installation::Place;
 use sitepass_reporting::business::Report;
 
@@ -16,13 +18,13 @@ pub(crate) enum Command {
     /// A COUNTER 5.1 report or standard view, as its customer gets it
     Counter(counter::Counter),
     /// Revenue as it is booked and earned
-    #[command(after_help = business::tables(Report::Deferrals))]
+    #[command(after_help = tables_help(Report::Deferrals))]
     Deferrals(business::Options),
     /// Who bought again
-    #[command(after_help = business::tables(Report::Renewals))]
+    #[command(after_help = tables_help(Report::Renewals))]
     Renewals(business::Options),
     /// Who is credited with each sale
-    #[command(after_help = business::tables(Report::Commissions))]
+    #[command(after_help = tables_help(Report::Commissions))]
     Commissions(business::Options),
     /// The national licence on one day, and in the twelve months up to it, as JSON
     Licence {
@@ -37,8 +39,8 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
         Command::Counter(options) => counter::run(options, place).map(|()| ExitCode::SUCCESS),
         Command::Licence { date } => {
             let identity = crate::identity::open(place)?;
-            let report = identity
-                .read(|reading| identity.report(reading, date, crate::usage::now().timestamp()))?;
+            let report =
+                identity.read(|reading| identity.report(reading, date, now().timestamp()))?;
             writeln!(io::stdout(), "{:#}", serde_json::json!(report))?;
             Ok(ExitCode::SUCCESS)
         }

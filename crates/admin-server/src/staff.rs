@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use sitepass_admin_core::author;
 use sitepass_console::accounts::{self, TOKEN_DAYS_LIMIT};
 use sitepass_domain::{Line, Scope, StaffRole, UserName};
 use sitepass_installation::Place;
@@ -37,7 +38,7 @@ pub(crate) enum Command {
 }
 
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
-    let (author, rng) = (crate::author("staff"), &mut rand::rng());
+    let (author, rng) = (author("staff"), &mut rand::rng());
     let secret = crate::open_registry(place)?.write(&author, |writing| match command {
         Command::Invite { name, role, url } => {
             let path = accounts::invite(writing, name.clone(), role, author.at, rng)?;

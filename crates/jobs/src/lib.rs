@@ -19,7 +19,7 @@ pub use backoff::Backoff;
 pub use job::Job;
 pub use lease::Leases;
 pub use metrics::Metrics;
-pub use runner::Runner;
+pub use runner::{Runner, STOP_TIMEOUT};
 pub use signal::Waker;
 
 /// Why a run failed. `?` makes one from any error.

@@ -11,6 +11,8 @@ use crate::lease::{LeaseKeeper, Leases, RENEW_EVERY};
 use crate::metrics::Metrics;
 use crate::signal::Signal;
 
+/// How long a server that is stopping gives its jobs.
+pub const STOP_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long a server that is stopping waits to free its leases. They soon lapse in any case.
 const RELEASE_TIMEOUT: Duration = Duration::from_secs(1);
 

@@ -170,7 +170,7 @@ fn main() -> ExitCode {
                     file.display()
                 )?;
             }
-            Command::Validate(options) => return validate::run(&options, io::stdout().lock()),
+            Command::Validate(options) => return validate::run(options, io::stdout().lock()),
             Command::Manuals(it) => it.write(Arguments::command())?,
             Command::Words => io::stdout().write_all(sitepass_gateway::WORDS.as_bytes())?,
         }

@@ -2,15 +2,14 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context as _, anyhow};
+use sitepass_admin_core::now;
+use sitepass_admin_core::reports::CounterQuery;
 use sitepass_domain::Month;
 use sitepass_installation::{Installation, Place};
-use sitepass_reporting::Rights;
-use sitepass_reporting::counter::{Availability, Context, DEFINITIONS, Definition, Request};
+use sitepass_reporting::counter::{DEFINITIONS, Definition};
 use sitepass_sheets::Format;
 
 use super::{Destination, pair};
-use crate::usage::{Usage, now};
 
 #[derive(clap::Args)]
 pub(crate) struct Counter {
@@ -47,26 +46,8 @@ fn definition(id: &str) -> Result<&'static Definition, String> {
 
 pub(super) fn run(options: Counter, place: Place) -> anyhow::Result<()> {
     let Counter { definition, customer, site, from, to, with, format, out } = options;
-    if let Some((name, _)) = with.iter().find(|a| with.iter().filter(|b| b.0 == a.0).count() > 1) {
-        anyhow::bail!("--with gives {name} twice; join its values with |");
-    }
-    let usage = Usage::open(&Installation::at(place)?)?;
-    let context = Context { settings: &usage.settings, now: now() };
-    let report = usage.registry.read(|reading| {
-        let available = Availability::read(reading, context.now)?;
-        let to = to.unwrap_or(available.last);
-        let months = [("begin_date", from.unwrap_or(to)), ("end_date", to)]
-            .map(|(name, month)| (name.into(), month.to_string()));
-        let request = Request::parse(definition, &[&months[..], &with].concat(), available)
-            .map_err(|why| anyhow!(why.data))?;
-        let found = reading
-            .get(&customer)?
-            .with_context(|| format!("there is no customer {customer:?}"))?;
-        let (rights, id) = (Rights::of(reading, found)?, site.as_ref().unwrap_or(&customer));
-        context
-            .report(reading, &rights, id, request)?
-            .with_context(|| format!("{customer:?} may not see a site {id:?}"))
-    })?;
+    let query = CounterQuery { definition, customer, site, from, to, parameters: with };
+    let report = query.run(&Installation::at(place)?, now())?;
     report
         .exceptions()
         .iter()

@@ -1,0 +1,23 @@
+//! What the admin server does beside its pages: it publishes exports, feeds gateways, counts usage and
+//! refreshes metadata. [`Server`] puts those together with the console and the portal.
+//!
+//! The commands of `sitepass-admin` do the same work once, so what they need is here too.
+//!
+//! This crate is shared by Sitepass's own crates and is not a stable interface.
+
+mod author;
+mod feed;
+mod fetch;
+mod identity_jobs;
+pub mod import_report;
+mod leases;
+pub mod metadata;
+mod publishing;
+pub mod reports;
+mod server;
+pub mod usage;
+
+pub use author::{author, now};
+pub use fetch::{FetchError, fetch};
+pub use publishing::EXPORT_FOLDER;
+pub use server::{Server, ServerError};

@@ -1,0 +1,177 @@
+//! One admin server: its console, portal and feed, and the jobs that it runs.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::SystemTime;
+use std::{fmt, io};
+
+use actix_web::web::{Data, ServiceConfig};
+use sitepass_console::{Console, Setup};
+use sitepass_export::SigningKey;
+use sitepass_identity::Identity;
+use sitepass_installation::{Installation, Place};
+use sitepass_jobs::{Metrics, Runner};
+use sitepass_persistence::Registry;
+use sitepass_portal::{Individuals, Portal};
+use sitepass_web::Proxies;
+
+use crate::feed::{self, Feed};
+use crate::leases::RegistryLeases;
+use crate::publishing::{EXPORT_FOLDER, Publisher};
+use crate::usage::{Usage, UsageError};
+use crate::{identity_jobs, metadata};
+
+/// A console, a portal, and the folder that it publishes in.
+pub struct Server {
+    /// Its registry.
+    pub registry: Registry,
+    /// The provider for individuals, if that is on.
+    pub identity: Option<Arc<Identity>>,
+    /// How it counts usage.
+    pub usage: Usage,
+    console: Data<Console>,
+    portal: Data<Portal>,
+    individuals: Option<Data<Individuals>>,
+    feed: Data<Feed>,
+    publisher: Publisher,
+    leases: RegistryLeases,
+    data_folder: PathBuf,
+}
+
+/// Why a server cannot start.
+#[derive(Debug, thiserror::Error)]
+pub enum ServerError {
+    /// The data folder cannot be used.
+    #[error(transparent)]
+    Installation(#[from] sitepass_installation::Error),
+    /// The registry cannot be used.
+    #[error(transparent)]
+    Registry(#[from] sitepass_persistence::Error),
+    /// Usage cannot be counted.
+    #[error(transparent)]
+    Usage(#[from] UsageError),
+    /// The first export failed.
+    #[error(transparent)]
+    Export(#[from] sitepass_export::Error),
+    /// The console, the portal or the provider for individuals cannot be set up.
+    #[error(transparent)]
+    Part(Box<dyn std::error::Error + Send + Sync>),
+    /// A job cannot be started.
+    #[error("cannot start the background jobs")]
+    Jobs(#[source] io::Error),
+}
+
+impl ServerError {
+    fn part(why: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self::Part(why.into())
+    }
+}
+
+impl Server {
+    /// Opens the registry, and makes any keys that the data folder lacks. It starts nothing.
+    pub fn open(
+        installation: &Installation,
+        proxies: Proxies,
+        is_demo: bool,
+    ) -> Result<Self, ServerError> {
+        let usage = Usage::open(installation)?;
+        // A wrong time zone is told now, and not when the first events come.
+        usage.intake().map_err(UsageError::from)?;
+        let registry = usage.registry.clone();
+        let portal = Portal::new(sitepass_portal::Setup {
+            registry: registry.clone(),
+            key: installation.console_key(&mut rand::rng())?,
+            proxies: proxies.clone(),
+            settings: usage.settings.clone(),
+            clock: Box::new(SystemTime::now),
+            rng: || Box::new(rand::rng()),
+        })
+        .map_err(ServerError::part)?;
+        let identity = Identity::open(installation, registry.clone(), &mut rand::rng())
+            .map_err(ServerError::part)?;
+        let individuals = identity.clone().map(|it| {
+            Individuals::new(it, proxies.clone(), Box::new(SystemTime::now), || {
+                Box::new(rand::rng())
+            })
+        });
+        let console = Console::new(Setup {
+            identity: identity.clone(),
+            registry: registry.clone(),
+            key: installation.console_key(&mut rand::rng())?,
+            proxies,
+            metrics_token: installation.settings.monitoring.metrics_token.clone(),
+            business: installation.settings.business.clone(),
+            is_demo,
+            clock: Box::new(SystemTime::now),
+            rng: || Box::new(rand::rng()),
+        })
+        .map_err(ServerError::part)?;
+        let folder = installation.folder().join(EXPORT_FOLDER);
+        let publisher = Publisher {
+            registry: registry.clone(),
+            console: console.clone(),
+            folder: folder.clone(),
+            key: SigningKey::from_seed(&installation.signing_seed(&mut rand::rng())?),
+            settings: installation.settings.export,
+            weighed: None,
+        };
+        let token = installation.snapshot_token(&mut rand::rng())?;
+        Ok(Self {
+            feed: Data::new(Feed { folder, token, usage: usage.clone() }),
+            individuals: individuals.transpose().map_err(ServerError::part)?,
+            leases: RegistryLeases::at(&installation.database_url()?)?,
+            data_folder: installation.folder().into(),
+            registry,
+            identity,
+            usage,
+            console,
+            portal,
+            publisher,
+        })
+    }
+
+    /// Publishes the latest revision now, for a gateway that starts before the jobs do.
+    pub fn publish(&mut self) -> Result<(), ServerError> {
+        Ok(self.publisher.catch_up().map(drop)?)
+    }
+
+    /// Adds the console's routes, and those from which gateways fetch exports.
+    pub fn routes(&self) -> impl Fn(&mut ServiceConfig) + Clone + use<> {
+        let (console, feed) = (self.console.clone(), self.feed.clone());
+        move |config| {
+            feed::routes(&feed, config);
+            Console::routes(&console, config);
+        }
+    }
+
+    /// Adds the routes of the public listener.
+    pub fn public_routes(&self) -> impl Fn(&mut ServiceConfig) + Clone + use<> {
+        let (portal, individuals) = (self.portal.clone(), self.individuals.clone());
+        move |config| {
+            Portal::routes(&portal, config);
+            individuals.iter().for_each(|it| Individuals::routes(it, config));
+        }
+    }
+
+    /// Starts all its background jobs. They run until the runner is stopped or dropped.
+    pub fn start_jobs(self) -> Result<Runner, ServerError> {
+        let folder = self.data_folder;
+        let mut jobs = Vec::from(self.publisher.into_jobs());
+        jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
+        jobs.push(metadata::job(self.registry, folder.join(metadata::FOLDER)));
+        if let Some(identity) = &self.identity {
+            let place = Place { data_dir: Some(folder), database_url: None };
+            jobs.extend(identity_jobs::all(identity, place));
+        }
+        let mut runner =
+            Runner::with_leases(Metrics::default(), self.leases).map_err(ServerError::Jobs)?;
+        runner.start_all(jobs).map_err(ServerError::Jobs)?;
+        Ok(runner)
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server").field("data_folder", &self.data_folder).finish_non_exhaustive()
+    }
+}

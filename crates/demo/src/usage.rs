@@ -1,0 +1,129 @@
+//! Fifteen months of made-up usage, which follows the estate's terms, and school days and hours.
+
+use chrono::{DateTime, Datelike, TimeDelta, Utc};
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use sitepass_admin_core::now;
+use sitepass_admin_core::usage::Usage;
+use sitepass_domain::{Estate, Method, MethodKind, Moment, Month, TermLine};
+use sitepass_stats::{Event, Item, Outcome, Title};
+
+use crate::error::Cause;
+
+/// How many visits are tried. Fewer are made, as some fall in holidays or on products that a site lacks.
+const VISITS: u32 = 30_000;
+/// How busy each month is, in per cent.
+const SEASONS: [u32; 12] = [75, 85, 100, 90, 80, 35, 15, 30, 85, 100, 95, 60];
+const HOURS: [i64; 24] =
+    [7, 8, 9, 9, 9, 10, 10, 10, 10, 11, 11, 11, 12, 13, 13, 14, 14, 14, 15, 15, 16, 17, 19, 20];
+/// Each product's data type and titles.
+const TITLES: [(&str, &str, &[&str]); 4] = [
+    ("atlas", "Image", &[]),
+    ("science", "Journal", &["Kitchen Chemistry", "Pond Life Quarterly", "The Young Astronomer"]),
+    (
+        "stories",
+        "Book",
+        &["The Lighthouse Cat", "Nine Miles of Snow", "A Map of Small Rivers", "The Ferry Boy"],
+    ),
+    ("archive", "Newspaper_or_Newsletter", &["Harbour Gazette", "The Evening Tide"]),
+];
+
+pub(crate) fn make_up(usage: &Usage) -> Result<(), Cause> {
+    let (estate, rng, now) =
+        (usage.registry.read(|reading| reading.estate())?, &mut StdRng::seed_from_u64(1), now());
+    let start = Month::of(now.date_naive())
+        .plus(-15)
+        .first_day()
+        .date()
+        .and_time(chrono::NaiveTime::MIN)
+        .and_utc();
+    let mut events = Vec::new();
+    for number in 0..VISITS {
+        let day = start + TimeDelta::days(rng.random_range(0..(now - start).num_days()));
+        let at = day
+            + TimeDelta::seconds(
+                HOURS.choose(rng).unwrap_or(&9) * 3_600 + rng.random_range(0..3_000),
+            );
+        let busy = SEASONS[at.month0() as usize]
+            / if at.weekday().number_from_monday() > 5 { 4 } else { 1 };
+        if rng.random_ratio(busy, 100) {
+            events.extend(visit(&estate, number, at, rng).into_iter().flatten().map(Ok));
+        }
+    }
+    if let Some((Outcome::Refused(why), _)) = usage.intake()?.store(events)?.into_iter().max() {
+        return Err(format!("the demo's usage does not load: {why}").into());
+    }
+    Ok(usage.maintain()?)
+}
+
+/// One visitor's events, if they come in by one of the estate's methods.
+fn visit(estate: &Estate, number: u32, at: DateTime<Utc>, rng: &mut StdRng) -> Option<Vec<Event>> {
+    let Method { owner, proof, .. } = estate.methods.choose(rng)?;
+    let [customer, location, agreement] = owner.parts();
+    if crate::business::is_fading(customer) && (now() - at).num_days() < 120 && rng.random_bool(0.8)
+    {
+        return None;
+    }
+    let method = match proof.kind() {
+        MethodKind::Ip => "address",
+        MethodKind::CookiePassword => "workstation",
+        MethodKind::RemoteSetup => "remote_account",
+        kind @ (MethodKind::Password | MethodKind::Referrer | MethodKind::Card) => kind.as_str(),
+        _ => return None,
+    };
+    let &(product, data_type, titles) = TITLES.choose(rng)?;
+    let is_received = |line: &TermLine| {
+        line.agreement.as_str() == agreement
+            || estate
+                .recipients
+                .iter()
+                .any(|it| it.customer.as_str() == customer && it.receives(line))
+    };
+    let line = estate.lines.iter().find(|it| {
+        it.product.as_str() == product
+            && it.window(Default::default()).contains(at.timestamp())
+            && is_received(it)
+    });
+    let actions: &[&str] = match (line, rng.random_range(0..12)) {
+        (None, 0) => &["no_license"],
+        (None, _) => return None,
+        (Some(line), 0..3) if line.seats.is_some() => &["limit_exceeded"],
+        (_, 0..4) => &["search", "investigation", "request", "request"],
+        (_, 4..6) => &["search", "search", "investigation"],
+        _ => &["request", "request", "request"],
+    };
+    let title = titles.choose(rng).map(|&name| Title {
+        id: name.to_lowercase().replace(' ', "-"),
+        name: name.into(),
+        data_type: data_type.into(),
+        ..Title::default()
+    });
+    let steps = ["sign_in"].iter().filter(|_| method != "address").chain(actions).zip(0..);
+    let events = steps.map(|(&action, step)| {
+        let item: i32 = rng.random_range(0..15);
+        let yop = at.year() - if data_type == "Book" { 2 } else { item % 3 };
+        let access_type = if item == 0 && line.is_some() { "Open" } else { "Controlled" };
+        Event {
+            id: format!("demo-{number}-{step}"),
+            at: Moment(at + TimeDelta::seconds(step * 70)).to_string(),
+            product: if action == "sign_in" { "" } else { product }.into(),
+            action: action.into(),
+            customer: customer.into(),
+            location: location.into(),
+            agreement: agreement.into(),
+            method: method.into(),
+            session: number.to_string(),
+            item: Some(Item {
+                id: item.to_string(),
+                yop: yop.to_string(),
+                access_type: access_type.into(),
+                data_type: data_type.into(),
+                ..Item::default()
+            }),
+            title: title.clone(),
+            ..Event::default()
+        }
+    });
+    Some(events.collect())
+}
