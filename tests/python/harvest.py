@@ -1,6 +1,6 @@
 """Reads the demo's reports with other people's tools.
 
-Arguments: the server's URL, the folder that portal.js filled, and COUNTER's schema.
+Arguments: the server's URL, the folder that portal.js filled, and COUNTER's schema if it is at hand.
 """
 
 import json
@@ -14,7 +14,8 @@ from celus_nibbler import eat
 from celus_nigiri.client import Sushi51Client
 from jsonschema import Draft202012Validator
 
-URL, FOLDER, SCHEMA = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
+URL, FOLDER = sys.argv[1], Path(sys.argv[2])
+SCHEMA = Path(sys.argv[3]) if len(sys.argv) > 3 else None
 
 
 def relaxed(node):
@@ -24,10 +25,12 @@ def relaxed(node):
     return node
 
 
-OFFICIAL = json.loads(SCHEMA.read_text(), object_hook=relaxed)
+OFFICIAL = json.loads(SCHEMA.read_text(), object_hook=relaxed) if SCHEMA else None
 
 
 def validate(name, instance):
+    if OFFICIAL is None:
+        return
     schema = {**OFFICIAL, "$ref": f"#/components/schemas/{name}"}
     Draft202012Validator(schema).validate(instance)
 
@@ -110,4 +113,5 @@ def harvest(own):
 
 used = set().union(*(harvest(own) for own in sorted((FOLDER / "customers").iterdir())))
 assert len(used) == 13, used
-print("All 13 reports pass the schema, and are harvested and read with equal totals.")
+print("All 13 reports are harvested and read with equal totals.")
+print("They pass the schema." if SCHEMA else "They were not checked against the schema.")

@@ -1,5 +1,6 @@
 //! What tests use and the checkout never holds: other people's data and tools, and an earlier release.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
@@ -16,12 +17,28 @@ const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 /// The commit that was released as 0.1.0.
 const FIRST_RELEASE: &str = "13de402c6e631c6499e6d3a52a5b52c45d6c646f";
 
-/// The variable that names the folder of reference data, and its value.
+/// The variable that names the folder of reference data.
+pub(crate) const REFERENCE_DATA: &str = "SITEPASS_REFERENCE_DATA";
+
+/// The folder of reference data; `None` if nobody has named one, and the usual one does not exist.
+pub(crate) fn find_reference_data() -> Result<Option<PathBuf>> {
+    find_folder(std::env::var_os(REFERENCE_DATA), root().join("../shared/data"))
+}
+
+fn find_folder(named: Option<OsString>, usual: PathBuf) -> Result<Option<PathBuf>> {
+    let Some(named) = named else { return Ok(usual.exists().then_some(usual)) };
+    let folder = root().join(&named);
+    ensure!(
+        !named.is_empty() && folder.is_dir(),
+        "{REFERENCE_DATA} is {named:?}, which is no folder"
+    );
+    Ok(Some(folder))
+}
+
+/// That variable and its value, for what cannot do without.
 pub(crate) fn reference_data() -> Result<(&'static str, PathBuf)> {
-    const NAME: &str = "SITEPASS_REFERENCE_DATA";
-    let folder = root().join(std::env::var_os(NAME).unwrap_or("../shared/data".into()));
-    ensure!(folder.is_dir(), "there is no reference data in {}; set {NAME}", folder.display());
-    Ok((NAME, folder))
+    let missing = || format!("there is no reference data; set {REFERENCE_DATA}");
+    Ok((REFERENCE_DATA, find_reference_data()?.with_context(missing)?))
 }
 
 /// The variable that names the folder of the real ranges, and its value. They are downloaded once.
@@ -105,4 +122,14 @@ fn python_programs(packages: &[&str]) -> Result<PathBuf> {
         std::fs::write(mark, "")?;
     }
     Ok(programs)
+}
+
+#[test]
+fn only_reference_data_that_nobody_has_named_may_be_missing() {
+    let (there, missing) = (root().join("docs"), root().join("no-such-folder"));
+    assert_eq!(find_folder(None, there.clone()).unwrap().as_ref(), Some(&there));
+    assert_eq!(find_folder(None, missing.clone()).unwrap(), None);
+    assert_eq!(find_folder(Some("docs".into()), missing.clone()).unwrap().as_ref(), Some(&there));
+    assert!(find_folder(Some(missing.into()), there.clone()).is_err());
+    assert!(find_folder(Some("".into()), there).is_err());
 }

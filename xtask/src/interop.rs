@@ -1,4 +1,5 @@
-//! The suites that need outside programs or data. A missing one is a failure, never a skip.
+//! The suites that need outside programs or data. A missing one is a failure. Only the reference data
+//! may be absent, when all suites run, and then the last lines say what was left out.
 
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -6,16 +7,17 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
-use crate::inputs;
+use crate::database_tests;
+use crate::inputs::{self, REFERENCE_DATA};
 use crate::postgres::Cluster;
-use crate::shell::{self, cargo};
+use crate::shell::cargo;
 
 type Suite = fn() -> Result<()>;
 
 /// The slowest first.
 const SUITES: &[(&str, Suite)] = &[
     ("ranges", ranges),
-    ("postgres", postgres),
+    ("postgres", database_tests::rerun_on_postgres),
     ("console", console),
     ("faults", faults),
     ("federation", federation),
@@ -28,6 +30,13 @@ const SUITES: &[(&str, Suite)] = &[
     ("membership", || in_a_browser("membership")),
     ("export", export),
 ];
+/// What cannot run without the reference data.
+const LEFT_OUT: &str = "\
+Left out, as there is no reference data:
+  schools     all of it: real schools under their districts
+  counter     COUNTER's sample reports, its list of robots, and the check of reports against its schema
+  federation  the two real aggregates of metadata
+To run them, set SITEPASS_REFERENCE_DATA; docs/development.md says what its folder holds.";
 /// How many run at once. Most keep only one core busy.
 const LANES: usize = 2;
 
@@ -36,7 +45,12 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
         SUITES.iter().filter(|(name, _)| only.is_none_or(|only| only == *name)).collect();
     let names: Vec<_> = SUITES.iter().map(|(name, _)| *name).collect();
     ensure!(!chosen.is_empty(), "the suites are {}", names.join(", "));
-    only.map_or_else(inputs::fetch_all, |_| Ok(()))?;
+    let is_partial = inputs::find_reference_data()?.is_none();
+    match only {
+        Some("schools" | "counter" | "federation") => drop(inputs::reference_data()?),
+        Some(_) => {}
+        None => inputs::fetch_all()?,
+    }
     let next = AtomicUsize::new(0);
     let lane = || {
         let mut failures = Vec::new();
@@ -51,76 +65,89 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
         let lanes = [(); LANES].map(|()| scope.spawn(lane));
         lanes.map(|it| it.join().unwrap_or(vec!["a suite panicked".into()])).concat()
     });
+    if is_partial && only.is_none() {
+        eprintln!("{LEFT_OUT}");
+    }
     ensure!(failures.is_empty(), "{}", failures.join("\n"));
     Ok(())
 }
 
-/// Every test, with PostgreSQL as the registry.
-fn postgres() -> Result<()> {
-    let cluster = Cluster::start()?;
-    shell::run(
-        cargo("test --workspace --tests --no-fail-fast")
-            .env("SITEPASS_TEST_DATABASE_URL", cluster.url()),
-    )
-}
-
 fn schools() -> Result<()> {
-    run_ignored(ignored("real_input", "schools_").envs([inputs::reference_data()?]))
+    let Some(data) = inputs::find_reference_data()? else { return Ok(()) };
+    run_ignored(ignored("real_input::schools_").env(REFERENCE_DATA, data))
 }
 
 fn ranges() -> Result<()> {
-    run_ignored(ignored("real_input", "ranges_").envs([inputs::ranges()?]))
+    run_ignored(ignored("real_input::ranges_").envs([inputs::ranges()?]))
 }
 
 fn console() -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(&mut ignored("business", ""))?;
-    run_ignored(ignored("console", "").envs([inputs::schemathesis()?]))
+    run_ignored(&mut ignored("business::"))?;
+    run_ignored(ignored("console::").envs([inputs::schemathesis()?]))
 }
 
 fn compatibility() -> Result<()> {
-    run_ignored(ignored("promises", "").envs([inputs::old_reader()?]))
+    run_ignored(ignored("promises::").envs([inputs::old_reader()?]))
 }
 
 fn export() -> Result<()> {
-    run_ignored(&mut ignored("maps", ""))
+    run_ignored(&mut ignored("maps::"))
 }
 
 fn counter() -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(ignored("counter", "").envs([inputs::reference_data()?, inputs::harvesters()?]))
+    let mut portal = ignored("counter::");
+    if let Some(data) = inputs::find_reference_data()? {
+        run_ignored(ignored_in("counter", "samples::").env(REFERENCE_DATA, &data))?;
+        portal.env(REFERENCE_DATA, data);
+    } else {
+        portal.env("SITEPASS_WITHOUT_REFERENCE_DATA", "1");
+    }
+    run_ignored(portal.envs([inputs::harvesters()?]))
 }
 
 fn federation() -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(ignored("federation", "").envs([inputs::reference_data()?, inputs::peers()?]))
+    let mut tests = ignored("federation::");
+    match inputs::find_reference_data()? {
+        Some(data) => tests.env(REFERENCE_DATA, data),
+        None => tests.args(["--skip", "federation::real_aggregates_"]),
+    };
+    run_ignored(tests.envs([inputs::peers()?]))
 }
 
 fn licence() -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(ignored("licence", "").envs([inputs::peers()?]))
+    run_ignored(ignored("licence::").envs([inputs::peers()?]))
 }
 
 /// The outage runs alone, since it stops the cluster.
 fn faults() -> Result<()> {
-    ["--skip outage", "outage --test-threads 1"].into_iter().try_for_each(|filter| {
-        let cluster = Cluster::start()?;
-        let given = [
-            ("SITEPASS_TLS_DATABASE_URL", cluster.demand_tls()?),
-            ("SITEPASS_PG_CTL", cluster.control()),
-        ];
-        run_ignored(ignored("faults", filter).envs(given))
-    })
+    ["faults:: --skip faults::outage::", "faults::outage:: --test-threads 1"]
+        .into_iter()
+        .try_for_each(|filter| {
+            let cluster = Cluster::start()?;
+            let given = [
+                ("SITEPASS_TLS_DATABASE_URL", cluster.demand_tls()?),
+                ("SITEPASS_PG_CTL", cluster.control()),
+            ];
+            run_ignored(ignored(filter).envs(given))
+        })
 }
 
-fn in_a_browser(file: &str) -> Result<()> {
+fn in_a_browser(module: &str) -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(&mut ignored(file, ""))
+    run_ignored(&mut ignored(&format!("{module}::")))
 }
 
-/// Runs the tests of one file that plain `cargo test` leaves out.
-fn ignored(file: &str, filter: &str) -> Command {
-    cargo(&format!("test --workspace --test {file} -- --ignored --show-output {filter}"))
+/// The end-to-end tests that match `filter`, among those that plain `cargo test` leaves out.
+fn ignored(filter: &str) -> Command {
+    ignored_in("end_to_end", filter)
+}
+
+fn ignored_in(target: &str, filter: &str) -> Command {
+    cargo(&format!("test --workspace --test {target} -- --ignored --show-output {filter}"))
 }
 
 fn run_ignored(tests: &mut Command) -> Result<()> {

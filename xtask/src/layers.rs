@@ -1,6 +1,8 @@
-//! Checks that each crate uses only the layers below it. Tests may use any.
+//! Checks that each crate uses only the layers below it, and that none turns off tests that it has.
+//! Tests may use any layer.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use serde_json::Value;
@@ -41,6 +43,9 @@ pub(crate) fn check() -> Result<()> {
         let dependencies = package["dependencies"].as_array().into_iter().flatten();
         let uses: Vec<_> = dependencies.filter(|used| used["kind"] != "dev").map(name).collect();
         faults.extend(layer_faults(&name(package), &uses));
+        for target in package["targets"].as_array().into_iter().flatten() {
+            faults.extend(unrun_tests(target)?);
+        }
     }
     for (user, kept_out) in KEPT_OUT {
         let tree = output(&mut cargo(&format!("tree -p sitepass-{user} -e normal --prefix none")))?;
@@ -50,6 +55,36 @@ pub(crate) fn check() -> Result<()> {
     }
     ensure!(faults.is_empty(), "{}", faults.join("\n"));
     Ok(())
+}
+
+/// A library or a command with no tests may turn off its harnesses, which take time to build.
+fn unrun_tests(target: &Value) -> Result<Vec<String>> {
+    let source = Path::new(target["src_path"].as_str().unwrap_or_default());
+    let kinds = [
+        ("test", "#[test]", "main.rs"),
+        ("test", "#[test]", "lib.rs"),
+        ("doctest", "```", "lib.rs"),
+    ];
+    let mut faults = Vec::new();
+    for (setting, sign, root) in kinds {
+        if let Some(folder) = source.parent().filter(|it| it.ends_with("src"))
+            && source.ends_with(root)
+            && target[setting] == false
+            && has_text(folder, sign)?
+        {
+            faults.push(format!("{} has tests; remove {setting} = false", folder.display()));
+        }
+    }
+    Ok(faults)
+}
+
+/// Whether a file of Rust at or under `path` contains `text`.
+fn has_text(path: &Path, text: &str) -> Result<bool> {
+    if !path.is_dir() {
+        let is_rust = path.extension().is_some_and(|it| it == "rs");
+        return Ok(is_rust && std::fs::read_to_string(path)?.contains(text));
+    }
+    path.read_dir()?.try_fold(false, |found, entry| Ok(found || has_text(&entry?.path(), text)?))
 }
 
 fn layer_faults(package: &str, uses: &[String]) -> Vec<String> {
@@ -74,4 +109,16 @@ fn only_lower_layers_may_be_used() {
     assert_eq!(faults("sitepass-domain", "sitepass-export"), 1);
     assert_eq!(faults("sitepass-import", "diesel"), 1);
     assert_eq!(faults("sitepass-new", "serde"), 1);
+}
+
+#[test]
+fn tests_that_are_turned_off_are_found() {
+    let faults = |source: &str, is_on: bool| {
+        let target =
+            serde_json::json!({ "src_path": crate::shell::root().join(source), "test": is_on });
+        unrun_tests(&target).unwrap().len()
+    };
+    assert_eq!(faults("xtask/src/main.rs", false), 1);
+    assert_eq!(faults("xtask/src/main.rs", true), 0);
+    assert_eq!(faults("crates/exporter/src/main.rs", false), 0);
 }

@@ -1,6 +1,7 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
 mod bench;
+mod database_tests;
 mod dist;
 mod fuzz;
 mod inputs;
@@ -29,6 +30,7 @@ fn main() -> Result<()> {
     std::env::set_current_dir(shell::root())?;
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["ci"] => {
+            inputs::find_reference_data()?;
             let fetching = std::thread::spawn(inputs::fetch_all);
             run(&mut cargo("test --workspace --locked"))?;
             fetching.join().map_err(|_| anyhow!("fetching panicked"))??;

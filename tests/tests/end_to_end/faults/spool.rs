@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use sitepass_tests::{Server, Sitepass, WebServer, eventually, free_port};
 
-use crate::{event, past_day, requests};
+use super::{event, past_day, requests};
 
 /// Events of over `size` bytes each.
 fn events(numbers: Range<usize>, size: usize, day: &str) -> String {

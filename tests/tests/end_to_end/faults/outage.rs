@@ -9,7 +9,7 @@ use sitepass_tests::{
     Server, Sitepass, WebServer, documented, eventually, free_port, provided, sign_in,
 };
 
-use crate::{event, past_day, postgres, requests};
+use super::{event, past_day, postgres, requests};
 
 const ESTATE: [(&str, &str); 6] = [
     ("products", "code,name,url_prefixes\natlas,Atlas,/atlas/"),

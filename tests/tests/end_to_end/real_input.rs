@@ -1,7 +1,5 @@
 //! Other people's data, at its full size.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde_json::json;

@@ -1,7 +1,5 @@
 //! A conversion from the command line, to the proof before the cut-over.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 

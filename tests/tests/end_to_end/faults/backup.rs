@@ -5,7 +5,7 @@ use std::fs;
 use sitepass_testing::run_sql;
 use sitepass_tests::{Server, Sitepass, sign_in};
 
-use crate::postgres;
+use super::postgres;
 
 /// What the installation in `folder` holds, reports and exports.
 fn state(sitepass: &Sitepass, folder: &str) -> impl PartialEq + use<> {

@@ -6,7 +6,7 @@ use std::process::Command;
 use sitepass_testing::run_sql;
 use sitepass_tests::{Server, Sitepass, eventually, limited};
 
-use crate::{await_reason, suspend};
+use super::{await_reason, suspend};
 
 const GATEWAY: &str =
     "sitepass-resolver serve --snapshot export --trusted-proxy 127.0.0.1 --data-dir gateway";

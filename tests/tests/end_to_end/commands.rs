@@ -1,7 +1,5 @@
 //! From CSV files to a decision, through the three commands.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 
 use serde_json::Value;

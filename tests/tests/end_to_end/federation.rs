@@ -1,7 +1,5 @@
 //! Federated sign-in against other people's providers and metadata, and the go-live check.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::process::Command;
 

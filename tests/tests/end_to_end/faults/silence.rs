@@ -14,7 +14,7 @@ use sitepass_persistence::Registry;
 use sitepass_testing::{TestRegistry, author, run_sql};
 use sitepass_tests::{Server, Sitepass, eventually, sign_in};
 
-use crate::{await_reason, postgres, suspend};
+use super::{await_reason, postgres, suspend};
 
 const ESTATE: [(&str, &str); 6] = [
     ("products", "code,name\nlab,Lab"),

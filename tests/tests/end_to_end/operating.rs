@@ -1,7 +1,5 @@
 //! What an operator relies on: settings from the environment, logs, metrics, stopping, and `doctor`.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::io::{Read, Write};
 use std::net::TcpStream;

@@ -1,7 +1,5 @@
 //! The exporter as CI runs it, and the admin server's own publishing.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};

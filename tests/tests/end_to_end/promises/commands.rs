@@ -3,8 +3,8 @@
 use sitepass_installation::{Installation, Place};
 use sitepass_tests::Sitepass;
 
-use crate::frozen::releases;
-use crate::surface::{REQUIRES, Surface, promised};
+use super::frozen::releases;
+use super::surface::{REQUIRES, Surface, promised};
 
 /// Adds what the help of `command` offers, and that of each command under it.
 fn add_command(surface: &mut Surface, sitepass: &Sitepass, command: &str) {

@@ -1,7 +1,5 @@
 //! The national licence, with other people's services, client and mail server.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;

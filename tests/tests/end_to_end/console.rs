@@ -1,7 +1,5 @@
 //! The console and its API, from their commands, and under other people's clients.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::process::Command;
 
 use serde_json::Value;

@@ -3,7 +3,7 @@
 use serde_json::Value;
 use sitepass_tests::Sitepass;
 
-use crate::surface::{REQUIRES, Surface};
+use super::surface::{REQUIRES, Surface};
 
 fn members(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
     object.as_object().into_iter().flatten()

@@ -1,7 +1,5 @@
 //! Usage from its commands, and reports under other people's clients.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::process::Command;
 
@@ -171,13 +169,15 @@ fn chromium_goes_through_the_portal_and_harvesters_read_its_reports() {
         .env("SITEPASS_PASSWORD", demo.printed("password:"))
         .status();
     assert!(status.unwrap().success(), "{}", demo.output());
+    // `cargo xtask interop` sets this, and then says that the schema was left out.
+    let schema = std::env::var_os("SITEPASS_WITHOUT_REFERENCE_DATA")
+        .is_none()
+        .then(|| provided("SITEPASS_REFERENCE_DATA").join("counter/schema/COUNTER_API.json"));
     let status = Command::new(provided("SITEPASS_HARVESTERS"))
         .arg(own_file("python/harvest.py"))
         .arg(&demo.url)
-        .args([
-            sitepass.path(""),
-            provided("SITEPASS_REFERENCE_DATA").join("counter/schema/COUNTER_API.json"),
-        ])
+        .arg(sitepass.path(""))
+        .args(schema)
         .env("NO_PROXY", "127.0.0.1")
         .status();
     assert!(status.unwrap().success(), "{}", demo.output());

@@ -1,7 +1,5 @@
 //! The gateway from its command: following exports, and under real web servers and a real browser.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::fs;
 use std::io::{ErrorKind, Write, read_to_string};
 use std::net::TcpStream;

@@ -1,7 +1,5 @@
 //! Crashes, outages, full disks and oversized input. `cargo xtask interop faults` runs these.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 mod backup;
 mod crashes;
 mod limits;

@@ -7,7 +7,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use sitepass_tests::{Sitepass, limited};
 
-use crate::{event, past_day, postgres, requests};
+use super::{event, past_day, postgres, requests};
 
 const EVENTS: usize = 4_000;
 

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 use sitepass_tests::{Reply, Server, Sitepass, free_port, sign_in};
 use ureq::http::Request;
 
-use crate::frozen::releases;
-use crate::surface::{Surface, promised};
+use super::frozen::releases;
+use super::surface::{Surface, promised};
 
 /// A library in a school, in the demo.
 const ON_SITE: &str = "192.0.2.20";

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
-use crate::frozen::{VERSION, folder_of, is_blessing, releases};
+use super::frozen::{VERSION, folder_of, is_blessing, releases};
 
 /// Starts an item that callers must give. Such a one may go, and must not come.
 pub(crate) const REQUIRES: &str = "requires ";

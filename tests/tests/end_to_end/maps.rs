@@ -1,7 +1,5 @@
 //! Real nginx and HAProxy load the map files as the docs say, and agree with the resolver.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::collections::BTreeSet;
 use std::process::Command;
 

@@ -1,7 +1,5 @@
 //! The business reports, from their command and in a browser.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use calamine::{Data, Reader, Xlsx};
 use sitepass_tests::{Sitepass, browse};
 

@@ -119,7 +119,7 @@ fn open(archive: &Path) {
 #[test]
 fn each_release_s_databases_backup_snapshot_cookie_and_spool_open_whole() {
     let own = own_file(concat!("fixtures/", env!("CARGO_PKG_VERSION"), ".tar.gz"));
-    if crate::frozen::is_blessing() {
+    if super::frozen::is_blessing() {
         make(&own);
     }
     assert!(own.exists(), "this release has no fixture");

@@ -1,0 +1,20 @@
+//! The three commands, run as their users run them. `cargo xtask interop` runs the tests that are ignored.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
+
+mod business;
+mod commands;
+mod console;
+mod conversion;
+mod counter;
+mod exporter;
+mod faults;
+mod federation;
+mod gateway;
+mod licence;
+mod maps;
+mod membership;
+mod network;
+mod operating;
+mod promises;
+mod real_input;
