@@ -163,11 +163,17 @@ impl Sitepass {
         outcome.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
-    /// The registry's URL. On PostgreSQL it is for the role `exporter` that `grants` makes.
+    /// The URL of the registry that commands use with the usual data folder.
+    pub fn database_url(&self) -> String {
+        match &self.postgres {
+            Some(registry) => registry.url().into(),
+            None => format!("sqlite:{}", self.path("sitepass-data/registry.db").display()),
+        }
+    }
+
+    /// The same, but on PostgreSQL it is for the role `exporter` that `grants` makes.
     pub fn reader_url(&self, grants: &str) -> String {
-        let Some(registry) = &self.postgres else {
-            return format!("sqlite:{}", self.path("sitepass-data/registry.db").display());
-        };
+        let Some(registry) = &self.postgres else { return self.database_url() };
         let schema = registry.url().rsplit("%3D").next().unwrap();
         registry.run_sql(&grants.replace("public", schema));
         format!("{}&user=exporter", registry.url())

@@ -10,7 +10,7 @@ use sitepass_console::{Console, Setup};
 use sitepass_export::SigningKey;
 use sitepass_identity::Identity;
 use sitepass_installation::{Installation, Place};
-use sitepass_jobs::{Metrics, Runner};
+use sitepass_jobs::Runner;
 use sitepass_persistence::Registry;
 use sitepass_portal::{Individuals, Portal};
 use sitepass_web::Proxies;
@@ -163,8 +163,8 @@ impl Server {
             let place = Place { data_dir: Some(folder), database_url: None };
             jobs.extend(identity_jobs::all(identity, place));
         }
-        let mut runner =
-            Runner::with_leases(Metrics::default(), self.leases).map_err(ServerError::Jobs)?;
+        let mut runner = Runner::with_leases(self.console.job_metrics(), self.leases)
+            .map_err(ServerError::Jobs)?;
         runner.start_all(jobs).map_err(ServerError::Jobs)?;
         Ok(runner)
     }

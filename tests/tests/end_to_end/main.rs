@@ -11,6 +11,7 @@ mod exporter;
 mod faults;
 mod federation;
 mod gateway;
+mod jobs;
 mod licence;
 mod maps;
 mod membership;
