@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
+mod interface;
+
 use std::collections::HashSet;
 use std::time::{Duration, UNIX_EPOCH};
 
