@@ -1,9 +1,11 @@
 //! Ranges of IPv4 or IPv6 addresses.
 
+pub(crate) mod client;
 mod expression;
 pub(crate) mod label;
 pub(crate) mod notation;
 mod octets;
+pub(crate) mod proxy;
 pub(crate) mod set;
 
 use std::fmt;
@@ -13,6 +15,7 @@ use std::str::FromStr;
 use ipnet::IpNet;
 
 use crate::Invalid;
+use crate::record::field::stored_as_displayed;
 
 /// Every address from a first to a last, of one family. It is never the whole internet.
 ///
@@ -216,3 +219,5 @@ impl fmt::Display for Caution {
         })
     }
 }
+
+stored_as_displayed!(IpRange);

@@ -2,133 +2,99 @@
 
 pub(crate) mod line_name;
 pub(crate) mod lineage;
+pub(crate) mod recipient;
 pub(crate) mod term;
+pub(crate) mod window;
 
+use crate::record::rules::fields;
 use crate::{
-    AgreementId, BusinessAgreementId, CustomerId, Field, FieldType, Key, Kind, Line, Moment, Note,
-    Reader, Record, Reference, TimeZone, Values,
+    AgreementId, BusinessAgreementId, CustomerId, Dependant, Editing, HasRules, Line, Moment, Note,
+    Record, Rules, Scope, Search, TermsOf, TimeZone,
 };
 
 /// A contract, which may be delivered through several [`Agreement`]s. It grants nothing itself.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Record)]
+#[record(business_agreements)]
 pub struct BusinessAgreement {
     /// Its id.
+    #[field(key, private)]
+    #[hint = "Your own, such as an account number. It cannot be changed later."]
     pub id: BusinessAgreementId,
     /// Its name.
+    #[field(title, descriptive, private)]
     pub name: Line,
     /// Staff's notes.
+    #[field(descriptive, private)]
     pub note: Option<Note>,
 }
 
-impl Record for BusinessAgreement {
-    const KIND: Kind = Kind::BusinessAgreement;
-    const FIELDS: &'static [Field] = &[
-        Field::text("id").key().required(),
-        Field::text("name").required().descriptive(),
-        Field::note(),
-    ];
-
-    fn key(&self) -> Key {
-        Key::of(&[self.id.as_str()])
-    }
-
-    fn read(fields: &mut Reader<'_>) -> Option<Self> {
-        let (id, name) = (fields.required("id"), fields.required("name"));
-        Some(Self { note: fields.optional("note"), id: id?, name: name? })
-    }
-
-    fn values(&self) -> Values {
-        Values::new(Self::KIND)
-            .with("id", &self.id)
-            .with("name", &self.name)
-            .with_optional("note", self.note.as_ref())
-    }
+impl HasRules for BusinessAgreement {
+    const RULES: Rules = Rules {
+        noun: "business agreement",
+        plural: "Business agreements",
+        listed: fields![name, id, note],
+        scope: Scope::Agreements,
+        editing: Editing::ExceptKey,
+        search: Search::ByName,
+        checks: &[],
+        dependants: &[],
+        terms_of: TermsOf::Nobody,
+    };
 }
 
 /// A system agreement: one payer's terms, each with its own products and recipients.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Record)]
+#[record(agreements)]
 pub struct Agreement {
     /// Its id.
+    #[field(key, exported)]
+    #[hint = "Your own, such as an account number. It cannot be changed later."]
     pub id: AgreementId,
     /// Its name.
+    #[field(title, descriptive, private)]
     pub name: Option<Line>,
     /// Who pays. Paying grants nothing by itself.
+    #[field(name = "payer_id", private, refers = Customer)]
+    #[hint = "Paying grants nothing by itself: add recipients next."]
     pub payer: CustomerId,
     /// The contract that it is a part of.
+    #[field(name = "business_agreement_id", private, refers = BusinessAgreement)]
     pub business_agreement: Option<BusinessAgreementId>,
     /// Where its days start and end.
+    #[field(exported, default = TimeZone::default())]
+    #[hint = "Where its days start and end, such as America/Chicago. Blank for UTC."]
     pub time_zone: TimeZone,
     /// Who is credited with it.
+    #[field(private)]
+    #[hint = "A rep, or a territory."]
     pub sales_rep: Option<Line>,
     /// Whether it grants nothing for now.
+    #[field(exported)]
     pub suspended: bool,
     /// Whether it is out of use: kept for the record, but unlisted and granting nothing.
+    #[field(exported)]
     pub retired: bool,
     /// Remote accounts and roaming browsers from this time or earlier count for nothing.
+    #[field(exported)]
     pub remote_revoked_at: Option<Moment>,
     /// Staff's notes.
+    #[field(descriptive, private)]
     pub note: Option<Note>,
 }
 
-impl Record for Agreement {
-    const KIND: Kind = Kind::Agreement;
-    const FIELDS: &'static [Field] = &[
-        Field::text("id").key().required(),
-        Field::text("name").descriptive(),
-        Field::reference("payer_id", Kind::Customer).required(),
-        Field::reference("business_agreement_id", Kind::BusinessAgreement),
-        Field::text("time_zone"),
-        Field::text("sales_rep"),
-        Field::new("suspended", FieldType::Flag),
-        Field::new("retired", FieldType::Flag),
-        Field::text("remote_revoked_at"),
-        Field::note(),
-    ];
-
-    fn key(&self) -> Key {
-        Key::of(&[self.id.as_str()])
-    }
-
-    fn read(fields: &mut Reader<'_>) -> Option<Self> {
-        let (id, payer) = (fields.required("id"), fields.required("payer_id"));
-        Some(Self {
-            name: fields.optional("name"),
-            business_agreement: fields.optional("business_agreement_id"),
-            time_zone: fields.optional("time_zone").unwrap_or_default(),
-            sales_rep: fields.optional("sales_rep"),
-            suspended: fields.flag("suspended"),
-            retired: fields.flag("retired"),
-            remote_revoked_at: fields.optional("remote_revoked_at"),
-            note: fields.optional("note"),
-            id: id?,
-            payer: payer?,
-        })
-    }
-
-    fn values(&self) -> Values {
-        Values::new(Self::KIND)
-            .with("id", &self.id)
-            .with_optional("name", self.name.as_ref())
-            .with("payer_id", &self.payer)
-            .with_optional("business_agreement_id", self.business_agreement.as_ref())
-            .with("time_zone", self.time_zone)
-            .with_optional("sales_rep", self.sales_rep.as_ref())
-            .with_flag("suspended", self.suspended)
-            .with_flag("retired", self.retired)
-            .with_optional("remote_revoked_at", self.remote_revoked_at)
-            .with_optional("note", self.note.as_ref())
-    }
-
-    fn references(&self) -> Vec<Reference> {
-        let contract = self.business_agreement.iter().map(|id| {
-            Reference::to("business_agreement_id", Kind::BusinessAgreement, &[id.as_str()])
-        });
-        [self.payer.reference("payer_id")].into_iter().chain(contract).collect()
-    }
-}
-
-impl AgreementId {
-    pub(crate) fn reference(&self) -> Reference {
-        Reference::to("agreement_id", Kind::Agreement, &[self.as_str()])
-    }
+impl HasRules for Agreement {
+    const RULES: Rules = Rules {
+        noun: "agreement",
+        plural: "Agreements",
+        listed: fields![name, id, payer_id, business_agreement_id, sales_rep],
+        scope: Scope::Agreements,
+        editing: Editing::ExceptKey,
+        search: Search::ByName,
+        checks: &[],
+        dependants: &[Dependant::AgreementUsage],
+        terms_of: TermsOf::Agreement {
+            id: Self::FIELD.id.field(),
+            limited_by: fields![suspended, retired, time_zone],
+        },
+    };
 }

@@ -6,90 +6,81 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface. To embed access
 //! decisions, use `sitepass-resolver`.
 
-mod acknowledgement;
 mod address;
 mod agreement;
-mod calendar;
-mod change_request;
-mod choice;
-mod client_address;
-mod closing;
-mod commission;
-mod contact;
 mod customer;
-mod deferral;
 mod estate;
 mod federation;
-mod host;
-mod institution_ids;
+mod finance;
 mod membership;
 mod method;
-mod money;
-mod month;
 mod network;
-mod percent;
-mod portal_user;
-mod preference;
 mod product;
-mod proxy;
 mod record;
-mod relying_party;
 mod staff;
-mod text;
-mod usage;
-mod words;
+mod value;
 
-pub use acknowledgement::Acknowledgement;
+use sitepass_derive::Record;
+
+pub use address::client::{ForwardedHeader, TrustedProxy, parse_node};
 pub use address::label::word_against_range;
 pub use address::notation::{MultiOctet, Reading, read_exclusions, read_ranges};
 pub use address::set::{RangeSet, Run};
 pub use address::{Caution, Family, IpRange};
 pub use agreement::line_name::LineName;
-pub use agreement::lineage::{Lineage, LineageKind, Origin};
-pub use agreement::term::{AccessWindow, Recipient, Standing, TermKind, TermLine};
-pub use agreement::{Agreement, BusinessAgreement};
-pub use calendar::{Day, Moment, Period, TimeZone};
-pub use change_request::{ChangeRequest, RequestKind, RequestState};
-pub use client_address::{ForwardedHeader, TrustedProxy, parse_node};
-pub use closing::{Basis, ClosedLine, Closing, CommissionEntry, Credit};
-pub use commission::{Allotment, CommissionRate, Territory};
-pub use contact::{Contact, ContactRole, Party, Role};
-pub use customer::{Customer, Location, Site};
-pub use deferral::Charge;
+pub use agreement::lineage::{LineageKind, Origin};
+pub use agreement::term::TermKind;
+pub use agreement::window::{AccessWindow, Standing};
+pub use customer::change_request::{RequestKind, RequestState};
+pub use customer::contact::{Party, Role};
+pub use customer::institution_ids::InstitutionId;
+pub use customer::location::Site;
 pub use estate::Estate;
 pub use federation::claims::{Attribute, Claims, Trait};
 pub use federation::endpoint::{Binding, SecureUrl};
+pub use federation::relying_party::Protocol;
 pub use federation::scope::ScopePattern;
 pub use federation::trust::{Provider, Trust};
-pub use federation::{Federation, IdentityProvider, OidcProvider};
-pub use host::{is_local_host, is_plain_host};
+pub use finance::commission_entry::{Basis, Credit};
+pub use finance::deferral::Charge;
+pub use membership::PartnerRole;
 pub use membership::rules::{BenefitRule, Offer};
-pub use membership::{Benefit, Partner, PartnerRole};
 pub use method::card::{CardList, CardNumber, CardRule, CheckDigit};
 pub use method::federated::FederatedRule;
+pub use method::kind::MethodKind;
+pub use method::owner::Owner;
 pub use method::password::{PasswordHash, UserName, new_password};
+pub use method::proof::Proof;
 pub use method::referrer::{Referrer, ReferrerMatch, ReferrerPattern};
-pub use method::{Method, MethodKind, Owner, Proof};
-pub use money::{Currency, Money};
-pub use month::Month;
 pub use network::groups::Groups;
-pub use network::{HomeGroup, MemberId, NetworkMember, ProfileField};
-pub use percent::Percent;
-pub use portal_user::PortalUser;
-pub use preference::Preference;
-pub use product::{Product, RequestedUrl, Served, UrlPrefix};
-pub use proxy::ProxyRange;
+pub use network::{MemberId, ProfileField};
+pub use product::url::{RequestedUrl, Served, UrlPrefix};
+pub use product::url_pattern::{Captures, UrlPattern};
+pub use product::url_rule::CountsAs;
+pub use product::usage::{AccessType, DataType, DatabaseType};
+pub use record::Record;
+pub use record::check::{
+    BatchCheck, Change, Channel, Check, Documents, Entry, Refusal, StoredRecords, Unreadable,
+};
 pub use record::entry::{Entries, overlay, revise};
-pub use record::field::{Field, FieldError, FieldType};
-pub use record::values::{Reader, Values};
-pub use record::{Key, Kind, Record, Reference};
-pub use relying_party::{Protocol, RelyingParty};
+pub use record::field::{AsField, Field, FieldError, FieldOf, FieldType, FieldValue};
+pub use record::key::{Key, KeyOf, KeyPrefix};
+pub use record::kind::Kind;
+pub use record::kind::types::*;
+pub use record::reader::Reader;
+pub use record::reference::{ForeignKey, Reference};
+pub use record::rules::{Dependant, Editing, HasRules, Rules, TermsOf};
+pub use record::search::{Search, SearchTerm};
+pub use record::values::Values;
 pub use staff::{Scope, StaffMember, StaffRole};
-pub use text::{
+pub use value::calendar::{Day, Moment, Period, TimeZone};
+pub use value::host::{is_local_host, is_plain_host};
+pub use value::money::{Currency, Money};
+pub use value::month::Month;
+pub use value::percent::Percent;
+pub use value::text::{
     AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Document,
     Invalid, Line, LocationName, Note, PreferenceKey, ProductCode, ProviderId, ProxyName,
     RequestId, TermName, on_one_line, quoted,
 };
-pub use usage::pattern::{Captures, UrlPattern};
-pub use usage::{AccessType, CountsAs, DataType, DatabaseType, InstitutionId, UrlRule};
-pub use words::words;
+pub use value::words::words;

@@ -1,68 +1,97 @@
 //! Products.
 
 mod path_reading;
-mod url;
+pub(crate) mod url;
+pub(crate) mod url_pattern;
+pub(crate) mod url_rule;
+pub(crate) mod usage;
 
-pub use self::url::{RequestedUrl, Served, UrlPrefix};
+use std::collections::HashMap;
+use std::collections::HashSet;
 
-use crate::{DatabaseType, Field, FieldType, Key, Kind, Line, ProductCode, Reader, Record, Values};
+use crate::record::rules::fields;
+use crate::{
+    Change, Check, DatabaseType, Editing, HasRules, Kind, Line, ProductCode, Record, Rules, Scope,
+    Search, StoredRecords, TermsOf, Unreadable, UrlPrefix, Values, quoted,
+};
 
 /// An online service that is sold to sites.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Record)]
+#[record(products)]
 pub struct Product {
     /// Its code.
+    #[field(key, exported)]
+    #[hint = "Your own, such as an account number. It cannot be changed later."]
     pub code: ProductCode,
     /// Its name.
+    #[field(title, descriptive, exported)]
     pub name: Line,
     /// The part of the business that offers it.
+    #[field(private)]
     pub business_unit: Option<Line>,
     /// Where it is served.
+    #[field(exported)]
+    #[hint = "Where it is served, one on each line, such as /atlas/."]
     pub url_prefixes: Vec<UrlPrefix>,
     /// Who is credited with its sales.
+    #[field(private)]
+    #[hint = "A rep, or a territory."]
     pub sales_rep: Option<Line>,
     /// What COUNTER reports call it, if not `Database_Aggregated`.
+    #[field(private)]
+    #[hint = "What COUNTER reports call it. None means aggregated."]
     pub database_type: Option<DatabaseType>,
     /// Whether it is withdrawn: kept for the record, but unlisted and open to nobody.
+    #[field(exported)]
     pub retired: bool,
 }
 
-impl Record for Product {
-    const KIND: Kind = Kind::Product;
-    const FIELDS: &'static [Field] = &[
-        Field::text("code").key().required(),
-        Field::text("name").required().descriptive(),
-        Field::text("business_unit"),
-        Field::new("url_prefixes", FieldType::List),
-        Field::text("sales_rep"),
-        Field::new("database_type", FieldType::Choice(DatabaseType::WORDS)),
-        Field::new("retired", FieldType::Flag),
-    ];
+impl HasRules for Product {
+    const RULES: Rules = Rules {
+        noun: "product",
+        plural: "Products",
+        listed: fields![name, code, business_unit, url_prefixes],
+        scope: Scope::Agreements,
+        editing: Editing::ExceptKey,
+        search: Search::ByName,
+        checks: &[Check::WholeFile(check_url_prefixes)],
+        dependants: &[],
+        terms_of: TermsOf::Product { id: Self::FIELD.code.field(), limited_by: fields![retired] },
+    };
+}
 
-    fn key(&self) -> Key {
-        Key::of(&[self.code.as_str()])
-    }
-
-    fn read(fields: &mut Reader<'_>) -> Option<Self> {
-        let (code, name) = (fields.required("code"), fields.required("name"));
-        Some(Self {
-            business_unit: fields.optional("business_unit"),
-            url_prefixes: fields.list("url_prefixes"),
-            sales_rep: fields.optional("sales_rep"),
-            database_type: fields.optional("database_type"),
-            retired: fields.flag("retired"),
-            code: code?,
-            name: name?,
-        })
-    }
-
-    fn values(&self) -> Values {
-        Values::new(Self::KIND)
-            .with("code", &self.code)
-            .with("name", &self.name)
-            .with_optional("business_unit", self.business_unit.as_ref())
-            .with_list("url_prefixes", &self.url_prefixes)
-            .with_optional("sales_rep", self.sales_rep.as_ref())
-            .with_optional("database_type", self.database_type)
-            .with_flag("retired", self.retired)
+/// A URL must lead to one product.
+fn check_url_prefixes(
+    stored: &mut dyn StoredRecords,
+    changes: &mut [Change],
+) -> Result<(), Unreadable> {
+    let parsed = |values: &Values| Product::from_values(values).ok();
+    let mut products = Vec::new();
+    stored.each(Kind::Product, &mut |values| products.extend(parsed(&values)))?;
+    // A refusal brings back that product's stored prefixes, which another change may have taken.
+    loop {
+        let accepted = changes.iter().enumerate();
+        let accepted: Vec<_> =
+            accepted.filter_map(|(at, change)| Some((at, parsed(change.new_state()?)?))).collect();
+        let changed: HashSet<_> = accepted.iter().map(|(_, product)| &product.code).collect();
+        let mut claimed = HashMap::new();
+        for product in products.iter().filter(|product| !changed.contains(&product.code)) {
+            claimed.extend(product.url_prefixes.iter().map(|prefix| (prefix, &product.code)));
+        }
+        let mut has_refused = false;
+        for (at, product) in &accepted {
+            match product.url_prefixes.iter().find_map(|prefix| claimed.get_key_value(prefix)) {
+                Some((prefix, code)) => {
+                    let (prefix, code) = (quoted(&prefix.to_string()), quoted(code.as_str()));
+                    let why = format!("{prefix} belongs to product {code}");
+                    changes[*at].refuse(Product::FIELD.url_prefixes.error(why));
+                    has_refused = true;
+                }
+                None => claimed.extend(product.url_prefixes.iter().map(|p| (p, &product.code))),
+            }
+        }
+        if !has_refused {
+            return Ok(());
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! The publisher's own people, and what each may do.
 
+pub(crate) mod acknowledgement;
+
 use crate::choice;
 use crate::{PasswordHash, UserName};
 

@@ -88,7 +88,7 @@ pub fn export(
         let diff =
             old.as_ref().map(|old| Diff::between(&old.1, &tables, When::From(now.timestamp())));
         if let Some(hold) = guard.hold(last, &next, diff.unwrap_or_default())
-            && registry.read(|reading| reading.get::<Acknowledgement>(&hold.id))?.is_none()
+            && registry.read(|reading| reading.get_by_text::<Acknowledgement>(&hold.id))?.is_none()
         {
             return Err(Error::Held(Box::new(hold)));
         }

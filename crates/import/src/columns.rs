@@ -6,7 +6,7 @@ mod unread;
 
 use std::borrow::Cow;
 
-use sitepass_domain::{Field, FieldType, Key, Kind, MethodKind, Values, quoted};
+use sitepass_domain::{Field, FieldType, Key, Kind, Method, MethodKind, Values, quoted};
 use sitepass_sheets::{Damage, Row, Sheet};
 
 use crate::mapping::{Origin, Plan};
@@ -26,7 +26,7 @@ pub(crate) struct Columns {
     /// The header in plain form, which is blank where a column has no name.
     names: Vec<String>,
     /// The field that holds ranges, and the columns that it runs on into.
-    run_on: Option<(&'static str, std::ops::Range<usize>)>,
+    run_on: Option<(&'static Field, std::ops::Range<usize>)>,
     /// Whether the file is one of our own rejects files, in which even secrets are guarded.
     is_rejects: bool,
     selection: Selection,
@@ -145,13 +145,9 @@ impl Columns {
     }
 
     /// The columns after the ranges' own that have no name, or have its name and a number.
-    fn find_run_on(&self, kind: Kind) -> Option<(&'static str, std::ops::Range<usize>)> {
-        let name = [(Kind::Method, "value"), (Kind::ProxyRange, "range")]
-            .iter()
-            .find(|it| it.0 == kind)?
-            .1;
-        let (_, Origin::Column(first)) =
-            self.origins.iter().find(|(field, _)| field.name == name)?
+    fn find_run_on(&self, kind: Kind) -> Option<(&'static Field, std::ops::Range<usize>)> {
+        let ranges = kind.range_field()?;
+        let (_, Origin::Column(first)) = self.origins.iter().find(|(field, _)| *field == ranges)?
         else {
             return None;
         };
@@ -164,7 +160,7 @@ impl Columns {
             !self.reads(at) && ["", "unnamed", "column", stem(*first)].contains(&stem(at))
         };
         let end = (first + 1..self.names.len()).find(|&at| !runs_on(at));
-        Some((name, first + 1..end.unwrap_or(usize::MAX)))
+        Some((ranges, first + 1..end.unwrap_or(usize::MAX)))
     }
 
     pub(crate) fn gives(&self, field: &str) -> bool {
@@ -219,7 +215,7 @@ impl Columns {
                 }
                 let mut more_ranges = String::new();
                 let holds_ranges = plan.kind != Kind::Method
-                    || values.get("kind").parse().is_ok_and(MethodKind::is_range);
+                    || values.get(Method::FIELD.kind).parse().is_ok_and(MethodKind::is_range);
                 let ranges = self.run_on.as_ref().filter(|_| holds_ranges);
                 for (at, _) in row.cells().filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty) || ranges.is_some()) {
                     if self.picks(at) {
@@ -237,10 +233,10 @@ impl Columns {
                         unnamed.push(row.number);
                     }
                 }
-                if let Some((name, _)) = ranges.filter(|_| !more_ranges.is_empty()) {
-                    values.set(name, format!("{}{more_ranges}", values.get(name)));
+                if let Some(&(field, _)) = ranges.filter(|_| !more_ranges.is_empty()) {
+                    values.set(field, format!("{}{more_ranges}", values.get(field)));
                 }
-                let is_rangeless = is_foreign && ranges.is_some_and(|(name, _)| values.get(name).is_empty());
+                let is_rangeless = is_foreign && ranges.is_some_and(|&(field, _)| values.get(field).is_empty());
                 Ok(Some(values).filter(|_| !is_rangeless))
             });
             match read {
@@ -261,8 +257,10 @@ impl Columns {
 
     /// Whether `row` is an exclusion, whatever else is wrong with it.
     pub(crate) fn is_exclusion(&self, plan: &Plan, row: Row<'_>) -> bool {
-        self.values(plan, row, |field| field.name == "kind")
-            .is_ok_and(|it| it.get("kind") == MethodKind::IpExclude.as_str())
+        plan.kind == Kind::Method
+            && self
+                .values(plan, row, |field| field == Method::FIELD.kind.field())
+                .is_ok_and(|it| it.get(Method::FIELD.kind) == MethodKind::IpExclude.as_str())
     }
 
     /// The key of the record that `row` is about, unless that is what is wrong with it.
@@ -277,7 +275,7 @@ impl Columns {
         is_wanted: impl Fn(&Field) -> bool,
     ) -> Result<Values, String> {
         let mut values = Values::new(plan.kind);
-        for (field, origin) in self.origins.iter().filter(|(field, _)| is_wanted(field)) {
+        for &(field, ref origin) in self.origins.iter().filter(|(field, _)| is_wanted(field)) {
             let is_secret = field.holds == FieldType::Secret;
             let cell = |at| {
                 self.cell(plan, row, at, is_secret).map_err(|why| format!("{}: {why}", field.name))
@@ -310,7 +308,7 @@ impl Columns {
                 .translations
                 .get(field.name)
                 .and_then(|ours| ours.get(&text.trim().to_lowercase()));
-            values.set(field.name, spelling::word(field, translated.map_or(&text, String::as_str)));
+            values.set(field, spelling::word(field, translated.map_or(&text, String::as_str)));
         }
         Ok(values)
     }

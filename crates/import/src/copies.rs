@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sitepass_domain::{Kind, quoted};
+use sitepass_domain::{Kind, Method, quoted};
 
 use crate::folding::Entry;
 use crate::report::Findings;
@@ -16,12 +16,13 @@ pub(crate) fn give_to_sites(entries: &mut [Entry], findings: &mut Findings) {
     for (at, entry) in
         entries.iter_mut().enumerate().filter(|(_, e)| e.values.kind() == Kind::Method)
     {
-        let agreement = entry.values.get("agreement_id");
-        if agreement.is_empty() || entry.values.get("customer_id").is_empty() {
+        let agreement = entry.values.get(Method::FIELD.agreement_id);
+        if agreement.is_empty() || entry.values.get(Method::FIELD.customer_id).is_empty() {
             continue;
         }
-        let (agreement, site) = (agreement.to_owned(), entry.values.get("customer_id").to_owned());
-        entry.values.set("agreement_id", "");
+        let (agreement, site) =
+            (agreement.to_owned(), entry.values.get(Method::FIELD.customer_id).to_owned());
+        entry.values.set(Method::FIELD.agreement_id, "");
         entry.key = entry.values.key();
         by_site.entry(site).or_default().insert(agreement.clone());
         by_method.entry(entry.key.clone()).or_insert((at, BTreeSet::new())).1.insert(agreement);
@@ -34,12 +35,12 @@ pub(crate) fn give_to_sites(entries: &mut [Entry], findings: &mut Findings) {
     );
     for (at, agreements) in by_method.into_values() {
         let Entry { values, row, .. } = &entries[at];
-        let site = values.get("customer_id");
+        let site = values.get(Method::FIELD.customer_id);
         let lacking: Vec<_> =
             by_site[site].difference(&agreements).take(5).map(|id| quoted(id)).collect();
         if !lacking.is_empty() {
             let (value, site, lacking) =
-                (quoted(values.get("value")), quoted(site), lacking.join(", "));
+                (quoted(values.get(Method::FIELD.value)), quoted(site), lacking.join(", "));
             let why = format!(
                 "customer {site} lacks {value} on agreement {lacking}; it will apply to all of its agreements"
             );

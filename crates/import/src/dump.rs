@@ -4,8 +4,8 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use sitepass_domain::{FieldType, Kind, with_record_type};
-use sitepass_persistence::{Reading, Registry, Stored};
+use sitepass_domain::{FieldType, Kind};
+use sitepass_persistence::{Reading, Registry};
 use sitepass_sheets::{Cell, Format, Layout, Sheet, Writer};
 use tempfile::NamedTempFile;
 
@@ -30,7 +30,7 @@ pub fn dump(
         if reading.revision()? == 0 && Kind::ALL.iter().any(has_rows) {
             return Err(Error::EmptyRegistry(folder.to_owned()));
         }
-        let write = |&kind| with_record_type!(kind, R => write_kind::<R>(reading, folder, format));
+        let write = |&kind| write_kind(reading, kind, folder, format);
         Kind::ALL.iter().map(write).collect::<Result<_, Error>>()
     })?;
     // An earlier dump is replaced only now that the whole of this one is written.
@@ -42,25 +42,31 @@ pub fn dump(
     named.collect()
 }
 
-fn write_kind<R: Stored>(
+fn write_kind(
     reading: &mut Reading<'_>,
+    kind: Kind,
     folder: &Path,
     format: Format,
 ) -> Result<(NamedTempFile, usize), Error> {
     let failed = |why: io::Error| Error::Write(folder.to_owned(), why);
-    let names: Vec<_> = R::FIELDS.iter().map(|field| field.name).collect();
+    let names: Vec<_> = kind.fields().iter().map(|field| field.name).collect();
     let file = NamedTempFile::new_in(folder).map_err(failed)?;
     let (mut out, mut count) = (Writer::new(format, file, &names).map_err(failed)?, 0);
-    reading.each(|record: R| {
+    reading.each_of(kind, |values| {
         count += 1;
-        let values = record.values();
-        let cells = R::FIELDS.iter().map(|field| match (field.holds, values.get(field.name)) {
-            (FieldType::Amount | FieldType::Number, text) => Cell::Number(text),
-            (FieldType::Date, text) => Cell::Date(text),
-            (_, text) => Cell::Text(text),
+        let cells = values.each().map(|(field, text)| {
+            use FieldType::{
+                Amount, Choice, Date, Flag, List, Note, Number, Reference, Secret, Spelling, Text,
+            };
+            match field.holds {
+                Amount | Number => Cell::Number(text),
+                Date => Cell::Date(text),
+                Text | Note | List | Flag | Choice(_) | Reference(_) | Secret | Spelling => {
+                    Cell::Text(text)
+                }
+            }
         });
-        out.row(cells)
-            .map_err(|why| Error::WriteRecord(folder.to_owned(), R::KIND, record.key(), why))
+        out.row(cells).map_err(|why| Error::WriteRecord(folder.to_owned(), kind, values.key(), why))
     })?;
     let file = out.finish().map_err(failed)?;
     file.as_file().sync_all().map_err(failed)?;

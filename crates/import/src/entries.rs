@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use sitepass_domain::{Record, Values, quoted, with_record_type, word_against_range};
+use sitepass_domain::{Method, Values, quoted, word_against_range};
 
 use crate::columns::is_grant;
 use crate::copies;
@@ -57,12 +57,13 @@ impl Share {
     /// Gives how many entries the row has.
     fn add(&mut self, row: usize, values: Values, plan: &Plan) -> usize {
         // A note is stored as it is, so a dump must be able to hold any.
-        let note = Some(values.get("note")).filter(|note| !note.is_empty() && is_grant(&values));
+        let note =
+            is_grant(&values).then(|| values.get(Method::FIELD.note)).filter(|it| !it.is_empty());
         let doubt = note.and_then(word_against_range).map(|word| {
-            let (range, word) = (quoted(values.get("value")), quoted(word));
+            let (range, word) = (quoted(values.get(Method::FIELD.value)), quoted(word));
             format!("{range} is let in, though its note has {word}")
         });
-        match with_record_type!(plan.kind, R => R::interpret(values, plan.multi_octet)) {
+        match values.interpret(plan.multi_octet) {
             Ok(meant) => {
                 let (count, warnings) =
                     (meant.values.len(), meant.warnings.into_iter().chain(doubt));

@@ -50,7 +50,7 @@ pub(crate) fn fold(
         let fields = entry.values.kind().fields();
         let is_keyless = || {
             fields.iter().any(|field| {
-                field.is_key && field.is_required && entry.values.get(field.name).is_empty()
+                field.is_key && field.is_required && entry.values.get(field).is_empty()
             })
         };
         if others.is_empty() || is_keyless() || reconcile(&mut entry, &others, may_differ, findings)
@@ -74,18 +74,18 @@ fn reconcile(
     let noun = entry.values.kind().noun();
     for field in entry.values.kind().fields() {
         let name = field.name;
-        let first = entry.values.get(name);
-        let Some(other) = others.iter().find(|other| other.values.get(name) != first) else {
+        let first = entry.values.get(field);
+        let Some(other) = others.iter().find(|other| other.values.get(field) != first) else {
             continue;
         };
         let all = || std::iter::once(&*entry).chain(others);
         let is_loose = field.holds == FieldType::Note || may_differ(field);
-        let given = || all().map(|this| this.values.get(name)).filter(|text| !text.is_empty());
+        let given = || all().map(|this| this.values.get(field)).filter(|text| !text.is_empty());
         // A blank secret keeps the password, so it contradicts nothing.
         let is_one_secret = field.holds == FieldType::Secret && given().min() == given().max();
         if !is_loose && !is_one_secret && field.holds != FieldType::Spelling {
             findings.errors.extend(all().map(|this| {
-                let rival = if this.values.get(name) == first { other.row } else { entry.row };
+                let rival = if this.values.get(field) == first { other.row } else { entry.row };
                 (Some(this.row), format!("row {rival} gives the same {noun} with another {name}"))
             }));
             return false;
@@ -100,7 +100,7 @@ fn reconcile(
         let is_rival = |(text, count): &(&&str, &usize)| {
             2 * **count > counts[kept.as_str()] && !may_be_one(text, &kept)
         };
-        if let Some((rival, _)) = counts.iter().filter(|_| name == "name").find(is_rival) {
+        if let Some((rival, _)) = counts.iter().filter(|_| field.is_title).find(is_rival) {
             let (key, kept, rival) = (quoted(entry.key.as_str()), quoted(&kept), quoted(rival));
             let cause = format!(
                 "the {noun} {key} is both {kept} and {rival}; give each an id of its own, or the \
@@ -117,7 +117,7 @@ fn reconcile(
                 format!("rows about this {noun} differ in {name}; {kept} is kept, not {dropped}");
             findings.warn(Some(other.row), cause);
         }
-        entry.values.set(name, kept);
+        entry.values.set(field, kept);
     }
     true
 }

@@ -4,6 +4,7 @@
 
 mod columns;
 mod copies;
+mod documents;
 mod dump;
 mod duplicates;
 mod entries;
@@ -21,6 +22,7 @@ mod selection;
 mod source;
 mod spelling;
 
+pub use documents::{SamlDocuments, usable_metadata};
 pub use dump::dump;
 pub use loading::{Import, Options, import};
 pub use mapping::Mapping;

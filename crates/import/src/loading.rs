@@ -6,14 +6,15 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::CryptoRng;
 use rayon::prelude::*;
-use sitepass_domain::{Customer, Key, Kind, Reference, quoted, with_record_type};
-use sitepass_persistence::{Author, Outcome, Refusal, Registry, Writing};
+use sitepass_domain::{Channel, Check, Customer, Key, Kind, Reference, quoted};
+use sitepass_persistence::{Author, Entering, Outcome, Refusal, Registry, Writing};
 
 use crate::file::File;
 use crate::folding::Entry;
 use crate::report::Findings;
 use crate::{
-    Counts, Error, Format, Mapping, Progress, Report, Source, Step, duplicates, passwords, rejects,
+    Counts, Error, Format, Mapping, Progress, Report, SamlDocuments, Source, Step, duplicates,
+    passwords, rejects,
 };
 
 /// How many records are stored between two reports of progress.
@@ -120,14 +121,14 @@ impl Import {
             let kind = file.plan.kind;
             refused.whole_kinds.extend(file.table.is_none().then_some(kind));
             refused.keys.extend(file.refused.iter().map(|key| (kind, key.clone())));
-            // A parent may come after its child, and two products may swap their URLs.
-            let size =
-                if matches!(kind, Kind::Customer | Kind::Product) { usize::MAX } else { CHUNK };
+            let is_whole = kind.rules().checks.iter().any(|it| matches!(it, Check::WholeFile(_)));
+            let size = if is_whole { usize::MAX } else { CHUNK };
             let mut outcomes = Vec::with_capacity(file.entries.len());
             for chunk in file.entries.chunks(size) {
                 progress(Step { doing: "Storing", file: &file.name, done, total });
                 let values: Vec<_> = chunk.iter().map(|entry| &*entry.values).collect();
-                outcomes.extend(with_record_type!(kind, R => writing.enter::<R>(&values, rng))?);
+                let entering = Entering { channel: Channel::File, documents: &SamlDocuments, rng };
+                outcomes.extend(writing.enter(kind, &values, entering)?);
                 done += chunk.len();
             }
             let mut findings = file.findings.clone();

@@ -5,7 +5,6 @@ use std::thread;
 
 use rand::rngs::StdRng;
 use rand::{CryptoRng, SeedableRng};
-use sitepass_domain::{Method, Record};
 use sitepass_persistence::{Error, Registry};
 
 use crate::file::File;
@@ -26,8 +25,9 @@ pub(crate) fn hash(
     if entries.is_empty() {
         return Ok(());
     }
-    let stored = registry
-        .read(|reading| reading.get_all::<Method>(entries.iter().map(|it| it.key.as_str())))?;
+    let stored = registry.read(|reading| {
+        reading.values_of(file.plan.kind, entries.iter().map(|it| it.key.as_str()).collect())
+    })?;
     let threads = thread::available_parallelism().map_or(1, usize::from).min(THREAD_LIMIT);
     let (total, done, name) = (entries.len(), AtomicUsize::new(0), &file.name);
     thread::scope(|scope| {
@@ -35,13 +35,7 @@ pub(crate) fn hash(
             let (mut rng, stored, done) = (StdRng::from_rng(rng), &stored, &done);
             scope.spawn(move || {
                 for entry in share {
-                    let old = stored.get(&entry.key).and_then(|method| method.proof.secret());
-                    let context = (*entry.values).clone().with_optional("secret", old);
-                    if let Ok(hash) =
-                        Method::hash_secret(entry.values.get("secret"), &context, &mut rng)
-                    {
-                        *entry.values = context.with("secret", hash);
-                    }
+                    entry.values.hash_secret(stored.get(&entry.key), &mut rng);
                     let done = done.fetch_add(1, Ordering::Relaxed) + 1;
                     progress(Step { doing: "Hashing the passwords of", file: name, done, total });
                 }

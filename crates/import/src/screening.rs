@@ -1,9 +1,7 @@
 //! Tries a very long file a part at a time, before it is given the memory that it takes as a whole.
 
-use std::collections::HashSet;
-
-use sitepass_domain::{Kind, Reference, overlay, with_record_type};
-use sitepass_persistence::{Error, Reading, Registry, Stored};
+use sitepass_domain::{Kind, Reference};
+use sitepass_persistence::{Error, Reading, Registry};
 use sitepass_sheets::Sheet;
 
 use crate::columns::Columns;
@@ -45,9 +43,7 @@ pub(crate) fn errors(
             continue;
         }
         let entries = entries::of(rows, plan, &mut findings).unwrap_or_default();
-        registry.read(|reading| {
-            with_record_type!(plan.kind, R => check::<R>(reading, &entries, kinds, &mut findings))
-        })?;
+        registry.read(|reading| check(reading, plan.kind, &entries, kinds, &mut findings))?;
         findings.errors.sort_unstable();
         findings.errors.dedup_by_key(|(row, _)| *row);
         bad_rows += findings.errors.len();
@@ -74,23 +70,25 @@ pub(crate) fn errors(
 }
 
 /// Finds the entries that are sure to be refused, whatever the import's other rows hold.
-fn check<R: Stored>(
+fn check(
     reading: &mut Reading<'_>,
+    own: Kind,
     entries: &[Entry],
     kinds: &[Kind],
     findings: &mut Findings,
 ) -> Result<(), Error> {
-    let stored = reading.get_all::<R>(entries.iter().map(|entry| entry.key.as_str()))?;
+    let stored =
+        reading.values_of(own, entries.iter().map(|entry| entry.key.as_str()).collect())?;
     // Another file of this kind may give the fields that a row lacks.
-    let is_only_file = kinds.iter().filter(|kind| **kind == R::KIND).count() == 1;
-    let is_needed =
-        |to: &Reference| !kinds.contains(&to.kind) && to.kind != Kind::Location && !to.is_group();
+    let is_only_file = kinds.iter().filter(|kind| **kind == own).count() == 1;
+    let is_needed = |to: &Reference| {
+        !kinds.contains(&to.kind) && !to.kind.is_made_on_first_mention() && !to.is_group()
+    };
     let mut needed = Vec::new();
     for Entry { key, values, row, .. } in entries.iter().filter(|it| !it.values.has_secret()) {
-        match overlay(stored.get(key), values) {
+        match values.overlay(stored.get(key)) {
             Ok(record) => {
-                needed
-                    .extend(record.references().into_iter().filter(is_needed).map(|to| (*row, to)));
+                needed.extend(record.references().filter(is_needed).map(|to| (*row, to)));
             }
             Err(errors) => {
                 let errors = errors.iter().filter(|_| is_only_file);
@@ -108,8 +106,8 @@ fn check_references(
 ) -> Result<(), Error> {
     needed.sort_unstable_by_key(|(_, to)| to.kind);
     for alike in needed.chunk_by(|a, b| a.1.kind == b.1.kind) {
-        let keys = alike.iter().map(|(_, to)| to.key.as_str());
-        let found: HashSet<_> = with_record_type!(alike[0].1.kind, R => reading.get_all::<R>(keys)?.into_keys().collect());
+        let keys: Vec<_> = alike.iter().map(|(_, to)| to.key.as_str()).collect();
+        let found = reading.existing(alike[0].1.kind, &keys)?;
         for (row, to) in alike.iter().filter(|(_, to)| !found.contains(&to.key)) {
             findings.error(Some(*row), to.missing().to_string());
         }

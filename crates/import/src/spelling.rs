@@ -93,7 +93,7 @@ fn warn_of_formatted_ids(rows: &[(usize, Values)], kind: Kind, findings: &mut Fi
     let is_id = |field: &&Field| field.is_key && field.name != "value" && field.name != "range";
     for field in kind.fields().iter().filter(is_id) {
         let found = rows.iter().find_map(|(number, values)| {
-            let id = values.get(field.name);
+            let id = values.get(field);
             Some((*number, quoted(id), added_marks(id)?))
         });
         if let Some((number, id, marks)) = found {
@@ -123,18 +123,16 @@ fn added_marks(id: &str) -> Option<&'static str> {
 
 /// Makes a space of each line break or tab in a field of one line, as people wrap names to fit.
 fn join_lines(rows: &mut [(usize, Values)], kind: Kind, findings: &mut Findings) {
-    // In a method's value or a proxy's range, a line break stands between two of them.
-    let is_list =
-        |name| matches!((kind, name), (Kind::Method, "value") | (Kind::ProxyRange, "range"));
+    // Where ranges are entered, a line break stands between two of them.
     let is_line = |field: &&Field| {
-        matches!(field.holds, FieldType::Text | FieldType::Reference(_)) && !is_list(field.name)
+        matches!(field.holds, FieldType::Text | FieldType::Reference(_)) && !field.holds_ranges
     };
     for field in kind.fields().iter().filter(is_line) {
         let mut wrapped = Vec::new();
         for (number, values) in &mut *rows {
-            let text = values.get(field.name);
+            let text = values.get(field);
             if text.contains(|c: char| c.is_control() && c.is_whitespace()) {
-                values.set(field.name, on_one_line(text));
+                values.set(field, on_one_line(text));
                 wrapped.push(*number);
             }
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Utc};
 use rand::CryptoRng;
 use serde_json::{Value, json};
-use sitepass_domain::{Field, FieldType, Kind, Scope};
+use sitepass_domain::{Field, FieldType, Kind, Scope, Values};
 use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::{
@@ -79,7 +79,13 @@ pub struct Request<'a> {
 impl Request<'_> {
     /// The record that it is about.
     pub fn subject<R: Stored>(&self, reading: &mut Reading<'_>) -> Result<R> {
-        reading.get(self.key)?.ok_or_else(|| Failure::absent(R::KIND, self.key))
+        reading.get_by_text(self.key)?.ok_or_else(|| Failure::absent(R::KIND, self.key))
+    }
+
+    /// The same for a kind that is known only at run time.
+    pub(crate) fn subject_of(&self, reading: &mut Reading<'_>, kind: Kind) -> Result<Values> {
+        let found = reading.values_of(kind, vec![self.key])?.into_values().next();
+        found.ok_or_else(|| Failure::absent(kind, self.key))
     }
 }
 
@@ -145,7 +151,9 @@ impl Param {
                     .chain((!self.is_required).then_some(Value::Null));
                 json!({ "type": of_type("string"), "enum": words.collect::<Vec<_>>() })
             }
-            _ => json!({ "type": of_type("string") }),
+            FieldType::Text | FieldType::Note | FieldType::Reference(_) | FieldType::Spelling => {
+                json!({ "type": of_type("string") })
+            }
         };
         if !self.hint.is_empty() {
             schema["description"] = self.hint.into();

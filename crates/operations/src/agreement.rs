@@ -13,7 +13,7 @@ use serde::Serialize;
 use sitepass_domain::{
     Agreement, Day, Estate, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
 };
-use sitepass_persistence::{AuditFilter, Query, Reading};
+use sitepass_persistence::{AuditFilter, Reading};
 
 pub(crate) use amendment::{ADD_PRODUCT, PRICE, TERMINATE};
 pub(crate) use merger::MERGE;
@@ -49,21 +49,18 @@ pub struct AgreementProfile {
 
 /// The profile of the agreement that `request` is about.
 pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<AgreementProfile> {
-    let (agreement, id) = (request.subject(reading)?, request.key);
-    let estate =
-        Estate { recipients: reading.under(&[id])?, ..coverage::load(reading, &[], &[id])? };
-    let lineage = [reading.under(&[id])?, reading.naming("source_id", &[id])?].concat();
-    let filter = AuditFilter { agreement: Some(id.into()), ..AuditFilter::default() };
+    let agreement: Agreement = request.subject(reading)?;
+    let id = &agreement.id.clone();
+    let estate = Estate { recipients: reading.under(id)?, ..coverage::load(reading, &[], &[id])? };
+    let lineage = [reading.under(id)?, reading.find_by(Lineage::FIELD.source_id, [id])?].concat();
+    let filter = AuditFilter { agreement: Some(id.to_string()), ..AuditFilter::default() };
     Ok(AgreementProfile {
         agreement: View::of(reading, agreement)?,
         terms: coverage::standings(reading, estate, None, request.now)?,
-        recipients: Paging::first(30).with(reading, "agreement_id", id)?,
-        methods: Paging::first(100).find(
-            reading,
-            Query { equal: vec![("agreement_id", id.into())], ..Query::default() },
-        )?,
+        recipients: Paging::first(30).with(reading, Recipient::FIELD.agreement_id, id)?,
+        methods: Paging::first(100).with(reading, Method::FIELD.agreement_id, id)?,
         lineage: View::of_all(reading, lineage)?,
-        contacts: responsibilities(reading, &["", id])?,
+        contacts: responsibilities(reading, id)?,
         history: history::entries(reading, filter, Paging::first(5))?,
     })
 }
@@ -82,10 +79,10 @@ impl Deal {
     pub(crate) fn of(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Self> {
         let agreement: Agreement = request.subject(reading)?;
         ensure_in_use(&agreement)?;
-        let mut lines: Vec<TermLine> = reading.under(&[request.key])?;
+        let mut lines: Vec<TermLine> = reading.under(&agreement.id)?;
         lines.sort_by_key(|line| line.period.start());
         let today = agreement.time_zone.day_at(request.now);
-        Ok(Self { agreement, lines, recipients: reading.under(&[request.key])?, today })
+        Ok(Self { recipients: reading.under(&agreement.id)?, agreement, lines, today })
     }
 
     /// The names of its terms, in the order of their starts.

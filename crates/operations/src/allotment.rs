@@ -2,10 +2,10 @@
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Allotment, CommissionRate, Customer, FieldType, Kind, Line, Note, Percent, Product, Scope,
-    TermLine, Territory, quoted, with_record_type,
+    Allotment, CommissionRate, Customer, Field, FieldType, Kind, Line, Note, Percent, Product,
+    Scope, TermLine, Territory, quoted,
 };
-use sitepass_persistence::{Query, Reading, Stored, Writing};
+use sitepass_persistence::{Listing, Reading, Writing};
 use sitepass_reporting::business;
 
 use crate::agreement::counted;
@@ -33,7 +33,8 @@ pub(crate) const ALLOT: Action = Action {
 };
 
 fn prepare(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
-    let mut shares = reading.under::<Allotment>(&[request.key])?;
+    let line: TermLine = request.subject(reading)?;
+    let mut shares = reading.under::<Allotment>(&line.name())?;
     shares.sort_by_key(|it| it.number);
     let lines = shares.iter().map(|it| {
         let unit = it.business_unit.as_ref().map(|unit| format!("; {unit}")).unwrap_or_default();
@@ -54,7 +55,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         return Err(Failure::Refused(why.into()));
     }
     let (note, mut earlier) =
-        (request.input.required::<Note>("note")?, writing.under::<Allotment>(&[request.key])?);
+        (request.input.required::<Note>("note")?, writing.under::<Allotment>(&line.name())?);
     let done = |message| {
         Done::saying(message)
             .then(Link::to("", Kind::Allotment, "").with("agreement_id", &line.agreement))
@@ -124,29 +125,34 @@ fn read_share(text: &str) -> std::result::Result<(Percent, Line, Option<Line>), 
     read().map_err(|why: sitepass_domain::Invalid| why.to_string())
 }
 
-fn has<R: Stored>(reading: &mut Reading<'_>, field: &'static str, name: &Line) -> Result<bool> {
-    let equal = vec![(field, name.to_string())];
-    Ok(!reading.find::<R>(&Query { equal, limit: 1, ..Query::default() })?.is_empty())
-}
-
-fn is_unit(reading: &mut Reading<'_>, name: &Line) -> Result<bool> {
-    Ok(has::<Product>(reading, "business_unit", name)?
-        || has::<Customer>(reading, "business_unit", name)?
-        || has::<CommissionRate>(reading, "business_unit", name)?)
-}
-
-fn is_rep(reading: &mut Reading<'_>, name: &Line) -> Result<bool> {
-    for kind in Kind::ALL.iter().filter(|it| it.field("sales_rep").is_some()) {
-        if with_record_type!(*kind, R => has::<R>(reading, "sales_rep", name))? {
+/// Whether any record has `name` in one of `fields`.
+fn is_in_any(reading: &mut Reading<'_>, fields: &[&'static Field], name: &Line) -> Result<bool> {
+    for &field in fields {
+        let equal = vec![(field, name.to_string())];
+        if !reading.list(&Listing { equal, limit: 1, ..Listing::of(field.kind) })?.is_empty() {
             return Ok(true);
         }
     }
-    has::<Territory>(reading, "territory", name)
+    Ok(false)
+}
+
+fn is_unit(reading: &mut Reading<'_>, name: &Line) -> Result<bool> {
+    let fields = [
+        Product::FIELD.business_unit.field(),
+        Customer::FIELD.business_unit.field(),
+        CommissionRate::FIELD.business_unit.field(),
+    ];
+    is_in_any(reading, &fields, name)
+}
+
+fn is_rep(reading: &mut Reading<'_>, name: &Line) -> Result<bool> {
+    let reps = Kind::ALL.iter().filter_map(|kind| kind.field(TermLine::FIELD.sales_rep.name));
+    is_in_any(reading, &Vec::from_iter(reps.chain([Territory::FIELD.territory.field()])), name)
 }
 
 /// Gives `to` the shares of `from`. Like [`clear`], it is kept off the receipt, which is not only finance's.
 pub(crate) fn copy(writing: &mut Writing<'_>, from: &TermLine, to: &TermLine) -> Result<()> {
-    let shares = writing.under::<Allotment>(&from.parts())?.into_iter();
+    let shares = writing.under::<Allotment>(&from.name())?.into_iter();
     let copies = shares.map(|it| Allotment { line: to.name(), ..it }).collect();
     accepted(writing.unwatched(|writing| writing.put(copies))?)
 }
@@ -154,7 +160,7 @@ pub(crate) fn copy(writing: &mut Writing<'_>, from: &TermLine, to: &TermLine) ->
 /// Removes lines that have been moved, with their shares.
 pub(crate) fn clear(writing: &mut Writing<'_>, moved: &[TermLine]) -> Result<()> {
     for line in moved {
-        let shares = writing.under::<Allotment>(&line.parts())?;
+        let shares = writing.under::<Allotment>(&line.name())?;
         writing.unwatched(|writing| writing.remove(&shares))?;
     }
     Ok(writing.remove(moved)?)

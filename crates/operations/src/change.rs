@@ -8,7 +8,6 @@ use sitepass_persistence::{Author, Edit, Registry, Writing};
 use crate::history::{Difference, differences};
 use crate::impact::{Holder, losses};
 use crate::method::RangeReading;
-use crate::view::title;
 use crate::{Failure, Input, Link, Loss, Result};
 
 /// The most changes and losses that a receipt lists.
@@ -158,6 +157,6 @@ impl Change {
             Some(fields.map(|(field, text)| (field.name.to_owned(), text.to_owned())).collect())
         });
         let (verb, differences) = differences(Some(values.kind()), before, after);
-        Some(Self { verb, noun: values.kind().noun(), title: title(values), differences })
+        Some(Self { verb, noun: values.kind().noun(), title: values.title(), differences })
     }
 }

@@ -10,7 +10,7 @@ use sitepass_domain::{
 use sitepass_persistence::{Query, Reading, Writing};
 
 use crate::failure::{accepted, ensure, ensure_in_use};
-use crate::record::{create, enter};
+use crate::record::{create_of, enter_all};
 use crate::{
     Action, Done, Failure, Input, Link, Param, Prepared, Request, Result, conflict, method,
 };
@@ -54,10 +54,11 @@ pub(crate) const DECLINE: Action = Action {
 
 /// Stores a new request, once it is clear that it could be carried out.
 pub fn ask(writing: &mut Writing<'_>, asked: ChangeRequest) -> Result<()> {
-    let (site, value) = (asked.customer.as_str(), asked.value.as_str());
-    let equal = vec![("customer_id", site.to_owned()), ("state", RequestState::Open.to_string())];
-    let open =
-        writing.find::<ChangeRequest>(&Query { equal, limit: OPEN_LIMIT, ..Query::default() })?;
+    let (field, value) = (ChangeRequest::FIELD, asked.value.as_str());
+    let open = Query::all()
+        .with(field.customer_id, &asked.customer)
+        .with(field.state, &RequestState::Open);
+    let open = writing.find(&open.first(OPEN_LIMIT))?;
     ensure(
         open.len() < OPEN_LIMIT as usize,
         "value",
@@ -69,7 +70,12 @@ pub fn ask(writing: &mut Writing<'_>, asked: ChangeRequest) -> Result<()> {
         "that has been asked for already",
     )?;
     let method = |kind: MethodKind| {
-        Method::interpret(Values::new(Kind::Method).with("kind", kind).with("value", value), None)
+        Method::interpret(
+            Values::new(Kind::Method)
+                .with(Method::FIELD.kind, kind)
+                .with(Method::FIELD.value, value),
+            None,
+        )
     };
     match asked.kind {
         RequestKind::AddRanges => drop(method(MethodKind::Ip)?),
@@ -132,8 +138,9 @@ fn approve(
             &Request { input: &input(&[("ranges", value)]), ..of_site },
             rng,
         )?,
-        RequestKind::AddReferrer => create::<Method>(
+        RequestKind::AddReferrer => create_of(
             writing,
+            Kind::Method,
             &Request {
                 input: &input(&[("customer_id", site), ("kind", "referrer"), ("value", value)]),
                 ..of_site
@@ -150,9 +157,8 @@ fn approve(
         }
         RequestKind::AddContact => {
             let [contact, role] = new_contact(&asked);
-            enter::<Contact>(writing, &[contact], rng)?;
-            enter::<ContactRole>(writing, &[role], rng)
-                .map(|()| Done::saying("Added the contact."))?
+            enter_all(writing, &[contact], rng)?;
+            enter_all(writing, &[role], rng).map(|()| Done::saying("Added the contact."))?
         }
     };
     let name = of_site.subject::<Customer>(writing)?.name;
@@ -169,7 +175,7 @@ fn conflicts(reading: &mut Reading<'_>, today: Day) -> Result<Vec<conflict::Conf
 fn methods_to_remove(reading: &mut Reading<'_>, asked: &ChangeRequest) -> Result<Vec<Method>> {
     let kind =
         if asked.kind == RequestKind::RemoveRange { MethodKind::Ip } else { MethodKind::Referrer };
-    let mut methods = reading.under::<Method>(&[asked.customer.as_str()])?;
+    let mut methods = reading.under::<Method>(&asked.customer)?;
     methods.retain(|it| it.proof.kind() == kind && it.proof.to_string() == asked.value.as_str());
     ensure(
         !methods.is_empty(),
@@ -186,13 +192,13 @@ fn lines(asked: &ChangeRequest) -> [&str; 3] {
 
 fn role_of(asked: &ChangeRequest, contact: &str) -> Values {
     Values::new(Kind::ContactRole)
-        .with("customer_id", &asked.customer)
-        .with("contact_id", contact)
-        .with("role", lines(asked)[0])
+        .with(ContactRole::FIELD.customer_id, &asked.customer)
+        .with(ContactRole::FIELD.contact_id, contact)
+        .with(ContactRole::FIELD.role, lines(asked)[0])
 }
 
 fn role_to_remove(reading: &mut Reading<'_>, asked: &ChangeRequest) -> Result<ContactRole> {
-    let role = reading.get(role_of(asked, lines(asked)[2]).key().as_str())?;
+    let role = reading.get_by_text(role_of(asked, lines(asked)[2]).key().as_str())?;
     role.ok_or_else(|| Failure::field("value", "the site has no such contact"))
 }
 
@@ -200,7 +206,10 @@ fn role_to_remove(reading: &mut Reading<'_>, asked: &ChangeRequest) -> Result<Co
 fn new_contact(asked: &ChangeRequest) -> [Values; 2] {
     let [_, name, email] = lines(asked);
     [
-        Values::new(Kind::Contact).with("id", &asked.id).with("name", name).with("email", email),
+        Values::new(Kind::Contact)
+            .with(Contact::FIELD.id, &asked.id)
+            .with(Contact::FIELD.name, name)
+            .with(Contact::FIELD.email, email),
         role_of(asked, asked.id.as_str()),
     ]
 }

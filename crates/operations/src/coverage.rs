@@ -5,7 +5,9 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Agreement, Customer, Estate, Product, Recipient, TermLine};
+use sitepass_domain::{
+    Agreement, AgreementId, Customer, CustomerId, Estate, Product, Recipient, TermLine,
+};
 use sitepass_persistence::Reading;
 
 use crate::{Result, View};
@@ -13,21 +15,18 @@ use crate::{Result, View};
 /// The `sites`, the `agreements` and those that the sites receive, with their lines and products.
 pub(crate) fn load(
     reading: &mut Reading<'_>,
-    sites: &[&str],
-    agreements: &[&str],
+    sites: &[&CustomerId],
+    agreements: &[&AgreementId],
 ) -> Result<Estate> {
-    let recipients: Vec<Recipient> = reading.naming("customer_id", sites)?;
+    let recipients = reading.find_by(Recipient::FIELD.customer_id, sites.iter().copied())?;
     let ids: BTreeSet<_> =
-        recipients.iter().map(|r| r.agreement.as_str()).chain(agreements.iter().copied()).collect();
+        recipients.iter().map(|r| &r.agreement).chain(agreements.iter().copied()).collect();
     let mut lines = Vec::new();
     for id in &ids {
-        lines.extend(reading.under::<TermLine>(&[id])?);
+        lines.extend(reading.under::<TermLine>(*id)?);
     }
     Ok(Estate {
-        products: reading
-            .get_all(lines.iter().map(|line| line.product.as_str()))?
-            .into_values()
-            .collect(),
+        products: reading.get_all(lines.iter().map(|line| &line.product))?.into_values().collect(),
         customers: reading.get_all(sites.iter().copied())?.into_values().collect(),
         agreements: reading.get_all(ids)?.into_values().collect(),
         lines,
@@ -56,7 +55,12 @@ pub fn lines_of(
     agreements: &[&str],
     now: DateTime<Utc>,
 ) -> Result<Vec<LineStanding>> {
-    let estate = load(reading, site.map(|site| site.id.as_str()).as_slice(), agreements)?;
+    // TRANSITION
+    let agreements =
+        agreements.iter().filter_map(|id| id.parse().ok()).collect::<Vec<AgreementId>>();
+    let agreements = &Vec::from_iter(&agreements);
+    // END
+    let estate = load(reading, site.map(|site| &site.id).as_slice(), agreements)?;
     standings(reading, estate, site, now)
 }
 

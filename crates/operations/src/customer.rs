@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, Contact, ContactRole, Customer, Location, Method, PortalUser, Preference, Recipient,
+    Agreement, Contact, ContactRole, Customer, KeyPrefix, Location, Method, PortalUser, Preference,
+    Recipient,
 };
 use sitepass_persistence::{AuditFilter, Reading};
 use sitepass_reporting::Rights;
@@ -72,13 +73,14 @@ pub struct Responsibility {
 
 /// The profile of the customer that `request` is about.
 pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<CustomerProfile> {
-    let (customer, id): (Customer, _) = (request.subject(reading)?, request.key);
+    let customer: Customer = request.subject(reading)?;
+    let id = &customer.id;
     let ancestors = ancestors(reading, &customer)?;
-    let mut methods = Paging::first(200).with::<Method>(reading, "customer_id", id)?;
+    let mut methods = Paging::first(200).with(reading, Method::FIELD.customer_id, id)?;
     methods.items.sort_by_key(|view| (view.record.proof.kind(), view.record.proof.range()));
-    let preferences = Paging::first(200).with::<Preference>(reading, "customer_id", id)?;
+    let preferences = Paging::first(200).with(reading, Preference::FIELD.customer_id, id)?;
     let mut places = BTreeMap::from([(None, Place::default())]);
-    for location in Paging::first(200).with::<Location>(reading, "customer_id", id)?.items {
+    for location in Paging::first(200).with(reading, Location::FIELD.customer_id, id)?.items {
         let name = Some(location.record.name.to_string());
         places.insert(name, Place { location: Some(location), ..Place::default() });
     }
@@ -96,24 +98,24 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Custo
     }
 
     let estate = coverage::load(reading, &[id], &[])?;
-    let filter = AuditFilter { customer: Some(id.into()), ..AuditFilter::default() };
+    let filter = AuditFilter { customer: Some(id.to_string()), ..AuditFilter::default() };
     let Rights { mut sites, zone, .. } = Rights::of(reading, customer.clone())?;
     if sites.len() > 2_000 {
-        sites.retain(|site| site.id == id);
+        sites.retain(|site| site.id == id.as_str());
     }
     let month = zone.day_at(request.now).month();
     Ok(CustomerProfile {
         usage: Breakdown::of(reading, &sites, (month.plus(-11), month), None)?.months,
         usage_sites: sites.len(),
-        portal_users: Paging::first(30).with(reading, "customer_id", id)?,
+        portal_users: Paging::first(30).with(reading, PortalUser::FIELD.customer_id, id)?,
         ancestors: View::of_all(reading, ancestors)?,
-        children: Paging::first(30).with(reading, "parent_id", id)?,
+        children: Paging::first(30).with(reading, Customer::FIELD.parent_id, id)?,
         receives: View::of_all(reading, estate.recipients.clone())?,
         terms: coverage::standings(reading, estate, Some(&customer), request.now)?,
-        pays_for: Paging::first(30).with(reading, "payer_id", id)?,
+        pays_for: Paging::first(30).with(reading, Agreement::FIELD.payer_id, id)?,
         places: places.into_values().collect(),
         has_more_methods: methods.has_more || preferences.has_more,
-        contacts: responsibilities(reading, &[id])?,
+        contacts: responsibilities(reading, id)?,
         history: history::entries(reading, filter, Paging::first(5))?,
         customer: View::of(reading, customer)?,
     })
@@ -123,8 +125,7 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Custo
 fn ancestors(reading: &mut Reading<'_>, customer: &Customer) -> Result<Vec<Customer>> {
     let mut ancestors: Vec<Customer> = Vec::new();
     while let Some(parent) = &ancestors.first().unwrap_or(customer).parent {
-        let Some(parent) = reading.get(parent.as_str())?.filter(|found| !ancestors.contains(found))
-        else {
+        let Some(parent) = reading.get(parent)?.filter(|found| !ancestors.contains(found)) else {
             break;
         };
         ancestors.insert(0, parent);
@@ -132,15 +133,15 @@ fn ancestors(reading: &mut Reading<'_>, customer: &Customer) -> Result<Vec<Custo
     Ok(ancestors)
 }
 
-/// The roles whose keys start with `parts`, each with its contact.
+/// A customer's or an agreement's roles, each with its contact.
 pub(crate) fn responsibilities(
     reading: &mut Reading<'_>,
-    parts: &[&str],
+    party: &impl KeyPrefix<ContactRole>,
 ) -> Result<Vec<Responsibility>> {
-    let roles = reading.under::<ContactRole>(parts)?;
+    let roles = reading.under::<ContactRole>(party)?;
     let mut all = Vec::new();
     for role in View::of_all(reading, roles)? {
-        if let Some(contact) = reading.get(role.record.contact.as_str())? {
+        if let Some(contact) = reading.get(&role.record.contact)? {
             all.push(Responsibility { role, contact: View::of(reading, contact)? });
         }
     }

@@ -14,8 +14,8 @@ use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Day, Estate, FieldType, Key, Kind, Method, MethodKind, Product, ProxyRange, Referrer, TimeZone,
-    quoted,
+    Day, Estate, FieldType, Key, Kind, Method, MethodKind, Owner, Product, ProxyRange, Referrer,
+    TimeZone, quoted,
 };
 use sitepass_persistence::Reading;
 use sitepass_resolver::{Finding, Visit};
@@ -170,7 +170,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     let pasted = given("sign_in").map(|text| federated::Pasted::read(reading, text)).transpose()?;
     methods.extend(pasted.iter().flat_map(|it| it.methods.clone()));
     if given("membership").is_some() {
-        methods.extend(reading.naming::<Method>("kind", &[MethodKind::Membership.as_str()])?);
+        methods.extend(reading.find_by(Method::FIELD.kind, [&MethodKind::Membership])?);
     }
     let estate = bearing_on(reading, methods, &product)?;
 
@@ -247,22 +247,25 @@ fn bearing_on(
     methods: Vec<Method>,
     product: &Product,
 ) -> Result<Estate> {
-    let owners = |part: usize| -> Vec<_> {
-        let ids =
-            methods.iter().map(|method| method.owner.parts()[part]).filter(|id| !id.is_empty());
-        ids.collect::<BTreeSet<_>>().into_iter().collect()
-    };
-    let mut estate = coverage::load(reading, &owners(0), &owners(2))?;
+    let (mut sites, mut agreements) = (BTreeSet::new(), BTreeSet::new());
+    for method in &methods {
+        match &method.owner {
+            Owner::Site(site) => sites.insert(&site.customer),
+            Owner::Agreement(id) => agreements.insert(id),
+        };
+    }
+    let sites = Vec::from_iter(sites);
+    let mut estate = coverage::load(reading, &sites, &Vec::from_iter(agreements))?;
     if !estate.products.contains(product) {
         estate.products.push(product.clone());
     }
     for network in
         methods.iter().filter_map(|method| method.proxy_network.as_ref()).collect::<BTreeSet<_>>()
     {
-        estate.proxies.extend(reading.under::<ProxyRange>(&[network.as_str()])?);
+        estate.proxies.extend(reading.under::<ProxyRange>(network)?);
     }
-    for site in owners(0).into_iter().chain([""]) {
-        estate.preferences.extend(reading.under(&[site])?);
+    for site in sites.iter().map(|id| id.as_str()).chain([""]) {
+        estate.preferences.extend(reading.under_text(&[site])?);
     }
     estate.preferences.retain(|preference| preference.product == product.code);
     Ok(Estate { methods, ..estate })

@@ -6,10 +6,10 @@ use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Federation, IdentityProvider, Invalid, Kind, Method, MethodKind, Provider, Record,
-    RelyingParty, Scope, Values, quoted,
+    Federation, IdentityProvider, KeyPrefix, Kind, Method, MethodKind, Provider, ProviderId,
+    Record, RelyingParty, Scope, quoted,
 };
-use sitepass_federation::{Certificate, metadata};
+use sitepass_import::usable_metadata;
 use sitepass_persistence::{Author, FederationCheck, Reading, Registry, Stored, Writing};
 
 use crate::failure::accepted;
@@ -65,8 +65,8 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Feder
     let federation: Federation = request.subject(reading)?;
     let check = last_check(reading, &federation)?;
     Ok(FederationProfile {
-        provider_count: reading.under::<IdentityProvider>(&[request.key])?.len(),
-        service_count: reading.under::<RelyingParty>(&[request.key])?.len(),
+        provider_count: reading.under::<IdentityProvider>(&federation.id)?.len(),
+        service_count: reading.under::<RelyingParty>(&federation.id)?.len(),
         is_expired: federation.valid_until.is_some_and(|until| until.0 <= request.now),
         checked_at: check
             .as_ref()
@@ -79,7 +79,7 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Feder
 
 /// Changes with whatever its metadata is read by.
 fn settings_of(federation: &Federation) -> String {
-    version(&federation.values().with("valid_until", ""))
+    version(&federation.values().with(Federation::FIELD.valid_until, ""))
 }
 
 fn last_check(
@@ -115,9 +115,10 @@ pub fn refresh(
         (None, Some(source)) => fetch(source.as_str()),
         (None, None) => Err("it has neither a source nor metadata".into()),
     };
-    let read =
-        bytes.and_then(|bytes| read(&bytes, federation, author.at).map_err(|why| why.to_string()));
-    let id = federation.id.as_str();
+    let read = bytes.and_then(|bytes| {
+        usable_metadata(&bytes, federation, author.at).map_err(|why| why.to_string())
+    });
+    let id = &federation.id;
     registry.write(author, |writing| {
         let Some(stored) =
             writing.get::<Federation>(id)?.filter(|it| settings_of(it) == settings_of(federation))
@@ -130,13 +131,13 @@ pub fn refresh(
             .take(SKIPPED_LIMIT)
             .map(|(id, why)| format!("{id}: {why}\n"));
         let check = FederationCheck {
-            federation_id: id.into(),
+            federation_id: id.to_string(),
             settings: settings_of(federation),
             checked_at: author.at.naive_utc(),
             problem: read.as_ref().err().cloned(),
             skipped: skipped.collect(),
         };
-        writing.note_federation_check(id, Some(&check))?;
+        writing.note_federation_check(id.as_str(), Some(&check))?;
         let found = match read {
             Ok(found) => found,
             Err(why) => return Ok(Err(why)),
@@ -148,69 +149,25 @@ pub fn refresh(
 }
 
 /// Makes `records` all those of their kind that a federation has, and counts them.
-fn replace<R: Stored>(writing: &mut Writing<'_>, id: &str, records: Vec<R>) -> Result<usize> {
+fn replace<R: Stored>(writing: &mut Writing<'_>, id: &ProviderId, records: Vec<R>) -> Result<usize>
+where
+    ProviderId: KeyPrefix<R>,
+{
     let (kept, mut gone) =
-        (HashSet::<_>::from_iter(records.iter().map(R::key)), writing.under::<R>(&[id])?);
+        (HashSet::<_>::from_iter(records.iter().map(R::key)), writing.under::<R>(id)?);
     gone.retain(|it| !kept.contains(&it.key()));
     writing.remove(&gone)?;
     accepted(writing.put(records)?).map(|()| kept.len())
 }
 
-fn read(
-    bytes: &[u8],
-    federation: &Federation,
-    now: DateTime<Utc>,
-) -> std::result::Result<metadata::Metadata, Invalid> {
-    let found = metadata::read(bytes, federation, now.timestamp())?;
-    match (found.usable.is_empty() && found.services.is_empty(), found.skipped.first()) {
-        (true, Some((id, why))) => {
-            Err(Invalid::new(format!("it has nothing that can be used; of {id}, {why}")))
-        }
-        (true, None) => {
-            Err(Invalid::new("it has no identity provider; for services, set has_services"))
-        }
-        (false, _) => Ok(found),
-    }
-}
-
-/// Fails if what staff have pasted into a federation or a service is wrong, so that they are told beside it.
-pub(crate) fn check_pasted(values: &Values, now: DateTime<Utc>) -> Result<()> {
-    if values.kind() == Kind::RelyingParty {
-        let why = "leave it blank; a federation's services come from its metadata";
-        crate::failure::ensure(values.get("federation_id").is_empty(), "federation_id", why)?;
-        if !values.get("certificate").trim().is_empty() {
-            Certificate::read(values.get("certificate"))
-                .map_err(|why| Failure::field("certificate", why))?;
-        }
-    }
-    let Some(federation) =
-        (values.kind() == Kind::Federation).then(|| Federation::from_values(values).ok()).flatten()
-    else {
-        return Ok(());
-    };
-    if let Some(pem) = &federation.certificate {
-        Certificate::all_in(pem.as_str()).map_err(|why| Failure::field("certificate", why))?;
-    }
-    match &federation.metadata {
-        Some(text) => read(text.as_str().as_bytes(), &federation, now)
-            .map(drop)
-            .map_err(|why| Failure::field("metadata", why)),
-        None if federation.source.is_none() => {
-            Err(Failure::field("source", "give a source, or the metadata itself"))
-        }
-        None => Ok(()),
-    }
-}
-
-/// Clears the way for removing a federation or an OpenID provider, unless a method would be left without one.
-pub(crate) fn release(writing: &mut Writing<'_>, values: &Values) -> Result<()> {
-    let (kind, id) = match values.kind() {
-        Kind::Federation => (MethodKind::Saml, values.get("id")),
-        Kind::OidcProvider => (MethodKind::Oidc, values.get("id")),
-        _ => return Ok(()),
-    };
-    let methods: Vec<Method> = writing.naming("kind", &[kind.as_str()])?;
-    let trust = writing.trust_of(&methods)?;
+/// Fails if removing the federation or OpenID provider `id` would leave a method of `kind` without a provider.
+pub(crate) fn ensure_no_method_needs(
+    reading: &mut Reading<'_>,
+    kind: MethodKind,
+    id: &str,
+) -> Result<()> {
+    let methods = reading.find_by(Method::FIELD.kind, [&kind])?;
+    let trust = reading.trust_of(&methods)?;
     let is_removed = |provider: &Provider<'_>| match provider {
         Provider::Saml(federation, _) => federation.id.as_str() == id,
         Provider::Oidc(own) => own.id.as_str() == id,
@@ -219,16 +176,18 @@ pub(crate) fn release(writing: &mut Writing<'_>, values: &Values) -> Result<()> 
         let meant = method.proof.rule().map(|rule| trust.meant_by(kind, rule)).unwrap_or_default();
         !meant.is_empty() && meant.iter().all(is_removed)
     };
-    if let Some(Method { owner, proof, .. }) = methods.iter().find(needs_it) {
-        return Err(Failure::Refused(format!(
+    match methods.iter().find(needs_it) {
+        Some(Method { owner, proof, .. }) => Err(Failure::Refused(format!(
             "it cannot be removed while the method {} of {owner} needs it",
             quoted(&proof.to_string())
-        )));
+        ))),
+        None => Ok(()),
     }
-    if kind == MethodKind::Saml {
-        replace::<IdentityProvider>(writing, id, Vec::new())?;
-        replace::<RelyingParty>(writing, id, Vec::new())?;
-        writing.note_federation_check(id, None)?;
-    }
-    Ok(())
+}
+
+/// Removes all that was read from a federation's metadata.
+pub(crate) fn forget_metadata(writing: &mut Writing<'_>, id: &ProviderId) -> Result<()> {
+    replace::<IdentityProvider>(writing, id, Vec::new())?;
+    replace::<RelyingParty>(writing, id, Vec::new())?;
+    Ok(writing.note_federation_check(id.as_str(), None)?)
 }

@@ -7,7 +7,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{AccessWindow, Estate, Kind, Method, Owner, Recipient, TermLine, TimeZone};
+use sitepass_domain::{
+    AccessWindow, Estate, Field, Kind, Method, Owner, Recipient, TermLine, TermsOf, TimeZone,
+    Values,
+};
 use sitepass_persistence::{Edit, Reading};
 
 use recognition::narrowed;
@@ -112,26 +115,30 @@ fn at_risk(before: &mut Reading<'_>, edits: &[Edit]) -> Result<BTreeSet<Holder>>
     let (mut holders, mut agreements) = (BTreeSet::new(), BTreeSet::new());
     for Edit { before: old, after: new } in edits {
         let Some(old) = old else { continue };
-        let differs = |name| new.as_ref().is_none_or(|new| new.get(name) != old.get(name));
-        let is_curbed = ["suspended", "retired", "time_zone"].into_iter().any(differs);
-        let id = |name| old.get(name).to_owned();
-        match old.kind() {
-            Kind::Customer if is_curbed => holders.extend([(Kind::Customer, id("id"))]),
-            Kind::Recipient => holders.extend([(Kind::Customer, id("customer_id"))]),
-            Kind::Agreement if is_curbed => agreements.extend([id("id")]),
-            Kind::TermLine => agreements.extend([id("agreement_id")]),
-            Kind::Product if is_curbed => {
-                let lines = before.naming::<TermLine>("product", &[old.get("code")])?;
-                agreements.extend(lines.iter().map(|line| line.agreement.to_string()));
+        let limited = |id: &'static Field, limited_by: &[&'static Field]| {
+            let differs = |new: &Values| limited_by.iter().any(|&it| new.get(it) != old.get(it));
+            new.as_ref().is_none_or(differs).then(|| old.get(id))
+        };
+        match old.kind().rules().terms_of {
+            TermsOf::Nobody => {}
+            TermsOf::Site { id, limited_by } => {
+                holders.extend(limited(id, limited_by).map(|id| (Kind::Customer, id.to_owned())));
             }
-            _ => {}
+            TermsOf::Agreement { id, limited_by } => {
+                agreements.extend(limited(id, limited_by).and_then(|id| id.parse().ok()));
+            }
+            TermsOf::Product { id, limited_by } => {
+                let product = limited(id, limited_by).and_then(|id| id.parse().ok());
+                let lines = before.find_by(TermLine::FIELD.product, &product)?;
+                agreements.extend(lines.into_iter().map(|line| line.agreement));
+            }
         }
     }
     for id in agreements {
-        let sites = before.under::<Recipient>(&[&id])?;
+        let sites = before.under::<Recipient>(&id)?;
         holders.extend(sites.iter().map(|site| (Kind::Customer, site.customer.to_string())));
-        if !before.under::<Method>(&["", "", &id])?.is_empty() {
-            holders.insert((Kind::Agreement, id));
+        if !before.under::<Method>(&id)?.is_empty() {
+            holders.insert((Kind::Agreement, id.to_string()));
         }
     }
     Ok(holders)
@@ -145,8 +152,10 @@ fn access(
 ) -> Result<[HashMap<Holder, Access>; 2]> {
     let ids =
         |kind| holders.iter().filter(|h| h.0 == kind).map(|h| h.1.as_str()).collect::<Vec<_>>();
+    let sites: Vec<_> = ids(Kind::Customer).iter().filter_map(|id| id.parse().ok()).collect();
+    let own: Vec<_> = ids(Kind::Agreement).iter().filter_map(|id| id.parse().ok()).collect();
     let Estate { customers, agreements, lines, recipients, .. } =
-        coverage::load(reading, &ids(Kind::Customer), &ids(Kind::Agreement))?.in_service();
+        coverage::load(reading, &Vec::from_iter(&sites), &Vec::from_iter(&own))?.in_service();
     let zones: HashMap<_, _> =
         agreements.iter().filter(|a| !a.suspended).map(|a| (&a.id, a.time_zone)).collect();
     let mut offered: HashMap<&str, Vec<_>> = HashMap::new();

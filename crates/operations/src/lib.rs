@@ -38,4 +38,4 @@ pub use change::{Consent, Done, Receipt, commit};
 pub use failure::{Failure, Result};
 pub use impact::Loss;
 pub use input::Input;
-pub use view::{Link, Page, Paging, View};
+pub use view::{AnyView, Link, Page, Paging, View};

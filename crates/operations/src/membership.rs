@@ -3,14 +3,14 @@
 use rand::CryptoRng;
 use serde::Deserialize;
 use sitepass_domain::{
-    Agreement, Currency, Customer, FieldType, Kind, Method, Moment, Money, Month, Offer, Partner,
-    PartnerRole, Record, Scope, TermLine, Values,
+    Agreement, AgreementId, Currency, Customer, FieldType, Kind, Method, MethodKind, Moment, Money,
+    Month, Offer, Partner, PartnerRole, Record, Scope, TermLine, Values,
 };
 use sitepass_persistence::Writing;
 
 use crate::failure::accepted;
 use crate::network::open_up;
-use crate::record::enter;
+use crate::record::enter_all;
 use crate::{Action, Done, Failure, Link, Param, Prepared, Result};
 
 /// How a line in a gateway's spool starts if it is a sale, and not usage.
@@ -30,12 +30,15 @@ pub(crate) const ACCEPT: Action = Action {
     )],
     is_previewed: false,
     prepare: |reading, request| {
-        Ok(Prepared::default()
-            .with("rules", request.subject::<Partner>(reading)?.values().get("their_rules")))
+        Ok(Prepared::default().with(
+            "rules",
+            request.subject::<Partner>(reading)?.values().get(Partner::FIELD.their_rules),
+        ))
     },
     run: |writing, request, _| {
         let partner: Partner = request.subject(writing)?;
-        let is_same = request.input.list("rules").join("|") == partner.values().get("their_rules");
+        let is_same = request.input.list("rules").join("|")
+            == partner.values().get(Partner::FIELD.their_rules);
         crate::failure::ensure(
             is_same && partner.their_statement.is_some(),
             "rules",
@@ -87,9 +90,11 @@ pub(crate) const OFFER: Action = Action {
             ["price", "currency"].map(|it| input.get(it)),
         );
         let offer = offer.map_err(|why| Failure::field("price", why))?;
-        let agreement = format!("membership-{}-{}", partner.id, offer.product);
-        let mut old = writing.under::<Method>(&["", "", &agreement])?;
-        old.retain(|it| it.values().get("kind") == "membership");
+        let agreement: AgreementId = format!("membership-{}-{}", partner.id, offer.product)
+            .parse()
+            .map_err(|why| Failure::field("product", why))?;
+        let mut old = writing.under::<Method>(&agreement)?;
+        old.retain(|it| it.proof.kind() == MethodKind::Membership);
         writing.remove(&old)?;
         open_up(
             writing,
@@ -100,29 +105,6 @@ pub(crate) const OFFER: Action = Action {
         )
     },
 };
-
-/// Refuses a partner that another already is, or that would inherit rules which somebody else signed.
-pub(crate) fn check_partner(writing: &mut Writing<'_>, values: &Values) -> Result<()> {
-    let Some(new) =
-        (values.kind() == Kind::Partner).then(|| Partner::from_values(values).ok()).flatten()
-    else {
-        return Ok(());
-    };
-    writing.all::<Partner>()?.iter().try_for_each(|old| {
-        let is_same = (&old.issuer, old.role) == (&new.issuer, new.role);
-        if old.id == new.id {
-            let why =
-                "rules were agreed with this issuer, in this role; add another partner instead";
-            crate::failure::ensure(is_same || old.agreed_rules.is_empty(), "issuer", why)
-        } else {
-            crate::failure::ensure(
-                !is_same,
-                "issuer",
-                format!("the partner {} has this issuer and role", old.id),
-            )
-        }
-    })
-}
 
 #[derive(Deserialize)]
 struct Spooled {
@@ -156,39 +138,39 @@ pub fn book(writing: &mut Writing<'_>, line: &str, rng: &mut dyn CryptoRng) -> R
     }
     let (payer, agreement) =
         (format!("membership-{}", sale.organisation), format!("pass-sales-{}", sale.organisation));
-    if writing.get::<Agreement>(&agreement)?.is_none() {
+    if writing.get_by_text::<Agreement>(&agreement)?.is_none() {
         let name = writing
-            .get::<Partner>(&sale.organisation)?
+            .get_by_text::<Partner>(&sale.organisation)?
             .map_or(sale.organisation.clone(), |it| it.name.to_string());
-        if writing.get::<Customer>(&payer)?.is_none() {
-            enter::<Customer>(
+        if writing.get_by_text::<Customer>(&payer)?.is_none() {
+            enter_all(
                 writing,
-                &[Values::new(Kind::Customer).with("id", &payer).with("name", &name)],
+                &[Values::new(Kind::Customer)
+                    .with(Customer::FIELD.id, &payer)
+                    .with(Customer::FIELD.name, &name)],
                 rng,
             )?;
         }
         let values = Values::new(Kind::Agreement)
-            .with("id", &agreement)
-            .with("name", format!("Passes sold to members of {name}"));
-        enter::<Agreement>(writing, &[values.with("payer_id", payer)], rng)?;
+            .with(Agreement::FIELD.id, &agreement)
+            .with(Agreement::FIELD.name, format!("Passes sold to members of {name}"));
+        enter_all(writing, &[values.with(Agreement::FIELD.payer_id, payer)], rng)?;
     }
     let values = Values::new(Kind::TermLine)
-        .with("agreement_id", agreement)
-        .with("term", format!("{month} {}", currency.code()))
-        .with("product", &sale.product);
-    let before = writing
-        .get::<TermLine>(values.key().as_str())?
-        .and_then(|it| Money::parse(it.values().get("price"), currency).ok());
+        .with(TermLine::FIELD.agreement_id, agreement)
+        .with(TermLine::FIELD.term, format!("{month} {}", currency.code()))
+        .with(TermLine::FIELD.product, &sale.product);
+    let before = writing.get_by_text::<TermLine>(values.key().as_str())?.and_then(|it| it.price);
     let total =
         Money::from_minor(before.map_or(0, Money::minor).saturating_add(amount.minor()), currency)
             .map_err(wrong)?;
-    enter::<TermLine>(
+    enter_all(
         writing,
         &[values
-            .with("start", month.first_day())
-            .with("kind", "paid")
-            .with("price", total)
-            .with("currency", currency.code())],
+            .with(TermLine::FIELD.start, month.first_day())
+            .with(TermLine::FIELD.kind, "paid")
+            .with(TermLine::FIELD.price, total)
+            .with(TermLine::FIELD.currency, currency.code())],
         rng,
     )
 }

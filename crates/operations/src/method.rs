@@ -14,7 +14,7 @@ use sitepass_domain::{
 use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::failure::{ensure, ensure_in_use};
-use crate::record::{ensure_new, enter, network_options};
+use crate::record::{ensure_unstored, enter_all, network_options};
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
 
 const LOCATION: Param = Param::new(
@@ -116,14 +116,20 @@ pub(crate) fn owned<R: Stored>(
     kind: MethodKind,
 ) -> Result<Values> {
     ensure_in_use(&request.subject::<R>(reading)?)?;
-    let owner = if R::KIND == Kind::Customer { "customer_id" } else { "agreement_id" };
-    let mut values = request.input.values(Kind::Method).with(owner, request.key).with("kind", kind);
+    let field = Method::FIELD;
+    let owner = if R::KIND == Kind::Customer {
+        field.customer_id.field()
+    } else {
+        field.agreement_id.field()
+    };
+    let mut values =
+        request.input.values(Kind::Method).with(owner, request.key).with(Method::FIELD.kind, kind);
     // A slip in case must not make a second location.
-    let typed = values.get("location").to_lowercase();
-    let locations = reading.under::<Location>(&[request.key])?;
+    let typed = values.get(Method::FIELD.location).to_lowercase();
+    let locations = reading.under_text::<Location>(&[request.key])?;
     if let Some(known) = locations.iter().find(|known| known.name.as_str().to_lowercase() == typed)
     {
-        values.set("location", known.name.as_str());
+        values.set(Method::FIELD.location, known.name.as_str());
     }
     Ok(values)
 }
@@ -144,11 +150,20 @@ fn paste<R: Stored>(
         Failure::field("ranges", why)
     })?;
     let values = owned::<R>(writing, request, kind)?;
-    let meant = Entries::of_ranges(&values, "value", &readings)
+    let meant = Entries::of_ranges(&values, Method::FIELD.value.field(), &readings)
         .map_err(|why| Failure::field("ranges", why.message))?;
-    let owner = ["customer_id", "location", "agreement_id", "kind"].map(|name| values.get(name));
-    let mut known: HashSet<_> =
-        writing.under::<Method>(&owner)?.iter().filter_map(|method| method.proof.range()).collect();
+    let field = Method::FIELD;
+    let shared = [
+        field.customer_id.field(),
+        field.location.field(),
+        field.agreement_id.field(),
+        field.kind.field(),
+    ];
+    let mut known: HashSet<_> = writing
+        .under_text::<Method>(&shared.map(|field| values.get(field)))?
+        .iter()
+        .filter_map(|method| method.proof.range())
+        .collect();
     let new: BTreeSet<_> =
         readings.iter().map(|reading| reading.range).filter(|it| !known.contains(it)).collect();
     let wider = overlap::wider_ranges(known.iter().chain(&new).copied());
@@ -181,7 +196,7 @@ fn paste<R: Stored>(
             remarks,
         });
     }
-    enter::<Method>(writing, &entries, rng)?;
+    enter_all(writing, &entries, rng)?;
     let message = format!(
         "Added {}.",
         crate::agreement::counted(
@@ -203,7 +218,7 @@ fn add_password<R: Stored>(
         MethodKind::Password
     };
     let values = Method::interpret(owned::<R>(writing, request, kind)?, None)?.values.remove(0);
-    ensure_new::<Method>(writing, &values)?;
+    ensure_unstored(writing, &values)?;
     set_password(writing, values, rng)
 }
 
@@ -223,9 +238,11 @@ fn set_password(
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     let password = new_password(rng);
-    let message =
-        format!("This is the password for {}. It will not be shown again.", values.get("value"));
+    let message = format!(
+        "This is the password for {}. It will not be shown again.",
+        values.get(Method::FIELD.value)
+    );
     let next = Link::home_of(&values);
-    enter::<Method>(writing, &[values.with("secret", &password)], rng)?;
+    enter_all(writing, &[values.with(Method::FIELD.secret, &password)], rng)?;
     Ok(Done { secret: Some(password), ..Done::saying(message) }.then(next))
 }

@@ -2,13 +2,13 @@
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Agreement, Customer, FieldType, Kind, Method, MethodKind, Moment, Proof, Record, Scope,
+    Agreement, Customer, FieldOf, FieldType, Kind, Method, MethodKind, Moment, Proof, Record, Scope,
 };
-use sitepass_persistence::{Stored, Writing};
+use sitepass_persistence::{Reading, Stored, Writing};
 
 use crate::agreement::counted;
 use crate::method::owned;
-use crate::record::enter;
+use crate::record::enter_all;
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
 
 pub(crate) const CARDS_FOR_CUSTOMER: Action = Action {
@@ -30,7 +30,7 @@ pub(crate) const CARDS_FOR_CUSTOMER: Action = Action {
     ],
     is_previewed: false,
     prepare: |reading, request| {
-        let lists = reading.under::<Method>(&[request.key, "", "", MethodKind::Card.as_str()])?;
+        let lists = card_methods(reading, request)?;
         let prefix = lists.iter().find_map(|method| match &method.proof {
             Proof::Card(rule, Some(_)) => Some(rule.prefix()),
             _ => None,
@@ -48,14 +48,19 @@ pub(crate) const REVOKE_FOR_CUSTOMER: Action = Action {
     params: &[],
     is_previewed: false,
     prepare: |_, _| Ok(Prepared::default()),
-    run: revoke::<Customer>,
+    run: |writing, request, rng| revoke(writing, request, Customer::FIELD.remote_revoked_at, rng),
 };
 pub(crate) const REVOKE_FOR_AGREEMENT: Action = Action {
     subject: Kind::Agreement,
     about: "Stops the remote accounts and roaming browsers of the agreement's own methods.",
-    run: revoke::<Agreement>,
+    run: |writing, request, rng| revoke(writing, request, Agreement::FIELD.remote_revoked_at, rng),
     ..REVOKE_FOR_CUSTOMER
 };
+
+/// Those of the whole site that `request` is about.
+fn card_methods(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Vec<Method>> {
+    Ok(reading.under_text(&[request.key, "", "", MethodKind::Card.as_str()])?)
+}
 
 fn upload(
     writing: &mut Writing<'_>,
@@ -64,26 +69,27 @@ fn upload(
 ) -> Result<Done> {
     let prefix = request.input.get("prefix").replace(' ', "");
     let rule = if prefix.is_empty() { "list".into() } else { format!("list prefix={prefix}") };
-    let values = owned::<Customer>(writing, request, MethodKind::Card)?.with("value", rule);
+    let values =
+        owned::<Customer>(writing, request, MethodKind::Card)?.with(Method::FIELD.value, rule);
     let bad_prefix = |_| Failure::field("prefix", "a prefix has only letters and digits");
     let values = Method::interpret(values, None).map_err(bad_prefix)?.values.remove(0);
-    let mut others = writing.under::<Method>(&[request.key, "", "", MethodKind::Card.as_str()])?;
+    let mut others = card_methods(writing, request)?;
     others.retain(|method| method.proof.secret().is_some() && method.key() != values.key());
     writing.remove(&others)?;
     // A new prefix makes a new method, which must be as restricted as the old.
     let network = others.iter().find_map(|method| method.proxy_network.as_ref());
-    let values =
-        network.into_iter().fold(values, |values, name| values.with("proxy_network", name));
+    let values = network
+        .into_iter()
+        .fold(values, |values, name| values.with(Method::FIELD.proxy_network, name));
     let key = values.key();
-    enter::<Method>(writing, &[values.with("secret", request.input.get("numbers"))], rng).map_err(
-        |failure| match failure {
+    enter_all(writing, &[values.with(Method::FIELD.secret, request.input.get("numbers"))], rng)
+        .map_err(|failure| match failure {
             Failure::Invalid(errors) => {
                 Failure::field("numbers", errors.first().map_or("", |error| &error.message))
             }
             other => other,
-        },
-    )?;
-    let count = match writing.get::<Method>(key.as_str())?.map(|method| method.proof) {
+        })?;
+    let count = match writing.get_by_text::<Method>(key.as_str())?.map(|method| method.proof) {
         Some(Proof::Card(_, Some(list))) => list.count(),
         _ => 0,
     };
@@ -94,11 +100,11 @@ fn upload(
 fn revoke<R: Stored>(
     writing: &mut Writing<'_>,
     request: &Request<'_>,
+    revoked_at: FieldOf<R, Moment>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
-    let values =
-        request.subject::<R>(writing)?.values().with("remote_revoked_at", Moment(request.now));
-    enter::<R>(writing, &[values], rng)?;
+    let values = request.subject::<R>(writing)?.values().with(revoked_at, Moment(request.now));
+    enter_all(writing, &[values], rng)?;
     Ok(Done::saying("Revoked its remote accounts and roaming.").then(Link::to(
         request.key,
         R::KIND,

@@ -3,7 +3,7 @@
 use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Agreement, ChangeRequest, Kind, TermLine, TimeZone};
+use sitepass_domain::{Agreement, ChangeRequest, Kind, RequestState, TermLine, TimeZone};
 use sitepass_persistence::{AuditFilter, Query, Reading};
 
 use crate::agreement::Deal;
@@ -72,7 +72,11 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
     });
     Ok(Overview {
         ending: Paging::first(SHOWN).page(ending(reading, now)?),
-        requests: Paging::first(SHOWN).with(reading, "state", "open")?,
+        requests: Paging::first(SHOWN).with(
+            reading,
+            ChangeRequest::FIELD.state,
+            &RequestState::Open,
+        )?,
         revision,
         exports: exports.collect(),
         history: history::entries(reading, AuditFilter::default(), Paging::first(6))?,
@@ -82,21 +86,17 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
 fn ending(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Vec<Ending>> {
     let [first, today] =
         [now - TimeDelta::days(BEHIND), now].map(|at| TimeZone::default().day_at(at));
-    let query = Query {
-        within: Some(("end", first, today.plus(AHEAD))),
-        sort: Some("end"),
-        limit: READ_LIMIT,
-        ..Query::default()
-    };
+    let end = TermLine::FIELD.end;
+    let query = Query::all().within(end, first, today.plus(AHEAD)).sorted_by(end).first(READ_LIMIT);
     let lines = reading.find::<TermLine>(&query)?;
     let mut found = Vec::new();
     for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
-        let (id, end) = (term[0].agreement.as_str(), term[0].period.end().unwrap_or(today));
+        let (id, end) = (&term[0].agreement, term[0].period.end().unwrap_or(today));
         let Some(agreement) = reading.get::<Agreement>(id)?.filter(|agreement| !agreement.retired)
         else {
             continue;
         };
-        let deal = Deal::of(reading, &Request { key: id, input: &Input::default(), now })?;
+        let deal = Deal::of(reading, &Request { key: id.as_str(), input: &Input::default(), now })?;
         let lapsing = term.iter().filter(|line| deal.lapses(line));
         let mut products: Vec<_> =
             names_of(reading, Kind::Product, lapsing.map(|line| line.product.as_str()))?

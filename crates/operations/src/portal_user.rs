@@ -5,7 +5,7 @@ use sitepass_domain::{Customer, FieldType, Kind, PortalUser, Record, Scope, Valu
 use sitepass_persistence::Writing;
 
 use crate::failure::ensure_in_use;
-use crate::record::{ensure_new, enter};
+use crate::record::{ensure_unstored, enter_all};
 use crate::{Action, Done, Link, Param, Prepared, Request, Result};
 
 pub(crate) const ISSUE: Action = Action {
@@ -25,9 +25,10 @@ pub(crate) const ISSUE: Action = Action {
     prepare: |_, _| Ok(Prepared::default()),
     run: |writing, request, rng| {
         ensure_in_use(&request.subject::<Customer>(writing)?)?;
-        let values = request.input.values(Kind::PortalUser).with("customer_id", request.key);
+        let values =
+            request.input.values(Kind::PortalUser).with(PortalUser::FIELD.customer_id, request.key);
         let values = PortalUser::interpret(values, None)?.values.remove(0);
-        ensure_new::<PortalUser>(writing, &values)?;
+        ensure_unstored(writing, &values)?;
         give_password(writing, values, rng)
     },
 };
@@ -53,8 +54,8 @@ fn give_password(
     let (password, next) = (new_password(rng), Link::home_of(&values));
     let message = format!(
         "This is the portal password for {}. It will not be shown again.",
-        values.get("user_name")
+        values.get(PortalUser::FIELD.user_name)
     );
-    enter::<PortalUser>(writing, &[values.with("secret", &password)], rng)?;
+    enter_all(writing, &[values.with(PortalUser::FIELD.secret, &password)], rng)?;
     Ok(Done { secret: Some(password), ..Done::saying(message) }.then(next))
 }

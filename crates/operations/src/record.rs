@@ -1,17 +1,18 @@
 //! Listing, creating, changing and removing records of any kind.
 
+mod removal;
+
 use rand::CryptoRng;
 use sitepass_domain::{
-    FieldError, FieldType, Kind, Product, ProxyRange, Record, Scope, Values, quoted,
-    with_record_type,
+    Channel, Check, Editing, Field, FieldError, FieldType, Kind, Product, ProxyRange, Scope,
+    Values, quoted,
 };
-use sitepass_persistence::{Outcome, Query, Reading, Stored, Writing};
+use sitepass_import::SamlDocuments;
+use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Writing};
 
-use crate::failure::ensure;
-use crate::view::{title, version};
-use crate::{
-    Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View, federation,
-};
+use crate::failure::{accepted, ensure};
+use crate::view::version;
+use crate::{Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View};
 
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
@@ -23,48 +24,21 @@ pub fn scope_to_read(kind: Kind) -> Scope {
 
 /// Whether records of a kind are made only by an action of their own, which checks them together.
 pub fn is_listed_only(kind: Kind) -> bool {
-    matches!(kind, Kind::Allotment | Kind::Closing | Kind::IdentityProvider)
+    matches!(kind.rules().editing, Editing::ByAction | Editing::ByClosing)
 }
 
 /// Who may change records of a kind.
 pub fn scope(kind: Kind) -> Scope {
-    match kind {
-        Kind::Product
-        | Kind::BusinessAgreement
-        | Kind::Agreement
-        | Kind::TermLine
-        | Kind::Recipient
-        | Kind::UrlRule
-        | Kind::Benefit
-        | Kind::Lineage => Scope::Agreements,
-        Kind::Federation
-        | Kind::IdentityProvider
-        | Kind::OidcProvider
-        | Kind::RelyingParty
-        | Kind::NetworkMember
-        | Kind::Partner => Scope::Staff,
-        _ if kind.is_financial() => Scope::Finance,
-        _ => Scope::Sites,
-    }
+    kind.rules().scope
 }
 
 /// Whether nothing refers to records of a kind by their keys, so that an edit may change one.
 pub fn may_change_key(kind: Kind) -> bool {
-    matches!(
-        kind,
-        Kind::Method
-            | Kind::UrlRule
-            | Kind::ProxyRange
-            | Kind::Preference
-            | Kind::Recipient
-            | Kind::ContactRole
-            | Kind::Territory
-            | Kind::CommissionRate
-    )
+    kind.rules().editing == Editing::AnyField
 }
 
 /// The fields that a list can be filtered and sorted by.
-pub fn filters(kind: Kind) -> impl Iterator<Item = &'static sitepass_domain::Field> {
+pub fn filters(kind: Kind) -> impl Iterator<Item = &'static Field> {
     kind.fields().iter().filter(|field| {
         use FieldType::{Amount, List, Note, Secret, Spelling};
         !matches!(field.holds, Note | List | Amount | Secret | Spelling)
@@ -73,28 +47,26 @@ pub fn filters(kind: Kind) -> impl Iterator<Item = &'static sitepass_domain::Fie
 
 /// The page that `input` asks for. Retired records are listed only with `retired`.
 pub fn list<R: Stored>(reading: &mut Reading<'_>, input: &Input) -> Result<Page<View<R>>> {
-    let given = filters(R::KIND)
-        .filter(|field| field.name == "retired" || !input.get(field.name).is_empty());
-    let equal = given.map(|field| match field.holds {
-        FieldType::Flag if !input.flag(field.name) => (field.name, String::new()),
-        _ => (field.name, input.get(field.name).to_owned()),
+    let paging = Paging::read(input)?;
+    let listing =
+        Listing { offset: paging.offset(), limit: paging.limit(), ..listing(R::KIND, input)? };
+    let found = reading.list(&listing)?;
+    Ok(paging.page(View::of_values(reading, found)?))
+}
+
+fn listing(kind: Kind, input: &Input) -> Result<Listing> {
+    let given =
+        filters(kind).filter(|field| field.name == "retired" || !input.get(field.name).is_empty());
+    let equal = given.map(|field| {
+        let is_unset = field.holds == FieldType::Flag && !input.flag(field.name);
+        (field, if is_unset { "" } else { input.get(field.name) }.to_owned())
     });
     let wanted = input.get("sort").trim_start_matches('-');
-    let sort = filters(R::KIND).map(|field| field.name).find(|name| *name == wanted);
-    ensure(
-        wanted.is_empty() || sort.is_some(),
-        "sort",
-        format!("it cannot be sorted by {}", quoted(wanted)),
-    )?;
-    let descending = input.get("sort").starts_with('-');
-    let query = Query {
-        equal: equal.collect(),
-        named: input.get("q").into(),
-        sort,
-        descending,
-        ..Query::default()
-    };
-    Paging::read(input)?.find(reading, query)
+    let sort = filters(kind).find(|field| field.name == wanted);
+    let why = format!("it cannot be sorted by {}", quoted(wanted));
+    ensure(wanted.is_empty() || sort.is_some(), "sort", why)?;
+    let (named, descending) = (input.get("q").into(), input.get("sort").starts_with('-'));
+    Ok(Listing { equal: equal.collect(), named, sort, descending, ..Listing::of(kind) })
 }
 
 /// One record.
@@ -105,34 +77,85 @@ pub fn get<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Resul
 
 /// What to call the record with this key.
 pub fn title_of(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<String> {
-    with_record_type!(kind, R => Ok(title(&request.subject::<R>(reading)?.values())))
+    Ok(request.subject_of(reading, kind)?.title())
 }
 
 /// A form for a new record, or for the one that `request` is about.
-pub fn prepare<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
+pub fn prepare_form(
+    reading: &mut Reading<'_>,
+    kind: Kind,
+    request: &Request<'_>,
+) -> Result<Prepared> {
     let mut prepared = Prepared::default();
     if !request.key.is_empty() {
-        let values = request.subject::<R>(reading)?.values();
+        let values = request.subject_of(reading, kind)?;
         let shown = values.iter().filter(|(field, _)| field.holds != FieldType::Secret);
         shown.for_each(|(field, text)| prepared.values.set(field.name, text));
         prepared.values.set("record_version", version(&values));
     }
-    if R::KIND.field("product").is_some() {
-        prepared.options.extend(product_options(reading)?.map(|options| ("product", options)));
+    if let Some(field) = kind.field("product") {
+        prepared.options.extend(product_options(reading)?.map(|options| (field.name, options)));
     }
-    if R::KIND == Kind::Method {
-        prepared = prepared.offering("proxy_network", network_options(reading)?);
+    for key in kind.foreign_keys().iter().filter(|key| key.to == Kind::ProxyRange) {
+        prepared = prepared.offering(key.field.name, network_options(reading)?);
     }
     Ok(prepared)
 }
 
+// TRANSITION
+#[doc(hidden)]
+pub fn prepare<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
+    prepare_form(reading, R::KIND, request)
+}
+#[doc(hidden)]
+pub fn create<R: Stored>(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    create_of(writing, R::KIND, request, rng)
+}
+#[doc(hidden)]
+pub fn update<R: Stored>(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
+    update_of(writing, R::KIND, request, rng)
+}
+#[doc(hidden)]
+pub fn remove<R: Stored>(writing: &mut Writing<'_>, request: &Request<'_>) -> Result<Done> {
+    remove_of(writing, R::KIND, request)
+}
+#[doc(hidden)]
+pub fn set_flag<R: Stored>(
+    writing: &mut Writing<'_>,
+    request: &Request<'_>,
+    flag: &'static str,
+    on: bool,
+) -> Result<Done> {
+    set_flag_of(
+        writing,
+        request,
+        R::KIND.field(flag).ok_or_else(|| Failure::absent(R::KIND, flag))?,
+        on,
+    )
+}
+pub(crate) fn enter<R: Stored>(
+    writing: &mut Writing<'_>,
+    entries: &[Values],
+    rng: &mut dyn CryptoRng,
+) -> Result<()> {
+    enter_all(writing, entries, rng)
+}
+pub(crate) fn ensure_new<R: Stored>(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
+    ensure_unstored(reading, values)
+}
+// END
+
 /// Every product in use, unless there are too many to list.
 pub(crate) fn product_options(reading: &mut Reading<'_>) -> Result<Option<Vec<(String, String)>>> {
-    let query = Query {
-        equal: vec![("retired", String::new())],
-        limit: OPTION_LIMIT + 1,
-        ..Query::default()
-    };
+    let query = Query::all().with(Product::FIELD.retired, &false).first(OPTION_LIMIT + 1);
     let options: Vec<_> = reading
         .find::<Product>(&query)?
         .iter()
@@ -149,76 +172,66 @@ pub(crate) fn network_options(reading: &mut Reading<'_>) -> Result<Vec<(String, 
 }
 
 /// Makes a record, or one for each range in a list. None of them may exist.
-pub fn create<R: Stored>(
+pub fn create_of(
     writing: &mut Writing<'_>,
+    kind: Kind,
     request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
-    let meant = R::interpret(request.input.values(R::KIND), None)?;
-    for values in &meant.values {
-        federation::check_pasted(values, request.now)?;
-        crate::membership::check_partner(writing, values)?;
-        ensure_new::<R>(writing, values)?;
-    }
-    enter::<R>(writing, &meant.values, rng)?;
+    let meant = request.input.values(kind).interpret(None)?;
+    meant.values.iter().try_for_each(|values| ensure_unstored(writing, values))?;
+    enter_all(writing, &meant.values, rng)?;
     Ok(Done { notes: meant.warnings, ..done("Added", &meant.values) })
 }
 
 /// Changes the fields that are given, if the record is still at `record_version`.
-pub fn update<R: Stored>(
+pub fn update_of(
     writing: &mut Writing<'_>,
+    kind: Kind,
     request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
-    let stored = unchanged::<R>(writing, request)?;
-    let mut values = stored.values();
-    for (field, text) in request.input.values(R::KIND).iter() {
+    let stored = unchanged(writing, kind, request)?;
+    let (key, mut values) = (stored.key(), stored.clone());
+    for (field, text) in request.input.values(kind).iter() {
         if field.holds != FieldType::Secret || !text.trim().is_empty() {
-            values.set(field.name, text);
+            values.set(field, text);
         }
     }
-    if values.key() != stored.key() {
-        let field = R::FIELDS
-            .iter()
-            .find(|f| f.is_key && values.get(f.name) != stored.values().get(f.name));
-        ensure(
-            may_change_key(R::KIND),
-            field.unwrap_or(&R::FIELDS[0]).name,
-            "it cannot be changed",
-        )?;
+    if let Some(field) = kind.key_fields().find(|&it| values.get(it) != stored.get(it)) {
+        ensure(may_change_key(kind), field.name, "it cannot be changed")?;
     }
-    if ["value", "range"].iter().any(|name| values.get(name) != stored.values().get(name)) {
-        values.set("as_typed", "");
+    if kind.range_field().is_some_and(|it| values.get(it) != stored.get(it)) {
+        let spellings = kind.fields().iter().filter(|field| field.holds == FieldType::Spelling);
+        spellings.for_each(|field| values.set(field, ""));
     }
-    federation::check_pasted(&values, request.now)?;
-    crate::membership::check_partner(writing, &values)?;
-    let meant = R::interpret(values, None)?;
-    let is_replaced = meant.values.iter().all(|values| values.key() != stored.key());
-    for values in meant.values.iter().filter(|values| values.key() != stored.key()) {
-        ensure_new::<R>(writing, values)?;
+    let meant = values.interpret(None)?;
+    let mut others = meant.values.iter().filter(|values| values.key() != key);
+    others.try_for_each(|values| ensure_unstored(writing, values))?;
+    let is_replaced = meant.values.iter().all(|values| values.key() != key);
+    // What only one record may have, such as a user name, must be given up before it is claimed again.
+    // Other records go last, so that a group such as a proxy network is never empty.
+    let has_claims = kind.rules().checks.iter().filter_map(Check::of_batch).next().is_some();
+    if is_replaced && has_claims {
+        writing.remove_keys(kind, vec![key.clone()])?;
     }
-    // A user name must be given up before it is claimed again; a network must never be empty.
-    let removed = if is_replaced { vec![stored] } else { Vec::new() };
-    let (first, last) =
-        if R::KIND == Kind::Method { (&removed[..], &[][..]) } else { (&[][..], &removed[..]) };
-    writing.remove(first)?;
-    enter::<R>(writing, &meant.values, rng)?;
-    writing.remove(last)?;
+    enter_all(writing, &meant.values, rng)?;
+    if is_replaced && !has_claims {
+        writing.remove_keys(kind, vec![key])?;
+    }
     Ok(Done { notes: meant.warnings, ..done("Saved", &meant.values) })
 }
 
 /// Sets or clears `suspended` or `retired`.
-pub fn set_flag<R: Stored>(
+pub fn set_flag_of(
     writing: &mut Writing<'_>,
     request: &Request<'_>,
-    flag: &'static str,
+    flag: &'static Field,
     on: bool,
 ) -> Result<Done> {
-    let values = request.subject::<R>(writing)?.values().with_optional(flag, on.then_some(true));
-    crate::failure::accepted(
-        writing.put(vec![R::from_values(&values).map_err(Failure::Invalid)?])?,
-    )?;
-    let verb = match (flag, on) {
+    let values = request.subject_of(writing, flag.kind)?.with_optional(flag, on.then_some(true));
+    accepted(writing.put_values(flag.kind, vec![values.clone()])?)?;
+    let verb = match (flag.name, on) {
         ("suspended", true) => "Suspended",
         ("suspended", false) => "Resumed",
         (_, true) => "Retired",
@@ -228,68 +241,52 @@ pub fn set_flag<R: Stored>(
 }
 
 /// Removes a record that nothing needs. If `record_version` is given, it must still be at it.
-pub fn remove<R: Stored>(writing: &mut Writing<'_>, request: &Request<'_>) -> Result<Done> {
-    let is_versioned = !request.input.get("record_version").is_empty();
-    let stored =
-        if is_versioned { unchanged::<R>(writing, request)? } else { request.subject(writing)? };
-    let values = stored.values();
-    federation::release(writing, &values)?;
-    crate::network::ensure_unneeded(writing, &values)?;
-    ensure_unused(writing, &values)?;
-    writing.remove(&[stored])?;
-    let home = Some(Link::home_of(&values)).filter(|home| home.kind != R::KIND.as_str());
-    Ok(Done { record: None, ..done("Removed", &[values]) }.then(home.unwrap_or(Link::to(
-        "",
-        R::KIND,
-        "",
-    ))))
-}
-
-/// Whoever took the id next would be shown its usage.
-fn ensure_unused(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
-    let holder = match values.kind() {
-        Kind::Customer => values.key().to_string(),
-        Kind::Agreement => sitepass_stats::holder_of_agreement(values.key().as_str()),
-        _ => return Ok(()),
+pub fn remove_of(writing: &mut Writing<'_>, kind: Kind, request: &Request<'_>) -> Result<Done> {
+    let values = if request.input.get("record_version").is_empty() {
+        request.subject_of(writing, kind)?
+    } else {
+        unchanged(writing, kind, request)?
     };
-    if reading.has_usage_counts(&holder)? {
-        let why = format!(
-            "the {} {} has usage, so it can only be retired",
-            values.kind().noun(),
-            title(values)
-        );
-        return Err(sitepass_persistence::Error::InUse(why).into());
-    }
-    Ok(())
+    removal::release(writing, &values)?;
+    writing.remove_keys(kind, vec![values.key()])?;
+    let home = Some(Link::home_of(&values)).filter(|home| home.kind != kind.as_str());
+    let next = home.unwrap_or(Link::to("", kind, ""));
+    Ok(Done { record: None, ..done("Removed", &[values]) }.then(next))
 }
 
 /// The record that `request` is about, if it is still at the version that was read.
-pub(crate) fn unchanged<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<R> {
-    let stored: R = request.subject(reading)?;
+pub(crate) fn unchanged(
+    reading: &mut Reading<'_>,
+    kind: Kind,
+    request: &Request<'_>,
+) -> Result<Values> {
+    let stored = request.subject_of(reading, kind)?;
     match request.input.get("record_version") {
         "" => Err(Failure::field("record_version", "send the version that you read")),
-        read if read == version(&stored.values()) => Ok(stored),
+        read if read == version(&stored) => Ok(stored),
         _ => Err(Failure::Stale),
     }
 }
 
-pub(crate) fn ensure_new<R: Stored>(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
-    let field = R::FIELDS.iter().rfind(|field| field.is_key).unwrap_or(&R::FIELDS[0]);
-    let why =
-        || format!("the {} {} already exists", R::KIND.noun(), quoted(values.get(field.name)));
-    ensure(reading.get::<R>(values.key().as_str())?.is_none(), field.name, why())
+pub(crate) fn ensure_unstored(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
+    let (kind, key) = (values.kind(), values.key());
+    let field = kind.key_fields().next_back().unwrap_or(&kind.fields()[0]);
+    let why = format!("the {} {} already exists", kind.noun(), quoted(values.get(field)));
+    ensure(reading.values_of(kind, vec![key.as_str()])?.is_empty(), field.name, why)
 }
 
-/// Stores `entries`, or fails with the causes of the first that is refused.
-pub(crate) fn enter<R: Stored>(
+/// Stores `entries`, which are of one kind, or fails with the causes of the first that is refused.
+pub(crate) fn enter_all(
     writing: &mut Writing<'_>,
     entries: &[Values],
     rng: &mut dyn CryptoRng,
 ) -> Result<()> {
-    let outcomes = writing.enter::<R>(&entries.iter().collect::<Vec<_>>(), rng)?;
+    let Some(kind) = entries.first().map(Values::kind) else { return Ok(()) };
+    let entering = Entering { channel: Channel::Staff, documents: &SamlDocuments, rng };
+    let outcomes = writing.enter(kind, &Vec::from_iter(entries), entering)?;
     let Some(refusal) = outcomes.into_iter().find_map(|outcome| match outcome {
         Outcome::Refused(refusal) => Some(refusal),
-        _ => None,
+        Outcome::Created | Outcome::Updated | Outcome::Unchanged => None,
     }) else {
         return Ok(());
     };
@@ -312,7 +309,7 @@ pub(crate) fn named<R: Stored>(
 ) -> Result<R> {
     let id = input.get(name);
     ensure(!id.is_empty(), name, "it is required")?;
-    match reading.get(id)? {
+    match reading.get_by_text(id)? {
         Some(record) => Ok(record),
         None => Err(Failure::field(
             name,
@@ -323,7 +320,7 @@ pub(crate) fn named<R: Stored>(
 
 /// For someone who typed a name where an id belongs, the ids that they may have meant.
 fn suggestions(reading: &mut Reading<'_>, kind: Kind, typed: &str) -> Result<String> {
-    let found = with_record_type!(kind, R => crate::search::suggest::<R>(reading, typed, 3))?;
+    let found = crate::search::suggest_of(reading, kind, typed, 3)?;
     let found: Vec<_> = found.iter().map(|(id, name)| format!("{id} ({name})")).collect();
     Ok(if found.is_empty() {
         String::new()
@@ -335,9 +332,9 @@ fn suggestions(reading: &mut Reading<'_>, kind: Kind, typed: &str) -> Result<Str
 fn done(verb: &str, all: &[Values]) -> Done {
     let Some(values) = all.first() else { return Done::default() };
     let message = match all.len() {
-        1 => format!("{verb} the {} {}.", values.kind().noun(), title(values)),
+        1 => format!("{verb} the {} {}.", values.kind().noun(), values.title()),
         count => format!("{verb} {count} ranges."),
     };
-    let record = Link::to(title(values), values.kind(), values.key());
+    let record = Link::to(values.title(), values.kind(), values.key());
     Done { record: Some(record), ..Done::saying(message) }.then(Link::home_of(values))
 }

@@ -5,12 +5,11 @@ use std::net::IpAddr;
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, BusinessAgreement, Contact, Customer, Method, Product, ProxyRange, Referrer,
-    RequestedUrl, read_ranges,
+    Agreement, BusinessAgreement, Contact, Customer, Kind, Method, Product, ProxyRange, Referrer,
+    RequestedUrl, Values, read_ranges,
 };
-use sitepass_persistence::{Query, Reading, Stored};
+use sitepass_persistence::{Listing, Reading, Stored};
 
-use crate::view::title;
 use crate::{Page, Paging, Result, View};
 
 /// The most records of each kind that are found by name.
@@ -42,10 +41,11 @@ pub fn search(reading: &mut Reading<'_>, text: &str) -> Result<Found> {
     fn page<R: Stored>(
         reading: &mut Reading<'_>,
         text: &str,
-        mut found: Vec<R>,
+        found: Vec<R>,
     ) -> Result<Page<View<R>>> {
-        found.extend(by_name_or_id(reading, text, SHOWN + 1)?);
-        Ok(Paging::first(SHOWN).page(View::of_all(reading, found)?))
+        let named = by_name_or_id(reading, R::KIND, text, SHOWN + 1)?;
+        let all = found.iter().map(R::values).chain(named).collect();
+        Ok(Paging::first(SHOWN).page(View::of_values(reading, all)?))
     }
     let text = text.trim();
     let range = read_ranges(text, None)
@@ -80,15 +80,27 @@ pub fn search(reading: &mut Reading<'_>, text: &str) -> Result<Found> {
 }
 
 /// The id and name of each record that `text` could mean.
+pub fn suggest_of(
+    reading: &mut Reading<'_>,
+    kind: Kind,
+    text: &str,
+    limit: u32,
+) -> Result<Vec<(String, String)>> {
+    let found =
+        if kind.is_named() { by_name_or_id(reading, kind, text, limit)? } else { Vec::new() };
+    Ok(found.iter().map(|values| (values.key().to_string(), values.title())).collect())
+}
+
+// TRANSITION
+#[doc(hidden)]
 pub fn suggest<R: Stored>(
     reading: &mut Reading<'_>,
     text: &str,
     limit: u32,
 ) -> Result<Vec<(String, String)>> {
-    let found =
-        if R::KIND.is_named() { by_name_or_id::<R>(reading, text, limit)? } else { Vec::new() };
-    Ok(found.iter().map(|record| (record.key().to_string(), title(&record.values()))).collect())
+    suggest_of(reading, R::KIND, text, limit)
 }
+// END
 
 /// A URL as someone typed it, with the scheme that they may have left out.
 pub(crate) fn with_scheme(url: &str) -> String {
@@ -96,13 +108,18 @@ pub(crate) fn with_scheme(url: &str) -> String {
 }
 
 /// Those with this id, in any case, and then those with its words in their names.
-fn by_name_or_id<R: Stored>(reading: &mut Reading<'_>, text: &str, limit: u32) -> Result<Vec<R>> {
+fn by_name_or_id(
+    reading: &mut Reading<'_>,
+    kind: Kind,
+    text: &str,
+    limit: u32,
+) -> Result<Vec<Values>> {
     if text.is_empty() {
         return Ok(Vec::new());
     }
-    let mut found = reading.with_id::<R>(text)?;
+    let mut found = reading.with_id(kind, text)?;
     let mut named =
-        reading.find::<R>(&Query { named: text.to_owned(), limit, ..Query::default() })?;
+        reading.list(&Listing { named: text.to_owned(), limit, ..Listing::of(kind) })?;
     named.retain(|record| !found.contains(record));
     found.extend(named);
     Ok(found)

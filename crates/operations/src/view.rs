@@ -8,112 +8,70 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Field, FieldType, Kind, Record, Values, with_record_type};
+use sitepass_domain::{Field, FieldOf, FieldType, FieldValue, Kind, Record, Values};
 use sitepass_persistence::{Query, Reading, Stored};
 
-use crate::{Input, Result};
+use crate::{Failure, Input, Result};
 
 /// A record, which serialises as its fields with `record_key`, `record_version` and `names`.
 #[derive(Debug)]
 pub struct View<R> {
     /// The record.
     pub record: R,
-    names: BTreeMap<&'static str, String>,
+    shown: AnyView,
+}
+
+/// The same for a kind that is known only at run time.
+#[derive(Debug)]
+pub struct AnyView {
+    /// The record's fields.
+    pub values: Values,
+    /// For each field that holds an id, the name of that record.
+    pub names: BTreeMap<&'static str, String>,
 }
 
 impl<R: Stored> View<R> {
     pub(crate) fn of_all(reading: &mut Reading<'_>, records: Vec<R>) -> Result<Vec<Self>> {
-        let all: Vec<_> = records.iter().map(R::values).collect();
-        let mut views: Vec<_> =
-            records.into_iter().map(|record| Self { record, names: BTreeMap::new() }).collect();
-        for field in R::FIELDS {
-            let FieldType::Reference(kind) = field.holds else { continue };
-            let names = names_of(reading, kind, all.iter().map(|values| values.get(field.name)))?;
-            for (view, values) in views.iter_mut().zip(&all) {
-                view.names.extend(
-                    names.get(values.get(field.name)).map(|name| (field.name, name.clone())),
-                );
-            }
-        }
-        Ok(views)
+        let shown = AnyView::of_all(reading, records.iter().map(R::values).collect())?;
+        Ok(records.into_iter().zip(shown).map(|(record, shown)| Self { record, shown }).collect())
+    }
+
+    pub(crate) fn of_values(reading: &mut Reading<'_>, all: Vec<Values>) -> Result<Vec<Self>> {
+        let typed = |shown: AnyView| {
+            Ok(Self { record: R::from_values(&shown.values).map_err(Failure::Invalid)?, shown })
+        };
+        AnyView::of_all(reading, all)?.into_iter().map(typed).collect()
     }
 
     pub(crate) fn of(reading: &mut Reading<'_>, record: R) -> Result<Self> {
         Ok(Self::of_all(reading, vec![record])?.remove(0))
     }
-}
 
-/// The name of each record of a kind that has one of `ids`, or its id if it has no name.
-pub(crate) fn names_of<'a>(
-    reading: &mut Reading<'_>,
-    kind: Kind,
-    ids: impl Iterator<Item = &'a str>,
-) -> Result<HashMap<String, String>> {
-    names_among(reading, kind, ids.filter(|id| !id.is_empty()).collect())
-}
-
-/// It has no type parameter, or every kind's query would be compiled again for each caller.
-fn names_among(
-    reading: &mut Reading<'_>,
-    kind: Kind,
-    ids: Vec<&str>,
-) -> Result<HashMap<String, String>> {
-    with_record_type!(kind, R => {
-        let found = reading.get_all::<R>(ids)?.into_iter();
-        Ok(found.map(|(key, record)| (key.to_string(), title(&record.values()))).collect())
-    })
-}
-
-/// What a record is called in a sentence or a heading.
-pub(crate) fn title(values: &Values) -> String {
-    let parts = values.iter().filter(|(field, text)| field.is_key && !text.is_empty());
-    match values.get("name") {
-        name if !name.is_empty() && values.kind() != Kind::ProxyRange => name.to_owned(),
-        _ => parts.map(|(_, text)| text).collect::<Vec<_>>().join(" · "),
+    /// Its fields as text, with the names of what they refer to.
+    pub fn shown(&self) -> &AnyView {
+        &self.shown
     }
 }
 
-/// Changes whenever any field does.
-pub(crate) fn version(values: &Values) -> String {
-    let hash = values
-        .iter()
-        .fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text).chain_update([0]));
-    hex::encode(&hash.finalize()[..8])
-}
-
-fn shown<R: Record>() -> impl Iterator<Item = &'static Field> {
-    R::FIELDS.iter().filter(|field| field.holds != FieldType::Secret)
-}
-
-impl<R: Record> Serialize for View<R> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        let values = self.record.values();
-        let mut map = serializer.serialize_map(None)?;
-        for field in shown::<R>() {
-            let text = values.get(field.name);
-            let value = match field.holds {
-                FieldType::Flag => json!(!text.is_empty()),
-                FieldType::List => text.split_terminator('|').collect(),
-                _ if text.is_empty() => Value::Null,
-                FieldType::Number => json!(text.parse::<u32>().ok()),
-                _ => json!(text),
-            };
-            map.serialize_entry(field.name, &value)?;
+impl AnyView {
+    /// Of records of one kind.
+    pub(crate) fn of_all(reading: &mut Reading<'_>, all: Vec<Values>) -> Result<Vec<Self>> {
+        let fields = all.first().map_or(&[][..], |values| values.kind().fields());
+        let mut views: Vec<_> =
+            all.into_iter().map(|values| Self { values, names: BTreeMap::new() }).collect();
+        for field in fields {
+            let FieldType::Reference(kind) = field.holds else { continue };
+            let names = names_of(reading, kind, views.iter().map(|view| view.values.get(field)))?;
+            for view in &mut views {
+                let name = names.get(view.values.get(field));
+                view.names.extend(name.map(|name| (field.name, name.clone())));
+            }
         }
-        map.serialize_entry("record_key", self.record.key().as_str())?;
-        map.serialize_entry("record_version", &version(&values))?;
-        map.serialize_entry("record_title", &title(&values))?;
-        map.serialize_entry("names", &self.names)?;
-        map.end()
-    }
-}
-
-impl<R: Record> JsonSchema for View<R> {
-    fn schema_name() -> Cow<'static, str> {
-        format!("{:?}", R::KIND).into()
+        Ok(views)
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+    /// The JSON Schema of those of one kind.
+    pub fn schema(kind: Kind) -> Schema {
         let text = |about| json!({ "type": "string", "description": about });
         let names = json!({
             "type": "object",
@@ -126,9 +84,76 @@ impl<R: Record> JsonSchema for View<R> {
             ("record_title", text("What to call it.")),
             ("names", names),
         ];
-        let fields = shown::<R>().map(|field| (field.name, crate::Param::of(field).schema()));
+        let fields = shown(kind).map(|field| (field.name, crate::Param::of(field).schema()));
         let properties: BTreeMap<_, _> = fields.chain(own).collect();
         json_schema!({ "type": "object", "required": properties.keys().collect::<Vec<_>>(), "properties": properties })
+    }
+}
+
+/// The name of each record of a kind that has one of `ids`, or its id if it has no name.
+pub(crate) fn names_of<'a>(
+    reading: &mut Reading<'_>,
+    kind: Kind,
+    ids: impl Iterator<Item = &'a str>,
+) -> Result<HashMap<String, String>> {
+    let found = reading.values_of(kind, ids.filter(|id| !id.is_empty()).collect())?;
+    Ok(found.iter().map(|(key, values)| (key.to_string(), values.title())).collect())
+}
+
+/// Changes whenever any field does.
+pub(crate) fn version(values: &Values) -> String {
+    let hash = values
+        .iter()
+        .fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text).chain_update([0]));
+    hex::encode(&hash.finalize()[..8])
+}
+
+fn shown(kind: Kind) -> impl Iterator<Item = &'static Field> {
+    kind.fields().iter().filter(|field| field.holds != FieldType::Secret)
+}
+
+impl Serialize for AnyView {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let (values, mut map) = (&self.values, serializer.serialize_map(None)?);
+        for field in shown(values.kind()) {
+            map.serialize_entry(field.name, &in_json(field.holds, values.get(field)))?;
+        }
+        map.serialize_entry("record_key", values.key().as_str())?;
+        map.serialize_entry("record_version", &version(values))?;
+        map.serialize_entry("record_title", &values.title())?;
+        map.serialize_entry("names", &self.names)?;
+        map.end()
+    }
+}
+
+fn in_json(holds: FieldType, text: &str) -> Value {
+    use FieldType::{
+        Amount, Choice, Date, Flag, List, Note, Number, Reference, Secret, Spelling, Text,
+    };
+    match holds {
+        Flag => json!(!text.is_empty()),
+        List => text.split_terminator('|').collect(),
+        Number => json!(text.parse::<u32>().ok()),
+        Secret => Value::Null,
+        Text | Note | Date | Amount | Choice(_) | Reference(_) | Spelling => {
+            json!(Some(text).filter(|text| !text.is_empty()))
+        }
+    }
+}
+
+impl<R> Serialize for View<R> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.shown.serialize(serializer)
+    }
+}
+
+impl<R: Record> JsonSchema for View<R> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("{:?}", R::KIND).into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        AnyView::schema(R::KIND)
     }
 }
 
@@ -165,23 +190,16 @@ impl Paging {
         Page { items, page: self.number, has_more }
     }
 
-    pub(crate) fn find<R: Stored>(
+    /// The records whose `field` has this value.
+    pub(crate) fn with<R: Stored, T: FieldValue>(
         self,
         reading: &mut Reading<'_>,
-        query: Query,
+        field: FieldOf<R, T>,
+        value: &T,
     ) -> Result<Page<View<R>>> {
-        let found = reading.find(&Query { offset: self.offset(), limit: self.limit(), ..query })?;
+        let found =
+            reading.find(&Query::all().with(field, value).paged(self.offset(), self.limit()))?;
         Ok(self.page(View::of_all(reading, found)?))
-    }
-
-    /// The records whose `field` has this text.
-    pub(crate) fn with<R: Stored>(
-        self,
-        reading: &mut Reading<'_>,
-        field: &'static str,
-        text: &str,
-    ) -> Result<Page<View<R>>> {
-        self.find(reading, Query { equal: vec![(field, text.to_owned())], ..Query::default() })
     }
 }
 
@@ -226,10 +244,11 @@ impl Link {
 
     /// To the page that shows a record: its own, or that of the customer or agreement that it is part of.
     pub(crate) fn home_of(values: &Values) -> Self {
-        let parents = [(Kind::Agreement, "agreement_id"), (Kind::Customer, "customer_id")];
-        match parents.into_iter().find(|(_, field)| !values.get(field).is_empty()) {
-            Some((kind, field)) => Self::to(values.get(field), kind, values.get(field)),
-            None => Self::to(title(values), values.kind(), values.key()),
+        let agreement = values.agreement_id().map(|id| (Kind::Agreement, id));
+        let whole = agreement.or(values.customer_id().map(|id| (Kind::Customer, id)));
+        match whole.filter(|(kind, _)| *kind != values.kind()) {
+            Some((kind, id)) => Self::to(id, kind, id),
+            None => Self::to(values.title(), values.kind(), values.key()),
         }
     }
 

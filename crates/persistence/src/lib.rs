@@ -8,44 +8,38 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
-mod audit;
 mod connection;
 mod database;
 mod error;
 mod exports;
-mod federations;
 pub mod individuals;
-mod integrity;
 pub mod jobs;
-mod lookup;
 mod migration;
 pub mod network;
 pub mod outbox;
 mod portal;
 mod postgres;
-mod query;
-mod reading;
+mod records;
 mod registry;
 pub mod runtime;
 mod sales;
 mod schema;
 mod staff;
 mod statement;
-mod table;
 pub mod usage;
-mod writing;
 
-pub use audit::{AuditEntry, AuditFilter, Author, Revision};
 pub use database::Database;
 pub use error::Error;
 pub use exports::Export;
-pub use federations::FederationCheck;
-pub use integrity::Refusal;
 pub use migration::Schema;
 pub use portal::PortalCredential;
-pub use query::Query;
-pub use reading::Reading;
+use records::audit; // TRANSITION
+pub use records::audit::{AuditEntry, AuditFilter, AuditPlace, Author, Revision};
+pub use records::query::{Listing, Query};
+pub use records::reading::Reading;
+pub use records::table::Stored;
+pub use records::trust::FederationCheck;
+pub use records::writing::{Edit, Entering, Outcome, Writing};
 pub use registry::Registry;
+pub use sitepass_domain::Refusal;
 pub use staff::Credential;
-pub use table::Stored;
-pub use writing::{Edit, Outcome, Writing};

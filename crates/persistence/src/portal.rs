@@ -2,10 +2,11 @@
 
 use chrono::NaiveDateTime;
 use diesel::prelude::*;
-use sitepass_domain::{Kind, PortalUser, Values};
+use sitepass_domain::{Customer, Field, PortalUser, Values};
 
 use crate::connection::on_either;
-use crate::{Error, Query, Reading, Writing};
+use crate::records::schema::portal_users;
+use crate::{Error, Reading, Writing};
 
 diesel::table! {
     portal_credentials (hash) {
@@ -17,6 +18,8 @@ diesel::table! {
         expires_at -> Nullable<Timestamp>,
     }
 }
+
+diesel::allow_tables_to_appear_in_same_query!(portal_credentials, portal_users);
 
 /// A random secret that stands for a portal user. Only its hash is stored. Times are in UTC.
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Insertable)]
@@ -72,17 +75,19 @@ impl Writing<'_> {
         before: &Values,
         after: Option<&Values>,
     ) -> Result<(), Error> {
-        let changes = |field| after.is_none_or(|after| after.get(field) != before.get(field));
-        let kind = before.kind();
-        if kind == Kind::PortalUser && (changes("customer_id") || changes("secret")) {
-            self.end_portal_credentials(before.get("user_name"), |_| true)?;
-        } else if kind == Kind::Customer && changes("retired") {
-            let equal = vec![("customer_id", before.get("id").to_owned())];
-            for user in
-                self.find::<PortalUser>(&Query { equal, limit: u32::MAX, ..Query::default() })?
-            {
-                self.end_portal_credentials(user.user_name.as_str(), |_| true)?;
-            }
+        let changes = |field: &'static Field| {
+            before.kind() == field.kind && after.is_none_or(|it| it.get(field) != before.get(field))
+        };
+        let (user, key) = (PortalUser::FIELD, || before.key().to_string());
+        let holder = portal_credentials::user_name;
+        if changes(user.customer_id.field()) || changes(user.secret.field()) {
+            let own = diesel::delete(portal_credentials::table.filter(holder.eq(key())));
+            on_either!(self.connection, db => own.execute(db))?;
+        } else if changes(Customer::FIELD.retired.field()) {
+            let users = portal_users::table.filter(portal_users::customer_id.eq(key()));
+            let theirs = holder.eq_any(users.select(portal_users::user_name));
+            let theirs = diesel::delete(portal_credentials::table.filter(theirs));
+            on_either!(self.connection, db => theirs.execute(db))?;
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The tables that hold no records, as diesel sees them. Those of records follow from their fields.
+//! The tables that hold no records, as diesel sees them.
 
 diesel::table! {
     staff (name) {

@@ -2,8 +2,13 @@
 
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
-use sitepass_domain::{Customer, Kind, Location, Method, Product, Recipient, Record, TermLine};
-use sitepass_persistence::{AuditEntry, AuditFilter, Error, Outcome, Registry, Stored};
+use sitepass_domain::{
+    Channel, Customer, Kind, Location, Method, Partner, Product, Recipient, Record, TermLine,
+};
+use sitepass_import::SamlDocuments;
+use sitepass_persistence::{
+    AuditEntry, AuditFilter, AuditPlace, Entering, Error, Outcome, Registry, Stored,
+};
 use sitepass_testing::{TestRegistry, author, estate, record, rng, values};
 
 fn put<R: Stored>(registry: &Registry, records: &[&str]) -> Vec<String> {
@@ -132,7 +137,16 @@ fn entering_updates_only_the_fields_given() {
     let registry = TestRegistry::empty();
     put::<Customer>(&registry, &["id=high, name=High, region=North, type=school"]);
     let given = values(Kind::Customer, "id=high, region=, suspended=yes");
-    registry.write(&author(), |w| w.enter::<Customer>(&[&given], &mut rng())).unwrap();
+    registry
+        .write(&author(), |w| {
+            let rng = &mut rng();
+            w.enter(
+                Kind::Customer,
+                &[&given],
+                Entering { channel: Channel::Staff, documents: &SamlDocuments, rng },
+            )
+        })
+        .unwrap();
     assert_eq!(
         all::<Customer>(&registry),
         [record("id=high, name=High, type=school, suspended=true")]
@@ -242,4 +256,39 @@ fn a_long_write_holds_back_only_the_writes_that_must_be_made() {
     });
     assert_eq!(all::<Customer>(registry)[0].name.as_str(), "Waited");
     assert_eq!(optional().unwrap(), [Outcome::Updated]);
+}
+
+#[test]
+fn the_trail_is_read_on_from_any_place_in_pages_that_miss_nothing() {
+    let registry = TestRegistry::empty();
+    for ids in [&["a"][..], &["b", "c", "d"], &["e"]] {
+        let customers = ids.iter().map(|id| record::<Customer>(&format!("id={id}, name=N")));
+        registry.write(&author(), |writing| writing.put(customers.collect())).unwrap();
+    }
+    let (mut place, mut pages) = (AuditPlace::end_of(1), Vec::new());
+    while let page @ [.., last] = &registry.read(|r| r.audit_after(place, 2)).unwrap()[..] {
+        pages.push(Vec::from_iter(page.iter().map(|it| (it.revision.number, it.key.clone()))));
+        place = last.place();
+    }
+    let entry = |revision, key: &str| (revision, key.to_owned());
+    assert_eq!(pages, [[entry(2, "b"), entry(2, "c")], [entry(2, "d"), entry(3, "e")]]);
+    assert_eq!(registry.read(|r| r.audit_after(AuditPlace::end_of(0), 9)).unwrap().len(), 5);
+}
+
+#[test]
+fn partners_may_swap_issuers_but_not_share_one_and_stored_twins_can_be_suspended() {
+    let registry = TestRegistry::empty();
+    let put = |partners: &[(&str, &str)]| {
+        let partners = partners.iter().map(|(id, rest)| {
+            record::<Partner>(&format!("id={id}, name=N, role=organisation, issuer=https://{rest}"))
+        });
+        let outcomes = registry.write(&author(), |writing| writing.put(partners.collect()));
+        Vec::from_iter(outcomes.unwrap().iter().map(|it| !matches!(it, Outcome::Refused(_))))
+    };
+    assert_eq!(put(&[("a", "one"), ("b", "two"), ("c", "one")]), [true, true, false]);
+    assert_eq!(put(&[("a", "two"), ("b", "one")]), [true, true]);
+    // The second is refused, so it keeps the issuer that the first wanted.
+    assert_eq!(put(&[("c", "two"), ("a", "one")]), [false, false]);
+    registry.run_sql("UPDATE partners SET issuer = 'https://one'");
+    assert_eq!(put(&[("a", "one, suspended=true")]), [true]);
 }

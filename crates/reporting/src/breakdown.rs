@@ -150,7 +150,8 @@ impl Breakdown {
             counts,
         };
         let (mut products, mut methods) = (rows(products), rows(methods));
-        let names = reading.get_all::<Product>(products.iter().map(|row| row.id.as_str()))?;
+        let names =
+            reading.get_all_by_text::<Product>(products.iter().map(|row| row.id.as_str()))?;
         for row in &mut products {
             row.name =
                 names.get(&row.id.clone().into()).map_or(row.id.clone(), |it| it.name.to_string());

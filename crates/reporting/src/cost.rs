@@ -42,10 +42,10 @@ pub fn costs(
     last: Day,
 ) -> Result<Vec<Cost>, Error> {
     let (mut costs, mut by_site) = (Vec::new(), HashMap::<_, Vec<_>>::new());
-    for agreement in reading.naming::<Agreement>("payer_id", &[rights.customer.id.as_str()])? {
+    for agreement in reading.find_by(Agreement::FIELD.payer_id, [&rights.customer.id])? {
         let id = agreement.id.as_str();
-        let recipients = reading.under::<Recipient>(&[id])?;
-        for line in reading.under::<TermLine>(&[id])? {
+        let recipients = reading.under::<Recipient>(&agreement.id)?;
+        for line in reading.under::<TermLine>(&agreement.id)? {
             let Some(charge) = line.charge() else { continue };
             let minor =
                 charge.earned_through(last) - charge.earned_through(first.plus(-1).last_day());

@@ -43,12 +43,12 @@ pub(crate) fn hours_of(line: &TermLine, agreement: &Agreement, zone: TimeZone) -
 impl Rights {
     /// The rights of `customer`.
     pub fn of(reading: &mut Reading<'_>, customer: Customer) -> Result<Self, Error> {
-        let (id, zone) = (customer.id.as_str(), time_zone(reading)?.unwrap_or_default());
-        let agreements: Vec<Agreement> = reading.naming("payer_id", &[id])?;
+        let zone = time_zone(reading)?.unwrap_or_default();
+        let agreements = reading.find_by(Agreement::FIELD.payer_id, [&customer.id])?;
         let mut paid: HashMap<_, Vec<_>> = HashMap::new();
         for agreement in &agreements {
-            let lines = reading.under::<TermLine>(&[agreement.id.as_str()])?;
-            for recipient in reading.under::<Recipient>(&[agreement.id.as_str()])? {
+            let lines = reading.under::<TermLine>(&agreement.id)?;
+            for recipient in reading.under::<Recipient>(&agreement.id)? {
                 let received = lines.iter().filter(|line| recipient.receives(line));
                 let periods = received
                     .map(|line| (line.product.to_string(), hours_of(line, agreement, zone)));
@@ -57,9 +57,11 @@ impl Rights {
         }
         paid.retain(|_, periods| !periods.is_empty());
         let recipients =
-            reading.get_all::<Customer>(paid.keys().map(String::as_str))?.into_values();
-        let family =
-            reading.naming::<Customer>("parent_id", &[id])?.into_iter().chain([customer.clone()]);
+            reading.get_all_by_text::<Customer>(paid.keys().map(String::as_str))?.into_values();
+        let family = reading
+            .find_by(Customer::FIELD.parent_id, [&customer.id])?
+            .into_iter()
+            .chain([customer.clone()]);
         let all = recipients
             .map(|site| (paid.remove(site.id.as_str()), site))
             .chain(family.map(|site| (None, site)));

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use chrono::{DateTime, Utc};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
-use sitepass_domain::{Agreement, Customer, Kind, Product, TimeZone, quoted};
+use sitepass_domain::{Customer, Kind, TimeZone, quoted};
 use sitepass_persistence::usage::Chunk;
 use sitepass_persistence::{Registry, Writing};
 use sitepass_resolver::{Snapshot, Visit};
@@ -206,35 +206,14 @@ impl<'a> Intake<'a> {
         let named: HashSet<_> =
             all.iter().flatten().flat_map(|it| names(it, &unresolved)).collect();
         let of = |kind| named.iter().filter(move |it| it.0 == kind).map(|it| it.1);
-        let stored: HashMap<_, HashSet<_>> = HashMap::from_iter([
-            (
-                Kind::Product,
-                writing
-                    .get_all::<Product>(of(Kind::Product))?
-                    .into_keys()
-                    .map(|it| it.to_string())
-                    .collect(),
-            ),
-            (
-                Kind::Customer,
-                writing
-                    .get_all::<Customer>(of(Kind::Customer))?
-                    .into_keys()
-                    .map(|it| it.to_string())
-                    .collect(),
-            ),
-            (
-                Kind::Agreement,
-                writing
-                    .get_all::<Agreement>(of(Kind::Agreement))?
-                    .into_keys()
-                    .map(|it| it.to_string())
-                    .collect(),
-            ),
-        ]);
+        let mut stored = HashMap::default();
+        for kind in [Kind::Product, Kind::Customer, Kind::Agreement] {
+            stored.insert(kind, writing.values_of(kind, of(kind).collect())?);
+        }
         for one in all {
             let Ok(ready) = one else { continue };
-            let absent = names(ready, &unresolved).find(|(kind, id)| !stored[kind].contains(*id));
+            let absent = names(ready, &unresolved)
+                .find(|(kind, id)| !stored[kind].contains_key(&id.to_string().into()));
             if let Some(why) =
                 absent.map(|(kind, id)| format!("there is no {} {}", kind.noun(), quoted(id)))
             {
@@ -300,7 +279,7 @@ fn follow_mergers(
 ) -> Result<(), Error> {
     for _ in 0..MERGER_LIMIT {
         let holders: HashSet<_> = all.iter().flatten().map(|it| it.holder.as_str()).collect();
-        let customers = writing.get_all::<Customer>(holders)?.into_values();
+        let customers = writing.get_all_by_text::<Customer>(holders)?.into_values();
         let names: Vec<_> =
             customers.filter(|it| it.retired).map(|it| merger_note(it.id.as_str())).collect();
         let kept = writing.usage_notes(&Vec::from_iter(names.iter().map(String::as_str)))?;

@@ -2,7 +2,7 @@
 
 use argon2::password_hash::{PasswordHasher, phc};
 use argon2::{Argon2, Params};
-use sitepass_domain::{Estate, Kind, Record, Values, revise};
+use sitepass_domain::{Estate, Kind, Method, Record, Values};
 
 use crate::rng;
 
@@ -11,21 +11,24 @@ pub fn values(kind: Kind, fields: &str) -> Values {
     let mut values = Values::new(kind);
     for pair in fields.split(", ") {
         let (name, text) = pair.trim().split_once('=').unwrap();
-        assert!(kind.field(name).is_some(), "{kind} have no {name}");
-        values.set(name, text);
+        values.set(kind.field(name).unwrap_or_else(|| panic!("{kind} have no {name}")), text);
     }
     values
 }
 
 /// The record in `field=value, field=value`.
 pub fn record<R: Record>(fields: &str) -> R {
-    let mut values = R::interpret(values(R::KIND, fields), None).unwrap().values.remove(0);
-    if let Some(password) =
-        values.given("secret").filter(|secret| !secret.is_empty() && values.get("kind") != "card")
-    {
-        values.set("secret", quick_hash(password));
+    R::from_values(&record_values(R::KIND, fields)).unwrap()
+}
+
+/// The same for a kind that is known only at run time.
+pub fn record_values(kind: Kind, fields: &str) -> Values {
+    let mut values = values(kind, fields).interpret(None).unwrap().values.remove(0);
+    let is_card = kind == Kind::Method && values.get(Method::FIELD.kind) == "card";
+    if let Some((field, password)) = values.secret().filter(|_| !is_card) {
+        values.set(field, quick_hash(password));
     }
-    revise(None, &values, &mut rng()).unwrap_or_else(|errors| panic!("{fields}: {errors:?}"))
+    values.revise(None, &mut rng()).unwrap_or_else(|errors| panic!("{fields}: {errors:?}"))
 }
 
 /// The estate with one record on each line, as in `customers id=high, name=Lakeside High`.

@@ -16,7 +16,7 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
-pub use estate::{estate, quick_hash, record, values};
+pub use estate::{estate, quick_hash, record, record_values, values};
 pub use generate::{Probe, any_estate, any_probe};
 pub use registry::{TestRegistry, author};
 pub use registry::{new_schema, run_sql};

@@ -1,6 +1,11 @@
 //! The name of a term line, for the records that are about one.
 
-use crate::{AgreementId, Kind, ProductCode, Reader, TermLine, TermName, Values};
+use std::borrow::Cow;
+
+use crate::{
+    AgreementId, Allotment, Field, KeyOf, KeyPrefix, ProductCode, Reader, TermLine, TermName,
+    Values,
+};
 
 /// Names a term line, which need not exist.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,15 +24,40 @@ impl LineName {
         [self.agreement.as_str(), self.term.as_str(), self.product.as_str()]
     }
 
-    pub(crate) fn read(fields: &mut Reader<'_>) -> Option<Self> {
-        let (agreement, term) = (fields.required("agreement_id"), fields.required("term"));
-        let product = fields.required("product");
+    pub(crate) fn read(
+        reader: &mut Reader<'_>,
+        agreement: &'static Field,
+        term: &'static Field,
+        product: &'static Field,
+    ) -> Option<Self> {
+        let agreement = reader.required(agreement, str::parse);
+        let (term, product) =
+            (reader.required(term, str::parse), reader.required(product, str::parse));
         Some(Self { agreement: agreement?, term: term?, product: product? })
     }
 
-    pub(crate) fn values(&self, kind: Kind) -> Values {
-        let values = Values::new(kind).with("agreement_id", &self.agreement);
-        values.with("term", &self.term).with("product", &self.product)
+    pub(crate) fn write(
+        &self,
+        values: &mut Values,
+        agreement: &Field,
+        term: &Field,
+        product: &Field,
+    ) {
+        values.put(agreement, &self.agreement);
+        values.put(term, &self.term);
+        values.put(product, &self.product);
+    }
+}
+
+impl KeyOf<TermLine> for LineName {
+    fn key_text(&self) -> Cow<'_, str> {
+        self.parts().join("|").into()
+    }
+}
+
+impl KeyPrefix<Allotment> for LineName {
+    fn prefix_text(&self) -> Cow<'_, str> {
+        self.key_text()
     }
 }
 

@@ -3,23 +3,51 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::choice;
+use crate::record::field::stored_as_displayed;
+use crate::record::rules::fields;
 use crate::{
-    AgreementId, Day, Entries, Field, FieldError, FieldType, Invalid, Key, Kind, MultiOctet,
-    Reader, Record, Reference, TermName, Values,
+    AgreementId, Check, Day, Editing, HasRules, Invalid, Reader, Record, Rules, Scope, Search,
+    TermName, TermsOf, choice,
 };
 
 /// One agreement's descent from another, by which renewals can be followed across them.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Record)]
+#[record(lineage)]
 pub struct Lineage {
     /// The agreement that received terms.
+    #[field(name = "agreement_id", key, private, refers = Agreement)]
     pub agreement: AgreementId,
     /// The agreement that they came from.
+    #[field(name = "source_id", key, private, refers = Agreement)]
     pub source: AgreementId,
     /// How.
+    #[field(key, private)]
     pub kind: LineageKind,
     /// When.
+    #[field(name = "date", private)]
     pub day: Day,
+}
+
+impl HasRules for Lineage {
+    const RULES: Rules = Rules {
+        noun: "lineage entry",
+        plural: "Lineage",
+        listed: fields![kind, source_id, agreement_id, date],
+        scope: Scope::Agreements,
+        editing: Editing::ExceptKey,
+        search: Search::ByKey,
+        checks: &[Check::Fields(check_source)],
+        dependants: &[],
+        terms_of: TermsOf::Nobody,
+    };
+}
+
+fn check_source(reader: &mut Reader<'_>) {
+    let field = Lineage::FIELD;
+    let is_other = reader
+        .peek(field.source_id)
+        .is_none_or(|id| id.as_str() != reader.text(field.agreement_id));
+    reader.ensure(is_other, &field.source_id, "an agreement cannot come from itself");
 }
 
 choice! {
@@ -32,48 +60,6 @@ choice! {
     }
 }
 
-impl Record for Lineage {
-    const KIND: Kind = Kind::Lineage;
-    const FIELDS: &'static [Field] = &[
-        Field::reference("agreement_id", Kind::Agreement).key().required(),
-        Field::reference("source_id", Kind::Agreement).key().required(),
-        Field::new("kind", FieldType::Choice(LineageKind::WORDS)).key().required(),
-        Field::new("date", FieldType::Date).required(),
-    ];
-
-    fn key(&self) -> Key {
-        Key::of(&[self.agreement.as_str(), self.source.as_str(), self.kind.as_str()])
-    }
-
-    fn read(fields: &mut Reader<'_>) -> Option<Self> {
-        let (agreement, source) = (fields.required("agreement_id"), fields.required("source_id"));
-        let is_other = agreement.is_none() || agreement != source;
-        fields.ensure(is_other, "source_id", "an agreement cannot come from itself");
-        let (kind, day) = (fields.required("kind"), fields.required("date"));
-        Some(Self { agreement: agreement?, source: source?, kind: kind?, day: day? })
-    }
-
-    fn values(&self) -> Values {
-        Values::new(Self::KIND)
-            .with("agreement_id", &self.agreement)
-            .with("source_id", &self.source)
-            .with("kind", self.kind)
-            .with("date", self.day)
-    }
-
-    fn references(&self) -> Vec<Reference> {
-        vec![
-            self.agreement.reference(),
-            Reference::to("source_id", Kind::Agreement, &[self.source.as_str()]),
-        ]
-    }
-
-    fn interpret(entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {
-        let kind = entered.get("kind").to_ascii_lowercase();
-        Ok(entered.with("kind", kind).into())
-    }
-}
-
 /// The agreement and term under which a line was first sold, written `A-101|2026`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Origin {
@@ -81,6 +67,13 @@ pub struct Origin {
     pub agreement: AgreementId,
     /// The term.
     pub term: TermName,
+}
+
+impl Origin {
+    /// Few lines have one, so it takes little room in the others.
+    pub(super) fn boxed(text: &str) -> Result<Box<Self>, Invalid> {
+        text.parse().map(Box::new)
+    }
 }
 
 impl FromStr for Origin {
@@ -99,3 +92,5 @@ impl fmt::Display for Origin {
         write!(f, "{}|{}", self.agreement, self.term)
     }
 }
+
+stored_as_displayed!(Box<Origin>);

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use url::Url;
 
-use crate::text::{Shape, checked};
+use crate::record::field::stored_as_displayed;
+use crate::value::text::{Shape, checked};
 use crate::{Invalid, choice};
 
 /// An https URL, or an http one on this machine.
@@ -53,3 +54,5 @@ choice! {
         Post = "post",
     }
 }
+
+stored_as_displayed!(SecureUrl);

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
-use crate::text::{Shape, checked};
+use crate::record::field::stored_as_displayed;
+use crate::value::text::{Shape, checked};
 use crate::{Invalid, Money, Percent, ProductCode, ProviderId};
 
 /// What is percent-encoded in a product's code.
@@ -174,3 +175,5 @@ impl fmt::Display for Offer {
             .try_for_each(|price| write!(f, " price={price} currency={}", price.currency().code()))
     }
 }
+
+stored_as_displayed!(BenefitRule);

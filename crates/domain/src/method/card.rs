@@ -9,7 +9,7 @@ use rand_core::CryptoRng;
 
 use crate::Invalid;
 use crate::choice;
-use crate::text::{Shape, checked};
+use crate::value::text::{Shape, checked};
 
 /// A card's number, in upper case and without the spaces, dots and dashes that people type.
 #[derive(Clone, PartialEq, Eq)]

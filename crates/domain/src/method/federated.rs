@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::federation::scope;
-use crate::text::{Shape, checked};
+use crate::value::text::{Shape, checked};
 use crate::{Claims, Groups, Invalid, Provider, Trait};
 
 const PARTS: [&str; 6] =

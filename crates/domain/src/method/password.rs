@@ -8,7 +8,8 @@ use argon2::{Algorithm, Argon2, Params};
 use rand_core::CryptoRng;
 
 use crate::Invalid;
-use crate::text::{ID_LIMIT, Shape, checked};
+use crate::record::field::stored_as_displayed;
+use crate::value::text::{ID_LIMIT, Shape, checked};
 
 /// A user name, held in lower case and without outer spaces so that neither matters.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -181,5 +182,15 @@ impl FromStr for PasswordHash {
 impl fmt::Debug for PasswordHash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("PasswordHash(..)")
+    }
+}
+
+stored_as_displayed!(UserName);
+
+impl crate::FieldValue for PasswordHash {
+    const HOLDS: crate::FieldType = crate::FieldType::Secret;
+
+    fn text(&self) -> std::borrow::Cow<'_, str> {
+        self.as_str().into()
     }
 }

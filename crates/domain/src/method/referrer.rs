@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use url::{Host, Url};
 
 use crate::Invalid;
-use crate::text::{Shape, checked};
+use crate::value::text::{Shape, checked};
 
 /// A registered page, which also stands for every page below it.
 #[derive(Debug, Clone, PartialEq, Eq)]

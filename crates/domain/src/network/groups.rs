@@ -5,6 +5,7 @@ use std::ops::{BitAnd, BitOr};
 use std::str::FromStr;
 
 use crate::Invalid;
+use crate::record::field::stored_as_displayed;
 
 const NAMES: [(&str, u32); 10] = [
     ("group_account", 1),
@@ -100,3 +101,5 @@ impl fmt::Display for Groups {
         }
     }
 }
+
+stored_as_displayed!(Groups);

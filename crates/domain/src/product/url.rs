@@ -6,7 +6,8 @@ use std::str::FromStr;
 
 use super::path_reading::{PathReading, folded};
 use crate::Invalid;
-use crate::text::{Shape, checked};
+use crate::record::field::stored_as_displayed;
+use crate::value::text::{Shape, checked};
 
 /// Which product a URL is for, over all the ways in which servers read its path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -186,3 +187,5 @@ fn split_origin(url: &str) -> Option<(&str, &str)> {
     let end = rest.bytes().position(|byte| matches!(byte, b'?' | b'#')).unwrap_or(rest.len());
     Some((&url[..url.len() - rest.len()], &rest[..end]))
 }
+
+stored_as_displayed!(UrlPrefix);

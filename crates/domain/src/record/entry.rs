@@ -2,7 +2,9 @@
 
 use rand_core::CryptoRng;
 
-use crate::{FieldError, FieldType, Reading, Record, Values, on_one_line};
+use crate::{
+    Field, FieldError, FieldType, Invalid, MultiOctet, Reading, Record, Values, on_one_line,
+};
 
 /// The most bytes that the ranges of one list may hold in copies of what they share.
 const COPY_LIMIT: usize = 32 << 20;
@@ -25,33 +27,37 @@ impl From<Values> for Entries {
 }
 
 impl Entries {
-    /// One entry for each of the `readings` of the field `name`, keeping its spelling and its label.
+    /// One entry for each of the `readings` of the field `ranges`, keeping its spelling and its label.
     pub fn of_ranges(
         entered: &Values,
-        name: &'static str,
+        ranges: &'static Field,
         readings: &[Reading],
     ) -> Result<Self, FieldError> {
+        let holding = |holds| entered.kind().fields().iter().find(|field| field.holds == holds);
+        let (spelling, note) = (holding(FieldType::Spelling), holding(FieldType::Note));
         // The list itself is not copied, or each of its ranges would hold all the others.
         let (mut shared, mut size) = (Values::new(entered.kind()), 0);
-        for (field, text) in entered.iter().filter(|(field, _)| field.name != name) {
-            shared.set(field.name, text);
+        for (field, text) in entered.iter().filter(|(field, _)| *field != ranges) {
+            shared.set(field, text);
             size += text.len();
         }
         let labels = readings.iter().filter_map(|reading| reading.label.as_deref());
         if size * readings.len() + labels.clone().map(str::len).sum::<usize>() > COPY_LIMIT {
             let why = "with a copy of the note and the other fields for each range, the list is \
                        larger than 32 MiB; enter it in parts";
-            return Err(FieldError::new(name, why));
+            return Err(ranges.error(why));
         }
         let values = readings.iter().map(|reading| {
             let (mut values, canonical) = (shared.clone(), reading.range.to_string());
-            if reading.typed != canonical {
-                values.set("as_typed", on_one_line(&reading.typed));
+            if let Some(spelling) = spelling.filter(|_| reading.typed != canonical) {
+                values.set(spelling, on_one_line(&reading.typed));
             }
-            if let Some(label) = reading.label.as_ref().filter(|_| values.get("note").is_empty()) {
-                values.set("note", label);
+            if let (Some(note), Some(label)) = (note, &reading.label)
+                && values.get(note).is_empty()
+            {
+                values.set(note, label);
             }
-            values.set(name, canonical);
+            values.set(ranges, canonical);
             values
         });
         let mut labels: Vec<_> = labels.collect();
@@ -64,40 +70,82 @@ impl Entries {
     }
 }
 
-/// The record that results from laying the `given` fields over the `stored` record, if any.
-///
-/// An absent field keeps its value and a blank one is cleared, except that a blank secret is kept.
-/// A password in clear is hashed, unless the stored hash is already its hash.
+impl Values {
+    /// Turns what a person entered into one set of values for each record meant, with key fields in
+    /// their canonical spelling.
+    pub fn interpret(mut self, multi_octet: Option<MultiOctet>) -> Result<Entries, FieldError> {
+        for field in self.kind().key_fields() {
+            // Reading the record reports a word that is no choice, beside whatever else is wrong.
+            if let FieldType::Choice(words) = field.holds
+                && let Some(word) = words.iter().find(|it| it.eq_ignore_ascii_case(self.get(field)))
+                && *word != self.get(field)
+            {
+                self.set(field, word);
+            }
+        }
+        (self.kind().definition().respell)(self, multi_octet)
+    }
+
+    /// The [checked](Self::checked) values that result from laying these over the `stored` ones.
+    ///
+    /// An absent field keeps its value and a blank one is cleared, except that a blank secret is kept.
+    /// A password in clear is hashed, unless the stored hash is already its hash.
+    pub fn revise(
+        &self,
+        stored: Option<&Self>,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Self, Vec<FieldError>> {
+        let mut values = self.laid_over(stored);
+        if let Some((field, text)) = self.secret() {
+            values.set(field, values.hash_of(text, rng).map_err(|why| vec![field.error(why)])?);
+        }
+        values.checked()
+    }
+
+    /// Puts what would be stored in the place of a secret as it was entered, so that the slow work is
+    /// done before [`revise`](Self::revise). One that would be refused is left as it is.
+    pub fn hash_secret(&mut self, stored: Option<&Self>, rng: &mut dyn CryptoRng) {
+        if let Some((field, text)) = self.secret()
+            && let Ok(hash) = self.laid_over(stored).hash_of(text, rng)
+        {
+            // Anew, so that the secret does not stay in memory beside its hash.
+            *self = self.laid_over(None).with(field, hash);
+        }
+    }
+
+    fn hash_of(&self, secret: &str, rng: &mut dyn CryptoRng) -> Result<String, Invalid> {
+        (self.kind().definition().hash_secret)(secret, self, rng)
+    }
+
+    /// What [`revise`](Self::revise) gives, for values that [have no secret](Self::has_secret).
+    pub fn overlay(&self, stored: Option<&Self>) -> Result<Self, Vec<FieldError>> {
+        let is_bare =
+            |(field, text): (&Field, &str)| field.holds != FieldType::Secret || text.is_empty();
+        if stored.is_none() && self.iter().all(is_bare) {
+            return self.checked();
+        }
+        self.laid_over(stored).checked()
+    }
+
+    fn laid_over(&self, stored: Option<&Self>) -> Self {
+        let mut values = stored.map_or_else(|| Self::new(self.kind()), Self::clone);
+        for (field, text) in self.iter().filter(|(field, _)| field.holds != FieldType::Secret) {
+            values.set(field, text);
+        }
+        values
+    }
+}
+
+/// [`Values::revise`] for a record of a known type.
 pub fn revise<R: Record>(
     stored: Option<&R>,
     given: &Values,
     rng: &mut dyn CryptoRng,
 ) -> Result<R, Vec<FieldError>> {
-    let (mut values, mut given) = (laid_over(stored, given), given.iter());
-    if let Some((field, text)) =
-        given.find(|(field, text)| field.holds == FieldType::Secret && !text.trim().is_empty())
-    {
-        let hash = R::hash_secret(text, &values, rng)
-            .map_err(|why| vec![FieldError::new(field.name, why)])?;
-        values.set(field.name, hash);
-    }
-    R::from_values(&values)
+    R::from_values(&given.revise(stored.map(R::values).as_ref(), rng)?)
 }
 
-/// What [`revise`] gives, for `given` fields that [have no secret](Values::has_secret).
+/// [`Values::overlay`] for a record of a known type.
 pub fn overlay<R: Record>(stored: Option<&R>, given: &Values) -> Result<R, Vec<FieldError>> {
-    if stored.is_none()
-        && given.iter().all(|(field, text)| field.holds != FieldType::Secret || text.is_empty())
-    {
-        return R::from_values(given);
-    }
-    R::from_values(&laid_over(stored, given))
-}
-
-fn laid_over<R: Record>(stored: Option<&R>, given: &Values) -> Values {
-    let mut values = stored.map_or_else(|| Values::new(R::KIND), R::values);
-    for (field, text) in given.iter().filter(|(field, _)| field.holds != FieldType::Secret) {
-        values.set(field.name, text);
-    }
-    values
+    R::from_values(&given.overlay(stored.map(R::values).as_ref())?)
 }

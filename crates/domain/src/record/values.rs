@@ -1,24 +1,9 @@
-//! A record's fields as text, and the reader that parses them while collecting every error.
+//! A record's fields as text, which is how code that serves every kind sees it.
 
 use std::fmt::{self, Display, Write};
-use std::ops::RangeInclusive;
-use std::str::FromStr;
 
-use crate::text::tidied;
-use crate::{Field, FieldError, FieldType, Invalid, Key, Kind};
-
-/// The most items in a list field.
-const LIST_LIMIT: usize = 1_000;
-
-/// The most fields in a kind of record.
-const FIELD_LIMIT: usize = 16;
-const _: () = {
-    let mut at = 0;
-    while at < Kind::ALL.len() {
-        assert!(Kind::ALL[at].fields().len() <= FIELD_LIMIT);
-        at += 1;
-    }
-};
+use crate::value::text::tidied;
+use crate::{AsField, Field, FieldError, FieldType, FieldValue, Key, Kind};
 
 /// Text for some or all of the fields of one kind of record.
 ///
@@ -29,13 +14,25 @@ pub struct Values {
     /// The fields' text, end to end, as an import holds millions of these.
     text: String,
     /// Where each field's text starts and ends. An absent one starts after its end.
-    spans: [[u32; 2]; FIELD_LIMIT],
+    spans: [[u32; 2]; Self::FIELD_LIMIT],
 }
 
+const ABSENT: [u32; 2] = [1, 0];
+
 impl Values {
+    /// The most fields in a kind of record.
+    pub(crate) const FIELD_LIMIT: usize = 16;
+
     /// No fields yet.
     pub fn new(kind: Kind) -> Self {
-        Self { kind, text: String::with_capacity(64), spans: [[1, 0]; FIELD_LIMIT] }
+        Self { kind, text: String::with_capacity(64), spans: [ABSENT; Self::FIELD_LIMIT] }
+    }
+
+    /// Every field, as blank.
+    pub fn blank(kind: Kind) -> Self {
+        let mut values = Self::new(kind);
+        values.spans[..kind.fields().len()].fill([0, 0]);
+        values
     }
 
     /// The kind of record.
@@ -43,124 +40,166 @@ impl Values {
         self.kind
     }
 
-    /// Gives the field `name`, if the kind has one. Its text is tidied, unless it is a secret.
-    pub fn set(&mut self, name: &str, text: impl AsRef<str>) {
-        if let Some(at) = self.position(name) {
-            self.set_at(at, text.as_ref());
+    /// Gives a field. Its text is tidied, unless it is a secret.
+    pub fn set(&mut self, field: impl AsField, text: impl AsRef<str>) {
+        if let Some(field) = field.of_kind(self.kind) {
+            self.set_text(field, text.as_ref());
         }
     }
 
-    /// Gives the field at this position among its kind's, as [`set`](Self::set) does.
+    // TRANSITION
+    #[doc(hidden)]
     pub fn set_at(&mut self, at: usize, text: &str) {
-        let (Some(field), start) = (self.kind.fields().get(at), self.text.len()) else { return };
-        match field.holds {
-            _ if text.is_empty() => {}
-            FieldType::Secret => self.text.push_str(text),
-            _ => self.text.push_str(&tidied(text)),
+        self.kind.fields().get(at).into_iter().for_each(|field| self.set_text(field, text));
+    }
+    // END
+
+    fn set_text(&mut self, field: &Field, text: &str) {
+        let start = self.text.len();
+        if field.holds == FieldType::Secret {
+            self.text.push_str(text);
+        } else if !text.is_empty() {
+            self.text.push_str(&tidied(text));
         }
-        self.spans[at] = [start as u32, self.text.len() as u32];
+        self.spans[usize::from(field.position)] = [start as u32, self.text.len() as u32];
     }
 
-    /// These values with the field `name` given.
-    #[must_use]
-    pub fn with(mut self, name: &str, value: impl Display) -> Self {
-        let Some(at) = self.position(name) else { return self };
+    /// Gives a field the text that `write` appends.
+    fn append(&mut self, field: &Field, write: impl FnOnce(&mut String)) {
         let start = self.text.len();
-        let _ = write!(self.text, "{value}");
-        self.spans[at] = [start as u32, self.text.len() as u32];
+        write(&mut self.text);
+        self.finish_appending(field, start);
+    }
+
+    fn finish_appending(&mut self, field: &Field, start: usize) {
+        self.spans[usize::from(field.position)] = [start as u32, self.text.len() as u32];
         let text = &self.text[start..];
         if !text.is_ascii() || text.trim().len() < text.len() {
             let text = self.text.split_off(start);
-            self.set(name, text);
+            self.set_text(field, &text);
+        }
+    }
+
+    pub(crate) fn put(&mut self, field: &Field, value: &impl FieldValue) {
+        self.append(field, |out| value.append_to(out));
+    }
+
+    pub(crate) fn put_list(&mut self, field: &Field, items: &[impl FieldValue]) {
+        self.append(field, |out| {
+            for (at, item) in items.iter().enumerate() {
+                out.extend((at > 0).then_some('|'));
+                item.append_to(out);
+            }
+        });
+    }
+
+    /// These values with a field given.
+    #[must_use]
+    pub fn with(mut self, field: impl AsField, value: impl Display) -> Self {
+        if let Some(field) = field.of_kind(self.kind) {
+            // Writing to a string cannot fail.
+            self.append(field, |out| write!(out, "{value}").unwrap_or_default());
         }
         self
     }
 
-    /// These values with the field `name` given, as blank for `None`.
+    /// These values with a field given, as blank for `None`.
     #[must_use]
-    pub fn with_optional(mut self, name: &str, value: Option<impl Display>) -> Self {
-        let Some(value) = value else {
-            self.set(name, "");
-            return self;
-        };
-        self.with(name, value)
+    pub fn with_optional(self, field: impl AsField, value: Option<impl Display>) -> Self {
+        match value {
+            Some(value) => self.with(field, value),
+            None => self.with(field, ""),
+        }
     }
 
     #[inline]
-    fn position(&self, name: &str) -> Option<usize> {
-        // Names are short, so this is quicker than the call to `memcmp` that `==` makes.
-        let is_it = |ours: &str| {
-            ours.len() == name.len() && ours.bytes().zip(name.bytes()).all(|(a, b)| a == b)
-        };
-        self.kind.fields().iter().position(|field| is_it(field.name))
-    }
-
-    #[inline]
-    fn at(&self, position: usize) -> Option<&str> {
-        let [start, end] = self.spans[position];
+    fn at(&self, field: &Field) -> Option<&str> {
+        let [start, end] = self.spans[usize::from(field.position)];
         self.text.get(start as usize..end as usize)
     }
 
-    pub(crate) fn with_flag(self, name: &str, flag: bool) -> Self {
-        self.with_optional(name, flag.then_some(true))
-    }
-
-    pub(crate) fn with_list(self, name: &str, items: &[impl ToString]) -> Self {
-        self.with(name, items.iter().map(ToString::to_string).collect::<Vec<_>>().join("|"))
-    }
-
-    /// The text of the field `name`, if it is given.
+    /// The text of a field, if it is given.
     #[inline]
-    pub fn given(&self, name: &str) -> Option<&str> {
-        self.at(self.position(name)?)
+    pub fn given(&self, field: impl AsField) -> Option<&str> {
+        self.at(field.of_kind(self.kind)?)
     }
 
-    /// The text of the field `name`; blank if it is absent.
+    /// The text of a field; blank if it is absent.
     #[inline]
-    pub fn get(&self, name: &str) -> &str {
-        self.given(name).unwrap_or_default()
+    pub fn get(&self, field: impl AsField) -> &str {
+        self.given(field).unwrap_or_default()
     }
 
     /// Each given field with its text.
     pub fn iter(&self) -> impl Iterator<Item = (&'static Field, &str)> {
-        let fields = self.kind.fields().iter().enumerate();
-        fields.filter_map(|(at, field)| Some((field, self.at(at)?)))
-    }
-
-    /// Whether a secret is given, and is not blank.
-    pub fn has_secret(&self) -> bool {
-        let mut fields = self.kind.fields().iter().enumerate();
-        fields.any(|(at, field)| {
-            field.holds == FieldType::Secret
-                && self.at(at).is_some_and(|text| !text.trim().is_empty())
-        })
+        self.kind.fields().iter().filter_map(|field| Some((field, self.at(field)?)))
     }
 
     /// Every field with its text, which is blank if it is absent.
     pub fn each(&self) -> impl Iterator<Item = (&'static Field, &str)> {
-        self.kind
-            .fields()
-            .iter()
-            .enumerate()
-            .map(|(at, field)| (field, self.at(at).unwrap_or_default()))
+        self.kind.fields().iter().map(|field| (field, self.at(field).unwrap_or_default()))
     }
 
-    /// The key of the record that these values are about, once [interpreted].
-    ///
-    /// [interpreted]: crate::Record::interpret
+    /// The secret with its field, if one is given and is not blank.
+    pub fn secret(&self) -> Option<(&'static Field, &str)> {
+        let field = self.kind.fields().iter().find(|field| field.holds == FieldType::Secret)?;
+        Some((field, self.at(field).filter(|text| !text.trim().is_empty())?))
+    }
+
+    /// Whether a [secret](Self::secret) is given.
+    pub fn has_secret(&self) -> bool {
+        self.secret().is_some()
+    }
+
+    /// The key of the record that these values are about, once [interpreted](Self::interpret).
     pub fn key(&self) -> Key {
-        let (mut parts, mut count) = ([""; FIELD_LIMIT], 0);
-        for (at, _) in self.kind.fields().iter().enumerate().filter(|(_, field)| field.is_key) {
-            parts[count] = self.at(at).unwrap_or_default();
+        self.joined(self.kind.key_fields())
+    }
+
+    pub(crate) fn joined(&self, fields: impl Iterator<Item = &'static Field>) -> Key {
+        let (mut parts, mut count) = ([""; Self::FIELD_LIMIT], 0);
+        for (part, field) in parts.iter_mut().zip(fields) {
+            *part = self.get(field);
             count += 1;
         }
         Key::of(&parts[..count])
+    }
+
+    /// The key fields that `key` was made of.
+    pub fn of_key(kind: Kind, key: &str) -> Self {
+        let parts = kind.key_fields().zip(key.splitn(kind.key_fields().count(), '|'));
+        parts.fold(Self::new(kind), |values, (field, part)| values.with(field, part))
+    }
+
+    /// The values of the record that these make, each in its stored spelling; or all that is wrong
+    /// with them.
+    pub fn checked(&self) -> Result<Self, Vec<FieldError>> {
+        (self.kind.definition().checked)(self)
+    }
+
+    /// The customer that the record is, or is a part of.
+    pub fn customer_id(&self) -> Option<&str> {
+        self.id_of(Kind::Customer, "customer_id")
+    }
+
+    /// The agreement that the record is, or is a part of.
+    pub fn agreement_id(&self) -> Option<&str> {
+        self.id_of(Kind::Agreement, "agreement_id")
+    }
+
+    fn id_of(&self, whole: Kind, name_in_parts: &str) -> Option<&str> {
+        let field = if self.kind == whole {
+            whole.key_fields().next()
+        } else {
+            self.kind.field(name_in_parts)
+        };
+        self.at(field?).filter(|id| !id.is_empty())
     }
 }
 
 impl PartialEq for Values {
     fn eq(&self, other: &Self) -> bool {
-        self.kind == other.kind && (0..FIELD_LIMIT).all(|at| self.at(at) == other.at(at))
+        self.kind == other.kind && self.kind.fields().iter().all(|it| self.at(it) == other.at(it))
     }
 }
 
@@ -170,113 +209,5 @@ impl fmt::Debug for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = self.iter().filter(|(field, _)| field.holds != FieldType::Secret);
         f.debug_map().entries(shown.map(|(field, text)| (field.name, text))).finish()
-    }
-}
-
-/// Parses fields one by one, noting every error so that all can be reported together.
-#[derive(Debug)]
-pub struct Reader<'a> {
-    values: &'a Values,
-    errors: Vec<FieldError>,
-}
-
-impl<'a> Reader<'a> {
-    pub(crate) fn new(values: &'a Values) -> Self {
-        Self { values, errors: Vec::new() }
-    }
-
-    pub(crate) fn finish<T>(self, record: Option<T>) -> Result<T, Vec<FieldError>> {
-        record.filter(|_| self.errors.is_empty()).ok_or(self.errors)
-    }
-
-    pub(crate) fn has(&self, name: &str) -> bool {
-        !self.values.get(name).is_empty()
-    }
-
-    /// Notes an error. Gives `None`, to stand for the value that could not be had.
-    pub(crate) fn refuse<T>(&mut self, name: &'static str, why: impl ToString) -> Option<T> {
-        self.errors.push(FieldError::new(name, why));
-        None
-    }
-
-    /// Notes an error unless `holds`.
-    pub(crate) fn ensure(&mut self, holds: bool, name: &'static str, why: &str) {
-        if !holds {
-            self.refuse::<()>(name, why);
-        }
-    }
-
-    /// Parses the field unless it is blank.
-    pub(crate) fn parse<T>(
-        &mut self,
-        name: &'static str,
-        parse: impl FnOnce(&str) -> Result<T, Invalid>,
-    ) -> Option<T> {
-        let text = Some(self.values.get(name)).filter(|text| !text.is_empty())?;
-        parse(text).map_or_else(|why| self.refuse(name, why), Some)
-    }
-
-    pub(crate) fn optional<T: FromStr<Err = Invalid>>(&mut self, name: &'static str) -> Option<T> {
-        self.parse(name, str::parse)
-    }
-
-    pub(crate) fn required<T: FromStr<Err = Invalid>>(&mut self, name: &'static str) -> Option<T> {
-        self.ensure(self.has(name), name, "it is required");
-        self.optional(name)
-    }
-
-    pub(crate) fn flag(&mut self, name: &'static str) -> bool {
-        let flag = self.parse(name, |text| match text.to_ascii_lowercase().as_str() {
-            "true" | "yes" | "y" | "1" => Ok(true),
-            "false" | "no" | "n" | "0" => Ok(false),
-            _ => Err(Invalid::not(text, "a yes or no", "use true or false")),
-        });
-        flag.unwrap_or(false)
-    }
-
-    pub(crate) fn number<T>(&mut self, name: &'static str, range: RangeInclusive<T>) -> Option<T>
-    where
-        T: FromStr + PartialOrd + Display,
-    {
-        self.parse(name, |text| {
-            text.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
-                let why = format!("use a whole number from {} to {}", range.start(), range.end());
-                Invalid::not(text, "allowed", why)
-            })
-        })
-    }
-
-    pub(crate) fn required_number<T>(
-        &mut self,
-        name: &'static str,
-        range: RangeInclusive<T>,
-    ) -> Option<T>
-    where
-        T: FromStr + PartialOrd + Display,
-    {
-        self.ensure(self.has(name), name, "it is required");
-        self.number(name, range)
-    }
-
-    /// Parses a list, keeping the first of any repeated items.
-    pub(crate) fn list<T>(&mut self, name: &'static str) -> Vec<T>
-    where
-        T: FromStr<Err = Invalid> + PartialEq,
-    {
-        let list = self.parse(name, |text| {
-            let mut items = Vec::new();
-            for (count, item) in text.split('|').filter(|item| !item.trim().is_empty()).enumerate()
-            {
-                if count == LIST_LIMIT {
-                    return Err(Invalid::new(format!("it has more than {LIST_LIMIT} items")));
-                }
-                let item = item.parse()?;
-                if !items.contains(&item) {
-                    items.push(item);
-                }
-            }
-            Ok(items)
-        });
-        list.unwrap_or_default()
     }
 }

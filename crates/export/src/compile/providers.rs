@@ -8,20 +8,6 @@ use sitepass_resolver::format::{ProviderPart, ProviderRow, Tables};
 
 use super::add_text;
 
-const PRIVATE: [&str; 11] = [
-    "source",
-    "certificate",
-    "metadata",
-    "allow_no_expiry",
-    "has_services",
-    "note",
-    "return_url",
-    "our_rules",
-    "their_rules",
-    "their_statement",
-    "problem",
-];
-
 pub(super) fn add(mut trust: Trust, tables: &mut Tables) {
     let mut part = ProviderPart::default();
     trust.sort();
@@ -54,8 +40,8 @@ fn add_all<R: Record>(
 }
 
 fn exported(values: &Values) -> impl Iterator<Item = (&str, &str)> {
-    let all = values.iter().map(|(field, text)| (field.name, text));
-    all.filter(|(name, text)| !text.is_empty() && !PRIVATE.contains(name))
+    let shown = values.iter().filter(|(field, text)| field.is_exported && !text.is_empty());
+    shown.map(|(field, text)| (field.name, text))
 }
 
 fn basic_identity_provider(whole: &IdentityProvider) -> Option<IdentityProvider> {

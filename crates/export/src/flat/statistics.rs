@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io;
 
-use sitepass_domain::{Day, Estate, Record};
+use sitepass_domain::{Customer, Day, Estate, Record};
 use sitepass_sheets::Cell;
 
 use super::Table;
@@ -41,8 +41,14 @@ pub(super) fn write(estate: &Estate, day: Day, out: &mut Table<'_>) -> io::Resul
     customers.sort_unstable_by_key(|customer| &customer.id);
     for customer in customers {
         let values = customer.values();
-        let own = ["id", "name", "type", "region", "parent_id", "aggregation_codes"]
-            .map(|name| values.get(name));
+        let own = [
+            values.get(Customer::FIELD.id),
+            values.get(Customer::FIELD.name),
+            values.get(Customer::FIELD.r#type),
+            values.get(Customer::FIELD.region),
+            values.get(Customer::FIELD.parent_id),
+            values.get(Customer::FIELD.aggregation_codes),
+        ];
         let Some(agreements) = received.get(&customer.id) else {
             out.row(own.into_iter().chain([""; 3]).map(Cell::Text))?;
             continue;

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use sitepass_domain::{Kind, MethodKind, Values, quoted, word_against_range};
+use sitepass_domain::{Kind, Method, MethodKind, Values, quoted, word_against_range};
 use sitepass_sheets::{Row, Sheet};
 
 use super::{Columns, column_name};
@@ -11,7 +11,7 @@ use crate::report::Findings;
 
 /// Whether a row's ranges are let in.
 pub(crate) fn is_grant(values: &Values) -> bool {
-    values.kind() == Kind::Method && values.get("kind") == MethodKind::Ip.as_str()
+    values.kind() == Kind::Method && values.get(Method::FIELD.kind) == MethodKind::Ip.as_str()
 }
 
 impl Columns {

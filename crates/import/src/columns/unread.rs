@@ -52,7 +52,9 @@ impl Columns {
 
     /// Refuses a column that is not read, if it makes ranges of what would be read as addresses.
     fn check_ends(&self, sheet: &Sheet, column: usize, name: &str) -> Result<(), String> {
-        let Some((field, more)) = self.run_on.as_ref().filter(|_| is_end_of_range(name)) else {
+        let Some((Field { name: field, .. }, more)) =
+            self.run_on.as_ref().filter(|_| is_end_of_range(name))
+        else {
             return Ok(());
         };
         let first = more.start - 1;

@@ -55,20 +55,18 @@ pub(super) fn settle(
         .filter(|f| matches!(f.holds, FieldType::Amount | FieldType::Number));
     let mut cells = Vec::new();
     for (at, (_, values)) in rows.iter_mut().enumerate() {
-        let code = values.get("currency");
+        let code = currency_in(values);
         if !code.is_ascii() || code.len() > 3 {
             let code = narrowed(code).trim_end_matches('.').to_owned();
             let meant =
                 currencies(&code).filter(|all| all.len() == 1).and_then(|mut all| all.pop());
-            values.set("currency", meant.unwrap_or(code));
+            set_currency(values, &meant.unwrap_or(code));
         }
-        for field in fields
-            .clone()
-            .filter(|field| !values.get(field.name).bytes().all(|b| b.is_ascii_digit()))
+        for field in
+            fields.clone().filter(|&field| !values.get(field).bytes().all(|b| b.is_ascii_digit()))
         {
             cells.extend(
-                read(values.get(field.name), field.holds == FieldType::Number)
-                    .map(|it| (at, field, it)),
+                read(values.get(field), field.holds == FieldType::Number).map(|it| (at, field, it)),
             );
         }
     }
@@ -83,14 +81,14 @@ pub(super) fn settle(
     let (is_mixed, mut is_told) = (shows(0) && shows(1), false);
     for (at, field, Written { under, signs }) in cells {
         let ((number, values), name) = (&mut rows[at], field.name);
-        let text = quoted(values.get(name));
+        let text = quoted(values.get(field));
         if let Err(why) = signs.iter().try_for_each(|sign| apply_sign(sign, values)) {
             findings.error(Some(*number), format!("{name}: {text} {why}"));
             continue;
         }
-        let has_comma = values.get(name).contains(',');
+        let has_comma = values.get(field).contains(',');
         let has_three_places =
-            values.get("currency").parse::<Currency>().is_ok_and(|it| it.decimals() == 3);
+            currency_in(values).parse::<Currency>().is_ok_and(|it| it.decimals() == 3);
         let value = match (plan.decimal, under) {
             (Some(mark), under) => {
                 let Some(value) = under[mark as usize].clone() else {
@@ -130,11 +128,20 @@ pub(super) fn settle(
             (None, [point, comma]) => point.or(comma).unwrap_or_default(),
         };
         if plan.decimal.is_none() {
-            let currency = if signs.is_empty() { "" } else { values.get("currency") };
+            let currency = if signs.is_empty() { "" } else { currency_in(values) };
             respelt.insert((*number, name), format!("{value} {currency}").trim_end().to_owned());
         }
-        values.set(name, value);
+        values.set(field, value);
     }
+}
+
+/// Blank for a kind that has no amounts.
+pub(super) fn currency_in(values: &Values) -> &str {
+    values.kind().currency_field().map_or("", |field| values.get(field))
+}
+
+fn set_currency(values: &mut Values, code: &str) {
+    values.kind().currency_field().into_iter().for_each(|field| values.set(field, code));
 }
 
 /// The currencies that a sign or code may stand for.
@@ -148,9 +155,9 @@ fn currencies(sign: &str) -> Option<Vec<String>> {
 /// Checks a sign against the row's currency, or gives the row the one currency that it can mean.
 fn apply_sign(sign: &str, values: &mut Values) -> Result<(), String> {
     let (meant, stated) =
-        (currencies(sign).unwrap_or_default(), values.get("currency").to_uppercase());
+        (currencies(sign).unwrap_or_default(), currency_in(values).to_uppercase());
     match &meant[..] {
-        [only] if stated.is_empty() => values.set("currency", only),
+        [only] if stated.is_empty() => set_currency(values, only),
         _ if stated.is_empty() => {
             return Err("may be in several currencies; say which with --set currency=CODE".into());
         }

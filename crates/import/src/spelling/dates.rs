@@ -65,11 +65,10 @@ pub(super) fn settle(
     let fields = plan.kind.fields().iter().filter(|field| field.holds == FieldType::Date);
     let columns = fields.map(|field| {
         let cells = rows.iter().enumerate().filter_map(|(at, (_, values))| {
-            let text =
-                Some(values.get(field.name)).filter(|text| !text.is_empty() && !is_ours(text))?;
+            let text = Some(values.get(field)).filter(|text| !text.is_empty() && !is_ours(text))?;
             Some((at, text.to_owned(), read(text, plan.date_order, sheet)?))
         });
-        (field.name, cells.collect::<Vec<_>>())
+        (field, cells.collect::<Vec<_>>())
     });
     let columns: Vec<_> = columns.collect();
     let evidence = |cells: &[(usize, String, Written)]| {
@@ -83,7 +82,8 @@ pub(super) fn settle(
     };
     let own: Vec<_> = columns.iter().map(|(_, cells)| evidence(cells)).collect();
     let pooled = own.concat();
-    for ((name, cells), own) in columns.into_iter().zip(&own) {
+    for ((field, cells), own) in columns.into_iter().zip(&own) {
+        let name = field.name;
         let evidence = if own.is_empty() { &pooled } else { own };
         let settled = evidence.first().filter(|first| evidence.iter().all(|it| it.0 == first.0));
         let mut told = Vec::new();
@@ -116,7 +116,7 @@ pub(super) fn settle(
                 );
                 told.push(why);
             }
-            values.set(name, day.to_string());
+            values.set(field, day.to_string());
             respelt.insert((*number, name), day.to_string());
         }
     }

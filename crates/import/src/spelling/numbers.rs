@@ -9,11 +9,11 @@ const PERCENTAGE_PLACES: usize = 2;
 
 /// Rewrites a `field` that a workbook holds as a number. Gives a warning if it is rounded.
 pub(crate) fn settle_number(
-    field: &Field,
+    field: &'static Field,
     shown: Shown,
     values: &mut Values,
 ) -> Result<Option<String>, String> {
-    let (name, held) = (field.name, values.get(field.name).to_owned());
+    let (name, held) = (field.name, values.get(field).to_owned());
     let (allowed, sign) = if field.is_percentage {
         if shown == Shown::Unknown && held == "1" {
             return Err(format!(
@@ -23,7 +23,7 @@ pub(crate) fn settle_number(
         }
         (PERCENTAGE_PLACES, if held.ends_with('%') { "%" } else { "" })
     } else if field.holds == FieldType::Amount {
-        let currency = values.get("currency").parse::<Currency>();
+        let currency = super::amounts::currency_in(values).parse::<Currency>();
         (currency.map_or(FINEST_CURRENCY, |it| it.decimals() as usize), "")
     } else {
         return Ok(None);
@@ -41,7 +41,7 @@ pub(crate) fn settle_number(
     };
     // The exponent keeps an amount's point from being taken for a mark between thousands.
     let exponent = if field.is_percentage { "" } else { "E0" };
-    values.set(name, format!("{}{exponent}", rounded.as_ref().unwrap_or(&held)));
+    values.set(field, format!("{}{exponent}", rounded.as_ref().unwrap_or(&held)));
     Ok(rounded.map(|it| format!("{name}: {held} is read as {it}, as the sheet shows it")))
 }
 

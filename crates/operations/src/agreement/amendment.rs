@@ -8,7 +8,7 @@ use sitepass_persistence::{Reading, Writing};
 
 use super::{Deal, counted};
 use crate::failure::{accepted, ensure, ensure_in_use};
-use crate::record::{self, ensure_new, enter, product_options};
+use crate::record::{self, ensure_unstored, enter_all, product_options};
 use crate::{Action, Done, Param, Prepared, Request, Result};
 
 const AMOUNT: Param =
@@ -108,8 +108,14 @@ fn prepare_product(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<P
     prepared.options.extend(product_options(reading)?.map(|options| ("product", options)));
     if let Some(line) = deal.open_lines().next() {
         let values = line.values();
-        for name in ["term", "end", "currency", "grace_days"] {
-            prepared.values.set(name, values.get(name));
+        let field = TermLine::FIELD;
+        for shared in [
+            field.term.field(),
+            field.end.field(),
+            field.currency.field(),
+            field.grace_days.field(),
+        ] {
+            prepared.values.set(shared.name, values.get(shared));
         }
         prepared.values.set("start", deal.today.max(line.period.start()));
     }
@@ -122,22 +128,32 @@ fn add_product(
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     let deal = Deal::of(writing, request)?;
-    let mut values = request.input.values(Kind::TermLine).with("agreement_id", request.key);
-    if let Some(sibling) = deal.lines.iter().find(|line| line.term.as_str() == values.get("term")) {
-        for name in
-            ["end", "currency"].into_iter().filter(|name| request.input.given(name).is_none())
-        {
-            values.set(name, sibling.values().get(name));
+    let mut values =
+        request.input.values(Kind::TermLine).with(TermLine::FIELD.agreement_id, request.key);
+    if let Some(sibling) =
+        deal.lines.iter().find(|line| line.term.as_str() == values.get(TermLine::FIELD.term))
+    {
+        let shared = [TermLine::FIELD.end.field(), TermLine::FIELD.currency.field()];
+        for field in shared.into_iter().filter(|field| request.input.given(field.name).is_none()) {
+            values.set(field, sibling.values().get(field));
         }
     }
-    ensure_new::<TermLine>(writing, &values)?;
-    let message = format!("Added {} to term {}.", values.get("product"), values.get("term"));
-    let receives =
-        |r: &Recipient| r.term.as_ref().is_none_or(|term| term.as_str() == values.get("term"));
+    ensure_unstored(writing, &values)?;
+    let message = format!(
+        "Added {} to term {}.",
+        values.get(TermLine::FIELD.product),
+        values.get(TermLine::FIELD.term)
+    );
+    let receives = |r: &Recipient| {
+        r.term.as_ref().is_none_or(|term| term.as_str() == values.get(TermLine::FIELD.term))
+    };
     let notes =
         (!deal.recipients.iter().any(receives)).then(|| "No site receives this term yet.".into());
-    writing.get::<Product>(values.get("product"))?.iter().try_for_each(ensure_in_use)?;
-    enter::<TermLine>(writing, &[values], rng)?;
+    writing
+        .get_by_text::<Product>(values.get(TermLine::FIELD.product))?
+        .iter()
+        .try_for_each(ensure_in_use)?;
+    enter_all(writing, &[values], rng)?;
     Ok(Done { notes: notes.into_iter().collect(), ..deal.done(message) })
 }
 

@@ -104,16 +104,16 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     if replaced.iter().any(|r| r.term.is_none() && !has_both.contains(&r.customer)) {
         notes.push("Sites that had every term of only one agreement now have those terms by name. A renewal carries them on; a new term does not.".into());
     }
-    let methods = writing.under::<Method>(&["", "", request.key])?;
-    if !methods.is_empty() || !writing.under::<Method>(&["", "", id.as_str()])?.is_empty() {
+    let methods = writing.under::<Method>(&ours.id)?;
+    if !methods.is_empty() || !writing.under::<Method>(&id)?.is_empty() {
         notes.push(
             "Visitors recognised by either agreement's own methods will get the products of both."
                 .into(),
         );
     }
-    let roles = writing.under::<ContactRole>(&["", request.key])?;
-    transfer(writing, &methods, "agreement_id", id.as_str(), &mut notes)?;
-    transfer(writing, &roles, "agreement_id", id.as_str(), &mut notes)?;
+    let roles = writing.under::<ContactRole>(&ours.id)?;
+    transfer(writing, &methods, Method::FIELD.agreement_id, &id, &mut notes)?;
+    transfer(writing, &roles, ContactRole::FIELD.agreement_id, &id, &mut notes)?;
     accepted(writing.put(vec![Agreement { retired: true, ..ours.clone() }])?)?;
     let lineage = Lineage {
         agreement: id.clone(),

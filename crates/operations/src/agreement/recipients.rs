@@ -3,9 +3,7 @@
 use std::collections::BTreeSet;
 
 use rand::CryptoRng;
-use sitepass_domain::{
-    Customer, CustomerId, FieldType, Key, Kind, Recipient, Scope, TermName, quoted,
-};
+use sitepass_domain::{Customer, CustomerId, FieldType, Kind, Recipient, Scope, TermName, quoted};
 use sitepass_persistence::{Reading, Writing};
 
 use super::{Deal, counted};
@@ -57,10 +55,8 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         let mut generation = vec![named::<Customer>(writing, input, "under")?];
         let mut descendants = BTreeSet::new();
         while !generation.is_empty() {
-            generation = writing.naming(
-                "parent_id",
-                &generation.iter().map(|c| c.id.as_str()).collect::<Vec<_>>(),
-            )?;
+            generation =
+                writing.find_by(Customer::FIELD.parent_id, generation.iter().map(|it| &it.id))?;
             generation.retain(|child| !child.retired && descendants.insert(child.id.clone()));
         }
         ensure(!descendants.is_empty(), "under", "that customer has no sites under it")?;
@@ -91,10 +87,7 @@ pub(super) fn joining_sites(
     name: &'static str,
 ) -> Result<BTreeSet<CustomerId>> {
     let sites = pasted_sites(reading, input, name)?;
-    reading
-        .get_all::<Customer>(sites.iter().map(CustomerId::as_str))?
-        .values()
-        .try_for_each(ensure_in_use)?;
+    reading.get_all::<Customer>(&sites)?.values().try_for_each(ensure_in_use)?;
     Ok(sites)
 }
 
@@ -108,9 +101,9 @@ pub(super) fn pasted_sites(
     let pieces = |line| str::split(line, [',', ';', '\t', ' ']).filter(|piece| !piece.is_empty());
     let too_many = lines.iter().flat_map(|line| pieces(line)).nth(ID_LIMIT).is_some();
     ensure(!too_many, name, "it has more than 50,000 ids")?;
-    let found =
-        reading.get_all::<Customer>(lines.iter().flat_map(|line| pieces(line).chain([*line])))?;
-    let find = |id: &str| found.get(&Key::of(&[id])).map(|customer| customer.id.clone());
+    let found = reading
+        .get_all_by_text::<Customer>(lines.iter().flat_map(|line| pieces(line).chain([*line])))?;
+    let find = |id: &str| found.get(&id.to_string().into()).map(|customer| customer.id.clone());
     let (mut sites, mut unknown) = (BTreeSet::new(), Vec::new());
     for line in lines {
         for id in if find(line).is_some() { vec![line] } else { pieces(line).collect() } {

@@ -12,7 +12,7 @@ use sitepass_persistence::Writing;
 use super::recipients::pasted_sites;
 use super::{Deal, by_name};
 use crate::failure::{accepted, ensure};
-use crate::record::{ensure_new, enter};
+use crate::record::{ensure_unstored, enter_all};
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result, allotment};
 
 pub(crate) const SPLIT: Action = Action {
@@ -73,14 +73,14 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng
     let mut values = deal
         .agreement
         .values()
-        .with("id", input.get("id"))
-        .with("name", input.get("name"))
-        .with("note", "");
+        .with(Agreement::FIELD.id, input.get("id"))
+        .with(Agreement::FIELD.name, input.get("name"))
+        .with(Agreement::FIELD.note, "");
     if !input.get("payer_id").is_empty() {
-        values.set("payer_id", input.get("payer_id"));
+        values.set(Agreement::FIELD.payer_id, input.get("payer_id"));
     }
-    ensure_new::<Agreement>(writing, &values)?;
-    enter::<Agreement>(writing, &[values], rng)?;
+    ensure_unstored(writing, &values)?;
+    enter_all(writing, &[values], rng)?;
     let new = Agreement { id: input.required("id")?, ..deal.agreement.clone() };
     if sites.is_empty() {
         ensure(
@@ -139,7 +139,7 @@ fn move_products(
             .put(copies.map(|r| Recipient { agreement: new.id.clone(), ..r.clone() }).collect())?,
     )?;
     // A user name has one owner, so a password stays, and shows as a loss.
-    let mut methods = writing.under::<Method>(&["", "", deal.agreement.id.as_str()])?;
+    let mut methods = writing.under::<Method>(&deal.agreement.id)?;
     methods.retain(|method| !method.proof.kind().is_password());
     methods.iter_mut().for_each(|method| method.owner = Owner::Agreement(new.id.clone()));
     accepted(writing.put(methods)?)?;

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use sitepass_domain::{
-    Family, IpRange, Kind, Method, MethodKind, Proof, ProxyName, ProxyRange, RangeSet, Record, Run,
-    Values,
+    Customer, Family, IpRange, Kind, Method, MethodKind, Proof, ProxyName, ProxyRange, RangeSet,
+    Record, Run, Values,
 };
 use sitepass_persistence::{Edit, Reading};
 
@@ -28,16 +28,17 @@ pub(super) fn narrowed(
     let (mut found, mut touched) = (BTreeSet::new(), BTreeSet::new());
     for edit in edits {
         if let (Some(proxy), None) = (parse::<ProxyRange>(&edit.before), &edit.after) {
-            let rest = after.under::<ProxyRange>(&[proxy.network.as_str()])?;
+            let rest = after.under::<ProxyRange>(&proxy.network)?;
             if rest.iter().all(|other| !other.range.covers(proxy.range)) {
-                let methods = after.naming::<Method>("proxy_network", &[proxy.network.as_str()])?;
+                let methods = after.find_by(Method::FIELD.proxy_network, [&proxy.network])?;
                 let only = format!("behind the proxy at {}", proxy.range);
                 found.extend(methods.iter().map(|method| (holder_of(&method.owner), only.clone())));
             }
         }
         if let (Some(old), Some(new)) = (&edit.before, &edit.after)
-            && old.get("remote_revoked_at") < new.get("remote_revoked_at")
-            && let holder = (old.kind(), old.get("id").to_owned())
+            && let Some(revoked_at) = old.kind().field(Customer::FIELD.remote_revoked_at.name)
+            && old.get(revoked_at) < new.get(revoked_at)
+            && let holder = (old.kind(), old.key().to_string())
             && methods_of(before, &holder)?
                 .iter()
                 .any(|method| method.proof.kind() == MethodKind::RemoteSetup)
@@ -94,7 +95,11 @@ fn lost_cards<'a>(had: &'a [Method], has: &'a [Method]) -> impl Iterator<Item = 
 }
 
 fn methods_of(reading: &mut Reading<'_>, (kind, id): &Holder) -> Result<Vec<Method>> {
-    Ok(if *kind == Kind::Customer { reading.under(&[id]) } else { reading.under(&["", "", id]) }?)
+    Ok(if *kind == Kind::Customer {
+        reading.under_text(&[id])
+    } else {
+        reading.under_text(&["", "", id])
+    }?)
 }
 
 /// The addresses that `had` recognises and `has` does not.

@@ -32,7 +32,12 @@ fn lines(registry: &TestRegistry, part: &str, fields: &[&str]) -> Vec<String> {
         stored(registry).lines.into_iter().filter(|line| line.key().as_str().contains(part));
     let told = lines.map(|line| {
         fields.iter().fold(line.key().to_string(), |told, name| {
-            format!("{told} {}", line.values().get(name)).trim_end().into()
+            format!(
+                "{told} {}",
+                line.values().get(sitepass_domain::Kind::TermLine.field(name).unwrap())
+            )
+            .trim_end()
+            .into()
         })
     });
     told.collect()

@@ -1,11 +1,11 @@
 //! A registry as the tests of the business reports use it.
 
 use serde_json::{Map, Value};
-use sitepass_domain::{Kind, with_record_type};
+use sitepass_domain::Kind;
 use sitepass_operations::{Consent, Receipt, Request, Result, business, commit};
 use sitepass_persistence::Outcome;
 use sitepass_reporting::business::{FileFormat, Report};
-use sitepass_testing::{TestRegistry, author, record};
+use sitepass_testing::{TestRegistry, author, record_values};
 
 use crate::input;
 
@@ -16,7 +16,8 @@ pub(crate) fn put(registry: &TestRegistry, lines: &str) {
     let lines = lines.lines().filter_map(|line| line.trim().split_once(' '));
     let stored = registry.write(&author(), |writing| {
         let each = lines.map(|(kind, fields)| {
-            with_record_type!(kind.parse::<Kind>().unwrap(), R => writing.put(vec![record::<R>(fields)]))
+            let kind: Kind = kind.parse().unwrap();
+            writing.put_values(kind, vec![record_values(kind, fields)])
         });
         each.collect::<std::result::Result<Vec<_>, _>>()
     });

@@ -128,7 +128,7 @@ impl Usage {
     ) -> Result<Requests, Error> {
         let (mut holders, mut sum) = (BTreeSet::new(), Requests::default());
         for Item { line, .. } in &sale.parts {
-            let sites = reading.under::<Recipient>(&[line.agreement.as_str()])?.into_iter();
+            let sites = reading.under::<Recipient>(&line.agreement)?.into_iter();
             let counted = sites.filter(|it| {
                 it.receives(line)
                     && books.customers.get(&it.customer).is_some_and(|it| !it.test_account)

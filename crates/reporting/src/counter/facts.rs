@@ -100,7 +100,8 @@ impl Context<'_> {
             reading,
             BTreeSet::from_iter(sums.keys().map(|key| key.title.as_str())).into_iter(),
         )?;
-        let products = reading.get_all::<Product>(sums.keys().map(|key| key.product.as_str()))?;
+        let products =
+            reading.get_all_by_text::<Product>(sums.keys().map(|key| key.product.as_str()))?;
         let master = report.request.definition.master;
         for (key, counts) in sums {
             let (title, product) =

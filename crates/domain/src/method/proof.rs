@@ -1,0 +1,142 @@
+//! What a visit must show to match a method.
+
+use std::fmt;
+
+use crate::record::field::stored_as_displayed;
+use crate::{
+    CardList, CardRule, FederatedRule, Field, IpRange, MethodKind, Offer, PasswordHash, Reader,
+    ReferrerPattern, UserName, Values,
+};
+
+pub(super) const NO_SECRET: &str = "only a password or a list of cards has a secret";
+
+/// What a visit must show to match a method. It displays as the method's value.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Proof {
+    /// An address in this range.
+    Ip(IpRange),
+    /// Nothing: these addresses are cut from the same owner's ranges.
+    IpExclude(IpRange),
+    /// A link followed from this page, or one below it.
+    Referrer(ReferrerPattern),
+    /// This user name and password, at each session.
+    Password(UserName, PasswordHash),
+    /// A workstation cookie, which this user name and password only install.
+    CookiePassword(UserName, PasswordHash),
+    /// A remote account, whose set-up page a link from this page only opens.
+    RemoteSetup(ReferrerPattern),
+    /// A library card that fits this rule, and is on this list if the rule has one.
+    Card(CardRule, Option<CardList>),
+    /// A sign-in at a SAML identity provider.
+    Saml(FederatedRule),
+    /// A sign-in at an OpenID Connect provider.
+    Oidc(FederatedRule),
+    /// A timed pass that a member got by this offer.
+    Membership(Box<Offer>),
+}
+
+impl Proof {
+    /// Its kind.
+    pub fn kind(&self) -> MethodKind {
+        match self {
+            Self::Ip(_) => MethodKind::Ip,
+            Self::IpExclude(_) => MethodKind::IpExclude,
+            Self::Referrer(_) => MethodKind::Referrer,
+            Self::Password(..) => MethodKind::Password,
+            Self::CookiePassword(..) => MethodKind::CookiePassword,
+            Self::RemoteSetup(_) => MethodKind::RemoteSetup,
+            Self::Card(..) => MethodKind::Card,
+            Self::Saml(_) => MethodKind::Saml,
+            Self::Oidc(_) => MethodKind::Oidc,
+            Self::Membership(_) => MethodKind::Membership,
+        }
+    }
+
+    /// Its range, if it has one.
+    pub fn range(&self) -> Option<IpRange> {
+        match self {
+            Self::Ip(range) | Self::IpExclude(range) => Some(*range),
+            _ => None,
+        }
+    }
+
+    /// Its rule, if it is a sign-in at a provider.
+    pub fn rule(&self) -> Option<&FederatedRule> {
+        match self {
+            Self::Saml(rule) | Self::Oidc(rule) => Some(rule),
+            _ => None,
+        }
+    }
+
+    /// Its password or its card numbers, as they are hashed.
+    pub fn secret(&self) -> Option<&str> {
+        match self {
+            Self::Password(_, hash) | Self::CookiePassword(_, hash) => Some(hash.as_str()),
+            Self::Card(_, list) => list.as_ref().map(CardList::as_str),
+            _ => None,
+        }
+    }
+
+    pub(super) fn read(
+        reader: &mut Reader<'_>,
+        kind: &'static Field,
+        value: &'static Field,
+        secret: &'static Field,
+    ) -> Option<Self> {
+        let kind: MethodKind = reader.required(kind, str::parse)?;
+        let password = kind.is_password().then(|| reader.required(secret, str::parse)).flatten();
+        let proof = match kind {
+            MethodKind::Ip => Self::Ip(reader.required(value, str::parse)?),
+            MethodKind::IpExclude => Self::IpExclude(reader.required(value, str::parse)?),
+            MethodKind::Referrer => Self::Referrer(reader.required(value, str::parse)?),
+            MethodKind::Password => Self::Password(reader.required(value, str::parse)?, password?),
+            MethodKind::CookiePassword => {
+                Self::CookiePassword(reader.required(value, str::parse)?, password?)
+            }
+            MethodKind::RemoteSetup => Self::RemoteSetup(reader.required(value, str::parse)?),
+            MethodKind::Card => {
+                let rule: CardRule = reader.required(value, str::parse)?;
+                let list = if rule.is_listed() {
+                    Some(reader.required(secret, str::parse)?)
+                } else {
+                    None
+                };
+                Self::Card(rule, list)
+            }
+            MethodKind::Saml => Self::Saml(reader.required(value, str::parse)?),
+            MethodKind::Oidc => Self::Oidc(reader.required(value, str::parse)?),
+            MethodKind::Membership => {
+                Self::Membership(Box::new(reader.required(value, str::parse)?))
+            }
+        };
+        reader.ensure(proof.secret().is_some() || !reader.has(secret), secret, NO_SECRET);
+        Some(proof)
+    }
+
+    pub(super) fn write(
+        &self,
+        values: &mut Values,
+        kind: &Field,
+        value: &Field,
+        secret: &'static Field,
+    ) {
+        values.put(kind, &self.kind());
+        values.put(value, self);
+        values.set(secret, self.secret().unwrap_or_default());
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Ip(range) | Self::IpExclude(range) => range.fmt(f),
+            Self::Referrer(page) | Self::RemoteSetup(page) => page.fmt(f),
+            Self::Password(name, _) | Self::CookiePassword(name, _) => name.fmt(f),
+            Self::Card(rule, _) => rule.fmt(f),
+            Self::Membership(offer) => offer.fmt(f),
+            Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
+        }
+    }
+}
+
+stored_as_displayed!(Proof);

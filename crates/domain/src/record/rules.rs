@@ -1,0 +1,122 @@
+//! All that a kind of record must declare besides its fields.
+
+use rand_core::CryptoRng;
+
+use crate::{
+    Check, Entries, Field, FieldError, Invalid, MethodKind, MultiOctet, PasswordHash, Scope,
+    Search, Values, quoted,
+};
+
+/// The rules of one kind. None has a default, so a kind that leaves one out does not compile.
+#[derive(Debug)]
+pub struct Rules {
+    /// What one record is called in a sentence.
+    pub noun: &'static str,
+    /// The heading of their list.
+    pub plural: &'static str,
+    /// The columns of that list. The first links to the record.
+    pub listed: &'static [&'static Field],
+    /// Who may change them. Only finance may see those that only it may change.
+    pub scope: Scope,
+    /// How staff change them.
+    pub editing: Editing,
+    /// What they are found by.
+    pub search: Search,
+    /// What refuses one, other than a field that cannot be parsed or a reference to nothing.
+    pub checks: &'static [Check],
+    /// What stops the removal of one, other than the records that refer to it.
+    pub dependants: &'static [Dependant],
+    /// Whose terms a change to one can cut short.
+    pub terms_of: TermsOf,
+}
+
+/// A kind of record with its rules, and with what few kinds do differently.
+pub trait HasRules {
+    /// Its rules.
+    const RULES: Rules;
+    /// Whether a reference to a record that does not exist makes it, from its key alone.
+    const IS_MADE_ON_FIRST_MENTION: bool = false;
+
+    /// Turns what a person entered into one set of values for each record meant, with key fields in
+    /// their canonical spelling. Choices in the key have that already.
+    fn respell(entered: Values, _multi_octet: Option<MultiOctet>) -> Result<Entries, FieldError> {
+        Ok(entered.into())
+    }
+
+    /// What is stored for a secret as it was entered. `values` has the other fields, and the secret
+    /// that is stored now.
+    fn hash_secret(
+        entered: &str,
+        values: &Values,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<String, Invalid> {
+        hash_password(entered, values, rng)
+    }
+
+    /// The message for when no record's key starts with `parts`.
+    fn missing_group(parts: &[&str]) -> String {
+        format!("there is no {} under {}", Self::RULES.noun, quoted(&parts.join("|")))
+    }
+}
+
+/// The hash of a password, which is the stored one if that still fits.
+pub(crate) fn hash_password(
+    entered: &str,
+    values: &Values,
+    rng: &mut dyn CryptoRng,
+) -> Result<String, Invalid> {
+    let stored = values.secret().and_then(|(_, hash)| hash.parse().ok());
+    Ok(PasswordHash::accept(entered, stored, rng)?.as_str().into())
+}
+
+/// How staff change records. An import can write any kind, as it must take a dump back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Editing {
+    /// In every field, as nothing refers to one record by its key.
+    AnyField,
+    /// In every field that is not part of the key.
+    ExceptKey,
+    /// Only by an action that checks several together.
+    ByAction,
+    /// Only by closing a month. They are seen in reports, and have no list.
+    ByClosing,
+}
+
+/// What needs a record without referring to it in a field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dependant {
+    /// A customer's counts of use, which whoever took its id next would be shown.
+    SiteUsage,
+    /// Those of an agreement's own visitors, likewise.
+    AgreementUsage,
+    /// The methods of this kind that would be left with no provider.
+    Methods(MethodKind),
+    /// What was read from a federation's metadata. It is removed too, and stops nothing.
+    Metadata,
+    /// A hub's log of sign-ins.
+    NetworkSignIns,
+    /// The individuals in a group.
+    Individuals,
+}
+
+/// Whose terms a record bears on. `id` names them, and a change to any of `limited_by`, or a removal,
+/// can cut the terms short.
+#[derive(Debug, Clone, Copy)]
+#[expect(missing_docs, reason = "the fields of each variant mean the same")]
+pub enum TermsOf {
+    /// Nobody's.
+    Nobody,
+    /// Those that a site receives.
+    Site { id: &'static Field, limited_by: &'static [&'static Field] },
+    /// Those of an agreement.
+    Agreement { id: &'static Field, limited_by: &'static [&'static Field] },
+    /// Those that have a product.
+    Product { id: &'static Field, limited_by: &'static [&'static Field] },
+}
+
+/// Some of `Self`'s fields, by name.
+macro_rules! fields {
+    ($($name:ident),*) => { &[$(Self::FIELD.$name.field()),*] };
+}
+
+pub(crate) use fields;

@@ -1,0 +1,14 @@
+//! Records of every kind: their tables, their index, their checks and their audit trail.
+//!
+//! All of it works on [`Values`](sitepass_domain::Values), so it is compiled once. What takes a
+//! record's type only converts to and from those.
+
+pub(crate) mod audit;
+mod integrity;
+mod lookup;
+pub(crate) mod query;
+pub(crate) mod reading;
+pub(crate) mod schema;
+pub(crate) mod table;
+pub(crate) mod trust;
+pub(crate) mod writing;

@@ -1,0 +1,319 @@
+//! The one path by which records change: checked, stored, indexed and audited together.
+
+use std::collections::BTreeSet;
+use std::ops::{Deref, DerefMut};
+use std::sync::mpsc;
+use std::{fmt, thread};
+
+use foldhash::{HashSet, HashSetExt};
+use rand_core::CryptoRng;
+use rayon::prelude::*;
+use sitepass_domain::{Change, Channel, Documents, Entry, Key, Kind, Refusal, Values};
+
+use super::audit::{EntryRow, Fields, Trail};
+use super::integrity;
+use super::lookup::{self, Lookup};
+use super::table::{self, Written};
+use crate::connection::{BATCH, Connection};
+use crate::{Author, Error, Reading, Stored};
+
+/// A transaction that may change records. It reads its own changes.
+#[derive(Debug)]
+pub struct Writing<'a> {
+    reading: Reading<'a>,
+    trail: Trail<'a>,
+    edits: Option<Vec<Edit>>,
+}
+
+/// One record's fields before and after a change.
+#[derive(Debug, Clone)]
+pub struct Edit {
+    /// `None` if it was created.
+    pub before: Option<Values>,
+    /// `None` if it was removed.
+    pub after: Option<Values>,
+}
+
+/// Where entries come from, and what reads them.
+pub struct Entering<'a> {
+    /// How they came.
+    pub channel: Channel,
+    /// Reads what was pasted into them.
+    pub documents: &'a dyn Documents,
+    /// Salts their secrets.
+    pub rng: &'a mut dyn CryptoRng,
+}
+
+impl fmt::Debug for Entering<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Entering").field("channel", &self.channel).finish_non_exhaustive()
+    }
+}
+
+/// What became of one record.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Outcome {
+    /// It is new.
+    Created,
+    /// It replaced a different one with the same key.
+    Updated,
+    /// It was already stored.
+    Unchanged,
+    /// It was not stored. The transaction can go on without it.
+    Refused(Refusal),
+}
+
+impl<'a> Writing<'a> {
+    pub(crate) fn new(connection: &'a mut Connection, author: &'a Author) -> Self {
+        Self { reading: Reading::new(connection), trail: Trail::new(author), edits: None }
+    }
+
+    /// Runs `work`, and also gives each change that it made, in order.
+    pub fn watching<T, E>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<(T, Vec<Edit>), E> {
+        self.edits = Some(Vec::new());
+        let result = work(self);
+        Ok((result?, self.edits.take().unwrap_or_default()))
+    }
+
+    /// Runs `work` without giving its changes to whoever is [watching](Self::watching).
+    pub fn unwatched<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let edits = self.edits.take();
+        let result = work(self);
+        self.edits = edits;
+        result
+    }
+
+    /// Removes those of `records` that are stored. Fails with [`Error::InUse`] if another record needs one.
+    pub fn remove<R: Stored>(&mut self, records: &[R]) -> Result<(), Error> {
+        self.remove_keys(R::KIND, records.iter().map(R::key).collect())
+    }
+
+    /// The same for a kind that is known only at run time.
+    pub fn remove_keys(&mut self, kind: Kind, keys: Vec<Key>) -> Result<(), Error> {
+        let mut stored = self.values_of(kind, keys.iter().map(Key::as_str).collect())?;
+        let removed: Vec<_> = keys.iter().filter_map(|key| stored.remove_entry(key)).collect();
+        integrity::check_removal(&mut self.reading, kind, &removed)?;
+        for (key, values) in &removed {
+            self.end_portal_credentials_after(values, None)?;
+            lookup::remove(self.reading.connection, key, values)?;
+            table::delete(self.reading.connection, kind, key)?;
+            self.trail
+                .add(self.reading.connection, &mut [EntryRow::of(kind, key, Some(values), None)])?;
+            if let Some(edits) = &mut self.edits {
+                edits.push(Edit { before: Some(values.clone()), after: None });
+            }
+        }
+        Ok(())
+    }
+
+    /// Audits a change to something that is not a record, if it is one.
+    pub(crate) fn audit_other(
+        &mut self,
+        kind: &str,
+        key: &str,
+        before: Option<Fields>,
+        after: Option<Fields>,
+    ) -> Result<(), Error> {
+        if before == after {
+            return Ok(());
+        }
+        self.trail.add(self.reading.connection, &mut [EntryRow::of_other(kind, key, before, after)])
+    }
+
+    /// Stores whole records, and tells what became of each.
+    pub fn put<R: Stored>(&mut self, records: Vec<R>) -> Result<Vec<Outcome>, Error> {
+        self.put_values(R::KIND, records.iter().map(R::values).collect())
+    }
+
+    /// The same for a kind that is known only at run time.
+    pub fn put_values(&mut self, kind: Kind, records: Vec<Values>) -> Result<Vec<Outcome>, Error> {
+        let keys: Vec<_> = records.iter().map(Values::key).collect();
+        let mut stored = self.values_of(kind, keys.iter().map(Key::as_str).collect())?;
+        let changes = keys.into_iter().zip(records).map(|(key, values)| {
+            // A record's members are public, so it may break a rule that would stop it being read back.
+            let after = values.checked().map_err(Refusal::from);
+            Change { before: stored.remove(&key).map(Box::new), key, after }
+        });
+        self.apply(kind, changes.collect())
+    }
+
+    /// Lays each set of [interpreted](Values::interpret) values over the stored record with its
+    /// key, or makes a new record of it, and tells what became of each. Whatever people enter, in a
+    /// form, the API or a file, comes this way.
+    pub fn enter(
+        &mut self,
+        kind: Kind,
+        entries: &[&Values],
+        Entering { channel, documents, rng }: Entering<'_>,
+    ) -> Result<Vec<Outcome>, Error> {
+        let keys: Vec<_> =
+            entries.par_iter().with_min_len(BATCH).map(|values| values.key()).collect();
+        let stored = self.values_of(kind, keys.iter().map(Key::as_str).collect())?;
+        let changes = keys.into_par_iter().zip(entries).with_min_len(BATCH).map(|(key, values)| {
+            let before = stored.get(&key);
+            // A secret needs the randomness, which cannot be shared between threads.
+            let after = if values.has_secret() { Err(Vec::new()) } else { values.overlay(before) };
+            Change {
+                key,
+                before: before.cloned().map(Box::new),
+                after: after.map_err(Refusal::from),
+            }
+        });
+        let (mut changes, now): (Vec<_>, _) = (changes.collect(), self.trail.author.at);
+        for (change, values) in changes.iter_mut().zip(entries) {
+            if change.after.is_err() && values.has_secret() {
+                change.after = values.revise(change.before.as_deref(), rng).map_err(Refusal::from);
+            }
+            if let Some(values) = change.new_state()
+                && let Err(why) = (Entry { values, channel, now, documents }).check()
+            {
+                change.refuse(why);
+            }
+        }
+        self.apply(kind, changes)
+    }
+
+    fn apply(&mut self, kind: Kind, mut changes: Vec<Change>) -> Result<Vec<Outcome>, Error> {
+        refuse_repeats(kind, &mut changes);
+        integrity::check(&mut self.reading, kind, &mut changes, self.trail.author.at)?;
+        self.create_mentioned(kind, &changes)?;
+        let mut accepted: Vec<_> = changes.iter().filter(|c| c.new_state().is_some()).collect();
+        accepted.sort_unstable_by_key(|change| &change.key);
+        self.store(kind, &accepted)?;
+        let outcomes = changes.into_par_iter().with_min_len(BATCH).map(|change| {
+            match (change.new_state().is_some(), change) {
+                (_, Change { after: Err(refusal), .. }) => Outcome::Refused(refusal),
+                (_, Change { before: None, .. }) => Outcome::Created,
+                (true, _) => Outcome::Updated,
+                (false, _) => Outcome::Unchanged,
+            }
+        });
+        Ok(outcomes.collect())
+    }
+
+    fn store(&mut self, kind: Kind, changes: &[&Change]) -> Result<(), Error> {
+        let terms = if changes.len() <= BATCH {
+            let mut terms = Vec::new();
+            self.write(kind, &mut Batch::of(changes, &mut terms))?;
+            terms
+        } else {
+            // Another thread spells the records out, and frees them, while this one writes.
+            thread::scope(|scope| {
+                let ((sender, batches), (spent, to_free)) =
+                    (mpsc::sync_channel(16), mpsc::channel());
+                let maker = scope.spawn(move || {
+                    let mut terms = Vec::new();
+                    let _ = changes.chunks(BATCH).try_for_each(|some| {
+                        to_free.try_iter().for_each(drop);
+                        sender.send(Batch::of(some, &mut terms)).map_err(drop)
+                    });
+                    // The index is in another order than the records, and is quickest to fill in its own.
+                    terms.sort_unstable();
+                    terms
+                });
+                for mut batch in batches {
+                    self.write(kind, &mut batch)?;
+                    let _ = spent.send(batch);
+                }
+                Ok::<_, Error>(
+                    maker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                )
+            })?
+        };
+        Ok(lookup::insert(self.reading.connection, &terms)?)
+    }
+
+    fn write(&mut self, kind: Kind, batch: &mut Batch) -> Result<(), Error> {
+        for (before, row) in &batch.updated {
+            self.end_portal_credentials_after(before, Some(&row.0.1))?;
+        }
+        let connection = &mut *self.reading.connection;
+        for (before, row) in &batch.updated {
+            lookup::remove(connection, &row.0.0, before)?;
+            table::update(connection, kind, row)?;
+        }
+        table::insert(connection, kind, &batch.created)?;
+        if let Some(edits) = &mut self.edits {
+            let updated = batch.updated.iter().map(|(before, row)| (Some(before.clone()), row));
+            let all = updated.chain(batch.created.iter().map(|row| (None, row)));
+            edits.extend(all.map(|(before, row)| Edit { before, after: Some(row.0.1.clone()) }));
+        }
+        self.trail.add(connection, &mut batch.entries)
+    }
+
+    /// Makes the records that `changes` name, if they are of a kind that is made so.
+    fn create_mentioned(&mut self, kind: Kind, changes: &[Change]) -> Result<(), Error> {
+        let others = kind.foreign_keys().iter().filter(|key| key.to.is_made_on_first_mention());
+        for foreign_key in others {
+            let other = foreign_key.to;
+            let references = changes
+                .par_iter()
+                .with_min_len(BATCH)
+                .filter_map(Change::new_state)
+                .filter_map(|values| foreign_key.reference_in(values));
+            let named: BTreeSet<_> = references.map(|to| to.key).collect();
+            let stored = self.existing(other, &Vec::from_iter(named.iter().map(Key::as_str)))?;
+            let missing = named.iter().filter(|key| !stored.contains(*key));
+            self.put_values(
+                other,
+                missing.map(|key| Values::of_key(other, key.as_str())).collect(),
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// Changes as the rows that they write.
+#[derive(Default)]
+struct Batch {
+    created: Vec<Written>,
+    /// Each with its fields before.
+    updated: Vec<(Values, Written)>,
+    entries: Vec<EntryRow>,
+}
+
+impl Batch {
+    /// Also adds their rows of the index to `terms`.
+    fn of(changes: &[&Change], terms: &mut Vec<Lookup>) -> Self {
+        let mut batch = Self::default();
+        for Change { key, before, after } in changes {
+            let Ok(after) = after else { continue };
+            batch.entries.push(EntryRow::of(after.kind(), key, before.as_deref(), Some(after)));
+            terms.extend(lookup::rows(key, after));
+            let row = Written::new(key.clone(), after.clone());
+            match before {
+                Some(before) => batch.updated.push((Values::clone(before), row)),
+                None => batch.created.push(row),
+            }
+        }
+        batch
+    }
+}
+
+/// Two changes to one record in a batch would each be checked against a state that never was.
+fn refuse_repeats(kind: Kind, changes: &mut [Change]) {
+    let mut seen = HashSet::with_capacity(changes.len());
+    for Change { key, after, .. } in changes {
+        if !seen.insert(&*key) && after.is_ok() {
+            let why = format!("this {} is given twice", kind.noun());
+            *after = Err(vec![kind.fields()[0].error(why)].into());
+        }
+    }
+}
+
+impl<'a> Deref for Writing<'a> {
+    type Target = Reading<'a>;
+
+    fn deref(&self) -> &Reading<'a> {
+        &self.reading
+    }
+}
+
+impl DerefMut for Writing<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.reading
+    }
+}
