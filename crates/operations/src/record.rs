@@ -12,7 +12,7 @@ use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, W
 
 use crate::failure::{accepted, ensure};
 use crate::view::version;
-use crate::{Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View};
+use crate::{AnyView, Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View};
 
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
@@ -46,13 +46,27 @@ pub fn filters(kind: Kind) -> impl Iterator<Item = &'static Field> {
 }
 
 /// The page that `input` asks for. Retired records are listed only with `retired`.
+pub fn list_of(reading: &mut Reading<'_>, kind: Kind, input: &Input) -> Result<Page<AnyView>> {
+    let (listing, paging) = (listing(kind, input)?, Paging::read(input)?);
+    let found =
+        reading.list(&Listing { offset: paging.offset(), limit: paging.limit(), ..listing })?;
+    Ok(paging.page(AnyView::of_all(reading, found)?))
+}
+
+// TRANSITION
+#[doc(hidden)]
 pub fn list<R: Stored>(reading: &mut Reading<'_>, input: &Input) -> Result<Page<View<R>>> {
-    let paging = Paging::read(input)?;
-    let listing =
-        Listing { offset: paging.offset(), limit: paging.limit(), ..listing(R::KIND, input)? };
-    let found = reading.list(&listing)?;
+    let (listing, paging) = (listing(R::KIND, input)?, Paging::read(input)?);
+    let found =
+        reading.list(&Listing { offset: paging.offset(), limit: paging.limit(), ..listing })?;
     Ok(paging.page(View::of_values(reading, found)?))
 }
+#[doc(hidden)]
+pub fn get<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<View<R>> {
+    let record = request.subject(reading)?;
+    View::of(reading, record)
+}
+// END
 
 fn listing(kind: Kind, input: &Input) -> Result<Listing> {
     let given =
@@ -70,9 +84,9 @@ fn listing(kind: Kind, input: &Input) -> Result<Listing> {
 }
 
 /// One record.
-pub fn get<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<View<R>> {
-    let record = request.subject(reading)?;
-    View::of(reading, record)
+pub fn get_of(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<AnyView> {
+    let values = request.subject_of(reading, kind)?;
+    Ok(AnyView::of_all(reading, vec![values])?.remove(0))
 }
 
 /// What to call the record with this key.
