@@ -265,7 +265,7 @@ impl Gateway {
     }
 
     /// Sees to the orders that wait for the bank, and tells the registry of those that are paid.
-    pub(crate) fn settle_orders(&self) {
+    pub fn settle_orders(&self) {
         for order in self
             .orders(Orders::Due(self.now()))
             .unwrap_or_default()

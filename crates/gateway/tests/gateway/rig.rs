@@ -95,9 +95,11 @@ impl Site {
 
     /// One that signs in through institutions. Its SAML key is ready, as making one takes time.
     pub(crate) fn federated(settings: &str) -> Rc<Self> {
-        let site = Self::new(&format!(
-            "[federation]\npublic_url = 'https://publisher.example'\n{settings}"
-        ));
+        Self::federated_at("https://publisher.example", settings)
+    }
+
+    pub(crate) fn federated_at(public_url: &str, settings: &str) -> Rc<Self> {
+        let site = Self::new(&format!("[federation]\npublic_url = '{public_url}'\n{settings}"));
         site.installation().private_file("federation.keys", || keys(2).key_file()).unwrap();
         site
     }
