@@ -132,25 +132,12 @@ pub(crate) fn host(request: &HttpRequest) -> String {
     )
 }
 
-/// Whether a browser says that another site's page sent this form.
-pub(crate) fn is_from_elsewhere(request: &HttpRequest) -> bool {
-    let header = |name| request.headers().get(name).map(text_of);
-    // The port is left out, as web servers often drop it.
-    let name_in = |url: &str| url::Url::parse(url).ok()?.host_str().map(str::to_owned);
-    match (header("sec-fetch-site"), header("origin")) {
-        (Some(site), _) => site == "cross-site" || site == "same-site",
-        (None, Some(origin)) => name_in(&origin) != name_in(&format!("http://{}", host(request))),
-        (None, None) => false,
-    }
-}
-
 pub(crate) fn is_https(request: &HttpRequest) -> bool {
     url(request).is_some_and(|url| url.starts_with("https://"))
         || request.connection_info().scheme() == "https"
 }
 
-/// `url` with the request's scheme and host, unless it has its own.
-pub(crate) fn absolute(url: &str, request: &HttpRequest) -> String {
-    let scheme = if is_https(request) { "https" } else { "http" };
-    if url.starts_with('/') { format!("{scheme}://{}{url}", host(request)) } else { url.to_owned() }
+/// The scheme and host that the visitor asked.
+pub(crate) fn origin(request: &HttpRequest) -> String {
+    format!("{}://{}", if is_https(request) { "https" } else { "http" }, host(request))
 }

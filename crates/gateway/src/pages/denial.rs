@@ -3,12 +3,15 @@
 use actix_web::http::StatusCode;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
-use serde_json::json;
 use sitepass_resolver::{Decision, Reason};
+use sitepass_wording::{Titled, key, titled};
 
-use super::{Call, Reply, link_again, return_address, sign_in};
-use crate::admission::status;
-use crate::{Gateway, Visitor, auth};
+use super::response::respond;
+use super::sign_in::{self, SignInPage};
+use crate::gateway::{Gateway, status_of};
+use crate::handler::{Call, Cookies, Denial, Message, Outcome, Reply, Screen, return_address};
+use crate::session::Visitor;
+use crate::{headers, requested};
 
 impl Gateway {
     /// The page for a visitor who asked for `url` and was denied. It is shown in that page's place.
@@ -20,57 +23,102 @@ impl Gateway {
         url: Option<String>,
     ) -> HttpResponse {
         let mut call = Call::new(gateway, request, visitor);
-        call.return_to(url);
-        let reply = explain(&call, decision);
-        let mut response = call.finish(reply);
-        auth::add_reason(decision, &mut response);
-        response
+        let reply = explain(&mut call, decision, url);
+        respond(call, reply, Cookies::Set)
     }
 }
 
-fn explain(call: &Call<'_>, decision: &Decision<'_>) -> Reply {
+/// `/sitepass/denied`, which a web server asks for once `/auth` has said no.
+pub(super) async fn show(call: &mut Call) -> Outcome {
+    if headers::has_made_up(&call.request) {
+        return Err(made_up_header());
+    }
+    let snapshot = call.gateway.snapshot();
+    let product = requested::product(&call.request, &snapshot).unwrap_or_default();
+    let decision = Gateway::admit(&call.gateway, &snapshot, &product, &mut call.visitor).await;
+    let url = requested::url(&call.request).map(Into::into);
+    Ok(explain(call, &decision, url))
+}
+
+/// The page for a request with a made-up header.
+pub(crate) fn invalid_request(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse {
+    respond(Call::new(gateway, request, gateway.visitor(request)), made_up_header(), Cookies::Set)
+}
+
+fn made_up_header() -> Reply {
+    Reply::message(StatusCode::FORBIDDEN, titled!("invalid_request"))
+}
+
+fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Reply {
     let reason = decision.reason();
-    let mut data = sign_in::form(call);
-    data["fill"] = json!({ "product": decision.product_name(), "site": decision.customer_name() });
-    data["reason"] = reason.as_str().into();
-    data["address"] = json!(call.visitor.address);
+    call.return_to(url);
+    call.denied_as = Some(reason);
     // A web server may ask twice, for the decision and then for this page, and a seat may come between.
     let may_go_on = reason == Reason::CookiesRequired || call.visitor.is_newly_seated;
-    if let Some(back) = call.back.as_ref().filter(|_| may_go_on) {
-        return Reply::Redirect(format!("/sitepass/continue{}", return_address::as_query(back)));
+    if may_go_on && call.back.is_some() {
+        return Reply::Redirect(call.link("/sitepass/continue"));
     }
-    let name = match reason {
-        Reason::CookiesRequired => "cookies_off",
-        Reason::Granted => "refused_by_product",
-        _ => reason.as_str(),
+    let status = if decision.is_allowed() { StatusCode::FORBIDDEN } else { status_of(decision) };
+    let denial = Denial { reason, status };
+    let screen = match advice_for(reason) {
+        Advice::Message(words) => Message::screen(status, words),
+        Advice::SignedOut => Message::signed_out(status, key!("signed_out"), None),
+        Advice::SignIn(words) => match sign_in::instead(call, Some(denial)) {
+            Some(reply) => return reply,
+            None => sign_in_screen(call, denial, words),
+        },
     };
-    (data["title"], data["say"]) = (format!("{name}_title").into(), name.into());
-    let status = if decision.is_allowed() { StatusCode::FORBIDDEN } else { status(decision) };
+    Screen { reason: Some(reason), ..screen }
+        .with_value("product", decision.product_name())
+        .with_value("site", decision.customer_name())
+        .into()
+}
+
+/// What a denied visitor is shown.
+enum Advice {
+    /// Signing in would not help.
+    Message(Titled),
+    SignedOut,
+    SignIn(Titled),
+}
+
+fn advice_for(reason: Reason) -> Advice {
     match reason {
-        Reason::Granted
-        | Reason::CookiesRequired
-        | Reason::UnknownProduct
-        | Reason::SeatsFull
-        | Reason::SignedOut
-        | Reason::Unavailable => {
-            return Reply::Page(status, "message", data);
-        }
-        _ if let Some(page) = link_again::page(call, status) => return page,
-        Reason::Unidentified if let Some(away) = super::network::silent_try(call) => return away,
-        Reason::Unidentified => {
-            // They were on a page of the product a moment ago, and kept nothing from it.
-            let from = call.visitor.referrer.as_deref().unwrap_or_default();
-            let host = crate::requested::host(call.request);
-            let was_in = return_address::checked(from, &host, &call.snapshot).is_some();
-            data["notice"] =
-                json!((was_in && !call.visitor.keeps_cookies).then_some("cookies_seem_off"));
-        }
-        Reason::ReferrerTruncated => {
-            let back = call.back.as_deref().unwrap_or("/");
-            data["link"] = crate::requested::absolute(back, call.request).into();
-            data["is_second"] = true.into();
-        }
-        _ => data["is_second"] = true.into(),
+        Reason::Granted => Advice::Message(titled!("refused_by_product")),
+        Reason::CookiesRequired => Advice::Message(titled!("cookies_off")),
+        Reason::UnknownProduct => Advice::Message(titled!("unknown_product")),
+        Reason::SeatsFull => Advice::Message(titled!("seats_full")),
+        Reason::Unavailable => Advice::Message(titled!("unavailable")),
+        Reason::SignedOut => Advice::SignedOut,
+        Reason::NotSubscribed => Advice::SignIn(titled!("not_subscribed")),
+        Reason::NotStarted => Advice::SignIn(titled!("not_started")),
+        Reason::Expired => Advice::SignIn(titled!("expired")),
+        Reason::Terminated => Advice::SignIn(titled!("terminated")),
+        Reason::Suspended => Advice::SignIn(titled!("suspended")),
+        Reason::OnSiteOnly => Advice::SignIn(titled!("on_site_only")),
+        Reason::OutsideProxyNetwork => Advice::SignIn(titled!("outside_proxy_network")),
+        Reason::ReferrerTruncated => Advice::SignIn(titled!("referrer_truncated")),
+        Reason::Unidentified | Reason::BadCredentials => Advice::SignIn(titled!("unidentified")),
+        // `Reason` is non-exhaustive, for those who embed the resolver. The footer shows its code.
+        _ => Advice::SignIn(titled!("unidentified")),
     }
-    Reply::Page(status, "sign_in", data)
+}
+
+fn sign_in_screen(call: &Call, denial: Denial, words: Titled) -> Screen {
+    let mut page = SignInPage::new(call, words.text);
+    page.is_second_try = denial.reason != Reason::Unidentified;
+    if denial.reason == Reason::Unidentified && has_dropped_cookies(call) {
+        page.notice = Some(key!("cookies_seem_off"));
+    }
+    if denial.reason == Reason::ReferrerTruncated {
+        page.link = Some(call.absolute(call.back.as_deref().unwrap_or("/")));
+    }
+    Screen::new(denial.status, words.title, page)
+}
+
+/// Whether the visitor was on a page of a product a moment ago, and kept nothing from it.
+fn has_dropped_cookies(call: &Call) -> bool {
+    let from = call.visitor.referrer.as_deref().unwrap_or_default();
+    !call.visitor.keeps_cookies
+        && return_address::checked(from, &call.host(), &call.snapshot).is_some()
 }

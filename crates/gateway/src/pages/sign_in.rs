@@ -1,80 +1,82 @@
-//! Signing in with a password, and signing out.
+//! The sign-in page, which shows what each way in offers.
 
 use actix_web::http::StatusCode;
-use actix_web::web;
-use serde_json::{Value, json};
-use sitepass_domain::MethodKind;
+use serde::Serialize;
+use sitepass_web::Page;
+use sitepass_wording::{Key, titled};
 
-use super::{Call, Reply};
-use crate::Gateway;
-use crate::cookies::Kind;
+use crate::handler::{Button, Call, Denial, Offer, Outcome, Reply, Screen};
+use crate::ways_in;
 
-/// The data of the sign-in page, which offers only the ways that some customer has.
-pub(super) fn form(call: &Call<'_>) -> Value {
-    let has = |kind| call.snapshot.has_methods(kind);
-    let is_federated = call.gateway.federated.is_some();
-    let has_outside = !call.gateway.setup.installation.settings.federation.discovery_url.is_empty();
-    let has_oidc = has(MethodKind::Oidc)
-        && call.snapshot.trust().oidc_providers.iter().any(|it| !it.is_network);
-    json!({
-        "networks": super::network::buttons(call, call.visitor.federated_session().is_some()),
-        "has_memberships": super::membership::is_offered(call),
-        "has_institutions": is_federated && (has(MethodKind::Saml) || has_oidc),
-        // An outside discovery service knows only SAML's providers.
-        "has_other_institutions": is_federated && has_outside && has_oidc,
-        "title": "unidentified_title",
-        "say": "unidentified",
-        "has_passwords": has(MethodKind::Password) || has(MethodKind::RemoteSetup),
-        "has_cards": has(MethodKind::Card),
-        "username": call.field("username"),
-    })
+#[derive(Serialize)]
+pub(super) struct SignInPage {
+    text: Key,
+    pub(super) notice: Option<Key>,
+    /// The link that a library's page should have, if the browser cut its referrer short.
+    pub(super) link: Option<String>,
+    /// Whether some way has been tried already, so that these are "other ways".
+    pub(super) is_second_try: bool,
+    providers: Vec<ProviderButton>,
+    provider_links: Vec<Button>,
+    pages: Vec<Button>,
+    has_password_form: bool,
+    username: String,
 }
 
-pub(super) fn show(call: &mut Call<'_>) -> Reply {
-    if let Some(page) = super::link_again::page(call, StatusCode::OK) {
-        return page;
-    }
-    if call.snapshot.passes_by_referrer(&call.visitor.visit()).is_empty() {
-        return Reply::Page(StatusCode::OK, "sign_in", form(call));
-    }
-    call.gateway.earn_passes(&call.snapshot, &mut call.visitor);
-    let query = call.back.as_deref().map(super::return_address::as_query);
-    Reply::Redirect(format!("/sitepass/continue{}", query.unwrap_or_default()))
+#[derive(Serialize)]
+struct ProviderButton {
+    #[serde(flatten)]
+    button: Button,
+    /// Only the first way's buttons stand out.
+    is_primary: bool,
 }
 
-pub(super) async fn submit(call: &mut Call<'_>) -> Reply {
-    let [name, password] = ["username", "password"].map(|name| call.field(name).to_owned());
-    match Gateway::sign_in(call.gateway, &mut call.visitor, &name, &password).await {
-        Ok(()) => call.go_on(),
-        Err(refusal) => Reply::refused("sign_in", form(call), refusal, "wrong_password"),
+impl Page for SignInPage {
+    const TEMPLATE: &str = "sign_in";
+}
+
+impl SignInPage {
+    /// One that starts with `text`.
+    pub(super) fn new(call: &Call, text: Key) -> Self {
+        let mut page = Self {
+            text,
+            notice: None,
+            link: None,
+            is_second_try: false,
+            providers: Vec::new(),
+            provider_links: Vec::new(),
+            pages: Vec::new(),
+            has_password_form: false,
+            username: call.form.get("username").into(),
+        };
+        for way in ways_in::ALL {
+            let is_primary = page.providers.is_empty();
+            for offer in way.offers(call) {
+                match offer {
+                    Offer::Provider(button) => {
+                        page.providers.push(ProviderButton { button, is_primary });
+                    }
+                    Offer::ProviderLink(button) => page.provider_links.push(button),
+                    Offer::Page(button) => page.pages.push(button),
+                    Offer::PasswordForm => page.has_password_form = true,
+                }
+            }
+        }
+        page
+    }
+
+    /// The page as a visitor asks for it.
+    pub(super) fn screen(call: &Call) -> Screen {
+        let words = titled!("unidentified");
+        Screen::new(StatusCode::OK, words.title, Self::new(call, words.text))
     }
 }
 
-/// Ends the session and roaming. A workstation's cookie belongs to the computer, and stays.
-pub(super) async fn sign_out(call: &mut Call<'_>) -> Reply {
-    let (gateway, visitor) = (call.gateway.clone(), call.visitor.clone());
-    // Any script can get blank sessions, so those must not use up the allowance of real ones.
-    let is_signed_in = visitor.cookie(Kind::Session).is_some_and(|it| !it.passes.is_empty());
-    let allowance = ("sign-out", is_signed_in, visitor.place());
-    let mut elsewhere = None;
-    if gateway.guesses.stored_by_place.admit(allowance, visitor.at).is_ok() {
-        let ended = web::block(move || {
-            let record = gateway.sign_in_of(&visitor);
-            // If the store is down the browser still loses its cookie, and its seat is freed when idle.
-            let _ = gateway.end_session(visitor.cookie(Kind::Session)?.id, visitor.now);
-            gateway.provider_sign_out(&record?, visitor.now)
-        });
-        elsewhere = ended.await.ok().flatten();
-    }
-    call.gateway.leave_session(&mut call.visitor);
-    call.visitor.referrer = None;
-    let is_recognised = !call.snapshot.recognitions(&call.visitor.visit()).is_empty();
-    let say = match (is_recognised, &elsewhere) {
-        (true, _) => "signed_out_on_site",
-        (false, Some(_)) => "signed_out_here",
-        (false, None) => "signed_out",
-    };
-    let (site, url) = elsewhere.unzip();
-    let data = json!({ "title": "signed_out_title", "say": say, "provider_url": url, "fill": { "site": site } });
-    Reply::Page(StatusCode::OK, "message", data)
+/// What the first way in that knows better answers in the page's place.
+pub(super) fn instead(call: &mut Call, denial: Option<Denial>) -> Option<Reply> {
+    ways_in::ALL.iter().find_map(|way| way.instead_of_sign_in(call, denial))
+}
+
+pub(super) async fn show(call: &mut Call) -> Outcome {
+    Ok(instead(call, None).unwrap_or_else(|| SignInPage::screen(call).into()))
 }

@@ -1,46 +1,71 @@
 //! "Who am I": what the gateway sees of a visitor, for them to send to support.
 
+use std::net::IpAddr;
+
 use actix_web::http::StatusCode;
 use actix_web::web;
-use serde_json::json;
+use serde::Serialize;
 use sitepass_domain::Moment;
-use sitepass_resolver::pass::Way;
+use sitepass_web::Page;
+use sitepass_wording::{Key, key};
 
-use super::{Call, Reply};
+use crate::federated::SignInRecord;
+use crate::handler::{Call, Outcome, Screen};
+use crate::ways_in::{self, network};
 
-pub(super) async fn show(call: &Call<'_>) -> Reply {
+#[derive(Serialize)]
+struct WhoPage<'a> {
+    identities: Vec<Identity<'a>>,
+    products: Vec<&'a str>,
+    can_sign_out: bool,
+    has_details: bool,
+    /// What their provider sent.
+    attributes: Option<String>,
+    address: Option<IpAddr>,
+    referrer: Option<&'a str>,
+    keeps_cookies: bool,
+    time: String,
+    revision: u64,
+    links_to_who: bool,
+}
+
+#[derive(Serialize)]
+struct Identity<'a> {
+    id: &'a str,
+    name: Option<&'a str>,
+    location: Option<&'a str>,
+    recognised_by: Key,
+}
+
+impl Page for WhoPage<'_> {
+    const TEMPLATE: &'static str = "who";
+}
+
+pub(super) async fn show(call: &mut Call) -> Outcome {
     let (gateway, visitor) = (call.gateway.clone(), call.visitor.clone());
-    let record = web::block(move || gateway.sign_in_of(&visitor)).await.ok().flatten();
+    let record = web::block(move || SignInRecord::of(&gateway, &visitor)).await.ok().flatten();
     let (visitor, visit) = (&call.visitor, call.visitor.visit());
     let mut seen = call.snapshot.recognitions(&visit);
     seen.dedup();
-    let identities = seen.iter().map(|seen| {
-        let way = match seen.way {
-            None => "by_address",
-            Some(Way::Password) => "by_password",
-            Some(Way::Workstation) => "by_workstation",
-            Some(Way::Referrer) => "by_referrer",
-            Some(Way::Card(_)) => "by_card",
-            Some(Way::Remote) => "by_remote_account",
-            Some(Way::Roaming(_)) => "by_roaming",
-            Some(Way::Membership) => "by_membership",
-            Some(Way::Saml | Way::Oidc) => "by_institution",
-        };
-        json!({ "name": seen.name, "id": seen.id, "location": seen.location, "way": way })
+    let identities = seen.iter().map(|seen| Identity {
+        id: seen.id,
+        name: seen.name,
+        location: seen.location,
+        recognised_by: seen.way.map_or(key!("by_address"), ways_in::recognised_by),
     });
     let grants = call.snapshot.entitlements(&visit);
-    let data = json!({
-        "title": "who_title",
-        "identities": identities.collect::<Vec<_>>(),
-        "products": grants.iter().filter_map(|grant| grant.product_name()).collect::<Vec<_>>(),
-        "can_sign_out": visitor.passes().iter().any(|pass| ![Way::Workstation, Way::Membership].contains(&pass.way)),
-        "has_details": visitor.user().is_some() && !call.gateway.setup.installation.settings.network.ask_for.is_empty(),
-        "details": record.map(|it| it.text),
-        "address": visitor.address,
-        "referrer": visitor.referrer,
-        "keeps_cookies": visitor.keeps_cookies,
-        "time": Moment(visitor.at.into()).to_string(),
-        "revision": call.snapshot.revision(),
-    });
-    Reply::Page(StatusCode::OK, "who", data)
+    let page = WhoPage {
+        identities: identities.collect(),
+        products: grants.iter().filter_map(|grant| grant.product_name()).collect(),
+        can_sign_out: visitor.can_sign_out(),
+        has_details: network::has_details(call),
+        attributes: record.map(|it| it.text),
+        address: visitor.address,
+        referrer: visitor.referrer.as_deref(),
+        keeps_cookies: visitor.keeps_cookies,
+        time: Moment(visitor.at.into()).to_string(),
+        revision: call.snapshot.revision(),
+        links_to_who: false,
+    };
+    Ok(Screen::new(StatusCode::OK, key!("who_title"), page).into())
 }

@@ -8,7 +8,7 @@ use sitepass_testing::saml::parameter;
 
 use crate::rig::{Browser, ESTATE, HOME, Reply, Rig, Site};
 
-fn start(settings: &str) -> (Rig, Provider) {
+pub(crate) fn start(settings: &str) -> (Rig, Provider) {
     let hub = Provider::start();
     hub.state.lock().unwrap().userinfo = json!({ "sub": "1" });
     let estate = format!(
@@ -20,7 +20,7 @@ fn start(settings: &str) -> (Rig, Provider) {
     (Site::federated(&format!("[network]\n{settings}")).start(&estate).unwrap(), hub)
 }
 
-async fn sign_in(browser: &Browser<'_>, hub: &Provider, home: &str) -> Reply {
+pub(crate) async fn sign_in(browser: &Browser<'_>, hub: &Provider, home: &str) -> Reply {
     let away = browser.get("/sitepass/login?provider=hub&return=/atlas/").await;
     let (url, now) = (away.header("location"), browser.rig.site.second());
     let claims = json!({

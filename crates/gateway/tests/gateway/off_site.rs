@@ -8,7 +8,7 @@ use crate::rig::{Browser, CAMPUS, ESTATE, FILTER, HOME, Reply, Rig, SET_UP};
 const REVOKED: (&str, &str) =
     ("name=Lakeside High", "name=Lakeside High, remote_revoked_at=2026-06-01T12:00:00Z");
 
-async fn set_up(browser: &Browser<'_>, form: &[(&str, &str)]) -> Reply {
+pub(crate) async fn set_up(browser: &Browser<'_>, form: &[(&str, &str)]) -> Reply {
     let page = browser.follow(SET_UP, "/sitepass/remote").await;
     browser
         .post("remote", &[form, &[("ticket", page.after("name=\"ticket\" value=\""))]].concat())

@@ -1,6 +1,6 @@
 //! Members' passes: free ones, and those that are paid for through the reference bank.
 
-mod shop;
+pub(crate) mod shop;
 
 use std::time::Duration;
 
@@ -15,14 +15,14 @@ async fn spend(browser: &Browser<'_>, instrument: &str) -> Reply {
 }
 
 /// An order at half price, which its buyer has signed for.
-struct SignedOrder {
+pub(crate) struct SignedOrder {
     id: String,
     wallet_url: String,
     instructions: String,
 }
 
 impl SignedOrder {
-    async fn new(shop: &Shop, browser: &Browser<'_>, instrument_id: &str) -> Self {
+    pub(crate) async fn new(shop: &Shop, browser: &Browser<'_>, instrument_id: &str) -> Self {
         let reply = spend(browser, &shop.instrument(instrument_id, "50%")).await;
         let wallet_url = reply.header("location").to_owned();
         let instructions = shop.sign_at(&wallet_url).await;
@@ -34,7 +34,7 @@ impl SignedOrder {
         shop.post_from_elsewhere(browser, "membership/pay", &form).await
     }
 
-    async fn page(&self, shop: &Shop, browser: &Browser<'_>) -> Reply {
+    pub(crate) async fn page(&self, shop: &Shop, browser: &Browser<'_>) -> Reply {
         let reply = browser.get(&format!("/sitepass/membership/order?id={}", self.id)).await;
         shop.follow(browser, reply).await
     }

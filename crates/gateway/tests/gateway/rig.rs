@@ -1,6 +1,6 @@
 //! Gateways on a small estate, with a clock that tests move, and browsers that visit them.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::fs;
 use std::rc::Rc;
@@ -9,9 +9,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
 
 use actix_web::App;
+use actix_web::dev::ServiceResponse;
 use actix_web::http::header::HeaderMap;
 use actix_web::test::{TestRequest, call_service, init_service, read_body};
 use actix_web::web::Data;
+use futures_util::future::LocalBoxFuture;
 use sitepass_export::preview;
 use sitepass_gateway::{Error, Gateway, Setup};
 use sitepass_installation::{Installation, Place};
@@ -45,9 +47,13 @@ pub(crate) const ESTATE: &str = "
     methods customer_id=high, kind=card, value=prefix=29123 length=14 check=luhn
     methods customer_id=port, kind=card, value=list prefix=291, secret=29123000123452|291777";
 
+type Service = Box<dyn Fn(TestRequest) -> LocalBoxFuture<'static, ServiceResponse>>;
+
 pub(crate) struct Rig {
     pub(crate) gateway: Data<Gateway>,
     pub(crate) site: Rc<Site>,
+    /// Made at the first request, as compiling its routes takes longer than answering one.
+    app: OnceCell<Service>,
 }
 
 /// What gateways that work together share.
@@ -126,14 +132,15 @@ impl Site {
             clock: Box::new(move || time_after(&elapsed)),
             rng: || Box::new(rand::rng()),
         };
-        Ok(Rig {
-            gateway: Gateway::new(preview(estate(text)).unwrap(), setup)?,
-            site: self.clone(),
-        })
+        Ok(Rig::new(Gateway::new(preview(estate(text)).unwrap(), setup)?, self.clone()))
     }
 }
 
 impl Rig {
+    pub(crate) fn new(gateway: Data<Gateway>, site: Rc<Site>) -> Self {
+        Self { gateway, site, app: OnceCell::new() }
+    }
+
     /// All the events that it has recorded, as lines.
     pub(crate) fn spooled(&self) -> String {
         self.gateway.write_usage(true);
@@ -163,10 +170,21 @@ impl Rig {
         self.wait(Duration::from_hours(24 * days));
     }
 
-    pub(crate) async fn send(&self, request: TestRequest) -> Reply {
+    async fn new_service(&self) -> Service {
         let app = App::new().configure(|config| Gateway::routes(&self.gateway, config));
-        let app = init_service(app.service(Gateway::page_resource())).await;
-        let response = call_service(&app, request.to_request()).await;
+        let app = Rc::new(init_service(app.service(Gateway::page_resource())).await);
+        Box::new(move |request| {
+            let app = app.clone();
+            Box::pin(async move { call_service(&*app, request.to_request()).await })
+        })
+    }
+
+    pub(crate) async fn send(&self, request: TestRequest) -> Reply {
+        if self.app.get().is_none() {
+            let service = self.new_service().await;
+            self.app.get_or_init(|| service);
+        }
+        let response = self.app.get().unwrap()(request).await;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         Reply {
             status,

@@ -12,7 +12,7 @@ use sitepass_testing::saml::{
 
 use crate::rig::{Browser, HOME, Reply, Rig, Site};
 
-const UNI: &str = "https://uni.example/idp";
+pub(crate) const UNI: &str = "https://uni.example/idp";
 const HUB: &str = "https://hub.example/idp";
 const ABROAD: &str = "https://abroad.example/idp";
 const ORGANISATION: &str = "organisationNum";
@@ -20,7 +20,7 @@ const STUDENT: Attributes<'_> = &[(AFFILIATION, "student@north.example")];
 
 type Attributes<'a> = &'a [(&'a str, &'a str)];
 
-fn estate() -> String {
+pub(crate) fn estate() -> String {
     let key = keys(0).base64();
     format!(
         "products code=atlas, name=Atlas, url_prefixes=/atlas/

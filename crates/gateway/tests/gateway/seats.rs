@@ -43,7 +43,7 @@ fn gateways_that_are_asked_at_once_give_exactly_the_seats_that_there_are() {
     let threads = gateways.map(|gateway| {
         std::thread::spawn(move || {
             actix_web::rt::System::new().block_on(async {
-                let rig = Rig { gateway, site: crate::rig::Site::new("") };
+                let rig = Rig::new(gateway, crate::rig::Site::new(""));
                 let mut seated = 0;
                 for _ in 0..6 {
                     seated += usize::from(pupil(&rig).await.read("lab").await == "high");

@@ -28,7 +28,7 @@ const MERCHANT: &str = "https://publisher.example/id";
 
 /// What becomes of a merchant's request to the bank.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Link {
+pub(crate) enum Link {
     Working,
     /// The bank never gets it.
     Down,
@@ -36,8 +36,8 @@ pub(super) enum Link {
     LosingAnswers,
 }
 
-pub(super) struct Shop {
-    pub(super) rig: Rig,
+pub(crate) struct Shop {
+    pub(crate) rig: Rig,
     origin: String,
     bank: Data<Bank>,
     bank_folder: TempDir,
@@ -78,12 +78,12 @@ async fn over_link(
 }
 
 impl Shop {
-    pub(super) fn open() -> Self {
+    pub(crate) fn open() -> Self {
         Self::trusting(Bank::keys)
     }
 
     /// One whose setting `bank_keys` is what `bank_keys` gives.
-    pub(super) fn trusting(bank_keys: impl Fn(&Bank) -> Value) -> Self {
+    pub(crate) fn trusting(bank_keys: impl Fn(&Bank) -> Value) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let origin = format!("http://{}", listener.local_addr().unwrap());
         let (bank_folder, bank_url) = (TempDir::new().unwrap(), format!("{origin}/bank"));
@@ -115,17 +115,17 @@ impl Shop {
         Self { rig, origin, bank, bank_folder, link }
     }
 
-    pub(super) fn set_link(&self, link: Link) {
+    pub(crate) fn set_link(&self, link: Link) {
         *self.link.lock().unwrap() = link;
     }
 
     /// Another gateway with the same runtime store.
-    pub(super) fn second_gateway(&self) -> Rig {
+    pub(crate) fn second_gateway(&self) -> Rig {
         self.rig.site.start(&estate()).unwrap()
     }
 
     /// An instrument with this id, for `discount` off the atlas.
-    pub(super) fn instrument(&self, id: &str, discount: &str) -> String {
+    pub(crate) fn instrument(&self, id: &str, discount: &str) -> String {
         let benefits = json!([{ "product": "atlas", "discount": discount }]);
         let claims = json!({ "jti": id, "tier": "full", "benefits": benefits });
         let addressed = Addressed { kind: INSTRUMENT, from: ORGANISATION, to: MERCHANT };
@@ -133,7 +133,7 @@ impl Shop {
     }
 
     /// The sealed instructions that the wallet at `url` offers to send.
-    pub(super) async fn sign_at(&self, url: &str) -> String {
+    pub(crate) async fn sign_at(&self, url: &str) -> String {
         let app = init_service(App::new().configure(|it| Bank::routes(&self.bank, it))).await;
         let request = TestRequest::get().uri(url.strip_prefix(&self.origin).unwrap());
         let page = call_and_read_body(&app, request.to_request()).await;
@@ -141,7 +141,7 @@ impl Shop {
     }
 
     /// Sends a form as another site's page does, without cookies, and follows its redirects with them.
-    pub(super) async fn post_from_elsewhere(
+    pub(crate) async fn post_from_elsewhere(
         &self,
         browser: &Browser<'_>,
         page: &str,
@@ -155,7 +155,7 @@ impl Shop {
     }
 
     /// Follows redirects among the gateway's pages.
-    pub(super) async fn follow(&self, browser: &Browser<'_>, mut reply: Reply) -> Reply {
+    pub(crate) async fn follow(&self, browser: &Browser<'_>, mut reply: Reply) -> Reply {
         loop {
             let path = reply.header("location").trim_start_matches(&self.origin).to_owned();
             if !path.starts_with("/sitepass/") {
@@ -166,13 +166,13 @@ impl Shop {
     }
 
     /// For each line of the bank's ledger, whether it paid.
-    pub(super) fn ledger(&self) -> Vec<bool> {
+    pub(crate) fn ledger(&self) -> Vec<bool> {
         let text = fs::read_to_string(self.bank_folder.path().join("ledger.jsonl")).unwrap();
         text.lines().map(|line| line.parse::<Value>().unwrap()["paid"] == true).collect()
     }
 
     /// The sales that are booked, once the orders that are due have been settled.
-    pub(super) async fn sales(&self) -> Vec<Value> {
+    pub(crate) async fn sales(&self) -> Vec<Value> {
         let gateway = self.rig.gateway.clone();
         actix_web::web::block(move || gateway.settle_orders()).await.unwrap();
         let spooled = self.rig.spooled();

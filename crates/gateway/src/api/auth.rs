@@ -1,0 +1,103 @@
+//! `/auth`: a decision as a status and headers.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use actix_web::dev::{HttpServiceFactory, ServiceRequest};
+use actix_web::http::header::{CACHE_CONTROL, HeaderValue, SET_COOKIE};
+use actix_web::web::{self, Data};
+use actix_web::{HttpRequest, HttpResponse};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use serde::Serializer;
+use sitepass_resolver::Decision;
+
+use crate::gateway::{Gateway, status_of};
+use crate::headers::{self, AGREEMENT, CUSTOMER, LOCATION, PREFERENCES, REASON, USER};
+use crate::{pages, requested};
+
+/// What is percent-encoded in an id, besides all that is not ASCII.
+const ENCODED: &AsciiSet = &CONTROLS.add(b'%');
+
+/// It takes any method, as some web servers ask with that of the visitor's own request. Being asked
+/// at every page, it does without the layers of routes and extractors.
+pub(super) fn service(gateway: Data<Gateway>) -> impl HttpServiceFactory {
+    web::service("/auth").finish(move |request: ServiceRequest| {
+        let gateway = gateway.clone();
+        async move {
+            let response = answer(&gateway, request.request()).await;
+            Ok::<_, actix_web::Error>(request.into_response(response))
+        }
+    })
+}
+
+async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse {
+    if headers::has_made_up(request) {
+        let mut response = pages::invalid_request(gateway, request);
+        response.headers_mut().insert(REASON, HeaderValue::from_static("invalid_request"));
+        return response;
+    }
+    let (snapshot, mut visitor) = (gateway.snapshot(), gateway.visitor(request));
+    // No product has a blank code.
+    let product = requested::product(request, &snapshot).unwrap_or_default();
+    let decision = Gateway::admit(gateway, &snapshot, &product, &mut visitor).await;
+    gateway.metrics.count(decision.reason());
+    gateway.record_request(&snapshot, &visitor, &decision, request);
+    let wants_page =
+        request.query_string().split('&').any(|pair| pair.split('=').next() == Some("page"));
+    if wants_page && !decision.is_allowed() {
+        return Gateway::denial_page(
+            gateway,
+            request,
+            visitor,
+            &decision,
+            requested::url(request).map(Into::into),
+        );
+    }
+
+    let mut response = HttpResponse::new(status_of(&decision));
+    let headers = response.headers_mut();
+    headers.insert(REASON, HeaderValue::from_static(decision.reason().as_str()));
+    headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    // Web servers pass on only one. Any other is still due at the next request.
+    let cookie = gateway.sessions.set_cookies(&visitor, || requested::is_https(request)).next();
+    if let Some(cookie) = cookie.and_then(|cookie| cookie.try_into().ok()) {
+        headers.insert(SET_COOKIE, cookie);
+    }
+    if decision.is_allowed() {
+        let user = visitor.user();
+        let mut add = |name, id: Option<&str>| {
+            // For a header that is absent, Caddy 2.6 gives the product the text of a placeholder.
+            let Some(id) = id.or(wants_page.then_some("")) else { return };
+            if let Ok(value) = HeaderValue::from_str(&Cow::from(utf8_percent_encode(id, ENCODED))) {
+                headers.insert(name, value);
+            }
+        };
+        add(USER, user.as_deref());
+        add(CUSTOMER, decision.customer());
+        add(LOCATION, decision.location());
+        add(AGREEMENT, decision.agreement());
+        if let Some(value) = preferences(&decision) {
+            headers.insert(PREFERENCES, value);
+        }
+    }
+    response
+}
+
+/// The preferences as a JSON object, in ASCII so that every web server passes it on unchanged.
+fn preferences(decision: &Decision<'_>) -> Option<HeaderValue> {
+    let mut all = decision.preferences().peekable();
+    if all.peek().is_none() {
+        return Some(HeaderValue::from_static("{}"));
+    }
+    let mut json = Vec::new();
+    serde_json::Serializer::new(&mut json).collect_map(all).ok()?;
+    let ascii =
+        str::from_utf8(&json).ok()?.encode_utf16().fold(String::new(), |mut ascii, unit| {
+            let _ = match u8::try_from(unit).ok().filter(u8::is_ascii) {
+                Some(byte) => ascii.write_char(byte.into()),
+                None => write!(ascii, "\\u{unit:04x}"),
+            };
+            ascii
+        });
+    ascii.try_into().ok()
+}

@@ -1,0 +1,29 @@
+//! `/healthz`, `/readyz` and `/metrics`.
+
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse};
+use sitepass_web::{METRICS_REFUSAL, may_read_metrics};
+
+use crate::gateway::Gateway;
+
+pub(super) async fn alive() -> &'static str {
+    "ok\n"
+}
+
+/// A gateway listens only once it has a snapshot, and never gives one up.
+pub(super) async fn ready(gateway: Data<Gateway>) -> String {
+    format!("ready at revision {}\n", gateway.snapshot().revision())
+}
+
+pub(super) async fn metrics(gateway: Data<Gateway>, request: HttpRequest) -> HttpResponse {
+    let token = gateway.settings().monitoring.metrics_token.as_deref();
+    if !may_read_metrics(gateway.setup.proxies.client_address(&request), request.headers(), token) {
+        return HttpResponse::Forbidden().body(METRICS_REFUSAL);
+    }
+    match gateway.metrics.encode(gateway.snapshot().revision(), gateway.now()) {
+        Ok(text) => HttpResponse::Ok()
+            .content_type("application/openmetrics-text; version=1.0.0; charset=utf-8")
+            .body(text),
+        Err(_) => HttpResponse::InternalServerError().finish(),
+    }
+}

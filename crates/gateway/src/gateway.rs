@@ -1,0 +1,14 @@
+//! A gateway's state, and what it does with that for any route.
+
+mod admission;
+mod extensions;
+mod maintenance;
+mod recording;
+mod repeating;
+mod sign_in;
+mod state;
+
+pub(crate) use admission::status_of;
+pub(crate) use extensions::Extensions;
+pub(crate) use repeating::repeating;
+pub use state::{Gateway, Setup};

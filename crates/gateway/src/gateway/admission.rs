@@ -1,0 +1,110 @@
+//! One visit to a product: who makes it, the passes that it earns, the decision, and a seat if it needs one.
+
+use actix_web::http::StatusCode;
+use actix_web::http::header::{COOKIE, HeaderValue, REFERER, SET_COOKIE};
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse};
+use sitepass_resolver::pass::Pass;
+use sitepass_resolver::{Decision, Reason, Snapshot};
+
+use super::state::Gateway;
+use crate::requested::{self, Purpose};
+use crate::session::{CookieKind, Visitor};
+use crate::time::MINUTE;
+
+/// How old a pass must be before it is earned again, so that few answers set a cookie.
+const FRESH: i64 = 5 * MINUTE;
+/// The most passes that one address or referrer earns.
+const EARNED_LIMIT: usize = 6;
+
+impl Gateway {
+    /// The visitor who makes `request`.
+    pub fn visitor(&self, request: &HttpRequest) -> Visitor {
+        let headers = request.headers();
+        let cookies = headers.get_all(COOKIE).map(|line| line.as_bytes());
+        let mut visitor = self.sessions.visitor(cookies, (self.setup.clock)());
+        visitor.address = self.setup.proxies.client_address(request);
+        visitor.referrer = headers.get(REFERER).map(|url| requested::text_of(url).into_owned());
+        visitor.purpose = requested::purpose(request);
+        visitor.hold_back_referrer(|| self.snapshot());
+        visitor
+    }
+
+    /// Adds the changes to a visitor's cookies to the response to their request.
+    pub fn add_cookies(
+        &self,
+        visitor: &Visitor,
+        request: &HttpRequest,
+        response: &mut HttpResponse,
+    ) {
+        let cookies = self.sessions.set_cookies(visitor, || requested::is_https(request));
+        for cookie in cookies.flat_map(HeaderValue::try_from) {
+            response.headers_mut().append(SET_COOKIE, cookie);
+        }
+    }
+
+    /// Fails unless a request is from this machine or a trusted proxy. A caller of the JSON routes says
+    /// where the visitor is, so it needs that much trust.
+    pub(crate) fn check_caller(&self, request: &HttpRequest) -> Result<(), &'static str> {
+        let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
+        let why =
+            "only this machine and trusted proxies may ask; add the caller with --trusted-proxy";
+        peer.filter(|peer| peer.is_loopback() || self.setup.proxies.trusts(*peer))
+            .map(drop)
+            .ok_or(why)
+    }
+
+    /// Decides whether `visitor` may use `product` now, and seats them if its seats are limited.
+    pub async fn admit<'a>(
+        gateway: &Data<Self>,
+        snapshot: &'a Snapshot,
+        product: &str,
+        visitor: &mut Visitor,
+    ) -> Decision<'a> {
+        gateway.earn_passes(snapshot, visitor);
+        let decision = snapshot.decide(product, &visitor.visit());
+        if !decision.is_allowed() {
+            return decision;
+        }
+        if visitor.purpose == Purpose::Page || !visitor.has_left_seats() {
+            gateway.sessions.return_to_seats(visitor);
+        }
+        if decision.seats().is_none() || visitor.purpose == Purpose::Icon {
+            return decision;
+        }
+        let limits = snapshot.seat_limits(product, &visitor.visit());
+        match gateway.seats.claim(&gateway.sessions, limits, visitor).await {
+            Ok(()) => decision,
+            Err(reason) => decision.denied(reason),
+        }
+    }
+
+    /// Gives the passes that a visit earns by its referrer and its address.
+    pub(crate) fn earn_passes(&self, snapshot: &Snapshot, visitor: &mut Visitor) {
+        let visit = visitor.visit();
+        let roaming =
+            (self.settings().gateway.roaming_days > 0).then(|| snapshot.passes_by_address(&visit));
+        for (cookie, earned) in [
+            (CookieKind::Session, snapshot.passes_by_referrer(&visit)),
+            (CookieKind::Roaming, roaming.unwrap_or_default()),
+        ] {
+            for pass in earned.into_iter().take(EARNED_LIMIT).rev() {
+                let is_fresh =
+                    |held: &Pass| held.mark == pass.mark && pass.since - held.since < FRESH;
+                if !visitor.passes().iter().any(is_fresh) {
+                    self.sessions.give(visitor, cookie, pass, i64::MAX);
+                }
+            }
+        }
+    }
+}
+
+/// 204 for a grant, 401 for a visitor who is unidentified, and otherwise 403.
+pub(crate) fn status_of(decision: &Decision<'_>) -> StatusCode {
+    match decision.reason() {
+        Reason::Granted => StatusCode::NO_CONTENT,
+        Reason::UnknownProduct => StatusCode::FORBIDDEN,
+        _ if decision.is_identified() => StatusCode::FORBIDDEN,
+        _ => StatusCode::UNAUTHORIZED,
+    }
+}

@@ -1,0 +1,17 @@
+//! How a gateway's jobs retry.
+
+use std::time::Duration;
+
+use sitepass_jobs::{Backoff, Failure, Job};
+
+/// A job that runs again `retry_after` each failure, with no longer pause after many: readers wait for
+/// what these jobs do. `work` logs a failure itself when that begins, so the runner only counts it.
+pub(crate) fn repeating(
+    name: &str,
+    retry_after: Duration,
+    work: impl FnMut() -> Result<Duration, Failure> + Send + 'static,
+) -> Job {
+    Job::new(name, work)
+        .backoff(Backoff { first: retry_after, longest: retry_after })
+        .on_failure(|_| {})
+}

@@ -1,0 +1,118 @@
+//! What all of a gateway's workers share.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
+use std::time::SystemTime;
+
+use rand_core::CryptoRng;
+use sitepass_installation::{Installation, Settings};
+use sitepass_resolver::{Current, Resolver, Snapshot};
+use sitepass_web::Proxies;
+
+use super::extensions::Extensions;
+use crate::error::Error;
+use crate::federation::Federation;
+use crate::limits::{Guesses, Seats};
+use crate::metrics::Metrics;
+use crate::session::Sessions;
+use crate::store::GuardedStore;
+use crate::theme::Theme;
+use crate::time::seconds;
+use crate::usage::Recorder;
+
+/// What all of a gateway's workers share.
+pub struct Gateway {
+    pub(crate) setup: Setup,
+    resolver: Resolver,
+    pub(crate) store: Arc<GuardedStore>,
+    pub(crate) sessions: Sessions,
+    pub(super) seats: Arc<Seats>,
+    pub(crate) guesses: Guesses,
+    pub(crate) theme: Theme,
+    pub(crate) metrics: Metrics,
+    /// `None` if the settings turn recording off.
+    pub(crate) usage: Option<Recorder>,
+    /// `None` without a `public_url`.
+    pub(crate) federation: Option<Arc<Federation>>,
+    pub(crate) extensions: Extensions,
+    /// When expired rows were last erased.
+    pub(super) purged_at: AtomicI64,
+}
+
+/// What a gateway is given by whoever runs it.
+pub struct Setup {
+    /// Its data folder and settings.
+    pub installation: Installation,
+    /// The proxies in front of it.
+    pub proxies: Proxies,
+    /// The time.
+    pub clock: Box<dyn Fn() -> SystemTime + Send + Sync>,
+    /// Randomness for keys, sessions and passwords.
+    pub rng: fn() -> Box<dyn CryptoRng>,
+}
+
+impl Gateway {
+    /// One with the `theme` and `extensions` that the ways in have brought.
+    pub(crate) fn open(
+        snapshot: Snapshot,
+        setup: Setup,
+        theme: Theme,
+        extensions: Extensions,
+    ) -> Result<Self, Error> {
+        let (installation, metrics) = (&setup.installation, Metrics::new());
+        let store = Arc::new(GuardedStore::open(installation, &metrics)?);
+        Ok(Self {
+            resolver: Resolver::new(snapshot),
+            sessions: Sessions::open(installation, setup.rng)?,
+            seats: Arc::new(Seats::new(store.clone(), &installation.settings.gateway)),
+            guesses: Guesses::new(),
+            usage: Recorder::open(installation, &metrics, &mut *(setup.rng)())?,
+            federation: Federation::open(installation, &mut *(setup.rng)())?.map(Arc::new),
+            purged_at: AtomicI64::default(),
+            store,
+            theme,
+            metrics,
+            extensions,
+            setup,
+        })
+    }
+
+    /// The snapshot in use.
+    pub fn snapshot(&self) -> Current {
+        self.resolver.current()
+    }
+
+    /// Decides by `snapshot` from now on.
+    pub fn replace(&self, snapshot: Snapshot) {
+        self.resolver.replace(snapshot);
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.setup.installation.settings
+    }
+
+    /// The time, in seconds since the Unix epoch.
+    pub(crate) fn now(&self) -> i64 {
+        seconds((self.setup.clock)())
+    }
+
+    /// A random id that can be an XML id, a RelayState and a PKCE verifier.
+    pub(crate) fn new_id(&self) -> String {
+        let mut bytes = [0; 24];
+        (self.setup.rng)().fill_bytes(&mut bytes);
+        format!("_{}", hex::encode(bytes))
+    }
+}
+
+impl fmt::Debug for Setup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Setup").field("proxies", &self.proxies).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Gateway {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gateway").field("resolver", &self.resolver).finish_non_exhaustive()
+    }
+}

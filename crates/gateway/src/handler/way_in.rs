@@ -1,0 +1,92 @@
+//! What a way in gives to the gateway.
+
+use actix_web::http::StatusCode;
+use actix_web::web::{Data, ServiceConfig};
+use serde::Serialize;
+use sitepass_installation::{Error, Installation};
+use sitepass_jobs::Job;
+use sitepass_resolver::Reason;
+use sitepass_web::{TemplateError, Templates};
+use sitepass_wording::Key;
+
+use super::call::Call;
+use super::reply::Reply;
+use super::route::PageRoute;
+use crate::gateway::{Extensions, Gateway};
+
+/// One way in which a visitor earns a pass.
+pub(crate) trait WayIn: Sync {
+    /// Its pages and forms.
+    fn routes(&self) -> Vec<PageRoute>;
+
+    /// What the sign-in page shows for it. That is nothing unless some customer can use it.
+    fn offers(&self, call: &Call) -> Vec<Offer>;
+
+    /// The text of its Fluent file, if it has words of its own.
+    fn words(&self) -> &'static str {
+        ""
+    }
+
+    /// Adds its folder of templates.
+    fn add_templates(&self, _templates: &mut Templates) -> Result<(), TemplateError> {
+        Ok(())
+    }
+
+    /// Checks its settings, and adds any state that it keeps.
+    fn configure(
+        &self,
+        _installation: &Installation,
+        _state: &mut Extensions,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// What to answer in place of the sign-in page, if it knows the visitor's way without asking.
+    /// `denial` is `None` if they asked for that page themselves.
+    fn instead_of_sign_in(&self, _call: &mut Call, _denial: Option<Denial>) -> Option<Reply> {
+        None
+    }
+
+    /// Adds its routes for products, under `/v1`.
+    fn add_api_routes(&self, _config: &mut ServiceConfig) {}
+
+    /// Its background work.
+    fn jobs(&self, _gateway: &Data<Gateway>) -> Vec<Job> {
+        Vec::new()
+    }
+}
+
+/// Something on the sign-in page. The kinds are in the order in which that shows them.
+pub(crate) enum Offer {
+    /// A button that leads to a provider.
+    Provider(Button),
+    /// A plain link below those.
+    ProviderLink(Button),
+    /// A button that leads to the way's own page. Without providers, these follow the password form.
+    Page(Button),
+    /// The form for a user name and password.
+    PasswordForm,
+}
+
+/// A link with a label.
+#[derive(Serialize)]
+pub(crate) struct Button {
+    pub(crate) href: String,
+    pub(crate) label: Key,
+    /// What follows the label, to tell several apart.
+    pub(crate) name: Option<String>,
+}
+
+impl Button {
+    /// One to `path` that keeps the page to go on to.
+    pub(crate) fn to(call: &Call, path: &str, label: Key) -> Self {
+        Self { href: call.link(path), label, name: None }
+    }
+}
+
+/// Why a product's page was denied.
+#[derive(Clone, Copy)]
+pub(crate) struct Denial {
+    pub(crate) reason: Reason,
+    pub(crate) status: StatusCode,
+}

@@ -1,0 +1,19 @@
+//! The headers in which `/auth` gives its decision.
+
+use actix_web::HttpRequest;
+use actix_web::http::header::HeaderName;
+
+pub(crate) const REASON: HeaderName = HeaderName::from_static("x-sitepass-reason");
+pub(crate) const CUSTOMER: HeaderName = HeaderName::from_static("x-sitepass-customer");
+pub(crate) const LOCATION: HeaderName = HeaderName::from_static("x-sitepass-location");
+pub(crate) const AGREEMENT: HeaderName = HeaderName::from_static("x-sitepass-agreement");
+pub(crate) const PREFERENCES: HeaderName = HeaderName::from_static("x-sitepass-preferences");
+pub(crate) const USER: HeaderName = HeaderName::from_static("x-sitepass-user");
+
+/// Whether the visitor made up a header like ours. nginx can replace only those that it knows of, and a
+/// site without institutional sign-in has no cause to know of the user's.
+pub(crate) fn has_made_up(request: &HttpRequest) -> bool {
+    let mut like_ours =
+        request.headers().keys().filter(|name| name.as_str().starts_with("x-sitepass-"));
+    like_ours.any(|name| ![REASON, CUSTOMER, LOCATION, AGREEMENT, PREFERENCES].contains(name))
+}

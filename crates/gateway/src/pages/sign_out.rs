@@ -1,0 +1,55 @@
+//! Signing out.
+
+use actix_web::http::StatusCode;
+use actix_web::web;
+use serde::Serialize;
+use sitepass_web::Page;
+use sitepass_wording::key;
+
+use crate::federated::SignInRecord;
+use crate::handler::{Call, Message, Outcome, Screen};
+use crate::session::CookieKind;
+use crate::ways_in::institution::{self, ProviderSignOut};
+
+#[derive(Serialize)]
+struct SignOutPage;
+
+impl Page for SignOutPage {
+    const TEMPLATE: &str = "sign_out";
+}
+
+pub(super) async fn show(_: &mut Call) -> Outcome {
+    Ok(Screen::new(StatusCode::OK, key!("sign_out_title"), SignOutPage).into())
+}
+
+/// Ends the session and roaming. A workstation's cookie belongs to the computer, and stays.
+pub(super) async fn submit(call: &mut Call) -> Outcome {
+    let at_provider = end_session(call).await;
+    call.gateway.sessions.leave(&mut call.visitor);
+    call.visitor.referrer = None;
+    let is_recognised = !call.snapshot.recognitions(&call.visitor.visit()).is_empty();
+    let text = match (is_recognised, &at_provider) {
+        (true, _) => key!("signed_out_on_site"),
+        (false, Some(_)) => key!("signed_out_here"),
+        (false, None) => key!("signed_out"),
+    };
+    let (site, url) = at_provider.map(|it| (it.name, it.url)).unzip();
+    Ok(Message::signed_out(StatusCode::OK, text, url).with_value("site", site).into())
+}
+
+/// Tells all gateways that the session has ended, and gives the way to end it at its provider too.
+async fn end_session(call: &Call) -> Option<ProviderSignOut> {
+    let (gateway, visitor) = (call.gateway.clone(), call.visitor.clone());
+    // Any script can get blank sessions, so those must not use up the allowance of real ones.
+    let is_signed_in = visitor.cookie(CookieKind::Session).is_some_and(|it| !it.passes.is_empty());
+    let allowance = ("sign-out", is_signed_in, visitor.network());
+    gateway.guesses.writes_by_network.admit(allowance, visitor.at).ok()?;
+    let ended = web::block(move || {
+        let record = SignInRecord::of(&gateway, &visitor);
+        let session = visitor.cookie(CookieKind::Session)?.id;
+        // If the store is down the browser still loses its cookie, and its seat is freed when idle.
+        let _ = gateway.sessions.end(&gateway.store, session, visitor.now);
+        institution::provider_sign_out(&gateway, &record?, visitor.now)
+    });
+    ended.await.ok().flatten()
+}

@@ -1,0 +1,14 @@
+//! What a browser keeps between requests: signed cookies that hold its passes.
+
+mod cookie;
+mod keys;
+mod sessions;
+mod sign_outs;
+mod signed_out;
+mod visitor;
+
+pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE};
+pub(crate) use keys::KeyRing;
+pub use keys::rotate_key;
+pub(crate) use sessions::Sessions;
+pub use visitor::Visitor;

@@ -1,0 +1,80 @@
+//! The cookies that a browser keeps. They hold passes, and never what those grant.
+
+use serde::{Deserialize, Serialize};
+use sitepass_resolver::pass::{Mark, Pass};
+
+use crate::time::DAY;
+
+/// Browsers keep no cookie for longer.
+pub(crate) const LONGEST_LIFE: i64 = 400 * DAY;
+/// The most passes in one cookie. A new one pushes out the oldest.
+const PASS_LIMIT: usize = 12;
+/// The most user names and libraries that a browser is known for.
+const KNOWN_LIMIT: usize = 8;
+
+/// Which cookie. An answer to `/auth` sets only the first that has changed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum CookieKind {
+    /// Lasts until the browser closes. Its id holds the visitor's seats.
+    Session,
+    Workstation,
+    Roaming,
+    /// Tells of earlier sign-ins, so that others' guessing does not shut this browser out, and its
+    /// institution is offered first.
+    Known,
+    /// Has a member's passes, each until its own end. Its id holds their orders.
+    Bought,
+}
+
+impl CookieKind {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Session, Self::Workstation, Self::Roaming, Self::Known, Self::Bought];
+
+    /// The others belong to the computer, or were paid for.
+    pub(crate) fn ends_at_sign_out(self) -> bool {
+        match self {
+            Self::Session | Self::Roaming => true,
+            Self::Workstation | Self::Known | Self::Bought => false,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Session => "sitepass_session",
+            Self::Workstation => "sitepass_workstation",
+            Self::Roaming => "sitepass_roaming",
+            Self::Known => "sitepass_known",
+            Self::Bought => "sitepass_passes",
+        }
+    }
+}
+
+/// Tells one cookie from all others, for as long as it is renewed.
+pub(crate) type CookieId = [u8; 16];
+
+/// What a cookie holds. Times are seconds since the Unix epoch.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Contents {
+    pub(crate) id: CookieId,
+    pub(crate) issued: i64,
+    /// Each with the time at which it ends. A workstation's last for as long as it is in use.
+    pub(crate) passes: Vec<(Pass, i64)>,
+    /// The names that a browser has signed in with or, in a session, what it signed out of.
+    pub(crate) known_for: Vec<Mark>,
+    /// The pseudonym of the reader who signed in at a provider.
+    pub(crate) user: Option<CookieId>,
+}
+
+impl Contents {
+    pub(crate) fn add(&mut self, pass: Pass, until: i64) {
+        self.passes.retain(|(held, _)| held.mark != pass.mark);
+        self.passes.insert(0, (pass, until));
+        self.passes.truncate(PASS_LIMIT);
+    }
+
+    pub(crate) fn remember(&mut self, mark: Mark) {
+        self.known_for.retain(|known| *known != mark);
+        self.known_for.insert(0, mark);
+        self.known_for.truncate(KNOWN_LIMIT);
+    }
+}

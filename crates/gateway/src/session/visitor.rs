@@ -1,0 +1,116 @@
+//! What one request shows of its visitor, and the changes to their cookies.
+
+use std::fmt;
+use std::net::IpAddr;
+use std::time::SystemTime;
+
+use sitepass_resolver::Visit;
+use sitepass_resolver::pass::Pass;
+
+use super::cookie::{Contents, CookieKind};
+use crate::requested::Purpose;
+use crate::time::seconds;
+
+/// A visitor, during one request.
+#[derive(Clone)]
+pub struct Visitor {
+    /// Their address, as far as the trusted proxies vouch for it.
+    pub address: Option<IpAddr>,
+    /// The page that they came from.
+    pub referrer: Option<String>,
+    /// That page instead, if they signed out from it and their browser may only be going back.
+    pub(crate) held_referrer: Option<String>,
+    pub(crate) purpose: Purpose,
+    pub(crate) at: SystemTime,
+    /// The same, in seconds since the Unix epoch.
+    pub(crate) now: i64,
+    /// Whether their browser sent a session cookie, even one that has ended.
+    pub(crate) keeps_cookies: bool,
+    /// Whether their session, if they have one, began with this request.
+    pub(crate) is_newcomer: bool,
+    /// Whether this request gave them a seat that they did not have.
+    pub(crate) is_newly_seated: bool,
+    pub(super) cookies: [Option<Contents>; CookieKind::ALL.len()],
+    pub(super) is_changed: [bool; CookieKind::ALL.len()],
+    /// Those of all their cookies.
+    passes: Vec<Pass>,
+}
+
+impl Visitor {
+    /// One who has shown nothing.
+    pub(super) fn unknown(at: SystemTime) -> Self {
+        Self {
+            address: None,
+            referrer: None,
+            held_referrer: None,
+            purpose: Purpose::Page,
+            at,
+            now: seconds(at),
+            keeps_cookies: false,
+            is_newcomer: true,
+            is_newly_seated: false,
+            cookies: Default::default(),
+            is_changed: Default::default(),
+            passes: Vec::new(),
+        }
+    }
+
+    /// All that they show, for the resolver.
+    pub fn visit(&self) -> Visit<'_> {
+        let visit = self.visit_with(&self.passes);
+        self.referrer.as_deref().map_or(visit, |url| visit.with_referrer(url))
+    }
+
+    /// A visit from their address that shows only `passes`.
+    pub(crate) fn visit_with<'a>(&self, passes: &'a [Pass]) -> Visit<'a> {
+        let visit =
+            self.address.map_or(Visit::without_address(self.at), |from| Visit::new(from, self.at));
+        visit.with_passes(passes)
+    }
+
+    /// Their session, while it holds a sign-in at a provider.
+    pub(crate) fn federated_session(&self) -> Option<&Contents> {
+        self.cookie(CookieKind::Session)
+            .filter(|it| it.passes.iter().any(|(pass, _)| pass.way.is_federated()))
+    }
+
+    /// Their pseudonym, if their provider gave a lasting id.
+    pub(crate) fn user(&self) -> Option<String> {
+        self.federated_session()?.user.map(hex::encode)
+    }
+
+    /// Whether signing out would take any pass from them.
+    pub(crate) fn can_sign_out(&self) -> bool {
+        let mut ended = CookieKind::ALL.into_iter().filter(|kind| kind.ends_at_sign_out());
+        ended.any(|kind| self.cookie(kind).is_some_and(|it| !it.passes.is_empty()))
+    }
+
+    pub(crate) fn passes(&self) -> &[Pass] {
+        &self.passes
+    }
+
+    pub(crate) fn cookie(&self, kind: CookieKind) -> Option<&Contents> {
+        self.cookies[kind as usize].as_ref()
+    }
+
+    pub(crate) fn remove_cookie(&mut self, kind: CookieKind) {
+        (self.cookies[kind as usize], self.is_changed[kind as usize]) = (None, true);
+        self.gather_passes();
+    }
+
+    pub(super) fn gather_passes(&mut self) {
+        let held = self.cookies.iter().flatten().flat_map(|contents| &contents.passes);
+        self.passes = held.map(|(pass, _)| *pass).collect();
+    }
+
+    /// The network whose failed sign-ins are limited together.
+    pub(crate) fn network(&self) -> Option<IpAddr> {
+        self.address.map(sitepass_web::network_of)
+    }
+}
+
+impl fmt::Debug for Visitor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Visitor").field("address", &self.address).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,66 @@
+//! Puts a gateway together from its settings and the ways in.
+
+use actix_web::web::Data;
+use rand_core::CryptoRng;
+use sitepass_installation::Installation;
+use sitepass_resolver::Snapshot;
+use sitepass_web::Templates;
+use sitepass_wording::Catalog;
+
+use crate::error::Error;
+use crate::federation::Federation;
+use crate::gateway::{Extensions, Gateway, Setup};
+use crate::session::KeyRing;
+use crate::theme::Theme;
+use crate::ways_in;
+
+/// The layout, and the pages that belong to no one way in.
+#[derive(rust_embed::Embed)]
+#[folder = "templates"]
+struct SharedTemplates;
+
+impl Gateway {
+    /// A gateway that decides by `snapshot`. It does not need its runtime store to be up.
+    pub fn new(snapshot: Snapshot, setup: Setup) -> Result<Data<Self>, Error> {
+        let (theme, extensions) = (theme(&setup.installation)?, extensions(&setup.installation)?);
+        let gateway = Self::open(snapshot, setup, theme, extensions)?;
+        if gateway.federation.is_none() && !gateway.snapshot().institutions().is_empty() {
+            tracing::warn!(
+                "[federation] has no public_url, so nobody can sign in through an institution"
+            );
+        }
+        gateway.tend();
+        Ok(Data::new(gateway))
+    }
+
+    /// Fails as starting one would, if its keys, pages or settings are wrong.
+    pub fn check(installation: &Installation, rng: &mut dyn CryptoRng) -> Result<(), Error> {
+        KeyRing::read(installation, rng)?;
+        theme(installation)?;
+        Federation::open(installation, rng)?;
+        extensions(installation).map(drop)
+    }
+}
+
+/// Every word on the pages, as a TOML file that a publisher can copy and change.
+pub fn words() -> Result<String, Error> {
+    Ok(catalog()?.to_toml())
+}
+
+/// The words that the pages have until a publisher changes them.
+pub fn catalog() -> Result<Catalog, Error> {
+    let own = ways_in::ALL.iter().map(|way| way.words());
+    Ok(Catalog::new("en", [include_str!("../words/en.ftl")].into_iter().chain(own))?)
+}
+
+fn theme(installation: &Installation) -> Result<Theme, Error> {
+    let mut templates = Templates::load::<SharedTemplates>()?;
+    ways_in::ALL.iter().try_for_each(|way| way.add_templates(&mut templates))?;
+    Ok(Theme::load(installation, templates, catalog()?)?)
+}
+
+fn extensions(installation: &Installation) -> Result<Extensions, Error> {
+    let mut extensions = Extensions::default();
+    ways_in::ALL.iter().try_for_each(|way| way.configure(installation, &mut extensions))?;
+    Ok(extensions)
+}

@@ -1,0 +1,24 @@
+//! Times and spans in whole seconds, as cookies and the runtime store keep them.
+
+use std::time::SystemTime;
+
+use chrono::{DateTime, Utc};
+
+pub(crate) const MINUTE: i64 = 60;
+pub(crate) const HOUR: i64 = 60 * MINUTE;
+pub(crate) const DAY: i64 = 24 * HOUR;
+
+/// The seconds from the Unix epoch to `at`.
+pub(crate) fn seconds(at: SystemTime) -> i64 {
+    DateTime::<Utc>::from(at).timestamp()
+}
+
+/// The time that is `second` after the Unix epoch.
+pub(crate) fn utc(second: i64) -> DateTime<Utc> {
+    DateTime::from_timestamp(second, 0).unwrap_or_default()
+}
+
+/// A day as pages show it, in any language.
+pub(crate) fn day_of(second: i64) -> String {
+    utc(second).date_naive().to_string()
+}

@@ -1,0 +1,82 @@
+//! `/sitepass/signed-in`: gives the browser that started a sign-in what that has earned.
+
+use actix_web::http::StatusCode;
+use sitepass_domain::Provider;
+use sitepass_wording::titled;
+
+use crate::federated::{Arrival, Context, FailurePage, STALE, SignInError, run_blocking};
+use crate::handler::{Call, Outcome, Reply};
+use crate::session::CookieKind;
+use crate::ways_in::network;
+
+/// The new sign-in takes the place of any earlier one at a provider.
+pub(super) async fn finish(call: &mut Call) -> Outcome {
+    call.federation()?;
+    call.gateway.sessions.start(&mut call.visitor);
+    let ticket = call.form.get("ticket").to_owned();
+    let Taken { arrival, is_own } =
+        run_blocking(call, "arrival", move |context| take(context, &ticket)).await??;
+    let Arrival { attempt, passes, .. } = &arrival;
+    call.return_to(attempt.target.clone());
+    if !is_own && !call.visitor.keeps_cookies {
+        return Err(Reply::cookies_off());
+    } else if !is_own {
+        return Err(SignInError::Refused("it was started in another browser".into()).into());
+    }
+    let (gateway, visitor) = (&call.gateway, &mut call.visitor);
+    gateway.sessions.change_cookie(visitor, CookieKind::Session, |contents| {
+        contents.passes.retain(|(pass, _)| !pass.way.is_federated());
+        contents.user = arrival.user;
+    });
+    for &pass in passes {
+        gateway.sign_in(visitor, CookieKind::Session, pass, arrival.until);
+    }
+    if let Some(mark) = attempt.choice {
+        gateway.sessions.change_cookie(visitor, CookieKind::Known, |known| known.remember(mark));
+    }
+    if arrival.asks_details && !attempt.is_passive {
+        Ok(Reply::Redirect(call.link_with("/sitepass/details", &[])))
+    } else if passes.is_empty() && !attempt.is_passive {
+        Err(not_covered(call, arrival))
+    } else if call.visitor.keeps_cookies {
+        Ok(call.go_on())
+    } else {
+        Ok(Reply::Redirect(call.link_with("/sitepass/continue", &[])))
+    }
+}
+
+struct Taken {
+    arrival: Arrival,
+    /// Whether it may go to this browser's session.
+    is_own: bool,
+}
+
+fn take(Context { gateway, visitor, .. }: Context<'_>, ticket: &str) -> Result<Taken, SignInError> {
+    let arrival = gateway.store.take_ticket::<Arrival>(ticket, visitor.now)?;
+    let arrival = arrival.ok_or(SignInError::Refused(STALE.into()))?;
+    let session = visitor.cookie(CookieKind::Session).map(|it| it.id);
+    let session = session.filter(|&own| arrival.attempt.session.is_none_or(|it| it == own));
+    if let Some(session) = session {
+        let expires_at = visitor.now + gateway.sessions.life_of(CookieKind::Session);
+        arrival.record.put(gateway, session, expires_at)?;
+    }
+    Ok(Taken { arrival, is_own: session.is_some() })
+}
+
+/// The page for a sign-in that earned no pass.
+fn not_covered(call: &Call, Arrival { missing, record, .. }: Arrival) -> Reply {
+    let providers = call.snapshot.trust().named(record.protocol().method_kind(), &record.provider);
+    let provider = providers.first().copied();
+    let contact = provider.and_then(|it| match it {
+        Provider::Saml(_, own) => own.help.as_ref().map(|it| it.as_str()),
+        Provider::Oidc(_) => None,
+    });
+    let words = if missing.is_empty() { titled!("not_covered") } else { titled!("not_released") };
+    let is_network = provider.is_some_and(Provider::is_network);
+    let retries = if is_network { network::retry_buttons(call) } else { Vec::new() };
+    FailurePage::screen(StatusCode::FORBIDDEN, words, record.text, retries)
+        .with_value("site", provider.map(Provider::name))
+        .with_value("attributes", Some(missing.join(", ")))
+        .with_value("contact", contact)
+        .into()
+}

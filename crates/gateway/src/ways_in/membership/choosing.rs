@@ -1,0 +1,171 @@
+//! `/sitepass/membership`: comparing instruments, and spending the one that is chosen.
+
+use std::cmp::Reverse;
+
+use actix_web::http::StatusCode;
+use serde::Serialize;
+use sitepass_domain::Money;
+use sitepass_federation::membership::Payment;
+use sitepass_membership::{Refusal, Verifier};
+use sitepass_web::Page;
+use sitepass_wording::{Key, key};
+
+use super::basket::Basket;
+use super::order::{Order, State};
+use super::shop::{Quote, Shop, words_for};
+use super::stored::with_store;
+use super::{orders, paying};
+use crate::federated::{Context, SignInError, origin_for};
+use crate::handler::{Call, Outcome, Reply, Screen};
+use crate::session::CookieKind;
+use crate::time::{HOUR, seconds};
+
+#[derive(Serialize)]
+struct MembershipPage<'a> {
+    /// The cheapest first.
+    held: Vec<Held<'a>>,
+    /// The organisations that could give more.
+    others: Vec<Organisation<'a>>,
+}
+
+#[derive(Serialize)]
+struct Held<'a> {
+    instrument: &'a str,
+    name: &'a str,
+    hours: u16,
+    price: Option<String>,
+    usual: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Organisation<'a> {
+    name: &'a str,
+    href: String,
+}
+
+impl Page for MembershipPage<'_> {
+    const TEMPLATE: &'static str = "membership";
+}
+
+fn choices(call: &Call, shop: &Shop, instruments: &[String], mut error: Option<Key>) -> Reply {
+    let mut usable = Vec::new();
+    for token in instruments {
+        match shop.quote(token, &call.visitor) {
+            Ok(quote) => usable.push((token, quote)),
+            Err(why) => error = error.or(Some(why)),
+        }
+    }
+    usable.sort_by_key(|(_, quote)| {
+        (quote.price.map(|it| it.minor()), Reverse(quote.deal.offer.hours))
+    });
+    let shown = |price: Money| format!("{price}\u{A0}{}", price.currency().code());
+    let held = usable.iter().map(|(instrument, Quote { deal, price })| Held {
+        instrument,
+        name: deal.partner.name.as_str(),
+        hours: deal.offer.hours,
+        price: price.map(shown),
+        usual: deal.offer.price.map(shown),
+    });
+    let partners = shop.deals.iter().map(|deal| &deal.partner);
+    let others =
+        partners.filter(|it| usable.iter().all(|(_, quote)| quote.deal.partner.id != it.id));
+    let others = others.map(|partner| {
+        let given = [("organisation", partner.id.as_str()), ("basket", call.form.get("basket"))];
+        let href = call.link_with("/sitepass/membership/ask", &given);
+        Organisation { name: partner.name.as_str(), href }
+    });
+    let page = MembershipPage { held: held.collect(), others: others.collect() };
+    let screen = Screen::new(StatusCode::OK, key!("membership_title"), page);
+    match error {
+        Some(error) => screen.with_error(StatusCode::FORBIDDEN, error).into(),
+        None => screen.into(),
+    }
+}
+
+/// An order of this browser's that is paid, or may yet be, comes first.
+pub(super) async fn show(call: &mut Call) -> Outcome {
+    call.federation()?;
+    let id = call.form.get("basket").to_owned();
+    let product = call.product().unwrap_or_default().to_owned();
+    let found = with_store(call, move |context| {
+        Ok((unfinished_order(context, &product)?, Basket::get(context, &id)?.unwrap_or_default()))
+    });
+    match found.await? {
+        (Some(order), _) => Ok(Reply::Redirect(order.url())),
+        (None, basket) => Ok(choices(call, &Shop::required(call)?, &basket.instruments, None)),
+    }
+}
+
+fn unfinished_order(
+    Context { gateway, visitor, .. }: Context<'_>,
+    product: &str,
+) -> Result<Option<Order>, SignInError> {
+    let Some(cookie) = visitor.cookie(CookieKind::Bought) else { return Ok(None) };
+    // A bank that stays silent must not keep a member from free benefits for ever.
+    let is_given_up =
+        |it: &Order| matches!(it.state, State::Sent(_, at) if at + HOUR < visitor.now);
+    let is_held = |it: &Order| {
+        it.ends_at().is_some() && visitor.passes().iter().any(|pass| pass.mark == it.pass.mark)
+    };
+    let mut own = orders::held_by(gateway, cookie.id)?.into_iter();
+    Ok(own.find(|it| {
+        it.product == product && it.is_live(visitor.now) && !is_given_up(it) && !is_held(it)
+    }))
+}
+
+/// Spends one instrument: for a pass at once if that is free, and otherwise for an order.
+pub(super) async fn spend(call: &mut Call) -> Outcome {
+    let (federation, shop) = (call.federation()?, Shop::required(call)?);
+    let token = call.form.get("instrument").to_owned();
+    let refused = |call: &Call, why| choices(call, &shop, &[], Some(why));
+    let Quote { deal, price } =
+        shop.quote(&token, &call.visitor).map_err(|why| refused(call, why))?;
+    call.gateway.sessions.change_cookie(&mut call.visitor, CookieKind::Bought, |_| {});
+    let order = price.map(|price| Order {
+        payment: Payment {
+            order: call.gateway.new_id(),
+            amount: price.to_string(),
+            currency: price.currency().code().into(),
+        },
+        organisation: deal.partner.id.to_string(),
+        product: shop.product.clone(),
+        pass: deal.pass,
+        hours: deal.offer.hours,
+        origin: origin_for(call, &federation),
+        target: call.back.clone().unwrap_or_default(),
+        holder: call.visitor.cookie(CookieKind::Bought).map(|it| it.id).unwrap_or_default(),
+        state: State::Open,
+    });
+    let (verifier, new_order) = (shop.verifier.clone(), order.clone());
+    let spent = with_store(call, move |context| {
+        let spent = spend_once(context, &verifier, &token)?;
+        if let (Ok(()), Some(order)) = (&spent, &new_order) {
+            orders::add(context.gateway, order)?;
+        }
+        Ok(spent)
+    });
+    spent.await?.map_err(|why| refused(call, words_for(why)))?;
+    if let Some(order) = order {
+        return Ok(Reply::Redirect(paying::wallet_url(call, &federation, &order)));
+    }
+    let until = call.visitor.now + i64::from(deal.offer.hours) * HOUR;
+    call.gateway.sign_in(&mut call.visitor, CookieKind::Bought, deal.pass, until);
+    Ok(call.go_on())
+}
+
+/// Notes that an instrument is used. The outer error is the store's, and the inner the instrument's.
+fn spend_once(
+    Context { gateway, visitor, .. }: Context<'_>,
+    verifier: &Verifier,
+    token: &str,
+) -> Result<Result<(), Refusal>, SignInError> {
+    let mut is_first = Ok(false);
+    let spent = verifier.verify(token, visitor.at).and_then(|instrument| {
+        instrument.spend(|id, until| {
+            is_first = gateway.store.is_first_use("membership", id, seconds(until));
+            matches!(is_first, Ok(true))
+        })
+    });
+    is_first?;
+    Ok(spent)
+}
