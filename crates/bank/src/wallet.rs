@@ -1,61 +1,50 @@
 //! The reference buyer: a page that signs instructions for an order, and seals them for the bank.
 
-use std::collections::HashMap;
-
-use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
-use actix_web::web::{self, Data, Query, ServiceConfig};
-use handlebars::Handlebars;
-use serde_json::json;
-use sitepass_federation::Addressed;
-use sitepass_federation::membership::{INSTRUCTIONS, LIFE};
-use sitepass_web::{ICON, Reply, STYLE};
+use serde::Serialize;
+use sitepass_federation::membership::Payment;
+use sitepass_web::{Form, Incoming, Page, Reply};
 
-use crate::{Bank, sealing};
+use crate::bank::Bank;
 
-pub(crate) fn routes(config: &mut ServiceConfig) {
-    let show = async |bank: Data<Bank>, order: Query<HashMap<String, String>>| {
-        let refusal = || {
-            Reply::new(
-                StatusCode::BAD_REQUEST,
-                "text/plain",
-                "That is not an order from one of this bank's merchants.\n",
-            )
-        };
-        let mut reply = page(&bank, &order).map_or_else(refusal, |html| {
-            Reply::new(StatusCode::OK, "text/html; charset=utf-8", html)
-        });
-        reply.leads_away = true;
-        reply.into_response()
-    };
-    config.route("/bank/wallet", web::get().to(show));
-    for (path, kind, text) in
-        [("/bank/pages.css", "text/css", STYLE), ("/bank/icon.svg", "image/svg+xml", ICON)]
-    {
-        config.route(
-            path,
-            web::get().to(move || async move { HttpResponse::Ok().content_type(kind).body(text) }),
-        );
+/// The instructions stay in the buyer's browser until they press the button.
+#[derive(Serialize)]
+struct WalletPage<'a> {
+    merchant: &'a str,
+    /// The merchant's host.
+    shop: String,
+    payment: Payment,
+    description: &'a str,
+    instructions: String,
+}
+
+impl Page for WalletPage<'_> {
+    const TEMPLATE: &'static str = "wallet";
+}
+
+impl<'a> WalletPage<'a> {
+    fn new(bank: &Bank, order: &'a Form) -> Option<Self> {
+        let (merchant, payment) = (order.get("merchant"), order.parse().ok()?);
+        Some(Self {
+            instructions: bank.sign_as_buyer(merchant, &payment)?,
+            shop: url::Url::parse(merchant).ok()?.authority().into(),
+            description: order.get("description"),
+            merchant,
+            payment,
+        })
     }
 }
 
-/// The instructions stay in the buyer's browser until they press the button.
-fn page(bank: &Bank, order: &HashMap<String, String>) -> Option<String> {
-    let merchant = order.get("merchant").filter(|it| bank.merchants.contains(it))?;
-    let claims = json!({ "merchant": merchant, "order": order.get("order")?, "amount": order.get("amount")?, "currency": order.get("currency")? });
-    let signed = bank
-        .buyer
-        .sign(
-            Addressed { kind: INSTRUCTIONS, from: "buyer", to: &bank.url },
-            claims.clone(),
-            (bank.clock)() + LIFE,
-        )
-        .ok()?;
-    let data = json!({
-        "claims": claims,
-        "shop": url::Url::parse(merchant).ok()?.authority(),
-        "description": order.get("description"),
-        "instructions": sealing::seal(&signed, &bank.opener.jwk())?,
-    });
-    Handlebars::new().render_template(include_str!("wallet.hbs"), &data).ok()
+pub(crate) fn show(bank: &Bank, incoming: &Incoming) -> Reply {
+    let order = incoming.query_form().keeping_last();
+    let Some(page) = WalletPage::new(bank, &order) else {
+        let why = "That is not an order from one of this bank's merchants.\n";
+        return Reply::new(StatusCode::BAD_REQUEST, "text/plain", why);
+    };
+    let mut reply = match bank.templates.render(page.into(), &()) {
+        Ok(html) => Reply::html(StatusCode::OK, html),
+        Err(why) => Reply::new(StatusCode::INTERNAL_SERVER_ERROR, "text/plain", why.to_string()),
+    };
+    reply.leads_away = true;
+    reply
 }
