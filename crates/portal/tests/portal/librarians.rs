@@ -1,7 +1,5 @@
 //! The portal and the COUNTER API, as a browser and a harvester call them.
 
-#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
-
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
@@ -97,11 +95,11 @@ impl Site {
             .get("set-cookie")
             .map_or("", |line| line.to_str().unwrap().split(';').next().unwrap())
             .into();
-        Reply {
-            status: response.status().as_u16(),
-            cookie,
-            body: String::from_utf8_lossy(&read_body(response).await).into(),
-        }
+        let status = response.status().as_u16();
+        let body = String::from_utf8_lossy(&read_body(response).await).into_owned();
+        // The harness shows this only if the test fails.
+        println!("== {status}\n{body}");
+        Reply { status, cookie, body }
     }
 
     async fn get(&self, cookie: &str, path: &str) -> Reply {
