@@ -1,253 +1,149 @@
-//! A service's request for a sign-in, by either protocol, and what it is then told.
-//!
-//! A request is checked once, and then travels sealed in the URL of each page. So a stranger's
-//! request costs the registry no write.
+//! The identity provider, at which individuals sign in to services by SAML or OpenID Connect.
 
-pub(crate) mod oidc;
 mod saml;
+mod service;
 
-use std::net::IpAddr;
+use std::sync::Arc;
 
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use serde::{Deserialize, Serialize};
-use sitepass_credentials::hash_of;
-use sitepass_domain::{Federation, Invalid, Key, Protocol, RelyingParty, quoted};
-use sitepass_federation::issuing;
+use serde_json::{Value, json};
+use sitepass_domain::{Protocol, RelyingParty};
+use sitepass_federation::issuing::Statement;
 use sitepass_persistence::Reading;
-use sitepass_persistence::individuals::{Link, SignIn};
+use sitepass_persistence::individuals::Which;
 
-use crate::network::{Site, id_start};
-use crate::{Door, Error, HOUR, Identity, Individual, Result, Session, Step, to_json};
+use self::service::find_service;
+use crate::accounts::individual::Individual;
+use crate::accounts::{Accounts, Step};
+use crate::error::{Reason, Result};
+use crate::licence::Licence;
+use crate::network::home::Home;
+use crate::oidc::grant::{Grant, Subject};
+use crate::oidc::{OidcPolicy, OidcServer};
+use crate::realm::{Door, ENTITLEMENT_CLAIM};
+use crate::sign_in::answer::Outgoing;
+use crate::sign_in::link::{Authentication, NewSignIn};
+use crate::sign_in::request::{Asked, Binding, RemoteSite};
 
-/// The seconds for which a request waits for its visitor, who may first have to register.
-const REQUEST_LIFE: i64 = 3 * HOUR;
-
-/// A request that has been checked.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Asked {
-    /// The service's entity id or client id.
-    pub(crate) service: String,
-    /// Its name.
-    pub service_name: String,
-    at: i64,
-    /// Whether no page may be shown.
-    pub is_passive: bool,
-    /// Whether consent must be asked for again.
-    asks_consent: bool,
-    /// The password must have been given at this second or later.
-    pub(crate) since: i64,
-    /// Whether the visitor is to be asked for their home again.
-    pub asks_home: bool,
-    /// The remote site that a network's hub asks for.
-    pub(crate) site: Option<Site>,
-    pub(crate) wire: Wire,
+/// The provider of the installation's own individuals.
+#[derive(Debug)]
+pub struct Provider {
+    accounts: Arc<Accounts>,
+    /// Services are told who has its entitlement.
+    licence: Option<Arc<Licence>>,
+    /// Its hub is one more client.
+    home: Option<Arc<Home>>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) enum Wire {
-    Saml(issuing::Request),
-    Oidc(oidc::Request),
-    /// For an instrument, which goes to this URL with this state.
-    Membership(String, String),
-}
-
-/// How a browser carries an answer to a service.
-#[derive(Debug, Clone)]
-pub enum Outgoing {
-    /// By going to this URL.
-    Redirect(String),
-    /// By posting these fields to a URL.
-    Post(String, Vec<(&'static str, String)>),
-}
-
-/// Why a service gets no sign-in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Refusal {
-    /// A password is needed, and no page may be shown.
-    NotSignedIn,
-    /// Consent is needed, likewise.
-    NoConsent,
-    /// The individual said no.
-    Declined,
-}
-
-/// The service of a protocol with this id: the one that staff registered, or else a federation's.
-fn service(
-    reading: &mut Reading<'_>,
-    protocol: Protocol,
-    id: &str,
-    now: i64,
-) -> Result<RelyingParty> {
-    let mut federations = reading.all::<Federation>()?;
-    federations.retain(|it| {
-        it.has_services && it.valid_until.is_none_or(|until| now < until.0.timestamp())
-    });
-    for federation in [""].into_iter().chain(federations.iter().map(|it| it.id.as_str())) {
-        let found = reading.get::<RelyingParty>(Key::of(&[federation, id]).as_str())?;
-        if let Some(found) = found.filter(|it| it.protocol == protocol) {
-            return Ok(found);
-        }
-    }
-    Err(Invalid::new(format!(
-        "the service {} is not registered here, or its metadata has expired",
-        quoted(id)
-    ))
-    .into())
-}
-
-impl Asked {
-    /// A request from the service with this id and name, which demands nothing special.
-    pub(crate) fn plain([service, name]: [&str; 2], wire: Wire, now: i64) -> Self {
-        Self {
-            service: service.into(),
-            service_name: name.into(),
-            at: now,
-            is_passive: false,
-            asks_consent: false,
-            since: 0,
-            asks_home: false,
-            site: None,
-            wire,
-        }
+impl Provider {
+    pub(crate) fn new(
+        accounts: Arc<Accounts>,
+        licence: Option<Arc<Licence>>,
+        home: Option<Arc<Home>>,
+    ) -> Self {
+        Self { accounts, licence, home }
     }
 
-    fn protocol(&self) -> Protocol {
-        match self.wire {
-            Wire::Saml(_) => Protocol::Saml,
-            Wire::Oidc(_) | Wire::Membership(..) => Protocol::Oidc,
-        }
+    /// Its OpenID Connect endpoints.
+    pub fn oidc(&self) -> OidcServer<'_> {
+        OidcServer { accounts: &self.accounts, door: Door::Accounts, policy: self }
     }
 
-    /// What tells its service from all others, in links and sign-ins.
-    fn key(&self) -> String {
-        match &self.site {
-            Some(site) => format!("{} {}", crate::network::LINK, site.site),
-            None => format!("{} {}", self.protocol(), self.service),
-        }
+    /// Checks the SAML request in a query string.
+    pub fn saml_request(&self, query: &str, now: i64) -> Result<Asked> {
+        saml::request(self.accounts.realm(), query, now)
     }
 
-    /// The provider that it was made to.
-    pub fn door(&self) -> Door {
-        match &self.wire {
-            Wire::Saml(_) | Wire::Membership(..) => Door::Accounts,
-            Wire::Oidc(request) => request.door,
-        }
+    /// Whether a licence is offered and `person` lacks it, so that a service may turn them away.
+    pub fn lacks_entitlement(&self, person: &Individual, now: i64) -> bool {
+        self.licence.is_some() && self.entitlement_of(person, now).is_none()
     }
 
-    /// Whether a session is recent enough for it.
-    pub fn takes(&self, session: &Session) -> bool {
-        session.since >= self.since
+    fn entitlement_of(&self, person: &Individual, now: i64) -> Option<&str> {
+        self.licence.as_ref()?.entitlement_of(person, now)
     }
 
-    pub(crate) fn link(
-        &self,
-        reading: &mut Reading<'_>,
-        person: &Individual,
-    ) -> Result<Option<Link>> {
-        Ok(reading.individual_links(&person.id)?.into_iter().find(|it| it.service == self.key()))
-    }
-
-    /// Whether `person` has agreed before, and need not be asked again.
-    pub fn has_consent(&self, reading: &mut Reading<'_>, person: &Individual) -> Result<bool> {
-        Ok(!self.asks_consent && self.link(reading, person)?.is_some_and(|it| it.consent.is_some()))
-    }
-}
-
-impl Identity {
-    /// A request as it travels, so that nobody can change it.
-    pub fn seal(&self, asked: &Asked) -> String {
-        let text = BASE64_URL_SAFE_NO_PAD.encode(to_json(asked));
-        format!("{text}.{}", self.mark("request", &text))
-    }
-
-    /// The request in `sealed`, if we sealed it lately.
-    pub fn unseal(&self, sealed: &str, now: i64) -> Result<Asked> {
-        let own = sealed
-            .split_once('.')
-            .filter(|(text, mark)| hash_of(mark) == hash_of(&self.mark("request", text)));
-        let asked = own.and_then(|(text, _)| {
-            serde_json::from_slice::<Asked>(&BASE64_URL_SAFE_NO_PAD.decode(text).ok()?).ok()
-        });
-        asked.filter(|it| now < it.at + REQUEST_LIFE).ok_or(Error::Refused("request_spent"))
-    }
-
-    /// The answer that signs nobody in.
-    pub fn refuse(&self, asked: &Asked, why: Refusal, now: i64) -> Result<Outgoing> {
-        match &asked.wire {
-            Wire::Saml(request) => self.saml_refusal(request, why, now),
-            Wire::Oidc(request) => Ok(self.oidc_refusal(request, why)),
-            Wire::Membership(url, state) => {
-                Ok(Outgoing::Post(url.clone(), vec![("state", state.clone())]))
-            }
-        }
-    }
-}
-
-impl Step<'_, '_> {
-    /// Signs `person` in to a service, from `address`. They gave their password at the second
-    /// `since`, and have consented; `remember` spares them that next time.
+    /// Signs `person` in to a service. They have consented; `remember` spares them that next time.
     pub fn grant(
-        &mut self,
+        &self,
+        step: &mut Step<'_, '_>,
         asked: &Asked,
         person: &mut Individual,
-        (since, address): (i64, Option<IpAddr>),
+        authentication: Authentication,
         remember: bool,
     ) -> Result<Outgoing> {
-        let party = service(self.writing, asked.protocol(), &asked.service, self.now)?;
-        let link = self.link_up(asked, person, address, remember.then(String::new))?;
-        match &asked.wire {
-            Wire::Saml(request) => self.saml_response((request, &party), person, &link, since),
-            _ => self.oidc_response(asked, &person.id, (&link.persistent_id, None), since),
+        let service = find_service(step.writing, asked.protocol(), &asked.service, step.now)?;
+        let entitlement = self.entitlement_of(person, step.now);
+        let new = NewSignIn {
+            address: authentication.address,
+            id_prefix: "",
+            consent: remember.then(String::new),
+            is_entitled: entitlement.is_some(),
+        };
+        let persistent_id = step.record_sign_in(asked, person, new)?;
+        let signed_in_at = authentication.at;
+        match &asked.binding {
+            Binding::Saml(request) => {
+                let statement = Statement {
+                    persistent_id: &persistent_id,
+                    entitlement,
+                    signed_in_at,
+                    session_until: saml::session_end(person, step.now),
+                };
+                saml::response(step, request, &service, statement)
+            }
+            Binding::Oidc(_) => {
+                let account = &person.id;
+                step.issue_code(
+                    asked,
+                    Subject { account, persistent_id, vouched: None, signed_in_at },
+                )
+            }
+            Binding::Membership { .. } => Err(Reason::REQUEST_SPENT.into()),
         }
     }
 
-    /// Notes a sign-in, and gives the id by which its service knows `person`, made if they have none.
-    pub(crate) fn link_up(
-        &mut self,
-        asked: &Asked,
-        person: &mut Individual,
-        address: Option<IpAddr>,
-        consent: Option<String>,
-    ) -> Result<Link> {
-        let start = asked
-            .site
-            .as_ref()
-            .map(|it| id_start(&it.site, &self.identity.network.member))
-            .unwrap_or_default();
-        let known = asked.link(self.writing, person)?.map(|it| it.persistent_id);
-        let link = Link {
-            persistent_id: known.unwrap_or_else(|| start + &self.new_id::<20>()),
-            individual_id: person.id.clone(),
-            service: asked.key(),
-            service_name: asked.service_name.clone(),
-            consent,
-        };
-        self.writing.put_individual_link(&link)?;
-        self.note_use(person);
-        let sign_in = SignIn {
-            id: self.new_id::<12>(),
-            at: self.now,
-            individual_id: Some(person.id.clone()),
-            address: address.map(|it| it.to_canonical().to_string()),
-            service: link.service.clone(),
-            service_name: link.service_name.clone(),
-            entitled: asked.site.is_none()
-                && self.identity.entitlement_of(person, self.now).is_some(),
-        };
-        self.writing.add_individual_sign_in(&sign_in)?;
-        Ok(link)
+    /// The home, if the client with this id is its hub.
+    fn home_under(&self, client_id: &str) -> Option<&Home> {
+        self.home.as_deref().filter(|home| home.hub_url() == client_id)
+    }
+}
+
+impl OidcPolicy for Provider {
+    fn client(&self, reading: &mut Reading<'_>, id: &str, now: i64) -> Result<RelyingParty> {
+        match self.home_under(id) {
+            Some(home) => home.hub_as_client(),
+            None => find_service(reading, Protocol::Oidc, id, now),
+        }
     }
 
-    /// Makes the service that knows `person` by `persistent_id` ask again. The id stays.
-    pub fn withdraw_consent(&mut self, person: &Individual, persistent_id: &str) -> Result<()> {
-        for link in self
-            .writing
-            .individual_links(&person.id)?
-            .into_iter()
-            .filter(|it| it.persistent_id == persistent_id && !crate::network::is_link(it))
-        {
-            self.writing.put_individual_link(&Link { consent: None, ..link })?;
+    fn remote_site(
+        &self,
+        client: &RelyingParty,
+        token: &str,
+        nonce: &str,
+        now: i64,
+    ) -> Result<Option<RemoteSite>> {
+        let home = self.home_under(client.id.as_str());
+        home.map(|home| home.remote_site(token, nonce, now)).transpose()
+    }
+
+    fn claims(
+        &self,
+        reading: &mut Reading<'_>,
+        account: &str,
+        grant: &Grant,
+        now: i64,
+    ) -> Result<Option<Value>> {
+        let mut claims = grant.claims();
+        if grant.vouched.is_some() {
+            return Ok(Some(claims));
         }
-        Ok(())
+        let Some(person) = Individual::get(reading, Which::Id(account), now)? else {
+            return Ok(None);
+        };
+        if let Some(entitlement) = self.entitlement_of(&person, now) {
+            claims[ENTITLEMENT_CLAIM] = json!([entitlement]);
+        }
+        Ok(Some(claims))
     }
 }

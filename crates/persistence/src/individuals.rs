@@ -2,7 +2,7 @@
 //!
 //! Times are seconds since the Unix epoch. The contents are `sitepass-identity`'s.
 
-mod schema;
+pub(crate) mod schema;
 mod sign_ins;
 
 use diesel::connection::SimpleConnection;
@@ -75,7 +75,7 @@ impl Reading<'_> {
                 Which::After(id) => all.filter(its::id.gt(id)).order(its::id),
                 Which::Search(text, in_review) => all
                     .filter(its::email.is_not_null().and(its::in_review.eq_any([true, in_review])))
-                    .filter(its::search.like(crate::audit::containing(text)).escape('!'))
+                    .filter(its::search.like(crate::records::audit::containing(text)).escape('!'))
                     .order(its::email),
             }
             .load(db)
@@ -154,10 +154,13 @@ impl Writing<'_> {
 
     /// Keeps `marks` for a reason.
     pub fn add_marks(&mut self, marks: &[String], reason: &str) -> Result<(), Error> {
-        let target = ("individual_marks", &["mark", "reason"][..], " ON CONFLICT DO NOTHING");
-        Ok(crate::statement::insert(self.connection, target, marks, |it| {
-            [it.as_str().into(), reason.into()]
-        })?)
+        use individual_marks::columns as its;
+        for mark in marks {
+            let insert = diesel::insert_into(individual_marks::table)
+                .values((its::mark.eq(mark), its::reason.eq(reason)));
+            on_either!(self.connection, db => insert.on_conflict_do_nothing().execute(db))?;
+        }
+        Ok(())
     }
 
     /// Removes those that are kept for this reason.

@@ -1,7 +1,7 @@
 //! What a network's hub keeps: its log of sign-ins, and the profiles that homes publish. None of it is
 //! a revision. Times are seconds since the Unix epoch.
 
-mod schema;
+pub(crate) mod schema;
 
 use diesel::dsl::{count, count_star};
 use diesel::prelude::*;

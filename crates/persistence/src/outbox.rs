@@ -1,6 +1,8 @@
-//! E-mails, letters and texts: those that wait, and a trace of the rest for their caps and costs.
+//! Outgoing messages: those that wait, and a trace of the rest for their caps and costs.
 
-mod schema;
+pub(crate) mod schema;
+
+use std::ops::RangeInclusive;
 
 use diesel::prelude::*;
 
@@ -16,8 +18,8 @@ pub struct Entry {
     pub id: String,
     /// How it goes.
     pub channel: String,
-    /// The account that it is for; blank if there is none yet.
-    pub individual_id: String,
+    /// The id of what it is about, such as an account, among those of its topic; or blank.
+    pub owner: String,
     /// A keyed hash of where it goes.
     pub recipient_mark: String,
     /// When it was made.
@@ -36,6 +38,8 @@ pub struct Entry {
     pub cost: i64,
     /// All that it says and to whom, while it waits.
     pub contents: String,
+    /// The part of Sitepass that queued it.
+    pub topic: String,
 }
 
 /// Which messages to read.
@@ -45,7 +49,7 @@ pub enum Which<'a> {
     Id(&'a str),
     /// Those of a channel that are due by a second, the oldest first.
     Due(&'a str, i64),
-    /// Those that wait, the newest first; with an id, only that individual's.
+    /// Those that wait, the newest first; with an id, only that owner's.
     Waiting(Option<&'a str>),
     /// Those that wait, and have expired by this second.
     Expired(i64),
@@ -56,33 +60,61 @@ pub enum Which<'a> {
 }
 
 impl Reading<'_> {
-    /// Up to `limit` messages, after `offset` others.
+    /// Up to `limit` messages of any topic, after `offset` others.
     pub fn outbox(
         &mut self,
         which: Which<'_>,
         offset: u32,
         limit: u32,
     ) -> Result<Vec<Entry>, Error> {
+        self.outbox_of(None, which, offset, limit)
+    }
+
+    /// The same, or only those of one topic.
+    pub fn outbox_of(
+        &mut self,
+        topic: Option<&str>,
+        which: Which<'_>,
+        offset: u32,
+        limit: u32,
+    ) -> Result<Vec<Entry>, Error> {
         use outbox::columns as its;
+        let page = outbox::table.offset(offset.into()).limit(limit.into());
+        let page = page.order((its::created_at.desc(), its::id));
+        let is_waiting = its::due_at.is_not_null();
+        let has_failed = its::due_at.is_null().and(its::sent_at.is_null()).and(its::problem.ne(""));
         Ok(on_either!(self.connection, db => {
-            let all = outbox::table.offset(offset.into()).limit(limit.into()).order((its::created_at.desc(), its::id)).into_boxed();
+            let mut all = page.into_boxed();
+            if let Some(topic) = topic {
+                all = all.filter(its::topic.eq(topic));
+            }
             match which {
                 Which::Id(id) => all.filter(its::id.eq(id)),
-                Which::Due(channel, now) => all.filter(its::channel.eq(channel).and(its::due_at.le(now))).order(its::due_at),
-                Which::Waiting(None) => all.filter(its::due_at.is_not_null()),
-                Which::Waiting(Some(id)) => all.filter(its::due_at.is_not_null().and(its::individual_id.eq(id))),
-                Which::Expired(now) => all.filter(its::due_at.is_not_null().and(its::expires_at.le(now))),
-                Which::Failed => all.filter(its::due_at.is_null().and(its::sent_at.is_null()).and(its::problem.ne(""))),
-                Which::Since(channel, at) => all.filter(its::channel.eq(channel).and(its::created_at.gt(at))),
+                Which::Due(channel, now) => {
+                    all.filter(its::channel.eq(channel).and(its::due_at.le(now))).order(its::due_at)
+                }
+                Which::Waiting(None) => all.filter(is_waiting),
+                Which::Waiting(Some(owner)) => all.filter(is_waiting.and(its::owner.eq(owner))),
+                Which::Expired(now) => all.filter(is_waiting.and(its::expires_at.le(now))),
+                Which::Failed => all.filter(has_failed),
+                Which::Since(channel, at) => {
+                    all.filter(its::channel.eq(channel).and(its::created_at.gt(at)))
+                }
             }
             .load(db)
         })?)
     }
 
-    /// What each message of a channel cost that was sent from one second to another.
-    pub fn outbox_costs(&mut self, channel: &str, from: i64, to: i64) -> Result<Vec<i64>, Error> {
+    /// The cost of each message of a topic and a channel that was sent within these seconds.
+    pub fn outbox_costs(
+        &mut self,
+        topic: &str,
+        channel: &str,
+        seconds: RangeInclusive<i64>,
+    ) -> Result<Vec<i64>, Error> {
         let sent = outbox::table
-            .filter(outbox::channel.eq(channel).and(outbox::sent_at.between(from, to)));
+            .filter(outbox::topic.eq(topic).and(outbox::channel.eq(channel)))
+            .filter(outbox::sent_at.between(*seconds.start(), *seconds.end()));
         Ok(on_either!(self.connection, db => sent.select(outbox::cost).load(db))?)
     }
 }

@@ -1,194 +1,126 @@
-//! The hub: it passes a remote site's request on to the reader's home, and that answer back.
+//! A network's hub: its members, and what it tells remote sites.
 
-use rand_core::CryptoRng;
-use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
-use sitepass_credentials::hash_of;
-use sitepass_domain::{Claims, Groups, Invalid, NetworkMember, SecureUrl, quoted};
-use sitepass_federation::oidc::Flow;
-use sitepass_federation::{Addressed, Demands, query_of, with_query};
+mod aggregator;
+pub(crate) mod journey;
+mod members;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::Value;
+use sitepass_domain::{Invalid, NetworkMember, RelyingParty};
+use sitepass_installation::NetworkSettings;
 use sitepass_persistence::Reading;
 use sitepass_persistence::network::SignIn;
 
-use super::{MESSAGE_LIFE, SITE, SITE_TYPE, Site, Vouched, id_start, is_id_of};
-use crate::provider::oidc::Parameters;
-use crate::token::Token;
-use crate::{Asked, Door, Error, HOUR, Identity, Outgoing, Refusal, Result, Step, ensure};
+use self::members::{is_in_good_standing, member};
+use super::protocol::Fields;
+use crate::accounts::{Accounts, Step};
+use crate::error::Result;
+use crate::json::from_json;
+use crate::oidc::grant::{Grant, Vouched};
+use crate::oidc::{OidcPolicy, OidcServer};
+use crate::realm::Door;
 
-/// The seconds for which a reader may be away, who may first have to register.
-const AWAY_LIFE: i64 = 3 * HOUR;
-
-/// A request whose reader is at their home.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Away {
-    asked: Asked,
-    home: String,
-    /// The hash of the secret in their browser's cookie.
-    browser: String,
+/// The installation as a network's hub.
+#[derive(Debug)]
+pub struct Hub {
+    /// It has no use for accounts, but keeps its tokens with theirs.
+    accounts: Arc<Accounts>,
+    /// The fewest readers that it gives a count of.
+    smallest_count: u32,
 }
 
-/// The member with this number, unless it is suspended.
-pub(crate) fn member(reading: &mut Reading<'_>, id: &str) -> Result<NetworkMember> {
-    match reading.get::<NetworkMember>(id)? {
-        Some(found) if found.suspended => {
-            Err(Invalid::new(format!("{} is suspended from this network", found.name)).into())
-        }
-        found => Ok(found.ok_or_else(|| {
-            Invalid::new(format!("{} is not a member of this network", quoted(id)))
-        })?),
+/// The setting of that name, if it hides single readers.
+pub(crate) fn smallest_count(settings: &NetworkSettings) -> Result<u32, String> {
+    match settings.smallest_count {
+        0 | 1 => Err("smallest_count must be at least 2".into()),
+        count => Ok(count.into()),
     }
 }
 
-pub(crate) fn are_in_good_standing<const N: usize>(
-    reading: &mut Reading<'_>,
-    ids: [&str; N],
-) -> Result<bool> {
-    ids.into_iter().try_fold(true, |all, id| {
-        Ok(all && reading.get::<NetworkMember>(id)?.is_some_and(|it| !it.suspended))
-    })
-}
+impl Hub {
+    pub(crate) fn new(accounts: Arc<Accounts>, smallest_count: u32) -> Self {
+        Self { accounts, smallest_count }
+    }
 
-fn issuer_of(home: &NetworkMember) -> Result<&str> {
-    home.issuer.as_ref().map(SecureUrl::as_str).ok_or(Error::Refused("choose_home"))
-}
+    /// Its OpenID Connect endpoints.
+    pub fn oidc(&self) -> OidcServer<'_> {
+        OidcServer { accounts: &self.accounts, door: Door::Hub, policy: self }
+    }
 
-impl Identity {
     /// The homes that a reader can choose from, in the order of their names.
     pub fn homes(&self) -> Result<Vec<NetworkMember>> {
-        let mut all = self.read(|reading| Ok(reading.all::<NetworkMember>()?))?;
+        let mut all = self.accounts.realm().read(|reading| Ok(reading.all::<NetworkMember>()?))?;
         all.retain(|it| it.issuer.is_some() && !it.suspended);
         all.sort_by_key(|it| sitepass_domain::words(it.name.as_str()));
         Ok(all)
     }
 
-    fn with_flow<T>(
+    /// What the reader whom the member `site` knows as `user` shares with it now.
+    pub fn shared_with(
         &self,
-        home: &NetworkMember,
-        state: &str,
-        now: i64,
-        work: impl FnOnce(Flow<'_>) -> T,
-    ) -> Result<T> {
-        let hub = self.issuer_of(Door::Hub);
-        let published = self.client.published(issuer_of(home)?, now, false).map_err(|why| {
-            tracing::warn!("the home {} cannot be reached: {why}", home.id);
-            Error::Refused("home_down")
-        })?;
-        Ok(work(Flow {
-            client: &hub,
-            scopes: "",
-            discovery: &published.discovery,
-            redirect_uri: &format!("{hub}/back/{}", home.id),
-            state,
-            verifier: &(self.mark("verifier", state) + &self.mark("verifier, too", state)),
-        }))
-    }
-
-    /// Where the reader whose cookie has the secret `browser` signs in at `home`, for `asked`. They may
-    /// just have chosen that on a page.
-    pub fn leave_for(
-        &self,
-        home: &NetworkMember,
-        asked: &Asked,
-        (browser, has_chosen): (&str, bool),
-        now: i64,
-        rng: &mut dyn CryptoRng,
-    ) -> Result<String> {
-        let away = Token::Away(Box::new(Away {
-            asked: asked.clone(),
-            home: home.id.to_string(),
-            browser: hash_of(browser),
-        }));
-        let (site, state) = self.write(now, rng, |step| {
-            Ok((member(step.writing, &asked.service)?, step.issue("", &away, AWAY_LIFE)?))
-        })?;
-        let wants = site.wanted_fields.iter().map(ToString::to_string).collect();
-        let site = Site {
-            site: site.id.to_string(),
-            name: site.name.to_string(),
-            wants,
-            shows_pages: has_chosen,
-            nonce: state.clone(),
-        };
-        let addressed =
-            Addressed { kind: SITE_TYPE, from: &self.issuer_of(Door::Hub), to: issuer_of(home)? };
-        let site =
-            self.issuer(now).signer()?.sign_message(addressed, json!(site), now + MESSAGE_LIFE)?;
-        let age = (asked.since > 0).then(|| (now - asked.since).max(0).to_string());
-        let more =
-            query_of([(SITE, &*site)].into_iter().chain(age.as_deref().map(|it| ("max_age", it))));
-        let demands = Demands { is_passive: asked.is_passive, is_forced: false };
-        self.with_flow(home, &state, now, |flow| with_query(&flow.request_url(demands), &more))
-    }
-
-    /// Takes the answer of the home with the number `id`, once. Gives the way on to the remote site, and
-    /// whether the reader was signed in.
-    pub fn come_back(
-        &self,
-        id: &str,
-        given: Parameters<'_>,
-        browser: &str,
-        now: i64,
-        rng: &mut dyn CryptoRng,
-    ) -> Result<(Outgoing, bool)> {
-        let state = given("state");
-        let Some((_, Token::Away(away))) = self.read(|reading| Token::find(reading, state, now))?
-        else {
-            return Err(Error::Refused("request_spent"));
-        };
-        ensure(away.home == id && away.browser == hash_of(browser), "request_spent")?;
-        let (asked, site) = (&away.asked, &away.asked.service);
-        let home = self.write(now, rng, |step| {
-            ensure(Token::find(step.writing, state, now)?.is_some(), "request_spent")?;
-            step.revoke(state)?;
-            member(step.writing, site).and(member(step.writing, id))
-        })?;
-        if !given("error").is_empty() {
-            let why = if asked.is_passive { Refusal::NotSignedIn } else { Refusal::Declined };
-            return Ok((self.refuse(asked, why, now)?, false));
+        reading: &mut Reading<'_>,
+        site: &str,
+        user: &str,
+    ) -> Result<BTreeMap<String, String>> {
+        match reading.network_share(user)?.filter(|_| user.starts_with(site)) {
+            Some((home, contents)) if is_in_good_standing(reading, &home)? => from_json(&contents),
+            _ => Ok(Fields::new()),
         }
-        let issuer = issuer_of(&home)?;
-        let (claims, _) = self.with_flow(&home, state, now, |flow| {
-            self.client.redeem(issuer, flow, given("code"), None, now)
-        })??;
-        let user = claims.get("sub").and_then(Value::as_str).unwrap_or_default();
-        if !is_id_of(user, id) || !user.starts_with(site) {
-            return Err(Invalid::new(format!(
-                "{} must give an id that starts with {}",
-                home.name,
-                id_start(site, id)
-            ))
-            .into());
-        }
-        let asserted =
-            claims.get(Claims::GROUPS).and_then(|it| it.as_u64()?.try_into().ok()).unwrap_or(0);
-        // Without that bit, a site would take all who share an id for one person.
-        let groups = (Groups(asserted)
-            & (home.allowed_groups.unwrap_or_default() | Groups::GROUP_ACCOUNT))
-            .0;
-        let (vouched, at) = (
-            Vouched { home: id.into(), site: site.clone(), groups },
-            claims.get("auth_time").and_then(Value::as_i64),
-        );
-        Ok((
-            self.write(now, rng, |step| {
-                step.oidc_response(asked, "", (user, Some(vouched)), at.unwrap_or(now))
-            })?,
-            true,
-        ))
     }
 }
 
-impl Step<'_, '_> {
-    pub(crate) fn log_sign_in(&mut self, user: &str, vouched: &Vouched) -> Result<()> {
-        let Vouched { home, site, groups } = vouched.clone();
+impl OidcPolicy for Hub {
+    fn client(&self, reading: &mut Reading<'_>, id: &str, _: i64) -> Result<RelyingParty> {
+        let client = member(reading, id)?.as_client();
+        Ok(client.ok_or_else(|| Invalid::new(format!("{id} is only a home site")))?)
+    }
+
+    fn suspended_client(
+        &self,
+        reading: &mut Reading<'_>,
+        id: &str,
+    ) -> Result<Option<RelyingParty>> {
+        let found = reading.get::<NetworkMember>(id)?;
+        Ok(found.filter(|member| member.suspended).and_then(|member| member.as_client()))
+    }
+
+    fn claims(
+        &self,
+        reading: &mut Reading<'_>,
+        _: &str,
+        grant: &Grant,
+        _: i64,
+    ) -> Result<Option<Value>> {
+        let Some(Vouched { home, site, .. }) = &grant.vouched else { return Ok(None) };
+        let holds = is_in_good_standing(reading, home)? && is_in_good_standing(reading, site)?;
+        Ok(holds.then(|| grant.claims()))
+    }
+
+    fn add_userinfo(
+        &self,
+        reading: &mut Reading<'_>,
+        grant: &Grant,
+        claims: &mut Value,
+    ) -> Result<()> {
+        for (name, value) in self.shared_with(reading, &grant.client, &grant.persistent_id)? {
+            claims[name] = value.into();
+        }
+        Ok(())
+    }
+
+    /// Logs the sign-in, for settlement.
+    fn redeemed(&self, step: &mut Step<'_, '_>, grant: &Grant) -> Result<()> {
+        let Some(Vouched { home, site, groups }) = grant.vouched.clone() else { return Ok(()) };
         let sign_in = SignIn {
-            id: self.new_id::<12>(),
-            at: self.now,
+            id: step.new_id::<12>(),
+            at: step.now,
             home,
             site,
-            user_id: Some(user.into()),
+            user_id: Some(grant.persistent_id.clone()),
             groups: groups.into(),
         };
-        Ok(self.writing.add_network_sign_in(&sign_in)?)
+        Ok(step.writing.add_network_sign_in(&sign_in)?)
     }
 }

@@ -1,6 +1,6 @@
 //! Accounts and applications, case by case.
 
-use sitepass_identity::{Address, Channel, Doubt, Residence};
+use sitepass_identity::{Address, Channel, Doubt, Licence, Residence};
 use sitepass_persistence::individuals::Which;
 use sitepass_persistence::outbox;
 
@@ -47,13 +47,19 @@ fn a_code_expires_and_allows_five_tries() {
         let code = format!(" {} ", rig.receive(Channel::Letter).unwrap().to_lowercase());
         for _ in 0..wrong_tries {
             assert!(
-                !rig.change(&id, |step, person| step.enter_letter_code(person, "AAAA-AAAA"))
-                    .unwrap()
+                !rig.apply(&id, |licence, step, person| licence.enter_letter_code(
+                    step,
+                    person,
+                    "AAAA-AAAA"
+                ))
+                .unwrap()
             );
         }
         rig.now += days * DAY;
         assert_eq!(
-            refusal(rig.change(&id, |step, person| step.enter_letter_code(person, &code))),
+            refusal(rig.apply(&id, |licence, step, person| {
+                licence.enter_letter_code(step, person, &code)
+            })),
             expected
         );
         assert_eq!(rig.is_entitled(&id), expected.is_empty());
@@ -73,18 +79,23 @@ fn only_the_countrys_addresses_and_mobile_numbers_are_taken() {
     ] {
         let address = Address { postcode: postcode.into(), ..home("One", "Weg 1") };
         assert_eq!(
-            refusal(rig.change(&id, |step, person| step.give_address(person, &address))),
+            refusal(
+                rig.apply(&id, |licence, step, person| licence
+                    .give_address(step, person, &address))
+            ),
             expected,
             "{postcode}"
         );
     }
     for number in ["079 123 45 67", "+41 (0)79 123 45 67", "0041791234567", "079/123.45.67"] {
-        rig.change(&id, |step, person| step.give_mobile(person, number)).unwrap();
+        rig.apply(&id, |licence, step, person| licence.give_mobile(step, person, number)).unwrap();
         assert_eq!(rig.person(&id).unwrap().pending_mobile(rig.now), Some("+41791234567"));
     }
     for number in ["031 123 45 67", "+49 171 1234567", "079 123 45 6", ""] {
         assert_eq!(
-            refusal(rig.change(&id, |step, person| step.give_mobile(person, number))),
+            refusal(
+                rig.apply(&id, |licence, step, person| licence.give_mobile(step, person, number))
+            ),
             "foreign_mobile"
         );
     }
@@ -137,12 +148,12 @@ fn temporary_access_is_had_once_for_each_person_and_number_even_after_erasure() 
 fn a_number_verified_earlier_needs_no_second_text() {
     let mut rig = Rig::with("");
     let id = rig.register("one@home.example");
-    rig.change(&id, |step, person| step.accept_terms(person, "1")).unwrap();
+    rig.apply(&id, |licence, step, person| licence.accept_terms(step, person, "1")).unwrap();
     assert_eq!(rig.by_mobile(&id, "0791111111"), "not_now");
-    rig.change(&id, |step, person| {
-        step.give_address(person, &home("One", "Weg 1"))?;
-        step.give_mobile(person, "079 111 11 11")?;
-        step.start_temporary(person)
+    rig.apply(&id, |licence, step, person| {
+        licence.give_address(step, person, &home("One", "Weg 1"))?;
+        licence.give_mobile(step, person, "079 111 11 11")?;
+        licence.start_temporary(step, person)
     })
     .unwrap();
     assert!(rig.is_entitled(&id) && rig.receive(Channel::Text).is_none());
@@ -156,11 +167,14 @@ fn workplaces_crowded_addresses_and_those_blocked_before_wait_for_staff() {
         &Address { addition: "Muster S.A.".into(), ..home("One", "Werkhof 1") },
     );
     assert_eq!((doubt(&rig, &id), rig.receive(Channel::Letter)), (Some(Doubt::Workplace), None));
-    rig.change(&id, |step, person| step.decline(person, "That is a firm.")).unwrap();
-    rig.change(&id, |step, person| step.give_address(person, &home("One", "Werkhof 3"))).unwrap();
+    rig.change(&id, |step, person| Licence::decline(step, person, "That is a firm.")).unwrap();
+    rig.apply(&id, |licence, step, person| {
+        licence.give_address(step, person, &home("One", "Werkhof 3"))
+    })
+    .unwrap();
     assert_eq!(doubt(&rig, &id), Some(Doubt::DeclinedBefore));
     rig.by_mobile(&id, "0799999999");
-    rig.change(&id, |step, person| step.approve(person)).unwrap();
+    rig.apply(&id, |licence, step, person| licence.approve(step, person)).unwrap();
     assert!(rig.receive(Channel::Letter).is_some());
     while rig.receive(Channel::Mail).is_some() {}
 
@@ -193,7 +207,9 @@ fn sending_is_capped_for_each_account_each_recipient_and_each_day() {
     let [one, two] =
         ["one@home.example", "two@home.example"].map(|it| rig.applicant(it, &home(it, "Weg 1")));
     let text = |rig: &mut Rig, id: &str, number| {
-        let why = refusal(rig.change(id, |step, person| step.give_mobile(person, number)));
+        let why = refusal(
+            rig.apply(id, |licence, step, person| licence.give_mobile(step, person, number)),
+        );
         assert_eq!(rig.receive(Channel::Text).is_some(), why.is_empty());
         why
     };
@@ -216,7 +232,7 @@ fn an_idle_account_is_asked_once_and_lapses_without_an_answer() {
     rig.now += 1;
     std::thread::scope(|scope| {
         for _ in 0..4 {
-            scope.spawn(|| rig.identity.tend(rig.now, &mut rand::rng()).unwrap());
+            scope.spawn(|| rig.identity.accounts().maintain(rig.now, &mut rand::rng()).unwrap());
         }
     });
     let (link, second) = (rig.receive(Channel::Mail).unwrap(), rig.receive(Channel::Mail));
@@ -235,7 +251,7 @@ fn an_idle_account_is_asked_once_and_lapses_without_an_answer() {
         (rig.is_entitled(&id), refusal(rig.write(|step| step.keep(&link)))),
         (false, "link_spent")
     );
-    rig.change(&id, |step, person| step.accept_terms(person, "1")).unwrap();
+    rig.apply(&id, |licence, step, person| licence.accept_terms(step, person, "1")).unwrap();
     assert!(!rig.is_entitled(&id) && rig.person(&id).unwrap().address().is_none());
 }
 
@@ -244,7 +260,8 @@ fn erasure_leaves_nothing_personal() {
     let mut rig = Rig::with("");
     let id = rig.applicant("zebedee@home.example", &home("Zebedee", "Zebedeeweg 1"));
     rig.by_mobile(&id, "0791111111");
-    let own = rig.identity.read(|reading| rig.person(&id).unwrap().own_data(reading)).unwrap();
+    let own =
+        rig.identity.realm().read(|reading| rig.person(&id).unwrap().own_data(reading)).unwrap();
     assert_eq!(
         [
             &own["mobile"],
@@ -289,6 +306,7 @@ fn the_report_gives_any_day_as_it_was() {
     ] {
         let it = rig
             .identity
+            .realm()
             .read(|reading| rig.identity.report(reading, day.parse().ok(), rig.now))
             .unwrap();
         assert_eq!(

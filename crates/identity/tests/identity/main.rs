@@ -3,9 +3,11 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
 
 mod applying;
-mod delivery;
-mod mail;
+mod carrier;
 mod model;
 mod network;
+mod products;
 mod provider;
+mod reminders;
 mod rig;
+mod upgrade;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
-use sitepass_identity::{Channel, Error, Individual, Step};
+use sitepass_identity::{Channel, Error, Individual, Licence, Step};
 use sitepass_testing::seeded;
 
 use crate::rig::{DAY, HOUR, Rig, home};
@@ -47,6 +47,8 @@ fn any_deed() -> impl Strategy<Value = Deed> {
     ]
 }
 
+type Work<'a> = dyn Fn(&Licence, &mut Step<'_, '_>, &mut Individual) -> Result<(), Error> + 'a;
+
 #[derive(Default)]
 struct Model {
     has_accepted: bool,
@@ -76,21 +78,23 @@ fn live(deeds: &[Deed], seen: &[Cell<u32>; 4]) {
     let [mut letters, mut texts, mut links] = [(); 3].map(|()| vec![(0, String::new()); 2]);
     for &deed in deeds {
         let now = rig.now;
-        let mut does = |work: &dyn Fn(&mut Step<'_, '_>, &mut Individual) -> Result<(), Error>| {
-            rig.change(&id, work).is_ok()
-        };
+        let mut does = |work: &Work<'_>| rig.apply(&id, work).is_ok();
         match deed {
-            Deed::Terms => model.has_accepted |= does(&|step, it| step.accept_terms(it, "1")),
-            Deed::Address(street) => {
-                _ = does(&|step, it| step.give_address(it, &home("One", street)))
+            Deed::Terms => {
+                model.has_accepted |= does(&|licence, step, it| licence.accept_terms(step, it, "1"))
             }
-            Deed::Mobile(number) => _ = does(&|step, it| step.give_mobile(it, number)),
-            Deed::Approve => _ = does(&|step, it| step.approve(it)),
-            Deed::Decline => _ = does(&|step, it| step.decline(it, "no")),
+            Deed::Address(street) => {
+                _ = does(&|licence, step, it| licence.give_address(step, it, &home("One", street)))
+            }
+            Deed::Mobile(number) => {
+                _ = does(&|licence, step, it| licence.give_mobile(step, it, number))
+            }
+            Deed::Approve => _ = does(&|licence, step, it| licence.approve(step, it)),
+            Deed::Decline => _ = does(&|_, step, it| Licence::decline(step, it, "no")),
             Deed::LetterCode(age) => {
-                if let Ok(true) =
-                    rig.change(&id, |step, it| step.enter_letter_code(it, &letters[age].1))
-                {
+                if let Ok(true) = rig.apply(&id, |licence, step, it| {
+                    licence.enter_letter_code(step, it, &letters[age].1)
+                }) {
                     assert!(
                         age == 0 && now < std::mem::take(&mut letters[0].0) + 60 * DAY,
                         "an old, used or expired letter"
@@ -99,9 +103,9 @@ fn live(deeds: &[Deed], seen: &[Cell<u32>; 4]) {
                 }
             }
             Deed::TextCode(age) => {
-                if let Ok(true) =
-                    rig.change(&id, |step, it| step.enter_text_code(it, &texts[age].1))
-                {
+                if let Ok(true) = rig.apply(&id, |licence, step, it| {
+                    licence.enter_text_code(step, it, &texts[age].1)
+                }) {
                     assert!(
                         age == 0 && now < std::mem::take(&mut texts[0].0) + 15 * 60,
                         "an old, used or expired text"
@@ -109,26 +113,28 @@ fn live(deeds: &[Deed], seen: &[Cell<u32>; 4]) {
                     model.has_mobile = true;
                 }
             }
-            Deed::Temporary if does(&|step, it| step.start_temporary(it)) => {
+            Deed::Temporary if does(&|licence, step, it| licence.start_temporary(step, it)) => {
                 windows += 1;
                 assert!(windows == 1 && model.has_mobile && model.has_accepted);
                 model.window_until = now + 48 * HOUR;
             }
             Deed::Block(is_blocked) => {
                 assert_eq!(
-                    does(&|step, it| step.set_blocked(it, is_blocked, "why")),
+                    does(&|_, step, it| step.set_blocked(it, is_blocked, "why")),
                     model.is_blocked != is_blocked
                 );
                 model.is_blocked = is_blocked;
             }
-            Deed::Withdraw if does(&|step, it| step.withdraw(it)) => model.start_over(),
+            Deed::Withdraw if does(&|licence, step, it| licence.withdraw(step, it)) => {
+                model.start_over()
+            }
             Deed::EraseAndRegister => {
-                assert!(does(&|step, it| step.erase(it)));
+                assert!(does(&|_, step, it| step.erase(it)));
                 rig.now += HOUR;
                 (id, model) = (rig.register("one@home.example"), Model::default());
                 letters.iter_mut().chain(&mut texts).for_each(|it| it.0 = 0);
             }
-            Deed::SignIn if does(&|step, it| step.start_session(it).map(drop)) => {
+            Deed::SignIn if does(&|_, step, it| step.start_session(it).map(drop)) => {
                 model.lapses_at = None
             }
             Deed::Keep if rig.write(|step| step.keep(&links[0].1)).is_ok() => {

@@ -55,7 +55,7 @@ fn counts_are_rounded_down_and_leave_out_small_groups_and_suspended_homes() {
         })
     });
     stored.unwrap();
-    let counts = |by| rig.identity.counts(by).unwrap()["counts"].clone();
+    let counts = |by| rig.identity.hub().unwrap().counts(by).unwrap()["counts"].clone();
     assert_eq!(
         counts("interests"),
         json!([{ "values": ["birds"], "at_least": 5 }, { "values": ["maps"], "at_least": 10 }])
@@ -65,7 +65,8 @@ fn counts_are_rounded_down_and_leave_out_small_groups_and_suspended_homes() {
         json!([{ "values": ["f", "birds"], "at_least": 5 }, { "values": ["f", "maps"], "at_least": 5 }])
     );
     assert_eq!(
-        ["", "name", "gender,language,interests"].map(|by| refusal(rig.identity.counts(by))),
+        ["", "name", "gender,language,interests"]
+            .map(|by| refusal(rig.identity.hub().unwrap().counts(by))),
         ["invalid"; 3]
     );
 }

@@ -1,9 +1,10 @@
 //! What services are told, and which of their requests are refused.
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use sitepass_domain::RelyingParty;
-use sitepass_identity::{Asked, Door, Error, Outgoing};
+use sitepass_identity::{Asked, Authentication, Error, OidcServer, Outgoing};
 use sitepass_testing::saml::{between, keys, parameter, time};
 use sitepass_testing::{author, record};
 
@@ -33,8 +34,13 @@ fn with_services() -> Rig {
     rig
 }
 
-fn first<'a>(lists: [Pairs<'a>; 2], name: &str) -> &'a str {
-    lists.concat().iter().find(|it| it.0 == name).map_or("", |it| it.1)
+/// The `usual` parameters, with `changes`.
+fn parameters<T: DeserializeOwned>(usual: Pairs<'_>, changes: Pairs<'_>) -> T {
+    serde_json::from_value(usual.iter().chain(changes).copied().collect()).unwrap()
+}
+
+fn oidc(rig: &Rig) -> OidcServer<'_> {
+    rig.identity.provider().unwrap().oidc()
 }
 
 fn ask(rig: &Rig, id: &str, changes: Pairs<'_>) -> Result<Result<Asked, Outgoing>, Error> {
@@ -49,13 +55,15 @@ fn ask(rig: &Rig, id: &str, changes: Pairs<'_>) -> Result<Result<Asked, Outgoing
         ("code_challenge", CHALLENGE),
         ("code_challenge_method", "S256"),
     ];
-    let given = |name: &str| first([changes, &usual], name);
-    rig.identity.oidc_request(Door::Accounts, &given, rig.now)
+    oidc(rig).authorize(&parameters(&usual, changes), rig.now)
 }
 
 fn grant(rig: &mut Rig, asked: &Asked, person: &str) -> String {
-    let how = (rig.now, "192.0.2.7".parse().ok());
-    match rig.change(person, |step, person| step.grant(asked, person, how, true)).unwrap() {
+    let how = Authentication { at: rig.now, address: "192.0.2.7".parse().ok() };
+    let identity = rig.identity.clone();
+    let provider = identity.provider().unwrap();
+    match rig.change(person, |step, person| provider.grant(step, asked, person, how, true)).unwrap()
+    {
         Outgoing::Redirect(url) => parameter(&url, "code"),
         Outgoing::Post(_, fields) => {
             String::from_utf8(BASE64_STANDARD.decode(&fields[0].1).unwrap()).unwrap()
@@ -76,8 +84,8 @@ fn redeem(rig: &mut Rig, id: &str, code: &str, changes: Pairs<'_>) -> Option<Val
         ("redirect_uri", &back),
         ("code_verifier", VERIFIER),
     ];
-    let form = |name: &str| first([changes, &usual], name);
-    rig.write(|step| step.redeem((Door::Accounts, &client(id)), &form)).unwrap().ok()
+    let form = parameters(&usual, changes);
+    oidc(rig).redeem(&client(id), &form, rig.now, &mut rand::rng()).unwrap().ok()
 }
 
 fn claims(rig: &mut Rig, id: &str, person: &str) -> Value {
@@ -99,17 +107,15 @@ fn each_service_gets_its_own_id_and_the_entitlement_only_while_it_is_held() {
     let early = code(&mut rig, "a", &resident);
     let tokens = redeem(&mut rig, "a", &early, &[]).unwrap();
     rig.change(&resident, |step, person| step.set_blocked(person, true, "misuse")).unwrap();
-    let userinfo = |rig: &Rig| {
-        rig.identity
-            .read(|it| rig.identity.userinfo(it, tokens["access_token"].as_str().unwrap(), rig.now))
-            .unwrap()
-    };
+    let userinfo =
+        |rig: &Rig| oidc(rig).userinfo(tokens["access_token"].as_str().unwrap(), rig.now).unwrap();
     assert_eq!(userinfo(&rig), Some(json!({ "sub": a["sub"] })));
     assert_eq!(claims(&mut rig, "a", &resident).get("eduPersonEntitlement"), None);
     rig.now += 600;
     assert_eq!(userinfo(&rig), None);
 
-    let report = rig.identity.read(|reading| rig.identity.report(reading, None, rig.now)).unwrap();
+    let report =
+        rig.identity.realm().read(|reading| rig.identity.report(reading, None, rig.now)).unwrap();
     assert_eq!(
         json!(report.sign_ins),
         json!([{ "service": "Press a", "count": 3 }, { "service": "Press b", "count": 1 }])
@@ -162,10 +168,10 @@ fn a_wrong_request_goes_back_only_to_a_registered_address() {
         };
         assert_eq!([parameter(&url, "error"), parameter(&url, "state")], [error, "a&b"]);
     }
-    let sealed = rig.identity.seal(&ask(&rig, "a", &[]).unwrap().unwrap());
+    let sealed = ask(&rig, "a", &[]).unwrap().unwrap().seal(rig.identity.realm());
     let outcomes = [(&sealed, 0), (&sealed, 3 * HOUR), (&sealed.replacen('e', "f", 1), 0)];
     assert_eq!(
-        outcomes.map(|(text, later)| rig.identity.unseal(text, rig.now + later).is_ok()),
+        outcomes.map(|(text, later)| Asked::unseal(rig.identity.realm(), text, rig.now + later).is_ok()),
         [true, false, false]
     );
 }
@@ -181,7 +187,7 @@ fn a_saml_answer_goes_only_to_a_registered_service_and_ends_with_temporary_acces
             r#"<AuthnRequest xmlns="urn:oasis:names:tc:SAML:2.0:protocol" ID="r" Version="2.0" IssueInstant="{}" AssertionConsumerServiceURL="{consumer}"><Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">{entity_id}</Issuer></AuthnRequest>"#,
             time(rig.now)
         ));
-        rig.identity.read(|reading| rig.identity.saml_request(reading, &query, rig.now))
+        rig.identity.provider().unwrap().saml_request(&query, rig.now)
     };
     assert_eq!(refusal(ask("https://other.example", "https://sp.example/consume")), "invalid");
     assert_eq!(refusal(ask("https://sp.example", "https://other.example/consume")), "invalid");

@@ -1,10 +1,12 @@
 //! A provider with its own registry and clock.
 
+use std::fs;
 use std::sync::Arc;
 
 use rand::rngs::StdRng;
+use sitepass_domain::Invalid;
 use sitepass_identity::{
-    Address, Channel, Error, Identity, Individual, KEY_FILE, Message, Session, Step,
+    Address, Channel, Error, Identity, Individual, KEY_FILE, Licence, Message, Session, Step,
 };
 use sitepass_installation::{Installation, Place};
 use sitepass_persistence::individuals::Which;
@@ -22,7 +24,7 @@ pub(crate) struct Rig {
     pub(crate) registry: TestRegistry,
     pub(crate) now: i64,
     pub(crate) rng: StdRng,
-    _folder: TempDir,
+    pub(crate) folder: TempDir,
 }
 
 pub(crate) fn home(name: &str, street: &str) -> Address {
@@ -35,7 +37,7 @@ pub(crate) fn home(name: &str, street: &str) -> Address {
 pub(crate) fn refusal<T>(outcome: Result<T, Error>) -> &'static str {
     match outcome {
         Ok(_) => "",
-        Err(Error::Refused(why)) => why,
+        Err(Error::Refused(why)) => why.words.as_str(),
         Err(Error::Invalid(_)) => "invalid",
         Err(other) => panic!("{other}"),
     }
@@ -44,26 +46,30 @@ pub(crate) fn refusal<T>(outcome: Result<T, Error>) -> &'static str {
 impl Rig {
     /// With more of `sitepass.toml`.
     pub(crate) fn with(settings: &str) -> Self {
+        Self::open(&format!("[identity]\npublic_url = 'https://id.example'\n{settings}"), "")
+            .unwrap()
+            .unwrap()
+    }
+
+    /// With the whole of `sitepass.toml`, and of the operator's words.
+    pub(crate) fn open(settings: &str, words: &str) -> Result<Option<Self>, Error> {
         let (folder, registry) = (TempDir::new().unwrap(), TestRegistry::empty());
-        std::fs::write(
-            folder.path().join("sitepass.toml"),
-            format!("[identity]\npublic_url = 'https://id.example'\n{settings}"),
-        )
-        .unwrap();
+        fs::write(folder.path().join("sitepass.toml"), settings).unwrap();
+        fs::create_dir(folder.path().join("pages")).unwrap();
+        fs::write(folder.path().join("pages/identity.toml"), words).unwrap();
         let installation =
             Installation::at(Place { data_dir: Some(folder.path().into()), database_url: None })
                 .unwrap();
         installation.private_file(KEY_FILE, || saml::keys(0).key_file()).unwrap();
-        let identity =
-            Identity::open(&installation, registry.clone(), &mut rng()).unwrap().unwrap();
-        Self { identity, registry, now: START, rng: rng(), _folder: folder }
+        let identity = Identity::open(&installation, registry.clone(), &mut rng())?;
+        Ok(identity.map(|identity| Self { identity, registry, now: START, rng: rng(), folder }))
     }
 
     pub(crate) fn write<T>(
         &mut self,
         work: impl FnOnce(&mut Step<'_, '_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.identity.write(self.now, &mut self.rng, work)
+        self.identity.accounts().write(self.now, &mut self.rng, work)
     }
 
     pub(crate) fn change<T>(
@@ -71,15 +77,31 @@ impl Rig {
         id: &str,
         work: impl FnOnce(&mut Step<'_, '_>, &mut Individual) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.write(|step| step.change(id, work))?.ok_or(Error::Refused("gone"))
+        self.write(|step| step.change(id, work))?
+            .ok_or_else(|| Invalid::new("there is no such account").into())
+    }
+
+    /// The same, with the licence.
+    pub(crate) fn apply<T>(
+        &mut self,
+        id: &str,
+        work: impl FnOnce(&Licence, &mut Step<'_, '_>, &mut Individual) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let identity = self.identity.clone();
+        self.change(id, |step, person| work(identity.licence().unwrap(), step, person))
     }
 
     pub(crate) fn person(&self, id: &str) -> Option<Individual> {
-        self.identity.read(|reading| Individual::get(reading, Which::Id(id), self.now)).unwrap()
+        self.identity
+            .realm()
+            .read(|reading| Individual::get(reading, Which::Id(id), self.now))
+            .unwrap()
     }
 
     pub(crate) fn is_entitled(&self, id: &str) -> bool {
-        self.person(id).is_some_and(|it| self.identity.entitlement_of(&it, self.now).is_some())
+        self.person(id).is_some_and(|it| {
+            self.identity.licence().unwrap().entitlement_of(&it, self.now).is_some()
+        })
     }
 
     pub(crate) fn outbox(&self, which: outbox::Which<'_>) -> Vec<Entry> {
@@ -115,7 +137,7 @@ impl Rig {
     }
 
     pub(crate) fn session(&self, secret: &str) -> Option<Session> {
-        self.identity.read(|reading| Session::find(reading, secret, self.now)).unwrap()
+        self.identity.realm().read(|reading| Session::find(reading, secret, self.now)).unwrap()
     }
 
     /// Gives the new account's id.
@@ -128,8 +150,10 @@ impl Rig {
 
     pub(crate) fn applicant(&mut self, email: &str, address: &Address) -> String {
         let id = self.register(email);
-        self.change(&id, |step, person| {
-            step.accept_terms(person, "1").and_then(|()| step.give_address(person, address))
+        self.apply(&id, |licence, step, person| {
+            licence
+                .accept_terms(step, person, "1")
+                .and_then(|()| licence.give_address(step, person, address))
         })
         .unwrap();
         id
@@ -139,21 +163,28 @@ impl Rig {
         let id =
             self.applicant(&format!("{name}@home.example"), &home(name, &format!("{name}weg 1")));
         let code = self.receive(Channel::Letter).unwrap();
-        assert!(self.change(&id, |step, person| step.enter_letter_code(person, &code)).unwrap());
+        assert!(
+            self.apply(&id, |licence, step, person| licence.enter_letter_code(step, person, &code))
+                .unwrap()
+        );
         id
     }
 
     /// Verifies a number, and asks for temporary access.
     pub(crate) fn by_mobile(&mut self, id: &str, number: &str) -> &'static str {
-        self.change(id, |step, person| step.give_mobile(person, number)).unwrap();
+        self.apply(id, |licence, step, person| licence.give_mobile(step, person, number)).unwrap();
         let code = self.receive(Channel::Text).unwrap();
-        assert!(self.change(id, |step, person| step.enter_text_code(person, &code)).unwrap());
-        refusal(self.change(id, |step, person| step.start_temporary(person)))
+        assert!(
+            self.apply(id, |licence, step, person| licence.enter_text_code(step, person, &code))
+                .unwrap()
+        );
+        refusal(self.apply(id, |licence, step, person| licence.start_temporary(step, person)))
     }
 
     /// Moves the clock, and does the timed jobs.
     pub(crate) fn wait(&mut self, seconds: i64) {
         self.now += seconds;
-        self.identity.tend(self.now, &mut self.rng).unwrap();
+        self.identity.accounts().maintain(self.now, &mut self.rng).unwrap();
+        self.identity.outbox().expire(self.now).unwrap();
     }
 }

@@ -1,10 +1,10 @@
-//! The outbox as staff see it, and sending by hand what has no other way.
+//! Individuals' messages as staff see them, and sending by hand what has no other way.
 
 use rand::CryptoRng;
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{FieldType, quoted};
-use sitepass_identity::{Channel, Identity, Message};
+use sitepass_identity::{Channel, Identity, Message, TOPIC};
 use sitepass_persistence::outbox::{Entry, Which};
 use sitepass_persistence::{Reading, Writing};
 
@@ -52,17 +52,25 @@ pub struct Outbox {
 }
 
 fn waits_for_staff(identity: &Identity, entry: &Entry) -> bool {
-    entry.due_at.is_some() && entry.channel.parse().is_ok_and(|channel| !identity.delivers(channel))
+    entry.due_at.is_some() && is_sent_by_hand(identity, entry)
+}
+
+fn is_sent_by_hand(identity: &Identity, entry: &Entry) -> bool {
+    entry.channel.parse().is_ok_and(|channel| !identity.accounts().post().delivers(channel))
+}
+
+fn message_of(entry: &Entry) -> Result<Message> {
+    Message::of(entry).map_err(|_| sitepass_identity::Error::Damaged.into())
 }
 
 fn shown(identity: &Identity, entry: Entry) -> Result<Waiting> {
-    let message = entry.due_at.map(|_| Message::of(&entry)).transpose()?;
+    let message = entry.due_at.map(|_| message_of(&entry)).transpose()?;
     let readable = message.as_ref().filter(|_| waits_for_staff(identity, &entry));
     Ok(Waiting {
         text: readable.map(|it| format!("{}\n\n{}", it.subject, it.text).trim().into()),
         to: message.map(|it| it.to.replace('\n', ", ")),
         created_at: time(entry.created_at),
-        individual_id: Some(entry.individual_id).filter(|it| !it.is_empty()),
+        individual_id: Some(entry.owner).filter(|it| !it.is_empty()),
         problem: Some(entry.problem).filter(|it| !it.is_empty()),
         id: entry.id,
         channel: entry.channel,
@@ -77,10 +85,10 @@ pub fn list(
     request: &Request<'_>,
 ) -> Result<Outbox> {
     let paging = Paging::read(request.input)?;
-    let letters = reading.outbox(Which::Due(Channel::Letter.as_str(), i64::MAX), 0, BATCH)?;
+    let letters = TOPIC.page(reading, Which::Due(Channel::Letter.as_str(), i64::MAX), 0, BATCH)?;
     let mut all = |which, offset, limit| {
-        reading
-            .outbox(which, offset, limit)?
+        TOPIC
+            .page(reading, which, offset, limit)?
             .into_iter()
             .map(|it| shown(identity, it))
             .collect::<Result<Vec<_>>>()
@@ -105,10 +113,10 @@ fn chosen(
     let (ids, mut found) = (request.input.list("ids"), Vec::new());
     ensure(ids.len() <= BATCH as usize, "ids", "choose at most 200")?;
     for id in ids {
-        let entry = reading.outbox(Which::Id(id), 0, 1)?.pop();
+        let entry = TOPIC.get(reading, id)?;
         let entry = entry
             .ok_or_else(|| Failure::NotFound(format!("there is no message {}", quoted(id))))?;
-        let is_staffs = entry.channel.parse().is_ok_and(|channel| !identity.delivers(channel));
+        let is_staffs = is_sent_by_hand(identity, &entry);
         found.extend((is_staffs && entry.sent_at.is_none()).then_some(entry));
     }
     Ok(found)
@@ -124,10 +132,10 @@ pub fn letters(
     let letters = entries
         .iter()
         .filter(|it| it.channel == Channel::Letter.as_str() && it.due_at.is_some())
-        .map(Message::of);
-    let letters = letters.collect::<std::result::Result<Vec<_>, _>>()?;
+        .map(message_of);
+    let letters = letters.collect::<Result<Vec<_>>>()?;
     ensure(!letters.is_empty(), "ids", "none of these is a letter that waits to be printed")?;
-    Ok(identity.letters(&letters, request.now.timestamp()))
+    Ok(identity.accounts().post().letters(&letters, request.now.timestamp()))
 }
 
 /// The form for [`mark_sent`] names each message.
@@ -151,7 +159,7 @@ pub fn mark_sent(
 ) -> Result<Done> {
     let entries = chosen(identity, writing, request)?;
     ensure(!entries.is_empty(), "ids", "choose at least one that waits")?;
-    let mut step = identity.step(writing, request.now.timestamp(), rng);
+    let mut step = identity.accounts().step(writing, request.now.timestamp(), rng);
     entries.iter().try_for_each(|it| step.mark_sent(&it.id))?;
     Ok(Done::saying(format!("Marked {} as sent.", counted(entries.len(), "message")))
         .then(Link::to_list("", "outbox")))

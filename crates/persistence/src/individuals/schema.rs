@@ -28,3 +28,25 @@ diesel::table! {
         reason -> Text,
     }
 }
+
+diesel::table! {
+    individual_links (individual_id, service) {
+        individual_id -> Text,
+        service -> Text,
+        service_name -> Text,
+        persistent_id -> Text,
+        consent -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    individual_sign_ins (id) {
+        id -> Text,
+        at -> BigInt,
+        individual_id -> Nullable<Text>,
+        address -> Nullable<Text>,
+        service -> Text,
+        service_name -> Text,
+        entitled -> Bool,
+    }
+}

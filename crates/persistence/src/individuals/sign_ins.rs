@@ -2,30 +2,9 @@
 
 use diesel::prelude::*;
 
+use super::schema::{individual_links, individual_sign_ins};
 use crate::connection::on_either;
 use crate::{Error, Reading, Writing};
-
-diesel::table! {
-    individual_links (individual_id, service) {
-        individual_id -> Text,
-        service -> Text,
-        service_name -> Text,
-        persistent_id -> Text,
-        consent -> Nullable<Text>,
-    }
-}
-
-diesel::table! {
-    individual_sign_ins (id) {
-        id -> Text,
-        at -> BigInt,
-        individual_id -> Nullable<Text>,
-        address -> Nullable<Text>,
-        service -> Text,
-        service_name -> Text,
-        entitled -> Bool,
-    }
-}
 
 /// An individual as one service knows them.
 #[derive(Debug, Clone, Queryable, Insertable)]

@@ -4,7 +4,7 @@ diesel::table! {
     outbox (id) {
         id -> Text,
         channel -> Text,
-        individual_id -> Text,
+        owner -> Text,
         recipient_mark -> Text,
         created_at -> BigInt,
         due_at -> Nullable<BigInt>,
@@ -14,5 +14,6 @@ diesel::table! {
         problem -> Text,
         cost -> BigInt,
         contents -> Text,
+        topic -> Text,
     }
 }

@@ -1,149 +1,174 @@
-//! Registering, signing in and out, and one's own data.
+//! Registering, signing in and out, and answering a reminder.
 
-use serde_json::json;
+use serde::Serialize;
 use sitepass_domain::PasswordHash;
-use sitepass_identity::{Error, Individual, Invitation, Session};
-use sitepass_persistence::individuals::{SignInFilter, Which};
-use sitepass_web::Reply;
+use sitepass_identity::{Asked, Individual, Invitation, Reason, Session};
+use sitepass_persistence::individuals::Which;
+use sitepass_web::{Page, Reply};
+use sitepass_wording::{Key, key, titled};
 
-use super::Answer;
-use super::visit::{COOKIE, Visit};
+use super::frame::Worded;
+use super::visit::{Answer, COOKIE, Visit, WRONG_PASSWORD};
+
+#[derive(Default, Serialize)]
+pub(super) struct SignInPage<'a> {
+    pub(super) email: &'a str,
+}
+
+/// The form that asks for a link by e-mail.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct AskLinkPage<'a> {
+    #[serde(skip)]
+    title: Key,
+    about: Key,
+    action: &'static str,
+    email: &'a str,
+}
+
+pub(super) const REGISTER: AskLinkPage<'_> = AskLinkPage {
+    title: key!("register_title"),
+    about: key!("register_about"),
+    action: "/id/register",
+    email: "",
+};
+pub(super) const FORGOT: AskLinkPage<'_> = AskLinkPage {
+    title: key!("forgot_title"),
+    about: key!("forgot_about"),
+    action: "/id/forgot",
+    email: "",
+};
+
+/// The form that such a link leads to.
+#[derive(Default, Serialize)]
+pub(super) struct LinkPage<'a> {
+    pub(super) secret: &'a str,
+    pub(super) email: &'a str,
+    /// Whether it makes an account, rather than resets a password.
+    pub(super) is_new: bool,
+    pub(super) full_name: &'a str,
+}
+
+/// The form that a reminder's link leads to.
+#[derive(Default, Serialize)]
+pub(super) struct KeepPage<'a> {
+    pub(super) secret: &'a str,
+}
+
+impl Page for SignInPage<'_> {
+    const TEMPLATE: &'static str = "sign_in";
+}
+
+impl Worded for SignInPage<'_> {
+    fn title(&self) -> Key {
+        key!("sign_in_title")
+    }
+}
+
+impl Page for AskLinkPage<'_> {
+    const TEMPLATE: &'static str = "ask_link";
+}
+
+impl Worded for AskLinkPage<'_> {
+    fn title(&self) -> Key {
+        self.title
+    }
+}
+
+impl Page for LinkPage<'_> {
+    const TEMPLATE: &'static str = "link";
+}
+
+impl Worded for LinkPage<'_> {
+    fn title(&self) -> Key {
+        if self.is_new { REGISTER.title } else { FORGOT.title }
+    }
+}
+
+impl Page for KeepPage<'_> {
+    const TEMPLATE: &'static str = "keep";
+}
+
+impl Worded for KeepPage<'_> {
+    fn title(&self) -> Key {
+        key!("keep_title")
+    }
+}
 
 /// On to the service whose sealed request this is, or without one to the account.
-fn signed_in(visit: &Visit<'_>, session: &str, request: &str) -> Reply {
-    let next = if visit.identity.unseal(request, visit.now).is_ok() {
-        format!("/id/continue?request={request}&signed_in=now")
-    } else {
-        "/id".into()
+fn signed_in(visit: &Visit<'_>, session_secret: &str, request: &str) -> Reply {
+    let next = match Asked::unseal(visit.realm, request, visit.now) {
+        Ok(_) => format!("/id/continue?request={request}&signed_in=now"),
+        Err(_) => "/id".into(),
     };
-    Reply::redirect(&next).with_cookie(visit.incoming, COOKIE, session)
+    Reply::redirect(&next).with_cookie(visit.incoming, COOKIE, session_secret)
 }
 
 pub(super) fn sign_in(visit: &Visit<'_>) -> Answer {
-    let email = visit.get("email").to_lowercase();
+    let email = &visit.get("email").to_lowercase();
     let attempt = || {
-        let person = visit
-            .identity
-            .read(|reading| Individual::get(reading, Which::Email(&email), visit.now))?;
-        visit.check_password(&email, person.as_ref())?;
-        let checked = person.ok_or(Error::Refused("wrong_password"))?;
-        let session = visit.change(&checked, |step, person| {
-            step.revoke(&visit.cookie())?;
+        let found =
+            visit.realm.read(|reading| Individual::get(reading, Which::Email(email), visit.now))?;
+        visit.check_password(email, found.as_ref())?;
+        let checked = found.ok_or(WRONG_PASSWORD)?;
+        let secret = visit.change(&checked, |step, person| {
             // It may have been reset while it was being checked.
-            if person.password() == checked.password() {
-                step.start_session(person)
-            } else {
-                Err(Error::Refused("wrong_password"))
+            if person.password() != checked.password() {
+                return Err(WRONG_PASSWORD.into());
             }
+            step.revoke(&visit.session_secret())?;
+            step.start_session(person)
         })?;
-        Ok(signed_in(visit, &session, visit.request()))
+        Ok(signed_in(visit, &secret, visit.request()))
     };
-    visit.form(attempt, |error| {
-        Ok(visit.page("sign_in", "sign_in_title", json!({ "email": email, "error": error })))
-    })
+    visit.form(attempt, |refusal| Ok(visit.show(SignInPage { email }, refusal)))
 }
 
 pub(super) fn sign_out(visit: &Visit<'_>, _: &Session) -> Answer {
-    visit.write(|step| step.revoke(&visit.cookie()))?;
+    visit.write(|step| step.revoke(&visit.session_secret()))?;
     Ok(visit.go_to("/sign-in").with_cookie(visit.incoming, COOKIE, ""))
 }
 
-pub(super) fn ask_for_link(visit: &Visit<'_>) -> Answer {
-    let (email, page) = (
-        visit.get("email"),
-        if visit.incoming.path.contains("forgot") { "forgot" } else { "register" },
-    );
+pub(super) fn register(visit: &Visit<'_>) -> Answer {
+    ask_for_link(visit, REGISTER)
+}
+
+pub(super) fn forgot(visit: &Visit<'_>) -> Answer {
+    ask_for_link(visit, FORGOT)
+}
+
+fn ask_for_link(visit: &Visit<'_>, page: AskLinkPage<'_>) -> Answer {
+    let email = visit.get("email");
     let attempt = || {
-        visit
-            .server
-            .links
-            .admit(visit.incoming.network(), visit.at)
-            .map_err(|_| Error::Refused("throttled"))?;
+        visit.admit(&visit.server.links, visit.incoming.network())?;
         visit.write(|step| step.invite(email, visit.request()))?;
-        Ok(visit.message("sent", json!({ "email": email })))
+        Ok(visit.say(titled!("sent"), vec![("email", email.into())]))
     };
-    visit.form(attempt, |error| {
-        let data =
-            json!({ "email": email, "page": page, "say": format!("{page}_about"), "error": error });
-        Ok(visit.page("ask_link", &format!("{page}_title"), data))
-    })
+    visit.form(attempt, |refusal| Ok(visit.show(AskLinkPage { email, ..page }, refusal)))
 }
 
 /// Opening a link changes nothing, as programs that check mail open them too.
 pub(super) fn follow_link(visit: &Visit<'_>) -> Answer {
-    let (secret, name) = (visit.get("token"), visit.get("full_name"));
+    let (secret, full_name) = (visit.get("token"), visit.get("full_name"));
     let Invitation { email, request, person } =
-        visit.identity.read(|reading| Invitation::find(reading, secret, visit.now))?;
+        &visit.realm.read(|reading| Invitation::find(reading, secret, visit.now))?;
     let attempt = || {
-        visit.server.changes.admit(&email, visit.at).map_err(|_| Error::Refused("throttled"))?;
-        let password =
-            PasswordHash::chosen(visit.fields.exact("password"), &mut *(visit.server.rng)());
-        let password = password.map_err(|_| Error::Refused("bad_password"))?;
-        Ok(signed_in(
-            visit,
-            &visit.write(|step| step.accept_invitation(secret, name, &password))?,
-            &request,
-        ))
+        visit.admit(&visit.server.changes, email)?;
+        let password = PasswordHash::chosen(visit.fields.exact.get("password"), &mut *visit.rng())
+            .map_err(|_| Reason::invalid(key!("bad_password")))?;
+        let session = visit.write(|step| step.accept_invitation(secret, full_name, &password))?;
+        Ok(signed_in(visit, &session, request))
     };
-    visit.form(attempt, |error| {
-        let data = json!({ "email": email, "secret": secret, "is_new": person.is_none(), "full_name": name, "error": error });
-        Ok(visit.page("link", if person.is_none() { "register_title" } else { "forgot_title" }, data))
-    })
+    let page = LinkPage { secret, email, is_new: person.is_none(), full_name };
+    visit.form(attempt, |refusal| Ok(visit.show(page, refusal)))
 }
 
+/// Likewise for the link in a reminder.
 pub(super) fn keep(visit: &Visit<'_>) -> Answer {
+    let secret = visit.get("token");
     if !visit.is_post() {
-        return Ok(visit.page("keep", "keep_title", json!({ "secret": visit.get("token") })));
+        return Ok(visit.show(KeepPage { secret }, None));
     }
-    visit
-        .server
-        .links
-        .admit(visit.incoming.network(), visit.at)
-        .map_err(|_| Error::Refused("throttled"))?;
-    visit.write(|step| step.keep(visit.get("token")))?;
-    Ok(visit.message("kept", json!({})))
-}
-
-pub(super) fn data(visit: &Visit<'_>, session: &Session) -> Answer {
-    data_page(visit, &session.person, None)
-}
-
-fn data_page(visit: &Visit<'_>, person: &Individual, error: Option<&str>) -> Answer {
-    let filter = SignInFilter { individual_id: Some(&person.id), ..SignInFilter::default() };
-    let (links, sign_ins) = visit.identity.read(|reading| {
-        Ok((reading.individual_links(&person.id)?, reading.individual_sign_ins(filter, 10)?))
-    })?;
-    let remote = visit.identity.read(|reading| person.remote_sites(reading))?;
-    let links = links.iter().filter(|it| remote.iter().all(|site| site.service != it.service)).map(|it| json!({ "name": it.service_name, "id": it.persistent_id, "consent": it.consent.is_some() }));
-    let sign_ins = sign_ins.iter().map(|it| json!({ "service": it.service_name, "at": visit.identity.clock(it.at), "address": it.address }));
-    let data = json!({
-        "person": { "name": person.name, "email": person.email, "mobile": person.mobile, "address": person.address().map(|it| it.lines()) },
-        "services": Vec::from_iter(links),
-        "sign_ins": Vec::from_iter(sign_ins),
-        "is_erasing": visit.get("do") == "erase",
-        "error": error,
-    });
-    Ok(visit.page("data", "data_title", data))
-}
-
-pub(super) fn download(visit: &Visit<'_>, session: &Session) -> Answer {
-    let data = visit.identity.read(|reading| session.person.own_data(reading))?;
-    Ok(Reply::download("my-data.json", "application/json", format!("{data:#}\n")))
-}
-
-pub(super) fn change_data(visit: &Visit<'_>, Session { person, .. }: &Session) -> Answer {
-    let attempt = || match visit.get("do") {
-        "erase" => {
-            visit.check_password(&person.email, Some(person))?;
-            visit.change(person, |step, person| step.erase(person))?;
-            Ok(visit.message("erased", json!({})).with_cookie(visit.incoming, COOKIE, ""))
-        }
-        _ => {
-            visit.change(person, |step, person| {
-                step.withdraw_consent(person, visit.get("service"))
-            })?;
-            Ok(visit.go_to("/data"))
-        }
-    };
-    visit.form(attempt, |error| data_page(visit, person, error))
+    visit.admit(&visit.server.links, visit.incoming.network())?;
+    visit.write(|step| step.keep(secret))?;
+    Ok(visit.say(titled!("kept"), Vec::new()))
 }

@@ -1,105 +1,114 @@
 //! The hub of a sign-on network: its one page, and what members call.
 
 use actix_web::http::{StatusCode, header};
-use serde_json::{Value, json};
-use sitepass_identity::{Asked, Error, Refusal};
-use sitepass_web::{Reply, new_secret};
+use serde::Serialize;
+use serde_json::json;
+use sitepass_identity::{Departure, Error, Hub, Reason, Refusal};
+use sitepass_web::{Page, Reply, new_secret};
+use sitepass_wording::{Key, key};
 
-use super::Answer;
-use super::protocols::{carry, for_client, json_reply, refuse};
-use super::visit::Visit;
+use super::answers::{invalid_as_json, json_reply};
+use super::frame::Worded;
+use super::protocols::for_client;
+use super::visit::{Answer, Visit};
 
 /// Has the number of the reader's home.
 const HOME_COOKIE: &str = "sitepass_home";
+const HOME_COOKIE_DAYS: i64 = 400;
 /// Has a secret that binds a sign-in to its browser.
 const BROWSER_COOKIE: &str = "sitepass_hub";
 
-pub(super) fn route(visit: &Visit<'_>, page: &str) -> Answer {
-    let (identity, incoming, rng) = (visit.identity, visit.incoming, &mut *(visit.server.rng)());
-    match (visit.is_post(), page) {
-        (_, "start") => start(visit, visit.asked.as_ref().ok_or(Error::Refused("request_spent"))?),
-        (false, _) if let Some(home) = page.strip_prefix("back/") => {
-            let browser = incoming.cookie(BROWSER_COOKIE).unwrap_or_default();
-            let (outgoing, is_in) = identity.come_back(
-                home,
-                &|name| visit.fields.exact(name),
-                &browser,
-                visit.now,
-                rng,
-            )?;
-            let reply = carry(visit, outgoing);
-            Ok(if is_in {
-                reply.with_cookie_for(incoming, HOME_COOKIE, home, Some(400))
-            } else {
-                reply
-            })
-        }
-        (true, "profiles") => {
-            in_json(identity.take_profile(visit.token().trim(), visit.now, rng).map(|()| json!({})))
-        }
-        (false, "profile") => for_client(visit, |client| {
-            in_json(
-                identity
-                    .read(|reading| {
-                        identity.shared_with(reading, client.id.as_str(), visit.get("user"))
-                    })
-                    .map(|it| json!(it)),
-            )
-        }),
-        (false, "counts") => for_client(visit, |client| {
-            match visit.server.counts.admit(client.id.as_str(), visit.at) {
-                Ok(()) => in_json(identity.counts(visit.get("by"))),
-                Err(wait) => {
-                    let why = json!({ "error": "slow_down", "error_description": "a member may ask for 60 counts an hour" });
-                    Ok(json_reply(StatusCode::TOO_MANY_REQUESTS, &why)
-                        .with(header::RETRY_AFTER, wait.as_secs()))
-                }
-            }
-        }),
-        _ => Err(Error::Refused("not_found")),
-    }
+#[derive(Default, Serialize)]
+pub(super) struct HubPage<'a> {
+    pub(super) homes: Vec<HomeOption<'a>>,
 }
 
-/// An answer to a program, or what was wrong with its request.
-pub(super) fn in_json(outcome: Result<Value, Error>) -> Answer {
-    match outcome {
-        Err(Error::Invalid(why)) => Ok(json_reply(
-            StatusCode::BAD_REQUEST,
-            &json!({ "error": "invalid_request", "error_description": why.to_string() }),
-        )),
-        other => Ok(json_reply(StatusCode::OK, &other?)),
+#[derive(Default, Serialize)]
+pub(super) struct HomeOption<'a> {
+    pub(super) id: &'a str,
+    pub(super) name: &'a str,
+    /// Whether the reader last signed in there.
+    pub(super) is_last: bool,
+}
+
+impl Page for HubPage<'_> {
+    const TEMPLATE: &'static str = "hub";
+}
+
+impl Worded for HubPage<'_> {
+    fn title(&self) -> Key {
+        key!("hub_title")
     }
 }
 
 /// On to the reader's home: the one that they choose, or else the one that they had.
-fn start(visit: &Visit<'_>, asked: &Asked) -> Answer {
-    let (incoming, homes, rng) =
-        (visit.incoming, visit.identity.homes()?, &mut *(visit.server.rng)());
+pub(super) fn start(visit: &Visit<'_>, hub: &Hub) -> Answer {
+    let asked = visit.asked.as_ref().ok_or(Reason::REQUEST_SPENT)?;
+    let (incoming, has_chosen, homes) = (visit.incoming, visit.is_post(), hub.homes()?);
     let last = incoming.cookie(HOME_COOKIE).unwrap_or_default();
-    let chosen = if visit.is_post() {
-        visit.get("home")
-    } else if asked.asks_home {
-        ""
-    } else {
-        &last
+    let chosen = match has_chosen {
+        true => visit.get("home"),
+        false if asked.asks_home => "",
+        false => &last,
     };
-    let browser = incoming
-        .cookie(BROWSER_COOKIE)
-        .filter(|it| it.len() == 64)
-        .unwrap_or_else(|| new_secret(rng));
-    let away = homes.iter().find(|it| it.id.as_str() == chosen).map(|home| {
-        visit.admit_passer()?;
-        visit.identity.leave_for(home, asked, (&browser, visit.is_post()), visit.now, rng)
+    let known = incoming.cookie(BROWSER_COOKIE).filter(|secret| secret.len() == 64);
+    let browser = &known.unwrap_or_else(|| new_secret(&mut *visit.rng()));
+    let way = homes.iter().find(|home| home.id.as_str() == chosen).map(|home| {
+        visit.admit_guest()?;
+        hub.leave(&Departure { asked, home, browser, has_chosen }, visit.now, &mut *visit.rng())
     });
-    let error = match away {
+    let refusal = match way {
         Some(Ok(url)) => {
-            return Ok(Reply::redirect(&url).with_cookie(incoming, BROWSER_COOKIE, &browser));
+            return Ok(Reply::redirect(&url).with_cookie(incoming, BROWSER_COOKIE, browser));
         }
-        _ if asked.is_passive => return refuse(visit, asked, Refusal::NotSignedIn),
-        Some(Err(Error::Refused(why))) => Some(why),
+        _ if asked.is_passive => return visit.refuse(asked, Refusal::NotSignedIn),
+        Some(Err(Error::Refused(reason))) => Some(reason),
         Some(Err(other)) => return Err(other),
-        None => visit.is_post().then_some("choose_home"),
+        None => has_chosen.then_some(Hub::CHOOSE_HOME),
     };
-    let homes = homes.iter().map(|it| json!({ "id": it.id.as_str(), "name": it.name.as_str(), "is_last": it.id.as_str() == last }));
-    Ok(visit.page("hub", "hub_title", json!({ "homes": Vec::from_iter(homes), "error": error })))
+    let homes = homes.iter().map(|home| HomeOption {
+        id: home.id.as_str(),
+        name: home.name.as_str(),
+        is_last: home.id.as_str() == last,
+    });
+    Ok(visit.show(HubPage { homes: homes.collect() }, refusal))
+}
+
+/// On from the reader's home to the remote site.
+pub(super) fn come_back(visit: &Visit<'_>, hub: &Hub) -> Answer {
+    let (incoming, answer) = (visit.incoming, visit.fields.parse_exact());
+    let (home, browser) =
+        (incoming.path_param("home"), incoming.cookie(BROWSER_COOKIE).unwrap_or_default());
+    let arrival = hub.come_back(home, &answer, &browser, visit.now, &mut *visit.rng())?;
+    let reply = visit.carry(arrival.outgoing);
+    Ok(match arrival.is_signed_in {
+        true => reply.with_cookie_for(incoming, HOME_COOKIE, home, Some(HOME_COOKIE_DAYS)),
+        false => reply,
+    })
+}
+
+pub(super) fn take_profile(visit: &Visit<'_>, hub: &Hub) -> Answer {
+    let taken = hub.take_profile(visit.posted_token(), visit.now, &mut *visit.rng());
+    taken.map(|()| json_reply(StatusCode::OK, &json!({}))).or_else(invalid_as_json)
+}
+
+pub(super) fn profile(visit: &Visit<'_>, hub: &Hub) -> Answer {
+    for_client(visit, hub.oidc(), |client| {
+        let (site, user) = (client.id.as_str(), visit.get("user"));
+        let shared = visit.realm.read(|reading| hub.shared_with(reading, site, user))?;
+        Ok(json_reply(StatusCode::OK, &shared))
+    })
+}
+
+pub(super) fn counts(visit: &Visit<'_>, hub: &Hub) -> Answer {
+    for_client(visit, hub.oidc(), |client| {
+        if let Err(wait) = visit.server.counts.admit(client.id.as_str(), visit.at) {
+            let why = "a member may ask for 60 counts an hour";
+            let body = json!({ "error": "slow_down", "error_description": why });
+            let reply = json_reply(StatusCode::TOO_MANY_REQUESTS, &body);
+            return Ok(reply.with(header::RETRY_AFTER, wait.as_secs()));
+        }
+        let counts = hub.counts(visit.get("by"));
+        counts.map(|counts| json_reply(StatusCode::OK, &counts)).or_else(invalid_as_json)
+    })
 }

@@ -103,7 +103,7 @@ async fn a_reminder_is_answered_by_its_form_and_not_by_opening_its_link() {
         browser.register().await;
         become_resident(&mut browser, &site).await;
         site.wait(366 * DAY);
-        site.identity.tend(site.now(), &mut rand::rng()).unwrap();
+        site.identity.accounts().maintain(site.now(), &mut rand::rng()).unwrap();
         let page = browser.get(&site.receive_link()).await;
         if is_sent {
             browser.submit(&page, "/id/keep", &[]).await.assert_says(200, "Your access is kept");

@@ -1,0 +1,36 @@
+## A sign-on network's hub.
+
+hub_title = Select your home site
+hub_about = To continue to { $service }, choose the site where you have an account. Only that site sees your password.
+hub_home = Home site
+hub_submit = Submit
+choose_home = Choose one of the sites in the list.
+home_down = That site cannot be reached just now. Try again soon, or choose another.
+
+## A home site in it.
+
+share_title = Tell { $service } about you?
+share_about = It gets an id for you that no other site has, and what kind of reader you are here. The rest is up to you, and you can change it at any time.
+share_fields = Also let it see
+share_warning = Sites that have your name or e-mail address could work out that you are the same person.
+network_title = Other sites
+profile_title = Your profile
+profile_about = Nobody sees any of this unless you say so.
+profile_counted = Third parties may count me among many others by
+sites_none = You have not used this account at another site.
+site_fields = It may see
+save = Save
+unlink = Unlink
+unlink_all = Unlink all sites
+unlink_about = After unlinking, a site sees you as a stranger, and any account that it kept for you is out of your reach.
+unpublished = The network cannot be reached just now. Your change will be passed on as soon as it can.
+saved = Saved.
+field_name = Name
+field_email = E-mail address
+field_postal_code = Postcode
+field_birth_year = Year of birth
+field_gender = Gender
+field_language = Language
+field_interests = Interests
+long_field = Each may have up to 200 characters.
+bad_year = Write the year with four digits.

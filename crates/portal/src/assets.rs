@@ -1,0 +1,26 @@
+//! The files that pages refer to.
+
+use actix_web::http::{StatusCode, header};
+use sitepass_web::Reply;
+
+/// A file that is built in.
+#[derive(Clone, Copy)]
+pub(crate) struct Asset {
+    media_type: &'static str,
+    text: &'static str,
+}
+
+pub(crate) const STYLE: Asset = Asset { media_type: "text/css", text: sitepass_web::STYLE };
+pub(crate) const ICON: Asset = Asset { media_type: "image/svg+xml", text: sitepass_web::ICON };
+/// Sends the form that carries an answer to a service.
+pub(crate) const SEND_SCRIPT: Asset = Asset {
+    media_type: "text/javascript",
+    text: "document.querySelector('form[data-send]')?.submit();\n",
+};
+
+impl Asset {
+    pub(crate) fn reply(self) -> Reply {
+        Reply::new(StatusCode::OK, self.media_type, self.text)
+            .with(header::CACHE_CONTROL, "max-age=3600")
+    }
+}

@@ -1,0 +1,157 @@
+//! COUNTER reports to download.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use sitepass_domain::AccessType;
+use sitepass_reporting::counter::{Availability, DEFINITIONS, Definition, Master, Request};
+use sitepass_sheets::Format;
+use sitepass_web::{Page, Reply};
+
+use super::call::Call;
+use super::choice::{Choice, MonthList};
+use super::frame::{REPORTS, Titled};
+use super::problem::{Answer, Problem};
+
+#[derive(Default, Serialize)]
+pub(super) struct ReportsPage {
+    pub(super) masters: Vec<MasterLink>,
+    pub(super) views: Choice,
+    /// `None` for the standard views.
+    pub(super) master: Option<MasterOptions>,
+    pub(super) filters: Vec<Choice>,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct MasterLink {
+    pub(super) id: &'static str,
+    pub(super) name: &'static str,
+    pub(super) current: bool,
+}
+
+/// The filters and attributes of a report that is no view.
+#[derive(Serialize)]
+pub(super) struct MasterOptions {
+    id: &'static str,
+    has_years: bool,
+    groups: Vec<TickGroup>,
+}
+
+#[derive(Serialize)]
+struct TickGroup {
+    name: &'static str,
+    label: &'static str,
+    values: Vec<Tick>,
+}
+
+#[derive(Serialize)]
+struct Tick {
+    value: String,
+    text: String,
+}
+
+impl Page for ReportsPage {
+    const TEMPLATE: &'static str = "reports";
+}
+
+impl Titled for ReportsPage {
+    const TITLE: &'static str = REPORTS;
+}
+
+impl MasterOptions {
+    pub(super) fn of(report: &Definition) -> Self {
+        let is_of_titles = report.master == Master::Title;
+        let group = |name, label, values: &[&str]| {
+            let ticks =
+                values.iter().map(|&it| Tick { value: it.into(), text: it.replace('_', " ") });
+            TickGroup { name, label, values: ticks.collect() }
+        };
+        let metrics = Vec::from_iter(report.metrics.iter().map(|it| it.as_str()));
+        let groups = [
+            Some(group("attributes_to_show", "Add columns", report.attributes())),
+            Some(group("metric_type", "Only these metrics", &metrics)),
+            Some(group("data_type", "Only these data types", &report.data_types())),
+            is_of_titles
+                .then(|| group("access_type", "Only these access types", AccessType::WORDS)),
+            Some(group("access_method", "Only these access methods", &["Regular", "TDM"])),
+        ];
+        Self {
+            id: report.id,
+            has_years: is_of_titles,
+            groups: groups.into_iter().flatten().collect(),
+        }
+    }
+}
+
+pub(super) fn page(call: &Call<'_>) -> Answer {
+    let master = Definition::find(call.get("report")).filter(|it| !it.is_view());
+    let masters = DEFINITIONS.iter().filter(|it| !it.is_view()).map(|it| MasterLink {
+        id: it.id,
+        name: it.name,
+        current: master.is_some_and(|master| master.id == it.id),
+    });
+    let views = DEFINITIONS
+        .iter()
+        .filter(|it| it.is_view())
+        .map(|it| (it.id.into(), format!("{}: {}", it.id, it.name)));
+    let Availability { first, last, .. } =
+        call.read(|reading| Ok(Availability::read(reading, call.portal.now())?))?;
+    let months = MonthList::new(last..=last, first..=last);
+    let formats = [("xlsx", "Excel"), ("tsv", "TSV"), ("json", "JSON")]
+        .map(|(value, text)| (value.into(), text.into()));
+    let filters = [
+        Some(months.choice("begin_date", "From", last)),
+        Some(months.choice("end_date", "To", last)),
+        call.site_choice(),
+        Some(Choice::new("format", "Format", "", formats)),
+    ];
+    let page = ReportsPage {
+        masters: masters.collect(),
+        views: Choice::new("report", "Standard view", "", views),
+        master: master.map(MasterOptions::of),
+        filters: filters.into_iter().flatten().collect(),
+    };
+    call.show(page, None)
+}
+
+pub(super) fn download(call: &Call<'_>) -> Answer {
+    let definition = Definition::find(call.get("report"))
+        .ok_or_else(|| Problem::wrong("there is no such report"))?;
+    let mut lists = BTreeMap::<_, Vec<_>>::new();
+    for (name, value) in call
+        .fields
+        .exact
+        .pairs()
+        .iter()
+        .filter(|it| !["report", "site", "format"].contains(&&*it.0))
+    {
+        lists.entry(name).or_default().push(value.as_str());
+    }
+    let parameters: Vec<_> =
+        lists.into_iter().map(|(name, values)| (name.clone(), values.join("|"))).collect();
+    let report = call.read(|reading| {
+        let context = call.portal.context();
+        let request =
+            Request::parse(definition, &parameters, Availability::read(reading, context.now)?);
+        let request = request.map_err(|why| Problem::wrong(why.data))?;
+        context
+            .report(reading, &call.rights, call.site_id(), request)?
+            .ok_or_else(Problem::no_such_site)
+    })?;
+    let name = |extension: &str| format!("{}.{extension}", report.file_stem());
+    let format = match call.get("format") {
+        "json" => {
+            return Ok(Reply::download(
+                &name("json"),
+                "application/json",
+                report.to_json().to_string(),
+            ));
+        }
+        "tsv" => Format::Tsv,
+        "xlsx" => Format::Xlsx,
+        _ => return Err(Problem::wrong("the format must be xlsx, tsv or json")),
+    };
+    let mut file = Vec::new();
+    report.write(format, &mut file)?;
+    Ok(Reply::download(&name(format.extension()), format.media_type(), file))
+}

@@ -1,0 +1,184 @@
+//! What a site receives and what the caller pays for, with the links by which patrons get in.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+use sitepass_domain::{Agreement, Customer, Method, MethodKind, Product, Recipient};
+use sitepass_operations::coverage::{LineStanding, lines_of};
+use sitepass_persistence::Reading;
+use sitepass_web::{Page, capitalised};
+use url::Url;
+
+use super::call::Call;
+use super::choice::Choice;
+use super::format::{amount, date, link};
+use super::frame::{SUBSCRIPTIONS, Titled};
+use super::problem::{Answer, Problem};
+
+#[derive(Default, Serialize)]
+pub(super) struct SubscriptionsPage<'a> {
+    pub(super) site: &'a str,
+    pub(super) choice: Option<Choice>,
+    pub(super) received: Vec<LineRow>,
+    pub(super) paid: Vec<PaidRow>,
+    pub(super) links: Vec<ProductLinks>,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct LineRow {
+    pub(super) product: Option<String>,
+    pub(super) from: String,
+    pub(super) to: Option<String>,
+    /// How it stands, as a badge's class and in words.
+    pub(super) standing: String,
+    pub(super) state: String,
+    pub(super) seats: Option<String>,
+    pub(super) remote: bool,
+}
+
+/// Only the payer is told a price.
+#[derive(Default, Serialize)]
+pub(super) struct PaidRow {
+    #[serde(flatten)]
+    pub(super) line: LineRow,
+    pub(super) agreement: String,
+    pub(super) price: Option<String>,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct ProductLinks {
+    pub(super) product: String,
+    pub(super) ways: Vec<PatronLink>,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct PatronLink {
+    text: String,
+    url: String,
+}
+
+impl Page for SubscriptionsPage<'_> {
+    const TEMPLATE: &'static str = "subscriptions";
+}
+
+impl Titled for SubscriptionsPage<'_> {
+    const TITLE: &'static str = SUBSCRIPTIONS;
+}
+
+pub(super) fn page(call: &Call<'_>) -> Answer {
+    let ((site, choice), now) = (call.family_site()?, call.portal.now());
+    let page = call.read(|reading| {
+        let received = lines_of(reading, Some(site), &[], now)?;
+        let payer = call.rights.customer.id.as_str();
+        let agreements: Vec<Agreement> = reading.naming("payer_id", &[payer])?;
+        let ids = Vec::from_iter(agreements.iter().map(|it| it.id.as_str()));
+        let paid = lines_of(reading, None, &ids, now)?;
+        let codes = received.iter().chain(&paid).map(|it| it.line.record.product.as_str());
+        let products = reading.get_all::<Product>(codes)?;
+        let product = |it: &LineStanding| products.get(&it.line.record.product.to_string().into());
+
+        let paid_row = |it: &LineStanding| {
+            let line = &it.line.record;
+            let agreement = agreements.iter().find(|agreement| agreement.id == line.agreement);
+            let name = agreement.and_then(|agreement| agreement.name.as_ref());
+            PaidRow {
+                line: line_row(it, product(it)),
+                agreement: name.map_or(line.agreement.as_str(), |name| name.as_str()).into(),
+                price: line.price.map(amount),
+            }
+        };
+        let in_force = received.iter().filter(|it| it.standing == "in_force");
+        let mut open: Vec<_> = in_force.filter_map(product).collect();
+        open.dedup();
+        let ways = ways_in(reading, site)?;
+        Ok(SubscriptionsPage {
+            site: site.name.as_str(),
+            choice,
+            received: received.iter().map(|it| line_row(it, product(it))).collect(),
+            paid: paid.iter().map(paid_row).collect(),
+            links: open.into_iter().filter_map(|product| links(call, product, &ways)).collect(),
+        })
+    })?;
+    call.show(page, None)
+}
+
+fn line_row(it: &LineStanding, product: Option<&Product>) -> LineRow {
+    let line = &it.line.record;
+    LineRow {
+        product: product.map(|product| product.name.to_string()),
+        from: date(line.period.start()),
+        to: line.last_day().map(date),
+        standing: it.standing.to_string(),
+        state: capitalised(&it.standing.replace('_', " ")),
+        seats: line.seats.map(|seats| seats.to_string()),
+        remote: line.remote,
+    }
+}
+
+/// How a site's patrons can sign in, by its own methods and those of its agreements.
+struct Ways {
+    kinds: BTreeSet<MethodKind>,
+    /// The library that a card names.
+    library: String,
+    /// Each provider's name, the parameter that names it in a link, and its id.
+    providers: BTreeSet<(String, &'static str, String)>,
+}
+
+fn ways_in(reading: &mut Reading<'_>, site: &Customer) -> Result<Ways, Problem> {
+    let places: Vec<Recipient> = reading.naming("customer_id", &[site.id.as_str()])?;
+    let mut all = reading.under::<Method>(&[site.id.as_str()])?;
+    let has_cards = all.iter().any(|it| it.proof.kind() == MethodKind::Card);
+    all.extend(
+        reading.naming(
+            "agreement_id",
+            &Vec::from_iter(places.iter().map(|it| it.agreement.as_str())),
+        )?,
+    );
+    let trust = reading.trust_of(&all)?;
+    let providers = all
+        .iter()
+        .filter_map(|it| trust.meant_by(it.proof.kind(), it.proof.rule()?).pop())
+        .map(|it| {
+            (
+                it.name().to_owned(),
+                if it.kind() == MethodKind::Saml { "entityID" } else { "provider" },
+                it.id().to_owned(),
+            )
+        });
+    Ok(Ways {
+        kinds: all.iter().map(|it| it.proof.kind()).collect(),
+        library: if has_cards { site.id.to_string() } else { String::new() },
+        providers: providers.collect(),
+    })
+}
+
+fn links(
+    call: &Call<'_>,
+    product: &Product,
+    Ways { kinds, library, providers }: &Ways,
+) -> Option<ProductLinks> {
+    let prefix = product.url_prefixes.first()?.to_string();
+    let base =
+        call.portal.setup.settings.products_url.as_deref().and_then(|base| Url::parse(base).ok());
+    let whole = Url::options().base_url(base.as_ref()).parse(&prefix).ok();
+    let origin = whole.as_ref().map(|url| url.origin().ascii_serialization()).unwrap_or_default();
+    let path = whole.as_ref().map_or(&*prefix, Url::path);
+    let pages = [
+        (MethodKind::Password, "With a password", "sign-in", ""),
+        (MethodKind::Card, "With a library card", "card", library.as_str()),
+        (MethodKind::RemoteSetup, "To set up a remote account", "remote", ""),
+        (MethodKind::CookiePassword, "To set up a workstation", "workstation", ""),
+    ];
+    let usual = PatronLink { text: "For most patrons".into(), url: format!("{origin}{path}") };
+    let through_providers = providers.iter().map(|(name, parameter, id)| PatronLink {
+        text: format!("Through {name} (WAYFless)"),
+        url: link(&format!("{origin}/sitepass/login"), [(*parameter, &**id), ("target", path)]),
+    });
+    let by_pages = pages.into_iter().filter(|it| kinds.contains(&it.0));
+    let by_pages = by_pages.map(|(_, text, page, library)| PatronLink {
+        text: text.into(),
+        url: link(&format!("{origin}/sitepass/{page}"), [("library", library), ("return", path)]),
+    });
+    let ways = [usual].into_iter().chain(through_providers).chain(by_pages).collect();
+    Some(ProductLinks { product: product.name.to_string(), ways })
+}
