@@ -1,7 +1,6 @@
 //! How things are written on pages, whatever the request: words, paths, templates and assets.
 
 pub(crate) mod assets;
-pub(crate) mod hints;
 pub(crate) mod paths;
 pub(crate) mod templates;
 pub(crate) mod words;

@@ -38,9 +38,16 @@ pub(crate) enum Work {
 
 /// An operation that reads, as the API and as a page give it.
 pub(crate) struct Query {
-    pub(crate) schema: fn(&mut SchemaGenerator) -> Schema,
+    pub(crate) schema: ResultSchema,
     pub(crate) json: Box<Read<Value>>,
     pub(crate) page: Box<QueryPage>,
+}
+
+/// How the OpenAPI description tells of what a query gives.
+pub(crate) enum ResultSchema {
+    OfType(fn(&mut SchemaGenerator) -> Schema),
+    Record(Kind),
+    PageOfRecords(Kind),
 }
 
 type Handler = dyn Fn(&Call<'_>) -> Answer + Send + Sync;
@@ -59,37 +66,16 @@ impl Work {
         run: impl Fn(&Call<'_>, &mut Reading<'_>) -> Result<T> + Send + Sync + 'static,
         page: impl Fn(&Call<'_>, Found<T>) -> P + Send + Sync + 'static,
     ) -> Self {
-        Self::query(SchemaGenerator::subschema_for::<T>, Arc::new(run), page)
+        Self::read_as(ResultSchema::OfType(SchemaGenerator::subschema_for::<T>), run, page)
     }
 
-    /// The same, for a page that serves every kind of record and so is given JSON.
-    pub(crate) fn read_records_into<
-        T: Serialize + JsonSchema + 'static,
-        P: TitledPage + 'static,
-    >(
-        run: fn(&Call<'_>, &mut Reading<'_>) -> Result<T>,
-        kind: Kind,
-        page: fn(&Call<'_>, Kind, Found<Value>) -> P,
-    ) -> Self {
-        let run = move |call: &Call<'_>, reading: &mut Reading<'_>| Ok(json!(run(call, reading)?));
-        Self::query_of_kind(SchemaGenerator::subschema_for::<T>, Arc::new(run), kind, page)
-    }
-
-    /// It has no type parameter for the kind, so a page is compiled once for all of them.
-    fn query_of_kind<P: TitledPage + 'static>(
-        schema: fn(&mut SchemaGenerator) -> Schema,
-        run: Arc<Read<Value>>,
-        kind: Kind,
-        page: fn(&Call<'_>, Kind, Found<Value>) -> P,
-    ) -> Self {
-        Self::query(schema, run, move |call, found| page(call, kind, found))
-    }
-
-    fn query<T: Serialize + 'static, P: TitledPage>(
-        schema: fn(&mut SchemaGenerator) -> Schema,
-        run: Arc<Read<T>>,
+    /// The same, for a result whose type does not tell its schema.
+    pub(crate) fn read_as<T: Serialize + 'static, P: TitledPage>(
+        schema: ResultSchema,
+        run: impl Fn(&Call<'_>, &mut Reading<'_>) -> Result<T> + Send + Sync + 'static,
         page: impl Fn(&Call<'_>, Found<T>) -> P + Send + Sync + 'static,
     ) -> Self {
+        let run: Arc<Read<T>> = Arc::new(run);
         let for_api = run.clone();
         Self::Read(Query {
             schema,

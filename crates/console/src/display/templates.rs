@@ -25,7 +25,7 @@ pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
     handlebars_helper!(sentence: |message: Json| sitepass_web::sentence(text(message)));
     handlebars_helper!(date: |day: Json| words::day(text(day)));
     handlebars_helper!(time: |instant: Json| words::time(text(instant)));
-    handlebars_helper!(money: |line: Json| words::amount(line, "price"));
+    handlebars_helper!(money: |line: Json| words::amount(text(&line["price"]), text(&line["currency"])));
     handlebars_helper!(join: |items: Json| Vec::from_iter(items.as_array().into_iter().flatten().map(text)).join(", "));
     handlebars_helper!(count: |number: i64, noun: str| format!("{} {noun}{}", number.abs(), if number.abs() == 1 { "" } else { "s" }));
     handlebars_helper!(bar: |first: Json, last: Json, today: str| timeline_bar(text(first), last.as_str(), today));

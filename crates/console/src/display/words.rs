@@ -1,7 +1,6 @@
 //! The console's words for the registry's names, days and amounts.
 
-use serde_json::Value;
-use sitepass_domain::{Kind, Scope};
+use sitepass_domain::Scope;
 use sitepass_web::capitalised;
 
 /// The label of a field.
@@ -65,16 +64,6 @@ pub(crate) fn word(choice: &str) -> String {
     capitalised(known)
 }
 
-pub(crate) fn plural(kind: Kind) -> String {
-    match kind {
-        Kind::ProxyRange => "Proxy networks".into(),
-        Kind::Lineage => "Lineage".into(),
-        Kind::Territory => "Territories".into(),
-        Kind::Closing => "Closed months".into(),
-        _ => format!("{}s", capitalised(kind.noun())),
-    }
-}
-
 pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
     match scope {
         Scope::Read => "Read everything but finance (read)",
@@ -92,14 +81,9 @@ pub(crate) fn day(text: &str) -> String {
     text.parse().map_or(text.into(), sitepass_web::date)
 }
 
-/// A term line's price or refund, as `36,500.00 USD`.
-pub(crate) fn amount(line: &Value, field: &str) -> String {
-    let text = line[field].as_str().unwrap_or_default();
-    format!(
-        "{}\u{A0}{}",
-        sitepass_web::grouped(text),
-        line["currency"].as_str().unwrap_or_default()
-    )
+/// As `36,500.00 USD`.
+pub(crate) fn amount(decimal: &str, currency: &str) -> String {
+    format!("{}\u{A0}{currency}", sitepass_web::grouped(decimal))
 }
 
 /// An instant in words, to the minute.

@@ -13,7 +13,6 @@ use super::frame::{TitledPage, redirect_with_notice, render};
 use crate::auth::two_step::Enrolment;
 use crate::call::{Answer, Call, Prepare, Write};
 use crate::display::paths::path_of;
-use crate::display::words::plural;
 use crate::problem::Problem;
 
 /// The prepared values in which a form is given an [`Enrolment`] to show.
@@ -78,7 +77,7 @@ impl Change {
             Some(Problem { receipt: None, status, .. }) => (status, None),
             unconfirmed => (StatusCode::OK, unconfirmed.and_then(|it| it.receipt)),
         };
-        let list = call.spec.kind.map(|kind| Link::to(plural(kind), kind, ""));
+        let list = call.spec.kind.map(|kind| Link::to(kind.rules().plural, kind, ""));
         let cancel = back.clone().or(subject.as_ref().or(list.as_ref()).map(path_of));
         let page = FormPage {
             form: FormView { back, ..form },

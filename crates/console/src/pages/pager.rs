@@ -23,11 +23,7 @@ pub(crate) struct Pager {
 impl Pager {
     /// For the page `list`, which `input` asked for, unless it is the only one.
     pub(crate) fn of<T>(list: &Page<T>, input: &Input) -> Option<Self> {
-        Self::new(list.page, list.has_more, input)
-    }
-
-    /// The same, for the page with this number.
-    pub(crate) fn new(page: u32, has_more: bool, input: &Input) -> Option<Self> {
+        let Page { page, has_more, .. } = *list;
         let link = |page: u32| query_with(input, "page", &page.to_string());
         (page > 1 || has_more).then(|| Self {
             page,

@@ -1,8 +1,6 @@
 //! The pages of customers, agreements and federations, which show what belongs to them too.
 
 use actix_web::http::Method;
-use serde::Serialize;
-use serde_json::json;
 use sitepass_domain::Kind;
 use sitepass_operations::agreement::{self, AgreementProfile};
 use sitepass_operations::customer::{self, CustomerProfile};
@@ -42,7 +40,7 @@ impl Shown for CustomerProfile {
     const TEMPLATE: &'static str = "customer";
 
     fn title(&self) -> Option<String> {
-        title_of(&self.customer)
+        Some(self.customer.shown().values.title())
     }
 }
 
@@ -50,7 +48,7 @@ impl Shown for AgreementProfile {
     const TEMPLATE: &'static str = "agreement";
 
     fn title(&self) -> Option<String> {
-        title_of(&self.agreement)
+        Some(self.agreement.shown().values.title())
     }
 }
 
@@ -58,10 +56,6 @@ impl Shown for FederationProfile {
     const TEMPLATE: &'static str = "federation";
 
     fn title(&self) -> Option<String> {
-        title_of(&self.federation)
+        Some(self.federation.shown().values.title())
     }
-}
-
-fn title_of(view: &impl Serialize) -> Option<String> {
-    json!(view)["record_title"].as_str().map(str::to_owned)
 }

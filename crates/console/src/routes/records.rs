@@ -5,17 +5,14 @@ pub(crate) mod details;
 pub(crate) mod list;
 
 use actix_web::http::Method;
-use sitepass_domain::{FieldType, Kind, with_record_type};
+use sitepass_domain::{FieldType, Kind};
 use sitepass_operations::{Param, record};
-use sitepass_persistence::Stored;
 
 use self::details::DetailsPage;
 use self::list::ListPage;
 use super::profiles;
 use crate::auth::caller::Access;
-use crate::display::hints::hint;
-use crate::display::words::plural;
-use crate::endpoint::{Endpoint, Work};
+use crate::endpoint::{Endpoint, ResultSchema, Work};
 use crate::pages::pager::PAGING;
 
 const VERSION: Param =
@@ -48,18 +45,18 @@ const SWITCHES: [Switch; 4] = [
 
 pub(super) fn endpoints() -> impl Iterator<Item = Endpoint> {
     let kinds = Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing());
-    kinds.flat_map(|&kind| with_record_type!(kind, R => endpoints_of::<R>()))
+    kinds.flat_map(|&kind| endpoints_of(kind))
 }
 
-fn endpoints_of<R: Stored>() -> Vec<Endpoint> {
-    let (kind, noun) = (R::KIND, R::KIND.noun());
+fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
+    let noun = kind.noun();
     let (all, one) = (format!("/{kind}"), format!("/{kind}/{{key}}"));
     let may_read = Access::Scope(record::scope_to_read(kind));
     let may_change = Access::Scope(record::scope(kind));
     let fields = || {
-        R::FIELDS.iter().map(|field| {
+        kind.fields().iter().map(|field| {
             let takes_file = matches!(field.name, "certificate" | "metadata");
-            Param { hint: hint(kind, field.name), takes_file, ..Param::of(field) }
+            Param { hint: field.hint, takes_file, ..Param::of(field) }
         })
     };
     let filters =
@@ -67,30 +64,31 @@ fn endpoints_of<R: Stored>() -> Vec<Endpoint> {
     let search = Param::new("q", FieldType::Text, "Name", "The starts of words in the name.");
     let sort = Param::new("sort", FieldType::Text, "", "A field, after - to sort downwards.");
 
-    let list = Work::read_records_into(
-        |call, reading| record::list::<R>(reading, &call.input),
-        kind,
-        ListPage::new,
+    let list = Work::read_as(
+        ResultSchema::PageOfRecords(kind),
+        move |call, reading| record::list_of(reading, kind, &call.input),
+        move |call, found| ListPage::new(call, kind, found),
     );
-    let show = Work::read_records_into(
-        |call, reading| record::get::<R>(reading, &call.request()),
-        kind,
-        DetailsPage::new,
+    let show = Work::read_as(
+        ResultSchema::Record(kind),
+        move |call, reading| record::get_of(reading, kind, &call.request()),
+        move |call, found| DetailsPage::new(call, kind, found),
     );
-    let create = Work::change(format!("Add {noun}"), |call, writing, rng| {
-        record::create::<R>(writing, &call.request(), rng)
+    let create = Work::change(format!("Add {noun}"), move |call, writing, rng| {
+        record::create_of(writing, kind, &call.request(), rng)
     });
-    let update = Work::change("Save", |call, writing, rng| {
-        record::update::<R>(writing, &call.request(), rng)
+    let update = Work::change("Save", move |call, writing, rng| {
+        record::update_of(writing, kind, &call.request(), rng)
     });
-    let remove =
-        Work::change("Remove", |call, writing, _| record::remove::<R>(writing, &call.request()));
+    let remove = Work::change("Remove", move |call, writing, _| {
+        record::remove_of(writing, kind, &call.request())
+    });
     let prepared = |endpoint: Endpoint| {
-        endpoint.prepared(|call, reading| record::prepare::<R>(reading, &call.request()))
+        endpoint.prepared(move |call, reading| record::prepare_form(reading, kind, &call.request()))
     };
     let show = Endpoint::new(format!("One {noun}"), may_read, show).api(Method::GET, &one);
     let mut endpoints = vec![
-        Endpoint::new(plural(kind), may_read, list)
+        Endpoint::new(kind.rules().plural, may_read, list)
             .at(&all)
             .taking(kind.is_named().then_some(search))
             .taking(filters)
@@ -114,11 +112,10 @@ fn endpoints_of<R: Stored>() -> Vec<Endpoint> {
             .taking([VERSION]),
     ];
     endpoints.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));
-    for Switch { flag, value, verb, about } in
-        SWITCHES.into_iter().filter(|switch| kind.field(switch.flag).is_some())
-    {
+    for Switch { flag, value, verb, about } in SWITCHES {
+        let Some(flag) = kind.field(flag) else { continue };
         let work = Work::change(verb, move |call, writing, _| {
-            record::set_flag::<R>(writing, &call.request(), flag, value)
+            record::set_flag_of(writing, &call.request(), flag, value)
         });
         endpoints.push(
             Endpoint::new(format!("{verb} {noun}"), may_change, work)

@@ -1,14 +1,15 @@
 //! The API's OpenAPI description, made from its endpoints and the types of their results.
 
 use actix_web::http::Method;
-use schemars::SchemaGenerator;
 use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value, json};
-use sitepass_operations::Receipt;
+use sitepass_domain::Kind;
+use sitepass_operations::{AnyView, Page, Receipt};
 use sitepass_reporting::business::FileFormat;
 
 use crate::auth::caller::Access;
-use crate::endpoint::{Endpoint, Work};
+use crate::endpoint::{Endpoint, ResultSchema, Work};
 use crate::spec::{API_PREFIX, CONSENT};
 
 pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
@@ -32,6 +33,11 @@ pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
             "receipt": types.subschema_for::<Option<Receipt>>(),
         },
     });
+    for endpoint in endpoints {
+        if let Work::Read(query) = &endpoint.work {
+            define_records(&query.schema, &mut types);
+        }
+    }
     let mut schemas = types.take_definitions(true);
     schemas.insert("Problem".into(), problem);
     json!({
@@ -42,6 +48,40 @@ pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
     })
 }
 
+fn result_schema(schema: &ResultSchema, types: &mut SchemaGenerator) -> Value {
+    match *schema {
+        ResultSchema::OfType(of_type) => json!(of_type(types)),
+        ResultSchema::Record(kind) => reference(&record_name(kind)),
+        ResultSchema::PageOfRecords(kind) => reference(&page_name(kind)),
+    }
+}
+
+/// Defines what [`result_schema`] refers to by name, unless some result's type has done so.
+fn define_records(schema: &ResultSchema, types: &mut SchemaGenerator) {
+    let (name, definition) = match *schema {
+        ResultSchema::OfType(_) => return,
+        ResultSchema::Record(kind) => (record_name(kind), json!(AnyView::schema(kind))),
+        ResultSchema::PageOfRecords(kind) => {
+            let mut page = json!(Page::<Value>::json_schema(types));
+            page["properties"]["items"]["items"] = reference(&record_name(kind));
+            (page_name(kind), page)
+        }
+    };
+    types.definitions_mut().entry(name).or_insert(definition);
+}
+
+fn record_name(kind: Kind) -> String {
+    format!("{kind:?}")
+}
+
+fn page_name(kind: Kind) -> String {
+    format!("PageOf{kind:?}")
+}
+
+fn reference(name: &str) -> Value {
+    json!({ "$ref": format!("#/components/schemas/{name}") })
+}
+
 fn operation(
     endpoint: &Endpoint,
     method: &Method,
@@ -50,7 +90,7 @@ fn operation(
 ) -> Value {
     let Endpoint { spec, work, .. } = endpoint;
     let (result, consent) = match work {
-        Work::Read(query) => (json!((query.schema)(types)), &[][..]),
+        Work::Read(query) => (result_schema(&query.schema, types), &[][..]),
         Work::Change(_) => (json!(types.subschema_for::<Receipt>()), &CONSENT[..]),
         Work::Custom { .. } | Work::Describe => (json!({ "type": "object" }), &[][..]),
     };
@@ -69,7 +109,7 @@ fn operation(
             "200": { "description": "Success", "content": { "application/json": { "schema": result } } },
             "default": {
                 "description": "A problem. A 409 with a receipt is a change that needs `confirm`.",
-                "content": { "application/problem+json": { "schema": { "$ref": "#/components/schemas/Problem" } } },
+                "content": { "application/problem+json": { "schema": reference("Problem") } },
             },
         },
     });

@@ -128,3 +128,12 @@ async fn a_body_past_the_limit_is_refused() {
         413
     );
 }
+
+#[actix_web::test]
+async fn no_other_type_takes_a_records_name_in_the_description() {
+    let description = Office::with(ESTATE).api("", "GET /openapi.json", json!({})).await.1;
+    for &kind in sitepass_domain::Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing()) {
+        let described = &description["components"]["schemas"][format!("{kind:?}")];
+        assert_eq!(*described, json!(sitepass_operations::AnyView::schema(kind)), "{kind}");
+    }
+}

@@ -6,7 +6,6 @@ use sitepass_import::{Counts, Problem};
 use sitepass_operations::Receipt;
 use sitepass_web::Page;
 
-use crate::display::words::plural;
 use crate::pages::frame::TitledPage;
 use crate::state::uploads::{Outcome, Upload};
 
@@ -91,7 +90,7 @@ impl ImportedFile {
             id: upload.id.clone(),
             name: upload.name.clone(),
             kind: upload.kind.as_str(),
-            plural: plural(upload.kind).to_lowercase(),
+            plural: upload.kind.rules().plural.to_lowercase(),
         }
     }
 }

@@ -10,7 +10,6 @@ use sitepass_operations::record;
 use sitepass_web::{Page, new_secret};
 
 use crate::call::Call;
-use crate::display::words::plural;
 use crate::form_data::Part;
 use crate::pages::field::Choice;
 use crate::pages::frame::TitledPage;
@@ -32,7 +31,7 @@ impl UploadPage {
     pub(super) fn new(call: &Call<'_>, chosen: Option<Kind>, alert: Option<String>) -> Self {
         let kinds = Kind::ALL.iter().filter(|&&kind| may_import(call, kind)).map(|&kind| Choice {
             value: kind.as_str().into(),
-            text: plural(kind),
+            text: kind.rules().plural.into(),
             chosen: chosen == Some(kind),
         });
         Self { kinds: kinds.collect(), alert }

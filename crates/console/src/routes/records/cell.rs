@@ -2,9 +2,8 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::Value;
-use sitepass_domain::{Field, FieldType};
-use sitepass_operations::Link;
+use sitepass_domain::{Field, FieldType, Values};
+use sitepass_operations::{AnyView, Link};
 
 use crate::display::paths::path_of;
 use crate::display::words::{amount, day, label, word};
@@ -19,35 +18,42 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    /// `item` is the record as the API gives it.
-    pub(super) fn of(field: &Field, item: &Value) -> Self {
-        let value = &item[field.name];
-        let text = value.as_str().unwrap_or_default();
-        let (text, href) = match (field.holds, value) {
-            (FieldType::Reference(kind), Value::String(id)) => (
-                item["names"][field.name].as_str().unwrap_or(id).into(),
-                Some(path_of(&Link::to("", kind, id))),
-            ),
-            (FieldType::Choice(_), Value::String(_)) => (word(text), None),
-            (FieldType::Date, _) => (day(text), None),
-            (FieldType::Amount, Value::String(_)) => (amount(item, field.name), None),
-            (_, Value::Bool(flag)) => (if *flag { "Yes" } else { "" }.into(), None),
-            (_, Value::Number(number)) => (number.to_string(), None),
-            (_, Value::Array(items)) if field.name.ends_with("certificates") => {
-                (items.len().to_string(), None)
+    pub(super) fn of(field: &'static Field, view: &AnyView) -> Self {
+        let (name, stored) = (field.name, view.values.get(field));
+        let items = || Vec::from_iter(stored.split_terminator('|'));
+        let text = match field.holds {
+            FieldType::List if name.ends_with("certificates") => items().len().to_string(),
+            FieldType::List if name.ends_with("rules") => items().join("\n"),
+            FieldType::List => items().join(", "),
+            FieldType::Secret => String::new(),
+            _ if stored.is_empty() => String::new(),
+            FieldType::Reference(_) => view.names.get(name).map_or(stored, String::as_str).into(),
+            FieldType::Choice(_) => word(stored),
+            FieldType::Date => day(stored),
+            FieldType::Amount => amount(stored, text_of(&view.values, "currency")),
+            FieldType::Flag => "Yes".into(),
+            _ if ["their_statement", "keys"].contains(&name) => "Kept".into(),
+            _ if name.ends_with("groups") => stored.replace(',', ", "),
+            FieldType::Text | FieldType::Note | FieldType::Number | FieldType::Spelling => {
+                stored.into()
             }
-            (_, Value::String(_)) if ["their_statement", "keys"].contains(&field.name) => {
-                ("Kept".into(), None)
-            }
-            (_, Value::Array(items)) if field.name.ends_with("rules") => {
-                (Vec::from_iter(items.iter().filter_map(Value::as_str)).join("\n"), None)
-            }
-            (_, Value::Array(items)) => {
-                (items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "), None)
-            }
-            _ if field.name.ends_with("groups") => (text.replace(',', ", "), None),
-            _ => (text.to_owned(), None),
         };
-        Self { label: label(field.name), text, href, state: None }
+        let href = match field.holds {
+            FieldType::Reference(kind) if !stored.is_empty() => {
+                Some(path_of(&Link::to("", kind, stored)))
+            }
+            _ => None,
+        };
+        Self { label: label(name), text, href, state: None }
     }
+}
+
+/// The text of a field that only some kinds have; blank if this one has not.
+pub(super) fn text_of<'a>(values: &'a Values, name: &str) -> &'a str {
+    values.kind().field(name).map_or("", |field| values.get(field))
+}
+
+/// Whether `values` has a flag of this name, and it is set.
+pub(super) fn is_set(values: &Values, flag: &str) -> bool {
+    !text_of(values, flag).is_empty()
 }

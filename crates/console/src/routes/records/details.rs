@@ -2,23 +2,21 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::Value;
-use sitepass_domain::{FieldType, Kind};
-use sitepass_operations::{ACTIONS, Link, record};
+use sitepass_domain::{FieldType, Kind, Values};
+use sitepass_operations::{ACTIONS, AnyView, Link, record};
 use sitepass_web::Page;
 
-use super::cell::Cell;
+use super::cell::{Cell, is_set, text_of};
 use crate::call::Call;
-use crate::display::words::plural;
 use crate::pages::frame::TitledPage;
 use crate::pages::query::Found;
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct DetailsPage {
     kind: &'static str,
-    plural: String,
+    plural: &'static str,
     key: String,
-    title: Option<String>,
+    title: String,
     retired: bool,
     suspended: bool,
     may_change: bool,
@@ -41,64 +39,68 @@ impl Page for DetailsPage {
 
 impl TitledPage for DetailsPage {
     fn title(&self) -> Option<String> {
-        self.title.clone()
+        Some(self.title.clone())
     }
 }
 
 impl DetailsPage {
-    pub(super) fn new(call: &Call<'_>, kind: Kind, found: Found<Value>) -> Self {
-        let item = found.result.unwrap_or_default();
-        let cells = kind.fields().iter().map(|field| Cell::of(field, &item));
+    pub(super) fn new(call: &Call<'_>, kind: Kind, found: Found<AnyView>) -> Self {
+        let view = found
+            .result
+            .unwrap_or_else(|| AnyView { values: Values::blank(kind), names: Default::default() });
+        let item = &view.values;
+        let cells = kind.fields().iter().map(|field| Cell::of(field, &view));
         let actions = ACTIONS
             .iter()
-            .filter(|it| it.subject == kind && applies(it.name, &item) && call.may(it.scope));
+            .filter(|it| it.subject == kind && applies(it.name, item) && call.may(it.scope));
         Self {
             kind: kind.as_str(),
-            plural: plural(kind),
-            key: item["record_key"].as_str().unwrap_or_default().into(),
-            title: item["record_title"].as_str().map(str::to_owned),
-            retired: item["retired"] == true,
-            suspended: item["suspended"] == true,
+            plural: kind.rules().plural,
+            key: item.key().to_string(),
+            title: item.title(),
+            retired: is_set(item, "retired"),
+            suspended: is_set(item, "suspended"),
             may_change: call.may_change(kind),
             can_suspend: kind.field("suspended").is_some(),
             can_retire: kind.field("retired").is_some(),
             actions: actions.map(|it| ActionButton { name: it.name, title: it.title }).collect(),
             cells: cells.filter(|cell| !cell.text.is_empty()).collect(),
-            related: related(call, kind, &item),
+            related: related(call, kind, item),
         }
     }
 }
 
 /// Whether the action of this name makes sense for `item` as it now is.
-fn applies(action: &str, item: &Value) -> bool {
+fn applies(action: &str, item: &Values) -> bool {
+    let text = |field| text_of(item, field);
     match action {
-        "reset" => item["kind"].as_str().is_some_and(|kind| kind.ends_with("password")),
-        "map-groups" => item["is_network"] == true,
-        "accept" => !item["their_statement"].is_null() && item["their_rules"] != item["our_rules"],
-        "offer" => item["role"] == "organisation",
-        "approve" | "decline" => item["state"] == "open",
-        "allot" => item["kind"] == "paid" && !item["price"].is_null(),
+        "reset" => text("kind").ends_with("password"),
+        "map-groups" => is_set(item, "is_network"),
+        "accept" => !text("their_statement").is_empty() && text("their_rules") != text("our_rules"),
+        "offer" => text("role") == "organisation",
+        "approve" | "decline" => text("state") == "open",
+        "allot" => text("kind") == "paid" && !text("price").is_empty(),
         _ => true,
     }
 }
 
 /// The lists of what refers to `item`, and its history.
-fn related(call: &Call<'_>, kind: Kind, item: &Value) -> Vec<Link> {
-    let text_of = |field: &str| item[field].as_str().unwrap_or_default();
+fn related(call: &Call<'_>, kind: Kind, item: &Values) -> Vec<Link> {
     let mut links = Vec::new();
     for &other in Kind::ALL.iter().filter(|&&it| call.may(record::scope_to_read(it))) {
         let references = other.fields().iter().filter(|it| it.holds == FieldType::Reference(kind));
         links.extend(
-            references.map(|it| list_link(&plural(other), other.as_str(), &[(it.name, call.key)])),
+            references
+                .map(|it| list_link(other.rules().plural, other.as_str(), &[(it.name, call.key)])),
         );
     }
     if kind == Kind::ProxyRange {
-        let filter = [("proxy_network", text_of("name"))];
+        let filter = [("proxy_network", text_of(item, "name"))];
         links.push(list_link("Methods restricted to this network", "methods", &filter));
     }
     let provider = match kind {
-        Kind::IdentityProvider => Some(("saml", text_of("entity_id"))),
-        Kind::OidcProvider => Some(("oidc", text_of("id"))),
+        Kind::IdentityProvider => Some(("saml", text_of(item, "entity_id"))),
+        Kind::OidcProvider => Some(("oidc", text_of(item, "id"))),
         _ => None,
     };
     if let Some((method, id)) = provider {

@@ -2,15 +2,14 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::Value;
-use sitepass_domain::{Field, FieldType, Kind};
-use sitepass_operations::{Input, Link, record};
+use sitepass_domain::{Field, Kind};
+use sitepass_operations::{AnyView, Input, Link, record};
 use sitepass_web::Page;
 
-use super::cell::Cell;
+use super::cell::{Cell, is_set};
 use crate::call::Call;
 use crate::display::paths::{path_to, query_with, with_query};
-use crate::display::words::{label, plural};
+use crate::display::words::label;
 use crate::pages::form::FormView;
 use crate::pages::frame::TitledPage;
 use crate::pages::pager::Pager;
@@ -48,44 +47,6 @@ struct Head {
     order: Option<&'static str>,
 }
 
-/// The columns that are chosen for a kind's list. The first is the link to the record.
-const COLUMNS: &[(Kind, &[&str])] = &[
-    (Kind::Product, &["name", "code", "business_unit", "url_prefixes"]),
-    (Kind::Customer, &["name", "id", "type", "parent_id", "region"]),
-    (Kind::Location, &["name", "customer_id", "note"]),
-    (Kind::BusinessAgreement, &["name", "id", "note"]),
-    (Kind::Agreement, &["name", "id", "payer_id", "business_agreement_id", "sales_rep"]),
-    (Kind::TermLine, &["term", "agreement_id", "product", "start", "end", "price", "kind"]),
-    (Kind::Recipient, &["customer_id", "agreement_id", "term"]),
-    (Kind::ProxyRange, &["range", "name", "note"]),
-    (Kind::Method, &["value", "kind", "customer_id", "location", "agreement_id", "proxy_network"]),
-    (Kind::Preference, &["key", "value", "product", "customer_id", "location"]),
-    (Kind::Contact, &["name", "id", "email", "phone"]),
-    (Kind::ContactRole, &["role", "contact_id", "customer_id", "agreement_id"]),
-    (Kind::Lineage, &["kind", "source_id", "agreement_id", "date"]),
-    (Kind::Acknowledgement, &["conflict", "note"]),
-    (Kind::UrlRule, &["pattern", "product", "counts_as", "data_type", "access_type"]),
-    (Kind::PortalUser, &["user_name", "customer_id", "note"]),
-    (Kind::ChangeRequest, &["kind", "customer_id", "value", "asked_on", "state"]),
-    (Kind::Federation, &["name", "id", "source", "valid_until"]),
-    (Kind::IdentityProvider, &["name", "entity_id", "scopes", "federation_id"]),
-    (Kind::OidcProvider, &["name", "id", "issuer"]),
-    (Kind::RelyingParty, &["name", "id", "protocol", "federation_id"]),
-    (Kind::NetworkMember, &["name", "id", "issuer", "allowed_groups"]),
-    (Kind::HomeGroup, &["id", "groups", "product", "note"]),
-    (Kind::Partner, &["name", "id", "role", "agreed_rules", "problem"]),
-    (Kind::Benefit, &["name", "partner_id", "product", "tier", "discount", "ends_at"]),
-    (Kind::Territory, &["territory", "start", "sales_rep"]),
-    (Kind::CommissionRate, &["start", "business_unit", "new_rate", "renewal_rate"]),
-    (
-        Kind::Allotment,
-        &["term", "agreement_id", "product", "share", "sales_rep", "business_unit", "note"],
-    ),
-    (Kind::Closing, &["month", "closed_on"]),
-];
-/// How many of its fields the list of any other kind shows.
-const DEFAULT_COLUMN_COUNT: usize = 5;
-
 /// The lists that are linked from a kind's, as they have no link of their own at the side.
 const NEIGHBOURS: &[(Kind, &[Kind])] = &[
     (Kind::Customer, &[Kind::Location, Kind::PortalUser, Kind::ChangeRequest]),
@@ -104,39 +65,32 @@ impl Page for ListPage {
 impl TitledPage for ListPage {}
 
 impl ListPage {
-    pub(super) fn new(call: &Call<'_>, kind: Kind, found: Found<Value>) -> Self {
-        let (input, columns, list) = (&call.input, columns(kind), found.result.unwrap_or_default());
+    pub(super) fn new(
+        call: &Call<'_>,
+        kind: Kind,
+        found: Found<sitepass_operations::Page<AnyView>>,
+    ) -> Self {
+        let (input, columns, list) = (&call.input, kind.rules().listed, found.result);
         let filters = record::filters(kind).map(|field| (field.name, input.get(field.name)));
         let mut filters: Vec<_> = filters.filter(|(_, text)| !text.is_empty()).collect();
         filters.sort_unstable();
         let neighbours = NEIGHBOURS.iter().filter(|(of, _)| *of == kind).flat_map(|(_, all)| *all);
-        let items = list["items"].as_array().into_iter().flatten();
-        let number = list["page"].as_u64().and_then(|number| number.try_into().ok());
+        let items = list.iter().flat_map(|list| &list.items);
         Self {
             kind: kind.as_str(),
             noun: kind.noun(),
             may_change: call.may_change(kind),
             is_filtered: !filters.is_empty(),
             new: with_query(path_to(kind.as_str(), None, Some("new")), filters.into_iter()),
-            neighbours: neighbours.map(|&kind| Link::to(plural(kind), kind, "")).collect(),
+            neighbours: neighbours.map(|&kind| Link::to(kind.rules().plural, kind, "")).collect(),
             form: found.form,
             name_filter: kind
                 .is_named()
                 .then(|| NameFilter { value: input.given("q").unwrap_or_default().into() }),
             sort: input.get("sort").into(),
             heads: columns.iter().map(|field| head(kind, field, input)).collect(),
-            rows: items.map(|item| row(kind, &columns, item)).collect(),
-            pager: number.and_then(|number| Pager::new(number, list["has_more"] == true, input)),
-        }
-    }
-}
-
-fn columns(kind: Kind) -> Vec<&'static Field> {
-    match COLUMNS.iter().find(|(of, _)| *of == kind) {
-        Some((_, names)) => names.iter().filter_map(|name| kind.field(name)).collect(),
-        None => {
-            let shown = kind.fields().iter().filter(|field| field.holds != FieldType::Secret);
-            shown.take(DEFAULT_COLUMN_COUNT).collect()
+            rows: items.map(|item| row(columns, item)).collect(),
+            pager: list.and_then(|list| Pager::of(&list, input)),
         }
     }
 }
@@ -155,13 +109,14 @@ fn head(kind: Kind, field: &Field, input: &Input) -> Head {
     }
 }
 
-fn row(kind: Kind, columns: &[&Field], item: &Value) -> Vec<Cell> {
+fn row(columns: &[&'static Field], item: &AnyView) -> Vec<Cell> {
     let mut cells: Vec<_> = columns.iter().map(|field| Cell::of(field, item)).collect();
     if let Some(first) = cells.first_mut() {
-        first.href = Some(path_to(kind.as_str(), item["record_key"].as_str(), None));
-        first.state = ["retired", "suspended"].into_iter().find(|flag| item[flag] == true);
+        let values = &item.values;
+        first.href = Some(path_to(values.kind().as_str(), Some(values.key().as_str()), None));
+        first.state = ["retired", "suspended"].into_iter().find(|flag| is_set(values, flag));
         if first.text.is_empty() {
-            first.text = item["record_title"].as_str().unwrap_or_default().into();
+            first.text = values.title();
         }
     }
     cells
