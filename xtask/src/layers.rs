@@ -59,19 +59,17 @@ pub(crate) fn check() -> Result<()> {
 
 /// A library or a command with no tests may turn off its harnesses, which take time to build.
 fn unrun_tests(target: &Value) -> Result<Vec<String>> {
-    let source = Path::new(target["src_path"].as_str().unwrap_or_default());
-    let kinds = [
-        ("test", "#[test]", "main.rs"),
-        ("test", "#[test]", "lib.rs"),
-        ("doctest", "```", "lib.rs"),
-    ];
+    let root = Path::new(target["src_path"].as_str().unwrap_or_default());
+    let Some(folder) = root.parent().filter(|it| it.ends_with("src")) else {
+        return Ok(Vec::new());
+    };
+    let mut signs = vec![("test", "#[test]")];
+    if root.ends_with("lib.rs") {
+        signs.extend(["/// ```", "//! ```", "cfg(doctest)"].map(|sign| ("doctest", sign)));
+    }
     let mut faults = Vec::new();
-    for (setting, sign, root) in kinds {
-        if let Some(folder) = source.parent().filter(|it| it.ends_with("src"))
-            && source.ends_with(root)
-            && target[setting] == false
-            && has_text(folder, sign)?
-        {
+    for (setting, sign) in signs {
+        if target[setting] == false && has_text(folder, sign)? {
             faults.push(format!("{} has tests; remove {setting} = false", folder.display()));
         }
     }
