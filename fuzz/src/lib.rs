@@ -143,11 +143,12 @@ pub fn saml(bytes: &[u8]) {
     const PROVIDER: &str = include_str!("../seeds/saml/metadata.xml");
     static TRUST: LazyLock<(Federation, metadata::Metadata)> = LazyLock::new(|| {
         let values = Values::new(Kind::Federation)
-            .with("id", "one")
-            .with("name", "One")
-            .with("metadata", PROVIDER);
+            .with(Federation::FIELD.id, "one")
+            .with(Federation::FIELD.name, "One")
+            .with(Federation::FIELD.metadata, PROVIDER);
         let federation =
-            Federation::from_values(&values.with("allow_unsolicited", "true")).unwrap();
+            Federation::from_values(&values.with(Federation::FIELD.allow_unsolicited, "true"))
+                .unwrap();
         (federation.clone(), metadata::read(PROVIDER.as_bytes(), &federation, NOW).unwrap())
     });
     let (federation, known) = &*TRUST;

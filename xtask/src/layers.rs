@@ -11,6 +11,7 @@ use crate::shell::{cargo, output};
 
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
+    &["derive"],
     &["domain", "installation", "sheets"],
     &["snapshot"],
     &["federation", "jobs", "persistence", "resolver", "wording"],

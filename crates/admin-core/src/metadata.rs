@@ -60,7 +60,9 @@ impl Inspection {
             read().map_err(|why| InspectionError::Certificate(path.clone(), why))
         });
         let blank = Federation::from_values(
-            &Values::new(Kind::Federation).with("id", "inspected").with("name", "Inspected"),
+            &Values::new(Kind::Federation)
+                .with(Federation::FIELD.id, "inspected")
+                .with(Federation::FIELD.name, "Inspected"),
         );
         let federation = Federation {
             certificate: pinned.transpose()?,

@@ -119,7 +119,7 @@ pub(crate) fn close_and_correct(
     registry.write(author, |writing| {
         close(writing, month.plus(-2), today, settings)?;
         let mut line: TermLine =
-            writing.get("A-220|year 1|archive")?.ok_or("the demo lacks a line")?;
+            writing.get_by_text("A-220|year 1|archive")?.ok_or("the demo lacks a line")?;
         line.price = line
             .price
             .map(|it| Money::from_minor(it.minor() - 30_000, it.currency()))

@@ -30,7 +30,9 @@ pub struct Demo {
     /// How to sign in to it.
     pub sign_in: SignIn,
     routes: Arc<dyn Fn(&mut ServiceConfig) + Send + Sync>,
-    jobs: Runner,
+    gateway: Data<Gateway>,
+    gateway_jobs: Runner,
+    admin_jobs: Runner,
 }
 
 impl Demo {
@@ -48,17 +50,18 @@ impl Demo {
         }
         let sign_in = refresh(&server, &installation, origin).map_err(Error::SampleData)?;
         server.publish()?;
-        let gateway = start_gateway(installation).map_err(Error::Part)?;
+        let (gateway, gateway_jobs) = start_gateway(installation).map_err(Error::Part)?;
         let (public_routes, console_routes) = (server.public_routes(), server.routes());
         let pages = Data::new(Pages::new().map_err(Error::part)?);
+        let served = gateway.clone();
         let routes = Arc::new(move |config: &mut ServiceConfig| {
-            Gateway::routes(&gateway, config);
+            Gateway::routes(&served, config);
             site::routes(&pages, config);
             Bank::routes(&bank, config);
             public_routes(config);
             console_routes(config);
         });
-        Ok(Self { sign_in, routes, jobs: server.start_jobs()? })
+        Ok(Self { sign_in, routes, gateway, gateway_jobs, admin_jobs: server.start_jobs()? })
     }
 
     /// Adds all its routes.
@@ -67,9 +70,11 @@ impl Demo {
         move |config| routes(config)
     }
 
-    /// Stops its jobs.
+    /// Stops its jobs, and writes out its gateway's usage.
     pub fn stop(self) {
-        self.jobs.stop(STOP_TIMEOUT);
+        self.gateway_jobs.stop(STOP_TIMEOUT);
+        self.gateway.write_usage(true);
+        self.admin_jobs.stop(STOP_TIMEOUT);
     }
 }
 
@@ -119,7 +124,7 @@ fn refresh(server: &Server, installation: &Installation, origin: &str) -> Result
     Ok(sign_in)
 }
 
-fn start_gateway(installation: Installation) -> Result<Data<Gateway>, Cause> {
+fn start_gateway(installation: Installation) -> Result<(Data<Gateway>, Runner), Cause> {
     let (follower, snapshot) = Follower::start(
         Source::new(installation.folder().join(EXPORT_FOLDER), None)?,
         None,
@@ -135,13 +140,14 @@ fn start_gateway(installation: Installation) -> Result<Data<Gateway>, Cause> {
         rng: || Box::new(rand::rng()),
     };
     let gateway = Gateway::new(snapshot, setup)?;
-    follower.run(&gateway);
-    Gateway::keep_recording(&gateway, None);
-    Ok(gateway)
+    let mut jobs = Runner::new(gateway.job_metrics());
+    jobs.start(follower.into_job(&gateway))?;
+    jobs.start_all(Gateway::jobs(&gateway, None))?;
+    Ok((gateway, jobs))
 }
 
 impl fmt::Debug for Demo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Demo").field("jobs", &self.jobs).finish_non_exhaustive()
+        f.debug_struct("Demo").field("sign_in", &self.sign_in).finish_non_exhaustive()
     }
 }

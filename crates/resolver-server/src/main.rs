@@ -172,7 +172,7 @@ fn main() -> ExitCode {
             }
             Command::Validate(options) => return validate::run(options, io::stdout().lock()),
             Command::Manuals(it) => it.write(Arguments::command())?,
-            Command::Words => io::stdout().write_all(sitepass_gateway::WORDS.as_bytes())?,
+            Command::Words => io::stdout().write_all(sitepass_gateway::words()?.as_bytes())?,
         }
         Ok(ExitCode::SUCCESS)
     })

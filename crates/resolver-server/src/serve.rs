@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use anyhow::Context;
 use sitepass_gateway::{Follower, Gateway, Setup, Source};
 use sitepass_installation::Installation;
+use sitepass_jobs::{Runner, STOP_TIMEOUT};
 use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
 
 use crate::Pin;
@@ -73,8 +74,9 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
         let spool = spool.display();
         tracing::info!("there is no usage_url, so usage waits in {spool} for sitepass-admin");
     }
-    follower.run(&gateway);
-    Gateway::keep_recording(&gateway, Some(admin).filter(Source::is_url));
+    let mut jobs = Runner::new(gateway.job_metrics());
+    jobs.start(follower.into_job(&gateway))?;
+    jobs.start_all(Gateway::jobs(&gateway, Some(admin).filter(Source::is_url)))?;
     let recording = gateway.clone();
     let served = sitepass_web::serve(
         ("--listen", &listen),
@@ -88,6 +90,7 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
             Ok(())
         },
     );
+    jobs.stop(STOP_TIMEOUT);
     recording.write_usage(true);
     served.inspect(|()| tracing::info!("stopped"))
 }

@@ -1,4 +1,4 @@
-//! Background jobs, on admin servers that share a registry.
+//! Background jobs, on a gateway and on admin servers that share a registry.
 
 use sitepass_tests::{Server, Sitepass, eventually};
 
@@ -39,4 +39,15 @@ fn each_server_publishes_and_one_counts_until_it_is_stopped_or_killed() {
     // This kills it.
     drop(second);
     await_run(&serve("third"), "count_usage");
+}
+
+#[test]
+fn a_gateway_reports_its_jobs_and_stops_them() {
+    let sitepass = Sitepass::fresh().with_district();
+    let mut gateway = sitepass.serve("sitepass-resolver serve --snapshot export");
+    await_run(&gateway, "follow_exports");
+    await_run(&gateway, "maintain");
+    gateway.ask_to_stop();
+    assert_eq!(gateway.wait(), Some(0));
+    assert!(!gateway.output().contains("still running"), "{}", gateway.output());
 }

@@ -78,7 +78,7 @@ impl CounterQuery {
             let request =
                 Request::parse(definition, &[&months[..], &parameters].concat(), available)
                     .map_err(|why| CounterError::Request(why.data))?;
-            let Some(found) = reading.get(&customer)? else {
+            let Some(found) = reading.get_by_text(&customer)? else {
                 return Err(CounterError::UnknownCustomer(customer));
             };
             let (rights, site) = (Rights::of(reading, found)?, site.unwrap_or(customer.clone()));

@@ -22,7 +22,7 @@ impl Usage {
             return Err(UsageError::BadHost);
         }
         if let Some(code) = &options.product
-            && self.registry.read(|reading| reading.get::<Product>(code))?.is_none()
+            && self.registry.read(|reading| reading.get_by_text::<Product>(code))?.is_none()
         {
             return Err(UsageError::UnknownProduct(code.clone()));
         }
