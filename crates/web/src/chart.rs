@@ -4,13 +4,8 @@ use serde::Serialize;
 
 use crate::grouped;
 
-/// The partials that draw a [`Chart`]: `_columns` for a series in time, and `_bars` for a ranking.
-pub const CHART_TEMPLATES: [(&str, &str); 2] = [
-    ("_columns", include_str!("../templates/_columns.hbs")),
-    ("_bars", include_str!("../templates/_bars.hbs")),
-];
-
-/// Figures, each with its share of the largest.
+/// Figures, each with its share of the largest. The partial `_columns` draws it as a series in time,
+/// and `_bars` as a ranking.
 #[derive(Debug, Serialize)]
 pub struct Chart {
     points: Vec<Point>,

@@ -7,7 +7,7 @@ use actix_web::HttpRequest;
 use actix_web::cookie::Cookie;
 use actix_web::http::Method;
 use actix_web::http::header::{self, HeaderMap};
-use actix_web::web::{Bytes, Payload};
+use actix_web::web::Bytes;
 
 use crate::{Form, Proxies};
 
@@ -88,18 +88,6 @@ impl Incoming {
             origin: format!("{}://{}", connection.scheme(), connection.host()),
             path_params: Vec::new(),
         }
-    }
-
-    /// Takes in its body, if that has at most `limit` bytes.
-    pub async fn receive(&mut self, body: Payload, limit: usize) {
-        self.body = crate::read_body(&self.headers, body, limit).await;
-    }
-
-    /// Whether a form that came with `token` is from one of our own pages, which gave it `ours`.
-    pub fn is_own_form(&self, token: &str, ours: &str) -> bool {
-        // Hashes are compared, so that the time taken tells nothing of the token.
-        crate::hash_of(token) == crate::hash_of(ours)
-            && !["cross-site", "same-site"].contains(&self.header("sec-fetch-site"))
     }
 }
 

@@ -19,7 +19,7 @@ mod throttle;
 mod words;
 
 pub use body::read_body;
-pub use chart::{CHART_TEMPLATES, Chart};
+pub use chart::Chart;
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy, network_of};
 pub use cross_site::{CrossSite, TOKEN_FIELD};
 pub use form::{Form, FormError, query_string};
@@ -31,7 +31,6 @@ pub use routes::{Route, Routed, Routes, Unrouted};
 pub use secrets::{Guesses, has_token};
 pub use server::serve;
 pub use sitepass_credentials::{OidcClient, Party, Published, agent, derive, hash_of, new_secret};
-pub use sitepass_wording::Wording;
 pub use templates::{Page, TemplateError, Templates, View};
 pub use throttle::Throttle;
 pub use words::{capitalised, date, grouped, sentence};

@@ -9,7 +9,7 @@ use actix_web::web::{self, Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, Scope, guard};
 use percent_encoding::percent_decode_str;
 
-use crate::{CrossSite, Incoming, Proxies};
+use crate::{CrossSite, Incoming, Proxies, read_body};
 
 /// The routes below one prefix. `H` is what the server needs to answer one, such as a function.
 ///
@@ -212,7 +212,7 @@ impl<H> Routed<H> {
         };
         incoming.path_params = self.http.match_info().iter().map(decode).collect();
         if let Some(body) = self.body.take() {
-            incoming.receive(body, self.body_limit).await;
+            incoming.body = read_body(&incoming.headers, body, self.body_limit).await;
         }
         incoming
     }

@@ -20,16 +20,23 @@ pub fn has_token(headers: &HeaderMap, token: &str) -> bool {
 /// Limits on guessing the passwords of people who each have their own.
 #[derive(Debug)]
 pub struct Guesses {
-    /// Wrong passwords for one name from one address; for one name; and from one address.
-    limits: [Throttle; 3],
+    /// Wrong passwords for one name from one network.
+    by_name_and_network: Throttle,
+    /// Those for one name, from anywhere.
+    by_name: Throttle,
+    /// Those from one network, for any name.
+    by_network: Throttle,
     /// One hash at a time, so that sign-ins cannot take all the memory or cores.
     hashing: Mutex<()>,
 }
 
 impl Default for Guesses {
     fn default() -> Self {
+        let at_most = |count| Throttle::new(count, Duration::from_mins(15));
         Self {
-            limits: [5, 25, 50].map(|most| Throttle::new(most, Duration::from_mins(15))),
+            by_name_and_network: at_most(5),
+            by_name: at_most(25),
+            by_network: at_most(50),
             hashing: Mutex::new(()),
         }
     }
@@ -45,14 +52,14 @@ impl Guesses {
         check: impl FnOnce() -> Option<T>,
     ) -> Result<Option<T>, Duration> {
         let network = address.map(network_of);
-        let keys = [(name, network), (name, None), ("", network)];
-        self.limits.iter().zip(keys).try_for_each(|(limit, key)| limit.admit(key, now))?;
-        let [by_name_from, by_name, by_network] = &self.limits;
+        self.by_name_and_network.admit((name, network), now)?;
+        self.by_name.admit(name, now)?;
+        self.by_network.admit(network, now)?;
         Ok(check().inspect(|_| {
-            by_name_from.forgive(keys[0]);
-            by_name.forgive(keys[1]);
+            self.by_name_and_network.forgive((name, network));
+            self.by_name.forgive(name);
             // A name is one person's, but many may share a network.
-            by_network.credit(keys[2]);
+            self.by_network.credit(network);
         }))
     }
 

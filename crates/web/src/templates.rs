@@ -71,11 +71,6 @@ impl Templates {
         self.0.register_helper(name, Box::new(helper));
     }
 
-    /// The names of all templates, partials too.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.get_templates().keys().map(String::as_str)
-    }
-
     /// A page inside the template `layout`. Both see the fields of the page, and those of `frame` that
     /// it lacks.
     pub fn render(&self, view: View, frame: &impl Serialize) -> Result<String, RenderError> {
@@ -85,13 +80,6 @@ impl Templates {
         let content = self.0.render_with_context(view.template, &context)?;
         context.data_mut()["content"] = content.into();
         self.0.render_with_context(LAYOUT, &context)
-    }
-}
-
-impl View {
-    /// The name of its template.
-    pub fn template(&self) -> &'static str {
-        self.template
     }
 }
 
