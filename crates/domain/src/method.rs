@@ -7,6 +7,7 @@ pub(crate) mod owner;
 pub(crate) mod password;
 pub(crate) mod proof;
 pub(crate) mod referrer;
+pub(crate) mod way;
 
 use std::borrow::Cow;
 use std::collections::HashMap;

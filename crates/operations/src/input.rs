@@ -79,9 +79,7 @@ impl Input {
 
     /// Those of a record's fields that are given.
     pub(crate) fn values(&self, kind: Kind) -> Values {
-        let mut values = Values::new(kind);
-        self.0.iter().for_each(|(name, text)| values.set(name, text));
-        values
+        Values::of_known_fields(kind, self.0.iter().map(|(name, text)| (&**name, &**text)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Month, Product, choice};
+use sitepass_domain::{Month, Product, UsageName, choice};
 use sitepass_persistence::Reading;
 use sitepass_stats::Metric;
 
@@ -171,19 +171,6 @@ impl Breakdown {
 }
 
 fn method_name(method: &str) -> String {
-    match method {
-        "" => "Not recorded",
-        "address" => "Address",
-        "password" => "Site password",
-        "workstation" => "Workstation",
-        "referrer" => "Link from the library",
-        "card" => "Library card",
-        "remote_account" => "Remote account",
-        "saml" => "Institutional sign-in (SAML)",
-        "membership" => "Member's pass",
-        "oidc" => "Institutional sign-in (OpenID Connect)",
-        "roaming" => "Roaming",
-        other => other,
-    }
-    .into()
+    let label = if method.is_empty() { Some("Not recorded") } else { UsageName::label_of(method) };
+    label.unwrap_or(method).into()
 }

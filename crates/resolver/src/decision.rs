@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sitepass_domain::Standing;
+use sitepass_domain::{MethodKind, Standing};
 use sitepass_snapshot::{NONE, OwnerRow, Tables, TermRow, Window};
 
 use crate::identity::{Basis, Evidence};
@@ -76,7 +76,7 @@ impl Snapshot {
     #[doc(hidden)]
     pub fn way_of(&self, decision: &Decision<'_>, visit: &Visit<'_>) -> &'static str {
         if visit.user.is_none() && visit.passes.is_empty() && self.referrers.is_empty() {
-            return "address";
+            return MethodKind::Ip.usage_word();
         }
         let shown =
             self.identify(visit).identities.into_iter().find(|shown| shown.owner == decision.owner);
@@ -84,7 +84,9 @@ impl Snapshot {
             Some((Some(way), _)) => way.as_str(),
             Some((None, Basis::Credential)) => Way::Password.as_str(),
             Some((None, Basis::Referrer(_))) => Way::Referrer.as_str(),
-            _ => "address",
+            Some((None, Basis::Address(_) | Basis::Roaming(_))) | None => {
+                MethodKind::Ip.usage_word()
+            }
         }
     }
 

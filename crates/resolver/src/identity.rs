@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use sitepass_domain::{Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName};
 use sitepass_snapshot::{MethodRow, NONE, Tables};
 
-use crate::pass::Way;
+use crate::pass::{ExportedMethod, Way};
 use crate::referrers::Referrers;
 use crate::visit::User;
 use crate::{Finding, Reason, Snapshot, Visit};
@@ -115,17 +115,16 @@ impl Snapshot {
     ) -> Result<MethodRow, Near> {
         let name = user.name.parse::<UserName>().ok();
         let named = |kind| self.find_method(kind, name.as_ref()?.as_str());
-        let method = named(kind);
-        let hash = method.and_then(|method| self.tables.text(method.secret).parse().ok());
-        let fits =
-            user.password.is_none_or(|given| PasswordHash::verify_if_any(hash.as_ref(), given));
+        let found = named(kind);
+        let (method, hash) = (found.map(|it| *it.row), || found?.proof()?.password());
+        let fits = user.password.is_none_or(|given| PasswordHash::verify_if_any(hash(), given));
         let near = |finding, method| Err(Near { finding, method });
         match method {
             Some(_) if !fits => near(Finding::WrongPassword, method),
             Some(found) if self.is_inside(found.network, address) => Ok(found),
             Some(_) => near(Finding::OutsideProxyNetwork, method),
             None => match named(MethodKind::CookiePassword) {
-                Some(other) => near(Finding::NotASignIn, Some(other)),
+                Some(other) => near(Finding::NotASignIn, Some(*other.row)),
                 None => near(Finding::UnknownUser, None),
             },
         }
@@ -154,10 +153,10 @@ impl Snapshot {
         }
     }
 
-    pub(crate) fn find_method(&self, kind: MethodKind, value: &str) -> Option<MethodRow> {
-        let methods = self.tables.methods_of_kind(kind);
-        let at = methods.binary_search_by_key(&value, |row| self.tables.text(row.value)).ok()?;
-        methods.get(at).copied()
+    pub(crate) fn find_method(&self, kind: MethodKind, value: &str) -> Option<ExportedMethod<'_>> {
+        self.methods_starting(kind, value)
+            .next()
+            .filter(|it| self.tables.text(it.row.value) == value)
     }
 
     /// Whether a method restricted to `network`, or to none, may match from `address`.

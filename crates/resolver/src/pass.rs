@@ -9,17 +9,16 @@ mod federated;
 mod issuing;
 mod seats;
 
-use std::net::IpAddr;
-
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use sitepass_domain::{CardList, Family, MethodKind};
+use sitepass_domain::{Family, MethodKind, PassBinding};
 use sitepass_snapshot::{MethodRow, OwnerRow, Tables};
 
 pub use federated::Institution;
 pub(crate) use federated::read_trust;
-pub use issuing::{Library, Recognition};
+pub use issuing::{ExportedMethod, Library, Recognition};
 pub use seats::SeatLimit;
+pub use sitepass_domain::Way;
 
 use crate::identity::{Basis, Evidence, Near, Shown};
 use crate::{Finding, Snapshot, Visit};
@@ -35,56 +34,6 @@ pub struct Pass {
     pub since: i64,
 }
 
-/// How a pass was earned. Cookies hold a variant's position, so new ones go last.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Way {
-    /// By a site's password.
-    Password,
-    /// By a cookie password.
-    Workstation,
-    /// By a link from a registered page.
-    Referrer,
-    /// By a library card, with the hash of its number if that is on a list.
-    Card(Option<u64>),
-    /// By a link from a remote set-up page.
-    Remote,
-    /// By being seen at this address.
-    Roaming(IpAddr),
-    /// By a sign-in at a SAML identity provider.
-    Saml,
-    /// By a sign-in at an OpenID Connect provider.
-    Oidc,
-    /// By an organisation's membership, free or for a price.
-    Membership,
-}
-
-impl Way {
-    /// Its name in usage events.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Password => "password",
-            Self::Workstation => "workstation",
-            Self::Referrer => "referrer",
-            Self::Card(_) => "card",
-            Self::Remote => "remote_account",
-            Self::Roaming(_) => "roaming",
-            Self::Saml => "saml",
-            Self::Oidc => "oidc",
-            Self::Membership => "membership",
-        }
-    }
-
-    /// Whether it was earned at a provider.
-    pub fn is_federated(self) -> bool {
-        matches!(self, Self::Saml | Self::Oidc)
-    }
-
-    /// Whether it gives only what was sold with `remote`.
-    pub(crate) fn is_off_site(self) -> bool {
-        matches!(self, Self::Remote | Self::Roaming(_))
-    }
-}
-
 /// A fingerprint.
 pub type Mark = [u8; 12];
 
@@ -94,23 +43,23 @@ fn mark_of(parts: &[&str]) -> Mark {
     hash.finalize().first_chunk().copied().unwrap_or_default()
 }
 
-/// It changes with the method's value or password. Only a card's depends on its owner, as two
-/// libraries may have one rule; other passes follow a method into a merged customer.
 fn mark_of_method(tables: &Tables, method: &MethodRow) -> Mark {
     let [kind, value, secret] = [method.kind, method.value, method.secret].map(|p| tables.text(p));
-    match tables.owners.get(method.owner as usize).filter(|_| kind == MethodKind::Card.as_str()) {
-        Some(owner) => mark_of(&[kind, value, tables.text(owner.id), tables.text(owner.location)]),
-        // Nothing checks a set-up page's proxy network later, so its accounts must not pass for
-        // those of the same page in another network.
-        None if kind == MethodKind::RemoteSetup.as_str() => {
+    // No pass is earned by a method of a later kind, so any mark will do for that.
+    match tables.kind(method).map_or(PassBinding::Secret, MethodKind::pass_binding) {
+        PassBinding::Secret => mark_of(&[kind, value, secret]),
+        PassBinding::Owner => {
+            let owner = tables.owners.get(method.owner as usize);
+            let (id, location) = owner.map(|it| (it.id, it.location)).unwrap_or_default();
+            mark_of(&[kind, value, tables.text(id), tables.text(location)])
+        }
+        PassBinding::Network => {
             let network = tables.networks.get(method.network as usize);
             mark_of(&[kind, value, network.map_or("", |&name| tables.text(name))])
         }
-        // A pass that was paid for must outlast a change of its price or its hours.
-        None if kind == MethodKind::Membership.as_str() => {
-            mark_of(&[kind, value.split(" hours=").next().unwrap_or(value)])
+        PassBinding::Subject => {
+            mark_of(&[kind, &tables.proof(method).map(|it| it.subject()).unwrap_or_default()])
         }
-        None => mark_of(&[kind, value, secret]),
     }
 }
 
@@ -133,10 +82,10 @@ fn is_revoked(tables: &Tables, owner: u32, since: i64) -> bool {
 }
 
 impl Snapshot {
-    fn methods_marked(&self, wanted: Mark) -> impl Iterator<Item = &MethodRow> {
+    fn methods_marked(&self, wanted: Mark) -> impl Iterator<Item = ExportedMethod<'_>> {
         let rest = &self.marks[self.marks.partition_point(|(mark, _)| *mark < wanted)..];
         let marked = rest.iter().take_while(move |(mark, _)| *mark == wanted);
-        marked.filter_map(|&(_, at)| self.tables.methods.get(at as usize))
+        marked.filter_map(|&(_, at)| self.method_at(at as usize))
     }
 
     /// Adds the identities that `pass` still gives.
@@ -157,16 +106,17 @@ impl Snapshot {
             let shown = |(owner, at)| Shown { basis: Basis::Roaming(at), owner, method: None, way };
             return evidence.identities.extend(found.map(shown));
         }
-        for &method in self.methods_marked(pass.mark) {
-            let basis = match pass.way {
-                Way::Card(Some(hash))
-                    if !CardList::stored_as(tables.text(method.secret)).holds(hash) =>
-                {
-                    continue;
-                }
-                Way::Referrer => self.referrers.basis_of(&method),
-                _ if stands(method.owner) => Basis::Credential,
-                _ => continue,
+        for exported in self.methods_marked(pass.mark) {
+            let method = *exported.row;
+            let is_struck_off = matches!(pass.way, Way::Card(Some(hash))
+                if !exported.proof().is_some_and(|proof| proof.lists_card(hash)));
+            if is_struck_off || !stands(method.owner) {
+                continue;
+            }
+            let basis = if pass.way == Way::Referrer {
+                self.referrers.basis_of(&method)
+            } else {
+                Basis::Credential
             };
             // A set-up page's proxy network guards the page, as its accounts are for use elsewhere.
             if pass.way == Way::Remote || self.is_inside(method.network, visit.address) {

@@ -19,7 +19,7 @@ impl Referrers {
     pub(crate) fn new(tables: &Tables, kind: MethodKind) -> Result<Self, Invalid> {
         let mut all = Self::default();
         for row in tables.methods_of_kind(kind) {
-            let pattern: ReferrerPattern = tables.text(row.value).parse()?;
+            let Some(pattern) = tables.proof(row)?.page().cloned() else { continue };
             all.path_lengths.insert(row.value, pattern.path_length());
             all.by_host.entry(pattern.host().to_owned()).or_default().push((pattern, *row));
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use sitepass_domain::{Family, Invalid, MethodKind, Served, Trust, UrlPrefix, UrlRule};
-use sitepass_snapshot::index::{Grants, ProductIndex, V4Index, V6Index};
+use sitepass_snapshot::index::{Grants, ProductIndex, Proofs, V4Index, V6Index};
 use sitepass_snapshot::{Manifest, NONE, Tables};
 
 use crate::pass::{Institution, Mark, marks, read_trust};
@@ -23,6 +23,7 @@ pub struct Snapshot {
     pub(crate) grants: Grants,
     v4: V4Index,
     v6: V6Index,
+    pub(crate) proofs: Proofs,
     pub(crate) referrers: Referrers,
     pub(crate) set_up_pages: Referrers,
     /// Each method's mark with its position, sorted.
@@ -103,6 +104,7 @@ impl Snapshot {
             grants: Grants::new(&tables),
             v4: V4Index::new(v4),
             v6: V6Index::new(v6),
+            proofs: Proofs::new(&tables),
             referrers: pages(MethodKind::Referrer)?,
             set_up_pages: pages(MethodKind::RemoteSetup)?,
             marks: marks(&tables),

@@ -8,7 +8,10 @@ use crate::Snapshot;
 pub(crate) fn read(tables: &Tables) -> Result<Vec<Vec<UrlRule>>, String> {
     let rule = |line: &str| {
         let mut values = Values::new(Kind::UrlRule);
-        line.split('|').enumerate().for_each(|(at, text)| values.set_at(at, text));
+        UrlRule::FIELDS
+            .iter()
+            .zip(line.split('|'))
+            .for_each(|(field, text)| values.set(field, text));
         UrlRule::from_values(&values).map_err(|_| "a URL rule cannot be read".to_owned())
     };
     tables

@@ -2,8 +2,10 @@
 
 mod addresses;
 mod grants;
+mod methods;
 mod products;
 
 pub use addresses::{V4Index, V6Index};
 pub use grants::Grants;
+pub use methods::Proofs;
 pub use products::ProductIndex;

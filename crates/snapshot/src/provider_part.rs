@@ -34,7 +34,7 @@ impl ProviderPart {
     /// Its records of one kind.
     pub fn records(&self, kind: Kind) -> impl Iterator<Item = Values> {
         self.0.get(kind.as_str()).into_iter().flatten().map(move |fields| {
-            fields.iter().fold(Values::new(kind), |values, (name, text)| values.with(name, text))
+            Values::of_known_fields(kind, fields.iter().map(|(name, text)| (&**name, &**text)))
         })
     }
 }

@@ -134,9 +134,7 @@ impl Tables {
 
     /// The methods of one kind, sorted by value and owner.
     pub fn methods_of_kind(&self, kind: MethodKind) -> &[MethodRow] {
-        let rest = &self.methods
-            [self.methods.partition_point(|row| self.text(row.kind) < kind.as_str())..];
-        &rest[..rest.partition_point(|row| self.text(row.kind) == kind.as_str())]
+        &self.methods[self.methods_starting(kind, "")]
     }
 
     /// For each of the holdings, the second at which its off-site use ends.

@@ -9,4 +9,5 @@ mod guards;
 mod importing;
 mod off_site;
 mod pages;
+mod refusals;
 mod signing_in;

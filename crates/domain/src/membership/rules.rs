@@ -112,6 +112,11 @@ pub struct Offer {
 }
 
 impl Offer {
+    /// Who is offered what, as its text starts.
+    pub(crate) fn subject(&self) -> String {
+        format!("{} product={}", self.organisation, written(&self.product))
+    }
+
     /// The offer with these parts, of which the last three may be blank.
     pub fn new(
         organisation: ProviderId,
@@ -169,7 +174,7 @@ impl FromStr for Offer {
 
 impl fmt::Display for Offer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} product={} hours={}", self.organisation, written(&self.product), self.hours)?;
+        write!(f, "{} hours={}", self.subject(), self.hours)?;
         self.price
             .iter()
             .try_for_each(|price| write!(f, " price={price} currency={}", price.currency().code()))

@@ -1,8 +1,8 @@
-//! The kinds of method.
+//! The kinds of method, and what each is called.
 
 use crate::{
     CardRule, FederatedRule, Invalid, IpRange, MultiOctet, Offer, Reading, ReferrerPattern,
-    SearchTerm, UserName, choice, read_exclusions, read_ranges,
+    SearchTerm, UsageName, UserName, choice, read_exclusions, read_ranges,
 };
 
 choice! {
@@ -31,7 +31,76 @@ choice! {
     }
 }
 
+/// What a pass is tied to besides its method's kind, so that it ends when that changes. A pass follows
+/// its method into a merged customer, unless it is tied to the owner.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PassBinding {
+    /// The value and the secret.
+    Secret,
+    /// The value and the owner, as two libraries may have one rule.
+    Owner,
+    /// The value and the proxy network. Nothing checks a set-up page's network later, so its accounts
+    /// must not pass for those of the same page in another.
+    Network,
+    /// The [subject](crate::Proof::subject) alone, as what was paid for must outlast a change of price.
+    Subject,
+}
+
 impl MethodKind {
+    /// What staff call it.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Ip => "Address range",
+            Self::IpExclude => "Excluded range",
+            Self::Referrer => "Referrer",
+            Self::Password => "Password",
+            Self::CookiePassword => "Workstation password",
+            Self::RemoteSetup => "Remote set-up page",
+            Self::Card => "Library card",
+            Self::Saml => "SAML",
+            Self::Oidc => "OpenID Connect",
+            Self::Membership => "Member's pass",
+        }
+    }
+
+    /// What a visit that it recognises is counted under. An exclusion recognises none.
+    pub fn usage_name(self) -> Option<UsageName> {
+        let (word, label) = match self {
+            Self::Ip => ("address", "Address"),
+            Self::IpExclude => return None,
+            Self::Referrer => ("referrer", "Link from the library"),
+            Self::Password => ("password", "Site password"),
+            Self::CookiePassword => ("workstation", "Workstation"),
+            Self::RemoteSetup => ("remote_account", "Remote account"),
+            Self::Card => ("card", "Library card"),
+            Self::Saml => ("saml", "Institutional sign-in (SAML)"),
+            Self::Oidc => ("oidc", "Institutional sign-in (OpenID Connect)"),
+            Self::Membership => ("membership", "Member's pass"),
+        };
+        Some(UsageName { word, label })
+    }
+
+    /// The word of that name, or a blank.
+    pub fn usage_word(self) -> &'static str {
+        self.usage_name().map_or("", |name| name.word)
+    }
+
+    /// What its passes are tied to. Cookies depend on it, so it never changes.
+    pub fn pass_binding(self) -> PassBinding {
+        match self {
+            Self::Card => PassBinding::Owner,
+            Self::RemoteSetup => PassBinding::Network,
+            Self::Membership => PassBinding::Subject,
+            Self::Ip
+            | Self::IpExclude
+            | Self::Referrer
+            | Self::Password
+            | Self::CookiePassword
+            | Self::Saml
+            | Self::Oidc => PassBinding::Secret,
+        }
+    }
+
     /// Whether its value is an address range.
     pub fn is_range(self) -> bool {
         matches!(self, Self::Ip | Self::IpExclude)

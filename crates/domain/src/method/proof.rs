@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::record::field::stored_as_displayed;
 use crate::{
-    CardList, CardRule, FederatedRule, Field, IpRange, MethodKind, Offer, PasswordHash, Reader,
-    ReferrerPattern, UserName, Values,
+    CardList, CardNumber, CardRule, FederatedRule, Field, Invalid, IpRange, Kind, Method,
+    MethodKind, Offer, PasswordHash, Reader, ReferrerPattern, UserName, Values, Way,
 };
 
 pub(super) const NO_SECRET: &str = "only a password or a list of cards has a secret";
@@ -52,20 +52,43 @@ impl Proof {
         }
     }
 
+    /// Reads one from its method's stored text.
+    pub fn parse(kind: MethodKind, value: &str, secret: &str) -> Result<Self, Invalid> {
+        let field = Method::FIELD;
+        let values = Values::new(Kind::Method)
+            .with(field.kind, kind)
+            .with(field.value, value)
+            .with(field.secret, secret);
+        let mut reader = Reader::new(&values);
+        let proof =
+            Self::read(&mut reader, field.kind.field(), field.value.field(), field.secret.field());
+        reader.finish(proof).map_err(|errors| {
+            Invalid::new(String::from_iter(errors.into_iter().take(1).map(|it| it.message)))
+        })
+    }
+
     /// Its range, if it has one.
     pub fn range(&self) -> Option<IpRange> {
-        match self {
-            Self::Ip(range) | Self::IpExclude(range) => Some(*range),
-            _ => None,
-        }
+        let (Self::Ip(range) | Self::IpExclude(range)) = self else { return None };
+        Some(*range)
+    }
+
+    /// Its page, if it is a link from one.
+    pub fn page(&self) -> Option<&ReferrerPattern> {
+        let (Self::Referrer(page) | Self::RemoteSetup(page)) = self else { return None };
+        Some(page)
+    }
+
+    /// Its password, if it has a user name.
+    pub fn password(&self) -> Option<&PasswordHash> {
+        let (Self::Password(_, hash) | Self::CookiePassword(_, hash)) = self else { return None };
+        Some(hash)
     }
 
     /// Its rule, if it is a sign-in at a provider.
     pub fn rule(&self) -> Option<&FederatedRule> {
-        match self {
-            Self::Saml(rule) | Self::Oidc(rule) => Some(rule),
-            _ => None,
-        }
+        let (Self::Saml(rule) | Self::Oidc(rule)) = self else { return None };
+        Some(rule)
     }
 
     /// Its password or its card numbers, as they are hashed.
@@ -73,8 +96,34 @@ impl Proof {
         match self {
             Self::Password(_, hash) | Self::CookiePassword(_, hash) => Some(hash.as_str()),
             Self::Card(_, list) => list.as_ref().map(CardList::as_str),
-            _ => None,
+            Self::Ip(_)
+            | Self::IpExclude(_)
+            | Self::Referrer(_)
+            | Self::RemoteSetup(_)
+            | Self::Saml(_)
+            | Self::Oidc(_)
+            | Self::Membership(_) => None,
         }
+    }
+
+    /// Its value, less any price and duration.
+    pub fn subject(&self) -> String {
+        let Self::Membership(offer) = self else { return self.to_string() };
+        offer.subject()
+    }
+
+    /// The way in that a card's number earns by it, if any.
+    pub fn way_for_card(&self, number: &CardNumber) -> Option<Way> {
+        let Self::Card(rule, list) = self else { return None };
+        rule.readings(number).find_map(|number| match list {
+            Some(list) => list.find(&number).map(|hash| Way::Card(Some(hash))),
+            None => Some(Way::Card(None)),
+        })
+    }
+
+    /// Whether the card with this hash is on its list.
+    pub fn lists_card(&self, hash: u64) -> bool {
+        matches!(self, Self::Card(_, Some(list)) if list.holds(hash))
     }
 
     pub(super) fn read(

@@ -35,6 +35,21 @@ impl Values {
         values
     }
 
+    /// Those of the named texts that are fields of `kind`. It is for sources that have others by
+    /// design: a later release's export, or a request whose names have been checked.
+    pub fn of_known_fields<'a>(
+        kind: Kind,
+        named: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Self {
+        let mut values = Self::new(kind);
+        for (field, text) in
+            named.into_iter().filter_map(|(name, text)| Some((kind.field(name)?, text)))
+        {
+            values.set_text(field, text);
+        }
+        values
+    }
+
     /// The kind of record.
     pub fn kind(&self) -> Kind {
         self.kind
@@ -46,13 +61,6 @@ impl Values {
             self.set_text(field, text.as_ref());
         }
     }
-
-    // TRANSITION
-    #[doc(hidden)]
-    pub fn set_at(&mut self, at: usize, text: &str) {
-        self.kind.fields().get(at).into_iter().for_each(|field| self.set_text(field, text));
-    }
-    // END
 
     fn set_text(&mut self, field: &Field, text: &str) {
         let start = self.text.len();

@@ -271,3 +271,15 @@ proptest! {
         prop_assert_eq!(report.is_refused, !report.errors.is_empty());
     }
 }
+
+#[test]
+fn any_kinds_password_is_unchanged_when_it_is_imported_again() {
+    let registry = with_district();
+    for (kind, text) in [
+        (Kind::PortalUser, "user_name,customer_id,secret\nann,high,a long password"),
+        (Kind::NetworkMember, "id,name,secret\n101,Third party,a long password"),
+    ] {
+        let [first, second] = [(); 2].map(|()| load(&registry, kind, text).counts[0].1);
+        assert_eq!((first.created, second.unchanged), (1, 1), "{kind}");
+    }
+}

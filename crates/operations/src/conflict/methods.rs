@@ -181,8 +181,12 @@ impl<'a> Finder<'a> {
                 Some(Caution::Private) => {
                     ("private_range", "is private, so no visitor from the internet can have it")
                 }
-                Some(_) => ("very_wide_range", "is wider than any one institution"),
-                None => continue,
+                Some(Caution::VeryWide) => ("very_wide_range", "is wider than any one institution"),
+                // These are about how a range was typed, which a stored one no longer shows.
+                Some(
+                    Caution::HostBits | Caution::Class | Caution::Dash | Caution::NetworkAddress,
+                )
+                | None => continue,
             };
             self.report(
                 kind,

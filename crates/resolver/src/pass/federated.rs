@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Record, Trust, Values, words};
 use sitepass_snapshot::{MethodRow, ProviderPart, Tables};
 
-use super::{Mark, Pass, Way, mark_of};
+use super::{ExportedMethod, Mark, Pass, Way, mark_of};
 use crate::{Snapshot, Visit};
 
 /// A customer whose readers sign in at a provider or, for an agreement's own method, that provider.
@@ -32,7 +32,7 @@ pub(crate) fn read_trust(tables: &Tables) -> Result<Trust, String> {
         let own = rows.map(|row| {
             let fields =
                 tables.text(row.fields).split('\0').filter_map(|field| field.split_once('='));
-            fields.fold(Values::new(R::KIND), |values, (name, text)| values.with(name, text))
+            Values::of_known_fields(R::KIND, fields)
         });
         let latest = BTreeMap::from_iter(own.chain(part.records(R::KIND)).map(|it| (it.key(), it)));
         let records: Result<_, _> = latest.values().map(R::from_values).collect();
@@ -49,11 +49,8 @@ pub(crate) fn read_trust(tables: &Tables) -> Result<Trust, String> {
     Ok(trust)
 }
 
-fn rules<'a>(
-    tables: &'a Tables,
-    rows: &'a [MethodRow],
-) -> impl Iterator<Item = (&'a MethodRow, FederatedRule)> {
-    rows.iter().filter_map(|row| Some((row, tables.text(row.value).parse().ok()?)))
+fn with_rule(method: ExportedMethod<'_>) -> Option<(&MethodRow, &FederatedRule)> {
+    Some((method.row, method.proof()?.rule()?))
 }
 
 #[doc(hidden)]
@@ -66,17 +63,14 @@ impl Snapshot {
     fn methods_for(
         &self,
         provider: Provider<'_>,
-    ) -> impl Iterator<Item = (&MethodRow, FederatedRule)> {
-        let (tables, id) = (&self.tables, provider.id());
-        let all = tables.methods_of_kind(provider.kind());
-        let rest = &all[all.partition_point(|row| tables.text(row.value) < id)..];
-        let near = &rest[..rest.partition_point(|row| tables.text(row.value).starts_with(id))];
-        rules(tables, near).filter(move |(_, rule)| rule.is_for(provider))
+    ) -> impl Iterator<Item = (&MethodRow, &FederatedRule)> {
+        let near = self.methods_starting(provider.kind(), provider.id()).filter_map(with_rule);
+        near.filter(move |(_, rule)| rule.is_for(provider))
     }
 
     /// The rules of the methods that name `provider`.
     pub fn rules_for(&self, provider: Provider<'_>) -> Vec<FederatedRule> {
-        self.methods_for(provider).map(|(_, rule)| rule).collect()
+        self.methods_for(provider).map(|(_, rule)| rule.clone()).collect()
     }
 
     /// A pass for each method whose conditions are met by what `provider` claims.
@@ -86,7 +80,10 @@ impl Snapshot {
         claims: &Claims,
         visit: &Visit<'_>,
     ) -> Vec<Pass> {
-        let way = if provider.kind() == MethodKind::Saml { Way::Saml } else { Way::Oidc };
+        let way = match provider {
+            Provider::Saml(..) => Way::Saml,
+            Provider::Oidc(_) => Way::Oidc,
+        };
         let met = self.methods_for(provider).filter(|(_, rule)| rule.unmet(claims).is_empty());
         let mut passes: Vec<_> = met.map(|(method, _)| self.pass(way, method, visit)).collect();
         passes.dedup();
@@ -98,16 +95,16 @@ impl Snapshot {
         self.institutions.get_or_init(|| {
             let (tables, mut all) = (&self.tables, Vec::new());
             for kind in [MethodKind::Saml, MethodKind::Oidc] {
-                for (method, rule) in rules(tables, tables.methods_of_kind(kind)) {
+                for (method, rule) in self.methods(kind).filter_map(with_rule) {
                     let site = tables
                         .owners
                         .get(method.owner as usize)
                         .and_then(|it| tables.text_if_any(it.name));
                     all.extend(
                         self.trust
-                            .meant_by(kind, &rule)
+                            .meant_by(kind, rule)
                             .first()
-                            .and_then(|&it| institution(it, site, &rule)),
+                            .and_then(|&it| institution(it, site, rule)),
                     );
                 }
             }

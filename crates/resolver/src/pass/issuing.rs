@@ -1,7 +1,7 @@
 //! How passes are earned, and what else a gateway asks of a snapshot.
 
-use sitepass_domain::{CardList, CardNumber, CardRule, MethodKind, Offer, Referrer, UserName};
-use sitepass_snapshot::{MethodRow, NONE, OwnerRow};
+use sitepass_domain::{CardNumber, MethodKind, Offer, Proof, Referrer, UserName};
+use sitepass_snapshot::{MethodRow, NONE};
 
 use super::{Pass, Way, mark_of_method, mark_of_owner};
 use crate::identity::Evidence;
@@ -9,13 +9,44 @@ use crate::referrers::Referrers;
 use crate::visit::User;
 use crate::{Reason, Snapshot, Visit};
 
-/// A site or an agreement that has library cards.
+/// A site or an agreement, as readers choose it from a list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Library<'a> {
     /// Its name; for an agreement, its id.
     pub name: &'a str,
     /// Its id.
     pub id: &'a str,
+}
+
+/// A method other than a range, from which a way in makes its passes.
+#[derive(Debug, Clone, Copy)]
+pub struct ExportedMethod<'a> {
+    snapshot: &'a Snapshot,
+    at: usize,
+    pub(crate) row: &'a MethodRow,
+}
+
+impl<'a> ExportedMethod<'a> {
+    /// What it asks of a visit, unless this release cannot read that.
+    pub fn proof(self) -> Option<&'a Proof> {
+        self.snapshot.proofs.get(&self.snapshot.tables, self.at)
+    }
+
+    /// The site or agreement that has it.
+    pub fn owner(self) -> Option<Library<'a>> {
+        let tables = &self.snapshot.tables;
+        let owner = tables.owners.get(self.row.owner as usize)?;
+        let id = tables.text(owner.id);
+        Some(Library { id, name: tables.text_if_any(owner.name).unwrap_or(id) })
+    }
+
+    /// The pass for a visitor who has shown its proof, if they are inside any proxy network of its.
+    pub fn pass(self, way: Way, visit: &Visit<'_>) -> Result<Pass, Reason> {
+        let is_inside = self.snapshot.is_inside(self.row.network, visit.address);
+        is_inside
+            .then(|| self.snapshot.pass(way, self.row, visit))
+            .ok_or(Reason::OutsideProxyNetwork)
+    }
 }
 
 /// One identity, as its own visitor may see it.
@@ -35,6 +66,23 @@ pub struct Recognition<'a> {
 
 #[doc(hidden)]
 impl Snapshot {
+    /// The methods of a kind, which must not be a range.
+    pub fn methods(&self, kind: MethodKind) -> impl Iterator<Item = ExportedMethod<'_>> {
+        self.methods_starting(kind, "")
+    }
+
+    pub(crate) fn methods_starting<'a>(
+        &'a self,
+        kind: MethodKind,
+        start: &str,
+    ) -> impl Iterator<Item = ExportedMethod<'a>> + use<'a> {
+        self.tables.methods_starting(kind, start).filter_map(|at| self.method_at(at))
+    }
+
+    pub(crate) fn method_at(&self, at: usize) -> Option<ExportedMethod<'_>> {
+        Some(ExportedMethod { snapshot: self, at, row: self.tables.methods.get(at)? })
+    }
+
     /// A pass for a site's password or, with [`Way::Workstation`], a cookie password.
     pub fn pass_by_password(
         &self,
@@ -43,9 +91,8 @@ impl Snapshot {
         password: &str,
         visit: &Visit<'_>,
     ) -> Result<Pass, Reason> {
-        let kind =
-            if way == Way::Workstation { MethodKind::CookiePassword } else { MethodKind::Password };
-        let found = self.check_user(kind, User { name, password: Some(password) }, visit.address);
+        let found =
+            self.check_user(way.kind(), User { name, password: Some(password) }, visit.address);
         found.map(|method| self.pass(way, &method, visit)).map_err(|near| near.reason())
     }
 
@@ -87,47 +134,27 @@ impl Snapshot {
         visit: &Visit<'_>,
     ) -> Result<Pass, Reason> {
         let number = CardNumber::parse(number).ok_or(Reason::BadCredentials)?;
-        let mut reason = Reason::BadCredentials;
-        for (method, _) in self.cards().filter(|(_, owner)| self.tables.text(owner.id) == library) {
-            let Ok(rule) = self.tables.text(method.value).parse::<CardRule>() else { continue };
-            let list = CardList::stored_as(self.tables.text(method.secret));
-            let found = rule.readings(&number).find_map(|number| {
-                if rule.is_listed() { list.find(&number).map(Some) } else { Some(None) }
-            });
-            match found {
-                Some(hash) if self.is_inside(method.network, visit.address) => {
-                    return Ok(self.pass(Way::Card(hash), method, visit));
-                }
-                Some(_) => reason = Reason::OutsideProxyNetwork,
-                None => {}
-            }
-        }
-        Err(reason)
+        let own = self
+            .methods(MethodKind::Card)
+            .filter(|it| it.owner().is_some_and(|it| it.id == library));
+        let tried =
+            own.filter_map(|card| Some(card.pass(card.proof()?.way_for_card(&number)?, visit)));
+        tried.reduce(Result::or).unwrap_or(Err(Reason::BadCredentials))
     }
 
     /// Those that have cards, each as often as it has rules.
     pub fn libraries(&self) -> impl Iterator<Item = Library<'_>> {
-        self.cards().map(|(_, owner)| {
-            let id = self.tables.text(owner.id);
-            Library { id, name: self.tables.text_if_any(owner.name).unwrap_or(id) }
-        })
-    }
-
-    fn cards(&self) -> impl Iterator<Item = (&MethodRow, &OwnerRow)> {
-        let methods = self.tables.methods_of_kind(MethodKind::Card).iter();
-        methods.filter_map(|method| Some((method, self.tables.owners.get(method.owner as usize)?)))
+        self.methods(MethodKind::Card).filter_map(ExportedMethod::owner)
     }
 
     /// The offers to members for `product`, each with the pass that it gives.
     pub fn offers(&self, product: &str, visit: &Visit<'_>) -> Vec<(Offer, Pass)> {
-        let methods = self.tables.methods_of_kind(MethodKind::Membership).iter();
-        let all = methods.filter_map(|method| {
-            Some((
-                self.tables.text(method.value).parse::<Offer>().ok()?,
-                self.pass(Way::Membership, method, visit),
-            ))
+        let offers = self.methods(MethodKind::Membership).filter_map(|method| {
+            let Proof::Membership(offer) = method.proof()? else { return None };
+            let pass = || self.pass(Way::Membership, method.row, visit);
+            (offer.product.as_str() == product).then(|| (Offer::clone(offer), pass()))
         });
-        all.filter(|it| it.0.product.as_str() == product).collect()
+        offers.collect()
     }
 
     /// A pass for each site or agreement that the visit's address gives, if it has off-site use.
@@ -161,7 +188,7 @@ impl Snapshot {
 
     /// Whose method `pass` names, wherever it is shown from.
     pub fn owner_of(&self, pass: &Pass) -> Option<Recognition<'_>> {
-        self.recognition(self.methods_marked(pass.mark).next()?.owner, Some(pass.way))
+        self.recognition(self.methods_marked(pass.mark).next()?.row.owner, Some(pass.way))
     }
 
     fn recognition(&self, owner: u32, way: Option<Way>) -> Option<Recognition<'_>> {
