@@ -140,10 +140,10 @@ pub(crate) enum Location {
 }
 
 impl Location {
-    /// A pool that connects only as it must, and gives up on that after `patience`.
-    pub(crate) fn pool(self, patience: Duration) -> r2d2::Pool<Self> {
+    /// A pool that connects only as it must, and gives up on that after `timeout`.
+    pub(crate) fn pool(self, timeout: Duration) -> r2d2::Pool<Self> {
         let pool = r2d2::Pool::builder().max_size(8).min_idle(Some(0));
-        pool.connection_timeout(patience).build_unchecked(self)
+        pool.connection_timeout(timeout).build_unchecked(self)
     }
 
     /// A connection for reading, which makes no file and sets up none. `None` if there is no file.

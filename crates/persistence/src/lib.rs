@@ -33,7 +33,6 @@ pub use error::Error;
 pub use exports::Export;
 pub use migration::Schema;
 pub use portal::PortalCredential;
-use records::audit; // TRANSITION
 pub use records::audit::{AuditEntry, AuditFilter, AuditPlace, Author, Revision};
 pub use records::query::{Listing, Query};
 pub use records::reading::Reading;

@@ -23,8 +23,8 @@ impl Registry {
         let location = Location::parse(url)?;
         // The pool would retry a refused connection until it timed out; this fails at once.
         REGISTRY.migrate(&location, &mut location.connect()?)?;
-        let patience = Duration::from_secs(15);
-        Ok(Self { pool: location.clone().pool(patience), writers: location.pool(patience) })
+        let timeout = Duration::from_secs(15);
+        Ok(Self { pool: location.clone().pool(timeout), writers: location.pool(timeout) })
     }
 
     /// Runs `work` on one consistent state of the registry.

@@ -2,13 +2,13 @@
 //!
 //! Times are seconds since the Unix epoch.
 
-mod accounts;
-mod orders;
-mod readers;
-mod seats;
-mod sign_ins;
-mod sign_outs;
-mod tickets;
+pub(crate) mod accounts;
+pub(crate) mod orders;
+pub(crate) mod readers;
+pub(crate) mod seats;
+pub(crate) mod sign_ins;
+pub(crate) mod sign_outs;
+pub(crate) mod tickets;
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -1,5 +1,8 @@
 //! The tables that hold no records, as diesel sees them.
 
+#[cfg(test)]
+mod tests;
+
 diesel::table! {
     staff (name) {
         name -> Text,

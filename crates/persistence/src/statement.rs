@@ -1,4 +1,5 @@
-//! SQL that is put together at run time, with every value bound.
+//! SQL that is put together at run time, with every value bound. It is only for lists of any kind of
+//! record, and for writing in bulk.
 //!
 //! Diesel's typed queries walk their whole tree several times for each row, which costs more than
 //! the database's own work when there are millions.
@@ -71,10 +72,38 @@ impl<'a> Statement<'a> {
     }
 }
 
-/// Inserts `rows` into `table`, with a value for each of `columns`. Each statement has the `ending`.
+/// Where many rows go.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    pub(crate) table: &'a str,
+    pub(crate) columns: &'a [&'a str],
+    /// The `ON CONFLICT` clause, if there is one.
+    pub(crate) on_conflict: &'a str,
+}
+
+impl<'a> Target<'a> {
+    pub(crate) fn on_conflict(self, clause: &'a str) -> Self {
+        Self { on_conflict: clause, ..self }
+    }
+}
+
+/// The [`Target`] for some columns of a `table!`, so that none can be misspelt.
+macro_rules! target {
+    ($table:ident: $($column:ident),+) => {
+        $crate::statement::Target {
+            table: stringify!($table),
+            columns: &[$(<$table::$column as diesel::Column>::NAME),+],
+            on_conflict: "",
+        }
+    };
+}
+
+pub(crate) use target;
+
+/// Inserts `rows`, of which `values` gives a value for each of the target's columns.
 pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
     connection: &mut Connection,
-    (table, columns, ending): (&str, &[&str], &str),
+    Target { table, columns, on_conflict }: Target<'_>,
     rows: &'a [T],
     values: impl Fn(&'a T) -> V,
 ) -> QueryResult<()> {
@@ -95,7 +124,9 @@ pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
                 .sql([if at == 0 { &start } else { "," }])
                 .list(used.iter().map(|&at| row[at]));
         }
-        statement.sql([ending]);
+        if !on_conflict.is_empty() {
+            statement.sql([" ON CONFLICT ", on_conflict]);
+        }
         statement.run(connection)?;
     }
     Ok(())

@@ -2,17 +2,18 @@
 //!
 //! Days and hours count from 1970 on the platform's clock. The bytes are `sitepass-stats`'s.
 
-mod schema;
+pub(crate) mod schema;
 
 use std::collections::{HashMap, HashSet};
 
 use diesel::prelude::*;
+use diesel::upsert::excluded;
 
 use self::schema::{
     usage_counts, usage_days, usage_events, usage_ids, usage_notes, usage_uncounted,
 };
 use crate::connection::{BATCH, Connection, on_either};
-use crate::statement::{self, Part, Statement};
+use crate::statement::{self, Part, target};
 use crate::{Error, Reading, Writing};
 
 /// Some of the events of one holder in one hour.
@@ -144,10 +145,10 @@ impl Writing<'_> {
         let mut ids: Vec<_> =
             chunks.iter().flat_map(|it| it.ids.iter().map(|id| (id.as_str(), day(it)))).collect();
         ids.sort_unstable();
-        statement::insert(self.connection, ("usage_ids", &["id", "day"], ""), &ids, |it| {
+        statement::insert(self.connection, target!(usage_ids: id, day), &ids, |it| {
             [it.0.into(), number(it.1)]
         })?;
-        let target = ("usage_events", &["day", "holder", "hour", "first_id", "events"][..], "");
+        let target = target!(usage_events: day, holder, hour, first_id, events);
         statement::insert(self.connection, target, chunks, |it| {
             [
                 number(day(it)),
@@ -158,8 +159,8 @@ impl Writing<'_> {
             ]
         })?;
         let days = Vec::from_iter(chunks.iter().map(day).collect::<HashSet<_>>());
-        let ending = " ON CONFLICT (day) DO UPDATE SET received_on = excluded.received_on";
-        let target = ("usage_days", &["day", "received_on", "erased"][..], ending);
+        let target = target!(usage_days: day, received_on, erased)
+            .on_conflict("(day) DO UPDATE SET received_on = excluded.received_on");
         Ok(statement::insert(self.connection, target, &days, |&day| {
             [number(day), number(today), Part::Flag(false)]
         })?)
@@ -167,7 +168,7 @@ impl Writing<'_> {
 
     /// Notes that these days of these holders must be counted again.
     pub fn mark_uncounted(&mut self, days: &[(&str, i32)]) -> Result<(), Error> {
-        let target = ("usage_uncounted", &["holder", "day"][..], " ON CONFLICT DO NOTHING");
+        let target = target!(usage_uncounted: holder, day).on_conflict("DO NOTHING");
         Ok(statement::insert(self.connection, target, days, |it| [it.0.into(), number(it.1)])?)
     }
 
@@ -179,11 +180,12 @@ impl Writing<'_> {
         counts: &[u8],
         days: &[i32],
     ) -> Result<(), Error> {
-        let ending = " ON CONFLICT (holder, month) DO UPDATE SET counts = excluded.counts";
-        let target = ("usage_counts", &["holder", "month", "counts"][..], ending);
-        statement::insert(self.connection, target, &[()], |()| {
-            [holder.into(), month.into(), Part::Bytes(counts)]
-        })?;
+        let key = (usage_counts::holder, usage_counts::month);
+        let row = (key.0.eq(holder), key.1.eq(month), usage_counts::counts.eq(counts));
+        on_either!(self.connection, db => {
+            let insert = diesel::insert_into(usage_counts::table).values(row);
+            insert.on_conflict(key).do_update().set(usage_counts::counts.eq(excluded(usage_counts::counts))).execute(db)?;
+        });
         let counted = usage_uncounted::table
             .filter(usage_uncounted::holder.eq(holder).and(usage_uncounted::day.eq_any(days)));
         Ok(on_either!(self.connection, db => diesel::delete(counted).execute(db)).map(drop)?)
@@ -191,11 +193,8 @@ impl Writing<'_> {
 
     /// Stores notes, each with its name.
     pub fn put_usage_notes(&mut self, notes: &[(String, String)]) -> Result<(), Error> {
-        let target = (
-            "usage_notes",
-            &["name", "value"][..],
-            " ON CONFLICT (name) DO UPDATE SET value = excluded.value",
-        );
+        let target = target!(usage_notes: name, value)
+            .on_conflict("(name) DO UPDATE SET value = excluded.value");
         Ok(statement::insert(self.connection, target, notes, |it| {
             [it.0.as_str().into(), it.1.as_str().into()]
         })?)
@@ -207,13 +206,10 @@ impl Writing<'_> {
         let days: Vec<i32> =
             on_either!(self.connection, db => waiting.select(usage_uncounted::day).load(db))?;
         self.mark_uncounted(&Vec::from_iter(days.into_iter().map(|day| (to, day))))?;
-        let mut update = Statement::new(false);
-        update.sql(["UPDATE usage_events SET holder = "]).bind(to);
-        update
-            .sql([" WHERE day IN (SELECT day FROM usage_days WHERE NOT erased) AND holder = "])
-            .bind(from);
-        update.run(self.connection)?;
+        let kept = usage_days::table.filter(usage_days::erased.eq(false)).select(usage_days::day);
+        let own = usage_events::day.eq_any(kept).and(usage_events::holder.eq(from));
         on_either!(self.connection, db => {
+            diesel::update(usage_events::table.filter(own)).set(usage_events::holder.eq(to)).execute(db)?;
             diesel::delete(waiting).execute(db)?;
             diesel::delete(usage_counts::table.filter(usage_counts::holder.eq(from))).execute(db)?;
         });

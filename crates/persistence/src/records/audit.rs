@@ -9,7 +9,7 @@ use sitepass_domain::{FieldType, Key, Kind, Values};
 
 use crate::connection::{Connection, on_either};
 use crate::schema::{audit_entries, revisions};
-use crate::statement::{self, Part};
+use crate::statement::{self, Part, target};
 use crate::{Error, Reading};
 
 /// Who makes a change, when, and as part of what.
@@ -190,16 +190,7 @@ impl<'a> Trail<'a> {
         connection: &mut Connection,
         entries: &mut [EntryRow],
     ) -> Result<(), Error> {
-        let columns = [
-            "revision",
-            "position",
-            "kind",
-            "record_key",
-            "customer_id",
-            "agreement_id",
-            "before",
-            "after",
-        ];
+        let target = target!(audit_entries: revision, position, kind, record_key, customer_id, agreement_id, before, after);
         for entry in entries.iter_mut() {
             entry.revision = match self.revision {
                 Some(revision) => revision,
@@ -208,7 +199,7 @@ impl<'a> Trail<'a> {
             self.noted += 1;
             entry.position = self.noted;
         }
-        Ok(statement::insert(connection, ("audit_entries", &columns, ""), entries, |entry| {
+        Ok(statement::insert(connection, target, entries, |entry| {
             let EntryRow {
                 revision,
                 position,

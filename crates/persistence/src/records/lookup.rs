@@ -13,7 +13,7 @@ use super::reading::{checked, parse_all};
 use super::table::Row;
 use crate::connection::{BATCH, Connection, on_either};
 use crate::schema::lookups;
-use crate::statement;
+use crate::statement::{self, target};
 use crate::{Error, Reading, Stored};
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +52,7 @@ pub(crate) fn rows(key: &Key, values: &Values) -> impl Iterator<Item = Lookup> {
 }
 
 pub(crate) fn insert(connection: &mut Connection, rows: &[Lookup]) -> QueryResult<()> {
-    statement::insert(connection, ("lookups", &["kind", "term", "record_key"], ""), rows, |row| {
+    statement::insert(connection, target!(lookups: kind, term, record_key), rows, |row| {
         [row.kind, &row.term, &row.record_key].map(Into::into)
     })
 }

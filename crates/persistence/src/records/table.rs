@@ -12,7 +12,7 @@ use diesel::{QueryResult, RunQueryDsl, deserialize};
 use sitepass_domain::{Day, FieldType, Key, Kind, Record, Values};
 
 use crate::connection::{Connection, on_either};
-use crate::statement::{self, Part, Statement};
+use crate::statement::{self, Part, Statement, Target};
 
 /// A record that the registry has a table for, which is every [`Record`].
 pub trait Stored: Record {}
@@ -174,7 +174,8 @@ pub(crate) fn select_keys(
 }
 
 pub(crate) fn insert(connection: &mut Connection, kind: Kind, rows: &[Written]) -> QueryResult<()> {
-    statement::insert(connection, (kind.as_str(), &columns(kind), ""), rows, Written::cells)
+    let target = Target { table: kind.as_str(), columns: &columns(kind), on_conflict: "" };
+    statement::insert(connection, target, rows, Written::cells)
 }
 
 pub(crate) fn update(connection: &mut Connection, kind: Kind, row: &Written) -> QueryResult<()> {

@@ -1,7 +1,5 @@
 //! Publishing in a folder, and following it.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;

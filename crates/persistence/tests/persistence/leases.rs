@@ -1,7 +1,5 @@
 //! The leases of jobs, on either database.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use sitepass_persistence::jobs::{LeaseStore, LeaseTerm};
 use sitepass_persistence::{Database, Registry};
 use sitepass_testing::TestRegistry;

@@ -1,7 +1,5 @@
 //! What a hub and a gateway keep beside the records, on either database.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use sitepass_persistence::Error;
 use sitepass_persistence::network::{Profile, SignIn};
 use sitepass_persistence::runtime::{Order, Orders, Store};

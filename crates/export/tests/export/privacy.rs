@@ -1,8 +1,6 @@
 //! Every field is declared as exported or private, and the snapshot bears it out. It is compiled
 //! from records alone, so no other table can reach it.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use std::collections::BTreeSet;
 
 use sitepass_domain::{Field, Kind};

@@ -1,7 +1,5 @@
 //! Card rules and lists.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::SeedableRng;

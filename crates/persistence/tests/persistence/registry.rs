@@ -1,7 +1,5 @@
 //! The registry as its callers see it. `cargo xtask interop postgres` runs these on PostgreSQL too.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use sitepass_domain::{
     Channel, Customer, Kind, Location, Method, Partner, Product, Recipient, Record, TermLine,
 };

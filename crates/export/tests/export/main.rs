@@ -5,5 +5,7 @@
 mod cases;
 mod diffs;
 mod flat_files;
+mod folder;
+mod privacy;
 mod properties;
 mod reference;

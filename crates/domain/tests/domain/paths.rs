@@ -1,7 +1,5 @@
 //! Which product a URL is for, however a server reads its path.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
-
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use sitepass_domain::Served::{self, By, ByNone, InDoubt, PerhapsBy};

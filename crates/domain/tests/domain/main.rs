@@ -1,0 +1,8 @@
+//! The domain's values, as people write them.
+
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+mod cards;
+mod paths;
+mod ranges;
+mod values;
