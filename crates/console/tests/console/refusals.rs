@@ -49,7 +49,7 @@ const BAD: &str = "
     allotments agreement_id=a, term=x, product=p, number=1, share=100%, sales_rep=r, note=n => there is no term line
     closed_lines agreement_id=a, term=t, product=p, month=2025-01, payer_id=c => is closed
     closed_commissions agreement_id=a, term=t, product=p, month=2025-01, number=1, payer_id=c, basis=new, currency=USD, amount_minor=1, commission_minor=1 => is closed
-    closings month=2025-02, closed_on=2025-03-01, kept=9 => it needs 9 rows";
+    closings month=2099-01, closed_on=2099-02-01, kept=0 => has not ended";
 
 struct Case {
     kind: Kind,
