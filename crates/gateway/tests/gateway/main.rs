@@ -18,4 +18,5 @@ mod saml;
 mod seats;
 mod signing_in;
 mod templates;
+mod upgrading;
 mod wording;

@@ -22,7 +22,17 @@ pub(crate) fn start(settings: &str) -> (Rig, Provider) {
 
 pub(crate) async fn sign_in(browser: &Browser<'_>, hub: &Provider, home: &str) -> Reply {
     let away = browser.get("/sitepass/login?provider=hub&return=/atlas/").await;
-    let (url, now) = (away.header("location"), browser.rig.site.second());
+    browser.arrive(come_back(browser, hub, away.header("location"), home).await).await
+}
+
+/// Brings the hub's answer to the request at `url`.
+pub(crate) async fn come_back(
+    browser: &Browser<'_>,
+    hub: &Provider,
+    url: &str,
+    home: &str,
+) -> Reply {
+    let now = browser.rig.site.second();
     let claims = json!({
         "iss": hub.issuer, "aud": "press", "sub": "1", "iat": now, "exp": now + 60,
         "nonce": parameter(url, "nonce"), Claims::HOME: home, Claims::GROUPS: 2, "name": "Ada",
@@ -30,7 +40,7 @@ pub(crate) async fn sign_in(browser: &Browser<'_>, hub: &Provider, home: &str) -
     let signed = token(&claims, &hub.state.lock().unwrap().key);
     hub.state.lock().unwrap().token = signed;
     let back = format!("/sitepass/oidc/hub?code=c&state={}", parameter(url, "state"));
-    browser.arrive(browser.get(&back).await).await
+    browser.get(&back).await
 }
 
 #[actix_web::test]

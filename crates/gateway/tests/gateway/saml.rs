@@ -16,7 +16,7 @@ pub(crate) const UNI: &str = "https://uni.example/idp";
 const HUB: &str = "https://hub.example/idp";
 const ABROAD: &str = "https://abroad.example/idp";
 const ORGANISATION: &str = "organisationNum";
-const STUDENT: Attributes<'_> = &[(AFFILIATION, "student@north.example")];
+pub(crate) const STUDENT: Attributes<'_> = &[(AFFILIATION, "student@north.example")];
 
 type Attributes<'a> = &'a [(&'a str, &'a str)];
 
@@ -56,7 +56,7 @@ fn rig() -> Rig {
 
 impl Browser<'_> {
     /// Follows a WAYFless link, and gives the id of the request.
-    async fn leave_for(&self, provider: &str) -> String {
+    pub(crate) async fn leave_for(&self, provider: &str) -> String {
         let reply = self
             .get(&format!("/sitepass/login?entityID={provider}&target=/atlas/deep%3Fa%3D1"))
             .await;
@@ -70,7 +70,7 @@ impl Browser<'_> {
     }
 
     /// Posts a response as a browser does from another site, without cookies.
-    async fn bring(&self, response: &str, relay_state: &str) -> Reply {
+    pub(crate) async fn bring(&self, response: &str, relay_state: &str) -> Reply {
         let form = [("SAMLResponse", &*encoded(response)), ("RelayState", relay_state)];
         let request = TestRequest::post()
             .uri("/sitepass/saml/consume")
