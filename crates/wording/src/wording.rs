@@ -1,7 +1,7 @@
 //! The words in use: ours, with an operator's laid over them.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use sitepass_installation::{Error, Installation};
 
@@ -30,29 +30,12 @@ impl Wording {
         Ok(Self { catalog, overrides })
     }
 
-    /// Lays any `file` over `ours`, which `command` prints. Both are TOML.
-    pub fn load(
-        installation: &Installation,
-        file: &str,
-        ours: &str,
-        command: &str,
-    ) -> Result<Self, Error> {
-        let file = OperatorFile { name: file, printed_by: command };
-        let invalid = |why: String| Error::Invalid(file.path(installation), why);
-        let mut overrides: BTreeMap<String, String> =
-            toml::from_str(ours).map_err(|why| invalid(why.to_string()))?;
-        overrides.extend(file.read(installation, |key| overrides.contains_key(key))?);
-        let catalog = Catalog::new("en", []).map_err(|why| invalid(why.to_string()))?;
-        Ok(Self { catalog, overrides })
-    }
-
     /// One message.
     pub fn text<'a>(&'a self, key: Key, value_of: impl Fn(&str) -> Option<&'a str>) -> String {
         self.say(key.as_str(), value_of)
     }
 
-    /// One message, by a name that no audit checks.
-    pub fn say<'a>(&'a self, key: &str, value_of: impl Fn(&str) -> Option<&'a str>) -> String {
+    fn say<'a>(&'a self, key: &str, value_of: impl Fn(&str) -> Option<&'a str>) -> String {
         let value_or_fallback = |name: &str| {
             value_of(name).map(Cow::from).or_else(|| self.format(&format!("some_{name}"), |_| None))
         };
@@ -64,9 +47,7 @@ impl Wording {
         &'a self,
         value_of: impl Fn(&str) -> Option<&'a str>,
     ) -> BTreeMap<&'a str, String> {
-        let mut keys: BTreeSet<&str> = self.catalog.keys().collect();
-        keys.extend(self.overrides.keys().map(String::as_str));
-        keys.into_iter().map(|key| (key, self.say(key, &value_of))).collect()
+        self.catalog.keys().map(|key| (key, self.say(key, &value_of))).collect()
     }
 
     fn format<'v>(
