@@ -9,8 +9,8 @@ use ureq::tls::{RootCerts, TlsConfig};
 const SILENCE_LIMIT: Duration = Duration::from_secs(30);
 
 /// One that trusts the system's certificate authorities, follows no redirect, takes any status as it
-/// comes, and gives a request `patience` in all.
-pub fn agent(patience: Duration) -> Agent {
+/// comes, and gives a request `timeout` in all.
+pub fn agent(timeout: Duration) -> Agent {
     let config = Agent::config_builder()
         .tls_config(TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build())
         .max_redirects(0)
@@ -18,6 +18,6 @@ pub fn agent(patience: Duration) -> Agent {
         .timeout_connect(Some(SILENCE_LIMIT))
         .timeout_per_read(Some(SILENCE_LIMIT))
         .timeout_per_write(Some(SILENCE_LIMIT))
-        .timeout_global(Some(patience));
+        .timeout_global(Some(timeout));
     config.build().new_agent()
 }

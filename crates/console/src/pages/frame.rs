@@ -118,8 +118,8 @@ impl Viewer<'_> {
             today: console.now().date_naive().to_string(),
             assets: &assets::VERSION,
             section: section.into(),
-            has_members: identity.is_some_and(|it| it.has_members),
-            is_home: identity.is_some_and(|it| it.is_home()),
+            has_members: identity.is_some_and(|it| it.organisation().is_some()),
+            is_home: identity.is_some_and(|it| it.home().is_some()),
             is_demo: console.setup.is_demo,
             q: if section == "search" { search_text.into() } else { String::new() },
         };

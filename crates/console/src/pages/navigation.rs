@@ -65,10 +65,10 @@ const SECTIONS: &[Section] = {
         Section::new(Records, "individuals", "Individuals")
             .also(&["misuse", "outbox", "licence"])
             .needing(Scope::Individuals)
-            .offered_if(|identity| identity.settings.accounts),
+            .offered_if(|identity| identity.provider().is_some()),
         Section::new(Records, "network_members", "Network")
             .also(&["home_groups", "settlement"])
-            .offered_if(|identity| identity.network.is_hub || identity.is_home()),
+            .offered_if(|identity| identity.hub().is_some() || identity.home().is_some()),
         Section::new(Records, "partners", "Memberships").also(&["benefits"]).offered_if(|_| true),
         Section::new(Records, "contacts", "Contacts").also(&["contact_roles"]),
         Section::new(Business, "deferrals", "Deferrals")
