@@ -8,7 +8,6 @@
 mod author;
 mod feed;
 mod fetch;
-mod identity_jobs;
 pub mod import_report;
 mod leases;
 pub mod metadata;

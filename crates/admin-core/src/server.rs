@@ -17,9 +17,9 @@ use sitepass_web::Proxies;
 
 use crate::feed::{self, Feed};
 use crate::leases::RegistryLeases;
+use crate::metadata;
 use crate::publishing::{EXPORT_FOLDER, Publisher};
 use crate::usage::{Usage, UsageError};
-use crate::{identity_jobs, metadata};
 
 /// A console, a portal, and the folder that it publishes in.
 pub struct Server {
@@ -161,7 +161,7 @@ impl Server {
         jobs.push(metadata::job(self.registry, folder.join(metadata::FOLDER)));
         if let Some(identity) = &self.identity {
             let place = Place { data_dir: Some(folder), database_url: None };
-            jobs.extend(identity_jobs::all(identity, place));
+            jobs.extend(identity.jobs(place, SystemTime::now, || Box::new(rand::rng())));
         }
         let mut runner = Runner::with_leases(self.console.job_metrics(), self.leases)
             .map_err(ServerError::Jobs)?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use sitepass_admin_core::now;
-use sitepass_identity::{Identity, KEY_FILE, WORDS};
+use sitepass_identity::{Identity, KEY_FILE, catalog};
 use sitepass_installation::{Installation, Place};
 use sitepass_persistence::Registry;
 use sitepass_web::Party;
@@ -28,7 +28,7 @@ pub(crate) enum Command {
 
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     match command {
-        Command::Words => io::stdout().write_all(WORDS.as_bytes())?,
+        Command::Words => io::stdout().write_all(catalog()?.to_toml().as_bytes())?,
         Command::RotateKey { delay, drop_old } => {
             let (now, days) = (now().timestamp(), if drop_old { 0 } else { i64::from(delay) });
             Party::rotate(

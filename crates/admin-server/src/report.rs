@@ -39,8 +39,9 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
         Command::Counter(options) => counter::run(options, place).map(|()| ExitCode::SUCCESS),
         Command::Licence { date } => {
             let identity = crate::identity::open(place)?;
-            let report =
-                identity.read(|reading| identity.report(reading, date, now().timestamp()))?;
+            let report = identity
+                .realm()
+                .read(|reading| identity.report(reading, date, now().timestamp()))?;
             writeln!(io::stdout(), "{:#}", serde_json::json!(report))?;
             Ok(ExitCode::SUCCESS)
         }

@@ -23,10 +23,11 @@ const RESIDENTS: [(&str, &str, [&str; 2], i64, bool); 4] = [
 
 /// Makes the gateway and the provider trust each other at `origin`, which may differ at each start.
 pub(crate) fn set_up(identity: &Identity, registry: &Registry, origin: &str) -> Result<(), Cause> {
+    let realm = identity.realm();
     let (metadata, provider) =
-        (identity.metadata(now().timestamp()).replace('"', "\"\""), identity.url("/saml/metadata"));
+        (realm.metadata(now().timestamp()).replace('"', "\"\""), realm.url("/saml/metadata"));
     let (issuer, keys) =
-        (identity.url(""), identity.key_set(now().timestamp())?.to_string().replace('"', "\"\""));
+        (realm.url(""), realm.key_set(now().timestamp())?.to_string().replace('"', "\"\""));
     let rules = "product=stories discount=50%|product=science discount=100%";
     let files = [
         (Kind::Customer, "id,name,type\nN9000,Residents of Switzerland,consortium\nmembership-readers,Readers' Club,association".into()),
@@ -86,7 +87,9 @@ pub(crate) fn set_up(identity: &Identity, registry: &Registry, origin: &str) -> 
 }
 
 fn make_up(identity: &Identity) -> Result<(), Cause> {
-    let rng = &mut rand::rng();
+    let (realm, accounts, rng) = (identity.realm(), identity.accounts(), &mut rand::rng());
+    let licence = identity.licence().ok_or("the licence is not offered")?;
+    let organisation = identity.organisation().ok_or("there are no memberships")?;
     let password = PasswordHash::new(PASSWORD, rng)?;
     for (name, street, [postcode, town], days, is_verified) in RESIDENTS {
         let (at, shown) = (
@@ -95,21 +98,21 @@ fn make_up(identity: &Identity) -> Result<(), Cause> {
         );
         // Sends the last message of a channel, and gives its line for which `is_wanted` holds.
         let read = |channel: Channel, is_wanted: fn(&&str) -> bool| {
-            let entry = identity.read(|reading| {
+            let entry = realm.read(|reading| {
                 Ok(reading.outbox(outbox::Which::Since(channel.as_str(), at - 1), 0, 1)?.pop())
             })?;
             let entry = entry.ok_or("nothing was sent")?;
-            identity.write(at, &mut rand::rng(), |step| step.mark_sent(&entry.id))?;
+            accounts.write(at, &mut rand::rng(), |step| step.mark_sent(&entry.id))?;
             Ok::<_, Cause>(
                 Message::of(&entry)?.text.lines().find(is_wanted).unwrap_or_default().to_owned(),
             )
         };
-        identity.write(at, rng, |step| step.invite(&format!("{name}@home.example"), ""))?;
+        accounts.write(at, rng, |step| step.invite(&format!("{name}@home.example"), ""))?;
         let link = read(Channel::Mail, |line| line.contains("token="))?;
-        let session = identity.write(at, rng, |step| {
+        let session = accounts.write(at, rng, |step| {
             step.accept_invitation(link.rsplit('=').next().unwrap_or_default(), &shown, &password)
         })?;
-        let id = identity
+        let id = realm
             .read(|reading| Session::find(reading, &session, at))?
             .ok_or("there is no session")?
             .person
@@ -121,19 +124,19 @@ fn make_up(identity: &Identity) -> Result<(), Cause> {
             postcode: postcode.into(),
             town: town.into(),
         };
-        identity.write(at, rng, |step| {
+        accounts.write(at, rng, |step| {
             step.change(&id, |step, person| {
-                step.accept_terms(person, &identity.licence.terms_version)?;
-                step.change_membership(person, |_| {
+                licence.accept_terms(step, person, licence.terms_version())?;
+                organisation.change_membership(step, person, |_| {
                     Some(Membership { tier: "gold".into(), is_suspended: false })
                 })?;
-                step.give_address(person, &address)
+                licence.give_address(step, person, &address)
             })
         })?;
         if is_verified {
             let code = read(Channel::Letter, |line| line.len() == 9)?;
-            identity.write(at, rng, |step| {
-                step.change(&id, |step, person| step.enter_letter_code(person, &code))
+            accounts.write(at, rng, |step| {
+                step.change(&id, |step, person| licence.enter_letter_code(step, person, &code))
             })?;
         }
     }

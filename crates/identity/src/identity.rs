@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use rand_core::CryptoRng;
 use sitepass_domain::Day;
-use sitepass_installation::{
-    IdentitySettings, Installation, LicenceSettings, NetworkSettings, Settings,
-};
+use sitepass_installation::{Installation, Settings};
 use sitepass_outbox::{Outbox, Post, Sender};
 use sitepass_persistence::{Reading, Registry};
 
@@ -27,20 +25,12 @@ use crate::words::Words;
 #[derive(Debug)]
 pub struct Identity {
     accounts: Arc<Accounts>,
-    national_licence: Option<Arc<Licence>>,
+    licence: Option<Arc<Licence>>,
     provider: Option<Provider>,
     pub(crate) home: Option<Arc<Home>>,
     hub: Option<Hub>,
     organisation: Option<Organisation>,
     partners: Partners,
-    /// Superseded by [`Self::provider`].
-    pub settings: IdentitySettings,
-    /// Superseded by [`Self::licence`].
-    pub licence: LicenceSettings,
-    /// Superseded by [`Self::hub`].
-    pub network: NetworkSettings,
-    /// Superseded by [`Self::organisation`].
-    pub has_members: bool,
 }
 
 impl Identity {
@@ -77,13 +67,9 @@ impl Identity {
             hub: settings.network.is_hub.then(|| Hub::new(accounts.clone(), smallest_count)),
             organisation: has_members.then(|| Organisation::new(accounts.clone())),
             partners: Partners::new(accounts.clone()),
-            national_licence: licence,
+            licence,
             home,
             accounts,
-            settings: own.clone(),
-            licence: settings.licence.clone(),
-            network: settings.network.clone(),
-            has_members,
         })))
     }
 
@@ -99,7 +85,7 @@ impl Identity {
 
     /// The national licence, if it is offered.
     pub fn licence(&self) -> Option<&Licence> {
-        self.national_licence.as_deref()
+        self.licence.as_deref()
     }
 
     /// The identity provider, if individuals can have accounts.
@@ -123,7 +109,7 @@ impl Identity {
     }
 
     /// Its dealings with organisations and merchants.
-    pub fn partnerships(&self) -> &Partners {
+    pub fn partners(&self) -> &Partners {
         &self.partners
     }
 

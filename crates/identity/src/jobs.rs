@@ -42,7 +42,7 @@ impl Identity {
 
         let (identity, mut schedule) = (self.clone(), Schedule::default());
         let rules = Job::new("exchange_rules", move || {
-            identity.partnerships().exchange_due(&mut schedule, now)?;
+            identity.partners().exchange_due(&mut schedule, now)?;
             Ok(POLL_PAUSE)
         })
         .backoff(POLL_BACKOFF)

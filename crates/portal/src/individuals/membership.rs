@@ -89,6 +89,6 @@ pub(super) fn issue(
 
 /// A partner posts its statement of rules, and is answered with ours.
 pub(super) fn exchange_rules(visit: &Visit<'_>) -> Answer {
-    let ours = visit.identity.partnerships().take_statement(visit.posted_token(), visit.now);
+    let ours = visit.identity.partners().take_statement(visit.posted_token(), visit.now);
     ours.map(|ours| Reply::new(StatusCode::OK, "application/jwt", ours)).or_else(invalid_as_json)
 }

@@ -62,9 +62,9 @@ async fn rules_come_into_force_when_both_partners_have_signed_the_same() {
             "id=club, name=Club, role=organisation, issuer={}, our_rules={shops_rules}",
             club.url("/id")
         ));
-        let partner = shop.identity.partnerships().all().unwrap().remove(0);
-        assert!(shop.identity.partnerships().exchange_with(&partner, shop.now()).unwrap());
-        [&club, &shop].map(|it| it.identity.partnerships().all().unwrap()[0].agreed_rules.len())
+        let partner = shop.identity.partners().all().unwrap().remove(0);
+        assert!(shop.identity.partners().exchange_with(&partner, shop.now()).unwrap());
+        [&club, &shop].map(|it| it.identity.partners().all().unwrap()[0].agreed_rules.len())
     };
     club.put::<Partner>(&format!(
         "id=shop, name=Shop, role=merchant, issuer={}, return_url={}, our_rules={RULES}",
