@@ -13,7 +13,7 @@ use crate::shell::{cargo, output};
 const LAYERS: &[&[&str]] = &[
     &["derive"],
     &["domain", "installation", "sheets"],
-    &["snapshot"],
+    &["snapshot", "tokens"],
     &["federation", "jobs", "persistence", "resolver", "wording"],
     &["credentials", "export", "import", "membership"],
     &["outbox", "stats"],
@@ -32,6 +32,7 @@ const LAYERS: &[&[&str]] = &[
 const KEPT_OUT: &[(&str, &[&str])] = &[
     ("domain", &["diesel", "tokio", "actix-web"]),
     ("resolver", &["diesel", "tokio", "actix-web", "sitepass-installation"]),
+    ("membership", &["bergshamra", "clap", "diesel", "tokio", "uppsala"]),
     ("operations", &["actix-web", "actix-http"]),
 ];
 

@@ -41,7 +41,7 @@ pub enum InspectionError {
     Unreadable(PathBuf, #[source] FetchError),
     /// It fails a check.
     #[error("{} is refused", .0.display())]
-    Refused(PathBuf, #[source] sitepass_domain::Invalid),
+    Refused(PathBuf, #[source] sitepass_federation::Error),
     /// A federation needs more than an id and a name.
     #[error(transparent)]
     Federation(Failure),

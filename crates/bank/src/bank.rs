@@ -99,7 +99,7 @@ impl Bank {
         let keys = self
             .client
             .get(&format!("{merchant}/keys"), None)
-            .and_then(|it| KeySet::read(&it))
+            .and_then(|it| Ok(KeySet::read(&it)?))
             .map_err(io::Error::other)?;
         let claims = Value::from(
             keys.accept(request, Addressed { kind: REQUEST, from: &merchant, to: &self.url }, now)

@@ -150,7 +150,7 @@ impl OidcClient {
         expected: Addressed<'_>,
         now: i64,
     ) -> Result<ClaimSet, Invalid> {
-        self.with_keys(expected.from, now, |keys| keys.accept(token, expected, now))
+        self.with_keys(expected.from, now, |keys| Ok(keys.accept(token, expected, now)?))
     }
 
     /// Exchanges the `code` that a visitor came back with for what `issuer` says of them, and any access token.
@@ -168,8 +168,9 @@ impl OidcClient {
         let request =
             authorization.iter().fold(request, |request, it| request.header("Authorization", it));
         let tokens = Tokens::read(&body(url, request.send(form), true)?)?;
-        let claims = self.with_keys(issuer, now, |keys| keys.open(&tokens.id_token))?;
-        flow.check(&claims, now).map(|()| (claims, tokens.access_token))
+        let claims = self.with_keys(issuer, now, |keys| Ok(keys.open(&tokens.id_token)?))?;
+        flow.check(&claims, now)?;
+        Ok((claims, tokens.access_token))
     }
 
     /// Adds the `answer` of the userinfo endpoint of `issuer` to the `claims` of its ID token.
@@ -185,11 +186,11 @@ impl OidcClient {
             Userinfo::Plain(more) => more,
             Userinfo::Signed(token) => {
                 let more = self
-                    .with_keys(issuer, now, |keys| keys.open(&token))
+                    .with_keys(issuer, now, |keys| Ok(keys.open(&token)?))
                     .map_err(|_| Invalid::new("its userinfo is not signed with any of its keys"))?;
                 flow.check_userinfo(&more, claims, now).map(|()| more)?
             }
         };
-        oidc::add_userinfo(claims, more)
+        Ok(oidc::add_userinfo(claims, more)?)
     }
 }

@@ -26,7 +26,10 @@ fn read(installation: &Installation, file: &str) -> Result<String, Error> {
     fs::read_to_string(&path).map_err(|why| Error::Io(path, why))
 }
 
-fn wrong(installation: &Installation, file: &str) -> impl Fn(Invalid) -> Error + use<> {
+fn wrong(
+    installation: &Installation,
+    file: &str,
+) -> impl Fn(sitepass_federation::Error) -> Error + use<> {
     let path = installation.folder().join(file);
     move |why| Error::Invalid(path.clone(), why.to_string())
 }

@@ -4,11 +4,11 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use bergshamra::core::algorithm;
 use bergshamra::crypto::cipher;
 use bergshamra::crypto::keytransport;
-use sitepass_domain::{Invalid, quoted};
 
+use crate::error::{Error, Result, ensure};
 use crate::oaep::Oaep;
 use crate::xml::{self, ENCRYPTION, Element, SIGNATURE};
-use crate::{Certificate, Credential, Result, ensure};
+use crate::{Certificate, Credential};
 
 /// The ciphers that are taken, the best first.
 pub(crate) const CIPHERS: [&str; 6] = [
@@ -22,15 +22,11 @@ pub(crate) const CIPHERS: [&str; 6] = [
 pub(crate) const KEY_TRANSPORTS: [&str; 2] = [algorithm::RSA_OAEP, algorithm::RSA_OAEP_ENC11];
 /// The most encrypted keys that are tried, as each costs a private-key operation.
 const KEY_LIMIT: usize = 4;
-/// All that is said of a failure that depends on what was encrypted. To say more would let its text
-/// be found out, as CBC has no check of its own.
-pub(crate) const UNREADABLE: &str =
-    "what is encrypted in it is not for any key of ours, or is not signed by its provider";
 
 fn method_of<'a>(element: Element<'a>, allowed: &[&str]) -> Result<(Element<'a>, &'a str)> {
     let method = element.required(ENCRYPTION, "EncryptionMethod")?;
     let name = method.get("Algorithm").unwrap_or_default();
-    let why = format!("it is encrypted with {}; only AES with RSA-OAEP is taken", quoted(name));
+    let why = Error::ForbiddenCipher(name.into());
     ensure(allowed.contains(&name), why).map(|()| (method, name))
 }
 
@@ -57,7 +53,7 @@ pub(crate) fn decrypt(holder: Element<'_>, credentials: &[Credential]) -> Result
             return Ok(in_place_of(holder, &text));
         }
     }
-    Err(Invalid::new(UNREADABLE))
+    Err(Error::Undecryptable)
 }
 
 /// `element`, encrypted for `certificate` under a new `secret`.
@@ -75,7 +71,7 @@ pub(crate) fn encrypt(
         Some([wrapped, cipher::from_uri(method).ok()?.encrypt(secret, element.as_bytes()).ok()?])
     };
     let [wrapped, sealed] = seal()
-        .ok_or(Invalid::new("its certificate for encryption is not RSA"))?
+        .ok_or(Error::BadCertificate("its certificate for encryption is not RSA"))?
         .map(|it| BASE64_STANDARD.encode(it));
     Ok(format!(
         "<xenc:EncryptedData xmlns:xenc=\"{ENCRYPTION}\" Type=\"{ENCRYPTION}Element\"><xenc:EncryptionMethod Algorithm=\"{method}\"/>\

@@ -2,17 +2,18 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
-use sitepass_domain::{Invalid, RelyingParty, quoted};
+use sitepass_domain::RelyingParty;
 
+use crate::error::{Error, Result, ensure, same};
 use crate::redirect::Query;
-use crate::response::{BEARER, PERSISTENT, SUCCESS, check_age, same};
+use crate::response::{BEARER, PERSISTENT, SUCCESS, check_age};
 use crate::service::BY_URI;
 use crate::signature::Signer;
 use crate::xml::{
     self, ASSERTION, Element, METADATA, POST, PROTOCOL, REDIRECT, SIGNATURE, USER_INTERFACE,
     escaped,
 };
-use crate::{Certificate, Credential, Demands, Result, encryption, ensure};
+use crate::{Certificate, Credential, Demands, encryption};
 
 const TRANSIENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 const STATUS: &str = "urn:oasis:names:tc:SAML:2.0:status:";
@@ -75,7 +76,10 @@ impl<'a> Redirected<'a> {
         let text = Query(query).message("SAMLRequest")?;
         let document = xml::parse(&text)?;
         let root = Element::root(&document);
-        ensure(root.is(PROTOCOL, "AuthnRequest"), "it is not a request for a sign-in")?;
+        ensure(
+            root.is(PROTOCOL, "AuthnRequest"),
+            Error::Malformed("it is not a request for a sign-in"),
+        )?;
         let issuer = root.required(ASSERTION, "Issuer")?.text();
         Ok(Self { query, text, issuer })
     }
@@ -104,14 +108,15 @@ impl<'a> Redirected<'a> {
         let asked = root.get("AssertionConsumerServiceURL");
         let consumer =
             party.return_urls.iter().find(|it| asked.is_none_or(|asked| asked == it.as_str()));
-        let unknown = || {
-            Invalid::new(format!("{} is not registered for it", quoted(asked.unwrap_or_default())))
-        };
+        let unknown = || Error::UnregisteredUrl(asked.unwrap_or_default().into());
         let (id, relay_state) = (root.get("ID").unwrap_or_default(), query.get("RelayState"));
-        ensure((1..=256).contains(&id.len()), "its ID is missing, or longer than 256 bytes")?;
+        ensure(
+            (1..=256).contains(&id.len()),
+            Error::Malformed("its ID is missing, or longer than 256 bytes"),
+        )?;
         ensure(
             relay_state.as_ref().is_none_or(|it| it.len() <= 2_000),
-            "its RelayState is longer than 2,000 bytes",
+            Error::Malformed("its RelayState is longer than 2,000 bytes"),
         )?;
         let request = Request {
             id: id.into(),
@@ -248,7 +253,7 @@ impl Issuer {
 
     /// The key that signs.
     pub fn signer(&self) -> Result<&Credential> {
-        self.credentials.get(self.signer).ok_or(Invalid::new("we have no key"))
+        self.credentials.get(self.signer).ok_or(Error::OwnKey("we have no key"))
     }
 
     fn signed(

@@ -5,9 +5,10 @@ use std::fmt;
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
-use sitepass_domain::{Invalid, Moment};
+use sitepass_domain::Moment;
 
-use crate::{Credential, Result, xml};
+use crate::error::{Error, Result};
+use crate::{Credential, xml};
 
 const FROM: &str = "\nfrom ";
 /// How many seconds a key that has been replaced still decrypts, for those who are slow to learn.
@@ -46,7 +47,7 @@ impl KeyFile {
             Some((Hmac::new_from_slice(&secret).ok()?, keys?))
         };
         let why = "it must have a secret, and then each key and its certificate after a line `from TIME`; restore it from a backup";
-        let (secret, keys) = read().ok_or(Invalid::new(why))?;
+        let (secret, keys) = read().ok_or(Error::OwnKey(why))?;
         Ok(Self { text, secret, keys })
     }
 

@@ -7,9 +7,9 @@ use bergshamra::Key;
 use bergshamra::keys::loader;
 use jsonwebtoken::EncodingKey;
 use rcgen::{CertificateParams, DnType, KeyPair, PKCS_RSA_SHA256, RsaKeySize};
-use sitepass_domain::Invalid;
 
-use crate::{Result, ensure, xml};
+use crate::error::{Error, Result, ensure};
+use crate::xml;
 
 /// A public key. Its certificate is only a container, so dates and issuers count for nothing.
 #[derive(Clone)]
@@ -22,7 +22,7 @@ impl Certificate {
     /// Reads one as metadata has it.
     pub(crate) fn from_base64(text: &str) -> Result<Self> {
         let unfit = || {
-            Invalid::new(
+            Error::BadCertificate(
                 "its certificate is damaged, or its key is not RSA of 2048 bits or EC of 256, or more",
             )
         };
@@ -38,7 +38,9 @@ impl Certificate {
         let all = all.collect::<Result<Vec<_>>>()?;
         ensure(
             !all.is_empty(),
-            "a certificate must be in PEM, which starts with -----BEGIN CERTIFICATE-----",
+            Error::BadCertificate(
+                "a certificate must be in PEM, which starts with -----BEGIN CERTIFICATE-----",
+            ),
         )
         .map(|()| all)
     }
@@ -81,7 +83,7 @@ impl Credential {
             params.distinguished_name.push(DnType::CommonName, name);
             Ok(key.serialize_pem() + &params.self_signed(&key)?.pem())
         };
-        generate().map_err(|why: rcgen::Error| Invalid::new(format!("a key cannot be made: {why}")))
+        generate().map_err(|why: rcgen::Error| Error::KeyGeneration(why.to_string()))
     }
 
     /// Reads a key in PKCS #8 and then its certificate, in PEM.
@@ -90,9 +92,9 @@ impl Credential {
         let own = pem.split("-----BEGIN CERTIFICATE").next().unwrap_or_default();
         let key = loader::load_rsa_private_pem(own.trim().as_bytes()).ok();
         let key = key.filter(|key| key.to_spki_der() == certificate.key.to_spki_der());
-        let damaged = || Invalid::new("its key is damaged");
+        let damaged = || Error::OwnKey("its key is damaged");
         Ok(Self {
-            key: key.ok_or(Invalid::new("each certificate must follow its own RSA key"))?,
+            key: key.ok_or(Error::OwnKey("each certificate must follow its own RSA key"))?,
             token_key: EncodingKey::from_rsa_pem(own.trim().as_bytes()).map_err(|_| damaged())?,
             #[cfg(feature = "openssl")]
             openssl_key: openssl::pkey::PKey::private_key_from_pem(own.trim().as_bytes())

@@ -1,16 +1,16 @@
 //! SAML 2 and OpenID Connect, from the side of a service and from that of a provider.
 //!
 //! Bytes go in and come out: nothing here uses a network, a store or a clock. Every refusal is an
-//! [`Invalid`](sitepass_domain::Invalid) that says why.
+//! [`Error`] that says why.
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod encryption;
+mod error;
 pub mod issuing;
 mod key_file;
 mod keys;
 mod logout;
-pub mod membership;
 pub mod metadata;
 mod oaep;
 pub mod oidc;
@@ -21,22 +21,16 @@ mod signature;
 mod token;
 mod xml;
 
+pub use error::Error;
 pub use key_file::KeyFile;
 pub use keys::{Certificate, Credential};
 pub use logout::{Logout, LogoutRequest};
 pub use response::{Assertion, Failure, Posted, Subject};
 pub use service::{Demands, Departure, Presentation, Service};
-pub use token::{Addressed, KeySet, claimed_issuer, kind_of, unchecked_claims};
-
-/// How many seconds another's clock may be out by.
-pub const SKEW: i64 = 180;
-
-type Result<T, E = sitepass_domain::Invalid> = std::result::Result<T, E>;
-
-/// Fails, saying `why`, unless `holds`.
-fn ensure(holds: bool, why: impl Into<String>) -> Result<()> {
-    if holds { Ok(()) } else { Err(sitepass_domain::Invalid::new(why)) }
-}
+pub use sitepass_tokens::{
+    Addressed, Error as TokenError, KeySet, SKEW, claimed_issuer, kind_of, membership,
+    unchecked_claims,
+};
 
 /// `url` with a query added to any that it has.
 pub fn with_query(url: &str, query: &str) -> String {

@@ -1,12 +1,13 @@
 //! Single logout by redirect, whichever side starts it.
 
-use sitepass_domain::{Federation, IdentityProvider, Invalid};
+use sitepass_domain::{Federation, IdentityProvider};
 
+use crate::error::{Error, Result, ensure, same};
 use crate::redirect::{self, Query};
-use crate::response::{SUCCESS, check_age, check_window, same, subject_in};
+use crate::response::{SUCCESS, check_age, check_window, subject_in};
 use crate::signature::Signer;
 use crate::xml::{self, ASSERTION, Element, PROTOCOL, escaped};
-use crate::{Result, Service, Subject, ensure};
+use crate::{Service, Subject};
 
 /// A provider's request to end sessions, as it came. Nothing in it is believed yet.
 #[derive(Debug)]
@@ -37,7 +38,7 @@ impl<'a> LogoutRequest<'a> {
         let text = Query(query).message("SAMLRequest")?;
         let document = xml::parse(&text)?;
         let root = Element::root(&document);
-        ensure(root.is(PROTOCOL, "LogoutRequest"), "it is not a logout request")?;
+        ensure(root.is(PROTOCOL, "LogoutRequest"), Error::Malformed("it is not a logout request"))?;
         let issuer = root.required(ASSERTION, "Issuer")?.text();
         Ok(Self { query, text, issuer })
     }
@@ -57,9 +58,9 @@ impl<'a> LogoutRequest<'a> {
         same("destination", root.get("Destination"), &service.logout_url)?;
         check_window(root, now)?;
         Ok(Logout {
-            id: root.get("ID").ok_or(Invalid::new("it has no ID"))?.into(),
+            id: root.get("ID").ok_or(Error::Malformed("it has no ID"))?.into(),
             expires: check_age(root, now)?,
-            name: subject_in(root, service)?.ok_or(Invalid::new("it names nobody"))?.name,
+            name: subject_in(root, service)?.ok_or(Error::Malformed("it names nobody"))?.name,
             sessions: root.all(PROTOCOL, "SessionIndex").map(Element::text).collect(),
             relay_state: query.get("RelayState"),
         })

@@ -7,12 +7,13 @@ use sitepass_domain::{
     ScopePattern, SecureUrl, Values,
 };
 
+use crate::Certificate;
+use crate::error::{Error, Result, ensure};
 use crate::signature::Signer;
 use crate::xml::{
     self, ASSERTION, ENTITY_ATTRIBUTES, Element, METADATA, POST, PROTOCOL, REDIRECT, SIGNATURE,
     USER_INTERFACE,
 };
-use crate::{Certificate, Result, ensure};
 
 /// The most bytes in metadata.
 pub const SIZE_LIMIT: u64 = 512 << 20;
@@ -45,31 +46,37 @@ pub struct Metadata {
 
 /// Reads the metadata of `federation` at the second `now`. One provider's own need not be signed.
 pub fn read(bytes: &[u8], federation: &Federation, now: i64) -> Result<Metadata> {
-    ensure(bytes.len() as u64 <= SIZE_LIMIT, "it is larger than 512 MiB")?;
+    ensure(bytes.len() as u64 <= SIZE_LIMIT, Error::TooLarge("512 MiB"))?;
     let document =
-        xml::parse(str::from_utf8(bytes).map_err(|_| Invalid::new("it is not XML in UTF-8"))?)?;
+        xml::parse(str::from_utf8(bytes).map_err(|_| Error::Malformed("it is not XML in UTF-8"))?)?;
     let root = Element::root(&document);
     let is_aggregate = root.is(METADATA, "EntitiesDescriptor");
-    ensure(is_aggregate || root.is(METADATA, "EntityDescriptor"), "it is not SAML metadata")?;
+    ensure(
+        is_aggregate || root.is(METADATA, "EntityDescriptor"),
+        Error::Malformed("it is not SAML metadata"),
+    )?;
     match &federation.certificate {
         Some(pem) => Signer {
             certificates: Certificate::all_in(pem.as_str())?,
             allow_sha1: federation.allow_sha1,
         }
         .check_root(root)?,
-        None => ensure(!is_aggregate, "an aggregate needs the certificate that signs it")?,
+        None => ensure(
+            !is_aggregate,
+            Error::BadCertificate("an aggregate needs the certificate that signs it"),
+        )?,
     }
     let until = root.time("validUntil")?;
     let must_expire = is_aggregate && !federation.allow_no_expiry;
     match until {
         Some(until) if until <= now => {
-            return Err(Invalid::new(format!("it expired at {}", xml::moment(until))));
+            return Err(Error::MetadataExpired(xml::moment(until)));
         }
         Some(until) => ensure(
             !must_expire || until - now <= LONGEST_LIFE,
-            "its validUntil is more than a year away",
+            Error::Lifetime("its validUntil is more than a year away"),
         )?,
-        None => ensure(!must_expire, "it has no validUntil")?,
+        None => ensure(!must_expire, Error::Lifetime("it has no validUntil"))?,
     }
     let mut reader =
         Reader { federation, now, until, seen: HashSet::new(), found: Metadata::default() };
@@ -126,8 +133,13 @@ impl<'a> Reader<'a> {
     ) -> Result<(Element<'a>, Option<i64>)> {
         let is_plain =
             (1..=256).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_graphic());
-        ensure(is_plain, "its entity id is blank, has a space, or is longer than 256 characters")?;
-        ensure(self.seen.insert((id, name)), "its entity id comes twice")?;
+        ensure(
+            is_plain,
+            Error::Malformed(
+                "its entity id is blank, has a space, or is longer than 256 characters",
+            ),
+        )?;
+        ensure(self.seen.insert((id, name)), Error::Malformed("its entity id comes twice"))?;
         let speaks = |role: &Element<'_>| {
             role.get("protocolSupportEnumeration")
                 .is_some_and(|all| all.split_whitespace().any(|it| it == PROTOCOL))
@@ -135,9 +147,10 @@ impl<'a> Reader<'a> {
         let role = entity
             .all(METADATA, name)
             .find(speaks)
-            .ok_or(Invalid::new("it does not speak SAML 2"))?;
+            .ok_or(Error::Unsupported("it does not speak SAML 2"))?;
         let until = expiry(role, until)?;
-        ensure(until.is_none_or(|until| self.now < until), "it has expired").map(|()| (role, until))
+        ensure(until.is_none_or(|until| self.now < until), Error::Lifetime("it has expired"))
+            .map(|()| (role, until))
     }
 
     fn service(
@@ -157,7 +170,7 @@ impl<'a> Reader<'a> {
             .filter_map(|it| it.get("Location"))
             .filter(|it| it.parse::<SecureUrl>().is_ok() && !it.contains('|'));
         let urls = Vec::from_iter(urls.take(1_000));
-        ensure(!urls.is_empty(), "it takes no responses by POST over https")?;
+        ensure(!urls.is_empty(), Error::Unsupported("it takes no responses by POST over https"))?;
         let keys = |purpose| {
             if keys_of(role, purpose).next().is_some() {
                 certificates(role, purpose)
@@ -165,16 +178,17 @@ impl<'a> Reader<'a> {
                 Ok(Vec::new())
             }
         };
+        let field = RelyingParty::FIELD;
         record(
             &Values::new(Kind::RelyingParty)
-                .with("federation_id", &self.federation.id)
-                .with("id", id)
-                .with("name", names(entity, role).first().map_or(id, String::as_str))
-                .with("protocol", "saml")
-                .with("return_urls", urls.join("|"))
-                .with_optional("certificate", keys("encryption")?.first())
-                .with("signing_certificates", keys("signing")?.join("|"))
-                .with("signs_requests", role.flag("AuthnRequestsSigned")),
+                .with(field.federation_id, &self.federation.id)
+                .with(field.id, id)
+                .with(field.name, names(entity, role).first().map_or(id, String::as_str))
+                .with(field.protocol, "saml")
+                .with(field.return_urls, urls.join("|"))
+                .with_optional(field.certificate, keys("encryption")?.first())
+                .with(field.signing_certificates, keys("signing")?.join("|"))
+                .with(field.signs_requests, role.flag("AuthnRequestsSigned")),
         )
     }
 
@@ -201,22 +215,26 @@ impl<'a> Reader<'a> {
         let is_hidden =
             tags.flat_map(|it| it.all(ASSERTION, "AttributeValue")).any(|it| it.text() == HIDDEN);
         let names = names(entity, role);
+        let field = IdentityProvider::FIELD;
         let values = Values::new(Kind::IdentityProvider)
-            .with("federation_id", &self.federation.id)
-            .with("entity_id", id)
-            .with("name", names.first().map_or(id, String::as_str))
-            .with("other_names", names.get(1..).unwrap_or_default().join("|"))
-            .with("scopes", scopes.join("|"))
-            .with("sign_in_url", sign_in)
-            .with("sign_in_binding", binding)
-            .with("scope_patterns", ScopePattern::join(&patterns))
-            .with_optional("sign_out_url", sign_out)
-            .with_optional("sign_out_response_url", response)
-            .with("certificates", certificates(role, "signing")?.join("|"))
-            .with_optional("help", help(entity, role))
-            .with("hidden", is_hidden)
-            .with("wants_signed_requests", role.flag("WantAuthnRequestsSigned"))
-            .with_optional("valid_until", until.filter(|_| until != self.until).map(xml::moment));
+            .with(field.federation_id, &self.federation.id)
+            .with(field.entity_id, id)
+            .with(field.name, names.first().map_or(id, String::as_str))
+            .with(field.other_names, names.get(1..).unwrap_or_default().join("|"))
+            .with(field.scopes, scopes.join("|"))
+            .with(field.sign_in_url, sign_in)
+            .with(field.sign_in_binding, binding)
+            .with(field.scope_patterns, ScopePattern::join(&patterns))
+            .with_optional(field.sign_out_url, sign_out)
+            .with_optional(field.sign_out_response_url, response)
+            .with(field.certificates, certificates(role, "signing")?.join("|"))
+            .with_optional(field.help, help(entity, role))
+            .with(field.hidden, is_hidden)
+            .with(field.wants_signed_requests, role.flag("WantAuthnRequestsSigned"))
+            .with_optional(
+                field.valid_until,
+                until.filter(|_| until != self.until).map(xml::moment),
+            );
         record(&values)
     }
 
@@ -232,9 +250,11 @@ impl<'a> Reader<'a> {
                 domains.extend(item(&element.text().to_lowercase()));
                 continue;
             }
-            let room =
-                ensure(patterns.len() < PATTERN_LIMIT, "it has more than 50 patterns for scopes");
-            match room.and_then(|()| ScopePattern::new(&element.text())) {
+            let room = ensure(
+                patterns.len() < PATTERN_LIMIT,
+                Error::Unsupported("it has more than 50 patterns for scopes"),
+            );
+            match room.and_then(|()| Ok(ScopePattern::new(&element.text())?)) {
                 Ok(pattern) => patterns.push(pattern),
                 Err(why) => self.found.ignored_scopes.push((id.into(), why.to_string())),
             }
@@ -253,12 +273,12 @@ fn sign_in_endpoint(role: Element<'_>) -> Result<(&str, Binding)> {
     let found = offered.find_map(|(name, binding)| {
         Some((endpoint(role, "SingleSignOnService", name)?.get("Location")?, binding))
     });
-    found.ok_or(Invalid::new("it takes no requests by redirect or by POST"))
+    found.ok_or(Error::Unsupported("it takes no requests by redirect or by POST"))
 }
 
 fn record<R: Record>(values: &Values) -> Result<R> {
     R::from_values(values).map_err(|errors| {
-        Invalid::new(Vec::from_iter(errors.iter().map(ToString::to_string)).join("; "))
+        Invalid::new(Vec::from_iter(errors.iter().map(ToString::to_string)).join("; ")).into()
     })
 }
 
@@ -303,7 +323,7 @@ fn certificates<'a>(role: Element<'a>, purpose: &'a str) -> Result<Vec<String>> 
     ) {
         (good, _) if !good.is_empty() => Ok(good),
         (_, Some(Err(why))) => Err(why),
-        _ => Err(Invalid::new(format!("it has no certificate for {purpose}"))),
+        _ => Err(Error::NoCertificate(purpose.into())),
     }
 }
 

@@ -2,10 +2,10 @@
 
 use bergshamra::core::algorithm;
 use bergshamra::crypto::keytransport::{self, OaepParams};
-use sitepass_domain::{Invalid, quoted};
 
+use crate::Credential;
+use crate::error::{Error, Result, ensure};
 use crate::xml::{self, ENCRYPTION, Element, SIGNATURE};
-use crate::{Credential, Result, ensure};
 
 const ENCRYPTION_1_1: &str = "http://www.w3.org/2009/xmlenc11#";
 
@@ -40,19 +40,14 @@ impl Oaep {
             else {
                 return Ok(&HASHES[0]);
             };
-            HASHES.iter().find(|it| uri_of(it) == uri).ok_or_else(|| {
-                Invalid::new(format!(
-                    "its key is encrypted by RSA-OAEP with {}; only SHA-1, SHA-256, SHA-384 and SHA-512 are taken",
-                    quoted(uri)
-                ))
-            })
+            HASHES
+                .iter()
+                .find(|it| uri_of(it) == uri)
+                .ok_or_else(|| Error::ForbiddenKeyHash(uri.into()))
         };
         let digest = hash(SIGNATURE, "DigestMethod", |it| it.as_digest)?;
         let mask = hash(ENCRYPTION_1_1, "MGF", |it| it.as_mask)?;
-        let why = format!(
-            "its key is encrypted by RSA-OAEP with {} and MGF1-{}, which needs the feature openssl",
-            digest.name, mask.name
-        );
+        let why = Error::NeedsOpenssl { digest: digest.name, mask: mask.name };
         ensure(digest == mask || cfg!(feature = "openssl"), why)?;
         let label = method.first(ENCRYPTION, "OAEPparams").map(|it| xml::decoded(&it.text()));
         Ok(Self { digest, mask, label: label.transpose()? })

@@ -2,12 +2,13 @@
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Attribute, Invalid, OidcProvider, SecureUrl, quoted};
+use sitepass_domain::{Attribute, OidcProvider, SecureUrl};
+pub use sitepass_tokens::ClaimSet;
 
-use crate::response::same;
-use crate::{Demands, Result, SKEW, ensure, query_of, with_query};
+use crate::error::{Error, Result, ensure, same};
+use crate::{Demands, SKEW, query_of, with_query};
 
 /// The most bytes in any answer from a provider.
 pub const SIZE_LIMIT: u64 = 1 << 20;
@@ -15,9 +16,6 @@ pub const SIZE_LIMIT: u64 = 1 << 20;
 const TENANT: &str = "{tenantid}";
 /// Google's tokens may name it without the scheme.
 const GOOGLE: &str = "https://accounts.google.com";
-
-/// What a token, or the userinfo endpoint, says.
-pub type ClaimSet = Map<String, Value>;
 
 /// What a provider publishes of itself.
 #[derive(Debug, Clone, Deserialize)]
@@ -69,8 +67,8 @@ pub enum Userinfo {
     Signed(String),
 }
 
-pub(crate) fn json<T: serde::de::DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
-    serde_json::from_slice(bytes).map_err(|_| Invalid::new(format!("its {what} cannot be read")))
+fn json<T: serde::de::DeserializeOwned>(what: &'static str, bytes: &[u8]) -> Result<T> {
+    serde_json::from_slice(bytes).map_err(|_| Error::NotJson(what))
 }
 
 impl Discovery {
@@ -106,10 +104,7 @@ impl Tokens {
     /// Reads the answer, whatever its status.
     pub fn read(bytes: &[u8]) -> Result<Self> {
         match json::<ClaimSet>("answer to our code", bytes)?.get("error").and_then(Value::as_str) {
-            Some(error) => Err(Invalid::new(format!(
-                "it refused our code, as {}; check the client's id and secret",
-                quoted(error)
-            ))),
+            Some(error) => Err(Error::CodeRefused(error.into())),
             None => json("answer to our code", bytes),
         }
     }
@@ -121,7 +116,7 @@ impl Userinfo {
         let text = str::from_utf8(bytes).unwrap_or_default().trim();
         match text.split('.').count() {
             3 if !text.starts_with('{') => Ok(Self::Signed(text.into())),
-            5 if !text.starts_with('{') => Err(Invalid::new(
+            5 if !text.starts_with('{') => Err(Error::Unsupported(
                 "its userinfo is encrypted; register the client for userinfo that is plain or signed",
             )),
             _ => json("userinfo", bytes).map(Self::Plain),
@@ -185,13 +180,22 @@ impl Flow<'_> {
         if audiences > 1 || text("azp").is_some() {
             same("authorised party", text("azp"), client)?;
         }
-        ensure(text("nonce") == Some(self.state), "its ID token is from another sign-in")?;
+        ensure(
+            text("nonce") == Some(self.state),
+            Error::Unexpected("its ID token is from another sign-in"),
+        )?;
         let is_current = claims.get("exp").is_some_and(|it| is_before(now, it))
             && [time("iat"), time("nbf").or(Some(0.0))]
                 .iter()
                 .all(|from| from.is_some_and(|from| from <= (now + SKEW) as f64));
-        ensure(is_current, "its ID token has expired, or is not yet good; check both clocks")?;
-        ensure(text("sub").is_some_and(|it| !it.is_empty()), "its ID token names nobody")
+        ensure(
+            is_current,
+            Error::Lifetime("its ID token has expired, or is not yet good; check both clocks"),
+        )?;
+        ensure(
+            text("sub").is_some_and(|it| !it.is_empty()),
+            Error::Malformed("its ID token names nobody"),
+        )
     }
 
     /// Fails unless signed userinfo is from the provider of an ID `token`, for us, and current, as far
@@ -204,7 +208,7 @@ impl Flow<'_> {
             self.check_audience(audience)?;
         }
         let is_current = userinfo.get("exp").is_none_or(|it| is_before(now, it));
-        ensure(is_current, "its userinfo has expired; check both clocks")
+        ensure(is_current, Error::Lifetime("its userinfo has expired; check both clocks"))
     }
 
     fn check_issuer(&self, named: Option<&str>, token: &ClaimSet) -> Result<()> {
@@ -250,7 +254,10 @@ pub fn lacks_claims(provider: &OidcProvider, claims: &ClaimSet) -> bool {
 
 /// Adds the userinfo endpoint's answer to the claims of an ID token.
 pub fn add_userinfo(claims: &mut ClaimSet, more: ClaimSet) -> Result<()> {
-    ensure(more.get("sub") == claims.get("sub"), "its userinfo is about someone else")?;
+    ensure(
+        more.get("sub") == claims.get("sub"),
+        Error::Unexpected("its userinfo is about someone else"),
+    )?;
     for (name, value) in more {
         claims.entry(name).or_insert(value);
     }

@@ -6,10 +6,10 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::Compression;
 use flate2::read::DeflateDecoder;
 use flate2::write::DeflateEncoder;
-use sitepass_domain::Invalid;
 
+use crate::error::{Error, Result, ensure};
 use crate::signature::Signer;
-use crate::{Credential, Result, ensure, query_of, with_query, xml};
+use crate::{Credential, query_of, with_query, xml};
 
 /// The most bytes in a message, once it is inflated.
 const SIZE_LIMIT: usize = 64 << 10;
@@ -23,7 +23,7 @@ pub(crate) fn url(
 ) -> Result<String> {
     let mut deflater = DeflateEncoder::new(Vec::new(), Compression::default());
     let deflated = deflater.write_all(message.as_bytes()).and_then(|()| deflater.finish());
-    let encoded = BASE64_STANDARD.encode(deflated.map_err(|why| Invalid::new(why.to_string()))?);
+    let encoded = BASE64_STANDARD.encode(deflated.map_err(|why| Error::Deflate(why.to_string()))?);
     let optional =
         [relay_state.map(|it| ("RelayState", it)), signer.map(|_| ("SigAlg", Credential::METHOD))];
     let mut query = query_of([(name, &*encoded)].into_iter().chain(optional.into_iter().flatten()));
@@ -53,15 +53,13 @@ impl Query<'_> {
         let read = DeflateDecoder::new(&deflated[..])
             .take(SIZE_LIMIT as u64 + 1)
             .read_to_string(&mut text);
-        ensure(text.len() <= SIZE_LIMIT, "it is larger than 64 KiB")?;
-        ensure(read.is_ok(), "it is not a deflated message").map(|()| text)
+        ensure(text.len() <= SIZE_LIMIT, Error::TooLarge("64 KiB"))?;
+        ensure(read.is_ok(), Error::Malformed("it is not a deflated message")).map(|()| text)
     }
 
     pub(crate) fn check_signature(&self, name: &str, signer: &Signer) -> Result<()> {
-        let (method, signature) = self
-            .get("SigAlg")
-            .zip(self.get("Signature"))
-            .ok_or(Invalid::new("it is not signed"))?;
+        let (method, signature) =
+            self.get("SigAlg").zip(self.get("Signature")).ok_or(Error::Unsigned)?;
         let signed = Vec::from_iter(
             [name, "RelayState", "SigAlg"].into_iter().filter_map(|it| self.raw(it)),
         )

@@ -1,12 +1,13 @@
 //! A provider's response, and every check that it must pass but that for replay.
 
 use serde::{Deserialize, Serialize};
-use sitepass_domain::{Attribute, Claims, Federation, IdentityProvider, Invalid, quoted};
+use sitepass_domain::{Attribute, Claims, Federation, IdentityProvider};
 
-use crate::encryption::{UNREADABLE, decrypt};
+use crate::encryption::decrypt;
+use crate::error::{Error, Result, ensure, same};
 use crate::signature::Signer;
 use crate::xml::{self, ASSERTION, Element, PROTOCOL};
-use crate::{Result, SKEW, Service, ensure};
+use crate::{SKEW, Service};
 
 pub(crate) const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
 pub(crate) const PERSISTENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
@@ -28,11 +29,11 @@ pub enum Failure {
     /// The provider did not sign the visitor in, for this reason of its own.
     Declined(String),
     /// It fails a check.
-    Refused(Invalid),
+    Refused(Error),
 }
 
-impl From<Invalid> for Failure {
-    fn from(why: Invalid) -> Self {
+impl From<Error> for Failure {
+    fn from(why: Error) -> Self {
         Self::Refused(why)
     }
 }
@@ -70,13 +71,14 @@ impl Posted {
     /// Reads the form's `SAMLResponse`.
     pub fn read(base64: &str) -> Result<Self> {
         let bytes = xml::decoded(base64)?;
-        ensure(bytes.len() <= Self::SIZE_LIMIT, "it is larger than 256 KiB")?;
-        let text = String::from_utf8(bytes).map_err(|_| Invalid::new("it is not XML in UTF-8"))?;
+        ensure(bytes.len() <= Self::SIZE_LIMIT, Error::TooLarge("256 KiB"))?;
+        let text =
+            String::from_utf8(bytes).map_err(|_| Error::Malformed("it is not XML in UTF-8"))?;
         let document = xml::parse(&text)?;
         let root = Element::root(&document);
         ensure(
             root.is(PROTOCOL, "Response") && root.get("Version") == Some("2.0"),
-            "it is not a SAML 2 response",
+            Error::Malformed("it is not a SAML 2 response"),
         )?;
         let issuer = [root]
             .into_iter()
@@ -118,7 +120,7 @@ impl Posted {
         }
         ensure(
             request.is_some() || federation.allow_unsolicited,
-            "we did not ask for it, or asked too long ago",
+            Error::Unexpected("we did not ask for it, or asked too long ago"),
         )?;
         check.answers(root.get("InResponseTo").or(request))?;
         let held = only_assertion(root)?;
@@ -127,16 +129,19 @@ impl Posted {
             same("destination", root.get("Destination"), &service.consumer_url)?;
         }
         if held.is(ASSERTION, "Assertion") {
-            ensure(is_signed, "it is not signed")?;
+            ensure(is_signed, Error::Unsigned)?;
             return Ok(check.assertion(held)?);
         }
         let is_covered = root.first(xml::SIGNATURE, "Signature").is_some();
-        let vague = |why| if is_covered { why } else { Invalid::new(UNREADABLE) };
+        let vague = |why| if is_covered { why } else { Error::Undecryptable };
         let text = decrypt(held, &service.credentials)?;
         let inner = xml::parse(&text).map_err(vague)?;
         let assertion = only_assertion(Element::root(&inner)).map_err(vague)?;
         let is_signed = signer.check_message(&[assertion]).map_err(vague)?;
-        ensure((is_signed || is_covered) && assertion.is(ASSERTION, "Assertion"), UNREADABLE)?;
+        ensure(
+            (is_signed || is_covered) && assertion.is(ASSERTION, "Assertion"),
+            Error::Undecryptable,
+        )?;
         Ok(check.assertion(assertion)?)
     }
 }
@@ -146,24 +151,13 @@ fn only_assertion(root: Element<'_>) -> Result<Element<'_>> {
     let all = ["Assertion", "EncryptedAssertion"]
         .map(|name| root.document.get_elements_by_tag_name_ns(ASSERTION, name));
     let own = root.children().find(|it| all.concat() == [it.id]);
-    own.ok_or(Invalid::new("it must have exactly one assertion"))
-}
-
-pub(crate) fn same(what: &str, found: Option<&str>, wanted: &str) -> Result<()> {
-    ensure(
-        found == Some(wanted),
-        format!("its {what} is {}, not {wanted:?}", quoted(found.unwrap_or_default())),
-    )
+    own.ok_or(Error::Malformed("it must have exactly one assertion"))
 }
 
 /// Fails unless a message was issued lately. Gives the second from which it is too old.
 pub(crate) fn check_age(message: Element<'_>, now: i64) -> Result<i64> {
-    let issued = message.time("IssueInstant")?.ok_or(Invalid::new("it has no IssueInstant"))?;
-    let why = format!(
-        "it was issued at {}, and it is now {}; check both clocks",
-        xml::moment(issued),
-        xml::moment(now)
-    );
+    let issued = message.time("IssueInstant")?.ok_or(Error::Malformed("it has no IssueInstant"))?;
+    let why = Error::NotFresh { issued: xml::moment(issued), now: xml::moment(now) };
     ensure((issued - SKEW..issued + FRESH + SKEW).contains(&now), why)
         .map(|()| issued + FRESH + SKEW)
 }
@@ -171,11 +165,8 @@ pub(crate) fn check_age(message: Element<'_>, now: i64) -> Result<i64> {
 pub(crate) fn check_window(element: Element<'_>, now: i64) -> Result<()> {
     let (from, until) =
         (element.time("NotBefore")?.unwrap_or(now), element.time("NotOnOrAfter")?.unwrap_or(now));
-    ensure(
-        from - SKEW <= now,
-        format!("it is good only from {}; check both clocks", xml::moment(from)),
-    )?;
-    ensure(now < until + SKEW, format!("it expired at {}; check both clocks", xml::moment(until)))
+    ensure(from - SKEW <= now, Error::NotYetValid(xml::moment(from)))?;
+    ensure(now < until + SKEW, Error::Expired(xml::moment(until)))
 }
 
 /// The NameID within `holder`, which may be encrypted.
@@ -207,7 +198,10 @@ struct Check<'a> {
 
 impl Check<'_> {
     fn answers(&self, request: Option<&str>) -> Result<()> {
-        ensure(request == self.request, "it answers another request, or one from too long ago")
+        ensure(
+            request == self.request,
+            Error::Unexpected("it answers another request, or one from too long ago"),
+        )
     }
 
     fn assertion(&self, assertion: Element<'_>) -> Result<Assertion> {
@@ -221,14 +215,14 @@ impl Check<'_> {
         let confirmed = bearers
             .map(|it| self.confirmation(it.required(ASSERTION, "SubjectConfirmationData")?))
             .reduce(Result::or);
-        confirmed.unwrap_or(Err(Invalid::new("it has no bearer confirmation")))?;
+        confirmed.unwrap_or(Err(Error::Malformed("it has no bearer confirmation")))?;
         let statement = assertion
             .first(ASSERTION, "AuthnStatement")
-            .ok_or(Invalid::new("it tells of no sign-in"))?;
+            .ok_or(Error::Malformed("it tells of no sign-in"))?;
         let session_until = statement.time("SessionNotOnOrAfter")?;
         ensure(
             session_until.is_none_or(|until| self.now < until),
-            "the session at the provider has ended",
+            Error::Lifetime("the session at the provider has ended"),
         )?;
 
         let session = statement.get("SessionIndex").map(str::to_owned);
@@ -254,19 +248,25 @@ impl Check<'_> {
         let id = assertion
             .get("ID")
             .filter(|id| !id.is_empty())
-            .ok_or(Invalid::new("its assertion has no ID"))?;
+            .ok_or(Error::Malformed("its assertion has no ID"))?;
         Ok(Assertion { id: id.into(), expires, session_until, subject, attributes })
     }
 
     fn conditions(&self, conditions: Element<'_>) -> Result<()> {
         check_window(conditions, self.now)?;
         let ours = &self.service.entity_id;
-        ensure(conditions.first(ASSERTION, "AudienceRestriction").is_some(), "it has no audience")?;
+        ensure(
+            conditions.first(ASSERTION, "AudienceRestriction").is_some(),
+            Error::Malformed("it has no audience"),
+        )?;
         conditions.children().try_for_each(|condition| {
             if !condition.is(ASSERTION, "AudienceRestriction") {
                 let is_known = condition.is(ASSERTION, "OneTimeUse")
                     || condition.is(ASSERTION, "ProxyRestriction");
-                return ensure(is_known, "it has a condition that is not understood");
+                return ensure(
+                    is_known,
+                    Error::Unsupported("it has a condition that is not understood"),
+                );
             }
             let all = Vec::from_iter(condition.all(ASSERTION, "Audience").map(Element::text));
             same(
@@ -279,7 +279,10 @@ impl Check<'_> {
 
     fn confirmation(&self, data: Element<'_>) -> Result<()> {
         same("recipient", data.get("Recipient"), &self.service.consumer_url)?;
-        ensure(data.get("NotOnOrAfter").is_some(), "its confirmation never expires")?;
+        ensure(
+            data.get("NotOnOrAfter").is_some(),
+            Error::Lifetime("its confirmation never expires"),
+        )?;
         check_window(data, self.now)?;
         self.answers(data.get("InResponseTo"))
     }

@@ -1,14 +1,15 @@
 //! Our own service provider: its addresses, its metadata and its requests.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sitepass_domain::{Binding, IdentityProvider, Invalid};
+use sitepass_domain::{Binding, IdentityProvider};
 
 use crate::encryption::{CIPHERS, KEY_TRANSPORTS};
+use crate::error::{Error, Result};
 use crate::xml::{
     self, ASSERTION, ENTITY_ATTRIBUTES, METADATA, POST, PROTOCOL, REDIRECT, SIGNATURE,
     USER_INTERFACE, escaped,
 };
-use crate::{Credential, Result, redirect};
+use crate::{Credential, redirect};
 
 const DISCOVERY: &str = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol";
 const INITIATOR: &str = "urn:oasis:names:tc:SAML:profiles:SSO:request-init";
@@ -196,7 +197,7 @@ impl Service {
 
     /// The key that signs.
     pub fn signer(&self) -> Result<&Credential> {
-        self.credentials.get(self.signer).ok_or(Invalid::new("we have no key"))
+        self.credentials.get(self.signer).ok_or(Error::OwnKey("we have no key"))
     }
 
     /// A message from us, given its name, and its own attributes and contents as XML. It comes in

@@ -5,10 +5,11 @@ mod root;
 use bergshamra::core::algorithm::{self, RSA_SHA256};
 use bergshamra::dsig::verify::verify_all_document_with_source;
 use bergshamra::{DsigContext, KeysManager, VerifyResult, crypto};
-use sitepass_domain::{IdentityProvider, Invalid, quoted};
+use sitepass_domain::IdentityProvider;
 
+use crate::error::{Error, Result, ensure};
 use crate::xml::{Element, SIGNATURE};
-use crate::{Certificate, Credential, Result, ensure};
+use crate::{Certificate, Credential};
 
 const METHODS: [&str; 6] = [
     RSA_SHA256,
@@ -25,7 +26,6 @@ const CANONICAL_FORMS: [&str; 4] = [
     algorithm::C14N,
     algorithm::C14N_WITH_COMMENTS,
 ];
-const WRONG: &str = "its signature is wrong: it was altered, or signed with another key";
 
 /// Whose signature is wanted.
 pub(crate) struct Signer {
@@ -42,12 +42,9 @@ impl Signer {
 
     fn check_algorithm(&self, name: &str, allowed: &[&str]) -> Result<()> {
         if [algorithm::SHA1, algorithm::RSA_SHA1].contains(&name) {
-            return ensure(self.allow_sha1, "it is signed with SHA-1, which is not allowed");
+            return ensure(self.allow_sha1, Error::Sha1);
         }
-        ensure(
-            allowed.contains(&name),
-            format!("its signature uses {}, which is not allowed", quoted(name)),
-        )
+        ensure(allowed.contains(&name), Error::ForbiddenAlgorithm(name.into()))
     }
 
     /// Fails unless `signature` covers all of `parent` and nothing else, by algorithms that are allowed.
@@ -61,7 +58,12 @@ impl Signer {
                 .is_some_and(|id| parent.get("ID") == Some(id) && !id.contains('(')),
             None => false,
         };
-        ensure(is_own, "its signature is for something other than the element that holds it")?;
+        ensure(
+            is_own,
+            Error::ForbiddenSignature(
+                "its signature is for something other than the element that holds it",
+            ),
+        )?;
         let transforms = Vec::from_iter(
             reference.required(SIGNATURE, "Transforms")?.children().map(|it| it.get("Algorithm")),
         );
@@ -70,7 +72,10 @@ impl Signer {
             [Some(algorithm::ENVELOPED_SIGNATURE), Some(form)] => CANONICAL_FORMS.contains(&form),
             _ => false,
         };
-        ensure(is_plain, "its signature has a transform that is not allowed")?;
+        ensure(
+            is_plain,
+            Error::ForbiddenSignature("its signature has a transform that is not allowed"),
+        )?;
         let algorithms = [
             (info, "CanonicalizationMethod", &CANONICAL_FORMS[..]),
             (info, "SignatureMethod", &METHODS),
@@ -88,7 +93,7 @@ impl Signer {
             .filter_map(|id| info.document.element(id));
         ensure(
             all.flat_map(|it| &it.attributes).all(|it| it.name.namespace_uri.is_none()),
-            "its signature has a foreign attribute",
+            Error::ForbiddenSignature("its signature has a foreign attribute"),
         )
     }
 
@@ -105,7 +110,10 @@ impl Signer {
             holders.iter().filter_map(|&it| Some((it, it.first(SIGNATURE, "Signature")?))),
         );
         let count = document.get_elements_by_tag_name_ns(SIGNATURE, "Signature").len();
-        ensure(count == signed.len(), "it has a signature where none belongs")?;
+        ensure(
+            count == signed.len(),
+            Error::ForbiddenSignature("it has a signature where none belongs"),
+        )?;
         if signed.is_empty() {
             return Ok(false);
         }
@@ -113,8 +121,11 @@ impl Signer {
         let results =
             verify_all_document_with_source(&self.context(), document, Some(document.input_text()))
                 .unwrap_or_default();
-        ensure(signed.iter().all(|&it| results.iter().any(|result| proves(result, it))), WRONG)
-            .map(|()| true)
+        ensure(
+            signed.iter().all(|&it| results.iter().any(|result| proves(result, it))),
+            Error::WrongSignature,
+        )
+        .map(|()| true)
     }
 
     /// Checks a signature on bytes, as a redirect has it.
@@ -126,7 +137,7 @@ impl Signer {
                 .verify(&it.key.to_signing_key().ok()??, bytes, signature)
                 .ok()
         };
-        ensure(self.certificates.iter().any(|it| is_by(it) == Some(true)), WRONG)
+        ensure(self.certificates.iter().any(|it| is_by(it) == Some(true)), Error::WrongSignature)
     }
 }
 
@@ -156,7 +167,7 @@ impl Credential {
         let mut keys = KeysManager::new();
         keys.add_key(self.key.clone());
         bergshamra::dsig::sign::sign_owned(&DsigContext::new(keys), template)
-            .map_err(|_| Invalid::new("our own key cannot sign"))
+            .map_err(|_| Error::OwnKey("our own key cannot sign"))
     }
 
     pub(crate) fn sign_bytes(&self, bytes: &[u8]) -> Result<Vec<u8>> {
@@ -166,6 +177,6 @@ impl Credential {
                 .sign(&self.key.to_signing_key().ok()??, bytes)
                 .ok()
         };
-        sign().ok_or(Invalid::new("our own key cannot sign"))
+        sign().ok_or(Error::OwnKey("our own key cannot sign"))
     }
 }

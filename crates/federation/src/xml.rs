@@ -2,10 +2,10 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::{DateTime, NaiveDateTime};
-use sitepass_domain::{Invalid, Moment, quoted};
+use sitepass_domain::Moment;
 use uppsala::{Document, NodeId, Parser};
 
-use crate::Result;
+use crate::error::{Error, Result, ensure};
 
 pub(crate) const PROTOCOL: &str = "urn:oasis:names:tc:SAML:2.0:protocol";
 pub(crate) const ASSERTION: &str = "urn:oasis:names:tc:SAML:2.0:assertion";
@@ -21,12 +21,9 @@ const DEPTH_LIMIT: u32 = 40;
 
 pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
     let parser = Parser::new().with_forbid_dtd(true).with_max_depth(DEPTH_LIMIT);
-    let unread = |why: &dyn ToString| {
-        Invalid::new(format!("it is not XML that can be read: {}", quoted(&why.to_string())))
-    };
     let text = text.trim_start_matches('\u{FEFF}').trim_start();
-    crate::ensure(!text.is_empty(), "it is empty")?;
-    parser.parse(text).map_err(|why| unread(&why))
+    ensure(!text.is_empty(), Error::Malformed("it is empty"))?;
+    parser.parse(text).map_err(|why| Error::NotXml(why.to_string()))
 }
 
 /// An element. Only its own children can be reached, so nothing is read from where it was not signed.
@@ -63,9 +60,7 @@ impl<'a> Element<'a> {
 
     pub(crate) fn required(self, namespace: &'a str, name: &'a str) -> Result<Self> {
         let mut all = self.all(namespace, name);
-        all.next()
-            .filter(|_| all.next().is_none())
-            .ok_or_else(|| Invalid::new(format!("it must have one {name}")))
+        all.next().filter(|_| all.next().is_none()).ok_or_else(|| Error::NotOneElement(name.into()))
     }
 
     /// An attribute that has no namespace.
@@ -92,7 +87,7 @@ impl<'a> Element<'a> {
         let read = |text: &str| {
             let zoned = DateTime::parse_from_rfc3339(text).map(|it| it.timestamp());
             let at = zoned.or(text.parse::<NaiveDateTime>().map(|it| it.and_utc().timestamp()));
-            at.map_err(|_| Invalid::new(format!("its {name}, {}, is not a time", quoted(text))))
+            at.map_err(|_| Error::NotATime { attribute: name.into(), text: text.into() })
         };
         self.get(name).map(read).transpose()
     }
@@ -110,5 +105,5 @@ pub(crate) fn escaped(text: &str) -> String {
 /// Base64 that may be broken into lines.
 pub(crate) fn decoded(text: &str) -> Result<Vec<u8>> {
     let joined = String::from_iter(text.split_ascii_whitespace());
-    BASE64_STANDARD.decode(joined).map_err(|_| Invalid::new("it is not base64"))
+    BASE64_STANDARD.decode(joined).map_err(|_| Error::Malformed("it is not base64"))
 }

@@ -88,3 +88,9 @@ pub(crate) fn ensure(holds: bool, reason: Reason) -> Result<()> {
 pub(crate) fn require(holds: bool, why: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Invalid::new(why).into()) }
 }
+
+impl From<sitepass_federation::Error> for Error {
+    fn from(why: sitepass_federation::Error) -> Self {
+        Self::Invalid(why.into())
+    }
+}

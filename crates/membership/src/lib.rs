@@ -29,8 +29,8 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde_json::Value;
-use sitepass_domain::BenefitRule;
-use sitepass_federation::{KeySet, SKEW, claimed_issuer, kind_of, membership};
+use sitepass_domain::{BenefitRule, Invalid};
+use sitepass_tokens::{KeySet, SKEW, claimed_issuer, kind_of, membership};
 
 /// The most bytes in an instrument.
 const SIZE_LIMIT: usize = 32 * 1_024;
@@ -99,13 +99,13 @@ impl Verifier {
         keys: &str,
         rules: &[impl ToString],
     ) -> Result<Self, Error> {
-        let wrong = |why: sitepass_domain::Invalid| Error(format!("{issuer}: {why}"));
+        let wrong = |why: Invalid| Error(format!("{issuer}: {why}"));
         let rules = rules
             .iter()
             .map(|it| it.to_string().parse())
             .collect::<Result<_, _>>()
             .map_err(wrong)?;
-        let keys = KeySet::read(keys.as_bytes()).map_err(wrong)?;
+        let keys = KeySet::read(keys.as_bytes()).map_err(|why| wrong(why.into()))?;
         self.0.retain(|it| it.issuer != issuer);
         self.0.push(Organisation { issuer: issuer.into(), merchant: merchant.into(), keys, rules });
         Ok(self)

@@ -7,11 +7,10 @@
 use bergshamra::c14n::{self, C14nMode, C14nSink};
 use bergshamra::crypto::digest::{self, DigestAlgorithm};
 use bergshamra::xml::NodeSet;
-use sitepass_domain::{Invalid, quoted};
 
-use super::{Signer, WRONG};
+use super::Signer;
+use crate::error::{Error, Result, ensure};
 use crate::xml::{self, Element, SIGNATURE};
-use crate::{Result, ensure};
 
 const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
 
@@ -19,7 +18,7 @@ impl Signer {
     /// Checks the signature on the root of metadata. Those of the entities within count for nothing.
     pub(crate) fn check_root(&self, root: Element<'_>) -> Result<()> {
         let first = root.children().next().filter(|it| it.is(SIGNATURE, "Signature"));
-        let signature = first.ok_or(Invalid::new("it is not signed"))?;
+        let signature = first.ok_or(Error::Unsigned)?;
         self.check_form(root, signature)?;
 
         let info = signature.required(SIGNATURE, "SignedInfo")?;
@@ -36,7 +35,7 @@ impl Signer {
 
         let reference = info.required(SIGNATURE, "Reference")?;
         let wanted = xml::decoded(&reference.required(SIGNATURE, "DigestValue")?.text())?;
-        ensure(digest_of(root, signature, reference)? == wanted, WRONG)
+        ensure(digest_of(root, signature, reference)? == wanted, Error::WrongSignature)
     }
 }
 
@@ -68,7 +67,7 @@ fn canonicalise(
     let prefixes = Vec::from_iter(prefixes.unwrap_or_default().split_whitespace());
     c14n::canonicalize_doc_to(
         root.document,
-        mode.ok_or(Invalid::new(WRONG))?,
+        mode.ok_or(Error::WrongSignature)?,
         Some(nodes),
         &prefixes,
         out,
@@ -80,8 +79,8 @@ fn algorithm_of(element: Element<'_>) -> &str {
     element.get("Algorithm").unwrap_or_default()
 }
 
-fn unchecked(why: bergshamra::Error) -> Invalid {
-    Invalid::new(format!("its signature cannot be checked: {}", quoted(&why.to_string())))
+fn unchecked(why: bergshamra::Error) -> Error {
+    Error::UncheckedSignature(why.to_string())
 }
 
 /// Hashes what is written, so that an aggregate is not held twice.

@@ -20,6 +20,12 @@ pub(crate) enum SignInError {
     Unavailable,
 }
 
+impl From<sitepass_federation::Error> for SignInError {
+    fn from(why: sitepass_federation::Error) -> Self {
+        Self::Refused(why.to_string())
+    }
+}
+
 impl From<Invalid> for SignInError {
     fn from(why: Invalid) -> Self {
         Self::Refused(why.to_string())

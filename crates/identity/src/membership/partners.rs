@@ -96,7 +96,7 @@ impl Partners {
         let read_keys = || -> Result<_> {
             let published = client.published(issuer, now, true)?;
             let bytes = client.get(&published.discovery.jwks_uri, None)?;
-            KeySet::read(&bytes)?;
+            KeySet::read(&bytes).map_err(sitepass_federation::Error::from)?;
             Ok(String::from_utf8_lossy(&bytes).parse()?)
         };
         let (keys, problem) = match read_keys() {
