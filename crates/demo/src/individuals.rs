@@ -77,8 +77,9 @@ pub(crate) fn set_up(identity: &Identity, registry: &Registry, origin: &str) -> 
     if !report.errors.is_empty() {
         return Err(format!("the demo's licence does not load: {:?}", report.errors).into());
     }
-    let federation =
-        registry.read(|reading| reading.get("national"))?.ok_or("there is no federation")?;
+    let federation = registry
+        .read(|reading| reading.get_by_text("national"))?
+        .ok_or("there is no federation")?;
     sitepass_operations::federation::refresh(registry, &author, &federation, |_| Ok(Vec::new()))??;
     if registry.read(|reading| reading.individuals(Which::After(""), 0, 1))?.is_empty() {
         make_up(identity)?;

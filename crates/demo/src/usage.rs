@@ -65,13 +65,16 @@ fn visit(estate: &Estate, number: u32, at: DateTime<Utc>, rng: &mut StdRng) -> O
     {
         return None;
     }
-    let method = match proof.kind() {
-        MethodKind::Ip => "address",
-        MethodKind::CookiePassword => "workstation",
-        MethodKind::RemoteSetup => "remote_account",
-        kind @ (MethodKind::Password | MethodKind::Referrer | MethodKind::Card) => kind.as_str(),
-        _ => return None,
-    };
+    // The sites' own ways in; nothing is made up for those through a provider.
+    let own = [
+        MethodKind::Ip,
+        MethodKind::CookiePassword,
+        MethodKind::RemoteSetup,
+        MethodKind::Password,
+        MethodKind::Referrer,
+        MethodKind::Card,
+    ];
+    let method = own.into_iter().find(|&kind| kind == proof.kind())?.usage_word();
     let &(product, data_type, titles) = TITLES.choose(rng)?;
     let is_received = |line: &TermLine| {
         line.agreement.as_str() == agreement

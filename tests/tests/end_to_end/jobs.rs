@@ -6,7 +6,7 @@ use sitepass_tests::{Server, Sitepass, eventually};
 fn runs(server: &Server, job: &str) -> u64 {
     let start = format!("sitepass_job_runs_total{{name=\"{job}\"}} ");
     let metrics = server.get("/metrics", &[]).body;
-    metrics.lines().find_map(|it| it.strip_prefix(&start)).expect(job).parse().unwrap()
+    metrics.lines().find_map(|it| it.strip_prefix(&start)).unwrap().parse().unwrap()
 }
 
 fn await_run(server: &Server, job: &str) {
