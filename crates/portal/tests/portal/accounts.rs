@@ -112,13 +112,22 @@ async fn what_is_not_configured_has_no_pages() {
     let (site, merchant) = (Site::with("").await, Site::with("accounts = false").await);
     let mut browser = Browser::of(&[&site]);
     browser.register().await;
-    for path in ["/id/none", "/id/network", "/id/benefits", "/hub/start", "/hub/oidc/keys"] {
+    for path in [
+        "/id/none",
+        "/id/network",
+        "/id/benefits",
+        "/id/membership",
+        "/hub/start",
+        "/hub/oidc/keys",
+    ] {
         browser.get(path).await.assert_says(404, "There is no such page.");
     }
     assert_eq!(browser.get("/id/data/").await.title(), "Your data");
 
     let mut browser = Browser::of(&[&merchant]);
-    for path in ["/id", "/id/sign-in", "/id/register", "/id/data"] {
+    for path in
+        ["/id", "/id/sign-in", "/id/register", "/id/data", "/id/oidc/authorize", "/id/saml/sign-in"]
+    {
         let page = browser.get(path).await;
         assert!(page.status == 404 && !page.body.contains("Go to your account"), "{path}");
     }

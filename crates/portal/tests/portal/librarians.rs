@@ -222,6 +222,28 @@ async fn undoing_what_ended_a_session_and_a_key_does_not_revive_them() {
 }
 
 #[actix_web::test]
+async fn a_wrong_method_path_or_origin_is_refused_and_a_closing_slash_is_not() {
+    let site = Site::new();
+    let cookie = site.session("high").await;
+    let from_afar = TestRequest::post()
+        .insert_header(("Sec-Fetch-Site", "cross-site"))
+        .set_form([("user_name", "high"), ("password", PASSWORD)]);
+    for (request, path, status) in [
+        (TestRequest::get(), "/portal/", 200),
+        (TestRequest::get(), "/portal/costs/", 200),
+        (TestRequest::get(), "/portal/sign-out", 404),
+        (TestRequest::put(), "/portal/keys", 405),
+        (from_afar, "/portal/sign-in", 403),
+        (TestRequest::get(), "/r51/status/", 200),
+        (TestRequest::get(), "/r51/reports/?customer_id=high", 400),
+        (TestRequest::post(), "/r51/status", 405),
+        (TestRequest::get(), "/r51/none", 404),
+    ] {
+        assert_eq!(site.send(request.uri(path), &cookie).await.status, status, "{path}");
+    }
+}
+
+#[actix_web::test]
 async fn no_form_is_taken_without_its_token() {
     let site = Site::new();
     let (ours, theirs) =

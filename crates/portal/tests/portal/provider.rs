@@ -116,3 +116,15 @@ async fn a_saml_answer_is_posted_to_its_service() {
         assert!(decoded(&page.field("SAMLResponse").unwrap()).contains(expected), "{answer}");
     }
 }
+
+#[actix_web::test]
+async fn an_access_token_serves_only_at_the_provider_that_issued_it() {
+    let site = Site::with("[network]\nis_hub = true").await;
+    let (client, mut browser) = (news(&site), Browser::of(&[&site]));
+    browser.register().await;
+    let consent = browser.get(&client.sign_in_url("")).await;
+    let back = browser.submit(&consent, "/id/continue", &AGREE).await;
+    let (tokens, at_hub) = (client.redeem(&back).await.json(), Client { issuer: "/hub", ..client });
+    let statuses = [client.userinfo(&tokens).await.status, at_hub.userinfo(&tokens).await.status];
+    assert_eq!(statuses, [200, 401]);
+}
