@@ -12,6 +12,9 @@ pub enum Error {
     /// What a service or a member of staff asked for is wrong.
     #[error(transparent)]
     Invalid(#[from] Invalid),
+    /// Our own keys cannot be used, which is no fault of whoever asked.
+    #[error("cannot use the keys for individuals")]
+    OwnKeys(#[source] sitepass_federation::Error),
     /// The registry failed.
     #[error(transparent)]
     Registry(#[from] sitepass_persistence::Error),
@@ -79,6 +82,13 @@ impl From<Reason> for Error {
     }
 }
 
+/// For a message from another party, or an answer that its registration does not allow.
+impl From<sitepass_federation::Error> for Error {
+    fn from(why: sitepass_federation::Error) -> Self {
+        Self::Invalid(why.into())
+    }
+}
+
 /// Refuses an individual, unless `holds`.
 pub(crate) fn ensure(holds: bool, reason: Reason) -> Result<()> {
     if holds { Ok(()) } else { Err(reason.into()) }
@@ -87,10 +97,4 @@ pub(crate) fn ensure(holds: bool, reason: Reason) -> Result<()> {
 /// Fails, telling staff or a service `why`, unless `holds`.
 pub(crate) fn require(holds: bool, why: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Invalid::new(why).into()) }
-}
-
-impl From<sitepass_federation::Error> for Error {
-    fn from(why: sitepass_federation::Error) -> Self {
-        Self::Invalid(why.into())
-    }
 }

@@ -12,7 +12,7 @@ use sitepass_federation::{Addressed, Credential};
 use sitepass_installation::Installation;
 use sitepass_persistence::{Reading, Registry};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::time::instant;
 use crate::words::Words;
 
@@ -132,11 +132,15 @@ impl Realm {
         life: i64,
         now: i64,
     ) -> Result<String> {
-        Ok(self.saml_issuer(now).signer()?.sign_message(addressed, json!(claims), now + life)?)
+        let issuer = self.saml_issuer(now);
+        let signed =
+            issuer.signer().and_then(|key| key.sign_message(addressed, json!(claims), now + life));
+        signed.map_err(Error::OwnKeys)
     }
 
     pub(crate) fn sign_id_token(&self, claims: &Value, now: i64) -> Result<String> {
-        Ok(self.saml_issuer(now).signer()?.sign_token("JWT", claims)?)
+        let issuer = self.saml_issuer(now);
+        issuer.signer().and_then(|key| key.sign_token("JWT", claims)).map_err(Error::OwnKeys)
     }
 
     /// Its SAML metadata.
@@ -146,7 +150,7 @@ impl Realm {
 
     /// The keys that its tokens are checked with.
     pub fn key_set(&self, now: i64) -> Result<Value> {
-        Ok(Credential::key_set(&self.party.keys().at(now).0)?)
+        Credential::key_set(&self.party.keys().at(now).0).map_err(Error::OwnKeys)
     }
 
     /// The OpenID configuration of one of its issuers. Partners find its keys by that too, so it is
