@@ -24,6 +24,7 @@ use crate::declaration::Declaration;
 /// | `key` | It is part of the key |
 /// | `title` | The record is called by it |
 /// | `descriptive` | It has no effect on access or money |
+/// | `maintained` | Sitepass sets it, so forms do not show it |
 /// | `ranges` | Address ranges are entered in it |
 /// | `refers = Kind` | It is the id of such a record |
 /// | `refers = Kind(a, b)` | Unless it is blank, the fields `a` and `b` are such a record's key, or the start of one |

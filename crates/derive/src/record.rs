@@ -48,7 +48,7 @@ pub(crate) fn implementation(declaration: &Declaration) -> Result<TokenStream> {
 
 fn description(field: &Field, position: u8) -> TokenStream {
     let Field { name, shape, is_exported, options } = field;
-    let Options { is_key, is_title, is_descriptive, holds_ranges, .. } = options;
+    let Options { is_key, is_title, is_descriptive, is_maintained, holds_ranges, .. } = options;
     let value = &shape.value;
     let id_of = options.refers.iter().find(|target| target.parts.is_empty()).map(|it| &it.kind);
     let holds = match (&options.holds, id_of) {
@@ -75,6 +75,7 @@ fn description(field: &Field, position: u8) -> TokenStream {
             is_required: #is_required,
             is_title: #is_title,
             is_descriptive: #is_descriptive,
+            is_maintained: #is_maintained,
             is_exported: #is_exported,
             is_percentage: <#value as crate::FieldValue>::IS_PERCENTAGE,
             holds_ranges: #holds_ranges,

@@ -75,7 +75,7 @@ pub struct Agreement {
     #[field(exported)]
     pub retired: bool,
     /// Remote accounts and roaming browsers from this time or earlier count for nothing.
-    #[field(exported)]
+    #[field(maintained, exported)]
     pub remote_revoked_at: Option<Moment>,
     /// Staff's notes.
     #[field(descriptive, private)]

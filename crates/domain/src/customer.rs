@@ -63,7 +63,7 @@ pub struct Customer {
     #[hint = "Its use is left out of every report."]
     pub test_account: bool,
     /// Remote accounts and roaming browsers from this time or earlier count for nothing.
-    #[field(exported)]
+    #[field(maintained, exported)]
     pub remote_revoked_at: Option<Moment>,
     /// Staff's notes.
     #[field(descriptive, private)]

@@ -65,7 +65,7 @@ pub struct Federation {
     #[hint = "Individuals can sign in to the services in its metadata."]
     pub has_services: bool,
     /// When the metadata that is in use expires.
-    #[field(exported)]
+    #[field(maintained, exported)]
     pub valid_until: Option<Moment>,
     /// Staff's notes.
     #[field(descriptive, private)]

@@ -42,22 +42,22 @@ pub struct Partner {
               discount=50%. A change waits for the partner to accept it."]
     pub our_rules: Vec<BenefitRule>,
     /// Those that it has.
-    #[field(private, read = read_rules)]
+    #[field(maintained, private, read = read_rules)]
     pub their_rules: Vec<BenefitRule>,
     /// The last that both had, which are in force.
-    #[field(exported, read = read_rules)]
+    #[field(maintained, exported, read = read_rules)]
     pub agreed_rules: Vec<BenefitRule>,
     /// Its signed statement of its rules.
-    #[field(private)]
+    #[field(maintained, private)]
     pub their_statement: Option<Document>,
     /// Its keys, as a JSON Web Key Set.
-    #[field(exported)]
+    #[field(maintained, exported)]
     pub keys: Option<Document>,
     /// Our own issuer, which its instruments must be for.
-    #[field(exported)]
+    #[field(maintained, exported)]
     pub known_as: Option<SecureUrl>,
     /// Why it last could not be reached.
-    #[field(descriptive, private)]
+    #[field(descriptive, maintained, private)]
     pub problem: Option<Line>,
     /// Whether no instrument passes between us.
     #[field(exported)]

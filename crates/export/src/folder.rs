@@ -12,12 +12,12 @@ use sha2::{Digest, Sha256};
 use sitepass_resolver::format::{FileEntry, Manifest, SigningKey, Tables};
 
 use crate::Error;
+use crate::hashing::Hashing;
 use crate::history::{self, HISTORY};
+use crate::layout::{CURRENT, flat_folder};
 
 const LOCK: &str = ".lock";
 const UNFINISHED: &str = ".unfinished";
-/// A link to the flat files in use, for programs that need a fixed path.
-pub(crate) const CURRENT: &str = "current";
 
 const SNAPSHOT: Naming = Naming { role: FileEntry::SNAPSHOT, extension: ".bin" };
 const PROVIDERS: Naming = Naming { role: FileEntry::PROVIDERS, extension: ".json" };
@@ -219,11 +219,6 @@ impl Drop for Folder {
     }
 }
 
-/// The folder of a manifest's flat files, if it has any.
-pub(crate) fn flat_folder(manifest: &Manifest) -> Option<&str> {
-    manifest.files.iter().find_map(|file| Some(file.name.split_once('/')?.0))
-}
-
 /// If it fails, the next export tries again.
 fn remove(path: &Path) {
     let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
@@ -253,39 +248,4 @@ fn write_file(
     write(&mut out)?;
     out.flush()?;
     out.out.get_ref().sync_all().map(|()| out)
-}
-
-/// Counts and hashes what is written through it.
-pub(crate) struct Hashing<W> {
-    out: W,
-    size: u64,
-    hash: Sha256,
-}
-
-impl<W> Hashing<W> {
-    pub(crate) fn new(out: W) -> Self {
-        Self { out, size: 0, hash: Sha256::new() }
-    }
-
-    pub(crate) fn entry(self, role: &str, name: &str) -> FileEntry {
-        FileEntry {
-            role: role.into(),
-            name: name.into(),
-            size: self.size,
-            sha256: hex::encode(self.hash.finalize()),
-        }
-    }
-}
-
-impl<W: Write> Write for Hashing<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.out.write(bytes)?;
-        self.hash.update(&bytes[..count]);
-        self.size += count as u64;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
 }

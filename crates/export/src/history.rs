@@ -9,7 +9,8 @@ use sitepass_resolver::PublicKey;
 use sitepass_resolver::format::{self, Manifest, Tables};
 
 use crate::Error;
-use crate::folder::{CURRENT, Hashing, flat_folder};
+use crate::hashing::Hashing;
+use crate::layout::{CURRENT, flat_folder};
 
 /// The folder, within an export's, of the manifests that were in use before: `1.json` and so on.
 pub(crate) const HISTORY: &str = "history";

@@ -11,8 +11,10 @@ mod error;
 mod flat;
 mod folder;
 mod guard;
+mod hashing;
 mod history;
 mod holders;
+mod layout;
 mod publishing;
 
 use sitepass_domain::Estate;

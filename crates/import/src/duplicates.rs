@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 use sitepass_domain::{Customer, quoted};
 
-use crate::likeness::likeness;
+use crate::rows::likeness::likeness;
 
 /// A warning for each of the customers that `row_of` knows to be new and that resembles another.
 ///

@@ -4,12 +4,15 @@ use sitepass_domain::{Field, Key, Kind, Values};
 use sitepass_persistence::{Error, Registry};
 use sitepass_sheets::Sheet;
 
-use crate::columns::Columns;
-use crate::folding::{Entry, fold};
-use crate::mapping::Plan;
+use crate::Source;
+use crate::plan::mapping::Plan;
 use crate::report::Findings;
-use crate::spelling::Respelt;
-use crate::{Source, entries, screening, spelling};
+use crate::rows::columns::Columns;
+use crate::rows::entries;
+use crate::rows::folding::{Entry, fold};
+use crate::rows::screening;
+use crate::rows::spelling;
+use crate::rows::spelling::Respelt;
 
 #[derive(Debug)]
 pub(crate) struct File {

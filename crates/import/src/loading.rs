@@ -10,8 +10,8 @@ use sitepass_domain::{Channel, Check, Customer, Key, Kind, Reference, quoted};
 use sitepass_persistence::{Author, Entering, Outcome, Refusal, Registry, Writing};
 
 use crate::file::File;
-use crate::folding::Entry;
 use crate::report::Findings;
+use crate::rows::folding::Entry;
 use crate::{
     Counts, Error, Format, Mapping, Progress, Report, SamlDocuments, Source, Step, duplicates,
     passwords, rejects,

@@ -8,11 +8,11 @@ use sitepass_sheets::{Cell, Damage, Format, Writer};
 
 use crate::Report;
 use crate::file::File;
-use crate::mapping::Origin;
-use crate::spelling::{DecimalMark, counted_day};
+use crate::plan::conventions::DecimalMark;
+use crate::plan::mapping::Origin;
+use crate::plan::names::PROBLEM_COLUMN;
+use crate::rows::spelling::counted_day;
 
-/// The first column, which an import passes over.
-pub(crate) const PROBLEM_COLUMN: &str = "sitepass_problem";
 /// Tells Excel that the file is UTF-8.
 const MARK: &str = "\u{FEFF}";
 

@@ -8,11 +8,11 @@ use std::{fs, io};
 use sitepass_domain::{Invalid, Kind};
 use sitepass_sheets::{Layout, Sheet, read_file};
 
-use crate::columns::{Columns, column_name};
-use crate::mapping::{Origin, Plan};
-use crate::names::{others, plain};
+use crate::plan::mapping::{Origin, Plan};
+use crate::plan::names::{PROBLEM_COLUMN, others, plain};
 use crate::report::Findings;
-use crate::{Error, Mapping, Problem, rejects};
+use crate::rows::columns::{Columns, column_name};
+use crate::{Error, Mapping, Problem};
 
 const TABLES: [&str; 9] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 
@@ -82,8 +82,7 @@ impl Source {
         // A rejects file has our layout, whatever the mapping says of the file that it came from.
         let mut unaided = Layout::default();
         unaided.row_limit = self.plan.layout.row_limit;
-        let is_rejects =
-            |sheet: &Sheet| sheet.header.iter().any(|name| name == rejects::PROBLEM_COLUMN);
+        let is_rejects = |sheet: &Sheet| sheet.header.iter().any(|name| name == PROBLEM_COLUMN);
         let rejects = (self.plan.layout != unaided).then(|| read(&unaided).ok().filter(is_rejects));
         rejects.flatten().map_or_else(|| read(&self.plan.layout), Ok)
     }
@@ -105,7 +104,7 @@ impl Source {
             let samples: Vec<String> = cells.map(|cell| cell.chars().take(40).collect()).collect();
             let is_listed = match sheet.header.get(at).map_or("", String::as_str) {
                 "" => !samples.is_empty(),
-                name => name != rejects::PROBLEM_COLUMN,
+                name => name != PROBLEM_COLUMN,
             };
             is_listed.then(|| (column_name(&sheet, at), samples))
         });

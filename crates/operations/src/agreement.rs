@@ -23,9 +23,9 @@ pub(crate) use split::SPLIT;
 
 use crate::coverage::{self, LineStanding};
 use crate::customer::{Responsibility, responsibilities};
-use crate::failure::{ensure, ensure_in_use};
 use crate::history::{self, AuditEntry};
-use crate::view::names_of;
+use crate::operation::failure::{ensure, ensure_in_use};
+use crate::operation::view::names_of;
 use crate::{Done, Link, Page, Paging, Request, Result, View};
 
 /// An agreement, with its terms and all that belongs to it.
@@ -149,9 +149,4 @@ fn by_name<'a>(
     let received =
         terms.into_iter().filter(|term| recipient.term.as_ref().is_none_or(|own| own == *term));
     received.map(|term| Recipient { term: Some(term.clone()), ..recipient.clone() }).collect()
-}
-
-/// `1 site`, `2 sites`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

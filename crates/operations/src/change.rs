@@ -1,89 +1,17 @@
 //! The one way in which staff's changes are made: tried, weighed, and kept only with consent.
 
-use schemars::JsonSchema;
-use serde::Serialize;
+mod impact;
+
 use sha2::{Digest, Sha256};
 use sitepass_persistence::{Author, Edit, Registry, Writing};
 
-use crate::history::{Difference, differences};
-use crate::impact::{Holder, losses};
-use crate::method::RangeReading;
-use crate::{Failure, Input, Link, Loss, Result};
+use self::impact::losses;
+use crate::history::differences;
+use crate::operation::receipt::Change;
+use crate::{Done, Failure, Input, Loss, Receipt, Result};
 
 /// The most changes and losses that a receipt lists.
 const LISTED: usize = 200;
-
-/// What an operation has to say of itself.
-#[derive(Debug, Default)]
-pub struct Done {
-    /// What was done, as a sentence.
-    pub message: String,
-    /// What deserves a second look.
-    pub notes: Vec<String>,
-    /// A password or token, which is never shown again.
-    pub secret: Option<String>,
-    /// The record that was made or changed.
-    pub record: Option<Link>,
-    /// Where to go next.
-    pub next: Option<Link>,
-    /// How each pasted range was understood.
-    pub ranges: Vec<RangeReading>,
-    /// One whose access passes to another, and so is not lost.
-    pub succession: Option<(Holder, Holder)>,
-}
-
-impl Done {
-    /// With nothing to say but this.
-    pub fn saying(message: impl ToString) -> Self {
-        Self { message: message.to_string(), ..Self::default() }
-    }
-
-    pub(crate) fn then(self, next: Link) -> Self {
-        Self { next: Some(next), ..self }
-    }
-}
-
-/// What a change did, or would do.
-#[derive(Debug, Serialize, JsonSchema)]
-pub struct Receipt {
-    /// Whether it was kept.
-    pub saved: bool,
-    /// What it does, as a sentence.
-    pub message: String,
-    /// What deserves a second look.
-    pub notes: Vec<String>,
-    /// A password or token, which is never shown again.
-    pub secret: Option<String>,
-    /// The record that was made or changed.
-    pub record: Option<Link>,
-    /// The customer or agreement that shows the result.
-    pub next: Option<Link>,
-    /// How each pasted range was understood.
-    pub ranges: Vec<RangeReading>,
-    /// How many records it changes.
-    pub change_count: usize,
-    /// The first 200 of them.
-    pub changes: Vec<Change>,
-    /// How many losses of access it causes.
-    pub loss_count: usize,
-    /// The first 200 of them.
-    pub losses: Vec<Loss>,
-    /// Send this as `confirm`, with the same input, to accept exactly these losses.
-    pub confirm: String,
-}
-
-/// One record that is changed.
-#[derive(Debug, Serialize, JsonSchema)]
-pub struct Change {
-    /// `added`, `changed` or `removed`.
-    pub verb: &'static str,
-    /// What kind of record it is, in words.
-    pub noun: &'static str,
-    /// What to call it.
-    pub title: String,
-    /// The fields that change, other than its key.
-    pub differences: Vec<Difference>,
-}
 
 /// What the person has agreed to.
 #[derive(Debug, Clone, Copy, Default)]

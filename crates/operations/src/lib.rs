@@ -7,35 +7,28 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface. The JSON of its
 //! results is, as the API gives it.
 
-mod action;
+mod actions;
 pub mod agreement;
-mod allotment;
-pub mod business;
 mod change;
-pub mod change_request;
-pub mod conflict;
-pub mod coverage;
 pub mod customer;
-pub mod explain;
-mod failure;
-pub mod federation;
-pub mod history;
-mod impact;
+mod finance;
 pub mod individuals;
-mod input;
-pub mod membership;
+mod librarian;
+mod lookup;
 mod method;
-pub mod network;
-mod off_site;
-pub mod overview;
-mod portal_user;
+mod operation;
 pub mod record;
-pub mod search;
-mod view;
+mod review;
+mod trust;
 
-pub use action::{ACTIONS, Action, Param, Prepared, Request};
-pub use change::{Consent, Done, Receipt, commit};
-pub use failure::{Failure, Result};
-pub use impact::Loss;
-pub use input::Input;
-pub use view::{AnyView, Link, Page, Paging, View};
+pub use actions::ACTIONS;
+pub use change::{Consent, commit};
+pub use finance::business;
+pub use librarian::change_request;
+pub use lookup::{coverage, history, search};
+pub use operation::{
+    Action, AnyView, Done, Failure, Input, Link, Loss, Page, Paging, Param, Prepared, Receipt,
+    Request, Result, View,
+};
+pub use review::{conflict, explain, overview};
+pub use trust::{federation, membership, network};

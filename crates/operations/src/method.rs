@@ -1,20 +1,20 @@
 //! Pasting ranges, and generating passwords.
 
+pub(crate) mod off_site;
 mod overlap;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use rand::CryptoRng;
-use schemars::JsonSchema;
-use serde::Serialize;
 use sitepass_domain::{
     Agreement, Customer, Entries, FieldType, Kind, Location, Method, MethodKind, MultiOctet,
     Record, Scope, Values, new_password,
 };
 use sitepass_persistence::{Reading, Stored, Writing};
 
-use crate::failure::{ensure, ensure_in_use};
-use crate::record::{ensure_unstored, enter_all, network_options};
+use crate::operation::failure::{ensure, ensure_in_use};
+use crate::operation::receipt::RangeReading;
+use crate::record::{ensure_new, enter, network_options};
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
 
 const LOCATION: Param = Param::new(
@@ -51,6 +51,7 @@ pub(crate) const PASTE_FOR_CUSTOMER: Action = Action {
     about: "Adds a list of address ranges, and shows how each was understood.",
     scope: Scope::Sites,
     params: &PASTE,
+    applies_to: |_| true,
     is_previewed: true,
     prepare,
     run: paste::<Customer>,
@@ -68,6 +69,7 @@ pub(crate) const PASSWORD_FOR_CUSTOMER: Action = Action {
     about: "Adds a user name with a new password, which is shown once.",
     scope: Scope::Sites,
     params: &PASSWORD,
+    applies_to: |_| true,
     is_previewed: false,
     prepare,
     run: add_password::<Customer>,
@@ -84,26 +86,10 @@ pub(crate) const RESET_PASSWORD: Action = Action {
     title: "Reset the password",
     about: "Replaces the password with a new one, which is shown once. The old one stops working, as do the sessions and workstations that it signed in.",
     params: &[],
+    applies_to: |it| it.get(Method::FIELD.kind).parse().is_ok_and(MethodKind::is_password),
     run: reset_password,
     ..PASSWORD_FOR_CUSTOMER
 };
-
-/// How one pasted range was understood.
-#[derive(Debug, Serialize, JsonSchema)]
-pub struct RangeReading {
-    /// As it was typed.
-    pub typed: String,
-    /// As it is stored.
-    pub range: String,
-    /// Its lowest address.
-    pub first: String,
-    /// Its highest address.
-    pub last: String,
-    /// The words beside it, which are kept as its note.
-    pub label: Option<String>,
-    /// What is redundant, shared or unlikely about it.
-    pub remarks: Vec<String>,
-}
 
 fn prepare(reading: &mut Reading<'_>, _: &Request<'_>) -> Result<Prepared> {
     Ok(Prepared::default().offering("proxy_network", network_options(reading)?))
@@ -196,10 +182,10 @@ fn paste<R: Stored>(
             remarks,
         });
     }
-    enter_all(writing, &entries, rng)?;
+    enter(writing, &entries, rng)?;
     let message = format!(
         "Added {}.",
-        crate::agreement::counted(
+        crate::operation::receipt::counted(
             entries.len(),
             if kind == MethodKind::Ip { "range" } else { "exclusion" }
         )
@@ -218,7 +204,7 @@ fn add_password<R: Stored>(
         MethodKind::Password
     };
     let values = Method::interpret(owned::<R>(writing, request, kind)?, None)?.values.remove(0);
-    ensure_unstored(writing, &values)?;
+    ensure_new(writing, &values)?;
     set_password(writing, values, rng)
 }
 
@@ -243,6 +229,6 @@ fn set_password(
         values.get(Method::FIELD.value)
     );
     let next = Link::home_of(&values);
-    enter_all(writing, &[values.with(Method::FIELD.secret, &password)], rng)?;
+    enter(writing, &[values.with(Method::FIELD.secret, &password)], rng)?;
     Ok(Done { secret: Some(password), ..Done::saying(message) }.then(next))
 }

@@ -10,9 +10,9 @@ use sitepass_domain::{
 use sitepass_import::SamlDocuments;
 use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Writing};
 
-use crate::failure::{accepted, ensure};
-use crate::view::version;
-use crate::{AnyView, Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result, View};
+use crate::operation::failure::{accepted, ensure};
+use crate::operation::view::version;
+use crate::{AnyView, Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result};
 
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
@@ -46,27 +46,12 @@ pub fn filters(kind: Kind) -> impl Iterator<Item = &'static Field> {
 }
 
 /// The page that `input` asks for. Retired records are listed only with `retired`.
-pub fn list_of(reading: &mut Reading<'_>, kind: Kind, input: &Input) -> Result<Page<AnyView>> {
+pub fn list(reading: &mut Reading<'_>, kind: Kind, input: &Input) -> Result<Page<AnyView>> {
     let (listing, paging) = (listing(kind, input)?, Paging::read(input)?);
     let found =
         reading.list(&Listing { offset: paging.offset(), limit: paging.limit(), ..listing })?;
     Ok(paging.page(AnyView::of_all(reading, found)?))
 }
-
-// TRANSITION
-#[doc(hidden)]
-pub fn list<R: Stored>(reading: &mut Reading<'_>, input: &Input) -> Result<Page<View<R>>> {
-    let (listing, paging) = (listing(R::KIND, input)?, Paging::read(input)?);
-    let found =
-        reading.list(&Listing { offset: paging.offset(), limit: paging.limit(), ..listing })?;
-    Ok(paging.page(View::of_values(reading, found)?))
-}
-#[doc(hidden)]
-pub fn get<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<View<R>> {
-    let record = request.subject(reading)?;
-    View::of(reading, record)
-}
-// END
 
 fn listing(kind: Kind, input: &Input) -> Result<Listing> {
     let given =
@@ -84,7 +69,7 @@ fn listing(kind: Kind, input: &Input) -> Result<Listing> {
 }
 
 /// One record.
-pub fn get_of(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<AnyView> {
+pub fn get(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<AnyView> {
     let values = request.subject_of(reading, kind)?;
     Ok(AnyView::of_all(reading, vec![values])?.remove(0))
 }
@@ -95,11 +80,7 @@ pub fn title_of(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) ->
 }
 
 /// A form for a new record, or for the one that `request` is about.
-pub fn prepare_form(
-    reading: &mut Reading<'_>,
-    kind: Kind,
-    request: &Request<'_>,
-) -> Result<Prepared> {
+pub fn prepare(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<Prepared> {
     let mut prepared = Prepared::default();
     if !request.key.is_empty() {
         let values = request.subject_of(reading, kind)?;
@@ -115,57 +96,6 @@ pub fn prepare_form(
     }
     Ok(prepared)
 }
-
-// TRANSITION
-#[doc(hidden)]
-pub fn prepare<R: Stored>(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Prepared> {
-    prepare_form(reading, R::KIND, request)
-}
-#[doc(hidden)]
-pub fn create<R: Stored>(
-    writing: &mut Writing<'_>,
-    request: &Request<'_>,
-    rng: &mut dyn CryptoRng,
-) -> Result<Done> {
-    create_of(writing, R::KIND, request, rng)
-}
-#[doc(hidden)]
-pub fn update<R: Stored>(
-    writing: &mut Writing<'_>,
-    request: &Request<'_>,
-    rng: &mut dyn CryptoRng,
-) -> Result<Done> {
-    update_of(writing, R::KIND, request, rng)
-}
-#[doc(hidden)]
-pub fn remove<R: Stored>(writing: &mut Writing<'_>, request: &Request<'_>) -> Result<Done> {
-    remove_of(writing, R::KIND, request)
-}
-#[doc(hidden)]
-pub fn set_flag<R: Stored>(
-    writing: &mut Writing<'_>,
-    request: &Request<'_>,
-    flag: &'static str,
-    on: bool,
-) -> Result<Done> {
-    set_flag_of(
-        writing,
-        request,
-        R::KIND.field(flag).ok_or_else(|| Failure::absent(R::KIND, flag))?,
-        on,
-    )
-}
-pub(crate) fn enter<R: Stored>(
-    writing: &mut Writing<'_>,
-    entries: &[Values],
-    rng: &mut dyn CryptoRng,
-) -> Result<()> {
-    enter_all(writing, entries, rng)
-}
-pub(crate) fn ensure_new<R: Stored>(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
-    ensure_unstored(reading, values)
-}
-// END
 
 /// Every product in use, unless there are too many to list.
 pub(crate) fn product_options(reading: &mut Reading<'_>) -> Result<Option<Vec<(String, String)>>> {
@@ -186,20 +116,20 @@ pub(crate) fn network_options(reading: &mut Reading<'_>) -> Result<Vec<(String, 
 }
 
 /// Makes a record, or one for each range in a list. None of them may exist.
-pub fn create_of(
+pub fn create(
     writing: &mut Writing<'_>,
     kind: Kind,
     request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     let meant = request.input.values(kind).interpret(None)?;
-    meant.values.iter().try_for_each(|values| ensure_unstored(writing, values))?;
-    enter_all(writing, &meant.values, rng)?;
+    meant.values.iter().try_for_each(|values| ensure_new(writing, values))?;
+    enter(writing, &meant.values, rng)?;
     Ok(Done { notes: meant.warnings, ..done("Added", &meant.values) })
 }
 
 /// Changes the fields that are given, if the record is still at `record_version`.
-pub fn update_of(
+pub fn update(
     writing: &mut Writing<'_>,
     kind: Kind,
     request: &Request<'_>,
@@ -221,7 +151,7 @@ pub fn update_of(
     }
     let meant = values.interpret(None)?;
     let mut others = meant.values.iter().filter(|values| values.key() != key);
-    others.try_for_each(|values| ensure_unstored(writing, values))?;
+    others.try_for_each(|values| ensure_new(writing, values))?;
     let is_replaced = meant.values.iter().all(|values| values.key() != key);
     // What only one record may have, such as a user name, must be given up before it is claimed again.
     // Other records go last, so that a group such as a proxy network is never empty.
@@ -229,7 +159,7 @@ pub fn update_of(
     if is_replaced && has_claims {
         writing.remove_keys(kind, vec![key.clone()])?;
     }
-    enter_all(writing, &meant.values, rng)?;
+    enter(writing, &meant.values, rng)?;
     if is_replaced && !has_claims {
         writing.remove_keys(kind, vec![key])?;
     }
@@ -237,7 +167,7 @@ pub fn update_of(
 }
 
 /// Sets or clears `suspended` or `retired`.
-pub fn set_flag_of(
+pub fn set_flag(
     writing: &mut Writing<'_>,
     request: &Request<'_>,
     flag: &'static Field,
@@ -255,7 +185,7 @@ pub fn set_flag_of(
 }
 
 /// Removes a record that nothing needs. If `record_version` is given, it must still be at it.
-pub fn remove_of(writing: &mut Writing<'_>, kind: Kind, request: &Request<'_>) -> Result<Done> {
+pub fn remove(writing: &mut Writing<'_>, kind: Kind, request: &Request<'_>) -> Result<Done> {
     let values = if request.input.get("record_version").is_empty() {
         request.subject_of(writing, kind)?
     } else {
@@ -282,7 +212,7 @@ pub(crate) fn unchanged(
     }
 }
 
-pub(crate) fn ensure_unstored(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
+pub(crate) fn ensure_new(reading: &mut Reading<'_>, values: &Values) -> Result<()> {
     let (kind, key) = (values.kind(), values.key());
     let field = kind.key_fields().next_back().unwrap_or(&kind.fields()[0]);
     let why = format!("the {} {} already exists", kind.noun(), quoted(values.get(field)));
@@ -290,7 +220,7 @@ pub(crate) fn ensure_unstored(reading: &mut Reading<'_>, values: &Values) -> Res
 }
 
 /// Stores `entries`, which are of one kind, or fails with the causes of the first that is refused.
-pub(crate) fn enter_all(
+pub(crate) fn enter(
     writing: &mut Writing<'_>,
     entries: &[Values],
     rng: &mut dyn CryptoRng,
@@ -334,7 +264,7 @@ pub(crate) fn named<R: Stored>(
 
 /// For someone who typed a name where an id belongs, the ids that they may have meant.
 fn suggestions(reading: &mut Reading<'_>, kind: Kind, typed: &str) -> Result<String> {
-    let found = crate::search::suggest_of(reading, kind, typed, 3)?;
+    let found = crate::search::suggest(reading, kind, typed, 3)?;
     let found: Vec<_> = found.iter().map(|(id, name)| format!("{id} ({name})")).collect();
     Ok(if found.is_empty() {
         String::new()

@@ -10,6 +10,7 @@ use diesel::{Connection as _, QueryResult, SqliteConnection};
 
 use crate::Error;
 use crate::postgres::{Postgres, Server};
+use crate::timeout::Timeout;
 
 /// An open connection.
 pub(crate) enum Connection {
@@ -31,24 +32,6 @@ pub(crate) use on_either;
 
 /// The most rows or keys in one statement, well below either database's limit on parameters.
 pub(crate) const BATCH: usize = 500;
-
-/// How long a caller waits for the database.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Timeout {
-    /// A few seconds, for a statement that a reader's request waits for.
-    Short,
-    /// For as long as PostgreSQL works on a statement, and on SQLite a minute for a turn to write.
-    Long,
-}
-
-impl Timeout {
-    fn pragma(self) -> &'static str {
-        match self {
-            Self::Short => "PRAGMA busy_timeout = 5000",
-            Self::Long => "PRAGMA busy_timeout = 60000",
-        }
-    }
-}
 
 /// What a transaction may do.
 #[derive(Clone, Copy)]

@@ -26,6 +26,7 @@ mod sales;
 mod schema;
 mod staff;
 mod statement;
+mod timeout;
 pub mod usage;
 
 pub use database::Database;

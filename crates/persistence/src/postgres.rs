@@ -7,6 +7,7 @@
 mod adapter;
 mod rows;
 
+use crate::timeout::Timeout;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
@@ -17,8 +18,6 @@ use diesel::dsl::sql;
 use diesel::result::{DatabaseErrorKind, Error as QueryError};
 use diesel::sql_types::{Bool, Text};
 use diesel::{Connection as _, PgConnection, QueryResult, RunQueryDsl};
-
-use crate::connection::Timeout;
 
 /// The seconds that libpq gives each host to take a connection, unless the URL says otherwise.
 const CONNECT_SECONDS: u32 = 5;

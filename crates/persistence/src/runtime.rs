@@ -23,8 +23,9 @@ pub use seats::{Claim, Seat};
 pub use sign_ins::SignIn;
 
 use crate::Error;
-use crate::connection::{Access, Location, Timeout, on_either};
+use crate::connection::{Access, Location, on_either};
 use crate::migration::RUNTIME;
+use crate::timeout::Timeout;
 
 /// A handle on the runtime store. It waits only a few seconds for the database, and then fails as
 /// [`Error::Unavailable`].

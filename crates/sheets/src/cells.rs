@@ -2,8 +2,7 @@
 
 use calamine::Dimensions;
 
-use crate::grid::{COLUMN_LIMIT, Grid, Nature, too_large};
-use crate::sheet::SIZE_LIMIT;
+use crate::grid::{COLUMN_LIMIT, Grid, Nature, SIZE_LIMIT, too_large};
 
 /// The most cells in a sheet, and the most bytes of their text.
 pub(crate) const CELL_LIMIT: usize = 20_000_000;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use csv::{ReaderBuilder, StringRecord};
 
 use crate::grid::{COLUMN_LIMIT, Grid, Nature};
-use crate::sheet::{HEADER_REACH, Known, fitness};
+use crate::header::{HEADER_REACH, Known, fitness};
 
 const BREAKS: [char; 2] = ['\r', '\n'];
 

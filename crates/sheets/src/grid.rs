@@ -5,6 +5,8 @@ use std::collections::TryReserveError;
 use crate::Shown;
 use crate::formula::{Damage, damage, unguard};
 
+/// The most bytes in a file.
+pub(crate) const SIZE_LIMIT: u64 = 1 << 30;
 /// The most columns in a file, which is the most that a spreadsheet has.
 pub(crate) const COLUMN_LIMIT: usize = 16_384;
 

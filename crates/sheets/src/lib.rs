@@ -8,6 +8,7 @@ mod decoding;
 mod delimited;
 mod formula;
 mod grid;
+mod header;
 mod number_format;
 mod ods;
 mod sheet;

@@ -1,20 +1,12 @@
 //! A file as a header and the rows below it.
 
-use std::cmp::Reverse;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::grid::Grid;
+use crate::grid::{Grid, SIZE_LIMIT};
+use crate::header::{HEADER_REACH, Known, fitness};
 use crate::{Row, continuation, decoding, delimited, swallowed, totals, workbook};
-
-/// The most bytes in a file.
-pub(crate) const SIZE_LIMIT: u64 = 1 << 30;
-/// How many rows from the top are searched for the header.
-pub(crate) const HEADER_REACH: usize = 30;
-
-/// Whether a text is the name of a column that is looked for.
-pub(crate) type Known<'a> = &'a dyn Fn(&str) -> bool;
 
 /// What the user has said of a file. The rest is told from the file itself.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -157,24 +149,4 @@ impl Sheet {
         self.header = names;
         Ok(())
     }
-}
-
-/// The row that is likeliest to be the header, with how many of its names are known.
-///
-/// If none is known, it is the first row that is about as wide as those near it.
-pub(crate) fn fitness<'a>(grid: &'a Grid, is_known: Known<'_>) -> Option<(usize, Row<'a>)> {
-    let top = grid.rows().take(HEADER_REACH);
-    let widest = top.clone().map(|row| row.width.min(row.cells().count())).max()?;
-    let mut widest_above = 0;
-    let scored = top.map(|row| {
-        let (filled, known) =
-            (row.cells().count(), row.cells().filter(|(_, cell)| is_known(cell)).count());
-        // One word such as `password`, below a row that is as full, is a value and not a name.
-        let is_value = known == 1 && widest_above >= filled.max(2);
-        widest_above = widest_above.max(filled);
-        (if is_value { 0 } else { known }, row)
-    });
-    scored.max_by_key(|(known, row)| {
-        (*known, 2 * row.cells().count() > widest.min(5), Reverse(row.number))
-    })
 }

@@ -7,10 +7,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 
 use crate::cells::{CELL_LIMIT, Cells};
-use crate::grid::{Grid, Nature};
+use crate::grid::{Grid, Nature, SIZE_LIMIT};
+use crate::header::{Known, fitness};
 use crate::number_format::{self, Shown};
 use crate::ods::Survey;
-use crate::sheet::{Known, SIZE_LIMIT, fitness};
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
 

@@ -6,15 +6,30 @@ mod combined;
 use std::net::IpAddr;
 
 use chrono::{DateTime, FixedOffset, SecondsFormat};
-use sitepass_domain::ForwardedHeader;
+use sitepass_domain::{ForwardedHeader, TrustedProxy};
 use sitepass_resolver::{Snapshot, Visit};
 
 use crate::click::mark;
 use crate::event::CR_ALONE;
-use crate::{Credit, Event, LogOptions, Outcome};
+use crate::{Credit, Event, Outcome};
 
 const NO_AGENTS: &str = "the log has no user agents, so robots are counted as people";
 const UNTRUSTED: &str = "it is not authorised, and its forwarded address is not believed; if it came through a proxy of yours, give --trusted-proxy";
+
+/// What the lines of an access log leave unsaid.
+#[derive(Debug, Clone, Default)]
+pub struct LogOptions {
+    /// The host that they are for.
+    pub host: Option<String>,
+    /// The product that they are all for.
+    pub product: Option<String>,
+    /// The proxies whose forwarded address is believed.
+    pub trusted_proxies: Vec<TrustedProxy>,
+    /// The header that they write it in.
+    pub forwarded_header: ForwardedHeader,
+    /// Whether the summary is to hold the lines that are refused.
+    pub keeps_refused: bool,
+}
 
 /// What a log of any format tells of one request.
 struct Request<'a> {

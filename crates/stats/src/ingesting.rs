@@ -6,31 +6,15 @@ use std::io::{BufRead, BufReader, Read};
 
 use flate2::bufread::MultiGzDecoder;
 use rayon::prelude::*;
-use sitepass_domain::{ForwardedHeader, TrustedProxy};
 use sitepass_persistence::Writing;
 
 use crate::access_log::is_of_a_log;
-use crate::{Error, Event, Intake, Outcome, access_log};
+use crate::{Error, Event, Intake, LogOptions, Outcome, access_log};
 
 /// The most lines and bytes that are held at once.
 const BATCH: (usize, usize) = (30_000, 16 << 20);
 /// The most problems that are listed.
 const LISTED: usize = 50;
-
-/// What the lines of an access log leave unsaid.
-#[derive(Debug, Clone, Default)]
-pub struct LogOptions {
-    /// The host that they are for.
-    pub host: Option<String>,
-    /// The product that they are all for.
-    pub product: Option<String>,
-    /// The proxies whose forwarded address is believed.
-    pub trusted_proxies: Vec<TrustedProxy>,
-    /// The header that they write it in.
-    pub forwarded_header: ForwardedHeader,
-    /// Whether the summary is to hold the lines that are refused.
-    pub keeps_refused: bool,
-}
 
 /// What became of some lines.
 #[derive(Debug, Default)]

@@ -18,11 +18,11 @@ pub mod spool;
 mod title;
 mod upkeep;
 
-pub use access_log::event as log_event;
+pub use access_log::{LogOptions, event as log_event};
 pub use clock::{Hour, time_zone};
 pub use counts::{Cell, Counts, Metric, Tally, holder_of_agreement};
 pub use event::{Action, Credit, Event, Item};
-pub use ingesting::{LogOptions, Summary};
+pub use ingesting::Summary;
 pub use intake::{Intake, Outcome};
 pub use robots::load_robots;
 pub use title::{Title, titles};

@@ -1,6 +1,6 @@
 //! The console's words for the registry's names, days and amounts.
 
-use sitepass_domain::Scope;
+use sitepass_domain::{MethodKind, Scope};
 use sitepass_web::capitalised;
 
 /// The label of a field.
@@ -39,15 +39,10 @@ pub(crate) fn label(name: &str) -> String {
 
 /// A choice, a standing or a kind of conflict, in words.
 pub(crate) fn word(choice: &str) -> String {
+    if let Some(kind) = MethodKind::ALL.iter().find(|kind| kind.as_str() == choice) {
+        return kind.label().into();
+    }
     let known = match choice {
-        "ip" => "Address range",
-        "ip_exclude" => "Excluded range",
-        "cookie_password" => "Workstation password",
-        "remote_setup" => "Remote set-up page",
-        "card" => "Library card",
-        "saml" => "SAML",
-        "oidc" => "OpenID Connect",
-        "membership" => "Member's pass",
         "mail" => "E-mail",
         "workplace" => "Looks like a workplace",
         "declined_before" => "An earlier address was declined",

@@ -8,20 +8,6 @@ use sitepass_operations::{Param, Prepared, record};
 use crate::call::Call;
 use crate::display::words::{label, word};
 
-/// Fields that nobody types: a version, and what an action, a federation or a partner sets.
-const UNTYPED: &[&str] = &[
-    "record_version",
-    "remote_revoked_at",
-    "origin",
-    "valid_until",
-    "their_rules",
-    "agreed_rules",
-    "their_statement",
-    "keys",
-    "known_as",
-    "problem",
-];
-
 #[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct FormField {
     pub(crate) name: &'static str,
@@ -114,7 +100,7 @@ impl FormField {
             _ => prepared.options.get(name).cloned(),
         };
         let control = match param.holds {
-            _ if UNTYPED.contains(&name) => Control::Hidden,
+            _ if param.is_hidden => Control::Hidden,
             // These have actions of their own.
             FieldType::Flag if !is_filter && ["suspended", "retired"].contains(&name) => {
                 Control::Hidden

@@ -4,7 +4,7 @@ use actix_web::http::header::CACHE_CONTROL;
 use actix_web::http::{Method, StatusCode};
 use serde_json::json;
 use sitepass_domain::Kind;
-use sitepass_operations::search::suggest_of;
+use sitepass_operations::search::suggest;
 use sitepass_web::Reply;
 
 use crate::auth::caller::Access;
@@ -32,6 +32,6 @@ fn asset(call: &Call<'_>) -> Answer {
 /// What the script offers as someone types into a field that takes an id.
 fn suggestions(call: &Call<'_>) -> Answer {
     let kind: Kind = call.key.parse().map_err(|_| Problem::not_found())?;
-    let found = call.read(|reading| suggest_of(reading, kind, call.input.get("q"), 12))?;
+    let found = call.read(|reading| suggest(reading, kind, call.input.get("q"), 12))?;
     Ok(Reply::new(StatusCode::OK, "application/json", json!(found).to_string()))
 }

@@ -16,7 +16,7 @@ use crate::endpoint::{Endpoint, ResultSchema, Work};
 use crate::pages::pager::PAGING;
 
 const VERSION: Param =
-    Param::new("record_version", FieldType::Text, "", "The version that you read.");
+    Param::new("record_version", FieldType::Text, "", "The version that you read.").hidden();
 
 /// An action that sets or clears a flag, for each kind that has that.
 struct Switch {
@@ -66,25 +66,25 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
 
     let list = Work::read_as(
         ResultSchema::PageOfRecords(kind),
-        move |call, reading| record::list_of(reading, kind, &call.input),
+        move |call, reading| record::list(reading, kind, &call.input),
         move |call, found| ListPage::new(call, kind, found),
     );
     let show = Work::read_as(
         ResultSchema::Record(kind),
-        move |call, reading| record::get_of(reading, kind, &call.request()),
+        move |call, reading| record::get(reading, kind, &call.request()),
         move |call, found| DetailsPage::new(call, kind, found),
     );
     let create = Work::change(format!("Add {noun}"), move |call, writing, rng| {
-        record::create_of(writing, kind, &call.request(), rng)
+        record::create(writing, kind, &call.request(), rng)
     });
     let update = Work::change("Save", move |call, writing, rng| {
-        record::update_of(writing, kind, &call.request(), rng)
+        record::update(writing, kind, &call.request(), rng)
     });
     let remove = Work::change("Remove", move |call, writing, _| {
-        record::remove_of(writing, kind, &call.request())
+        record::remove(writing, kind, &call.request())
     });
     let prepared = |endpoint: Endpoint| {
-        endpoint.prepared(move |call, reading| record::prepare_form(reading, kind, &call.request()))
+        endpoint.prepared(move |call, reading| record::prepare(reading, kind, &call.request()))
     };
     let show = Endpoint::new(format!("One {noun}"), may_read, show).api(Method::GET, &one);
     let mut endpoints = vec![
@@ -115,7 +115,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
     for Switch { flag, value, verb, about } in SWITCHES {
         let Some(flag) = kind.field(flag) else { continue };
         let work = Work::change(verb, move |call, writing, _| {
-            record::set_flag_of(writing, &call.request(), flag, value)
+            record::set_flag(writing, &call.request(), flag, value)
         });
         endpoints.push(
             Endpoint::new(format!("{verb} {noun}"), may_change, work)

@@ -63,7 +63,7 @@ pub struct TermLine {
     #[hint = "Its price lies in the agreement that it was split from."]
     pub unallotted: bool,
     /// Where it was sold, if a split or a merge has moved it since.
-    #[field(private, parse = Origin::boxed)]
+    #[field(maintained, private, parse = Origin::boxed)]
     pub origin: Option<Box<Origin>>,
 }
 

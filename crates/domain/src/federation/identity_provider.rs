@@ -45,7 +45,7 @@ pub struct IdentityProvider {
     #[field(exported)]
     pub wants_signed_requests: bool,
     /// When it expires, if that is before its federation's metadata does.
-    #[field(exported)]
+    #[field(maintained, exported)]
     pub valid_until: Option<Moment>,
     /// The patterns for any others.
     #[field(exported, holds = Text, read = read_patterns, write = write_patterns)]

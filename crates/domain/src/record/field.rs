@@ -28,6 +28,8 @@ pub struct Field {
     pub is_title: bool,
     /// Whether it only describes the record, with no effect on access or money.
     pub is_descriptive: bool,
+    /// Whether an action, a federation or a partner sets it, so that forms do not show it.
+    pub is_maintained: bool,
     /// Whether it reaches the snapshot, which leaves the publisher's office.
     pub is_exported: bool,
     /// Whether its text is a [`Percent`](crate::Percent).

@@ -1,14 +1,15 @@
 //! Changing a term part-way: adding a product, terminating early, correcting a price.
 
+use crate::operation::receipt::counted;
 use rand::CryptoRng;
 use sitepass_domain::{
     Day, FieldType, Kind, Money, Product, Recipient, Record, Scope, TermKind, TermLine, quoted,
 };
 use sitepass_persistence::{Reading, Writing};
 
-use super::{Deal, counted};
-use crate::failure::{accepted, ensure, ensure_in_use};
-use crate::record::{self, ensure_unstored, enter_all, product_options};
+use super::Deal;
+use crate::operation::failure::{accepted, ensure, ensure_in_use};
+use crate::record::{self, ensure_new, enter, product_options};
 use crate::{Action, Done, Param, Prepared, Request, Result};
 
 const AMOUNT: Param =
@@ -43,6 +44,7 @@ pub(crate) const ADD_PRODUCT: Action = Action {
         Param::new("seats", FieldType::Number, "Seats", "Blank for any number of users at once."),
         Param::new("remote", FieldType::Flag, "Off-site use is sold", ""),
     ],
+    applies_to: |_| true,
     is_previewed: false,
     prepare: prepare_product,
     run: add_product,
@@ -64,6 +66,7 @@ pub(crate) const TERMINATE: Action = Action {
             "Each price is refunded in proportion. You can correct the amounts afterwards.",
         ),
     ],
+    applies_to: |_| true,
     is_previewed: true,
     prepare: |reading, request| {
         let deal = Deal::of(reading, request)?;
@@ -88,13 +91,16 @@ pub(crate) const PRICE: Action = Action {
         CURRENCY,
         Param::new("refund", FieldType::Amount, "Refund", "Only for a line that was terminated."),
         Param::new("unallotted", FieldType::Flag, "Its price lies in another agreement", ""),
-        Param::new("record_version", FieldType::Text, "", "The version that you read.").required(),
+        Param::new("record_version", FieldType::Text, "", "The version that you read.")
+            .hidden()
+            .required(),
     ],
+    applies_to: |_| true,
     is_previewed: false,
-    prepare: record::prepare::<TermLine>,
+    prepare: |reading, request| record::prepare(reading, Kind::TermLine, request),
     run: |writing, request, rng| {
         let was_covered = request.subject::<TermLine>(writing)?.unallotted;
-        let mut done = record::update::<TermLine>(writing, request, rng)?;
+        let mut done = record::update(writing, Kind::TermLine, request, rng)?;
         if was_covered && request.subject::<TermLine>(writing)?.price.is_some() {
             done.notes.push("Lower the price of the line that this was split from, or these sites are paid for twice.".into());
         }
@@ -138,7 +144,7 @@ fn add_product(
             values.set(field, sibling.values().get(field));
         }
     }
-    ensure_unstored(writing, &values)?;
+    ensure_new(writing, &values)?;
     let message = format!(
         "Added {} to term {}.",
         values.get(TermLine::FIELD.product),
@@ -153,7 +159,7 @@ fn add_product(
         .get_by_text::<Product>(values.get(TermLine::FIELD.product))?
         .iter()
         .try_for_each(ensure_in_use)?;
-    enter_all(writing, &[values], rng)?;
+    enter(writing, &[values], rng)?;
     Ok(Done { notes: notes.into_iter().collect(), ..deal.done(message) })
 }
 

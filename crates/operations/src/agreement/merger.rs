@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::finance::allotment;
 use rand::CryptoRng;
 use sitepass_domain::{
     Agreement, ContactRole, FieldType, Kind, Lineage, LineageKind, Method, Recipient, Record,
@@ -11,9 +12,9 @@ use sitepass_persistence::Writing;
 
 use super::{Deal, by_name};
 use crate::customer::transfer;
-use crate::failure::{accepted, ensure};
+use crate::operation::failure::{accepted, ensure};
 use crate::record::named;
-use crate::{Action, Done, Failure, Param, Prepared, Request, Result, allotment};
+use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
 
 pub(crate) const MERGE: Action = Action {
     subject: Kind::Agreement,
@@ -28,6 +29,7 @@ pub(crate) const MERGE: Action = Action {
         "Its id.",
     )
     .required()],
+    applies_to: |_| true,
     is_previewed: true,
     prepare: |_, _| Ok(Prepared::default()),
     run,

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use crate::operation::receipt::counted;
 use rand::CryptoRng;
 use sitepass_domain::{Customer, CustomerId, FieldType, Kind, Recipient, Scope, TermName, quoted};
 use sitepass_persistence::{Reading, Writing};
 
-use super::{Deal, counted};
-use crate::failure::{accepted, ensure, ensure_in_use};
+use super::Deal;
+use crate::operation::failure::{accepted, ensure, ensure_in_use};
 use crate::record::named;
 use crate::{Action, Done, Input, Param, Prepared, Request, Result};
 
@@ -40,6 +41,7 @@ pub(crate) const ADD_RECIPIENTS: Action = Action {
             "Blank for every term, including later ones.",
         ),
     ],
+    applies_to: |_| true,
     is_previewed: false,
     prepare: |reading, request| {
         Ok(Prepared::default().offering("term", Deal::of(reading, request)?.term_options()))

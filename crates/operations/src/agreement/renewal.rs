@@ -9,10 +9,11 @@ use sitepass_domain::{
 use sitepass_persistence::{Reading, Writing};
 
 use super::recipients::{joining_sites, pasted_sites};
-use super::{Deal, by_name, counted};
-use crate::failure::{accepted, ensure, ensure_in_use};
+use super::{Deal, by_name};
+use crate::operation::failure::{accepted, ensure, ensure_in_use};
+use crate::operation::receipt::counted;
+use crate::operation::view::names_of;
 use crate::record::product_options;
-use crate::view::names_of;
 use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
 
 pub(crate) const RENEW: Action = Action {
@@ -71,6 +72,7 @@ pub(crate) const RENEW: Action = Action {
             "They keep the terms that they have.",
         ),
     ],
+    applies_to: |_| true,
     is_previewed: true,
     prepare,
     run,

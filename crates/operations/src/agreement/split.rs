@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::finance::allotment;
 use rand::CryptoRng;
 use sitepass_domain::{
     Agreement, CustomerId, FieldType, Kind, Lineage, LineageKind, Method, Money, Owner, Recipient,
@@ -11,9 +12,9 @@ use sitepass_persistence::Writing;
 
 use super::recipients::pasted_sites;
 use super::{Deal, by_name};
-use crate::failure::{accepted, ensure};
-use crate::record::{ensure_unstored, enter_all};
-use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result, allotment};
+use crate::operation::failure::{accepted, ensure};
+use crate::record::{ensure_new, enter};
+use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
 
 pub(crate) const SPLIT: Action = Action {
     subject: Kind::Agreement,
@@ -49,6 +50,7 @@ pub(crate) const SPLIT: Action = Action {
             "If blank, the whole price stays here and the new lines are marked unallotted.",
         ),
     ],
+    applies_to: |_| true,
     is_previewed: true,
     prepare: |reading, request| {
         let deal = Deal::of(reading, request)?;
@@ -79,8 +81,8 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng
     if !input.get("payer_id").is_empty() {
         values.set(Agreement::FIELD.payer_id, input.get("payer_id"));
     }
-    ensure_unstored(writing, &values)?;
-    enter_all(writing, &[values], rng)?;
+    ensure_new(writing, &values)?;
+    enter(writing, &[values], rng)?;
     let new = Agreement { id: input.required("id")?, ..deal.agreement.clone() };
     if sites.is_empty() {
         ensure(

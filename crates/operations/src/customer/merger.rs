@@ -10,7 +10,7 @@ use sitepass_domain::{
 use sitepass_persistence::{Stored, Writing};
 
 use super::ancestors;
-use crate::failure::{accepted, ensure};
+use crate::operation::failure::{accepted, ensure};
 use crate::record::named;
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
 
@@ -28,6 +28,7 @@ pub(crate) const MERGE: Action = Action {
         "Its id.",
     )
     .required()],
+    applies_to: |_| true,
     is_previewed: true,
     prepare: |_, _| Ok(Prepared::default()),
     run,

@@ -9,8 +9,8 @@ use sitepass_persistence::outbox::{Entry, Which};
 use sitepass_persistence::{Reading, Writing};
 
 use super::time;
-use crate::agreement::counted;
-use crate::failure::ensure;
+use crate::operation::failure::ensure;
+use crate::operation::receipt::counted;
 use crate::{Done, Failure, Link, Page, Paging, Param, Prepared, Request, Result};
 
 /// The most letters in a batch.

@@ -10,7 +10,7 @@ use sitepass_persistence::Reading;
 use sitepass_persistence::individuals::{SignInFilter, Which};
 
 use super::{SignIn, Summary, sign_ins, time};
-use crate::failure::ensure;
+use crate::operation::failure::ensure;
 use crate::{Failure, Param, Request, Result};
 
 /// What [`trace`] takes.

@@ -7,7 +7,7 @@ use std::net::IpAddr;
 use sitepass_domain::{IpRange, Method, Proof};
 use sitepass_persistence::Reading;
 
-use crate::impact::{Holder, holder_of};
+use crate::operation::receipt::{Holder, holder_of};
 use crate::{Failure, Result};
 
 /// Past so many addresses, or so many methods found, one pass over all methods is less work than

@@ -52,7 +52,7 @@ impl DetailsPage {
         let cells = kind.fields().iter().map(|field| Cell::of(field, &view));
         let actions = ACTIONS
             .iter()
-            .filter(|it| it.subject == kind && applies(it.name, item) && call.may(it.scope));
+            .filter(|it| it.subject == kind && (it.applies_to)(item) && call.may(it.scope));
         Self {
             kind: kind.as_str(),
             plural: kind.rules().plural,
@@ -67,20 +67,6 @@ impl DetailsPage {
             cells: cells.filter(|cell| !cell.text.is_empty()).collect(),
             related: related(call, kind, item),
         }
-    }
-}
-
-/// Whether the action of this name makes sense for `item` as it now is.
-fn applies(action: &str, item: &Values) -> bool {
-    let text = |field| text_of(item, field);
-    match action {
-        "reset" => text("kind").ends_with("password"),
-        "map-groups" => is_set(item, "is_network"),
-        "accept" => !text("their_statement").is_empty() && text("their_rules") != text("our_rules"),
-        "offer" => text("role") == "organisation",
-        "approve" | "decline" => text("state") == "open",
-        "allot" => text("kind") == "paid" && !text("price").is_empty(),
-        _ => true,
     }
 }
 

@@ -75,7 +75,9 @@ pub(crate) fn endpoints() -> [Endpoint; 5] {
             "Disabled",
             "They are signed out, and their tokens stop working.",
         ),
-        Param::new("record_version", FieldType::Text, "", "The version that you read.").required(),
+        Param::new("record_version", FieldType::Text, "", "The version that you read.")
+            .hidden()
+            .required(),
     ];
     [
         endpoint("Staff", list).at("/staff"),

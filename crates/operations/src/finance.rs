@@ -1,0 +1,4 @@
+//! Finance's work.
+
+pub(crate) mod allotment;
+pub mod business;

@@ -1,0 +1,5 @@
+//! What other operations look up too: records by name, their history, and what sites receive.
+
+pub mod coverage;
+pub mod history;
+pub mod search;

@@ -1,0 +1,111 @@
+//! The part of the estate that bears on a few sites and agreements.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{
+    Agreement, AgreementId, Customer, CustomerId, Estate, Product, Recipient, TermLine,
+};
+use sitepass_persistence::Reading;
+
+use crate::{Result, View};
+
+/// The `sites`, the `agreements` and those that the sites receive, with their lines and products.
+pub(crate) fn load(
+    reading: &mut Reading<'_>,
+    sites: &[&CustomerId],
+    agreements: &[&AgreementId],
+) -> Result<Estate> {
+    let recipients = reading.find_by(Recipient::FIELD.customer_id, sites.iter().copied())?;
+    let ids: BTreeSet<_> =
+        recipients.iter().map(|r| &r.agreement).chain(agreements.iter().copied()).collect();
+    let mut lines = Vec::new();
+    for id in &ids {
+        lines.extend(reading.under::<TermLine>(*id)?);
+    }
+    Ok(Estate {
+        products: reading.get_all(lines.iter().map(|line| &line.product))?.into_values().collect(),
+        customers: reading.get_all(sites.iter().copied())?.into_values().collect(),
+        agreements: reading.get_all(ids)?.into_values().collect(),
+        lines,
+        recipients,
+        ..Estate::default()
+    })
+}
+
+/// A term line, and what it gives now.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct LineStanding {
+    /// The line.
+    pub line: View<TermLine>,
+    /// `in_force`, `not_started`, `expired`, `terminated`, `suspended` or `retired`.
+    pub standing: &'static str,
+    /// The last day of access, with any grace; none if it has no end.
+    pub last_day: Option<String>,
+    /// Whether another term gives the product to any of the same sites after its end.
+    pub is_renewed: bool,
+}
+
+/// The lines that `site` receives or, without one, those of `agreements`.
+pub fn lines_of(
+    reading: &mut Reading<'_>,
+    site: Option<&Customer>,
+    agreements: &[&AgreementId],
+    now: DateTime<Utc>,
+) -> Result<Vec<LineStanding>> {
+    let estate = load(reading, site.map(|site| &site.id).as_slice(), agreements)?;
+    standings(reading, estate, site, now)
+}
+
+/// The standing of each of an estate's lines for `site`, or for the agreement itself, by product
+/// and then by start.
+pub(crate) fn standings(
+    reading: &mut Reading<'_>,
+    mut estate: Estate,
+    site: Option<&Customer>,
+    now: DateTime<Utc>,
+) -> Result<Vec<LineStanding>> {
+    estate
+        .lines
+        .retain(|line| site.is_none() || estate.recipients.iter().any(|r| r.receives(line)));
+    estate.lines.sort_by_key(|line| (line.product.clone(), line.period.start()));
+    let agreements: HashMap<_, &Agreement> = estate.agreements.iter().map(|a| (&a.id, a)).collect();
+    let products: HashMap<_, &Product> = estate.products.iter().map(|p| (&p.code, p)).collect();
+    let views = View::of_all(reading, estate.lines.clone())?.into_iter().filter_map(|view| {
+        let line = &view.record;
+        let (agreement, product) = (agreements.get(&line.agreement)?, products.get(&line.product)?);
+        let standing =
+            if agreement.retired || product.retired || site.is_some_and(|site| site.retired) {
+                "retired"
+            } else {
+                let is_suspended = agreement.suspended || site.is_some_and(|site| site.suspended);
+                let window = line.window(agreement.time_zone);
+                window.standing(now.timestamp(), line.ends_by_termination(), is_suspended).as_str()
+            };
+        let is_renewed = is_renewed(line, &estate.lines, &estate.recipients);
+        Some(LineStanding {
+            standing,
+            is_renewed,
+            last_day: line.last_day().map(|day| day.to_string()),
+            line: view,
+        })
+    });
+    Ok(views.collect())
+}
+
+/// Whether another of `lines` gives the product of `line` to any of its sites after its end.
+pub(crate) fn is_renewed(line: &TermLine, lines: &[TermLine], recipients: &[Recipient]) -> bool {
+    let Some(after) = line.period.end().map(|end| end.plus(1)) else { return false };
+    let sites = |line| recipients.iter().filter(move |r| r.receives(line)).map(|r| &r.customer);
+    let mut later = lines
+        .iter()
+        .filter(|later| later.product == line.product && *later != line && !later.is_over(after))
+        .peekable();
+    if later.peek().is_none() {
+        return false;
+    }
+    let own: HashSet<_> = sites(line).collect();
+    later.any(|later| own.is_empty() || sites(later).any(|site| own.contains(site)))
+}

@@ -1,0 +1,135 @@
+//! What a change has done, or would do.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{Kind, Owner};
+
+use super::Link;
+
+/// What an operation has to say of itself.
+#[derive(Debug, Default)]
+pub struct Done {
+    /// What was done, as a sentence.
+    pub message: String,
+    /// What deserves a second look.
+    pub notes: Vec<String>,
+    /// A password or token, which is never shown again.
+    pub secret: Option<String>,
+    /// The record that was made or changed.
+    pub record: Option<Link>,
+    /// Where to go next.
+    pub next: Option<Link>,
+    /// How each pasted range was understood.
+    pub ranges: Vec<RangeReading>,
+    /// One whose access passes to another, and so is not lost.
+    pub succession: Option<(Holder, Holder)>,
+}
+
+impl Done {
+    /// With nothing to say but this.
+    pub fn saying(message: impl ToString) -> Self {
+        Self { message: message.to_string(), ..Self::default() }
+    }
+
+    pub(crate) fn then(self, next: Link) -> Self {
+        Self { next: Some(next), ..self }
+    }
+}
+
+/// What a change did, or would do.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Receipt {
+    /// Whether it was kept.
+    pub saved: bool,
+    /// What it does, as a sentence.
+    pub message: String,
+    /// What deserves a second look.
+    pub notes: Vec<String>,
+    /// A password or token, which is never shown again.
+    pub secret: Option<String>,
+    /// The record that was made or changed.
+    pub record: Option<Link>,
+    /// The customer or agreement that shows the result.
+    pub next: Option<Link>,
+    /// How each pasted range was understood.
+    pub ranges: Vec<RangeReading>,
+    /// How many records it changes.
+    pub change_count: usize,
+    /// The first 200 of them.
+    pub changes: Vec<Change>,
+    /// How many losses of access it causes.
+    pub loss_count: usize,
+    /// The first 200 of them.
+    pub losses: Vec<Loss>,
+    /// Send this as `confirm`, with the same input, to accept exactly these losses.
+    pub confirm: String,
+}
+
+/// One record that is changed.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Change {
+    /// `added`, `changed` or `removed`.
+    pub verb: &'static str,
+    /// What kind of record it is, in words.
+    pub noun: &'static str,
+    /// What to call it.
+    pub title: String,
+    /// The fields that change, other than its key.
+    pub differences: Vec<Difference>,
+}
+
+/// One field's change.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Difference {
+    /// The field.
+    pub field: String,
+    /// Its text before.
+    pub before: Option<String>,
+    /// Its text after.
+    pub after: Option<String>,
+}
+
+/// Access that a site, or an agreement's own visitors, would lose.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Loss {
+    /// Who loses it.
+    pub who: Link,
+    /// The names of the products.
+    pub products: Vec<String>,
+    /// The first day on which some access is missing.
+    pub from: String,
+    /// The visitors concerned, if not all are.
+    pub only: Option<String>,
+}
+
+/// How one pasted range was understood.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct RangeReading {
+    /// As it was typed.
+    pub typed: String,
+    /// As it is stored.
+    pub range: String,
+    /// Its lowest address.
+    pub first: String,
+    /// Its highest address.
+    pub last: String,
+    /// The words beside it, which are kept as its note.
+    pub label: Option<String>,
+    /// What is redundant, shared or unlikely about it.
+    pub remarks: Vec<String>,
+}
+
+/// A customer or an agreement, with its id.
+pub(crate) type Holder = (Kind, String);
+
+pub(crate) fn holder_of(owner: &Owner) -> Holder {
+    match owner {
+        Owner::Site(site) => (Kind::Customer, site.customer.to_string()),
+        Owner::Agreement(id) => (Kind::Agreement, id.to_string()),
+    }
+}
+
+/// `1 site`, `2 sites`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,5 @@
+//! What needs a look: a denial, a conflict, or the work of the day.
+
+pub mod conflict;
+pub mod explain;
+pub mod overview;

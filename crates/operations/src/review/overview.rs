@@ -1,0 +1,122 @@
+//! What needs attention today.
+
+use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
+use schemars::JsonSchema;
+use serde::Serialize;
+use sitepass_domain::{Agreement, ChangeRequest, Kind, RequestState, TermLine, TimeZone};
+use sitepass_persistence::{AuditFilter, Query, Reading};
+
+use crate::agreement::Deal;
+use crate::history::{self, AuditEntry};
+use crate::operation::view::names_of;
+use crate::{Input, Page, Paging, Request, Result, View};
+
+/// How many days ahead, and behind, a term that is not renewed is listed.
+const AHEAD: u16 = 60;
+const BEHIND: i64 = 14;
+const SHOWN: u32 = 15;
+/// The most lines that are read in search of those.
+const READ_LIMIT: u32 = 5_000;
+
+/// What needs attention today.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Overview {
+    /// Terms that end within 60 days, or ended in the last 14, and are not renewed. The soonest first.
+    pub ending: Page<Ending>,
+    /// Librarians' requests that wait for an answer.
+    pub requests: Page<View<ChangeRequest>>,
+    /// The registry's revision.
+    pub revision: i64,
+    /// The last export to each folder, newest first.
+    pub exports: Vec<LastExport>,
+    /// The latest changes.
+    pub history: Page<AuditEntry>,
+}
+
+/// A term that is about to end.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Ending {
+    /// Its agreement.
+    pub agreement: View<Agreement>,
+    /// Its name.
+    pub term: String,
+    /// Its last day, before any grace.
+    pub end: String,
+    /// The days from today until then.
+    pub days_left: i64,
+    /// The names of the products that no later term has.
+    pub products: Vec<String>,
+}
+
+/// One export.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct LastExport {
+    /// Where it was published.
+    pub folder: String,
+    /// When, in RFC 3339.
+    pub at: String,
+    /// The revision that it holds.
+    pub revision: i64,
+    /// How many revisions have been made since.
+    pub behind: i64,
+}
+
+/// The overview at the time `now`.
+pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overview> {
+    let revision = reading.revision()?;
+    let exports = reading.exports()?.into_iter().map(|export| LastExport {
+        folder: export.folder,
+        at: export.made_at.and_utc().to_rfc3339_opts(SecondsFormat::Secs, true),
+        revision: export.revision,
+        behind: revision - export.revision,
+    });
+    Ok(Overview {
+        ending: Paging::first(SHOWN).page(ending(reading, now)?),
+        requests: Paging::first(SHOWN).with(
+            reading,
+            ChangeRequest::FIELD.state,
+            &RequestState::Open,
+        )?,
+        revision,
+        exports: exports.collect(),
+        history: history::entries(reading, AuditFilter::default(), Paging::first(6))?,
+    })
+}
+
+fn ending(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Vec<Ending>> {
+    let [first, today] =
+        [now - TimeDelta::days(BEHIND), now].map(|at| TimeZone::default().day_at(at));
+    let end = TermLine::FIELD.end;
+    let query = Query::all().within(end, first, today.plus(AHEAD)).sorted_by(end).first(READ_LIMIT);
+    let lines = reading.find::<TermLine>(&query)?;
+    let mut found = Vec::new();
+    for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
+        let (id, end) = (&term[0].agreement, term[0].period.end().unwrap_or(today));
+        let Some(agreement) = reading.get::<Agreement>(id)?.filter(|agreement| !agreement.retired)
+        else {
+            continue;
+        };
+        let deal = Deal::of(reading, &Request { key: id.as_str(), input: &Input::default(), now })?;
+        let lapsing = term.iter().filter(|line| deal.lapses(line));
+        let mut products: Vec<_> =
+            names_of(reading, Kind::Product, lapsing.map(|line| line.product.as_str()))?
+                .into_values()
+                .collect();
+        products.sort();
+        if !products.is_empty() {
+            let (term, days_left) =
+                (term[0].term.to_string(), (end.date() - today.date()).num_days());
+            found.push(Ending {
+                agreement: View::of(reading, agreement)?,
+                term,
+                end: end.to_string(),
+                days_left,
+                products,
+            });
+        }
+        if found.len() > SHOWN as usize {
+            break;
+        }
+    }
+    Ok(found)
+}
