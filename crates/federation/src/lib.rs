@@ -5,6 +5,7 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod documents;
 mod encryption;
 mod error;
 pub mod issuing;
@@ -21,6 +22,7 @@ mod signature;
 mod token;
 mod xml;
 
+pub use documents::{SamlDocuments, usable_metadata};
 pub use error::Error;
 pub use key_file::KeyFile;
 pub use keys::{Certificate, Credential};

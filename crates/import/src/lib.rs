@@ -2,7 +2,6 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
-mod documents;
 mod dump;
 mod duplicates;
 mod file;
@@ -14,7 +13,6 @@ mod report;
 mod rows;
 mod source;
 
-pub use documents::{SamlDocuments, usable_metadata};
 pub use dump::dump;
 pub use loading::{Import, Options, import};
 pub use plan::mapping::Mapping;

@@ -7,14 +7,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rand::CryptoRng;
 use rayon::prelude::*;
 use sitepass_domain::{Channel, Check, Customer, Key, Kind, Reference, quoted};
+use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{Author, Entering, Outcome, Refusal, Registry, Writing};
 
 use crate::file::File;
 use crate::report::Findings;
 use crate::rows::folding::Entry;
 use crate::{
-    Counts, Error, Format, Mapping, Progress, Report, SamlDocuments, Source, Step, duplicates,
-    passwords, rejects,
+    Counts, Error, Format, Mapping, Progress, Report, Source, Step, duplicates, passwords, rejects,
 };
 
 /// How many records are stored between two reports of progress.

@@ -7,7 +7,7 @@ use sitepass_domain::{
     Channel, Check, Editing, Field, FieldError, FieldType, Kind, Product, ProxyRange, Scope,
     Values, quoted,
 };
-use sitepass_import::SamlDocuments;
+use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Writing};
 
 use crate::operation::failure::{accepted, ensure};

@@ -153,8 +153,7 @@ impl Breakdown {
         let names =
             reading.get_all_by_text::<Product>(products.iter().map(|row| row.id.as_str()))?;
         for row in &mut products {
-            row.name =
-                names.get(&row.id.clone().into()).map_or(row.id.clone(), |it| it.name.to_string());
+            row.name = names.get(row.id.as_str()).map_or(row.id.clone(), |it| it.name.to_string());
         }
         methods.iter_mut().for_each(|row| row.name = method_name(&row.id));
         Ok(Self {

@@ -212,8 +212,8 @@ impl<'a> Intake<'a> {
         }
         for one in all {
             let Ok(ready) = one else { continue };
-            let absent = names(ready, &unresolved)
-                .find(|(kind, id)| !stored[kind].contains_key(&id.to_string().into()));
+            let absent =
+                names(ready, &unresolved).find(|(kind, id)| !stored[kind].contains_key(*id));
             if let Some(why) =
                 absent.map(|(kind, id)| format!("there is no {} {}", kind.noun(), quoted(id)))
             {

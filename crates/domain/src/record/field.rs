@@ -91,36 +91,22 @@ impl<R: Record, T> fmt::Debug for FieldOf<R, T> {
 /// A [`Field`] or a [`FieldOf`]. A name in text is neither, so none can be misspelt.
 pub trait AsField: Copy {
     /// The field.
-    fn of_kind(self, kind: Kind) -> Option<&'static Field>;
+    fn field(self) -> &'static Field;
 }
 
 impl AsField for &'static Field {
     #[inline]
-    fn of_kind(self, kind: Kind) -> Option<&'static Field> {
-        debug_assert_eq!(self.kind, kind);
-        Some(self)
+    fn field(self) -> &'static Field {
+        self
     }
 }
 
 impl<R: Record, T> AsField for FieldOf<R, T> {
     #[inline]
-    fn of_kind(self, kind: Kind) -> Option<&'static Field> {
-        self.field().of_kind(kind)
+    fn field(self) -> &'static Field {
+        Self::field(self)
     }
 }
-
-// TRANSITION
-impl AsField for &str {
-    fn of_kind(self, kind: Kind) -> Option<&'static Field> {
-        kind.field(self)
-    }
-}
-impl AsField for &String {
-    fn of_kind(self, kind: Kind) -> Option<&'static Field> {
-        kind.field(self)
-    }
-}
-// END
 
 /// A type that a field can hold. Its `FromStr` reads what [`text`](Self::text) gives.
 pub trait FieldValue {

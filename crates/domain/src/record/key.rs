@@ -1,6 +1,6 @@
 //! Keys, and the types that stand for those of one kind of record.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::fmt;
 
 /// A record's key fields, joined by `|`. Only the last may itself hold a `|`.
@@ -23,34 +23,6 @@ pub trait KeyPrefix<R> {
     fn prefix_text(&self) -> Cow<'_, str>;
 }
 
-// TRANSITION
-impl<R> KeyOf<R> for str {
-    fn key_text(&self) -> Cow<'_, str> {
-        self.into()
-    }
-}
-impl<R> KeyOf<R> for &str {
-    fn key_text(&self) -> Cow<'_, str> {
-        (*self).into()
-    }
-}
-impl<R> KeyOf<R> for String {
-    fn key_text(&self) -> Cow<'_, str> {
-        self.into()
-    }
-}
-impl<R> KeyPrefix<R> for [&String; 1] {
-    fn prefix_text(&self) -> Cow<'_, str> {
-        self[0].into()
-    }
-}
-impl<R, const N: usize> KeyPrefix<R> for [&str; N] {
-    fn prefix_text(&self) -> Cow<'_, str> {
-        self.join("|").into()
-    }
-}
-// END
-
 impl Key {
     /// The key made of these parts. A blank key field is an empty part.
     pub fn of(parts: &[&str]) -> Self {
@@ -71,6 +43,12 @@ impl Key {
 impl From<String> for Key {
     fn from(text: String) -> Self {
         Self(text)
+    }
+}
+
+impl Borrow<str> for Key {
+    fn borrow(&self) -> &str {
+        &self.0
     }
 }
 

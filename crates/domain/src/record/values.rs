@@ -57,9 +57,7 @@ impl Values {
 
     /// Gives a field. Its text is tidied, unless it is a secret.
     pub fn set(&mut self, field: impl AsField, text: impl AsRef<str>) {
-        if let Some(field) = field.of_kind(self.kind) {
-            self.set_text(field, text.as_ref());
-        }
+        self.set_text(field.field(), text.as_ref());
     }
 
     fn set_text(&mut self, field: &Field, text: &str) {
@@ -69,7 +67,7 @@ impl Values {
         } else if !text.is_empty() {
             self.text.push_str(&tidied(text));
         }
-        self.spans[usize::from(field.position)] = [start as u32, self.text.len() as u32];
+        self.spans[position(self.kind, field)] = [start as u32, self.text.len() as u32];
     }
 
     /// Gives a field the text that `write` appends.
@@ -80,7 +78,7 @@ impl Values {
     }
 
     fn finish_appending(&mut self, field: &Field, start: usize) {
-        self.spans[usize::from(field.position)] = [start as u32, self.text.len() as u32];
+        self.spans[position(self.kind, field)] = [start as u32, self.text.len() as u32];
         let text = &self.text[start..];
         if !text.is_ascii() || text.trim().len() < text.len() {
             let text = self.text.split_off(start);
@@ -104,10 +102,8 @@ impl Values {
     /// These values with a field given.
     #[must_use]
     pub fn with(mut self, field: impl AsField, value: impl Display) -> Self {
-        if let Some(field) = field.of_kind(self.kind) {
-            // Writing to a string cannot fail.
-            self.append(field, |out| write!(out, "{value}").unwrap_or_default());
-        }
+        // Writing to a string cannot fail.
+        self.append(field.field(), |out| write!(out, "{value}").unwrap_or_default());
         self
     }
 
@@ -122,14 +118,14 @@ impl Values {
 
     #[inline]
     fn at(&self, field: &Field) -> Option<&str> {
-        let [start, end] = self.spans[usize::from(field.position)];
+        let [start, end] = self.spans[position(self.kind, field)];
         self.text.get(start as usize..end as usize)
     }
 
     /// The text of a field, if it is given.
     #[inline]
     pub fn given(&self, field: impl AsField) -> Option<&str> {
-        self.at(field.of_kind(self.kind)?)
+        self.at(field.field())
     }
 
     /// The text of a field; blank if it is absent.
@@ -203,6 +199,12 @@ impl Values {
         };
         self.at(field?).filter(|id| !id.is_empty())
     }
+}
+
+#[inline]
+fn position(kind: Kind, field: &Field) -> usize {
+    debug_assert_eq!(field.kind, kind, "{}", field.name);
+    field.position.into()
 }
 
 impl PartialEq for Values {

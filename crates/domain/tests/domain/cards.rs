@@ -11,8 +11,10 @@ fn fits(rule: &str, typed: &str) -> bool {
 }
 
 fn upload(stored: Option<&Method>, rule: &str, numbers: &str, seed: u64) -> Result<Method, String> {
-    let values = Values::new(Kind::Method).with("customer_id", "c").with("kind", "card");
-    let values = values.with("value", rule).with("secret", numbers);
+    let values = Values::new(Kind::Method)
+        .with(Method::FIELD.customer_id, "c")
+        .with(Method::FIELD.kind, "card");
+    let values = values.with(Method::FIELD.value, rule).with(Method::FIELD.secret, numbers);
     revise(stored, &values, &mut rand::rngs::StdRng::seed_from_u64(seed))
         .map_err(|errors| errors[0].to_string())
 }

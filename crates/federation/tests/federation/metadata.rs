@@ -96,7 +96,9 @@ fn logouts_response_location_is_kept_if_it_is_secure_and_another() {
         );
         let found = alone(&keys(0).entity("a.example").replace("<SingleSignOn", &service));
         let values = found.usable[0].values();
-        let urls = ["sign_out_url", "sign_out_response_url"].map(|it| values.get(it));
+        let urls =
+            [IdentityProvider::FIELD.sign_out_url, IdentityProvider::FIELD.sign_out_response_url]
+                .map(|it| values.get(it));
         assert_eq!(urls, ["https://a.example/slo", expected]);
     }
 }

@@ -38,7 +38,10 @@ fn read<R: Stored>(bytes: impl Into<Vec<u8>>, mapping: &str, field: &str) -> Out
     let Report { errors, warnings, .. } =
         run(&registry, vec![mapped(R::KIND, bytes, mapping)], options);
     Outcome {
-        found: all::<R>(&registry).iter().map(|it| it.values().get(field).to_owned()).collect(),
+        found: all::<R>(&registry)
+            .iter()
+            .map(|it| it.values().get(R::KIND.field(field).unwrap()).to_owned())
+            .collect(),
         errors: lines(&errors),
         warnings: lines(&warnings).join("\n"),
     }

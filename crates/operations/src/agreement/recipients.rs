@@ -105,7 +105,7 @@ pub(super) fn pasted_sites(
     ensure(!too_many, name, "it has more than 50,000 ids")?;
     let found = reading
         .get_all_by_text::<Customer>(lines.iter().flat_map(|line| pieces(line).chain([*line])))?;
-    let find = |id: &str| found.get(&id.to_string().into()).map(|customer| customer.id.clone());
+    let find = |id: &str| found.get(id).map(|customer| customer.id.clone());
     let (mut sites, mut unknown) = (BTreeSet::new(), Vec::new());
     for line in lines {
         for id in if find(line).is_some() { vec![line] } else { pieces(line).collect() } {

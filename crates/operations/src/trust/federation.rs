@@ -8,7 +8,7 @@ use serde::Serialize;
 use sitepass_domain::{
     Federation, IdentityProvider, KeyPrefix, Kind, ProviderId, Record, RelyingParty, Scope,
 };
-use sitepass_import::usable_metadata;
+use sitepass_federation::usable_metadata;
 use sitepass_persistence::{Author, FederationCheck, Reading, Registry, Stored, Writing};
 
 use crate::operation::failure::accepted;

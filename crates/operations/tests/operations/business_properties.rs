@@ -182,7 +182,7 @@ proptest! {
             prop_assert_eq!(&through(month), &before);
             put(&registry, &corrections.join("\n"));
             if month == "2025-09" {
-                let gone = registry.read(|reading| reading.under::<TermLine>(&["C", "0"])).unwrap();
+                let gone = registry.read(|reading| reading.under_text::<TermLine>(&["C", "0"])).unwrap();
                 registry.write(&author(), |writing| writing.remove(&gone)).unwrap();
                 put(&registry, "products code=atlas, name=Atlas, business_unit=Maps\ncommission_rates start=2024-01-01, business_unit=Reference, new_rate=1%, renewal_rate=2%");
             } else {

@@ -31,7 +31,7 @@ fn signed(domains: &[&str]) -> String {
 }
 
 fn refresh(registry: &TestRegistry, xml: Result<String, String>) -> Result<usize, String> {
-    let own = registry.read(|reading| reading.get("f")).unwrap().unwrap();
+    let own = registry.read(|reading| reading.get_by_text("f")).unwrap().unwrap();
     federation::refresh(registry, &author(), &own, |_| xml.map(String::into_bytes)).unwrap()
 }
 
@@ -68,7 +68,8 @@ fn the_last_good_metadata_stays_and_a_failure_is_tried_again_sooner() {
     assert_eq!(names(), ["https://a.example/idp"]);
 
     let request = Request { key: "f", input: &input(""), now: author().at };
-    let removed = registry.write(&author(), |it| record::remove(it, sitepass_domain::Kind::Federation, &request));
+    let removed = registry
+        .write(&author(), |it| record::remove(it, sitepass_domain::Kind::Federation, &request));
     assert!(removed.unwrap_err().to_string().contains("needs it"));
     put(&registry, "federations id=f, name=F, source=other.xml");
     assert!(is_due(0));

@@ -121,18 +121,6 @@ impl Reading<'_> {
         parse_all(&self.rows_among(field.field(), texts.iter().map(AsRef::as_ref).collect())?)
     }
 
-    // TRANSITION
-    #[doc(hidden)]
-    pub fn naming<R: Stored>(
-        &mut self,
-        field: &'static str,
-        ids: &[&str],
-    ) -> Result<Vec<R>, Error> {
-        let Some(field) = R::KIND.field(field) else { return Ok(Vec::new()) };
-        parse_all(&self.rows_among(field, ids.to_vec())?)
-    }
-    // END
-
     fn rows_among(&mut self, field: &Field, mut texts: Vec<&str>) -> Result<Vec<Row>, Error> {
         texts.retain(|text| !text.contains('\0'));
         let mut found = Vec::new();

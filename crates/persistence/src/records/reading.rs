@@ -27,7 +27,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The record with this key, if there is one.
-    pub fn get<R: Stored>(&mut self, key: &(impl KeyOf<R> + ?Sized)) -> Result<Option<R>, Error> {
+    pub fn get<R: Stored>(&mut self, key: &impl KeyOf<R>) -> Result<Option<R>, Error> {
         self.get_by_text(&key.key_text())
     }
 
@@ -39,7 +39,7 @@ impl<'a> Reading<'a> {
     /// Those of the records with these keys that exist.
     pub fn get_all<'k, R: Stored>(
         &mut self,
-        keys: impl IntoIterator<Item = &'k (impl KeyOf<R> + ?Sized + 'k)>,
+        keys: impl IntoIterator<Item = &'k (impl KeyOf<R> + 'k)>,
     ) -> Result<HashMap<Key, R>, Error> {
         let keys: Vec<_> = keys.into_iter().map(KeyOf::key_text).collect();
         self.get_listed(keys.iter().map(Cow::as_ref).collect())
@@ -95,10 +95,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The records whose keys start with `prefix`, such as a customer's methods.
-    pub fn under<R: Stored>(
-        &mut self,
-        prefix: &(impl KeyPrefix<R> + ?Sized),
-    ) -> Result<Vec<R>, Error> {
+    pub fn under<R: Stored>(&mut self, prefix: &impl KeyPrefix<R>) -> Result<Vec<R>, Error> {
         parse_all(&self.rows(R::KIND, &Selection::under(&prefix.prefix_text()))?)
     }
 

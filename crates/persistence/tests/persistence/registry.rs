@@ -3,7 +3,7 @@
 use sitepass_domain::{
     Channel, Customer, Kind, Location, Method, Partner, Product, Recipient, Record, TermLine,
 };
-use sitepass_import::SamlDocuments;
+use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{
     AuditEntry, AuditFilter, AuditPlace, Entering, Error, Outcome, Registry, Stored,
 };
@@ -48,8 +48,11 @@ fn every_field_comes_back_as_it_was_stored() {
     let customer = "id=0042, name=École '); --, type=library, parent_id=high, \
                     aggregation_codes=a|b, region=South, suspended=true, note=one\ntwo";
     put::<Customer>(&registry, &[customer]);
-    assert_eq!(registry.read(|r| r.get::<Customer>("0042")).unwrap(), Some(record(customer)));
-    assert_eq!(registry.read(|r| r.get::<Customer>("42")).unwrap(), None);
+    assert_eq!(
+        registry.read(|r| r.get_by_text::<Customer>("0042")).unwrap(),
+        Some(record(customer))
+    );
+    assert_eq!(registry.read(|r| r.get_by_text::<Customer>("42")).unwrap(), None);
 }
 
 #[test]
@@ -248,7 +251,7 @@ fn a_long_write_holds_back_only_the_writes_that_must_be_made() {
             }
             std::thread::sleep(std::time::Duration::from_millis(300));
             assert!(optional().is_err());
-            registry.read(|reading| reading.get::<Customer>("high"))
+            registry.read(|reading| reading.get_by_text::<Customer>("high"))
         });
         assert_eq!(long.unwrap().unwrap().name.as_str(), "High");
     });

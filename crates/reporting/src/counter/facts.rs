@@ -104,8 +104,7 @@ impl Context<'_> {
             reading.get_all_by_text::<Product>(sums.keys().map(|key| key.product.as_str()))?;
         let master = report.request.definition.master;
         for (key, counts) in sums {
-            let (title, product) =
-                (titles.get(&key.title), products.get(&key.product.clone().into()));
+            let (title, product) = (titles.get(&key.title), products.get(key.product.as_str()));
             let item = match (master, title) {
                 (Master::Platform, _) => {
                     Item { platform: self.settings.platform.clone(), ..Item::default() }

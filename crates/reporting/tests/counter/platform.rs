@@ -81,7 +81,9 @@ impl Platform {
 
     pub(crate) fn rights(&self, customer: &str) -> Rights {
         self.registry
-            .read(|reading| reading.get(customer)?.map(|it| Rights::of(reading, it)).unwrap())
+            .read(|reading| {
+                reading.get_by_text(customer)?.map(|it| Rights::of(reading, it)).unwrap()
+            })
             .unwrap()
     }
 

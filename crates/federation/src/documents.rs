@@ -2,7 +2,8 @@
 
 use chrono::{DateTime, Utc};
 use sitepass_domain::{Documents, Federation, Invalid};
-use sitepass_federation::{Certificate, metadata};
+
+use crate::{Certificate, metadata};
 
 /// Reads certificates and metadata as a sign-in would.
 #[derive(Debug)]
