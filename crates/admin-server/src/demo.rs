@@ -23,8 +23,10 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
     }
     let demo = Demo::start(installation, &format!("http://{}", options.listen))?;
     let SignIn { name, password } = &demo.sign_in;
-    let served =
-        sitepass_web::serve(("--listen", &options.listen), None, demo.routes(), |address| {
+    let served = sitepass_web::serve(
+        sitepass_web::Listener { address: &options.listen, named_by: "--listen", workers: None },
+        demo.routes(),
+        |address| {
             Ok(writeln!(
                 io::stdout(),
                 "Staff console:    http://{address}/\n  \
@@ -40,7 +42,8 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
              Its data is in {}. Press Ctrl-C to stop.",
                 folder.display()
             )?)
-        });
+        },
+    );
     demo.stop();
     served.map(|()| ExitCode::SUCCESS)
 }

@@ -33,11 +33,10 @@ pub(crate) struct Options {
 pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     let installation = Installation::at(place)?;
     let settings = installation.settings.admin.clone();
-    let proxies = Proxies::configured(
-        (&settings.trusted_proxies, &settings.forwarded_header),
-        (options.trusted_proxy, options.forwarded_header),
-    )
-    .map_err(anyhow::Error::msg)?;
+    let proxies =
+        Proxies::configured(&settings.trusted_proxies, settings.forwarded_header.as_deref())
+            .map_err(anyhow::Error::msg)?
+            .overridden(options.trusted_proxy, options.forwarded_header);
     let server = Server::open(&installation, proxies, false)?;
     let (registry, routes) = (server.registry.clone(), server.routes());
     let public = options.public_listen.or(settings.public_listen);
@@ -58,11 +57,15 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
         Ok(())
     };
     let listen = options.listen.unwrap_or(settings.listen);
-    let served =
-        sitepass_web::serve(("--listen", &listen), None, routes, announce).and_then(|()| {
-            // It has had the same signal, and may still be answering.
-            Ok(public.and_then(|it| it.join().ok()).unwrap_or(Ok(()))?)
-        });
+    let served = sitepass_web::serve(
+        sitepass_web::Listener { address: &listen, named_by: "--listen", workers: None },
+        routes,
+        announce,
+    )
+    .and_then(|()| {
+        // It has had the same signal, and may still be answering.
+        Ok(public.and_then(|it| it.join().ok()).unwrap_or(Ok(()))?)
+    });
     jobs.stop(STOP_TIMEOUT);
     served?;
     tracing::info!("stopped");
@@ -80,9 +83,15 @@ fn serve_public(
     };
     let (tell, told) = mpsc::channel();
     let server = thread::spawn(move || {
-        sitepass_web::serve(("--public-listen", &address), None, routes, |address| {
-            tell.send(address).map_err(io::Error::other)
-        })
+        sitepass_web::serve(
+            sitepass_web::Listener {
+                address: &address,
+                named_by: "--public-listen",
+                workers: None,
+            },
+            routes,
+            |address| tell.send(address).map_err(io::Error::other),
+        )
     });
     let Ok(address) = told.recv() else {
         server.join().unwrap_or(Ok(()))?;

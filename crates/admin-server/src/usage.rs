@@ -62,11 +62,9 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
         Command::Ingest { paths, host, product, trusted_proxy, forwarded_header } => {
             let gateway = &installation.settings.gateway;
             let Proxies { trusted: trusted_proxies, header: forwarded_header } =
-                Proxies::configured(
-                    (&gateway.trusted_proxies, &gateway.forwarded_header),
-                    (trusted_proxy, forwarded_header),
-                )
-                .map_err(anyhow::Error::msg)?;
+                Proxies::configured(&gateway.trusted_proxies, gateway.forwarded_header.as_deref())
+                    .map_err(anyhow::Error::msg)?
+                    .overridden(trusted_proxy, forwarded_header);
             let options = LogOptions {
                 host,
                 product,

@@ -7,9 +7,9 @@ use std::{fmt, fs};
 use rand_core::CryptoRng;
 use tempfile::NamedTempFile;
 
-use crate::Settings;
 use crate::database_file::DatabaseFile;
 use crate::settings::TEMPLATE;
+use crate::{Error, Settings};
 
 /// The name of the settings in a data folder.
 pub const SETTINGS: &str = "sitepass.toml";
@@ -44,25 +44,6 @@ impl Place {
     pub fn folder(&self) -> PathBuf {
         self.data_dir.clone().unwrap_or_else(|| "sitepass-data".into())
     }
-}
-
-/// Why the data folder cannot be used.
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    /// A file or folder could not be read or made.
-    #[error("cannot use {}", .0.display())]
-    Io(PathBuf, #[source] io::Error),
-    /// A file's contents are wrong.
-    #[error("{}: {}", .0.display(), .1)]
-    Invalid(PathBuf, String),
-    /// One of its databases has gone.
-    #[error("{} is missing or empty, though the keys beside it have been used with one; {way_out}", file.display())]
-    Lost {
-        /// Its file.
-        file: PathBuf,
-        /// What to do.
-        way_out: String,
-    },
 }
 
 /// A data folder and its settings.

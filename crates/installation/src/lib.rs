@@ -4,26 +4,20 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod database_file;
-mod environment;
-mod federation_settings;
+mod error;
 mod folder;
-mod hints;
-mod identity_settings;
 mod manuals;
-mod membership_settings;
-mod network_settings;
 mod process;
-mod server_settings;
 mod settings;
-mod usage_settings;
 
-pub use federation_settings::FederationSettings;
-pub use folder::{Error, Installation, Place, SETTINGS, make_private};
-pub use identity_settings::{DeliverySettings, IdentitySettings, LicenceSettings};
+pub use error::Error;
+pub use folder::{Installation, Place, SETTINGS, make_private};
 pub use manuals::Manuals;
-pub use membership_settings::MembershipSettings;
-pub use network_settings::NetworkSettings;
 pub use process::{run, with_causes};
-pub use server_settings::{AdminSettings, MonitoringSettings};
+pub use settings::federation::FederationSettings;
+pub use settings::identity::{DeliverySettings, IdentitySettings, LicenceSettings};
+pub use settings::membership::MembershipSettings;
+pub use settings::network::NetworkSettings;
+pub use settings::server::{AdminSettings, MonitoringSettings};
+pub use settings::usage::UsageSettings;
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};
-pub use usage_settings::UsageSettings;

@@ -1,5 +1,14 @@
 //! The settings in `sitepass.toml`.
 
+mod environment;
+pub(crate) mod federation;
+mod hints;
+pub(crate) mod identity;
+pub(crate) mod membership;
+pub(crate) mod network;
+pub(crate) mod server;
+pub(crate) mod usage;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -187,14 +196,14 @@ impl Settings {
         let at_line = |why: toml::de::Error| {
             let before = why.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             let (above, rest) = text.split_at(before.rfind('\n').map_or(0, |at| at + 1));
-            let hint = rest.lines().next().and_then(|line| crate::hints::for_line(above, line));
+            let hint = rest.lines().next().and_then(|line| hints::for_line(above, line));
             let hint = hint.map(|it| format!("; {it}")).unwrap_or_default();
             wrong(format!("line {}: {}{hint}", above.lines().count() + 1, why.message()))
         };
         let mut table: toml::Table =
             toml::from_str::<Self>(text).and_then(|_| text.parse()).map_err(at_line)?;
         let own = table.clone();
-        crate::environment::lay_over(&mut table, std::env::vars_os())?;
+        environment::lay_over(&mut table, std::env::vars_os())?;
         let is_overridden = table != own;
         let it: Self = table.try_into().map_err(at_line)?;
         let checks =

@@ -40,11 +40,10 @@ pub(crate) struct Options {
 
 pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::Result<()> {
     let settings = &mut installation.settings.gateway;
-    let proxies = Proxies::configured(
-        (&settings.trusted_proxies, &settings.forwarded_header),
-        (options.trusted_proxy, options.forwarded_header),
-    )
-    .map_err(anyhow::Error::msg)?;
+    let proxies =
+        Proxies::configured(&settings.trusted_proxies, settings.forwarded_header.as_deref())
+            .map_err(anyhow::Error::msg)?
+            .overridden(options.trusted_proxy, options.forwarded_header);
     if proxies.trusted.is_empty() {
         tracing::warn!(
             "no --trusted-proxy is given, so each visitor's address is that of the peer"
@@ -79,8 +78,7 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     jobs.start_all(Gateway::jobs(&gateway, Some(admin).filter(Source::is_url)))?;
     let recording = gateway.clone();
     let served = sitepass_web::serve(
-        ("--listen", &listen),
-        options.workers,
+        sitepass_web::Listener { address: &listen, named_by: "--listen", workers: options.workers },
         move |config| {
             Gateway::routes(&gateway, config);
             config.service(Gateway::page_resource());

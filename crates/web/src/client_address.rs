@@ -16,19 +16,20 @@ pub struct Proxies {
 }
 
 impl Proxies {
-    /// Those that `trusted_proxies` and `forwarded_header` name in the settings, unless flags do.
-    pub fn configured(
-        (trusted, header): (&[String], &Option<String>),
-        (trusted_flags, header_flag): (Vec<TrustedProxy>, Option<ForwardedHeader>),
-    ) -> Result<Self, String> {
+    /// Those that `trusted_proxies` and `forwarded_header` name in the settings.
+    pub fn configured(trusted: &[String], header: Option<&str>) -> Result<Self, String> {
         let trusted: Result<_, _> = trusted.iter().map(|text| text.parse()).collect();
         let trusted = trusted.map_err(|why| format!("trusted_proxies in sitepass.toml: {why}"))?;
-        let header = header.as_deref().map(str::parse).transpose();
+        let header = header.map(str::parse).transpose();
         let header = header.map_err(|why| format!("forwarded_header in sitepass.toml: {why}"))?;
-        Ok(Self {
-            trusted: if trusted_flags.is_empty() { trusted } else { trusted_flags },
-            header: header_flag.or(header).unwrap_or_default(),
-        })
+        Ok(Self { trusted, header: header.unwrap_or_default() })
+    }
+
+    /// These, but for what flags give.
+    #[must_use]
+    pub fn overridden(self, trusted: Vec<TrustedProxy>, header: Option<ForwardedHeader>) -> Self {
+        let trusted = if trusted.is_empty() { self.trusted } else { trusted };
+        Self { trusted, header: header.unwrap_or(self.header) }
     }
 
     /// Whether `address` is a trusted proxy's.

@@ -17,11 +17,20 @@ const LINGER: Duration = Duration::from_secs(5);
 /// The open files that a server asks for, as far as its hard limit allows.
 const DESCRIPTORS: u64 = 1 << 20;
 
+/// Where a server listens.
+#[derive(Debug, Clone, Copy)]
+pub struct Listener<'a> {
+    /// The host and port.
+    pub address: &'a str,
+    /// The flag or argument that gave that, for an error to name.
+    pub named_by: &'a str,
+    /// How many threads answer, if not one for each core.
+    pub workers: Option<u16>,
+}
+
 /// Serves `routes` until the process is told to stop, once `announce` has told of its address.
-/// That was given with `flag`. Without a number of `workers`, each core has one.
 pub fn serve<E: From<io::Error>>(
-    (flag, address): (&str, &str),
-    workers: Option<u16>,
+    Listener { address, named_by: flag, workers }: Listener<'_>,
     routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
     announce: impl FnOnce(SocketAddr) -> Result<(), E>,
 ) -> Result<(), E> {

@@ -122,7 +122,8 @@ impl Offer {
         organisation: ProviderId,
         product: ProductCode,
         hours: &str,
-        [price, currency]: [&str; 2],
+        price: &str,
+        currency: &str,
     ) -> Result<Self, Invalid> {
         let count = if hours.is_empty() {
             Some(24)
@@ -167,7 +168,8 @@ impl FromStr for Offer {
             organisation.parse()?,
             product(code)?,
             hours.unwrap_or_default(),
-            [price, currency].map(Option::unwrap_or_default),
+            price.unwrap_or_default(),
+            currency.unwrap_or_default(),
         )
     }
 }

@@ -14,8 +14,11 @@ fn main() -> io::Result<()> {
     let bank = Bank::open(folder.as_ref(), url, merchants.into(), now)?;
     let keys = bank.keys();
     sitepass_web::serve(
-        ("the ADDRESS argument", address),
-        None,
+        sitepass_web::Listener {
+            address: address,
+            named_by: "the ADDRESS argument",
+            workers: None,
+        },
         move |config| Bank::routes(&bank, config),
         |address| {
             println!("Listening on http://{address}. A merchant's settings:\n[membership]");

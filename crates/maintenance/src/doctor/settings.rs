@@ -56,7 +56,7 @@ pub(super) fn examine(installation: &Installation, found: &mut Findings) {
         ("admin", &admin.listen, &admin.trusted_proxies, &admin.forwarded_header),
         ("gateway", &gateway.listen, &gateway.trusted_proxies, &gateway.forwarded_header),
     ] {
-        let proxies = found.check(Proxies::configured((trusted, header), Default::default()));
+        let proxies = found.check(Proxies::configured(trusted, header.as_deref()));
         for (proxy, text) in proxies.unwrap_or_default().trusted.iter().zip(trusted) {
             found.risk_if(
                 proxy.is_wide(),

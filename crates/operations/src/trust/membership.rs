@@ -93,7 +93,8 @@ pub(crate) const OFFER: Action = Action {
             partner.id.clone(),
             input.required("product")?,
             input.get("hours"),
-            ["price", "currency"].map(|it| input.get(it)),
+            input.get("price"),
+            input.get("currency"),
         );
         let offer = offer.map_err(|why| Failure::field("price", why))?;
         let agreement: AgreementId = format!("membership-{}-{}", partner.id, offer.product)

@@ -6,7 +6,7 @@ use std::ffi::OsString;
 
 use toml::{Table, Value};
 
-use crate::hints::{Example, examples};
+use super::hints::{Example, examples};
 use crate::{Error, Settings};
 
 /// Lays the settings among `variables` over those of the `file`.
