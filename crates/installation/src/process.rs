@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
-use crate::server_settings::{LogFormat, LogLevel};
+use crate::settings::server::{LogFormat, LogLevel};
 use crate::{Installation, Place};
 
 /// Runs `command` with logs on standard error, and reports its failure with each of its causes.

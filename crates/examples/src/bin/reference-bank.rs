@@ -14,11 +14,7 @@ fn main() -> io::Result<()> {
     let bank = Bank::open(folder.as_ref(), url, merchants.into(), now)?;
     let keys = bank.keys();
     sitepass_web::serve(
-        sitepass_web::Listener {
-            address: address,
-            named_by: "the ADDRESS argument",
-            workers: None,
-        },
+        sitepass_web::Listener { address, named_by: "the ADDRESS argument", workers: None },
         move |config| Bank::routes(&bank, config),
         |address| {
             println!("Listening on http://{address}. A merchant's settings:\n[membership]");

@@ -180,7 +180,7 @@ impl Partners {
             at: instant(now),
         };
         self.accounts.realm().registry.write(&author, |writing| {
-            let stored = writing.get::<Partner>(partner.id.as_str())?;
+            let stored = writing.get::<Partner>(&partner.id)?;
             let stored = stored.filter(|it| it.issuer == partner.issuer);
             let mut stored = stored.ok_or(Invalid::new("the partner has just been changed"))?;
             change(&mut stored);

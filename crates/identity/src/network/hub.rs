@@ -82,7 +82,7 @@ impl OidcPolicy for Hub {
         reading: &mut Reading<'_>,
         id: &str,
     ) -> Result<Option<RelyingParty>> {
-        let found = reading.get::<NetworkMember>(id)?;
+        let found = reading.get_by_text::<NetworkMember>(id)?;
         Ok(found.filter(|member| member.suspended).and_then(|member| member.as_client()))
     }
 

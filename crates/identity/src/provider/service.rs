@@ -17,7 +17,7 @@ pub(super) fn find_service(
         it.has_services && it.valid_until.is_none_or(|until| now < until.0.timestamp())
     });
     for federation in [""].into_iter().chain(federations.iter().map(|it| it.id.as_str())) {
-        let found = reading.get::<RelyingParty>(Key::of(&[federation, id]).as_str())?;
+        let found = reading.get_by_text::<RelyingParty>(Key::of(&[federation, id]).as_str())?;
         if let Some(found) = found.filter(|it| it.protocol == protocol) {
             return Ok(found);
         }

@@ -173,7 +173,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let (mut lines, mut notes) = (Vec::new(), Vec::new());
     for code in &codes {
         let product: Product = writing
-            .get(code)?
+            .get_by_text(code)?
             .ok_or_else(|| Failure::field("products", Failure::absent(Kind::Product, code)))?;
         ensure_in_use(&product)?;
         let same = earlier.0.iter().find(|line| line.product == product.code);

@@ -1,6 +1,6 @@
 //! The business reports, case by case. Today is 15 September 2026.
 
-use sitepass_domain::{Closing, Customer};
+use sitepass_domain::Closing;
 use sitepass_operations::Request;
 use sitepass_operations::record::remove;
 use sitepass_stats::{Event, Intake};

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 use sitepass_domain::{
-    ChangeRequest, Contact, ContactRole, Kind, Method, MethodKind, Record, RequestKind,
+    ChangeRequest, Contact, ContactRole, CustomerId, Kind, Method, MethodKind, Record, RequestKind,
     RequestState, Role, Values,
 };
 use sitepass_operations::{Failure, change_request};
@@ -97,17 +97,17 @@ fn show(call: &Call<'_>, problem: Option<Problem>) -> Answer {
     };
     let roles = Role::WORDS.iter().map(|&role| (role.into(), capitalised(role)));
     let page = call.read(|reading| {
-        let mut methods = reading.under::<Method>(&[id])?;
+        let mut methods = reading.under::<Method>(&site.id)?;
         methods.sort_by_key(|it| it.proof.range());
         Ok(AccessPage {
             site_id: id,
             site_name: site.name.as_str(),
             choice,
             is_sent: !call.get("sent").is_empty(),
-            requests: requests_of(reading, id)?,
+            requests: requests_of(reading, &site.id)?,
             ranges: method_rows(&methods, &[MethodKind::Ip, MethodKind::IpExclude]),
             referrers: method_rows(&methods, &[MethodKind::Referrer]),
-            contacts: contacts_of(reading, id)?,
+            contacts: contacts_of(reading, &site.id)?,
             roles: Choice::new("role", "Role", call.get("role"), roles),
             add_ranges: typed(RequestKind::AddRanges),
             add_referrer: typed(RequestKind::AddReferrer),
@@ -126,11 +126,11 @@ fn method_rows(methods: &[Method], kinds: &[MethodKind]) -> Vec<MethodRow> {
     methods.iter().filter(|method| kinds.contains(&method.proof.kind())).map(row).collect()
 }
 
-fn contacts_of(reading: &mut Reading<'_>, site: &str) -> Result<Vec<ContactRow>, Problem> {
-    let roles = reading.under::<ContactRole>(&[site])?;
-    let people = reading.get_all::<Contact>(roles.iter().map(|it| it.contact.as_str()))?;
+fn contacts_of(reading: &mut Reading<'_>, site: &CustomerId) -> Result<Vec<ContactRow>, Problem> {
+    let roles = reading.under::<ContactRole>(site)?;
+    let people = reading.get_all::<Contact>(roles.iter().map(|it| &it.contact))?;
     let rows = roles.iter().filter_map(|it| {
-        let contact = people.get(&it.contact.to_string().into())?;
+        let contact = people.get(it.contact.as_str())?;
         Some(ContactRow {
             role: it.role.as_str(),
             name: contact.name.to_string(),
@@ -142,8 +142,8 @@ fn contacts_of(reading: &mut Reading<'_>, site: &str) -> Result<Vec<ContactRow>,
 }
 
 /// The open requests, and then the latest closed ones.
-fn requests_of(reading: &mut Reading<'_>, site: &str) -> Result<Vec<RequestRow>, Problem> {
-    let mut asked: Vec<ChangeRequest> = reading.naming("customer_id", &[site])?;
+fn requests_of(reading: &mut Reading<'_>, site: &CustomerId) -> Result<Vec<RequestRow>, Problem> {
+    let mut asked = reading.find_by(ChangeRequest::FIELD.customer_id, [site])?;
     asked.sort_by_key(|it| (it.state != RequestState::Open, Reverse(it.asked_on)));
     asked.truncate(asked.partition_point(|it| it.state == RequestState::Open) + CLOSED_LIMIT);
     Ok(asked.iter().map(request_row).collect())
@@ -177,13 +177,16 @@ pub(super) fn ask(call: &Call<'_>) -> Answer {
         _ => form.value.replace("\r\n", "\n"),
     };
     let values = Values::new(Kind::ChangeRequest)
-        .with("id", format!("R-{}", &new_secret(&mut *(call.portal.setup.rng)())[..12]))
-        .with("customer_id", &site.id)
-        .with("kind", form.kind)
-        .with("value", value)
-        .with("reason", form.reason)
-        .with("asked_by", &call.user.user_name)
-        .with("asked_on", call.rights.zone.day_at(call.portal.now()));
+        .with(
+            ChangeRequest::FIELD.id,
+            format!("R-{}", &new_secret(&mut *(call.portal.setup.rng)())[..12]),
+        )
+        .with(ChangeRequest::FIELD.customer_id, &site.id)
+        .with(ChangeRequest::FIELD.kind, form.kind)
+        .with(ChangeRequest::FIELD.value, value)
+        .with(ChangeRequest::FIELD.reason, form.reason)
+        .with(ChangeRequest::FIELD.asked_by, &call.user.user_name)
+        .with(ChangeRequest::FIELD.asked_on, call.rights.zone.day_at(call.portal.now()));
     let outcome = call.write("ask for a change", |writing| {
         let request = ChangeRequest::from_values(&values).map_err(Failure::Invalid)?;
         Ok(change_request::ask(writing, request)?)

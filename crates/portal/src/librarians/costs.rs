@@ -49,15 +49,13 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
             true => costs(reading, &call.rights, first, last)?,
             false => Vec::new(),
         };
-        let codes = costs.iter().map(|it| it.line.product.as_str());
+        let codes = costs.iter().map(|it| &it.line.product);
         let products = reading.get_all::<Product>(codes)?;
         let rows = costs.iter().map(|it| {
             let (line, agreement) = (&it.line, &it.agreement);
             let name = agreement.name.as_ref().map_or(agreement.id.as_str(), |name| name.as_str());
             CostRow {
-                product: products
-                    .get(&line.product.to_string().into())
-                    .map(|it| it.name.to_string()),
+                product: products.get(line.product.as_str()).map(|it| it.name.to_string()),
                 agreement: name.into(),
                 term: line.term.to_string(),
                 cost: amount(it.cost),

@@ -36,8 +36,8 @@ pub(super) fn user_named(
     reading: &mut Reading<'_>,
     name: &str,
 ) -> Result<Option<(PortalUser, Customer)>, Problem> {
-    let Some(user) = reading.get::<PortalUser>(name)? else { return Ok(None) };
-    let customer = reading.get::<Customer>(user.customer.as_str())?.filter(|it| !it.retired);
+    let Some(user) = reading.get_by_text::<PortalUser>(name)? else { return Ok(None) };
+    let customer = reading.get::<Customer>(&user.customer)?.filter(|it| !it.retired);
     Ok(customer.map(|customer| (user, customer)))
 }
 

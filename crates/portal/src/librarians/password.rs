@@ -45,7 +45,7 @@ pub(super) fn change(call: &Call<'_>) -> Answer {
         let password =
             PasswordHash::chosen(&form.new, &mut *(portal.setup.rng)()).map_err(Problem::wrong)?;
         let secret = call.write("change password", |writing| {
-            if writing.get::<PortalUser>(name)?.as_ref() != Some(user) {
+            if writing.get::<PortalUser>(&user.user_name)?.as_ref() != Some(user) {
                 return Err(Problem::wrong("your id has just been changed; sign in again"));
             }
             let keys = api_keys_of(writing, user)?;

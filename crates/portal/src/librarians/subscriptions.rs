@@ -69,13 +69,12 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
     let ((site, choice), now) = (call.family_site()?, call.portal.now());
     let page = call.read(|reading| {
         let received = lines_of(reading, Some(site), &[], now)?;
-        let payer = call.rights.customer.id.as_str();
-        let agreements: Vec<Agreement> = reading.naming("payer_id", &[payer])?;
-        let ids = Vec::from_iter(agreements.iter().map(|it| it.id.as_str()));
+        let agreements = reading.find_by(Agreement::FIELD.payer_id, [&call.rights.customer.id])?;
+        let ids = Vec::from_iter(agreements.iter().map(|it| &it.id));
         let paid = lines_of(reading, None, &ids, now)?;
-        let codes = received.iter().chain(&paid).map(|it| it.line.record.product.as_str());
+        let codes = received.iter().chain(&paid).map(|it| &it.line.record.product);
         let products = reading.get_all::<Product>(codes)?;
-        let product = |it: &LineStanding| products.get(&it.line.record.product.to_string().into());
+        let product = |it: &LineStanding| products.get(it.line.record.product.as_str());
 
         let paid_row = |it: &LineStanding| {
             let line = &it.line.record;
@@ -125,15 +124,10 @@ struct Ways {
 }
 
 fn ways_in(reading: &mut Reading<'_>, site: &Customer) -> Result<Ways, Problem> {
-    let places: Vec<Recipient> = reading.naming("customer_id", &[site.id.as_str()])?;
-    let mut all = reading.under::<Method>(&[site.id.as_str()])?;
+    let places = reading.find_by(Recipient::FIELD.customer_id, [&site.id])?;
+    let mut all = reading.under::<Method>(&site.id)?;
     let has_cards = all.iter().any(|it| it.proof.kind() == MethodKind::Card);
-    all.extend(
-        reading.naming(
-            "agreement_id",
-            &Vec::from_iter(places.iter().map(|it| it.agreement.as_str())),
-        )?,
-    );
+    all.extend(reading.find_by(Method::FIELD.agreement_id, places.iter().map(|it| &it.agreement))?);
     let trust = reading.trust_of(&all)?;
     let providers = all
         .iter()

@@ -195,7 +195,8 @@ async fn a_session_ends_with_time_signing_out_or_a_new_password() {
 #[actix_web::test]
 async fn undoing_what_ended_a_session_and_a_key_does_not_revive_them() {
     let site = Site::new();
-    let user: PortalUser = site.registry.read(|reading| reading.get("high")).unwrap().unwrap();
+    let user: PortalUser =
+        site.registry.read(|reading| reading.get_by_text("high")).unwrap().unwrap();
     let put_user = |user| drop(site.registry.write(&author(), |it| it.put(vec![user])).unwrap());
     let retire = |retired: bool| {
         let customer = record::<Customer>(&format!("id=high, name=High, retired={retired}"));

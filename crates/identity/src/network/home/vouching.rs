@@ -91,7 +91,7 @@ impl Home {
     ) -> Result<()> {
         for id in ids {
             step.writing
-                .get::<HomeGroup>(id)?
+                .get_by_text::<HomeGroup>(id)?
                 .ok_or_else(|| Invalid::new(format!("there is no home group {}", quoted(id))))?;
         }
         person.groups = ids.iter().map(|&id| id.into()).collect();

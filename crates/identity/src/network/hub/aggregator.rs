@@ -24,7 +24,8 @@ impl Hub {
         let realm = self.accounts.realm();
         let claimed = Value::from(unchecked_claims(token).unwrap_or_default());
         let claimed_home = claimed["home"].as_str().unwrap_or_default();
-        let member = realm.read(|reading| Ok(reading.get::<NetworkMember>(claimed_home)?))?;
+        let member =
+            realm.read(|reading| Ok(reading.get_by_text::<NetworkMember>(claimed_home)?))?;
         let home =
             member.as_ref().and_then(|it| Some((it.id.as_str(), it.issuer.as_ref()?.as_str())));
         let (home, issuer) = home.ok_or(Invalid::new("it is not from a home of this network"))?;
