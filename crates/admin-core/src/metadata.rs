@@ -111,7 +111,8 @@ pub fn refresh(
     })
 }
 
-/// Reads each federation's metadata whenever that is due.
+/// Reads each federation's metadata whenever that is due. Every server tries, as one may be cut off
+/// from a source that another can reach.
 pub(crate) fn job(registry: Registry, folder: PathBuf) -> Job {
     let job = Job::new("refresh_metadata", move || {
         for own in registry.read(|reading| federation::due(reading, now()))? {
@@ -121,5 +122,5 @@ pub(crate) fn job(registry: Registry, folder: PathBuf) -> Job {
         }
         Ok(Duration::from_secs(1))
     });
-    job.once_across_servers().on_failure(|why| tracing::error!("cannot refresh metadata: {why}"))
+    job.on_failure(|why| tracing::error!("cannot refresh metadata: {why}"))
 }

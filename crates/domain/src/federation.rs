@@ -9,7 +9,7 @@ pub(crate) mod relying_party;
 pub(crate) mod scope;
 pub(crate) mod trust;
 
-use chrono::TimeDelta;
+use chrono::DateTime;
 use url::Url;
 
 use crate::record::rules::fields;
@@ -120,12 +120,18 @@ fn check_documents(entry: &Entry<'_>) -> Result<(), FieldError> {
             .check_certificates(pem.as_str())
             .map_err(|why| field.certificate.error(why))?;
     }
-    // A dump is taken back even if its metadata has expired since.
-    let expiry = federation.valid_until.filter(|_| entry.channel == Channel::File);
-    let now = expiry.map_or(entry.now, |until| entry.now.min(until.0 - TimeDelta::seconds(1)));
     match (&federation.metadata, &federation.source) {
         (Some(xml), _) => {
-            let checked = entry.documents.check_metadata(xml.as_str(), &federation, now);
+            let checked = match entry.channel {
+                Channel::Staff => {
+                    entry.documents.check_metadata(xml.as_str(), &federation, entry.now)
+                }
+                // A dump is taken back even if its metadata has expired since, so no date counts.
+                Channel::File => {
+                    let timeless = Federation { allow_no_expiry: true, ..federation.clone() };
+                    entry.documents.check_metadata(xml.as_str(), &timeless, DateTime::UNIX_EPOCH)
+                }
+            };
             checked.map_err(|why| field.metadata.error(why))
         }
         (None, Some(_)) => Ok(()),

@@ -57,7 +57,8 @@ impl Identity {
             .on_failure(|why| tracing::error!("cannot tell the hub of profiles: {why}"))
         });
 
-        let shared = [upkeep, rules].into_iter().chain(profiles).map(Job::once_across_servers);
-        self.outbox().jobs(clock).into_iter().chain([keys]).chain(shared).collect()
+        // Those that ask others run on every server, as one may be cut off where another is not.
+        let own = [keys, upkeep.once_across_servers(), rules].into_iter().chain(profiles);
+        self.outbox().jobs(clock).into_iter().chain(own).collect()
     }
 }

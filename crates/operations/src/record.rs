@@ -54,8 +54,8 @@ pub fn list(reading: &mut Reading<'_>, kind: Kind, input: &Input) -> Result<Page
 }
 
 fn listing(kind: Kind, input: &Input) -> Result<Listing> {
-    let given =
-        filters(kind).filter(|field| field.name == "retired" || !input.get(field.name).is_empty());
+    let given = filters(kind)
+        .filter(|&field| Some(field) == kind.retired_field() || !input.get(field.name).is_empty());
     let equal = given.map(|field| {
         let is_unset = field.holds == FieldType::Flag && !input.flag(field.name);
         (field, if is_unset { "" } else { input.get(field.name) }.to_owned())
@@ -175,11 +175,11 @@ pub fn set_flag(
 ) -> Result<Done> {
     let values = request.subject_of(writing, flag.kind)?.with_optional(flag, on.then_some(true));
     accepted(writing.put_values(flag.kind, vec![values.clone()])?)?;
-    let verb = match (flag.name, on) {
-        ("suspended", true) => "Suspended",
-        ("suspended", false) => "Resumed",
-        (_, true) => "Retired",
-        (_, false) => "Restored",
+    let verb = match (Some(flag) == flag.kind.suspended_field(), on) {
+        (true, true) => "Suspended",
+        (true, false) => "Resumed",
+        (false, true) => "Retired",
+        (false, false) => "Restored",
     };
     Ok(done(verb, &[values]))
 }

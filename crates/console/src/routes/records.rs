@@ -5,7 +5,7 @@ pub(crate) mod details;
 pub(crate) mod list;
 
 use actix_web::http::Method;
-use sitepass_domain::{FieldType, Kind};
+use sitepass_domain::{Federation, Field, FieldType, Kind, RelyingParty};
 use sitepass_operations::{Param, record};
 
 use self::details::DetailsPage;
@@ -18,9 +18,16 @@ use crate::pages::pager::PAGING;
 const VERSION: Param =
     Param::new("record_version", FieldType::Text, "", "The version that you read.").hidden();
 
+/// The fields that a form also offers to take from a file.
+const PASTED: [&Field; 3] = [
+    Federation::FIELD.certificate.field(),
+    Federation::FIELD.metadata.field(),
+    RelyingParty::FIELD.certificate.field(),
+];
+
 /// An action that sets or clears a flag, for each kind that has that.
 struct Switch {
-    flag: &'static str,
+    flag: fn(Kind) -> Option<&'static Field>,
     value: bool,
     verb: &'static str,
     about: &'static str,
@@ -28,19 +35,29 @@ struct Switch {
 
 const SWITCHES: [Switch; 4] = [
     Switch {
-        flag: "suspended",
+        flag: Kind::suspended_field,
         value: true,
         verb: "Suspend",
         about: "Stops access until it is resumed. Terms run on meanwhile.",
     },
-    Switch { flag: "suspended", value: false, verb: "Resume", about: "Ends the suspension." },
     Switch {
-        flag: "retired",
+        flag: Kind::suspended_field,
+        value: false,
+        verb: "Resume",
+        about: "Ends the suspension.",
+    },
+    Switch {
+        flag: Kind::retired_field,
         value: true,
         verb: "Retire",
         about: "Takes it out of use and off the lists. Its history is kept, and it can be restored.",
     },
-    Switch { flag: "retired", value: false, verb: "Restore", about: "Puts it back into use." },
+    Switch {
+        flag: Kind::retired_field,
+        value: false,
+        verb: "Restore",
+        about: "Puts it back into use.",
+    },
 ];
 
 pub(super) fn endpoints() -> impl Iterator<Item = Endpoint> {
@@ -55,7 +72,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
     let may_change = Access::Scope(record::scope(kind));
     let fields = || {
         kind.fields().iter().map(|field| {
-            let takes_file = matches!(field.name, "certificate" | "metadata");
+            let takes_file = PASTED.contains(&field);
             Param { hint: field.hint, takes_file, ..Param::of(field) }
         })
     };
@@ -113,7 +130,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
     ];
     endpoints.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));
     for Switch { flag, value, verb, about } in SWITCHES {
-        let Some(flag) = kind.field(flag) else { continue };
+        let Some(flag) = flag(kind) else { continue };
         let work = Work::change(verb, move |call, writing, _| {
             record::set_flag(writing, &call.request(), flag, value)
         });

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 use sitepass_domain::{Editing, Field, FieldType, Kind, Scope};
 use sitepass_import::{Mapping, Options, Source, import};
+use sitepass_testing::saml::keys;
 use sitepass_testing::{author, record_values, rng};
 
 use crate::client::{Browser, Office};
@@ -163,4 +164,23 @@ async fn a_misspelt_field_is_not_ignored() {
     assert!(answer.status >= 400 && answer.body.contains(case.why), "{}", answer.body);
     assert!(imported(&office, &case).contains(case.why));
     assert_eq!(office.revision(), revision);
+}
+
+#[actix_web::test]
+async fn expired_metadata_is_taken_only_from_a_file_as_a_dump_may_have_it() {
+    let office = office();
+    let expired = r#"IDPSSODescriptor validUntil="2020-01-01T00:00:00Z" "#;
+    let xml = keys(0).entity("a.example").replacen("IDPSSODescriptor ", expired, 1);
+    let (token, body) = (
+        office.token("administrator", Scope::ALL),
+        json!({ "id": "g", "name": "G", "metadata": xml }),
+    );
+    let answer = office.call(&token, "POST /federations", body).await;
+    assert!(answer.status == 422 && answer.body.contains("expired"), "{}", answer.body);
+
+    let text = format!("id,name,metadata\ng,G,\"{}\"", xml.replace('"', "\"\""));
+    let source = Source::new(Kind::Federation, "dump.csv", text, &Mapping::default()).unwrap();
+    let report =
+        import(&office.registry, vec![source], Options::default(), &author(), &mut rng()).unwrap();
+    assert_eq!((report.errors.len(), report.counts[0].1.created), (0, 1), "{:?}", report.errors);
 }

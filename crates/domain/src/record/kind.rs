@@ -150,6 +150,16 @@ impl Kind {
         self.fields().iter().find(|field| field.holds_ranges)
     }
 
+    /// The flag that stops a record's access for a time, if it has one.
+    pub fn suspended_field(self) -> Option<&'static Field> {
+        self.field(crate::Customer::FIELD.suspended.name)
+    }
+
+    /// The flag that takes a record out of use and off the lists, if it has one.
+    pub fn retired_field(self) -> Option<&'static Field> {
+        self.field(crate::Customer::FIELD.retired.name)
+    }
+
     /// The field that has the currency of its amounts, if it has any.
     pub fn currency_field(self) -> Option<&'static Field> {
         self.field(crate::TermLine::FIELD.currency.name)

@@ -203,7 +203,8 @@ impl Values {
 
 #[inline]
 fn position(kind: Kind, field: &Field) -> usize {
-    debug_assert_eq!(field.kind, kind, "{}", field.name);
+    // Only a slip in the code can cause this, and reading another field would be worse.
+    assert!(field.kind == kind, "a field of another kind");
     field.position.into()
 }
 

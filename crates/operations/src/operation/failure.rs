@@ -100,7 +100,7 @@ pub(crate) fn ensure(holds: bool, field: &'static str, why: impl ToString) -> Re
 
 /// Fails if a record that is to be added to is retired, as the work would grant nothing.
 pub(crate) fn ensure_in_use<R: Record>(record: &R) -> Result<()> {
-    if R::KIND.field("retired").is_none_or(|flag| record.values().get(flag).is_empty()) {
+    if R::KIND.retired_field().is_none_or(|flag| record.values().get(flag).is_empty()) {
         return Ok(());
     }
     let (noun, key) = (R::KIND.noun(), quoted(record.key().as_str()));

@@ -30,7 +30,9 @@ impl Cell {
             FieldType::Reference(_) => view.names.get(name).map_or(stored, String::as_str).into(),
             FieldType::Choice(_) => word(stored),
             FieldType::Date => day(stored),
-            FieldType::Amount => amount(stored, text_of(&view.values, "currency")),
+            FieldType::Amount => {
+                amount(stored, field.kind.currency_field().map_or("", |it| view.values.get(it)))
+            }
             FieldType::Flag => "Yes".into(),
             _ if ["their_statement", "keys"].contains(&name) => "Kept".into(),
             _ if name.ends_with("groups") => stored.replace(',', ", "),
@@ -48,12 +50,7 @@ impl Cell {
     }
 }
 
-/// The text of a field that only some kinds have; blank if this one has not.
-pub(super) fn text_of<'a>(values: &'a Values, name: &str) -> &'a str {
-    values.kind().field(name).map_or("", |field| values.get(field))
-}
-
-/// Whether `values` has a flag of this name, and it is set.
-pub(super) fn is_set(values: &Values, flag: &str) -> bool {
-    !text_of(values, flag).is_empty()
+/// Whether there is such a flag, and `values` has it set.
+pub(super) fn is_set(values: &Values, flag: Option<&'static Field>) -> bool {
+    flag.is_some_and(|flag| !values.get(flag).is_empty())
 }

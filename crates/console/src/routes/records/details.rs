@@ -2,11 +2,13 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{FieldType, Kind, Values};
+use sitepass_domain::{
+    FieldType, IdentityProvider, Kind, Method, OidcProvider, ProxyRange, Values,
+};
 use sitepass_operations::{ACTIONS, AnyView, Link, record};
 use sitepass_web::Page;
 
-use super::cell::{Cell, is_set, text_of};
+use super::cell::{Cell, is_set};
 use crate::call::Call;
 use crate::pages::frame::TitledPage;
 use crate::pages::query::Found;
@@ -58,11 +60,11 @@ impl DetailsPage {
             plural: kind.rules().plural,
             key: item.key().to_string(),
             title: item.title(),
-            retired: is_set(item, "retired"),
-            suspended: is_set(item, "suspended"),
+            retired: is_set(item, kind.retired_field()),
+            suspended: is_set(item, kind.suspended_field()),
             may_change: call.may_change(kind),
-            can_suspend: kind.field("suspended").is_some(),
-            can_retire: kind.field("retired").is_some(),
+            can_suspend: kind.suspended_field().is_some(),
+            can_retire: kind.retired_field().is_some(),
             actions: actions.map(|it| ActionButton { name: it.name, title: it.title }).collect(),
             cells: cells.filter(|cell| !cell.text.is_empty()).collect(),
             related: related(call, kind, item),
@@ -81,12 +83,12 @@ fn related(call: &Call<'_>, kind: Kind, item: &Values) -> Vec<Link> {
         );
     }
     if kind == Kind::ProxyRange {
-        let filter = [("proxy_network", text_of(item, "name"))];
+        let filter = [(Method::FIELD.proxy_network.name, item.get(ProxyRange::FIELD.name))];
         links.push(list_link("Methods restricted to this network", "methods", &filter));
     }
     let provider = match kind {
-        Kind::IdentityProvider => Some(("saml", text_of(item, "entity_id"))),
-        Kind::OidcProvider => Some(("oidc", text_of(item, "id"))),
+        Kind::IdentityProvider => Some(("saml", item.get(IdentityProvider::FIELD.entity_id))),
+        Kind::OidcProvider => Some(("oidc", item.get(OidcProvider::FIELD.id))),
         _ => None,
     };
     if let Some((method, id)) = provider {

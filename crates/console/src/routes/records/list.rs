@@ -114,7 +114,9 @@ fn row(columns: &[&'static Field], item: &AnyView) -> Vec<Cell> {
     if let Some(first) = cells.first_mut() {
         let values = &item.values;
         first.href = Some(path_to(values.kind().as_str(), Some(values.key().as_str()), None));
-        first.state = ["retired", "suspended"].into_iter().find(|flag| is_set(values, flag));
+        let flags = [values.kind().retired_field(), values.kind().suspended_field()];
+        first.state =
+            flags.into_iter().find(|&flag| is_set(values, flag)).flatten().map(|it| it.name);
         if first.text.is_empty() {
             first.text = values.title();
         }
