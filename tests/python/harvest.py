@@ -1,6 +1,6 @@
 """Reads the demo's reports with other people's tools.
 
-Arguments: the server's URL, the folder that portal.js filled, and COUNTER's schema if it is at hand.
+Arguments: the server's URL, the folder that portal.js filled, and any schema of COUNTER's.
 """
 
 import json
