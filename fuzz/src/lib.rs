@@ -164,7 +164,7 @@ pub fn saml(bytes: &[u8]) {
         signer: 0,
     };
     if let Ok(posted) = Posted::read(&BASE64_STANDARD.encode(bytes)) {
-        assert!(posted.accept(&service, (federation, &known.usable[0]), None, NOW).is_err());
+        assert!(posted.accept(&service, federation, &known.usable[0], None, NOW).is_err());
     }
     let mut deflater = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::none());
     deflater.write_all(bytes).unwrap();

@@ -40,7 +40,7 @@ impl Sitepass {
     pub fn fresh() -> Self {
         static BUILT: OnceLock<Binaries> = OnceLock::new();
         // With the examples, libraries get the features that tests give them, and are not built again.
-        Self::with(BUILT.get_or_init(|| build("--bins --examples")))
+        Self::with(BUILT.get_or_init(|| build("--profile test --bins --examples")))
     }
 
     /// The same, but always on the databases that its commands and settings name.

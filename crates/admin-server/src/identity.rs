@@ -34,7 +34,8 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
             Party::rotate(
                 &Installation::at(place)?,
                 KEY_FILE,
-                (now, now + days * 86_400),
+                now,
+                now + days * 86_400,
                 !drop_old,
             )?;
             writeln!(

@@ -48,7 +48,7 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
             Ok(url.trim_end_matches('/').to_owned() + &path)
         }
         Command::Token { name, label, scopes, days } => {
-            accounts::add_token(writing, &name, (&label, &scopes, days), author.at, rng)
+            accounts::add_token(writing, &name, &label, &scopes, days, author.at, rng)
         }
     })?;
     writeln!(io::stdout(), "{secret}")?;

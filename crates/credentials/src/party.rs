@@ -86,7 +86,8 @@ impl Party {
     pub fn rotate(
         installation: &Installation,
         file: &str,
-        (now, from): (i64, i64),
+        now: i64,
+        from: i64,
         keep_old: bool,
     ) -> Result<(), Error> {
         let new = KeyFile::parse(read(installation, file)?)

@@ -59,7 +59,7 @@ pub(crate) fn files(today: NaiveDate) -> [(Kind, String); 5] {
             };
             let start = (today - Months::new(ago)).with_day(1).unwrap_or(today);
             if rng.random_bool(0.7) {
-                let lines = purchases(start, today, (price, currency), rng);
+                let lines = purchases(start, today, price, currency, rng);
                 terms.extend(
                     lines.iter().map(|(term, rest)| format!("A-{id},{term},{product},{rest}\n")),
                 );
@@ -79,7 +79,8 @@ pub(crate) fn files(today: NaiveDate) -> [(Kind, String); 5] {
 fn purchases(
     mut start: NaiveDate,
     today: NaiveDate,
-    (usual, currency): (u32, &str),
+    usual: u32,
+    currency: &str,
     rng: &mut StdRng,
 ) -> Vec<(String, String)> {
     let (day, mut lines) = (TimeDelta::days(1), Vec::new());

@@ -170,9 +170,11 @@ impl Issuer {
     /// of `random` must be new.
     pub fn response(
         &self,
-        (request, party): (&Request, &RelyingParty),
+        request: &Request,
+        party: &RelyingParty,
         statement: Statement<'_>,
-        (id, secret): (&str, &[u8; 32]),
+        id: &str,
+        secret: &[u8; 32],
         now: i64,
     ) -> Result<String> {
         let [issuer, audience, consumer, answered, own] = [

@@ -47,7 +47,8 @@ impl<'a> LogoutRequest<'a> {
     pub fn accept(
         &self,
         service: &Service,
-        (federation, provider): (&Federation, &IdentityProvider),
+        federation: &Federation,
+        provider: &IdentityProvider,
         now: i64,
     ) -> Result<Logout> {
         let query = Query(self.query);
@@ -89,8 +90,8 @@ impl Service {
             escaped(&subject.name),
             session.unwrap_or_default()
         );
-        let message = self.message(("LogoutRequest", "", &contents), id, endpoint, now).concat();
-        redirect::url(endpoint, ("SAMLRequest", &message), None, Some(self.signer().ok()?)).ok()
+        let message = self.message("LogoutRequest", "", &contents, id, endpoint, now).concat();
+        redirect::url(endpoint, "SAMLRequest", &message, None, Some(self.signer().ok()?)).ok()
     }
 
     /// The URL that tells `provider` that what it asked is done, if it has a place for that.
@@ -106,11 +107,11 @@ impl Service {
         let answers = format!(" InResponseTo=\"{}\"", escaped(&done.id));
         let status =
             format!("<samlp:Status><samlp:StatusCode Value=\"{SUCCESS}\"/></samlp:Status>");
-        let message =
-            self.message(("LogoutResponse", &answers, &status), id, endpoint, now).concat();
+        let message = self.message("LogoutResponse", &answers, &status, id, endpoint, now).concat();
         redirect::url(
             endpoint,
-            ("SAMLResponse", &message),
+            "SAMLResponse",
+            &message,
             done.relay_state.as_deref(),
             Some(self.signer().ok()?),
         )

@@ -127,7 +127,8 @@ impl<'a> Reader<'a> {
     /// An entity's role of this name, and when that expires.
     fn role(
         &mut self,
-        (entity, id): (Element<'a>, &'a str),
+        entity: Element<'a>,
+        id: &'a str,
         name: &'a str,
         until: Result<Option<i64>>,
     ) -> Result<(Element<'a>, Option<i64>)> {
@@ -159,7 +160,7 @@ impl<'a> Reader<'a> {
         id: &'a str,
         until: Result<Option<i64>>,
     ) -> Result<RelyingParty> {
-        let (role, _) = self.role((entity, id), "SPSSODescriptor", until)?;
+        let (role, _) = self.role(entity, id, "SPSSODescriptor", until)?;
         let mut consumers = Vec::from_iter(
             role.all(METADATA, "AssertionConsumerService")
                 .filter(|it| it.get("Binding") == Some(POST)),
@@ -198,7 +199,7 @@ impl<'a> Reader<'a> {
         id: &'a str,
         until: Result<Option<i64>>,
     ) -> Result<IdentityProvider> {
-        let (role, until) = self.role((entity, id), "IDPSSODescriptor", until)?;
+        let (role, until) = self.role(entity, id, "IDPSSODescriptor", until)?;
         let (sign_in, binding) = sign_in_endpoint(role)?;
         let logout = endpoint(role, "SingleLogoutService", REDIRECT);
         let [sign_out, response] = ["Location", "ResponseLocation"]

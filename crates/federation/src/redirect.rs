@@ -17,7 +17,8 @@ const SIZE_LIMIT: usize = 64 << 10;
 /// The URL that takes `message`, which is a `SAMLRequest` or a `SAMLResponse`, to `endpoint`.
 pub(crate) fn url(
     endpoint: &str,
-    (name, message): (&str, &str),
+    name: &str,
+    message: &str,
     relay_state: Option<&str>,
     signer: Option<&Credential>,
 ) -> Result<String> {

@@ -93,7 +93,8 @@ impl Posted {
     pub fn accept(
         &self,
         service: &Service,
-        (federation, provider): (&Federation, &IdentityProvider),
+        federation: &Federation,
+        provider: &IdentityProvider,
         request: Option<&str>,
         now: i64,
     ) -> Result<Assertion, Failure> {

@@ -170,7 +170,9 @@ impl Service {
         );
         let endpoint = provider.sign_in_url.as_str();
         let [start, rest] = self.message(
-            ("AuthnRequest", &attributes, "<samlp:NameIDPolicy AllowCreate=\"true\"/>"),
+            "AuthnRequest",
+            &attributes,
+            "<samlp:NameIDPolicy AllowCreate=\"true\"/>",
             id,
             endpoint,
             now,
@@ -178,7 +180,7 @@ impl Service {
         let signer = provider.wants_signed_requests.then(|| self.signer()).transpose()?;
         match provider.sign_in_binding {
             Binding::Redirect => {
-                redirect::url(endpoint, ("SAMLRequest", &(start + &rest)), Some(id), signer)
+                redirect::url(endpoint, "SAMLRequest", &(start + &rest), Some(id), signer)
                     .map(Departure::Redirect)
             }
             Binding::Post => {
@@ -204,7 +206,9 @@ impl Service {
     /// two parts, between which a signature may stand.
     pub(crate) fn message(
         &self,
-        (name, attributes, contents): (&str, &str, &str),
+        name: &str,
+        attributes: &str,
+        contents: &str,
         id: &str,
         to: &str,
         now: i64,

@@ -75,5 +75,5 @@ pub fn rotate_saml_key(
     delay: Duration,
     keep_old: bool,
 ) -> Result<(), Error> {
-    Party::rotate(installation, KEY_FILE, (seconds(now), seconds(now + delay)), keep_old)
+    Party::rotate(installation, KEY_FILE, seconds(now), seconds(now + delay), keep_old)
 }

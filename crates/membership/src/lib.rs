@@ -163,7 +163,7 @@ impl Instrument<'_> {
             .filter(|it| it.product == product)
             .flat_map(|it| it.discount.parse());
         let allowed = own.filter_map(|it| {
-            BenefitRule::allowed(&self.organisation.rules, (product, self.tier()), it)
+            BenefitRule::allowed(&self.organisation.rules, product, self.tier(), it)
         });
         allowed.map(|it| it.points()).max().ok_or(Refusal::NoBenefit)
     }

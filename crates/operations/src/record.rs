@@ -216,7 +216,7 @@ pub(crate) fn ensure_new(reading: &mut Reading<'_>, values: &Values) -> Result<(
     let (kind, key) = (values.kind(), values.key());
     let field = kind.key_fields().next_back().unwrap_or(&kind.fields()[0]);
     let why = format!("the {} {} already exists", kind.noun(), quoted(values.get(field)));
-    ensure(reading.values_of(kind, vec![key.as_str()])?.is_empty(), field.name, why)
+    ensure(reading.existing(kind, &[key.as_str()])?.is_empty(), field.name, why)
 }
 
 /// Stores `entries`, which are of one kind, or fails with the causes of the first that is refused.

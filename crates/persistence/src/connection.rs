@@ -1,20 +1,20 @@
 //! A connection to either database, chosen by the scheme of its URL.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use diesel::QueryResult;
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
-use diesel::{Connection as _, QueryResult, SqliteConnection};
 
 use crate::Error;
 use crate::postgres::{Postgres, Server};
+use crate::sqlite::{self, SqliteAdapter};
 use crate::timeout::Timeout;
 
 /// An open connection.
 pub(crate) enum Connection {
-    Sqlite(SqliteConnection),
+    Sqlite(SqliteAdapter),
     Postgres(Postgres),
 }
 
@@ -101,17 +101,21 @@ impl Connection {
     ) -> Result<T, E> {
         let result =
             self.begin(access).map_err(|why| Error::from(why).into()).and_then(|()| work(self));
+        self.end(keep && result.is_ok())?;
+        result
+    }
+
+    fn end(&mut self, commit: bool) -> Result<(), Error> {
         if let Self::Postgres(db) = self {
             db.stop_heartbeat();
         }
-        if keep && result.is_ok() {
-            on_either!(self, db => AnsiTransactionManager::commit_transaction(db))
-                .map_err(Error::from)?;
+        if commit {
+            on_either!(self, db => AnsiTransactionManager::commit_transaction(db))?;
         } else {
             // If this fails the pool drops the connection, which ends the transaction just as well.
             let _ = on_either!(self, db => AnsiTransactionManager::rollback_transaction(db));
         }
-        result
+        Ok(())
     }
 }
 
@@ -134,7 +138,7 @@ impl Location {
         match self {
             Self::Sqlite(path) => {
                 let is_there = path.try_exists().map_err(|why| cannot_open(path, &why))?;
-                let db = is_there.then(|| open_sqlite(path)).transpose();
+                let db = is_there.then(|| sqlite::open(path)).transpose();
                 Ok(db.map_err(|why| cannot_open(path, &why))?.map(Connection::Sqlite))
             }
             Self::Postgres(_) => r2d2::ManageConnection::connect(self).map(Some),
@@ -163,7 +167,7 @@ impl r2d2::ManageConnection for Location {
     fn connect(&self) -> Result<Connection, Error> {
         match self {
             Self::Sqlite(path) => {
-                set_up_sqlite(path).map(Connection::Sqlite).map_err(|why| cannot_open(path, &why))
+                sqlite::set_up(path).map(Connection::Sqlite).map_err(|why| cannot_open(path, &why))
             }
             Self::Postgres(server) => {
                 server.connect().map(Connection::Postgres).map_err(Error::Connect)
@@ -206,42 +210,4 @@ where
 
 fn cannot_open(path: &Path, why: &dyn std::fmt::Display) -> Error {
     Error::Connect(format!("{}: {why}", path.display()))
-}
-
-/// Makes a file that only its owner can read, as a database holds password hashes. SQLite gives its
-/// journal files the same mode.
-pub(crate) fn create_private(path: &Path) -> std::io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.create(true).append(true).open(path)
-}
-
-/// Opens a file that exists, as it is.
-pub(crate) fn open_sqlite(path: &Path) -> Result<SqliteConnection, Box<dyn std::error::Error>> {
-    let mut db = SqliteConnection::establish(path.to_str().ok_or("the path is not UTF-8")?)?;
-    db.batch_execute(Timeout::Long.pragma())?;
-    Ok(db)
-}
-
-/// Opens a file for use, and makes it if there is none.
-fn set_up_sqlite(path: &Path) -> Result<SqliteConnection, Box<dyn std::error::Error>> {
-    if !path.exists() {
-        create_private(path)?;
-    }
-    let mut db = open_sqlite(path)?;
-    // SQLite does not wait for the lock that a change to WAL needs.
-    let mut tries = 0..100;
-    while let Err(why) = db.batch_execute("PRAGMA journal_mode = WAL") {
-        if tries.next().is_none() || !why.to_string().contains("locked") {
-            return Err(why.into());
-        }
-        std::thread::sleep(Duration::from_millis(50));
-    }
-    // Without `temp_store`, each insert of many rows would write its undo log to a file.
-    db.batch_execute(
-        "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -65536;
-         PRAGMA temp_store = MEMORY",
-    )?;
-    Ok(db)
 }

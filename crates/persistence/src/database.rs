@@ -10,11 +10,12 @@ use diesel::deserialize::{self, FromSqlRow};
 use diesel::pg::PgRowByRowLoadingMode;
 use diesel::row::Row;
 use diesel::sql_types::{Nullable, Text, Untyped};
-use diesel::{Connection as _, QueryResult, RunQueryDsl, SqliteConnection};
+use diesel::{Connection as _, QueryResult, RunQueryDsl};
 use r2d2::ManageConnection;
 
 use crate::connection::{Access, BATCH, Connection, Location};
 use crate::migration::{Migrations, REGISTRY, RUNTIME};
+use crate::sqlite::SqliteAdapter;
 use crate::statement::{Part, Statement};
 use crate::{Error, Schema};
 
@@ -166,7 +167,7 @@ impl Migrations {
 
     /// Those that `versions` make, in that order, so that each comes after those that it refers to.
     fn tables(&self, versions: &[String]) -> Result<Vec<Table>, Error> {
-        let scratch = SqliteConnection::establish(":memory:");
+        let scratch = SqliteAdapter::establish(":memory:");
         let mut scratch =
             Connection::Sqlite(scratch.map_err(|why| Error::Connect(why.to_string()))?);
         self.migrate_to(&mut scratch, versions)?;

@@ -8,6 +8,7 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod any_query;
 mod connection;
 mod database;
 mod error;
@@ -24,6 +25,7 @@ mod registry;
 pub mod runtime;
 mod sales;
 mod schema;
+mod sqlite;
 mod staff;
 mod statement;
 mod timeout;

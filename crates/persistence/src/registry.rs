@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use r2d2::{ManageConnection, Pool};
+use r2d2::{ManageConnection, Pool, PooledConnection};
 
 use crate::connection::{Access, Connection, Location};
 use crate::migration::REGISTRY;
@@ -72,8 +72,12 @@ impl Registry {
         keep: bool,
         work: impl FnOnce(&mut Connection) -> Result<T, E>,
     ) -> Result<T, E> {
+        self.connection(access)?.transact(access, keep, work)
+    }
+
+    fn connection(&self, access: Access) -> Result<PooledConnection<Location>, Error> {
         let pool = if matches!(access, Access::Write) { &self.writers } else { &self.pool };
-        pool.get().map_err(Error::from)?.transact(access, keep, work)
+        Ok(pool.get()?)
     }
 }
 

@@ -73,7 +73,9 @@ impl Reading<'_> {
     /// Passes each chunk of a holder's day, up to the hour `through`, to `take`, the latest hour first.
     pub fn each_chunk<E: From<Error>>(
         &mut self,
-        (holder, day, through): (&str, i32, i32),
+        holder: &str,
+        day: i32,
+        through: i32,
         mut take: impl FnMut(i32, Vec<u8>) -> Result<(), E>,
     ) -> Result<(), E> {
         let query = usage_events::table

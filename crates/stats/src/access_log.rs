@@ -9,7 +9,7 @@ use chrono::{DateTime, FixedOffset, SecondsFormat};
 use sitepass_domain::{ForwardedHeader, TrustedProxy};
 use sitepass_resolver::{Snapshot, Visit};
 
-use crate::click::mark;
+use crate::click::fingerprint;
 use crate::event::CR_ALONE;
 use crate::{Credit, Event, Outcome};
 
@@ -135,7 +135,7 @@ impl Request<'_> {
         let user =
             self.user.map(|name| format!("{name} {address} {}", self.agent.unwrap_or_default()));
         Ok(Event {
-            id: format!("{:x}-{}", at.timestamp(), hex::encode(mark(&[line.as_bytes()]))),
+            id: format!("{:x}-{}", at.timestamp(), hex::encode(fingerprint(&[line.as_bytes()]))),
             at: at.to_rfc3339_opts(SecondsFormat::AutoSi, true),
             ip: address.to_string(),
             user: user.unwrap_or_default(),

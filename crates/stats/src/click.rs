@@ -34,9 +34,9 @@ choice! {
 /// An earlier time is that of a clock that was never set.
 const YEAR_2000: i64 = 946_684_800;
 
-pub(crate) type Mark = [u8; 12];
+pub(crate) type Fingerprint = [u8; 12];
 
-pub(crate) fn mark(parts: &[&[u8]]) -> Mark {
+pub(crate) fn fingerprint(parts: &[&[u8]]) -> Fingerprint {
     let hash =
         parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]));
     hash.finalize().first_chunk().copied().unwrap_or_default()
@@ -51,13 +51,13 @@ pub(crate) struct Click {
     pub(crate) metric: u8,
     pub(crate) cell: Cell,
     /// The same for a click that repeats it; for a search, the same for each product of the search.
-    pub(crate) sameness: Mark,
+    pub(crate) sameness: Fingerprint,
     /// The sameness that it would have without its session, as the session's first click has.
-    pub(crate) alias: Option<Mark>,
-    pub(crate) session: Mark,
+    pub(crate) alias: Option<Fingerprint>,
+    pub(crate) session: Fingerprint,
     /// Whether its session lasts for the day, and not only for the hour.
     pub(crate) has_session_id: bool,
-    pub(crate) items: Vec<Mark>,
+    pub(crate) items: Vec<Fingerprint>,
     pub(crate) address: Option<IpAddr>,
     pub(crate) url: String,
 }
@@ -110,21 +110,23 @@ impl Click {
             .unwrap_or_default();
         let first = |all: [&str; 4]| {
             let (kind, id) = (0_u8..).zip(all).find(|(_, id)| !id.is_empty()).unwrap_or_default();
-            mark(&[&[kind], id.as_bytes()])
+            fingerprint(&[&[kind], id.as_bytes()])
         };
         let known_session = if event.session_is_new { "" } else { &event.session };
         let user = first([&event.user, known_session, &place, &event.id]);
         let session = first([&event.session, &event.user, &place, &event.id]);
         let item_id = item.map_or("", |item| &item.id);
-        let click_by = |user: Mark| {
+        let click_by = |user: Fingerprint| {
             let [product, url, title, item] =
                 [&cell.product, &event.url, &cell.title, item_id].map(str::as_bytes);
-            mark(&[&user, &[metric as u8], product, url, title, item])
+            fingerprint(&[&user, &[metric as u8], product, url, title, item])
         };
         let sameness = match action {
-            Action::Search if !event.search_id.is_empty() => mark(&[event.search_id.as_bytes()]),
+            Action::Search if !event.search_id.is_empty() => {
+                fingerprint(&[event.search_id.as_bytes()])
+            }
             Action::Search => {
-                mark(&[&user, event.url.as_bytes(), &at.div_euclid(1_000).to_le_bytes()])
+                fingerprint(&[&user, event.url.as_bytes(), &at.div_euclid(1_000).to_le_bytes()])
             }
             _ => click_by(user),
         };
@@ -141,7 +143,7 @@ impl Click {
             chapters.chain(item.is_none_or(|item| item.chapters.is_empty()).then_some(whole));
         let items = parts
             .filter(|_| action.is_use() && action != Action::Search)
-            .map(|id| mark(&[within.as_bytes(), id.as_bytes()]));
+            .map(|id| fingerprint(&[within.as_bytes(), id.as_bytes()]));
         Ok(Self {
             at,
             metric: metric as u8,

@@ -5,7 +5,7 @@
 use foldhash::HashMap;
 use sitepass_domain::AccessType;
 
-use crate::click::{Click, Mark};
+use crate::click::{Click, Fingerprint};
 use crate::{Cell, Metric, Tally};
 
 /// A click counts for nothing if the same one follows within this many milliseconds.
@@ -14,19 +14,19 @@ pub(crate) const DOUBLE_CLICK: i64 = 30_000;
 /// A cell's number, and an hour of the month.
 type Place = (usize, u16);
 /// A session, an item or a title, whether it is mining, and a metric.
-type Unique = (Mark, Mark, bool, Metric);
+type Unique = (Fingerprint, Fingerprint, bool, Metric);
 
 #[derive(Default)]
 pub(crate) struct Counter {
     cells: HashMap<Cell, usize>,
     counts: HashMap<(Place, u8), u32>,
     /// When each click next recurs.
-    next: HashMap<Mark, i64>,
+    next: HashMap<Fingerprint, i64>,
     /// Where each thing that counts once in a session is credited, and whether it is controlled
     /// there: for sessions that last an hour, and for those that last the day.
     uniques: [HashMap<Unique, (Place, bool)>; 2],
     /// For each search, how often it was made in each cell.
-    searches: HashMap<Mark, HashMap<usize, (u32, u16)>>,
+    searches: HashMap<Fingerprint, HashMap<usize, (u32, u16)>>,
 }
 
 impl Counter {
@@ -60,7 +60,7 @@ impl Counter {
         let (is_mining, is_controlled) =
             (click.cell.is_mining, click.cell.access_type() == AccessType::Controlled);
         let title = (!click.cell.title.is_empty())
-            .then(|| crate::click::mark(&[click.cell.title.as_bytes()]));
+            .then(|| crate::click::fingerprint(&[click.cell.title.as_bytes()]));
         let number = self.cells.len();
         let place = (*self.cells.entry(click.cell).or_insert(number), hour);
         let investigation =

@@ -208,12 +208,11 @@ impl<'a> Intake<'a> {
         let of = |kind| named.iter().filter(move |it| it.0 == kind).map(|it| it.1);
         let mut stored = HashMap::default();
         for kind in [Kind::Product, Kind::Customer, Kind::Agreement] {
-            stored.insert(kind, writing.values_of(kind, of(kind).collect())?);
+            stored.insert(kind, writing.existing(kind, &Vec::from_iter(of(kind)))?);
         }
         for one in all {
             let Ok(ready) = one else { continue };
-            let absent =
-                names(ready, &unresolved).find(|(kind, id)| !stored[kind].contains_key(*id));
+            let absent = names(ready, &unresolved).find(|(kind, id)| !stored[kind].contains(*id));
             if let Some(why) =
                 absent.map(|(kind, id)| format!("there is no {} {}", kind.noun(), quoted(id)))
             {

@@ -21,7 +21,7 @@ const FULL: u64 = 4 << 20;
 /// The most bytes that a closed file can have.
 pub const FILE_LIMIT: usize = 64 << 20;
 /// A file is closed after this many seconds, unless many others are already waiting.
-const PATIENCE: i64 = 2;
+const CLOSE_AFTER: i64 = 2;
 const MANY: usize = 16;
 /// How long after its last line a file should have gone.
 pub const OVERDUE: Duration = Duration::from_mins(10);
@@ -152,8 +152,8 @@ impl Writer {
         let (waiting, aside) = (files(&self.folder, "jsonl")?, set_aside(&self.folder)?);
         let all = waiting.iter().chain(&aside).chain(self.open.iter().map(|it| &it.1));
         self.size = all.filter_map(|path| fs::metadata(path).ok()).map(|it| it.len()).sum();
-        let patience = if waiting.len() < MANY { PATIENCE } else { 3_600 };
-        if self.open.as_ref().is_some_and(|it| now - it.2 >= patience) {
+        let close_after = if waiting.len() < MANY { CLOSE_AFTER } else { 3_600 };
+        if self.open.as_ref().is_some_and(|it| now - it.2 >= close_after) {
             self.close()
         } else {
             Ok(())

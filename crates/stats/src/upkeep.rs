@@ -48,10 +48,10 @@ fn count_some(writing: &mut Writing<'_>) -> Result<bool, Error> {
         for &day in &open {
             let mut counter = Counter::default();
             // Where the clocks skip midnight, a day starts with its second hour.
-            each_hour(writing, (holder, day + 1, day * 24 + 25), |_, clicks| {
+            each_hour(writing, holder, day + 1, day * 24 + 25, |_, clicks| {
                 counter.take(None, clicks)
             })?;
-            each_hour(writing, (holder, day, i32::MAX), |hour, clicks| {
+            each_hour(writing, holder, day, i32::MAX, |hour, clicks| {
                 counter.take(u16::try_from(hour - start.0).ok(), clicks)
             })?;
             cells.extend(counter.finish());
@@ -69,16 +69,18 @@ fn count_some(writing: &mut Writing<'_>) -> Result<bool, Error> {
 /// Passes each hour's clicks to `take`, the latest hour first.
 fn each_hour(
     reading: &mut Reading<'_>,
-    which: (&str, i32, i32),
+    holder: &str,
+    day: i32,
+    through: i32,
     mut take: impl FnMut(i32, Vec<Click>),
 ) -> Result<(), Error> {
     let mut pending: Option<(i32, Vec<Click>)> = None;
-    reading.each_chunk(which, |hour, bytes| {
+    reading.each_chunk(holder, day, through, |hour, bytes| {
         pending
             .take_if(|it| it.0 != hour)
             .into_iter()
             .for_each(|(hour, clicks)| take(hour, clicks));
-        pending.get_or_insert((hour, Vec::new())).1.extend(unpack::<Vec<Click>>(&bytes, which.0)?);
+        pending.get_or_insert((hour, Vec::new())).1.extend(unpack::<Vec<Click>>(&bytes, holder)?);
         Ok::<_, Error>(())
     })?;
     pending.into_iter().for_each(|(hour, clicks)| take(hour, clicks));
@@ -124,7 +126,7 @@ pub fn merge(writing: &mut Writing<'_>, from: &str, to: &str) -> Result<(), Erro
 /// The events of a holder's day that are still kept, in order, for looking into misuse.
 pub fn events_of(reading: &mut Reading<'_>, holder: &str, day: Day) -> Result<Vec<Value>, Error> {
     let mut all = Vec::new();
-    each_hour(reading, (holder, Hour::starting(day).day(), i32::MAX), |_, clicks| {
+    each_hour(reading, holder, Hour::starting(day).day(), i32::MAX, |_, clicks| {
         all.extend(clicks)
     })?;
     all.sort_unstable();

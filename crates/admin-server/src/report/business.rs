@@ -47,7 +47,7 @@ pub(super) fn run(report: Report, options: Options, place: Place) -> anyhow::Res
     };
     let registry = Registry::open(&installation.database_url()?)?;
     let findings = out.write(format.as_str(), |out| {
-        Ok(registry.read(|reading| table.write(reading, &question, (format, usize::MAX), out))?)
+        Ok(registry.read(|reading| table.write(reading, &question, format, usize::MAX, out))?)
     })?;
     findings.notes.iter().try_for_each(|note| writeln!(io::stderr(), "warning: {note}"))?;
     Ok(ExitCode::SUCCESS)

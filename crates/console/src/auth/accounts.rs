@@ -112,7 +112,9 @@ pub fn set_password(
 pub fn add_token(
     writing: &mut Writing<'_>,
     name: &UserName,
-    (label, scopes, days): (&Line, &[Scope], u32),
+    label: &Line,
+    scopes: &[Scope],
+    days: u32,
     now: DateTime<Utc>,
     rng: &mut dyn CryptoRng,
 ) -> Result<String> {

@@ -129,7 +129,7 @@ impl Office {
         (0..self.revision()).for_each(|_| drop(accounts::new_secret(&mut rng)));
         self.registry
             .write(&author(), |w| {
-                accounts::add_token(w, &name, (&label, scopes, 30), author().at, &mut rng)
+                accounts::add_token(w, &name, &label, scopes, 30, author().at, &mut rng)
             })
             .unwrap()
     }

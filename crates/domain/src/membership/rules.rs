@@ -62,7 +62,8 @@ impl BenefitRule {
     /// As much of `discount` as `rules` allow a member of `tier` on `product`, if they allow any.
     pub fn allowed(
         rules: &[Self],
-        (product, tier): (&str, &str),
+        product: &str,
+        tier: &str,
         discount: Percent,
     ) -> Option<Percent> {
         let own = rules.iter().filter(|it| {

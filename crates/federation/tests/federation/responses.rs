@@ -39,7 +39,7 @@ fn outcome_with(flags: &str, request: Option<&str>, xml: &str) -> String {
         keys(0).base64()
     ));
     let read = Posted::read(&encoded(xml)).map_err(Failure::from);
-    match read.and_then(|it| it.accept(&service, (&federation, &provider), request, NOW)) {
+    match read.and_then(|it| it.accept(&service, &federation, &provider, request, NOW)) {
         Ok(assertion) => assertion.attributes[0].1.clone(),
         Err(Failure::Refused(why)) => why.to_string(),
         Err(Failure::Declined(why)) => format!("declined: {why}"),

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use sitepass_jobs::{Backoff, Failure, Job};
 
-/// A job that runs again `retry_after` each failure, with no longer pause after many: readers wait for
-/// what these jobs do. `work` logs a failure itself when that begins, so the runner only counts it.
+/// A job whose pause after a failure is always `retry_after`, and never grows, as readers wait for what
+/// these jobs do. `work` logs a failure itself when that begins, so the runner only counts it.
 pub(crate) fn repeating(
     name: &str,
     retry_after: Duration,

@@ -1,5 +1,7 @@
 //! What every way in does to sign a visitor in: it checks a secret in its turn, and gives a pass.
 
+use std::any::Any;
+
 use actix_web::web::{self, Data};
 use sitepass_resolver::pass::Pass;
 use sitepass_stats::{Action, Event};
@@ -9,6 +11,10 @@ use crate::limits::{Guesses, Refusal};
 use crate::metrics::SignInOutcome;
 use crate::session::{CookieKind, Visitor};
 use crate::usage::Trace;
+
+/// Work and its result without their types, as each type of task is much to compile.
+type Work = Box<dyn FnOnce(&Gateway, &Visitor) -> Result<Done, Refusal> + Send>;
+type Done = Box<dyn Any + Send>;
 
 impl Gateway {
     /// Puts the pass that a visitor has signed in for in a `cookie`, at most `until` then, and records that.
@@ -77,7 +83,12 @@ impl Gateway {
         visitor: &Visitor,
         work: impl FnOnce(&Self, &Visitor) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
-        let (gateway, visitor) = (gateway.clone(), visitor.clone());
+        let work: Work = Box::new(|gateway, visitor| Ok(Box::new(work(gateway, visitor)?)));
+        let done = Self::take_turn(gateway.clone(), visitor.clone(), work).await?;
+        done.downcast().map(|done| *done).map_err(|_| Refusal::Unavailable)
+    }
+
+    async fn take_turn(gateway: Data<Self>, visitor: Visitor, work: Work) -> Result<Done, Refusal> {
         // As a task of its own, it keeps its turn until the work is done, even if the visitor hangs up.
         let task = actix_web::rt::spawn(async move {
             let Some(waiting) = gateway.guesses.join_queue(visitor.network()) else {

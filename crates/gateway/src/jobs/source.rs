@@ -84,13 +84,9 @@ impl Source {
             .post(format!("{url}/usage"))
             .header("Authorization", format!("Bearer {}", token.as_deref().unwrap_or_default()));
         // It answers once it has had its turn to write.
-        let patience = Some(Duration::from_secs(120));
-        let response = request
-            .config()
-            .timeout_per_read(patience)
-            .timeout_global(patience)
-            .build()
-            .send(lines);
+        let timeout = Some(Duration::from_secs(120));
+        let response =
+            request.config().timeout_per_read(timeout).timeout_global(timeout).build().send(lines);
         let response = response.map_err(|why| failed(&why))?;
         // Any other server's 200 must not be taken for that.
         if response.headers().contains_key("x-sitepass-stored") {
@@ -126,9 +122,9 @@ impl Source {
                         request.header("Authorization", format!("Bearer {token}"))
                     });
                 // A gateway that is starting waits for this before it serves its last good export.
-                let patience =
+                let timeout =
                     Duration::from_secs(if name == Manifest::FILE_NAME { 3 } else { 300 });
-                let request = request.config().timeout_global(Some(patience)).build();
+                let request = request.config().timeout_global(Some(timeout)).build();
                 let response = request.call().map_err(|why| self.failed(name, why))?;
                 match response.status().as_u16() {
                     200 => Ok(Box::new(response.into_body().into_reader())),

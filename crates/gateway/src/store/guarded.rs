@@ -47,20 +47,23 @@ impl GuardedStore {
         &self,
         work: impl FnOnce(&Store) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Self { store, is_unreachable, .. } = self;
-        let result = store.as_ref().map_err(|why| Error::Connect(why.clone())).and_then(work);
-        if let Err(Error::Unavailable(_)) = result {
-            is_unreachable.store(true, Relaxed);
+        let result = self.store.as_ref().map_err(|why| Error::Connect(why.clone())).and_then(work);
+        self.note_outcome(result.as_ref().err());
+        result
+    }
+
+    fn note_outcome(&self, failure: Option<&Error>) {
+        if let Some(Error::Unavailable(_)) = failure {
+            self.is_unreachable.store(true, Relaxed);
         }
-        let is_down = result.is_err() || is_unreachable.load(Relaxed);
-        match (&result, self.is_down.set(is_down.into())) {
-            (Err(why), 0) => {
+        let is_down = failure.is_some() || self.is_unreachable.load(Relaxed);
+        match (failure, self.is_down.set(is_down.into())) {
+            (Some(why), 0) => {
                 tracing::warn!("seats and remote accounts are unavailable: {}", with_causes(why))
             }
-            (Ok(_), 1) if !is_down => tracing::info!("the runtime store is working again"),
+            (None, 1) if !is_down => tracing::info!("the runtime store is working again"),
             _ => {}
         }
-        result
     }
 
     /// Lets readers use the store again, if it was unreachable and now answers.

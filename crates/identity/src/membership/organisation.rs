@@ -91,7 +91,8 @@ impl Organisation {
             let merchant = merchants.iter().find(|it| it.id == benefit.partner)?.clone();
             let discount = BenefitRule::allowed(
                 &merchant.agreed_rules,
-                (benefit.product.as_str(), tier),
+                benefit.product.as_str(),
+                tier,
                 benefit.discount,
             )?;
             Some(Perk { merchant, benefit, discount })

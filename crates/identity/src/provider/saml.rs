@@ -41,6 +41,6 @@ pub(super) fn response(
     let (id, mut secret) = (step.new_id::<20>(), [0; 32]);
     step.rng.fill_bytes(&mut secret);
     let issuer = step.realm.saml_issuer(step.now);
-    let response = issuer.response((request, service), statement, (&id, &secret), step.now)?;
+    let response = issuer.response(request, service, statement, &id, &secret, step.now)?;
     Ok(Outgoing::saml(request, response))
 }

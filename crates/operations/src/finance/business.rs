@@ -77,9 +77,7 @@ pub fn file(
     format: FileFormat,
 ) -> Result<(String, Vec<u8>)> {
     let (question, mut bytes) = (question(table, request, settings)?, Vec::new());
-    table
-        .write(reading, &question, (format, Table::ROW_LIMIT), &mut bytes)
-        .map_err(blaming("to"))?;
+    table.write(reading, &question, format, Table::ROW_LIMIT, &mut bytes).map_err(blaming("to"))?;
     let Question { from, to, .. } = question;
     Ok((format!("{}-{}-{from}-to-{to}.{format}", table.report, table.name), bytes))
 }

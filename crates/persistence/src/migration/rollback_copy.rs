@@ -8,7 +8,7 @@ use diesel::RunQueryDsl;
 use diesel::sql_types::Text;
 
 use crate::Error;
-use crate::connection::{create_private, open_sqlite};
+use crate::sqlite::{self, create_private};
 
 /// Copies `registry.db` as `registry.before-VERSION.db`, wholly or not at all. The caller is the only
 /// writer, and has yet to change anything. A copy of that name is from an earlier try, and gives way.
@@ -36,7 +36,7 @@ fn write(file: &Path, draft: &Path, copy: &Path) -> Result<(), Box<dyn StdError>
     // This cannot run within a transaction, and another connection sees all that is committed.
     diesel::sql_query("VACUUM INTO ?")
         .bind::<Text, _>(draft.to_str().ok_or("the path is not UTF-8")?)
-        .execute(&mut open_sqlite(file)?)?;
+        .execute(&mut sqlite::open(file)?)?;
     written.sync_all()?;
     fs::rename(draft, copy)?;
     Ok(File::open(copy.with_file_name(""))?.sync_all()?)

@@ -16,6 +16,7 @@ use diesel::{
 
 use super::rows::{self, Cursor, OwnedRow};
 use super::{Postgres, Server};
+use crate::any_query::AnyQuery;
 
 /// The tables have only built-in types, which need no looking up.
 struct BuiltInTypes;
@@ -32,13 +33,33 @@ impl PgMetadataLookup for BuiltInTypes {
 
 /// A query's SQL, and the query with nothing borrowed.
 fn collect(
-    query: &impl QueryFragment<Pg>,
+    query: &AnyQuery<'_, Pg>,
 ) -> QueryResult<(String, CollectedQuery<RawBytesBindCollector<Pg>>)> {
     let (mut builder, mut values) = (PgQueryBuilder::new(), RawBytesBindCollector::new());
     query.to_sql(&mut builder, &Pg)?;
     query.collect_binds(&mut values, &mut BuiltInTypes, &Pg)?;
     let sql = builder.finish();
     Ok((sql.clone(), CollectedQuery::new(sql, query.is_safe_to_cache_prepared(&Pg)?, values)))
+}
+
+impl Postgres {
+    fn execute_any(&mut self, query: &AnyQuery<'_, Pg>) -> QueryResult<usize> {
+        let (sql, query) = collect(query)?;
+        self.run(&sql, move |db| db.execute_returning_count(&query))
+    }
+
+    fn load_any<Mode: 'static>(&mut self, query: &AnyQuery<'_, Pg>) -> QueryResult<Cursor<'_>>
+    where
+        PgConnection: LoadConnection<Mode> + Connection<Backend = Pg>,
+    {
+        let (sql, query) = collect(query)?;
+        let batches = self.start(move |db, tell| {
+            let last =
+                load::<Mode, _>(db, query).and_then(|all| rows::send_full_batches(all, tell));
+            let _ = tell.send(last);
+        })?;
+        Cursor::new(self, sql, batches)
+    }
 }
 
 impl SimpleConnection for Postgres {
@@ -62,8 +83,7 @@ impl Connection for Postgres {
     where
         T: QueryFragment<Pg> + QueryId,
     {
-        let (sql, query) = collect(query)?;
-        self.run(&sql, move |db| db.execute_returning_count(&query))
+        self.execute_any(&AnyQuery::of(query))
     }
 
     fn transaction_state(&mut self) -> &mut AnsiTransactionManager {
@@ -96,13 +116,7 @@ where
         T: Query + QueryFragment<Pg> + QueryId + 'query,
         Pg: QueryMetadata<T::SqlType>,
     {
-        let (sql, query) = collect(&query)?;
-        let batches = self.start(move |db, tell| {
-            let last =
-                load::<Mode, _>(db, query).and_then(|all| rows::send_full_batches(all, tell));
-            let _ = tell.send(last);
-        })?;
-        Cursor::new(self, sql, batches)
+        self.load_any::<Mode>(&AnyQuery::of(query))
     }
 }
 

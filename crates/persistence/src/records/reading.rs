@@ -75,8 +75,7 @@ impl<'a> Reading<'a> {
         kind: Kind,
         mut keys: Vec<&str>,
     ) -> Result<Vec<Row>, Error> {
-        // No key holds a NUL, and PostgreSQL fails a query that does.
-        keys.retain(|key| !key.contains('\0'));
+        keys.retain(|key| may_be_key(key));
         keys.sort_unstable();
         keys.dedup();
         let mut found = Vec::new();
@@ -208,6 +207,7 @@ impl<'a> Reading<'a> {
 
     /// Those of `keys` that records of `kind` have.
     pub fn existing(&mut self, kind: Kind, keys: &[&str]) -> Result<HashSet<Key>, Error> {
+        let keys: Vec<_> = keys.iter().copied().filter(|key| may_be_key(key)).collect();
         let mut found = HashSet::new();
         for keys in keys.chunks(BATCH) {
             let which = Selection { keys: Some(keys), ..Selection::default() };
@@ -225,6 +225,11 @@ impl<'a> Reading<'a> {
     pub(super) fn rows(&mut self, kind: Kind, which: &Selection<'_>) -> Result<Vec<Row>, Error> {
         Ok(table::select(self.connection, kind, which)?)
     }
+}
+
+/// No key holds a NUL, and PostgreSQL fails a query that does.
+fn may_be_key(text: &str) -> bool {
+    !text.contains('\0')
 }
 
 fn parse<R: Stored>(row: &Row) -> Result<R, Error> {

@@ -48,7 +48,8 @@ impl Table {
         &self,
         reading: &mut Reading<'_>,
         question: &Question,
-        (format, limit): (FileFormat, usize),
+        format: FileFormat,
+        limit: usize,
         out: impl Write,
     ) -> Result<Findings, Error> {
         let limit = if format == FileFormat::Xlsx { limit.min(Self::ROW_LIMIT) } else { limit };

@@ -53,12 +53,10 @@ pub(crate) fn endpoints() -> [Endpoint; 6] {
         let scopes: std::result::Result<Vec<Scope>, _> =
             input.list("scopes").into_iter().map(str::parse).collect();
         let scopes = scopes.map_err(|why| Failure::field("scopes", why))?;
-        let wanted = (
-            &input.required("label")?,
-            &scopes[..],
-            input.count("days", TOKEN_DAYS_LIMIT)?.unwrap_or(365),
-        );
-        let secret = Some(accounts::add_token(writing, name, wanted, call.now, rng)?);
+        let label = input.required("label")?;
+        let days = input.count("days", TOKEN_DAYS_LIMIT)?.unwrap_or(365);
+        let secret =
+            Some(accounts::add_token(writing, name, &label, &scopes, days, call.now, rng)?);
         Ok(Done { secret, ..done("This is the token. It will not be shown again.") })
     });
     let revoke = Work::change("Revoke", |call, writing, _| {

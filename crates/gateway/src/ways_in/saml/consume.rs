@@ -62,7 +62,7 @@ fn accept(
     }
     let (mut providers, mut outcome) = (Vec::new(), None);
     for (federation, provider) in trusted(&snapshot, &attempt.provider, now)? {
-        let own = posted.accept(&service, (federation, provider), request, now);
+        let own = posted.accept(&service, federation, provider, request, now);
         providers.extend(own.is_ok().then_some(Provider::Saml(federation, provider)));
         outcome = Some(outcome.map_or(own.clone(), |earlier: Result<_, _>| earlier.or(own)));
     }

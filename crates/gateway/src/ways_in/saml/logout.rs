@@ -44,7 +44,9 @@ fn log_out(context: Context<'_>, query: &str) -> Result<Option<String>, SignInEr
     let request = LogoutRequest::read(query)?;
     let accepted = trusted(&snapshot, &request.issuer, now)?
         .into_iter()
-        .map(|it| request.accept(&service, it, now).map(|logout| (it.1, logout)))
+        .map(|(federation, provider)| {
+            request.accept(&service, federation, provider, now).map(|logout| (provider, logout))
+        })
         .reduce(Result::or);
     let (provider, logout) = accepted.ok_or(SignInError::Unavailable)??;
     refuse_replay(gateway, &request.issuer, &logout.id, logout.expires)?;
