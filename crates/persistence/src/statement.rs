@@ -4,12 +4,13 @@
 //! Diesel's typed queries walk their whole tree several times for each row, which costs more than
 //! the database's own work when there are millions.
 
-use chrono::NaiveDate;
 use diesel::pg::Pg;
 use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
+use diesel::serialize::{self, Output, ToSql};
 use diesel::sql_types::{BigInt, Binary, Bool, Date, Integer, Nullable, Text, Untyped};
 use diesel::sqlite::Sqlite;
 use diesel::{QueryResult, RunQueryDsl};
+use sitepass_domain::Day;
 
 use crate::connection::{BATCH, Connection, on_either};
 
@@ -20,10 +21,26 @@ pub(crate) enum Part<'a> {
     Sql(&'a str),
     Text(Option<&'a str>),
     Flag(bool),
-    Date(Option<NaiveDate>),
+    Date(Option<DateText<'a>>),
     Number(Option<i32>),
     Count(i64),
     Bytes(&'a [u8]),
+}
+
+/// A date as `YYYY-MM-DD`, which is how SQLite stores it, so only PostgreSQL needs it parsed.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct DateText<'a>(pub(crate) &'a str);
+
+impl ToSql<Date, Sqlite> for DateText<'_> {
+    fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Sqlite>) -> serialize::Result {
+        ToSql::<Date, Sqlite>::to_sql(self.0, out)
+    }
+}
+
+impl ToSql<Date, Pg> for DateText<'_> {
+    fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Pg>) -> serialize::Result {
+        ToSql::<Date, Pg>::to_sql(&self.0.parse::<Day>()?.date(), &mut out.reborrow())
+    }
 }
 
 impl Part<'_> {
@@ -107,7 +124,13 @@ pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
     rows: &'a [T],
     values: impl Fn(&'a T) -> V,
 ) -> QueryResult<()> {
-    let mut cells = Vec::new();
+    // SQLite otherwise copies each page that a statement changes, to be able to undo that statement
+    // alone. A failure undoes its whole transaction anyway.
+    let verb = match connection {
+        Connection::Sqlite(_) => "INSERT OR FAIL",
+        Connection::Postgres(_) => "INSERT",
+    };
+    let mut cells = Vec::with_capacity(rows.len().min(BATCH) * columns.len());
     for batch in rows.chunks(BATCH) {
         cells.clear();
         batch.iter().for_each(|row| cells.extend(values(row)));
@@ -116,9 +139,9 @@ pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
         let used: Vec<_> =
             (0..columns.len()).filter(|&at| rows().any(|row| !row[at].is_null())).collect();
         let names: Vec<_> = used.iter().map(|&at| columns[at]).collect();
-        let start = format!("INSERT INTO {table} (\"{}\") VALUES ", names.join("\", \""));
+        let start = format!("{verb} INTO {table} (\"{}\") VALUES ", names.join("\", \""));
         let mut statement = Statement::new([1, BATCH].contains(&batch.len()));
-        statement.parts.reserve(batch.len() * (used.len() + 2));
+        statement.parts.reserve(batch.len() * (used.len() + 3));
         for (at, row) in rows().enumerate() {
             statement
                 .sql([if at == 0 { &start } else { "," }])

@@ -26,6 +26,9 @@ pub(crate) fn warning<'a>(
 fn holds_rows(row: Row<'_>, width: usize, separator: u8) -> bool {
     let separators = |line: &str| line.bytes().filter(|&byte| byte == separator).count();
     row.cells().any(|(column, cell)| {
+        if !cell.bytes().any(|byte| byte == b'\r' || byte == b'\n') {
+            return false;
+        }
         let mut lines = cell.split(['\r', '\n']);
         let (Some(first), Some(last)) = (lines.next(), lines.next_back()) else { return false };
         let cells_after = row.width.saturating_sub(column + 1);

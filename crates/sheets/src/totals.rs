@@ -117,6 +117,9 @@ fn label_of(row: Row<'_>) -> Option<Label> {
 }
 
 fn label_in(cell: &str) -> Option<Label> {
+    // Every cell of a file comes here, and most are ruled out by their first letter.
+    let first = cell.bytes().next()?.to_ascii_lowercase();
+    WORDS_FOR_TOTAL.iter().find(|total| total.as_bytes()[0] == first)?;
     let word = cell[..cell.find([':', '(']).unwrap_or(cell.len())].trim_end();
     WORDS_FOR_TOTAL.iter().find_map(|total| {
         let (start, rest) = word.split_at_checked(total.len())?;

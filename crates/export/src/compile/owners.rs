@@ -8,8 +8,16 @@ use super::holdings::Ledger;
 use super::{Products, add_text, dangling};
 use crate::Error;
 
-/// The position of each owner, by its customer, location and agreement.
-pub(super) struct Owners<'a>(HashMap<[&'a str; 3], u32>);
+/// The position of each owner.
+pub(super) struct Owners<'a>(HashMap<OwnerKey<'a>, u32>);
+
+/// An owner's customer, location and agreement. A blank one is `None`, as some processors take long to
+/// compare empty strings.
+type OwnerKey<'a> = [Option<&'a str>; 3];
+
+fn key_of(owner: &Owner) -> OwnerKey<'_> {
+    owner.parts().map(|part| Some(part).filter(|part| !part.is_empty()))
+}
 
 impl<'a> Owners<'a> {
     pub(super) fn add(
@@ -18,15 +26,15 @@ impl<'a> Owners<'a> {
         tables: &mut Tables,
     ) -> Result<Self, Error> {
         let mut named = HashSet::new();
-        for parts in estate.methods.iter().map(|method| method.owner.parts()) {
+        for key @ [customer, location, _] in estate.methods.iter().map(|it| key_of(&it.owner)) {
             // A location's site is an owner too, as its preferences and exclusions apply.
-            if named.insert(parts) && !parts[1].is_empty() {
-                named.insert([parts[0], "", ""]);
+            if named.insert(key) && location.is_some() {
+                named.insert([customer, None, None]);
             }
         }
         let mut sorted: Vec<_> = named.into_iter().collect();
         sorted.sort_unstable_by_key(|&[customer, location, agreement]| {
-            (agreement, customer, location.is_empty(), location)
+            (agreement, customer, location.is_none(), location)
         });
         let positions: HashMap<_, _> = sorted.iter().copied().zip(0..).collect();
 
@@ -38,11 +46,12 @@ impl<'a> Owners<'a> {
             .filter_map(|a| Some((a.id.as_str(), a.remote_revoked_at?)))
             .collect();
         let mut ledger = Ledger::new(estate, products, tables)?;
-        for [customer, location, agreement] in sorted {
+        for key in sorted {
+            let [customer, location, agreement] = key.map(Option::unwrap_or_default);
             let (id, name, site, (holdings, terms)) = if agreement.is_empty() {
                 let site =
                     customers.get(customer).ok_or_else(|| dangling("customer", &customer))?;
-                let position = positions.get(&[customer, "", ""]).copied().unwrap_or(NONE);
+                let position = positions.get(&[key[0], None, None]).copied().unwrap_or(NONE);
                 (customer, site.name.as_str(), position, ledger.of_site(site, tables)?)
             } else {
                 (agreement, "", NONE, ledger.of_agreement(agreement, tables)?)
@@ -59,6 +68,6 @@ impl<'a> Owners<'a> {
     }
 
     pub(super) fn position(&self, owner: &Owner) -> Option<u32> {
-        self.0.get(&owner.parts()).copied()
+        self.0.get(&key_of(owner)).copied()
     }
 }

@@ -2,6 +2,7 @@
 
 mod doubts;
 mod letters;
+mod reading;
 mod unread;
 
 use std::borrow::Cow;
@@ -185,73 +186,6 @@ impl Columns {
     fn picks(&self, column: usize) -> bool {
         self.selection.reads(column)
             || self.origins.iter().any(|(_, origin)| origin.columns().contains(&&column))
-    }
-
-    /// The fields that each row gives, with the row's number.
-    pub(crate) fn read<'a>(
-        &self,
-        plan: &Plan,
-        source: impl ExactSizeIterator<Item = Row<'a>>,
-        findings: &mut Findings,
-    ) -> Vec<(usize, Values)> {
-        let (mut rows, mut run_on, mut rangeless) =
-            (Vec::with_capacity(source.len()), Vec::new(), Vec::new());
-        let (is_foreign, mut unnamed) = (plan.is_foreign(), Vec::new());
-        let mut unselected = Vec::new();
-        for row in source {
-            if !self.selection.takes(row) {
-                unselected.push(row.number);
-                continue;
-            }
-            let read = self.values(plan, row, |_| true).and_then(|mut values| {
-                for (field, origin) in &self.origins {
-                    if let Origin::Column(at) = origin
-                        && let Some(shown) = row.shown(*at)
-                    {
-                        let told = spelling::settle_number(field, shown, &mut values)?;
-                        findings.warnings.extend(told.map(|why| (Some(row.number), why)));
-                    }
-                }
-                let mut more_ranges = String::new();
-                let holds_ranges = plan.kind != Kind::Method
-                    || values.get(Method::FIELD.kind).parse().is_ok_and(MethodKind::is_range);
-                let ranges = self.run_on.as_ref().filter(|_| holds_ranges);
-                for (at, _) in row.cells().filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty) || ranges.is_some()) {
-                    if self.picks(at) {
-                        continue;
-                    }
-                    if ranges.is_some_and(|(_, more)| more.contains(&at)) {
-                        run_on.push(row.number);
-                        more_ranges.extend(["\n", self.cell(plan, row, at, false)?]);
-                    } else if self.names.get(at).is_none_or(|name| name.is_empty() && at > 0 && !is_foreign) {
-                        return Err(format!(
-                            "column {} has text but no name; put quotes round any cell that holds the separator",
-                            at + 1
-                        ));
-                    } else if self.names.get(at).is_some_and(String::is_empty) && at > 0 {
-                        unnamed.push(row.number);
-                    }
-                }
-                if let Some(&(field, _)) = ranges.filter(|_| !more_ranges.is_empty()) {
-                    values.set(field, format!("{}{more_ranges}", values.get(field)));
-                }
-                let is_rangeless = is_foreign && ranges.is_some_and(|&(field, _)| values.get(field).is_empty());
-                Ok(Some(values).filter(|_| !is_rangeless))
-            });
-            match read {
-                Ok(Some(values)) => rows.push((row.number, values)),
-                Ok(None) => rangeless.push(row.number),
-                Err(why) => findings.error(Some(row.number), why),
-            }
-        }
-        run_on.dedup();
-        unnamed.dedup();
-        findings
-            .warn_of_rows(&unselected, "the values are not those of --only, so nothing is read");
-        findings.warn_of_rows(&unnamed, "a column that has no name has text, which is not read");
-        findings.warn_of_rows(&run_on, "ranges run on into the next columns, and are all read");
-        findings.warn_of_rows(&rangeless, "there is no range, so nothing is read");
-        rows
     }
 
     /// Whether `row` is an exclusion, whatever else is wrong with it.

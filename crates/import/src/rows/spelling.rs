@@ -93,7 +93,7 @@ fn warn_of_formatted_ids(rows: &[(usize, Values)], kind: Kind, findings: &mut Fi
     for field in kind.fields().iter().filter(is_id) {
         let found = rows.iter().find_map(|(number, values)| {
             let id = values.get(field);
-            Some((*number, quoted(id), added_marks(id)?))
+            added_marks(id).map(|marks| (*number, quoted(id), marks))
         });
         if let Some((number, id, marks)) = found {
             let name = field.name;

@@ -9,10 +9,10 @@ use diesel::row::Field as _;
 use diesel::sql_types::{Bool, Date, Integer, Nullable, Text};
 use diesel::sqlite::Sqlite;
 use diesel::{QueryResult, RunQueryDsl, deserialize};
-use sitepass_domain::{Day, FieldType, Key, Kind, Record, Values};
+use sitepass_domain::{FieldType, Key, Kind, Record, Values};
 
 use crate::connection::{Connection, on_either};
-use crate::statement::{self, Part, Statement, Target};
+use crate::statement::{self, DateText, Part, Statement, Target};
 
 /// A record that the registry has a table for, which is every [`Record`].
 pub trait Stored: Record {}
@@ -131,9 +131,7 @@ impl Written {
         let Self((key, values), name) = self;
         let fields = values.each().map(|(field, text)| match Storage::of(field.holds) {
             Storage::Flag => Part::Flag(!text.is_empty()),
-            Storage::Date => {
-                Part::Date((!text.is_empty()).then(|| text.parse().map(Day::date).ok()).flatten())
-            }
+            Storage::Date => Part::Date((!text.is_empty()).then_some(DateText(text))),
             Storage::Number => Part::Number(text.parse().ok()),
             Storage::Text => Part::Text(Some(text).filter(|text| !text.is_empty())),
         });

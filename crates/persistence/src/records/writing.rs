@@ -17,6 +17,9 @@ use super::table::{self, Written};
 use crate::connection::{BATCH, Connection};
 use crate::{Author, Error, Reading, Stored};
 
+/// How many batches of rows may wait to be written. Writing these hides the time that sorting takes.
+const BATCHES_AHEAD: usize = 64;
+
 /// A transaction that may change records. It reads its own changes.
 #[derive(Debug)]
 pub struct Writing<'a> {
@@ -200,10 +203,10 @@ impl<'a> Writing<'a> {
             self.write(kind, &mut Batch::of(changes, &mut terms))?;
             terms
         } else {
-            // Another thread spells the records out, and frees them, while this one writes.
+            // Another thread makes the rows, sorts the index's and frees them, while this one writes.
             thread::scope(|scope| {
                 let ((sender, batches), (spent, to_free)) =
-                    (mpsc::sync_channel(16), mpsc::channel());
+                    (mpsc::sync_channel(BATCHES_AHEAD), mpsc::channel());
                 let maker = scope.spawn(move || {
                     let mut terms = Vec::new();
                     let _ = changes.chunks(BATCH).try_for_each(|some| {
@@ -211,13 +214,16 @@ impl<'a> Writing<'a> {
                         sender.send(Batch::of(some, &mut terms)).map_err(drop)
                     });
                     // The index is in another order than the records, and is quickest to fill in its own.
+                    drop(sender);
                     terms.sort_unstable();
+                    to_free.iter().for_each(drop);
                     terms
                 });
                 for mut batch in batches {
                     self.write(kind, &mut batch)?;
                     let _ = spent.send(batch);
                 }
+                drop(spent);
                 Ok::<_, Error>(
                     maker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
                 )

@@ -34,7 +34,9 @@ impl Columns {
         }
         let (mut verdicts, mut doubtful) = (HashMap::new(), BTreeMap::<_, Vec<_>>::new());
         let remarks = self.remark_columns();
-        for row in sheet.rows().filter(|row| grants.binary_search(&row.number).is_ok()) {
+        let has_remarks =
+            |row: &Row<'_>| !remarks.is_empty() && grants.binary_search(&row.number).is_ok();
+        for row in sheet.rows().filter(has_remarks) {
             for (at, cell) in row.cells().filter(|(at, _)| remarks.binary_search(at).is_ok()) {
                 if *verdicts.entry(cell).or_insert_with(|| word_against_range(cell).is_some()) {
                     doubtful.entry(at).or_default().push(row.number);
