@@ -2,13 +2,16 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
+use std::slice::Chunks;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::thread;
 
 use rand::CryptoRng;
 use rayon::prelude::*;
 use sitepass_domain::{Channel, Check, Customer, Key, Kind, Reference, quoted};
 use sitepass_federation::SamlDocuments;
-use sitepass_persistence::{Author, Entering, Outcome, Refusal, Registry, Writing};
+use sitepass_persistence::{Author, Drafts, Entering, Outcome, Refusal, Registry, Writing};
 
 use crate::file::File;
 use crate::report::Findings;
@@ -124,13 +127,13 @@ impl Import {
             let is_whole = kind.rules().checks.iter().any(|it| matches!(it, Check::WholeFile(_)));
             let size = if is_whole { usize::MAX } else { CHUNK };
             let mut outcomes = Vec::with_capacity(file.entries.len());
-            for chunk in file.entries.chunks(size) {
+            each_drafted(file.entries.chunks(size), |drafts| {
+                let done = done + outcomes.len();
                 progress(Step { doing: "Storing", file: &file.name, done, total });
-                let values: Vec<_> = chunk.iter().map(|entry| &*entry.values).collect();
                 let entering = Entering { channel: Channel::File, documents: &SamlDocuments, rng };
-                outcomes.extend(writing.enter(kind, &values, entering)?);
-                done += chunk.len();
-            }
+                writing.enter_drafts(kind, drafts, entering).map(|more| outcomes.extend(more))
+            })?;
+            done += outcomes.len();
             let mut findings = file.findings.clone();
             if kind == Kind::Customer {
                 warn_of_duplicates(file, &outcomes, writing, &mut findings)?;
@@ -167,6 +170,24 @@ impl Import {
     ) -> io::Result<()> {
         self.files.get(at).map_or(Ok(()), |file| rejects::write(file, report, format, out))
     }
+}
+
+/// Passes the drafts of each chunk to `store`, while another thread drafts the next.
+fn each_drafted<'a>(
+    chunks: Chunks<'a, Entry>,
+    store: impl FnMut(Drafts<'a>) -> Result<(), sitepass_persistence::Error>,
+) -> Result<(), sitepass_persistence::Error> {
+    let is_short = chunks.len() <= 1;
+    let mut drafts = chunks.map(|chunk| Drafts::of(chunk.iter().map(|it| &*it.values).collect()));
+    if is_short {
+        return drafts.try_for_each(store);
+    }
+    thread::scope(|scope| {
+        let (sender, drafted) = mpsc::sync_channel(0);
+        // Sending fails only once storing has.
+        scope.spawn(move || drafts.try_for_each(|next| sender.send(next).map_err(drop)));
+        drafted.into_iter().try_for_each(store)
+    })
 }
 
 /// The records whose rows were refused, so that rows which name them are not blamed as well.

@@ -5,6 +5,7 @@ use std::thread;
 
 use rand::rngs::StdRng;
 use rand::{CryptoRng, SeedableRng};
+use rayon::prelude::*;
 use sitepass_persistence::{Error, Registry};
 
 use crate::file::File;
@@ -21,7 +22,7 @@ pub(crate) fn hash(
     progress: Progress<'_>,
 ) -> Result<(), Error> {
     let mut entries: Vec<_> =
-        file.entries.iter_mut().filter(|entry| entry.values.has_secret()).collect();
+        file.entries.par_iter_mut().filter(|entry| entry.values.has_secret()).collect();
     if entries.is_empty() {
         return Ok(());
     }

@@ -4,6 +4,7 @@
 //! record's type only converts to and from those.
 
 pub(crate) mod audit;
+pub(crate) mod entering;
 mod integrity;
 mod lookup;
 pub(crate) mod query;

@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::{Deref, DerefMut};
 use std::sync::mpsc;
-use std::{fmt, thread};
+use std::thread;
 
 use foldhash::{HashSet, HashSetExt};
-use rand_core::CryptoRng;
 use rayon::prelude::*;
-use sitepass_domain::{Change, Channel, Documents, Entry, Key, Kind, Refusal, Values};
+use sitepass_domain::{Change, Key, Kind, Refusal, Values};
 
 use super::audit::{EntryRow, Fields, Trail};
 use super::integrity;
@@ -24,7 +23,7 @@ const BATCHES_AHEAD: usize = 64;
 #[derive(Debug)]
 pub struct Writing<'a> {
     reading: Reading<'a>,
-    trail: Trail<'a>,
+    pub(super) trail: Trail<'a>,
     edits: Option<Vec<Edit>>,
 }
 
@@ -35,22 +34,6 @@ pub struct Edit {
     pub before: Option<Values>,
     /// `None` if it was removed.
     pub after: Option<Values>,
-}
-
-/// Where entries come from, and what reads them.
-pub struct Entering<'a> {
-    /// How they came.
-    pub channel: Channel,
-    /// Reads what was pasted into them.
-    pub documents: &'a dyn Documents,
-    /// Salts their secrets.
-    pub rng: &'a mut dyn CryptoRng,
-}
-
-impl fmt::Debug for Entering<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Entering").field("channel", &self.channel).finish_non_exhaustive()
-    }
 }
 
 /// What became of one record.
@@ -143,43 +126,11 @@ impl<'a> Writing<'a> {
         self.apply(kind, changes.collect())
     }
 
-    /// Lays each set of [interpreted](Values::interpret) values over the stored record with its
-    /// key, or makes a new record of it, and tells what became of each. Whatever people enter, in a
-    /// form, the API or a file, comes this way.
-    pub fn enter(
+    pub(super) fn apply(
         &mut self,
         kind: Kind,
-        entries: &[&Values],
-        Entering { channel, documents, rng }: Entering<'_>,
+        mut changes: Vec<Change>,
     ) -> Result<Vec<Outcome>, Error> {
-        let keys: Vec<_> =
-            entries.par_iter().with_min_len(BATCH).map(|values| values.key()).collect();
-        let stored = self.values_of(kind, keys.iter().map(Key::as_str).collect())?;
-        let changes = keys.into_par_iter().zip(entries).with_min_len(BATCH).map(|(key, values)| {
-            let before = stored.get(&key);
-            // A secret needs the randomness, which cannot be shared between threads.
-            let after = if values.has_secret() { Err(Vec::new()) } else { values.overlay(before) };
-            Change {
-                key,
-                before: before.cloned().map(Box::new),
-                after: after.map_err(Refusal::from),
-            }
-        });
-        let (mut changes, now): (Vec<_>, _) = (changes.collect(), self.trail.author.at);
-        for (change, values) in changes.iter_mut().zip(entries) {
-            if change.after.is_err() && values.has_secret() {
-                change.after = values.revise(change.before.as_deref(), rng).map_err(Refusal::from);
-            }
-            if let Some(values) = change.new_state()
-                && let Err(why) = (Entry { values, channel, now, documents }).check()
-            {
-                change.refuse(why);
-            }
-        }
-        self.apply(kind, changes)
-    }
-
-    fn apply(&mut self, kind: Kind, mut changes: Vec<Change>) -> Result<Vec<Outcome>, Error> {
         refuse_repeats(kind, &mut changes);
         integrity::check(&mut self.reading, kind, &mut changes, self.trail.author.at)?;
         self.create_mentioned(kind, &changes)?;
@@ -229,7 +180,9 @@ impl<'a> Writing<'a> {
                 )
             })?
         };
-        Ok(lookup::insert(self.reading.connection, &terms)?)
+        lookup::insert(self.reading.connection, &terms)?;
+        terms.into_par_iter().with_min_len(BATCH).for_each(drop);
+        Ok(())
     }
 
     fn write(&mut self, kind: Kind, batch: &mut Batch) -> Result<(), Error> {
