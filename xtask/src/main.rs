@@ -52,8 +52,8 @@ fn main() -> Result<()> {
 
 fn lint() -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
-    run(&mut cargo("clippy --workspace --profile test --all-targets -- -D warnings"))?;
-    run(cargo("doc --workspace --profile test --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    run(&mut cargo("clippy --workspace --all-targets -- -D warnings"))?;
+    run(cargo("doc --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     inputs::node_packages()?;
     run(&mut command("npm run --silent lint"))?;
     for check in ["check", "format --check"] {

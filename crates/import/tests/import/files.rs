@@ -283,3 +283,22 @@ fn any_kinds_password_is_unchanged_when_it_is_imported_again() {
         assert_eq!((first.created, second.unchanged), (1, 1), "{kind}");
     }
 }
+
+#[test]
+fn a_long_file_keeps_its_row_numbers_and_lays_rows_over_what_is_stored() {
+    let registry = TestRegistry::empty();
+    load(&registry, Kind::Customer, "id,name,region\nc8500,Stored,North");
+    let row = |number: usize| match number {
+        3 | 8_999 => format!("c{number},School {number},stray\n"),
+        _ => format!("c{number},School {number}\n"),
+    };
+    let text = format!("id,name\n{}", String::from_iter((2..=9_000).map(row)));
+    let options = Options { skip_invalid: true, ..Options::default() };
+    let report = run(&registry, vec![file(Kind::Customer, text)], options);
+    assert_eq!(Vec::from_iter(report.errors.iter().map(|it| it.row)), [Some(3), Some(8_999)]);
+    let customers: Vec<Customer> = all(&registry);
+    assert_eq!(customers.len(), 8_997);
+    let updated = customers.iter().find(|it| it.id.as_str() == "c8500").unwrap();
+    assert_eq!(updated.name.as_str(), "School 8500");
+    assert_eq!(updated.region.as_ref().unwrap().as_str(), "North");
+}
