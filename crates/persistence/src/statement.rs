@@ -125,7 +125,7 @@ pub(crate) fn insert<'a, T, V: IntoIterator<Item = Part<'a>>>(
     values: impl Fn(&'a T) -> V,
 ) -> QueryResult<()> {
     // SQLite otherwise copies each page that a statement changes, to be able to undo that statement
-    // alone. A failure undoes its whole transaction anyway.
+    // alone, as it still does in a table with a foreign key. A failure undoes its whole transaction anyway.
     let verb = match connection {
         Connection::Sqlite(_) => "INSERT OR FAIL",
         Connection::Postgres(_) => "INSERT",
