@@ -33,6 +33,7 @@ impl Counter {
     /// Takes the clicks of one hour, which must come before any taken so far. Those of the next
     /// day have no `hour`: they count for nothing, but may repeat the last ones of this.
     pub(crate) fn take(&mut self, hour: Option<u16>, mut clicks: Vec<Click>) {
+        crate::offer::settle(&mut clicks);
         clicks.sort_unstable();
         let earliest = clicks.first().map_or(0, |click| click.at);
         for click in clicks.into_iter().rev() {

@@ -1,9 +1,9 @@
 //! A usage event as JSON, which gateways, products and files all give.
 
 use std::fmt;
-use std::time::UNIX_EPOCH;
+use std::time::{SystemTime, UNIX_EPOCH};
 
-use chrono::{DateTime, FixedOffset};
+use chrono::{DateTime, FixedOffset, SecondsFormat, Utc};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
@@ -11,7 +11,7 @@ use sitepass_domain::{AccessType, CountsAs, Moment, choice, quoted};
 use sitepass_resolver::{Decision, Reason, Snapshot, Visit};
 
 use crate::Title;
-use crate::click::Click;
+use crate::offer::Stored;
 
 pub(crate) const CR_ALONE: &str = "its lines end in CR alone; save it with LF or CRLF";
 
@@ -126,6 +126,8 @@ texts! {
         url,
         /// The id of the visitor's session.
         session,
+        /// The id that a visitor with no session was offered. It counts as theirs if it comes back.
+        offered_session,
         /// The id of one person.
         user,
         /// The visitor's address.
@@ -290,6 +292,11 @@ impl Event {
         !self.is_unattributed()
     }
 
+    /// A time as `at` has it.
+    pub fn time_text(at: SystemTime) -> String {
+        DateTime::<Utc>::from(at).to_rfc3339_opts(SecondsFormat::Millis, true)
+    }
+
     /// When it happened.
     pub fn time(&self) -> Result<Moment, String> {
         self.at.parse().or_else(|why| {
@@ -301,7 +308,7 @@ impl Event {
 
     /// Fails if no registry could take it at the second `now`, whatever its products and customers.
     pub fn check(&self, now: i64) -> Result<(), String> {
-        Click::of(self, now).map(drop)
+        Stored::of(self, now).map(drop)
     }
 
     /// Fails if it names a product that `snapshot` lacks.

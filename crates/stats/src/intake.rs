@@ -14,6 +14,7 @@ use sitepass_resolver::{Snapshot, Visit};
 use crate::click::Click;
 use crate::clock::ZONE_NOTE;
 use crate::counting::DOUBLE_CLICK;
+use crate::offer::Stored;
 use crate::robots::Robots;
 use crate::title::{self, Dated};
 use crate::upkeep::merger_note;
@@ -56,7 +57,7 @@ struct Ready {
     id: String,
     holder: String,
     hour: Hour,
-    click: Click,
+    stored: Stored,
     title: Option<Box<Dated>>,
     warnings: Vec<String>,
 }
@@ -151,7 +152,8 @@ impl<'a> Intake<'a> {
                 return Err(Outcome::Unauthorised);
             }
         }
-        let click = Click::of(&event, self.now.timestamp()).map_err(Outcome::Refused)?;
+        let stored = Stored::of(&event, self.now.timestamp()).map_err(Outcome::Refused)?;
+        let click = &stored.click;
         let (seconds, mut warnings) = (click.at.div_euclid(1_000), Vec::new());
         if event.action.parse().is_ok_and(Action::is_use)
             && !matches!(event.status, None | Some(200 | 304))
@@ -180,7 +182,7 @@ impl<'a> Intake<'a> {
             id: event.id,
             holder,
             hour: Hour::at(seconds, self.zone),
-            click,
+            stored,
             title,
             warnings,
         })
@@ -248,12 +250,12 @@ impl<'a> Intake<'a> {
         }
         let chunks = hours.iter().map(|(&(day, holder, hour), events)| {
             // A click may repeat one of the day before.
-            let earliest = events.iter().map(|it| it.click.at).min().unwrap_or_default();
+            let earliest = events.iter().map(|it| it.stored.click.at).min().unwrap_or_default();
             days.extend([
                 (holder, day),
                 (holder, Hour::at((earliest - DOUBLE_CLICK).div_euclid(1_000), self.zone).day()),
             ]);
-            let clicks: Vec<_> = events.iter().map(|it| &it.click).collect();
+            let clicks: Vec<_> = events.iter().flat_map(|it| it.stored.clicks()).collect();
             Chunk {
                 holder: holder.to_owned(),
                 hour: hour.0,
@@ -303,7 +305,7 @@ fn names<'a>(
         .holder
         .strip_prefix(unresolved)
         .map_or((Kind::Customer, &*ready.holder), |id| (Kind::Agreement, id));
-    [holder, (Kind::Product, &*ready.click.cell.product)]
+    [holder, (Kind::Product, &*ready.stored.click.cell.product)]
         .into_iter()
         .filter(|(_, id)| !id.is_empty())
 }

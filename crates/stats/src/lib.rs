@@ -13,6 +13,7 @@ mod counts;
 mod event;
 mod ingesting;
 mod intake;
+mod offer;
 mod robots;
 pub mod spool;
 mod title;

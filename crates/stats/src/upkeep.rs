@@ -129,6 +129,7 @@ pub fn events_of(reading: &mut Reading<'_>, holder: &str, day: Day) -> Result<Ve
     each_hour(reading, holder, Hour::starting(day).day(), i32::MAX, |_, clicks| {
         all.extend(clicks)
     })?;
+    all.retain(|click| !crate::offer::is_note(click));
     all.sort_unstable();
     let shown = all.into_iter().map(|Click { at, metric, cell, address, url, .. }| {
         json!({

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
 
 mod audit;
+mod first_clicks;
 mod platform;
 mod processing;
 mod reports;
