@@ -1,10 +1,10 @@
 //! Writes a table in which text stays text, and numbers stay numbers.
 
+mod xlsx;
+
 use std::io::{self, Write};
 
-use rust_xlsxwriter::{ExcelDateTime, Formula, Workbook, Worksheet, XlsxError};
-
-use crate::continuation;
+use self::xlsx::Table;
 use crate::formula::{damage, guard};
 
 /// A kind of file.
@@ -29,6 +29,14 @@ impl Format {
             Self::Tsv => "text/tab-separated-values; charset=utf-8",
             Self::JsonLines => "application/jsonl",
             Self::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        }
+    }
+
+    /// Whether a file can have so many rows, its headings included.
+    pub fn holds(self, rows: usize) -> bool {
+        match self {
+            Self::Csv | Self::Tsv | Self::JsonLines => true,
+            Self::Xlsx => rows <= xlsx::ROW_LIMIT,
         }
     }
 
@@ -91,81 +99,31 @@ enum Sink<W: Write> {
     Xlsx(W, Box<Table>),
 }
 
-/// A workbook's one sheet, as it is filled.
-struct Table {
-    book: Workbook,
-    sheet: Worksheet,
-    /// The name of each column, and after them those in which long text runs on.
-    names: Vec<String>,
-    header_row: u32,
-    next_row: u32,
-}
-
-impl Table {
-    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> Result<(), XlsxError> {
-        let row = self.next_row;
-        for (cell, column) in cells.into_iter().zip(0..=u16::MAX) {
-            let mut pieces = continuation::pieces(cell.text());
-            let first = pieces.next().filter(|first| first.len() < cell.text().len());
-            put(
-                &mut self.sheet,
-                row,
-                column,
-                first.map_or(cell, Cell::Text),
-                row == self.header_row,
-            )?;
-            for (piece, number) in pieces.zip(1..) {
-                let column = self.continuation_of(column, number)?;
-                put(&mut self.sheet, row, column, Cell::Text(piece), false)?;
-            }
-        }
-        self.next_row += 1;
-        Ok(())
-    }
-
-    /// The column for a later piece of the text of `column`, which is added if it is new.
-    fn continuation_of(&mut self, column: u16, number: usize) -> Result<u16, XlsxError> {
-        let own = self.names.get(usize::from(column)).map_or("", String::as_str);
-        let name = continuation::name(own, number);
-        let known = self.names.iter().position(|it| *it == name);
-        let at = u16::try_from(known.unwrap_or(self.names.len())).unwrap_or(u16::MAX);
-        if known.is_none() {
-            put(&mut self.sheet, self.header_row, at, Cell::Text(&name), true)?;
-            self.names.push(name);
-        }
-        Ok(at)
-    }
-}
-
 /// A table that is being written. It is whole only after [`finish`](Self::finish).
 #[expect(missing_debug_implementations, reason = "a worksheet has none")]
 pub struct Writer<W: Write>(Sink<W>);
 
 impl<W: Write> Writer<W> {
-    /// Starts a table with these columns.
+    /// Starts a table with these columns. A workbook is put together in memory.
     pub fn new(format: Format, out: W, columns: &[&str]) -> io::Result<Self> {
-        Self::after(format, out, &[], columns)
+        Self::after(format, out, &[], columns, 0)
     }
 
-    /// Starts a workbook whose rows wait in a temporary file, as in memory each cell takes about 200
-    /// bytes. Its text must fit its cells, and only its last row decides its columns' widths.
+    /// Starts a workbook whose rows wait in a temporary file. Its text must fit its cells.
     pub fn long_workbook(out: W, columns: &[&str]) -> io::Result<Self> {
-        let mut book = Workbook::new();
-        book.set_tempdir(std::env::temp_dir()).map_err(io::Error::other)?;
-        let sheet = book.new_worksheet_with_constant_memory().map_err(io::Error::other)?;
-        let names = columns.iter().map(ToString::to_string).collect();
-        let table = Table { book, sheet, names, header_row: 0, next_row: 0 };
-        let mut writer = Self(Sink::Xlsx(out, Box::new(table)));
-        writer.row(columns.iter().map(|name| Cell::Text(name)))?;
-        Ok(writer)
+        Self::after(Format::Xlsx, out, &[], columns, xlsx::ROW_LIMIT)
     }
 
     /// Starts a table below some rows of a label and a value. JSON Lines has no place for those.
+    ///
+    /// If a workbook is to have many `rows`, they wait in a temporary file, and their text must fit
+    /// their cells.
     pub fn after(
         format: Format,
         mut out: W,
         above: &[[&str; 2]],
         columns: &[&str],
+        rows: usize,
     ) -> io::Result<Self> {
         let mut writer = Self(match format {
             Format::Csv => Sink::Csv(Box::new(csv::Writer::from_writer(out))),
@@ -173,20 +131,7 @@ impl<W: Write> Writer<W> {
                 out.write_all("\u{FEFF}".as_bytes())?;
                 Sink::Csv(Box::new(csv::WriterBuilder::new().delimiter(b'\t').from_writer(out)))
             }
-            Format::Xlsx => {
-                let names = columns.iter().map(ToString::to_string).collect();
-                let (sheet, header_row) = (Worksheet::new(), above.len() as u32);
-                Sink::Xlsx(
-                    out,
-                    Box::new(Table {
-                        book: Workbook::new(),
-                        sheet,
-                        names,
-                        header_row,
-                        next_row: 0,
-                    }),
-                )
-            }
+            Format::Xlsx => Sink::Xlsx(out, Box::new(Table::new(above.len(), columns, rows)?)),
             Format::JsonLines => {
                 let names = columns.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
                 return Ok(Self(Sink::JsonLines(io::BufWriter::new(out), names)));
@@ -227,12 +172,7 @@ impl<W: Write> Writer<W> {
                 }
                 out.write_all(b"}\n")
             }
-            Sink::Xlsx(_, table) => table.row(cells).map_err(|why| match why {
-                XlsxError::RowColumnLimitError => io::Error::other(
-                    "a workbook holds at most 1,048,576 rows and 16,384 columns; write it as CSV",
-                ),
-                other => io::Error::other(other),
-            }),
+            Sink::Xlsx(_, table) => table.row(cells),
         }
     }
 
@@ -241,17 +181,7 @@ impl<W: Write> Writer<W> {
         match self.0 {
             Sink::Csv(out) => out.into_inner().map_err(|why| why.into_error()),
             Sink::JsonLines(out, _) => out.into_inner().map_err(|why| why.into_error()),
-            Sink::Xlsx(mut out, table) => {
-                let Table { mut book, mut sheet, header_row, .. } = *table;
-                sheet
-                    .set_freeze_panes(u32::from(header_row == 0), 0)
-                    .map_err(io::Error::other)?
-                    .set_autofit_max_width(400)
-                    .autofit();
-                book.push_worksheet(sheet);
-                out.write_all(&book.save_to_buffer().map_err(io::Error::other)?)?;
-                Ok(out)
-            }
+            Sink::Xlsx(mut out, table) => table.save(&mut out).map(|()| out),
         }
     }
 }
@@ -262,49 +192,4 @@ fn io_error(error: csv::Error) -> io::Error {
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),
     }
-}
-
-fn put(
-    sheet: &mut Worksheet,
-    row: u32,
-    column: u16,
-    cell: Cell<'_>,
-    is_header: bool,
-) -> Result<(), XlsxError> {
-    let styled = |code: &str| rust_xlsxwriter::Format::new().set_num_format(code);
-    let text = cell.text();
-    // A workbook's numbers hold 15 digits exactly.
-    let number = cell.number().filter(|text| text.bytes().filter(u8::is_ascii_digit).count() <= 15);
-    let date = match cell {
-        Cell::Date(_) => ExcelDateTime::parse_from_str(text).ok().zip(Some("yyyy-mm-dd")),
-        Cell::Month(_) => {
-            ExcelDateTime::parse_from_str(&format!("{text}-01")).ok().zip(Some("yyyy-mm"))
-        }
-        _ => None,
-    };
-    match (cell, number.and_then(|text| text.parse::<f64>().ok()), date) {
-        _ if text.is_empty() => return Ok(()),
-        _ if is_header => {
-            sheet.write_string_with_format(row, column, text, &styled("@").set_bold())
-        }
-        (Cell::Damaged(_), ..) => {
-            sheet.write_formula(row, column, Formula::new("NA()").set_result("#N/A"))
-        }
-        (Cell::Flag(flag), ..) => sheet.write_boolean(row, column, flag),
-        (_, Some(number), _) => {
-            let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-            sheet.write_number_with_format(
-                row,
-                column,
-                number,
-                &styled(&format!("{:.places$}", 0.0)),
-            )
-        }
-        (_, _, Some((date, style))) => {
-            sheet.write_datetime_with_format(row, column, &date, &styled(style))
-        }
-        // The text format keeps a cell as text even after it is edited.
-        _ => sheet.write_string_with_format(row, column, text, &styled("@")),
-    }
-    .map(drop)
 }

@@ -64,3 +64,26 @@ fn text_that_is_too_long_for_a_cell_comes_back_whole() {
         assert!(row.cells().map(|(_, text)| text).eq([&*long, "short", &*long]));
     }
 }
+
+#[test]
+fn a_workbook_that_waits_in_a_file_has_the_cells_of_one_in_memory() {
+    let [small, long] = [1, 1_000_000].map(|rows| {
+        let (above, columns) = ([["Label", "Value"], ["", ""]], ["a", "b", "c", "d", "e", "f"]);
+        let mut writer = Writer::after(Format::Xlsx, Vec::new(), &above, &columns, rows).unwrap();
+        writer.row(ROW).unwrap();
+        writer.finish().unwrap()
+    });
+    assert_ne!(small, long);
+    let [small, long] = [small, long].map(|bytes| {
+        let sheet = Xlsx::new(Cursor::new(bytes)).unwrap().worksheet_range("Sheet1").unwrap();
+        Vec::from_iter(sheet.rows().map(<[Data]>::to_vec))
+    });
+    assert_eq!((long.len(), long), (4, small));
+}
+
+#[test]
+fn a_long_workbook_fails_with_the_error_of_its_output() {
+    let mut room = [0; 100];
+    let writer = Writer::after(Format::Xlsx, &mut room[..], &[], &["a"], 1_000_000).unwrap();
+    assert_eq!(writer.finish().unwrap_err().kind(), std::io::ErrorKind::WriteZero);
+}

@@ -67,7 +67,7 @@ impl Report {
             .chain(headings.iter().map(String::as_str));
         let header = self.header_rows();
         let above: Vec<_> = header.iter().map(|(label, value)| [*label, value.as_str()]).collect();
-        let mut writer = Writer::after(format, out, &above, &columns.collect::<Vec<_>>())?;
+        let mut writer = Writer::after(format, out, &above, &columns.collect::<Vec<_>>(), 0)?;
         let mut rows: Vec<_> = self
             .items
             .iter()
