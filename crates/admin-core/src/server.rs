@@ -83,6 +83,7 @@ impl Server {
             key: installation.console_key(&mut rand::rng())?,
             proxies: proxies.clone(),
             settings: usage.settings.clone(),
+            report_timeouts: sitepass_portal::ReportTimeouts::default(),
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),
         })

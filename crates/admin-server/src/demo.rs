@@ -24,7 +24,12 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
     let demo = Demo::start(installation, &format!("http://{}", options.listen))?;
     let SignIn { name, password } = &demo.sign_in;
     let served = sitepass_web::serve(
-        sitepass_web::Listener { address: &options.listen, named_by: "--listen", workers: None },
+        sitepass_web::Listener {
+            address: &options.listen,
+            named_by: "--listen",
+            workers: None,
+            watches_clients: true,
+        },
         demo.routes(),
         |address| {
             Ok(writeln!(

@@ -58,7 +58,12 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     };
     let listen = options.listen.unwrap_or(settings.listen);
     let served = sitepass_web::serve(
-        sitepass_web::Listener { address: &listen, named_by: "--listen", workers: None },
+        sitepass_web::Listener {
+            address: &listen,
+            named_by: "--listen",
+            workers: None,
+            watches_clients: false,
+        },
         routes,
         announce,
     )
@@ -88,6 +93,7 @@ fn serve_public(
                 address: &address,
                 named_by: "--public-listen",
                 workers: None,
+                watches_clients: true,
             },
             routes,
             |address| tell.send(address).map_err(io::Error::other),

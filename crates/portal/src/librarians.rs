@@ -20,6 +20,7 @@ mod session;
 mod subscriptions;
 #[cfg(test)]
 mod tests;
+mod turns;
 mod usage;
 
 use std::fmt;
@@ -33,6 +34,9 @@ use sitepass_persistence::Registry;
 use sitepass_reporting::counter::Context;
 use sitepass_web::{Guesses, Proxies, TemplateError, Templates, Throttle};
 
+pub use self::turns::ReportTimeouts;
+use self::turns::Turns;
+
 /// What all of a portal's workers share.
 pub struct Portal {
     setup: Setup,
@@ -40,6 +44,7 @@ pub struct Portal {
     guesses: Guesses,
     /// Pages and reports, for each user.
     requests: Throttle,
+    turns: Turns,
 }
 
 /// What a portal is given by whoever runs it.
@@ -52,6 +57,8 @@ pub struct Setup {
     pub proxies: Proxies,
     /// The platform.
     pub settings: UsageSettings,
+    /// How long reports, and their clients, are waited for.
+    pub report_timeouts: ReportTimeouts,
     /// The time.
     pub clock: Box<dyn Fn() -> SystemTime + Send + Sync>,
     /// Randomness for secrets.
@@ -66,6 +73,7 @@ impl Portal {
     /// A portal. It fails only if a built-in template is wrong.
     pub fn new(setup: Setup) -> Result<Data<Self>, TemplateError> {
         Ok(Data::new(Self {
+            turns: Turns::new(setup.settings.reports_at_once.into()),
             setup,
             templates: Templates::load::<TemplateFolder>()?,
             guesses: Guesses::default(),

@@ -74,7 +74,7 @@ pub struct Breakdown {
     pub hours: Vec<Row>,
     /// The products that have any.
     pub products: Vec<Row>,
-    /// The sites.
+    /// The sites, with zeros for those that have none.
     pub sites: Vec<Row>,
     /// The aggregation codes. A site counts under each of its own.
     pub groups: Vec<Row>,
@@ -102,6 +102,9 @@ impl Breakdown {
             <[Sums; 5]>::default();
         let (mut months, mut hours, mut total) = (BTreeMap::new(), [[0; 6]; 24], Row::default());
         for site in sites {
+            if site.customer.is_some() {
+                by_site.entry((site.id.clone(), site.name.clone())).or_default();
+            }
             let mut own: BTreeMap<_, [u64; 6]> = BTreeMap::new();
             site.each_cell(reading, (first, last), |month, cell, tallies| {
                 if cell.is_mining || product.is_some_and(|only| only != cell.product) {

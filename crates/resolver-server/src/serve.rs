@@ -78,7 +78,12 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     jobs.start_all(Gateway::jobs(&gateway, Some(admin).filter(Source::is_url)))?;
     let recording = gateway.clone();
     let served = sitepass_web::serve(
-        sitepass_web::Listener { address: &listen, named_by: "--listen", workers: options.workers },
+        sitepass_web::Listener {
+            address: &listen,
+            named_by: "--listen",
+            workers: options.workers,
+            watches_clients: false,
+        },
         move |config| {
             Gateway::routes(&gateway, config);
             config.service(Gateway::page_resource());

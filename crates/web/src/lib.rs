@@ -4,8 +4,10 @@
 
 mod body;
 mod chart;
+mod client;
 mod client_address;
 mod cross_site;
+mod download;
 mod form;
 mod incoming;
 mod metrics;
@@ -20,8 +22,10 @@ mod words;
 
 pub use body::read_body;
 pub use chart::Chart;
+pub use client::Client;
 pub use client_address::{ForwardedHeader, Proxies, TrustedProxy, network_of};
 pub use cross_site::{CrossSite, TOKEN_FIELD};
+pub use download::Download;
 pub use form::{Form, FormError, query_string};
 pub use handlebars::RenderError;
 pub use incoming::Incoming;

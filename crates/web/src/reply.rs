@@ -3,11 +3,12 @@
 use std::fmt;
 
 use actix_web::HttpResponse;
+use actix_web::body::BoxBody;
 use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::StatusCode;
 use actix_web::http::header::{self, HeaderName};
 
-use crate::Incoming;
+use crate::{Download, Incoming};
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
     frame-ancestors 'none'; base-uri 'none'";
@@ -17,9 +18,14 @@ pub struct Reply {
     /// Its status.
     pub status: StatusCode,
     headers: Vec<(HeaderName, String)>,
-    body: Vec<u8>,
+    body: Body,
     /// Whether its forms may lead to other sites.
     pub leads_away: bool,
+}
+
+enum Body {
+    Bytes(Vec<u8>),
+    File(Download),
 }
 
 impl Reply {
@@ -28,9 +34,14 @@ impl Reply {
         Self {
             status,
             headers: vec![(header::CONTENT_TYPE, content_type.into())],
-            body: body.into(),
+            body: Body::Bytes(body.into()),
             leads_away: false,
         }
+    }
+
+    /// With all that was written to `file`.
+    pub fn file(content_type: &str, file: Download) -> Self {
+        Self { body: Body::File(file), ..Self::new(StatusCode::OK, content_type, "") }
     }
 
     /// A page.
@@ -74,8 +85,13 @@ impl Reply {
 
     /// A file to save under `name`, which must be plain ASCII.
     pub fn download(name: &str, content_type: &str, body: impl Into<Vec<u8>>) -> Self {
-        Self::new(StatusCode::OK, content_type, body)
-            .with(header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\""))
+        Self::new(StatusCode::OK, content_type, body).saved_as(name)
+    }
+
+    /// Has the browser save it under `name`, which must be plain ASCII.
+    #[must_use]
+    pub fn saved_as(self, name: &str) -> Self {
+        self.with(header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\""))
     }
 
     /// It as actix sends it, with the headers that keep a page safe.
@@ -97,7 +113,10 @@ impl Reply {
             .insert_header((header::CONTENT_SECURITY_POLICY, policy))
             .insert_header((header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
             .insert_header((header::REFERRER_POLICY, "same-origin"))
-            .body(self.body)
+            .body(match self.body {
+                Body::Bytes(bytes) => BoxBody::new(bytes),
+                Body::File(file) => file.into_body(),
+            })
     }
 }
 

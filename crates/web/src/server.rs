@@ -7,6 +7,7 @@ use std::time::Duration;
 use actix_web::web::ServiceConfig;
 use actix_web::{App, HttpServer, rt};
 
+use crate::client;
 use crate::slow_body::call_in_time;
 
 /// The seconds that requests have to finish in, after SIGTERM.
@@ -26,11 +27,14 @@ pub struct Listener<'a> {
     pub named_by: &'a str,
     /// How many threads answer, if not one for each core.
     pub workers: Option<u16>,
+    /// Whether a request's [`Client`](crate::Client) is watched, which takes a second descriptor for
+    /// each connection.
+    pub watches_clients: bool,
 }
 
 /// Serves `routes` until the process is told to stop, once `announce` has told of its address.
 pub fn serve<E: From<io::Error>>(
-    Listener { address, named_by: flag, workers }: Listener<'_>,
+    Listener { address, named_by: flag, workers, watches_clients }: Listener<'_>,
     routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
     announce: impl FnOnce(SocketAddr) -> Result<(), E>,
 ) -> Result<(), E> {
@@ -44,6 +48,9 @@ pub fn serve<E: From<io::Error>>(
             HttpServer::new(app).shutdown_timeout(GRACE).client_disconnect_timeout(LINGER);
         if let Some(workers) = workers {
             server = server.workers(workers.into());
+        }
+        if watches_clients {
+            server = server.on_connect(client::watch);
         }
         let server = server.bind(address).map_err(|why| {
             io::Error::other(format!("cannot listen on {address}: {why}; give another with {flag}"))

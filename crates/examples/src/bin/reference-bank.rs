@@ -14,7 +14,12 @@ fn main() -> io::Result<()> {
     let bank = Bank::open(folder.as_ref(), url, merchants.into(), now)?;
     let keys = bank.keys();
     sitepass_web::serve(
-        sitepass_web::Listener { address, named_by: "the ADDRESS argument", workers: None },
+        sitepass_web::Listener {
+            address,
+            named_by: "the ADDRESS argument",
+            workers: None,
+            watches_clients: false,
+        },
         move |config| Bank::routes(&bank, config),
         |address| {
             println!("Listening on http://{address}. A merchant's settings:\n[membership]");

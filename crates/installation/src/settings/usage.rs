@@ -16,6 +16,8 @@ pub struct UsageSettings {
     pub publisher_id: Option<String>,
     /// The platform's page in the COUNTER Registry.
     pub registry_record: String,
+    /// How many reports an admin server makes at once.
+    pub reports_at_once: u8,
     /// Where its days and hours are counted.
     pub time_zone: String,
     /// How many days events and their addresses are kept for.
@@ -32,6 +34,7 @@ impl Default for UsageSettings {
             publisher: String::new(),
             publisher_id: None,
             registry_record: String::new(),
+            reports_at_once: 4,
             time_zone: "UTC".into(),
             raw_days: 90,
             products_url: None,
@@ -61,6 +64,8 @@ impl UsageSettings {
                 self.registry_record.is_empty() || record.is_some_and(|id| id.len() == 36),
                 "registry_record must be https://registry.countermetrics.org/platform/ and the platform's id",
             ),
+            // Each takes one of the eight connections that read the registry.
+            ((1..=6).contains(&self.reports_at_once), "reports_at_once must be from 1 to 6"),
             ((1..=3_650).contains(&self.raw_days), "raw_days must be from 1 to 3650"),
             (
                 self.products_url

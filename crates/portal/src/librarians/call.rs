@@ -3,10 +3,10 @@
 use sitepass_domain::{Month, PortalUser};
 use sitepass_persistence::{Reading, Writing};
 use sitepass_reporting::{Rights, Site};
-use sitepass_web::{Incoming, derive, hash_of};
+use sitepass_web::{Incoming, derive};
 
 use super::Portal;
-use super::credentials::{COOKIE, CredentialKind};
+use super::credentials::{CredentialKind, session_of};
 use super::problem::Problem;
 use crate::fields::Fields;
 
@@ -30,7 +30,7 @@ impl<'a> Call<'a> {
         incoming: &'a Incoming,
         fields: &'a Fields,
     ) -> Result<Option<Self>, Problem> {
-        let session = hash_of(&incoming.cookie(COOKIE).unwrap_or_default());
+        let session = session_of(incoming);
         let caller = portal
             .setup
             .registry

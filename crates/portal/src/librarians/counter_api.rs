@@ -12,40 +12,57 @@ use sitepass_reporting::Rights;
 use sitepass_reporting::counter::{
     self, Availability, DEFINITIONS, Definition, Exception, Request,
 };
-use sitepass_web::{Incoming, Reply, Route, Routed, Routes, Unrouted, hash_of};
+use sitepass_web::{Client, Reply, Route, Routed, Routes, Unrouted, hash_of};
 
 use super::Portal;
 use super::credentials::CredentialKind;
-use super::problem::Problem;
+use super::problem::{Problem, with_retry_after};
+use super::turns::{self, Turn};
 use crate::fields::{FORM_LIMIT, Fields};
 
 /// The customer id that stands for everyone.
 const THE_WORLD: &str = "0000000000000000";
+const SERVICE_BUSY: u16 = 1010;
+const JSON: &str = "application/json";
 
-pub(super) type Handler = fn(&Portal, &Incoming, &Fields) -> Reply;
+pub(super) enum Handler {
+    Small(fn(&Portal, &Fields) -> Result<Value, Refusal>),
+    /// A report, which is made in its turn.
+    Report,
+}
 
 pub(super) static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
-    let routes: [Route<Handler>; _] = [
-        Route::get("/status", status),
-        Route::get("/members", members),
-        Route::get("/reports", list),
-        Route::get("/reports/{id}", report),
+    let routes = [
+        Route::get("/status", Handler::Small(status)),
+        Route::get("/members", Handler::Small(members)),
+        Route::get("/reports", Handler::Small(list)),
+        Route::get("/reports/{id}", Handler::Report),
     ];
     Routes::new("/r51", FORM_LIMIT, routes).ignoring_trailing_slashes()
 });
 
-struct Refusal(Exception);
+pub(super) struct Refusal(Exception);
 
 impl Refusal {
     fn new(code: u16, data: impl ToString) -> Self {
         Self(Exception::new(code, data))
     }
+
+    fn into_reply(self) -> Reply {
+        let status = StatusCode::from_u16(self.0.status());
+        let status = status.unwrap_or(StatusCode::SERVICE_UNAVAILABLE);
+        let reply = Reply::new(status, JSON, self.0.to_json().to_string());
+        if self.0.code == SERVICE_BUSY { with_retry_after(reply) } else { reply }
+    }
 }
 
 impl<E: Into<Problem>> From<E> for Refusal {
     fn from(error: E) -> Self {
-        let Problem { status, why } = error.into();
-        Self::new(if status == StatusCode::TOO_MANY_REQUESTS { 1020 } else { 1000 }, why)
+        match error.into() {
+            Problem { is_busy: true, why, .. } => Self::new(SERVICE_BUSY, why),
+            Problem { status: StatusCode::TOO_MANY_REQUESTS, why, .. } => Self::new(1020, why),
+            Problem { why, .. } => Self::new(1000, why),
+        }
     }
 }
 
@@ -62,52 +79,56 @@ struct Status<'a> {
 pub(super) async fn serve(portal: Data<Portal>, mut routed: Routed<Handler>) -> HttpResponse {
     let incoming = routed.receive(&portal.setup.proxies).await;
     let handler = match routed.route {
-        Ok(route) => route.handler,
+        Ok(route) => &route.handler,
         Err(Unrouted::NotFound) => return not_found().into_response(),
         Err(Unrouted::MethodNotAllowed(_)) => {
             let reply = Reply::new(StatusCode::METHOD_NOT_ALLOWED, "text/plain", "use GET\n");
             return reply.into_response();
         }
     };
-    let reply =
-        web::block(move || handler(&portal, &incoming, &Fields::new(incoming.query_form())));
-    reply.await.map_or_else(|_| HttpResponse::InternalServerError().finish(), Reply::into_response)
+    let fields = Fields::new(incoming.query_form());
+    let reply = match (handler, Definition::find(incoming.path_param("id"))) {
+        (Handler::Small(answer), _) => {
+            let reply = |json: Value| Reply::new(StatusCode::OK, JSON, json.to_string());
+            web::block(move || answer(&portal, &fields).map(reply)).await
+        }
+        (Handler::Report, None) => return not_found().into_response(),
+        (Handler::Report, Some(definition)) => {
+            let (client, key) = (Client::of(&routed.http), hash_of(fields.get("api_key")));
+            let turn = turns::wait(&portal, client, CredentialKind::ApiKey, key).await;
+            web::block(move || report(&portal, definition, &fields, turn?)).await
+        }
+    };
+    match reply {
+        Ok(reply) => reply.unwrap_or_else(Refusal::into_reply).into_response(),
+        Err(_) => HttpResponse::InternalServerError().finish(),
+    }
 }
 
 fn not_found() -> Reply {
     Reply::new(StatusCode::NOT_FOUND, "text/plain", "there is no such route or report\n")
 }
 
-/// What `work` makes of the registry, or the exception for why it cannot.
-fn answer(portal: &Portal, work: impl FnOnce(&mut Reading<'_>) -> Result<Value, Refusal>) -> Reply {
-    let (status, json) = match portal.setup.registry.read(work) {
-        Ok(json) => (200, json),
-        Err(Refusal(why)) => (why.status(), why.to_json()),
-    };
-    let status = StatusCode::from_u16(status).unwrap_or(StatusCode::SERVICE_UNAVAILABLE);
-    Reply::new(status, "application/json", json.to_string())
-}
-
 /// The service counts as active only while it can reach the registry.
-fn status(portal: &Portal, _: &Incoming, _: &Fields) -> Reply {
+fn status(portal: &Portal, _: &Fields) -> Result<Value, Refusal> {
     let settings = &portal.setup.settings;
     let status = Status {
         is_active: true,
         description: format!("COUNTER 5.1 reports for {}", settings.platform),
         registry_record: &settings.registry_record,
     };
-    answer(portal, |_| Ok(json!([status])))
+    portal.setup.registry.read(|_| Ok(json!([status])))
 }
 
-fn members(portal: &Portal, _: &Incoming, fields: &Fields) -> Reply {
-    answer(portal, |reading| {
+fn members(portal: &Portal, fields: &Fields) -> Result<Value, Refusal> {
+    portal.setup.registry.read(|reading| {
         let rights = authorised(portal, reading, fields)?;
         Ok(json!(counter::members(portal.context(), &rights, fields.get("customer_id"))))
     })
 }
 
-fn list(portal: &Portal, _: &Incoming, fields: &Fields) -> Reply {
-    answer(portal, |reading| {
+fn list(portal: &Portal, fields: &Fields) -> Result<Value, Refusal> {
+    portal.setup.registry.read(|reading| {
         authorised(portal, reading, fields)?;
         let available = Availability::read(reading, portal.now())?;
         let each = DEFINITIONS.iter().map(|it| {
@@ -125,9 +146,13 @@ fn list(portal: &Portal, _: &Incoming, fields: &Fields) -> Reply {
     })
 }
 
-fn report(portal: &Portal, incoming: &Incoming, fields: &Fields) -> Reply {
-    let Some(definition) = Definition::find(incoming.path_param("id")) else { return not_found() };
-    answer(portal, |reading| {
+fn report(
+    portal: &Portal,
+    definition: &'static Definition,
+    fields: &Fields,
+    mut turn: Turn,
+) -> Result<Reply, Refusal> {
+    let report = portal.setup.registry.read(|reading| {
         let context = portal.context();
         let available = Availability::read(reading, context.now)?;
         let request = Request::parse(definition, fields.exact.pairs(), available);
@@ -137,8 +162,11 @@ fn report(portal: &Portal, incoming: &Incoming, fields: &Fields) -> Reply {
         }
         let (rights, id) = (authorised(portal, reading, fields)?, fields.get("customer_id"));
         let report = context.report(reading, &rights, id, request.map_err(Refusal)?)?;
-        Ok(json!(report.map(|report| report.to_json())))
-    })
+        report.ok_or_else(|| Refusal::new(2010, ""))
+    })?;
+    turn.client.ensure_waiting()?;
+    std::io::Write::write_all(&mut turn.file, report.to_json().to_string().as_bytes())?;
+    Ok(Reply::file(JSON, turn.file))
 }
 
 /// The rights of the API key, if they reach the customer that is asked about.

@@ -26,6 +26,11 @@ impl CredentialKind {
     }
 }
 
+/// The hash of the session that a request names.
+pub(super) fn session_of(incoming: &Incoming) -> String {
+    hash_of(&incoming.cookie(COOKIE).unwrap_or_default())
+}
+
 /// What ties a credential to the password and the customer that its user had.
 pub(super) fn fingerprint_of(user: &PortalUser) -> String {
     hash_of(&format!("{} {}", user.password.as_str(), user.customer))
@@ -49,16 +54,27 @@ impl Portal {
         kind: CredentialKind,
         hash: &str,
     ) -> Result<Option<(PortalUser, Rights)>, Problem> {
+        let Some((user, customer)) = self.holder_of(reading, kind, hash)? else { return Ok(None) };
+        self.requests
+            .admit(user.user_name.as_str(), self.now().into())
+            .map_err(Problem::too_many)?;
+        Ok(Some((user, Rights::of(reading, customer)?)))
+    }
+
+    /// The user and the customer of the credential with this hash, if it is in force.
+    pub(super) fn holder_of(
+        &self,
+        reading: &mut Reading<'_>,
+        kind: CredentialKind,
+        hash: &str,
+    ) -> Result<Option<(PortalUser, Customer)>, Problem> {
         let now = self.now();
         let credential = reading.portal_credential(hash)?.filter(|it| {
             CredentialKind::of(it) == kind && it.expires_at.is_none_or(|end| now.naive_utc() < end)
         });
         let Some(credential) = credential else { return Ok(None) };
         let found = user_named(reading, &credential.user_name)?;
-        let found = found.filter(|(user, _)| credential.user_mark == fingerprint_of(user));
-        let Some((user, customer)) = found else { return Ok(None) };
-        self.requests.admit(&credential.user_name, now.into()).map_err(Problem::too_many)?;
-        Ok(Some((user, Rights::of(reading, customer)?)))
+        Ok(found.filter(|(user, _)| credential.user_mark == fingerprint_of(user)))
     }
 
     /// Stores a credential, and gives its secret.

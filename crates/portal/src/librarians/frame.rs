@@ -6,7 +6,7 @@ use sitepass_web::{Page, Reply, sentence};
 
 use super::Portal;
 use super::call::Call;
-use super::problem::{Answer, Problem};
+use super::problem::{Answer, Problem, with_retry_after};
 
 /// Each section's path and title.
 const SECTIONS: [(&str, &str); 6] = [
@@ -76,12 +76,12 @@ impl Portal {
     }
 
     /// A page that only tells of `problem`.
-    pub(super) fn problem_page(&self, Problem { status, why }: Problem) -> Reply {
+    pub(super) fn problem_page(&self, Problem { status, why, is_busy }: Problem) -> Reply {
         let mut reply = self
             .show(ProblemPage { why: sentence(&why) }, None)
             .unwrap_or_else(|_| Reply::new(status, "text/plain; charset=utf-8", why));
         reply.status = status;
-        reply
+        if is_busy { with_retry_after(reply) } else { reply }
     }
 
     fn render<P: Titled>(&self, page: P, problem: Option<Problem>, frame: Frame<'_>) -> Answer {

@@ -12,6 +12,7 @@ use super::call::Call;
 use super::choice::{Choice, MonthList};
 use super::frame::{REPORTS, Titled};
 use super::problem::{Answer, Problem};
+use super::turns::Turn;
 
 #[derive(Default, Serialize)]
 pub(super) struct ReportsPage {
@@ -114,7 +115,7 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
     call.show(page, None)
 }
 
-pub(super) fn download(call: &Call<'_>) -> Answer {
+pub(super) fn download(call: &Call<'_>, mut turn: Turn) -> Answer {
     let definition = Definition::find(call.get("report"))
         .ok_or_else(|| Problem::wrong("there is no such report"))?;
     let mut lists = BTreeMap::<_, Vec<_>>::new();
@@ -151,7 +152,6 @@ pub(super) fn download(call: &Call<'_>) -> Answer {
         "xlsx" => Format::Xlsx,
         _ => return Err(Problem::wrong("the format must be xlsx, tsv or json")),
     };
-    let mut file = Vec::new();
-    report.write(format, &mut file)?;
-    Ok(Reply::download(&name(format.extension()), format.media_type(), file))
+    report.write(format, &mut turn.file)?;
+    Ok(Reply::file(format.media_type(), turn.file).saved_as(&name(format.extension())))
 }

@@ -6,10 +6,12 @@ use actix_web::HttpResponse;
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::{self, Data, ServiceConfig};
 use sitepass_web::CrossSite::{RefusedByFetchSite, RefusedByToken};
-use sitepass_web::{Incoming, Reply, Route, Routed, Routes, Unrouted};
+use sitepass_web::{Client, Incoming, Reply, Route, Routed, Routes, Unrouted};
 
 use super::call::Call;
+use super::credentials::{CredentialKind, session_of};
 use super::problem::{Answer, Problem};
+use super::turns::{self, Turn};
 use super::{
     Portal, access, costs, counter_api, keys, password, reports, session, subscriptions, usage,
 };
@@ -21,10 +23,12 @@ enum Handler {
     /// The sign-in form, which needs no session.
     SignIn(fn(&Portal, &Incoming, &Fields) -> Answer),
     SignedIn(fn(&Call<'_>) -> Answer),
+    /// A file of usage, which is made in its turn.
+    Report(fn(&Call<'_>, Turn) -> Answer),
 }
 
 static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
-    use Handler::{Asset, SignIn, SignedIn};
+    use Handler::{Asset, Report, SignIn, SignedIn};
     let routes = [
         Route::get("/pages.css", Asset(assets::STYLE)),
         Route::get("/icon.svg", Asset(assets::ICON)),
@@ -32,10 +36,10 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         Route::post("/sign-in", RefusedByFetchSite, SignIn(session::sign_in)),
         Route::post("/sign-out", RefusedByToken, SignedIn(session::sign_out)),
         Route::get("", SignedIn(usage::page)),
-        Route::get("/usage.csv", SignedIn(usage::download)),
+        Route::get("/usage.csv", Report(usage::download)),
         Route::get("/costs", SignedIn(costs::page)),
         Route::get("/reports", SignedIn(reports::page)),
-        Route::get("/report", SignedIn(reports::download)),
+        Route::get("/report", Report(reports::download)),
         Route::get("/subscriptions", SignedIn(subscriptions::page)),
         Route::get("/access", SignedIn(access::page)),
         Route::post("/access", RefusedByToken, SignedIn(access::ask)),
@@ -59,8 +63,16 @@ impl Portal {
 
 async fn serve(portal: Data<Portal>, mut routed: Routed<Handler>) -> HttpResponse {
     let (incoming, route) = (routed.receive(&portal.setup.proxies).await, routed.route);
+    let turn = match route.as_ref().map(|route| &route.handler) {
+        Ok(Handler::Report(_)) => {
+            let (client, session) = (Client::of(&routed.http), session_of(&incoming));
+            turns::wait(&portal, client, CredentialKind::Session, session).await.map(Some)
+        }
+        Ok(Handler::Asset(_) | Handler::SignIn(_) | Handler::SignedIn(_)) | Err(_) => Ok(None),
+    };
     let reply = web::block(move || {
-        answer(&portal, &incoming, route).unwrap_or_else(|problem| portal.problem_page(problem))
+        let answer = turn.and_then(|turn| answer(&portal, &incoming, route, turn));
+        answer.unwrap_or_else(|problem| portal.problem_page(problem))
     });
     reply.await.map_or_else(|_| HttpResponse::InternalServerError().finish(), Reply::into_response)
 }
@@ -69,6 +81,7 @@ fn answer(
     portal: &Portal,
     incoming: &Incoming,
     route: Result<&Route<Handler>, Unrouted>,
+    turn: Option<Turn>,
 ) -> Answer {
     if ![Method::GET, Method::POST].contains(&incoming.method) {
         return Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "use GET or POST"));
@@ -79,16 +92,22 @@ fn answer(
     let route = route.map_err(|_| Problem::new(StatusCode::NOT_FOUND, "there is no such page"))?;
     let is_admitted = |token| route.cross_site.admits(incoming, &fields.exact, || token);
     let forbidden = |why| Problem::new(StatusCode::FORBIDDEN, why);
+    let signed_in = || match Call::new(portal, incoming, &fields)? {
+        Some(call) if !is_admitted(Some(call.form_token())) => {
+            Err(forbidden("the form is out of date; open its page again"))
+        }
+        call => Ok(call),
+    };
+    let sign_in = || Ok(Reply::redirect("/portal/sign-in"));
     match route.handler {
         Handler::Asset(asset) => Ok(asset.reply()),
         Handler::SignIn(answer) if is_admitted(None) => answer(portal, incoming, &fields),
         Handler::SignIn(_) => {
             session::page(portal, &fields, Some(forbidden("sign in on this page")))
         }
-        Handler::SignedIn(answer) => match Call::new(portal, incoming, &fields)? {
-            None => Ok(Reply::redirect("/portal/sign-in")),
-            Some(call) if is_admitted(Some(call.form_token())) => answer(&call),
-            Some(_) => Err(forbidden("the form is out of date; open its page again")),
-        },
+        Handler::SignedIn(answer) => signed_in()?.map_or_else(sign_in, |call| answer(&call)),
+        Handler::Report(answer) => {
+            signed_in()?.zip(turn).map_or_else(sign_in, |(call, turn)| answer(&call, turn))
+        }
     }
 }

@@ -13,7 +13,7 @@ use super::password::PasswordPage;
 use super::reports::{MasterLink, MasterOptions, ReportsPage};
 use super::session::SignInPage;
 use super::subscriptions::{LineRow, PaidRow, ProductLinks, SubscriptionsPage};
-use super::usage::{Ranking, Total, UsagePage};
+use super::usage::{Ranking, SiteRanking, Total, UsagePage};
 use crate::template_check::TemplateCheck;
 
 /// A list of an empty item and a `filled` one.
@@ -32,7 +32,7 @@ fn choice() -> Choice {
 fn usage(is_filled: bool) -> UsagePage {
     let points = [("a".to_owned(), 1, None), ("b".to_owned(), 2, text())];
     let chart = || Chart::of(points.iter().filter(|_| is_filled).cloned());
-    let rankings = [0, 1].map(|more| Ranking { title: "By site", chart: chart(), more });
+    let rankings = [0, 1].map(|more| Ranking { title: "By group", chart: chart(), more });
     UsagePage {
         filters: if is_filled { both(choice()) } else { Vec::new() },
         measure: "requests",
@@ -42,6 +42,11 @@ fn usage(is_filled: bool) -> UsagePage {
         months: chart(),
         hours: chart(),
         zone: "UTC".into(),
+        sites: Some(SiteRanking {
+            chart: chart(),
+            more: text(),
+            rest: Vec::from_iter(is_filled.then(Default::default)),
+        }),
         rankings: rankings.into_iter().filter(|_| is_filled).collect(),
         download: String::new(),
     }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use serde::Serialize;
+use sitepass_domain::words;
 use sitepass_reporting::breakdown::{Breakdown, Measure, Row};
 use sitepass_reporting::counter::Availability;
 use sitepass_sheets::{Cell, Format, Writer};
@@ -14,9 +15,12 @@ use super::choice::Choice;
 use super::format::{figure, link};
 use super::frame::{Titled, USAGE};
 use super::problem::{Answer, Problem};
+use super::turns::Turn;
 
 /// The most bars in one ranking. The file has them all.
 const RANKED: usize = 12;
+/// The most sites that are listed below those bars.
+const LISTED: usize = 500;
 const FILTERS: [&str; 6] = ["from", "to", "site", "group", "product", "measure"];
 
 #[derive(Serialize)]
@@ -30,6 +34,8 @@ pub(super) struct UsagePage {
     pub(super) months: Chart,
     pub(super) hours: Chart,
     pub(super) zone: String,
+    /// `None` if there is only one.
+    pub(super) sites: Option<SiteRanking>,
     pub(super) rankings: Vec<Ranking>,
     pub(super) download: String,
 }
@@ -48,6 +54,23 @@ pub(super) struct Ranking {
     pub(super) chart: Chart,
     /// How many rows are left out.
     pub(super) more: usize,
+}
+
+/// Every site, the most used first.
+#[derive(Serialize)]
+pub(super) struct SiteRanking {
+    pub(super) chart: Chart,
+    /// How many have no bar, in words.
+    pub(super) more: Option<String>,
+    /// Those, unless they are too many.
+    pub(super) rest: Vec<ListedSite>,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct ListedSite {
+    name: String,
+    figure: String,
+    href: String,
 }
 
 impl Page for UsagePage {
@@ -98,7 +121,6 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
     let rank = |title, rows, filter| ranking(call, measure, title, rows, filter);
     let has_several = call.sites()?.len() > 1;
     let rankings = [
-        rank("By site", &usage.sites, Some("site")).filter(|_| has_several),
         rank("By group", &usage.groups, Some("group")).filter(|_| has_several),
         rank("By product", &usage.products, Some("product")),
         rank("By way of signing in", &usage.methods, None),
@@ -119,6 +141,7 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
         months: series(&usage.months),
         hours: series(&usage.hours),
         zone: call.rights.zone.name().into(),
+        sites: has_several.then(|| site_ranking(call, measure, &usage.sites)),
         rankings: rankings.into_iter().flatten().collect(),
         download: link_with(call, "/portal/usage.csv", "measure", ""),
     };
@@ -136,14 +159,40 @@ fn ranking(
     let mut rows: Vec<_> = rows.iter().filter(|row| row.count(measure) > 0).collect();
     rows.sort_by_key(|row| Reverse(row.count(measure)));
     let bars = rows.iter().take(RANKED).map(|row| {
-        // The caller's own id would stand for all their sites.
-        let is_own = filter == Some("site") && row.id == call.rights.customer.id.as_str();
-        let id = if is_own { call.rights.own_id() } else { row.id.clone() };
-        let href = filter.map(|name| link_with(call, "/portal", name, &id));
+        let href = filter.map(|name| link_with(call, "/portal", name, &row.id));
         (row.name.clone(), row.count(measure), href)
     });
     let more = rows.len().saturating_sub(RANKED);
     (!rows.is_empty()).then(|| Ranking { title, chart: Chart::of(bars), more })
+}
+
+fn site_ranking(call: &Call<'_>, measure: Measure, sites: &[Row]) -> SiteRanking {
+    let mut sites = Vec::from_iter(sites);
+    sites.sort_by_cached_key(|site| (Reverse(site.count(measure)), words(&site.name)));
+    let href = |site: &Row| {
+        // The caller's own id would stand for all their sites.
+        let is_own = site.id == call.rights.customer.id.as_str();
+        let id = if is_own { call.rights.own_id() } else { site.id.clone() };
+        link_with(call, "/portal", "site", &id)
+    };
+    let (ranked, rest) = sites.split_at(RANKED.min(sites.len()));
+    let bars = ranked.iter().map(|it| (it.name.clone(), it.count(measure), Some(href(it))));
+    let listed = rest.iter().filter(|_| rest.len() <= LISTED).map(|site| ListedSite {
+        name: site.name.clone(),
+        figure: figure(site.count(measure)),
+        href: href(site),
+    });
+    let more = figure(rest.len() as u64);
+    let more = match rest.iter().filter(|site| site.count(measure) == 0).count() {
+        0 => format!("{more} more"),
+        unused if unused == rest.len() => format!("{more} more, with none"),
+        unused => format!("{more} more, {} of them with none", figure(unused as u64)),
+    };
+    SiteRanking {
+        chart: Chart::of(bars),
+        more: (!rest.is_empty()).then_some(more),
+        rest: listed.collect(),
+    }
 }
 
 fn filters(call: &Call<'_>, usage: &Breakdown) -> Result<Vec<Choice>, Problem> {
@@ -171,11 +220,11 @@ fn filters(call: &Call<'_>, usage: &Breakdown) -> Result<Vec<Choice>, Problem> {
     Ok(filters)
 }
 
-pub(super) fn download(call: &Call<'_>) -> Answer {
+pub(super) fn download(call: &Call<'_>, turn: Turn) -> Answer {
     let Breakdown { months, hours, products, sites, groups, locations, methods, .. } =
         breakdown(call, call.get("product"))?;
     let columns: Vec<_> = ["by", "id", "name"].iter().chain(Measure::WORDS).copied().collect();
-    let mut writer = Writer::new(Format::Csv, Vec::new(), &columns)?;
+    let mut writer = Writer::new(Format::Csv, turn.file, &columns)?;
     let parts = [
         ("month", months),
         ("product", products),
@@ -195,9 +244,6 @@ pub(super) fn download(call: &Call<'_>) -> Answer {
         )?;
     }
     let (first, last) = call.months()?;
-    Ok(Reply::download(
-        &format!("usage_{first}_{last}.csv"),
-        Format::Csv.media_type(),
-        writer.finish()?,
-    ))
+    let reply = Reply::file(Format::Csv.media_type(), writer.finish()?);
+    Ok(reply.saved_as(&format!("usage_{first}_{last}.csv")))
 }

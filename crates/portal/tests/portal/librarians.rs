@@ -1,15 +1,19 @@
 //! The portal and the COUNTER API, as a browser and a harvester call them.
 
+mod reports;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
 
 use actix_web::App;
+use actix_web::dev::ServiceResponse;
 use actix_web::test::{TestRequest, call_service, init_service, read_body};
 use actix_web::web::Data;
 use serde_json::{Value, json};
 use sitepass_domain::{ChangeRequest, Customer, Method, PortalUser};
-use sitepass_portal::{Portal, Setup};
+use sitepass_installation::UsageSettings;
+use sitepass_portal::{Portal, ReportTimeouts, Setup};
 use sitepass_stats::{Intake, LogOptions};
 use sitepass_testing::{TestRegistry, author, estate, record};
 
@@ -56,40 +60,54 @@ impl Reply {
 
 impl Site {
     fn new() -> Self {
+        Self::with(UsageSettings::default(), ReportTimeouts::default())
+    }
+
+    fn with(settings: UsageSettings, report_timeouts: ReportTimeouts) -> Self {
         let (registry, hours) =
             (TestRegistry::holding(&estate(ESTATE)), Arc::new(AtomicU64::new(0)));
         let users = ["state", "lake", "high"].map(|id| {
             record::<PortalUser>(&format!("user_name={id}, customer_id={id}, secret={PASSWORD}"))
         });
         registry.write(&author(), |writing| writing.put(users.to_vec())).unwrap();
-        let events = [("high", "atlas"), ("high", "lab"), ("other", "atlas")].map(|(site, product)| {
-            json!({ "id": format!("{site}{product}"), "at": "2026-08-03T09:00:00Z", "action": "request", "customer": site, "product": product, "location": "Hall<zz", "method": "<zz" }).to_string()
-        });
-        Intake::new(&registry, "UTC", author().at)
-            .unwrap()
-            .ingest(events.join("\n").as_bytes(), &LogOptions::default())
-            .unwrap();
-        sitepass_stats::count(&registry, author().at).unwrap();
         let elapsed = hours.clone();
         let portal = Portal::new(Setup {
             registry: registry.clone(),
             key: [7; 32],
             proxies: Default::default(),
-            settings: Default::default(),
+            settings,
+            report_timeouts,
             clock: Box::new(move || {
                 SystemTime::from(author().at)
                     + Duration::from_hours(elapsed.load(Ordering::Relaxed))
             }),
             rng: || Box::new(rand::rng()),
         });
-        Self { registry, portal: portal.unwrap(), hours }
+        let site = Self { registry, portal: portal.unwrap(), hours };
+        site.count([("high", "atlas"), ("high", "lab"), ("other", "atlas")].map(|(site, product)| {
+            json!({ "id": format!("{site}{product}"), "at": "2026-08-03T09:00:00Z", "action": "request", "customer": site, "product": product, "location": "Hall<zz", "method": "<zz" })
+        }));
+        site
+    }
+
+    fn count(&self, events: impl IntoIterator<Item = Value>) {
+        let events = Vec::from_iter(events.into_iter().map(|event| event.to_string()));
+        Intake::new(&self.registry, "UTC", author().at)
+            .unwrap()
+            .ingest(events.join("\n").as_bytes(), &LogOptions::default())
+            .unwrap();
+        sitepass_stats::count(&self.registry, author().at).unwrap();
+    }
+
+    /// A response whose body is not yet read.
+    async fn ask(&self, request: TestRequest, cookie: &str) -> ServiceResponse {
+        let app =
+            init_service(App::new().configure(|config| Portal::routes(&self.portal, config))).await;
+        call_service(&app, request.insert_header(("Cookie", cookie)).to_request()).await
     }
 
     async fn send(&self, request: TestRequest, cookie: &str) -> Reply {
-        let app =
-            init_service(App::new().configure(|config| Portal::routes(&self.portal, config))).await;
-        let response =
-            call_service(&app, request.insert_header(("Cookie", cookie)).to_request()).await;
+        let response = self.ask(request, cookie).await;
         let cookie = response
             .headers()
             .get("set-cookie")

@@ -1,5 +1,7 @@
 //! Routes, forms, the cross-site rule and templates, as a server uses them.
 
+mod clients;
+
 use std::sync::LazyLock;
 
 use actix_web::http::Method;
