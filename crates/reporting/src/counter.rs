@@ -1,5 +1,6 @@
 //! COUNTER 5.1: the platform, database and title reports, and their ten standard views.
 
+mod data_type;
 mod definition;
 mod exception;
 mod facts;
@@ -7,6 +8,7 @@ mod json;
 mod report;
 mod request;
 mod table;
+mod uniques;
 
 pub use definition::{DEFINITIONS, Definition, Master};
 pub use exception::Exception;

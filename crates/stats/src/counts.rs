@@ -65,6 +65,11 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// It without where and how its visitors were recognised. COUNTER reports tell all the rest apart.
+    pub fn content(self) -> Self {
+        Self { location: String::new(), method: String::new(), ..self }
+    }
+
     /// What its items are, if they have no title.
     pub fn data_type(&self) -> DataType {
         DataType::ALL.get(usize::from(self.data_type)).copied().unwrap_or(DataType::Unspecified)

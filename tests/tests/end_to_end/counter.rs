@@ -128,7 +128,7 @@ fn a_log_becomes_a_report_and_a_wrong_line_is_named() {
     assert_eq!((outcome.code, outcome.out.as_str()), (1, "-: 1 stored, 1 refused\n"));
     assert!(outcome.log.contains("error: -:2: it is neither"), "{}", outcome.log);
     let report = "sitepass-admin report counter pr_p1 --customer state --to 2026-02";
-    assert!(sitepass.run(report).contains("Database_Full_Item\tTotal_Item_Requests\t1\t1\n"));
+    assert!(sitepass.run(report).contains("Unspecified\tTotal_Item_Requests\t1\t1\n"));
     assert!(sitepass.attempt(&format!("{report} --site 0042"), "").log.contains("may not see"));
 }
 

@@ -78,3 +78,25 @@ choice! {
         Index = "Database_AI",
     }
 }
+
+impl DatabaseType {
+    /// What such a database reports `content` as. COUNTER allows `Database_Full_Item` only in a
+    /// `Database_Full`, and no books, journals or the like there.
+    pub fn reported_type(self, content: DataType) -> DataType {
+        use DataType::*;
+        match (self, content) {
+            (Self::Aggregated | Self::Index, DatabaseItem) => Unspecified,
+            (Self::Full, Book | Conference | Journal | Newspaper | ReferenceWork) => DatabaseItem,
+            (
+                Self::Aggregated | Self::Index,
+                Book | Conference | Journal | Newspaper | ReferenceWork,
+            )
+            | (Self::Full, DatabaseItem)
+            | (
+                _,
+                Other | Patent | Report | Standard | Thesis | Unspecified | Audiovisual | Image
+                | Interactive | Multimedia | Sound,
+            ) => content,
+        }
+    }
+}

@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use chrono::{DateTime, Utc};
 use foldhash::HashMap;
 use serde_json::{Value, json};
-use sitepass_domain::{AccessType, DataType, DatabaseType, InstitutionId, Month, Product};
+use sitepass_domain::{AccessType, DataType, InstitutionId, Month, Product};
 use sitepass_installation::UsageSettings;
 use sitepass_persistence::Reading;
 use sitepass_stats::{Metric, Title, titles};
 
+use super::data_type::DataTypes;
 use super::json::by_namespace;
+use super::uniques::each_content;
 use super::{Attributes, Exception, Header, Item, Master, Report, Request};
 use crate::{Error, Rights, Site};
 
@@ -62,20 +64,19 @@ impl Context<'_> {
             (request.definition.master, request.attributes.iter().any(is_of_site));
         let mut sums = Sums::default();
         for (at, site) in sites.iter().enumerate().filter(|_| request.is_available) {
-            site.each_cell(reading, request.months, |month, cell, tallies| {
+            each_content(site, reading, request.months, |month, cell, counts| {
                 let (data_type, access_type, is_of_titles) =
                     (cell.data_type(), cell.access_type(), master == Master::Title);
                 let key = Key {
                     site: is_by_site.then_some(at),
-                    product: if master == Master::Database { cell.product } else { String::new() },
+                    product: if is_of_titles { String::new() } else { cell.product },
                     title: cell.title,
                     data_type,
                     yop: if is_of_titles { cell.yop } else { 1 },
                     access_type: if is_of_titles { access_type } else { AccessType::Controlled },
                     is_mining: cell.is_mining,
                 };
-                let (sum, mut counts) = (sums.entry(key).or_default(), [0; Metric::ALL.len()]);
-                tallies.iter().for_each(|&(_, metric, count)| counts[metric as usize] += count);
+                let sum = sums.entry(key).or_default();
                 for (&metric, count) in
                     Metric::ALL.iter().zip(counts).filter(|(_, count)| *count > 0)
                 {
@@ -117,15 +118,7 @@ impl Context<'_> {
                 (Master::Title, Some(title)) => self.item(title),
                 (Master::Title, None) => continue,
             };
-            let content = title.map_or(key.data_type, Title::data_type);
-            let whole = match master {
-                Master::Platform => "Platform",
-                Master::Database => product
-                    .and_then(|it| it.database_type)
-                    .unwrap_or(DatabaseType::Aggregated)
-                    .as_str(),
-                Master::Title => content.as_str(),
-            };
+            let data_types = DataTypes::new(master, product, title, key.data_type);
             let site = key
                 .site
                 .map(|at| &sites[at])
@@ -141,15 +134,15 @@ impl Context<'_> {
                     method.into(),
                 ])
             };
-            let counts = counts.into_iter().map(|((metric, month), count)| (metric, month, count));
-            let counts = counts.filter(|it| {
-                !it.0.as_str().starts_with("Unique_Title") || (title.is_some() && content.is_book())
-            });
-            let (uses, others): (Vec<_>, Vec<_>) = counts.partition(|it| {
-                ["Total_", "Unique_"].iter().any(|start| it.0.as_str().starts_with(start))
-            });
-            report.add(&item, attributes(content.as_str()), uses);
-            report.add(&item, attributes(whole), others);
+            let mut by_type: HashMap<_, Vec<_>> = HashMap::default();
+            for ((metric, month), count) in counts {
+                if let Some(data_type) = data_types.of(metric) {
+                    by_type.entry(data_type).or_default().push((metric, month, count));
+                }
+            }
+            for (data_type, counts) in by_type {
+                report.add(&item, attributes(data_type), counts);
+            }
         }
         Ok(())
     }

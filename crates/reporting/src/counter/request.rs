@@ -124,11 +124,8 @@ impl Request {
             .chain(definition.is_view().then_some(("Access_Method", &["Regular"][..])));
         Ok(Self {
             definition,
-            months: if is_available {
-                (begin.max(first), end.min(last))
-            } else {
-                (begin, end.min(last.max(begin)))
-            },
+            // COUNTER has the end cut back to what is ready, but never moves the beginning.
+            months: (begin, end.min(last.max(begin))),
             is_available,
             metrics: definition.is_view().then(|| definition.metrics.to_vec()),
             filters: fixed

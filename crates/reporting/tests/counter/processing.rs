@@ -264,7 +264,7 @@ proptest! {
     ) {
         let events: Vec<_> = clicks.iter().map(|&(seconds, session, item)| {
             let title = json!({ "id": item / 2, "name": format!("As of {seconds}"), "data_type": "Book" });
-            event(seconds, json!({ "session": session, "item": { "id": item, "yop": 2020 + u32::from(item) }, "title": title }))
+            event(seconds, json!({ "session": session, "item": { "id": item, "yop": 2020 + u32::from(item / 2) }, "title": title }))
         }).collect();
         let (whole, pieces) = (Platform::after(events.iter().rev().cloned()), Platform::with(ESTATE));
         events.chunks(batch).chain([&events[..1]]).for_each(|events| drop(pieces.take(events.to_vec())));

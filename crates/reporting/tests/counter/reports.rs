@@ -46,7 +46,7 @@ fn an_empty_report_says_why_under_a_whole_header() {
     let cut = platform.json("PR begin_date=2020-01-15 end_date=2030-01");
     assert_eq!(
         (codes(&cut), &cut["Report_Header"]["Report_Filters"]),
-        (vec![3031, 3032], &json!({ "Begin_Date": "2026-06-01", "End_Date": "2026-07-31" }))
+        (vec![3031, 3032], &json!({ "Begin_Date": "2020-01-01", "End_Date": "2026-07-31" }))
     );
 }
 
