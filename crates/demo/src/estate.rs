@@ -7,12 +7,13 @@ use sitepass_persistence::{Author, Registry};
 
 use crate::error::Cause;
 
-const FILES: [(Kind, &str); 15] = [
+const FILES: [(Kind, &str); 16] = [
     (Kind::Product, include_str!("../estate/products.csv")),
     (Kind::UrlRule, include_str!("../estate/url_rules.csv")),
     (Kind::Customer, include_str!("../estate/customers.csv")),
     (Kind::BusinessAgreement, include_str!("../estate/business_agreements.csv")),
     (Kind::Agreement, include_str!("../estate/agreements.csv")),
+    (Kind::Bundle, include_str!("../estate/bundles.csv")),
     (Kind::TermLine, include_str!("../estate/terms.csv")),
     (Kind::Recipient, include_str!("../estate/recipients.csv")),
     (Kind::ProxyRange, include_str!("../estate/proxies.csv")),

@@ -1,5 +1,6 @@
-//! Revenue, commissions and closed months.
+//! Bundles, revenue, commissions and closed months.
 
+pub(crate) mod bundle;
 pub(crate) mod closed_line;
 pub(crate) mod closing;
 pub(crate) mod commission;

@@ -41,6 +41,7 @@ pub use federation::endpoint::{Binding, SecureUrl};
 pub use federation::relying_party::Protocol;
 pub use federation::scope::ScopePattern;
 pub use federation::trust::{Provider, Trust};
+pub use finance::bundle::Weights;
 pub use finance::commission_entry::{Basis, Credit};
 pub use finance::deferral::Charge;
 pub use membership::PartnerRole;
@@ -80,8 +81,8 @@ pub use value::money::{Currency, Money};
 pub use value::month::Month;
 pub use value::percent::Percent;
 pub use value::text::{
-    AggregationCode, AgreementId, BusinessAgreementId, ConflictId, ContactId, CustomerId, Document,
-    Invalid, Line, LocationName, Note, PreferenceKey, ProductCode, ProviderId, ProxyName,
-    RequestId, TermName, on_one_line, quoted,
+    AggregationCode, AgreementId, BundleName, BusinessAgreementId, ConflictId, ContactId,
+    CustomerId, Document, Invalid, Line, LocationName, Note, PreferenceKey, ProductCode,
+    ProviderId, ProxyName, RequestId, TermName, on_one_line, quoted,
 };
 pub use value::words::words;

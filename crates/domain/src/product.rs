@@ -11,8 +11,8 @@ use std::collections::HashSet;
 
 use crate::record::rules::fields;
 use crate::{
-    Change, Check, DatabaseType, Editing, HasRules, Kind, Line, ProductCode, Record, Rules, Scope,
-    Search, StoredRecords, TermsOf, Unreadable, UrlPrefix, Values, quoted,
+    Change, Check, Currency, DatabaseType, Editing, HasRules, Kind, Line, Money, ProductCode,
+    Record, Rules, Scope, Search, StoredRecords, TermsOf, Unreadable, UrlPrefix, Values, quoted,
 };
 
 /// An online service that is sold to sites.
@@ -44,13 +44,19 @@ pub struct Product {
     /// Whether it is withdrawn: kept for the record, but unlisted and open to nobody.
     #[field(exported)]
     pub retired: bool,
+    /// What a year of it costs by itself.
+    #[field(name = "list_price", of = Option<Money>, private)]
+    #[hint = "For a year, such as 4200.00. A bundle's price is allotted by it."]
+    #[field(name = "currency", of = Option<Currency>, private)]
+    #[hint = "That of the list price, such as USD."]
+    pub list_price: Option<Money>,
 }
 
 impl HasRules for Product {
     const RULES: Rules = Rules {
         noun: "product",
         plural: "Products",
-        listed: fields![name, code, business_unit, url_prefixes],
+        listed: fields![name, code, business_unit, url_prefixes, list_price],
         scope: Scope::Agreements,
         editing: Editing::ExceptKey,
         search: Search::ByName,

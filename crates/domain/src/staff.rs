@@ -45,7 +45,7 @@ choice! {
         Sites = "sites",
         /// Change products, agreements, terms and recipients.
         Agreements = "agreements",
-        /// Correct the price and refund of a term line.
+        /// Correct the price and refund of a term line, and give several lines one price.
         Prices = "prices",
         /// Read the business reports, close months, and keep rates, territories and allotments.
         Finance = "finance",

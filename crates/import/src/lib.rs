@@ -2,6 +2,7 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod bundles;
 mod dump;
 mod duplicates;
 mod file;

@@ -9,10 +9,11 @@ use std::thread;
 
 use rand::CryptoRng;
 use rayon::prelude::*;
-use sitepass_domain::{Channel, Check, Customer, Key, Kind, Reference, quoted};
+use sitepass_domain::{Bundle, Channel, Check, Customer, Key, Kind, Reference, quoted};
 use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{Author, Drafts, Entering, Outcome, Refusal, Registry, Writing};
 
+use crate::bundles::Bundles;
 use crate::file::File;
 use crate::report::Findings;
 use crate::rows::folding::Entry;
@@ -120,6 +121,7 @@ impl Import {
     ) -> Result<Report, sitepass_persistence::Error> {
         let (mut report, mut refused) = (Report::default(), Refused::default());
         let (total, mut done) = (self.files.iter().map(|file| file.entries.len()).sum(), 0);
+        let mut bundles = Bundles::default();
         for file in &self.files {
             let kind = file.plan.kind;
             refused.whole_kinds.extend(file.table.is_none().then_some(kind));
@@ -138,12 +140,18 @@ impl Import {
             if kind == Kind::Customer {
                 warn_of_duplicates(file, &outcomes, writing, &mut findings)?;
             }
+            if kind == Kind::Bundle {
+                bundles.note(file, &outcomes);
+            }
             for &row in file.lost_exclusions.iter().filter(|_| skip_invalid) {
                 findings.warn(Some(row), "without this exclusion, its addresses are let in".into());
             }
             let counts = tally(file, outcomes, &mut refused, &mut findings);
             report.add(&file.name, kind, counts, findings);
         }
+        let has_refused_lines =
+            |bundle: &Bundle| refused.has_any_under(Kind::TermLine, bundle.agreement.as_str());
+        bundles.settle(writing, &self.files, has_refused_lines, skip_invalid, &mut report)?;
         let is_skipped = |row: Option<usize>| skip_invalid && row.is_some();
         report.is_refused = report.errors.iter().any(|error| !is_skipped(error.row));
         Ok(report)
@@ -200,14 +208,18 @@ struct Refused {
 impl Refused {
     fn explains(&self, missing: &Reference) -> bool {
         let Reference { kind, key, .. } = missing;
-        let is_refused = if missing.is_group() {
-            let prefix = format!("{key}|");
-            let next = self.keys.range((*kind, prefix.clone().into())..).next();
-            next.is_some_and(|(of, key)| of == kind && key.as_str().starts_with(&prefix))
-        } else {
-            self.keys.contains(&(*kind, key.clone()))
-        };
-        is_refused || self.whole_kinds.contains(kind)
+        if missing.is_group() {
+            return self.has_any_under(*kind, key.as_str());
+        }
+        self.keys.contains(&(*kind, key.clone())) || self.whole_kinds.contains(kind)
+    }
+
+    /// Whether a record of `kind` whose key starts with `parts` may be among them.
+    fn has_any_under(&self, kind: Kind, parts: &str) -> bool {
+        let prefix = format!("{parts}|");
+        let next = self.keys.range((kind, prefix.clone().into())..).next();
+        next.is_some_and(|(of, key)| *of == kind && key.as_str().starts_with(&prefix))
+            || self.whole_kinds.contains(&kind)
     }
 }
 

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, Day, Estate, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
+    Agreement, Bundle, Day, Estate, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
 };
 use sitepass_persistence::{AuditFilter, Reading};
 
@@ -35,6 +35,8 @@ pub struct AgreementProfile {
     pub agreement: View<Agreement>,
     /// Each line of each term.
     pub terms: Vec<LineStanding>,
+    /// The prices that several of those lines share.
+    pub bundles: Vec<View<Bundle>>,
     /// The sites that receive it.
     pub recipients: Page<View<Recipient>>,
     /// Its own methods, which name no site.
@@ -54,9 +56,11 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Agree
     let estate = Estate { recipients: reading.under(id)?, ..coverage::load(reading, &[], &[id])? };
     let lineage = [reading.under(id)?, reading.find_by(Lineage::FIELD.source_id, [id])?].concat();
     let filter = AuditFilter { agreement: Some(id.to_string()), ..AuditFilter::default() };
+    let bundles = reading.under(id)?;
     Ok(AgreementProfile {
         agreement: View::of(reading, agreement)?,
         terms: coverage::standings(reading, estate, None, request.now)?,
+        bundles: View::of_all(reading, bundles)?,
         recipients: Paging::first(30).with(reading, Recipient::FIELD.agreement_id, id)?,
         methods: Paging::first(100).with(reading, Method::FIELD.agreement_id, id)?,
         lineage: View::of_all(reading, lineage)?,

@@ -6,6 +6,7 @@ use sha2::{Digest, Sha256};
 use sitepass_persistence::{Author, Edit, Registry, Writing};
 
 use self::impact::losses;
+use crate::finance::bundle::ensure_balanced;
 use crate::history::differences;
 use crate::operation::receipt::Change;
 use crate::{Done, Failure, Input, Loss, Receipt, Result};
@@ -36,6 +37,7 @@ pub fn commit(
 ) -> Result<Receipt> {
     let outcome = registry.write(author, |writing| {
         let (done, edits) = writing.watching(work)?;
+        ensure_balanced(writing, &edits)?;
         // No other writer can commit now, so a second connection sees exactly the state before.
         let lost = registry.read(|before| losses(before, writing, &edits, &done, author.at))?;
         let mut receipt = Receipt::of(done, &edits, lost, input);
@@ -54,10 +56,10 @@ pub fn commit(
 
 impl Receipt {
     fn of(done: Done, edits: &[Edit], mut losses: Vec<Loss>, input: &Input) -> Self {
-        let seen = Sha256::digest(serde_json::json!([input.0, losses]).to_string());
+        let seen = Sha256::digest(serde_json::json!([input.0, losses, done.prices]).to_string());
         let loss_count = losses.len();
         losses.truncate(LISTED);
-        let Done { message, notes, secret, record, next, ranges, .. } = done;
+        let Done { message, notes, secret, record, next, ranges, prices, .. } = done;
         Self {
             saved: true,
             message,
@@ -66,6 +68,7 @@ impl Receipt {
             record,
             next,
             ranges,
+            prices,
             change_count: edits.len(),
             changes: edits.iter().filter_map(Change::of).take(LISTED).collect(),
             loss_count,

@@ -74,6 +74,9 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
             .map(|key| key.replace('/', "%2F").replace(' ', "%20"));
         if ["allotments", "closings", "identity_providers"].contains(&kind) {
             paths.push(format!("/{kind}"));
+        } else if kind == "bundles" && action.is_empty() {
+            paths.extend(first.map(|key| format!("/{kind}/{key}")));
+            paths.push(format!("/{kind}"));
         } else if action.is_empty() && methods["get"].is_object() {
             paths.extend([format!("/{kind}"), format!("/new/{kind}")]);
             paths.extend(

@@ -52,6 +52,7 @@ const SECTIONS: &[Section] = {
             "terms",
             "recipients",
             "business_agreements",
+            "bundles",
             "lineage",
         ]),
         Section::new(Records, "products", "Products").also(&["preferences", "url_rules"]),

@@ -157,6 +157,7 @@ async fn markup_in_any_field_stays_text() {
         (Kind::Contact, format!("id={M}, name={M}, email={M}@x, phone={M}, note={M}")),
         (Kind::ContactRole, format!("customer_id={M}, contact_id={M}, role=other")),
         (Kind::Lineage, format!("agreement_id={M}, source_id={M}2, kind=split, date=2026-01-01")),
+        (Kind::Bundle, format!("agreement_id={M}, bundle={M}, price=1, currency=USD")),
         (Kind::Acknowledgement, format!("conflict={M}, note={M}")),
         (Kind::Territory, format!("start=2026-01-01, territory={M}, sales_rep={M}")),
         (

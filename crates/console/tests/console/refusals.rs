@@ -27,6 +27,8 @@ const BAD: &str = "
     agreements id=b, payer_id=x => there is no customer
     terms agreement_id=a, term=u, product=p, start=2026-02-01, end=2026-01-01 => before the start
     terms agreement_id=a, term=u, product=p, start=2026-02-01, price=5 => needs a currency
+    terms agreement_id=a, term=u, product=p, start=2026-02-01, bundle=x => there is no bundle
+    products code=q, name=Q, list_price=5 => needs a currency
     recipients agreement_id=a, term=x, customer_id=c => has no term
     proxies name=n, range=192.0.2.300 => over 255
     methods customer_id=d, kind=password, value=Ann, secret=y => belongs to customer

@@ -3,9 +3,9 @@
 use crate::record::reader::flag;
 use crate::record::rules::fields;
 use crate::{
-    AccessWindow, AgreementId, Check, Currency, Day, Editing, Field, HasRules, Line, Money, Origin,
-    Period, ProductCode, Reader, Record, Rules, Scope, Search, TermName, TermsOf, TimeZone, Values,
-    choice, quoted,
+    AccessWindow, AgreementId, BundleName, Check, Currency, Day, Editing, Entries, Field,
+    FieldError, HasRules, Line, Money, MultiOctet, Origin, Period, ProductCode, Reader, Record,
+    Rules, Scope, Search, TermName, TermsOf, TimeZone, Values, choice, quoted,
 };
 
 /// One product of one term. A term is the lines of an agreement that share its name.
@@ -65,6 +65,9 @@ pub struct TermLine {
     /// Where it was sold, if a split or a merge has moved it since.
     #[field(maintained, private, parse = Origin::boxed)]
     pub origin: Option<Box<Origin>>,
+    /// The bundle whose price its own is a part of.
+    #[field(maintained, private, refers = Bundle(agreement_id, bundle))]
+    pub bundle: Option<BundleName>,
 }
 
 impl HasRules for TermLine {
@@ -82,6 +85,17 @@ impl HasRules for TermLine {
             limited_by: fields![start, end, terminated_on, grace_days, remote],
         },
     };
+
+    /// A bundle gives its lines their prices, so a blank one keeps what was allotted.
+    fn respell(entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {
+        let field = Self::FIELD;
+        if entered.get(field.bundle).is_empty() {
+            return Ok(entered.into());
+        }
+        let allotted = [field.price.field(), field.currency.field()];
+        let given = entered.iter().filter(|(it, text)| !(text.is_empty() && allotted.contains(it)));
+        Ok(given.fold(Values::new(Self::KIND), |all, (it, text)| all.with(it, text)).into())
+    }
 
     fn missing_group(parts: &[&str]) -> String {
         let part = |at: usize| quoted(parts.get(at).unwrap_or(&""));
@@ -171,8 +185,7 @@ pub(crate) struct AmountFields {
 impl AmountFields {
     pub(crate) fn check(&self, reader: &mut Reader<'_>) {
         let has_amount = reader.has(self.price) || reader.has(self.refund);
-        let why = "an amount needs a currency";
-        reader.ensure(!has_amount || reader.has(self.currency), self.currency, why);
+        Money::check_currency(reader, has_amount, self.currency);
         let minor = |field| {
             let text = Some(reader.text(field)).filter(|text| !text.is_empty())?;
             Money::parse(text, reader.text(self.currency).parse().ok()?).map(Money::minor).ok()

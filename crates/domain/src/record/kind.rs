@@ -19,6 +19,7 @@ macro_rules! all_kinds {
             customer::location: Location = locations,
             agreement: BusinessAgreement = business_agreements,
             agreement: Agreement = agreements,
+            finance::bundle: Bundle = bundles,
             agreement::term: TermLine = terms,
             agreement::recipient: Recipient = recipients,
             address::proxy: ProxyRange = proxies,

@@ -37,7 +37,7 @@ macro_rules! choice {
         impl std::str::FromStr for $name {
             type Err = $crate::Invalid;
 
-            fn from_str(text: &str) -> Result<Self, Self::Err> {
+            fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
                 let found = Self::ALL.iter().find(|c| c.as_str().eq_ignore_ascii_case(text.trim()));
                 found.copied().ok_or_else(|| {
                     let words = Self::WORDS.join(", ");

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Invalid;
 use crate::record::field::stored_as_displayed;
+use crate::{Field, Invalid, Reader, Values};
 
 /// An ISO 4217 currency.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -102,6 +102,35 @@ impl Money {
     /// Its currency.
     pub fn currency(self) -> Currency {
         self.currency
+    }
+
+    /// As a message says it, such as `4200.00 USD`.
+    pub fn with_currency(self) -> String {
+        format!("{self} {}", self.currency)
+    }
+
+    pub(crate) fn read(
+        reader: &mut Reader<'_>,
+        amount: &'static Field,
+        currency: &'static Field,
+    ) -> Option<Self> {
+        reader.ensure(reader.has(amount) || !amount.is_required, amount, "it is required");
+        Self::check_currency(reader, reader.has(amount), currency);
+        let currency = reader.optional(currency, str::parse)?;
+        reader.optional(amount, |text| Self::parse(text, currency))
+    }
+
+    pub(crate) fn check_currency(
+        reader: &mut Reader<'_>,
+        has_amount: bool,
+        currency: &'static Field,
+    ) {
+        reader.ensure(!has_amount || reader.has(currency), currency, "an amount needs a currency");
+    }
+
+    pub(crate) fn write(&self, values: &mut Values, amount: &Field, currency: &Field) {
+        values.put(amount, self);
+        values.put(currency, &self.currency);
     }
 }
 

@@ -146,6 +146,8 @@ text_types! {
     BusinessAgreementId: "a business agreement id", Id, ID_LIMIT;
     /// Names a term within its agreement.
     TermName: "a term name", Id, ID_LIMIT;
+    /// Names a bundle within its agreement.
+    BundleName: "a bundle name", Id, ID_LIMIT;
     /// Names a proxy network.
     ProxyName: "a proxy network name", Id, ID_LIMIT;
     /// Names a preference within its product.

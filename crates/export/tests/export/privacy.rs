@@ -9,7 +9,7 @@ use sitepass_testing::estate;
 
 /// A value for every column that an export reads, and after `>` another.
 const SAMPLE: &str = "
-    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s
+    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s, list_price=5>6, currency=EUR>USD
     products code=other, name=Other
     url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
     customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o
@@ -17,7 +17,7 @@ const SAMPLE: &str = "
     agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
     terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, origin=>b|t, kind=paid>trial, sales_rep=r>s
-    terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2
+    terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2, bundle=>b
     recipients agreement_id=a>b, term=>t, customer_id=c>e
     proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o
     methods customer_id=c>e, location=l>m, kind=password>cookie_password, value=u>v, secret=s>t, proxy_network=n>, as_typed=x>y, note=n>o

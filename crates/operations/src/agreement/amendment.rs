@@ -155,12 +155,18 @@ fn add_product(
     };
     let notes =
         (!deal.recipients.iter().any(receives)).then(|| "No site receives this term yet.".into());
+    let beside =
+        deal.lines.iter().filter(|it| it.term.as_str() == values.get(TermLine::FIELD.term));
+    let outside = beside.filter_map(|line| line.bundle.as_ref()).map(|bundle| {
+        format!("It is not in the bundle {bundle}; allot that again if its price covers this too.")
+    });
+    let notes = notes.into_iter().chain(outside.take(1)).collect();
     writing
         .get_by_text::<Product>(values.get(TermLine::FIELD.product))?
         .iter()
         .try_for_each(ensure_in_use)?;
     enter(writing, &[values], rng)?;
-    Ok(Done { notes: notes.into_iter().collect(), ..deal.done(message) })
+    Ok(Done { notes, ..deal.done(message) })
 }
 
 fn terminate(

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::finance::allotment;
 use rand::CryptoRng;
 use sitepass_domain::{
     Agreement, ContactRole, FieldType, Kind, Lineage, LineageKind, Method, Recipient, Record,
@@ -12,6 +11,8 @@ use sitepass_persistence::Writing;
 
 use super::{Deal, by_name};
 use crate::customer::transfer;
+use crate::finance::allotment;
+use crate::finance::bundle::carrying;
 use crate::operation::failure::{accepted, ensure};
 use crate::record::named;
 use crate::{Action, Done, Failure, Param, Prepared, Request, Result};
@@ -71,10 +72,10 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         renamed.insert(term, name);
     }
     let mut notes = Vec::new();
-    for line in &from.lines {
-        let moved = line.moved_to(&id, &renamed[&line.term]);
-        accepted(writing.put(vec![moved.clone()])?)?;
-        allotment::copy(writing, line, &moved)?;
+    let moved = Vec::from_iter(from.lines.iter().map(|it| it.moved_to(&id, &renamed[&it.term])));
+    carrying::receive(writing, &moved)?;
+    for (line, moved) in from.lines.iter().zip(&moved) {
+        allotment::copy(writing, line, moved)?;
     }
 
     // A row for all terms stays only if the site had all terms of both. Otherwise it would gain some.
@@ -101,6 +102,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     rows.dedup();
     writing.remove(&replaced)?;
     allotment::clear(writing, &from.lines)?;
+    notes.extend(carrying::release(writing, &from.lines)?);
     accepted(writing.put(rows)?)?;
 
     if replaced.iter().any(|r| r.term.is_none() && !has_both.contains(&r.customer)) {

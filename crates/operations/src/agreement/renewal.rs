@@ -10,6 +10,7 @@ use sitepass_persistence::{Reading, Writing};
 
 use super::recipients::{joining_sites, pasted_sites};
 use super::{Deal, by_name};
+use crate::finance::bundle::carrying;
 use crate::operation::failure::{accepted, ensure, ensure_in_use};
 use crate::operation::receipt::counted;
 use crate::operation::view::names_of;
@@ -212,7 +213,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     if usual.is_some_and(|usual| usual.start() < start) {
         notes.push("There is a gap between the earlier term and this one.".into());
     }
-    accepted(writing.put(lines)?)?;
+    notes.extend(carrying::renew(writing, &earlier.0, lines, scale)?);
     notes.extend(carry_sites(writing, request, &deal, earlier.0[0], &term)?);
     let renewed = Deal::of(writing, request)?;
     let others = renewed

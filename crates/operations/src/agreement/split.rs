@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use crate::finance::allotment;
 use rand::CryptoRng;
 use sitepass_domain::{
     Agreement, CustomerId, FieldType, Kind, Lineage, LineageKind, Method, Money, Owner, Recipient,
@@ -12,6 +11,8 @@ use sitepass_persistence::Writing;
 
 use super::recipients::pasted_sites;
 use super::{Deal, by_name};
+use crate::finance::allotment;
+use crate::finance::bundle::carrying;
 use crate::operation::failure::{accepted, ensure};
 use crate::record::{ensure_new, enter};
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
@@ -102,15 +103,12 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng
     };
     accepted(writing.put(vec![lineage])?)?;
     let has_seats = !sites.is_empty() && deal.open_lines().any(|line| line.seats.is_some());
-    let notes = has_seats.then(|| {
+    let mut notes = carrying::release(writing, &deal.lines)?;
+    notes.extend(has_seats.then(|| {
         "Both agreements have the whole number of seats; share them out on each line.".into()
-    });
+    }));
     let done = Done::saying(format!("Split {} off {}.", new.id, deal.agreement.id));
-    Ok(Done { notes: notes.into_iter().collect(), ..done }.then(Link::to(
-        &new.id,
-        Kind::Agreement,
-        &new.id,
-    )))
+    Ok(Done { notes, ..done }.then(Link::to(&new.id, Kind::Agreement, &new.id)))
 }
 
 fn move_products(
@@ -127,10 +125,10 @@ fn move_products(
         let is_there = moved.iter().any(|line| line.product.as_str() == *code);
         ensure(is_there, "products", format!("no term that has not ended has {}", quoted(code)))?;
     }
-    for line in &moved {
-        let copy = line.moved_to(&new.id, &line.term);
-        accepted(writing.put(vec![copy.clone()])?)?;
-        allotment::copy(writing, line, &copy)?;
+    let copies = Vec::from_iter(moved.iter().map(|line| line.moved_to(&new.id, &line.term)));
+    carrying::receive(writing, &copies)?;
+    for (line, copy) in moved.iter().zip(&copies) {
+        allotment::copy(writing, line, copy)?;
     }
     let receives = |recipient: &&Recipient, lines: &[TermLine]| {
         lines.iter().any(|line| recipient.receives(line))
@@ -179,6 +177,7 @@ fn move_sites(
             format!("{} receives no term that has not ended", quoted(stranger.as_str())),
         ));
     }
+    let (mut sources, mut parts) = (Vec::new(), Vec::new());
     for line in deal
         .lines
         .iter()
@@ -197,10 +196,13 @@ fn move_sites(
         let moved =
             TermLine { price: part(line.price), refund: part(line.refund), unallotted, ..moved };
         let kept = TermLine { price: rest(line.price), refund: rest(line.refund), ..line.clone() };
-        accepted(writing.put(vec![moved.clone(), kept])?)?;
-        if !unallotted {
-            allotment::copy(writing, line, &moved)?;
-        }
+        accepted(writing.put(vec![kept])?)?;
+        sources.push(line);
+        parts.push(moved);
+    }
+    carrying::receive(writing, &parts)?;
+    for (line, part) in sources.into_iter().zip(&parts).filter(|(_, part)| !part.unallotted) {
+        allotment::copy(writing, line, part)?;
     }
     let ended = || deal.terms().into_iter().filter(|term| !open.contains(term));
     let rows = moved.iter().flat_map(|r| {

@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Kind, Owner};
+use sitepass_domain::{Kind, Money, Owner};
 
 use super::Link;
 
@@ -21,6 +21,8 @@ pub struct Done {
     pub next: Option<Link>,
     /// How each pasted range was understood.
     pub ranges: Vec<RangeReading>,
+    /// How one price was allotted.
+    pub prices: Vec<AllottedPrice>,
     /// One whose access passes to another, and so is not lost.
     pub succession: Option<(Holder, Holder)>,
 }
@@ -53,6 +55,8 @@ pub struct Receipt {
     pub next: Option<Link>,
     /// How each pasted range was understood.
     pub ranges: Vec<RangeReading>,
+    /// How one price is allotted to the lines of its bundle.
+    pub prices: Vec<AllottedPrice>,
     /// How many records it changes.
     pub change_count: usize,
     /// The first 200 of them.
@@ -117,6 +121,38 @@ pub struct RangeReading {
     pub label: Option<String>,
     /// What is redundant, shared or unlikely about it.
     pub remarks: Vec<String>,
+}
+
+/// One line's part of a bundle's price.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct AllottedPrice {
+    /// Its term.
+    pub term: String,
+    /// Its product's code.
+    pub product: String,
+    /// Its product's name.
+    pub name: String,
+    /// Its product's list price.
+    pub list_price: Option<Price>,
+    /// Its price before.
+    pub before: Option<Price>,
+    /// Its price after.
+    pub after: Option<Price>,
+}
+
+/// An amount with its currency.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Price {
+    /// An exact decimal.
+    pub price: String,
+    /// Its ISO 4217 code.
+    pub currency: &'static str,
+}
+
+impl From<Money> for Price {
+    fn from(money: Money) -> Self {
+        Self { price: money.to_string(), currency: money.currency().code() }
+    }
 }
 
 /// A customer or an agreement, with its id.

@@ -4,6 +4,7 @@
 
 mod agreements;
 mod books;
+mod bundles;
 mod business;
 mod business_properties;
 mod enquiries;

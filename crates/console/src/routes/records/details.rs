@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    FieldType, IdentityProvider, Kind, Method, OidcProvider, ProxyRange, Values,
+    Bundle, FieldType, IdentityProvider, Kind, Method, OidcProvider, ProxyRange, TermLine, Values,
 };
 use sitepass_operations::{ACTIONS, AnyView, Link, record};
 use sitepass_web::Page;
@@ -85,6 +85,14 @@ fn related(call: &Call<'_>, kind: Kind, item: &Values) -> Vec<Link> {
     if kind == Kind::ProxyRange {
         let filter = [(Method::FIELD.proxy_network.name, item.get(ProxyRange::FIELD.name))];
         links.push(list_link("Methods restricted to this network", "methods", &filter));
+    }
+    if kind == Kind::Bundle {
+        let (ours, theirs) = (Bundle::FIELD, TermLine::FIELD);
+        let filter = [
+            (theirs.agreement_id.name, item.get(ours.agreement_id)),
+            (theirs.bundle.name, item.get(ours.bundle)),
+        ];
+        links.push(list_link("Its lines", Kind::TermLine.as_str(), &filter));
     }
     let provider = match kind {
         Kind::IdentityProvider => Some(("saml", item.get(IdentityProvider::FIELD.entity_id))),

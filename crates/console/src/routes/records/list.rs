@@ -50,7 +50,10 @@ struct Head {
 /// The lists that are linked from a kind's, as they have no link of their own at the side.
 const NEIGHBOURS: &[(Kind, &[Kind])] = &[
     (Kind::Customer, &[Kind::Location, Kind::PortalUser, Kind::ChangeRequest]),
-    (Kind::Agreement, &[Kind::TermLine, Kind::Recipient, Kind::BusinessAgreement, Kind::Lineage]),
+    (
+        Kind::Agreement,
+        &[Kind::TermLine, Kind::Bundle, Kind::Recipient, Kind::BusinessAgreement, Kind::Lineage],
+    ),
     (Kind::Product, &[Kind::Preference, Kind::UrlRule]),
     (Kind::Contact, &[Kind::ContactRole]),
     (Kind::Partner, &[Kind::Benefit]),
