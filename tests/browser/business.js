@@ -52,6 +52,23 @@ await click(page, "Allotments");
 await sees("Both desks worked on it.");
 await inspect(page, "allotments");
 
+// Two products get one price, with one part by hand, and then a higher one in the same proportions.
+await page.goto("/agreements/A-220");
+await click(page, "Set one price");
+await page.getByLabel(/^Price\b/).fill("15000");
+await page.getByLabel("Prices by hand").fill("atlas; 5000");
+await click(page, "Preview");
+await sees("10,000.00");
+await inspect(page, "bundle preview");
+await click(page, "Confirm");
+await sees("Allotted 15000.00 USD to 2 lines");
+await page.getByRole("link", { name: "Allot again" }).click();
+await page.getByLabel("Price", { exact: true }).fill("18000");
+await click(page, "Preview");
+await click(page, "Confirm");
+await sees("12,000.00");
+await inspect(page, "bundle");
+
 await page.goto("/deferrals");
 const before = await page.locator(".ledger td.figure").allInnerTexts();
 await click(page, "Close a month");

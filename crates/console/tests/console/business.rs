@@ -39,6 +39,34 @@ async fn a_table_is_paged_and_downloaded_and_a_wrong_question_is_named() {
 }
 
 #[actix_web::test]
+async fn the_api_previews_one_price_and_then_keeps_its_lines_from_changing_alone() {
+    let office = Office::with(&format!(
+        "{ESTATE}
+         products code=globe, name=Globe, list_price=5, currency=EUR
+         terms agreement_id=A, term=2026, product=globe, start=2026-01-01, end=2026-12-31"
+    ));
+    let (token, revision) =
+        (office.token("finance", &[Scope::Read, Scope::Prices]), office.revision());
+    let mut asked = json!({
+        "price": "90", "currency": "USD", "products": ["atlas", "globe"], "prices": ["atlas; 70"], "preview": true,
+    });
+    let (_, preview) = office.api(&token, "POST /agreements/A/bundle", asked.clone()).await;
+    let expected = json!({
+        "term": "2026", "product": "globe", "name": "Globe", "before": null,
+        "list_price": { "price": "5.00", "currency": "EUR" }, "after": { "price": "20.00", "currency": "USD" },
+    });
+    assert_eq!((&preview["prices"][1], office.revision()), (&expected, revision), "{preview}");
+    asked["preview"] = false.into();
+    office.api(&token, "POST /agreements/A/bundle", asked).await;
+
+    let (_, line) = office.api(&token, "GET /terms/A%7C2026%7Cglobe", json!({})).await;
+    assert_eq!((&line["price"], &line["bundle"]), (&json!("20.00"), &json!("2026")));
+    let alone = json!({ "price": "21", "record_version": line["record_version"] });
+    let (status, problem) = office.api(&token, "POST /terms/A%7C2026%7Cglobe/price", alone).await;
+    assert!(status == 409 && problem.to_string().contains("add up to 91.00"), "{status} {problem}");
+}
+
+#[actix_web::test]
 async fn only_finance_sees_its_changes_in_the_audit_trail_or_imports_its_records() {
     let office = Office::with(ESTATE);
     let (finance, editor) = (office.signed_in("finance").await, office.signed_in("editor").await);

@@ -16,9 +16,11 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
             || (path.contains("{key}/") && !path.ends_with("/profile"));
     let is_own = path.starts_with("/account") || path == "/sign-out";
     let is_staff = path.contains("/staff") || path.starts_with("/tokens");
-    let is_finance = "deferrals renewals commission territories allot closings"
-        .split(' ')
-        .any(|word| path.contains(word));
+    let is_price = path == "/terms/{key}/price" || path.contains("/bundle");
+    let is_finance = !is_price
+        && "deferrals renewals commission territories allot closings"
+            .split(' ')
+            .any(|word| path.contains(word));
     let only_reads = route.method == Method::GET && !is_form;
     let is_trust = ["federations", "_providers", "services", "network_members", "partners"]
         .iter()
@@ -35,9 +37,7 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
         || match role {
             StaffRole::Administrator => true,
             StaffRole::Editor => !is_staff && !is_finance,
-            StaffRole::Finance => {
-                !is_staff && (only_reads || is_finance || path == "/terms/{key}/price")
-            }
+            StaffRole::Finance => !is_staff && (only_reads || is_finance || is_price),
             StaffRole::ReadOnly => !is_staff && !is_finance && only_reads,
         }
 }

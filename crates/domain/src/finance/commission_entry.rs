@@ -51,6 +51,9 @@ pub struct CommissionEntry {
     /// What is earned on it, likewise.
     #[field(name = "commission_minor", private, range = AMOUNTS)]
     pub commission: i64,
+    /// Whether it comes from shares that finance gave, rather than from the line's own rep.
+    #[field(name = "allotted", private)]
+    pub is_allotted: bool,
 }
 
 impl HasRules for CommissionEntry {
@@ -85,6 +88,11 @@ pub struct Credit {
 }
 
 impl Credit {
+    /// Whom it is with, whatever its footing and rate: its rep, territory and unit.
+    pub fn holder(&self) -> [Option<&Line>; 3] {
+        [&self.sales_rep, &self.territory, &self.business_unit].map(Option::as_ref)
+    }
+
     fn read(
         reader: &mut Reader<'_>,
         basis: &'static Field,

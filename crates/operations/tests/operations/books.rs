@@ -5,6 +5,7 @@ use sitepass_domain::Kind;
 use sitepass_operations::{Consent, Receipt, Request, Result, business, commit};
 use sitepass_persistence::Outcome;
 use sitepass_reporting::business::{FileFormat, Report};
+use sitepass_stats::{Event, Intake};
 use sitepass_testing::{TestRegistry, author, record_values};
 
 use crate::input;
@@ -61,6 +62,36 @@ pub(crate) fn shown(
 ) -> Vec<String> {
     let line = |row: Row| Vec::from_iter(columns.split(' ').map(|it| cell(&row, it))).join(" ");
     rows(registry, table, asked).into_iter().map(line).collect()
+}
+
+/// The records by which `site` buys `atlas` for itself for 2026, at a dollar a day.
+pub(crate) fn sold_to(site: &str) -> String {
+    let id = site.to_uppercase();
+    format!(
+        "customers id={site}, name={id}
+         agreements id={id}, payer_id={site}
+         terms agreement_id={id}, term=1, product=atlas, start=2026-01-01, end=2026-12-31, price=365, currency=USD
+         recipients agreement_id={id}, customer_id={site}"
+    )
+}
+
+/// Counts, for each site and month, so many requests for `atlas` on the 10th: at most 24.
+pub(crate) fn count_requests(registry: &TestRegistry, uses: &[(&str, &str, u8)]) {
+    let events = uses.iter().flat_map(|&(site, month, count)| {
+        (0..count).map(move |hour| {
+            Ok(Event {
+                id: format!("{site}-{month}-{hour}"),
+                at: format!("{month}-10T{hour:02}:00:00Z"),
+                product: "atlas".into(),
+                action: "request".into(),
+                customer: site.into(),
+                url: "/atlas/map".into(),
+                ..Default::default()
+            })
+        })
+    });
+    Intake::new(registry, "UTC", author().at).unwrap().store(events.collect()).unwrap();
+    sitepass_stats::count(registry, author().at).unwrap();
 }
 
 pub(crate) fn close(registry: &TestRegistry, month: &str) -> Result<Receipt> {

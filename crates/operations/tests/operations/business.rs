@@ -3,10 +3,9 @@
 use sitepass_domain::Closing;
 use sitepass_operations::Request;
 use sitepass_operations::record::remove;
-use sitepass_stats::{Event, Intake};
 use sitepass_testing::{TestRegistry, author, record};
 
-use crate::books::{close, holding, put, shown};
+use crate::books::{close, count_requests, holding, put, shown, sold_to};
 use crate::{act, input};
 
 const BASE: &str = "
@@ -282,34 +281,86 @@ fn what_cannot_be_settled_waits_until_it_is_allotted() {
     assert_eq!(credits(&registry), settled);
 }
 
+/// What each rep has, and has under review, over the whole year.
+fn standing(registry: &TestRegistry) -> Vec<String> {
+    let mut all = shown(registry, "commissions/totals", YEAR, "group credited under_review");
+    all.retain(|row| !row.ends_with(" 0.00 0.00"));
+    all.split_off(1)
+}
+
+#[test]
+fn withdrawn_shares_leave_no_trace_though_their_month_is_closed() {
+    for shares in ["60; North|40; South", "100; South"] {
+        for (rep, expected, waiting) in [("", " 0.00 100.00", 1), ("Own", "Own 100.00 0.00", 0)] {
+            let registry = with(&format!("{LINE}, price=100, sales_rep={rep}"));
+            act(&registry, "terms A|1|atlas allot", &format!("shares={shares}, note=x")).unwrap();
+            close(&registry, "2026-01").unwrap();
+            act(&registry, "terms A|1|atlas allot", "note=withdrawn").unwrap();
+            assert_eq!(standing(&registry), [expected], "{shares}");
+            assert_eq!(shown(&registry, "commissions/review", YEAR, "reason").len(), waiting);
+        }
+    }
+}
+
+#[test]
+fn withdrawn_shares_give_a_sale_back_to_the_rep_with_whom_it_was_closed() {
+    for shares in ["60; North|40; South", "100; South"] {
+        let registry = with(&format!("{LINE}, price=100, sales_rep=North"));
+        close(&registry, "2026-01").unwrap();
+        put(&registry, &format!("{LINE}, price=100, sales_rep=Later"));
+        act(&registry, "terms A|1|atlas allot", &format!("shares={shares}, note=x")).unwrap();
+        close(&registry, "2026-02").unwrap();
+        act(&registry, "terms A|1|atlas allot", "note=withdrawn").unwrap();
+        assert_eq!(standing(&registry), ["North 100.00 0.00"], "{shares}");
+    }
+}
+
+#[test]
+fn shares_in_a_month_that_an_earlier_release_closed_can_be_withdrawn() {
+    let entry = "closed_commissions agreement_id=A, term=1, product=atlas, month=2026-01, payer_id=a, \
+        basis=new, business_unit=Reference, rate=10%, currency=USD";
+    let registry = with(&format!(
+        "{LINE}, price=100
+         {entry}, number=1, sales_rep=North, amount_minor=6000, commission_minor=600
+         {entry}, number=2, sales_rep=South, amount_minor=4000, commission_minor=400
+         closings month=2026-01, closed_on=2026-02-01, kept=2"
+    ));
+    assert_eq!(standing(&registry), [" 0.00 100.00"]);
+}
+
+#[test]
+fn what_leaves_review_in_a_later_month_is_not_a_negative_amount_under_review() {
+    let registry = with(&format!("{LINE}, price=100, terminated_on=2026-03-31, refund=30"));
+    let totals = |month: &str, columns| {
+        shown(&registry, "commissions/totals", &format!("from={month}, to={month}"), columns)
+            .remove(0)
+    };
+    assert_eq!(totals("2026-03", "under_review"), "0.00");
+    assert_eq!(totals("2026-03", "credited left_review"), "0.00 30.00");
+    close(&registry, "2026-01").unwrap();
+    act(&registry, "terms A|1|atlas allot", "shares=100; North, note=x").unwrap();
+    let columns = "credited under_review left_review";
+    assert_eq!(totals("2026-01", columns), "0.00 100.00 0.00");
+    assert_eq!(totals("2026-02", columns), "100.00 0.00 100.00");
+    assert_eq!(shown(&registry, "commissions/totals", YEAR, columns)[0], "70.00 0.00 0.00");
+}
+
+#[test]
+fn the_usual_cost_of_an_even_number_of_lines_is_midway_between_the_middle_two() {
+    let registry = with(&format!("{}\n{}", sold_to("a"), sold_to("b")));
+    count_requests(&registry, &[("a", "2026-07", 15), ("b", "2026-07", 5)]);
+    assert_eq!(
+        shown(&registry, "renewals/coming", "", "cost_per_use usual_cost_per_use risk"),
+        ["48.60 32.40 12", "16.20 32.40 0"]
+    );
+}
+
 #[test]
 fn coming_renewals_are_ranked_by_falling_use_and_cost_per_use() {
-    let lines = ["A", "B", "C", "D"].map(|id| {
-        let site = id.to_lowercase();
-        format!(
-            "customers id={site}, name={id}
-             agreements id={id}, payer_id={site}
-             terms agreement_id={id}, term=1, product=atlas, start=2026-01-01, end=2026-12-31, price=365, currency=USD
-             recipients agreement_id={id}, customer_id={site}"
-        )
-    });
-    let registry = with(&lines.join("\n"));
-    let uses = [("a", 4, 10), ("a", 7, 10), ("b", 4, 16), ("b", 7, 4), ("c", 4, 5), ("c", 7, 5)];
-    let events = uses.into_iter().flat_map(|(site, month, count)| {
-        (0..count).map(move |number| {
-            Ok(Event {
-                id: format!("{site}-{month}-{number}"),
-                at: format!("2026-0{month}-10T{number:02}:00:00Z"),
-                product: "atlas".into(),
-                action: "request".into(),
-                customer: site.into(),
-                url: "/atlas/map".into(),
-                ..Default::default()
-            })
-        })
-    });
-    Intake::new(&registry, "UTC", author().at).unwrap().store(events.collect()).unwrap();
-    sitepass_stats::count(&registry, author().at).unwrap();
+    let registry = with(&["a", "b", "c", "d"].map(sold_to).join("\n"));
+    for (site, april, july) in [("a", 10, 10), ("b", 16, 4), ("c", 5, 5)] {
+        count_requests(&registry, &[(site, "2026-04", april), (site, "2026-07", july)]);
+    }
     assert_eq!(
         shown(&registry, "renewals/coming", "", "agreement_id change_in_use cost_per_use risk"),
         ["D   100", "B -75 12.15 37", "C 0 24.30 25", "A 0 12.15 0"]

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::{option, sample};
-use sitepass_domain::{Currency, Day, Money, TermLine};
+use sitepass_domain::{Currency, Day, Money, Month, TermLine};
 use sitepass_testing::{TestRegistry, author, seeded};
 
-use crate::books::{Row, cell, close, holding, put, rows};
-use crate::{act_at, stored};
+use crate::books::{Row, cell, close, count_requests, holding, put, rows, sold_to};
+use crate::{act, act_at, stored};
 
 const EVER: &str = "from=2024-01, to=2031-12";
 const BASE: &str = "
@@ -134,6 +134,35 @@ fn check_balances(registry: &TestRegistry) {
     assert_eq!(credited, sums(&schedule, "currency", ["recognized"]));
 }
 
+/// Checks the totals from `month` on, which may settle or refund what was sold before it.
+fn check_review(registry: &TestRegistry, month: &str) {
+    let asked = format!("from={month}, to=2031-12");
+    let (totals, review) = (
+        rows(registry, "commissions/totals", &asked),
+        rows(registry, "commissions/review", &asked),
+    );
+    for row in &totals {
+        let is_listed = review.iter().any(|it| it["currency"] == row["currency"]);
+        let waiting = minor(row, "under_review");
+        assert!(waiting == 0 || (waiting > 0 && is_listed), "{row:?}");
+    }
+    let moved =
+        sums(&rows(registry, "deferrals/months", &asked), "currency", ["booked", "refunded"]);
+    for row in totals.iter().filter(|row| row["by"] == "all") {
+        let [booked, refunded] = moved.get(&cell(row, "currency")).copied().unwrap_or_default();
+        let net = minor(row, "credited") + minor(row, "under_review") - minor(row, "left_review");
+        assert_eq!(net, booked - refunded, "{row:?}");
+    }
+}
+
+/// Gives `shares` to every line that has a price or, with none, withdraws them.
+fn allot_all(registry: &TestRegistry, shares: &str) {
+    for line in stored(registry).lines.iter().filter(|line| line.charge().is_some()) {
+        let action = format!("terms {} allot", line.parts().join("|"));
+        act(registry, &action, &format!("shares={shares}, note=n")).unwrap();
+    }
+}
+
 fn reshape(registry: &TestRegistry, mut after_each: impl FnMut(&str)) {
     for (line, fields) in [
         ("agreements A split", "id=S, payer_id=c, customers=c, share=33.33"),
@@ -153,6 +182,42 @@ proptest! {
     #[test]
     fn months_add_up_the_roll_forward_balances_and_all_is_credited_or_under_review(lines in vec(any_line(), 1..20)) {
         check_balances(&books(&lines));
+    }
+
+    #[test]
+    fn shares_that_are_withdrawn_leave_each_rep_and_review_as_they_were(
+        lines in vec(any_line(), 1..8),
+        shares in sample::select(&["60; X; Schools|40; Y; Schools", "100; X; Schools", "1; North; Reference|99; West; Schools"][..]),
+        is_closed in any::<[bool; 3]>(),
+    ) {
+        let registry = books(&lines);
+        let standing = || {
+            let totals = rows(&registry, "commissions/totals", EVER);
+            (sums(&totals, "by group currency", ["credited", "under_review", "commission"]), rows(&registry, "commissions/review", EVER))
+        };
+        let before = standing();
+        let steps = [("2025-07", "2025-08", Some(shares)), ("2026-02", "2026-03", Some("")), ("2026-07", "2026-08", None)];
+        for ((month, next, shares), is_closed) in steps.into_iter().zip(is_closed) {
+            is_closed.then(|| close(&registry, month).unwrap());
+            shares.inspect(|shares| allot_all(&registry, shares));
+            check_review(&registry, next);
+        }
+        prop_assert_eq!(standing(), before);
+    }
+
+    #[test]
+    fn the_usual_cost_per_use_is_the_median(uses in vec(1..=24_u8, 1..7)) {
+        let sites = ["a", "b", "c", "d", "e", "f"];
+        let registry = holding(&format!("products code=atlas, name=Atlas\n{}", sites.map(sold_to).join("\n")));
+        count_requests(&registry, &Vec::from_iter(sites.into_iter().zip(uses).map(|(site, count)| (site, "2026-07", count))));
+        let coming = rows(&registry, "renewals/coming", "");
+        let mut costs = Vec::from_iter(coming.iter().map(|row| minor(row, "cost_per_use")).filter(|&cost| cost > 0));
+        costs.sort_unstable();
+        while costs.len() > 2 {
+            costs = costs[1..costs.len() - 1].to_vec();
+        }
+        let mean = costs.iter().sum::<i64>() as f64 / costs.len() as f64;
+        prop_assert_eq!(minor(&coming[0], "usual_cost_per_use"), mean.round() as i64);
     }
 
     #[test]
@@ -191,6 +256,7 @@ proptest! {
             }
             prop_assert_eq!(&through(month), &before);
             check_balances(&registry);
+            check_review(&registry, &month.parse::<Month>().unwrap().plus(1).to_string());
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use foldhash::{HashMap, HashSet};
 use sitepass_domain::{Basis, CommissionEntry, Credit, Currency, Percent};
 use sitepass_persistence::Reading;
 
@@ -29,6 +30,7 @@ pub(super) const TOTALS: Table = Table {
         Decimal.shown("credited"),
         Decimal.shown("under_review"),
         Decimal.shown("commission"),
+        Decimal.shown("left_review"),
     ],
     filters: &[SalesRep, Territory, BusinessUnit, Product, Facet::Currency, Payer, Agreement],
     groupings: &[SalesRep, Territory, BusinessUnit, Product],
@@ -78,7 +80,7 @@ pub(super) const LINES: Table = Table {
 pub(super) const REVIEW: Table = Table {
     name: "review",
     title: "Review",
-    about: "Lines that were sold in these months, and cannot be credited until something is settled.",
+    about: "Lines that were sold or adjusted in these months, and cannot be credited until something is settled.",
     columns: &[
         Text.shown("agreement_id"),
         Text.shown("term"),
@@ -126,13 +128,11 @@ fn status(credit: &Credit) -> &'static str {
 
 /// The entries that are asked for, with the currency of their chart by month.
 fn entries(
-    reading: &mut Reading<'_>,
-    books: &Books,
+    statement: &Statement<'_>,
     run: &mut Run<'_>,
-) -> Result<(Vec<CommissionEntry>, Option<Currency>), Error> {
+) -> (Vec<CommissionEntry>, Option<Currency>) {
     let question = run.question;
-    let entries = Statement::read(reading, books, &question.settings)?
-        .entries(|it| question.covers(it.month) && run.admits(&facets_of(it)));
+    let entries = statement.entries(|it| question.covers(it.month) && run.admits(&facets_of(it)));
     let currency = commonest(entries.iter().map(|it| (it.currency, 1)));
     if let Some(currency) = currency {
         let mut months = BTreeMap::<_, i128>::new();
@@ -146,25 +146,62 @@ fn entries(
             figure,
         ));
     }
-    Ok((entries, currency))
+    (entries, currency)
+}
+
+/// What each line has under review with each holder, over all of `entries`, with one of those
+/// entries. It is negative if they take away what an earlier month put there.
+fn net_under_review(entries: &[CommissionEntry]) -> Vec<(&CommissionEntry, i128)> {
+    let mut nets = HashMap::default();
+    for entry in entries.iter().filter(|it| !it.credit.basis.is_settled()) {
+        let key = (&entry.line, entry.credit.holder(), entry.currency);
+        nets.entry(key).or_insert((entry, 0)).1 += i128::from(entry.amount);
+    }
+    nets.into_values().collect()
+}
+
+/// What to say if closed months have lines under review that no longer wait.
+fn note_of_settled(statement: &Statement<'_>, nets: &[(&CommissionEntry, i128)]) -> Option<String> {
+    let mut settled: HashSet<_> =
+        nets.iter().filter(|(_, net)| *net > 0).map(|(entry, _)| entry.line.parts()).collect();
+    for (item, shares) in statement.lines() {
+        if shares.iter().any(|(_, credit)| !credit.basis.is_settled()) {
+            settled.remove(&item.line.parts());
+        }
+    }
+    (!settled.is_empty()).then(|| {
+        format!(
+            "Closed months stay as they were. Of the lines that they have under review, {} no longer \
+             wait{}; see the months that follow.",
+            settled.len(),
+            if settled.len() == 1 { "s" } else { "" }
+        )
+    })
 }
 
 fn totals(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result<(), Error> {
-    let ((entries, charted), by) =
-        (entries(reading, books, run)?, run.question.by.unwrap_or(SalesRep));
-    let mut groups = BTreeMap::<_, (Currency, [i128; 6])>::new();
-    for entry in &entries {
+    let statement = Statement::read(reading, books, &run.question.settings)?;
+    let ((entries, charted), by) = (entries(&statement, run), run.question.by.unwrap_or(SalesRep));
+    let nets = net_under_review(&entries);
+    if books.is_closed(run.question.to) {
+        run.findings.notes.extend(note_of_settled(&statement, &nets));
+    }
+    let waiting = nets.into_iter().map(|(it, net)| (it, [0, 0, 0, 0, net.max(0), 0, -net.min(0)]));
+    let credited = entries.iter().filter(|it| it.credit.basis.is_settled()).map(|entry| {
         let amount = i128::from(entry.amount);
         let figures = match entry.credit.basis {
-            basis if !basis.is_settled() => [0, 0, 0, 0, amount, 0],
-            _ if entry.is_refund => [0, 0, -amount, amount, 0, entry.commission.into()],
-            Basis::New => [amount, 0, 0, amount, 0, entry.commission.into()],
-            _ => [0, amount, 0, amount, 0, entry.commission.into()],
+            _ if entry.is_refund => [0, 0, -amount, amount, 0, entry.commission.into(), 0],
+            Basis::New => [amount, 0, 0, amount, 0, entry.commission.into(), 0],
+            _ => [0, amount, 0, amount, 0, entry.commission.into(), 0],
         };
+        (entry, figures)
+    });
+    let mut groups = BTreeMap::<_, (Currency, [i128; 7])>::new();
+    for (entry, figures) in credited.chain(waiting) {
         let name = facets_of(entry).into_iter().find(|it| it.0 == by).map(|it| it.1);
         for name in [None, name] {
             let (_, sums) =
-                groups.entry((name, entry.currency.code())).or_insert((entry.currency, [0; 6]));
+                groups.entry((name, entry.currency.code())).or_insert((entry.currency, [0; 7]));
             sums.iter_mut().zip(figures).for_each(|(sum, figure)| *sum += figure);
         }
     }
@@ -182,7 +219,7 @@ fn totals(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
             .insert(0, Chart::ranking(format!("Commission in all, {currency}"), points));
     }
     groups.into_iter().try_for_each(|((name, _), (currency, sums))| {
-        let [a, b, c, d, e, f] = sums.map(|minor| Amount(currency, minor));
+        let [a, b, c, d, e, f, g] = sums.map(|minor| Amount(currency, minor));
         run.add(&[
             &name.map_or("all", |_| by.as_str()),
             &Maybe(name),
@@ -193,12 +230,14 @@ fn totals(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
             &d,
             &e,
             &f,
+            &g,
         ])
     })
 }
 
 fn lines(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result<(), Error> {
-    entries(reading, books, run)?.0.iter().try_for_each(|it| {
+    let statement = Statement::read(reading, books, &run.question.settings)?;
+    entries(&statement, run).0.iter().try_for_each(|it| {
         let (credit, amount) = (&it.credit, |minor: i64| Amount(it.currency, minor.into()));
         run.add(&[
             &it.line.agreement,
@@ -224,11 +263,24 @@ fn lines(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result<
 fn review(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result<(), Error> {
     let (question, mut earlier_months) = (run.question, Vec::new());
     let statement = Statement::read(reading, books, &question.settings)?;
+    // A line of a closed month comes back under review as an adjustment in a later one.
+    let is_back = |it: &CommissionEntry| {
+        it.is_adjustment
+            && it.amount > 0
+            && question.covers(it.month)
+            && !it.credit.basis.is_settled()
+    };
+    let back = if books.is_closed(question.from.plus(-1)) {
+        statement.entries(is_back)
+    } else {
+        Vec::new()
+    };
+    let back: HashSet<_> = back.iter().map(|it| it.line.parts()).collect();
     let mut waiting = Vec::new();
     for (item, shares) in statement.lines() {
         let (line, month) = (item.line, item.line.booked_on().month());
         for (share, credit) in shares.into_iter().filter(|(_, credit)| !credit.basis.is_settled()) {
-            if month < question.from {
+            if month < question.from && !back.contains(&line.parts()) {
                 earlier_months.push(month);
             } else if month <= question.to
                 && run.admits(&facets(

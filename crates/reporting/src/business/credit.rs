@@ -86,8 +86,8 @@ impl<'a> Scheme<'a> {
         units
     }
 
-    /// The shares of one part of a sale, which add up to the whole. `closed` is its credit in a
-    /// closed month, whose rep and unit stay.
+    /// The shares of one part of a sale, which add up to the whole. `closed` is its own credit in
+    /// a closed month, whose rep and unit stay.
     pub(super) fn shares(
         &self,
         sale: &Sale<'a>,
@@ -121,10 +121,7 @@ impl<'a> Scheme<'a> {
                 rate: rate.filter(|_| basis.is_settled()),
             }
         };
-        let allotted = Some(&self.allotments)
-            .filter(|all| !all.is_empty())
-            .and_then(|all| all.get(&line.name()));
-        let flaw = match allotted {
+        let flaw = match self.allotted(line) {
             _ if line.price.is_none() => Some(Basis::NoPrice),
             Some(shares)
                 if shares.iter().map(|it| it.share.points()).sum::<u32>()
@@ -151,6 +148,11 @@ impl<'a> Scheme<'a> {
             None => settle(self.territories.resolve(item.assigned_to(), day), own_unit, flaw),
         };
         vec![(Percent::WHOLE, credit)]
+    }
+
+    /// The shares that finance has given of `line`, if it has.
+    pub(super) fn allotted(&self, line: &TermLine) -> Option<&Vec<Allotment>> {
+        Some(&self.allotments).filter(|all| !all.is_empty())?.get(&line.name())
     }
 
     /// The rate of `unit` that is in force on `day`, or else the one for any unit.

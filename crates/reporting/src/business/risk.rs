@@ -112,6 +112,13 @@ impl Use {
     }
 }
 
+/// The middle one of `sorted`, or the mean of the middle two, rounded half up.
+fn median(sorted: &[Money]) -> Option<Money> {
+    let (lower, upper) =
+        (sorted.get(sorted.len().checked_sub(1)? / 2)?, sorted.get(sorted.len() / 2)?);
+    Money::from_minor((lower.minor() + upper.minor() + 1) / 2, lower.currency()).ok()
+}
+
 /// Each site's requests by product, read once.
 struct Usage {
     last: Month,
@@ -185,8 +192,7 @@ fn coming(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
         }
         costs.values_mut().for_each(|costs| costs.sort_by_key(|it| it.minor()));
         let ranked = used.into_iter().filter(|(it, _)| run.admits(&it.facets)).map(|(it, own)| {
-            let costs = &costs[&market(it)];
-            let usual = costs.get(costs.len().saturating_sub(1) / 2).copied();
+            let usual = median(&costs[&market(it)]);
             (own.as_ref().map(|own| own.risk(usual)), it, own, usual)
         });
         let mut ranked: Vec<_> = ranked.collect();

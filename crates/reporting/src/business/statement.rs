@@ -46,17 +46,14 @@ impl<'a> Statement<'a> {
         })
     }
 
-    /// The credit that a closed month last gave to a line, or to the one that it was moved from.
+    /// The credit that a closed month last gave to a line's own rep, under its present name or one
+    /// that it was moved from.
     fn last_credit(&self, Item { line, .. }: Item<'_>) -> Option<&Credit> {
         if self.closed.is_empty() {
             return None;
         }
         let names = self.sales.descent.names(line);
-        let mut entries =
-            names.iter().filter_map(|name| self.closed.get(name)).flat_map(|all| all.iter().rev());
-        entries
-            .find(|it| it.credit.basis.is_settled() && !it.is_refund && it.amount > 0)
-            .map(|it| &it.credit)
+        names.iter().find_map(|name| own_credit(self.closed.get(name)?))
     }
 
     /// Every entry that is `wanted`, by month and line.
@@ -72,7 +69,8 @@ impl<'a> Statement<'a> {
             all.extend(entries.filter(&mut wanted));
         };
         for (item, shares) in self.lines() {
-            let now = item.line.charge().map(|charge| entries_of(item, charge, shares));
+            let is_allotted = self.scheme.allotted(item.line).is_some();
+            let now = item.line.charge().map(|it| entries_of(item, it, shares, is_allotted));
             add(unmatched.remove(&item.line.parts()).unwrap_or_default(), now.unwrap_or_default());
         }
         unmatched.into_values().for_each(|closed| add(closed, Vec::new()));
@@ -105,7 +103,8 @@ impl<'a> Statement<'a> {
             match entries.iter_mut().find(is_alike) {
                 Some(sum) => {
                     (sum.amount, sum.commission) =
-                        (sum.amount + entry.amount, sum.commission + entry.commission)
+                        (sum.amount + entry.amount, sum.commission + entry.commission);
+                    sum.is_allotted = entry.is_allotted;
                 }
                 None => entries.extend(self.books.first_open().map(|month| CommissionEntry {
                     month,
@@ -121,6 +120,28 @@ impl<'a> Statement<'a> {
     }
 }
 
+/// Of one line's closed `entries`, the credit at the last month end when all of the sale was settled
+/// with one rep, and not by shares. Those can be withdrawn, so they never stand for the line's own rep.
+fn own_credit(entries: &[CommissionEntry]) -> Option<&Credit> {
+    // Each holder's running total, and the entry that last added to it.
+    let (mut held, mut own) = (HashMap::<_, (i64, Option<&CommissionEntry>)>::default(), None);
+    for month in entries.chunk_by(|a, b| a.month == b.month) {
+        for entry in month.iter().filter(|it| !it.is_refund) {
+            let (sum, last) = held.entry((entry.credit.holder(), entry.currency)).or_default();
+            *sum = sum.saturating_add(entry.amount);
+            *last = (entry.amount > 0).then_some(entry).or(*last);
+        }
+        let mut holders = held.values().filter(|(sum, _)| *sum != 0);
+        if let (Some((_, Some(only))), None) = (holders.next(), holders.next())
+            && only.credit.basis.is_settled()
+            && !only.is_allotted
+        {
+            own = Some(&only.credit);
+        }
+    }
+    own
+}
+
 /// Whether a part is settled by itself. An unallotted one is settled with the price that covers it.
 fn has_its_own_price(sale: &Sale<'_>, item: &Item<'_>) -> bool {
     match item.line.price {
@@ -134,6 +155,7 @@ fn entries_of(
     Item { line, agreement, .. }: Item<'_>,
     charge: Charge,
     shares: Vec<(Percent, Credit)>,
+    is_allotted: bool,
 ) -> Vec<CommissionEntry> {
     let currency = charge.price.currency();
     let scaled = |minor, points| {
@@ -159,6 +181,7 @@ fn entries_of(
             currency,
             amount: price,
             commission: scaled(price, rate),
+            is_allotted,
         };
         let refund = charge.terminated_on.filter(|_| refund > 0).map(|last| CommissionEntry {
             month: last.month(),

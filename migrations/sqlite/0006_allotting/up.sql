@@ -9,3 +9,6 @@ CREATE TABLE bundles (
 ALTER TABLE terms ADD COLUMN bundle TEXT;
 ALTER TABLE products ADD COLUMN list_price TEXT;
 ALTER TABLE products ADD COLUMN currency TEXT;
+
+-- Whether a closed commission came from shares, which can be withdrawn. Earlier closings did not say.
+ALTER TABLE closed_commissions ADD COLUMN allotted BOOLEAN NOT NULL DEFAULT FALSE;
