@@ -11,6 +11,7 @@ mod fetch;
 pub mod import_report;
 mod leases;
 pub mod metadata;
+mod planned;
 mod publishing;
 pub mod reports;
 mod server;

@@ -159,6 +159,7 @@ impl Server {
         let folder = self.data_folder;
         let mut jobs = Vec::from(self.publisher.into_jobs());
         jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
+        jobs.push(crate::planned::job(self.registry.clone()));
         jobs.push(metadata::job(self.registry, folder.join(metadata::FOLDER)));
         if let Some(identity) = &self.identity {
             let place = Place { data_dir: Some(folder), database_url: None };

@@ -49,6 +49,7 @@ fn every_branch_of_every_template_renders() {
     run.page::<ResultPage<operations::Page<operations::history::AuditEntry>>>();
     run.page::<ResultPage<operations::customer::CustomerProfile>>();
     run.page::<ResultPage<operations::agreement::AgreementProfile>>();
+    run.page::<ResultPage<operations::agreement::rule::RuleProfile>>();
     run.page::<ResultPage<operations::federation::FederationProfile>>();
     run.page::<ResultPage<operations::Page<individuals::Summary>>>();
     run.page::<ResultPage<individuals::Profile>>();

@@ -19,11 +19,11 @@ use crate::declaration::Declaration;
 ///
 /// | In `#[field(…)]` | Meaning |
 /// |---|---|
-/// | `exported` or `private` | Whether it reaches the snapshot. One is required |
+/// | `exported` or `private` | Whether it reaches or shapes the snapshot. One is required |
 /// | `name = "…"` | Its name in files, the API and its table, if that is not the member's |
 /// | `key` | It is part of the key |
 /// | `title` | The record is called by it |
-/// | `descriptive` | It has no effect on access or money |
+/// | `descriptive` | It describes the record, so another system's rows about one record may differ in it |
 /// | `maintained` | Sitepass sets it, so forms do not show it |
 /// | `ranges` | Address ranges are entered in it |
 /// | `refers = Kind` | It is the id of such a record |

@@ -3,6 +3,7 @@
 pub(crate) mod line_name;
 pub(crate) mod lineage;
 pub(crate) mod recipient;
+pub(crate) mod recipient_rule;
 pub(crate) mod term;
 pub(crate) mod window;
 
@@ -94,7 +95,7 @@ impl HasRules for Agreement {
         dependants: &[Dependant::AgreementUsage],
         terms_of: TermsOf::Agreement {
             id: Self::FIELD.id.field(),
-            limited_by: fields![suspended, retired, time_zone],
+            limited_by: fields![suspended, retired, time_zone, payer_id],
         },
     };
 }

@@ -2,7 +2,10 @@
 
 pub(crate) mod change_request;
 pub(crate) mod contact;
+pub(crate) mod directory;
 mod family;
+pub(crate) mod group_member;
+pub(crate) mod history;
 pub(crate) mod institution_ids;
 pub(crate) mod location;
 pub(crate) mod portal_user;
@@ -10,7 +13,7 @@ pub(crate) mod preference;
 
 use crate::record::rules::fields;
 use crate::{
-    AggregationCode, Check, CustomerId, Dependant, Editing, Entries, FieldError, HasRules,
+    AggregationCode, Check, CustomerId, Day, Dependant, Editing, Entries, FieldError, HasRules,
     InstitutionId, Line, Moment, MultiOctet, Note, Record, Rules, Scope, Search, TermsOf, Values,
 };
 
@@ -26,16 +29,16 @@ pub struct Customer {
     #[field(title, descriptive, exported)]
     pub name: Line,
     /// School, district, library, consortium, or whatever else the publisher distinguishes.
-    #[field(name = "type", descriptive, private)]
+    #[field(name = "type", descriptive, exported)]
     #[hint = "Such as school, district, library or consortium."]
     pub customer_type: Option<Line>,
-    /// Its official parent. Access is never inherited, in either direction.
-    #[field(name = "parent_id", private, refers = Customer)]
-    #[hint = "Its district or consortium. Access is never inherited."]
+    /// Its official parent today. Access is never inherited, in either direction.
+    #[field(name = "parent_id", exported, refers = Customer)]
+    #[hint = "Its district. Only a recipient rule gives access by this."]
     pub parent: Option<CustomerId>,
-    /// The groups that it falls in for usage reports.
-    #[field(private)]
-    #[hint = "Groups for usage reports, one on each line."]
+    /// The groups that it falls in today, for usage reports and recipient rules.
+    #[field(exported)]
+    #[hint = "Groups for usage reports and rules, one on each line."]
     pub aggregation_codes: Vec<AggregationCode>,
     /// Its ids in public registers, for COUNTER reports.
     #[field(private)]
@@ -68,6 +71,10 @@ pub struct Customer {
     /// Staff's notes.
     #[field(descriptive, private)]
     pub note: Option<Note>,
+    /// Its last day, after which it receives nothing.
+    #[field(exported)]
+    #[hint = "Its last day, after which it receives nothing."]
+    pub closed_on: Option<Day>,
 }
 
 impl HasRules for Customer {
@@ -79,10 +86,10 @@ impl HasRules for Customer {
         editing: Editing::ExceptKey,
         search: Search::ByName,
         checks: &[Check::WholeFile(family::check)],
-        dependants: &[Dependant::SiteUsage],
+        dependants: &[Dependant::SiteUsage, Dependant::History],
         terms_of: TermsOf::Site {
             id: Self::FIELD.id.field(),
-            limited_by: fields![suspended, retired],
+            limited_by: fields![suspended, retired, closed_on],
         },
     };
 

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::{
-    Agreement, Customer, Method, Preference, Product, ProxyRange, Recipient, TermLine, Trust,
-    UrlRule,
+    Agreement, Customer, Directory, Method, Preference, Product, ProxyRange, Recipient,
+    RecipientRule, Relationships, TermLine, Trust, UrlRule,
 };
 
 /// What a snapshot is compiled from. The order of each list has no meaning.
@@ -14,12 +14,16 @@ pub struct Estate {
     pub products: Vec<Product>,
     /// Every customer.
     pub customers: Vec<Customer>,
+    /// Their groups, and their parents, types and codes over time.
+    pub relationships: Relationships,
     /// Every system agreement.
     pub agreements: Vec<Agreement>,
     /// Every line of every term.
     pub lines: Vec<TermLine>,
     /// Every recipient.
     pub recipients: Vec<Recipient>,
+    /// Every rule that is yet to be turned into recipients.
+    pub recipient_rules: Vec<RecipientRule>,
     /// Every range of every proxy network.
     pub proxies: Vec<ProxyRange>,
     /// Every method.
@@ -33,9 +37,23 @@ pub struct Estate {
 }
 
 impl Estate {
-    /// Drops the methods and term lines that count for nothing because something is retired.
+    /// Turns the rules into recipients, and cuts the days after each site's closing.
+    #[must_use]
+    pub fn with_rules_applied(mut self) -> Self {
+        if !self.recipient_rules.is_empty() {
+            let directory = Directory::new(&self.customers, &self.relationships);
+            let rules = self.recipient_rules.drain(..);
+            self.recipients.extend(rules.flat_map(|rule| rule.recipients(&directory)));
+        }
+        Recipient::cut_by_closings(&mut self.recipients, &self.customers);
+        self
+    }
+
+    /// [Applies the rules](Self::with_rules_applied), and drops the methods, recipients and term lines
+    /// that count for nothing because something is retired.
     #[must_use]
     pub fn in_service(mut self) -> Self {
+        self = self.with_rules_applied();
         let products: HashSet<_> =
             self.products.iter().filter(|p| p.retired).map(|p| &p.code).collect();
         let sites = self.customers.iter().filter(|c| c.retired).map(|c| [c.id.as_str(), ""]);

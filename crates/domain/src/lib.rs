@@ -30,9 +30,11 @@ pub use address::{Caution, Family, IpRange};
 pub use agreement::line_name::LineName;
 pub use agreement::lineage::{LineageKind, Origin};
 pub use agreement::term::TermKind;
-pub use agreement::window::{AccessWindow, Standing};
+pub use agreement::window::{AccessDays, AccessWindow, Standing};
 pub use customer::change_request::{RequestKind, RequestState};
 pub use customer::contact::{Party, Role};
+pub use customer::directory::{Directory, Relationships};
+pub use customer::history::{Dated, History};
 pub use customer::institution_ids::InstitutionId;
 pub use customer::location::Site;
 pub use estate::Estate;
@@ -73,9 +75,11 @@ pub use record::reader::Reader;
 pub use record::reference::{ForeignKey, Reference};
 pub use record::rules::{Dependant, Editing, HasRules, Rules, TermsOf};
 pub use record::search::{Search, SearchTerm};
+pub use record::stay::Stay;
 pub use record::values::Values;
 pub use staff::{Scope, StaffMember, StaffRole};
 pub use value::calendar::{Day, Moment, Period, TimeZone};
+pub use value::days::{DayRange, DaySet, Timeline};
 pub use value::host::{is_local_host, is_plain_host};
 pub use value::money::{Currency, Money};
 pub use value::month::Month;
@@ -83,6 +87,6 @@ pub use value::percent::Percent;
 pub use value::text::{
     AggregationCode, AgreementId, BundleName, BusinessAgreementId, ConflictId, ContactId,
     CustomerId, Document, Invalid, Line, LocationName, Note, PreferenceKey, ProductCode,
-    ProviderId, ProxyName, RequestId, TermName, on_one_line, quoted,
+    ProviderId, ProxyName, RequestId, TermName, TypeName, on_one_line, quoted,
 };
 pub use value::words::words;

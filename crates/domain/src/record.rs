@@ -12,6 +12,7 @@ pub(crate) mod reader;
 pub(crate) mod reference;
 pub(crate) mod rules;
 pub(crate) mod search;
+pub(crate) mod stay;
 pub(crate) mod values;
 
 use std::fmt;

@@ -2,6 +2,7 @@
 
 pub(crate) mod calendar;
 pub(crate) mod choice;
+pub(crate) mod days;
 pub(crate) mod host;
 pub(crate) mod money;
 pub(crate) mod month;

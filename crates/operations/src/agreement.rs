@@ -1,9 +1,11 @@
 //! All that there is to know of an agreement, and what its actions share.
 
 mod amendment;
+mod audience;
 mod merger;
-mod recipients;
+pub(crate) mod recipients;
 mod renewal;
+pub mod rule;
 mod split;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,9 +13,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, Bundle, Day, Estate, Kind, Lineage, Method, Recipient, TermLine, TermName, quoted,
+    Agreement, Bundle, Day, Estate, Kind, Lineage, Method, Recipient, RecipientRule, TermLine,
+    TermName, quoted,
 };
-use sitepass_persistence::{AuditFilter, Reading};
+use sitepass_persistence::{AuditFilter, Query, Reading};
 
 pub(crate) use amendment::{ADD_PRODUCT, PRICE, TERMINATE};
 pub(crate) use merger::MERGE;
@@ -37,8 +40,12 @@ pub struct AgreementProfile {
     pub terms: Vec<LineStanding>,
     /// The prices that several of those lines share.
     pub bundles: Vec<View<Bundle>>,
-    /// The sites that receive it.
+    /// The sites that receive it by name, but for those that have left.
     pub recipients: Page<View<Recipient>>,
+    /// Its rules, but for those that have ended.
+    pub rules: Page<View<RecipientRule>>,
+    /// How many sites receive it today, by name or by rule.
+    pub site_count: usize,
     /// Its own methods, which name no site.
     pub methods: Page<View<Method>>,
     /// The splits and mergers that it came from or went into.
@@ -53,7 +60,13 @@ pub struct AgreementProfile {
 pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<AgreementProfile> {
     let agreement: Agreement = request.subject(reading)?;
     let id = &agreement.id.clone();
-    let estate = Estate { recipients: reading.under(id)?, ..coverage::load(reading, &[], &[id])? };
+    let recipients = reading.recipients_of([id])?;
+    let today = agreement.time_zone.day_at(request.now);
+    let sites = recipients.iter().filter(|it| it.days.contains(today)).map(|it| &it.customer);
+    let site_count = BTreeSet::from_iter(sites).len();
+    let estate = Estate { recipients, ..coverage::load(reading, &[], &[id])? };
+    let named = Query::all().with(Recipient::FIELD.agreement_id, id).current(request.now);
+    let rules = Query::all().with(RecipientRule::FIELD.agreement_id, id).current(request.now);
     let lineage = [reading.under(id)?, reading.find_by(Lineage::FIELD.source_id, [id])?].concat();
     let filter = AuditFilter { agreement: Some(id.to_string()), ..AuditFilter::default() };
     let bundles = reading.under(id)?;
@@ -61,7 +74,9 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Agree
         agreement: View::of(reading, agreement)?,
         terms: coverage::standings(reading, estate, None, request.now)?,
         bundles: View::of_all(reading, bundles)?,
-        recipients: Paging::first(30).with(reading, Recipient::FIELD.agreement_id, id)?,
+        recipients: Paging::first(30).of(reading, named)?,
+        rules: Paging::first(30).of(reading, rules)?,
+        site_count,
         methods: Paging::first(100).with(reading, Method::FIELD.agreement_id, id)?,
         lineage: View::of_all(reading, lineage)?,
         contacts: responsibilities(reading, id)?,
@@ -74,6 +89,7 @@ pub(crate) struct Deal {
     agreement: Agreement,
     /// In the order of their starts.
     lines: Vec<TermLine>,
+    /// By name and by rule.
     recipients: Vec<Recipient>,
     /// In its time zone.
     today: Day,
@@ -86,7 +102,7 @@ impl Deal {
         let mut lines: Vec<TermLine> = reading.under(&agreement.id)?;
         lines.sort_by_key(|line| line.period.start());
         let today = agreement.time_zone.day_at(request.now);
-        Ok(Self { recipients: reading.under(&agreement.id)?, agreement, lines, today })
+        Ok(Self { recipients: reading.recipients_of([&agreement.id])?, agreement, lines, today })
     }
 
     /// The names of its terms, in the order of their starts.
@@ -143,14 +159,4 @@ impl Deal {
             &self.agreement.id,
         ))
     }
-}
-
-/// Rows that give a site each of `terms` by name, in place of a row that gives it all.
-fn by_name<'a>(
-    recipient: &Recipient,
-    terms: impl IntoIterator<Item = &'a TermName>,
-) -> Vec<Recipient> {
-    let received =
-        terms.into_iter().filter(|term| recipient.term.as_ref().is_none_or(|own| own == *term));
-    received.map(|term| Recipient { term: Some(term.clone()), ..recipient.clone() }).collect()
 }

@@ -5,13 +5,13 @@ mod impact;
 use sha2::{Digest, Sha256};
 use sitepass_persistence::{Author, Edit, Registry, Writing};
 
-use self::impact::losses;
+use self::impact::Impact;
 use crate::finance::bundle::ensure_balanced;
 use crate::history::differences;
 use crate::operation::receipt::Change;
-use crate::{Done, Failure, Input, Loss, Receipt, Result};
+use crate::{Done, Failure, Input, Receipt, Result};
 
-/// The most changes and losses that a receipt lists.
+/// The most of anything that a receipt lists.
 const LISTED: usize = 200;
 
 /// What the person has agreed to.
@@ -23,6 +23,8 @@ pub struct Consent<'a> {
     pub confirm: &'a str,
     /// Ask for confirmation even if nobody loses access.
     pub always_ask: bool,
+    /// Ask whenever a finished month would move, and not only where the caller chose the days.
+    pub guards_reports: bool,
 }
 
 /// Runs `work`, and keeps its changes unless they need a confirmation that `consent` lacks.
@@ -39,10 +41,14 @@ pub fn commit(
         let (done, edits) = writing.watching(work)?;
         ensure_balanced(writing, &edits)?;
         // No other writer can commit now, so a second connection sees exactly the state before.
-        let lost = registry.read(|before| losses(before, writing, &edits, &done, author.at))?;
-        let mut receipt = Receipt::of(done, &edits, lost, input);
+        let impact =
+            registry.read(|before| Impact::of(before, writing, &edits, &done, author.at))?;
+        let must_ask = consent.always_ask
+            || !impact.losses.is_empty()
+            || (!impact.moved_reports.is_empty() && (done.is_dated || consent.guards_reports));
+        let mut receipt = Receipt::of(done, &edits, impact, input);
         let is_confirmed = ["all", &receipt.confirm].contains(&consent.confirm);
-        if consent.preview || (!is_confirmed && (consent.always_ask || receipt.loss_count > 0)) {
+        if consent.preview || (must_ask && !is_confirmed) {
             (receipt.saved, receipt.secret) = (false, None);
             return Err(Failure::Unconfirmed(Box::new(receipt)));
         }
@@ -55,11 +61,15 @@ pub fn commit(
 }
 
 impl Receipt {
-    fn of(done: Done, edits: &[Edit], mut losses: Vec<Loss>, input: &Input) -> Self {
-        let seen = Sha256::digest(serde_json::json!([input.0, losses, done.prices]).to_string());
-        let loss_count = losses.len();
-        losses.truncate(LISTED);
-        let Done { message, notes, secret, record, next, ranges, prices, .. } = done;
+    fn of(done: Done, edits: &[Edit], impact: Impact, input: &Input) -> Self {
+        fn first<T>(all: Vec<T>) -> Vec<T> {
+            all.into_iter().take(LISTED).collect()
+        }
+        let Impact { losses, gains, moved_reports, note } = impact;
+        let shown = serde_json::json!([input.0, losses, moved_reports, done.prices]);
+        let seen = Sha256::digest(shown.to_string());
+        let Done { message, mut notes, secret, record, next, ranges, prices, .. } = done;
+        notes.extend(note);
         Self {
             saved: true,
             message,
@@ -71,8 +81,12 @@ impl Receipt {
             prices,
             change_count: edits.len(),
             changes: edits.iter().filter_map(Change::of).take(LISTED).collect(),
-            loss_count,
-            losses,
+            loss_count: losses.len(),
+            losses: first(losses),
+            gain_count: gains.len(),
+            gains: first(gains),
+            moved_report_count: moved_reports.len(),
+            moved_reports: first(moved_reports),
             confirm: hex::encode(&seen[..12]),
         }
     }

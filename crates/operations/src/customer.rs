@@ -1,5 +1,6 @@
 //! All that there is to know of a customer.
 
+mod belonging;
 mod merger;
 
 use std::collections::BTreeMap;
@@ -7,13 +8,15 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, Contact, ContactRole, Customer, KeyPrefix, Location, Method, PortalUser, Preference,
-    Recipient,
+    Agreement, Contact, ContactRole, Customer, GroupMember, KeyPrefix, Location, Method,
+    PortalUser, Preference, Recipient, RecipientRule,
 };
-use sitepass_persistence::{AuditFilter, Reading};
+use sitepass_persistence::{AuditFilter, Query, Reading};
 use sitepass_reporting::Rights;
 use sitepass_reporting::breakdown::{Breakdown, Row};
 
+pub use belonging::DatedValue;
+pub(crate) use belonging::{ADD_MEMBERS, CLOSE, MOVE};
 pub(crate) use merger::{MERGE, transfer};
 
 use crate::coverage::{self, LineStanding};
@@ -29,10 +32,18 @@ pub struct CustomerProfile {
     pub ancestors: Vec<View<Customer>>,
     /// Its children.
     pub children: Page<View<Customer>>,
+    /// Its parents, types and codes over time, where they have changed or will.
+    pub dated_values: Vec<DatedValue>,
+    /// Its members, those to come too.
+    pub members: Page<View<GroupMember>>,
+    /// Its own memberships, likewise.
+    pub memberships: Page<View<GroupMember>>,
     /// Each line of each term that it receives, past and future too.
     pub terms: Vec<LineStanding>,
-    /// Its places on agreements.
+    /// Its places on agreements by name, but for those that have ended.
     pub receives: Vec<View<Recipient>>,
+    /// The rules that cover it, or will.
+    pub covered_by: Vec<View<RecipientRule>>,
     /// The agreements that it pays for.
     pub pays_for: Page<View<Agreement>>,
     /// The whole site, and then each location.
@@ -103,14 +114,24 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Custo
     if sites.len() > 2_000 {
         sites.retain(|site| site.id == id.as_str());
     }
-    let month = zone.day_at(request.now).month();
+    let (today, current) = (zone.day_at(request.now), Query::all().current(request.now));
+    let receives = Query::all().with(Recipient::FIELD.customer_id, id).current(request.now);
+    let (month, receives) = (today.month(), reading.find(&receives)?);
+    let mut rules = reading.rules_covering(&[id])?;
+    rules.retain(|(_, made)| made.iter().any(|it| !it.days.is_over(today)));
     Ok(CustomerProfile {
         usage: Breakdown::of(reading, &sites, (month.plus(-11), month), None)?.months,
         usage_sites: sites.len(),
         portal_users: Paging::first(30).with(reading, PortalUser::FIELD.customer_id, id)?,
         ancestors: View::of_all(reading, ancestors)?,
         children: Paging::first(30).with(reading, Customer::FIELD.parent_id, id)?,
-        receives: View::of_all(reading, estate.recipients.clone())?,
+        receives: View::of_all(reading, receives)?,
+        covered_by: View::of_all(reading, rules.into_iter().map(|(rule, _)| rule).collect())?,
+        dated_values: belonging::dated_values(reading, &customer, today)?,
+        members: Paging::first(30)
+            .of(reading, current.clone().with(GroupMember::FIELD.group_id, id))?,
+        memberships: Paging::first(30)
+            .of(reading, current.with(GroupMember::FIELD.customer_id, id))?,
         terms: coverage::standings(reading, estate, Some(&customer), request.now)?,
         pays_for: Paging::first(30).with(reading, Agreement::FIELD.payer_id, id)?,
         places: places.into_values().collect(),

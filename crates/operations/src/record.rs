@@ -1,21 +1,27 @@
 //! Listing, creating, changing and removing records of any kind.
 
+pub(crate) mod dated;
 mod removal;
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Channel, Check, Editing, Field, FieldError, FieldType, Kind, Product, ProxyRange, Scope,
-    Values, quoted,
+    Channel, Check, Editing, Field, FieldError, FieldType, History, Kind, Product, ProxyRange,
+    Scope, TermsOf, Values, quoted,
 };
 use sitepass_federation::SamlDocuments;
-use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Writing};
+use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Tense, Writing};
+
+pub use self::dated::{editing_param, removal_param};
 
 use crate::operation::failure::{accepted, ensure};
 use crate::operation::view::version;
-use crate::{AnyView, Done, Failure, Input, Link, Page, Paging, Prepared, Request, Result};
+use crate::{AnyView, Done, Failure, Input, Link, Page, Paging, Param, Prepared, Request, Result};
 
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
+
+/// Asks a list of stays for those that are over.
+pub const ENDED: Param = Param::new("ended", FieldType::Flag, "Ended", "");
 
 /// Who may see records of a kind.
 pub fn scope_to_read(kind: Kind) -> Scope {
@@ -25,6 +31,12 @@ pub fn scope_to_read(kind: Kind) -> Scope {
 /// Whether records of a kind are made only by an action of their own, which checks them together.
 pub fn is_listed_only(kind: Kind) -> bool {
     matches!(kind.rules().editing, Editing::ByAction | Editing::ByClosing)
+}
+
+/// Whether a person is always shown what a new or changed record of a kind does, before it is kept.
+pub fn is_previewed(kind: Kind) -> bool {
+    // It can cover more sites than its fields show.
+    matches!(kind.rules().terms_of, TermsOf::Group { .. })
 }
 
 /// Who may change records of a kind.
@@ -45,11 +57,14 @@ pub fn filters(kind: Kind) -> impl Iterator<Item = &'static Field> {
     })
 }
 
-/// The page that `input` asks for. Retired records are listed only with `retired`.
-pub fn list(reading: &mut Reading<'_>, kind: Kind, input: &Input) -> Result<Page<AnyView>> {
+/// The page that `request` asks for. Retired records are listed only with `retired`, and stays that are
+/// over only with `ended`.
+pub fn list(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<Page<AnyView>> {
+    let Request { input, now, .. } = *request;
     let (listing, paging) = (listing(kind, input)?, Paging::read(input)?);
-    let found =
-        reading.list(&Listing { offset: paging.offset(), limit: paging.limit(), ..listing })?;
+    let tense = Some(if input.flag(ENDED.name) { Tense::Ended(now) } else { Tense::Current(now) });
+    let (offset, limit) = (paging.offset(), paging.limit());
+    let found = reading.list(&Listing { tense, offset, limit, ..listing })?;
     Ok(paging.page(AnyView::of_all(reading, found)?))
 }
 
@@ -122,6 +137,9 @@ pub fn create(
     request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
+    if let Some(stay) = kind.stay() {
+        return dated::begin(writing, stay, request, rng);
+    }
     let meant = request.input.values(kind).interpret(None)?;
     meant.values.iter().try_for_each(|values| ensure_new(writing, values))?;
     enter(writing, &meant.values, rng)?;
@@ -142,6 +160,10 @@ pub fn update(
             values.set(field, text);
         }
     }
+    if let Some(stay) = kind.stay() {
+        return dated::change(writing, stay, [&stored, &values], request, rng);
+    }
+    let deferred = dated::defer(&stored, &mut values, request)?;
     if let Some(field) = kind.key_fields().find(|&it| values.get(it) != stored.get(it)) {
         ensure(may_change_key(kind), field.name, "it cannot be changed")?;
     }
@@ -163,7 +185,8 @@ pub fn update(
     if is_replaced && !has_claims {
         writing.remove_keys(kind, vec![key])?;
     }
-    Ok(Done { notes: meant.warnings, ..done("Saved", &meant.values) })
+    let saved = Done { notes: meant.warnings, ..done("Saved", &meant.values) };
+    Ok(Done { is_dated: deferred.apply(writing, &stored)? || saved.is_dated, ..saved })
 }
 
 /// Sets or clears `suspended` or `retired`.
@@ -184,18 +207,30 @@ pub fn set_flag(
     Ok(done(verb, &[values]))
 }
 
-/// Removes a record that nothing needs. If `record_version` is given, it must still be at it.
-pub fn remove(writing: &mut Writing<'_>, kind: Kind, request: &Request<'_>) -> Result<Done> {
+/// Removes a record that nothing needs, or ends a stay. If `record_version` is given, it must still be
+/// at it.
+pub fn remove(
+    writing: &mut Writing<'_>,
+    kind: Kind,
+    request: &Request<'_>,
+    rng: &mut dyn CryptoRng,
+) -> Result<Done> {
     let values = if request.input.get("record_version").is_empty() {
         request.subject_of(writing, kind)?
     } else {
         unchanged(writing, kind, request)?
     };
-    removal::release(writing, &values)?;
-    writing.remove_keys(kind, vec![values.key()])?;
+    let removed = match kind.stay() {
+        Some(stay) => dated::end(writing, stay, &values, request, rng)?,
+        None => {
+            removal::release(writing, &values, request.now)?;
+            writing.remove_keys(kind, vec![values.key()])?;
+            done("Removed", std::slice::from_ref(&values))
+        }
+    };
     let home = Some(Link::home_of(&values)).filter(|home| home.kind != kind.as_str());
     let next = home.unwrap_or(Link::to("", kind, ""));
-    Ok(Done { record: None, ..done("Removed", &[values]) }.then(next))
+    Ok(Done { record: None, ..removed }.then(next))
 }
 
 /// The record that `request` is about, if it is still at the version that was read.
@@ -279,6 +314,7 @@ fn done(verb: &str, all: &[Values]) -> Done {
         1 => format!("{verb} the {} {}.", values.kind().noun(), values.title()),
         count => format!("{verb} {count} ranges."),
     };
-    let record = Link::to(values.title(), values.kind(), values.key());
-    Done { record: Some(record), ..Done::saying(message) }.then(Link::home_of(values))
+    let record = Link::to(values.title(), values.kind(), values.path_key());
+    let is_dated = History::of(values.kind()).is_some();
+    Done { record: Some(record), is_dated, ..Done::saying(message) }.then(Link::home_of(values))
 }

@@ -49,6 +49,9 @@ pub enum Error {
     /// A record cannot be removed, as another names it. The transaction must not go on.
     #[error("{0}")]
     InUse(String),
+    /// A record that follows from another change was refused. The transaction must not go on.
+    #[error("{}", Vec::from_iter(.0.iter().map(ToString::to_string)).join("; "))]
+    Refused(Vec<sitepass_domain::FieldError>),
     /// A member of staff's row is not one that Sitepass wrote.
     #[error("the stored member of staff {0:?} is damaged: {1}")]
     DamagedStaff(String, String),

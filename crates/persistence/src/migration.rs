@@ -14,6 +14,7 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use crate::Error;
 use crate::connection::{Access, Connection, Location, on_either};
+use crate::records::backfill;
 
 const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
@@ -139,7 +140,12 @@ impl Migrations {
             match connection {
                 Connection::Sqlite(db) => run_each(db, self.sqlite, &pending),
                 Connection::Postgres(db) => run_each(db, self.postgres, &pending),
+            }?;
+            // It writes records as this release has them, so it waits for the last of the SQL.
+            if !applied.is_empty() && pending.iter().any(|it| it == backfill::VERSION) {
+                backfill::run(connection)?;
             }
+            Ok(())
         })
     }
 }

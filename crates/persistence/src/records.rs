@@ -4,12 +4,16 @@
 //! record's type only converts to and from those.
 
 pub(crate) mod audit;
+pub(crate) mod backfill;
 pub(crate) mod entering;
+pub(crate) mod groups;
+mod history;
 mod integrity;
 mod lookup;
 pub(crate) mod query;
 pub(crate) mod reading;
 pub(crate) mod schema;
+pub(crate) mod stays;
 pub(crate) mod table;
 pub(crate) mod trust;
 pub(crate) mod writing;

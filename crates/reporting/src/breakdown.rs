@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Month, Product, UsageName, choice};
+use sitepass_domain::{Customer, Month, Product, UsageName, choice};
 use sitepass_persistence::Reading;
 use sitepass_stats::Metric;
 
@@ -76,7 +76,7 @@ pub struct Breakdown {
     pub products: Vec<Row>,
     /// The sites, with zeros for those that have none.
     pub sites: Vec<Row>,
-    /// The aggregation codes. A site counts under each of its own.
+    /// The aggregation codes. A site counts under each that it had at the time.
     pub groups: Vec<Row>,
     /// The locations within sites.
     pub locations: Vec<Row>,
@@ -101,8 +101,12 @@ impl Breakdown {
         let [mut products, mut by_site, mut groups, mut locations, mut methods] =
             <[Sums; 5]>::default();
         let (mut months, mut hours, mut total) = (BTreeMap::new(), [[0; 6]; 24], Row::default());
+        let mut by_code = BTreeMap::new();
         for site in sites {
-            if site.customer.is_some() {
+            let is_open = |it: &Customer| {
+                !it.retired && it.closed_on.is_none_or(|last| last >= first.first_day())
+            };
+            if site.customer.as_ref().is_some_and(is_open) && site.is_seen_in((first, last)) {
                 by_site.entry((site.id.clone(), site.name.clone())).or_default();
             }
             let mut own: BTreeMap<_, [u64; 6]> = BTreeMap::new();
@@ -115,6 +119,9 @@ impl Breakdown {
                     tallies.iter().filter_map(|it| Some((it.0, Measure::of(it.1)?, it.2)))
                 {
                     counts[measure as usize] += count;
+                    for code in site.groups_at(hour) {
+                        by_code.entry(code).or_insert([0; 6])[measure as usize] += count;
+                    }
                     hours[hour.0.rem_euclid(24).unsigned_abs() as usize][measure as usize] += count;
                 }
                 add(months.entry(month).or_default(), counts);
@@ -132,10 +139,10 @@ impl Breakdown {
                 if !location.is_empty() {
                     under(&mut locations, &site.id, &format!("{}: {location}", site.name));
                 }
-                site.groups().for_each(|code| under(&mut groups, code, code));
                 add(&mut total.counts, counts);
             }
         }
+        groups.extend(by_code.into_iter().map(|(code, sum)| ((code.into(), code.into()), sum)));
         let rows = |sums: Sums| {
             let mut rows: Vec<_> =
                 sums.into_iter().map(|((id, name), counts)| Row { id, name, counts }).collect();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use sitepass_domain::{Agreement, Day, Money, Month, Recipient, TermLine};
+use sitepass_domain::{Agreement, Day, Money, Month, TermLine};
 use sitepass_persistence::Reading;
 use sitepass_stats::{Hour, Metric, holder_of_agreement};
 
@@ -44,7 +44,7 @@ pub fn costs(
     let (mut costs, mut by_site) = (Vec::new(), HashMap::<_, Vec<_>>::new());
     for agreement in reading.find_by(Agreement::FIELD.payer_id, [&rights.customer.id])? {
         let id = agreement.id.as_str();
-        let recipients = reading.under::<Recipient>(&agreement.id)?;
+        let recipients = reading.recipients_of([&agreement.id])?;
         for line in reading.under::<TermLine>(&agreement.id)? {
             let Some(charge) = line.charge() else { continue };
             let minor =
@@ -54,18 +54,17 @@ pub fn costs(
             else {
                 continue;
             };
-            let sites =
-                recipients.iter().filter(|it| it.receives(&line)).map(|it| it.customer.to_string());
-            for site in sites.chain([holder_of_agreement(id)]) {
-                let lines = by_site.entry(site).or_default();
-                lines.extend((lines.last() != Some(&costs.len())).then_some(costs.len()));
+            let named = recipients.iter().filter_map(|recipient| {
+                Some((recipient.customer.to_string(), recipient.access_to(&line)?))
+            });
+            for (site, access) in named.chain([(holder_of_agreement(id), line.access())]) {
+                let hours = hours_of(access, &agreement, rights.zone);
+                by_site.entry(site).or_default().push((costs.len(), hours));
             }
             costs.push(Cost { agreement: agreement.clone(), line, cost, requests: 0 });
         }
     }
     let end = Hour::starting(last.plus(1));
-    let hours: Vec<_> =
-        costs.iter().map(|it| hours_of(&it.line, &it.agreement, rights.zone)).collect();
     for (site, lines) in rights.sites.iter().filter_map(|site| Some((site, by_site.get(&site.id)?)))
     {
         site.each_cell(reading, (first, last.month()), |_, cell, tallies| {
@@ -74,10 +73,10 @@ pub fn costs(
                 .filter(|it| it.1 == Metric::TotalItemRequests && it.0 < end && !cell.is_mining)
             {
                 // Where a term's grace overlaps its renewal, the use is the later one's.
-                let covering = lines.iter().filter(|&&at| {
-                    costs[at].line.product.as_str() == cell.product && hours[at].contains(&hour)
+                let covering = lines.iter().filter(|(at, hours)| {
+                    costs[*at].line.product.as_str() == cell.product && hours.contains(&hour)
                 });
-                if let Some(&at) = covering.max_by_key(|&&at| hours[at].start) {
+                if let Some(&(at, _)) = covering.max_by_key(|it| costs[it.0].line.period.start()) {
                     costs[at].requests += count;
                 }
             }

@@ -7,6 +7,7 @@ pub mod breakdown;
 pub mod business;
 pub mod cost;
 pub mod counter;
+pub mod restatement;
 mod rights;
 
 pub use rights::{Rights, Site};

@@ -1,29 +1,26 @@
 //! Whose usage a customer may see. Every report reads its counts through this.
 
-use std::collections::{BTreeMap, HashMap};
-use std::ops::Range;
+mod site;
 
-use sitepass_domain::{Agreement, Customer, Month, Recipient, TermLine, TimeZone};
-use sitepass_persistence::Reading;
-use sitepass_stats::{Cell, Counts, Hour, Metric, holder_of_agreement, time_zone};
+use std::collections::{BTreeSet, HashMap};
 
+use sitepass_domain::{Agreement, Customer, Directory, Relationships, TermLine, TimeZone};
+use sitepass_persistence::{Reading, Roster};
+use sitepass_stats::{holder_of_agreement, time_zone};
+
+pub use self::site::Site;
+pub(crate) use self::site::hours_of;
+use self::site::{Share, hours_in};
 use crate::Error;
 
-/// A site, or the use under one agreement that cannot be traced to a site.
-#[derive(Debug, Clone)]
-pub struct Site {
-    /// A customer's id, or `unresolved|` and an agreement's.
-    pub id: String,
-    /// Its name.
-    pub name: String,
-    /// The customer, unless it is unresolved.
-    pub customer: Option<Customer>,
-    /// The products and hours that may be seen, unless all may.
-    paid: Option<Vec<(String, Range<Hour>)>>,
-}
+/// What stands before a customer's id in that of its own site alone. Ids with `|` after the word are
+/// still taken, but not given, as COUNTER separates values with that.
+const OWN: &str = "own";
+/// The same before an agreement's id, for the use that cannot be traced to a site.
+const UNRESOLVED: &str = "unresolved";
 
-/// What one customer may see: its own site, those whose parent it is, and those that it pays for,
-/// in the products and periods that it pays for. Test accounts are left out.
+/// What one customer may see: its own site, each other on the days on which it was that site's parent,
+/// and the products and days that it paid for. Test accounts are left out.
 #[derive(Debug, Clone)]
 pub struct Rights {
     /// The customer.
@@ -32,12 +29,8 @@ pub struct Rights {
     pub sites: Vec<Site>,
     /// Where the platform's days are counted.
     pub zone: TimeZone,
-}
-
-/// The whole hours in which a line gives access.
-pub(crate) fn hours_of(line: &TermLine, agreement: &Agreement, zone: TimeZone) -> Range<Hour> {
-    let window = line.window(agreement.time_zone);
-    Hour::at(window.from.saturating_add(3_599), zone)..Hour::at(window.until, zone)
+    /// Those of the sites.
+    relationships: Relationships,
 }
 
 impl Rights {
@@ -45,114 +38,77 @@ impl Rights {
     pub fn of(reading: &mut Reading<'_>, customer: Customer) -> Result<Self, Error> {
         let zone = time_zone(reading)?.unwrap_or_default();
         let agreements = reading.find_by(Agreement::FIELD.payer_id, [&customer.id])?;
-        let mut paid: HashMap<_, Vec<_>> = HashMap::new();
+        let mut offered = HashMap::new();
         for agreement in &agreements {
             let lines = reading.under::<TermLine>(&agreement.id)?;
-            for recipient in reading.under::<Recipient>(&agreement.id)? {
-                let received = lines.iter().filter(|line| recipient.receives(line));
-                let periods = received
-                    .map(|line| (line.product.to_string(), hours_of(line, agreement, zone)));
-                paid.entry(recipient.customer.to_string()).or_default().extend(periods);
-            }
+            offered.insert(&agreement.id, (agreement, lines));
         }
-        paid.retain(|_, periods| !periods.is_empty());
-        let recipients =
-            reading.get_all_by_text::<Customer>(paid.keys().map(String::as_str))?.into_values();
-        let family = reading
-            .find_by(Customer::FIELD.parent_id, [&customer.id])?
-            .into_iter()
-            .chain([customer.clone()]);
-        let all = recipients
-            .map(|site| (paid.remove(site.id.as_str()), site))
-            .chain(family.map(|site| (None, site)));
-        let by_id: BTreeMap<_, _> = all
-            .filter(|(_, site)| !site.test_account)
-            .map(|(paid, site)| (site.id.clone(), (paid, site)))
-            .collect();
-        let mut sites: Vec<_> = by_id
-            .into_values()
-            .map(|(paid, site)| Site {
-                id: site.id.to_string(),
-                name: site.name.to_string(),
-                customer: Some(site),
-                paid,
-            })
-            .collect();
-        sites.sort_by_cached_key(|site| sitepass_domain::words(&site.name));
+        let mut shares: HashMap<_, Vec<_>> = HashMap::new();
+        for recipient in reading.recipients_of(offered.keys().copied())? {
+            let Some((agreement, lines)) = offered.get(&recipient.agreement) else { continue };
+            let paid = lines.iter().filter_map(|line| {
+                let hours = hours_of(recipient.access_to(line)?, agreement, zone);
+                Some(Share { product: Some(line.product.clone()), hours })
+            });
+            let paid: Vec<_> = paid.collect();
+            shares.entry(recipient.customer).or_default().extend(paid);
+        }
+        let children = reading.children_of(std::slice::from_ref(&customer.id))?;
+        let ids = shares.keys().chain(&children).chain([&customer.id]);
+        let Roster { customers, relationships } = reading.roster_of(ids)?;
+        let directory = Directory::new(&customers, &relationships);
+        let visible = customers.iter().filter(|site| !site.test_account).filter_map(|site| {
+            let is_own = site.id == customer.id;
+            let as_family =
+                directory.parents(&site.id).days_with(|it| is_own || *it == Some(&customer.id));
+            let whole =
+                as_family.ranges().map(|days| Share { product: None, hours: hours_in(days) });
+            let shares = Vec::from_iter(whole.chain(shares.remove(&site.id).unwrap_or_default()));
+            let is_family = is_own || site.parent.as_ref() == Some(&customer.id);
+            (!shares.is_empty()).then(|| Site::of(site, &directory, shares, is_family))
+        });
+        let mut sites: Vec<_> = visible.collect();
+        sites.sort_by_cached_key(|site| (sitepass_domain::words(&site.name), site.id.clone()));
         for agreement in agreements.iter().filter(|_| !customer.test_account) {
-            let id = holder_of_agreement(agreement.id.as_str());
-            if reading.has_usage_counts(&id)? {
-                let name =
-                    agreement.name.as_ref().map_or(agreement.id.as_str(), |name| name.as_str());
-                sites.push(Site {
-                    id,
-                    name: format!("Unresolved: {name}"),
-                    customer: None,
-                    paid: None,
-                });
+            let holder = holder_of_agreement(agreement.id.as_str());
+            if reading.has_usage_counts(&holder)? {
+                let own_id = format!("{UNRESOLVED}.{}", agreement.id);
+                sites.push(Site::unresolved(agreement, holder, own_id));
             }
         }
-        Ok(Self { customer, sites, zone })
-    }
-
-    /// The id under which the customer's own site is reported alone, as its plain id gives the sum.
-    pub fn own_id(&self) -> String {
-        format!("own|{}", self.customer.id)
-    }
-
-    /// The sites that a report for `id` covers, if the customer may see it: for its own id all of
-    /// them, and for any other that one alone.
-    pub fn covered_by(&self, id: &str) -> Option<&[Site]> {
-        let own = self.customer.id.as_str();
-        if id == own {
-            return Some(&self.sites);
+        let each_parent = sites.iter().flat_map(|site| &site.customer).flat_map(|site| {
+            Vec::from_iter(directory.parents(&site.id).spans().filter_map(|(_, parent)| *parent))
+        });
+        let sums = each_parent.chain((sites.len() > 1).then_some(&customer.id));
+        let sums: BTreeSet<_> = sums.map(|id| id.as_str()).collect();
+        for site in sites.iter_mut().filter(|site| sums.contains(site.id.as_str())) {
+            site.own_id = format!("{OWN}.{}", site.id);
         }
-        let wanted = if id == self.own_id() { own } else { id };
-        self.sites.iter().find(|site| site.id == wanted).map(std::slice::from_ref)
-    }
-}
-
-impl Site {
-    /// Whether all of it may be seen, as it is the customer's own or its child.
-    pub fn is_family(&self) -> bool {
-        self.paid.is_none() && self.customer.is_some()
+        Ok(Self { customer, sites, zone, relationships })
     }
 
-    /// Its aggregation codes.
-    pub fn groups(&self) -> impl Iterator<Item = &str> {
-        self.customer.iter().flat_map(|it| &it.aggregation_codes).map(|code| code.as_str())
-    }
-
-    /// Passes each cell of each month to `take`, with the counts in it that may be seen.
-    pub(crate) fn each_cell(
-        &self,
-        reading: &mut Reading<'_>,
-        (first, last): (Month, Month),
-        mut take: impl FnMut(Month, Cell, &[(Hour, Metric, u64)]),
-    ) -> Result<(), Error> {
-        let mut seen = Vec::new();
-        for (month, counts) in Counts::read(reading, &self.id, first, last)? {
-            let start = Hour::starting(month.first_day());
-            for (cell, tallies) in counts.0 {
-                let periods = self
-                    .paid
-                    .as_ref()
-                    .map(|paid| Vec::from_iter(paid.iter().filter(|it| it.0 == cell.product)));
-                let may_see = |hour: &Hour| {
-                    periods
-                        .as_ref()
-                        .is_none_or(|periods| periods.iter().any(|it| it.1.contains(hour)))
-                };
-                let all = tallies.iter().filter_map(|tally| {
-                    Some((tally.hour(start), tally.metric()?, tally.count.into()))
-                });
-                seen.clear();
-                seen.extend(all.filter(|(hour, ..)| may_see(hour)));
-                if !seen.is_empty() {
-                    take(month, cell, &seen);
-                }
-            }
+    /// The sites that a report for `id` covers, if the customer may see it. Its own id covers them all,
+    /// and another site's covers that and those under it, on the days on which they were. A site's
+    /// [`own_id`](Site::own_id) covers it alone.
+    pub fn covered_by(&self, id: &str) -> Option<Vec<Site>> {
+        if id == self.customer.id.as_str() {
+            return Some(self.sites.clone());
         }
-        Ok(())
+        let named = |id: &str| self.sites.iter().find(|site| site.id == id);
+        let Some(head) = named(id) else {
+            let alone = id.strip_prefix(OWN).and_then(|rest| rest.strip_prefix(['.', '|']));
+            let site =
+                alone.and_then(named).or_else(|| self.sites.iter().find(|it| it.own_id == id));
+            return Some(vec![site?.clone()]);
+        };
+        let Some(customer) = head.customer.as_ref().filter(|_| head.has_sites()) else {
+            return Some(vec![head.clone()]);
+        };
+        let customers = self.sites.iter().flat_map(|site| &site.customer);
+        let family = Directory::new(customers, &self.relationships).family(&customer.id);
+        let under = self.sites.iter().filter_map(|site| {
+            site.during(family.get(&site.customer.as_ref()?.id)?.ranges().map(hours_in))
+        });
+        Some(under.collect())
     }
 }

@@ -6,7 +6,7 @@ use sitepass_persistence::Reading;
 
 use crate::Error;
 
-pub(crate) const ZONE_NOTE: &str = "time_zone";
+pub(crate) const ZONE_NOTE: &str = sitepass_persistence::TIME_ZONE_NOTE;
 
 /// The time zone that the stored usage is counted in, if there is any usage.
 pub fn time_zone(reading: &mut Reading<'_>) -> Result<Option<TimeZone>, Error> {

@@ -11,6 +11,10 @@ use crate::instant;
 
 const PRODUCTS: &[&str] = &["atlas", "science", "zoo"];
 const SITES: &[&str] = &["10", "9", "B", "a", "é"];
+/// The same from the top down: a parent or a group comes before those in it, but for members of each other.
+const BY_RANK: &[&str] = &["B", "a", "9", "10", "é"];
+const TYPES: &[&str] = &["", "school", "École", "éCOLE"];
+const CODES: &[&str] = &["", "high", "HIGH|east", "east"];
 const AGREEMENTS: &[&str] = &["A1", "A2", "a"];
 const TERMS: &[&str] = &["t1", "t2"];
 const PAGES: &[&str] = &[
@@ -70,12 +74,61 @@ fn method(proof: impl Strategy<Value = String>) -> impl Strategy<Value = String>
     )
 }
 
+fn day(day: Option<u8>) -> String {
+    day.map(|day| format!("2026-03-{day:02}")).unwrap_or_default()
+}
+
+fn some_day(weight: f64) -> impl Strategy<Value = String> {
+    prop::option::weighted(weight, 1..20_u8).prop_map(day)
+}
+
+/// The days of a stay.
+fn days() -> impl Strategy<Value = String> {
+    (1..14_u8, 0..7_u8, prop::bool::weighted(0.4), prop::bool::weighted(0.4)).prop_map(
+        |(start, length, has_start, has_end)| {
+            let (first, last) = (has_start.then_some(start), has_end.then_some(start + length));
+            format!("start={}, end={}", day(first), day(last))
+        },
+    )
+}
+
+/// A parent for the site at `rank`, or none.
+fn parent(rank: usize) -> impl Strategy<Value = &'static str> {
+    select([&[""], &BY_RANK[..rank]].concat())
+}
+
+/// A rule, a membership, or a change of parent, type or codes.
+fn relationship() -> impl Strategy<Value = String> {
+    let wanted = (select(&["", "", "SCHOOL", "école"][..]), select(&["", "", "High", "east"][..]));
+    let rule = (select(AGREEMENTS), select(&["", "t1", "t2"][..]), select(SITES), wanted, days());
+    let below_the_top = || select(&BY_RANK[1..]);
+    let member = (select(SITES), below_the_top(), days()).prop_filter("itself", |it| it.0 != it.1);
+    let moved = (1..BY_RANK.len()).prop_flat_map(|rank| (Just(BY_RANK[rank]), parent(rank)));
+    prop_oneof![
+        3 => rule.prop_map(|(id, term, group, (wanted_type, code), days)| format!(
+            "recipient_rules agreement_id={id}, term={term}, group_id={group}, type={wanted_type}, \
+             aggregation_code={code}, {days}"
+        )),
+        2 => member.prop_map(|(group, site, days)| {
+            format!("group_members group_id={group}, customer_id={site}, {days}")
+        }),
+        2 => (moved, some_day(0.8)).prop_map(|((site, parent), start)| {
+            format!("parent_history customer_id={site}, start={start}, parent_id={parent}")
+        }),
+        1 => (select(SITES), some_day(0.8), select(TYPES)).prop_map(|(site, start, value)| {
+            format!("type_history customer_id={site}, start={start}, type={value}")
+        }),
+        1 => (select(SITES), some_day(0.8), select(CODES)).prop_map(|(site, start, value)| {
+            format!("code_history customer_id={site}, start={start}, aggregation_codes={value}")
+        }),
+    ]
+}
+
 /// A line in March 2026, when the clocks change in Chicago.
 fn line(
     agreement: impl Strategy<Value = &'static str>,
     term: impl Strategy<Value = &'static str>,
 ) -> impl Strategy<Value = String> {
-    let day = |day: Option<u8>| day.map(|day| format!("2026-03-{day:02}")).unwrap_or_default();
     let days =
         (2..12_u8, prop::option::weighted(0.8, 0..8_u8), prop::option::weighted(0.25, 1..20_u8));
     (agreement, term, select(PRODUCTS), days, 0..3_u8).prop_map(
@@ -95,10 +148,14 @@ fn line(
 pub fn any_estate() -> impl Strategy<Value = String> {
     let products =
         PRODUCTS.iter().map(|code| Just(format!("products code={code}, name={code}")).boxed());
-    let customers = SITES.iter().map(|id| {
-        rarely()
-            .prop_map(move |flag| format!("customers id={id}, name=={id}, suspended={flag}"))
-            .boxed()
+    let customers = BY_RANK.iter().enumerate().map(|(rank, id)| {
+        let text = move |(flag, parent, own_type, codes, last)| {
+            format!(
+                "customers id={id}, name=={id}, suspended={flag}, parent_id={parent}, \
+                 type={own_type}, aggregation_codes={codes}, closed_on={last}"
+            )
+        };
+        (rarely(), parent(rank), select(TYPES), select(CODES), some_day(0.1)).prop_map(text).boxed()
     });
     let agreements = AGREEMENTS.iter().map(|id| {
         let zone = select(&["UTC", "America/Chicago", "Pacific/Kiritimati"][..]);
@@ -124,9 +181,10 @@ pub fn any_estate() -> impl Strategy<Value = String> {
         .chain(users)
         .collect();
 
-    let recipient = (select(AGREEMENTS), select(&["", "t1", "t2"][..]), select(SITES)).prop_map(
-        |(id, term, site)| format!("recipients agreement_id={id}, term={term}, customer_id={site}"),
-    );
+    let recipient = (select(AGREEMENTS), select(&["", "t1", "t2"][..]), select(SITES), days());
+    let recipient = recipient.prop_map(|(id, term, site, days)| {
+        format!("recipients agreement_id={id}, term={term}, customer_id={site}, {days}")
+    });
     let place = prop_oneof![3 => site(), 1 => Just("customer_id=".to_owned())];
     let preference =
         (place, select(PRODUCTS), 0..3_u8, 0..100_u8).prop_map(|(at, code, key, value)| {
@@ -136,12 +194,13 @@ pub fn any_estate() -> impl Strategy<Value = String> {
     let other = prop_oneof![
         2 => line(select(AGREEMENTS), select(TERMS)),
         3 => recipient,
+        5 => relationship(),
         3 => preference,
         6 => method(range().prop_map(|range| format!("kind=ip, value={range}"))),
         2 => method(range().prop_map(|range| format!("kind=ip_exclude, value={range}"))),
         2 => method(page.prop_map(|(kind, page)| format!("kind={kind}, value={page}"))),
     ];
-    (fixed, vec(other, 0..70)).prop_map(|(fixed, others)| [fixed, others].concat().join("\n"))
+    (fixed, vec(other, 0..85)).prop_map(|(fixed, others)| [fixed, others].concat().join("\n"))
 }
 
 /// A visit to an estate from [`any_estate`].

@@ -4,6 +4,7 @@
 
 mod estate;
 mod generate;
+pub mod naive;
 pub mod oidc;
 mod registry;
 pub mod saml;

@@ -46,7 +46,12 @@ impl Change {
         let back = call.return_path();
         let confirm = call.input.0.remove("confirm").unwrap_or_default();
         call.input.0.retain(|name, _| name != TOKEN_FIELD && name != "back");
-        let consent = Consent { preview: false, confirm: &confirm, always_ask: self.is_previewed };
+        let consent = Consent {
+            preview: false,
+            confirm: &confirm,
+            always_ask: self.is_previewed,
+            guards_reports: true,
+        };
         match call.is_post().then(|| call.change(&*self.run, consent)).transpose() {
             Ok(Some(receipt)) => self.after_saving(&call, receipt, back),
             Ok(None) => self.show_form(call, prepare, back, None),
@@ -84,7 +89,7 @@ impl Change {
             button: if self.is_previewed && receipt.is_none() { "Preview" } else { &self.button }
                 .into(),
             is_grave: self.button == "Remove"
-                || receipt.as_ref().is_some_and(|it| it.loss_count > 0),
+                || receipt.as_ref().is_some_and(|it| it.loss_count + it.moved_report_count > 0),
             cancel: Some(cancel.unwrap_or("/".into())),
             subject,
             receipt,

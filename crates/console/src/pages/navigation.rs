@@ -44,6 +44,10 @@ const SECTIONS: &[Section] = {
         Section::new(Daily, "explain", "Explain"),
         Section::new(Daily, "conflicts", "Conflicts").also(&["acknowledgements"]),
         Section::new(Records, "customers", "Customers").also(&[
+            "group_members",
+            "parent_history",
+            "type_history",
+            "code_history",
             "locations",
             "portal_users",
             "change_requests",
@@ -51,6 +55,7 @@ const SECTIONS: &[Section] = {
         Section::new(Records, "agreements", "Agreements").also(&[
             "terms",
             "recipients",
+            "recipient_rules",
             "business_agreements",
             "bundles",
             "lineage",

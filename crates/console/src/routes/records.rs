@@ -12,6 +12,7 @@ use self::details::DetailsPage;
 use self::list::ListPage;
 use super::profiles;
 use crate::auth::caller::Access;
+use crate::call::Write;
 use crate::endpoint::{Endpoint, ResultSchema, Work};
 use crate::pages::pager::PAGING;
 
@@ -83,7 +84,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
 
     let list = Work::read_as(
         ResultSchema::PageOfRecords(kind),
-        move |call, reading| record::list(reading, kind, &call.input),
+        move |call, reading| record::list(reading, kind, &call.request()),
         move |call, found| ListPage::new(call, kind, found),
     );
     let show = Work::read_as(
@@ -91,15 +92,27 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
         move |call, reading| record::get(reading, kind, &call.request()),
         move |call, found| DetailsPage::new(call, kind, found),
     );
-    let create = Work::change(format!("Add {noun}"), move |call, writing, rng| {
-        record::create(writing, kind, &call.request(), rng)
+    let change = |button: String, run: Box<Write>| match record::is_previewed(kind) {
+        true => Work::previewed_change(button, run),
+        false => Work::change(button, run),
+    };
+    let create = change(
+        format!("Add {noun}"),
+        Box::new(move |call, writing, rng| record::create(writing, kind, &call.request(), rng)),
+    );
+    let update = change(
+        "Save".into(),
+        Box::new(move |call, writing, rng| record::update(writing, kind, &call.request(), rng)),
+    );
+    let remove = Work::change("Remove", move |call, writing, rng| {
+        record::remove(writing, kind, &call.request(), rng)
     });
-    let update = Work::change("Save", move |call, writing, rng| {
-        record::update(writing, kind, &call.request(), rng)
-    });
-    let remove = Work::change("Remove", move |call, writing, _| {
-        record::remove(writing, kind, &call.request())
-    });
+    let removal = match kind.stay() {
+        Some(_) => {
+            "Ends it, and keeps the days before in reports. One that is over already is erased."
+        }
+        None => "Removes it for good. The audit trail keeps what it held.",
+    };
     let prepared = |endpoint: Endpoint| {
         endpoint.prepared(move |call, reading| record::prepare(reading, kind, &call.request()))
     };
@@ -109,6 +122,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
             .at(&all)
             .taking(kind.is_named().then_some(search))
             .taking(filters)
+            .taking(kind.stay().map(|_| record::ENDED))
             .taking([sort])
             .taking(PAGING),
         if profiles::KINDS.contains(&kind) { show } else { show.page(&one) },
@@ -121,11 +135,12 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
         prepared(Endpoint::new(format!("Edit {noun}"), may_change, update))
             .page(format!("{one}/edit"))
             .api(Method::PATCH, &one)
-            .taking(fields().chain([VERSION.required()])),
+            .taking(fields().chain(record::editing_param(kind)).chain([VERSION.required()])),
         prepared(Endpoint::new(format!("Remove {noun}"), may_change, remove))
-            .about("Removes it for good. The audit trail keeps what it held.")
+            .about(removal)
             .page(format!("{one}/remove"))
             .api(Method::DELETE, &one)
+            .taking(record::removal_param(kind))
             .taking([VERSION]),
     ];
     endpoints.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));

@@ -58,19 +58,18 @@ fn try_answer(console: &Console, incoming: &Incoming, endpoint: &Endpoint) -> An
         (input.0.remove("preview"), input.0.remove("confirm").unwrap_or_default());
     let (caller, key) = (caller.as_ref(), incoming.path_param("key"));
     let call = Call { console, incoming, spec, caller, key, input, now: console.now() };
-    let body =
-        match work {
-            Work::Read(query) => call.read(|reading| (query.json)(&call, reading))?,
-            Work::Change(change) => {
-                let preview = preview.is_some_and(|flag| flag == "true");
-                json!(call.change(
-                    &*change.run,
-                    Consent { preview, confirm: &confirm, always_ask: false }
-                )?)
-            }
-            Work::Custom { run, .. } => return run(&call),
-            Work::Describe => openapi::describe(&ENDPOINTS),
-        };
+    let body = match work {
+        Work::Read(query) => call.read(|reading| (query.json)(&call, reading))?,
+        Work::Change(change) => {
+            let preview = preview.is_some_and(|flag| flag == "true");
+            json!(call.change(
+                &*change.run,
+                Consent { preview, confirm: &confirm, ..Consent::default() }
+            )?)
+        }
+        Work::Custom { run, .. } => return run(&call),
+        Work::Describe => openapi::describe(&ENDPOINTS),
+    };
     Ok(Reply::new(StatusCode::OK, "application/json", body.to_string()))
 }
 

@@ -147,6 +147,11 @@ async fn markup_in_any_field_stays_text() {
          terms agreement_id={M}, term={M}, product={M}, start=2026-01-01, end=2026-10-01, sales_rep={M}, price=1, currency=USD
          recipients agreement_id={M}, term={M}, customer_id={M}
          recipients agreement_id={M}, customer_id={M}2
+         recipient_rules agreement_id={M}, term={M}, group_id={M}, type={M}, aggregation_code={M}
+         group_members group_id={M}2, customer_id={M}
+         parent_history customer_id={M}2, start=2026-01-01, parent_id={M}
+         type_history customer_id={M}, start=2026-01-01, type={M}
+         code_history customer_id={M}, start=2026-01-01, aggregation_codes={M}
          proxies name={M}, range=192.0.2.0/25, as_typed={M}, note={M}
          methods customer_id={M}, location={M}, kind=ip, value=192.0.2.0/24, as_typed={M}, note={M}
          methods agreement_id={M}, kind=password, value={M}, secret=x, proxy_network={M}

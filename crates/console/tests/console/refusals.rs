@@ -24,6 +24,10 @@ const BAD: &str = "
     products code=q, name=Q, url_prefixes=/p/ => belongs to product
     customers id=e, name=E, parent_id=e => its own ancestor
     customers id=e, name=E, parent_id=x => there is no customer
+    parent_history customer_id=c, start=2030-01-01, parent_id=c => its own ancestor
+    group_members group_id=c, customer_id=c => its own member
+    recipients agreement_id=a, customer_id=d, start=2026-02-01, end=2026-01-01 => before the start
+    recipient_rules agreement_id=a, group_id=x => there is no customer
     agreements id=b, payer_id=x => there is no customer
     terms agreement_id=a, term=u, product=p, start=2026-02-01, end=2026-01-01 => before the start
     terms agreement_id=a, term=u, product=p, start=2026-02-01, price=5 => needs a currency
@@ -124,7 +128,7 @@ async fn assert_refused(office: &Office, browser: &Browser<'_>, token: &str, cas
     let report = imported(office, case);
     assert!(report.contains(why), "{kind}, import: {report}");
     match kind.rules().editing {
-        Editing::AnyField | Editing::ExceptKey => {
+        Editing::AnyField | Editing::ExceptKey | Editing::ByDays(_) => {
             assert!(
                 page.status == 422 && page.body.to_lowercase().contains(&why.to_lowercase()),
                 "{kind}, form: {}",

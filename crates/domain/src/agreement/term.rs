@@ -137,7 +137,7 @@ impl TermLine {
 
     /// Whether access has ended for good by the day `today`.
     pub fn is_over(&self, today: Day) -> bool {
-        self.last_day().is_some_and(|last| last < today || last < self.period.start())
+        self.access().is_over(today)
     }
 
     /// Whether it is termination, rather than running its course, that ends access.
@@ -147,10 +147,7 @@ impl TermLine {
 
     /// When it gives access, with days counted in `zone`. Empty if terminated before its start.
     pub fn window(&self, zone: TimeZone) -> AccessWindow {
-        AccessWindow {
-            from: zone.start_of(self.period.start()),
-            until: self.last_day().map_or(i64::MAX, |last| zone.start_of(last.plus(1))),
-        }
+        self.access().window(zone)
     }
 
     fn read_amount(reader: &mut Reader<'_>, field: &'static Field) -> Option<Money> {

@@ -2,7 +2,58 @@
 
 use chrono::DateTime;
 
-use crate::{Day, TimeZone, choice};
+use crate::{Day, DayRange, DaySet, TermLine, TimeZone, choice};
+
+/// The days on which a line gives access: all of them, or those of one recipient.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct AccessDays {
+    /// The first.
+    pub first: Day,
+    /// The last, with any grace. It comes before the first if the line was terminated before its start.
+    pub last: Option<Day>,
+    /// Whether a termination or the site's leaving ends them, rather than the line running its course.
+    pub is_cut_short: bool,
+}
+
+impl TermLine {
+    /// All the days on which it gives access.
+    pub fn access(&self) -> AccessDays {
+        let (first, last) = (self.period.start(), self.last_day());
+        AccessDays { first, last, is_cut_short: self.ends_by_termination() }
+    }
+}
+
+impl AccessDays {
+    /// Those among `days`. A line that never starts is held by those who would have had its first day.
+    pub fn within(self, days: DayRange) -> Option<Self> {
+        let reach = DayRange::new(Some(self.first), self.last.map(|last| last.max(self.first)));
+        let shared = reach.ok()?.within(days)?;
+        let last = self.last.into_iter().chain(shared.end()).min();
+        Some(Self {
+            first: shared.start()?,
+            last,
+            is_cut_short: self.is_cut_short || last != self.last,
+        })
+    }
+
+    /// Each unbroken stretch of those among `days`.
+    pub fn among(self, days: &DaySet) -> Vec<Self> {
+        days.ranges().filter_map(|days| self.within(days)).collect()
+    }
+
+    /// Whether they have ended for good by the day `today`.
+    pub fn is_over(self, today: Day) -> bool {
+        self.last.is_some_and(|last| last < today || last < self.first)
+    }
+
+    /// Their instants, with days counted in `zone`.
+    pub fn window(self, zone: TimeZone) -> AccessWindow {
+        AccessWindow {
+            from: zone.start_of(self.first),
+            until: self.last.map_or(i64::MAX, |last| zone.start_of(last.plus(1))),
+        }
+    }
+}
 
 /// The instants during which a line gives access, in seconds since the Unix epoch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

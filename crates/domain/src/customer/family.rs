@@ -1,9 +1,11 @@
-//! Every customer's parent exists, and no customer is its own ancestor.
+//! Every customer's parent exists, and no customer is its own ancestor on any day.
 
-use std::collections::HashMap;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use crate::{Change, Customer, Kind, Refusal, StoredRecords, Unreadable, Values, quoted};
+use crate::{
+    Change, Customer, DayRange, History, Key, Kind, Refusal, StoredRecords, Timeline, Unreadable,
+    Values, quoted,
+};
 
 /// The most ancestors that a customer may be given.
 const DEPTH_LIMIT: usize = 50;
@@ -51,15 +53,18 @@ fn faults(stored: &Parents, changes: &[Change]) -> Vec<(usize, Refusal)> {
                 Refusal { errors: Vec::new(), missing: customer.references().collect() },
             ));
         } else if let Some(end) = line.iter().position(|ancestor| *ancestor == id) {
-            let cycle: Vec<_> = [id].iter().chain(&line[..=end]).map(|id| quoted(id)).collect();
-            let why = format!("a customer cannot be its own ancestor: {}", cycle.join(" → "));
-            broken.push((at, because(why)));
+            broken.push((at, because(cycle_in_words([id].iter().chain(&line[..=end])))));
         } else if line.len() > DEPTH_LIMIT {
             too_deep.push((at, because(format!("it would have over {DEPTH_LIMIT} ancestors"))));
         }
     }
     // Until every cycle is gone, a line that runs into one only seems too deep.
     if broken.is_empty() { too_deep } else { broken }
+}
+
+fn cycle_in_words(cycle: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let cycle: Vec<_> = cycle.into_iter().map(|id| quoted(id.as_ref())).collect();
+    format!("a customer cannot be its own ancestor: {}", cycle.join(" → "))
 }
 
 fn with_new_parent(change: &Change) -> Option<&Values> {
@@ -72,11 +77,22 @@ fn stored_ancestry(
     stored: &mut dyn StoredRecords,
     changes: &[Change],
 ) -> Result<Parents, Unreadable> {
-    let owned = |(id, parent): (&str, &str)| (id.to_owned(), parent.to_owned());
     let before = || changes.iter().filter_map(|change| change.before.as_deref());
     let after = changes.iter().filter_map(|change| change.after.as_ref().ok());
-    let mut parents: Parents = before().map(link).map(owned).collect();
-    let mut wanted: HashSet<_> = before().chain(after).map(|it| link(it).1.to_owned()).collect();
+    let wanted = before().chain(after).map(|it| link(it).1.to_owned()).collect();
+    stored_parents(stored, before().map(link).map(owned).collect(), wanted)
+}
+
+fn owned((id, parent): (&str, &str)) -> (String, String) {
+    (id.to_owned(), parent.to_owned())
+}
+
+/// `parents`, with those of the `wanted` customers and of their ancestors.
+fn stored_parents(
+    stored: &mut dyn StoredRecords,
+    mut parents: Parents,
+    mut wanted: HashSet<String>,
+) -> Result<Parents, Unreadable> {
     while !wanted.is_empty() {
         let unknown = wanted.iter().filter(|id| !id.is_empty() && !parents.contains_key(*id));
         let found = stored.with_keys(Kind::Customer, unknown.map(String::as_str).collect())?;
@@ -84,4 +100,46 @@ fn stored_ancestry(
         parents.extend(found.iter().map(link).map(owned));
     }
     Ok(parents)
+}
+
+/// Refuses the dated parents that would close a cycle on any of their days.
+pub(super) fn check_history(
+    stored: &mut dyn StoredRecords,
+    changes: &mut [Change],
+) -> Result<(), Unreadable> {
+    let history = History::PARENTS;
+    let mut rows: HashMap<String, HashMap<Key, Values>> = HashMap::new();
+    let mut add = |row: Values| {
+        rows.entry(row.get(history.customer).into()).or_default().insert(row.key(), row);
+    };
+    stored.each(history.kind(), &mut add)?;
+    changes.iter().filter_map(Change::new_state).cloned().for_each(add);
+    let named = rows.values().flat_map(HashMap::values).map(|row| row.get(history.value).into());
+    let undated = stored_parents(stored, Parents::new(), named.collect())?;
+    let parents_of = |id: &str| match rows.get(id) {
+        Some(rows) => history.timeline(rows.values()),
+        None => Timeline::of(undated.get(id).map(|parent| (None, parent.as_str()))),
+    };
+    for change in changes {
+        let Some(row) = change.new_state() else { continue };
+        let id = row.get(history.customer);
+        let own = parents_of(id);
+        let span = own.spans().find(|(days, _)| days.start() == history.start_of(row));
+        let mut lines = Vec::from_iter(span.map(|(days, parent)| (vec![id, *parent], days)));
+        let mut cycle: Option<(String, DayRange)> = None;
+        while let Some((line, days)) = lines.pop().filter(|_| cycle.is_none()) {
+            let eldest = line[line.len() - 1];
+            if eldest == id {
+                cycle = Some((cycle_in_words(&line), days));
+            } else if !eldest.is_empty() && line.len() <= DEPTH_LIMIT {
+                lines.extend(parents_of(eldest).spans().filter_map(|(own, parent)| {
+                    Some(([&line[..], &[*parent]].concat(), own.within(days)?))
+                }));
+            }
+        }
+        if let Some((why, days)) = cycle {
+            change.refuse(history.value.error(format!("{why}, {days}")));
+        }
+    }
+    Ok(())
 }

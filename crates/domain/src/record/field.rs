@@ -26,11 +26,11 @@ pub struct Field {
     pub is_required: bool,
     /// Whether the record is called by it.
     pub is_title: bool,
-    /// Whether it only describes the record, with no effect on access or money.
+    /// Whether it describes the record, so that another system's rows about one record may differ in it.
     pub is_descriptive: bool,
     /// Whether an action, a federation or a partner sets it, so that forms do not show it.
     pub is_maintained: bool,
-    /// Whether it reaches the snapshot, which leaves the publisher's office.
+    /// Whether it reaches or shapes the snapshot, which leaves the publisher's office.
     pub is_exported: bool,
     /// Whether its text is a [`Percent`](crate::Percent).
     pub is_percentage: bool,

@@ -4,7 +4,7 @@ use rand_core::CryptoRng;
 
 use crate::{
     Check, Entries, Field, FieldError, Invalid, MethodKind, MultiOctet, PasswordHash, Scope,
-    Search, Values, quoted,
+    Search, Stay, Values, quoted,
 };
 
 /// The rules of one kind. None has a default, so a kind that leaves one out does not compile.
@@ -26,7 +26,7 @@ pub struct Rules {
     pub checks: &'static [Check],
     /// What stops the removal of one, other than the records that refer to it.
     pub dependants: &'static [Dependant],
-    /// Whose terms a change to one can cut short.
+    /// Whose terms a change to one bears on.
     pub terms_of: TermsOf,
 }
 
@@ -70,12 +70,14 @@ pub(crate) fn hash_password(
 }
 
 /// How staff change records. An import can write any kind, as it must take a dump back.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Editing {
     /// In every field, as nothing refers to one record by its key.
     AnyField,
     /// In every field that is not part of the key.
     ExceptKey,
+    /// From a day on, so that the days before it stay as they were.
+    ByDays(Stay),
     /// Only by an action that checks several together.
     ByAction,
     /// Only by closing a month. They are seen in reports, and have no list.
@@ -89,6 +91,8 @@ pub enum Dependant {
     SiteUsage,
     /// Those of an agreement's own visitors, likewise.
     AgreementUsage,
+    /// A customer's history, and its place as a former parent in others'. They go too, and stop nothing.
+    History,
     /// The methods of this kind that would be left with no provider.
     Methods(MethodKind),
     /// What was read from a federation's metadata. It is removed too, and stops nothing.
@@ -99,8 +103,8 @@ pub enum Dependant {
     Individuals,
 }
 
-/// Whose terms a record bears on. `id` names them, and a change to any of `limited_by`, or a removal,
-/// can cut the terms short.
+/// Whose terms a record bears on. `id` names them, and a new record, a removal or a change to any of
+/// `limited_by` can alter what those terms give, or to whom.
 #[derive(Debug, Clone, Copy)]
 #[expect(missing_docs, reason = "the fields of each variant mean the same")]
 pub enum TermsOf {
@@ -108,6 +112,8 @@ pub enum TermsOf {
     Nobody,
     /// Those that a site receives.
     Site { id: &'static Field, limited_by: &'static [&'static Field] },
+    /// Those that a customer receives, and the sites under it, its members and theirs.
+    Group { id: &'static Field, limited_by: &'static [&'static Field] },
     /// Those of an agreement.
     Agreement { id: &'static Field, limited_by: &'static [&'static Field] },
     /// Those that have a product.

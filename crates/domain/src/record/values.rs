@@ -157,7 +157,13 @@ impl Values {
 
     /// The key of the record that these values are about, once [interpreted](Self::interpret).
     pub fn key(&self) -> Key {
-        self.joined(self.kind.key_fields())
+        // A day that may be blank comes last in a key, which is the shorter without it.
+        let is_left_out = |field: &Field| {
+            field.holds == FieldType::Date
+                && !field.is_required
+                && self.at(field).is_none_or(str::is_empty)
+        };
+        self.joined(self.kind.key_fields().filter(|field| !is_left_out(field)))
     }
 
     pub(crate) fn joined(&self, fields: impl Iterator<Item = &'static Field>) -> Key {

@@ -9,7 +9,7 @@ use chrono::{
 use chrono_tz::{GapInfo, Tz};
 
 use crate::record::field::stored_as_displayed;
-use crate::{Invalid, Money};
+use crate::{DayRange, Invalid, Money};
 
 /// A calendar day from the year 1900 on, written `2026-12-31`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +25,12 @@ impl Day {
     #[must_use]
     pub fn plus(self, days: u16) -> Self {
         Self(self.0.checked_add_days(Days::new(days.into())).unwrap_or(NaiveDate::MAX))
+    }
+
+    /// The day before it.
+    #[must_use]
+    pub fn previous(self) -> Self {
+        Self(self.0.pred_opt().unwrap_or(NaiveDate::MIN))
     }
 }
 
@@ -104,12 +110,12 @@ pub struct Period {
 impl Period {
     /// The period from `start` to `end`, which must not come before it.
     pub fn new(start: Day, end: Option<Day>) -> Result<Self, Invalid> {
-        match end {
-            Some(end) if end < start => {
-                Err(Invalid::new(format!("{end} is before the start, {start}")))
-            }
-            _ => Ok(Self { start, end }),
-        }
+        DayRange::new(Some(start), end).map(|_| Self { start, end })
+    }
+
+    /// Its days.
+    pub fn days(self) -> DayRange {
+        DayRange::new(Some(self.start), self.end).unwrap_or_default()
     }
 
     /// The period that follows this one, and is as long.
@@ -156,6 +162,11 @@ impl Period {
 pub struct TimeZone(Tz);
 
 impl TimeZone {
+    /// Every one.
+    pub fn all() -> impl Iterator<Item = Self> {
+        chrono_tz::TZ_VARIANTS.into_iter().map(Self)
+    }
+
     /// The first instant of `day` here, in seconds since the Unix epoch.
     ///
     /// Where the clocks skip midnight, the day starts when the gap ends; where they repeat it, at

@@ -158,6 +158,8 @@ text_types! {
     RequestId: "a request id", Id, ID_LIMIT;
     /// Groups sites in usage reports, such as `east` or `elementary`.
     AggregationCode: "an aggregation code", Id, ID_LIMIT;
+    /// A type of customer, as a rule names it.
+    TypeName: "a type of customer", Id, ID_LIMIT;
     /// Names a federation or an OpenID Connect provider.
     ProviderId: "an id", Word, ID_LIMIT;
     /// A file's whole text.

@@ -1,26 +1,70 @@
-//! What each owner holds: one row for each product of each term that it receives.
+//! What each owner holds: one row for each unbroken stretch of each term line that it receives.
 
 use std::hash::Hash;
 
 use foldhash::{HashMap, HashMapExt};
-use sitepass_domain::{Customer, Estate, TermName};
+use sitepass_domain::{
+    AccessDays, Agreement, Customer, DayRange, DaySet, Estate, TermLine, TermName,
+};
 use sitepass_resolver::format::{Holdings, Span, Tables, TermRow, Window};
 
 use super::{Products, ROW_LIMIT, add_text, dangling};
 use crate::Error;
 
-/// An agreement, with one of its terms or `None` for all.
-type Receipt<'a> = (&'a str, Option<&'a str>);
+/// An agreement, with one of its terms or `None` for all, and the days.
+type Receipt<'a> = (&'a str, Option<&'a str>, DayRange);
 
 /// An owner's holdings, and where their terms start.
 type Runs = (u32, u32);
 
 /// One product of one term.
 struct Offer<'a> {
-    term_name: &'a str,
+    agreement: &'a Agreement,
+    line: &'a TermLine,
     term: u32,
     product: u32,
+    /// That of a site which has it on all of its days.
+    whole: Window,
+}
+
+/// The window in which `line` gives `access`.
+fn window_of(agreement: &Agreement, line: &TermLine, access: AccessDays) -> Window {
+    let window = access.window(agreement.time_zone);
+    // Only the counting of seats tells grace from the rest.
+    let end = line.period.end().filter(|_| line.grace_days > 0 && line.seats.is_some());
+    let grace_from = end.map(|end| agreement.time_zone.start_of(end.plus(1)));
+    let grace = grace_from.map_or(0, |from| window.until.saturating_sub(from));
+    let flag = |flag, holds| if holds { flag } else { 0 };
+    Window {
+        from: window.from,
+        until: window.until,
+        seats: line.seats.unwrap_or(0),
+        flags: flag(Window::AGREEMENT_SUSPENDED, agreement.suspended)
+            | flag(Window::TERMINATED, access.is_cut_short)
+            | flag(Window::REMOTE, line.remote)
+            | Window::grace(grace),
+    }
+}
+
+/// One row of an owner's holdings.
+struct Held {
+    product: u32,
+    term: u32,
     window: Window,
+}
+
+impl Offer<'_> {
+    /// Adds what it gives by `receipts`, which are of its agreement, to `held`.
+    fn give(&self, receipts: &[Receipt<'_>], held: &mut Vec<Held>) {
+        let Self { agreement, line, term, product, whole } = *self;
+        let own = receipts.iter().filter(|it| it.1.is_none_or(|name| name == line.term.as_str()));
+        if own.clone().any(|it| it.2 == DayRange::ALWAYS) {
+            return held.push(Held { product, term, window: whole });
+        }
+        let stretches = line.access().among(&own.map(|it| it.2).collect::<DaySet>());
+        let windows = stretches.into_iter().map(|access| window_of(agreement, line, access));
+        held.extend(windows.map(|window| Held { product, term, window }));
+    }
 }
 
 pub(super) struct Ledger<'a> {
@@ -52,41 +96,25 @@ impl<'a> Ledger<'a> {
         for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
             let (id, name) = (&term[0].agreement, term[0].term.as_str());
             let agreement = agreements.get(id).ok_or_else(|| dangling("agreement", id))?;
-            let agreement_zone = agreement.time_zone;
+            let zone = agreement.time_zone.name();
             for line in term {
-                let window = line.window(agreement.time_zone);
-                // Only the counting of seats tells grace from the rest.
-                let end = line.period.end().filter(|_| line.grace_days > 0 && line.seats.is_some());
-                let grace_from = end.map(|end| agreement_zone.start_of(end.plus(1)));
-                let grace = grace_from.map_or(0, |from| window.until.saturating_sub(from));
-                let flag = |flag, holds| if holds { flag } else { 0 };
                 let code = &line.product;
-                let product = *products.get(code).ok_or_else(|| dangling("product", code))?;
-                let window = Window {
-                    from: window.from,
-                    until: window.until,
-                    seats: line.seats.unwrap_or(0),
-                    flags: flag(Window::AGREEMENT_SUSPENDED, agreement.suspended)
-                        | flag(Window::TERMINATED, line.ends_by_termination())
-                        | flag(Window::REMOTE, line.remote)
-                        | Window::grace(grace),
-                };
                 offered.entry(id.as_str()).or_default().push(Offer {
-                    term_name: name,
+                    agreement,
+                    line,
                     term: tables.terms.len() as u32,
-                    product,
-                    window,
+                    product: *products.get(code).ok_or_else(|| dangling("product", code))?,
+                    whole: window_of(agreement, line, line.access()),
                 });
             }
             let [agreement, term] = [id.as_str(), name].map(|p| add_text(&mut tables.text, p));
-            let zone = agreement_zone.name();
             let time_zone = *zones.entry(zone).or_insert_with(|| add_text(&mut tables.text, zone));
             tables.terms.push(TermRow { agreement, term, time_zone });
         }
         let mut received: HashMap<_, Vec<_>> = HashMap::new();
         for recipient in &estate.recipients {
-            let receipt =
-                (recipient.agreement.as_str(), recipient.term.as_ref().map(TermName::as_str));
+            let term = recipient.term.as_ref().map(TermName::as_str);
+            let receipt = (recipient.agreement.as_str(), term, recipient.days);
             received.entry(recipient.customer.as_str()).or_default().push(receipt);
         }
         received.values_mut().for_each(|receipts| receipts.sort_unstable());
@@ -107,7 +135,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn of_agreement(&mut self, id: &'a str, tables: &mut Tables) -> Result<Runs, Error> {
-        self.run(vec![(id, None)], 0, tables)
+        self.run(vec![(id, None, DayRange::ALWAYS)], 0, tables)
     }
 
     fn run(
@@ -120,27 +148,25 @@ impl<'a> Ledger<'a> {
         if let Some(&run) = self.runs.get(&key) {
             return Ok(run);
         }
-        let mut offers = Vec::new();
-        for (agreement, wanted) in &key.0 {
-            let offered = self.offered.get(agreement).into_iter().flatten();
-            offers
-                .extend(offered.filter(|offer| wanted.is_none_or(|name| name == offer.term_name)));
+        let mut held = Vec::new();
+        for receipts in key.0.chunk_by(|a, b| a.0 == b.0) {
+            let offered = self.offered.get(receipts[0].0).into_iter().flatten();
+            offered.for_each(|offer| offer.give(receipts, &mut held));
         }
-        offers.sort_unstable_by_key(|offer| (offer.product, offer.term));
-        offers.dedup_by_key(|offer| (offer.product, offer.term));
+        held.sort_unstable_by_key(|it| (it.product, it.term, it.window.from));
         let terms = tables.held_terms.len();
-        if terms + offers.len() > ROW_LIMIT {
+        if terms + held.len() > ROW_LIMIT {
             return Err(Error::TooLarge("sites hold over 50 million different term lines in all"));
         }
-        tables.held_terms.extend(offers.iter().map(|offer| offer.term));
-        let products = offers.iter().map(|offer| offer.product).collect();
+        tables.held_terms.extend(held.iter().map(|it| it.term));
+        let products = held.iter().map(|it| it.product).collect();
         let products = *self.bundles.entry(products).or_insert_with_key(|products| {
             let start = tables.held_products.len() as u32;
             tables.held_products.extend(products);
             Span { start, end: tables.held_products.len() as u32 }
         });
-        let windows = offers.iter().map(|offer| {
-            let window = Window { flags: offer.window.flags | flags, ..offer.window };
+        let windows = held.iter().map(|it| {
+            let window = Window { flags: it.window.flags | flags, ..it.window };
             position_in(&mut tables.windows, &mut self.windows, window)
         });
         let windows = *self.window_runs.entry(windows.collect()).or_insert_with_key(|windows| {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io;
 
-use sitepass_domain::{Customer, Day, Estate, Record};
+use sitepass_domain::{Day, Directory, Estate};
 use sitepass_sheets::Cell;
 
 use super::Table;
@@ -22,7 +22,7 @@ pub(super) fn write(estate: &Estate, day: Day, out: &mut Table<'_>) -> io::Resul
         running.entry(&line.agreement).or_default().push(line);
     }
     let mut received: HashMap<_, BTreeMap<_, BTreeSet<_>>> = HashMap::new();
-    for recipient in &estate.recipients {
+    for recipient in estate.recipients.iter().filter(|it| it.days.contains(day)) {
         for line in running
             .get(&recipient.agreement)
             .into_iter()
@@ -39,15 +39,18 @@ pub(super) fn write(estate: &Estate, day: Day, out: &mut Table<'_>) -> io::Resul
     }
     let mut customers: Vec<_> = estate.customers.iter().collect();
     customers.sort_unstable_by_key(|customer| &customer.id);
+    let directory = Directory::new(&estate.customers, &estate.relationships);
     for customer in customers {
-        let values = customer.values();
+        let id = &customer.id;
+        let codes: Vec<_> = directory.codes(id).on(day).iter().map(|it| it.as_str()).collect();
+        let codes = codes.join("|");
         let own = [
-            values.get(Customer::FIELD.id),
-            values.get(Customer::FIELD.name),
-            values.get(Customer::FIELD.r#type),
-            values.get(Customer::FIELD.region),
-            values.get(Customer::FIELD.parent_id),
-            values.get(Customer::FIELD.aggregation_codes),
+            id.as_str(),
+            customer.name.as_str(),
+            directory.types(id).on(day).map_or("", |it| it.as_str()),
+            customer.region.as_ref().map_or("", |it| it.as_str()),
+            directory.parents(id).on(day).map_or("", |it| it.as_str()),
+            &codes,
         ];
         let Some(agreements) = received.get(&customer.id) else {
             out.row(own.into_iter().chain([""; 3]).map(Cell::Text))?;

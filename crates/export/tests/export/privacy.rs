@@ -12,13 +12,27 @@ const SAMPLE: &str = "
     products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s, list_price=5>6, currency=EUR>USD
     products code=other, name=Other
     url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
-    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o
+    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o, closed_on=>2026-03-01
     customers id=e, name=E
     agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
     terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, origin=>b|t, kind=paid>trial, sales_rep=r>s
     terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2, bundle=>b
     recipients agreement_id=a>b, term=>t, customer_id=c>e
+    recipients agreement_id=b, customer_id=c, start=>2026-02-01, end=>2026-03-01
+    terms agreement_id=b, term=t, product=other, start=2026-01-01
+    customers id=g, name=G
+    customers id=h, name=H, type=school>library, parent_id=g>e, aggregation_codes=high>low
+    customers id=i, name=I
+    customers id=j, name=J, type=school, aggregation_codes=high
+    parent_history customer_id=i>e, start=>2026-04-01, parent_id=g>e
+    type_history customer_id=i>e, start=>2026-04-01, type=school>library
+    code_history customer_id=i>e, start=>2026-04-01, aggregation_codes=high>low
+    group_members group_id=g>e, customer_id=j>e, start=>2026-02-01, end=>2026-03-01
+    recipient_rules agreement_id=b>a, term=>u, group_id=g>e, type=school>library, aggregation_code=high>low, start=>2026-02-01, end=>2026-03-01
+    methods customer_id=h, kind=ip, value=192.0.2.2
+    methods customer_id=i, kind=ip, value=192.0.2.3
+    methods customer_id=j, kind=ip, value=192.0.2.4
     proxies name=n>m, range=192.0.2.0/24>192.0.2.0/25, as_typed=x>y, note=n>o
     methods customer_id=c>e, location=l>m, kind=password>cookie_password, value=u>v, secret=s>t, proxy_network=n>, as_typed=x>y, note=n>o
     methods agreement_id=a>b, kind=ip, value=192.0.2.1

@@ -96,6 +96,11 @@ proptest! {
         estate.agreements.shuffle(rng);
         estate.lines.shuffle(rng);
         estate.recipients.shuffle(rng);
+        estate.recipient_rules.shuffle(rng);
+        estate.relationships.members.shuffle(rng);
+        estate.relationships.parents.shuffle(rng);
+        estate.relationships.types.shuffle(rng);
+        estate.relationships.codes.shuffle(rng);
         estate.proxies.shuffle(rng);
         estate.methods.shuffle(rng);
         estate.preferences.shuffle(rng);

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use sitepass_domain::{Day, Estate, Method, Owner, Proof, Referrer, ReferrerMatch, TermLine};
-use sitepass_testing::Probe;
+use sitepass_testing::{Probe, naive};
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Answer {
@@ -16,6 +16,25 @@ pub(crate) struct Answer {
     pub(crate) location: Option<String>,
     pub(crate) agreement: Option<String>,
     pub(crate) preferences: BTreeMap<String, String>,
+}
+
+/// Days in a row on which an owner holds a line.
+#[derive(Clone, Copy)]
+struct Holding<'a> {
+    line: &'a TermLine,
+    first: Day,
+    /// The last on which a site is a recipient, if it leaves.
+    left_on: Option<Day>,
+}
+
+impl Holding<'_> {
+    fn with_grace(&self) -> Option<Day> {
+        self.line.period.end().map(|end| end.plus(self.line.grace_days))
+    }
+
+    fn last(&self) -> Option<Day> {
+        [self.with_grace(), self.line.terminated_on, self.left_on].into_iter().flatten().min()
+    }
 }
 
 struct Case<'a> {
@@ -35,15 +54,16 @@ pub(crate) fn decide(estate: &Estate, probe: &Probe) -> Answer {
         .map(|(owner, line)| (case.standing(owner, line), owner, line))
         .collect();
     let with = |wanted: &'static [&str]| held.iter().filter(move |(is, ..)| wanted.contains(is));
-    let window = |line: &TermLine| {
-        line.window(estate.agreements.iter().find(|a| a.id == line.agreement).unwrap().time_zone)
+    let start_of = |held: &Holding<'_>, day: Option<Day>| {
+        let agreement = estate.agreements.iter().find(|a| a.id == held.line.agreement).unwrap();
+        day.map(|day| agreement.time_zone.start_of(day))
     };
     let term = with(&["granted"]).next().or_else(|| {
         let helpful = with(&["suspended"])
             .next()
-            .or(with(&["not_started"]).min_by_key(|(.., line)| window(line).from))
+            .or(with(&["not_started"]).min_by_key(|(.., it)| start_of(it, Some(it.first))))
             .or(with(&["expired", "terminated"])
-                .min_by_key(|(.., line)| Reverse(window(line).until)));
+                .min_by_key(|(.., it)| Reverse(start_of(it, it.last().map(|last| last.plus(1))))));
         helpful.filter(|_| case.password_failure().is_none())
     });
     let (reason, owner) = match term {
@@ -60,7 +80,7 @@ pub(crate) fn decide(estate: &Estate, probe: &Probe) -> Answer {
         reason,
         customer: some(customer),
         location: some(location),
-        agreement: term.map(|(.., line)| line.agreement.to_string()),
+        agreement: term.map(|(.., it)| it.line.agreement.to_string()),
         preferences: case.preferences(owners.first().copied()),
     }
 }
@@ -127,34 +147,54 @@ impl<'a> Case<'a> {
         })
     }
 
-    fn lines(&self, owner: &Owner) -> Vec<&'a TermLine> {
-        let holds = |line: &TermLine| match owner {
-            Owner::Agreement(id) => line.agreement == *id,
-            Owner::Site(site) => self
-                .estate
-                .recipients
-                .iter()
-                .any(|r| r.customer == site.customer && r.receives(line)),
-        };
+    fn lines(&self, owner: &Owner) -> Vec<Holding<'a>> {
         let of_product =
             self.estate.lines.iter().filter(|l| l.product.as_str() == self.probe.product);
-        let mut lines: Vec<_> = of_product.filter(|line| holds(line)).collect();
+        let mut lines: Vec<_> = of_product.collect();
         lines.sort_by_key(|line| (&line.agreement, &line.term));
-        lines
+        let mut held = Vec::new();
+        for line in lines {
+            let whole = Holding { line, first: line.period.start(), left_on: None };
+            let site = match owner {
+                Owner::Agreement(id) => {
+                    held.extend((line.agreement == *id).then_some(whole));
+                    continue;
+                }
+                Owner::Site(site) => &site.customer,
+            };
+            // No generated record has a day after these. A line that never starts has only its first.
+            let last = whole.last().unwrap_or("2026-03-25".parse().unwrap());
+            let days = (0..).map(|count| whole.first.plus(count));
+            let mut is_in = false;
+            for day in days.take_while(|day| *day <= last.max(whole.first)) {
+                let was_in = std::mem::replace(
+                    &mut is_in,
+                    naive::is_recipient(self.estate, site, line, day),
+                );
+                match (was_in, is_in) {
+                    (false, true) => held.push(Holding { first: day, ..whole }),
+                    (true, false) => held.last_mut().unwrap().left_on = Some(day.previous()),
+                    _ => {}
+                }
+            }
+        }
+        held
     }
 
-    fn standing(&self, owner: &Owner, line: &TermLine) -> &'static str {
+    fn standing(&self, owner: &Owner, held: Holding<'_>) -> &'static str {
+        let line = held.line;
         let agreement = self.estate.agreements.iter().find(|a| a.id == line.agreement).unwrap();
         let site = self.estate.customers.iter().find(|c| c.id.as_str() == owner.parts()[0]);
         let today = agreement.time_zone.day_at(self.probe.at.into());
-        let with_grace = line.period.end().map(|end| end.plus(line.grace_days));
-        let cut_short = line.terminated_on.filter(|day| with_grace.is_none_or(|end| *day <= end));
+        let with_grace = held.with_grace();
+        let terminated = line.terminated_on.filter(|day| with_grace.is_none_or(|end| *day <= end));
+        let cut_short = terminated.into_iter().chain(held.left_on).min();
         let is_past = |day: Day| today > day || line.period.start() > day;
         if cut_short.is_some_and(is_past) {
             "terminated"
         } else if with_grace.is_some_and(is_past) {
             "expired"
-        } else if today < line.period.start() {
+        } else if today < held.first {
             "not_started"
         } else if agreement.suspended || site.is_some_and(|site| site.suspended) {
             "suspended"
@@ -172,8 +212,9 @@ impl<'a> Case<'a> {
     }
 
     fn near_referrer(&self, is_unidentified: bool) -> Option<&'static str> {
-        let would_grant =
-            |owner| self.lines(owner).iter().any(|line| self.standing(owner, line) == "granted");
+        let would_grant = |owner| {
+            self.lines(owner).into_iter().any(|line| self.standing(owner, line) == "granted")
+        };
         let any = |wanted: (ReferrerMatch, bool)| {
             let mut methods = self.estate.methods.iter();
             methods.any(|m| {

@@ -151,7 +151,8 @@ fn add_product(
         values.get(TermLine::FIELD.term)
     );
     let receives = |r: &Recipient| {
-        r.term.as_ref().is_none_or(|term| term.as_str() == values.get(TermLine::FIELD.term))
+        !r.days.is_over(deal.today)
+            && r.term.as_ref().is_none_or(|term| term.as_str() == values.get(TermLine::FIELD.term))
     };
     let notes =
         (!deal.recipients.iter().any(receives)).then(|| "No site receives this term yet.".into());

@@ -1,15 +1,16 @@
 //! Merging one agreement into another. Each site keeps exactly the terms that it had.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Agreement, ContactRole, FieldType, Kind, Lineage, LineageKind, Method, Recipient, Record,
-    Scope, TermName,
+    Agreement, ContactRole, DayRange, FieldType, Kind, Lineage, LineageKind, Method, Scope,
+    TermName,
 };
 use sitepass_persistence::Writing;
 
-use super::{Deal, by_name};
+use super::Deal;
+use super::audience::{Audience, Place};
 use crate::customer::transfer;
 use crate::finance::allotment;
 use crate::finance::bundle::carrying;
@@ -21,7 +22,7 @@ pub(crate) const MERGE: Action = Action {
     subject: Kind::Agreement,
     name: "merge",
     title: "Merge into another agreement",
-    about: "Moves every term, with its prices and its sites, to another agreement of the same payer, and retires this one.",
+    about: "Moves every term, with its prices, sites and rules, to another agreement of the same payer, and retires this one.",
     scope: Scope::Agreements,
     params: &[Param::new(
         "into",
@@ -42,9 +43,13 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     let into = Deal::of(writing, &Request { key: id.as_str(), ..*request })?;
     let (ours, theirs) = (&from.agreement, &into.agreement);
     ensure(ours.id != id, "into", "an agreement cannot be merged into itself")?;
-    let has_only_sites = |deal: &Deal| deal.lines.is_empty() && !deal.recipients.is_empty();
+    let (moving, staying) = (Audience::of(writing, &ours.id)?, Audience::of(writing, &id)?);
+    let has_only_sites = |deal: &Deal, audience: &Audience| {
+        deal.lines.is_empty()
+            && audience.places().any(|it| !it.days.within(DayRange::since(deal.today)).is_empty())
+    };
     ensure(
-        !has_only_sites(&from) && !has_only_sites(&into),
+        !has_only_sites(&from, &moving) && !has_only_sites(&into, &staying),
         "into",
         "one of the two has recipients but no term, and they would be left with nothing",
     )?;
@@ -78,34 +83,33 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         allotment::copy(writing, line, moved)?;
     }
 
-    // A row for all terms stays only if the site had all terms of both. Otherwise it would gain some.
-    let with_all = |deal: &Deal| -> BTreeSet<_> {
-        deal.recipients.iter().filter(|r| r.term.is_none()).map(|r| r.customer.clone()).collect()
+    // A place on all terms stays only for the days on which it was on all terms of both. Otherwise it
+    // would gain some.
+    let (mut audience, mut has_named) = (Audience::default(), false);
+    let mut on_own_terms = |place: Place, deal: &Deal, audience: &mut Audience| {
+        let both =
+            moving.days_of(&place.who, None).intersection(&staying.days_of(&place.who, None));
+        let rest = place.on(place.days.without(&both));
+        has_named |= place.term.is_none() && !rest.days.is_empty();
+        audience.extend([Place { term: None, ..place.on(both) }]);
+        rest.by_name(deal.terms())
     };
-    let has_both = &with_all(&from) & &with_all(&into);
-    let (mut rows, mut replaced) = (Vec::new(), from.recipients.clone());
-    for recipient in
-        into.recipients.iter().filter(|r| r.term.is_none() && !has_both.contains(&r.customer))
-    {
-        rows.extend(by_name(recipient, into.terms()));
-        replaced.push(recipient.clone());
+    for place in staying.places() {
+        let named = on_own_terms(place, &into, &mut audience);
+        audience.extend(named);
     }
-    for recipient in from.recipients.iter().filter(|r| !has_both.contains(&r.customer)) {
-        let moved = by_name(recipient, from.terms()).into_iter();
-        rows.extend(moved.map(|r| Recipient {
-            agreement: id.clone(),
-            term: r.term.map(|term| renamed[&term].clone()),
-            ..r
-        }));
+    for place in moving.places() {
+        let named = on_own_terms(place, &from, &mut audience).into_iter();
+        audience.extend(
+            named.map(|it| Place { term: it.term.map(|term| renamed[&term].clone()), ..it }),
+        );
     }
-    rows.sort_by_key(Record::key);
-    rows.dedup();
-    writing.remove(&replaced)?;
+    audience.store(writing, &id)?;
+    Audience::default().store(writing, &ours.id)?;
     allotment::clear(writing, &from.lines)?;
     notes.extend(carrying::release(writing, &from.lines)?);
-    accepted(writing.put(rows)?)?;
 
-    if replaced.iter().any(|r| r.term.is_none() && !has_both.contains(&r.customer)) {
+    if has_named {
         notes.push("Sites that had every term of only one agreement now have those terms by name. A renewal carries them on; a new term does not.".into());
     }
     let methods = writing.under::<Method>(&ours.id)?;

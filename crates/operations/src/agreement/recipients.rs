@@ -2,24 +2,30 @@
 
 use std::collections::BTreeSet;
 
-use crate::operation::receipt::counted;
 use rand::CryptoRng;
-use sitepass_domain::{Customer, CustomerId, FieldType, Kind, Recipient, Scope, TermName, quoted};
+use sitepass_domain::{Customer, CustomerId, DaySet, FieldType, Kind, Scope, TermName, quoted};
 use sitepass_persistence::{Reading, Writing};
 
 use super::Deal;
-use crate::operation::failure::{accepted, ensure, ensure_in_use};
+use super::audience::{Audience, Place, Who};
+use crate::operation::failure::{ensure, ensure_in_use};
+use crate::operation::receipt::{counted, listed};
 use crate::record::named;
 use crate::{Action, Done, Input, Param, Prepared, Request, Result};
 
 /// The most ids in one list.
 const ID_LIMIT: usize = 50_000;
 
+pub(crate) const FIRST_DAY: Param =
+    Param::new("start", FieldType::Date, "First day", "Blank for today.");
+pub(crate) const LAST_DAY: Param =
+    Param::new("end", FieldType::Date, "Last day", "Blank for no end.");
+
 pub(crate) const ADD_RECIPIENTS: Action = Action {
     subject: Kind::Agreement,
     name: "recipients",
     title: "Add recipients",
-    about: "Gives the agreement to all the sites under a parent, to a pasted list of sites, or both.",
+    about: "Gives the agreement to a pasted list of sites, or to those under a parent today. To cover sites that join later too, add a rule instead.",
     scope: Scope::Agreements,
     params: &[
         Param::new(
@@ -40,6 +46,8 @@ pub(crate) const ADD_RECIPIENTS: Action = Action {
             "Only for the term",
             "Blank for every term, including later ones.",
         ),
+        FIRST_DAY,
+        LAST_DAY,
     ],
     applies_to: |_| true,
     is_previewed: false,
@@ -65,25 +73,34 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         sites.extend(descendants);
     }
     ensure(!sites.is_empty(), "customers", "give a parent, or at least one id")?;
+    let days = DaySet::from(input.days(deal.today)?);
+    let mut audience = Audience::of(writing, &deal.agreement.id)?;
     let asked = sites.len();
-    for recipient in deal.recipients.iter().filter(|r| r.term.is_none() || r.term == term) {
-        sites.remove(&recipient.customer);
-    }
-    let message = match asked - sites.len() {
-        0 => format!("Added {}.", counted(asked, "site")),
-        had => format!("Added {}; {had} already had it.", counted(sites.len(), "site")),
-    };
-    let rows = sites.into_iter().map(|customer| Recipient {
-        agreement: deal.agreement.id.clone(),
-        term: term.clone(),
-        customer,
+    let places = sites.into_iter().map(Who::Site).filter_map(|who| {
+        let had = audience.days_of(&who, None).union(&audience.days_of(&who, term.as_ref()));
+        (!days.without(&had).is_empty()).then(|| Place {
+            who,
+            term: term.clone(),
+            days: days.clone(),
+        })
     });
-    accepted(writing.put(rows.collect())?)?;
-    Ok(deal.done(message))
+    let places: Vec<_> = places.collect();
+    let message = added(places.len(), asked, "site");
+    audience.extend(places);
+    audience.store(writing, &deal.agreement.id)?;
+    Ok(Done { is_dated: !input.get(FIRST_DAY.name).is_empty(), ..deal.done(message) })
+}
+
+/// What to say when `count` of those who were `asked` for had to be added.
+pub(crate) fn added(count: usize, asked: usize, noun: &str) -> String {
+    match asked - count {
+        0 => format!("Added {}.", counted(count, noun)),
+        had => format!("Added {}; {had} already had it.", counted(count, noun)),
+    }
 }
 
 /// The customers in a pasted list, none of which may be retired.
-pub(super) fn joining_sites(
+pub(crate) fn joining_sites(
     reading: &mut Reading<'_>,
     input: &Input,
     name: &'static str,
@@ -115,12 +132,6 @@ pub(super) fn pasted_sites(
             }
         }
     }
-    let listed = unknown[..unknown.len().min(20)].join(", ");
-    let more = if unknown.len() > 20 {
-        format!(" and {} more", unknown.len() - 20)
-    } else {
-        String::new()
-    };
-    ensure(unknown.is_empty(), name, format!("there is no customer {listed}{more}"))?;
+    ensure(unknown.is_empty(), name, format!("there is no customer {}", listed(&unknown)))?;
     Ok(sites)
 }

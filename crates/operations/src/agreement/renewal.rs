@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    FieldType, Kind, Period, Product, Recipient, Scope, TermKind, TermLine, TermName, quoted,
+    DayRange, FieldType, Kind, Period, Product, Scope, TermKind, TermLine, TermName, quoted,
 };
 use sitepass_persistence::{Reading, Writing};
 
+use super::Deal;
+use super::audience::{Audience, Place, Who, ensure_no_rule_keeps};
 use super::recipients::{joining_sites, pasted_sites};
-use super::{Deal, by_name};
 use crate::finance::bundle::carrying;
-use crate::operation::failure::{accepted, ensure, ensure_in_use};
+use crate::operation::failure::{ensure, ensure_in_use};
 use crate::operation::receipt::counted;
 use crate::operation::view::names_of;
 use crate::record::product_options;
@@ -70,7 +71,7 @@ pub(crate) const RENEW: Action = Action {
             "drop_customers",
             FieldType::List,
             "Sites that leave",
-            "They keep the terms that they have.",
+            "They keep the terms that they have. A group's id leaves out its rules.",
         ),
     ],
     applies_to: |_| true,
@@ -214,7 +215,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         notes.push("There is a gap between the earlier term and this one.".into());
     }
     notes.extend(carrying::renew(writing, &earlier.0, lines, scale)?);
-    notes.extend(carry_sites(writing, request, &deal, earlier.0[0], &term)?);
+    notes.extend(carry_sites(writing, request, &deal, earlier.0[0], (&term, period))?);
     let renewed = Deal::of(writing, request)?;
     let others = renewed
         .open_lines()
@@ -225,30 +226,51 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
     Ok(Done { notes, ..deal.done(message) })
 }
 
-/// Gives the new `term` to those who have the `earlier` one, less any who leave and with any who join.
+/// Gives the new `term` to the sites and rules that have the `earlier` one and have not left by then, less
+/// any who leave and with any who join.
 fn carry_sites(
     writing: &mut Writing<'_>,
     request: &Request<'_>,
     deal: &Deal,
     earlier: &TermLine,
-    term: &TermName,
+    (term, period): (&TermName, Period),
 ) -> Result<Option<String>> {
-    let mut joining = joining_sites(writing, request.input, "add_customers")?;
+    let joining = joining_sites(writing, request.input, "add_customers")?;
     let leaving = pasted_sites(writing, request.input, "drop_customers")?;
-    let (mut added, mut removed, mut has_all) = (Vec::new(), Vec::new(), BTreeSet::new());
+    let id = &deal.agreement.id;
+    let (before, mut audience) = (Audience::of(writing, id)?, Audience::default());
     let mut present = BTreeSet::new();
-    for recipient in deal.recipients.iter().filter(|recipient| recipient.receives(earlier)) {
-        present.insert(&recipient.customer);
-        match (leaving.contains(&recipient.customer), &recipient.term) {
-            (true, None) => {
-                added.extend(by_name(recipient, deal.terms()));
-                removed.push(recipient.clone());
+    for place in before.places() {
+        let is_concerned = place.is_for(earlier);
+        present.extend(is_concerned.then(|| place.who.id().clone()));
+        match (is_concerned && leaving.contains(place.who.id()), &place.term) {
+            (true, None) => audience.extend(place.by_name(deal.terms())),
+            (false, Some(_)) if is_concerned => {
+                let stays = place.days.ranges().filter(|it| it.within(period.days()).is_some());
+                let renewed = Place { term: Some(term.clone()), ..place.on(stays.collect()) };
+                audience.extend([place, renewed]);
             }
-            (true, Some(_)) => {}
-            (false, None) => drop(has_all.insert(&recipient.customer)),
-            (false, Some(_)) => drop(joining.insert(recipient.customer.clone())),
+            (true, Some(_)) | (false, _) => audience.extend([place]),
         }
     }
+    for who in joining.iter().cloned().map(Who::Site) {
+        let has_all = audience
+            .days_of(&who, None)
+            .ranges()
+            .any(|it| it.within(period.days()) == Some(period.days()));
+        let place = Place { who, term: Some(term.clone()), days: DayRange::ALWAYS.into() };
+        audience.extend((!has_all).then_some(place));
+    }
+    audience.store(writing, id)?;
+    let mut lines: Vec<TermLine> = writing.under(id)?;
+    lines.retain(|line| line.term == *term);
+    ensure_no_rule_keeps(
+        writing,
+        &leaving,
+        &Vec::from_iter(&lines),
+        period.start(),
+        "drop_customers",
+    )?;
     if let Some(stranger) =
         leaving.iter().find(|site| !present.contains(site) || joining.contains(site))
     {
@@ -257,14 +279,6 @@ fn carry_sites(
             format!("{} is not a site that could leave", quoted(stranger.as_str())),
         ));
     }
-    let joining = joining.into_iter().filter(|site| !has_all.contains(site));
-    added.extend(joining.map(|customer| Recipient {
-        agreement: deal.agreement.id.clone(),
-        term: Some(term.clone()),
-        customer,
-    }));
-    writing.remove(&removed)?;
-    accepted(writing.put(added)?)?;
     let names =
         names_of(writing, Kind::Customer, leaving.iter().take(20).map(|site| site.as_str()))?;
     let names: Vec<_> = names.into_values().collect::<BTreeSet<_>>().into_iter().collect();

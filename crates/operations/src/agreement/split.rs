@@ -4,17 +4,18 @@ use std::collections::BTreeSet;
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Agreement, CustomerId, FieldType, Kind, Lineage, LineageKind, Method, Money, Owner, Recipient,
+    Agreement, CustomerId, DayRange, FieldType, Kind, Lineage, LineageKind, Method, Money, Owner,
     Record, Scope, TermLine, TermName, quoted,
 };
 use sitepass_persistence::Writing;
 
+use super::Deal;
+use super::audience::{Audience, Place, ensure_no_rule_keeps};
 use super::recipients::pasted_sites;
-use super::{Deal, by_name};
 use crate::finance::allotment;
 use crate::finance::bundle::carrying;
 use crate::operation::failure::{accepted, ensure};
-use crate::record::{ensure_new, enter};
+use crate::record::{ensure_new, enter, named};
 use crate::{Action, Done, Failure, Link, Param, Prepared, Request, Result};
 
 pub(crate) const SPLIT: Action = Action {
@@ -42,7 +43,7 @@ pub(crate) const SPLIT: Action = Action {
             "customers",
             FieldType::List,
             "Or move these sites",
-            "Customer ids, one on each line or between commas.",
+            "Customer ids, one on each line or between commas. A group's id moves its rules.",
         ),
         Param::new(
             "share",
@@ -84,7 +85,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng
     }
     ensure_new(writing, &values)?;
     enter(writing, &[values], rng)?;
-    let new = Agreement { id: input.required("id")?, ..deal.agreement.clone() };
+    let new: Agreement = named(writing, input, "id")?;
     if sites.is_empty() {
         ensure(
             input.get("share").is_empty(),
@@ -130,21 +131,17 @@ fn move_products(
     for (line, copy) in moved.iter().zip(&copies) {
         allotment::copy(writing, line, copy)?;
     }
-    let receives = |recipient: &&Recipient, lines: &[TermLine]| {
-        lines.iter().any(|line| recipient.receives(line))
-    };
-    let copies = deal.recipients.iter().filter(|recipient| receives(recipient, &moved));
-    accepted(
-        writing
-            .put(copies.map(|r| Recipient { agreement: new.id.clone(), ..r.clone() }).collect())?,
-    )?;
+    let audience = Audience::of(writing, &deal.agreement.id)?;
+    let is_for_any = |place: &Place, lines: &[TermLine]| lines.iter().any(|it| place.is_for(it));
+    let taken = audience.places().filter(|it| is_for_any(it, &moved));
+    Audience::from_iter(taken).store(writing, &new.id)?;
     // A user name has one owner, so a password stays, and shows as a loss.
     let mut methods = writing.under::<Method>(&deal.agreement.id)?;
     methods.retain(|method| !method.proof.kind().is_password());
     methods.iter_mut().for_each(|method| method.owner = Owner::Agreement(new.id.clone()));
     accepted(writing.put(methods)?)?;
-    let orphans = deal.recipients.iter().filter(|r| r.term.is_some() && !receives(r, &staying));
-    writing.remove(&orphans.cloned().collect::<Vec<_>>())?;
+    let left = audience.places().filter(|it| it.term.is_none() || is_for_any(it, &staying));
+    Audience::from_iter(left).store(writing, &deal.agreement.id)?;
     allotment::clear(writing, &moved)
 }
 
@@ -161,16 +158,27 @@ fn move_sites(
         "share",
         "it must be from 0 to 100",
     )?;
-    let is_open =
-        |recipient: &&Recipient| recipient.term.as_ref().is_none_or(|term| open.contains(term));
-    let moved: Vec<_> = deal
-        .recipients
-        .iter()
-        .filter(is_open)
-        .filter(|r| sites.contains(&r.customer))
-        .cloned()
-        .collect();
-    let present: BTreeSet<_> = moved.iter().map(|recipient| &recipient.customer).collect();
+    let moves = |place: &Place| {
+        sites.contains(place.who.id()) && deal.open_lines().any(|line| place.receives(line))
+    };
+    let (moved, staying): (Vec<_>, Vec<_>) =
+        Audience::of(writing, &deal.agreement.id)?.places().partition(moves);
+    // Another payer takes over from today, so that each keeps the use that it has paid for.
+    let handed_on = if new.payer == deal.agreement.payer {
+        DayRange::ALWAYS
+    } else {
+        DayRange::since(deal.today)
+    };
+    let mut left = Audience::from_iter(staying);
+    for place in &moved {
+        left.extend([place.on(place.days.without(&handed_on.into()))]);
+        let ended = deal.terms().into_iter().filter(|term| !open.contains(term));
+        left.extend(place.on(place.days.within(handed_on)).by_name(ended));
+    }
+    left.store(writing, &deal.agreement.id)?;
+    let open_lines = Vec::from_iter(deal.open_lines());
+    ensure_no_rule_keeps(writing, sites, &open_lines, deal.today, "customers")?;
+    let present: BTreeSet<_> = moved.iter().map(|place| place.who.id()).collect();
     if let Some(stranger) = sites.iter().find(|site| !present.contains(site)) {
         return Err(Failure::field(
             "customers",
@@ -181,7 +189,7 @@ fn move_sites(
     for line in deal
         .lines
         .iter()
-        .filter(|line| open.contains(&line.term) && moved.iter().any(|r| r.receives(line)))
+        .filter(|line| open.contains(&line.term) && moved.iter().any(|it| it.receives(line)))
     {
         let part = |whole: Option<Money>| whole?.scaled(share?.unsigned_abs()).ok();
         let rest = |whole: Option<Money>| {
@@ -204,15 +212,6 @@ fn move_sites(
     for (line, part) in sources.into_iter().zip(&parts).filter(|(_, part)| !part.unallotted) {
         allotment::copy(writing, line, part)?;
     }
-    let ended = || deal.terms().into_iter().filter(|term| !open.contains(term));
-    let rows = moved.iter().flat_map(|r| {
-        by_name(r, ended())
-            .into_iter()
-            .chain([Recipient { agreement: new.id.clone(), ..r.clone() }])
-    });
-    let mut rows: Vec<_> = rows.collect();
-    rows.sort_by_key(Record::key);
-    rows.dedup();
-    writing.remove(&moved)?;
-    accepted(writing.put(rows)?)
+    let taken = moved.iter().map(|place| place.on(place.days.within(handed_on)));
+    Audience::from_iter(taken).store(writing, &new.id)
 }

@@ -6,19 +6,20 @@ use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Agreement, AgreementId, Customer, CustomerId, Estate, Product, Recipient, TermLine,
+    AccessDays, Agreement, AgreementId, Customer, CustomerId, Estate, Product, Recipient, TermLine,
 };
 use sitepass_persistence::Reading;
 
 use crate::{Result, View};
 
-/// The `sites`, the `agreements` and those that the sites receive, with their lines and products.
+/// The `sites`, the `agreements` and those that the sites receive, with their lines and products. Its
+/// recipients include those that rules make.
 pub(crate) fn load(
     reading: &mut Reading<'_>,
     sites: &[&CustomerId],
     agreements: &[&AgreementId],
 ) -> Result<Estate> {
-    let recipients = reading.find_by(Recipient::FIELD.customer_id, sites.iter().copied())?;
+    let recipients = reading.received_by(sites)?;
     let ids: BTreeSet<_> =
         recipients.iter().map(|r| &r.agreement).chain(agreements.iter().copied()).collect();
     let mut lines = Vec::new();
@@ -35,13 +36,20 @@ pub(crate) fn load(
     })
 }
 
-/// A term line, and what it gives now.
+/// A term line, and what it gives now. A site that left and joined again has one for each stay.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct LineStanding {
     /// The line.
     pub line: View<TermLine>,
     /// `in_force`, `not_started`, `expired`, `terminated`, `suspended` or `retired`.
     pub standing: &'static str,
+    /// Its days of access.
+    #[serde(skip)]
+    pub access: AccessDays,
+    /// The first of those.
+    pub first_day: String,
+    /// Whether the site has it for only some of its days.
+    pub is_partial: bool,
     /// The last day of access, with any grace; none if it has no end.
     pub last_day: Option<String>,
     /// Whether another term gives the product to any of the same sites after its end.
@@ -73,7 +81,13 @@ pub(crate) fn standings(
     estate.lines.sort_by_key(|line| (line.product.clone(), line.period.start()));
     let agreements: HashMap<_, &Agreement> = estate.agreements.iter().map(|a| (&a.id, a)).collect();
     let products: HashMap<_, &Product> = estate.products.iter().map(|p| (&p.code, p)).collect();
-    let views = View::of_all(reading, estate.lines.clone())?.into_iter().filter_map(|view| {
+    let stretches = estate.lines.iter().flat_map(|line| {
+        let own = site.map(|_| Recipient::stretches(&estate.recipients, line));
+        own.unwrap_or(vec![line.access()]).into_iter().map(|access| (line.clone(), access))
+    });
+    let (lines, stretches): (Vec<_>, Vec<_>) = stretches.unzip();
+    let views = View::of_all(reading, lines)?.into_iter().zip(stretches);
+    let each = views.filter_map(|(view, access)| {
         let line = &view.record;
         let (agreement, product) = (agreements.get(&line.agreement)?, products.get(&line.product)?);
         let standing =
@@ -81,18 +95,21 @@ pub(crate) fn standings(
                 "retired"
             } else {
                 let is_suspended = agreement.suspended || site.is_some_and(|site| site.suspended);
-                let window = line.window(agreement.time_zone);
-                window.standing(now.timestamp(), line.ends_by_termination(), is_suspended).as_str()
+                let window = access.window(agreement.time_zone);
+                window.standing(now.timestamp(), access.is_cut_short, is_suspended).as_str()
             };
-        let is_renewed = is_renewed(line, &estate.lines, &estate.recipients);
+        let has_left = access.last != line.last_day();
         Some(LineStanding {
             standing,
-            is_renewed,
-            last_day: line.last_day().map(|day| day.to_string()),
+            is_renewed: !has_left && is_renewed(line, &estate.lines, &estate.recipients),
+            access,
+            first_day: access.first.to_string(),
+            is_partial: access != line.access(),
+            last_day: access.last.map(|day| day.to_string()),
             line: view,
         })
     });
-    Ok(views.collect())
+    Ok(each.collect())
 }
 
 /// Whether another of `lines` gives the product of `line` to any of its sites after its end.

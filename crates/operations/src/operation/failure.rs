@@ -24,7 +24,7 @@ pub enum Failure {
     #[error("someone else has changed this record since you opened it")]
     Stale,
     /// It would do what the receipt says, and that has not been confirmed.
-    #[error("this would take access away, so it must be confirmed")]
+    #[error("this would {}, so it must be confirmed", .0.hazard())]
     Unconfirmed(Box<Receipt>),
     /// The registry failed.
     #[error(transparent)]
@@ -55,6 +55,7 @@ impl From<sitepass_persistence::Error> for Failure {
     fn from(error: sitepass_persistence::Error) -> Self {
         match error {
             sitepass_persistence::Error::InUse(why) => Self::Refused(why),
+            sitepass_persistence::Error::Refused(errors) => Self::Invalid(errors),
             other => Self::Registry(other),
         }
     }

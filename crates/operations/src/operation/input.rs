@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use sitepass_domain::{Invalid, Kind, Percent, Values, quoted};
+use sitepass_domain::{Day, DayRange, Invalid, Kind, Percent, Values, quoted};
 
 use crate::{Failure, Result};
 
@@ -47,6 +47,12 @@ impl Input {
     /// Parses a value that must be given.
     pub fn required<T: FromStr<Err = Invalid>>(&self, name: &'static str) -> Result<T> {
         self.optional(name)?.ok_or_else(|| Failure::field(name, "it is required"))
+    }
+
+    /// The days from `start`, or else from `today`, to `end`.
+    pub(crate) fn days(&self, today: Day) -> Result<DayRange> {
+        let start = self.optional("start")?.unwrap_or(today);
+        DayRange::new(Some(start), self.optional("end")?).map_err(|why| Failure::field("end", why))
     }
 
     /// Parses a whole number from 1 to `most`, unless it is blank.

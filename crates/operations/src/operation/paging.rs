@@ -47,8 +47,16 @@ impl Paging {
         field: FieldOf<R, T>,
         value: &T,
     ) -> Result<Page<View<R>>> {
-        let found =
-            reading.find(&Query::all().with(field, value).paged(self.offset(), self.limit()))?;
+        self.of(reading, Query::all().with(field, value))
+    }
+
+    /// The records that `query` asks for.
+    pub(crate) fn of<R: Stored>(
+        self,
+        reading: &mut Reading<'_>,
+        query: Query<R>,
+    ) -> Result<Page<View<R>>> {
+        let found = reading.find(&query.paged(self.offset(), self.limit()))?;
         Ok(self.page(View::of_all(reading, found)?))
     }
 }

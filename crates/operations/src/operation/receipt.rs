@@ -25,6 +25,8 @@ pub struct Done {
     pub prices: Vec<AllottedPrice>,
     /// One whose access passes to another, and so is not lost.
     pub succession: Option<(Holder, Holder)>,
+    /// Whether the caller chose its days, so that it must be confirmed if it moves a finished month.
+    pub is_dated: bool,
 }
 
 impl Done {
@@ -65,8 +67,26 @@ pub struct Receipt {
     pub loss_count: usize,
     /// The first 200 of them.
     pub losses: Vec<Loss>,
-    /// Send this as `confirm`, with the same input, to accept exactly these losses.
+    /// How many gains of access it causes.
+    pub gain_count: usize,
+    /// The first 200 of them.
+    pub gains: Vec<Gain>,
+    /// How many usage reports of finished months it moves.
+    pub moved_report_count: usize,
+    /// The first 200 of them.
+    pub moved_reports: Vec<MovedReport>,
+    /// Send this as `confirm`, with the same input, to accept exactly these losses and moved reports.
     pub confirm: String,
+}
+
+impl Receipt {
+    /// What has to be confirmed, after "this would".
+    pub(crate) fn hazard(&self) -> &'static str {
+        match (self.loss_count, self.moved_report_count) {
+            (0, 1..) => "move the usage of finished months",
+            _ => "take access away",
+        }
+    }
 }
 
 /// One record that is changed.
@@ -104,6 +124,32 @@ pub struct Loss {
     pub from: String,
     /// The visitors concerned, if not all are.
     pub only: Option<String>,
+}
+
+/// Access that a site, or an agreement's own visitors, would gain.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Gain {
+    /// Who gains it.
+    pub who: Link,
+    /// The names of the products.
+    pub products: Vec<String>,
+    /// The first day with access that it did not have.
+    pub from: String,
+}
+
+/// A customer's usage in finished months, which would read otherwise.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct MovedReport {
+    /// Whose report it is.
+    pub who: Link,
+    /// The aggregation code that it is for, if the whole does not move.
+    pub group: Option<String>,
+    /// The months that move, in order.
+    pub months: Vec<String>,
+    /// The same in words, as the first and the last.
+    pub period: String,
+    /// By how much their requests rise or fall.
+    pub requests: i64,
 }
 
 /// How one pasted range was understood.
@@ -163,6 +209,13 @@ pub(crate) fn holder_of(owner: &Owner) -> Holder {
         Owner::Site(site) => (Kind::Customer, site.customer.to_string()),
         Owner::Agreement(id) => (Kind::Agreement, id.to_string()),
     }
+}
+
+/// The first 20 of `names`, with how many more there are.
+pub(crate) fn listed(names: &[String]) -> String {
+    let (first, rest) = names.split_at(names.len().min(20));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    first.join(", ") + &more
 }
 
 /// `1 site`, `2 sites`.

@@ -118,7 +118,7 @@ impl Serialize for AnyView {
         for field in shown(values.kind()) {
             map.serialize_entry(field.name, &in_json(field.holds, values.get(field)))?;
         }
-        map.serialize_entry("record_key", values.key().as_str())?;
+        map.serialize_entry("record_key", &values.path_key())?;
         map.serialize_entry("record_version", &version(values))?;
         map.serialize_entry("record_title", &values.title())?;
         map.serialize_entry("names", &self.names)?;

@@ -1,17 +1,23 @@
 //! What stands in the way of a removal, other than the records that refer to what is removed.
 
+use chrono::{DateTime, Utc};
 use sitepass_domain::{
-    Dependant, Federation, IdentityProvider, Method, MethodKind, Provider, ProviderId, Record,
-    RelyingParty, Values, quoted,
+    Dependant, Federation, ForeignKey, History, IdentityProvider, Method, MethodKind, Provider,
+    ProviderId, Record, RelyingParty, Values, quoted,
 };
 use sitepass_identity::Individual;
 use sitepass_persistence::individuals::Which;
-use sitepass_persistence::{Error, Reading, Writing};
+use sitepass_persistence::{Error, Listing, Reading, Tense, Writing};
 
 use crate::{Failure, Result};
 
 /// Fails if something still needs the record, and removes what goes with it.
-pub(super) fn release(writing: &mut Writing<'_>, values: &Values) -> Result<()> {
+pub(super) fn release(
+    writing: &mut Writing<'_>,
+    values: &Values,
+    now: DateTime<Utc>,
+) -> Result<()> {
+    forget_ended_stays(writing, values, now)?;
     let key = values.key();
     let id = key.as_str();
     values.kind().rules().dependants.iter().try_for_each(|dependant| match dependant {
@@ -19,6 +25,7 @@ pub(super) fn release(writing: &mut Writing<'_>, values: &Values) -> Result<()> 
         Dependant::AgreementUsage => {
             ensure_unused(writing, values, &sitepass_stats::holder_of_agreement(id))
         }
+        Dependant::History => forget_history(writing, values),
         Dependant::Methods(kind) => ensure_no_method_needs(writing, *kind, id),
         Dependant::Metadata => {
             let federation = Federation::from_values(values).map_err(Failure::Invalid)?;
@@ -35,6 +42,44 @@ pub(super) fn release(writing: &mut Writing<'_>, values: &Values) -> Result<()> 
             if members.is_empty() { Ok(()) } else { Err(Failure::Refused(why.into())) }
         }
     })
+}
+
+/// Removes the stays that are over, and that would name nothing once `values` are gone.
+fn forget_ended_stays(
+    writing: &mut Writing<'_>,
+    values: &Values,
+    now: DateTime<Utc>,
+) -> Result<()> {
+    let kind = values.kind();
+    for foreign_key in ForeignKey::all_to(kind).filter(|it| it.field.kind.stay().is_some()) {
+        let parts = || kind.key_fields().zip(foreign_key.parts);
+        let equal = parts().map(|(ours, _)| (ours, values.get(ours).into())).collect();
+        if writing.list(&Listing { equal, limit: 2, ..Listing::of(kind) })?.len() == 1 {
+            let equal = parts().map(|(ours, theirs)| (*theirs, values.get(ours).into())).collect();
+            let (tense, kind) = (Some(Tense::Ended(now)), foreign_key.field.kind);
+            let ended = writing.list(&Listing { equal, tense, ..Listing::of(kind) })?;
+            writing.remove_keys(kind, ended.iter().map(Values::key).collect())?;
+        }
+    }
+    Ok(())
+}
+
+/// Removes a customer's histories, and blanks it in the past days of its former children.
+fn forget_history(writing: &mut Writing<'_>, customer: &Values) -> Result<()> {
+    let (id, today) = (customer.key(), writing.today()?);
+    for history in History::ALL {
+        let rows = writing.values_with(history.customer, vec![id.as_str()])?;
+        writing.remove_keys(history.kind(), rows.iter().map(Values::key).collect())?;
+    }
+    let history = History::PARENTS;
+    for row in writing.values_with(history.value, vec![id.as_str()])? {
+        let own = writing.values_with(history.customer, vec![row.get(history.customer)])?;
+        let is_past = |later: Option<_>| history.start_of(&row) < later && later <= Some(today);
+        if own.iter().any(|later| is_past(history.start_of(later))) {
+            writing.replace(history.kind(), &[], vec![row.with(history.value, "")])?;
+        }
+    }
+    Ok(())
 }
 
 fn ensure_unused(reading: &mut Reading<'_>, values: &Values, holder: &str) -> Result<()> {

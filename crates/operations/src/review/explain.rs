@@ -5,6 +5,7 @@
 
 mod advice;
 mod federated;
+mod rules;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
@@ -15,7 +16,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
     Day, Estate, FieldType, Key, Kind, Method, MethodKind, Owner, Product, ProxyRange, Referrer,
-    TimeZone, quoted,
+    quoted,
 };
 use sitepass_persistence::Reading;
 use sitepass_resolver::{Finding, Visit};
@@ -116,6 +117,8 @@ pub struct TermWeighed {
     pub last_day: Option<String>,
     /// The reason that it alone would give.
     pub standing: &'static str,
+    /// The rule that makes the site a recipient on those days, if one does.
+    pub rule: Option<Link>,
 }
 
 /// Something that came close to matching.
@@ -213,7 +216,15 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         .entitlements(&visit)
         .into_iter()
         .filter(|grant| grant.product() != decision.product());
-    let case = advice::Case { found: &found, estate: &estate, product: &product, address };
+    let rules = rules::Rules::read(reading, &estate)?;
+    let case = advice::Case {
+        found: &found,
+        estate: &estate,
+        product: &product,
+        rules: &rules,
+        address,
+        at,
+    };
     Ok(Explanation {
         allowed: decision.is_allowed(),
         reason: decision.reason().as_str(),
@@ -226,11 +237,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
             .preferences()
             .map(|(key, value)| (key.into(), value.into()))
             .collect(),
-        identities: found
-            .identities
-            .iter()
-            .map(|identity| Identity::of(identity, &estate))
-            .collect(),
+        identities: found.identities.iter().map(|identity| Identity::of(identity, &case)).collect(),
         misses: found.misses.iter().map(Miss::of).chain(unmet.into_iter().take(50)).collect(),
         sign_in,
         fixes: case.fixes(),
@@ -272,18 +279,22 @@ fn bearing_on(
 }
 
 impl Identity {
-    fn of(identity: &sitepass_resolver::Identity<'_>, estate: &Estate) -> Self {
+    fn of(identity: &sitepass_resolver::Identity<'_>, case: &advice::Case<'_>) -> Self {
         let terms = identity.terms.iter().map(|term| {
-            let agreement = estate.agreements.iter().find(|a| a.id.as_str() == term.agreement);
-            let zone: TimeZone = agreement.map(|agreement| agreement.time_zone).unwrap_or_default();
+            let zone = case.zone_of(term.agreement);
             let day = |at: SystemTime, back| {
-                zone.day_at(DateTime::<Utc>::from(at) - TimeDelta::seconds(back)).to_string()
+                zone.day_at(DateTime::<Utc>::from(at) - TimeDelta::seconds(back))
             };
+            let (first, last) = (day(term.from, 0), term.until.map(|until| day(until, 1)));
+            let today = zone.day_at(case.at);
+            let nearest = last.map_or(today, |last| last.min(today)).max(first);
+            let site = identity.method.customer.unwrap_or_default();
             TermWeighed {
                 agreement: term.agreement.into(),
                 term: term.name.into(),
-                first_day: day(term.from, 0),
-                last_day: term.until.map(|until| day(until, 1)),
+                first_day: first.to_string(),
+                last_day: last.map(|last| last.to_string()),
+                rule: case.rules.giving(site, term.agreement, term.name, nearest),
                 standing: term.standing.as_str(),
             }
         });

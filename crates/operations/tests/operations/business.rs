@@ -367,7 +367,8 @@ fn coming_renewals_are_ranked_by_falling_use_and_cost_per_use() {
     );
 
     let request = Request { key: "a", input: &input(""), now: author().at };
-    let removed = registry
-        .write(&author(), |writing| remove(writing, sitepass_domain::Kind::Customer, &request));
+    let removed = registry.write(&author(), |writing| {
+        remove(writing, sitepass_domain::Kind::Customer, &request, &mut sitepass_testing::rng())
+    });
     assert!(removed.unwrap_err().to_string().contains("has usage"));
 }

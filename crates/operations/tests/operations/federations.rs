@@ -68,8 +68,14 @@ fn the_last_good_metadata_stays_and_a_failure_is_tried_again_sooner() {
     assert_eq!(names(), ["https://a.example/idp"]);
 
     let request = Request { key: "f", input: &input(""), now: author().at };
-    let removed = registry
-        .write(&author(), |it| record::remove(it, sitepass_domain::Kind::Federation, &request));
+    let removed = registry.write(&author(), |it| {
+        record::remove(
+            it,
+            sitepass_domain::Kind::Federation,
+            &request,
+            &mut sitepass_testing::rng(),
+        )
+    });
     assert!(removed.unwrap_err().to_string().contains("needs it"));
     put(&registry, "federations id=f, name=F, source=other.xml");
     assert!(is_due(0));

@@ -7,7 +7,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use sitepass_domain::{Estate, Money};
 use sitepass_export::preview;
-use sitepass_operations::{Request, explain};
+use sitepass_operations::{Link, Request, explain};
 use sitepass_resolver::Visit;
 use sitepass_testing::{TestRegistry, any_estate, any_probe, estate, instant, record, seeded};
 
@@ -59,6 +59,7 @@ proptest! {
         ] {
             let receipt = act_at(&registry, line, fields, NOW).unwrap();
             prop_assert!(receipt.losses.iter().all(|loss| loss.who.kind == "agreements"), "{line}");
+            prop_assert!(receipt.gains.iter().all(|gain| gain.who.kind == "agreements"), "{line}");
             prop_assert!((grants(&registry), takings(&stored(&registry))) == before, "{line}");
         }
     }
@@ -73,6 +74,21 @@ proptest! {
         let of_sites = receipt.losses.iter().filter(|loss| loss.who.kind == "customers");
         let shown = of_sites.flat_map(|loss| loss.products.iter().map(|name| (loss.who.key.clone().unwrap(), name.clone())));
         prop_assert_eq!(shown.collect::<BTreeSet<_>>(), lost);
+    }
+
+    #[test]
+    fn a_move_shows_the_gains_and_losses_that_the_resolver_makes(text in any_estate(), day in 5..12_u8) {
+        let rule = "recipient_rules agreement_id=A1, group_id=a\nterms agreement_id=A1, term=t3, product=zoo, start=2026-03-01";
+        let registry = TestRegistry::holding(&estate(&format!("{text}\n{rule}")));
+        for parent in ["B", "a", ""] {
+            let before = grants(&registry);
+            let receipt = act_at(&registry, "customers 9 move", &format!("parent_id={parent}, effective_on=2026-03-{day:02}"), NOW).unwrap();
+            let after = grants(&registry);
+            let made = |hours: BTreeSet<_>| BTreeSet::from_iter(hours.into_iter().map(|(site, product, _)| (site, product)));
+            let shown = |who: &Link, products: &[String]| Vec::from_iter(products.iter().map(|it| (who.key.clone().unwrap(), it.clone())));
+            prop_assert_eq!(BTreeSet::from_iter(receipt.losses.iter().flat_map(|it| shown(&it.who, &it.products))), made(&before - &after));
+            prop_assert_eq!(BTreeSet::from_iter(receipt.gains.iter().flat_map(|it| shown(&it.who, &it.products))), made(&after - &before));
+        }
     }
 
     #[test]

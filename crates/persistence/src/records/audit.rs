@@ -320,14 +320,29 @@ impl Reading<'_> {
     /// Up to `limit` of the audit entries that follow `place`, oldest first. Revisions are numbered in
     /// the order of their commits, so one who reads on from the last entry's place misses nothing.
     pub fn audit_after(&mut self, place: AuditPlace, limit: u32) -> Result<Vec<AuditEntry>, Error> {
-        use audit_entries::{position, revision};
-        let query = audit_entries::table
-            .inner_join(revisions::table)
-            .filter(revision.ge(place.revision))
-            .filter(revision.gt(place.revision).or(position.gt(place.position)))
-            .order((revision, position))
-            .limit(limit.into());
-        let rows: Vec<(EntryRow, RevisionRow)> = on_either!(self.connection, db => query.load(db))?;
+        self.audit_of_kinds_after(None, place, limit)
+    }
+
+    /// The same, but only about some `kinds` if those are given.
+    pub(super) fn audit_of_kinds_after(
+        &mut self,
+        kinds: Option<&[Kind]>,
+        place: AuditPlace,
+        limit: u32,
+    ) -> Result<Vec<AuditEntry>, Error> {
+        use audit_entries::{kind, position, revision};
+        let rows: Vec<(EntryRow, RevisionRow)> = on_either!(self.connection, db => {
+            let mut query = audit_entries::table.inner_join(revisions::table).into_boxed();
+            if let Some(kinds) = kinds {
+                query = query.filter(kind.eq_any(kinds.iter().map(|it| it.as_str())));
+            }
+            query
+                .filter(revision.ge(place.revision))
+                .filter(revision.gt(place.revision).or(position.gt(place.position)))
+                .order((revision, position))
+                .limit(limit.into())
+                .load(db)
+        })?;
         Ok(rows.into_iter().map(AuditEntry::of).collect())
     }
 }

@@ -83,6 +83,9 @@ impl Writing<'_> {
                 },
             );
         }
+        if let Some(stay) = kind.stay().filter(|_| channel == Channel::File) {
+            self.continue_stays(stay, &entries, &mut changes)?;
+        }
         let now = self.trail.author.at;
         for (change, values) in changes.iter_mut().zip(entries) {
             if change.after.is_err() && values.has_secret() {

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use chrono::{DateTime, Utc};
 use sitepass_domain::{Day, Field, FieldOf, FieldValue, Kind, Values, words};
 
 use super::reading::{checked, parse_all};
@@ -41,6 +42,13 @@ impl<R: Stored> Query<R> {
         self
     }
 
+    /// Of stays, only those that are not over at the time `now`.
+    #[must_use]
+    pub fn current(mut self, now: DateTime<Utc>) -> Self {
+        self.listing.tense = Some(Tense::Current(now));
+        self
+    }
+
     /// Sorted by `field` first.
     #[must_use]
     pub fn sorted_by<T>(mut self, field: FieldOf<R, T>) -> Self {
@@ -62,6 +70,15 @@ impl<R: Stored> Query<R> {
     }
 }
 
+/// Which stays to list, at a time.
+#[derive(Debug, Clone, Copy)]
+pub enum Tense {
+    /// Those that hold, or are yet to start.
+    Current(DateTime<Utc>),
+    /// Those that are over.
+    Ended(DateTime<Utc>),
+}
+
 /// Which records to list, of a kind that is known only at run time. Its fields are of that kind.
 #[derive(Debug, Clone)]
 pub struct Listing {
@@ -73,6 +90,8 @@ pub struct Listing {
     pub named: String,
     /// A date field, with its first and last day.
     pub within: Option<(&'static Field, Day, Day)>,
+    /// Which of them, if they are stays.
+    pub tense: Option<Tense>,
     /// The field to sort by, before the name and the key.
     pub sort: Option<&'static Field>,
     /// Whether to sort downwards.
@@ -92,6 +111,7 @@ impl Listing {
             equal,
             named,
             within: None,
+            tense: None,
             sort: None,
             descending: false,
             offset: 0,
@@ -119,6 +139,11 @@ impl Reading<'_> {
     ) -> Result<Vec<R>, Error> {
         let texts: Vec<_> = values.into_iter().map(T::text).collect();
         parse_all(&self.rows_among(field.field(), texts.iter().map(AsRef::as_ref).collect())?)
+    }
+
+    /// The same for a kind that is known only at run time.
+    pub fn values_with(&mut self, field: &Field, texts: Vec<&str>) -> Result<Vec<Values>, Error> {
+        self.rows_among(field, texts)?.iter().map(checked).collect()
     }
 
     fn rows_among(&mut self, field: &Field, mut texts: Vec<&str>) -> Result<Vec<Row>, Error> {
@@ -149,6 +174,15 @@ impl Reading<'_> {
         }
         if let Some((field, first, last)) = listing.within {
             which.conditions.push(format!("\"{}\" BETWEEN '{first}' AND '{last}'", field.name));
+        }
+        if let Some((stay, tense)) = kind.stay().zip(listing.tense) {
+            let (not, now) = match tense {
+                Tense::Current(now) => ("NOT ", now),
+                Tense::Ended(now) => ("", now),
+            };
+            let (end, today) = (stay.end.name, self.day_in_sql(kind, now)?);
+            let is_over = format!("\"{end}\" IS NOT NULL AND {} < {today}", as_text(stay.end));
+            which.conditions.push(format!("{not}({is_over})"));
         }
         let mut few = None;
         if kind.is_named() && !listing.named.trim().is_empty() {

@@ -195,9 +195,11 @@ impl<'a> Reading<'a> {
             trust: self.trust_of(&methods)?,
             products: self.all()?,
             customers: self.all()?,
+            relationships: self.relationships()?,
             agreements: self.all()?,
             lines: self.all()?,
             recipients: self.all()?,
+            recipient_rules: self.all()?,
             proxies: self.all()?,
             methods,
             preferences: self.all()?,
@@ -214,6 +216,12 @@ impl<'a> Reading<'a> {
             found.extend(table::select_keys(self.connection, kind, &which)?);
         }
         Ok(found)
+    }
+
+    /// Whether there is any record of `kind`.
+    pub(super) fn has_any(&mut self, kind: Kind) -> Result<bool, Error> {
+        let which = Selection { limit: Some(1), ..Selection::default() };
+        Ok(!table::select_keys(self.connection, kind, &which)?.is_empty())
     }
 
     /// Whether any record of `kind` has a key that starts with `parts`.

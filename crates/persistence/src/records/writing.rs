@@ -7,7 +7,7 @@ use std::thread;
 
 use foldhash::{HashSet, HashSetExt};
 use rayon::prelude::*;
-use sitepass_domain::{Change, Key, Kind, Refusal, Values};
+use sitepass_domain::{Change, History, Key, Kind, Refusal, Values};
 
 use super::audit::{EntryRow, Fields, Trail};
 use super::integrity;
@@ -92,7 +92,31 @@ impl<'a> Writing<'a> {
                 edits.push(Edit { before: Some(values.clone()), after: None });
             }
         }
-        Ok(())
+        match History::of(kind).filter(|_| !removed.is_empty()) {
+            Some(history) => {
+                let rows = removed.iter().map(|(_, row)| row).collect();
+                self.follow_history(history, rows, &BTreeSet::new())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Stores `wanted`, and removes those of `stored` that it lacks. Fails with [`Error::Refused`] if any
+    /// is refused.
+    pub fn replace(
+        &mut self,
+        kind: Kind,
+        stored: &[Values],
+        wanted: Vec<Values>,
+    ) -> Result<(), Error> {
+        let kept: HashSet<_> = wanted.iter().map(Values::key).collect();
+        for outcome in self.put_values(kind, wanted)? {
+            if let Outcome::Refused(refusal) = outcome {
+                return Err(Error::Refused(refusal.into_errors()));
+            }
+        }
+        let gone = stored.iter().map(Values::key).filter(|key| !kept.contains(key));
+        self.remove_keys(kind, gone.collect())
     }
 
     /// Audits a change to something that is not a record, if it is one.
@@ -137,6 +161,9 @@ impl<'a> Writing<'a> {
         let mut accepted: Vec<_> = changes.iter().filter(|c| c.new_state().is_some()).collect();
         accepted.sort_unstable_by_key(|change| &change.key);
         self.store(kind, &accepted)?;
+        if !accepted.is_empty() {
+            self.keep_history(kind, &accepted)?;
+        }
         let outcomes = changes.into_par_iter().with_min_len(BATCH).map(|change| {
             match (change.new_state().is_some(), change) {
                 (_, Change { after: Err(refusal), .. }) => Outcome::Refused(refusal),
@@ -148,7 +175,14 @@ impl<'a> Writing<'a> {
         Ok(outcomes.collect())
     }
 
-    fn store(&mut self, kind: Kind, changes: &[&Change]) -> Result<(), Error> {
+    /// Stores new records that follow from what is stored, and so need no check.
+    pub(super) fn add_unchecked(&mut self, kind: Kind, records: Vec<Values>) -> Result<(), Error> {
+        let new =
+            records.into_iter().map(|it| Change { key: it.key(), before: None, after: Ok(it) });
+        self.store(kind, &Vec::from_iter(&Vec::from_iter(new)))
+    }
+
+    pub(super) fn store(&mut self, kind: Kind, changes: &[&Change]) -> Result<(), Error> {
         let terms = if changes.len() <= BATCH {
             let mut terms = Vec::new();
             self.write(kind, &mut Batch::of(changes, &mut terms))?;

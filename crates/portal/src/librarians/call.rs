@@ -69,7 +69,7 @@ impl<'a> Call<'a> {
     }
 
     /// The sites that the field `site` covers.
-    pub(super) fn sites(&self) -> Result<&[Site], Problem> {
+    pub(super) fn sites(&self) -> Result<Vec<Site>, Problem> {
         self.rights.covered_by(self.site_id()).ok_or_else(Problem::no_such_site)
     }
 

@@ -79,9 +79,12 @@ impl Call<'_> {
     /// A list of every site that the caller may see, unless there is only one.
     pub(super) fn site_choice(&self) -> Option<Choice> {
         let (rights, own) = (&self.rights, self.rights.customer.id.as_str());
-        let each = rights.sites.iter().map(|site| match site.id == own {
-            true => (rights.own_id(), format!("{} alone", site.name)),
-            false => (site.id.clone(), site.name.clone()),
+        let each = rights.sites.iter().flat_map(|site| {
+            let sum =
+                site.has_sites().then(|| (site.id.clone(), format!("{} and its sites", site.name)));
+            let alone = if site.has_sites() { " alone" } else { "" };
+            let sum = sum.filter(|_| site.id != own);
+            sum.into_iter().chain([(site.own_id.clone(), format!("{}{alone}", site.name))])
         });
         let all = [(own.to_owned(), "All your sites".to_owned())].into_iter().chain(each);
         (rights.sites.len() > 1).then(|| Choice::new("site", "Site", self.site_id(), all))

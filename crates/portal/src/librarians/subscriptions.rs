@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::Serialize;
-use sitepass_domain::{Agreement, Customer, Method, MethodKind, Product, Recipient};
+use sitepass_domain::{Agreement, Customer, Day, Method, MethodKind, Product};
 use sitepass_operations::coverage::{LineStanding, lines_of};
 use sitepass_persistence::Reading;
 use sitepass_web::{Page, capitalised};
@@ -89,7 +89,7 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
         let in_force = received.iter().filter(|it| it.standing == "in_force");
         let mut open: Vec<_> = in_force.filter_map(product).collect();
         open.dedup();
-        let ways = ways_in(reading, site)?;
+        let ways = ways_in(reading, site, call.rights.zone.day_at(now))?;
         Ok(SubscriptionsPage {
             site: site.name.as_str(),
             choice,
@@ -105,8 +105,8 @@ fn line_row(it: &LineStanding, product: Option<&Product>) -> LineRow {
     let line = &it.line.record;
     LineRow {
         product: product.map(|product| product.name.to_string()),
-        from: date(line.period.start()),
-        to: line.last_day().map(date),
+        from: date(it.access.first),
+        to: it.access.last.map(date),
         standing: it.standing.to_string(),
         state: capitalised(&it.standing.replace('_', " ")),
         seats: line.seats.map(|seats| seats.to_string()),
@@ -123,8 +123,9 @@ struct Ways {
     providers: BTreeSet<(String, &'static str, String)>,
 }
 
-fn ways_in(reading: &mut Reading<'_>, site: &Customer) -> Result<Ways, Problem> {
-    let places = reading.find_by(Recipient::FIELD.customer_id, [&site.id])?;
+fn ways_in(reading: &mut Reading<'_>, site: &Customer, today: Day) -> Result<Ways, Problem> {
+    let mut places = reading.received_by(&[&site.id])?;
+    places.retain(|it| !it.days.is_over(today));
     let mut all = reading.under::<Method>(&site.id)?;
     let has_cards = all.iter().any(|it| it.proof.kind() == MethodKind::Card);
     all.extend(reading.find_by(Method::FIELD.agreement_id, places.iter().map(|it| &it.agreement))?);

@@ -94,12 +94,12 @@ fn in_words(measure: Measure) -> &'static str {
 
 fn breakdown(call: &Call<'_>, product: &str) -> Result<Breakdown, Problem> {
     let (group, months) = (call.get("group"), call.months()?);
-    let sites = call
-        .sites()?
-        .iter()
-        .filter(|site| group.is_empty() || site.groups().any(|code| code == group));
+    let mut sites = call.sites()?;
+    if !group.is_empty() {
+        sites = sites.iter().filter_map(|site| site.in_group(group)).collect();
+    }
     call.read(|reading| {
-        Ok(Breakdown::of(reading, sites, months, Some(product).filter(|it| !it.is_empty()))?)
+        Ok(Breakdown::of(reading, &sites, months, Some(product).filter(|it| !it.is_empty()))?)
     })
 }
 

@@ -408,7 +408,7 @@ async fn the_api_gives_each_exception_with_its_status() {
     let members = site.api(&format!("members?customer_id=state&api_key={key}")).await.1;
     let ids: Vec<_> =
         members.as_array().unwrap().iter().map(|it| it["Customer_ID"].as_str().unwrap()).collect();
-    assert_eq!(ids, ["state", "high", "own|state"]);
+    assert_eq!(ids, ["state", "high", "own.state"]);
     for (id, databases) in ids.iter().zip([1, 1, 0]) {
         let (status, report) = site
             .api(&format!(

@@ -58,7 +58,7 @@ impl<'a> Scheme<'a> {
         for allotment in reading.all::<Allotment>()? {
             allotments.entry(allotment.line.clone()).or_default().push(allotment);
         }
-        reading.each(|Recipient { agreement, term, customer }| {
+        reading.each(|Recipient { agreement, term, customer, .. }| {
             let unit =
                 (term, books.customers.get(&customer).and_then(|it| it.business_unit.as_ref()));
             let units = site_units.entry(agreement).or_default();

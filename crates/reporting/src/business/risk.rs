@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use sitepass_domain::{Money, Month, Recipient, TermKind};
+use sitepass_domain::{Money, Month, TermKind};
 use sitepass_persistence::Reading;
 use sitepass_stats::{Counts, Metric, holder_of_agreement};
 
@@ -135,7 +135,7 @@ impl Usage {
     ) -> Result<Requests, Error> {
         let (mut holders, mut sum) = (BTreeSet::new(), Requests::default());
         for Item { line, .. } in &sale.parts {
-            let sites = reading.under::<Recipient>(&line.agreement)?.into_iter();
+            let sites = reading.recipients_of([&line.agreement])?.into_iter();
             let counted = sites.filter(|it| {
                 it.receives(line)
                     && books.customers.get(&it.customer).is_some_and(|it| !it.test_account)

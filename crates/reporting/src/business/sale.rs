@@ -80,7 +80,7 @@ impl<'a> Sales<'a> {
             if (takers.contains(&agreement.payer) || takers.contains(&buyer.id))
                 && let Entry::Vacant(place) = recipients.entry(&agreement.id)
             {
-                place.insert(reading.under(&agreement.id)?);
+                place.insert(reading.recipients_of([&agreement.id])?);
             }
         }
         let (mut by_start, mut by_end) = (Index::default(), Index::default());

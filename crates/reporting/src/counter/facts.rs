@@ -51,7 +51,7 @@ impl Context<'_> {
         id: &str,
         mut request: Request,
     ) -> Result<Option<Report>, Error> {
-        let Some(sites) = rights.covered_by(id) else { return Ok(None) };
+        let Some(sites) = &rights.covered_by(id) else { return Ok(None) };
         let is_of_site = |name: &&str| Attributes::NAMES[..2].contains(name);
         if sites.len() > BREAKDOWN_LIMIT && request.attributes.iter().any(is_of_site) {
             request.attributes.retain(|name| !is_of_site(name));
@@ -85,7 +85,7 @@ impl Context<'_> {
             })?;
         }
         let mut report = Report::new(request, self.header(rights, id, sites));
-        self.fill(reading, &mut report, rights, sites, sums)?;
+        self.fill(reading, &mut report, sites, sums)?;
         Ok(Some(report))
     }
 
@@ -93,7 +93,6 @@ impl Context<'_> {
         self,
         reading: &mut Reading<'_>,
         report: &mut Report,
-        rights: &Rights,
         sites: &[Site],
         sums: Sums,
     ) -> Result<(), Error> {
@@ -122,7 +121,7 @@ impl Context<'_> {
             let site = key
                 .site
                 .map(|at| &sites[at])
-                .map_or(Default::default(), |site| (site.name.clone(), member_id(rights, site)));
+                .map_or(Default::default(), |site| (site.name.clone(), site.own_id.clone()));
             let attributes = |data_type: &str| {
                 let method = if key.is_mining { "TDM" } else { "Regular" };
                 Attributes([
@@ -162,11 +161,10 @@ impl Context<'_> {
     }
 
     fn header(self, rights: &Rights, id: &str, sites: &[Site]) -> Header {
-        let (name, customer) = match sites {
-            [site] if id != rights.customer.id.as_str() => {
-                (site.name.clone(), site.customer.as_ref())
-            }
-            _ => (rights.customer.name.to_string(), Some(&rights.customer)),
+        let head = sites.iter().find(|site| site.id == id).or(sites.first());
+        let (name, customer) = match head.filter(|_| id != rights.customer.id.as_str()) {
+            Some(site) => (site.name.clone(), site.customer.as_ref()),
+            None => (rights.customer.name.to_string(), Some(&rights.customer)),
         };
         let UsageSettings { platform, publisher, registry_record, .. } = self.settings;
         Header {
@@ -187,11 +185,6 @@ impl Context<'_> {
     }
 }
 
-fn member_id(rights: &Rights, site: &Site) -> String {
-    let is_own = site.id == rights.customer.id.as_str() && rights.sites.len() > 1;
-    if is_own { rights.own_id() } else { site.id.clone() }
-}
-
 /// What `/r51/members` gives for `id`, unless `rights` do not reach that.
 pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Value>> {
     let sites = rights.covered_by(id)?;
@@ -202,20 +195,17 @@ pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Va
     };
     let (own, each) = (
         &rights.customer,
-        sites.iter().map(|site| {
+        sites.iter().flat_map(|site| {
             let notes = match &site.customer {
                 None => Some("Use under one of your agreements that cannot be traced to a site."),
-                Some(_) if !site.is_family() => {
-                    Some("Only the products and periods that you pay for.")
-                }
-                Some(_) => None,
+                Some(_) if site.is_seen_whole() => None,
+                Some(_) => Some("Only what you paid for, and the days on which it was under you."),
             };
-            member(
-                &member_id(rights, site),
-                &site.name,
-                site.customer.as_ref().map_or(&[], |it| &it.institution_ids),
-                notes,
-            )
+            let public = site.customer.as_ref().map_or(&[][..], |it| &it.institution_ids);
+            let note = "The sum of itself and the members under it.";
+            let sum = (site.has_sites() && site.id != rights.customer.id.as_str())
+                .then(|| member(&site.id, &site.name, public, Some(note)));
+            sum.into_iter().chain([member(&site.own_id, &site.name, public, notes)])
         }),
     );
     let is_summed = id == own.id.as_str() && sites.len() != 1;

@@ -45,18 +45,25 @@ proptest! {
 
         for viewer in 0..SITES {
             let requests = |id: &str| platform.report_for(&viewer.to_string(), id, "DR").map(|it| total(&it.to_json(), "TIR") as usize);
-            let mut sum = 0;
+            let (mut sum, mut sums) = (0, [0; SITES]);
             for site in 0..SITES {
                 let is_family = site == viewer || parent(site) == Some(viewer);
                 let visible = uses().filter(|&(product, period)| site != tested && (is_family || deals.contains(&(viewer, site, product, period)))).count();
-                let (own, plain) = (requests(&format!("own|{site}")), requests(&site.to_string()));
-                prop_assert_eq!(if site == viewer { own } else { plain }, (visible > 0).then_some(visible));
-                prop_assert!(site == viewer || own.is_none());
+                prop_assert_eq!([requests(&format!("own.{site}")), requests(&format!("own|{site}"))], [(visible > 0).then_some(visible); 2]);
                 sum += visible;
+                // A parent has a lower number than its children, so they come later.
+                let mut above = Some(site).filter(|_| visible > 0);
+                while let Some(head) = above.filter(|&it| it == site || sums[it] > 0) {
+                    sums[head] += visible;
+                    above = parent(head);
+                }
+            }
+            for site in (0..SITES).filter(|&site| site != viewer) {
+                prop_assert_eq!(requests(&site.to_string()), Some(sums[site]).filter(|&sum| sum > 0));
             }
             for (id, deal) in deals.iter().enumerate() {
                 let is_payer = deal.0 == viewer && viewer != tested;
-                prop_assert_eq!(requests(&format!("unresolved|A{id}")), is_payer.then_some(1));
+                prop_assert_eq!(['.', '|'].map(|mark| requests(&format!("unresolved{mark}A{id}"))), [is_payer.then_some(1); 2]);
                 sum += usize::from(is_payer);
             }
             let (rights, june) = (platform.rights(&viewer.to_string()), "2026-06".parse().unwrap());

@@ -115,7 +115,7 @@ impl Task {
         };
         let mut report = Report::default();
         let input = Input([("mapping".into(), self.mapping.to_toml())].into());
-        let consent = Consent { preview: false, confirm, always_ask: true };
+        let consent = Consent { confirm, always_ask: true, ..Consent::default() };
         let outcome = commit(&self.registry, &self.author, &input, consent, |writing| {
             report = import.store(writing, true, &mut *rng, &progress)?;
             if report.is_refused {

@@ -58,7 +58,7 @@ impl DetailsPage {
         Self {
             kind: kind.as_str(),
             plural: kind.rules().plural,
-            key: item.key().to_string(),
+            key: item.path_key(),
             title: item.title(),
             retired: is_set(item, kind.retired_field()),
             suspended: is_set(item, kind.suspended_field()),
@@ -109,7 +109,11 @@ fn related(call: &Call<'_>, kind: Kind, item: &Values) -> Vec<Link> {
             });
         }
     }
-    links.push(list_link("History", "audit", &[("kind", kind.as_str()), ("key", call.key)]));
+    links.push(list_link(
+        "History",
+        "audit",
+        &[("kind", kind.as_str()), ("key", item.key().as_str())],
+    ));
     links
 }
 

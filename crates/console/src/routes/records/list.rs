@@ -49,12 +49,29 @@ struct Head {
 
 /// The lists that are linked from a kind's, as they have no link of their own at the side.
 const NEIGHBOURS: &[(Kind, &[Kind])] = &[
-    (Kind::Customer, &[Kind::Location, Kind::PortalUser, Kind::ChangeRequest]),
+    (
+        Kind::Customer,
+        &[
+            Kind::GroupMember,
+            Kind::DatedParent,
+            Kind::Location,
+            Kind::PortalUser,
+            Kind::ChangeRequest,
+        ],
+    ),
     (
         Kind::Agreement,
-        &[Kind::TermLine, Kind::Bundle, Kind::Recipient, Kind::BusinessAgreement, Kind::Lineage],
+        &[
+            Kind::TermLine,
+            Kind::Bundle,
+            Kind::Recipient,
+            Kind::RecipientRule,
+            Kind::BusinessAgreement,
+            Kind::Lineage,
+        ],
     ),
     (Kind::Product, &[Kind::Preference, Kind::UrlRule]),
+    (Kind::DatedParent, &[Kind::DatedType, Kind::DatedCodes]),
     (Kind::Contact, &[Kind::ContactRole]),
     (Kind::Partner, &[Kind::Benefit]),
     (Kind::NetworkMember, &[Kind::HomeGroup]),
@@ -83,7 +100,7 @@ impl ListPage {
             kind: kind.as_str(),
             noun: kind.noun(),
             may_change: call.may_change(kind),
-            is_filtered: !filters.is_empty(),
+            is_filtered: !filters.is_empty() || input.flag(record::ENDED.name),
             new: with_query(path_to(kind.as_str(), None, Some("new")), filters.into_iter()),
             neighbours: neighbours.map(|&kind| Link::to(kind.rules().plural, kind, "")).collect(),
             form: found.form,
@@ -116,7 +133,7 @@ fn row(columns: &[&'static Field], item: &AnyView) -> Vec<Cell> {
     let mut cells: Vec<_> = columns.iter().map(|field| Cell::of(field, item)).collect();
     if let Some(first) = cells.first_mut() {
         let values = &item.values;
-        first.href = Some(path_to(values.kind().as_str(), Some(values.key().as_str()), None));
+        first.href = Some(path_to(values.kind().as_str(), Some(&values.path_key()), None));
         let flags = [values.kind().retired_field(), values.kind().suspended_field()];
         first.state =
             flags.into_iter().find(|&flag| is_set(values, flag)).flatten().map(|it| it.name);

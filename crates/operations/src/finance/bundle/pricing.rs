@@ -53,7 +53,12 @@ pub(crate) const BUNDLE: Action = Action {
         PRICE.required(),
         CURRENCY.required(),
         BY,
-        Param::new("bundle", FieldType::Text, "Name of the bundle", "By default, that of its term."),
+        Param::new(
+            "bundle",
+            FieldType::Text,
+            "Name of the bundle",
+            "By default, that of its term.",
+        ),
         Param::new("terms", FieldType::List, "Terms", "By default, those that have not ended."),
         Param::new("products", FieldType::List, "Products", "By default, all that they have."),
         BY_HAND,

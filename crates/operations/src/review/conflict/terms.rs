@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use sitepass_domain::{Day, Kind, MethodKind, Record, TermKind, TermLine};
+use sitepass_domain::{AccessDays, Day, Kind, MethodKind, Record, TermKind, TermLine};
 
 use super::Finder;
 use crate::Link;
@@ -14,13 +14,14 @@ impl Finder<'_> {
         for line in self.estate.lines.iter().filter(|line| !line.is_over(today)) {
             open.entry(&line.agreement).or_default().push(line);
         }
-        let mut held: BTreeMap<_, Vec<&TermLine>> = BTreeMap::new();
+        let mut held: BTreeMap<_, Vec<(&TermLine, AccessDays)>> = BTreeMap::new();
         for recipient in &self.estate.recipients {
             let lines = open
                 .get(&recipient.agreement)
                 .into_iter()
                 .flatten()
-                .filter(|line| recipient.receives(line));
+                .filter_map(|line| Some((*line, recipient.access_to(line)?)))
+                .filter(|(_, access)| !access.is_over(today));
             held.entry(recipient.customer.as_str()).or_default().extend(lines);
         }
         let identifying = self
@@ -36,8 +37,8 @@ impl Finder<'_> {
         let mut twice: BTreeMap<_, (_, BTreeSet<_>)> = BTreeMap::new();
         for (site, mut lines) in held {
             let unreached =
-                lines.iter().find(|line| !identified.contains(&["", line.agreement.as_str()]));
-            if let Some(line) = unreached.filter(|_| !identified.contains(&[site, ""])) {
+                lines.iter().find(|(line, _)| !identified.contains(&["", line.agreement.as_str()]));
+            if let Some((line, _)) = unreached.filter(|_| !identified.contains(&[site, ""])) {
                 let party = self.site(site);
                 let summary = format!(
                     "{} receives agreement {}, but has no method by which to recognise its visitors.",
@@ -54,21 +55,19 @@ impl Finder<'_> {
                     fixes.into(),
                 );
             }
-            lines.retain(|line| line.kind == TermKind::Paid);
-            lines.sort_by_key(|line| {
-                (&line.product, line.period.start(), &line.agreement, &line.term)
+            lines.retain(|(line, _)| line.kind == TermKind::Paid);
+            lines.sort_by_key(|(line, access)| {
+                (&line.product, access.first, &line.agreement, &line.term)
             });
             lines.dedup();
-            for same in lines.chunk_by(|a, b| a.product == b.product) {
-                for (at, later) in same.iter().enumerate() {
+            for same in lines.chunk_by(|a, b| a.0.product == b.0.product) {
+                for (at, (later, access)) in same.iter().enumerate() {
                     // Days of grace are not bought.
-                    let overlaps = |a: &&&TermLine| {
-                        [a.period.end(), a.terminated_on]
-                            .into_iter()
-                            .flatten()
-                            .all(|end| end >= later.period.start())
+                    let overlaps = |(line, own): &&(&TermLine, AccessDays)| {
+                        let mut ends = [line.period.end(), own.last].into_iter().flatten();
+                        line != later && ends.all(|end| end >= access.first)
                     };
-                    for earlier in same[..at].iter().filter(overlaps) {
+                    for (earlier, _) in same[..at].iter().filter(overlaps) {
                         twice
                             .entry((earlier.key(), later.key()))
                             .or_insert(([*earlier, *later], BTreeSet::new()))

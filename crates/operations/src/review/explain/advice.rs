@@ -2,30 +2,71 @@
 
 use std::net::IpAddr;
 
-use sitepass_domain::{AgreementId, Estate, Key, Kind, Product};
+use chrono::{DateTime, Utc};
+use sitepass_domain::{AgreementId, Customer, Day, Estate, Key, Kind, Product, TimeZone};
 use sitepass_resolver::{Explanation, Finding, Reason};
 
 use super::MethodUsed;
+use super::rules::Rules;
 use crate::Link;
 
 pub(super) struct Case<'a> {
     pub(super) found: &'a Explanation<'a>,
     pub(super) estate: &'a Estate,
     pub(super) product: &'a Product,
+    pub(super) rules: &'a Rules,
     pub(super) address: Option<IpAddr>,
+    pub(super) at: DateTime<Utc>,
 }
 
 impl Case<'_> {
+    pub(super) fn zone_of(&self, agreement: &str) -> TimeZone {
+        let found = self.estate.agreements.iter().find(|it| it.id.as_str() == agreement);
+        found.map(|it| it.time_zone).unwrap_or_default()
+    }
+
+    /// The day of the visit, for the agreement that the decision names.
+    fn day(&self) -> Day {
+        self.zone_of(self.found.decision.agreement().unwrap_or_default()).day_at(self.at)
+    }
+
+    /// The site that the decision names, with its last day, if that has passed.
+    fn closed_site(&self) -> Option<(&Customer, Day)> {
+        let id = self.found.decision.customer()?;
+        let site = self.estate.customers.iter().find(|it| it.id.as_str() == id)?;
+        Some((site, site.closed_on.filter(|last| *last < self.day())?))
+    }
+
+    /// Whether the term that explains a denial is in force, but the site does not receive it that day.
+    fn is_outside_stay(&self) -> bool {
+        let decision = self.found.decision;
+        let named = decision.agreement().zip(decision.term());
+        let mut lines = self.estate.lines.iter().filter(|line| {
+            named == Some((line.agreement.as_str(), line.term.as_str()))
+                && line.product == self.product.code
+        });
+        matches!(decision.reason(), Reason::NotStarted | Reason::Terminated)
+            && lines.any(|line| line.period.start() <= self.day() && !line.is_over(self.day()))
+    }
+
     pub(super) fn summary(&self) -> String {
         let (decision, product) = (self.found.decision, &self.product.name);
         let who = decision.customer_name().unwrap_or("The agreement's own network");
+        let [site, agreement, term] = [decision.customer(), decision.agreement(), decision.term()]
+            .map(Option::unwrap_or_default);
+        if let Some((_, last)) = self.closed_site() {
+            return format!("{who} has closed. Its last day was {last}.");
+        }
         match decision.reason() {
             Reason::Granted => {
-                format!(
-                    "{who} gets {product} through agreement {}.",
-                    decision.agreement().unwrap_or_default()
-                )
+                let rule = self.rules.giving(site, agreement, term, self.day());
+                let rule =
+                    rule.map(|it| format!(", by its rule for {}", it.text)).unwrap_or_default();
+                format!("{who} gets {product} through agreement {agreement}{rule}.")
             }
+            _ if self.is_outside_stay() => format!(
+                "Agreement {agreement} gives {product}, but {who} is not a recipient on that day."
+            ),
             _ if self.product.retired => format!("{product} is retired."),
             Reason::NotSubscribed => {
                 format!("{who} is recognised, but no term gives it {product}.")
@@ -66,7 +107,17 @@ impl Case<'_> {
         let on_agreement = |text: String, action| Link::to(text, Kind::Agreement, id).doing(action);
         let line = Key::of(&[id, term, self.product.code.as_str()]);
         let edit_line = |text| Link::to(text, Kind::TermLine, &line).doing("edit");
+        if let Some((site, _)) = self.closed_site() {
+            fixes.push(
+                Link::to(format!("Reopen {}", site.name), Kind::Customer, &site.id).doing("edit"),
+            );
+            return fixes;
+        }
         match decision.reason() {
+            _ if self.is_outside_stay() => fixes.push(
+                on_agreement(format!("Make the site a recipient of agreement {id}"), "recipients")
+                    .with("customers", decision.customer().unwrap_or_default()),
+            ),
             Reason::Expired => {
                 fixes.push(on_agreement(format!("Renew agreement {id}"), "renew"));
                 fixes.push(edit_line("Extend the term, or give days of grace"));
@@ -165,7 +216,7 @@ impl Case<'_> {
             .estate
             .recipients
             .iter()
-            .filter(|r| Some(r.customer.as_str()) == site)
+            .filter(|r| Some(r.customer.as_str()) == site && !r.days.is_over(self.day()))
             .map(|r| r.agreement.as_str());
         let mut fixes: Vec<_> = received
             .chain(own)

@@ -1,0 +1,51 @@
+//! The members of consortia and other groups.
+
+use crate::record::rules::fields;
+use crate::{
+    Check, CustomerId, Day, DayRange, Editing, HasRules, Reader, Record, Rules, Scope, Search,
+    Stay, TermsOf,
+};
+
+/// A customer that belongs to a group for a run of days. That grants nothing without a rule.
+#[derive(Debug, Clone, PartialEq, Record)]
+#[record(group_members)]
+pub struct GroupMember {
+    /// The group, which is any customer.
+    #[field(name = "group_id", key, exported, refers = Customer)]
+    #[hint = "A consortium, or any other customer."]
+    pub group: CustomerId,
+    /// The member.
+    #[field(name = "customer_id", key, exported, refers = Customer)]
+    #[hint = "The sites under it come with it."]
+    pub customer: CustomerId,
+    /// The days.
+    #[field(name = "start", of = Option<Day>, key, exported)]
+    #[hint = "Its first day. If you add one without, it starts today."]
+    #[field(name = "end", of = Option<Day>, exported)]
+    #[hint = "Its last day. Blank for no end."]
+    pub days: DayRange,
+}
+
+impl HasRules for GroupMember {
+    const RULES: Rules = Rules {
+        noun: "group member",
+        plural: "Group members",
+        listed: fields![customer_id, group_id, start, end],
+        scope: Scope::Agreements,
+        editing: Editing::ByDays(Stay {
+            start: Self::FIELD.start.field(),
+            end: Self::FIELD.end.field(),
+        }),
+        search: Search::ByKey,
+        checks: &[Check::Fields(check_group)],
+        dependants: &[],
+        terms_of: TermsOf::Group { id: Self::FIELD.customer_id.field(), limited_by: fields![end] },
+    };
+}
+
+fn check_group(reader: &mut Reader<'_>) {
+    let field = GroupMember::FIELD;
+    let is_own =
+        reader.has(field.group_id) && reader.text(field.group_id) == reader.text(field.customer_id);
+    reader.ensure(!is_own, &field.customer_id, "a group cannot be its own member");
+}
