@@ -9,6 +9,7 @@ mod business;
 mod business_properties;
 mod enquiries;
 mod federations;
+mod history;
 mod properties;
 
 use sitepass_domain::Estate;
