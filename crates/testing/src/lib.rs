@@ -20,7 +20,7 @@ use rand::rngs::StdRng;
 pub use estate::{estate, quick_hash, record, record_values, values};
 pub use generate::{Probe, any_estate, any_probe};
 pub use registry::{TestRegistry, author};
-pub use registry::{new_schema, run_sql};
+pub use registry::{new_database, new_schema, run_sql};
 
 /// The import files of a small worked estate, with `decisions.jsonl` for its visits.
 pub fn district() -> PathBuf {

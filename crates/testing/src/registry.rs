@@ -1,6 +1,7 @@
 //! An empty registry for one test.
 
 use std::ops::Deref;
+use std::path::Path;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use diesel::connection::SimpleConnection;
@@ -27,10 +28,7 @@ impl TestRegistry {
     /// An empty one.
     pub fn empty() -> Self {
         let folder = TempDir::new().unwrap();
-        let url = match std::env::var(POSTGRES) {
-            Ok(server) => new_schema(&server),
-            Err(_) => format!("sqlite:{}", folder.path().join("registry.db").display()),
-        };
+        let url = new_database(folder.path());
         Self { registry: Registry::open(&url).unwrap(), url, _folder: folder }
     }
 
@@ -89,6 +87,14 @@ impl TestRegistry {
     /// Runs SQL behind the registry's back.
     pub fn run_sql(&self, sql: &str) {
         run_sql(&self.url, sql);
+    }
+}
+
+/// The URL of a database with no tables: a file in `folder`, or a schema of its own.
+pub fn new_database(folder: &Path) -> String {
+    match std::env::var(POSTGRES) {
+        Ok(server) => new_schema(&server),
+        Err(_) => format!("sqlite:{}", folder.join("registry.db").display()),
     }
 }
 

@@ -5,6 +5,7 @@
 mod bundles;
 mod cases;
 mod conversion;
+mod days;
 mod files;
 mod saved;
 

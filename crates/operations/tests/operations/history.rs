@@ -72,7 +72,8 @@ fn reports(registry: &TestRegistry, month: &str) -> BTreeMap<String, u64> {
             let rights = Rights::of(reading, party.clone())?;
             let usage = Breakdown::of(reading, &rights.sites, (month, month), None)?;
             let rows = usage.sites.iter().map(|row| (format!("{} site {}", party.id, row.id), row));
-            let codes = usage.groups.iter().map(|row| (format!("{} code {}", party.id, row.id), row));
+            let codes =
+                usage.groups.iter().map(|row| (format!("{} code {}", party.id, row.id), row));
             let all = rows.chain(codes).chain([(party.id.to_string(), &usage.total)]);
             seen.extend(all.map(|(name, row)| (name, row.count(Measure::Requests))));
         }
@@ -84,7 +85,13 @@ fn reports(registry: &TestRegistry, month: &str) -> BTreeMap<String, u64> {
 }
 
 /// Carries out `add KIND`, `edit KIND KEY` or `remove KIND KEY` as the API does.
-fn change(registry: &TestRegistry, line: &str, fields: &str, at: &str, confirm: &str) -> Result<Receipt> {
+fn change(
+    registry: &TestRegistry,
+    line: &str,
+    fields: &str,
+    at: &str,
+    confirm: &str,
+) -> Result<Receipt> {
     let mut words = line.split(' ');
     let (verb, kind) = (words.next().unwrap(), words.next().unwrap().parse().unwrap());
     let (key, mut input) = (words.next().unwrap_or_default(), input(fields));
@@ -120,7 +127,10 @@ fn shifts(receipt: &Receipt) -> Vec<String> {
     let lost = receipt.losses.iter().map(|it| ('-', &it.who, &it.products, &it.from));
     let gained = receipt.gains.iter().map(|it| ('+', &it.who, &it.products, &it.from));
     let each = lost.chain(gained);
-    each.map(|(sign, who, products, from)| format!("{} {sign}{} {from}", who.text, products.join("+"))).collect()
+    each.map(|(sign, who, products, from)| {
+        format!("{} {sign}{} {from}", who.text, products.join("+"))
+    })
+    .collect()
 }
 
 fn moved(receipt: &Receipt) -> Vec<String> {
@@ -138,15 +148,21 @@ fn a_move_leaves_the_past_with_the_old_district_unless_it_is_backdated() {
     let registry = after_august();
     let august = reports(&registry, "2026-08");
     assert_eq!([august["lake"], august["state"], august["lake code High"]], [110, 111, 100]);
-    let receipt = today(&registry, "edit customers high", "parent_id=hill, aggregation_codes=high").unwrap();
+    let receipt =
+        today(&registry, "edit customers high", "parent_id=hill, aggregation_codes=high").unwrap();
     assert_eq!(shifts(&receipt), ["High -Atlas 2026-09-15", "High +Zoo 2026-09-15"]);
     assert!(moved(&receipt).is_empty() && reports(&registry, "2026-08") == august);
 
     let fields = "parent_id=hill, effective_on=2026-08-01";
-    let Err(Failure::Unconfirmed(preview)) = change(&registry, "edit customers high", fields, TODAY, "") else {
+    let Err(Failure::Unconfirmed(preview)) =
+        change(&registry, "edit customers high", fields, TODAY, "")
+    else {
         panic!("backdating was not confirmed");
     };
-    assert_eq!(moved(&preview), ["Hill August 2026 100", "Lake August 2026 -100", "State August 2026 -100"]);
+    assert_eq!(
+        moved(&preview),
+        ["Hill August 2026 100", "Lake August 2026 -100", "State August 2026 -100"]
+    );
     assert_eq!(reports(&registry, "2026-08"), august);
     change(&registry, "edit customers high", fields, TODAY, &preview.confirm).unwrap();
     let restated = reports(&registry, "2026-08");
@@ -156,13 +172,25 @@ fn a_move_leaves_the_past_with_the_old_district_unless_it_is_backdated() {
 #[test]
 fn a_planned_move_waits_for_its_day_and_outlasts_other_edits() {
     let registry = after_august();
-    let parent = || stored(&registry).customers.into_iter().find(|it| it.id.as_str() == "high").unwrap().parent.unwrap();
-    let receipt = act(&registry, "customers high move", "parent_id=hill, effective_on=2026-11-01").unwrap();
+    let parent = || {
+        stored(&registry)
+            .customers
+            .into_iter()
+            .find(|it| it.id.as_str() == "high")
+            .unwrap()
+            .parent
+            .unwrap()
+    };
+    let receipt =
+        act(&registry, "customers high move", "parent_id=hill, effective_on=2026-11-01").unwrap();
     assert_eq!(shifts(&receipt), ["High -Atlas 2026-11-01", "High +Zoo 2026-11-01"]);
     today(&registry, "edit customers high", "name=High, parent_id=lake, region=North").unwrap();
     assert_eq!(parent().as_str(), "lake");
     let zoo = |day| explained(&registry, &format!("product=zoo, address=192.0.2.1, date={day}"));
-    assert_eq!(zoo("2026-10-31").summary, "Agreement H gives Zoo, but High is not a recipient on that day.");
+    assert_eq!(
+        zoo("2026-10-31").summary,
+        "Agreement H gives Zoo, but High is not a recipient on that day."
+    );
     assert_eq!(
         zoo("2026-11-01").summary,
         "High gets Zoo through agreement H, by its rule for every site of the type SCHOOL with the code high in Hill."
@@ -199,7 +227,10 @@ fn a_change_that_is_taken_back_the_same_day_leaves_no_trace() {
 fn a_site_can_leave_and_join_again_under_the_key_that_it_always_had() {
     let registry = after_august();
     let august = reports(&registry, "2026-08");
-    assert_eq!(shifts(&today(&registry, "remove recipients S||solo", "").unwrap()), ["Solo -Atlas 2026-09-15"]);
+    assert_eq!(
+        shifts(&today(&registry, "remove recipients S||solo", "").unwrap()),
+        ["Solo -Atlas 2026-09-15"]
+    );
     assert!(matches!(today(&registry, "remove recipients S||solo", ""), Err(Failure::NotFound(_))));
     assert!(listed(&registry, Kind::Recipient, "", TODAY).is_empty());
     assert_eq!(listed(&registry, Kind::Recipient, "ended=true", TODAY), ["S||solo|"]);
@@ -207,14 +238,22 @@ fn a_site_can_leave_and_join_again_under_the_key_that_it_always_had() {
 
     let (later, fields) = ("2026-10-05T00:00:00Z", "agreement_id=S, customer_id=solo");
     change(&registry, "add recipients", fields, later, "").unwrap();
-    assert!(change(&registry, "add recipients", fields, later, "").unwrap_err().to_string().contains("already exists"));
+    assert!(
+        change(&registry, "add recipients", fields, later, "")
+            .unwrap_err()
+            .to_string()
+            .contains("already exists")
+    );
     assert_eq!(listed(&registry, Kind::Recipient, "", later), ["S||solo|2026-10-05"]);
-    change(&registry, "remove recipients S||solo", "effective_on=2026-12-01", later, "all").unwrap();
+    change(&registry, "remove recipients S||solo", "effective_on=2026-12-01", later, "all")
+        .unwrap();
     let days = Vec::from_iter(stored(&registry).recipients.iter().map(|it| it.days.to_string()));
     assert_eq!(days, ["until 2026-09-14", "from 2026-10-05 to 2026-11-30"]);
     assert_eq!(reports(&registry, "2026-08"), august);
 
-    let Err(Failure::Unconfirmed(erasure)) = change(&registry, "remove recipients S||solo|", "", later, "") else {
+    let Err(Failure::Unconfirmed(erasure)) =
+        change(&registry, "remove recipients S||solo|", "", later, "")
+    else {
         panic!("erasing a stay was not confirmed");
     };
     assert_eq!(moved(&erasure), ["State August 2026 -1"]);
@@ -240,16 +279,24 @@ fn a_rule_covers_a_school_that_is_added_later_until_it_closes() {
     let registry = after_august();
     let added = today(&registry, "add customers", "id=new, name=New, parent_id=lake").unwrap();
     assert_eq!(shifts(&added), ["New +Atlas 2026-09-15"]);
-    assert_eq!(shifts(&act(&registry, "customers high close", "last_day=2026-10-31").unwrap()), ["High -Atlas 2026-11-01"]);
+    assert_eq!(
+        shifts(&act(&registry, "customers high close", "last_day=2026-10-31").unwrap()),
+        ["High -Atlas 2026-11-01"]
+    );
     let closed = explained(&registry, "product=atlas, address=192.0.2.1, date=2026-11-01");
     assert_eq!(closed.summary, "High has closed. Its last day was 2026-10-31.");
 
-    let rule = today(&registry, "add recipient_rules", "agreement_id=H, group_id=state, type=school").unwrap();
+    let rule =
+        today(&registry, "add recipient_rules", "agreement_id=H, group_id=state, type=school")
+            .unwrap();
     assert_eq!(rule.notes, ["On 2026-09-15 it covers 2 sites: High, Low."]);
     let request = Request { key: "S||state||", input: &input(""), now: time(TODAY) };
     let profile = registry.read(|reading| agreement::rule::profile(reading, &request)).unwrap();
     let sites = profile.sites.items.iter().map(|it| format!("{} {:?}", it.site.text, it.end));
-    assert_eq!(Vec::from_iter(sites).join(", "), r#"High Some("2026-10-31"), Lake None, Low None, New None, State None"#);
+    assert_eq!(
+        Vec::from_iter(sites).join(", "),
+        r#"High Some("2026-10-31"), Lake None, Low None, New None, State None"#
+    );
 }
 
 #[test]
@@ -275,9 +322,15 @@ fn renewing_splitting_and_merging_carry_rules_and_days() {
     let rules = || listed(&registry, Kind::RecipientRule, "", TODAY);
     today(&registry, "edit recipient_rules H||hill|SCHOOL|high", "term=2026").unwrap();
     act(&registry, "agreements H renew", "").unwrap();
-    assert_eq!(rules()[..2], ["H|2026|hill|SCHOOL|high|2026-09-15", "H|2027|hill|SCHOOL|high|2026-09-15"]);
+    assert_eq!(
+        rules()[..2],
+        ["H|2026|hill|SCHOOL|high|2026-09-15", "H|2027|hill|SCHOOL|high|2026-09-15"]
+    );
 
-    for (line, fields) in [("agreements S renew", "drop_customers=low"), ("agreements S split", "id=X, customers=low")] {
+    for (line, fields) in [
+        ("agreements S renew", "drop_customers=low"),
+        ("agreements S split", "id=X, customers=low"),
+    ] {
         let refusal = act(&registry, line, fields).unwrap_err().to_string();
         assert!(refusal.contains("by the rule for every site in State"), "{refusal}");
     }
@@ -331,15 +384,29 @@ fn times(month: &str) -> impl Iterator<Item = String> {
 /// What the naive reference says that each party sees of each site.
 fn expected(estate: &Estate, month: &str) -> BTreeMap<String, u64> {
     let mut seen = BTreeMap::new();
-    for (party, site) in estate.customers.iter().flat_map(|party| estate.customers.iter().map(move |site| (&party.id, &site.id))) {
-        for (at, product) in times(month).flat_map(|at| PRODUCTS.map(|product| (time(&at), product))) {
+    for (party, site) in estate
+        .customers
+        .iter()
+        .flat_map(|party| estate.customers.iter().map(move |site| (&party.id, &site.id)))
+    {
+        for (at, product) in
+            times(month).flat_map(|at| PRODUCTS.map(|product| (time(&at), product)))
+        {
             let paid = estate.agreements.iter().filter(|it| it.payer == *party).any(|agreement| {
                 let day = agreement.time_zone.day_at(at);
-                let mut lines = estate.lines.iter().filter(|it| it.agreement == agreement.id && it.product.as_str() == product);
-                lines.any(|line| line.period.start() <= day && !line.is_over(day) && naive::is_recipient(estate, site, line, day))
+                let mut lines = estate
+                    .lines
+                    .iter()
+                    .filter(|it| it.agreement == agreement.id && it.product.as_str() == product);
+                lines.any(|line| {
+                    line.period.start() <= day
+                        && !line.is_over(day)
+                        && naive::is_recipient(estate, site, line, day)
+                })
             });
             let day = Day::try_from(at.date_naive()).unwrap();
-            if paid || party == site || naive::parent_on(estate, site, day).as_ref() == Some(party) {
+            if paid || party == site || naive::parent_on(estate, site, day).as_ref() == Some(party)
+            {
                 *seen.entry(format!("{party} site {site}")).or_default() += 1;
             }
         }
@@ -349,7 +416,13 @@ fn expected(estate: &Estate, month: &str) -> BTreeMap<String, u64> {
 
 /// A change as staff make it, in which `#` stands for one of the stays of its kind, and `@` for its day.
 fn any_change() -> impl Strategy<Value = (String, String, Index)> {
-    let picks = (select(SITES), select(SITES), select(AGREEMENTS), select(AGREEMENTS), select(&["", "t1", "t2"][..]));
+    let picks = (
+        select(SITES),
+        select(SITES),
+        select(AGREEMENTS),
+        select(AGREEMENTS),
+        select(&["", "t1", "t2"][..]),
+    );
     let words = (select(&["", "school", "École"][..]), select(&["", "high", "east"][..]));
     (0..16_usize, picks, words, any::<Index>()).prop_map(|(which, (site, other, id, into, term), (kind, code), stay)| {
         let (line, fields) = [
@@ -375,23 +448,45 @@ fn any_change() -> impl Strategy<Value = (String, String, Index)> {
 }
 
 /// Makes a change, unless it is refused.
-fn attempt(registry: &TestRegistry, (line, fields, stay): &(String, String, Index), day: &str, at: &str) -> Option<Receipt> {
+fn attempt(
+    registry: &TestRegistry,
+    (line, fields, stay): &(String, String, Index),
+    day: &str,
+    at: &str,
+) -> Option<Receipt> {
     let (fields, words) = (fields.replace('@', day), Vec::from_iter(line.split(' ')));
-    let stays = if line.ends_with('#') { listed(registry, words[1].parse().unwrap(), "", at) } else { vec![String::new()] };
-    let line = line.replace('#', Some(stays).filter(|it| !it.is_empty()).map(|it| stay.get(&it).clone())?.as_str());
+    let stays = if line.ends_with('#') {
+        listed(registry, words[1].parse().unwrap(), "", at)
+    } else {
+        vec![String::new()]
+    };
+    let line = line.replace(
+        '#',
+        Some(stays).filter(|it| !it.is_empty()).map(|it| stay.get(&it).clone())?.as_str(),
+    );
     let outcome = match words[0] {
         "customers" | "agreements" => act_at(registry, &line, &fields, at),
         _ => change(registry, &line, &fields, at, "all"),
     };
-    assert!(matches!(outcome, Ok(_) | Err(Failure::Invalid(_) | Failure::Refused(_) | Failure::NotFound(_))), "{line}: {outcome:?}");
+    assert!(
+        matches!(
+            outcome,
+            Ok(_) | Err(Failure::Invalid(_) | Failure::Refused(_) | Failure::NotFound(_))
+        ),
+        "{line}: {outcome:?}"
+    );
     outcome.ok()
 }
 
 fn in_use(text: &str, months: &[&str]) -> TestRegistry {
-    let open = AGREEMENTS.iter().map(|id| format!("terms agreement_id={id}, term=t3, product=zoo, start=2026-03-05\n"));
+    let open = AGREEMENTS
+        .iter()
+        .map(|id| format!("terms agreement_id={id}, term=t3, product=zoo, start=2026-03-05\n"));
     let registry = TestRegistry::holding(&estate(&format!("{text}\n{}", String::from_iter(open))));
     let uses = months.iter().flat_map(|month| times(month)).flat_map(|at| {
-        let pairs = SITES.iter().flat_map(|site| PRODUCTS.map(|product| (site.to_string(), product.into())));
+        let pairs = SITES
+            .iter()
+            .flat_map(|site| PRODUCTS.map(|product| (site.to_string(), product.into())));
         pairs.map(move |(site, product)| (site, product, at.clone()))
     });
     use_at(&registry, uses);

@@ -130,3 +130,89 @@ fn without_room_for_the_copy_nothing_is_migrated() {
     start(&LATER, &own).unwrap();
     assert_eq!(rows(&url(folder.path(), COPY)).unwrap(), 1);
 }
+
+/// A day and action, a kind and key, and the fields before and after, as 0.1.0 audited them.
+const TRAIL: [[&str; 6]; 13] = [
+    ["01-05", "import", "recipients", "A||old", "", "{}"],
+    ["01-05", "import", "recipients", "A||back", "", "{}"],
+    ["01-05", "import", "recipients", "A||renewed", "", "{}"],
+    ["02-01", "new agreement", "agreements", "B", "", "{}"],
+    ["02-01", "add recipients", "recipients", "B||high", "", "{}"],
+    ["03-01", "new recipient", "recipients", "A||high", "", "{}"],
+    ["04-01", "remove recipient", "recipients", "A||old", "{}", ""],
+    ["04-01", "remove recipient", "recipients", "A||back", "{}", ""],
+    ["04-01", "remove recipient", "recipients", "A|gone|old", "{}", ""],
+    ["05-01", "renew", "recipients", "A||renewed", "{}", ""],
+    ["06-01", "import", "recipients", "A||back", "", "{}"],
+    [
+        "06-10",
+        "edit customer",
+        "customers",
+        "high",
+        r#"{"parent_id":"gone"}"#,
+        r#"{"parent_id":"old"}"#,
+    ],
+    [
+        "07-10",
+        "import",
+        "customers",
+        "high",
+        r#"{"parent_id":"old"}"#,
+        r#"{"parent_id":"back","aggregation_codes":"a|b"}"#,
+    ],
+];
+
+#[test]
+fn relationships_get_the_days_that_the_audit_trail_shows() {
+    let folder = TempDir::new().unwrap();
+    let url = sitepass_testing::new_database(folder.path());
+    let mut connection = Location::parse(&url).unwrap().connect().unwrap();
+    REGISTRY.migrate_to(&mut connection, &["0001".into()]).unwrap();
+    let customers = [
+        ("old", "NULL, NULL"),
+        ("back", "NULL, NULL"),
+        ("renewed", "NULL, NULL"),
+        ("high", "'back', 'a|b'"),
+    ];
+    let mut sql = String::from_iter(customers.map(|(id, rest)| {
+        format!(
+            "INSERT INTO customers (record_key, id, name, sort_name, test_account, suspended, retired, parent_id,
+             aggregation_codes) VALUES ('{id}', '{id}', '{id}', '{id}', FALSE, FALSE, FALSE, {rest});"
+        )
+    }));
+    sql += "INSERT INTO agreements (record_key, id, sort_name, payer_id, time_zone, suspended, retired) VALUES
+            ('A', 'A', 'a', 'old', 'America/Chicago', FALSE, FALSE), ('B', 'B', 'b', 'old', 'UTC', FALSE, FALSE);
+            INSERT INTO recipients VALUES
+            ('A||high', 'A', NULL, 'high'), ('A||back', 'A', NULL, 'back'), ('B||high', 'B', NULL, 'high');";
+    for (number, [day, action, kind, key, before, after]) in (1..).zip(TRAIL) {
+        sql += &format!(
+            "INSERT INTO revisions (number, made_at, author, action) VALUES ({number}, '2026-{day} 03:00:00', 'staff', '{action}');
+             INSERT INTO audit_entries VALUES ({number}, 1, '{kind}', '{key}', NULL, NULL, NULLIF('{before}', ''), NULLIF('{after}', ''));"
+        );
+    }
+    run_sql(&url, &sql);
+
+    let estate = crate::Registry::open(&url).unwrap().read(|it| it.estate()).unwrap();
+    let stays =
+        estate.recipients.iter().map(|it| format!("{} {} {}", it.agreement, it.customer, it.days));
+    // At three in the morning, it is still the day before in Chicago.
+    let expected = [
+        "A back until 2026-03-30",
+        "A back from 2026-05-31",
+        "A high from 2026-02-28",
+        "A old until 2026-03-30",
+        "B high on every day",
+    ];
+    assert_eq!(Vec::from_iter(stays), expected);
+    let directory = sitepass_domain::Directory::new(&estate.customers, &estate.relationships);
+    let high = "high".parse().unwrap();
+    let (parents, codes) = (directory.parents(&high), directory.codes(&high));
+    let parents =
+        parents.spans().map(|(days, it)| format!("{} {days}", it.map_or("none", |it| it.as_str())));
+    assert_eq!(
+        Vec::from_iter(parents),
+        ["none until 2026-06-09", "old from 2026-06-10 to 2026-07-09", "back from 2026-07-10"]
+    );
+    let codes = codes.spans().map(|(days, it)| format!("{} {days}", it.len()));
+    assert_eq!(Vec::from_iter(codes), ["0 until 2026-07-09", "2 from 2026-07-10"]);
+}

@@ -1,7 +1,7 @@
 //! Usage in charts, and the same as a file.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 use sitepass_domain::words;
@@ -169,11 +169,11 @@ fn ranking(
 fn site_ranking(call: &Call<'_>, measure: Measure, sites: &[Row]) -> SiteRanking {
     let mut sites = Vec::from_iter(sites);
     sites.sort_by_cached_key(|site| (Reverse(site.count(measure)), words(&site.name)));
+    // A site's plain id may stand for a sum.
+    let own_ids: HashMap<_, _> =
+        call.rights.sites.iter().map(|site| (&site.id, &site.own_id)).collect();
     let href = |site: &Row| {
-        // The caller's own id would stand for all their sites.
-        let is_own = site.id == call.rights.customer.id.as_str();
-        let id = if is_own { call.rights.own_id() } else { site.id.clone() };
-        link_with(call, "/portal", "site", &id)
+        link_with(call, "/portal", "site", own_ids.get(&site.id).copied().unwrap_or(&site.id))
     };
     let (ranked, rest) = sites.split_at(RANKED.min(sites.len()));
     let bars = ranked.iter().map(|it| (it.name.clone(), it.count(measure), Some(href(it))));
