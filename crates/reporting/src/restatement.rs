@@ -69,7 +69,7 @@ pub fn restatements(
     Ok(found)
 }
 
-/// Those who are the parent of any of `sites`, or pay for any, on any day.
+/// The `sites`, and those who are the parent of any or pay for any, on any day.
 fn parties(
     reading: &mut Reading<'_>,
     sites: &[&CustomerId],
@@ -79,7 +79,8 @@ fn parties(
     let mut parties = BTreeSet::from_iter(agreements.into_values().map(|it| it.payer));
     let roster = reading.roster_of(sites.iter().copied())?;
     let directory = roster.directory();
-    for site in sites {
+    for &site in sites {
+        parties.insert(site.clone());
         parties.extend(directory.parents(site).spans().filter_map(|(_, parent)| parent.cloned()));
     }
     Ok(parties)

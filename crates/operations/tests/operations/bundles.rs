@@ -56,7 +56,7 @@ fn edit(registry: &TestRegistry, key: &str, fields: &str) -> Result<Receipt> {
     let (request, consent) =
         (Request { key, input: &input, now }, Consent { confirm: "all", ..Consent::default() });
     commit(registry, &author(), &input, consent, |writing| match fields {
-        "" => record::remove(writing, Kind::TermLine, &request),
+        "" => record::remove(writing, Kind::TermLine, &request, &mut sitepass_testing::rng()),
         _ => record::update(writing, Kind::TermLine, &request, &mut rng()),
     })
 }

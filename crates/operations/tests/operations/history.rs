@@ -159,10 +159,7 @@ fn a_move_leaves_the_past_with_the_old_district_unless_it_is_backdated() {
     else {
         panic!("backdating was not confirmed");
     };
-    assert_eq!(
-        moved(&preview),
-        ["Hill August 2026 100", "Lake August 2026 -100", "State August 2026 -100"]
-    );
+    assert_eq!(moved(&preview), ["Hill Aug 2026 100", "Lake Aug 2026 -100", "State Aug 2026 -100"]);
     assert_eq!(reports(&registry, "2026-08"), august);
     change(&registry, "edit customers high", fields, TODAY, &preview.confirm).unwrap();
     let restated = reports(&registry, "2026-08");
@@ -256,7 +253,7 @@ fn a_site_can_leave_and_join_again_under_the_key_that_it_always_had() {
     else {
         panic!("erasing a stay was not confirmed");
     };
-    assert_eq!(moved(&erasure), ["State August 2026 -1"]);
+    assert_eq!(moved(&erasure), ["State Aug 2026 -1"]);
 }
 
 #[test]
