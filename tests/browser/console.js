@@ -127,6 +127,35 @@ async function work(page, n, look) {
   await gatewaySays(address, "terminated");
 }
 
+async function regroup(page) {
+  const { follow, press, fill, sees, look } = person(page, inspect);
+  const day = (offset) => new Date(Date.now() + offset * 86_400_000).toISOString().slice(0, 10);
+  await page.goto("/agreements/A-110");
+  await follow("Add a rule");
+  await fill({ aggregation_code: "Elementary" });
+  await press("Preview");
+  await sees("it covers 2 sites: Old Mill Elementary, Willow Creek Elementary.");
+  await look("rule preview");
+  await press("Confirm");
+  await follow("Every site with the code Elementary in Lakeside Unified District");
+  await sees("Covers 2 sites");
+  await look("rule");
+
+  await page.goto("/customers/S1203");
+  await page.getByText("More", { exact: true }).click();
+  await follow("Move to another parent");
+  await fill({ parent_id: "D1100", effective_on: day(-100) });
+  await press("Preview");
+  await sees("Reports of finished months that will change");
+  await look("backdated move");
+  await fill({ effective_on: day(10) });
+  await press("Preview again");
+  await sees("Access that will be gained");
+  await press("Confirm");
+  await sees("Planned");
+  await look("planned move");
+}
+
 async function convert(page, n, look) {
   const { follow, press, fill, sees, ...staff } = person(page, look);
   const rows = [1, 2, 3].map((row) => `0${n}0${row};${row === 3 ? "" : `Lycée ${n} ${"Est".repeat(row)}`};Nord\r\n`);
@@ -185,6 +214,7 @@ try {
   const page = await open(browser, url);
   await work(page, 2, inspect);
   await convert(page, 2, inspect);
+  await regroup(page);
 
   await page.keyboard.press("/");
   await page.keyboard.type("192.0.2.20\n");

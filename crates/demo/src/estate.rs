@@ -7,15 +7,18 @@ use sitepass_persistence::{Author, Registry};
 
 use crate::error::Cause;
 
-const FILES: [(Kind, &str); 16] = [
+const FILES: [(Kind, &str); 19] = [
     (Kind::Product, include_str!("../estate/products.csv")),
     (Kind::UrlRule, include_str!("../estate/url_rules.csv")),
     (Kind::Customer, include_str!("../estate/customers.csv")),
+    (Kind::DatedParent, include_str!("../estate/parent_history.csv")),
+    (Kind::GroupMember, include_str!("../estate/group_members.csv")),
     (Kind::BusinessAgreement, include_str!("../estate/business_agreements.csv")),
     (Kind::Agreement, include_str!("../estate/agreements.csv")),
     (Kind::Bundle, include_str!("../estate/bundles.csv")),
     (Kind::TermLine, include_str!("../estate/terms.csv")),
     (Kind::Recipient, include_str!("../estate/recipients.csv")),
+    (Kind::RecipientRule, include_str!("../estate/recipient_rules.csv")),
     (Kind::ProxyRange, include_str!("../estate/proxies.csv")),
     (Kind::Method, include_str!("../estate/methods.csv")),
     (Kind::Preference, include_str!("../estate/preferences.csv")),

@@ -55,7 +55,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         "/ /publishing /publishing/confirm /search /explain /conflicts /audit /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
          /tokens/{token}/revoke /account /account/password /account/two-step /account/one-step /account/token \
          /account/tokens/{token}/revoke /customers?type=school&per_page=5&page=2&sort=-name /customers/D1100 \
-         /customers/S1101 /agreements/A-101 /agreements/A-102 {invitation}"
+         /customers/S1101 /customers/C1000 /agreements/A-101 /agreements/A-102 {invitation}"
     ).split_whitespace().map(str::to_owned).collect();
 
     // Each kind's pages, and a form for each action that the API describes.
