@@ -122,6 +122,22 @@ impl Reading<'_> {
         Ok(on_either!(self.connection, db => query.load(db))?)
     }
 
+    /// Those months in order, each with the bytes that its counts take.
+    pub fn usage_count_sizes(
+        &mut self,
+        holder: &str,
+        first: &str,
+        last: &str,
+    ) -> Result<Vec<(String, usize)>, Error> {
+        define_sql_function!(fn length(bytes: diesel::sql_types::Binary) -> Integer);
+        let query = usage_counts::table
+            .filter(usage_counts::holder.eq(holder).and(usage_counts::month.between(first, last)))
+            .order(usage_counts::month)
+            .select((usage_counts::month, length(usage_counts::counts)));
+        let sizes: Vec<(String, i32)> = on_either!(self.connection, db => query.load(db))?;
+        Ok(sizes.into_iter().map(|(month, size)| (month, size.unsigned_abs() as usize)).collect())
+    }
+
     /// Whether a holder has any counts.
     pub fn has_usage_counts(&mut self, holder: &str) -> Result<bool, Error> {
         let query =

@@ -7,11 +7,13 @@ mod facts;
 mod json;
 mod report;
 mod request;
+mod rows;
+mod sums;
 mod table;
 mod uniques;
 
 pub use definition::{DEFINITIONS, Definition, Master};
 pub use exception::Exception;
 pub use facts::{Context, members};
-pub use report::{Attributes, Header, Item, Report};
+pub use report::{Attributes, Draft, Header, Item, Output, Report, ReportError, ReportFormat};
 pub use request::{Availability, Request};

@@ -4,7 +4,9 @@ use chrono::{DateTime, Utc};
 use sitepass_domain::Month;
 use sitepass_installation::Installation;
 use sitepass_reporting::Rights;
-use sitepass_reporting::counter::{Availability, Context, Definition, Report, Request};
+use sitepass_reporting::counter::{
+    Availability, Context, Definition, Report, ReportError, ReportFormat, Request,
+};
 
 use crate::usage::{Usage, UsageError};
 
@@ -23,6 +25,8 @@ pub struct CounterQuery {
     pub to: Option<Month>,
     /// Filters and attributes, as the API names them.
     pub parameters: Vec<(String, String)>,
+    /// How it will be written.
+    pub format: ReportFormat,
 }
 
 /// Why there is no such report.
@@ -54,6 +58,9 @@ pub enum CounterError {
     /// Its usage cannot be read.
     #[error(transparent)]
     Usage(#[from] sitepass_reporting::Error),
+    /// The report cannot be made.
+    #[error(transparent)]
+    Report(#[from] ReportError),
 }
 
 impl CounterQuery {
@@ -62,8 +69,8 @@ impl CounterQuery {
         self,
         installation: &Installation,
         now: DateTime<Utc>,
-    ) -> Result<Report, CounterError> {
-        let Self { definition, customer, site, from, to, parameters } = self;
+    ) -> Result<Report<'static>, CounterError> {
+        let Self { definition, customer, site, from, to, parameters, format } = self;
         let count = |name| parameters.iter().filter(|it| it.0 == name).count();
         if let Some((name, _)) = parameters.iter().find(|it| count(it.0.as_str()) > 1) {
             return Err(CounterError::RepeatedParameter(name.clone()));
@@ -82,7 +89,7 @@ impl CounterQuery {
                 return Err(CounterError::UnknownCustomer(customer));
             };
             let (rights, site) = (Rights::of(reading, found)?, site.unwrap_or(customer.clone()));
-            let report = context.report(reading, &rights, &site, request)?;
+            let report = context.report(reading, &rights, &site, request, format.into())?;
             report.ok_or(CounterError::Forbidden { customer, site })
         })
     }

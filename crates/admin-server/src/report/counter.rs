@@ -6,8 +6,7 @@ use sitepass_admin_core::now;
 use sitepass_admin_core::reports::CounterQuery;
 use sitepass_domain::Month;
 use sitepass_installation::{Installation, Place};
-use sitepass_reporting::counter::{DEFINITIONS, Definition};
-use sitepass_sheets::Format;
+use sitepass_reporting::counter::{DEFINITIONS, Definition, ReportFormat};
 
 use super::{Destination, pair};
 
@@ -46,17 +45,17 @@ fn definition(id: &str) -> Result<&'static Definition, String> {
 
 pub(super) fn run(options: Counter, place: Place) -> anyhow::Result<()> {
     let Counter { definition, customer, site, from, to, with, format, out } = options;
-    let query = CounterQuery { definition, customer, site, from, to, parameters: with };
+    let format: ReportFormat = format.parse()?;
+    let query = CounterQuery { definition, customer, site, from, to, parameters: with, format };
     let report = query.run(&Installation::at(place)?, now())?;
     report
         .exceptions()
         .iter()
         .try_for_each(|exception| writeln!(io::stderr(), "warning: {exception}"))?;
-    out.write(&format, |out| {
-        match format.as_str() {
-            "json" => writeln!(out, "{}", report.to_json())?,
-            "xlsx" => report.write(Format::Xlsx, out)?,
-            _ => report.write(Format::Tsv, out)?,
+    out.write(format.as_str(), |out| {
+        report.write(out)?;
+        if format == ReportFormat::Json {
+            writeln!(out)?;
         }
         Ok(())
     })

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::mpsc;
 use std::{fmt, thread};
 
+use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use sitepass_domain::{Estate, FieldError, Key, KeyOf, KeyPrefix, Kind, Month, Values};
 
@@ -24,6 +25,15 @@ pub struct Reading<'a> {
 impl<'a> Reading<'a> {
     pub(crate) fn new(connection: &'a mut Connection) -> Self {
         Self { connection }
+    }
+
+    /// Frees the pages that SQLite has cached for this connection. A long scan calls it as it goes, as
+    /// it would otherwise fill 64 MiB with pages that it reads only once.
+    pub fn release_cache(&mut self) -> Result<(), Error> {
+        if let Connection::Sqlite(db) = &mut *self.connection {
+            db.batch_execute("PRAGMA shrink_memory")?;
+        }
+        Ok(())
     }
 
     /// The record with this key, if there is one.

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use sitepass_persistence::Reading;
 use sitepass_reporting::Rights;
 use sitepass_reporting::counter::{
-    self, Availability, DEFINITIONS, Definition, Exception, Request,
+    self, Availability, DEFINITIONS, Definition, Exception, Output, ReportFormat, Request,
 };
 use sitepass_web::{Client, Reply, Route, Routed, Routes, Unrouted, hash_of};
 
@@ -152,6 +152,8 @@ fn report(
     fields: &Fields,
     mut turn: Turn,
 ) -> Result<Reply, Refusal> {
+    let output =
+        Output { format: ReportFormat::Json, ensure_wanted: &|| turn.client.ensure_waiting() };
     let report = portal.setup.registry.read(|reading| {
         let context = portal.context();
         let available = Availability::read(reading, context.now)?;
@@ -161,11 +163,10 @@ fn report(
             return Err(Refusal(missing));
         }
         let (rights, id) = (authorised(portal, reading, fields)?, fields.get("customer_id"));
-        let report = context.report(reading, &rights, id, request.map_err(Refusal)?)?;
+        let report = context.report(reading, &rights, id, request.map_err(Refusal)?, output)?;
         report.ok_or_else(|| Refusal::new(2010, ""))
     })?;
-    turn.client.ensure_waiting()?;
-    std::io::Write::write_all(&mut turn.file, report.to_json().to_string().as_bytes())?;
+    report.write(&mut turn.file)?;
     Ok(Reply::file(JSON, turn.file))
 }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use actix_web::http::{StatusCode, header};
 use sitepass_installation::with_causes;
 use sitepass_operations::Failure;
+use sitepass_reporting::counter::ReportError;
 use sitepass_web::Reply;
 
 /// The seconds after which a report that got no turn should be asked for again.
@@ -85,6 +86,15 @@ impl From<sitepass_reporting::Error> for Problem {
         match cause {
             sitepass_reporting::Error::Io(cause) => cause.into(),
             other => Self::internal(&other),
+        }
+    }
+}
+
+impl From<ReportError> for Problem {
+    fn from(cause: ReportError) -> Self {
+        match cause {
+            ReportError::TooLong => Self::wrong(cause),
+            ReportError::Usage(cause) => cause.into(),
         }
     }
 }

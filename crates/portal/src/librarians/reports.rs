@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use sitepass_domain::AccessType;
-use sitepass_reporting::counter::{Availability, DEFINITIONS, Definition, Master, Request};
-use sitepass_sheets::Format;
+use sitepass_reporting::counter::{Availability, DEFINITIONS, Definition, Master, Output, Request};
 use sitepass_web::{Page, Reply};
 
 use super::call::Call;
@@ -130,28 +129,19 @@ pub(super) fn download(call: &Call<'_>, mut turn: Turn) -> Answer {
     }
     let parameters: Vec<_> =
         lists.into_iter().map(|(name, values)| (name.clone(), values.join("|"))).collect();
+    let format = call.get("format").parse();
+    let format = format.map_err(|_| Problem::wrong("the format must be xlsx, tsv or json"))?;
+    let output = Output { format, ensure_wanted: &|| turn.client.ensure_waiting() };
     let report = call.read(|reading| {
         let context = call.portal.context();
         let request =
             Request::parse(definition, &parameters, Availability::read(reading, context.now)?);
         let request = request.map_err(|why| Problem::wrong(why.data))?;
         context
-            .report(reading, &call.rights, call.site_id(), request)?
+            .report(reading, &call.rights, call.site_id(), request, output)?
             .ok_or_else(Problem::no_such_site)
     })?;
-    let name = |extension: &str| format!("{}.{extension}", report.file_stem());
-    let format = match call.get("format") {
-        "json" => {
-            return Ok(Reply::download(
-                &name("json"),
-                "application/json",
-                report.to_json().to_string(),
-            ));
-        }
-        "tsv" => Format::Tsv,
-        "xlsx" => Format::Xlsx,
-        _ => return Err(Problem::wrong("the format must be xlsx, tsv or json")),
-    };
-    report.write(format, &mut turn.file)?;
-    Ok(Reply::file(format.media_type(), turn.file).saved_as(&name(format.extension())))
+    let name = report.file_name();
+    report.write(&mut turn.file)?;
+    Ok(Reply::file(format.media_type(), turn.file).saved_as(&name))
 }

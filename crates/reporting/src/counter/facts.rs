@@ -5,15 +5,18 @@ use std::collections::BTreeSet;
 use chrono::{DateTime, Utc};
 use foldhash::HashMap;
 use serde_json::{Value, json};
-use sitepass_domain::{AccessType, DataType, InstitutionId, Month, Product};
+use sitepass_domain::{InstitutionId, Product};
 use sitepass_installation::UsageSettings;
 use sitepass_persistence::Reading;
-use sitepass_stats::{Metric, Title, titles};
+use sitepass_stats::{Title, titles};
 
 use super::data_type::DataTypes;
 use super::json::by_namespace;
+use super::sums::{ByKey, Sums, spans};
 use super::uniques::each_content;
-use super::{Attributes, Exception, Header, Item, Master, Report, Request};
+use super::{
+    Attributes, Draft, Exception, Header, Item, Master, Output, Report, ReportError, Request,
+};
 use crate::{Error, Rights, Site};
 
 /// The most sites in a report that shows each apart.
@@ -28,29 +31,16 @@ pub struct Context<'a> {
     pub now: DateTime<Utc>,
 }
 
-/// What counts are summed under before their products and titles are looked up.
-#[derive(PartialEq, Eq, Hash)]
-struct Key {
-    site: Option<usize>,
-    product: String,
-    title: String,
-    data_type: DataType,
-    yop: u16,
-    access_type: AccessType,
-    is_mining: bool,
-}
-
-type Sums = HashMap<Key, HashMap<(Metric, Month), u64>>;
-
 impl Context<'_> {
     /// The report for the customer or site `id`, unless `rights` do not reach that.
-    pub fn report(
+    pub fn report<'a>(
         self,
         reading: &mut Reading<'_>,
         rights: &Rights,
         id: &str,
         mut request: Request,
-    ) -> Result<Option<Report>, Error> {
+        output: Output<'a>,
+    ) -> Result<Option<Report<'a>>, ReportError> {
         let Some(sites) = &rights.covered_by(id) else { return Ok(None) };
         let is_of_site = |name: &&str| Attributes::NAMES[..2].contains(name);
         if sites.len() > BREAKDOWN_LIMIT && request.attributes.iter().any(is_of_site) {
@@ -60,41 +50,32 @@ impl Context<'_> {
                 "over 5,000 sites cannot be shown apart; ask for each member",
             ));
         }
-        let (master, is_by_site) =
-            (request.definition.master, request.attributes.iter().any(is_of_site));
-        let mut sums = Sums::default();
-        for (at, site) in sites.iter().enumerate().filter(|_| request.is_available) {
-            each_content(site, reading, request.months, |month, cell, counts| {
-                let (data_type, access_type, is_of_titles) =
-                    (cell.data_type(), cell.access_type(), master == Master::Title);
-                let key = Key {
-                    site: is_by_site.then_some(at),
-                    product: if is_of_titles { String::new() } else { cell.product },
-                    title: cell.title,
-                    data_type,
-                    yop: if is_of_titles { cell.yop } else { 1 },
-                    access_type: if is_of_titles { access_type } else { AccessType::Controlled },
-                    is_mining: cell.is_mining,
-                };
-                let sum = sums.entry(key).or_default();
-                for (&metric, count) in
-                    Metric::ALL.iter().zip(counts).filter(|(_, count)| *count > 0)
-                {
-                    *sum.entry((metric, month)).or_default() += count;
+        let mut sums =
+            Sums::new(request.definition.master, request.attributes.iter().any(is_of_site));
+        let (months, is_available) = (request.months, request.is_available);
+        let mut draft = Draft::new(request, self.header(rights, id, sites), output);
+        for (at, site) in sites.iter().enumerate().filter(|_| is_available) {
+            for span in spans(reading, site, months)? {
+                (output.ensure_wanted)()?;
+                each_content(site, reading, span, |month, cell, counts| {
+                    sums.add(at, month, cell, counts)
+                })?;
+                reading.release_cache().map_err(Error::from)?;
+                if sums.is_full() {
+                    self.fill(reading, &mut draft, sites, sums.take())?;
                 }
-            })?;
+            }
         }
-        let mut report = Report::new(request, self.header(rights, id, sites));
-        self.fill(reading, &mut report, sites, sums)?;
-        Ok(Some(report))
+        self.fill(reading, &mut draft, sites, sums.take())?;
+        draft.finish().map(Some)
     }
 
     fn fill(
         self,
         reading: &mut Reading<'_>,
-        report: &mut Report,
+        draft: &mut Draft<'_>,
         sites: &[Site],
-        sums: Sums,
+        sums: ByKey,
     ) -> Result<(), Error> {
         let titles = titles(
             reading,
@@ -102,7 +83,7 @@ impl Context<'_> {
         )?;
         let products =
             reading.get_all_by_text::<Product>(sums.keys().map(|key| key.product.as_str()))?;
-        let master = report.request.definition.master;
+        let master = draft.request.definition.master;
         for (key, counts) in sums {
             let (title, product) = (titles.get(&key.title), products.get(key.product.as_str()));
             let item = match (master, title) {
@@ -140,7 +121,7 @@ impl Context<'_> {
                 }
             }
             for (data_type, counts) in by_type {
-                report.add(&item, attributes(data_type), counts);
+                draft.add(&item, attributes(data_type), counts)?;
             }
         }
         Ok(())

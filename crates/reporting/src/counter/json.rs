@@ -1,11 +1,14 @@
 //! A report as the COUNTER API gives it.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 use sitepass_domain::Moment;
 
-use super::{Attributes, Exception, Item, Master, Report, Request};
+use super::report::Heading;
+use super::rows::Row;
+use super::{Attributes, Exception, Item, Master, Request};
 
 /// Ids as JSON has them. Any namespace but the public ones is the platform's own.
 pub(crate) fn by_namespace(ids: &[String]) -> BTreeMap<&str, Vec<&str>> {
@@ -30,33 +33,40 @@ fn filled(names: [&str; 6], values: &[String; 6]) -> Map<String, Value> {
         .collect()
 }
 
-impl Report {
-    /// It as JSON.
-    pub fn to_json(&self) -> Value {
-        let items = self.items.iter().map(|(item, rows)| {
-            let rows = rows.iter().map(|(attributes, performance)| {
-                let metrics = performance.iter().map(|(metric, months)| {
-                    (
-                        *metric,
-                        months
-                            .iter()
-                            .map(|(month, count)| (month.to_string(), count))
-                            .collect::<BTreeMap<_, _>>(),
-                    )
-                });
-                let mut row = filled(Attributes::NAMES, &attributes.0);
-                row.insert("Performance".into(), json!(metrics.collect::<BTreeMap<_, _>>()));
-                row
-            });
-            let mut json = self.item_json(item);
-            json["Attribute_Performance"] = rows.collect();
-            json
-        });
-        let mut report = json!({ "Report_Header": self.header_json() });
-        report["Report_Items"] = items.collect();
-        report
+/// Writes a report whose `rows` are in the order of their items. Every object's members are in the
+/// order of their names.
+pub(super) fn write(
+    heading: &Heading,
+    rows: impl Iterator<Item = io::Result<Row>>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    write!(out, r#"{{"Report_Header":{},"Report_Items":["#, heading.header_json())?;
+    let (mut rows, mut before_item) = (rows.peekable(), "");
+    while let Some(first) = rows.next().transpose()? {
+        write!(out, r#"{before_item}{{"Attribute_Performance":["#)?;
+        serde_json::to_writer(&mut *out, &row_json(&first))?;
+        while let Some(row) = rows.next_if(|row| row.as_ref().is_ok_and(|it| it.item == first.item))
+        {
+            out.write_all(b",")?;
+            serde_json::to_writer(&mut *out, &row_json(&row?))?;
+        }
+        let item = heading.item_json(&first.item).to_string();
+        write!(out, "],{}", item.trim_start_matches('{'))?;
+        before_item = ",";
     }
+    out.write_all(b"]}")
+}
 
+fn row_json(Row { attributes, performance, .. }: &Row) -> Map<String, Value> {
+    let metrics = performance.iter().map(|(&metric, months)| {
+        (metric, Value::from_iter(months.iter().map(|(month, &count)| (month.to_string(), count))))
+    });
+    let mut row = filled(Attributes::NAMES, &attributes.0);
+    row.insert("Performance".into(), metrics.collect());
+    row
+}
+
+impl Heading {
     fn item_json(&self, item: &Item) -> Value {
         let label = match self.request.definition.master {
             Master::Platform => return json!({ "Platform": item.platform }),
@@ -109,9 +119,8 @@ impl Report {
         if *is_total_only {
             json["Report_Attributes"]["Granularity"] = "Totals".into();
         }
-        let exceptions = self.exceptions();
-        if !exceptions.is_empty() {
-            json["Exceptions"] = exceptions.iter().map(Exception::to_json).collect();
+        if !self.exceptions.is_empty() {
+            json["Exceptions"] = self.exceptions.iter().map(Exception::to_json).collect();
         }
         json
     }

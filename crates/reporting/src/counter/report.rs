@@ -1,13 +1,86 @@
 //! A report's counts: filtered, and summed over the attributes that it does not show.
 
-use std::collections::BTreeMap;
+use std::fmt;
+use std::io::{self, BufWriter, Write};
 
 use chrono::{DateTime, Utc};
-use sitepass_domain::Month;
+use sitepass_domain::{Month, choice};
+use sitepass_sheets::Format;
 use sitepass_stats::Metric;
 
 use super::request::span_of;
-use super::{Exception, Request};
+use super::rows::{Layout, Order, Rows, UnsortedRows};
+use super::{Exception, Request, json, table};
+use crate::Error;
+
+choice! {
+    /// A kind of file, by its extension.
+    ReportFormat: "a format" {
+        /// As the API gives it.
+        Json = "json",
+        /// UTF-8 with tabs.
+        Tsv = "tsv",
+        /// A workbook.
+        Xlsx = "xlsx",
+    }
+}
+
+impl ReportFormat {
+    /// Its media type.
+    pub fn media_type(self) -> &'static str {
+        self.of_table().map_or("application/json", Format::media_type)
+    }
+
+    fn of_table(self) -> Option<Format> {
+        match self {
+            Self::Json => None,
+            Self::Tsv => Some(Format::Tsv),
+            Self::Xlsx => Some(Format::Xlsx),
+        }
+    }
+}
+
+/// How a report is to be written.
+#[derive(Clone, Copy)]
+pub struct Output<'a> {
+    /// Its kind of file, on which the order of its rows depends.
+    pub format: ReportFormat,
+    /// Called as the work goes on. It stops that by failing, such as when a client has left.
+    pub ensure_wanted: &'a dyn Fn() -> io::Result<()>,
+}
+
+impl From<ReportFormat> for Output<'_> {
+    /// For a report that nothing stops.
+    fn from(format: ReportFormat) -> Self {
+        Self { format, ensure_wanted: &|| Ok(()) }
+    }
+}
+
+impl fmt::Debug for Output<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Output").field("format", &self.format).finish_non_exhaustive()
+    }
+}
+
+/// Why a report cannot be made.
+#[derive(Debug, thiserror::Error)]
+pub enum ReportError {
+    /// It is too long for a workbook.
+    #[error(
+        "this report has more than the 1,048,576 rows that Excel holds; choose TSV or JSON, or fewer \
+         sites, columns or metrics"
+    )]
+    TooLong,
+    /// Its usage cannot be read or sorted, or it is no longer wanted.
+    #[error(transparent)]
+    Usage(#[from] Error),
+}
+
+impl From<io::Error> for ReportError {
+    fn from(error: io::Error) -> Self {
+        Self::Usage(error.into())
+    }
+}
 
 /// What a report's header says beside its request.
 #[derive(Debug, Clone)]
@@ -54,21 +127,38 @@ impl Attributes {
         ["Institution_Name", "Customer_ID", "Data_Type", "YOP", "Access_Type", "Access_Method"];
 }
 
-/// For each metric's name, the count in each month that has one.
-pub(crate) type Performance = BTreeMap<&'static str, BTreeMap<Month, u64>>;
-
-/// One report.
-#[derive(Debug)]
-pub struct Report {
-    pub(crate) request: Request,
-    pub(crate) header: Header,
-    pub(crate) items: BTreeMap<Item, BTreeMap<Attributes, Performance>>,
+/// A report to which counts are still being added.
+pub struct Draft<'a> {
+    pub(super) request: Request,
+    output: Output<'a>,
+    header: Header,
+    rows: UnsortedRows,
 }
 
-impl Report {
+/// One report, ready to be written. It needs nothing more of the registry.
+#[derive(Debug)]
+pub struct Report<'a> {
+    heading: Heading,
+    output: Output<'a>,
+    rows: Rows,
+}
+
+/// All that a report says above its rows.
+#[derive(Debug)]
+pub(super) struct Heading {
+    pub(super) request: Request,
+    pub(super) header: Header,
+    /// In the order of their codes.
+    pub(super) exceptions: Vec<Exception>,
+}
+
+impl<'a> Draft<'a> {
     /// One with no counts yet.
-    pub fn new(request: Request, header: Header) -> Self {
-        Self { request, header, items: BTreeMap::new() }
+    pub fn new(request: Request, header: Header, output: Output<'a>) -> Self {
+        // JSON has one object for each item, with every site's counts in it.
+        let order = output.format.of_table().map_or(Order::Item, |_| Order::Site);
+        let rows = UnsortedRows::new(Layout { order, first: request.months.0 });
+        Self { request, output, header, rows }
     }
 
     /// Adds those of an item's counts that the request asks for.
@@ -77,7 +167,7 @@ impl Report {
         item: &Item,
         mut attributes: Attributes,
         counts: impl IntoIterator<Item = (Metric, Month, u64)>,
-    ) {
+    ) -> io::Result<()> {
         let Request { definition, metrics, filters, months: (first, last), is_total_only, .. } =
             &self.request;
         let passes = filters.iter().all(|(name, values)| {
@@ -99,7 +189,7 @@ impl Report {
         };
         let mut counts = counts.into_iter().filter(is_wanted).peekable();
         if counts.peek().is_none() {
-            return;
+            return Ok(());
         }
         let hidden = attributes
             .0
@@ -107,33 +197,57 @@ impl Report {
             .zip(Attributes::NAMES)
             .filter(|(_, name)| !self.request.shows(name));
         hidden.for_each(|(value, _)| value.clear());
-        let performance =
-            self.items.entry(item.clone()).or_default().entry(attributes).or_default();
-        for (metric, month, count) in counts {
-            *performance
-                .entry(metric.as_str())
-                .or_default()
-                .entry(if *is_total_only { *first } else { month })
-                .or_default() += count;
-        }
+        let counts = counts.map(|(metric, month, count)| {
+            (metric, if *is_total_only { *first } else { month }, count)
+        });
+        self.rows.add(item, &attributes, counts)
     }
 
-    /// What is amiss with it, in the order of their codes.
-    pub fn exceptions(&self) -> Vec<Exception> {
-        let mut all = self.request.exceptions.clone();
-        all.extend(
-            (self.items.is_empty() && self.request.is_available).then(|| Exception::new(3030, "")),
+    /// Puts its rows in order. It fails, before anything is written, if they do not fit its format.
+    pub fn finish(self) -> Result<Report<'a>, ReportError> {
+        let Self { request, output, header, rows } = self;
+        let rows = rows.sort(|length| {
+            (output.ensure_wanted)()?;
+            let fits = output.format.of_table().is_none_or(|format| table::fits(format, length));
+            if fits { Ok(()) } else { Err(ReportError::TooLong) }
+        })?;
+        let mut exceptions = request.exceptions.clone();
+        exceptions.extend(
+            (rows.table_length == 0 && request.is_available).then(|| Exception::new(3030, "")),
         );
-        all.sort();
-        all.dedup();
-        all
+        exceptions.sort();
+        exceptions.dedup();
+        Ok(Report { heading: Heading { request, header, exceptions }, output, rows })
+    }
+}
+
+impl fmt::Debug for Draft<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Draft").field("request", &self.request).finish_non_exhaustive()
+    }
+}
+
+impl Report<'_> {
+    /// What is amiss with it, in the order of their codes.
+    pub fn exceptions(&self) -> &[Exception] {
+        &self.heading.exceptions
     }
 
-    /// A name for its file, less the extension.
-    pub fn file_stem(&self) -> String {
-        format!(
-            "{}_{}_{}",
-            self.request.definition.id, self.request.months.0, self.request.months.1
-        )
+    /// A name for its file.
+    pub fn file_name(&self) -> String {
+        let Request { definition, months: (first, last), .. } = self.heading.request;
+        format!("{}_{first}_{last}.{}", definition.id, self.output.format)
+    }
+
+    /// Writes it, a row at a time.
+    pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { heading, output: Output { format, ensure_wanted }, rows } = self;
+        let (length, mut out) = (rows.table_length, BufWriter::with_capacity(64 << 10, out));
+        let rows = rows.read()?.map(|row| ensure_wanted().and(row));
+        match format.of_table() {
+            Some(format) => table::write(&heading, format, length, rows, &mut out)?,
+            None => json::write(&heading, rows, &mut out)?,
+        }
+        out.flush()
     }
 }

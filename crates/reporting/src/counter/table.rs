@@ -5,8 +5,12 @@ use std::io::{self, Write};
 use sitepass_domain::Moment;
 use sitepass_sheets::{Cell, Format, Writer};
 
-use super::{Attributes, Item, Master, Report, Request};
+use super::report::Heading;
+use super::rows::Row;
+use super::{Attributes, Item, Master, Request};
 
+/// The rows above the names of the columns, the last of them blank.
+const HEADER_ROWS: usize = 14;
 const TITLE_COLUMNS: [&str; 10] = [
     "Title",
     "Publisher",
@@ -36,63 +40,64 @@ fn value<'a>(column: &str, item: &'a Item, attributes: &'a Attributes) -> &'a st
     }
 }
 
-impl Report {
-    /// Writes its header, a blank row, and its table.
-    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
-        let Request { definition, months: (first, last), is_total_only, .. } = self.request;
-        let own: Vec<_> = match definition.master {
-            Master::Platform => vec!["Platform"],
-            Master::Database => {
-                vec!["Database", "Publisher", "Publisher_ID", "Platform", "Proprietary_ID"]
-            }
-            Master::Title => TITLE_COLUMNS
-                .into_iter()
-                .filter(|it| *it != "ISBN" || !definition.id.starts_with("TR_J"))
-                .collect(),
-        };
-        let shown = |names: &'static [&'static str]| {
-            names.iter().copied().filter(|name| self.request.shows(name))
-        };
-        let named: Vec<_> = shown(&Attributes::NAMES[..2])
-            .chain(own)
-            .chain(shown(&Attributes::NAMES[2..]))
-            .collect();
-        let months: Vec<_> = first.through(last).filter(|_| !is_total_only).collect();
-        let headings: Vec<_> =
-            months.iter().map(|month| month.in_words().replace(' ', "-")).collect();
-        let columns = named
-            .iter()
-            .copied()
-            .chain(["Metric_Type", "Reporting_Period_Total"])
-            .chain(headings.iter().map(String::as_str));
-        let header = self.header_rows();
-        let above: Vec<_> = header.iter().map(|(label, value)| [*label, value.as_str()]).collect();
-        let mut writer = Writer::after(format, out, &above, &columns.collect::<Vec<_>>(), 0)?;
-        let mut rows: Vec<_> = self
-            .items
-            .iter()
-            .flat_map(|(item, rows)| rows.iter().map(move |row| (item, row)))
-            .collect();
-        rows.sort_by_key(|(_, (attributes, _))| &attributes.0[..2]);
-        for (item, (attributes, performance)) in rows {
-            for (metric, counts) in performance {
-                let each = months.iter().map(|month| counts.get(month).copied().unwrap_or(0));
-                let numbers: Vec<_> = [counts.values().sum()]
-                    .into_iter()
-                    .chain(each)
-                    .map(|count: u64| count.to_string())
-                    .collect();
-                let texts =
-                    named.iter().map(|column| value(column, item, attributes)).chain([*metric]);
-                writer.row(
-                    texts.map(Cell::Text).chain(numbers.iter().map(|number| Cell::Number(number))),
-                )?;
-            }
-        }
-        writer.finish()?.flush()
-    }
+/// Whether a file holds a header and so many rows below it.
+pub(super) fn fits(format: Format, length: usize) -> bool {
+    format.holds(HEADER_ROWS + 1 + length)
+}
 
-    fn header_rows(&self) -> [(&'static str, String); 14] {
+/// Writes a header, a blank row, and a table in which `rows` have `length` metrics.
+pub(super) fn write(
+    heading: &Heading,
+    format: Format,
+    length: usize,
+    rows: impl Iterator<Item = io::Result<Row>>,
+    out: impl Write,
+) -> io::Result<()> {
+    let Request { definition, months: (first, last), is_total_only, .. } = heading.request;
+    let own: Vec<_> = match definition.master {
+        Master::Platform => vec!["Platform"],
+        Master::Database => {
+            vec!["Database", "Publisher", "Publisher_ID", "Platform", "Proprietary_ID"]
+        }
+        Master::Title => TITLE_COLUMNS
+            .into_iter()
+            .filter(|it| *it != "ISBN" || !definition.id.starts_with("TR_J"))
+            .collect(),
+    };
+    let shown = |names: &'static [&'static str]| {
+        names.iter().copied().filter(|name| heading.request.shows(name))
+    };
+    let named: Vec<_> =
+        shown(&Attributes::NAMES[..2]).chain(own).chain(shown(&Attributes::NAMES[2..])).collect();
+    let months: Vec<_> = first.through(last).filter(|_| !is_total_only).collect();
+    let headings: Vec<_> = months.iter().map(|month| month.in_words().replace(' ', "-")).collect();
+    let columns = named
+        .iter()
+        .copied()
+        .chain(["Metric_Type", "Reporting_Period_Total"])
+        .chain(headings.iter().map(String::as_str));
+    let header = heading.header_rows();
+    let above: Vec<_> = header.iter().map(|(label, value)| [*label, value.as_str()]).collect();
+    let mut writer = Writer::after(format, out, &above, &columns.collect::<Vec<_>>(), length)?;
+    for row in rows {
+        let Row { item, attributes, performance } = row?;
+        let texts = Vec::from_iter(named.iter().map(|column| value(column, &item, &attributes)));
+        for (metric, counts) in performance {
+            let each = months.iter().map(|month| counts.get(month).copied().unwrap_or(0));
+            let numbers: Vec<_> = [counts.values().sum()]
+                .into_iter()
+                .chain(each)
+                .map(|count: u64| count.to_string())
+                .collect();
+            let texts = texts.iter().copied().chain([metric]).map(Cell::Text);
+            writer.row(texts.chain(numbers.iter().map(|number| Cell::Number(number))))?;
+        }
+    }
+    writer.finish().map(drop)
+}
+
+impl Heading {
+    fn header_rows(&self) -> [(&'static str, String); HEADER_ROWS] {
         let (
             Request { definition, months, metrics, filters, attributes, is_total_only, .. },
             header,
@@ -123,7 +128,7 @@ impl Report {
                         .chain(is_total_only.then(|| "Exclude_Monthly_Details=True".into())),
                 ),
             ),
-            ("Exceptions", list(&mut self.exceptions().iter().map(ToString::to_string))),
+            ("Exceptions", list(&mut self.exceptions.iter().map(ToString::to_string))),
             (
                 "Reporting_Period",
                 format!("Begin_Date={}; End_Date={}", months.0.first_day(), months.1.last_day()),

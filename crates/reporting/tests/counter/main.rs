@@ -4,6 +4,7 @@
 
 mod audit;
 mod first_clicks;
+mod long;
 mod platform;
 mod processing;
 mod reports;

@@ -4,7 +4,9 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde_json::{Value, json};
 use sitepass_domain::Moment;
 use sitepass_installation::UsageSettings;
-use sitepass_reporting::counter::{Availability, Context, Definition, Report, Request};
+use sitepass_reporting::counter::{
+    Availability, Context, Definition, Report, ReportFormat, Request,
+};
 use sitepass_reporting::{Error, Rights};
 use sitepass_stats::{Event, Intake, Outcome};
 use sitepass_testing::{TestRegistry, estate, instant};
@@ -28,6 +30,21 @@ pub(crate) struct Platform {
     pub(crate) registry: TestRegistry,
     pub(crate) now: DateTime<Utc>,
     pub(crate) zone: &'static str,
+}
+
+/// A report as it is written.
+pub(crate) struct File(pub(crate) String);
+
+impl File {
+    pub(crate) fn of(report: Report<'_>) -> Self {
+        let mut bytes = Vec::new();
+        report.write(&mut bytes).unwrap();
+        Self(String::from_utf8(bytes).unwrap())
+    }
+
+    pub(crate) fn to_json(&self) -> Value {
+        serde_json::from_str(&self.0).unwrap()
+    }
 }
 
 /// The time this many seconds after the start of June 2026.
@@ -88,7 +105,17 @@ impl Platform {
     }
 
     /// The report that `asked` names, as in `TR yop=2020`. It is for June unless that says otherwise.
-    pub(crate) fn report_for(&self, customer: &str, id: &str, asked: &str) -> Option<Report> {
+    pub(crate) fn report_for(&self, customer: &str, id: &str, asked: &str) -> Option<File> {
+        self.report_as(ReportFormat::Json, customer, id, asked)
+    }
+
+    pub(crate) fn report_as(
+        &self,
+        format: ReportFormat,
+        customer: &str,
+        id: &str,
+        asked: &str,
+    ) -> Option<File> {
         let mut words = asked.split(' ');
         let definition = Definition::find(words.next().unwrap()).unwrap();
         let mut pairs: Vec<_> = words.map(|it| it.split_once('=').unwrap()).collect();
@@ -99,11 +126,15 @@ impl Platform {
         let report = self.registry.read(|reading| {
             let request =
                 Request::parse(definition, &pairs, Availability::read(reading, self.now)?).unwrap();
-            Ok::<_, Error>(
-                Context { settings, now: self.now }.report(reading, &rights, id, request),
-            )
+            Ok::<_, Error>(Context { settings, now: self.now }.report(
+                reading,
+                &rights,
+                id,
+                request,
+                format.into(),
+            ))
         });
-        report.unwrap().unwrap()
+        report.unwrap().unwrap().map(File::of)
     }
 
     pub(crate) fn json(&self, asked: &str) -> Value {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use sitepass_reporting::cost::costs;
-use sitepass_sheets::Format;
+use sitepass_reporting::counter::ReportFormat;
 
 use crate::platform::{Platform, event};
 
@@ -16,9 +16,8 @@ fn codes(report: &Value) -> Vec<u64> {
 }
 
 fn table(platform: &Platform, asked: &str) -> Vec<String> {
-    let mut file = Vec::new();
-    platform.report_for("uni", "uni", asked).unwrap().write(Format::Tsv, &mut file).unwrap();
-    String::from_utf8(file).unwrap().lines().map(|line| line.trim_end().to_owned()).collect()
+    let file = platform.report_as(ReportFormat::Tsv, "uni", "uni", asked).unwrap();
+    file.0.lines().map(|line| line.trim_end().to_owned()).collect()
 }
 
 #[test]

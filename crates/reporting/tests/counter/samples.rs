@@ -6,12 +6,11 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use sitepass_domain::Moment;
 use sitepass_reporting::counter::{
-    Attributes, Availability, DEFINITIONS, Definition, Header, Item, Report, Request,
+    Attributes, Availability, DEFINITIONS, Definition, Draft, Header, Item, ReportFormat, Request,
 };
-use sitepass_sheets::Format;
 use sitepass_stats::{Outcome, load_robots};
 
-use crate::platform::{BROWSER, ESTATE, Platform, event};
+use crate::platform::{BROWSER, ESTATE, File, Platform, event};
 
 fn official(name: &str) -> String {
     let folder = PathBuf::from(std::env::var_os("SITEPASS_REFERENCE_DATA").unwrap());
@@ -27,7 +26,7 @@ fn text(value: &Value) -> String {
 }
 
 /// A view, from the counts in the sample of its report.
-fn derived(view: &'static Definition) -> Report {
+fn derived(view: &'static Definition, format: ReportFormat) -> File {
     let master: Value = serde_json::from_str(&sample(&view.id[..2], "json")).unwrap();
     let (own, isni) = (&master["Report_Header"], |ids: &Value| {
         ids["ISNI"][0].as_str().map(|id| format!("ISNI:{id}"))
@@ -46,7 +45,8 @@ fn derived(view: &'static Definition) -> Report {
     };
     let months = [("begin_date", "2022-01"), ("end_date", "2022-12")]
         .map(|(name, month)| (name.into(), month.into()));
-    let mut report = Report::new(Request::parse(view, &months, available).unwrap(), header);
+    let request = Request::parse(view, &months, available).unwrap();
+    let mut draft = Draft::new(request, header, format.into());
     for json in master["Report_Items"].as_array().unwrap() {
         let item = Item {
             name: text(&json["Title"]) + &text(&json["Database"]),
@@ -62,10 +62,11 @@ fn derived(view: &'static Definition) -> Report {
                         (metric.parse().unwrap(), month.parse().unwrap(), count.as_u64().unwrap())
                     })
                 });
-            report.add(&item, Attributes(Attributes::NAMES.map(|name| text(&row[name]))), counts);
+            let attributes = Attributes(Attributes::NAMES.map(|name| text(&row[name])));
+            draft.add(&item, attributes, counts).unwrap();
         }
     }
-    report
+    File::of(draft.finish().unwrap())
 }
 
 /// COUNTER leaves the order of rows free.
@@ -90,16 +91,14 @@ fn the_ten_views_of_the_official_reports_equal_the_official_views() {
     let views: Vec<_> = DEFINITIONS.iter().filter(|it| it.is_view()).collect();
     assert_eq!(views.len(), 10);
     for view in views {
-        let (report, mut table) = (derived(view), Vec::new());
-        report.write(Format::Tsv, &mut table).unwrap();
         assert_eq!(
-            rows(&String::from_utf8(table).unwrap()),
+            rows(&derived(view, ReportFormat::Tsv).0),
             rows(&sample(view.id, "tsv")),
             "{}",
             view.id
         );
         assert_eq!(
-            in_order(report.to_json()),
+            in_order(derived(view, ReportFormat::Json).to_json()),
             in_order(serde_json::from_str(&sample(view.id, "json")).unwrap()),
             "{}",
             view.id

@@ -108,12 +108,31 @@ impl Table {
         book.push_worksheet(sheet);
         // The library writes only to what can be sent to another thread, which `out` cannot.
         let (mut zipped, pipe) = io::pipe()?;
-        let saving = thread::Builder::new().spawn(move || book.save_to_writer(pipe))?;
+        let saving =
+            thread::Builder::new().spawn(move || book.save_to_writer(FailsOnce(Some(pipe))))?;
         let copied = io::copy(&mut zipped, out);
         drop(zipped);
         let saved = saving.join();
         copied?;
         saved.map_err(|_| temporary_file_error())?.map_err(io_error)
+    }
+}
+
+/// Discards whatever follows a failure. A zip file tries to finish when it is dropped, and would
+/// complain on standard error, in the middle of a server's log.
+struct FailsOnce(Option<io::PipeWriter>);
+
+impl Write for FailsOnce {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(mut pipe) = self.0.take() {
+            pipe.write_all(bytes)?;
+            self.0 = Some(pipe);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
