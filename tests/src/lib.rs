@@ -9,7 +9,9 @@ pub mod schools;
 mod server;
 
 pub use commands::{Outcome, Sitepass};
-pub use peers::{WebServer, browse, documented, free_port, limited, measure, own_file, resident};
+pub use peers::{
+    WebServer, browse, documented, free_port, limited, measure, own_file, peak_resident, resident,
+};
 pub use server::{Reply, Server, eventually, sign_in};
 
 /// The folder that `cargo xtask` names in the environment variable `name`.

@@ -149,7 +149,16 @@ pub fn measure(sitepass: &Sitepass, command: &Command) -> [f64; 2] {
 
 /// The MiB that a running process has in memory.
 pub fn resident(pid: u32) -> f64 {
+    memory(pid, "VmRSS:")
+}
+
+/// The most that it has had.
+pub fn peak_resident(pid: u32) -> f64 {
+    memory(pid, "VmHWM:")
+}
+
+fn memory(pid: u32, label: &str) -> f64 {
     let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
-    let kilobytes = status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap();
+    let kilobytes = status.split_once(label).unwrap().1.split_whitespace().next().unwrap();
     kilobytes.parse::<f64>().unwrap() / 1_024.0
 }
