@@ -132,16 +132,16 @@ async function regroup(page) {
   const day = (offset) => new Date(Date.now() + offset * 86_400_000).toISOString().slice(0, 10);
   await page.goto("/agreements/A-110");
   await follow("Add a rule");
-  await fill({ aggregation_code: "Elementary" });
+  await fill({ aggregation_code: "Middle" });
   await press("Preview");
-  await sees("it covers 2 sites: Old Mill Elementary, Willow Creek Elementary.");
+  await sees("it covers 1 site: Heron Point Middle School.");
   await look("rule preview");
   await press("Confirm");
-  await follow("Every site with the code Elementary in Lakeside Unified District");
-  await sees("Covers 2 sites");
+  await follow("Every site with the code Middle in Lakeside Unified District");
+  await sees("Covers 1 site");
   await look("rule");
 
-  await page.goto("/customers/S1203");
+  await page.goto("/customers/S1202");
   await page.getByText("More", { exact: true }).click();
   await follow("Move to another parent");
   await fill({ parent_id: "D1100", effective_on: day(-100) });

@@ -30,8 +30,11 @@ const TITLES: [(&str, &str, &[&str]); 4] = [
 ];
 
 pub(crate) fn make_up(usage: &Usage) -> Result<(), Cause> {
-    let (estate, rng, now) =
-        (usage.registry.read(|reading| reading.estate())?, &mut StdRng::seed_from_u64(1), now());
+    let (estate, rng, now) = (
+        usage.registry.read(|reading| reading.estate())?.with_rules_applied(),
+        &mut StdRng::seed_from_u64(1),
+        now(),
+    );
     let start = Month::of(now.date_naive())
         .plus(-15)
         .first_day()

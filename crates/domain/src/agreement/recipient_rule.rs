@@ -33,9 +33,9 @@ pub struct RecipientRule {
     pub aggregation_code: Option<AggregationCode>,
     /// The days, in the agreement's time zone.
     #[field(name = "start", of = Option<Day>, key, exported)]
-    #[hint = "Its first day. If you add one without, it starts today."]
+    #[hint = "For a new one, blank means today."]
     #[field(name = "end", of = Option<Day>, exported)]
-    #[hint = "Its last day. Blank for no end."]
+    #[hint = "Blank for no end."]
     pub days: DayRange,
 }
 

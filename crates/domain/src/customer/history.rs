@@ -18,7 +18,7 @@ pub struct DatedParent {
     pub customer: CustomerId,
     /// The first day; `None` for all the days before the next row's.
     #[field(key, exported)]
-    #[hint = "Its first day. Blank for all the days before the next."]
+    #[hint = "Blank for all the days before the next."]
     pub start: Option<Day>,
     /// The parent.
     #[field(name = "parent_id", exported, refers = Customer)]
@@ -52,7 +52,7 @@ pub struct DatedType {
     pub customer: CustomerId,
     /// The first day; `None` for all the days before the next row's.
     #[field(key, exported)]
-    #[hint = "Its first day. Blank for all the days before the next."]
+    #[hint = "Blank for all the days before the next."]
     pub start: Option<Day>,
     /// The type.
     #[field(name = "type", exported)]
@@ -85,7 +85,7 @@ pub struct DatedCodes {
     pub customer: CustomerId,
     /// The first day; `None` for all the days before the next row's.
     #[field(key, exported)]
-    #[hint = "Its first day. Blank for all the days before the next."]
+    #[hint = "Blank for all the days before the next."]
     pub start: Option<Day>,
     /// The codes.
     #[field(exported)]
