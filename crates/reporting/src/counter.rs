@@ -5,6 +5,7 @@ mod definition;
 mod exception;
 mod facts;
 mod json;
+mod members;
 mod report;
 mod request;
 mod rows;
@@ -14,6 +15,7 @@ mod uniques;
 
 pub use definition::{DEFINITIONS, Definition, Master};
 pub use exception::Exception;
-pub use facts::{Context, members};
+pub use facts::Context;
+pub use members::members;
 pub use report::{Attributes, Draft, Header, Item, Output, Report, ReportError, ReportFormat};
 pub use request::{Availability, Request};

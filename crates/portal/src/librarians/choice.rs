@@ -7,6 +7,7 @@ use sitepass_domain::{Customer, Month};
 use sitepass_reporting::Site;
 
 use super::call::{Call, MONTH_LIMIT};
+use super::format::name_alone;
 use super::problem::Problem;
 
 /// The most options in a list. With more, an id is typed.
@@ -76,17 +77,14 @@ impl Call<'_> {
         Ok(vec![list.choice("from", "From", first), list.choice("to", "To", last)])
     }
 
-    /// A list of every site that the caller may see, unless there is only one.
+    /// A list of the sums that the caller may see, and then of the sites, unless there is only one.
     pub(super) fn site_choice(&self) -> Option<Choice> {
         let (rights, own) = (&self.rights, self.rights.customer.id.as_str());
-        let each = rights.sites.iter().flat_map(|site| {
-            let sum =
-                site.has_sites().then(|| (site.id.clone(), format!("{} and its sites", site.name)));
-            let alone = if site.has_sites() { " alone" } else { "" };
-            let sum = sum.filter(|_| site.id != own);
-            sum.into_iter().chain([(site.own_id.clone(), format!("{}{alone}", site.name))])
-        });
-        let all = [(own.to_owned(), "All your sites".to_owned())].into_iter().chain(each);
+        let sums = rights.sites.iter().filter(|site| site.has_sites() && site.id != own);
+        let sums = sums.map(|site| (site.id.clone(), format!("{} and its sites", site.name)));
+        let each = rights.sites.iter().map(|site| (site.own_id.clone(), name_alone(site)));
+        let all =
+            [(own.to_owned(), "All your sites".to_owned())].into_iter().chain(sums).chain(each);
         (rights.sites.len() > 1).then(|| Choice::new("site", "Site", self.site_id(), all))
     }
 

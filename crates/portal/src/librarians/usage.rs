@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
-use sitepass_domain::words;
+use sitepass_reporting::Site;
 use sitepass_reporting::breakdown::{Breakdown, Measure, Row};
 use sitepass_reporting::counter::Availability;
 use sitepass_sheets::{Cell, Format, Writer};
@@ -12,7 +12,7 @@ use sitepass_web::{Chart, Page, Reply};
 
 use super::call::Call;
 use super::choice::Choice;
-use super::format::{figure, link};
+use super::format::{figure, link, name_alone};
 use super::frame::{Titled, USAGE};
 use super::problem::{Answer, Problem};
 use super::turns::Turn;
@@ -166,24 +166,22 @@ fn ranking(
     (!rows.is_empty()).then(|| Ranking { title, chart: Chart::of(bars), more })
 }
 
-fn site_ranking(call: &Call<'_>, measure: Measure, sites: &[Row]) -> SiteRanking {
+fn site_ranking(call: &Call<'_>, measure: Measure, rows: &[Row]) -> SiteRanking {
+    let counts: HashMap<_, _> = rows.iter().map(|row| (&row.id, row.count(measure))).collect();
+    // These are in the order of their names, which the sort keeps among equals.
+    let sites = call.rights.sites.iter().filter_map(|site| Some((site, *counts.get(&site.id)?)));
     let mut sites = Vec::from_iter(sites);
-    sites.sort_by_cached_key(|site| (Reverse(site.count(measure)), words(&site.name)));
-    // A site's plain id may stand for a sum.
-    let own_ids: HashMap<_, _> =
-        call.rights.sites.iter().map(|site| (&site.id, &site.own_id)).collect();
-    let href = |site: &Row| {
-        link_with(call, "/portal", "site", own_ids.get(&site.id).copied().unwrap_or(&site.id))
-    };
+    sites.sort_by_key(|&(_, count)| Reverse(count));
+    let href = |site: &Site| link_with(call, "/portal", "site", &site.own_id);
     let (ranked, rest) = sites.split_at(RANKED.min(sites.len()));
-    let bars = ranked.iter().map(|it| (it.name.clone(), it.count(measure), Some(href(it))));
-    let listed = rest.iter().filter(|_| rest.len() <= LISTED).map(|site| ListedSite {
-        name: site.name.clone(),
-        figure: figure(site.count(measure)),
+    let bars = ranked.iter().map(|&(site, count)| (name_alone(site), count, Some(href(site))));
+    let listed = rest.iter().filter(|_| rest.len() <= LISTED).map(|&(site, count)| ListedSite {
+        name: name_alone(site),
+        figure: figure(count),
         href: href(site),
     });
     let more = figure(rest.len() as u64);
-    let more = match rest.iter().filter(|site| site.count(measure) == 0).count() {
+    let more = match rest.iter().filter(|&&(_, count)| count == 0).count() {
         0 => format!("{more} more"),
         unused if unused == rest.len() => format!("{more} more, with none"),
         unused => format!("{more} more, {} of them with none", figure(unused as u64)),

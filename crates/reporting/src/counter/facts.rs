@@ -4,14 +4,12 @@ use std::collections::BTreeSet;
 
 use chrono::{DateTime, Utc};
 use foldhash::HashMap;
-use serde_json::{Value, json};
 use sitepass_domain::{InstitutionId, Product};
 use sitepass_installation::UsageSettings;
 use sitepass_persistence::Reading;
 use sitepass_stats::{Title, titles};
 
 use super::data_type::DataTypes;
-use super::json::by_namespace;
 use super::sums::{ByKey, Sums, spans};
 use super::uniques::each_content;
 use super::{
@@ -157,46 +155,11 @@ impl Context<'_> {
         }
     }
 
-    fn ids(self, public: &[InstitutionId], id: &str) -> Vec<String> {
+    pub(super) fn ids(self, public: &[InstitutionId], id: &str) -> Vec<String> {
         public
             .iter()
             .map(ToString::to_string)
             .chain([format!("{}:{id}", self.settings.platform_id)])
             .collect()
     }
-}
-
-/// What `/r51/members` gives for `id`, unless `rights` do not reach that.
-pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Value>> {
-    let sites = rights.covered_by(id)?;
-    let member = |id: &str, name: &str, public: &[InstitutionId], notes: Option<&str>| {
-        let mut member = json!({ "Customer_ID": id, "Institution_Name": name, "Institution_ID": by_namespace(&context.ids(public, id)) });
-        notes.into_iter().for_each(|notes| member["Notes"] = notes.into());
-        member
-    };
-    let (own, each) = (
-        &rights.customer,
-        sites.iter().flat_map(|site| {
-            let notes = match &site.customer {
-                None => Some("Use under one of your agreements that cannot be traced to a site."),
-                Some(_) if site.is_seen_whole() => None,
-                Some(_) => Some("Only what you paid for, and the days on which it was under you."),
-            };
-            let public = site.customer.as_ref().map_or(&[][..], |it| &it.institution_ids);
-            let note = "The sum of itself and the members under it.";
-            let sum = (site.has_sites() && site.id != rights.customer.id.as_str())
-                .then(|| member(&site.id, &site.name, public, Some(note)));
-            sum.into_iter().chain([member(&site.own_id, &site.name, public, notes)])
-        }),
-    );
-    let is_summed = id == own.id.as_str() && sites.len() != 1;
-    let summary = is_summed.then(|| {
-        member(
-            id,
-            own.name.as_str(),
-            &own.institution_ids,
-            Some("The sum of all the other members."),
-        )
-    });
-    Some(summary.into_iter().chain(each).collect())
 }

@@ -1,11 +1,11 @@
-//! Reports that wait for their turn, and sites that have no use.
+//! Reports that wait for their turn, and the sites that they list.
 
 use std::time::Duration;
 
 use actix_web::dev::ServiceResponse;
 use actix_web::test::{TestRequest, read_body, try_read_body};
 use serde_json::{Value, json};
-use sitepass_domain::Customer;
+use sitepass_domain::{Customer, Recipient};
 use sitepass_installation::UsageSettings;
 use sitepass_portal::ReportTimeouts;
 use sitepass_testing::{author, record};
@@ -96,4 +96,31 @@ async fn sites_with_no_use_are_listed_as_zero_but_not_in_counter_reports() {
         format!("/report?report=PR&format=tsv&attributes_to_show=Institution_Name&{MONTHS}");
     let report = site.get(&cookie, &report).await.body;
     assert!(report.contains("High<zz") && !report.contains("Idle"));
+}
+
+#[actix_web::test]
+async fn a_district_is_offered_as_a_sum_and_alone_and_each_says_which_it_is() {
+    let site = Site::new();
+    let district = record::<Recipient>("agreement_id=A, customer_id=lake");
+    site.registry.write(&author(), |writing| writing.put(vec![district])).unwrap();
+    let cookie = site.session("state").await;
+    let page = site.get(&cookie, "?site=lake").await.body;
+    let options = page.split("name=\"site\"").nth(1).unwrap().split("</select>").next().unwrap();
+    let options = options.split("value=\"").skip(1).map(|it| it.split('"').next().unwrap());
+    assert!(options.eq(["state", "lake", "high", "own.lake", "own.state"]));
+    assert!(page.contains("High&lt;zz</a></span><b>1</b>"));
+
+    let key = site.key(&cookie).await;
+    for (id, expected) in [
+        ("lake", &[("high", "Only "), ("lake", "The sum "), ("own.lake", "Its own site ")][..]),
+        ("own.lake", &[("own.lake", "Its own site ")]),
+    ] {
+        let members = site.api(&format!("members?customer_id={id}&api_key={key}")).await.1;
+        assert_eq!(members.as_array().unwrap().len(), expected.len());
+        for (member, (id, note)) in members.as_array().unwrap().iter().zip(expected) {
+            assert!(
+                member["Customer_ID"] == *id && member["Notes"].as_str().unwrap().starts_with(note)
+            );
+        }
+    }
 }
