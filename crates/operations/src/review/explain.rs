@@ -124,7 +124,7 @@ pub struct TermWeighed {
 /// Something that came close to matching.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Miss {
-    /// The method, unless the user name is unknown.
+    /// The method, unless it is an unknown user name or a recipient rule that came close.
     pub method: Option<MethodUsed>,
     /// Why it did not match.
     pub why: String,
@@ -225,6 +225,13 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         address,
         at,
     };
+    let mut misses = Vec::from_iter(found.misses.iter().map(Miss::of));
+    misses.extend(unmet.into_iter().take(50));
+    let denied = decision.customer().filter(|_| !decision.is_allowed());
+    if let Some(site) = estate.customers.iter().find(|it| Some(it.id.as_str()) == denied) {
+        let near = rules::near_misses(reading, site, &product.code, zone.day_at(at))?;
+        misses.extend(near.into_iter().map(|why| Miss { method: None, why }));
+    }
     Ok(Explanation {
         allowed: decision.is_allowed(),
         reason: decision.reason().as_str(),
@@ -238,7 +245,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
             .map(|(key, value)| (key.into(), value.into()))
             .collect(),
         identities: found.identities.iter().map(|identity| Identity::of(identity, &case)).collect(),
-        misses: found.misses.iter().map(Miss::of).chain(unmet.into_iter().take(50)).collect(),
+        misses,
         sign_in,
         fixes: case.fixes(),
         advice: case.advice(),

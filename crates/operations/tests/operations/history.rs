@@ -297,6 +297,16 @@ fn a_rule_covers_a_school_that_is_added_later_until_it_closes() {
 }
 
 #[test]
+fn explain_names_the_rule_that_leaves_a_site_out() {
+    let registry = TestRegistry::holding(&estate(ESTATE));
+    let misses = || explained(&registry, "product=zoo, address=192.0.2.3").misses;
+    assert!(misses().is_empty());
+    act(&registry, "customers hill members", "customers=solo").unwrap();
+    let why = "Agreement H is for every site of the type SCHOOL with the code high in Hill, and Solo is not one.";
+    assert_eq!(Vec::from_iter(misses().into_iter().map(|it| it.why)), [why]);
+}
+
+#[test]
 fn a_consortium_that_picks_a_district_sees_its_schools_on_their_days_under_it() {
     let registry = after_august();
     act(&registry, "customers solo move", "parent_id=lake").unwrap();

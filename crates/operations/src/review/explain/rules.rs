@@ -1,6 +1,6 @@
 //! The recipient rules that bear on a visit.
 
-use sitepass_domain::{Day, Estate, Recipient};
+use sitepass_domain::{Customer, Day, Estate, ProductCode, Recipient, RecipientRule, TermLine};
 use sitepass_persistence::Reading;
 
 use crate::agreement::rule;
@@ -27,4 +27,34 @@ impl Rules {
         };
         self.0.iter().find(|(_, made)| made.iter().any(gives)).map(|(link, _)| link.clone())
     }
+}
+
+/// Why each rule that would give `product` on `day` to a group that `site` is in leaves the site out.
+pub(super) fn near_misses(
+    reading: &mut Reading<'_>,
+    site: &Customer,
+    product: &ProductCode,
+    day: Day,
+) -> Result<Vec<String>> {
+    let roster = reading.roster_above([&site.id])?;
+    let (directory, mut misses) = (roster.directory(), Vec::new());
+    let groups = roster.customers.iter().map(|it| &it.id);
+    for rule in reading.find_by(RecipientRule::FIELD.group_id, groups)? {
+        let mut lines: Vec<TermLine> = reading.under(&rule.agreement)?;
+        lines.retain(|line| line.product == *product);
+        let gives = |rule: &RecipientRule| {
+            let mut made = rule.recipients(&directory).into_iter();
+            made.any(|it| {
+                it.customer == site.id
+                    && it.days.contains(day)
+                    && lines.iter().any(|line| it.receives_since(line, day))
+            })
+        };
+        let for_all = RecipientRule { customer_type: None, aggregation_code: None, ..rule.clone() };
+        if gives(&for_all) && !gives(&rule) {
+            let (id, whom) = (&rule.agreement, rule::link(reading, &rule)?.text);
+            misses.push(format!("Agreement {id} is for {whom}, and {} is not one.", site.name));
+        }
+    }
+    Ok(misses)
 }
