@@ -10,7 +10,8 @@ mod server;
 
 pub use commands::{Outcome, Sitepass};
 pub use peers::{
-    WebServer, browse, documented, free_port, limited, measure, own_file, peak_resident, resident,
+    WebServer, all_documented, browse, documented, free_port, limited, measure, own_file,
+    peak_resident, resident,
 };
 pub use server::{Reply, Server, eventually, sign_in};
 

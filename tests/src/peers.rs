@@ -99,8 +99,14 @@ pub fn free_port() -> u16 {
 
 /// The first block in `language` that a page of the docs prints.
 pub fn documented(page: &str, language: &str) -> String {
+    all_documented(page, language).remove(0)
+}
+
+/// All such blocks.
+pub fn all_documented(page: &str, language: &str) -> Vec<String> {
     let text = fs::read_to_string(own_file("../docs").join(page)).unwrap();
-    text.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
+    let opening = format!("```{language}\n");
+    text.split(&opening).skip(1).map(|it| it.split_once("```").unwrap().0.to_owned()).collect()
 }
 
 /// The command that runs one of the scripts that drive Chromium.

@@ -64,7 +64,10 @@ impl Pages {
         Ok(HttpResponse::Ok()
             .content_type("text/html; charset=utf-8")
             .insert_header((CACHE_CONTROL, "no-store"))
-            .insert_header((CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'self'"))
+            .insert_header((
+                CONTENT_SECURITY_POLICY,
+                "default-src 'none'; style-src 'self'; img-src 'self'",
+            ))
             .body(self.0.render(View::from(page), &frame).map_err(ErrorInternalServerError)?))
     }
 }

@@ -92,7 +92,7 @@ async fn product(
     let (snapshot, mut visitor) = (gateway.snapshot(), gateway.visitor(&request));
     let code = snapshot.product_at(request.path()).unwrap_or_default();
     let decision = Gateway::admit(&gateway, &snapshot, code, &mut visitor).await;
-    gateway.record_request(&snapshot, &visitor, &decision, &request);
+    gateway.record_request(&snapshot, &mut visitor, &decision, &request);
     if !decision.is_allowed() {
         return Ok(Gateway::denial_page(
             &gateway,

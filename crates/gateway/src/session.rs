@@ -1,12 +1,15 @@
 //! What a browser keeps between requests: signed cookies that hold its passes.
 
+mod browser;
 mod cookie;
 mod keys;
 mod sessions;
+mod set_cookie;
 mod sign_outs;
 mod signed_out;
 mod visitor;
 
+pub(crate) use browser::{Browser, BrowserId, Offer};
 pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE};
 pub(crate) use keys::KeyRing;
 pub use keys::rotate_key;

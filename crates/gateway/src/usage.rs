@@ -2,8 +2,10 @@
 //! the disk.
 
 mod recorder;
+mod returns;
 mod trace;
 mod visits;
 
 pub(crate) use recorder::{Recorder, add_line};
 pub(crate) use trace::Trace;
+pub(crate) use visits::Decided;

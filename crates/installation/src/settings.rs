@@ -134,6 +134,8 @@ pub struct GatewaySettings {
     pub runtime_url: Option<String>,
     /// The domain whose hosts all share a visitor's cookies.
     pub cookie_domain: Option<String>,
+    /// Whether a session cookie tells apart the browsers at one address, for counting.
+    pub browser_cookie: bool,
     /// How long a sign-in lasts at most.
     pub session_hours: u16,
     /// How long a browser that was seen on site keeps access; 0 for not at all.
@@ -157,6 +159,7 @@ impl Default for GatewaySettings {
             spool_megabytes: 1_024,
             runtime_url: None,
             cookie_domain: None,
+            browser_cookie: true,
             session_hours: 12,
             roaming_days: 30,
             remote_account_days: 365,

@@ -23,6 +23,12 @@ pub(crate) fn read(tables: &Tables) -> Result<Vec<Vec<UrlRule>>, String> {
 
 #[doc(hidden)]
 impl Snapshot {
+    /// Whether any granted request for a product can count.
+    pub fn has_url_rules(&self, product: &str) -> bool {
+        let rules = self.find_product(product).and_then(|it| self.url_rules.get(it as usize));
+        rules.is_some_and(|it| !it.is_empty())
+    }
+
     /// The most exact of a product's rules that fits `url`, with what fills its gaps.
     pub fn rule_for(&self, product: &str, url: &str) -> Option<(&UrlRule, Captures)> {
         let rules =

@@ -2,6 +2,7 @@
 
 mod caddy;
 mod combined;
+mod status;
 
 use std::net::IpAddr;
 
@@ -66,6 +67,9 @@ pub(crate) fn read(
     options: &LogOptions,
 ) -> (Result<Event, Outcome>, Option<&'static str>) {
     let entry = caddy::entry(text);
+    if let Some(event) = entry.as_ref().map_or_else(|| status::of_line(text), status::of_entry) {
+        return (event, None);
+    }
     let request = match &entry {
         Some(entry) => caddy::parse(entry, options.forwarded_header),
         None if text.contains('\r') => Err(CR_ALONE),

@@ -1,5 +1,7 @@
 //! The gateway from its command: following exports, and under real web servers and a real browser.
 
+mod counting;
+
 use std::fs;
 use std::io::{ErrorKind, Write, read_to_string};
 use std::net::TcpStream;
@@ -265,8 +267,49 @@ fn the_examples_embed_the_resolver_and_follow_its_exports() {
     }
 }
 
-/// Runs the browser's script against a web server, which `start` is given its ports for.
-fn sign_in_through(name: &str, start: impl Fn(&Sitepass, &str, u16) -> WebServer) {
+/// A web server whose configuration the docs print.
+#[derive(Clone, Copy)]
+enum Front {
+    Nginx,
+    Caddy,
+}
+
+impl Front {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Nginx => "nginx",
+            Self::Caddy => "caddy",
+        }
+    }
+
+    /// `printed` as a site at `port`, in front of `gateway` and a product.
+    fn site(self, printed: &str, port: u16, gateway: &Server, product: u16) -> String {
+        let own = printed
+            .replace("127.0.0.1:8090", gateway.url.trim_start_matches("http://"))
+            .replace("127.0.0.1:3000", &format!("127.0.0.1:{product}"));
+        match self {
+            Self::Nginx => format!("server {{ listen 127.0.0.1:{port};\n{own} }}\n"),
+            Self::Caddy => {
+                own.replace("publisher.example {", &format!("http://:{port} {{\nbind 127.0.0.1"))
+            }
+        }
+    }
+
+    /// Runs it with `sites`, of which one is at `port`.
+    fn start(self, sitepass: &Sitepass, sites: &str, port: u16) -> WebServer {
+        match self {
+            Self::Nginx => WebServer::nginx(sitepass, sites, port),
+            Self::Caddy => {
+                sitepass.write("Caddyfile", format!("{{\nadmin off\nauto_https off\n}}\n{sites}"));
+                let (mut caddy, folder) = (Command::new("caddy"), sitepass.path(""));
+                WebServer::start(caddy.arg("run").current_dir(&folder).env("HOME", &folder), port)
+            }
+        }
+    }
+}
+
+/// Runs the browser's script against a web server.
+fn sign_in_through(web: Front) {
     let (sitepass, [front, product, library]) = (Sitepass::fresh(), [(); 3].map(|()| free_port()));
     write_estate(
         &sitepass,
@@ -279,10 +322,9 @@ fn sign_in_through(name: &str, start: impl Fn(&Sitepass, &str, u16) -> WebServer
     );
     sitepass.write("gateway/pages/words.toml", "publisher = 'Meridian Press'");
     let gateway = sitepass.serve(&format!("{SERVE} export --trusted-proxy 127.0.0.6"));
-    let printed = documented("gateway.md", name)
-        .replace("127.0.0.1:8090", gateway.url.trim_start_matches("http://"))
-        .replace("127.0.0.1:3000", &format!("127.0.0.1:{product}"));
-    let server = start(&sitepass, &printed, front);
+    let name = web.name();
+    let site = web.site(&documented("gateway.md", name), front, &gateway, product);
+    let server = web.start(&sitepass, &site, front);
     let mut script = browse("gateway.js");
     let status =
         script.arg(name).args([front, product, library].map(|port| port.to_string())).status();
@@ -293,28 +335,13 @@ fn sign_in_through(name: &str, start: impl Fn(&Sitepass, &str, u16) -> WebServer
 #[test]
 #[ignore = "run by `cargo xtask interop gateway`"]
 fn chromium_signs_in_each_way_through_nginx() {
-    sign_in_through("nginx", |sitepass, printed, port| {
-        WebServer::nginx(
-            sitepass,
-            &format!("server {{ listen 127.0.0.1:{port};\n{printed} }}"),
-            port,
-        )
-    });
+    sign_in_through(Front::Nginx);
 }
 
 #[test]
 #[ignore = "run by `cargo xtask interop gateway`"]
 fn chromium_signs_in_each_way_through_caddy() {
-    sign_in_through("caddy", |sitepass, printed, port| {
-        let site =
-            printed.replace("publisher.example {", &format!("http://:{port} {{\nbind 127.0.0.1"));
-        sitepass.write("Caddyfile", format!("{{\nadmin off\nauto_https off\n}}\n{site}"));
-        let mut caddy = Command::new("caddy");
-        WebServer::start(
-            caddy.arg("run").current_dir(sitepass.path("")).env("HOME", sitepass.path("")),
-            port,
-        )
-    });
+    sign_in_through(Front::Caddy);
 }
 
 #[test]

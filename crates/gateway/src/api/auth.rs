@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use actix_web::dev::{HttpServiceFactory, ServiceRequest};
-use actix_web::http::header::{CACHE_CONTROL, HeaderValue, SET_COOKIE};
+use actix_web::http::header::{CACHE_CONTROL, HeaderValue};
 use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -12,7 +12,7 @@ use serde::Serializer;
 use sitepass_resolver::Decision;
 
 use crate::gateway::{Gateway, status_of};
-use crate::headers::{self, AGREEMENT, CUSTOMER, LOCATION, PREFERENCES, REASON, USER};
+use crate::headers::{self, AGREEMENT, CUSTOMER, EVENT, LOCATION, PREFERENCES, REASON, USER};
 use crate::{pages, requested};
 
 /// What is percent-encoded in an id, besides all that is not ASCII.
@@ -41,9 +41,14 @@ async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse 
     let product = requested::product(request, &snapshot).unwrap_or_default();
     let decision = Gateway::admit(gateway, &snapshot, &product, &mut visitor).await;
     gateway.metrics.count(decision.reason());
-    gateway.record_request(&snapshot, &visitor, &decision, request);
-    let wants_page =
-        request.query_string().split('&').any(|pair| pair.split('=').next() == Some("page"));
+    let (wants_page, wants_event) = (has_flag(request, "page"), has_flag(request, "log"));
+    // A turnaway never reaches the product, so it has no status to wait for.
+    let event = if wants_event && decision.is_allowed() {
+        Some(gateway.event_to_log(&snapshot, &mut visitor, &decision, request).unwrap_or_default())
+    } else {
+        gateway.record_request(&snapshot, &mut visitor, &decision, request);
+        None
+    };
     if wants_page && !decision.is_allowed() {
         return Gateway::denial_page(
             gateway,
@@ -55,13 +60,13 @@ async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse 
     }
 
     let mut response = HttpResponse::new(status_of(&decision));
+    // Web servers pass on only one.
+    gateway.add_first_cookies(1, &visitor, request, &mut response);
     let headers = response.headers_mut();
     headers.insert(REASON, HeaderValue::from_static(decision.reason().as_str()));
     headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
-    // Web servers pass on only one. Any other is still due at the next request.
-    let cookie = gateway.sessions.set_cookies(&visitor, || requested::is_https(request)).next();
-    if let Some(cookie) = cookie.and_then(|cookie| cookie.try_into().ok()) {
-        headers.insert(SET_COOKIE, cookie);
+    if let Some(event) = event.and_then(|it| it.try_into().ok()) {
+        headers.insert(EVENT, event);
     }
     if decision.is_allowed() {
         let user = visitor.user();
@@ -81,6 +86,10 @@ async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse 
         }
     }
     response
+}
+
+fn has_flag(request: &HttpRequest, name: &str) -> bool {
+    request.query_string().split('&').any(|pair| pair.split('=').next() == Some(name))
 }
 
 /// The preferences as a JSON object, in ASCII so that every web server passes it on unchanged.

@@ -1,7 +1,7 @@
 //! One visit to a product: who makes it, the passes that it earns, the decision, and a seat if it needs one.
 
 use actix_web::http::StatusCode;
-use actix_web::http::header::{COOKIE, HeaderValue, REFERER, SET_COOKIE};
+use actix_web::http::header::{COOKIE, HeaderValue, LINK, REFERER, SET_COOKIE};
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use sitepass_resolver::pass::Pass;
@@ -9,16 +9,20 @@ use sitepass_resolver::{Decision, Reason, Snapshot};
 
 use super::state::Gateway;
 use crate::requested::{self, Purpose};
-use crate::session::{CookieKind, Visitor};
+use crate::session::{Browser, CookieKind, Visitor};
 use crate::time::MINUTE;
 
 /// How old a pass must be before it is earned again, so that few answers set a cookie.
 const FRESH: i64 = 5 * MINUTE;
 /// The most passes that one address or referrer earns.
 const EARNED_LIMIT: usize = 6;
+/// Has a browser bring its new cookie back, even from a page that asks for nothing else.
+const COOKIE_CHECK: HeaderValue =
+    HeaderValue::from_static("</sitepass/cookie-check>; rel=preload; as=image");
 
 impl Gateway {
-    /// The visitor who makes `request`.
+    /// The visitor who makes `request`. Any request may be the one with which their browser's cookie
+    /// first comes back, so that is recorded here.
     pub fn visitor(&self, request: &HttpRequest) -> Visitor {
         let headers = request.headers();
         let cookies = headers.get_all(COOKIE).map(|line| line.as_bytes());
@@ -27,6 +31,7 @@ impl Gateway {
         visitor.referrer = headers.get(REFERER).map(|url| requested::text_of(url).into_owned());
         visitor.purpose = requested::purpose(request);
         visitor.hold_back_referrer(|| self.snapshot());
+        self.record_return(&visitor);
         visitor
     }
 
@@ -37,9 +42,23 @@ impl Gateway {
         request: &HttpRequest,
         response: &mut HttpResponse,
     ) {
-        let cookies = self.sessions.set_cookies(visitor, || requested::is_https(request));
-        for cookie in cookies.flat_map(HeaderValue::try_from) {
+        self.add_first_cookies(usize::MAX, visitor, request, response);
+    }
+
+    /// The same for at most `limit` cookies. Any other is still due at the next request.
+    pub(crate) fn add_first_cookies(
+        &self,
+        limit: usize,
+        visitor: &Visitor,
+        request: &HttpRequest,
+        response: &mut HttpResponse,
+    ) {
+        let cookies = self.sessions.set_all_cookies(visitor, || requested::is_https(request));
+        for cookie in cookies.take(limit).flat_map(HeaderValue::try_from) {
             response.headers_mut().append(SET_COOKIE, cookie);
+        }
+        if matches!(visitor.browser, Browser::Offered(_)) {
+            response.headers_mut().append(LINK, COOKIE_CHECK);
         }
     }
 

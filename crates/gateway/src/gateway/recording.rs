@@ -5,43 +5,79 @@ use std::path::Path;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{HeaderName, RANGE, USER_AGENT};
-use sitepass_resolver::{Current, Decision};
+use sitepass_resolver::{Current, Decision, Snapshot};
 use sitepass_stats::Credit;
 
 use super::state::Gateway;
 use crate::requested;
-use crate::session::Visitor;
-use crate::usage::{Recorder, Trace};
+use crate::session::{Browser, Visitor};
+use crate::usage::{Decided, Recorder, Trace};
 
 const METHOD: HeaderName = HeaderName::from_static("x-forwarded-method");
 const PURPOSE: HeaderName = HeaderName::from_static("sec-purpose");
 
 impl Gateway {
-    /// Records what a decided request for a product's page counts as.
+    /// Records what a decided request for a product's page counts as. It may offer the visitor a cookie.
     pub fn record_request(
         &self,
         snapshot: &Current,
-        visitor: &Visitor,
+        visitor: &mut Visitor,
         decision: &Decision<'_>,
         request: &HttpRequest,
     ) {
-        let Some(recorder) = self.usage.as_ref().filter(|_| decision.is_identified()) else {
-            return;
-        };
+        if let Some(recorder) = &self.usage
+            && let Some(visit) = self.decided(snapshot, visitor, decision, request)
+        {
+            recorder.note_visit(snapshot, &visit);
+        }
+    }
+
+    /// In place of that, gives the event as text for the web server to log beside the product's status.
+    pub(crate) fn event_to_log(
+        &self,
+        snapshot: &Snapshot,
+        visitor: &mut Visitor,
+        decision: &Decision<'_>,
+        request: &HttpRequest,
+    ) -> Option<String> {
+        let recorder = self.usage.as_ref()?;
+        let visit = self.decided(snapshot, visitor, decision, request)?;
+        Some(recorder.event_of(snapshot, &visit)?.to_logged())
+    }
+
+    /// The request, unless it cannot count.
+    fn decided<'a>(
+        &self,
+        snapshot: &Snapshot,
+        visitor: &mut Visitor,
+        decision: &Decision<'a>,
+        request: &'a HttpRequest,
+    ) -> Option<Decided<'a>> {
         let header = |name: HeaderName| request.headers().get(name).map(requested::text_of);
         // A reader of a PDF asks for its later parts, and a browser fetches what may be wanted next.
-        let is_asked_for = header(METHOD).is_none_or(|method| method == "GET" || method == "POST")
+        let may_count = decision.is_identified()
+            && header(METHOD).is_none_or(|method| method == "GET" || method == "POST")
             && header(RANGE).is_none_or(|range| range.starts_with("bytes=0-"))
             && header(PURPOSE).is_none();
-        if !is_asked_for {
-            return;
+        if !may_count {
+            return None;
         }
+        let credit = Credit::of(snapshot, &visitor.visit(), decision);
+        // Of a product without URL rules, only turnaways count.
+        self.sessions
+            .offer_id(visitor, || !decision.is_allowed() || snapshot.has_url_rules(credit.product));
         let url = requested::url(request)
             .or_else(|| (request.path() != "/auth").then(|| Cow::from(request.uri().to_string())));
-        let agent = header(USER_AGENT).unwrap_or_default();
-        let agent = &agent[..agent.floor_char_boundary(500)];
-        let credit = Credit::of(snapshot, &visitor.visit(), decision);
-        recorder.note_visit(snapshot, Trace::of(visitor), credit, &url.unwrap_or_default(), agent);
+        let (url, agent) = (url.unwrap_or_default(), header(USER_AGENT).unwrap_or_default());
+        Some(Decided { trace: Trace::of(visitor), credit, url, agent })
+    }
+
+    /// Records it if the visitor's browser has just brought back the id that it was offered.
+    pub(super) fn record_return(&self, visitor: &Visitor) {
+        if let (Browser::Returned(offer), Some(recorder)) = (visitor.browser, &self.usage) {
+            let snapshot = self.snapshot();
+            recorder.record_return(offer, || snapshot.recognitions(&visitor.visit()));
+        }
     }
 
     /// Where its usage waits, unless it records none.

@@ -33,6 +33,9 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     if headers::has_made_up(&call.request) {
         return Err(made_up_header());
     }
+    if let Some(line) = call.request.headers().get(headers::AUTH_SET_COOKIE) {
+        call.gateway.sessions.repeat_offer(&mut call.visitor, line.as_bytes());
+    }
     let snapshot = call.gateway.snapshot();
     let product = requested::product(&call.request, &snapshot).unwrap_or_default();
     let decision = Gateway::admit(&call.gateway, &snapshot, &product, &mut call.visitor).await;

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use actix_web::http::header::CACHE_CONTROL;
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::Data;
 use actix_web::{HttpResponse, Scope};
@@ -22,6 +23,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
     let shared = [
         route::without_form("/denied", denial::show),
         route::without_form("/assets/{name}", asset),
+        route::page_with(Cookies::Untouched, "/cookie-check", cookie_check),
         route::page("/", sign_in::show),
         route::page("/sign-in", sign_in::show),
         route::page("/sign-out", sign_out::show),
@@ -90,6 +92,11 @@ fn read_form(call: &mut Call, incoming: &Incoming) -> Result<(), Reply> {
 async fn asset(call: &mut Call) -> Outcome {
     let name = call.request.match_info().query("name");
     call.gateway.theme.asset(name).map(Reply::from).ok_or_else(Reply::not_found)
+}
+
+/// It is asked for only so that a browser's cookie comes back, which any request records.
+async fn cookie_check(_: &mut Call) -> Outcome {
+    Ok(HttpResponse::NoContent().insert_header((CACHE_CONTROL, "no-store")).finish().into())
 }
 
 /// A stop on the way to a product, which a browser that keeps no cookies does not pass.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use sitepass_resolver::pass::{Mark, Pass};
 
+use super::browser::Offer;
 use crate::time::DAY;
 
 /// Browsers keep no cookie for longer.
@@ -63,6 +64,9 @@ pub(crate) struct Contents {
     pub(crate) known_for: Vec<Mark>,
     /// The pseudonym of the reader who signed in at a provider.
     pub(crate) user: Option<CookieId>,
+    /// The id that the browser was offered, until it has a cookie for that.
+    #[serde(deserialize_with = "Offer::if_any")]
+    pub(super) offer: Option<Offer>,
 }
 
 impl Contents {

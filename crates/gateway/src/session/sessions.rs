@@ -3,8 +3,6 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use actix_web::cookie::time::Duration;
-use actix_web::cookie::{Cookie, SameSite};
 use arc_swap::ArcSwap;
 use rand_core::CryptoRng;
 use serde::Serialize;
@@ -12,8 +10,10 @@ use serde::de::DeserializeOwned;
 use sitepass_installation::{Error, Installation};
 use sitepass_resolver::pass::Pass;
 
+use super::browser::{self, Browser, Offer};
 use super::cookie::{Contents, CookieId, CookieKind, LONGEST_LIFE};
 use super::keys::KeyRing;
+use super::set_cookie::{Reach, SetCookie};
 use super::sign_outs::SignOuts;
 use super::visitor::Visitor;
 use crate::store::GuardedStore;
@@ -29,6 +29,7 @@ pub(crate) struct Sessions {
     session_life: i64,
     roaming_life: i64,
     cookie_domain: Option<String>,
+    has_browser_cookie: bool,
     rng: fn() -> Box<dyn CryptoRng>,
 }
 
@@ -44,6 +45,7 @@ impl Sessions {
             session_life: i64::from(settings.session_hours) * HOUR,
             roaming_life: i64::from(settings.roaming_days) * DAY,
             cookie_domain: settings.cookie_domain.clone(),
+            has_browser_cookie: settings.browser_cookie,
             rng,
         })
     }
@@ -62,9 +64,16 @@ impl Sessions {
         let mut visitor = Visitor::unknown(at);
         let ours = lines.flat_map(|line| line.split(|&byte| byte == b';')).filter_map(|pair| {
             let (name, value) = str::from_utf8(pair).ok()?.trim().split_once('=')?;
-            Some((CookieKind::ALL.into_iter().find(|kind| kind.name() == name)?, value))
+            let kind = CookieKind::ALL.into_iter().find(|kind| kind.name() == name);
+            (kind.is_some() || name == browser::NAME).then_some((kind, value))
         });
         for (kind, value) in ours.take(COOKIE_LIMIT) {
+            let Some(kind) = kind else {
+                if self.has_browser_cookie {
+                    visitor.browser = Browser::of_cookie(value, visitor.now);
+                }
+                continue;
+            };
             visitor.keeps_cookies |= kind == CookieKind::Session;
             // One for the host and one for its domain may both come. The later one counts.
             let found = self.open_cookie(kind, value, visitor.now);
@@ -76,19 +85,65 @@ impl Sessions {
             }
         }
         visitor.is_newcomer = visitor.cookie(CookieKind::Session).is_none();
+        self.take_carried_offer(&mut visitor);
         visitor.gather_passes();
         visitor
     }
 
-    /// The `Set-Cookie` headers for what has changed.
+    /// Takes an offer that came back in a signed cookie, and clears it from those that outlive the session.
+    fn take_carried_offer(&self, visitor: &mut Visitor) {
+        if self.has_browser_cookie && visitor.browser == Browser::Unknown {
+            let offers = visitor.cookies.iter().flatten().filter_map(|it| it.offer);
+            visitor.browser = Browser::of_carried(offers, visitor.now);
+        }
+        for kind in CookieKind::ALL.into_iter().filter(|&kind| kind != CookieKind::Session) {
+            let carried = visitor.cookie(kind).and_then(|it| it.offer);
+            visitor.is_changed[kind as usize] |=
+                carried.is_some() && carried != visitor.browser.offer();
+        }
+    }
+
+    /// Offers an id to a browser that no cookie tells apart, if `is_wanted` says so.
+    pub(crate) fn offer_id(&self, visitor: &mut Visitor, is_wanted: impl FnOnce() -> bool) {
+        let is_unknown = visitor.browser == Browser::Unknown && visitor.is_newcomer;
+        if self.has_browser_cookie && is_unknown && is_wanted() {
+            let id = (self.rng)().next_u64().to_be_bytes();
+            visitor.browser = Browser::Offered(Offer { id, at: visitor.now });
+        }
+    }
+
+    /// Makes again the offer in `set_cookie`, a header that the visitor was meant to get and did not.
+    pub(crate) fn repeat_offer(&self, visitor: &mut Visitor, set_cookie: &[u8]) {
+        if visitor.browser == Browser::Unknown {
+            let offer = self.visitor([set_cookie].into_iter(), visitor.at).browser.offer();
+            visitor.browser = offer.map_or(Browser::Unknown, Browser::Offered);
+        }
+    }
+
+    /// The `Set-Cookie` headers for the signed cookies that have changed.
     pub(crate) fn set_cookies(
         &self,
         visitor: &Visitor,
         is_https: impl Fn() -> bool,
     ) -> impl Iterator<Item = String> {
         let changed = CookieKind::ALL.into_iter().filter(|&kind| visitor.is_changed[kind as usize]);
-        changed
-            .map(move |kind| self.set_cookie(kind, visitor.cookie(kind), is_https(), visitor.now))
+        changed.map(move |kind| self.set_cookie(kind, visitor, is_https()))
+    }
+
+    /// Those, and then any for the cookie that tells their browser apart.
+    pub(crate) fn set_all_cookies(
+        &self,
+        visitor: &Visitor,
+        is_https: impl Fn() -> bool + Copy,
+    ) -> impl Iterator<Item = String> {
+        let browser = std::iter::once(visitor.browser).filter_map(move |browser| {
+            let (name, value, reach) = (browser::NAME, &browser.new_value()?, Reach::Products);
+            let domain = self.cookie_domain.as_deref();
+            Some(
+                SetCookie { name, value, reach, domain, is_https: is_https(), life: None }.header(),
+            )
+        });
+        self.set_cookies(visitor, is_https).chain(browser)
     }
 
     /// Changes one of a visitor's cookies, which is made if they lack it.
@@ -107,6 +162,7 @@ impl Sessions {
                 passes: Vec::new(),
                 known_for: Vec::new(),
                 user: None,
+                offer: None,
             }
         }));
         visitor.is_changed[kind as usize] = true;
@@ -180,33 +236,22 @@ impl Sessions {
         Some((contents, has_old_key || is_due))
     }
 
-    /// The `Set-Cookie` header that stores `contents`, or that removes the cookie.
-    fn set_cookie(
-        &self,
-        kind: CookieKind,
-        contents: Option<&Contents>,
-        is_https: bool,
-        now: i64,
-    ) -> String {
-        let value = contents.and_then(|contents| {
-            self.keys.load().sign(kind.name(), &Contents { issued: now, ..contents.clone() }, now)
+    /// The `Set-Cookie` header that stores a visitor's cookie, or that removes it.
+    fn set_cookie(&self, kind: CookieKind, visitor: &Visitor, is_https: bool) -> String {
+        let reach = if kind == CookieKind::Known { Reach::OwnPages } else { Reach::Products };
+        let offer = visitor.browser.offer().filter(|_| reach == Reach::Products);
+        let value = visitor.cookie(kind).and_then(|contents| {
+            let contents = Contents { issued: visitor.now, offer, ..contents.clone() };
+            self.keys.load().sign(kind.name(), &contents, visitor.now)
         });
-        let mut cookie = Cookie::new(kind.name(), value.as_deref().unwrap_or_default());
-        cookie.set_path(if kind == CookieKind::Known { "/sitepass/" } else { "/" });
-        cookie.set_http_only(true);
-        cookie.set_secure(is_https);
-        // A library's search box may post to the product from another site. Without its cookie, the
-        // reader would be given a new session in place of their own.
-        let may_travel = is_https && kind != CookieKind::Known;
-        cookie.set_same_site(if may_travel { SameSite::None } else { SameSite::Lax });
-        if let Some(domain) = &self.cookie_domain {
-            cookie.set_domain(domain);
-        }
-        if value.is_none() {
-            cookie.make_removal();
-        } else if kind != CookieKind::Session {
-            cookie.set_max_age(Duration::seconds(self.life_of(kind)));
-        }
-        cookie.to_string()
+        let cookie = SetCookie {
+            name: kind.name(),
+            value: value.as_deref().unwrap_or_default(),
+            reach,
+            domain: self.cookie_domain.as_deref(),
+            is_https,
+            life: (kind != CookieKind::Session).then(|| self.life_of(kind)),
+        };
+        cookie.header()
     }
 }

@@ -6,6 +6,7 @@
 use sitepass_resolver::Current;
 use sitepass_resolver::pass::{Mark, Pass, Way};
 
+use super::browser::Browser;
 use super::cookie::{Contents, CookieKind};
 use super::sessions::Sessions;
 use super::visitor::Visitor;
@@ -40,7 +41,7 @@ impl Visitor {
 }
 
 impl Sessions {
-    /// Replaces the visitor's session with a blank one, and ends their roaming.
+    /// Replaces the visitor's session with a blank one, and ends their roaming. The next reader counts apart.
     pub(crate) fn leave(&self, visitor: &mut Visitor) {
         let earlier = visitor.cookie(CookieKind::Session).map(|it| it.known_for.clone());
         let linked = visitor.passes().iter().filter(|pass| pass.way == Way::Referrer);
@@ -48,6 +49,9 @@ impl Sessions {
             earlier.into_iter().flatten().rev().chain(linked.map(|pass| pass.mark)).collect();
         for kind in CookieKind::ALL.into_iter().filter(|kind| kind.ends_at_sign_out()) {
             visitor.remove_cookie(kind);
+        }
+        if visitor.browser != Browser::Unknown {
+            visitor.browser = Browser::Left;
         }
         self.change_cookie(visitor, CookieKind::Session, |session| {
             left.into_iter().chain([SEATS]).for_each(|mark| session.remember(mark));

@@ -7,6 +7,7 @@ use std::time::SystemTime;
 use sitepass_resolver::Visit;
 use sitepass_resolver::pass::Pass;
 
+use super::browser::Browser;
 use super::cookie::{Contents, CookieKind};
 use crate::requested::Purpose;
 use crate::time::seconds;
@@ -30,6 +31,7 @@ pub struct Visitor {
     pub(crate) is_newcomer: bool,
     /// Whether this request gave them a seat that they did not have.
     pub(crate) is_newly_seated: bool,
+    pub(crate) browser: Browser,
     pub(super) cookies: [Option<Contents>; CookieKind::ALL.len()],
     pub(super) is_changed: [bool; CookieKind::ALL.len()],
     /// Those of all their cookies.
@@ -49,6 +51,7 @@ impl Visitor {
             keeps_cookies: false,
             is_newcomer: true,
             is_newly_seated: false,
+            browser: Browser::Unknown,
             cookies: Default::default(),
             is_changed: Default::default(),
             passes: Vec::new(),

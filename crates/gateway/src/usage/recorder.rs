@@ -6,17 +6,19 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
-use chrono::{DateTime, SecondsFormat, Utc};
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::gauge::Gauge;
 use rand_core::CryptoRng;
 use sitepass_installation::{Error, Installation};
-use sitepass_resolver::Current;
-use sitepass_stats::{Credit, Event, spool};
+use sitepass_resolver::pass::Recognition;
+use sitepass_resolver::{Current, Snapshot};
+use sitepass_stats::{Event, spool};
 
+use super::returns::Returns;
 use super::trace::Trace;
-use super::visits::Visits;
+use super::visits::{Decided, Visits};
 use crate::metrics::Metrics;
+use crate::session::Offer;
 use crate::time::seconds;
 
 /// The most bytes that wait in memory, while the disk is slow or full.
@@ -28,6 +30,7 @@ pub(crate) struct Recorder {
     /// With the count, it makes ids that no other process makes.
     name: String,
     count: AtomicU64,
+    returns: Returns,
     visits: Mutex<Visits>,
     /// Held while those are turned into events, so that the last write misses none.
     counting: Mutex<()>,
@@ -61,6 +64,7 @@ impl Recorder {
             folder,
             name,
             count: 0.into(),
+            returns: Returns::new(),
             visits: Mutex::default(),
             counting: Mutex::default(),
             waiting: Mutex::default(),
@@ -82,7 +86,7 @@ impl Recorder {
             );
         }
         if event.at.is_empty() {
-            event.at = DateTime::<Utc>::from(at).to_rfc3339_opts(SecondsFormat::Millis, true);
+            event.at = Event::time_text(at);
         }
     }
 
@@ -91,17 +95,10 @@ impl Recorder {
     }
 
     /// Notes a decided request. [`count_visits`](Self::count_visits) works out what it counts as.
-    pub(crate) fn note_visit(
-        &self,
-        snapshot: &Current,
-        trace: Trace,
-        credit: Credit<'_>,
-        url: &str,
-        agent: &str,
-    ) {
+    pub(crate) fn note_visit(&self, snapshot: &Current, visit: &Decided<'_>) {
         let mut visits = lock(&self.visits);
         if visits.size() < MEMORY_LIMIT {
-            visits.add(snapshot.share(), trace, credit, url, agent);
+            visits.add(snapshot.share(), visit);
         } else {
             self.events_lost.inc();
         }
@@ -116,9 +113,33 @@ impl Recorder {
     }
 
     pub(crate) fn record(&self, trace: Trace, event: &mut Event) {
+        self.complete(trace, event);
+        self.hold(event);
+    }
+
+    /// Records that a browser has brought `offer` back.
+    pub(crate) fn record_return<'a>(
+        &self,
+        offer: Offer,
+        identities: impl FnOnce() -> Vec<Recognition<'a>>,
+    ) {
+        self.returns.events(offer, identities).iter().for_each(|event| self.hold(event));
+    }
+
+    /// The whole event that `visit` counts as, if any. It is not recorded.
+    pub(crate) fn event_of(&self, snapshot: &Snapshot, visit: &Decided<'_>) -> Option<Event> {
+        let mut event = visit.event(snapshot)?;
+        self.complete(visit.trace, &mut event);
+        Some(event)
+    }
+
+    fn complete(&self, trace: Trace, event: &mut Event) {
         event.ip = trace.address.map(|address| address.to_string()).unwrap_or_default();
         trace.add_session(event);
         self.stamp(event, trace.at);
+    }
+
+    fn hold(&self, event: &Event) {
         let mut waiting = lock(&self.waiting);
         if waiting.len() < MEMORY_LIMIT {
             add_line(&mut waiting, event);

@@ -1,11 +1,23 @@
 //! Decided requests. Each is only noted, and what it counts as is worked out while no reader waits.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use sitepass_resolver::{Reason, Snapshot};
 use sitepass_stats::{Credit, Event};
 
 use super::trace::Trace;
+
+/// The most bytes that are kept of a user agent.
+const AGENT_LIMIT: usize = 500;
+
+/// A request that may count as something.
+pub(crate) struct Decided<'a> {
+    pub(crate) trace: Trace,
+    pub(crate) credit: Credit<'a>,
+    pub(crate) url: Cow<'a, str>,
+    pub(crate) agent: Cow<'a, str>,
+}
 
 /// The visits that are noted. They share one string, as memory that one thread takes and another
 /// frees is slow for both.
@@ -25,6 +37,18 @@ struct Note {
     lengths: [usize; 6],
 }
 
+impl Decided<'_> {
+    /// What it counts as, if anything. It lacks its id, and what its trace gives.
+    pub(super) fn event(&self, snapshot: &Snapshot) -> Option<Event> {
+        let event = Event::of_visit(snapshot, self.credit, &self.url)?;
+        Some(Event { user_agent: Some(self.agent().into()), ..event })
+    }
+
+    fn agent(&self) -> &str {
+        &self.agent[..self.agent.floor_char_boundary(AGENT_LIMIT)]
+    }
+}
+
 impl Visits {
     pub(super) fn count(&self) -> usize {
         self.notes.len()
@@ -35,16 +59,10 @@ impl Visits {
         size_of_val(&*self.notes) + self.texts.len()
     }
 
-    pub(super) fn add(
-        &mut self,
-        snapshot: Arc<Snapshot>,
-        trace: Trace,
-        credit: Credit<'_>,
-        url: &str,
-        agent: &str,
-    ) {
-        let Credit { reason, product, customer, location, agreement, method } = credit;
-        let texts = [product, customer, location, agreement, url, agent];
+    pub(super) fn add(&mut self, snapshot: Arc<Snapshot>, visit: &Decided<'_>) {
+        let Credit { reason, product, customer, location, agreement, method } = visit.credit;
+        let texts = [product, customer, location, agreement, &visit.url, visit.agent()];
+        let trace = visit.trace;
         self.texts.extend(texts);
         self.notes.push(Note { snapshot, trace, reason, method, lengths: texts.map(str::len) });
     }
@@ -67,8 +85,8 @@ impl Visits {
                     text
                 });
                 let credit = Credit { reason, product, customer, location, agreement, method };
-                let event = Event::of_visit(snapshot, credit, url)?;
-                Some((trace, Event { user_agent: Some(agent.into()), ..event }))
+                let visit = Decided { trace, credit, url: url.into(), agent: agent.into() };
+                Some((trace, visit.event(snapshot)?))
             },
         )
     }

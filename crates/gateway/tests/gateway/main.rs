@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
 
 mod auth;
+mod browsers;
 mod cookies;
 mod decide;
 mod guessing;

@@ -1,0 +1,49 @@
+//! The `Set-Cookie` header, with the attributes that all our cookies share.
+
+use actix_web::cookie::time::Duration;
+use actix_web::cookie::{Cookie, SameSite};
+
+/// What a `Set-Cookie` header says.
+pub(super) struct SetCookie<'a> {
+    pub(super) name: &'static str,
+    /// A blank one removes the cookie.
+    pub(super) value: &'a str,
+    pub(super) reach: Reach,
+    pub(super) domain: Option<&'a str>,
+    pub(super) is_https: bool,
+    /// Its seconds, unless it ends when the browser closes.
+    pub(super) life: Option<i64>,
+}
+
+/// Which requests a cookie goes with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// Any. A library's search box may post to the product from another site, and without its cookie the
+    /// reader would be given a new session in place of their own.
+    Products,
+    /// Those for the gateway's pages.
+    OwnPages,
+}
+
+impl SetCookie<'_> {
+    pub(super) fn header(self) -> String {
+        let (path, may_travel) = match self.reach {
+            Reach::Products => ("/", self.is_https),
+            Reach::OwnPages => ("/sitepass/", false),
+        };
+        let mut cookie = Cookie::new(self.name, self.value);
+        cookie.set_path(path);
+        cookie.set_http_only(true);
+        cookie.set_secure(self.is_https);
+        cookie.set_same_site(if may_travel { SameSite::None } else { SameSite::Lax });
+        if let Some(domain) = self.domain {
+            cookie.set_domain(domain);
+        }
+        if self.value.is_empty() {
+            cookie.make_removal();
+        } else if let Some(seconds) = self.life {
+            cookie.set_max_age(Duration::seconds(seconds));
+        }
+        cookie.to_string()
+    }
+}
