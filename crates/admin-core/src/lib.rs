@@ -1,5 +1,5 @@
 //! What the admin server does beside its pages: it publishes exports, feeds gateways, counts usage and
-//! refreshes metadata. [`Server`] puts those together with the console and the portal.
+//! refreshes metadata and the list of robots. [`Server`] puts those together with the console and the portal.
 //!
 //! The commands of `sitepass-admin` do the same work once, so what they need is here too.
 //!
@@ -14,6 +14,7 @@ pub mod metadata;
 mod planned;
 mod publishing;
 pub mod reports;
+pub mod robots;
 mod server;
 pub mod usage;
 

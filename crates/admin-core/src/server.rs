@@ -17,9 +17,9 @@ use sitepass_web::Proxies;
 
 use crate::feed::{self, Feed};
 use crate::leases::RegistryLeases;
-use crate::metadata;
 use crate::publishing::{EXPORT_FOLDER, Publisher};
 use crate::usage::{Usage, UsageError};
+use crate::{metadata, robots};
 
 /// A console, a portal, and the folder that it publishes in.
 pub struct Server {
@@ -160,6 +160,8 @@ impl Server {
         let mut jobs = Vec::from(self.publisher.into_jobs());
         jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
         jobs.push(crate::planned::job(self.registry.clone()));
+        let robots_url = self.usage.settings.robots_url;
+        jobs.extend(robots_url.map(|url| robots::job(self.registry.clone(), url)));
         jobs.push(metadata::job(self.registry, folder.join(metadata::FOLDER)));
         if let Some(identity) = &self.identity {
             let place = Place { data_dir: Some(folder), database_url: None };

@@ -6,14 +6,11 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use sitepass_admin_core::usage::Usage;
-use sitepass_admin_core::{fetch, now};
+use sitepass_admin_core::{now, robots};
 use sitepass_domain::Day;
 use sitepass_installation::{Installation, Place};
 use sitepass_stats::{LogOptions, Summary};
 use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
-
-/// The most bytes in a list of robots.
-const LIST_LIMIT: u64 = 4 << 20;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -75,10 +72,8 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
             return ingest(&usage, &paths, &options);
         }
         Command::Robots { list } => {
-            let text = fetch(list.as_ref(), LIST_LIMIT)
-                .map_err(anyhow::Error::from)
-                .and_then(|bytes| Ok(String::from_utf8(bytes)?));
-            let text = text.with_context(|| format!("cannot read {list}"))?;
+            let text =
+                robots::read(list.as_ref()).with_context(|| format!("cannot read {list}"))?;
             let count = sitepass_stats::load_robots(&usage.registry, &text, now())?;
             writeln!(io::stdout(), "Loaded {count} patterns.")?;
         }

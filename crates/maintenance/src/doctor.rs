@@ -16,7 +16,7 @@ use sitepass_identity::Identity;
 use sitepass_installation::{Installation, Place, SETTINGS};
 use sitepass_persistence::{Database, Reading, Registry, Schema};
 use sitepass_resolver::format::Manifest;
-use sitepass_stats::{Intake, spool};
+use sitepass_stats::{Intake, robots_problem, spool};
 
 pub use self::findings::Findings;
 use crate::databases::{DATABASES, database_files, url_of};
@@ -154,6 +154,8 @@ fn examine_registry(
 ) -> Result<(), Error> {
     let registry = Registry::open(url)?;
     found.check(Intake::new(&registry, &installation.settings.usage.time_zone, now()));
+    let robots = found.check(registry.read(|reading| robots_problem(reading, now())));
+    found.risks.extend(robots.flatten().map(|it| it.to_string()));
     found.check(Identity::open(installation, registry.clone(), &mut rand::rng()));
     registry.read(|reading| {
         examine_staff(reading, installation.folder(), found)?;

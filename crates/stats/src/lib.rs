@@ -25,7 +25,7 @@ pub use counts::{Cell, Counts, Metric, Tally, holder_of_agreement};
 pub use event::{Action, Credit, Event, Item};
 pub use ingesting::Summary;
 pub use intake::{Intake, Outcome};
-pub use robots::load_robots;
+pub use robots::{RobotsProblem, load_robots, refresh_robots, robots_problem};
 pub use title::{Title, titles};
 pub use upkeep::{count, erase, events_of, merge};
 

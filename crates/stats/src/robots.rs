@@ -1,33 +1,37 @@
 //! Which user agents are robots: those that the `iscrawl` crate knows, and those on COUNTER's list.
 
+mod freshness;
+mod list;
+
+use std::sync::{Mutex, PoisonError};
+
 use chrono::{DateTime, Utc};
 use regex::{RegexSet, RegexSetBuilder};
-use serde::Deserialize;
 use sitepass_persistence::{Reading, Registry};
 
+use self::freshness::Freshness;
+pub use self::freshness::RobotsProblem;
+use self::list::List;
 use crate::Error;
+use crate::upkeep::author;
 
+/// The note that has the list's patterns, one on each line.
 const NOTE: &str = "robots";
-/// The most patterns in a list. COUNTER's has some 330.
-const PATTERN_LIMIT: usize = 10_000;
-const BROWSER: &str =
-    "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
 #[derive(Debug)]
 pub(crate) struct Robots(RegexSet);
 
 impl Robots {
     pub(crate) fn read(reading: &mut Reading<'_>) -> Result<Self, Error> {
-        Self::of(&reading.usage_notes(&[NOTE])?.remove(NOTE).unwrap_or_default())
-    }
-
-    fn of(lines: &str) -> Result<Self, Error> {
-        let set = RegexSetBuilder::new(lines.lines())
-            .case_insensitive(true)
-            .size_limit(100 << 20)
-            .build();
-        set.map(Self)
-            .map_err(|why| Error::Invalid(format!("the list of robots cannot be used: {why}")))
+        /// The last list that was compiled. That takes far longer than storing a gateway's delivery.
+        static LAST: Mutex<Option<RegexSet>> = Mutex::new(None);
+        let lines = stored_lines(reading)?;
+        let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        let set = match last.take().filter(|set| set.patterns().iter().eq(lines.lines())) {
+            Some(set) => set,
+            None => compile(&lines)?,
+        };
+        Ok(Self(last.insert(set).clone()))
     }
 
     pub(crate) fn include(&self, agent: &str) -> bool {
@@ -35,38 +39,67 @@ impl Robots {
     }
 }
 
+fn stored_lines(reading: &mut Reading<'_>) -> Result<String, Error> {
+    Ok(reading.usage_notes(&[NOTE])?.remove(NOTE).unwrap_or_default())
+}
+
+fn compile(lines: &str) -> Result<RegexSet, Error> {
+    let set =
+        RegexSetBuilder::new(lines.lines()).case_insensitive(true).size_limit(100 << 20).build();
+    set.map_err(|why| Error::Invalid(format!("the list of robots cannot be used: {why}")))
+}
+
 /// Stores COUNTER's list of robots, as JSON or a pattern a line, and gives how many it has.
 pub fn load_robots(registry: &Registry, list: &str, now: DateTime<Utc>) -> Result<usize, Error> {
-    #[derive(Deserialize)]
-    struct Entry {
-        pattern: String,
+    store(registry, &List::parse(list)?, &Freshness::loaded(now, None), now)
+}
+
+/// Stores the list that `fetch` gets from `url`, unless one from there is less than a day old. If that fails,
+/// the last good list stays, and the cause is kept for staff as well as given.
+pub fn refresh_robots(
+    registry: &Registry,
+    url: &str,
+    now: DateTime<Utc>,
+    fetch: impl FnOnce() -> Result<String, String>,
+) -> Result<(), Error> {
+    if !registry.read(Freshness::read)?.is_due(url, now) {
+        return Ok(());
     }
-    let list = list.trim_start_matches('\u{FEFF}').trim();
-    let invalid =
-        |why: &dyn std::fmt::Display| Error::Invalid(format!("it is not a list of robots: {why}"));
-    let patterns: Vec<_> = if list.starts_with('[') && list.ends_with(']') {
-        serde_json::from_str::<Vec<Entry>>(list)
-            .map_err(|why| invalid(&why))?
-            .into_iter()
-            .map(|it| it.pattern)
-            .collect()
-    } else {
-        list.lines().filter(|line| !line.trim().is_empty()).map(str::to_owned).collect()
-    };
-    if !(1..=PATTERN_LIMIT).contains(&patterns.len())
-        || list.starts_with('<')
-        || list.contains('\0')
-    {
-        return Err(invalid(
-            &"it must have from 1 to 10,000 patterns, as JSON or one on each line",
-        ));
+    let fetched = fetch();
+    let in_use = registry.read(stored_lines)?;
+    let list =
+        fetched.map_err(Error::Invalid).and_then(|text| List::parse(&text)?.replacing(&in_use));
+    match list {
+        Ok(list) => store(registry, &list, &Freshness::loaded(now, Some(url)), now).map(drop),
+        Err(why) => registry
+            .write(&author(now), |writing| {
+                // Another server may have had it meanwhile.
+                let freshness = Freshness::read(writing)?;
+                if freshness.is_due(url, now) {
+                    writing.put_usage_notes(&[freshness.failed(&why, now).note()])?;
+                }
+                Ok(())
+            })
+            .and(Err(why)),
     }
-    let lines = patterns.join("\n");
-    if let Some(at) = Robots::of(&lines)?.0.matches(BROWSER).iter().next() {
-        return Err(invalid(&format!("its pattern {} would leave out ordinary browsers", at + 1)));
-    }
-    registry.write(&crate::upkeep::author(now), |writing| {
-        writing.put_usage_notes(&[(NOTE.into(), lines)])
-    })?;
-    Ok(patterns.len())
+}
+
+fn store(
+    registry: &Registry,
+    list: &List,
+    freshness: &Freshness,
+    now: DateTime<Utc>,
+) -> Result<usize, Error> {
+    let notes = [(NOTE.into(), list.lines()), freshness.note()];
+    registry.write(&author(now), |writing| writing.put_usage_notes(&notes))?;
+    Ok(list.len())
+}
+
+/// What is wrong with the list at the time `now`, if anything.
+pub fn robots_problem(
+    reading: &mut Reading<'_>,
+    now: DateTime<Utc>,
+) -> Result<Option<RobotsProblem>, Error> {
+    let is_missing = stored_lines(reading)?.is_empty();
+    Ok(Freshness::read(reading)?.problem(is_missing, now))
 }

@@ -19,3 +19,4 @@ mod network;
 mod operating;
 mod promises;
 mod real_input;
+mod robots;

@@ -160,7 +160,8 @@ fn doctor_names_what_is_broken_or_unsafe_and_changes_nothing() {
             "smtp_url sends",
             "no administrator",
             "revision 2 has not",
-            "Risks: 6.",
+            "list of robots is missing",
+            "Risks: 7.",
         ],
     );
     sitepass.run("sitepass-exporter export --out sitepass-data/export");

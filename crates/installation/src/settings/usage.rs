@@ -22,6 +22,8 @@ pub struct UsageSettings {
     pub time_zone: String,
     /// How many days events and their addresses are kept for.
     pub raw_days: u16,
+    /// Where COUNTER's list of robots is fetched from.
+    pub robots_url: Option<String>,
     /// The scheme and host of products whose URL prefix is only a path.
     pub products_url: Option<String>,
 }
@@ -37,6 +39,7 @@ impl Default for UsageSettings {
             reports_at_once: 4,
             time_zone: "UTC".into(),
             raw_days: 90,
+            robots_url: None,
             products_url: None,
         }
     }
@@ -51,6 +54,7 @@ impl UsageSettings {
             && id.chars().all(|c| c.is_ascii_alphanumeric() || "_./".contains(c));
         let record =
             self.registry_record.strip_prefix("https://registry.countermetrics.org/platform/");
+        let is_url = |url: &String| url.starts_with("https://") || url.starts_with("http://");
         let checks = [
             (self.platform.trim().len() > 1, "platform must be a name"),
             (is_id, "platform_id must be 2 to 17 letters, digits or _./, starting with a letter"),
@@ -67,12 +71,8 @@ impl UsageSettings {
             // Each takes one of the eight connections that read the registry.
             ((1..=6).contains(&self.reports_at_once), "reports_at_once must be from 1 to 6"),
             ((1..=3_650).contains(&self.raw_days), "raw_days must be from 1 to 3650"),
-            (
-                self.products_url
-                    .iter()
-                    .all(|url| url.starts_with("https://") || url.starts_with("http://")),
-                "products_url must start with https://",
-            ),
+            (self.robots_url.iter().all(is_url), "robots_url must start with https://"),
+            (self.products_url.iter().all(is_url), "products_url must start with https://"),
         ];
         checks.into_iter().find(|check| !check.0).map_or(Ok(()), |check| Err(check.1.into()))
     }

@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{Agreement, ChangeRequest, Kind, RequestState, TermLine, TimeZone};
 use sitepass_persistence::{AuditFilter, Query, Reading};
+use sitepass_stats::{RobotsProblem, robots_problem};
 
 use crate::agreement::Deal;
 use crate::history::{self, AuditEntry};
@@ -29,6 +30,8 @@ pub struct Overview {
     pub revision: i64,
     /// The last export to each folder, newest first.
     pub exports: Vec<LastExport>,
+    /// What is wrong with COUNTER's list of robots, if anything.
+    pub robots: Option<RobotsWarning>,
     /// The latest changes.
     pub history: Page<AuditEntry>,
 }
@@ -61,6 +64,17 @@ pub struct LastExport {
     pub behind: i64,
 }
 
+/// Why robots may be counted as readers.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct RobotsWarning {
+    /// That the list is missing, stale or cannot be refreshed.
+    pub state: String,
+    /// Why the last fetch failed, if it did.
+    pub cause: Option<String>,
+    /// The way out.
+    pub remedy: String,
+}
+
 /// The overview at the time `now`.
 pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overview> {
     let revision = reading.revision()?;
@@ -69,6 +83,9 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
         at: export.made_at.and_utc().to_rfc3339_opts(SecondsFormat::Secs, true),
         revision: export.revision,
         behind: revision - export.revision,
+    });
+    let robots = robots_problem(reading, now)?.map(|RobotsProblem { state, cause, remedy }| {
+        RobotsWarning { state, cause, remedy: remedy.into() }
     });
     Ok(Overview {
         ending: Paging::first(SHOWN).page(ending(reading, now)?),
@@ -79,6 +96,7 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
         )?,
         revision,
         exports: exports.collect(),
+        robots,
         history: history::entries(reading, AuditFilter::default(), Paging::first(6))?,
     })
 }

@@ -9,5 +9,7 @@ mod platform;
 mod processing;
 mod reports;
 mod rights;
+mod robots;
 mod samples;
 mod saved;
+mod statuses;
