@@ -89,7 +89,7 @@ impl HasRules for Customer {
         dependants: &[Dependant::SiteUsage, Dependant::History],
         terms_of: TermsOf::Site {
             id: Self::FIELD.id.field(),
-            limited_by: fields![suspended, retired, closed_on],
+            limited_by: fields![suspended, retired, closed_on, test_account],
         },
     };
 

@@ -11,7 +11,7 @@ use sitepass_domain::{
 use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Tense, Writing};
 
-pub use self::dated::{editing_param, removal_param};
+pub use self::dated::{editing_param, removal_params};
 
 use crate::operation::failure::{accepted, ensure};
 use crate::operation::view::version;
@@ -223,9 +223,10 @@ pub fn remove(
     let removed = match kind.stay() {
         Some(stay) => dated::end(writing, stay, &values, request, rng)?,
         None => {
-            removal::release(writing, &values, request.now)?;
+            let is_dated = removal::release(writing, &values, request.now)?;
             writing.remove_keys(kind, vec![values.key()])?;
-            done("Removed", std::slice::from_ref(&values))
+            let removed = done("Removed", std::slice::from_ref(&values));
+            Done { is_dated: is_dated || removed.is_dated, ..removed }
         }
     };
     let home = Some(Link::home_of(&values)).filter(|home| home.kind != kind.as_str());

@@ -42,27 +42,42 @@ pub fn costs(
     last: Day,
 ) -> Result<Vec<Cost>, Error> {
     let (mut costs, mut by_site) = (Vec::new(), HashMap::<_, Vec<_>>::new());
-    for agreement in reading.find_by(Agreement::FIELD.payer_id, [&rights.customer.id])? {
-        let id = agreement.id.as_str();
+    let agreements = reading.find_by(Agreement::FIELD.payer_id, [&rights.customer.id])?;
+    let mut all = Vec::new();
+    for agreement in &agreements {
         let recipients = reading.recipients_of([&agreement.id])?;
-        for line in reading.under::<TermLine>(&agreement.id)? {
-            let Some(charge) = line.charge() else { continue };
-            let minor =
-                charge.earned_through(last) - charge.earned_through(first.plus(-1).last_day());
-            let Some(cost) =
-                Money::from_minor(minor, charge.price.currency()).ok().filter(|_| minor > 0)
-            else {
-                continue;
-            };
+        all.push((agreement, reading.under::<TermLine>(&agreement.id)?, recipients));
+    }
+    let parts = all.iter().flat_map(|(agreement, lines, recipients)| {
+        lines.iter().map(move |line| (*agreement, line, recipients))
+    });
+    let unallotted = Vec::from_iter(parts.clone().filter(|(_, line, _)| line.unallotted));
+    for (agreement, line, recipients) in parts {
+        let Some(charge) = line.charge() else { continue };
+        let minor = charge.earned_through(last) - charge.earned_through(first.plus(-1).last_day());
+        let Some(cost) =
+            Money::from_minor(minor, charge.price.currency()).ok().filter(|_| minor > 0)
+        else {
+            continue;
+        };
+        // Its price also pays for the sites that were split off without a share.
+        let split_off = unallotted.iter().filter(|(_, part, _)| {
+            (part.sold_as(), &part.product) == (line.sold_as(), &line.product)
+        });
+        for (agreement, part, recipients) in
+            split_off.copied().chain([(agreement, line, recipients)])
+        {
             let named = recipients.iter().filter_map(|recipient| {
-                Some((recipient.customer.to_string(), recipient.access_to(&line)?))
+                Some((recipient.customer.to_string(), recipient.access_to(part)?))
             });
-            for (site, access) in named.chain([(holder_of_agreement(id), line.access())]) {
-                let hours = hours_of(access, &agreement, rights.zone);
+            let unresolved = [&agreement.id, part.sold_as().0]
+                .map(|id| (holder_of_agreement(id.as_str()), part.access()));
+            for (site, access) in named.chain(unresolved) {
+                let hours = hours_of(access, agreement, rights.zone);
                 by_site.entry(site).or_default().push((costs.len(), hours));
             }
-            costs.push(Cost { agreement: agreement.clone(), line, cost, requests: 0 });
         }
+        costs.push(Cost { agreement: agreement.clone(), line: line.clone(), cost, requests: 0 });
     }
     let end = Hour::starting(last.plus(1));
     for (site, lines) in rights.sites.iter().filter_map(|site| Some((site, by_site.get(&site.id)?)))
@@ -72,11 +87,13 @@ pub fn costs(
                 .iter()
                 .filter(|it| it.1 == Metric::TotalItemRequests && it.0 < end && !cell.is_mining)
             {
-                // Where a term's grace overlaps its renewal, the use is the later one's.
+                // Where a term's grace overlaps its renewal, the use is the later one's. Of the parts
+                // of a split, it is that of the one which stayed.
                 let covering = lines.iter().filter(|(at, hours)| {
                     costs[*at].line.product.as_str() == cell.product && hours.contains(&hour)
                 });
-                if let Some(&(at, _)) = covering.max_by_key(|it| costs[it.0].line.period.start()) {
+                let rank = |line: &TermLine| (line.period.start(), line.origin.is_none());
+                if let Some(&(at, _)) = covering.max_by_key(|it| rank(&costs[it.0].line)) {
                     costs[at].requests += count;
                 }
             }

@@ -1,12 +1,13 @@
 //! The reports of finished months that a change to the registry moves.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use sitepass_domain::{Agreement, CustomerId, Month};
+use sitepass_domain::{CustomerId, Month};
 use sitepass_persistence::Reading;
 use sitepass_stats::Metric;
 
-use crate::{Error, Rights, Site};
+use crate::rights::seen_by_each;
+use crate::{Error, Site};
 
 /// How many months back a change is followed.
 const MONTHS: i32 = 240;
@@ -35,20 +36,19 @@ pub fn restatements(
     sites: &BTreeSet<CustomerId>,
     last: Month,
 ) -> Result<Vec<Restatement>, Error> {
-    let mut used = Vec::new();
-    for site in sites {
-        used.extend(before.has_usage_counts(site.as_str())?.then_some(site));
-    }
-    let mut found = Vec::new();
-    for party in &parties(before, &used)? | &parties(after, &used)? {
-        let [had, has] = [seen_by(before, &party, sites)?, seen_by(after, &party, sites)?];
+    let (used, had) = seen(before, sites)?;
+    let (still_used, has) = seen(after, sites)?;
+    let (mut found, nothing) = (Vec::new(), BTreeMap::new());
+    for party in BTreeSet::from_iter(had.keys().chain(has.keys())) {
+        let [had, has] = [&had, &has].map(|it| it.get(party).unwrap_or(&nothing));
         let is_alike = |(id, site): (_, &Site)| {
             had.get(id).zip(has.get(id)).map_or_else(
                 || !site.is_seen_in((last.plus(-MONTHS), last)),
                 |(had, has)| had.is_alike_through(has, last),
             )
         };
-        if had.iter().chain(&has).all(is_alike) {
+        // Only a merge moves counts from one site to another.
+        if used == still_used && had.iter().chain(has).all(is_alike) {
             continue;
         }
         let mut sums = Sums::new();
@@ -69,33 +69,22 @@ pub fn restatements(
     Ok(found)
 }
 
-/// The `sites`, and those who are the parent of any or pay for any, on any day.
-fn parties(
-    reading: &mut Reading<'_>,
-    sites: &[&CustomerId],
-) -> Result<BTreeSet<CustomerId>, Error> {
-    let received = reading.received_by(sites)?;
-    let agreements = reading.get_all::<Agreement>(received.iter().map(|it| &it.agreement))?;
-    let mut parties = BTreeSet::from_iter(agreements.into_values().map(|it| it.payer));
-    let roster = reading.roster_of(sites.iter().copied())?;
-    let directory = roster.directory();
-    for &site in sites {
-        parties.insert(site.clone());
-        parties.extend(directory.parents(site).spans().filter_map(|(_, parent)| parent.cloned()));
-    }
-    Ok(parties)
-}
+/// For each party, what it sees, by id.
+type Seen = HashMap<CustomerId, BTreeMap<String, Site>>;
 
-/// What `party` sees of `sites`, by id.
-fn seen_by(
+/// Those of `sites` that have any usage, and who sees what of them.
+fn seen<'a>(
     reading: &mut Reading<'_>,
-    party: &CustomerId,
-    sites: &BTreeSet<CustomerId>,
-) -> Result<BTreeMap<String, Site>, Error> {
-    let Some(customer) = reading.get(party)? else { return Ok(BTreeMap::new()) };
-    let all = Rights::of(reading, customer)?.sites.into_iter();
-    let wanted = all.filter(|it| it.customer.as_ref().is_some_and(|it| sites.contains(&it.id)));
-    Ok(wanted.map(|site| (site.id.clone(), site)).collect())
+    sites: &'a BTreeSet<CustomerId>,
+) -> Result<(Vec<&'a CustomerId>, Seen), Error> {
+    let mut used = Vec::new();
+    for site in sites {
+        used.extend(reading.has_usage_counts(site.as_str())?.then_some(site));
+    }
+    let (recipients, roster) = (reading.received_by(&used)?, reading.roster_of(used.clone())?);
+    let all = seen_by_each(reading, &roster.customers, &roster.directory(), &recipients, |_| true)?;
+    let by_id = |sites: Vec<Site>| sites.into_iter().map(|site| (site.id.clone(), site)).collect();
+    Ok((used, all.into_iter().map(|(party, sites)| (party, by_id(sites))).collect()))
 }
 
 fn add<'a>(

@@ -108,9 +108,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
         record::remove(writing, kind, &call.request(), rng)
     });
     let removal = match kind.stay() {
-        Some(_) => {
-            "Ends it, and keeps the days before in reports. One that is over already is erased."
-        }
+        Some(_) => "Ends it. The days before stay in reports, unless you erase them.",
         None => "Removes it for good. The audit trail keeps what it held.",
     };
     let prepared = |endpoint: Endpoint| {
@@ -140,7 +138,7 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
             .about(removal)
             .page(format!("{one}/remove"))
             .api(Method::DELETE, &one)
-            .taking(record::removal_param(kind))
+            .taking(record::removal_params(kind))
             .taking([VERSION]),
     ];
     endpoints.extend(changes.into_iter().filter(|_| !record::is_listed_only(kind)));

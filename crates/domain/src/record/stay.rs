@@ -3,7 +3,7 @@
 //! Each run is one record, a stay. Its key is that of the relationship, followed by its first day if it
 //! has one.
 
-use crate::{DayRange, DaySet, Editing, Field, Key, Kind, Values};
+use crate::{Day, DayRange, DaySet, Editing, Field, Key, Kind, Values};
 
 /// The fields that have a stay's days.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,6 +41,27 @@ impl Stay {
         stay.clone().with_optional(self.start, days.start()).with_optional(self.end, days.end())
     }
 
+    /// What a file's row with no start means for a relationship that has `stays`, in the order of their
+    /// starts: the stay that it is about, if that is stored, and what that becomes. `end` is the row's, if
+    /// the file has that column. It gives `None` for a row that ends before them all, and so is new.
+    pub fn continued(
+        self,
+        stays: &[Values],
+        end: Option<Option<Day>>,
+        today: Day,
+    ) -> Option<(Option<&Values>, Values)> {
+        let last = end.flatten();
+        let is_reached = |it: &&Values| last.is_none() || self.days_of(it).start() <= last;
+        let stored = stays.iter().rfind(is_reached)?;
+        let days = self.days_of(stored);
+        // A file that still lists one who has left does not fill the gap.
+        if let Some(again) = DayRange::new(Some(today), last).ok().filter(|_| days.is_over(today)) {
+            return Some((None, self.on(stored, again)));
+        }
+        let days = DayRange::new(days.start(), end.unwrap_or(days.end())).ok()?;
+        Some((Some(stored), self.on(stored, days)))
+    }
+
     /// What all the stays of a relationship share of their keys.
     pub fn relationship(self, stay: &Values) -> Key {
         stay.joined(stay.kind().key_fields().filter(|&field| field != self.start))
@@ -48,12 +69,10 @@ impl Stay {
 }
 
 impl Values {
-    /// What names this record in a path. That is its key, except where that is also the key of a whole
-    /// relationship, which names its current stay: a stay with an end but no start has a `|` after it.
+    /// What names this record in a path: its key or, for a stay with an end, that and a `|`. Without the
+    /// mark, a key names only a stay that is not over, as it did when removing a recipient erased it.
     pub fn path_key(&self) -> String {
-        let is_open_to_the_past =
-            |stay: Stay| self.get(stay.start).is_empty() && !self.get(stay.end).is_empty();
-        let mark = if self.kind().stay().is_some_and(is_open_to_the_past) { "|" } else { "" };
-        format!("{}{mark}", self.key())
+        let has_end = self.kind().stay().is_some_and(|stay| !self.get(stay.end).is_empty());
+        format!("{}{}", self.key(), if has_end { "|" } else { "" })
     }
 }

@@ -59,6 +59,30 @@ fn a_row_with_no_days_has_always_held_only_if_it_is_new() {
 }
 
 #[test]
+fn a_row_with_no_start_is_about_the_stay_that_is_there_and_none_may_overlap_that() {
+    let (registry, text) =
+        (registry(), "agreement_id,customer_id,start,end\nA,high,,2027-03-31\nA,low,,");
+    let stays = || Vec::from_iter(all::<Recipient>(&registry).iter().map(|it| it.days.to_string()));
+    for _ in 0..2 {
+        loaded(&registry, Kind::Recipient, text);
+        assert_eq!(
+            stays(),
+            ["from 2026-09-01 to 2027-03-31", "until 2026-06-30", "from 2026-09-15"]
+        );
+    }
+    let header = "agreement_id,customer_id,start,end";
+    loaded(&registry, Kind::Recipient, &format!("{header}\nA,hill,,"));
+    let report = load(&registry, Kind::Recipient, format!("{header}\nA,hill,2027-01-01,"));
+    assert!(lines(&report.errors)[0].contains("overlaps the stay that holds on every day"));
+    loaded(
+        &registry,
+        Kind::Recipient,
+        &format!("{header}\nA,hill,2027-01-01,\nA,hill,,2026-10-31"),
+    );
+    assert_eq!(stays()[1..3], ["until 2026-10-31", "from 2027-01-01"]);
+}
+
+#[test]
 fn a_new_parent_in_a_file_takes_effect_today_or_on_the_day_that_it_gives() {
     let registry = registry();
     loaded(&registry, Kind::Customer, "id,parent_id\nhigh,hill");

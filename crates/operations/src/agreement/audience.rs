@@ -145,6 +145,9 @@ impl Audience {
     }
 }
 
+/// What to add for a customer that has no place of its own, as a member of a group has none.
+pub(super) const OR_BY_RULE: &str = "if a rule covers its sites, end its membership instead";
+
 /// Fails, blaming `field`, if a rule gives any of `lines` to any of the sites that are `leaving`, on
 /// `day` or later. A rule has no exceptions.
 pub(super) fn ensure_no_rule_keeps(

@@ -9,7 +9,7 @@ use sitepass_domain::{
 use sitepass_persistence::{Reading, Writing};
 
 use super::Deal;
-use super::audience::{Audience, Place, Who, ensure_no_rule_keeps};
+use super::audience::{Audience, OR_BY_RULE, Place, Who, ensure_no_rule_keeps};
 use super::recipients::{joining_sites, pasted_sites};
 use crate::finance::bundle::carrying;
 use crate::operation::failure::{ensure, ensure_in_use};
@@ -276,15 +276,18 @@ fn carry_sites(
     {
         return Err(Failure::field(
             "drop_customers",
-            format!("{} is not a site that could leave", quoted(stranger.as_str())),
+            format!("{} is not a site that could leave; {OR_BY_RULE}", quoted(stranger.as_str())),
         ));
     }
     let names =
         names_of(writing, Kind::Customer, leaving.iter().take(20).map(|site| site.as_str()))?;
     let names: Vec<_> = names.into_values().collect::<BTreeSet<_>>().into_iter().collect();
+    let is_rule = |it: Place| matches!(it.who, Who::Group { .. }) && leaving.contains(it.who.id());
+    let covered =
+        if before.places().any(is_rule) { ", with all whom their rules cover" } else { "" };
     Ok((!leaving.is_empty()).then(|| {
         format!(
-            "Access ends with the earlier term for {}: {}.",
+            "Access ends with the earlier term for {}: {}{covered}.",
             counted(leaving.len(), "site"),
             names.join(", ")
         )

@@ -10,7 +10,7 @@ use sitepass_domain::{
 use sitepass_persistence::Writing;
 
 use super::Deal;
-use super::audience::{Audience, Place, ensure_no_rule_keeps};
+use super::audience::{Audience, OR_BY_RULE, Place, ensure_no_rule_keeps};
 use super::recipients::pasted_sites;
 use crate::finance::allotment;
 use crate::finance::bundle::carrying;
@@ -182,7 +182,10 @@ fn move_sites(
     if let Some(stranger) = sites.iter().find(|site| !present.contains(site)) {
         return Err(Failure::field(
             "customers",
-            format!("{} receives no term that has not ended", quoted(stranger.as_str())),
+            format!(
+                "{} receives no term that has not ended; {OR_BY_RULE}",
+                quoted(stranger.as_str())
+            ),
         ));
     }
     let (mut sources, mut parts) = (Vec::new(), Vec::new());

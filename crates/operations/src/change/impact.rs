@@ -58,7 +58,10 @@ impl Impact {
         let is_large = edits.len() > NEW_RECORD_LIMIT;
         let weighed = Vec::from_iter(edits.iter().filter(|it| !is_large || it.before.is_some()));
         let mut holders = &concerned(before, &weighed)? | &concerned(after, &weighed)?;
-        let sites = holders.iter().filter(|it| it.0 == Kind::Customer);
+        let sites = holders
+            .iter()
+            .flat_map(|it| [it.clone(), heir(it)])
+            .filter(|it| it.0 == Kind::Customer);
         let sites = sites.filter_map(|it| it.1.parse().ok()).collect();
         holders.extend(narrowed.iter().map(|(holder, _)| holder.clone()));
         let [had, had_off_site] = access(before, &holders, now)?;

@@ -90,9 +90,9 @@ fn move_site(
     let parent = has_parent.then(|| named::<Customer>(writing, input, "parent_id")).transpose()?;
     parent.iter().try_for_each(ensure_in_use)?;
     let given = input.optional(EFFECTIVE_ON.name)?;
-    let day = given.unwrap_or(writing.today()?);
     let own = site.parent.as_ref().map_or("", |id| id.as_str());
     let value = parent.as_ref().map_or("", |it| it.id.as_str());
+    let day = given.unwrap_or(writing.day_among(vec![site.id.as_str(), value], request.now)?);
     writing
         .change_from(History::PARENTS, &[Dated { customer: site.id.as_str(), own, value, day }])?;
     let place = parent.map_or("has no parent".into(), |it| format!("is under {}", it.name));
@@ -109,7 +109,8 @@ fn add_members(
     let members = joining_sites(writing, input, "customers")?;
     ensure(!members.is_empty(), "customers", "give at least one id")?;
     ensure(!members.contains(&group.id), "customers", "a group cannot be its own member")?;
-    let (days, mut count) = (input.days(writing.today()?)?, 0);
+    let (days, mut count) =
+        (input.days(writing.day_among(vec![group.id.as_str()], request.now)?)?, 0);
     for customer in members.iter().cloned() {
         let member = GroupMember { group: group.id.clone(), customer, days }.values();
         count += usize::from(Relationship::extend(writing, &member, rng)?);

@@ -54,14 +54,17 @@ impl Request<'_> {
     /// The same for a kind that is known only at run time. The key of a relationship, without a start,
     /// names its first stay that is not over.
     pub(crate) fn subject_of(&self, reading: &mut Reading<'_>, kind: Kind) -> Result<Values> {
-        let named = Values::of_key(kind, self.key);
         let found = match kind.stay() {
-            Some(stay) if named.given(stay.start).is_none() => {
+            Some(stay) => {
+                let named = Values::of_key(kind, self.key);
+                let start = named.given(stay.start);
+                let is_marked = start.is_some_and(|it| it.is_empty() || it.ends_with('|'));
                 let today = reading.day_for(&named, self.now)?;
-                let mut stays = reading.stays_like(stay, &named)?.into_iter();
-                stays.find(|it| !stay.days_of(it).is_over(today))
+                reading.stays_like(stay, &named)?.into_iter().find(|it| {
+                    start.is_none_or(|start| start.trim_end_matches('|') == it.get(stay.start))
+                        && (is_marked || !stay.days_of(it).is_over(today))
+                })
             }
-            Some(_) => reading.values_of(kind, vec![named.key().as_str()])?.into_values().next(),
             None => reading.values_of(kind, vec![self.key])?.into_values().next(),
         };
         found.ok_or_else(|| Failure::absent(kind, self.key))

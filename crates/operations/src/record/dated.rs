@@ -1,7 +1,9 @@
 //! Changes that take effect on a day, and leave the days before it as they were.
 
 use rand::CryptoRng;
-use sitepass_domain::{Dated, Day, DayRange, DaySet, FieldType, History, Kind, Stay, Values};
+use sitepass_domain::{
+    Customer, Dated, Day, DayRange, DaySet, FieldType, History, Kind, Stay, Values,
+};
 use sitepass_persistence::{Reading, Writing};
 
 use super::{done, enter};
@@ -17,6 +19,13 @@ pub(crate) const EFFECTIVE_ON: Param = Param::new(
     "Blank for today. An earlier day changes past reports, and you are shown which.",
 );
 
+const ERASE: Param = Param::new(
+    "erase",
+    FieldType::Flag,
+    "Erase its past too",
+    "For one that was a mistake. It changes past reports, and you are shown which.",
+);
+
 /// What an edit of a record of this kind takes besides its fields.
 pub fn editing_param(kind: Kind) -> Option<Param> {
     let hint = "The first day of a new parent, type or codes. Blank for today.";
@@ -24,8 +33,10 @@ pub fn editing_param(kind: Kind) -> Option<Param> {
 }
 
 /// What the removal of one takes.
-pub fn removal_param(kind: Kind) -> Option<Param> {
-    kind.stay().map(|_| Param { label: "First day without it", ..EFFECTIVE_ON })
+pub fn removal_params(kind: Kind) -> impl Iterator<Item = Param> {
+    kind.stay()
+        .into_iter()
+        .flat_map(|_| [Param { label: "First day without it", ..EFFECTIVE_ON }, ERASE])
 }
 
 /// All the stays of one relationship.
@@ -156,7 +167,7 @@ pub(super) fn change(
     Ok(Done { is_dated: handed_on.is_none(), ..saved })
 }
 
-/// Ends a stay from today or the day that is given. One that is over is taken out of history.
+/// Ends a stay from today or the day that is given, or erases it.
 pub(super) fn end(
     writing: &mut Writing<'_>,
     stay: Stay,
@@ -164,15 +175,20 @@ pub(super) fn end(
     request: &Request<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
-    let (days, today) = (stay.days_of(stored), writing.day_for(stored, request.now)?);
+    let (own, today) = (stay.days_of(stored), writing.day_for(stored, request.now)?);
+    // A file may have given stays that overlap it or follow at once, and those end with it.
+    let all = Relationship::of(writing, stay, stored)?.days();
+    let days = all.ranges().find(|run| run.within(own).is_some()).unwrap_or(own);
     let given: Option<Day> = request.input.optional(EFFECTIVE_ON.name)?;
-    let is_erased = given.is_none() && days.is_over(today);
+    let is_erased = request.input.flag(ERASE.name);
     let taken =
-        if is_erased { Some(days) } else { days.within(DayRange::since(given.unwrap_or(today))) };
-    let taken =
-        taken.ok_or_else(|| Failure::field(EFFECTIVE_ON.name, "it ends before that day"))?;
+        if is_erased { Some(own) } else { days.within(DayRange::since(given.unwrap_or(today))) };
+    let taken = taken.ok_or_else(|| match given {
+        Some(_) => Failure::field(EFFECTIVE_ON.name, "it ends before that day"),
+        None => Failure::NotFound(format!("this {} has ended already", stored.kind().noun())),
+    })?;
     take(writing, stay, stored, taken, rng)?;
-    let last = taken.start().filter(|_| taken != days).map(Day::previous);
+    let last = taken.start().filter(|_| !is_erased && taken != days).map(Day::previous);
     let notes = last.map(|last| format!("Its last day is {last}.")).into_iter().collect();
     let removed = done("Removed", std::slice::from_ref(stored));
     Ok(Done { notes, is_dated: is_erased || given.is_some(), ..removed })
@@ -186,7 +202,12 @@ pub(super) fn defer(
     request: &Request<'_>,
 ) -> Result<Deferred> {
     let given = editing_param(stored.kind()).map(|it| request.input.optional(it.name));
-    let Some(day) = given.transpose()?.flatten() else { return Ok(Deferred::default()) };
+    let closed_on = Customer::FIELD.closed_on;
+    let is_dated =
+        stored.kind() == Kind::Customer && stored.get(closed_on) != values.get(closed_on);
+    let Some(day) = given.transpose()?.flatten() else {
+        return Ok(Deferred { changes: Vec::new(), is_dated });
+    };
     let is_given = |it: &History| request.input.given(it.current.name).is_some();
     let histories = Vec::from_iter(History::ALL.into_iter().filter(is_given));
     let mut changes = Vec::new();
@@ -201,22 +222,25 @@ pub(super) fn defer(
         }
     }
     ensure(!changes.is_empty(), EFFECTIVE_ON.name, "it is only for a new parent, type or codes")?;
-    Ok(Deferred(changes))
+    Ok(Deferred { changes, is_dated: true })
 }
 
-/// New values of a customer's histories, each with its first day.
-#[derive(Default)]
-pub(super) struct Deferred(Vec<(History, String, Day)>);
+/// What an edit changes from a day of its own.
+pub(super) struct Deferred {
+    /// New values of a customer's histories, each with its first day.
+    changes: Vec<(History, String, Day)>,
+    is_dated: bool,
+}
 
 impl Deferred {
-    /// Makes the changes, and tells whether there were any.
+    /// Makes the changes, and tells whether the edit chose any day.
     pub(super) fn apply(self, writing: &mut Writing<'_>, stored: &Values) -> Result<bool> {
         let id = stored.key();
-        for (history, value, day) in &self.0 {
+        for (history, value, day) in &self.changes {
             let own = stored.get(history.current);
             writing
                 .change_from(*history, &[Dated { customer: id.as_str(), own, value, day: *day }])?;
         }
-        Ok(!self.0.is_empty())
+        Ok(self.is_dated)
     }
 }

@@ -11,13 +11,14 @@ use sitepass_persistence::{Error, Listing, Reading, Tense, Writing};
 
 use crate::{Failure, Result};
 
-/// Fails if something still needs the record, and removes what goes with it.
+/// Fails if something still needs the record, and removes what goes with it. Tells whether that included
+/// any of the past.
 pub(super) fn release(
     writing: &mut Writing<'_>,
     values: &Values,
     now: DateTime<Utc>,
-) -> Result<()> {
-    forget_ended_stays(writing, values, now)?;
+) -> Result<bool> {
+    let mut has_past = forget_ended_stays(writing, values, now)?;
     let key = values.key();
     let id = key.as_str();
     values.kind().rules().dependants.iter().try_for_each(|dependant| match dependant {
@@ -25,7 +26,7 @@ pub(super) fn release(
         Dependant::AgreementUsage => {
             ensure_unused(writing, values, &sitepass_stats::holder_of_agreement(id))
         }
-        Dependant::History => forget_history(writing, values),
+        Dependant::History => forget_history(writing, values).map(|was_parent| has_past |= was_parent),
         Dependant::Methods(kind) => ensure_no_method_needs(writing, *kind, id),
         Dependant::Metadata => {
             let federation = Federation::from_values(values).map_err(Failure::Invalid)?;
@@ -41,16 +42,18 @@ pub(super) fn release(
             let why = "it cannot be removed while individuals are in it";
             if members.is_empty() { Ok(()) } else { Err(Failure::Refused(why.into())) }
         }
-    })
+    })?;
+    Ok(has_past)
 }
 
-/// Removes the stays that are over, and that would name nothing once `values` are gone.
+/// Removes the stays that are over, and that would name nothing once `values` are gone. Tells whether
+/// there were any.
 fn forget_ended_stays(
     writing: &mut Writing<'_>,
     values: &Values,
     now: DateTime<Utc>,
-) -> Result<()> {
-    let kind = values.kind();
+) -> Result<bool> {
+    let (kind, mut has_any) = (values.kind(), false);
     for foreign_key in ForeignKey::all_to(kind).filter(|it| it.field.kind.stay().is_some()) {
         let parts = || kind.key_fields().zip(foreign_key.parts);
         let equal = parts().map(|(ours, _)| (ours, values.get(ours).into())).collect();
@@ -58,28 +61,32 @@ fn forget_ended_stays(
             let equal = parts().map(|(ours, theirs)| (*theirs, values.get(ours).into())).collect();
             let (tense, kind) = (Some(Tense::Ended(now)), foreign_key.field.kind);
             let ended = writing.list(&Listing { equal, tense, ..Listing::of(kind) })?;
+            has_any |= !ended.is_empty();
             writing.remove_keys(kind, ended.iter().map(Values::key).collect())?;
         }
     }
-    Ok(())
+    Ok(has_any)
 }
 
-/// Removes a customer's histories, and blanks it in the past days of its former children.
-fn forget_history(writing: &mut Writing<'_>, customer: &Values) -> Result<()> {
+/// Removes a customer's histories, and blanks it in the past days of its former children. Tells whether
+/// it had any.
+fn forget_history(writing: &mut Writing<'_>, customer: &Values) -> Result<bool> {
     let (id, today) = (customer.key(), writing.today()?);
     for history in History::ALL {
         let rows = writing.values_with(history.customer, vec![id.as_str()])?;
         writing.remove_keys(history.kind(), rows.iter().map(Values::key).collect())?;
     }
     let history = History::PARENTS;
-    for row in writing.values_with(history.value, vec![id.as_str()])? {
+    let rows = writing.values_with(history.value, vec![id.as_str()])?;
+    let was_parent = !rows.is_empty();
+    for row in rows {
         let own = writing.values_with(history.customer, vec![row.get(history.customer)])?;
         let is_past = |later: Option<_>| history.start_of(&row) < later && later <= Some(today);
         if own.iter().any(|later| is_past(history.start_of(later))) {
             writing.replace(history.kind(), &[], vec![row.with(history.value, "")])?;
         }
     }
-    Ok(())
+    Ok(was_parent)
 }
 
 fn ensure_unused(reading: &mut Reading<'_>, values: &Values, holder: &str) -> Result<()> {

@@ -248,8 +248,18 @@ fn a_site_can_leave_and_join_again_under_the_key_that_it_always_had() {
     assert_eq!(days, ["until 2026-09-14", "from 2026-10-05 to 2026-11-30"]);
     assert_eq!(reports(&registry, "2026-08"), august);
 
+    for key in ["S||solo", "S||solo|2026-10-05", "S||solo|2026-10-05|", "S||solo|"] {
+        let again = change(
+            &registry,
+            &format!("remove recipients {key}"),
+            "",
+            "2026-12-01T00:00:00Z",
+            "all",
+        );
+        assert!(matches!(again, Err(Failure::NotFound(_))), "{key}");
+    }
     let Err(Failure::Unconfirmed(erasure)) =
-        change(&registry, "remove recipients S||solo|", "", later, "")
+        change(&registry, "remove recipients S||solo|", "erase=true", later, "")
     else {
         panic!("erasing a stay was not confirmed");
     };
@@ -310,6 +320,7 @@ fn explain_names_the_rule_that_leaves_a_site_out() {
 fn a_consortium_that_picks_a_district_sees_its_schools_on_their_days_under_it() {
     let registry = after_august();
     act(&registry, "customers solo move", "parent_id=lake").unwrap();
+    today(&registry, "edit recipient_rules S||state||", "type=school, start=2026-01-01").unwrap();
     let august: Month = "2026-08".parse().unwrap();
     let requests = |id| {
         let read = registry.read(|reading| {
@@ -319,7 +330,7 @@ fn a_consortium_that_picks_a_district_sees_its_schools_on_their_days_under_it() 
         });
         read.unwrap().total.count(Measure::Requests)
     };
-    assert_eq!(["state", "lake", "own.lake", "high"].map(requests), [111, 110, 0, 100]);
+    assert_eq!(["state", "lake", "high"].map(requests), [111, 110, 100]);
 }
 
 #[test]
@@ -347,6 +358,87 @@ fn renewing_splitting_and_merging_carry_rules_and_days() {
     assert_eq!(rules()[2..], ["S|2026 (R)|state||"]);
     act(&registry, "agreements S split", "id=Own, customers=solo, payer_id=hill").unwrap();
     assert_eq!(reports(&registry, "2026-08"), august);
+}
+
+#[test]
+fn a_member_gets_in_at_once_where_it_is_still_yesterday_but_not_in_a_finished_month() {
+    let registry = TestRegistry::holding(&estate(&format!(
+        "agreements id=H, payer_id=hill, time_zone=America/Los_Angeles\n{ESTATE}"
+    )));
+    for (line, fields, at, from) in [
+        (
+            "add group_members",
+            "group_id=hill, customer_id=high",
+            "2026-09-16T00:30:00Z",
+            "High +Zoo 2026-09-15",
+        ),
+        ("remove group_members hill|high", "", "2026-09-20T00:30:00Z", "High -Zoo 2026-09-19"),
+        (
+            "edit customers solo",
+            "parent_id=hill, aggregation_codes=high",
+            "2026-09-22T00:30:00Z",
+            "Solo +Zoo 2026-09-21",
+        ),
+        ("edit customers solo", "parent_id=", "2026-10-01T00:30:00Z", "Solo -Zoo 2026-10-01"),
+    ] {
+        assert_eq!(shifts(&change(&registry, line, fields, at, "all").unwrap()), [from]);
+    }
+}
+
+#[test]
+fn whatever_else_moves_a_finished_month_says_so() {
+    let registry = after_august();
+    today(&registry, "remove group_members state|lake", "").unwrap();
+    for site in ["high", "low"] {
+        act(&registry, &format!("customers {site} move"), "").unwrap();
+    }
+    let Err(Failure::Unconfirmed(removal)) =
+        change(&registry, "remove customers lake", "", TODAY, "")
+    else {
+        panic!("erasing a district's past was not confirmed");
+    };
+    assert_eq!(moved(&removal), ["Lake Aug 2026 -110", "State Aug 2026 -110"]);
+    let merged = act(&registry, "customers solo merge", "into=low").unwrap();
+    assert_eq!(moved(&merged), ["Lake Aug 2026 1", "Low Aug 2026 1", "Solo Aug 2026 -1"]);
+    assert_eq!(
+        moved(&today(&registry, "edit customers high", "test_account=true").unwrap()).len(),
+        3
+    );
+}
+
+#[test]
+fn splitting_and_merging_leave_cost_per_use_as_it_was() {
+    let registry = after_august();
+    today(&registry, "edit terms S|2026|atlas", "price=365, currency=USD").unwrap();
+    today(&registry, "add agreements", "id=Kept, payer_id=state").unwrap();
+    let at = "2026-08-20T12:00:00Z".into();
+    let unresolved = Event {
+        id: "u".into(),
+        at,
+        product: "atlas".into(),
+        agreement: "S".into(),
+        action: "request".into(),
+        url: "/".into(),
+        ..Event::default()
+    };
+    Intake::new(&registry, "UTC", time(TODAY)).unwrap().store(vec![Ok(unresolved)]).unwrap();
+    sitepass_stats::count(&registry, time(TODAY)).unwrap();
+    for (line, fields) in
+        [("agreements S split", "id=Part, customers=state"), ("agreements S merge", "into=Kept")]
+    {
+        act(&registry, line, fields).unwrap();
+        let august: Month = "2026-08".parse().unwrap();
+        let costs = registry.read(|reading| {
+            let state = reading.get_by_text("state")?.unwrap();
+            let rights = Rights::of(reading, state)?;
+            sitepass_reporting::cost::costs(reading, &rights, august, august.last_day())
+        });
+        assert_eq!(
+            Vec::from_iter(costs.unwrap().iter().map(|it| (it.cost.minor(), it.requests))),
+            [(3_100, 112)],
+            "{line}"
+        );
+    }
 }
 
 #[test]

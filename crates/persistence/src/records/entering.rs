@@ -84,7 +84,7 @@ impl Writing<'_> {
             );
         }
         if let Some(stay) = kind.stay().filter(|_| channel == Channel::File) {
-            self.continue_stays(stay, &entries, &mut changes)?;
+            self.fit_stays(stay, &entries, &mut changes)?;
         }
         let now = self.trail.author.at;
         for (change, values) in changes.iter_mut().zip(entries) {

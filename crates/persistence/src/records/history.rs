@@ -120,7 +120,11 @@ impl Writing<'_> {
             });
             let differing: Vec<_> = differing.collect();
             if !differing.is_empty() {
-                let day = self.today()?;
+                let is_parent = history.kind() == History::PARENTS.kind();
+                let parents = differing.iter().filter(|_| is_parent).map(|&(_, own, _)| own);
+                let named = differing.iter().map(|&(customer, ..)| customer).chain(parents);
+                let now = self.trail.author.at;
+                let day = self.day_among(named.collect(), now)?;
                 let dated = |&(customer, own, value)| Dated { customer, own, value, day };
                 self.change_from(history, &Vec::from_iter(differing.iter().map(dated)))?;
             }

@@ -1,9 +1,9 @@
 //! Reading the stays of relationships, and the day that it is for them.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
-use sitepass_domain::{Agreement, Change, Day, DayRange, Key, Kind, Stay, TimeZone, Values};
+use sitepass_domain::{Agreement, Change, Day, Key, Kind, RecipientRule, Stay, TimeZone, Values};
 
 use super::reading::checked;
 use super::table::Selection;
@@ -24,12 +24,31 @@ impl Reading<'_> {
         Ok(self.platform_zone()?.day_at(now))
     }
 
-    /// The day that it is for a record: in its agreement's time zone, if it has one.
+    /// The day that it is for a record: in its agreement's time zone if it has one, and otherwise that for
+    /// the customers that it names.
     pub fn day_for(&mut self, record: &Values, now: DateTime<Utc>) -> Result<Day, Error> {
-        match record.agreement_id().map(|id| self.get_by_text::<Agreement>(id)).transpose()? {
-            Some(Some(agreement)) => Ok(agreement.time_zone.day_at(now)),
-            Some(None) | None => self.platform_day(now),
+        let agreement = record.agreement_id().map(|id| self.get_by_text::<Agreement>(id));
+        if let Some(agreement) = agreement.transpose()?.flatten() {
+            return Ok(agreement.time_zone.day_at(now));
         }
+        let named = Vec::from_iter(record.references().filter(|it| it.kind == Kind::Customer));
+        self.day_among(named.iter().map(|it| it.key.as_str()).collect(), now)
+    }
+
+    /// The day that it is for a change to some customers' places in groups. That is the platform's, unless
+    /// it is still the day before for an agreement with a rule on any of them, whose sites should not wait.
+    /// It never lies in a month that the platform has finished.
+    pub fn day_among(&mut self, customers: Vec<&str>, now: DateTime<Utc>) -> Result<Day, Error> {
+        let today = self.platform_day(now)?;
+        if !self.has_any(Kind::RecipientRule)? {
+            return Ok(today);
+        }
+        let ids = Vec::from_iter(customers.iter().filter_map(|id| id.parse().ok()));
+        let groups = self.roster_above(&ids)?.customers;
+        let rules = self.find_by(RecipientRule::FIELD.group_id, groups.iter().map(|it| &it.id))?;
+        let agreements = self.get_all::<Agreement>(rules.iter().map(|it| &it.agreement))?;
+        let days = agreements.values().map(|it| it.time_zone.day_at(now));
+        Ok(days.fold(today, Day::min).max(today.month().first_day()))
     }
 
     /// Every stay of the relationship that `like` names, in the order of their starts.
@@ -67,51 +86,78 @@ impl Writing<'_> {
         self.platform_day(now)
     }
 
-    /// A row of a file with no days says that a relationship holds. If it is new, it has always held.
-    /// This turns each other such row into no change, or into a stay from today if its stays are over.
-    pub(super) fn continue_stays(
+    /// Fits the rows of a file to the stays that are stored. One with no start has always held only if it
+    /// is new, and one with a start may not overlap a stay that the file leaves as it is.
+    pub(super) fn fit_stays(
         &mut self,
         stay: Stay,
         entries: &[&Values],
         changes: &mut [Change],
     ) -> Result<(), Error> {
-        let (kind, now) = (stay.start.kind, self.trail.author.at);
-        let keys = || changes.iter().map(|it| it.key.as_str()).filter(|key| !key.contains('\0'));
-        let Some((first, last)) = keys().min().zip(keys().max()) else { return Ok(()) };
-        let dated = Selection {
-            between: Some((first.into(), format!("{last}~"))),
-            conditions: vec![format!(
-                "COALESCE({}, \"{}\") IS NOT NULL",
-                stay.start.name, stay.end.name
-            )],
-            ..Selection::default()
-        };
-        let mut stored: HashMap<Key, Vec<Values>> = HashMap::new();
-        for row in self.rows(kind, &dated)? {
-            stored.entry(stay.relationship(&row.1)).or_default().push(checked(&row)?);
-        }
+        let stored = self.stays_near(stay, changes)?;
+        let (now, mut mentioned) = (self.trail.author.at, HashSet::new());
         for (change, entry) in changes.iter_mut().zip(entries).filter(|_| !stored.is_empty()) {
-            let Some(stays) = stored.get(&change.key) else { continue };
-            // With a column for the end, a row is the stay that has its key, as in a dump.
-            let is_exact = change.before.as_deref().is_some_and(|before| {
-                entry.given(stay.end).is_some() || before.get(stay.end).is_empty()
-            });
-            if is_exact || !entry.get(stay.end).is_empty() || change.after.is_err() {
-                continue;
-            }
-            let today = self.day_for(entry, now)?;
-            *change = match stays.iter().find(|it| !stay.days_of(it).is_over(today)) {
-                Some(current) => Change {
-                    key: change.key.clone(),
-                    before: Some(current.clone().into()),
-                    after: Ok(current.clone()),
-                },
-                None => {
-                    let again = stay.on(&stays[0], DayRange::since(today));
-                    Change { key: again.key(), before: None, after: Ok(again) }
+            if let (Some(stays), Ok(row)) = (stored.get(&change.key), &change.after) {
+                let today = self.day_for(entry, now)?;
+                let end = entry.given(stay.end).map(|_| stay.days_of(row).end());
+                if let Some((before, after)) = stay.continued(stays, end, today) {
+                    mentioned.insert(after.key());
+                    // One that changes nothing keeps its key, as the file may also have the stay itself.
+                    let key = if before == Some(&after) { change.key.clone() } else { after.key() };
+                    *change =
+                        Change { key, before: before.cloned().map(Box::new), after: Ok(after) };
+                    continue;
                 }
+            }
+            mentioned.insert(change.key.clone());
+        }
+        for change in changes.iter_mut().filter(|_| !stored.is_empty()) {
+            let Some(row) = change.new_state() else { continue };
+            let mut others = stored.get(&stay.relationship(row)).into_iter().flatten();
+            let overlaps = |other: &&Values| {
+                !mentioned.contains(&other.key())
+                    && stay.days_of(other).within(stay.days_of(row)).is_some()
             };
+            if let Some(days) = others.find(overlaps).map(|other| stay.days_of(other)) {
+                change.refuse(stay.start.error(format!(
+                    "it overlaps the stay that holds {days}; give that an end in another row, or \
+                     change its days in the console"
+                )));
+            }
         }
         Ok(())
+    }
+
+    /// The stays of the relationships in `changes`, in the order of their starts. One that is stored
+    /// with no days is left out, unless a row gives its relationship a start.
+    fn stays_near(
+        &mut self,
+        stay: Stay,
+        changes: &[Change],
+    ) -> Result<HashMap<Key, Vec<Values>>, Error> {
+        let kind = stay.start.kind;
+        let rows = || changes.iter().filter_map(|it| Some((&it.key, it.after.as_ref().ok()?)));
+        let dated = rows().filter(|(_, row)| !row.get(stay.start).is_empty());
+        let dated = Vec::from_iter(dated.map(|(_, row)| stay.relationship(row)));
+        let keys = || rows().map(|(key, _)| key).chain(&dated).map(Key::as_str);
+        let mut found = self.rows_with_keys(kind, dated.iter().map(Key::as_str).collect())?;
+        if let Some((first, last)) = keys().min().zip(keys().max()) {
+            let (start, end) = (stay.start.name, stay.end.name);
+            // The longest key may have a shorter one before it, whose stays sort after it.
+            let below = keys().filter(|key| last.starts_with(key)).min().unwrap_or(last);
+            let with_days = Selection {
+                between: Some((first.into(), format!("{below}{}", char::MAX))),
+                conditions: vec![format!("COALESCE({start}, \"{end}\") IS NOT NULL")],
+                ..Selection::default()
+            };
+            found.extend(self.rows(kind, &with_days)?);
+        }
+        found.sort_by(|a, b| a.0.cmp(&b.0));
+        found.dedup_by(|a, b| a.0 == b.0);
+        let mut stored: HashMap<Key, Vec<Values>> = HashMap::new();
+        for row in &found {
+            stored.entry(stay.relationship(&row.1)).or_default().push(checked(row)?);
+        }
+        Ok(stored)
     }
 }

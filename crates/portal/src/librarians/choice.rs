@@ -80,8 +80,8 @@ impl Call<'_> {
     /// A list of the sums that the caller may see, and then of the sites, unless there is only one.
     pub(super) fn site_choice(&self) -> Option<Choice> {
         let (rights, own) = (&self.rights, self.rights.customer.id.as_str());
-        let sums = rights.sites.iter().filter(|site| site.has_sites() && site.id != own);
-        let sums = sums.map(|site| (site.id.clone(), format!("{} and its sites", site.name)));
+        let sums = rights.sums.iter();
+        let sums = sums.map(|sum| (sum.id.to_string(), format!("{} and its sites", sum.name)));
         let each = rights.sites.iter().map(|site| (site.own_id.clone(), name_alone(site)));
         let all =
             [(own.to_owned(), "All your sites".to_owned())].into_iter().chain(sums).chain(each);

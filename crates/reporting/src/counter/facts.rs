@@ -140,10 +140,9 @@ impl Context<'_> {
     }
 
     fn header(self, rights: &Rights, id: &str, sites: &[Site]) -> Header {
-        let head = sites.iter().find(|site| site.id == id).or(sites.first());
-        let (name, customer) = match head.filter(|_| id != rights.customer.id.as_str()) {
-            Some(site) => (site.name.clone(), site.customer.as_ref()),
-            None => (rights.customer.name.to_string(), Some(&rights.customer)),
+        let (name, customer) = match (rights.summed_by(id), sites.first()) {
+            (None, Some(site)) => (site.name.clone(), site.customer.as_ref()),
+            (head, _) => (head.unwrap_or(&rights.customer).name.to_string(), head),
         };
         let UsageSettings { platform, publisher, registry_record, .. } = self.settings;
         Header {

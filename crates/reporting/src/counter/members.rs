@@ -23,13 +23,12 @@ pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Va
     if id == own.id.as_str() && sites.len() != 1 {
         members.push(member(id, own.name.as_str(), Some(own), &["The sum of all your sites."]));
     }
+    for sum in rights.sums.iter().filter(|sum| [own, sum].iter().any(|it| it.id.as_str() == id)) {
+        let note = "The sum of itself and the members under it, as far as you may see them.";
+        members.push(member(sum.id.as_str(), sum.name.as_str(), Some(sum), &[note]));
+    }
     for site in &sites {
-        let (name, customer) = (&site.name, site.customer.as_ref());
-        if site.has_sites() && site.id != own.id.as_str() && (sites.len() > 1 || site.id == id) {
-            let note = "The sum of itself and the members under it, as far as you may see them.";
-            members.push(member(&site.id, name, customer, &[note]));
-        }
-        members.push(member(&site.own_id, name, customer, &notes_on(site)));
+        members.push(member(&site.own_id, &site.name, site.customer.as_ref(), &notes_on(site)));
     }
     Some(members)
 }
