@@ -67,8 +67,9 @@ pub fn refresh_robots(
     }
     let fetched = fetch();
     let in_use = registry.read(stored_lines)?;
-    let list =
-        fetched.map_err(Error::Invalid).and_then(|text| List::parse(&text)?.replacing(&in_use));
+    let list = fetched
+        .map_err(Error::Invalid)
+        .and_then(|text| List::parse(&text)?.replacing(&in_use, url));
     match list {
         Ok(list) => store(registry, &list, &Freshness::loaded(now, Some(url)), now).map(drop),
         Err(why) => registry

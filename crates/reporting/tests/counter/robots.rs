@@ -7,7 +7,7 @@ use sitepass_testing::author;
 
 use crate::platform::{BROWSER, ESTATE, Platform, event};
 
-const URL: &str = "http://127.0.0.1/robots.json";
+const URL: &str = "http://127.0.0.1/robots";
 const LIST: &str = r#"[{"pattern": "LibraryProbe"}, {"pattern": "ShelfCheck"}]"#;
 
 fn refresh(platform: &Platform, url: &str, answer: Result<&str, &str>) -> Result<(), Error> {
@@ -50,6 +50,14 @@ fn the_last_good_list_outlives_any_bad_answer() {
     refresh(&platform, URL, Ok("LibraryProbe\nStackWalker\n")).unwrap();
     assert_eq!(["ShelfCheck", "StackWalker"].map(|it| is_robot(&platform, it)), [false, true]);
     assert_eq!(problem(&platform), "");
+}
+
+#[test]
+fn an_apology_is_not_taken_for_the_first_list() {
+    let platform = Platform::with(ESTATE);
+    refresh(&platform, &format!("{URL}.json?a=b"), Ok("Service unavailable")).unwrap_err();
+    let problem = problem(&platform);
+    assert!(problem.contains("is missing") && problem.contains("not JSON"), "{problem}");
 }
 
 #[test]

@@ -60,8 +60,11 @@ impl List {
     }
 
     /// Fails unless it may replace the lines `in_use` with nobody looking. Almost any text reads as patterns,
-    /// even a proxy's apology or half a file, so text must keep most of them.
-    pub(super) fn replacing(self, in_use: &str) -> Result<Self, Error> {
+    /// even a proxy's apology or half a file, so text must keep most of them and be what `url` promises.
+    pub(super) fn replacing(self, in_use: &str, url: &str) -> Result<Self, Error> {
+        if !self.is_json && url.split('?').next().is_some_and(|it| it.ends_with(".json")) {
+            return Err(invalid("it is not JSON, as its URL says"));
+        }
         let own: HashSet<_> = self.patterns.iter().map(String::as_str).collect();
         let dropped = in_use.lines().filter(|it| !own.contains(it)).count();
         if !self.is_json && dropped * 2 > in_use.lines().count() {
