@@ -40,6 +40,7 @@ fn the_last_good_list_outlives_any_bad_answer() {
         (Ok(r#"[{"pattern": ""}]"#), "pattern 1 is not one line"),
         (Ok(r#"[{"pattern": "("}]"#), "unclosed group"),
         (Ok(r#"[{"pattern": "."}]"#), "ordinary browsers"),
+        (Ok("LibraryProbe\rShelfCheck"), "pattern 1 is not one line"),
         (Ok("Service unavailable"), "lacks most of the patterns"),
     ] {
         refresh(&platform, URL, answer).unwrap_err();

@@ -45,7 +45,8 @@ impl List {
                 "it must have from 1 to 10,000 patterns, as JSON or one on each line",
             ));
         }
-        if let Some(at) = patterns.iter().position(|it| it.is_empty() || it.contains(['\n', '\0']))
+        if let Some(at) =
+            patterns.iter().position(|it| it.is_empty() || it.contains(['\n', '\r', '\0']))
         {
             return Err(invalid(format!("its pattern {} is not one line of text", at + 1)));
         }
