@@ -33,6 +33,13 @@ const ended = Number(await cell(west, "Ended"));
 await west.getByRole("link", { name: "Lines" }).click();
 await sees(`${ended} row`);
 
+await page.goto("/renewals");
+await page.getByLabel("Group by").selectOption("aggregation_code");
+await click(page, "Show");
+await inspect(page, "renewals by code");
+await rows.filter({ hasText: "urban" }).first().getByRole("link", { name: "Lines" }).click();
+await page.waitForURL(/lines.*aggregation_code=urban/);
+
 const [download] = await Promise.all([page.waitForEvent("download"), click(page, "Excel")]);
 assert.match(download.suggestedFilename(), /^renewals-lines-.*\.xlsx$/);
 

@@ -37,7 +37,7 @@ pub(crate) fn is_fading(customer: &str) -> bool {
 /// More customers, with all that they have bought, as import files.
 pub(crate) fn files(today: NaiveDate) -> [(Kind, String); 5] {
     let rng = &mut StdRng::seed_from_u64(3);
-    let mut customers = "id,name,type,region,sales_rep\n".to_owned();
+    let mut customers = "id,name,type,region,sales_rep,aggregation_codes\n".to_owned();
     let (mut agreements, mut recipients) =
         ("id,name,payer_id\n".to_owned(), "agreement_id,customer_id\n".to_owned());
     let mut methods = "customer_id,kind,value\n".to_owned();
@@ -47,7 +47,8 @@ pub(crate) fn files(today: NaiveDate) -> [(Kind, String); 5] {
     for (number, (place, (name, customer_type, price))) in all.enumerate() {
         let ((region, territory, currency), id) = (REGIONS[number % REGIONS.len()], 4_001 + number);
         let territory = if number % 13 == 12 { "" } else { territory };
-        customers += &format!("X{id},{place} {name},{customer_type},{region},{territory}\n");
+        let code = if number % 5 < 3 { "urban" } else { "rural" };
+        customers += &format!("X{id},{place} {name},{customer_type},{region},{territory},{code}\n");
         agreements += &format!("A-{id},{place} {name},X{id}\n");
         recipients += &format!("A-{id},X{id}\n");
         methods += &format!("X{id},ip,3fff:0:{id}::/48\n");

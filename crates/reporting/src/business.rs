@@ -14,8 +14,10 @@ mod question;
 mod renewal;
 mod risk;
 mod sale;
+mod sites;
 mod statement;
 mod table;
+mod usage;
 
 use sitepass_domain::choice;
 

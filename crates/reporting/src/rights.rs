@@ -11,9 +11,9 @@ use sitepass_domain::{
 use sitepass_persistence::{Reading, Roster};
 use sitepass_stats::{holder_of_agreement, time_zone};
 
+use self::site::Share;
 pub use self::site::Site;
-pub(crate) use self::site::hours_of;
-use self::site::{Share, hours_in};
+pub(crate) use self::site::{hours_in, hours_of};
 use crate::Error;
 
 /// What stands before a customer's id in that of its own site alone. Ids with `|` after the word are

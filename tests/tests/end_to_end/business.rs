@@ -7,8 +7,9 @@ use sitepass_tests::{Sitepass, browse};
 fn the_command_writes_a_schedule_and_a_workbook_with_real_numbers_and_dates() {
     let sitepass = Sitepass::fresh();
     sitepass.write("in/products.csv", "code,name\natlas,Atlas");
-    sitepass.write("in/customers.csv", "id,name\nc,C");
+    sitepass.write("in/customers.csv", "id,name,type\nc,C,school");
     sitepass.write("in/agreements.csv", "id,payer_id\n007,c");
+    sitepass.write("in/recipients.csv", "agreement_id,customer_id\n007,c");
     let terms = "007,1,atlas,2026-01-01,2026-12-31,365,USD\n007,2,atlas,2026-01-01,,,";
     sitepass.write(
         "in/terms.csv",
@@ -34,6 +35,9 @@ fn the_command_writes_a_schedule_and_a_workbook_with_real_numbers_and_dates() {
     let row = sheet.rows().nth(1).unwrap();
     assert_eq!((&row[0], &row[5]), (&Data::String("007".into()), &Data::Float(28.0)));
     assert!(matches!((&row[3], &row[15]), (Data::DateTime(_), Data::DateTime(_))), "{row:?}");
+
+    let rates = sitepass.run("sitepass-admin report renewals --to 2026-12 --by recipient_type");
+    assert!(rates.contains("recipient_type,school,value,USD,365.00,"), "{rates}");
 
     for (wrong, why) in [
         ("--table rates", "use one of months"),

@@ -30,6 +30,7 @@ pub(crate) fn label(name: &str) -> String {
         "allow_unsolicited" => "Allow unsolicited responses".into(),
         "origin" => "First sold as".into(),
         "recognized" => "Recognised".into(),
+        "customer_type" => "Payer type".into(),
         "payer_name" => "Payer".into(),
         "by" => "Group by".into(),
         "kept" => "Figures kept".into(),

@@ -15,9 +15,9 @@ const EVER: &str = "from=2024-01, to=2031-12";
 const BASE: &str = "
     products code=atlas, name=Atlas, business_unit=Reference
     products code=zoo, name=Zoo, sales_rep=Desk
-    customers id=a, name=A, region=East, sales_rep=West
+    customers id=a, name=A, type=district, region=East, sales_rep=West
     customers id=b, name=B, business_unit=Schools
-    customers id=c, name=C, region=South, sales_rep=Coast
+    customers id=c, name=C, type=school, aggregation_codes=high|east, region=South, sales_rep=Coast
     agreements id=A, payer_id=a
     agreements id=B, payer_id=a, sales_rep=North
     agreements id=C, payer_id=b
@@ -225,7 +225,7 @@ proptest! {
         let registry = books(&lines);
         let figures = || {
             let schedule = rows(&registry, "deferrals/schedule", EVER);
-            let rates = ["product", "region", "business_unit", "sales_rep"].map(|by| {
+            let rates = ["product", "region", "business_unit", "sales_rep", "recipient_type", "aggregation_code"].map(|by| {
                 ["renewals/rates", "renewals/trials"].map(|table| rows(&registry, table, &format!("{EVER}, by={by}")))
             });
             let (monthly, earned) = (sums(&schedule, "month product currency", ["booked", "refunded"]), sums(&schedule, "product currency", ["recognized"]));

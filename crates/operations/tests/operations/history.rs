@@ -112,7 +112,7 @@ fn change(
     })
 }
 
-fn today(registry: &TestRegistry, line: &str, fields: &str) -> Result<Receipt> {
+pub(crate) fn today(registry: &TestRegistry, line: &str, fields: &str) -> Result<Receipt> {
     change(registry, line, fields, TODAY, "all")
 }
 

@@ -7,6 +7,7 @@ mod books;
 mod bundles;
 mod business;
 mod business_properties;
+mod business_sites;
 mod enquiries;
 mod federations;
 mod history;

@@ -70,6 +70,11 @@ impl Books {
         })
     }
 
+    /// Whether a site counts in figures about recipients, which a test account does not.
+    pub(super) fn is_counted(&self, site: &CustomerId) -> bool {
+        self.customers.get(site).is_some_and(|it| !it.test_account)
+    }
+
     /// The first month that is not closed, if any is.
     pub(super) fn first_open(&self) -> Option<Month> {
         self.closed.map(|month| month.plus(1))

@@ -26,9 +26,8 @@ pub fn close(
     let lines: Vec<_> = Ledger::new(&books, &lines).versions_to_keep(month).collect();
     let statement = Statement::read(writing, &books, settings)?;
     let entries = statement.entries(|it| it.month <= month && !books.is_closed(it.month));
-    let booked = statement.lines().filter(|(item, _)| item.line.booked_on().month() <= month);
-    let unsettled =
-        booked.filter(|(_, shares)| shares.iter().any(|it| !it.1.basis.is_settled())).count();
+    let booked = statement.lines().filter(|it| it.item.line.booked_on().month() <= month);
+    let unsettled = booked.filter(|it| it.waiting().next().is_some()).count();
     let kept = writing.unwatched(|writing| {
         let lines = keep(writing, lines, |it: &ClosedLine| books.is_closed(it.month))?;
         Ok::<_, Error>(

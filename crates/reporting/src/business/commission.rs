@@ -164,10 +164,8 @@ fn net_under_review(entries: &[CommissionEntry]) -> Vec<(&CommissionEntry, i128)
 fn note_of_settled(statement: &Statement<'_>, nets: &[(&CommissionEntry, i128)]) -> Option<String> {
     let mut settled: HashSet<_> =
         nets.iter().filter(|(_, net)| *net > 0).map(|(entry, _)| entry.line.parts()).collect();
-    for (item, shares) in statement.lines() {
-        if shares.iter().any(|(_, credit)| !credit.basis.is_settled()) {
-            settled.remove(&item.line.parts());
-        }
+    for part in statement.lines().filter(|it| it.waiting().next().is_some()) {
+        settled.remove(&part.item.line.parts());
     }
     (!settled.is_empty()).then(|| {
         format!(
@@ -277,9 +275,9 @@ fn review(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
     };
     let back: HashSet<_> = back.iter().map(|it| it.line.parts()).collect();
     let mut waiting = Vec::new();
-    for (item, shares) in statement.lines() {
-        let (line, month) = (item.line, item.line.booked_on().month());
-        for (share, credit) in shares.into_iter().filter(|(_, credit)| !credit.basis.is_settled()) {
+    for part in statement.lines() {
+        let (item, line, month) = (part.item, part.item.line, part.item.line.booked_on().month());
+        for (share, credit) in part.waiting() {
             if month < question.from && !back.contains(&line.parts()) {
                 earlier_months.push(month);
             } else if month <= question.to
@@ -287,10 +285,17 @@ fn review(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
                     line.parts(),
                     item.agreement.payer.as_str(),
                     line.currency,
-                    &credit,
+                    credit,
                 ))
             {
-                waiting.push((item, share, credit));
+                let units = match &credit.business_unit {
+                    Some(unit) => unit.to_string(),
+                    None => Vec::from_iter(
+                        statement.units(&part).into_iter().flatten().map(|it| it.as_str()),
+                    )
+                    .join("|"),
+                };
+                waiting.push((item, *share, units, credit.clone()));
             }
         }
     }
@@ -306,12 +311,8 @@ fn review(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
     run.findings
         .charts
         .extend((!waiting.is_empty()).then(|| Chart::ranking("Lines by reason".into(), points)));
-    waiting.into_iter().try_for_each(|(item, share, credit)| {
+    waiting.into_iter().try_for_each(|(item, share, units, credit)| {
         let line = item.line;
-        let units = credit
-            .business_unit
-            .as_ref()
-            .map_or_else(|| statement.scheme.units(item), |unit| vec![Some(unit)]);
         run.add(&[
             &line.agreement,
             &line.term,
@@ -319,7 +320,7 @@ fn review(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
             &line.booked_on(),
             &credit.basis,
             &text(credit.sales_rep.as_ref()),
-            &Vec::from_iter(units.into_iter().flatten().map(|it| it.as_str())).join("|"),
+            &units,
             &Maybe(line.currency),
             &Maybe(line.price),
             &Maybe(line.refund),

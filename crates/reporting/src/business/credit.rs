@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 use sitepass_domain::{
-    AgreementId, Allotment, Basis, CommissionRate, Credit, Day, Line, LineName, Percent, Recipient,
-    TermLine, TermName, Territory,
+    Allotment, Basis, CommissionRate, Credit, Day, Line, LineName, Percent, TermLine, Territory,
 };
 use sitepass_persistence::Reading;
 
 use super::books::{Books, Item};
-use super::sale::Sale;
+use super::sale::{Sale, Sales};
+use super::sites::Sites;
 use crate::Error;
 
 /// Each territory's holders, in the order of their starts.
@@ -39,47 +39,41 @@ impl Territories {
     }
 }
 
-/// The units of a term's sites, or of those that have every term. `None` is a site without one.
-type SiteUnits<'a> = Vec<(Option<TermName>, Option<&'a Line>)>;
-
 /// All that decides a credit.
 pub(super) struct Scheme<'a> {
     territories: Territories,
     /// In the order of their starts.
     rates: Vec<CommissionRate>,
     allotments: HashMap<LineName, Vec<Allotment>>,
-    site_units: HashMap<AgreementId, SiteUnits<'a>>,
+    books: &'a Books,
 }
 
 impl<'a> Scheme<'a> {
     pub(super) fn read(reading: &mut Reading<'_>, books: &'a Books) -> Result<Self, Error> {
-        let (mut allotments, mut site_units) =
-            (HashMap::<_, Vec<_>>::default(), HashMap::<_, SiteUnits<'_>>::default());
+        let mut allotments = HashMap::<_, Vec<_>>::default();
         for allotment in reading.all::<Allotment>()? {
             allotments.entry(allotment.line.clone()).or_default().push(allotment);
         }
-        reading.each(|Recipient { agreement, term, customer, .. }| {
-            let unit =
-                (term, books.customers.get(&customer).and_then(|it| it.business_unit.as_ref()));
-            let units = site_units.entry(agreement).or_default();
-            units.extend((!units.contains(&unit)).then_some(unit));
-            Ok::<_, Error>(())
-        })?;
         Ok(Self {
             territories: Territories::read(reading)?,
             rates: reading.all()?,
             allotments,
-            site_units,
+            books,
         })
     }
 
-    /// The units of a line's sites, each once. A site without one has its buyer's, or else the product's.
-    pub(super) fn units(&self, item: Item<'a>) -> Vec<Option<&'a Line>> {
+    /// The units of the sites to which one part of a sale was sold, each once. A site without one has
+    /// its buyer's, or else the product's.
+    pub(super) fn units(
+        &self,
+        sites: &Sites,
+        sale: &Sale<'a>,
+        item: Item<'a>,
+    ) -> Vec<Option<&'a Line>> {
         let usual = item.buyer.business_unit.as_ref().or(item.product.business_unit.as_ref());
-        let sites = self.site_units.get(&item.line.agreement).into_iter().flatten();
-        let own =
-            sites.filter(|(term, _)| term.as_ref().is_none_or(|term| *term == item.line.term));
-        let mut units: Vec<_> = own.map(|(_, unit)| unit.or(usual)).collect();
+        let own = sites.sold_to(item.line, &sale.parts).into_iter();
+        let own = own.filter_map(|id| self.books.customers.get(id));
+        let mut units: Vec<_> = own.map(|site| site.business_unit.as_ref().or(usual)).collect();
         units.extend(units.is_empty().then_some(usual));
         units.sort_unstable();
         units.dedup();
@@ -90,13 +84,14 @@ impl<'a> Scheme<'a> {
     /// a closed month, whose rep and unit stay.
     pub(super) fn shares(
         &self,
+        sites: &Sites,
         sale: &Sale<'a>,
         item: Item<'a>,
         is_renewal: bool,
         closed: Option<&Credit>,
     ) -> Vec<(Percent, Credit)> {
         let (line, day) = (item.line, item.line.booked_on());
-        let own_unit = match self.units(item)[..] {
+        let own_unit = match self.units(sites, sale, item)[..] {
             [only] => Some(only),
             _ => None,
         };
@@ -167,7 +162,10 @@ impl<'a> Scheme<'a> {
 /// The business units of the sites of `line`, each once. `None` stands for sites that have none.
 pub fn units_of(reading: &mut Reading<'_>, line: &TermLine) -> Result<Vec<Option<Line>>, Error> {
     let books = Books::read(reading)?;
-    let scheme = Scheme::read(reading, &books)?;
-    let units = books.items().filter(|it| it.line == line).flat_map(|item| scheme.units(item));
+    // Which sale renews which has no bearing on units.
+    let (scheme, sales) = (Scheme::read(reading, &books)?, Sales::of(reading, &books, 0)?);
+    let parts = sales.all.iter().flat_map(|sale| sale.parts.iter().map(move |&item| (sale, item)));
+    let own = parts.filter(|(_, item)| item.line == line);
+    let units = own.flat_map(|(sale, item)| scheme.units(&sales.sites, sale, item));
     Ok(units.map(Option::<&Line>::cloned).collect())
 }

@@ -20,6 +20,10 @@ choice! {
         BusinessUnit = "business_unit",
         /// The payer's type.
         CustomerType = "customer_type",
+        /// The type of any of the recipients.
+        RecipientType = "recipient_type",
+        /// An aggregation code of any of the recipients.
+        AggregationCode = "aggregation_code",
         /// The payer's region.
         Region = "region",
         /// The rep.
@@ -111,6 +115,11 @@ impl Question {
             today,
             settings: settings.clone(),
         })
+    }
+
+    /// Whether no filter asks for another `value` of `facet`.
+    pub(super) fn allows(&self, facet: Facet, value: &str) -> bool {
+        self.filters.iter().all(|it| it.0 != facet || it.1 == value)
     }
 
     pub(super) fn covers(&self, month: Month) -> bool {

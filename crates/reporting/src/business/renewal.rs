@@ -1,16 +1,20 @@
 //! The tables of the renewals report that look back.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use sitepass_domain::{Currency, Day, TermKind};
+use sitepass_domain::{Currency, Day, Directory, TermKind};
 use sitepass_persistence::Reading;
 
-use super::Facet::{self, Agreement, BusinessUnit, CustomerType, Payer, Product, Region, SalesRep};
+use super::Facet::{
+    self, AggregationCode, Agreement, BusinessUnit, CustomerType, Payer, Product, RecipientType,
+    Region, SalesRep,
+};
 use super::Holds::{self, Count, Decimal, Percent, Text, Word};
 use super::books::{Books, Item};
 use super::credit::Territories;
 use super::sale::{Sale, Sales};
+use super::sites::Sites;
 use super::table::{Amount, Maybe, Run, percentage, text};
 use super::{Chart, Report, Table};
 use crate::Error;
@@ -36,13 +40,23 @@ pub(super) const RATES: Table = Table {
         Product,
         BusinessUnit,
         CustomerType,
+        RecipientType,
+        AggregationCode,
         Region,
         SalesRep,
         Facet::Currency,
         Payer,
         Agreement,
     ],
-    groupings: &[Product, CustomerType, Region, BusinessUnit, SalesRep],
+    groupings: &[
+        Product,
+        CustomerType,
+        RecipientType,
+        AggregationCode,
+        Region,
+        BusinessUnit,
+        SalesRep,
+    ],
     down: Some("lines"),
     looks_ahead: false,
     fill: |reading, books, run| rates(reading, books, run, TermKind::Paid),
@@ -70,11 +84,15 @@ pub(super) const LINES: Table = Table {
         Text.detail("region"),
         Text.detail("business_unit"),
         Text.detail("sales_rep"),
+        Text.detail("recipient_types"),
+        Text.detail("aggregation_codes"),
     ],
     filters: &[
         Product,
         BusinessUnit,
         CustomerType,
+        RecipientType,
+        AggregationCode,
         Region,
         SalesRep,
         Facet::Currency,
@@ -102,7 +120,17 @@ pub(super) const TRIALS: Table = Table {
         Percent.shown("rate"),
         Percent.shown("settled_rate"),
     ],
-    filters: &[Product, BusinessUnit, CustomerType, Region, SalesRep, Payer, Agreement],
+    filters: &[
+        Product,
+        BusinessUnit,
+        CustomerType,
+        RecipientType,
+        AggregationCode,
+        Region,
+        SalesRep,
+        Payer,
+        Agreement,
+    ],
     down: Some("trial-lines"),
     fill: |reading, books, run| rates(reading, books, run, TermKind::Trial),
     ..RATES
@@ -123,12 +151,17 @@ pub(super) struct Ending<'a> {
     pub(super) successor: Option<&'a Sale<'a>>,
     /// The last day on which a successor may start, unless it has one or that day is past.
     pub(super) pending_until: Option<Day>,
-    pub(super) facets: [(Facet, &'a str); 9],
+    /// It has at least one value for each, which may be blank.
+    pub(super) facets: Vec<(Facet, &'a str)>,
 }
 
 impl<'a> Ending<'a> {
     pub(super) fn facet(&self, wanted: Facet) -> &'a str {
-        self.facets.iter().find(|it| it.0 == wanted).map_or("", |it| it.1)
+        self.values(wanted).next().unwrap_or_default()
+    }
+
+    fn values(&self, wanted: Facet) -> impl Iterator<Item = &'a str> {
+        self.facets.iter().filter(move |it| it.0 == wanted).map(|it| it.1)
     }
 
     pub(super) fn currency(&self) -> Option<Currency> {
@@ -146,11 +179,12 @@ pub(super) fn with_endings(
     books: &Books,
     run: &mut Run<'_>,
     kind: TermKind,
-    work: impl FnOnce(&mut Reading<'_>, &mut Run<'_>, Vec<Ending<'_>>) -> Result<(), Error>,
+    work: impl FnOnce(&mut Reading<'_>, &mut Run<'_>, &Sites, Vec<Ending<'_>>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let question = run.question;
     let (sales, territories) =
         (Sales::of(reading, books, question.settings.renewal_days)?, Territories::read(reading)?);
+    let directory = Directory::new(books.customers.values(), &sales.sites.relationships);
     let endings =
         sales.all.iter().filter(|sale| sale.kind() == kind && !sale.is_void()).filter_map(|sale| {
             let end = sale.end.filter(|end| question.covers(end.month()))?;
@@ -164,10 +198,10 @@ pub(super) fn with_endings(
                 (None, Some(_)) => "pending",
                 (None, None) => "lapsed",
             };
-            let facets = [
+            let mut facets = vec![
                 (Product, product.code.as_str()),
                 (BusinessUnit, text(product.business_unit.as_ref())),
-                (CustomerType, text(buyer.customer_type.as_ref())),
+                (CustomerType, text(*directory.types(&buyer.id).on(end))),
                 (Region, text(buyer.region.as_ref())),
                 (SalesRep, text(territories.resolve(item.assigned_to(), end).0)),
                 (Facet::Currency, line.price.map_or("", |price| price.currency().code())),
@@ -175,11 +209,33 @@ pub(super) fn with_endings(
                 (Payer, buyer.id.as_str()),
                 (Agreement, line.agreement.as_str()),
             ];
+            facets.extend(of_recipients(books, &directory, &sales.sites, sale, end));
             Some(Ending { sale, end, successor, pending_until, facets })
         });
     let mut endings: Vec<_> = endings.collect();
     endings.sort_by_key(|it| it.end);
-    work(reading, run, endings)
+    work(reading, run, &sales.sites, endings)
+}
+
+/// Each type and code that a site had on its last day with `sale`, which ends on `end`. Blank stands
+/// for a site without one, and for a sale without a site.
+fn of_recipients<'a>(
+    books: &Books,
+    directory: &Directory<'a>,
+    sites: &Sites,
+    sale: &Sale<'_>,
+    end: Day,
+) -> BTreeSet<(Facet, &'a str)> {
+    let mut facets = BTreeSet::new();
+    for (site, day) in
+        sites.served(&sale.parts, end).into_iter().filter(|it| books.is_counted(it.0))
+    {
+        let codes: &[_] = directory.codes(site).on(day);
+        facets.insert((RecipientType, text(*directory.types(site).on(day))));
+        facets.extend(codes.iter().map(|code| (AggregationCode, code.as_str())));
+        facets.extend(codes.is_empty().then_some((AggregationCode, "")));
+    }
+    if facets.is_empty() { [(RecipientType, ""), (AggregationCode, "")].into() } else { facets }
 }
 
 /// Those that were taken up, that lapsed, and that are pending.
@@ -246,14 +302,22 @@ fn rates(
     run: &mut Run<'_>,
     kind: TermKind,
 ) -> Result<(), Error> {
-    with_endings(reading, books, run, kind, |_, run, mut endings| {
+    with_endings(reading, books, run, kind, |_, run, _, mut endings| {
         admit(run, &mut endings, kind);
         let (by, mut all, mut groups) =
             (run.question.by.unwrap_or(Product), Group::default(), BTreeMap::<_, Group>::new());
+        let mut is_overlapping = false;
         for ending in &endings {
             all.add(ending);
-            groups.entry(ending.facet(by)).or_default().add(ending);
+            for (at, name) in ending.values(by).filter(|it| run.question.allows(by, it)).enumerate()
+            {
+                groups.entry(name).or_default().add(ending);
+                is_overlapping |= at > 0;
+            }
         }
+        run.findings.notes.extend(is_overlapping.then(|| {
+            "A line counts whole in the group of each of its recipients, so the groups add up to more than all.".into()
+        }));
         let whole = (!endings.is_empty()).then_some(("all", "", &all));
         for (by, name, Group(count, values)) in
             whole.into_iter().chain(groups.iter().map(|(name, group)| (by.as_str(), *name, group)))
@@ -289,7 +353,7 @@ fn lines(
     run: &mut Run<'_>,
     kind: TermKind,
 ) -> Result<(), Error> {
-    with_endings(reading, books, run, kind, |_, run, mut endings| {
+    with_endings(reading, books, run, kind, |_, run, _, mut endings| {
         admit(run, &mut endings, kind);
         endings.iter().try_for_each(|it| {
             let (Item { line, buyer, .. }, next) =
@@ -297,6 +361,9 @@ fn lines(
             let [outcome, customer_type, region, unit, rep] =
                 [Facet::Outcome, CustomerType, Region, BusinessUnit, SalesRep]
                     .map(|facet| it.facet(facet));
+            let [types, codes] = [RecipientType, AggregationCode].map(|facet| {
+                Vec::from_iter(it.values(facet).filter(|it| !it.is_empty())).join("|")
+            });
             run.add(&[
                 &line.agreement,
                 &line.term,
@@ -315,6 +382,8 @@ fn lines(
                 &region,
                 &unit,
                 &rep,
+                &types,
+                &codes,
             ])
         })
     })

@@ -1,12 +1,10 @@
 //! Coming renewals, ranked by falling use and cost per use.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use sitepass_domain::{Money, Month, TermKind};
 use sitepass_persistence::Reading;
-use sitepass_stats::{Counts, Metric, holder_of_agreement};
 
 use super::Facet::{self, BusinessUnit, CustomerType, Region, SalesRep};
 use super::Holds::{Count, Day, Decimal, Percent, Text};
@@ -14,6 +12,7 @@ use super::books::{Books, Item};
 use super::renewal::{Ending, RATES, with_endings};
 use super::sale::Sale;
 use super::table::{Maybe, Run};
+use super::usage::{Requests, requests};
 use super::{Chart, Table};
 use crate::Error;
 use crate::cost::per_use;
@@ -49,12 +48,6 @@ pub(super) const COMING: Table = Table {
     ..RATES
 };
 
-/// How many whole months of use are read: the last three, and a year before them.
-const MONTHS: usize = 15;
-
-/// Requests in each of those months, the latest first.
-type Requests = [u64; MONTHS];
-
 /// How one sale is used.
 struct Use {
     /// Requests in the last three whole months.
@@ -67,7 +60,8 @@ struct Use {
 
 impl Use {
     fn of(sale: &Sale<'_>, requests: &Requests, last: Month) -> Self {
-        let sum = |months: std::ops::Range<usize>| requests[months].iter().sum::<u64>();
+        let sum =
+            |months: std::ops::Range<usize>| requests.on_agreement[months].iter().sum::<u64>();
         let first = sale.start().month().max(last.plus(-11));
         let charges = sale.parts.iter().filter_map(|it| it.line.charge());
         let earned = charges.map(|it| {
@@ -84,7 +78,7 @@ impl Use {
             earlier: Some(sum(12..15)).filter(|&count| count > 0).unwrap_or(sum(3..6)),
             cost: cost
                 .filter(|it| it.minor() > 0)
-                .map(|cost| (cost, sum(0..first.through(last).len()))),
+                .map(|cost| (cost, requests.paid_for[..first.through(last).len()].iter().sum())),
         }
     }
 
@@ -119,71 +113,17 @@ fn median(sorted: &[Money]) -> Option<Money> {
     Money::from_minor((lower.minor() + upper.minor() + 1) / 2, lower.currency()).ok()
 }
 
-/// Each site's requests by product, read once.
-struct Usage {
-    last: Month,
-    by_holder: HashMap<String, HashMap<String, Requests>>,
-}
-
-impl Usage {
-    /// The requests of a sale's recipients, and those that are unresolved.
-    fn of(
-        &mut self,
-        reading: &mut Reading<'_>,
-        books: &Books,
-        sale: &Sale<'_>,
-    ) -> Result<Requests, Error> {
-        let (mut holders, mut sum) = (BTreeSet::new(), Requests::default());
-        for Item { line, .. } in &sale.parts {
-            let sites = reading.recipients_of([&line.agreement])?.into_iter();
-            let counted = sites.filter(|it| {
-                it.receives(line)
-                    && books.customers.get(&it.customer).is_some_and(|it| !it.test_account)
-            });
-            holders.extend(counted.map(|it| it.customer.to_string()));
-            holders.insert(holder_of_agreement(line.agreement.as_str()));
-        }
-        for holder in holders {
-            if !self.by_holder.contains_key(&holder) {
-                let read = self.read(reading, &holder)?;
-                self.by_holder.insert(holder.clone(), read);
-            }
-            let own = self.by_holder[&holder].get(sale.main().line.product.as_str());
-            sum.iter_mut().zip(own.into_iter().flatten()).for_each(|(sum, count)| *sum += count);
-        }
-        Ok(sum)
-    }
-
-    fn read(
-        &self,
-        reading: &mut Reading<'_>,
-        holder: &str,
-    ) -> Result<HashMap<String, Requests>, Error> {
-        let mut products = HashMap::<_, Requests>::default();
-        for (month, counts) in
-            Counts::read(reading, holder, self.last.plus(1 - MONTHS as i32), self.last)?
-        {
-            for (cell, tallies) in counts.0.into_iter().filter(|(cell, _)| !cell.is_mining) {
-                let requests =
-                    tallies.iter().filter(|it| it.metric() == Some(Metric::TotalItemRequests));
-                products.entry(cell.product).or_default()[month.through(self.last).len() - 1] +=
-                    requests.map(|it| u64::from(it.count)).sum::<u64>();
-            }
-        }
-        Ok(products)
-    }
-}
-
 fn coming(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result<(), Error> {
-    with_endings(reading, books, run, TermKind::Paid, |reading, run, endings| {
-        let mut usage =
-            Usage { last: run.question.today.month().plus(-1), by_holder: HashMap::default() };
+    with_endings(reading, books, run, TermKind::Paid, |reading, run, sites, mut endings| {
+        endings.retain(|it| it.pending_until.is_some());
+        let last = run.question.today.month().plus(-1);
         let (mut used, mut costs) = (Vec::new(), HashMap::<_, Vec<_>>::default());
         let market = |it: &Ending<'_>| (it.facet(Facet::Product).to_owned(), it.currency());
         let has_usage = reading.first_usage_day()?.is_some();
-        for ending in endings.iter().filter(|it| it.pending_until.is_some()) {
-            let requests = has_usage.then(|| usage.of(reading, books, ending.sale)).transpose()?;
-            let own = requests.map(|requests| Use::of(ending.sale, &requests, usage.last));
+        let sales = Vec::from_iter(endings.iter().filter(|_| has_usage).map(|it| it.sale));
+        let requests = requests(reading, books, sites, &sales, last)?;
+        for (at, ending) in endings.iter().enumerate() {
+            let own = requests.get(at).map(|requests| Use::of(ending.sale, requests, last));
             costs
                 .entry(market(ending))
                 .or_default()

@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 
-use foldhash::{HashMap, HashSet};
-use sitepass_domain::{AgreementId, CustomerId, Day, Period, ProductCode, Recipient, TermKind};
+use foldhash::HashMap;
+use sitepass_domain::{CustomerId, Day, Period, ProductCode, TermKind};
 use sitepass_persistence::Reading;
 
 use super::books::{Books, Item};
 use super::descent::Descent;
+use super::sites::Sites;
 use crate::Error;
 
 /// One product, sold once for one period. It is one line until its sites are split.
@@ -30,8 +31,7 @@ pub(super) struct Sales<'a> {
     /// The same by each payer, in the order of their ends.
     by_end: Index<'a>,
     pub(super) descent: Descent,
-    /// Those of the agreements of anyone who has taken over part of another's sale.
-    recipients: HashMap<&'a AgreementId, Vec<Recipient>>,
+    pub(super) sites: Sites,
 }
 
 impl<'a> Sale<'a> {
@@ -73,16 +73,7 @@ impl<'a> Sales<'a> {
     ) -> Result<Self, Error> {
         let descent = Descent::of(&reading.all()?);
         let all: Vec<_> = grouped(books, &descent).into_iter().map(sale).collect();
-        let takers: HashSet<_> = all.iter().flat_map(|sale| sale.payers().skip(1)).collect();
-        let mut recipients = HashMap::default();
-        for Item { agreement, buyer, .. } in all.iter().flat_map(|sale| sale.parts.iter().copied())
-        {
-            if (takers.contains(&agreement.payer) || takers.contains(&buyer.id))
-                && let Entry::Vacant(place) = recipients.entry(&agreement.id)
-            {
-                place.insert(reading.recipients_of([&agreement.id])?);
-            }
-        }
+        let sites = Sites::read(reading, books)?;
         let (mut by_start, mut by_end) = (Index::default(), Index::default());
         for (at, sale) in
             all.iter().enumerate().filter(|(_, it)| it.kind() == TermKind::Paid && !it.is_void())
@@ -97,7 +88,7 @@ impl<'a> Sales<'a> {
             }
         }
         by_start.values_mut().chain(by_end.values_mut()).for_each(|list| list.sort_unstable());
-        Ok(Self { all, window: window.into(), by_start, by_end, descent, recipients })
+        Ok(Self { all, window: window.into(), by_start, by_end, descent, sites })
     }
 
     /// The last day on which the renewal of a sale that ends on `end` may start.
@@ -126,19 +117,17 @@ impl<'a> Sales<'a> {
         })
     }
 
-    /// Whether `next` has the buyer of `earlier`, or has a site that its own buyer took over from that.
+    /// Whether `next` has the buyer of `earlier`, or was sold to a site that its own buyer had taken
+    /// over from that.
     fn is_for_the_same(&self, next: &Sale<'a>, earlier: &Sale<'a>) -> bool {
-        let sites = |parts: &mut dyn Iterator<Item = &Item<'a>>| -> HashSet<_> {
-            let rows = parts.flat_map(|it| {
-                let all = self.recipients.get(&it.line.agreement).into_iter().flatten();
-                all.filter(|row| row.receives(it.line))
-            });
-            rows.map(|row| &row.customer).collect()
-        };
-        let buyer = &next.main().buyer.id;
-        let mut taken = earlier.parts.iter().filter(|it| it.agreement.payer == *buyer);
-        *buyer == earlier.main().buyer.id
-            || !sites(&mut taken).is_disjoint(&sites(&mut next.parts.iter()))
+        let Item { buyer, line, .. } = next.main();
+        if buyer.id == earlier.main().buyer.id {
+            return true;
+        }
+        let taken = earlier.parts.iter().filter(|it| it.agreement.payer == buyer.id);
+        let taken = self.sites.served(taken, line.booked_on().month().last_day());
+        let mut sold_to = next.parts.iter().flat_map(|it| self.sites.sold_to(it.line, &next.parts));
+        sold_to.any(|site| taken.contains_key(site))
     }
 
     /// Those of a list whose days lie from `least` to `most` days after `day`.

@@ -1,7 +1,7 @@
 //! The entries of the commissions report: those of closed months, corrections to them, and the rest.
 
 use foldhash::HashMap;
-use sitepass_domain::{Charge, CommissionEntry, Credit, LineName, Money, Percent, TermKind};
+use sitepass_domain::{Charge, CommissionEntry, Credit, Line, LineName, Money, Percent, TermKind};
 use sitepass_installation::BusinessSettings;
 use sitepass_persistence::Reading;
 
@@ -12,10 +12,25 @@ use crate::Error;
 
 pub(super) struct Statement<'a> {
     books: &'a Books,
-    pub(super) scheme: Scheme<'a>,
+    scheme: Scheme<'a>,
     sales: Sales<'a>,
     /// Each line's entries in closed months, in the order of those.
     closed: HashMap<LineName, Vec<CommissionEntry>>,
+}
+
+/// A paid line that is settled by itself.
+pub(super) struct Part<'s, 'a> {
+    sale: &'s Sale<'a>,
+    pub(super) item: Item<'a>,
+    /// Its shares as they are now.
+    pub(super) shares: Vec<(Percent, Credit)>,
+}
+
+impl Part<'_, '_> {
+    /// Those of its shares that are under review.
+    pub(super) fn waiting(&self) -> impl Iterator<Item = &(Percent, Credit)> {
+        self.shares.iter().filter(|(_, credit)| !credit.basis.is_settled())
+    }
 }
 
 impl<'a> Statement<'a> {
@@ -35,15 +50,22 @@ impl<'a> Statement<'a> {
         Ok(Self { books, scheme, sales, closed })
     }
 
-    /// Each paid line that there is to settle, with its shares as they are now.
-    pub(super) fn lines(&self) -> impl Iterator<Item = (Item<'a>, Vec<(Percent, Credit)>)> {
+    /// Each paid line that there is to settle.
+    pub(super) fn lines(&self) -> impl Iterator<Item = Part<'_, 'a>> {
         self.sales.all.iter().filter(|sale| sale.kind() == TermKind::Paid).flat_map(move |sale| {
             let is_renewal = self.sales.is_renewal(sale);
             let own = sale.parts.iter().filter(|it| has_its_own_price(sale, it));
             own.map(move |&item| {
-                (item, self.scheme.shares(sale, item, is_renewal, self.last_credit(item)))
+                let closed = self.last_credit(item);
+                let shares = self.scheme.shares(&self.sales.sites, sale, item, is_renewal, closed);
+                Part { sale, item, shares }
             })
         })
+    }
+
+    /// The business units of the sites to which `part` was sold.
+    pub(super) fn units(&self, part: &Part<'_, 'a>) -> Vec<Option<&'a Line>> {
+        self.scheme.units(&self.sales.sites, part.sale, part.item)
     }
 
     /// The credit that a closed month last gave to a line's own rep, under its present name or one
@@ -68,7 +90,7 @@ impl<'a> Statement<'a> {
             let entries = closed.iter().cloned().chain(self.still_open(closed, now));
             all.extend(entries.filter(&mut wanted));
         };
-        for (item, shares) in self.lines() {
+        for Part { item, shares, .. } in self.lines() {
             let is_allotted = self.scheme.allotted(item.line).is_some();
             let now = item.line.charge().map(|it| entries_of(item, it, shares, is_allotted));
             add(unmatched.remove(&item.line.parts()).unwrap_or_default(), now.unwrap_or_default());

@@ -151,9 +151,9 @@ pub(super) struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// Whether a line in the report's months passes the filters, given its value for each.
+    /// Whether a line in the report's months passes the filters, given its values for each. Where it
+    /// has several, any one will do.
     pub(super) fn admits(&mut self, facets: &[(Facet, &str)]) -> bool {
-        let mut is_admitted = true;
         for &(facet, value) in facets {
             let (choices, choice) = (
                 self.findings.choices.entry(facet.as_str()).or_default(),
@@ -162,9 +162,11 @@ impl Run<'_> {
             if choices.len() <= CHOICE_LIMIT && !choices.contains(choice) {
                 choices.insert(choice.into());
             }
-            is_admitted &= self.question.filters.iter().all(|it| it.0 != facet || it.1 == value);
         }
-        is_admitted
+        self.question.filters.iter().all(|(facet, wanted)| {
+            let mut own = facets.iter().filter(|it| it.0 == *facet).peekable();
+            own.peek().is_none() || own.any(|it| it.1 == wanted)
+        })
     }
 
     /// Adds a row. It is spelt out only if it is wanted.

@@ -44,7 +44,7 @@ pub(crate) fn hours_of(access: AccessDays, agreement: &Agreement, zone: TimeZone
 }
 
 /// The hours of days on the platform's clock.
-pub(super) fn hours_in(days: DayRange) -> Range<Hour> {
+pub(crate) fn hours_in(days: DayRange) -> Range<Hour> {
     let after = days.end().map(|last| last.plus(1));
     days.start().map_or(Hour(i32::MIN), Hour::starting)
         ..after.map_or(Hour(i32::MAX), Hour::starting)
