@@ -5,6 +5,7 @@
 
 mod accounts;
 mod business;
+mod catalogue;
 mod demo;
 mod disguise;
 mod error;

@@ -7,27 +7,17 @@ use rand::{RngExt, SeedableRng};
 use sitepass_admin_core::now;
 use sitepass_admin_core::usage::Usage;
 use sitepass_domain::{Estate, Method, MethodKind, Moment, Month, TermLine};
-use sitepass_stats::{Event, Item, Outcome, Title};
+use sitepass_stats::{Event, Outcome};
 
+use crate::catalogue::{FIRST_CONTROLLED, ITEMS, PRODUCTS};
 use crate::error::Cause;
 
 /// How many visits are tried. Fewer are made, as some fall in holidays or on products that a site lacks.
-const VISITS: u32 = 30_000;
+const VISITS: u32 = 24_000;
 /// How busy each month is, in per cent.
 const SEASONS: [u32; 12] = [75, 85, 100, 90, 80, 35, 15, 30, 85, 100, 95, 60];
 const HOURS: [i64; 24] =
     [7, 8, 9, 9, 9, 10, 10, 10, 10, 11, 11, 11, 12, 13, 13, 14, 14, 14, 15, 15, 16, 17, 19, 20];
-/// Each product's data type and titles.
-const TITLES: [(&str, &str, &[&str]); 4] = [
-    ("atlas", "Image", &[]),
-    ("science", "Journal", &["Kitchen Chemistry", "Pond Life Quarterly", "The Young Astronomer"]),
-    (
-        "stories",
-        "Book",
-        &["The Lighthouse Cat", "Nine Miles of Snow", "A Map of Small Rivers", "The Ferry Boy"],
-    ),
-    ("archive", "Newspaper_or_Newsletter", &["Harbour Gazette", "The Evening Tide"]),
-];
 
 pub(crate) fn make_up(usage: &Usage) -> Result<(), Cause> {
     let (estate, rng, now) = (
@@ -78,7 +68,6 @@ fn visit(estate: &Estate, number: u32, at: DateTime<Utc>, rng: &mut StdRng) -> O
         MethodKind::Card,
     ];
     let method = own.into_iter().find(|&kind| kind == proof.kind())?.usage_word();
-    let &(product, data_type, titles) = TITLES.choose(rng)?;
     let is_received = |line: &TermLine| {
         line.agreement.as_str() == agreement
             || estate
@@ -86,50 +75,44 @@ fn visit(estate: &Estate, number: u32, at: DateTime<Utc>, rng: &mut StdRng) -> O
                 .iter()
                 .any(|it| it.customer.as_str() == customer && it.receives(line))
     };
-    let line = estate.lines.iter().find(|it| {
-        it.product.as_str() == product
-            && it.window(Default::default()).contains(at.timestamp())
-            && is_received(it)
-    });
-    let actions: &[&str] = match (line, rng.random_range(0..12)) {
-        (None, 0) => &["no_license"],
-        (None, _) => return None,
-        (Some(line), 0..3) if line.seats.is_some() => &["limit_exceeded"],
-        (_, 0..4) => &["search", "investigation", "request", "request"],
-        (_, 4..6) => &["search", "search", "investigation"],
-        _ => &["request", "request", "request"],
-    };
-    let title = titles.choose(rng).map(|&name| Title {
-        id: name.to_lowercase().replace(' ', "-"),
-        name: name.into(),
-        data_type: data_type.into(),
-        ..Title::default()
-    });
-    let steps = ["sign_in"].iter().filter(|_| method != "address").chain(actions).zip(0..);
-    let events = steps.map(|(&action, step)| {
-        let item: i32 = rng.random_range(0..15);
-        let yop = at.year() - if data_type == "Book" { 2 } else { item % 3 };
-        let access_type = if item == 0 && line.is_some() { "Open" } else { "Controlled" };
-        Event {
-            id: format!("demo-{number}-{step}"),
-            at: Moment(at + TimeDelta::seconds(step * 70)).to_string(),
-            product: if action == "sign_in" { "" } else { product }.into(),
+    let last_year = now().year() - 2;
+    let mut events = Vec::new();
+    // One visit in four goes on to a second product.
+    let products = if rng.random_ratio(1, 4) { 2 } else { 1 };
+    for &(product, contents) in PRODUCTS.sample(rng, products) {
+        let line = estate.lines.iter().find(|it| {
+            it.product.as_str() == product
+                && it.window(Default::default()).contains(at.timestamp())
+                && is_received(it)
+        });
+        let (actions, first_item): (&[&str], _) = match (line, rng.random_range(0..12)) {
+            (None, 0) => (&["no_license"], FIRST_CONTROLLED),
+            (None, _) => continue,
+            (Some(line), 0..3) if line.seats.is_some() => (&["limit_exceeded"], FIRST_CONTROLLED),
+            (_, 0..4) => (&["search", "investigation", "request", "request"], 0),
+            (_, 4..6) => (&["search", "search", "investigation"], 0),
+            _ => (&["request", "request", "request"], 0),
+        };
+        let content = contents.choose(rng)?;
+        events.extend(actions.iter().map(|&action| Event {
+            product: product.into(),
             action: action.into(),
-            customer: customer.into(),
-            location: location.into(),
-            agreement: agreement.into(),
-            method: method.into(),
-            session: number.to_string(),
-            item: Some(Item {
-                id: item.to_string(),
-                yop: yop.to_string(),
-                access_type: access_type.into(),
-                data_type: data_type.into(),
-                ..Item::default()
-            }),
-            title: title.clone(),
+            item: Some(content.item(rng.random_range(first_item..ITEMS), last_year)),
+            title: content.title(),
             ..Event::default()
-        }
+        }));
+    }
+    let sign_in = (method != "address" && !events.is_empty())
+        .then(|| Event { action: "sign_in".into(), ..Event::default() });
+    let events = sign_in.into_iter().chain(events).zip(0..).map(|(event, step)| Event {
+        id: format!("demo-{number}-{step}"),
+        at: Moment(at + TimeDelta::seconds(step * 70)).to_string(),
+        customer: customer.into(),
+        location: location.into(),
+        agreement: agreement.into(),
+        method: method.into(),
+        session: number.to_string(),
+        ..event
     });
     Some(events.collect())
 }
