@@ -1,19 +1,31 @@
-//! `usage ingest` against GoAccess on one log, and a consortium's report against its own size.
+//! `usage ingest` against GoAccess on one log, a consortium's report against its own size, and a
+//! trickle of events on a busy day against the same on a day with a tenth of the events.
 
 #![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::process::{Command, ExitCode};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use rand::RngExt;
-use sitepass_tests::{Sitepass, measure};
+use serde_json::json;
+use sitepass_persistence::Registry;
+use sitepass_tests::{Sitepass, measure, median};
 
 const SITES: u32 = 1_000;
 const LINES: u32 = 2_000_000;
 const ROUNDS: usize = 3;
 /// The most that memory may grow for ten times the lines.
 const MEMORY_TARGET: f64 = 1.25;
+/// The events of a busy site's day, and of each trickle after those.
+const BUSY_DAY: u32 = 1_000_000;
+const TRICKLE: u32 = 100;
+/// The most that a trickle's memory may grow for ten times the events before it.
+const TRICKLE_MEMORY_TARGET: f64 = 1.5;
+/// The most seconds that a change by staff may wait for a trickle.
+const STALL_TARGET: f64 = 0.25;
 const MONTHS: [&str; 12] =
     ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const REPORT: &str =
@@ -71,6 +83,11 @@ fn main() -> ExitCode {
         );
         show("seconds for a year's title report, and GoAccess's", [report[0], theirs[0]], None);
     }
+    println!("a trickle on a busy day:");
+    let [busy, quieter] = [BUSY_DAY, BUSY_DAY / 10].map(trickle_after);
+    show("seconds, and those on a tenth of the day", [busy[0], quieter[0]], None);
+    show("peak MiB, likewise", [busy[1], quieter[1]], Some(TRICKLE_MEMORY_TARGET));
+    show("seconds that staff wait, and the most allowed", [busy[2], STALL_TARGET], Some(1.0));
     if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
@@ -126,4 +143,54 @@ fn consortium(lines: u32, share: u32, days: u32) -> Sitepass {
     }
     log.flush().unwrap();
     sitepass
+}
+
+/// A trickle's seconds and peak MiB, and the longest wait of another writer, at a site that has had
+/// `events` that day. Sessions last the day, and each reads eight articles of 200 journals.
+fn trickle_after(events: u32) -> [f64; 3] {
+    let sitepass = Sitepass::optimised();
+    sitepass.write("estate/products.csv", "code,name\nj,Journals");
+    sitepass.write("estate/customers.csv", "id,name\nbusy,Busy");
+    sitepass.run("sitepass-admin import estate");
+    let mut rng = sitepass_testing::rng();
+    let mut ingest = |numbers: std::ops::Range<u32>| {
+        let mut file = BufWriter::new(File::create(sitepass.path("events.jsonl")).unwrap());
+        for number in numbers {
+            let at = u64::from(number.min(events)) * 86_000 / u64::from(events);
+            let at = format!("2025-06-02T{:02}:{:02}:{:02}Z", at / 3_600, at / 60 % 60, at % 60);
+            let (title, item) = (rng.random_range(0..200), rng.random_range(0..500));
+            let event = json!({
+                "id": format!("{number:08}"), "at": at, "customer": "busy", "product": "j",
+                "action": "request", "session": rng.random_range(0..events / 8), "ip": "192.0.2.1",
+                "url": format!("/j/{title}/{item}.pdf"), "item": { "id": item },
+                "title": { "id": title, "data_type": "Journal" },
+            });
+            writeln!(file, "{event}").unwrap();
+        }
+        file.flush().unwrap();
+        with_longest_wait(&sitepass, &sitepass.command("sitepass-admin usage ingest events.jsonl"))
+    };
+    ingest(0..events);
+    let rounds: Vec<_> = (events..)
+        .step_by(TRICKLE as usize)
+        .take(ROUNDS)
+        .map(|at| ingest(at..at + TRICKLE))
+        .collect();
+    [0, 1, 2].map(|figure| median(rounds.iter().map(|round| round[figure])))
+}
+
+/// What [`measure`] gives, and the most seconds that a write took meanwhile.
+fn with_longest_wait(sitepass: &Sitepass, command: &Command) -> [f64; 3] {
+    let registry = Registry::open(&sitepass.database_url()).unwrap();
+    thread::scope(|scope| {
+        let (measured, mut longest) = (scope.spawn(|| measure(sitepass, command)), Duration::ZERO);
+        while !measured.is_finished() {
+            let started = Instant::now();
+            registry.write(&sitepass_testing::author(), |writing| writing.revision()).unwrap();
+            longest = longest.max(started.elapsed());
+            thread::sleep(Duration::from_millis(2));
+        }
+        let [seconds, mebibytes] = measured.join().unwrap();
+        [seconds, mebibytes, longest.as_secs_f64()]
+    })
 }

@@ -170,7 +170,7 @@ impl Usage {
         [collect, self.paced_job("count_usage", Self::count).once_across_servers()]
     }
 
-    /// A job that works for a tenth of the time at most, as a busy day is counted again as a whole.
+    /// A job that works for a tenth of the time at most, so that events are counted in batches.
     fn paced_job(
         &self,
         name: &str,

@@ -2,6 +2,7 @@
 //!
 //! Days and hours count from 1970 on the platform's clock. The bytes are `sitepass-stats`'s.
 
+mod counting;
 pub(crate) mod schema;
 
 use std::collections::{HashMap, HashSet};
@@ -9,8 +10,10 @@ use std::collections::{HashMap, HashSet};
 use diesel::prelude::*;
 use diesel::upsert::excluded;
 
+pub use self::counting::{ChunkKey, HolderDay, Uncounted, last_hour_for};
 use self::schema::{
-    usage_counts, usage_days, usage_events, usage_ids, usage_notes, usage_uncounted,
+    usage_busy_days, usage_counts, usage_days, usage_events, usage_ids, usage_notes,
+    usage_uncounted,
 };
 use crate::connection::{BATCH, Connection, on_either};
 use crate::statement::{self, Part, target};
@@ -27,6 +30,15 @@ pub struct Chunk {
     pub ids: Vec<String>,
     /// The events.
     pub events: Vec<u8>,
+    /// The first day whose counts they can change: their own, or the one before.
+    pub first_day: i32,
+}
+
+impl Chunk {
+    fn days(&self) -> impl Iterator<Item = i32> + use<> {
+        let own = self.hour.div_euclid(24);
+        self.first_day.min(own)..=own
+    }
 }
 
 /// A day for which some event was received.
@@ -101,14 +113,6 @@ impl Reading<'_> {
         }
     }
 
-    /// Some holders, each with a day whose events have changed since they were counted, in order.
-    pub fn uncounted(&mut self, limit: u32) -> Result<Vec<(String, i32)>, Error> {
-        let query = usage_uncounted::table
-            .order((usage_uncounted::holder, usage_uncounted::day))
-            .limit(limit.into());
-        Ok(on_either!(self.connection, db => query.load(db))?)
-    }
-
     /// A holder's counts for each month from `first` to `last` that has any.
     pub fn usage_counts(
         &mut self,
@@ -157,7 +161,7 @@ impl Reading<'_> {
 }
 
 impl Writing<'_> {
-    /// Stores new events, which were received on the day `today`.
+    /// Stores new events, which were received on the day `today`, to be counted.
     pub fn add_events(&mut self, chunks: &[Chunk], today: i32) -> Result<(), Error> {
         let day = |chunk: &Chunk| chunk.hour.div_euclid(24);
         let mut ids: Vec<_> =
@@ -179,34 +183,21 @@ impl Writing<'_> {
         let days = Vec::from_iter(chunks.iter().map(day).collect::<HashSet<_>>());
         let target = target!(usage_days: day, received_on, erased)
             .on_conflict("(day) DO UPDATE SET received_on = excluded.received_on");
-        Ok(statement::insert(self.connection, target, &days, |&day| {
+        statement::insert(self.connection, target, &days, |&day| {
             [number(day), number(today), Part::Flag(false)]
-        })?)
+        })?;
+        self.await_counting(chunks)
     }
 
-    /// Notes that these days of these holders must be counted again.
-    pub fn mark_uncounted(&mut self, days: &[(&str, i32)]) -> Result<(), Error> {
-        let target = target!(usage_uncounted: holder, day).on_conflict("DO NOTHING");
-        Ok(statement::insert(self.connection, target, days, |it| [it.0.into(), number(it.1)])?)
-    }
-
-    /// Stores a holder's counts for a month, in which `days` have been counted.
-    pub fn put_counts(
-        &mut self,
-        holder: &str,
-        month: &str,
-        counts: &[u8],
-        days: &[i32],
-    ) -> Result<(), Error> {
+    /// Stores a holder's counts for a month.
+    pub fn put_counts(&mut self, holder: &str, month: &str, counts: &[u8]) -> Result<(), Error> {
         let key = (usage_counts::holder, usage_counts::month);
         let row = (key.0.eq(holder), key.1.eq(month), usage_counts::counts.eq(counts));
         on_either!(self.connection, db => {
             let insert = diesel::insert_into(usage_counts::table).values(row);
             insert.on_conflict(key).do_update().set(usage_counts::counts.eq(excluded(usage_counts::counts))).execute(db)?;
         });
-        let counted = usage_uncounted::table
-            .filter(usage_uncounted::holder.eq(holder).and(usage_uncounted::day.eq_any(days)));
-        Ok(on_either!(self.connection, db => diesel::delete(counted).execute(db)).map(drop)?)
+        Ok(())
     }
 
     /// Stores notes, each with its name.
@@ -218,7 +209,7 @@ impl Writing<'_> {
         })?)
     }
 
-    /// Gives one holder's events to another, and removes its counts.
+    /// Gives one holder's events to another, and removes its counts. The busy days of both are released.
     pub fn move_events(&mut self, from: &str, to: &str) -> Result<(), Error> {
         let waiting = usage_uncounted::table.filter(usage_uncounted::holder.eq(from));
         let days: Vec<i32> =
@@ -226,7 +217,9 @@ impl Writing<'_> {
         self.mark_uncounted(&Vec::from_iter(days.into_iter().map(|day| (to, day))))?;
         let kept = usage_days::table.filter(usage_days::erased.eq(false)).select(usage_days::day);
         let own = usage_events::day.eq_any(kept).and(usage_events::holder.eq(from));
+        let busy = usage_busy_days::table.filter(usage_busy_days::holder.eq_any([from, to]));
         on_either!(self.connection, db => {
+            diesel::update(busy).set(usage_busy_days::is_released.eq(true)).execute(db)?;
             diesel::update(usage_events::table.filter(own)).set(usage_events::holder.eq(to)).execute(db)?;
             diesel::delete(waiting).execute(db)?;
             diesel::delete(usage_counts::table.filter(usage_counts::holder.eq(from))).execute(db)?;
@@ -234,10 +227,12 @@ impl Writing<'_> {
         Ok(())
     }
 
-    /// Erases the events of these days.
+    /// Erases the events of these days, and releases those that are busy.
     pub fn erase_events(&mut self, days: &[i32]) -> Result<(), Error> {
         self.overwrite_what_is_removed()?;
+        let busy = usage_busy_days::table.filter(usage_busy_days::day.eq_any(days));
         on_either!(self.connection, db => {
+            diesel::update(busy).set(usage_busy_days::is_released.eq(true)).execute(db)?;
             diesel::delete(usage_events::table.filter(usage_events::day.eq_any(days))).execute(db)?;
             diesel::delete(usage_ids::table.filter(usage_ids::day.eq_any(days))).execute(db)?;
             diesel::update(usage_days::table.filter(usage_days::day.eq_any(days))).set(usage_days::erased.eq(true)).execute(db)?;

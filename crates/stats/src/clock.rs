@@ -1,6 +1,7 @@
 //! The platform's clock, by which every day and hour is counted.
 
 use chrono::{DateTime, NaiveTime, Utc};
+use serde::{Deserialize, Serialize};
 use sitepass_domain::{Day, Month, TimeZone};
 use sitepass_persistence::Reading;
 
@@ -15,7 +16,7 @@ pub fn time_zone(reading: &mut Reading<'_>) -> Result<Option<TimeZone>, Error> {
 }
 
 /// An hour on the platform's clock, counted from 1970.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Hour(pub i32);
 
 impl Hour {
@@ -34,6 +35,11 @@ impl Hour {
     /// Its day, counted from 1970.
     pub fn day(self) -> i32 {
         self.0.div_euclid(24)
+    }
+
+    /// The first hour of its month.
+    pub(crate) fn start_of_month(self) -> Self {
+        Self::starting(self.month().first_day())
     }
 
     /// Its month.

@@ -1,135 +1,169 @@
-//! COUNTER's rules, applied to one holder's day.
-//!
-//! The day is walked backwards an hour at a time, since it is the later of two clicks that counts.
+//! COUNTER's rules: which clicks count, and what those add to each metric.
+
+use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use sitepass_domain::AccessType;
+use serde::{Deserialize, Serialize};
+use sitepass_domain::TimeZone;
 
 use crate::click::{Click, Fingerprint};
-use crate::{Cell, Metric, Tally};
+use crate::{Cell, Counts, Hour, Metric};
 
 /// A click counts for nothing if the same one follows within this many milliseconds.
 pub(crate) const DOUBLE_CLICK: i64 = 30_000;
 
-/// A cell's number, and an hour of the month.
-type Place = (usize, u16);
-/// A session, an item or a title, whether it is mining, and a metric.
-type Unique = (Fingerprint, Fingerprint, bool, Metric);
-
-#[derive(Default)]
-pub(crate) struct Counter {
-    cells: HashMap<Cell, usize>,
-    counts: HashMap<(Place, u8), u32>,
-    /// When each click next recurs.
-    next: HashMap<Fingerprint, i64>,
-    /// Where each thing that counts once in a session is credited, and whether it is controlled
-    /// there: for sessions that last an hour, and for those that last the day.
-    uniques: [HashMap<Unique, (Place, bool)>; 2],
-    /// For each search, how often it was made in each cell.
-    searches: HashMap<Fingerprint, HashMap<usize, (u32, u16)>>,
+/// The first day of which a click at the millisecond `at` can repeat one.
+pub(crate) fn first_day_reached(at: i64, zone: TimeZone) -> i32 {
+    Hour::at((at - DOUBLE_CLICK).div_euclid(1_000), zone).day()
 }
 
-impl Counter {
-    /// Takes the clicks of one hour, which must come before any taken so far. Those of the next
-    /// day have no `hour`: they count for nothing, but may repeat the last ones of this.
-    pub(crate) fn take(&mut self, hour: Option<u16>, mut clicks: Vec<Click>) {
-        crate::offer::settle(&mut clicks);
-        clicks.sort_unstable();
-        let earliest = clicks.first().map_or(0, |click| click.at);
-        for click in clicks.into_iter().rev() {
-            let Some(&metric) = Metric::ALL.get(usize::from(click.metric)) else { continue };
-            let is_search = matches!(
-                metric,
-                Metric::SearchesRegular | Metric::SearchesAutomated | Metric::SearchesFederated
-            );
-            let is_repeated = !is_search
-                && self
-                    .next
-                    .insert(click.sameness, click.at)
-                    .is_some_and(|next| next - click.at <= DOUBLE_CLICK);
-            self.next.extend(click.alias.map(|alias| (alias, click.at)));
-            if let Some(hour) = hour.filter(|_| !is_repeated) {
-                self.count(click, metric, hour);
-            }
-        }
-        self.next.retain(|_, at| *at - earliest <= DOUBLE_CLICK);
-        self.end_sessions(0);
+/// A click and its hour.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Timed {
+    pub(crate) click: Click,
+    pub(crate) hour: Hour,
+}
+
+impl Timed {
+    /// Those clicks of an `hour` that bear on `day`, less their addresses and URLs. The first clicks of
+    /// the next day count for nothing in it, but may repeat its last ones.
+    pub(crate) fn bearing_on(
+        day: i32,
+        zone: TimeZone,
+        hour: Hour,
+        clicks: Vec<Click>,
+    ) -> impl Iterator<Item = Self> {
+        clicks
+            .into_iter()
+            .filter(move |it| hour.day() == day || first_day_reached(it.at, zone) == day)
+            .map(move |it| Self { click: Click { address: None, url: String::new(), ..it }, hour })
     }
 
-    fn count(&mut self, click: Click, metric: Metric, hour: u16) {
+    /// Its session, which without an id lasts only for the hour.
+    pub(crate) fn session(&self) -> (Fingerprint, Option<Hour>) {
+        (self.click.session, Some(self.hour).filter(|_| !self.click.has_session_id))
+    }
+
+    fn metric(&self) -> Option<Metric> {
+        Metric::ALL.get(usize::from(self.click.metric)).copied()
+    }
+
+    pub(crate) fn is_search(&self) -> bool {
         use Metric::*;
-        let (is_mining, is_controlled) =
-            (click.cell.is_mining, click.cell.access_type() == AccessType::Controlled);
-        let title = (!click.cell.title.is_empty())
-            .then(|| crate::click::fingerprint(&[click.cell.title.as_bytes()]));
-        let number = self.cells.len();
-        let place = (*self.cells.entry(click.cell).or_insert(number), hour);
-        let investigation =
+        matches!(self.metric(), Some(SearchesRegular | SearchesAutomated | SearchesFederated))
+    }
+}
+
+/// Those of `clicks` that count on `day`, once `settle` has given each hour's first clicks their sessions.
+pub(crate) fn counted(day: i32, clicks: Vec<Timed>, settle: fn(&mut Vec<Click>)) -> Vec<Timed> {
+    let mut hours: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    clicks.into_iter().for_each(|it| hours.entry(it.hour).or_default().push(it.click));
+    let mut all = Vec::new();
+    for (hour, mut clicks) in hours {
+        settle(&mut clicks);
+        all.extend(clicks.into_iter().map(|click| Timed { click, hour }));
+    }
+    // It is the later of two clicks that counts.
+    all.sort_unstable_by(|a, b| b.cmp(a));
+    let mut next = HashMap::default();
+    all.retain(|timed| {
+        let Click { at, sameness, alias, .. } = timed.click;
+        let is_repeated = !timed.is_search()
+            && next.insert(sameness, at).is_some_and(|next| next - at <= DOUBLE_CLICK);
+        next.extend(alias.map(|alias| (alias, at)));
+        !is_repeated && timed.hour.day() == day
+    });
+    all
+}
+
+/// What some clicks add to a month's counts, less what others did.
+#[derive(Debug, Default)]
+pub(crate) struct Changes {
+    /// The number of each cell, and that of its content.
+    cells: HashMap<Cell, (usize, usize)>,
+    contents: HashMap<Cell, usize>,
+    by_cell: Vec<BTreeMap<(Hour, Metric), i64>>,
+}
+
+impl Changes {
+    /// Adds the counts of clicks that count. They must hold all of each session and search that they touch.
+    pub(crate) fn add(&mut self, clicks: &[Timed]) {
+        self.count(clicks, 1);
+    }
+
+    /// Takes away what [`add`](Self::add) adds.
+    pub(crate) fn subtract(&mut self, clicks: &[Timed]) {
+        self.count(clicks, -1);
+    }
+
+    fn count(&mut self, clicks: &[Timed], sign: i64) {
+        use Metric::*;
+        const INVESTIGATION: [Metric; 3] =
             [TotalItemInvestigations, UniqueItemInvestigations, UniqueTitleInvestigations];
-        let request = [TotalItemRequests, UniqueItemRequests, UniqueTitleRequests];
-        let kinds: &[_] = match metric {
-            TotalItemInvestigations => &[investigation],
-            TotalItemRequests => &[investigation, request],
-            _ => {
-                if matches!(metric, SearchesRegular | SearchesAutomated) {
-                    let made = self
-                        .searches
-                        .entry(click.sameness)
-                        .or_default()
-                        .entry(place.0)
-                        .or_default();
-                    *made = (made.0 + 1, hour);
+        const REQUEST: [Metric; 3] = [TotalItemRequests, UniqueItemRequests, UniqueTitleRequests];
+
+        let mut uniques = HashMap::default();
+        let mut searches: HashMap<_, BTreeMap<&Cell, Vec<_>>> = HashMap::default();
+        for timed in clicks {
+            let Some(metric) = timed.metric() else { continue };
+            let (click, (cell, content)) = (&timed.click, self.numbers(&timed.click.cell));
+            let kinds: &[_] = match metric {
+                TotalItemInvestigations => &[INVESTIGATION],
+                TotalItemRequests => &[INVESTIGATION, REQUEST],
+                _ => {
+                    if matches!(metric, SearchesRegular | SearchesAutomated) {
+                        let cells = searches.entry(click.sameness).or_default();
+                        cells.entry(&click.cell).or_default().push(timed.hour);
+                    }
+                    self.change(cell, timed.hour, metric, sign);
+                    continue;
                 }
-                return self.add(place, metric, 1);
-            }
-        };
-        for &[total, of_item, of_title] in kinds {
-            self.add(place, total, click.items.len() as u32);
-            let things = click
-                .items
-                .iter()
-                .map(|&item| (item, of_item))
-                .chain(title.map(|title| (title, of_title)));
-            for (thing, metric) in things {
-                let uniques = &mut self.uniques[usize::from(click.has_session_id)];
-                let credited = uniques
-                    .entry((click.session, thing, is_mining, metric))
-                    .or_insert((place, is_controlled));
-                // The earliest use has it, but a controlled one comes first, as the views count those.
-                if is_controlled || !credited.1 {
-                    *credited = (place, is_controlled);
+            };
+            for &[total, of_item, of_title] in kinds {
+                self.change(cell, timed.hour, total, sign * click.items.len() as i64);
+                let items = click.items.iter().map(|item| (of_item, Some(item)));
+                let title = (!click.cell.title.is_empty()).then_some((of_title, None));
+                // Each content has uniques of its own, so a report can show them apart or sum them.
+                for thing in items.chain(title) {
+                    let first = uniques.entry((timed.session(), content, thing));
+                    let first = first.or_insert((timed, cell));
+                    *first = (timed, cell).min(*first);
                 }
             }
         }
-    }
-
-    fn add(&mut self, place: Place, metric: Metric, count: u32) {
-        let sum = self.counts.entry((place, metric as u8)).or_default();
-        *sum = sum.saturating_add(count);
-    }
-
-    fn end_sessions(&mut self, which: usize) {
-        for ((.., metric), (place, _)) in std::mem::take(&mut self.uniques[which]) {
-            self.add(place, metric, 1);
+        for ((_, _, (metric, _)), (first, cell)) in uniques {
+            self.change(cell, first.hour, metric, sign);
         }
-    }
-
-    pub(crate) fn finish(mut self) -> Vec<(Cell, Vec<Tally>)> {
-        self.end_sessions(1);
-        let mut cells: Vec<_> = std::mem::take(&mut self.cells).into_iter().collect();
-        cells.sort_unstable_by_key(|(_, number)| *number);
         // A search counts once for the platform, under the first of its products.
-        for made in std::mem::take(&mut self.searches).into_values() {
-            let first = made.iter().min_by_key(|(cell, _)| &cells[**cell].0);
-            if let Some(((&cell, &(_, hour)), most)) = first.zip(made.values().map(|it| it.0).max())
-            {
-                self.add((cell, hour), Metric::SearchesPlatform, most);
+        for cells in searches.into_values() {
+            let most = cells.values().map(Vec::len).max().unwrap_or(0) as i64;
+            let first = cells.iter().find_map(|(cell, hours)| Some((*cell, *hours.iter().min()?)));
+            if let Some((cell, hour)) = first {
+                let (cell, _) = self.numbers(cell);
+                self.change(cell, hour, SearchesPlatform, sign * most);
             }
         }
-        let mut cells: Vec<_> = cells.into_iter().map(|(cell, _)| (cell, Vec::new())).collect();
-        for (((cell, hour), metric), count) in self.counts {
-            cells[cell].1.push(Tally { hour, metric, count });
+    }
+
+    fn numbers(&mut self, cell: &Cell) -> (usize, usize) {
+        if let Some(&numbers) = self.cells.get(cell) {
+            return numbers;
         }
-        cells
+        let next = self.by_cell.len();
+        let numbers = (next, *self.contents.entry(cell.clone().content()).or_insert(next));
+        self.cells.insert(cell.clone(), numbers);
+        self.by_cell.push(BTreeMap::new());
+        numbers
+    }
+
+    fn change(&mut self, cell: usize, hour: Hour, metric: Metric, by: i64) {
+        *self.by_cell[cell].entry((hour, metric)).or_default() += by;
+    }
+
+    /// Makes the changes in the counts of the month whose first hour is `start`.
+    pub(crate) fn apply(mut self, counts: &mut Counts, start: Hour) {
+        let by_cell = &mut self.by_cell;
+        let cells = self.cells.into_iter();
+        counts.change(start, cells.map(|(cell, (at, _))| (cell, std::mem::take(&mut by_cell[at]))));
     }
 }

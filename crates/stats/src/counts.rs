@@ -124,6 +124,28 @@ impl Counts {
             .collect()
     }
 
+    /// Adds to some cells' counts, or takes from them. `start` is the first hour of the month.
+    pub(crate) fn change(
+        &mut self,
+        start: Hour,
+        changes: impl Iterator<Item = (Cell, BTreeMap<(Hour, Metric), i64>)>,
+    ) {
+        let mut added = Vec::new();
+        for (cell, changes) in changes {
+            match self.0.binary_search_by(|(stored, _)| stored.cmp(&cell)) {
+                Ok(at) => change_tallies(&mut self.0[at].1, start, changes),
+                Err(_) => {
+                    let mut tallies = Vec::new();
+                    change_tallies(&mut tallies, start, changes);
+                    added.push((cell, tallies));
+                }
+            }
+        }
+        self.0.extend(added);
+        self.0.retain(|(_, tallies)| !tallies.is_empty());
+        self.0.sort_by(|a, b| a.0.cmp(&b.0));
+    }
+
     /// The sum of these cells, in the one order that is stored.
     pub(crate) fn sum(cells: impl Iterator<Item = (Cell, Vec<Tally>)>) -> Self {
         let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -140,4 +162,20 @@ impl Counts {
         }
         Self(all.into_iter().collect())
     }
+}
+
+/// Keeps `tallies` in order, and none at zero.
+fn change_tallies(tallies: &mut Vec<Tally>, start: Hour, changes: BTreeMap<(Hour, Metric), i64>) {
+    for ((hour, metric), change) in changes {
+        let Ok(hour) = u16::try_from(hour.0 - start.0) else { continue };
+        let metric = metric as u8;
+        let found = tallies.binary_search_by_key(&(hour, metric), |it| (it.hour, it.metric));
+        let at = found.unwrap_or_else(|at| {
+            tallies.insert(at, Tally { hour, metric, count: 0 });
+            at
+        });
+        let count = i64::from(tallies[at].count) + change;
+        tallies[at].count = count.max(0).try_into().unwrap_or(u32::MAX);
+    }
+    tallies.retain(|it| it.count > 0);
 }

@@ -1,6 +1,6 @@
 //! Stores events, each exactly once.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use chrono::{DateTime, Utc};
@@ -13,7 +13,7 @@ use sitepass_resolver::{Snapshot, Visit};
 
 use crate::click::Click;
 use crate::clock::ZONE_NOTE;
-use crate::counting::DOUBLE_CLICK;
+use crate::counting::first_day_reached;
 use crate::offer::Stored;
 use crate::robots::Robots;
 use crate::title::{self, Dated};
@@ -237,7 +237,7 @@ impl<'a> Intake<'a> {
         writing: &mut Writing<'_>,
         all: &[Result<Ready, Outcome>],
     ) -> Result<(), Error> {
-        let (mut hours, mut days) = (BTreeMap::<_, Vec<_>>::new(), BTreeSet::new());
+        let mut hours = BTreeMap::<_, Vec<_>>::new();
         let mut titles: HashMap<_, Dated> = HashMap::default();
         for ready in all.iter().flatten() {
             hours
@@ -248,24 +248,19 @@ impl<'a> Intake<'a> {
                 titles.entry(&title.title.id).or_default().absorb(title);
             }
         }
-        let chunks = hours.iter().map(|(&(day, holder, hour), events)| {
-            // A click may repeat one of the day before.
+        let chunks = hours.iter().map(|(&(_, holder, hour), events)| {
             let earliest = events.iter().map(|it| it.stored.click.at).min().unwrap_or_default();
-            days.extend([
-                (holder, day),
-                (holder, Hour::at((earliest - DOUBLE_CLICK).div_euclid(1_000), self.zone).day()),
-            ]);
             let clicks: Vec<_> = events.iter().flat_map(|it| it.stored.clicks()).collect();
             Chunk {
                 holder: holder.to_owned(),
                 hour: hour.0,
                 ids: events.iter().map(|it| it.id.clone()).collect(),
                 events: pack(&clicks),
+                first_day: first_day_reached(earliest, self.zone),
             }
         });
         let chunks: Vec<_> = chunks.collect();
         writing.add_events(&chunks, Hour::at(self.now.timestamp(), self.zone).day())?;
-        writing.mark_uncounted(&Vec::from_iter(days))?;
         writing.put_usage_notes(&Vec::from_iter(
             chunks.first().map(|_| (ZONE_NOTE.into(), self.zone.to_string())),
         ))?;

@@ -1,11 +1,12 @@
 //! Turns usage events into COUNTER counts.
 //!
-//! Events are kept by holder and hour. A day whose events have changed is counted again from all of
-//! them, so the order in which they come, and how they are batched, cannot matter.
+//! Events are kept by holder and hour. A day's counts are those of all its events, so the order in
+//! which they come, and how they are batched, cannot matter.
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface. Its events are.
 
 mod access_log;
+mod busy_day;
 mod click;
 mod clock;
 mod counting;
@@ -17,6 +18,7 @@ mod offer;
 mod robots;
 pub mod spool;
 mod title;
+mod turn;
 mod upkeep;
 
 pub use access_log::{LogOptions, event as log_event};
@@ -27,6 +29,7 @@ pub use ingesting::Summary;
 pub use intake::{Intake, Outcome};
 pub use robots::{RobotsProblem, load_robots, refresh_robots, robots_problem};
 pub use title::{Title, titles};
+pub use turn::{Limits, Turn};
 pub use upkeep::{count, erase, events_of, merge};
 
 /// A failure that is not the fault of any one event.

@@ -17,7 +17,7 @@ const COOKIE_RETURNED: &str = "cookie_returned";
 const OFFER: u8 = u8::MAX - 1;
 const RETURN: u8 = u8::MAX;
 /// For this many milliseconds a browser may still lack the cookie that its first click was offered.
-const IN_FLIGHT: i64 = 2_000;
+pub(crate) const IN_FLIGHT: i64 = 2_000;
 
 impl Event {
     /// Tells that the cookie of `session`, which was offered at `offered_at`, has come back. It lacks only its
@@ -62,24 +62,47 @@ fn note(kind: u8, click: Click) -> Click {
 
 /// Whether it is a note, and nothing that a visitor did.
 pub(crate) fn is_note(click: &Click) -> bool {
-    matches!(click.metric, OFFER | RETURN)
+    is_offer(click) || is_return(click)
+}
+
+pub(crate) fn is_offer(click: &Click) -> bool {
+    click.metric == OFFER
+}
+
+pub(crate) fn is_return(click: &Click) -> bool {
+    click.metric == RETURN
+}
+
+/// The note that the cookie of `offer` came back.
+pub(crate) fn return_of(offer: Click) -> Click {
+    note(RETURN, offer)
 }
 
 /// Takes the notes out of all the clicks of one hour, and gives each first click its session if that came back.
 pub(crate) fn settle(clicks: &mut Vec<Click>) {
-    let mut offers: Vec<_> = clicks.extract_if(.., |it| it.metric == OFFER).collect();
-    let offered: HashSet<_> = offers.iter().map(|it| it.session).collect();
     // A later click with the cookie shows as much as the note of its return.
     let returned: HashSet<_> =
-        clicks.iter().map(|it| it.session).filter(|it| offered.contains(it)).collect();
+        clicks.iter().filter(|it| !is_offer(it)).map(|it| it.session).collect();
+    give_sessions(clicks, |offer| returned.contains(&offer.session));
+}
+
+/// The same for a part of an hour, in which each offer that came back has its [`return_of`].
+pub(crate) fn settle_by_notes(clicks: &mut Vec<Click>) {
+    let returned: HashSet<_> =
+        clicks.iter().filter(|it| is_return(it)).map(|it| (it.session, it.at)).collect();
+    give_sessions(clicks, |offer| returned.contains(&(offer.session, offer.at)));
+}
+
+fn give_sessions(clicks: &mut Vec<Click>, is_returned: impl Fn(&Click) -> bool) {
+    let mut offers: Vec<_> = clicks.extract_if(.., |it| is_offer(it)).collect();
     clicks.retain(|it| !is_note(it));
-    if returned.is_empty() {
+    if !offers.iter().any(&is_returned) {
         return;
     }
-    offers.sort_unstable_by_key(|it| (it.at, !returned.contains(&it.session), it.session));
+    offers.sort_unstable_by_key(|it| (it.at, !is_returned(it), it.session));
     let (mut latest, mut taken) = (HashMap::default(), HashMap::<_, Vec<&Click>>::default());
     for offer in &offers {
-        if returned.contains(&offer.session) {
+        if is_returned(offer) {
             latest.insert(offer.alias, offer);
         }
         // Each half of a double click may be offered a cookie, and the browser keeps either.

@@ -96,11 +96,14 @@ fn of_others() -> Vec<Column> {
         runtime::sign_outs::runtime_sign_outs,
         runtime::tickets::runtime_tickets,
         sales::pass_sales,
+        usage::schema::usage_busy_days,
         usage::schema::usage_counts,
         usage::schema::usage_days,
         usage::schema::usage_events,
         usage::schema::usage_ids,
         usage::schema::usage_notes,
+        usage::schema::usage_pages,
+        usage::schema::usage_queue,
         usage::schema::usage_uncounted,
     ]
 }

@@ -21,6 +21,33 @@ diesel::table! {
     usage_uncounted (holder, day) {
         holder -> Text,
         day -> Integer,
+        changes -> Integer,
+    }
+}
+
+diesel::table! {
+    usage_busy_days (day, holder) {
+        day -> Integer,
+        holder -> Text,
+        is_released -> Bool,
+    }
+}
+
+diesel::table! {
+    usage_queue (day, holder, hour, first_id) {
+        day -> Integer,
+        holder -> Text,
+        hour -> Integer,
+        first_id -> Text,
+    }
+}
+
+diesel::table! {
+    usage_pages (day, holder, page) {
+        day -> Integer,
+        holder -> Text,
+        page -> BigInt,
+        content -> Binary,
     }
 }
 
@@ -47,4 +74,9 @@ diesel::table! {
     }
 }
 
-diesel::allow_tables_to_appear_in_same_query!(usage_days, usage_events);
+diesel::allow_tables_to_appear_in_same_query!(
+    usage_busy_days,
+    usage_days,
+    usage_events,
+    usage_uncounted
+);

@@ -23,11 +23,10 @@ impl DataTypes {
         item_type: DataType,
     ) -> Self {
         let database = product.and_then(|it| it.database_type).unwrap_or(DatabaseType::Aggregated);
-        let content = match (title, master) {
-            (Some(title), Master::Platform | Master::Title) => title.data_type(),
-            (Some(title), Master::Database) => database.reported_type(title.data_type()),
-            (None, _) => database.reported_type(item_type),
-        };
+        let own = title.map_or(item_type, Title::data_type);
+        // Outside a database's own report, only the type that stands for "any item" depends on it.
+        let must_fit = master == Master::Database || own == DataType::DatabaseItem;
+        let content = if must_fit { database.reported_type(own) } else { own };
         Self { master, database, content }
     }
 

@@ -13,3 +13,5 @@ mod robots;
 mod samples;
 mod saved;
 mod statuses;
+mod turns;
+mod validity;

@@ -9,7 +9,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use serde_json::{Value, json};
 use sitepass_gateway::{Gateway, Setup};
 use sitepass_installation::{Installation, Place};
-use sitepass_persistence::{Database, Schema};
+use sitepass_persistence::{Database, Registry, Schema};
 use sitepass_resolver::Snapshot;
 use sitepass_tests::{Server, Sitepass, own_file, sign_in};
 
@@ -124,6 +124,27 @@ fn each_release_s_databases_backup_snapshot_cookie_and_spool_open_whole() {
     }
     assert!(own.exists(), "this release has no fixture");
     fs::read_dir(own_file("fixtures")).unwrap().for_each(|it| open(&it.unwrap().path()));
+}
+
+#[test]
+fn days_that_still_have_their_events_are_counted_again_after_an_upgrade() {
+    let sitepass = Sitepass::on_its_own();
+    tar(&sitepass, "-xzf", &own_file("fixtures/0.1.0.tar.gz"), &[]);
+    let url = format!("sqlite:{}", sitepass.path("backup/registry.db").display());
+    let registry = Registry::open(&url).unwrap();
+    let waiting = || registry.read(|reading| reading.uncounted(u32::MAX)).unwrap().len();
+    let totals = || {
+        let months = "--from 2020-01 --to 2026-11 --data-dir backup";
+        let report =
+            sitepass.run(&format!("sitepass-admin report counter DR --customer {SITE} {months}"));
+        Vec::from_iter(
+            report.lines().filter(|it| !it.contains("Unique_")).skip(15).map(str::to_owned),
+        )
+    };
+    let before = totals();
+    assert!(before.len() > 3 && waiting() > 1_000);
+    sitepass.run("sitepass-admin usage ingest backup/spool --data-dir backup");
+    assert_eq!((waiting(), totals()), (0, before));
 }
 
 #[test]
