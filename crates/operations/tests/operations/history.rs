@@ -399,7 +399,9 @@ fn whatever_else_moves_a_finished_month_says_so() {
     };
     assert_eq!(moved(&removal), ["Lake Aug 2026 -110", "State Aug 2026 -110"]);
     let merged = act(&registry, "customers solo merge", "into=low").unwrap();
-    assert_eq!(moved(&merged), ["Lake Aug 2026 1", "Low Aug 2026 1", "Solo Aug 2026 -1"]);
+    let expected = ["Lake Aug 2026 1", "Low Aug 2026 1", "Solo Aug 2026 -1", "State Aug 2026 1"];
+    assert_eq!(moved(&merged), expected);
+    assert_eq!(merged.moved_reports[3].group.as_deref(), Some("east"), "the state's sum stays");
     assert_eq!(
         moved(&today(&registry, "edit customers high", "test_account=true").unwrap()).len(),
         3

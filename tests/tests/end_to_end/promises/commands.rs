@@ -49,7 +49,9 @@ fn entries(section: &str) -> Vec<String> {
     for line in section.lines().skip(1) {
         let indent = line.len() - line.trim_start().len();
         match entries.last_mut() {
-            Some(last) if indent > 6 => *last += &format!(" {}", line.trim()),
+            Some(last) if indent > 6 || last.ends_with(',') => {
+                *last += &format!(" {}", line.trim())
+            }
             _ if indent > 0 => entries.push(line.trim().into()),
             _ => {}
         }

@@ -19,7 +19,8 @@ impl Surface {
     fn parse(text: &str) -> Self {
         let mut surface = Self::default();
         for (subject, items) in text.lines().map(|line| line.split_once(" => ").unwrap()) {
-            items.split(", ").for_each(|item| surface.add(subject, item));
+            // In 0.1.0's list, an item from the end of a wrapped line has its comma.
+            items.split(", ").for_each(|item| surface.add(subject, item.trim_end_matches(',')));
         }
         surface
     }

@@ -112,7 +112,7 @@ async fn a_district_is_offered_as_a_sum_and_alone_and_each_says_which_it_is() {
 
     let key = site.key(&cookie).await;
     for (id, expected) in [
-        ("lake", &[("high", "Only "), ("lake", "The sum "), ("own.lake", "Its own site ")][..]),
+        ("lake", &[("lake", "The sum "), ("high", "Only "), ("own.lake", "Its own site ")][..]),
         ("own.lake", &[("own.lake", "Its own site ")]),
     ] {
         let members = site.api(&format!("members?customer_id={id}&api_key={key}")).await.1;
