@@ -154,7 +154,9 @@ impl Context<'_> {
         }
     }
 
+    /// A request may still have `|` in its id, but an answer may not, as that separates values.
     pub(super) fn ids(self, public: &[InstitutionId], id: &str) -> Vec<String> {
+        let id = id.replace('|', ".");
         public
             .iter()
             .map(ToString::to_string)

@@ -262,3 +262,10 @@ fn a_session_has_a_unique_for_each_access_type_and_one_for_all_its_ways_in() {
     let totals = ["TR", "TR_B3", "TR_B1"].map(|report| platform.totals(report, "TIR UTR"));
     assert_eq!(totals, [[3, 2], [3, 2], [2, 1]]);
 }
+
+#[test]
+fn a_header_names_an_id_without_the_separator_that_it_was_asked_with() {
+    let report = Platform::with(ESTATE).report_for("uni", "own|uni", "PR").unwrap().to_json();
+    let expected = json!({ "Proprietary": ["sitepass:own.uni"] });
+    assert_eq!(report["Report_Header"]["Institution_ID"], expected);
+}
