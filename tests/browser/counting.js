@@ -45,12 +45,13 @@ await run(browser, {
   "a class is turned away": () => pupils(3, usual, "/dear/class/200"),
   "a class under an older configuration": () => pupils(3, older, "/j/older-class/200", "figure.png"),
 
+  // The reload brings the cookie back, and may cancel the request that was to do so.
   "a double click whose second has the cookie": () => newcomer(usual, async (page) => {
     await page.goto("/j/twice/200");
     await page.reload();
     const cookie = (await page.context().cookies()).find(({ name }) => name === "sitepass_browser");
     assert.deepEqual([cookie.expires, cookie.httpOnly], [-1, true]);
-  }),
+  }, "/j/twice/"),
 
   "a double click whose second has none": () => newcomer(usual, async (page) => {
     const first = await page.context().newPage();

@@ -93,7 +93,8 @@ def harvest(own):
             if totals(report):
                 used.add(name)
 
-    each = [totals(get("reports/pr", member["Customer_ID"], **months)) for member in members]
+    parts = [it for it in members if not it.get("Notes", "").startswith("The sum of")]
+    each = [totals(get("reports/pr", it["Customer_ID"], **months)) for it in [members[0], *parts]]
     assert each[0] == sum(each[1:], Counter()), "the summary is the sum of the members"
 
     client = Sushi51Client(URL, customer_id=own.name, extra_params={"api_key": key})
