@@ -290,10 +290,9 @@ fn review(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Result
             {
                 let units = match &credit.business_unit {
                     Some(unit) => unit.to_string(),
-                    None => Vec::from_iter(
-                        statement.units(&part).into_iter().flatten().map(|it| it.as_str()),
-                    )
-                    .join("|"),
+                    None => {
+                        Vec::from_iter(part.units.iter().flatten().map(|it| it.as_str())).join("|")
+                    }
                 };
                 waiting.push((item, *share, units, credit.clone()));
             }

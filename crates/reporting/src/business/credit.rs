@@ -8,7 +8,6 @@ use sitepass_persistence::Reading;
 
 use super::books::{Books, Item};
 use super::sale::{Sale, Sales};
-use super::sites::Sites;
 use crate::Error;
 
 /// Each territory's holders, in the order of their starts.
@@ -40,58 +39,34 @@ impl Territories {
 }
 
 /// All that decides a credit.
-pub(super) struct Scheme<'a> {
+pub(super) struct Scheme {
     territories: Territories,
     /// In the order of their starts.
     rates: Vec<CommissionRate>,
     allotments: HashMap<LineName, Vec<Allotment>>,
-    books: &'a Books,
 }
 
-impl<'a> Scheme<'a> {
-    pub(super) fn read(reading: &mut Reading<'_>, books: &'a Books) -> Result<Self, Error> {
+impl Scheme {
+    pub(super) fn read(reading: &mut Reading<'_>) -> Result<Self, Error> {
         let mut allotments = HashMap::<_, Vec<_>>::default();
         for allotment in reading.all::<Allotment>()? {
             allotments.entry(allotment.line.clone()).or_default().push(allotment);
         }
-        Ok(Self {
-            territories: Territories::read(reading)?,
-            rates: reading.all()?,
-            allotments,
-            books,
-        })
+        Ok(Self { territories: Territories::read(reading)?, rates: reading.all()?, allotments })
     }
 
-    /// The units of the sites to which one part of a sale was sold, each once. A site without one has
-    /// its buyer's, or else the product's.
-    pub(super) fn units(
-        &self,
-        sites: &Sites,
-        sale: &Sale<'a>,
-        item: Item<'a>,
-    ) -> Vec<Option<&'a Line>> {
-        let usual = item.buyer.business_unit.as_ref().or(item.product.business_unit.as_ref());
-        let own = sites.sold_to(item.line, &sale.parts).into_iter();
-        let own = own.filter_map(|id| self.books.customers.get(id));
-        let mut units: Vec<_> = own.map(|site| site.business_unit.as_ref().or(usual)).collect();
-        units.extend(units.is_empty().then_some(usual));
-        units.sort_unstable();
-        units.dedup();
-        units
-    }
-
-    /// The shares of one part of a sale, which add up to the whole. `closed` is its own credit in
-    /// a closed month, whose rep and unit stay.
+    /// The shares of one part of a sale, which add up to the whole. `units` are those of its sites, and
+    /// `closed` is its own credit in a closed month, whose rep and unit stay.
     pub(super) fn shares(
         &self,
-        sites: &Sites,
-        sale: &Sale<'a>,
-        item: Item<'a>,
+        sale: &Sale<'_>,
+        item: Item<'_>,
+        units: &[Option<&Line>],
         is_renewal: bool,
         closed: Option<&Credit>,
     ) -> Vec<(Percent, Credit)> {
         let (line, day) = (item.line, item.line.booked_on());
-        let own_unit = match self.units(sites, sale, item)[..] {
+        let own_unit = match *units {
             [only] => Some(only),
             _ => None,
         };
@@ -163,9 +138,9 @@ impl<'a> Scheme<'a> {
 pub fn units_of(reading: &mut Reading<'_>, line: &TermLine) -> Result<Vec<Option<Line>>, Error> {
     let books = Books::read(reading)?;
     // Which sale renews which has no bearing on units.
-    let (scheme, sales) = (Scheme::read(reading, &books)?, Sales::of(reading, &books, 0)?);
+    let sales = Sales::of(reading, &books, 0)?;
     let parts = sales.all.iter().flat_map(|sale| sale.parts.iter().map(move |&item| (sale, item)));
     let own = parts.filter(|(_, item)| item.line == line);
-    let units = own.flat_map(|(sale, item)| scheme.units(&sales.sites, sale, item));
+    let units = own.flat_map(|(sale, item)| sales.sites.units(&books, item, &sale.parts));
     Ok(units.map(Option::<&Line>::cloned).collect())
 }

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use sitepass_domain::{
-    AgreementId, Customer, CustomerId, Day, DayRange, Estate, Recipient, Relationships, TermLine,
+    AgreementId, Customer, CustomerId, Day, DayRange, Estate, Line, Recipient, Relationships,
+    TermLine,
 };
 use sitepass_persistence::Reading;
 
@@ -56,6 +57,24 @@ impl Sites {
         };
         let own = in_month(line);
         if own.is_empty() { parts.iter().flat_map(|it| in_month(it.line)).collect() } else { own }
+    }
+
+    /// The business units of the sites to which `item`, one of `parts`, was sold, each once. A site without
+    /// one has its buyer's, or else the product's.
+    pub(super) fn units<'a>(
+        &self,
+        books: &'a Books,
+        item: Item<'a>,
+        parts: &[Item<'_>],
+    ) -> Vec<Option<&'a Line>> {
+        let usual = item.buyer.business_unit.as_ref().or(item.product.business_unit.as_ref());
+        let own =
+            self.sold_to(item.line, parts).into_iter().filter_map(|id| books.customers.get(id));
+        let mut units: Vec<_> = own.map(|site| site.business_unit.as_ref().or(usual)).collect();
+        units.extend(units.is_empty().then_some(usual));
+        units.sort_unstable();
+        units.dedup();
+        units
     }
 
     /// The sites that have received any of `parts` through the day `last`, each with its own last day.

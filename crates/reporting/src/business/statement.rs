@@ -12,21 +12,22 @@ use crate::Error;
 
 pub(super) struct Statement<'a> {
     books: &'a Books,
-    scheme: Scheme<'a>,
+    scheme: Scheme,
     sales: Sales<'a>,
     /// Each line's entries in closed months, in the order of those.
     closed: HashMap<LineName, Vec<CommissionEntry>>,
 }
 
 /// A paid line that is settled by itself.
-pub(super) struct Part<'s, 'a> {
-    sale: &'s Sale<'a>,
+pub(super) struct Part<'a> {
     pub(super) item: Item<'a>,
+    /// The business units of the sites to which it was sold.
+    pub(super) units: Vec<Option<&'a Line>>,
     /// Its shares as they are now.
     pub(super) shares: Vec<(Percent, Credit)>,
 }
 
-impl Part<'_, '_> {
+impl Part<'_> {
     /// Those of its shares that are under review.
     pub(super) fn waiting(&self) -> impl Iterator<Item = &(Percent, Credit)> {
         self.shares.iter().filter(|(_, credit)| !credit.basis.is_settled())
@@ -46,26 +47,22 @@ impl<'a> Statement<'a> {
             closed.entry(entry.line.clone()).or_default().push(entry);
         }
         let (scheme, sales) =
-            (Scheme::read(reading, books)?, Sales::of(reading, books, settings.renewal_days)?);
+            (Scheme::read(reading)?, Sales::of(reading, books, settings.renewal_days)?);
         Ok(Self { books, scheme, sales, closed })
     }
 
     /// Each paid line that there is to settle.
-    pub(super) fn lines(&self) -> impl Iterator<Item = Part<'_, 'a>> {
+    pub(super) fn lines(&self) -> impl Iterator<Item = Part<'a>> {
         self.sales.all.iter().filter(|sale| sale.kind() == TermKind::Paid).flat_map(move |sale| {
             let is_renewal = self.sales.is_renewal(sale);
             let own = sale.parts.iter().filter(|it| has_its_own_price(sale, it));
             own.map(move |&item| {
                 let closed = self.last_credit(item);
-                let shares = self.scheme.shares(&self.sales.sites, sale, item, is_renewal, closed);
-                Part { sale, item, shares }
+                let units = self.sales.sites.units(self.books, item, &sale.parts);
+                let shares = self.scheme.shares(sale, item, &units, is_renewal, closed);
+                Part { item, units, shares }
             })
         })
-    }
-
-    /// The business units of the sites to which `part` was sold.
-    pub(super) fn units(&self, part: &Part<'_, 'a>) -> Vec<Option<&'a Line>> {
-        self.scheme.units(&self.sales.sites, part.sale, part.item)
     }
 
     /// The credit that a closed month last gave to a line's own rep, under its present name or one
