@@ -124,12 +124,7 @@ impl Reading<'_> {
         &mut self,
         sites: &[&CustomerId],
     ) -> Result<Vec<(RecipientRule, Vec<Recipient>)>, Error> {
-        if !self.has_any(Kind::RecipientRule)? {
-            return Ok(Vec::new());
-        }
-        let roster = self.roster_above(sites.iter().copied())?;
-        let groups = roster.customers.iter().map(|it| &it.id);
-        let rules = self.find_by(RecipientRule::FIELD.group_id, groups)?;
+        let (rules, roster) = self.rules_above(sites.iter().copied())?;
         let (directory, wanted) = (roster.directory(), BTreeSet::from_iter(sites.iter().copied()));
         let each = rules.into_iter().filter_map(|rule| {
             let mut made = rule.recipients(&directory);
@@ -137,6 +132,19 @@ impl Reading<'_> {
             (!made.is_empty()).then_some((rule, made))
         });
         Ok(each.collect())
+    }
+
+    /// The rules on `sites` and on the groups that they are in on any day, with the roster of those.
+    pub(super) fn rules_above<'a>(
+        &mut self,
+        sites: impl IntoIterator<Item = &'a CustomerId>,
+    ) -> Result<(Vec<RecipientRule>, Roster), Error> {
+        if !self.has_any(Kind::RecipientRule)? {
+            return Ok(Default::default());
+        }
+        let roster = self.roster_above(sites)?;
+        let groups = roster.customers.iter().map(|it| &it.id);
+        Ok((self.find_by(RecipientRule::FIELD.group_id, groups)?, roster))
     }
 
     fn until_closed(&mut self, mut all: Vec<Recipient>) -> Result<Vec<Recipient>, Error> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
-use sitepass_domain::{Agreement, Change, Day, Key, Kind, RecipientRule, Stay, TimeZone, Values};
+use sitepass_domain::{Agreement, Change, Day, Key, Kind, Stay, TimeZone, Values};
 
 use super::reading::checked;
 use super::table::Selection;
@@ -40,12 +40,8 @@ impl Reading<'_> {
     /// It never lies in a month that the platform has finished.
     pub fn day_among(&mut self, customers: Vec<&str>, now: DateTime<Utc>) -> Result<Day, Error> {
         let today = self.platform_day(now)?;
-        if !self.has_any(Kind::RecipientRule)? {
-            return Ok(today);
-        }
         let ids = Vec::from_iter(customers.iter().filter_map(|id| id.parse().ok()));
-        let groups = self.roster_above(&ids)?.customers;
-        let rules = self.find_by(RecipientRule::FIELD.group_id, groups.iter().map(|it| &it.id))?;
+        let (rules, _) = self.rules_above(&ids)?;
         let agreements = self.get_all::<Agreement>(rules.iter().map(|it| &it.agreement))?;
         let days = agreements.values().map(|it| it.time_zone.day_at(now));
         Ok(days.fold(today, Day::min).max(today.month().first_day()))
@@ -95,8 +91,11 @@ impl Writing<'_> {
         changes: &mut [Change],
     ) -> Result<(), Error> {
         let stored = self.stays_near(stay, changes)?;
+        if stored.is_empty() {
+            return Ok(());
+        }
         let (now, mut mentioned) = (self.trail.author.at, HashSet::new());
-        for (change, entry) in changes.iter_mut().zip(entries).filter(|_| !stored.is_empty()) {
+        for (change, entry) in changes.iter_mut().zip(entries) {
             if let (Some(stays), Ok(row)) = (stored.get(&change.key), &change.after) {
                 let today = self.day_for(entry, now)?;
                 let end = entry.given(stay.end).map(|_| stay.days_of(row).end());
@@ -111,7 +110,7 @@ impl Writing<'_> {
             }
             mentioned.insert(change.key.clone());
         }
-        for change in changes.iter_mut().filter(|_| !stored.is_empty()) {
+        for change in changes {
             let Some(row) = change.new_state() else { continue };
             let mut others = stored.get(&stay.relationship(row)).into_iter().flatten();
             let overlaps = |other: &&Values| {
