@@ -69,6 +69,17 @@ impl Relationship {
         relationship.set(writing, &days, rng).map(|_| days != had)
     }
 
+    /// Makes it stop holding on `days`.
+    fn take(
+        self,
+        writing: &mut Writing<'_>,
+        days: DayRange,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<()> {
+        let left = self.days().without(&days.into());
+        self.set(writing, &left, rng).map(drop)
+    }
+
     /// Makes it hold on exactly `days`, and gives its stays.
     fn set(
         self,
@@ -126,19 +137,6 @@ fn add(
     Ok(Done { notes: rule::coverage_note(writing, values, request.now)?, ..done(verb, &stays) })
 }
 
-/// Takes `days` from the relationship of `values`.
-fn take(
-    writing: &mut Writing<'_>,
-    stay: Stay,
-    values: &Values,
-    days: DayRange,
-    rng: &mut dyn CryptoRng,
-) -> Result<()> {
-    let relationship = Relationship::of(writing, stay, values)?;
-    let left = relationship.days().without(&days.into());
-    relationship.set(writing, &left, rng).map(drop)
-}
-
 /// Changes the stay `stored` into `values`. New days correct it. Any other change ends it, and starts
 /// another from today.
 pub(super) fn change(
@@ -161,7 +159,7 @@ pub(super) fn change(
         let days = relationship.days().without(&taken.into()).union(&added.into());
         relationship.set(writing, &days, rng)?;
     } else {
-        take(writing, stay, stored, taken, rng)?;
+        Relationship::of(writing, stay, stored)?.take(writing, taken, rng)?;
     }
     let saved = add(writing, stay, &stay.on(&values, added), "Saved", request, rng)?;
     Ok(Done { is_dated: handed_on.is_none(), ..saved })
@@ -176,9 +174,9 @@ pub(super) fn end(
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     let (own, today) = (stay.days_of(stored), writing.day_for(stored, request.now)?);
+    let relationship = Relationship::of(writing, stay, stored)?;
     // A file may have given stays that overlap it or follow at once, and those end with it.
-    let all = Relationship::of(writing, stay, stored)?.days();
-    let days = all.ranges().find(|run| run.within(own).is_some()).unwrap_or(own);
+    let days = relationship.days().ranges().find(|run| run.within(own).is_some()).unwrap_or(own);
     let given: Option<Day> = request.input.optional(EFFECTIVE_ON.name)?;
     let is_erased = request.input.flag(ERASE.name);
     let taken =
@@ -187,7 +185,7 @@ pub(super) fn end(
         Some(_) => Failure::field(EFFECTIVE_ON.name, "it ends before that day"),
         None => Failure::NotFound(format!("this {} has ended already", stored.kind().noun())),
     })?;
-    take(writing, stay, stored, taken, rng)?;
+    relationship.take(writing, taken, rng)?;
     let last = taken.start().filter(|_| !is_erased && taken != days).map(Day::previous);
     let notes = last.map(|last| format!("Its last day is {last}.")).into_iter().collect();
     let removed = done("Removed", std::slice::from_ref(stored));
