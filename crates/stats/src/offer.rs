@@ -80,9 +80,11 @@ pub(crate) fn return_of(offer: Click) -> Click {
 
 /// Takes the notes out of all the clicks of one hour, and gives each first click its session if that came back.
 pub(crate) fn settle(clicks: &mut Vec<Click>) {
+    let offered: HashSet<_> =
+        clicks.iter().filter(|it| is_offer(it)).map(|it| it.session).collect();
     // A later click with the cookie shows as much as the note of its return.
-    let returned: HashSet<_> =
-        clicks.iter().filter(|it| !is_offer(it)).map(|it| it.session).collect();
+    let others = clicks.iter().filter(|it| !is_offer(it)).map(|it| it.session);
+    let returned: HashSet<_> = others.filter(|it| offered.contains(it)).collect();
     give_sessions(clicks, |offer| returned.contains(&offer.session));
 }
 
