@@ -11,6 +11,7 @@ mod business_sites;
 mod enquiries;
 mod federations;
 mod history;
+mod history_properties;
 mod properties;
 
 use sitepass_domain::Estate;
