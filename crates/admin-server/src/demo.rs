@@ -13,28 +13,28 @@ pub(crate) struct Options {
     listen: String,
 }
 
-pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(options: Options, mut place: Place) -> anyhow::Result<ExitCode> {
     let scratch = tempfile::Builder::new().prefix("sitepass-demo-").tempdir()?;
     place.data_dir.get_or_insert_with(|| scratch.path().to_owned());
     let (folder, installation) = (place.folder(), Installation::at(place)?);
-    // The providers must know their address before they listen at it.
-    if options.listen.ends_with(":0") {
-        options.listen = std::net::TcpListener::bind(&options.listen)?.local_addr()?.to_string();
-    }
-    let demo = Demo::start(installation, &format!("http://{}", options.listen))?;
+    let listener = sitepass_web::Listener {
+        address: &options.listen,
+        named_by: "--listen",
+        workers: None,
+        watches_clients: true,
+    };
+    // The providers must know their address before they serve it, and their jobs call it at once.
+    let socket = listener.bind()?;
+    let origin = match options.listen.ends_with(":0") {
+        true => format!("http://{}", socket.local_addr()?),
+        false => format!("http://{}", options.listen),
+    };
+    let demo = Demo::start(installation, &origin)?;
     let SignIn { name, password } = &demo.sign_in;
-    let served = sitepass_web::serve(
-        sitepass_web::Listener {
-            address: &options.listen,
-            named_by: "--listen",
-            workers: None,
-            watches_clients: true,
-        },
-        demo.routes(),
-        |address| {
-            Ok(writeln!(
-                io::stdout(),
-                "Staff console:    http://{address}/\n  \
+    let served = sitepass_web::serve_on(Some(socket), listener, demo.routes(), |address| {
+        Ok(writeln!(
+            io::stdout(),
+            "Staff console:    http://{address}/\n  \
                user name: {name}\n  \
                password:  {password}\n\
              Librarian portal: http://{address}/portal\n  \
@@ -45,10 +45,9 @@ pub(crate) fn run(mut options: Options, mut place: Place) -> anyhow::Result<Exit
              Ask the gateway yourself:\n  \
              curl -i -H 'X-Forwarded-For: 192.0.2.20' 'http://{address}/auth?product=atlas'\n\n\
              Its data is in {}. Press Ctrl-C to stop.",
-                folder.display()
-            )?)
-        },
-    );
+            folder.display()
+        )?)
+    });
     demo.stop();
     served.map(|()| ExitCode::SUCCESS)
 }

@@ -33,7 +33,7 @@ pub use metrics::{METRICS_REFUSAL, may_read_metrics};
 pub use reply::Reply;
 pub use routes::{Route, Routed, Routes, Unrouted};
 pub use secrets::{Guesses, has_token};
-pub use server::{Listener, serve};
+pub use server::{Listener, serve, serve_on};
 pub use sitepass_credentials::{OidcClient, Party, Published, agent, derive, hash_of, new_secret};
 pub use templates::{Page, TemplateError, Templates, View};
 pub use throttle::Throttle;

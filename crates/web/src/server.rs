@@ -1,7 +1,7 @@
 //! Running a web server.
 
 use std::io;
-use std::net::SocketAddr;
+use std::net::{SocketAddr, TcpListener};
 use std::time::Duration;
 
 use actix_web::web::ServiceConfig;
@@ -32,9 +32,31 @@ pub struct Listener<'a> {
     pub watches_clients: bool,
 }
 
+impl Listener<'_> {
+    /// Takes the address now, for [`serve_on`]. Clients that come before that wait, and are not refused.
+    pub fn bind(&self) -> io::Result<TcpListener> {
+        TcpListener::bind(self.address).map_err(|why| self.refusal(&why))
+    }
+
+    fn refusal(&self, why: &io::Error) -> io::Error {
+        let Self { address, named_by: flag, .. } = self;
+        io::Error::other(format!("cannot listen on {address}: {why}; give another with {flag}"))
+    }
+}
+
 /// Serves `routes` until the process is told to stop, once `announce` has told of its address.
 pub fn serve<E: From<io::Error>>(
-    Listener { address, named_by: flag, workers, watches_clients }: Listener<'_>,
+    listener: Listener<'_>,
+    routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
+    announce: impl FnOnce(SocketAddr) -> Result<(), E>,
+) -> Result<(), E> {
+    serve_on(None, listener, routes, announce)
+}
+
+/// As [`serve`], on the `socket` that [`Listener::bind`] gave, if there is one.
+pub fn serve_on<E: From<io::Error>>(
+    socket: Option<TcpListener>,
+    listener: Listener<'_>,
     routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
     announce: impl FnOnce(SocketAddr) -> Result<(), E>,
 ) -> Result<(), E> {
@@ -46,15 +68,17 @@ pub fn serve<E: From<io::Error>>(
         let app = move || App::new().configure(&routes).wrap_fn(call_in_time);
         let mut server =
             HttpServer::new(app).shutdown_timeout(GRACE).client_disconnect_timeout(LINGER);
-        if let Some(workers) = workers {
+        if let Some(workers) = listener.workers {
             server = server.workers(workers.into());
         }
-        if watches_clients {
+        if listener.watches_clients {
             server = server.on_connect(client::watch);
         }
-        let server = server.bind(address).map_err(|why| {
-            io::Error::other(format!("cannot listen on {address}: {why}; give another with {flag}"))
-        })?;
+        let server = match socket {
+            Some(socket) => server.listen(socket),
+            None => server.bind(listener.address),
+        };
+        let server = server.map_err(|why| listener.refusal(&why))?;
         let (bound, running) = (server.addrs().first().copied(), rt::spawn(server.run()));
         // It listens for signals from its first turn, and whoever hears of it may send one at once.
         rt::task::yield_now().await;

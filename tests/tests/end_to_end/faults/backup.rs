@@ -1,27 +1,27 @@
 //! The demo, with every kind of data, through `backup`, `restore` and `transfer`.
 
+use std::collections::BTreeMap;
 use std::fs;
 
 use sitepass_testing::run_sql;
-use sitepass_tests::{Server, Sitepass, sign_in};
+use sitepass_tests::{Server, Sitepass, eventually, sign_in};
 
 use super::postgres;
 
-/// What the installation in `folder` holds, reports and exports.
-fn state(sitepass: &Sitepass, folder: &str) -> impl PartialEq + use<> {
+/// What the installation in `folder` holds, reports and exports, by the name of each file or report.
+fn state(sitepass: &Sitepass, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let flag = format!("--data-dir {folder}");
     sitepass.run(&format!("sitepass-exporter export --out {folder}-export {flag}"));
     // Equal bytes make equal decisions, and the manifest has the signature.
-    let export = sitepass.files(&format!("{folder}-export"));
-    let reports =
-        ["deferrals", "commissions", "counter TR --customer L2200 --format tsv"].map(|name| {
-            let report = sitepass.run(&format!("sitepass-admin report {name} {flag}"));
-            Vec::from_iter(
-                report.lines().filter(|it| !it.starts_with("Created\t")).map(str::to_owned),
-            )
-        });
-    assert!(reports.iter().all(|it| it.len() > 3));
-    (sitepass.dump(&flag), export, reports)
+    let mut state = sitepass.files(&format!("{folder}-export"));
+    state.extend(sitepass.dump(&flag).into_iter().map(|(name, text)| (name, text.into())));
+    for name in ["deferrals", "commissions", "counter TR --customer L2200 --format tsv"] {
+        let report = sitepass.run(&format!("sitepass-admin report {name} {flag}"));
+        let lines = Vec::from_iter(report.lines().filter(|it| !it.starts_with("Created\t")));
+        assert!(lines.len() > 3, "{report}");
+        state.insert(name.into(), lines.join("\n").into());
+    }
+    state
 }
 
 fn refused(sitepass: &Sitepass, line: &str, cause: &str) {
@@ -46,6 +46,12 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
             .run("sitepass-admin staff token job --label job --scopes read --data-dir demo")
             .trim()
     );
+    // The demo's last changes of its own come from its two partners.
+    eventually("the partners have exchanged their rules", || {
+        let answer = demo.get("/api/v1/partners", &[("Authorization", &token)]).body;
+        let partners = &serde_json::from_str::<serde_json::Value>(&answer).unwrap()["items"];
+        (0..2).all(|at| partners[at]["their_rules"][0].is_string()).then_some(())
+    });
     sitepass.run("sitepass-admin backup first --data-dir demo");
     let expected = state(&sitepass, "demo");
     drop(demo);
@@ -73,7 +79,12 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
     sitepass.run("sitepass-admin restore second --data-dir back");
 
     for folder in ["moved", "back"] {
-        assert!(state(&sitepass, folder) == expected, "{folder} differs");
+        let found = state(&sitepass, folder);
+        for (name, bytes) in &expected {
+            let text = |bytes| String::from_utf8_lossy(bytes);
+            assert_eq!(found.get(name).map(|it| text(it)), Some(text(bytes)), "{name} of {folder}");
+        }
+        assert!(found == expected, "{folder} differs");
         let who = gateway(folder).get("/sitepass/who", &[("Cookie", &cookie)]).body;
         assert!(who.contains("Harbour"), "{who}");
         let admin: Server = sitepass.serve(&format!("sitepass-admin serve --data-dir {folder}"));
