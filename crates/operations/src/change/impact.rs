@@ -84,7 +84,7 @@ impl Impact {
         Ok(Self {
             losses: in_words(before, lost)?,
             gains: gains
-                .map(|Loss { who, products, from, .. }| Gain { who, products, from })
+                .map(|Loss { who, products, from, only }| Gain { who, products, from, only })
                 .collect(),
             moved_reports: moved_reports(before, after, &sites, now)?,
             note: (weighed.len() < edits.len()).then(|| note.into()),

@@ -1,5 +1,7 @@
 //! What a change has done, or would do.
 
+mod text;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{Kind, Money, Owner};
@@ -45,6 +47,8 @@ impl Done {
 pub struct Receipt {
     /// Whether it was kept.
     pub saved: bool,
+    /// The revision that it made; none if it was not kept, or changed nothing.
+    pub revision: Option<i64>,
     /// What it does, as a sentence.
     pub message: String,
     /// What deserves a second look.
@@ -75,14 +79,17 @@ pub struct Receipt {
     pub moved_report_count: usize,
     /// The first 200 of them.
     pub moved_reports: Vec<MovedReport>,
-    /// Send this as `confirm`, with the same input, to accept exactly these losses and moved reports.
+    /// Send this as `confirm`, with the same input, to save exactly these changes with this effect.
     pub confirm: String,
+    /// Whether it was not kept because it would no longer do what the `confirm` that was sent stands for.
+    pub preview_outdated: bool,
 }
 
 impl Receipt {
     /// What has to be confirmed, after "this would".
     pub(crate) fn hazard(&self) -> &'static str {
         match (self.loss_count, self.moved_report_count) {
+            _ if self.preview_outdated => "no longer do what was previewed",
             (0, 1..) => "move the usage of finished months",
             _ => "take access away",
         }
@@ -135,6 +142,8 @@ pub struct Gain {
     pub products: Vec<String>,
     /// The first day with access that it did not have.
     pub from: String,
+    /// The visitors concerned, if not all are.
+    pub only: Option<String>,
 }
 
 /// A customer's usage in finished months, which would read otherwise.
