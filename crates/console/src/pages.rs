@@ -7,6 +7,9 @@ pub(crate) mod field;
 pub(crate) mod form;
 pub(crate) mod frame;
 mod navigation;
+mod opened;
 pub(crate) mod pager;
 pub(crate) mod problem;
 pub(crate) mod query;
+
+pub(crate) use opened::OPENED_FIELD;

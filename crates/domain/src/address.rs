@@ -43,6 +43,11 @@ impl IpRange {
         }
     }
 
+    /// A part of some ranges. Unlike one that a person gives, it may cover everyone.
+    pub(crate) fn of_run(family: Family, (first, last): set::Run) -> Self {
+        Self { family, first, last }
+    }
+
     pub(crate) fn of_network(network: IpNet) -> Result<Self, Invalid> {
         Self::new(network.network(), network.broadcast())
     }

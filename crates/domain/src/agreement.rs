@@ -9,8 +9,8 @@ pub(crate) mod window;
 
 use crate::record::rules::fields;
 use crate::{
-    AgreementId, BusinessAgreementId, CustomerId, Dependant, Editing, HasRules, Line, Moment, Note,
-    Record, Rules, Scope, Search, TermsOf, TimeZone,
+    AgreementId, BearsOn, BusinessAgreementId, CustomerId, Dependant, Editing, HasRules, Line,
+    Moment, Note, Record, Rules, Scope, Search, TimeZone,
 };
 
 /// A contract, which may be delivered through several [`Agreement`]s. It grants nothing itself.
@@ -39,7 +39,7 @@ impl HasRules for BusinessAgreement {
         search: Search::ByName,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 
@@ -93,9 +93,6 @@ impl HasRules for Agreement {
         search: Search::ByName,
         checks: &[],
         dependants: &[Dependant::AgreementUsage],
-        terms_of: TermsOf::Agreement {
-            id: Self::FIELD.id.field(),
-            limited_by: fields![suspended, retired, time_zone, payer_id],
-        },
+        bears_on: BearsOn::Agreement(Self::FIELD.id.field()),
     };
 }

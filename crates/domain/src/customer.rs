@@ -13,8 +13,8 @@ pub(crate) mod preference;
 
 use crate::record::rules::fields;
 use crate::{
-    AggregationCode, Check, CustomerId, Day, Dependant, Editing, Entries, FieldError, HasRules,
-    InstitutionId, Line, Moment, MultiOctet, Note, Record, Rules, Scope, Search, TermsOf, Values,
+    AggregationCode, BearsOn, Check, CustomerId, Day, Dependant, Editing, Entries, FieldError,
+    HasRules, InstitutionId, Line, Moment, MultiOctet, Note, Record, Rules, Scope, Search, Values,
 };
 
 /// An institution. Whether it is a payer, a recipient site or a parent follows from what names it.
@@ -87,10 +87,7 @@ impl HasRules for Customer {
         search: Search::ByName,
         checks: &[Check::WholeFile(family::check)],
         dependants: &[Dependant::SiteUsage, Dependant::History],
-        terms_of: TermsOf::Site {
-            id: Self::FIELD.id.field(),
-            limited_by: fields![suspended, retired, closed_on, test_account],
-        },
+        bears_on: BearsOn::Site(Self::FIELD.id.field()),
     };
 
     fn respell(mut entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {

@@ -14,8 +14,8 @@ use url::Url;
 
 use crate::record::rules::fields;
 use crate::{
-    Channel, Check, Dependant, Document, Editing, Entry, FieldError, HasRules, Invalid, Line,
-    MethodKind, Moment, Note, ProviderId, Reader, Record, Rules, Scope, Search, SecureUrl, TermsOf,
+    BearsOn, Channel, Check, Dependant, Document, Editing, Entry, FieldError, HasRules, Invalid,
+    Line, MethodKind, Moment, Note, ProviderId, Reader, Record, Rules, Scope, Search, SecureUrl,
 };
 
 /// A source of SAML metadata: an aggregate, or that of one identity provider.
@@ -82,7 +82,7 @@ impl HasRules for Federation {
         search: Search::ByName,
         checks: &[Check::Fields(check_source), Check::Entry(check_documents)],
         dependants: &[Dependant::Methods(MethodKind::Saml), Dependant::Metadata],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Methods(MethodKind::Saml),
     };
 }
 

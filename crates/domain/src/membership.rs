@@ -8,9 +8,9 @@ use std::collections::HashSet;
 
 use crate::record::rules::fields;
 use crate::{
-    BenefitRule, Change, Check, Document, Editing, Field, HasRules, Kind, Line, Note, ProviderId,
-    Reader, Record, Rules, Scope, Search, SecureUrl, StoredRecords, TermsOf, Unreadable, Values,
-    choice,
+    BearsOn, BenefitRule, Change, Check, Document, Editing, Field, HasRules, Kind, Line,
+    MethodKind, Note, ProviderId, Reader, Record, Rules, Scope, Search, SecureUrl, StoredRecords,
+    Unreadable, Values, choice,
 };
 
 /// The other side of an agreement about members' benefits.
@@ -77,8 +77,15 @@ impl HasRules for Partner {
         search: Search::ByName,
         checks: &[Check::Fields(check_return_url), Check::WholeFile(check_issuers)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Methods(MethodKind::Membership),
     };
+}
+
+impl Partner {
+    /// Whether its members are offered what was agreed.
+    pub fn is_in_force(&self) -> bool {
+        self.role == PartnerRole::Organisation && !self.suspended && !self.agreed_rules.is_empty()
+    }
 }
 
 choice! {

@@ -7,6 +7,7 @@ pub(crate) mod owner;
 pub(crate) mod password;
 pub(crate) mod proof;
 pub(crate) mod referrer;
+pub(crate) mod visitors;
 pub(crate) mod way;
 
 use std::borrow::Cow;
@@ -18,10 +19,10 @@ use self::proof::NO_SECRET;
 use crate::record::rules::fields;
 use crate::record::rules::hash_password;
 use crate::{
-    AgreementId, CardList, CardRule, Change, Check, CustomerId, Editing, Entries, FieldError,
-    HasRules, Invalid, KeyPrefix, Kind, Line, LocationName, MethodKind, MultiOctet, Note, Owner,
-    PasswordHash, Proof, ProxyName, Record, Rules, Scope, Search, SearchTerm, StoredRecords,
-    TermsOf, Unreadable, Values, quoted,
+    AgreementId, BearsOn, CardList, CardRule, Change, Check, CustomerId, Editing, Entries,
+    FieldError, HasRules, Invalid, KeyPrefix, Kind, Line, LocationName, MethodKind, MultiOctet,
+    Note, Owner, PasswordHash, Proof, ProxyName, Record, Rules, Scope, Search, SearchTerm,
+    StoredRecords, Unreadable, Values, quoted,
 };
 
 /// One way of recognising an owner's visitors. Stored once, however many agreements a site is on.
@@ -69,7 +70,7 @@ impl HasRules for Method {
         search: Search::By(|values| kind_in(values)?.search_term(values.get(Self::FIELD.value))),
         checks: &[Check::Others(check_user_names)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Owner,
     };
 
     fn respell(

@@ -9,8 +9,8 @@ use std::str::FromStr;
 use crate::record::field::stored_as_displayed;
 use crate::record::rules::fields;
 use crate::{
-    Check, Dependant, Editing, Groups, HasRules, Invalid, Line, Note, PasswordHash, Reader, Record,
-    RelyingParty, Rules, Scope, Search, SecureUrl, TermsOf, choice,
+    BearsOn, Check, Dependant, Editing, Groups, HasRules, Invalid, Line, Note, PasswordHash,
+    Reader, Record, RelyingParty, Rules, Scope, Search, SecureUrl, choice,
 };
 
 /// One whom a hub has admitted: a home site, a remote site, both, or a third party that is neither.
@@ -63,7 +63,7 @@ impl HasRules for NetworkMember {
         search: Search::ByName,
         checks: &[Check::Fields(check_roles)],
         dependants: &[Dependant::NetworkSignIns],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -2,6 +2,7 @@
 
 mod path_reading;
 pub(crate) mod url;
+pub(crate) mod url_move;
 pub(crate) mod url_pattern;
 pub(crate) mod url_rule;
 pub(crate) mod usage;
@@ -11,8 +12,9 @@ use std::collections::HashSet;
 
 use crate::record::rules::fields;
 use crate::{
-    Change, Check, Currency, DatabaseType, Editing, HasRules, Kind, Line, Money, ProductCode,
-    Record, Rules, Scope, Search, StoredRecords, TermsOf, Unreadable, UrlPrefix, Values, quoted,
+    BearsOn, Change, Check, Currency, DatabaseType, Editing, HasRules, Kind, Line, Money,
+    ProductCode, Record, Rules, Scope, Search, StoredRecords, Unreadable, UrlPrefix, Values,
+    quoted,
 };
 
 /// An online service that is sold to sites.
@@ -62,7 +64,7 @@ impl HasRules for Product {
         search: Search::ByName,
         checks: &[Check::WholeFile(check_url_prefixes)],
         dependants: &[],
-        terms_of: TermsOf::Product { id: Self::FIELD.code.field(), limited_by: fields![retired] },
+        bears_on: BearsOn::Product(Self::FIELD.code.field()),
     };
 }
 

@@ -20,10 +20,15 @@ const ROW_LIMIT: usize = 50_000_000;
 /// Compiles an estate that is [in service](Estate::in_service). No customer's price, and no contact,
 /// note or clear-text secret, reaches the result.
 pub fn compile(estate: &Estate) -> Result<Tables, Error> {
+    compile_with_owners(estate, &[])
+}
+
+/// The same, with what the owners `also` hold even if they have no method.
+pub(crate) fn compile_with_owners(estate: &Estate, also: &[Owner]) -> Result<Tables, Error> {
     let mut tables = Tables::default();
     let products = add_products(estate, &mut tables);
     let networks = add_networks(estate, &mut tables);
-    let owners = Owners::add(estate, &products, &mut tables)?;
+    let owners = Owners::add(estate, also, &products, &mut tables)?;
     let placed = estate.methods.iter().map(|method| {
         let network = method
             .proxy_network

@@ -11,8 +11,8 @@ use sitepass_domain::{Day, Estate, choice};
 use sitepass_resolver::format::{Address, NONE, OwnerRow, RangeRow, Span, Tables, TermRow, Window};
 use sitepass_sheets::{Cell, Format, Writer};
 
+use crate::compiled::{FAMILIES, network_name, runs, zone_of};
 use crate::folder::Files;
-use crate::holders::{FAMILIES, network_name, runs, zone_of};
 
 choice! {
     /// Something that is written beside the snapshot.

@@ -6,14 +6,15 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod compile;
+mod compiled;
 mod diff;
+mod effect;
 mod error;
 mod flat;
 mod folder;
 mod guard;
 mod hashing;
 mod history;
-mod holders;
 mod layout;
 mod publishing;
 
@@ -22,7 +23,8 @@ pub use sitepass_resolver::format::SigningKey;
 use sitepass_resolver::{Snapshot, format};
 
 pub use compile::compile;
-pub use diff::{Change, Diff, Product, When};
+pub use diff::{Change, Diff};
+pub use effect::{Effect, HolderId, Part, Product, Shift, Side, WayIn, When};
 pub use error::Error;
 pub use flat::Extra;
 pub use guard::{Guard, Hold};

@@ -2,8 +2,9 @@
 
 pub(crate) mod off_site;
 mod overlap;
+pub(crate) mod remarks;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
 use rand::CryptoRng;
 use sitepass_domain::{
@@ -153,11 +154,6 @@ fn paste<R: Stored>(
     let new: BTreeSet<_> =
         readings.iter().map(|reading| reading.range).filter(|it| !known.contains(it)).collect();
     let wider = overlap::wider_ranges(known.iter().chain(&new).copied());
-    let sharers = if kind == MethodKind::Ip {
-        overlap::sharers(writing, &new, &(R::KIND, request.key.to_owned()))?
-    } else {
-        HashMap::new()
-    };
 
     let (mut entries, mut ranges) = (Vec::new(), Vec::new());
     for (reading, entry) in readings.into_iter().zip(meant.values) {
@@ -167,8 +163,6 @@ fn paste<R: Stored>(
             entries.push(entry);
             remarks
                 .extend(wider.get(&range).map(|it| format!("redundant, as it lies inside {it}")));
-            let sharer = [range.first(), range.last()].iter().find_map(|end| sharers.get(end));
-            remarks.extend(sharer.map(|other| format!("overlaps {other}")));
         } else {
             remarks.push("already there, so it is left as it is".into());
         }

@@ -5,8 +5,8 @@ mod removal;
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    Channel, Check, Editing, Field, FieldError, FieldType, History, Kind, Product, ProxyRange,
-    Scope, TermsOf, Values, quoted,
+    BearsOn, Channel, Check, Editing, Field, FieldError, FieldType, History, Kind, Product,
+    ProxyRange, Scope, Values, quoted,
 };
 use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Tense, Writing};
@@ -36,7 +36,7 @@ pub fn is_listed_only(kind: Kind) -> bool {
 /// Whether a person is always shown what a new or changed record of a kind does, before it is kept.
 pub fn is_previewed(kind: Kind) -> bool {
     // It can cover more sites than its fields show.
-    matches!(kind.rules().terms_of, TermsOf::Group { .. })
+    matches!(kind.rules().bears_on, BearsOn::Group(_))
 }
 
 /// Who may change records of a kind.

@@ -149,6 +149,17 @@ impl Reading<'_> {
         Ok(on_either!(self.connection, db => query.first::<String>(db)).optional()?.is_some())
     }
 
+    /// Those of `holders` that have any counts.
+    pub fn holders_with_usage_counts(&mut self, holders: &[&str]) -> Result<Vec<String>, Error> {
+        let mut found = Vec::new();
+        for holders in holders.chunks(BATCH) {
+            let query = usage_counts::table.filter(usage_counts::holder.eq_any(holders));
+            let query = query.select(usage_counts::holder).distinct();
+            found.extend(on_either!(self.connection, db => query.load::<String>(db))?);
+        }
+        Ok(found)
+    }
+
     /// The notes with these names.
     pub fn usage_notes(&mut self, names: &[&str]) -> Result<HashMap<String, String>, Error> {
         let mut found = HashMap::new();

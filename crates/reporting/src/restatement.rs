@@ -77,10 +77,9 @@ fn seen<'a>(
     reading: &mut Reading<'_>,
     sites: &'a BTreeSet<CustomerId>,
 ) -> Result<(Vec<&'a CustomerId>, Seen), Error> {
-    let mut used = Vec::new();
-    for site in sites {
-        used.extend(reading.has_usage_counts(site.as_str())?.then_some(site));
-    }
+    let ids = Vec::from_iter(sites.iter().map(CustomerId::as_str));
+    let counted = BTreeSet::from_iter(reading.holders_with_usage_counts(&ids)?);
+    let used = Vec::from_iter(sites.iter().filter(|site| counted.contains(site.as_str())));
     let (recipients, roster) = (reading.received_by(&used)?, reading.roster_of(used.clone())?);
     let all = seen_by_each(reading, &roster.customers, &roster.directory(), &recipients, |_| true)?;
     let by_id = |sites: Vec<Site>| sites.into_iter().map(|site| (site.id.clone(), site)).collect();

@@ -15,7 +15,6 @@ use sitepass_domain::{Family, MethodKind, PassBinding};
 use sitepass_snapshot::{MethodRow, OwnerRow, Tables};
 
 pub use federated::Institution;
-pub(crate) use federated::read_trust;
 pub use issuing::{ExportedMethod, Library, Recognition};
 pub use seats::SeatLimit;
 pub use sitepass_domain::Way;

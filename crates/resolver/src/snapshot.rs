@@ -5,11 +5,11 @@ use std::mem::take;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use sitepass_domain::{Family, Invalid, MethodKind, Served, Trust, UrlPrefix, UrlRule};
+use sitepass_domain::{Family, MethodKind, Served, Trust, UrlPrefix, UrlRule};
 use sitepass_snapshot::index::{Grants, ProductIndex, Proofs, V4Index, V6Index};
 use sitepass_snapshot::{Manifest, NONE, Tables};
 
-use crate::pass::{Institution, Mark, marks, read_trust};
+use crate::pass::{Institution, Mark, marks};
 use crate::referrers::Referrers;
 use crate::{Error, PublicKey};
 
@@ -109,9 +109,9 @@ impl Snapshot {
             set_up_pages: pages(MethodKind::RemoteSetup)?,
             marks: marks(&tables),
             remote_until: tables.remote_ends(),
-            url_prefixes: url_prefixes(&tables).map_err(|why| why.to_string())?,
+            url_prefixes: tables.url_prefixes().map_err(|why| why.to_string())?,
             url_rules: crate::url_rules::read(&tables)?,
-            trust: read_trust(&tables)?,
+            trust: tables.trust()?,
             institutions: OnceLock::new(),
             tables,
             revision,
@@ -172,14 +172,6 @@ impl Snapshot {
             None => NONE,
         }
     }
-}
-
-fn url_prefixes(tables: &Tables) -> Result<Vec<(UrlPrefix, usize)>, Invalid> {
-    let each = tables.products.iter().enumerate().flat_map(|(at, product)| {
-        let prefixes = tables.text(product.url_prefixes).split_terminator('|');
-        prefixes.map(move |prefix| Ok((prefix.parse()?, at)))
-    });
-    each.collect()
 }
 
 impl fmt::Debug for Snapshot {

@@ -9,6 +9,7 @@ pub mod index;
 mod key;
 mod manifest;
 mod provider_part;
+mod records;
 mod rows;
 mod tables;
 mod validation;

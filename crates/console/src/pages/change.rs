@@ -3,13 +3,13 @@
 use actix_web::http::StatusCode;
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::FieldType;
-use sitepass_operations::{Consent, Failure, Link, Prepared, Receipt, record};
+use sitepass_operations::{Consent, Failure, Link, Receipt, record};
 use sitepass_persistence::Reading;
 use sitepass_web::{Page, TOKEN_FIELD};
 
-use super::form::{FormPage, FormView, shown_params};
+use super::form::{FormPage, FormView};
 use super::frame::{TitledPage, redirect_with_notice, render};
+use super::opened::Opened;
 use crate::auth::two_step::Enrolment;
 use crate::call::{Answer, Call, Prepare, Write};
 use crate::display::paths::path_of;
@@ -46,6 +46,7 @@ impl Change {
         let back = call.return_path();
         let confirm = call.input.0.remove("confirm").unwrap_or_default();
         call.input.0.retain(|name, _| name != TOKEN_FIELD && name != "back");
+        let opened = Opened::take_from(&mut call);
         let consent = Consent {
             preview: false,
             confirm: &confirm,
@@ -54,8 +55,8 @@ impl Change {
         };
         match call.is_post().then(|| call.change(&*self.run, consent)).transpose() {
             Ok(Some(receipt)) => self.after_saving(&call, receipt, back),
-            Ok(None) => self.show_form(call, prepare, back, None),
-            Err(failure) => self.show_form(call, prepare, back, Some(failure)),
+            Ok(None) => self.show_form(call, prepare, back, &opened, None),
+            Err(failure) => self.show_form(call, prepare, back, &opened, Some(failure)),
         }
     }
 
@@ -64,33 +65,38 @@ impl Change {
         mut call: Call<'_>,
         prepare: &Prepare,
         back: Option<String>,
+        opened: &Opened,
         failure: Option<Failure>,
     ) -> Answer {
         let (subject, prepared) =
             call.read(|reading| Ok((subject_of(&call, reading)?, prepare(&call, reading)?)))?;
         let is_stale = matches!(failure, Some(Failure::Stale));
-        if is_stale {
-            // Now that they are shown the other's changes, saving again overwrites them knowingly.
+        let list = call.spec.kind.map(|kind| Link::to(kind.rules().plural, kind, ""));
+        let cancel = back.clone().or(subject.as_ref().or(list.as_ref()).map(path_of));
+        let cancel = cancel.unwrap_or("/".into());
+        if is_stale && opened.is_saved_already(&call, &prepared) {
+            return Ok(redirect_with_notice(&call, &cancel, "That is saved already."));
+        } else if is_stale {
+            // They are now shown the other's changes, so their next save is an informed one.
             call.input.set("record_version", prepared.values.get("record_version"));
         }
         let problem = failure.map(Problem::from);
         let mut form = FormView::new(&call, &prepared, problem.as_ref());
         if is_stale {
-            mark_differences(&mut form, &call, &prepared);
+            opened.mark_others_changes(&mut form, &call, &prepared);
         }
+        form.fields.extend(Opened::field(&call, &prepared));
         let (status, receipt) = match problem {
             Some(Problem { receipt: None, status, .. }) => (status, None),
             unconfirmed => (StatusCode::OK, unconfirmed.and_then(|it| it.receipt)),
         };
-        let list = call.spec.kind.map(|kind| Link::to(kind.rules().plural, kind, ""));
-        let cancel = back.clone().or(subject.as_ref().or(list.as_ref()).map(path_of));
         let page = FormPage {
             form: FormView { back, ..form },
             button: if self.is_previewed && receipt.is_none() { "Preview" } else { &self.button }
                 .into(),
             is_grave: self.button == "Remove"
                 || receipt.as_ref().is_some_and(|it| it.loss_count + it.moved_report_count > 0),
-            cancel: Some(cancel.unwrap_or("/".into())),
+            cancel: Some(cancel),
             subject,
             receipt,
             enrolment: prepared.values.given(ENROLMENT_KEY).map(|key| Enrolment {
@@ -117,19 +123,4 @@ impl Change {
 fn subject_of(call: &Call<'_>, reading: &mut Reading<'_>) -> Result<Option<Link>, Failure> {
     let Some(kind) = call.spec.kind.filter(|_| !call.key.is_empty()) else { return Ok(None) };
     Ok(Some(Link::to(record::title_of(reading, kind, &call.request())?, kind, call.key)))
-}
-
-/// Marks the fields in which what was entered differs from what someone else has since `saved`.
-fn mark_differences(form: &mut FormView, call: &Call<'_>, saved: &Prepared) {
-    let fields = form.fields.iter_mut().zip(shown_params(call.spec));
-    for (field, param) in fields.filter(|(_, param)| param.holds != FieldType::Secret) {
-        let theirs = saved.values.get(param.name);
-        if theirs.replace("false", "") != call.input.get(param.name).replace("false", "") {
-            let shown = if theirs.is_empty() { "blank".into() } else { format!("“{theirs}”") };
-            field.error = Some(format!("it is now saved as {shown}"));
-        }
-    }
-    let alert = "someone else changed this since you opened it, so nothing was saved. The fields \
-        where you differ are marked; take over what you want to keep, and save again";
-    form.alert = Some(alert.into());
 }

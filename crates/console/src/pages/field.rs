@@ -101,10 +101,7 @@ impl FormField {
         };
         let control = match param.holds {
             _ if param.is_hidden => Control::Hidden,
-            // These have actions of their own.
-            FieldType::Flag if !is_filter && ["suspended", "retired"].contains(&name) => {
-                Control::Hidden
-            }
+            _ if !is_filter && has_own_action(param) => Control::Hidden,
             FieldType::Spelling if value.is_empty() => Control::Hidden,
             _ if is_fixed => Control::Text,
             FieldType::List if offered.is_some() => Control::Checkboxes,
@@ -152,6 +149,11 @@ impl FormField {
             },
         }
     }
+}
+
+/// Whether it is switched by an action of its own, and never by a form.
+pub(super) fn has_own_action(param: &Param) -> bool {
+    param.holds == FieldType::Flag && ["suspended", "retired"].contains(&param.name)
 }
 
 /// Whether a record is being edited, and `name` is a part of its key that cannot change.

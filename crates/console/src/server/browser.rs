@@ -12,6 +12,7 @@ use crate::console::Console;
 use crate::display::paths::encoded;
 use crate::endpoint::{Endpoint, Work};
 use crate::form_data;
+use crate::pages::OPENED_FIELD;
 use crate::pages::problem;
 use crate::problem::Problem;
 use crate::spec::Spec;
@@ -95,7 +96,7 @@ fn input_of(form: Form, spec: &Spec, method: &Method) -> Result<Input, Problem> 
         input.set(param.name, "");
     }
     for (name, text) in form {
-        let is_common = [TOKEN_FIELD, "confirm", "back", "q"].contains(&&*name);
+        let is_common = [TOKEN_FIELD, "confirm", "back", "q", OPENED_FIELD].contains(&&*name);
         let text = text.replace("\r\n", "\n");
         match spec.params.iter().find(|param| param.name == name).map(|param| param.holds) {
             None if !is_common => {}

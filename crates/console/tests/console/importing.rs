@@ -84,7 +84,7 @@ async fn a_loss_that_arose_after_the_preview_is_shown_before_it_is_saved() {
         .write(&author(), |w| w.put(vec![record::<Customer>("id=high, name=High")]))
         .unwrap();
     let again = send(&browser, &path, "preview", &[("confirm", preview.value("confirm"))]).await;
-    again.shows("Nothing is saved yet").shows("Access that will be lost");
+    again.shows("Something changed after your preview").shows("Access that will be lost");
 }
 
 #[actix_web::test]

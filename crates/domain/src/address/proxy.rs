@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Editing, Entries, FieldError, HasRules, IpRange, Line, MultiOctet, Note, ProxyName, Record,
-    Rules, Scope, Search, SearchTerm, TermsOf, Values, quoted, read_ranges,
+    BearsOn, Editing, Entries, FieldError, HasRules, IpRange, Line, MultiOctet, Note, ProxyName,
+    Record, Rules, Scope, Search, SearchTerm, Values, quoted, read_ranges,
 };
 
 /// One range of a proxy network. The network grants nothing; it only restricts methods.
@@ -37,7 +37,7 @@ impl HasRules for ProxyRange {
         }),
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::ProxyNetwork(Self::FIELD.name.field()),
     };
 
     fn respell(entered: Values, multi_octet: Option<MultiOctet>) -> Result<Entries, FieldError> {

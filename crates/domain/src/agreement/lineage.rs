@@ -6,8 +6,8 @@ use std::str::FromStr;
 use crate::record::field::stored_as_displayed;
 use crate::record::rules::fields;
 use crate::{
-    AgreementId, Check, Day, Editing, HasRules, Invalid, Reader, Record, Rules, Scope, Search,
-    TermName, TermsOf, choice,
+    AgreementId, BearsOn, Check, Day, Editing, HasRules, Invalid, Reader, Record, Rules, Scope,
+    Search, TermName, choice,
 };
 
 /// One agreement's descent from another, by which renewals can be followed across them.
@@ -38,7 +38,7 @@ impl HasRules for Lineage {
         search: Search::ByKey,
         checks: &[Check::Fields(check_source)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use crate::record::rules::fields;
 use crate::{
-    AccessDays, AgreementId, Customer, CustomerId, Day, DayRange, Editing, HasRules, Record, Rules,
-    Scope, Search, Stay, TermLine, TermName, TermsOf,
+    AccessDays, AgreementId, BearsOn, Customer, CustomerId, Day, DayRange, Editing, HasRules,
+    Record, Rules, Scope, Search, Stay, TermLine, TermName,
 };
 
 /// A site that receives one term of an agreement, or all of them, for a run of days.
@@ -43,7 +43,7 @@ impl HasRules for Recipient {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Site { id: Self::FIELD.customer_id.field(), limited_by: fields![end] },
+        bears_on: BearsOn::Site(Self::FIELD.customer_id.field()),
     };
 }
 

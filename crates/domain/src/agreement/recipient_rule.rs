@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use crate::record::rules::fields;
 use crate::{
-    AggregationCode, AgreementId, CustomerId, Day, DayRange, Directory, Editing, HasRules,
-    Recipient, Record, Rules, Scope, Search, Stay, TermName, TermsOf, TypeName,
+    AggregationCode, AgreementId, BearsOn, CustomerId, Day, DayRange, Directory, Editing, HasRules,
+    Recipient, Record, Rules, Scope, Search, Stay, TermName, TypeName,
 };
 
 /// Gives one term of an agreement, or all of them, to the sites that are in a group on each day.
@@ -52,7 +52,7 @@ impl HasRules for RecipientRule {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Group { id: Self::FIELD.group_id.field(), limited_by: fields![end] },
+        bears_on: BearsOn::Group(Self::FIELD.group_id.field()),
     };
 }
 

@@ -3,9 +3,9 @@
 use crate::record::reader::flag;
 use crate::record::rules::fields;
 use crate::{
-    AccessWindow, AgreementId, BundleName, Check, Currency, Day, Editing, Entries, Field,
+    AccessWindow, AgreementId, BearsOn, BundleName, Check, Currency, Day, Editing, Entries, Field,
     FieldError, HasRules, Line, Money, MultiOctet, Origin, Period, ProductCode, Reader, Record,
-    Rules, Scope, Search, TermName, TermsOf, TimeZone, Values, choice, quoted,
+    Rules, Scope, Search, TermName, TimeZone, Values, choice, quoted,
 };
 
 /// One product of one term. A term is the lines of an agreement that share its name.
@@ -80,10 +80,7 @@ impl HasRules for TermLine {
         search: Search::ByKey,
         checks: &[Check::Fields(check_price)],
         dependants: &[],
-        terms_of: TermsOf::Agreement {
-            id: Self::FIELD.agreement_id.field(),
-            limited_by: fields![start, end, terminated_on, grace_days, remote],
-        },
+        bears_on: BearsOn::Agreement(Self::FIELD.agreement_id.field()),
     };
 
     /// A bundle gives its lines their prices, so a blank one keeps what was allotted.

@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    CustomerId, Day, Editing, HasRules, Line, Note, Record, RequestId, Rules, Scope, Search,
-    TermsOf, choice,
+    BearsOn, CustomerId, Day, Editing, HasRules, Line, Note, Record, RequestId, Rules, Scope,
+    Search, choice,
 };
 
 /// A change to a site that a librarian has asked for. It does nothing until staff approve it.
@@ -50,7 +50,7 @@ impl HasRules for ChangeRequest {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

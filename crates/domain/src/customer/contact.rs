@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use crate::record::rules::fields;
 use crate::{
-    AgreementId, ContactId, CustomerId, Editing, Field, HasRules, Invalid, KeyPrefix, Line, Note,
-    Reader, Record, Rules, Scope, Search, TermsOf, Values, choice,
+    AgreementId, BearsOn, ContactId, CustomerId, Editing, Field, HasRules, Invalid, KeyPrefix,
+    Line, Note, Reader, Record, Rules, Scope, Search, Values, choice,
 };
 
 /// A person whom staff may need to reach. Stored once, however many roles they have.
@@ -40,7 +40,7 @@ impl HasRules for Contact {
         search: Search::ByName,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 
@@ -79,7 +79,7 @@ impl HasRules for ContactRole {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

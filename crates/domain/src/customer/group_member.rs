@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Check, CustomerId, Day, DayRange, Editing, HasRules, Reader, Record, Rules, Scope, Search,
-    Stay, TermsOf,
+    BearsOn, Check, CustomerId, Day, DayRange, Editing, HasRules, Reader, Record, Rules, Scope,
+    Search, Stay,
 };
 
 /// A customer that belongs to a group for a run of days. That grants nothing without a rule.
@@ -39,7 +39,7 @@ impl HasRules for GroupMember {
         search: Search::ByKey,
         checks: &[Check::Fields(check_group)],
         dependants: &[],
-        terms_of: TermsOf::Group { id: Self::FIELD.customer_id.field(), limited_by: fields![end] },
+        bears_on: BearsOn::Group(Self::FIELD.customer_id.field()),
     };
 }
 

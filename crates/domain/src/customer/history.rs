@@ -5,8 +5,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    AggregationCode, Check, Customer, CustomerId, Day, Editing, Field, HasRules, Kind, Line,
-    Record, Rules, Scope, Search, TermsOf, Timeline, Values,
+    AggregationCode, BearsOn, Check, Customer, CustomerId, Day, Editing, Field, HasRules, Kind,
+    Line, Record, Rules, Scope, Search, Timeline, Values,
 };
 
 /// A customer's parent from one day on.
@@ -36,10 +36,7 @@ impl HasRules for DatedParent {
         search: Search::ByKey,
         checks: &[Check::WholeFile(super::family::check_history)],
         dependants: &[],
-        terms_of: TermsOf::Group {
-            id: Self::FIELD.customer_id.field(),
-            limited_by: fields![parent_id],
-        },
+        bears_on: BearsOn::Group(Self::FIELD.customer_id.field()),
     };
 }
 
@@ -69,10 +66,7 @@ impl HasRules for DatedType {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Site {
-            id: Self::FIELD.customer_id.field(),
-            limited_by: fields![r#type],
-        },
+        bears_on: BearsOn::Site(Self::FIELD.customer_id.field()),
     };
 }
 
@@ -103,10 +97,7 @@ impl HasRules for DatedCodes {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Site {
-            id: Self::FIELD.customer_id.field(),
-            limited_by: fields![aggregation_codes],
-        },
+        bears_on: BearsOn::Site(Self::FIELD.customer_id.field()),
     };
 }
 

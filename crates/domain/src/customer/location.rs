@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    CustomerId, Editing, Field, HasRules, LocationName, Note, Reader, Record, Rules, Scope, Search,
-    TermsOf, Values,
+    BearsOn, CustomerId, Editing, Field, HasRules, LocationName, Note, Reader, Record, Rules,
+    Scope, Search, Values,
 };
 
 /// A part of a site, such as its library, that has methods and preferences of its own.
@@ -31,7 +31,7 @@ impl HasRules for Location {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 
     const IS_MADE_ON_FIRST_MENTION: bool = true;

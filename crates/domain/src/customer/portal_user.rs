@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    CustomerId, Editing, Entries, FieldError, HasRules, MultiOctet, Note, PasswordHash, Record,
-    Rules, Scope, Search, TermsOf, UserName, Values,
+    BearsOn, CustomerId, Editing, Entries, FieldError, HasRules, MultiOctet, Note, PasswordHash,
+    Record, Rules, Scope, Search, UserName, Values,
 };
 
 /// One who may sign in to the portal. Its password opens no product.
@@ -35,7 +35,7 @@ impl HasRules for PortalUser {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 
     fn respell(mut entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {

@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    CustomerId, Editing, HasRules, Line, LocationName, PreferenceKey, ProductCode, Record, Rules,
-    Scope, Search, Site, TermsOf,
+    BearsOn, CustomerId, Editing, HasRules, Line, LocationName, PreferenceKey, ProductCode, Record,
+    Rules, Scope, Search, Site,
 };
 
 /// One setting of one product. A location's overrides its site's, which overrides the default.
@@ -40,6 +40,6 @@ impl HasRules for Preference {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }

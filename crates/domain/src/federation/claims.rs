@@ -124,6 +124,20 @@ impl<'a> Provider<'a> {
         }
     }
 
+    /// Whether it may speak for every scope that `other` may, of those that meet any that is `asked` for.
+    pub(crate) fn has_scopes_of(self, other: Self, asked: Option<&str>) -> bool {
+        match (other, asked) {
+            (_, Some(asked)) if scope::wildcard_parent(asked).is_none() => self.has_scope(asked),
+            (Self::Oidc(_), _) => true,
+            (Self::Saml(_, theirs), _) => {
+                let listed = theirs.scopes.iter().map(Line::as_str);
+                let mut met = listed.filter(|it| asked.is_none_or(|asked| scope::meets(it, asked)));
+                met.all(|it| self.has_scope(it))
+                    && theirs.scope_patterns.iter().all(|it| self.scope_patterns().contains(it))
+            }
+        }
+    }
+
     fn scope_patterns(self) -> &'a [ScopePattern] {
         match self {
             Self::Saml(_, provider) => &provider.scope_patterns,

@@ -3,8 +3,8 @@
 use crate::record::field::stored_as_displayed;
 use crate::record::rules::fields;
 use crate::{
-    Binding, Check, Editing, Field, HasRules, Line, Moment, Note, ProviderId, Reader, Record,
-    Rules, Scope, ScopePattern, Search, SecureUrl, TermsOf, Values,
+    BearsOn, Binding, Check, Editing, Field, HasRules, Line, MethodKind, Moment, Note, ProviderId,
+    Reader, Record, Rules, Scope, ScopePattern, Search, SecureUrl, Values,
 };
 
 /// A SAML identity provider, as its federation's metadata has it.
@@ -68,7 +68,7 @@ impl HasRules for IdentityProvider {
         search: Search::ByName,
         checks: &[Check::Fields(check_keys)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Methods(MethodKind::Saml),
     };
 }
 

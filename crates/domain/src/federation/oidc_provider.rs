@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Dependant, Editing, Entries, FieldError, HasRules, Line, MethodKind, MultiOctet, Note,
-    ProviderId, Record, Rules, Scope, Search, SecureUrl, TermsOf, Values,
+    BearsOn, Dependant, Editing, Entries, FieldError, HasRules, Line, MethodKind, MultiOctet, Note,
+    ProviderId, Record, Rules, Scope, Search, SecureUrl, Values,
 };
 
 /// An OpenID Connect provider at which the gateway is registered. Only the claims named here count.
@@ -68,7 +68,7 @@ impl HasRules for OidcProvider {
         search: Search::ByName,
         checks: &[],
         dependants: &[Dependant::Methods(MethodKind::Oidc)],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Methods(MethodKind::Oidc),
     };
 
     fn respell(entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {

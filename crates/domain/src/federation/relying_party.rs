@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Channel, Check, Editing, Entry, FieldError, HasRules, Line, Note, PasswordHash, ProviderId,
-    Reader, Record, Rules, Scope, Search, SecureUrl, TermsOf, choice,
+    BearsOn, Channel, Check, Editing, Entry, FieldError, HasRules, Line, Note, PasswordHash,
+    ProviderId, Reader, Record, Rules, Scope, Search, SecureUrl, choice,
 };
 
 /// A service that takes our word for who an individual is.
@@ -58,7 +58,7 @@ impl HasRules for RelyingParty {
         search: Search::ByName,
         checks: &[Check::Fields(check_return_urls), Check::Entry(check_registration)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

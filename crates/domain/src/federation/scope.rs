@@ -83,3 +83,13 @@ pub(crate) fn meets(scope: &str, asked: &str) -> bool {
         None => scope == asked,
     }
 }
+
+/// Whether every scope that meets `inner` meets `outer`. Methods ask for both.
+pub(crate) fn covers(outer: &str, inner: &str) -> bool {
+    match wildcard_parent(inner) {
+        Some(parent) => {
+            outer == inner || (wildcard_parent(outer).is_some() && meets(parent, outer))
+        }
+        None => meets(inner, outer),
+    }
+}

@@ -9,8 +9,8 @@ use std::collections::HashMap;
 
 use crate::record::rules::fields;
 use crate::{
-    AgreementId, BundleName, Currency, Editing, HasRules, Invalid, Key, KeyOf, Money, Product,
-    Record, Rules, Scope, Search, TermKind, TermLine, TermsOf, quoted,
+    AgreementId, BearsOn, BundleName, Currency, Editing, HasRules, Invalid, Key, KeyOf, Money,
+    Product, Record, Rules, Scope, Search, TermKind, TermLine, quoted,
 };
 
 /// How many days a line with no end counts for, beside lines that have one.
@@ -42,7 +42,7 @@ impl HasRules for Bundle {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -3,9 +3,9 @@
 use super::closing::check_open;
 use crate::agreement::term::AmountFields;
 use crate::{
-    AgreementId, Charge, Check, Currency, CustomerId, Day, Editing, Field, HasRules, Line,
+    AgreementId, BearsOn, Charge, Check, Currency, CustomerId, Day, Editing, Field, HasRules, Line,
     LineName, Money, Month, Period, ProductCode, Reader, Record, Rules, Scope, Search, TermName,
-    TermsOf, Values,
+    Values,
 };
 
 /// A term line as closed months see it, from one month until its next version.
@@ -48,7 +48,7 @@ impl HasRules for ClosedLine {
             check_open(stored, changes, Self::FIELD.month.field())
         })],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

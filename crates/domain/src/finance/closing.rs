@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Change, Check, ClosedLine, CommissionEntry, Day, Editing, Field, HasRules, Kind, Month, Reader,
-    Record, Rules, Scope, Search, StoredRecords, TermsOf, Unreadable, Values,
+    BearsOn, Change, Check, ClosedLine, CommissionEntry, Day, Editing, Field, HasRules, Kind,
+    Month, Reader, Record, Rules, Scope, Search, StoredRecords, Unreadable, Values,
 };
 
 /// Finance's word that a month, and every month before it, is final.
@@ -35,7 +35,7 @@ impl HasRules for Closing {
             Check::Others(check_whole),
         ],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Agreement, AgreementId, Customer, Day, Editing, HasRules, Line, LineName, Note, Percent,
-    Product, ProductCode, Record, Rules, Scope, Search, TermLine, TermName, TermsOf,
+    Agreement, AgreementId, BearsOn, Customer, Day, Editing, HasRules, Line, LineName, Note,
+    Percent, Product, ProductCode, Record, Rules, Scope, Search, TermLine, TermName,
 };
 
 impl TermLine {
@@ -47,7 +47,7 @@ impl HasRules for Territory {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 
@@ -83,7 +83,7 @@ impl HasRules for CommissionRate {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 
@@ -126,7 +126,7 @@ impl HasRules for Allotment {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

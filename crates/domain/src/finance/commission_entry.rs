@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::closing::check_open;
 use crate::{
-    AgreementId, Check, Currency, CustomerId, Editing, Field, HasRules, Line, LineName, Money,
-    Month, Percent, ProductCode, Reader, Record, Rules, Scope, Search, TermName, TermsOf, Values,
+    AgreementId, BearsOn, Check, Currency, CustomerId, Editing, Field, HasRules, Line, LineName,
+    Money, Month, Percent, ProductCode, Reader, Record, Rules, Scope, Search, TermName, Values,
     choice,
 };
 
@@ -68,7 +68,7 @@ impl HasRules for CommissionEntry {
             check_open(stored, changes, Self::FIELD.month.field())
         })],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -4,8 +4,8 @@ use chrono::DateTime;
 
 use crate::record::rules::fields;
 use crate::{
-    Check, Day, Editing, HasRules, Invalid, Line, Moment, Percent, ProductCode, ProviderId, Reader,
-    Record, Rules, Scope, Search, SecureUrl, TermsOf, TimeZone,
+    BearsOn, Check, Day, Editing, HasRules, Invalid, Line, Moment, Percent, ProductCode,
+    ProviderId, Reader, Record, Rules, Scope, Search, SecureUrl, TimeZone,
 };
 
 /// What our members get at a merchant for a time.
@@ -58,7 +58,7 @@ impl HasRules for Benefit {
         search: Search::ByName,
         checks: &[Check::Fields(check_times)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -59,6 +59,12 @@ impl BenefitRule {
         rules
     }
 
+    /// The tier that can have `offer` by this rule, if any can; `Some(None)` for every tier.
+    pub(crate) fn tier_for(&self, offer: &Offer) -> Option<Option<&ProviderId>> {
+        let can_have = offer.price_with(self.discount.points()).is_some();
+        (self.product == offer.product && can_have).then_some(self.tier.as_ref())
+    }
+
     /// As much of `discount` as `rules` allow a member of `tier` on `product`, if they allow any.
     pub fn allowed(
         rules: &[Self],

@@ -104,6 +104,19 @@ impl CardRule {
         whole.filter(|number| self.fits(number)).map(CardNumber)
     }
 
+    /// Whether every number that fits `inner` fits this, leaving their lists aside.
+    pub(crate) fn covers(&self, inner: &Self) -> bool {
+        let any_length = |rule: &Self| rule.prefix.len().max(1)..=CardNumber::LIMIT;
+        let [own, theirs] = [self, inner].map(|it| it.length.clone().unwrap_or(any_length(it)));
+        let Some(rest) = inner.prefix.strip_prefix(&self.prefix) else { return false };
+        // Only this check admits a last X, and only a list admits other letters.
+        let may_end_in_x = inner.check == Some(CheckDigit::Mod11) && self.check.is_none();
+        self.is_listed == inner.is_listed
+            && (self.is_listed || (rest.bytes().all(|it| it.is_ascii_digit()) && !may_end_in_x))
+            && (own.contains(theirs.start()) && own.contains(theirs.end()))
+            && (self.check.is_none() || self.check == inner.check)
+    }
+
     fn fits(&self, number: &str) -> bool {
         let Some(rest) = number.strip_prefix(&self.prefix) else { return false };
         let digits = rest.strip_suffix('X').filter(|_| self.check == Some(CheckDigit::Mod11));

@@ -44,6 +44,28 @@ impl FederatedRule {
         provider.id() == self.provider() && ["", federation].contains(&&*self.parts[0])
     }
 
+    /// Each affiliation that it accepts, or one `None` if it asks for none.
+    pub(crate) fn affiliations(&self) -> Vec<Option<&str>> {
+        let Some(asked) = self.asks(Trait::Affiliation) else { return vec![None] };
+        let members = MEMBERS.iter().copied().filter(|_| asked.split(',').any(|it| it == "member"));
+        asked.split(',').chain(members).map(Some).collect()
+    }
+
+    /// Whether its conditions are met by whoever meets those of `inner` with this `affiliation`.
+    pub(crate) fn covers(&self, inner: &Self, affiliation: Option<&str>) -> bool {
+        Trait::ALL.into_iter().all(|kind| match (self.asks(kind), inner.asks(kind)) {
+            (None, _) => true,
+            (Some(_), None) => false,
+            (Some(asked), Some(given)) => match kind {
+                Trait::Scope => scope::covers(asked, given),
+                Trait::Organisation | Trait::Entitlement => asked == given,
+                Trait::Affiliation => self.affiliations().contains(&affiliation),
+                Trait::Groups => (given.parse::<Groups>().ok().zip(asked.parse().ok()))
+                    .is_some_and(|(given, asked)| given.contains(asked)),
+            },
+        })
+    }
+
     /// The conditions that `claims` do not meet.
     pub fn unmet(&self, claims: &Claims) -> Vec<Trait> {
         let is_met = |kind, asked: &str| match kind {

@@ -101,6 +101,20 @@ impl MethodKind {
         }
     }
 
+    /// Whether it lets visitors in on the word of a provider or a partner.
+    pub fn is_vouched_for(self) -> bool {
+        match self {
+            Self::Saml | Self::Oidc | Self::Membership => true,
+            Self::Ip
+            | Self::IpExclude
+            | Self::Referrer
+            | Self::Password
+            | Self::CookiePassword
+            | Self::RemoteSetup
+            | Self::Card => false,
+        }
+    }
+
     /// Whether its value is an address range.
     pub fn is_range(self) -> bool {
         matches!(self, Self::Ip | Self::IpExclude)

@@ -24,6 +24,15 @@ impl Owner {
         }
     }
 
+    /// Itself, and the whole site that a location is in: those whose exclusions cut its ranges.
+    pub fn with_its_site(&self) -> [Self; 2] {
+        let whole = match self {
+            Self::Site(site) => Self::Site(Site { location: None, ..site.clone() }),
+            Self::Agreement(_) => self.clone(),
+        };
+        [self.clone(), whole]
+    }
+
     pub(super) fn read(
         reader: &mut Reader<'_>,
         customer: &'static Field,

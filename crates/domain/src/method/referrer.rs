@@ -41,9 +41,7 @@ impl ReferrerPattern {
         };
         if !same_host || visit.port != page.port {
             ReferrerMatch::Differs
-        } else if visit.segments.starts_with(&page.segments)
-            && page.query.iter().all(|parameter| visit.has_only(parameter, &page.query))
-        {
+        } else if self.has_path_of(visit) {
             ReferrerMatch::Matches
         } else if visit.is_origin() {
             ReferrerMatch::Truncated
@@ -55,6 +53,20 @@ impl ReferrerPattern {
     /// Whether it stands for the same pages as `other`, however either is spelt.
     pub fn is_same_as(&self, other: &Self) -> bool {
         (&self.page, self.any_subdomain) == (&other.page, other.any_subdomain)
+    }
+
+    /// Whether it stands for every page that `inner` does.
+    pub(crate) fn covers(&self, inner: &Self) -> bool {
+        let (page, below) = (&self.page, &inner.page);
+        let has_host = (below.host == page.host && self.any_subdomain == inner.any_subdomain)
+            || (self.any_subdomain && below.parent_domains().any(|domain| domain == page.host));
+        has_host && below.port == page.port && self.has_path_of(below)
+    }
+
+    fn has_path_of(&self, visit: &Referrer) -> bool {
+        let page = &self.page;
+        visit.segments.starts_with(&page.segments)
+            && page.query.iter().all(|parameter| visit.has_only(parameter, &page.query))
     }
 
     /// The host, without any `*.`.

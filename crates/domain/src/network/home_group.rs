@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    Dependant, Editing, Groups, HasRules, Note, ProductCode, ProviderId, Record, Rules, Scope,
-    Search, TermsOf,
+    BearsOn, Dependant, Editing, Groups, HasRules, Note, ProductCode, ProviderId, Record, Rules,
+    Scope, Search,
 };
 
 /// A home's own group of readers, and what that stands for in the network.
@@ -37,6 +37,6 @@ impl HasRules for HomeGroup {
         search: Search::ByKey,
         checks: &[],
         dependants: &[Dependant::Individuals],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }

@@ -2,8 +2,8 @@
 
 use crate::record::rules::fields;
 use crate::{
-    AccessType, Check, DataType, Editing, HasRules, ProductCode, Reader, Record, Rules, Scope,
-    Search, TermsOf, UrlPattern, choice,
+    AccessType, BearsOn, Check, DataType, Editing, HasRules, ProductCode, Reader, Record, Rules,
+    Scope, Search, UrlPattern, choice,
 };
 
 /// What some of a product's URLs count as. Of the rules that fit a URL, the most exact applies.
@@ -39,7 +39,7 @@ impl HasRules for UrlRule {
         search: Search::ByKey,
         checks: &[Check::Fields(check_data_type)],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }
 

@@ -26,8 +26,8 @@ pub struct Rules {
     pub checks: &'static [Check],
     /// What stops the removal of one, other than the records that refer to it.
     pub dependants: &'static [Dependant],
-    /// Whose terms a change to one bears on.
-    pub terms_of: TermsOf,
+    /// Whose access a change to one can alter.
+    pub bears_on: BearsOn,
 }
 
 /// A kind of record with its rules, and with what few kinds do differently.
@@ -103,21 +103,26 @@ pub enum Dependant {
     Individuals,
 }
 
-/// Whose terms a record bears on. `id` names them, and a new record, a removal or a change to any of
-/// `limited_by` can alter what those terms give, or to whom.
+/// Whose access a record can alter. This only says whom to look at: what a change does to them is worked
+/// out, so naming too many costs time and nothing else.
 #[derive(Debug, Clone, Copy)]
-#[expect(missing_docs, reason = "the fields of each variant mean the same")]
-pub enum TermsOf {
+pub enum BearsOn {
     /// Nobody's.
     Nobody,
-    /// Those that a site receives.
-    Site { id: &'static Field, limited_by: &'static [&'static Field] },
-    /// Those that a customer receives, and the sites under it, its members and theirs.
-    Group { id: &'static Field, limited_by: &'static [&'static Field] },
-    /// Those of an agreement.
-    Agreement { id: &'static Field, limited_by: &'static [&'static Field] },
-    /// Those that have a product.
-    Product { id: &'static Field, limited_by: &'static [&'static Field] },
+    /// That of the site with this id.
+    Site(&'static Field),
+    /// That of this customer, the sites under it, its members and theirs.
+    Group(&'static Field),
+    /// That of this agreement's recipients and own visitors.
+    Agreement(&'static Field),
+    /// That of whoever has this product, or one with which it trades a URL.
+    Product(&'static Field),
+    /// How the customer or agreement that it belongs to is recognised.
+    Owner,
+    /// How those are recognised who have a method that is restricted to this proxy network.
+    ProxyNetwork(&'static Field),
+    /// How those are recognised who have a method of this kind.
+    Methods(MethodKind),
 }
 
 /// Some of `Self`'s fields, by name.

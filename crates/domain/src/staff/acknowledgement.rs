@@ -1,7 +1,7 @@
 //! Conflicts that staff have looked at and accepted.
 
 use crate::record::rules::fields;
-use crate::{ConflictId, Editing, HasRules, Note, Record, Rules, Scope, Search, TermsOf};
+use crate::{BearsOn, ConflictId, Editing, HasRules, Note, Record, Rules, Scope, Search};
 
 /// Staff's word that a conflict is intended. It lapses if what conflicts is changed.
 #[derive(Debug, Clone, PartialEq, Record)]
@@ -25,6 +25,6 @@ impl HasRules for Acknowledgement {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        terms_of: TermsOf::Nobody,
+        bears_on: BearsOn::Nobody,
     };
 }

@@ -22,11 +22,13 @@ fn key_of(owner: &Owner) -> OwnerKey<'_> {
 impl<'a> Owners<'a> {
     pub(super) fn add(
         estate: &'a Estate,
+        also: &'a [Owner],
         products: &Products<'_>,
         tables: &mut Tables,
     ) -> Result<Self, Error> {
         let mut named = HashSet::new();
-        for key @ [customer, location, _] in estate.methods.iter().map(|it| key_of(&it.owner)) {
+        let owners = estate.methods.iter().map(|it| &it.owner).chain(also);
+        for key @ [customer, location, _] in owners.map(key_of) {
             // A location's site is an owner too, as its preferences and exclusions apply.
             if named.insert(key) && location.is_some() {
                 named.insert([customer, None, None]);

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Change, Diff, Product};
+use super::{Change, Diff};
+use crate::Product;
 
 /// The most items that are named for one site.
 const ITEM_LIMIT: usize = 12;
@@ -29,7 +30,8 @@ impl Change {
 }
 
 fn listed(products: &[Product], ways: &[String]) -> String {
-    let named = products.iter().map(|Product { product, from, off_site_only }| {
+    let named = products.iter().map(|Product { product, from, off_site_only, urls }| {
+        let product = urls.as_ref().map_or(product.clone(), |urls| format!("{product} at {urls}"));
         let from = from.as_ref().map(|day| format!(" from {day}")).unwrap_or_default();
         format!("{product}{}{from}", if *off_site_only { " off site" } else { "" })
     });

@@ -12,8 +12,8 @@ use sitepass_domain::{Family, RangeSet, Run};
 use sitepass_resolver::format::NONE;
 
 use super::{Extra, Today};
+use crate::compiled::{FAMILIES, runs};
 use crate::folder::Files;
-use crate::holders::{FAMILIES, runs};
 
 /// What is left means nothing in a file's name or in either server's configuration.
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');

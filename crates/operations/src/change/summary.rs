@@ -22,9 +22,9 @@ impl Receipt {
         fn first<T>(all: Vec<T>) -> Vec<T> {
             all.into_iter().take(LISTED).collect()
         }
-        let Impact { losses, gains, moved_reports, note } = impact;
-        let Done { message, mut notes, secret, record, next, ranges, prices, .. } = done;
-        notes.extend(note);
+        let Impact { losses, gains, moved_reports, remarks } = impact;
+        let Done { message, mut notes, secret, record, next, mut ranges, prices, .. } = done;
+        remarks.add_to(&mut ranges, &mut notes);
         Self {
             saved: true,
             revision: None,

@@ -1,18 +1,18 @@
-//! What pasted ranges lie inside, found without comparing each with every other.
+//! Which ranges overlap, found without comparing each with every other.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashMap};
-use std::net::IpAddr;
+use std::collections::{BTreeMap, HashMap};
+use std::iter::successors;
 
-use sitepass_domain::{IpRange, Method, Proof};
+use sitepass_domain::{Addresses, IpRange, Method, Record};
 use sitepass_persistence::Reading;
 
-use crate::operation::receipt::{Holder, holder_of};
+use crate::operation::receipt::Holder;
 use crate::{Failure, Result};
 
-/// Past so many addresses, or so many methods found, one pass over all methods is less work than
-/// looking each address up.
-const LOOK_UP_LIMIT: usize = 400;
+/// Past so many ranges, or so many methods found, one pass over all methods is less work than
+/// looking each range up.
+const LOOK_UP_LIMIT: usize = 200;
 const FOUND_LIMIT: usize = 10_000;
 
 /// For each of these distinct `ranges` that lies inside another, one that it lies inside.
@@ -29,43 +29,75 @@ pub(super) fn wider_ranges(ranges: impl Iterator<Item = IpRange>) -> HashMap<IpR
     wider
 }
 
-/// For each end of `ranges` that others than `owner` have, the narrowest such range and its owner.
-pub(super) fn sharers(
+/// The methods whose ranges have any of `addresses`.
+pub(super) fn methods_within(
     reading: &mut Reading<'_>,
-    ranges: &BTreeSet<IpRange>,
-    owner: &Holder,
-) -> Result<HashMap<IpAddr, String>> {
-    let mut ends: BTreeSet<_> = ranges.iter().flat_map(|it| [it.first(), it.last()]).collect();
-    let mut others: Vec<_> = (holding_any(reading, &ends)?.into_iter())
-        .filter(|method| holder_of(&method.owner) != *owner)
-        .filter_map(|method| match method.proof {
-            Proof::Ip(range) => Some((range, method.owner)),
-            _ => None,
-        })
-        .collect();
-    others.sort_by_key(|(range, _)| range.width());
-    let mut sharers = HashMap::new();
-    for (range, other) in others {
-        let held = ends.extract_if(range.first()..=range.last(), |_| true);
-        sharers.extend(held.map(|end| (end, format!("{range} of {other}"))));
-    }
-    Ok(sharers)
-}
-
-/// The methods whose ranges hold any of `addresses`. One may be given twice.
-fn holding_any(reading: &mut Reading<'_>, addresses: &BTreeSet<IpAddr>) -> Result<Vec<Method>> {
-    let mut found = Vec::new();
-    for &address in addresses {
-        if addresses.len() > LOOK_UP_LIMIT || found.len() > FOUND_LIMIT {
-            found.clear();
+    addresses: &Addresses,
+) -> Result<Vec<Method>> {
+    let is_few = addresses.ranges().nth(LOOK_UP_LIMIT).is_none();
+    let (mut found, mut count) = (BTreeMap::new(), 0);
+    for range in addresses.ranges() {
+        if !is_few || count > FOUND_LIMIT {
+            let mut found = Vec::new();
             reading.each(|method: Method| {
-                let holds = |it: IpRange| addresses.range(it.first()..=it.last()).next().is_some();
-                found.extend(method.proof.range().is_some_and(holds).then_some(method));
+                let is_within = |range| addresses.within(range).next().is_some();
+                found.extend(method.proof.range().is_some_and(is_within).then_some(method));
                 Ok::<_, Failure>(())
             })?;
-            break;
+            return Ok(found);
         }
-        found.extend(reading.holding::<Method>(address, |method| method.proof.range())?);
+        let methods = reading.methods_overlapping(range)?;
+        count += methods.len();
+        found.extend(methods.into_iter().map(|method| (method.key(), method)));
     }
-    Ok(found)
+    Ok(found.into_values().collect())
+}
+
+/// Ranges with their holders, among which those that overlap another are quickly found.
+pub(super) struct Ranges {
+    /// By their first addresses.
+    all: Vec<(IpRange, Holder)>,
+    /// For each, the place of the next that has another holder.
+    next_holder: Vec<usize>,
+    /// For each, the place of the last before it that ends later.
+    outer: Vec<Option<usize>>,
+}
+
+impl Ranges {
+    /// The most ranges round a range that are looked at, innermost first.
+    const DEPTH_LIMIT: usize = 1_000;
+
+    pub(super) fn of(mut all: Vec<(IpRange, Holder)>) -> Self {
+        all.sort_unstable();
+        let (mut next_holder, mut outer) = (Vec::new(), Vec::<Option<usize>>::new());
+        for run in all.chunk_by(|a, b| a.1 == b.1) {
+            next_holder.extend(vec![next_holder.len() + run.len(); run.len()]);
+        }
+        for (at, (range, _)) in all.iter().enumerate() {
+            let mut earlier = successors(at.checked_sub(1), |&at| outer[at]);
+            outer.push(earlier.find(|&at| all[at].0.last() > range.last()));
+        }
+        Self { all, next_holder, outer }
+    }
+
+    /// At `most` so many of those that overlap `range` and are not `own`'s: first those that start in it.
+    pub(super) fn others(
+        &self,
+        range: IpRange,
+        own: &Holder,
+        most: usize,
+    ) -> Vec<&(IpRange, Holder)> {
+        let start = self.all.partition_point(|(it, _)| it.first() < range.first());
+        let end = self.all.partition_point(|(it, _)| it.first() <= range.last());
+        let is_own = |at: usize| self.all[at].1 == *own;
+        let reaches = |at: usize| self.all[at].0.last() >= range.first();
+        let inside = successors(Some(start).filter(|&at| at < end), |&at| {
+            Some(if is_own(at) { self.next_holder[at] } else { at + 1 }).filter(|&at| at < end)
+        });
+        let around = successors(start.checked_sub(1), |&at| {
+            if reaches(at) { at.checked_sub(1) } else { self.outer[at] }
+        });
+        let all = inside.chain(around.take(Self::DEPTH_LIMIT));
+        all.filter(|&at| !is_own(at) && reaches(at)).map(|at| &self.all[at]).take(most).collect()
+    }
 }

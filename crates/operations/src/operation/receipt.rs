@@ -227,6 +227,16 @@ pub(crate) fn listed(names: &[String]) -> String {
     first.join(", ") + &more
 }
 
+/// The most that [`first_few`] names.
+pub(crate) const FEW: usize = 10;
+
+/// The first of `all`, which may be too many to count.
+pub(crate) fn first_few(all: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut all = all.into_iter();
+    let named = Vec::from_iter(all.by_ref().take(FEW).map(|it| it.to_string()));
+    named.join(", ") + if all.next().is_some() { " and more" } else { "" }
+}
+
 /// `1 site`, `2 sites`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

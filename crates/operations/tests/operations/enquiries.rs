@@ -164,7 +164,8 @@ fn a_short_paste_and_a_long_one_get_the_same_remarks() {
             (0..count).map(|at| format!("11.0.{}.{};", at / 250, at % 250 + 1)).collect();
         let fields = format!("ranges={others}128.0.0.2;128.0.0.0/31;128.0.0.1");
         let ranges = act(&registry(), "customers lost ranges", &fields).unwrap().ranges;
-        let overlap = r#"overlaps 128.0.0.0/30 of customer "high""#;
+        let overlap = "overlaps 128.0.0.0/30 of Lake High (high), \
+            127.255.255.200-128.0.0.9 of Lake District (D)";
         assert_eq!(ranges[count].remarks, [overlap]);
         assert_eq!(
             ranges[count + 2].remarks,

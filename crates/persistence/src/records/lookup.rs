@@ -31,11 +31,14 @@ fn encoded(term: &SearchTerm) -> String {
         SearchTerm::UserName(name) => format!("u{name}"),
         SearchTerm::Host(host) => format!("h{host}"),
         SearchTerm::Provider(id) => format!("p{id}"),
-        SearchTerm::Range(range) => {
-            let (first, last) = range.bounds();
-            block(range.family(), first, 128 - (first ^ last).leading_zeros())
-        }
+        SearchTerm::Range(range) => block(range.family(), range.bounds().0, host_bits(*range)),
     }
+}
+
+/// Those of the smallest block that covers `range`.
+fn host_bits(range: IpRange) -> u32 {
+    let (first, last) = range.bounds();
+    128 - (first ^ last).leading_zeros()
 }
 
 /// The block that holds `address` and has `host_bits` free.
@@ -98,6 +101,39 @@ impl Reading<'_> {
         let mut found = parse_all::<R>(&self.rows_under_terms(R::KIND, blocks.collect())?)?;
         found.retain(|record| range_of(record).is_some_and(|range| range.contains(address)));
         found.sort_by_key(|record| range_of(record).map(IpRange::width));
+        Ok(found)
+    }
+
+    /// The methods whose ranges share any address with `range`.
+    pub fn methods_overlapping(&mut self, range: IpRange) -> Result<Vec<Method>, Error> {
+        let (family, (first, last)) = (range.family(), range.bounds());
+        let (own_bits, all_bits) = (host_bits(range), family.highest().count_ones());
+        let around = (own_bits..=all_bits).map(|bits| block(family, first, bits));
+        let mut rows = self.rows_under_terms(Kind::Method, around.collect())?;
+        // A block's term starts with that of the block round it that is 4, 8, 12… bits wider.
+        let starts = (own_bits..own_bits + 4).filter(|_| own_bits > 0).map(|bits| {
+            let term = block(family, first, bits);
+            term.split('/').next().unwrap_or_default().to_owned()
+        });
+        let mut keys = BTreeSet::new();
+        for start in starts {
+            // Terms have no leading zeros, so all of the family's must be looked at.
+            let start = if start[2..] == *"0" { &start[..2] } else { &start };
+            let query = lookups::table
+                .filter(lookups::kind.eq(Kind::Method.as_str()))
+                .filter(lookups::term.ge(start).and(lookups::term.lt(format!("{start}~"))))
+                .select((lookups::term, lookups::record_key));
+            let found: Vec<(String, String)> = on_either!(self.connection, db => query.load(db))?;
+            keys.extend(found.into_iter().filter_map(|(term, key)| {
+                let (number, bits) = term[2..].split_once('/')?;
+                let (number, bits) =
+                    (u128::from_str_radix(number, 16).ok()?, bits.parse::<u32>().ok()?);
+                (bits < own_bits && (first >> bits..=last >> bits).contains(&number)).then_some(key)
+            }));
+        }
+        rows.extend(self.rows_with_keys(Kind::Method, keys.iter().map(String::as_str).collect())?);
+        let mut found = parse_all::<Method>(&rows)?;
+        found.retain(|it| it.proof.range().is_some_and(|it| it.intersection(range).is_some()));
         Ok(found)
     }
 

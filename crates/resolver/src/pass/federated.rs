@@ -1,9 +1,7 @@
 //! The passes that a sign-in at a provider earns, and the institutions that a reader can choose from.
 
-use std::collections::BTreeMap;
-
-use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Record, Trust, Values, words};
-use sitepass_snapshot::{MethodRow, ProviderPart, Tables};
+use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Trust, words};
+use sitepass_snapshot::MethodRow;
 
 use super::{ExportedMethod, Mark, Pass, Way, mark_of};
 use crate::{Snapshot, Visit};
@@ -23,30 +21,6 @@ pub struct Institution {
     pub provider_name: String,
     /// Tells it from the others.
     pub mark: Mark,
-}
-
-/// The providers in `tables`, with those of its file of providers.
-pub(crate) fn read_trust(tables: &Tables) -> Result<Trust, String> {
-    fn all<R: Record>(tables: &Tables, part: &ProviderPart) -> Result<Vec<R>, String> {
-        let rows = tables.providers.iter().filter(|row| tables.text(row.kind) == R::KIND.as_str());
-        let own = rows.map(|row| {
-            let fields =
-                tables.text(row.fields).split('\0').filter_map(|field| field.split_once('='));
-            Values::of_known_fields(R::KIND, fields)
-        });
-        let latest = BTreeMap::from_iter(own.chain(part.records(R::KIND)).map(|it| (it.key(), it)));
-        let records: Result<_, _> = latest.values().map(R::from_values).collect();
-        records.map_err(|_| format!("one of its {} is wrong", R::KIND))
-    }
-    let part = &ProviderPart::from_bytes(&tables.provider_part)?;
-    let mut trust = Trust {
-        federations: all(tables, part)?,
-        identity_providers: all(tables, part)?,
-        oidc_providers: all(tables, part)?,
-        partners: all(tables, part)?,
-    };
-    trust.sort();
-    Ok(trust)
 }
 
 fn with_rule(method: ExportedMethod<'_>) -> Option<(&MethodRow, &FederatedRule)> {

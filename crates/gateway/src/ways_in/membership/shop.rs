@@ -113,7 +113,7 @@ pub(super) fn words_for(refusal: Refusal) -> Key {
 
 /// The organisations whose instruments are accepted.
 pub(super) fn partners_in(snapshot: &Snapshot) -> impl DoubleEndedIterator<Item = &Partner> {
-    snapshot.trust().partners.iter().filter(|it| !it.suspended && !it.agreed_rules.is_empty())
+    snapshot.trust().partners.iter().filter(|it| it.is_in_force())
 }
 
 /// Whether `pass` lets the visitor in, now and after so many `hours`. Nobody must pay for one that does not.

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use sitepass_domain::{
-    Caution, Family, IpRange, Kind, Method, Owner, Proof, RangeSet, Record, ReferrerPattern, Run,
-    Site,
+    Addresses, Caution, IpRange, Kind, Method, Owner, Proof, Record, ReferrerPattern,
 };
 
 use super::Finder;
@@ -16,22 +15,6 @@ const NEIGHBOURS: usize = 50;
 
 fn on(method: &Method, text: impl ToString, action: &'static str) -> Link {
     Link::to(text, Kind::Method, method.key()).doing(action)
-}
-
-/// The addresses in some ranges, of IPv4 and of IPv6.
-struct Addresses([RangeSet; 2]);
-
-impl Addresses {
-    fn of(ranges: Vec<IpRange>) -> Self {
-        Self([Family::V4, Family::V6].map(|family| {
-            let of_family = ranges.iter().filter(|range| range.family() == family);
-            RangeSet::of(of_family.map(|range| range.bounds()).collect())
-        }))
-    }
-
-    fn within(&self, range: IpRange) -> impl Iterator<Item = Run> {
-        self.0[usize::from(range.family() == Family::V6)].within(range.bounds())
-    }
 }
 
 impl<'a> Finder<'a> {
@@ -59,12 +42,8 @@ impl<'a> Finder<'a> {
         let cuts: HashMap<_, _> =
             cuts.into_iter().map(|(of, all)| (of, Addresses::of(all))).collect();
         move |method, range| {
-            let site = match &method.owner {
-                Owner::Site(site) => Owner::Site(Site { location: None, ..site.clone() }),
-                other => other.clone(),
-            };
-            let mut own = [&method.owner, &site].into_iter().filter_map(|owner| cuts.get(owner));
-            own.any(|cut| cut.within(range).next() == Some(range.bounds()))
+            let mut own = method.owner.with_its_site().into_iter().filter_map(|it| cuts.get(&it));
+            own.any(|cut| cut.within(range).next() == Some(range))
         }
     }
 
@@ -145,7 +124,7 @@ impl<'a> Finder<'a> {
 
     pub(super) fn single_ranges(&mut self) {
         let is_cut = self.cutter();
-        let proxied = Addresses::of(self.estate.proxies.iter().map(|it| it.range).collect());
+        let proxied = Addresses::of(self.estate.proxies.iter().map(|it| it.range));
         for (range, method) in self.open_ranges() {
             let is_proxied = proxied.within(range).next().is_some();
             let mut proxies = self.estate.proxies.iter().take_while(|_| is_proxied);

@@ -38,11 +38,6 @@ impl Finder<'_> {
             let foreign = rule
                 .asks(Trait::Scope)
                 .filter(|scope| !meant.iter().any(|it| it.may_meet_scope(scope)));
-            let is_mute = |it: &&Provider<'_>| {
-                Trait::ALL
-                    .iter()
-                    .any(|&asked| rule.asks(asked).is_some() && it.attributes_for(asked).is_empty())
-            };
             let names_nobody = rule
                 .asks(Trait::Scope)
                 .or(rule.asks(Trait::Organisation))
@@ -67,7 +62,7 @@ impl Finder<'_> {
                         "the metadata of {id} does not list the scope {scope}. Nobody can sign in by it"
                     ),
                 ),
-                (Some(provider), _) if is_mute(&provider) => (
+                (Some(provider), _) if !provider.has_attributes_for(rule) => (
                     "unknown_provider",
                     format!(
                         "{id} has no claim set for one of its conditions. Nobody can sign in by it"
