@@ -89,17 +89,17 @@ impl Effect {
     pub(crate) fn between(old: &Tables, new: &Tables, when: When) -> Self {
         let (old, new) = State::both(old, new, when);
         let (had, has) = rayon::join(|| old.reachable_holders(), || new.reachable_holders());
-        Comparison::new(&old, &new).of_all(&had, &has, None)
+        Comparison::new(&old, &new).of_all(&had, &has, &[])
     }
 
     /// Compares an estate, or the same part of it, before and after a change at the second `now`.
     ///
-    /// What a site has bought counts even while it has no way in. With a `succession`, the first
+    /// What a site has bought counts even while it has no way in. In each of the `successions`, the first
     /// holder's visitors are taken to go on as the second's.
     pub fn of_change(
         estates: [Estate; 2],
         now: i64,
-        succession: Option<&[HolderId; 2]>,
+        successions: &[[HolderId; 2]],
     ) -> Result<Self, Error> {
         let methods = estates.iter().flat_map(|estate| &estate.methods);
         let owners = methods.filter_map(|method| match &method.owner {
@@ -117,7 +117,7 @@ impl Effect {
         });
         let (old, new) = (old?, new?);
         let (old, new) = State::both(&old, &new, When::From(now));
-        Ok(Comparison::new(&old, &new).of_all(&old.holders(), &new.holders(), succession))
+        Ok(Comparison::new(&old, &new).of_all(&old.holders(), &new.holders(), successions))
     }
 }
 
@@ -143,10 +143,10 @@ impl<'a> Comparison<'a> {
         &self,
         had: &[Holder<'_>],
         has: &[Holder<'_>],
-        succession: Option<&[HolderId; 2]>,
+        successions: &[[HolderId; 2]],
     ) -> Effect {
         let heir_of = |holder: &Holder<'_>| {
-            let [_, heir] = succession.filter(|[from, _]| holder.is(from))?;
+            let [_, heir] = successions.iter().find(|[from, _]| holder.is(from))?;
             has.iter().find(|it| it.is(heir))
         };
         let compared = pairs(had, has).into_par_iter().with_min_len(500).filter_map(|(was, is)| {

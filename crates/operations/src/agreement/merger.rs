@@ -130,7 +130,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         day: from.today,
     };
     accepted(writing.put(vec![lineage])?)?;
-    let succession =
-        Some(((Kind::Agreement, ours.id.to_string()), (Kind::Agreement, id.to_string())));
-    Ok(Done { notes, succession, ..into.done(format!("Merged {} into {id}.", ours.id)) })
+    let successions =
+        vec![((Kind::Agreement, ours.id.to_string()), (Kind::Agreement, id.to_string()))];
+    Ok(Done { notes, successions, ..into.done(format!("Merged {} into {id}.", ours.id)) })
 }

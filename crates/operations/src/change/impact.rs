@@ -33,13 +33,15 @@ impl Impact {
         done: &Done,
         now: DateTime<Utc>,
     ) -> Result<Self> {
-        let succession = done.succession.clone().map(<[Holder; 2]>::from);
-        let reach = Reach::of(before, after, edits, succession.as_ref())?;
-        let succession = succession.map(|both| {
-            both.map(|(kind, id)| HolderId { is_agreement: kind == Kind::Agreement, id })
-        });
+        let reach = Reach::of(before, after, edits, &done.successions)?;
+        let holder = |(kind, id): &Holder| HolderId {
+            is_agreement: *kind == Kind::Agreement,
+            id: id.clone(),
+        };
+        let heirs =
+            Vec::from_iter(done.successions.iter().map(|(from, to)| [from, to].map(holder)));
         let estates = [reach.load(before)?, reach.load(after)?];
-        let shifts = Effect::of_change(estates, now.timestamp(), succession.as_ref())?.shifts;
+        let shifts = Effect::of_change(estates, now.timestamp(), &heirs)?.shifts;
         Ok(Self {
             losses: words::losses(before, &shifts)?,
             gains: words::gains(after, &shifts)?,

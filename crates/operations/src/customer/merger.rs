@@ -92,9 +92,9 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, rng: &mut dyn CryptoRng
         users.into_iter().map(|user| PortalUser { customer: kept.id.clone(), ..user }).collect(),
     )?)?;
 
-    let succession = Some(((Kind::Customer, from.to_string()), (Kind::Customer, to.to_string())));
+    let successions = vec![((Kind::Customer, from.to_string()), (Kind::Customer, to.to_string()))];
     let done = Done::saying(format!("Merged {} into {}.", duplicate.name, kept.name));
-    Ok(Done { notes, succession, ..done }.then(Link::to(&kept.name, Kind::Customer, to)))
+    Ok(Done { notes, successions, ..done }.then(Link::to(&kept.name, Kind::Customer, to)))
 }
 
 /// The two were always one customer. So on each day, `kept` gets the parent and type that it lacks and

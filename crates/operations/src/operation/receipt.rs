@@ -25,8 +25,8 @@ pub struct Done {
     pub ranges: Vec<RangeReading>,
     /// How one price was allotted.
     pub prices: Vec<AllottedPrice>,
-    /// One whose access passes to another, and so is not lost.
-    pub succession: Option<(Holder, Holder)>,
+    /// Each whose access passes to another, and so is not lost.
+    pub successions: Vec<(Holder, Holder)>,
     /// Whether the caller chose its days, so that it must be confirmed if it moves a finished month.
     pub is_dated: bool,
 }

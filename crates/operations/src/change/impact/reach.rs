@@ -48,13 +48,13 @@ impl Reach {
         before: &mut Reading<'_>,
         after: &mut Reading<'_>,
         edits: &[Edit],
-        succession: Option<&[Holder; 2]>,
+        successions: &[(Holder, Holder)],
     ) -> Result<Self> {
         // A test shows that only exported fields change a snapshot. A name changes no answer.
         let mut named =
             Named::by(edits, |it| it.is_exported && !(it.is_title && it.is_descriptive));
         let mut reported = Named::by(edits, |field| !field.is_descriptive);
-        for (kind, id) in succession.into_iter().flatten() {
+        for (kind, id) in successions.iter().flat_map(|(from, to)| [from, to]) {
             named.add_owner(*kind, id);
             reported.sites.extend(id.parse().ok().filter(|_| *kind == Kind::Customer));
         }
