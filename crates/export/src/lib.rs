@@ -7,6 +7,7 @@
 
 mod compile;
 mod compiled;
+mod delay;
 mod diff;
 mod effect;
 mod error;
@@ -23,6 +24,7 @@ pub use sitepass_resolver::format::SigningKey;
 use sitepass_resolver::{Snapshot, format};
 
 pub use compile::compile;
+pub use delay::{Delay, delay_note};
 pub use diff::{Change, Diff};
 pub use effect::{Effect, HolderId, Part, Product, Shift, Side, WayIn, When};
 pub use error::Error;

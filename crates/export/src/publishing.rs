@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use chrono::{DateTime, Utc};
 use sitepass_domain::{Acknowledgement, Day, TimeZone};
-use sitepass_persistence::{Author, Export, Registry};
+use sitepass_persistence::{Export, Registry};
 use sitepass_resolver::format::{Manifest, SigningKey, VERSION};
 
 use crate::folder::Folder;
@@ -138,11 +138,10 @@ pub fn report(
     folder: &Path,
     at: SystemTime,
 ) -> Result<(), Error> {
-    let author = Author { name: "exporter".into(), action: "export".into(), at: at.into() };
     let export = Export {
         folder: std::path::absolute(folder).unwrap_or(folder.to_owned()).display().to_string(),
         revision: revision.cast_signed(),
-        made_at: author.at.naive_utc(),
+        made_at: DateTime::<Utc>::from(at).naive_utc(),
     };
-    Ok(registry.write(&author, |writing| writing.note_export(&export))?)
+    Ok(registry.publish(|publishing| publishing.note_export(&export))?)
 }

@@ -58,7 +58,8 @@ pub fn restore(
     }
     files.keys().try_for_each(|name| copy_file(&folder.join(name), &own.join(name)))?;
     for (database, name, from, to) in copies {
-        let rows = database.restore(&from, &to).map_err(|why| Error::RestoreDatabase(name, why))?;
+        let rows = database.migrate_scratch(&from).and_then(|()| database.copy(&from, &to));
+        let rows = rows.map_err(|why| Error::RestoreDatabase(name, why))?;
         Progress::Copied { name, rows }.send_to(&on_progress)?;
     }
     Ok(())

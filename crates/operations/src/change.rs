@@ -4,6 +4,7 @@ mod confirmation;
 mod impact;
 mod summary;
 
+use sitepass_export::delay_note;
 use sitepass_persistence::{Author, Registry, Writing};
 
 use self::confirmation::Confirmation;
@@ -48,6 +49,9 @@ pub fn commit(
             || !impact.losses.is_empty()
             || (!impact.moved_reports.is_empty() && (done.is_dated || consent.guards_reports));
         let mut receipt = Receipt::of(done, &edits, impact, &confirmation);
+        if !edits.is_empty() {
+            receipt.notes.extend(delay_note(writing, receipt.loss_count, author.at)?);
+        }
         if consent.preview || (must_ask && !confirmation.is_met_by(consent.confirm)) {
             (receipt.saved, receipt.secret, receipt.preview_outdated) = (false, None, is_outdated);
             return Err(Failure::Unconfirmed(Box::new(receipt)));

@@ -96,9 +96,9 @@ impl Database {
         self.migrations().copy(from, to)
     }
 
-    /// The same, but it first migrates `scratch`, which must be a copy that nobody needs.
-    pub fn restore(self, scratch: &str, to: &str) -> Result<usize, Error> {
-        self.migrations().restore(scratch, to)
+    /// Migrates `scratch` with no way back, so it must be a copy that nobody needs.
+    pub fn migrate_scratch(self, scratch: &str) -> Result<(), Error> {
+        self.migrations().migrate_scratch(scratch)
     }
 }
 
@@ -160,9 +160,8 @@ impl Migrations {
         })
     }
 
-    pub(crate) fn restore(&self, scratch: &str, to: &str) -> Result<usize, Error> {
-        self.migrate_to(&mut Location::parse(scratch)?.connect()?, &self.known()?)?;
-        self.copy(scratch, to)
+    pub(crate) fn migrate_scratch(&self, scratch: &str) -> Result<(), Error> {
+        self.migrate_to(&mut Location::parse(scratch)?.connect()?, &self.known()?)
     }
 
     /// Those that `versions` make, in that order, so that each comes after those that it refers to.

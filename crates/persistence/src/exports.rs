@@ -4,8 +4,9 @@ use chrono::NaiveDateTime;
 use diesel::prelude::*;
 
 use crate::connection::on_either;
+use crate::publishing::Publishing;
 use crate::schema::exports;
-use crate::{Error, Reading, Writing};
+use crate::{Error, Reading};
 
 /// One export.
 #[derive(Debug, Clone, PartialEq, Eq, Queryable, Insertable)]
@@ -27,7 +28,7 @@ impl Reading<'_> {
     }
 }
 
-impl Writing<'_> {
+impl Publishing<'_> {
     /// Notes an export. It is no revision, or every export would call for another.
     pub fn note_export(&mut self, export: &Export) -> Result<(), Error> {
         on_either!(self.connection, db => {

@@ -20,6 +20,7 @@ pub mod network;
 pub mod outbox;
 mod portal;
 mod postgres;
+pub mod publishing;
 mod records;
 mod registry;
 pub mod runtime;

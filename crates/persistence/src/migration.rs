@@ -1,5 +1,6 @@
 //! Creates the tables and brings them up to date, from migrations embedded in the binary.
 
+mod exporters;
 mod rollback_copy;
 #[cfg(test)]
 mod tests;
@@ -141,6 +142,9 @@ impl Migrations {
                 Connection::Sqlite(db) => run_each(db, self.sqlite, &pending),
                 Connection::Postgres(db) => run_each(db, self.postgres, &pending),
             }?;
+            if !applied.is_empty() && pending.iter().any(|it| it == exporters::VERSION) {
+                exporters::grant(connection)?;
+            }
             // It writes records as this release has them, so it waits for the last of the SQL.
             if !applied.is_empty() && pending.iter().any(|it| it == backfill::VERSION) {
                 backfill::run(connection)?;

@@ -7,6 +7,7 @@ use r2d2::{ManageConnection, Pool, PooledConnection};
 
 use crate::connection::{Access, Connection, Location};
 use crate::migration::REGISTRY;
+use crate::publishing::{self, Publishing};
 use crate::{Author, Error, Reading, Writing};
 
 /// A handle on the registry. Clones share their connections.
@@ -52,6 +53,16 @@ impl Registry {
     ) -> Result<T, E> {
         self.transact(Access::WriteIfFree, true, |connection| {
             work(&mut Writing::new(connection, author))
+        })
+    }
+
+    /// Runs `work` as the only one who changes what is published. It makes no revision.
+    pub fn publish<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce(&mut Publishing<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.transact(Access::Locked(publishing::LOCK), true, |connection| {
+            work(&mut Publishing(Reading::new(connection)))
         })
     }
 

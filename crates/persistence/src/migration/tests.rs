@@ -66,7 +66,8 @@ fn an_older_database_is_examined_and_copied_as_it_is() {
     let refusal = LATER.copy(older.url(), newer.url()).unwrap_err().to_string();
     assert!(refusal.contains("no tables"), "{refusal}");
     for target in [newer.url(), &restored] {
-        LATER.restore(&backup, target).unwrap();
+        LATER.migrate_scratch(&backup).unwrap();
+        LATER.copy(&backup, target).unwrap();
         assert_eq!(LATER.schema_at(target).unwrap(), Schema::Current);
     }
     assert_eq!(names(&folder), ["backup.db", "restored.db"]);

@@ -13,7 +13,9 @@ use sitepass_testing::TestRegistry;
 use crate::connection::{Connection, Location, on_either};
 use crate::migration::RUNTIME;
 use crate::records::table::Storage;
-use crate::{individuals, jobs, network, outbox, portal, records, runtime, sales, usage};
+use crate::{
+    individuals, jobs, network, outbox, portal, publishing, records, runtime, sales, usage,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, QueryableByName)]
 struct Column {
@@ -87,6 +89,13 @@ fn of_others() -> Vec<Column> {
         network::schema::network_sign_ins,
         outbox::schema::outbox,
         portal::portal_credentials,
+        publishing::schema::admin_servers,
+        publishing::schema::gateways,
+        publishing::schema::publication_files,
+        publishing::schema::publications,
+        publishing::schema::publishing_holds,
+        publishing::schema::publishing_lists,
+        publishing::schema::publishing_state,
         records::trust::federation_checks,
         runtime::accounts::runtime_accounts,
         runtime::orders::runtime_orders,
