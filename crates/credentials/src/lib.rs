@@ -8,7 +8,7 @@ mod oidc_client;
 mod party;
 mod secrets;
 
-pub use agent::agent;
+pub use agent::{agent, agent_config};
 pub use oidc_client::{OidcClient, Published};
 pub use party::Party;
 pub use secrets::{derive, hash_of, new_secret};

@@ -18,7 +18,7 @@ impl Outbox {
         let deliveries = self.channels().map(|channel| {
             let (outbox, channel) = (self.clone(), channel.to_owned());
             Job::new(format!("deliver_{channel}"), move || {
-                Ok(if outbox.deliver_one(&channel, now())? { Duration::ZERO } else { IDLE_PAUSE })
+                Ok(if outbox.deliver_next(&channel, &now)? { Duration::ZERO } else { IDLE_PAUSE })
             })
             .backoff(Backoff::up_to(Duration::from_secs(5)))
             .on_failure(|why| tracing::error!("cannot use the outbox: {why}"))

@@ -12,11 +12,10 @@ use sitepass_persistence::{Author, Registry, Writing};
 
 use crate::error::Error;
 use crate::queue::{Topic, close, close_as_sent, close_expired};
-use crate::transport::{Fault, LONGEST_TRY, Transport};
+use crate::transport::{Fault, Transport};
 
-/// The seconds for which a message is one server's to send.
-const CLAIM: i64 = 300;
-const _: () = assert!(2 * LONGEST_TRY.as_secs() < CLAIM.unsigned_abs());
+/// The fewest seconds for which a message is one server's to send.
+const SHORTEST_CLAIM: i64 = 15;
 /// The seconds before a second try. Each later pause is twice as long.
 const FIRST_PAUSE: i64 = 15;
 const LONGEST_PAUSE: i64 = 3_600;
@@ -68,11 +67,17 @@ impl Outbox {
 
     /// Tries to send one message of a channel that is due, and tells whether there was one.
     pub fn deliver_one(&self, channel: &str, now: i64) -> Result<bool, Error> {
+        self.deliver_next(channel, &|| now)
+    }
+
+    /// The same by a `clock` that runs on, as a try and the wait for a turn to write both take time.
+    pub fn deliver_next(&self, channel: &str, clock: &dyn Fn() -> i64) -> Result<bool, Error> {
         let Some(transport) = self.transports.iter().find(|it| it.channel() == channel) else {
             return Ok(false);
         };
-        let Some(entry) = self.claim(channel, now)? else { return Ok(false) };
-        let outcome = transport.send(&entry, now);
+        let Some(entry) = self.claim(&**transport, clock)? else { return Ok(false) };
+        let outcome = transport.send(&entry, clock());
+        let now = clock();
         if let Err(fault) = &outcome {
             tracing::warn!("the {channel} {} was not sent: {}", entry.id, fault.cause());
         }
@@ -92,8 +97,13 @@ impl Outbox {
         self.write(now, |writing| Ok(close_expired(writing, now)?))
     }
 
-    fn claim(&self, channel: &str, now: i64) -> Result<Option<Entry>, Error> {
-        let due = Which::Due(channel, now);
+    fn claim(
+        &self,
+        transport: &dyn Transport,
+        clock: &dyn Fn() -> i64,
+    ) -> Result<Option<Entry>, Error> {
+        let now = clock();
+        let due = Which::Due(transport.channel(), now);
         // Nothing is due at most looks, and those must not take a turn among the writers.
         if self.registry.read(|reading| reading.outbox(due, 0, 1))?.is_empty() {
             return Ok(None);
@@ -101,7 +111,10 @@ impl Outbox {
         self.write(now, |writing| {
             close_expired(writing, now)?;
             let Some(entry) = writing.outbox(due, 0, 1)?.pop() else { return Ok(None) };
-            let claimed = Entry { due_at: Some(now + CLAIM), tries: entry.tries + 1, ..entry };
+            // Long enough for the try, and then for a turn to note its outcome.
+            let claim = (transport.longest_try() * 5 / 2).as_secs().cast_signed();
+            let until = clock() + claim.max(SHORTEST_CLAIM);
+            let claimed = Entry { due_at: Some(until), tries: entry.tries + 1, ..entry };
             writing.put_in_outbox(&claimed)?;
             Ok(Some(claimed))
         })

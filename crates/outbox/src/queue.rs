@@ -17,6 +17,8 @@ pub struct Topic(pub &'static str);
 pub struct Draft<'a> {
     /// The [channel](crate::Transport::channel) that it goes by.
     pub channel: &'a str,
+    /// What its id starts with. Messages that are due in the same second go in the order of their ids.
+    pub id_prefix: &'a str,
     /// The id of what it is about, by which it can be cancelled; or blank.
     pub owner: &'a str,
     /// A keyed hash of its recipient, which outlives the contents; or blank.
@@ -41,7 +43,7 @@ impl Topic {
         let mut id = [0; 8];
         rng.fill_bytes(&mut id);
         let entry = Entry {
-            id: hex::encode(id),
+            id: format!("{}{}", draft.id_prefix, hex::encode(id)),
             topic: self.0.into(),
             channel: draft.channel.into(),
             owner: draft.owner.into(),

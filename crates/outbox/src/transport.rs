@@ -14,6 +14,12 @@ pub trait Transport: Send + Sync {
     /// The channel's name, in `snake_case`. It is stored with each message.
     fn channel(&self) -> &str;
 
+    /// The longest that one try takes, up to [`LONGEST_TRY`]. The shorter it is, the sooner a message is
+    /// tried again whose server was killed while sending it.
+    fn longest_try(&self) -> Duration {
+        LONGEST_TRY
+    }
+
     /// Makes one try, outside any transaction. A crash can repeat a try that worked, so the receiver
     /// should be given the entry's id.
     fn send(&self, entry: &Entry, now: i64) -> Result<(), Fault>;

@@ -91,7 +91,8 @@ impl Reading<'_> {
             match which {
                 Which::Id(id) => all.filter(its::id.eq(id)),
                 Which::Due(channel, now) => {
-                    all.filter(its::channel.eq(channel).and(its::due_at.le(now))).order(its::due_at)
+                    let due = all.filter(its::channel.eq(channel).and(its::due_at.le(now)));
+                    due.order((its::due_at, its::id))
                 }
                 Which::Waiting(None) => all.filter(is_waiting),
                 Which::Waiting(Some(owner)) => all.filter(is_waiting.and(its::owner.eq(owner))),
