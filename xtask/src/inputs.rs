@@ -12,6 +12,7 @@ use crate::shell::{cargo, command, output, root};
 const SCHEMATHESIS: &str = "schemathesis==4.32.5";
 const HARVESTERS: &[&str] = &["celus-nigiri==4.2.2", "celus-nibbler==12.4.1", "jsonschema==4.26.0"];
 const PEERS: &[&str] = &["pysaml2==7.5.5", "aiosmtpd==1.4.6"];
+const WEBHOOK_VERIFIER: &str = "standardwebhooks==1.4.2";
 const RUFF: &str = "ruff==0.17.8";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 /// The commit that was released as 0.1.0.
@@ -84,7 +85,9 @@ pub(crate) fn node_packages() -> Result<()> {
 /// Fetches all that the suites and the linters need.
 pub(crate) fn fetch_all() -> Result<()> {
     node_packages()?;
-    [ranges, schemathesis, harvesters, peers].iter().try_for_each(|fetch| fetch().map(drop))?;
+    [ranges, schemathesis, harvesters, peers, webhook_verifier]
+        .iter()
+        .try_for_each(|fetch| fetch().map(drop))?;
     ruff().map(drop)
 }
 
@@ -101,6 +104,11 @@ pub(crate) fn harvesters() -> Result<(&'static str, PathBuf)> {
 /// The variable that names a Python with other people's SAML code and mail server, and its value.
 pub(crate) fn peers() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_PEERS", python_programs(PEERS)?.join("python")))
+}
+
+/// The variable that names a Python with the Standard Webhooks library, and its value.
+pub(crate) fn webhook_verifier() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_WEBHOOK_VERIFIER", python_programs(&[WEBHOOK_VERIFIER])?.join("python")))
 }
 
 /// The linter for Python.

@@ -132,7 +132,7 @@ fn faults() -> Result<()> {
                 ("SITEPASS_TLS_DATABASE_URL", cluster.demand_tls()?),
                 ("SITEPASS_PG_CTL", cluster.control()),
             ];
-            run_ignored(ignored(filter).envs(given))
+            run_ignored(ignored(filter).envs(given).envs([inputs::webhook_verifier()?]))
         })
 }
 

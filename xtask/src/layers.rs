@@ -17,7 +17,7 @@ const LAYERS: &[&[&str]] = &[
     &["federation", "jobs", "persistence", "resolver", "wording"],
     &["credentials", "export", "import", "membership"],
     &["outbox", "stats"],
-    &["reporting"],
+    &["reporting", "webhooks"],
     &["web"],
     &["bank", "identity"],
     &["operations"],

@@ -17,6 +17,7 @@ pub mod reports;
 pub mod robots;
 mod server;
 pub mod usage;
+mod webhooks;
 
 pub use author::{author, now};
 pub use fetch::{FetchError, fetch};

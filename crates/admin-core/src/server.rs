@@ -14,6 +14,7 @@ use sitepass_jobs::Runner;
 use sitepass_persistence::Registry;
 use sitepass_portal::{Individuals, Portal};
 use sitepass_web::Proxies;
+use sitepass_webhooks::Webhooks;
 
 use crate::feed::{self, Feed};
 use crate::leases::RegistryLeases;
@@ -34,6 +35,7 @@ pub struct Server {
     individuals: Option<Data<Individuals>>,
     feed: Data<Feed>,
     publisher: Publisher,
+    webhooks: Webhooks,
     leases: RegistryLeases,
     data_folder: PathBuf,
 }
@@ -95,10 +97,14 @@ impl Server {
                 Box::new(rand::rng())
             })
         });
+        let key = installation.console_key(&mut rand::rng())?;
+        let webhooks = Webhooks::new(&installation.settings.webhooks, key)
+            .map_err(|why| installation.wrong_setting(why))?;
         let console = Console::new(Setup {
+            webhooks: webhooks.clone(),
             identity: identity.clone(),
             registry: registry.clone(),
-            key: installation.console_key(&mut rand::rng())?,
+            key,
             proxies,
             metrics_token: installation.settings.monitoring.metrics_token.clone(),
             business: installation.settings.business.clone(),
@@ -125,6 +131,7 @@ impl Server {
             registry,
             identity,
             usage,
+            webhooks,
             console,
             portal,
             publisher,
@@ -160,6 +167,7 @@ impl Server {
         let mut jobs = Vec::from(self.publisher.into_jobs());
         jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
         jobs.push(crate::planned::job(self.registry.clone()));
+        jobs.extend(crate::webhooks::jobs(&self.registry, self.webhooks, self.console.clone()));
         let robots_url = self.usage.settings.robots_url;
         jobs.extend(robots_url.map(|url| robots::job(self.registry.clone(), url)));
         jobs.push(metadata::job(self.registry, folder.join(metadata::FOLDER)));

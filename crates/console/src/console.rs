@@ -46,6 +46,8 @@ pub struct Setup {
     pub business: BusinessSettings,
     /// The provider for individuals, if that is on.
     pub identity: Option<Arc<sitepass_identity::Identity>>,
+    /// The key and the settings for webhooks.
+    pub webhooks: sitepass_webhooks::Webhooks,
     /// Whether it is part of the demo, whose sample products it then links to.
     pub is_demo: bool,
     /// The time.

@@ -12,6 +12,7 @@ mod profiles;
 pub(crate) mod publishing;
 pub(crate) mod records;
 pub(crate) mod staff;
+mod webhooks;
 
 use std::sync::LazyLock;
 
@@ -36,6 +37,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     all.extend(publishing::endpoints());
     all.extend(staff::members::endpoints());
     all.extend(staff::account::endpoints());
+    all.extend(webhooks::endpoints());
     all.extend(assets::endpoints());
     all.extend(staff::sign_in::endpoints());
     all.extend(monitoring::endpoints());

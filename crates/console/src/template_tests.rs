@@ -59,6 +59,8 @@ fn every_branch_of_every_template_renders() {
     run.page::<ResultPage<network::Settlement>>();
     run.page::<ResultPage<operations::Page<network::NetworkSignIn>>>();
     run.page::<ResultPage<publishing::Publishing>>();
+    run.page::<ResultPage<operations::webhooks::WebhookList>>();
+    run.page::<ResultPage<operations::webhooks::WebhookProfile>>();
     run.page::<ResultPage<staff::member::Member>>();
     run.page::<ResultPage<staff::members::Staff>>();
     assert!(run.errors.is_empty(), "{:#?}", run.errors);

@@ -20,4 +20,5 @@ pub use settings::membership::MembershipSettings;
 pub use settings::network::NetworkSettings;
 pub use settings::server::{AdminSettings, MonitoringSettings};
 pub use settings::usage::UsageSettings;
+pub use settings::webhooks::WebhookSettings;
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};

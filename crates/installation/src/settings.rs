@@ -8,6 +8,7 @@ pub(crate) mod membership;
 pub(crate) mod network;
 pub(crate) mod server;
 pub(crate) mod usage;
+pub(crate) mod webhooks;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -16,7 +17,7 @@ use serde::Deserialize;
 
 use crate::{
     AdminSettings, DeliverySettings, Error, FederationSettings, IdentitySettings, LicenceSettings,
-    MembershipSettings, MonitoringSettings, NetworkSettings, UsageSettings,
+    MembershipSettings, MonitoringSettings, NetworkSettings, UsageSettings, WebhookSettings,
 };
 
 /// What a new installation's file holds: every setting, commented out.
@@ -38,6 +39,8 @@ pub struct Settings {
     pub usage: UsageSettings,
     /// The `[business]` table.
     pub business: BusinessSettings,
+    /// The `[webhooks]` table.
+    pub webhooks: WebhookSettings,
     /// The `[gateway]` table.
     pub gateway: GatewaySettings,
     /// The `[federation]` table.

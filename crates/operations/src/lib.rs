@@ -20,6 +20,7 @@ mod operation;
 pub mod record;
 mod review;
 mod trust;
+pub mod webhooks;
 
 pub use actions::ACTIONS;
 pub use change::{Consent, commit};

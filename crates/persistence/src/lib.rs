@@ -31,6 +31,7 @@ mod staff;
 mod statement;
 mod timeout;
 pub mod usage;
+pub mod webhooks;
 
 pub use database::Database;
 pub use error::Error;

@@ -99,6 +99,16 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
 
 #[test]
 #[ignore = "run by `cargo xtask interop console`"]
+fn chromium_manages_a_webhook() {
+    let sitepass = Sitepass::fresh();
+    sitepass.write("office/sitepass.toml", "[webhooks]\ninternal_ranges = ['127.0.0.1']");
+    let (server, office) = sitepass.office("office", "");
+    let status = browse("webhooks.js").arg(office.to_string()).status();
+    assert!(status.unwrap().success(), "{}", server.output());
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop console`"]
 fn schemathesis_finds_no_server_error_and_no_departure_from_the_description() {
     let sitepass = Sitepass::fresh();
     let (demo, bearer) = demo(&sitepass, "read,sites,agreements,prices,finance,individuals,staff");
@@ -110,6 +120,8 @@ fn schemathesis_finds_no_server_error_and_no_departure_from_the_description() {
         assert!(is_working, "the token stopped working part-way");
         let status = Command::new(provided("SITEPASS_SCHEMATHESIS"))
             .args(["run", &format!("{}/api/v1/openapi.json", demo.url), which, "delete_tokens_key"])
+            // The demo would post events to any URL that was made up for a webhook.
+            .args(["--exclude-operation-id", "post_webhooks"])
             .args(["--header", &format!("Authorization: {bearer}"), "--checks", checks])
             .args(["--phases", "fuzzing", "--max-examples", "15", "--seed", "1", "--no-color"])
             .args(["--warnings", "off", "--suppress-health-check", "all"])

@@ -7,6 +7,7 @@ mod losses;
 mod outage;
 mod silence;
 mod spool;
+mod webhooks;
 
 use sitepass_tests::{Server, Sitepass, eventually, provided};
 

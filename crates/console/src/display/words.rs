@@ -44,6 +44,8 @@ pub(crate) fn word(choice: &str) -> String {
         return kind.label().into();
     }
     let known = match choice {
+        // A type of event is shown as it is sent.
+        event if event.contains('.') => return event.into(),
         "mail" => "E-mail",
         "workplace" => "Looks like a workplace",
         "declined_before" => "An earlier address was declined",
@@ -68,7 +70,7 @@ pub(crate) fn meaning_of_scope(scope: Scope) -> &'static str {
         Scope::Prices => "Correct prices (prices)",
         Scope::Finance => "Read business reports, close months and allot (finance)",
         Scope::Individuals => "See, review and block individuals (individuals)",
-        Scope::Staff => "Manage staff and federations (staff)",
+        Scope::Staff => "Manage staff, federations and webhooks (staff)",
     }
 }
 

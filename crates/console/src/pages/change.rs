@@ -70,6 +70,7 @@ impl Change {
     ) -> Answer {
         let (subject, prepared) =
             call.read(|reading| Ok((subject_of(&call, reading)?, prepare(&call, reading)?)))?;
+        let subject = subject.or(prepared.subject.clone());
         let is_stale = matches!(failure, Some(Failure::Stale));
         let list = call.spec.kind.map(|kind| Link::to(kind.rules().plural, kind, ""));
         let cancel = back.clone().or(subject.as_ref().or(list.as_ref()).map(path_of));

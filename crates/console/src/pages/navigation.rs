@@ -86,6 +86,7 @@ const SECTIONS: &[Section] = {
             .needing(Scope::Finance),
         Section::new(Administration, "import", "Import").needing(Scope::Agreements),
         Section::new(Administration, "audit", "Audit trail"),
+        Section::new(Administration, "webhooks", "Webhooks").needing(Scope::Staff),
         Section::new(Administration, "staff", "Staff").also(&["tokens"]).needing(Scope::Staff),
     ]
 };

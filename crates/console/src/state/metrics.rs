@@ -10,6 +10,7 @@ pub(crate) struct Metrics {
     pub(crate) registry: Registry,
     responses: Family<[(&'static str, u16); 1], Counter>,
     pub(crate) is_held: Gauge,
+    pub(crate) webhook_waits: Family<[(&'static str, String); 1], Gauge>,
     pub(crate) jobs: sitepass_jobs::Metrics,
 }
 
@@ -27,9 +28,15 @@ impl Metrics {
             "1 while an export waits for staff to confirm it",
             is_held.clone(),
         );
+        let webhook_waits = Family::default();
+        registry.register(
+            "webhook_waiting_seconds",
+            "The age of the oldest event that waits for each webhook",
+            webhook_waits.clone(),
+        );
         let jobs = sitepass_jobs::Metrics::default();
         jobs.register(&mut registry);
-        Self { registry, responses, is_held, jobs }
+        Self { registry, responses, is_held, webhook_waits, jobs }
     }
 
     pub(crate) fn count(&self, status: StatusCode) {

@@ -82,6 +82,7 @@ impl Office {
             business: Default::default(),
             metrics_token: None,
             identity: None,
+            webhooks: sitepass_webhooks::Webhooks::new(&Default::default(), [7; 32]).unwrap(),
             is_demo: false,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))

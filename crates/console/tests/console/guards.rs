@@ -15,7 +15,8 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
         ["/new/", "/import", "/publishing/confirm"].iter().any(|start| path.starts_with(start))
             || (path.contains("{key}/") && !path.ends_with("/profile"));
     let is_own = path.starts_with("/account") || path == "/sign-out";
-    let is_staff = path.contains("/staff") || path.starts_with("/tokens");
+    let is_staff =
+        path.contains("/staff") || path.starts_with("/tokens") || path.contains("/webhooks");
     let is_price = path == "/terms/{key}/price" || path.contains("/bundle");
     let is_finance = !is_price
         && "deferrals renewals commission territories allot closings"

@@ -11,3 +11,4 @@ mod off_site;
 mod pages;
 mod refusals;
 mod signing_in;
+mod webhooks;

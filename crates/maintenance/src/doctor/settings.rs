@@ -74,6 +74,9 @@ pub(super) fn examine(installation: &Installation, found: &mut Findings) {
         );
     }
 
+    // The key plays no part in whether the settings are right.
+    found.check(sitepass_webhooks::Webhooks::new(&all.webhooks, [0; 32]));
+
     let snapshot = gateway.snapshot.as_ref().map(|it| it.to_string_lossy()).unwrap_or_default();
     found.check_named(
         "public_key",

@@ -7,7 +7,7 @@ use rand::CryptoRng;
 use sitepass_domain::{Kind, Scope, Values};
 use sitepass_persistence::{Reading, Stored, Writing};
 
-use super::{Done, Failure, Input, Param, Result};
+use super::{Done, Failure, Input, Link, Param, Result};
 
 /// Something that staff do to a record.
 #[derive(Debug)]
@@ -78,6 +78,8 @@ pub struct Prepared {
     pub values: Input,
     /// For some fields, the values to choose from, each with its label.
     pub options: BTreeMap<&'static str, Vec<(String, String)>>,
+    /// What the form is about, if that is no record.
+    pub subject: Option<Link>,
 }
 
 impl Prepared {

@@ -1,23 +1,20 @@
 //! What needs attention today.
 
-use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
+use chrono::{DateTime, SecondsFormat, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Agreement, ChangeRequest, Kind, RequestState, TermLine, TimeZone};
-use sitepass_persistence::{AuditFilter, Query, Reading};
+use sitepass_domain::{Agreement, ChangeRequest, Kind, RequestState};
+use sitepass_persistence::{AuditFilter, Reading};
 use sitepass_stats::{RobotsProblem, robots_problem};
 
-use crate::agreement::Deal;
+use super::ending::{Search, ending_terms};
 use crate::history::{self, AuditEntry};
 use crate::operation::view::names_of;
-use crate::{Input, Page, Paging, Request, Result, View};
+use crate::{Page, Paging, Result, View};
 
-/// How many days ahead, and behind, a term that is not renewed is listed.
-const AHEAD: u16 = 60;
-const BEHIND: i64 = 14;
 const SHOWN: u32 = 15;
-/// The most lines that are read in search of those.
-const READ_LIMIT: u32 = 5_000;
+/// One more term than is shown tells whether there are more.
+const ENDING: Search = Search { days_behind: 14, lines: 5_000, terms: SHOWN as usize + 1 };
 
 /// What needs attention today.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -102,39 +99,18 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
 }
 
 fn ending(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Vec<Ending>> {
-    let [first, today] =
-        [now - TimeDelta::days(BEHIND), now].map(|at| TimeZone::default().day_at(at));
-    let end = TermLine::FIELD.end;
-    let query = Query::all().within(end, first, today.plus(AHEAD)).sorted_by(end).first(READ_LIMIT);
-    let lines = reading.find::<TermLine>(&query)?;
     let mut found = Vec::new();
-    for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
-        let (id, end) = (&term[0].agreement, term[0].period.end().unwrap_or(today));
-        let Some(agreement) = reading.get::<Agreement>(id)?.filter(|agreement| !agreement.retired)
-        else {
-            continue;
-        };
-        let deal = Deal::of(reading, &Request { key: id.as_str(), input: &Input::default(), now })?;
-        let lapsing = term.iter().filter(|line| deal.lapses(line));
-        let mut products: Vec<_> =
-            names_of(reading, Kind::Product, lapsing.map(|line| line.product.as_str()))?
-                .into_values()
-                .collect();
+    for it in ending_terms(reading, now, ENDING)? {
+        let names = names_of(reading, Kind::Product, it.products.iter().map(|code| code.as_str()))?;
+        let mut products = Vec::from_iter(names.into_values());
         products.sort();
-        if !products.is_empty() {
-            let (term, days_left) =
-                (term[0].term.to_string(), (end.date() - today.date()).num_days());
-            found.push(Ending {
-                agreement: View::of(reading, agreement)?,
-                term,
-                end: end.to_string(),
-                days_left,
-                products,
-            });
-        }
-        if found.len() > SHOWN as usize {
-            break;
-        }
+        found.push(Ending {
+            agreement: View::of(reading, it.agreement)?,
+            term: it.term.to_string(),
+            end: it.end.to_string(),
+            days_left: it.days_left,
+            products,
+        });
     }
     Ok(found)
 }

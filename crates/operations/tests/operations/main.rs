@@ -13,6 +13,7 @@ mod federations;
 mod history;
 mod history_properties;
 mod properties;
+mod webhooks;
 
 use sitepass_domain::Estate;
 use sitepass_operations::{ACTIONS, Consent, Input, Receipt, Request, Result, commit};

@@ -324,7 +324,7 @@ impl Reading<'_> {
     }
 
     /// The same, but only about some `kinds` if those are given.
-    pub(super) fn audit_of_kinds_after(
+    pub fn audit_of_kinds_after(
         &mut self,
         kinds: Option<&[Kind]>,
         place: AuditPlace,

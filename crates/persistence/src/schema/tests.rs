@@ -70,7 +70,7 @@ fn of_records() -> Vec<Column> {
 }
 
 fn of_others() -> Vec<Column> {
-    use crate::schema;
+    use crate::{schema, webhooks};
     declared![
         schema::audit_entries,
         schema::credentials,
@@ -114,6 +114,9 @@ fn of_others() -> Vec<Column> {
         usage::schema::usage_pages,
         usage::schema::usage_queue,
         usage::schema::usage_uncounted,
+        webhooks::schema::webhook_deliveries,
+        webhooks::schema::webhook_reminders,
+        webhooks::schema::webhooks,
     ]
 }
 

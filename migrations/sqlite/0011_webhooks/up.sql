@@ -1,0 +1,36 @@
+-- The URLs that are sent events. Times are seconds since the Unix epoch.
+CREATE TABLE webhooks (
+    name TEXT NOT NULL PRIMARY KEY,
+    url TEXT NOT NULL,
+    subjects TEXT NOT NULL,
+    paused BOOLEAN NOT NULL,
+    -- What its secrets are derived from, with a key that is not in the registry.
+    salts TEXT NOT NULL,
+    -- How far it has been told of each subject.
+    changes_revision BIGINT NOT NULL,
+    requests_revision BIGINT NOT NULL,
+    requests_position INTEGER NOT NULL,
+    hold TEXT NOT NULL,
+    queued BIGINT NOT NULL,
+    -- How its latest tries went.
+    failures INTEGER NOT NULL,
+    problem TEXT NOT NULL,
+    next_try_at BIGINT NOT NULL
+);
+
+-- What each message of a webhook says. The outbox erases its own copy once the message has gone.
+CREATE TABLE webhook_deliveries (
+    id TEXT NOT NULL PRIMARY KEY REFERENCES outbox (id) ON DELETE CASCADE,
+    webhook TEXT NOT NULL REFERENCES webhooks (name),
+    event_type TEXT NOT NULL,
+    body TEXT NOT NULL
+);
+CREATE INDEX webhook_deliveries_by_webhook ON webhook_deliveries (webhook, id);
+
+-- The reminders that each webhook has had of terms that are about to end.
+CREATE TABLE webhook_reminders (
+    webhook TEXT NOT NULL REFERENCES webhooks (name) ON DELETE CASCADE,
+    reminder TEXT NOT NULL,
+    expires_at BIGINT NOT NULL,
+    PRIMARY KEY (webhook, reminder)
+);
