@@ -29,6 +29,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("network", || in_a_browser("network")),
     ("membership", || in_a_browser("membership")),
     ("export", export),
+    ("orders", || run_ignored(&mut ignored("orders::"))),
 ];
 /// What cannot run without the reference data.
 const LEFT_OUT: &str = "\

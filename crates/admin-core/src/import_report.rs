@@ -97,8 +97,11 @@ pub fn write_problems(report: &Report, log: impl Write) -> io::Result<()> {
 
 /// Says how many records of each kind were made or changed.
 pub fn write_counts(report: &Report, dry_run: bool, mut out: impl Write) -> io::Result<()> {
-    for (kind, Counts { created, updated, unchanged, refused_rows }) in &report.counts {
+    for (kind, Counts { created, updated, unchanged, ended, refused_rows }) in &report.counts {
         write!(out, "{kind}: {created} new, {updated} changed, {unchanged} unchanged")?;
+        if *ended > 0 {
+            write!(out, ", {ended} ended")?;
+        }
         match refused_rows {
             0 => writeln!(out)?,
             1 => writeln!(out, ", 1 row skipped")?,

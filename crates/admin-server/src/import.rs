@@ -13,8 +13,9 @@ use sitepass_admin_core::import_report::{
     format_of, write_counts, write_private, write_problems, write_rejects,
 };
 use sitepass_domain::Kind;
-use sitepass_import::{Import, Mapping, Source, Step, sources_in};
+use sitepass_import::{Import, Mapping, Report, Source, Step, sources_in};
 use sitepass_installation::Place;
+use sitepass_operations::{Consent, Failure, Input, Receipt, commit, importing};
 
 #[derive(clap::Args)]
 #[command(
@@ -27,9 +28,12 @@ pub(crate) struct Options {
     first: PathBuf,
     /// One file: CSV, TSV, xlsx, xls or ods
     file: Option<PathBuf>,
-    /// Report what would change, and write nothing
+    /// Report what would change and who would lose or gain access, and write nothing
     #[arg(long)]
     dry_run: bool,
+    /// Save only what the dry run with this code showed; `all` accepts a whole list's losses unseen
+    #[arg(long, value_name = "CODE|all")]
+    confirm: Option<String>,
     /// Write the good rows even if there are bad ones
     #[arg(long)]
     skip_invalid: bool,
@@ -58,6 +62,9 @@ struct MappingFlags {
     /// Read only the rows that have this value in a column of FILE, as in 'Status=Active|Trial'
     #[arg(long, value_name = "THEIRS=VALUE", value_parser = pair, requires = "file")]
     only: Vec<(String, String)>,
+    /// End the records that FILE lacks: of this owner, as in agreement_id=A-110, or of each that it names
+    #[arg(long, value_name = "OURS[=VALUE]", requires = "file")]
+    whole_list: Vec<String>,
     /// Take these flags from a mapping file; any that are given here win
     #[arg(long, value_name = "FILE", requires = "file")]
     mapping: Option<PathBuf>,
@@ -101,6 +108,7 @@ impl MappingFlags {
             separator,
             sheet,
             header_row,
+            whole_list,
             ..
         } = self;
         let [map, set, join] = [self.map, self.set, self.join].map(|pairs| {
@@ -122,6 +130,7 @@ impl MappingFlags {
             decimal,
             multi_octet,
             blank,
+            whole_list,
             map,
             set,
             join,
@@ -143,8 +152,16 @@ fn wrong_call(why: impl std::fmt::Display) -> ! {
 }
 
 pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
-    let Options { first, file, dry_run, skip_invalid, rejects, report: report_path, mapping } =
-        options;
+    let Options {
+        first,
+        file,
+        dry_run,
+        confirm,
+        skip_invalid,
+        rejects,
+        report: report_path,
+        mapping,
+    } = options;
     let (save_as, mapping) = (mapping.save_mapping.clone(), mapping.mapping()?);
     for output in [&rejects, &report_path, &save_as].into_iter().flatten() {
         let real = |path: &Path| path.canonicalize().ok();
@@ -185,13 +202,40 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
         bar.set_position(step.done as u64);
     };
     let import = Import::read(sources, &registry, rng, &progress)?;
-    let options = sitepass_import::Options { dry_run, skip_invalid };
-    let mut report = import.run(&registry, options, &author("import"), rng, &progress)?;
+    let (author, mut report) = (author("import"), Report::default());
+    // Weighing holds each change in memory, which a plain import of millions of rows is spared.
+    let receipt = if dry_run || confirm.is_some() || import.has_whole_list() {
+        let confirm = confirm.as_deref().unwrap_or_default();
+        let consent = Consent {
+            preview: dry_run,
+            confirm,
+            always_ask: !confirm.is_empty(),
+            ..Consent::default()
+        };
+        match commit(&registry, &author, &Input::default(), consent, |writing| {
+            report = import.store(writing, skip_invalid, rng, &progress)?;
+            importing::done(&report)
+        }) {
+            Ok(receipt) => Some(receipt),
+            Err(Failure::Unconfirmed(receipt)) => Some(*receipt),
+            Err(Failure::Refused(_)) if report.is_refused => None,
+            Err(other) => return Err(other.into()),
+        }
+    } else {
+        let options = sitepass_import::Options { dry_run, skip_invalid };
+        report = import.run(&registry, options, &author, rng, &progress)?;
+        None
+    };
     bar.finish_and_clear();
     report.warnings.splice(..0, passed_over);
     write_problems(&report, io::stderr().lock())?;
     if !report.is_refused {
         write_counts(&report, dry_run, io::stdout().lock())?;
+    }
+    let is_unconfirmed =
+        receipt.as_ref().is_some_and(|it| !it.saved && !dry_run && it.change_count > 0);
+    if let Some(receipt) = receipt {
+        write_effect(&receipt, is_unconfirmed)?;
     }
     if let Some(path) = report_path {
         write_private(&path, |out| report.write(format_of(&path), out))?;
@@ -203,5 +247,24 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     }
     // The process is about to end, and freeing millions of rows one by one would only delay that.
     std::mem::forget(import);
-    Ok(if report.is_refused { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if report.is_refused || is_unconfirmed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+/// Says who loses and gains access, and how to save that if it is not saved.
+fn write_effect(receipt: &Receipt, is_unconfirmed: bool) -> io::Result<()> {
+    if receipt.change_count == 0 {
+        return Ok(());
+    }
+    write!(io::stdout(), "{}", receipt.to_text())?;
+    let way = format!("To save exactly this, import with --confirm {}", receipt.confirm);
+    match (is_unconfirmed, receipt.preview_outdated) {
+        _ if receipt.saved => Ok(()),
+        (false, _) => writeln!(io::stdout(), "{way}"),
+        (true, false) => {
+            writeln!(io::stderr(), "Nothing was written, as this must be confirmed. {way}")
+        }
+        (true, true) => {
+            writeln!(io::stderr(), "Nothing was written, as this is not what was previewed. {way}")
+        }
+    }
 }

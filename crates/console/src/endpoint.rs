@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Serialize;
 use serde_json::{Value, json};
 use sitepass_domain::Kind;
-use sitepass_operations::{Done, Param, Prepared, Result};
+use sitepass_operations::{Done, Input, Param, Prepared, Result};
 use sitepass_persistence::{Reading, Writing};
 
 use crate::auth::caller::Access;
@@ -16,7 +16,8 @@ use crate::call::{Answer, Call, Prepare, Read};
 use crate::pages::change::Change;
 use crate::pages::frame::TitledPage;
 use crate::pages::query::{self, Found, ResultPage, Shown};
-use crate::spec::Spec;
+use crate::problem::Problem;
+use crate::spec::{CONSENT, Spec};
 
 pub(crate) struct Endpoint {
     pub(crate) spec: Spec,
@@ -27,6 +28,7 @@ pub(crate) struct Endpoint {
 pub(crate) enum Work {
     Read(Query),
     Change(Change),
+    Bulk(Bulk),
     /// Makes its own reply. Its page takes these methods.
     Custom {
         methods: &'static [Method],
@@ -41,6 +43,17 @@ pub(crate) struct Query {
     pub(crate) schema: ResultSchema,
     pub(crate) json: Box<Read<Value>>,
     pub(crate) page: Box<QueryPage>,
+}
+
+/// A change of many things at once, which only the API has. It reads its own body.
+pub(crate) struct Bulk {
+    /// It is given what the query string has: its own parameters, and those of [`CONSENT`].
+    pub(crate) run: fn(Call<'_>, Input) -> Answer,
+    /// The media type of its body.
+    pub(crate) media_type: &'static str,
+    /// The JSON Schema of its body, less its parameters.
+    pub(crate) body: fn() -> Value,
+    pub(crate) result: fn(&mut SchemaGenerator) -> Schema,
 }
 
 /// How the OpenAPI description tells of what a query gives.
@@ -84,6 +97,17 @@ impl Work {
         })
     }
 
+    /// Reads a result that only the API gives.
+    pub(crate) fn read_for_api<T: Serialize + JsonSchema + 'static>(
+        run: fn(&Call<'_>, &mut Reading<'_>) -> Result<T>,
+    ) -> Self {
+        Self::Read(Query {
+            schema: ResultSchema::OfType(SchemaGenerator::subschema_for::<T>),
+            json: Box::new(move |call, reading| Ok(json!(run(call, reading)?))),
+            page: Box::new(|_, _| Err(Problem::not_found())),
+        })
+    }
+
     /// Makes a change, at a button with this text.
     pub(crate) fn change(
         button: impl ToString,
@@ -113,11 +137,20 @@ impl Work {
         Self::Custom { methods, run: Box::new(run) }
     }
 
+    /// What it takes in the API besides its own parameters, which is nothing unless it is a change.
+    pub(crate) fn consent_params(&self) -> &'static [Param] {
+        match self {
+            Self::Change(_) | Self::Bulk(_) => &CONSENT,
+            Self::Read(_) | Self::Custom { .. } | Self::Describe => &[],
+        }
+    }
+
     /// The methods that its page takes.
     pub(crate) fn page_methods(&self) -> &'static [Method] {
         match self {
             Self::Read(_) | Self::Describe => &[Method::GET],
             Self::Change(_) => &[Method::GET, Method::POST],
+            Self::Bulk(_) => &[],
             Self::Custom { methods, .. } => methods,
         }
     }

@@ -5,6 +5,7 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface. Its API is.
 
+mod api;
 mod auth;
 mod call;
 mod console;

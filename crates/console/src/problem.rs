@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use actix_web::http::header::{self, HeaderName};
 use actix_web::http::{Method, StatusCode};
+use schemars::JsonSchema;
+use serde::Serialize;
 use sitepass_domain::FieldError;
 use sitepass_operations::{Failure, Receipt};
 use sitepass_web::{Reply, Unrouted};
@@ -20,12 +22,28 @@ pub(crate) struct Problem {
     pub(crate) errors: Vec<FieldError>,
     /// What a change would do, if it only lacks confirmation.
     pub(crate) receipt: Option<Box<Receipt>>,
+    /// Which request it is about, if it is about one of a batch.
+    pub(crate) request: Option<Box<FailedRequest>>,
     pub(crate) header: Option<Box<(HeaderName, String)>>,
+}
+
+/// The request that stopped a batch.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct FailedRequest {
+    /// Its place in `requests`, from 0.
+    pub(crate) index: usize,
+    /// Its method.
+    pub(crate) method: String,
+    /// Its path.
+    pub(crate) path: String,
+    /// The status that it would have had by itself.
+    pub(crate) status: u16,
 }
 
 impl Problem {
     pub(crate) fn new(status: StatusCode, detail: impl ToString) -> Self {
-        Self { status, detail: detail.to_string(), errors: Vec::new(), receipt: None, header: None }
+        let (errors, receipt, request, header) = Default::default();
+        Self { status, detail: detail.to_string(), errors, receipt, request, header }
     }
 
     pub(crate) fn with_header(self, name: HeaderName, value: impl ToString) -> Self {

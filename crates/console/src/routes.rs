@@ -2,7 +2,9 @@
 
 mod actions;
 mod assets;
+mod batch;
 pub(crate) mod business;
+mod changes;
 pub(crate) mod enquiries;
 pub(crate) mod importing;
 mod individuals;
@@ -31,6 +33,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     all.extend(business::endpoints());
     all.extend(records::endpoints());
     all.extend(actions::endpoints());
+    all.extend([batch::endpoint(), changes::endpoint(), importing::api::endpoint()]);
     all.extend(importing::endpoints());
     all.extend(individuals::endpoints());
     all.extend(network::endpoints());

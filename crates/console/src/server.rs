@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 use actix_web::HttpResponse;
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::{self, Data, ServiceConfig};
+use sitepass_domain::Kind;
 use sitepass_web::{CrossSite, Incoming, Reply, Route, Routed, Routes};
 
 use crate::auth::caller::Access;
@@ -16,6 +17,7 @@ use crate::console::Console;
 use crate::endpoint::Endpoint;
 use crate::problem::Problem;
 use crate::routes::ENDPOINTS;
+use crate::routes::importing::api::may_send;
 use crate::spec::API_PREFIX;
 
 /// The most bytes in a request's body: a megabyte of pasted ranges, however it is encoded.
@@ -39,7 +41,8 @@ static PAGES: LazyLock<Routes<&Endpoint>> = LazyLock::new(|| {
 static API: LazyLock<Routes<&Endpoint>> = LazyLock::new(|| {
     let routes = ENDPOINTS.iter().filter_map(|endpoint| {
         let (method, path) = endpoint.spec.api.clone()?;
-        Some(Route::new(method, path, CrossSite::Allowed, endpoint))
+        let route = Route::new(method, path, CrossSite::Allowed, endpoint);
+        Some(if endpoint.spec.takes_upload { route.with_body_limit(UPLOAD_LIMIT) } else { route })
     });
     Routes::new(API_PREFIX, BODY_LIMIT, routes)
 });
@@ -80,24 +83,40 @@ impl Console {
 }
 
 async fn serve_api(console: Data<Console>, mut routed: Routed<&'static Endpoint>) -> HttpResponse {
+    limit_upload(&console, &mut routed, |console, head, _| {
+        api::bearer(console, head).is_ok_and(|it| Kind::ALL.iter().any(|&kind| may_send(&it, kind)))
+    })
+    .await;
     let incoming = routed.receive(&console.setup.proxies).await;
     let endpoint = routed.route.map(|route| route.handler);
     respond(console, move |console| api::answer(console, &incoming, endpoint)).await
 }
 
 async fn serve_page(console: Data<Console>, mut routed: Routed<&'static Endpoint>) -> HttpResponse {
-    // Only those who may upload can make the server hold a large body.
+    limit_upload(&console, &mut routed, |console, head, access| {
+        let caller = browser::caller_of(console, head).ok().flatten();
+        caller.is_some_and(|it| it.check(access).is_ok())
+    })
+    .await;
+    let (incoming, route) = (routed.receive(&console.setup.proxies).await, routed.route);
+    respond(console, move |console| browser::answer(console, &incoming, route)).await
+}
+
+/// Only those who may upload can make the server hold a large body.
+async fn limit_upload(
+    console: &Data<Console>,
+    routed: &mut Routed<&'static Endpoint>,
+    may_upload: fn(&Console, &Incoming, Access) -> bool,
+) {
     if let Ok(route) = routed.route
         && routed.body_limit > BODY_LIMIT
     {
         let (worker, head) = (console.clone(), Incoming::of(&routed.http, &console.setup.proxies));
-        let caller = web::block(move || browser::caller_of(&worker, &head).ok().flatten()).await;
-        if caller.ok().flatten().is_none_or(|it| it.check(route.handler.spec.access).is_err()) {
+        let access = route.handler.spec.access;
+        if !web::block(move || may_upload(&worker, &head, access)).await.unwrap_or(false) {
             routed.body_limit = BODY_LIMIT;
         }
     }
-    let (incoming, route) = (routed.receive(&console.setup.proxies).await, routed.route);
-    respond(console, move |console| browser::answer(console, &incoming, route)).await
 }
 
 async fn respond(

@@ -20,6 +20,11 @@ pub(crate) const CONSENT: [Param; 2] = [
     ),
 ];
 
+/// Whether a request of this method gives its parameters in its body.
+pub(crate) fn has_body(method: &Method) -> bool {
+    [Method::POST, Method::PUT, Method::PATCH].contains(method)
+}
+
 pub(crate) struct Spec {
     pub(crate) title: String,
     pub(crate) about: &'static str,
@@ -33,6 +38,6 @@ pub(crate) struct Spec {
     pub(crate) params: Vec<Param>,
     /// Whether its parameters narrow what is read, rather than say what to change.
     pub(crate) is_query: bool,
-    /// Whether its page takes a large file from those who may use it.
+    /// Whether it takes a large file from those who may use it.
     pub(crate) takes_upload: bool,
 }

@@ -5,6 +5,7 @@
 mod bundles;
 mod dump;
 mod duplicates;
+mod ending;
 mod file;
 mod loading;
 mod passwords;
@@ -17,6 +18,7 @@ mod source;
 pub use dump::dump;
 pub use loading::{Import, Options, import};
 pub use plan::mapping::Mapping;
+pub use plan::whole_list::owners_of;
 pub use report::{Counts, Error, Problem, Progress, Report, Step};
 pub use sitepass_sheets::Format;
 pub use source::{Outline, Source, sources_in};

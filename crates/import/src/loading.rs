@@ -14,6 +14,7 @@ use sitepass_federation::SamlDocuments;
 use sitepass_persistence::{Author, Drafts, Entering, Outcome, Refusal, Registry, Writing};
 
 use crate::bundles::Bundles;
+use crate::ending::end_missing;
 use crate::file::File;
 use crate::report::Findings;
 use crate::rows::folding::Entry;
@@ -122,6 +123,12 @@ impl Import {
         let (mut report, mut refused) = (Report::default(), Refused::default());
         let (total, mut done) = (self.files.iter().map(|file| file.entries.len()).sum(), 0);
         let mut bundles = Bundles::default();
+        // What only one record may have, such as a user name, is given up before it is claimed again.
+        let end_first = |file: &File| {
+            (file.plan.kind == Kind::Method).then(|| end_missing(writing, file, &self.files, 0))
+        };
+        let early = self.files.iter().map(end_first).map(Option::transpose);
+        let early = early.collect::<Result<Vec<_>, _>>()?;
         for file in &self.files {
             let kind = file.plan.kind;
             refused.whole_kinds.extend(file.table.is_none().then_some(kind));
@@ -149,12 +156,21 @@ impl Import {
             let counts = tally(file, outcomes, &mut refused, &mut findings);
             report.add(&file.name, kind, counts, findings);
         }
+        for (at, (file, early)) in self.files.iter().zip(early).enumerate() {
+            let end_now = || end_missing(writing, file, &self.files, report.counts[at].1.created);
+            early.map_or_else(end_now, Ok)?.report(file, at, &mut report);
+        }
         let has_refused_lines =
             |bundle: &Bundle| refused.has_any_under(Kind::TermLine, bundle.agreement.as_str());
         bundles.settle(writing, &self.files, has_refused_lines, skip_invalid, &mut report)?;
         let is_skipped = |row: Option<usize>| skip_invalid && row.is_some();
         report.is_refused = report.errors.iter().any(|error| !is_skipped(error.row));
         Ok(report)
+    }
+
+    /// Whether any file is a whole list, and so may end records.
+    pub fn has_whole_list(&self) -> bool {
+        self.files.iter().any(|file| file.plan.whole_list.is_some())
     }
 
     /// What to call the rejects of the file at this place in a report's counts, less the extension.
@@ -164,7 +180,8 @@ impl Import {
 
     /// The mapping file with which its rejects can be imported from a folder, if they need one.
     pub fn mapping_for_rejects(&self, at: usize) -> Option<Mapping> {
-        let mapping = self.files.get(at)?.plan.mapping.clone();
+        let mapping =
+            Mapping { whole_list: Vec::new(), ..self.files.get(at)?.plan.mapping.clone() };
         (mapping != Mapping::default()).then_some(Mapping { file: None, ..mapping })
     }
 

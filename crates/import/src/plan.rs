@@ -4,3 +4,4 @@ pub(crate) mod conventions;
 pub(crate) mod mapping;
 pub(crate) mod names;
 pub(crate) mod selection;
+pub(crate) mod whole_list;

@@ -64,6 +64,8 @@ pub struct Report {
     pub dependants: Vec<Problem>,
     /// What was accepted but deserves a second look.
     pub warnings: Vec<Problem>,
+    /// Each whole list that ends more than half of the records that it is about, in words.
+    pub drastic: Vec<String>,
     /// Whether the errors stopped the import.
     pub is_refused: bool,
 }
@@ -77,6 +79,8 @@ pub struct Counts {
     pub updated: usize,
     /// Those that were already stored.
     pub unchanged: usize,
+    /// Those that end, as the file is a whole list that lacks them.
+    pub ended: usize,
     /// Rows that were refused.
     pub refused_rows: usize,
 }
@@ -131,6 +135,18 @@ impl Findings {
 }
 
 impl Report {
+    /// All the files' counts, as a sentence that suits a preview and the audit trail alike.
+    pub fn summary(&self) -> String {
+        let mut kinds = Vec::from_iter(self.counts.iter().map(|(kind, _)| kind.as_str()));
+        kinds.dedup();
+        let sum =
+            |count: fn(&Counts) -> usize| self.counts.iter().map(|it| count(&it.1)).sum::<usize>();
+        let (created, updated, ended) =
+            (sum(|it| it.created), sum(|it| it.updated), sum(|it| it.ended));
+        let ended = if ended > 0 { format!(", {ended} ended") } else { String::new() };
+        format!("An import of {}: {created} new, {updated} changed{ended}.", kinds.join(", "))
+    }
+
     /// Writes every problem as a table, with the columns `level`, `file`, `row` and `cause`.
     pub fn write(&self, format: Format, out: impl io::Write) -> io::Result<()> {
         let mut writer = Writer::new(format, out, &["level", "file", "row", "cause"])?;

@@ -35,32 +35,50 @@ pub fn commit(
     consent: Consent<'_>,
     work: impl FnOnce(&mut Writing<'_>) -> Result<Done>,
 ) -> Result<Receipt> {
-    let outcome = registry.write(author, |writing| {
-        let last_revision = writing.revision()?;
-        let (done, edits) = writing.watching(work)?;
-        ensure_balanced(writing, &edits)?;
-        // No other writer can commit now, so a second connection sees exactly the state before.
-        let impact =
-            registry.read(|before| Impact::of(before, writing, &edits, &done, author.at))?;
-        let confirmation = Confirmation::of(input, &edits, &impact, author.at);
-        let is_outdated = confirmation.outdates(consent.confirm) && !edits.is_empty();
-        let must_ask = consent.always_ask
-            || is_outdated
-            || !impact.losses.is_empty()
-            || (!impact.moved_reports.is_empty() && (done.is_dated || consent.guards_reports));
-        let mut receipt = Receipt::of(done, &edits, impact, &confirmation);
-        if !edits.is_empty() {
-            receipt.notes.extend(delay_note(writing, receipt.loss_count, author.at)?);
-        }
-        if consent.preview || (must_ask && !confirmation.is_met_by(consent.confirm)) {
-            (receipt.saved, receipt.secret, receipt.preview_outdated) = (false, None, is_outdated);
-            return Err(Failure::Unconfirmed(Box::new(receipt)));
-        }
-        receipt.revision = Some(writing.revision()?).filter(|made| *made > last_revision);
-        Ok(receipt)
-    });
-    match outcome {
+    let weighed =
+        |writing: &mut Writing<'_>| weigh(registry, writing, author, input, consent, work);
+    match registry.write(author, weighed) {
         Err(Failure::Unconfirmed(receipt)) if consent.preview => Ok(*receipt),
         other => other,
     }
+}
+
+/// What [`commit`] does inside its transaction, for a caller that has more to store in that. A change
+/// that is not to be kept fails with [`Failure::Unconfirmed`], and so does a preview.
+pub fn weigh<E: From<Failure>>(
+    registry: &Registry,
+    writing: &mut Writing<'_>,
+    author: &Author,
+    input: &Input,
+    consent: Consent<'_>,
+    work: impl FnOnce(&mut Writing<'_>) -> std::result::Result<Done, E>,
+) -> std::result::Result<Receipt, E> {
+    let last_revision = writing.revision().map_err(Failure::from)?;
+    let (done, edits) = writing.watching(work)?;
+    ensure_balanced(writing, &edits)?;
+    // No other writer can commit now, so a second connection sees exactly the state before.
+    let impact = registry.read(|before| Impact::of(before, writing, &edits, &done, author.at))?;
+    let confirmation = Confirmation::of(input, &edits, &impact, author.at);
+    let is_outdated = confirmation.outdates(consent.confirm) && !edits.is_empty();
+    let must_ask = consent.always_ask
+        || is_outdated
+        || done.is_drastic
+        || !impact.losses.is_empty()
+        || (!impact.moved_reports.is_empty() && (done.is_dated || consent.guards_reports));
+    let is_confirmed = match done.is_drastic {
+        true => consent.confirm == confirmation.to_string(),
+        false => confirmation.is_met_by(consent.confirm),
+    };
+    let mut receipt = Receipt::of(done, &edits, impact, &confirmation);
+    if !edits.is_empty() {
+        let delay = delay_note(writing, receipt.loss_count, author.at);
+        receipt.notes.extend(delay.map_err(Failure::from)?);
+    }
+    if consent.preview || (must_ask && !is_confirmed) {
+        (receipt.saved, receipt.secret, receipt.preview_outdated) = (false, None, is_outdated);
+        return Err(Failure::Unconfirmed(Box::new(receipt)).into());
+    }
+    let revision = writing.revision().map_err(Failure::from)?;
+    receipt.revision = (revision > last_revision).then_some(revision);
+    Ok(receipt)
 }

@@ -9,9 +9,11 @@
 
 mod actions;
 pub mod agreement;
+pub mod batch;
 mod change;
 pub mod customer;
 mod finance;
+pub mod importing;
 pub mod individuals;
 mod librarian;
 mod lookup;
@@ -23,10 +25,10 @@ mod trust;
 pub mod webhooks;
 
 pub use actions::ACTIONS;
-pub use change::{Consent, commit};
+pub use change::{Consent, commit, weigh};
 pub use finance::business;
 pub use librarian::change_request;
-pub use lookup::{coverage, history, search};
+pub use lookup::{changes, coverage, history, search};
 pub use operation::{
     Action, AnyView, Done, Failure, Input, Link, Loss, Page, Paging, Param, Prepared, Receipt,
     Request, Result, View,

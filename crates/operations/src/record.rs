@@ -1,6 +1,8 @@
 //! Listing, creating, changing and removing records of any kind.
 
 pub(crate) mod dated;
+mod listing;
+mod put;
 mod removal;
 
 use rand::CryptoRng;
@@ -9,19 +11,18 @@ use sitepass_domain::{
     ProxyRange, Scope, Values, quoted,
 };
 use sitepass_federation::SamlDocuments;
-use sitepass_persistence::{Entering, Listing, Outcome, Query, Reading, Stored, Tense, Writing};
+use sitepass_persistence::{Entering, Outcome, Query, Reading, Stored, Writing};
 
 pub use self::dated::{editing_param, removal_params};
+pub use self::listing::{ENDED, filters, list};
+pub use self::put::put;
 
 use crate::operation::failure::{accepted, ensure};
 use crate::operation::view::version;
-use crate::{AnyView, Done, Failure, Input, Link, Page, Paging, Param, Prepared, Request, Result};
+use crate::{AnyView, Done, Failure, Input, Link, Prepared, Request, Result};
 
 /// The most options in a list to choose from. Past it, the id is typed.
 const OPTION_LIMIT: u32 = 300;
-
-/// Asks a list of stays for those that are over.
-pub const ENDED: Param = Param::new("ended", FieldType::Flag, "Ended", "");
 
 /// Who may see records of a kind.
 pub fn scope_to_read(kind: Kind) -> Scope {
@@ -47,40 +48,6 @@ pub fn scope(kind: Kind) -> Scope {
 /// Whether nothing refers to records of a kind by their keys, so that an edit may change one.
 pub fn may_change_key(kind: Kind) -> bool {
     kind.rules().editing == Editing::AnyField
-}
-
-/// The fields that a list can be filtered and sorted by.
-pub fn filters(kind: Kind) -> impl Iterator<Item = &'static Field> {
-    kind.fields().iter().filter(|field| {
-        use FieldType::{Amount, List, Note, Secret, Spelling};
-        !matches!(field.holds, Note | List | Amount | Secret | Spelling)
-    })
-}
-
-/// The page that `request` asks for. Retired records are listed only with `retired`, and stays that are
-/// over only with `ended`.
-pub fn list(reading: &mut Reading<'_>, kind: Kind, request: &Request<'_>) -> Result<Page<AnyView>> {
-    let Request { input, now, .. } = *request;
-    let (listing, paging) = (listing(kind, input)?, Paging::read(input)?);
-    let tense = Some(if input.flag(ENDED.name) { Tense::Ended(now) } else { Tense::Current(now) });
-    let (offset, limit) = (paging.offset(), paging.limit());
-    let found = reading.list(&Listing { tense, offset, limit, ..listing })?;
-    Ok(paging.page(AnyView::of_all(reading, found)?))
-}
-
-fn listing(kind: Kind, input: &Input) -> Result<Listing> {
-    let given = filters(kind)
-        .filter(|&field| Some(field) == kind.retired_field() || !input.get(field.name).is_empty());
-    let equal = given.map(|field| {
-        let is_unset = field.holds == FieldType::Flag && !input.flag(field.name);
-        (field, if is_unset { "" } else { input.get(field.name) }.to_owned())
-    });
-    let wanted = input.get("sort").trim_start_matches('-');
-    let sort = filters(kind).find(|field| field.name == wanted);
-    let why = format!("it cannot be sorted by {}", quoted(wanted));
-    ensure(wanted.is_empty() || sort.is_some(), "sort", why)?;
-    let (named, descending) = (input.get("q").into(), input.get("sort").starts_with('-'));
-    Ok(Listing { equal: equal.collect(), named, sort, descending, ..Listing::of(kind) })
 }
 
 /// One record.
@@ -261,14 +228,23 @@ pub(crate) fn enter(
     entries: &[Values],
     rng: &mut dyn CryptoRng,
 ) -> Result<()> {
-    let Some(kind) = entries.first().map(Values::kind) else { return Ok(()) };
+    enter_each(writing, entries, rng).map(drop)
+}
+
+/// The same, and it tells what became of each.
+fn enter_each(
+    writing: &mut Writing<'_>,
+    entries: &[Values],
+    rng: &mut dyn CryptoRng,
+) -> Result<Vec<Outcome>> {
+    let Some(kind) = entries.first().map(Values::kind) else { return Ok(Vec::new()) };
     let entering = Entering { channel: Channel::Staff, documents: &SamlDocuments, rng };
     let outcomes = writing.enter(kind, &Vec::from_iter(entries), entering)?;
-    let Some(refusal) = outcomes.into_iter().find_map(|outcome| match outcome {
-        Outcome::Refused(refusal) => Some(refusal),
+    let Some(refusal) = outcomes.iter().find_map(|outcome| match outcome {
+        Outcome::Refused(refusal) => Some(refusal.clone()),
         Outcome::Created | Outcome::Updated | Outcome::Unchanged => None,
     }) else {
-        return Ok(());
+        return Ok(outcomes);
     };
     let mut errors = refusal.errors;
     for reference in refusal.missing {

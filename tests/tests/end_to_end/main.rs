@@ -17,6 +17,7 @@ mod maps;
 mod membership;
 mod network;
 mod operating;
+mod orders;
 mod promises;
 mod real_input;
 mod robots;

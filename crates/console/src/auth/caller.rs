@@ -28,7 +28,7 @@ impl Caller {
             Access::Scope(scope) if !self.may(scope) => {
                 format!("your role, {}, does not allow this", self.member.role)
             }
-            Access::Public | Access::Own | Access::Scope(_) => return Ok(()),
+            Access::Public | Access::Own | Access::ByContent | Access::Scope(_) => return Ok(()),
         };
         Err(Problem::new(StatusCode::FORBIDDEN, detail))
     }
@@ -54,6 +54,8 @@ pub enum Access {
     Public,
     /// Anyone who is signed in, for their own account.
     Own,
+    /// Anyone with a token. Each thing that they ask for needs its own scope.
+    ByContent,
     /// Those with this scope.
     Scope(Scope),
 }

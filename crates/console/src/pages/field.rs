@@ -91,7 +91,10 @@ impl FormField {
         let (name, kind, is_filter) = (param.name, call.spec.kind, call.spec.is_query);
         let value = call.input.given(name).or(prepared.values.given(name));
         let value = value.filter(|_| param.holds != FieldType::Secret).unwrap_or_default();
-        let is_list = param.holds == FieldType::List;
+        let is_text_filter = is_filter
+            && kind.is_some_and(|kind| kind.field(name).is_some())
+            && matches!(param.holds, FieldType::List | FieldType::Note | FieldType::Spelling);
+        let is_list = param.holds == FieldType::List && !is_text_filter;
         let is_fixed = is_fixed_key(call, name);
         let offered = match param.holds {
             FieldType::Choice(words) => {
@@ -101,6 +104,7 @@ impl FormField {
         };
         let control = match param.holds {
             _ if param.is_hidden => Control::Hidden,
+            _ if is_text_filter => Control::Text,
             _ if !is_filter && has_own_action(param) => Control::Hidden,
             FieldType::Spelling if value.is_empty() => Control::Hidden,
             _ if is_fixed => Control::Text,
@@ -132,7 +136,7 @@ impl FormField {
             checked: value == "true",
             required: param.is_required && !is_fixed && !param.takes_file,
             takes_file: param.takes_file,
-            readonly: is_fixed || param.holds == FieldType::Spelling,
+            readonly: is_fixed || (param.holds == FieldType::Spelling && !is_filter),
             numeric: matches!(param.holds, FieldType::Number | FieldType::Amount)
                 || (name == "code" && kind.is_none()),
             wide: matches!(control, Control::Textarea | Control::Checkboxes | Control::Checkbox),

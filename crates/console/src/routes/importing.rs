@@ -1,5 +1,6 @@
 //! Importing a file: upload, map, preview, confirm.
 
+pub(crate) mod api;
 mod mapping_form;
 pub(crate) mod mapping_page;
 pub(crate) mod preview;

@@ -104,6 +104,9 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
         "Save".into(),
         Box::new(move |call, writing, rng| record::update(writing, kind, &call.request(), rng)),
     );
+    let put = Work::change("Save", move |call, writing, rng| {
+        record::put(writing, kind, &call.request(), rng)
+    });
     let remove = Work::change("Remove", move |call, writing, rng| {
         record::remove(writing, kind, &call.request(), rng)
     });
@@ -134,6 +137,10 @@ fn endpoints_of(kind: Kind) -> Vec<Endpoint> {
             .page(format!("{one}/edit"))
             .api(Method::PATCH, &one)
             .taking(fields().chain(record::editing_param(kind)).chain([VERSION.required()])),
+        Endpoint::new(format!("Put {noun}"), may_change, put)
+            .about("Creates it, or changes the fields that are given. The path has those of its key. Sending it again changes nothing.")
+            .api(Method::PUT, &one)
+            .taking(fields().chain(record::editing_param(kind)).chain([VERSION])),
         prepared(Endpoint::new(format!("Remove {noun}"), may_change, remove))
             .about(removal)
             .page(format!("{one}/remove"))

@@ -71,7 +71,7 @@ fn try_answer(
         Work::Read(query) => (query.page)(&call, &**prepare),
         Work::Change(change) => change.answer(call, &**prepare),
         Work::Custom { run, .. } => run(&call),
-        Work::Describe => Err(Problem::not_found()),
+        Work::Bulk(_) | Work::Describe => Err(Problem::not_found()),
     }
 }
 

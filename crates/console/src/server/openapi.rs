@@ -8,9 +8,11 @@ use sitepass_domain::Kind;
 use sitepass_operations::{AnyView, Page, Receipt};
 use sitepass_reporting::business::FileFormat;
 
+use crate::api::idempotency;
 use crate::auth::caller::Access;
 use crate::endpoint::{Endpoint, ResultSchema, Work};
-use crate::spec::{API_PREFIX, CONSENT};
+use crate::problem::FailedRequest;
+use crate::spec::{API_PREFIX, has_body};
 
 pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
     let mut settings = SchemaSettings::draft2020_12().for_serialize();
@@ -31,6 +33,7 @@ pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
             "type": text, "title": text, "status": { "type": "integer" }, "detail": text,
             "errors": { "type": "array", "items": { "type": "object", "properties": { "field": text, "message": text } } },
             "receipt": types.subschema_for::<Option<Receipt>>(),
+            "request": types.subschema_for::<FailedRequest>(),
         },
     });
     for endpoint in endpoints {
@@ -89,10 +92,11 @@ fn operation(
     types: &mut SchemaGenerator,
 ) -> Value {
     let Endpoint { spec, work, .. } = endpoint;
-    let (result, consent) = match work {
-        Work::Read(query) => (result_schema(&query.schema, types), &[][..]),
-        Work::Change(_) => (json!(types.subschema_for::<Receipt>()), &CONSENT[..]),
-        Work::Custom { .. } | Work::Describe => (json!({ "type": "object" }), &[][..]),
+    let result = match work {
+        Work::Read(query) => result_schema(&query.schema, types),
+        Work::Change(_) => json!(types.subschema_for::<Receipt>()),
+        Work::Bulk(bulk) => json!((bulk.result)(types)),
+        Work::Custom { .. } | Work::Describe => json!({ "type": "object" }),
     };
     let words: Vec<_> =
         path.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty()).collect();
@@ -103,6 +107,7 @@ fn operation(
         "tags": [path.split('/').nth(1)],
         "security": match spec.access {
             Access::Scope(scope) => json!([{ "token": [scope.as_str()] }]),
+            Access::ByContent => json!([{ "token": [] }]),
             Access::Public | Access::Own => json!([]),
         },
         "responses": {
@@ -119,8 +124,18 @@ fn operation(
     }
     let key = json!({ "name": "key", "in": "path", "required": true, "schema": { "type": "string", "minLength": 1 } });
     let mut parameters = Vec::from_iter(path.contains("{key}").then_some(key));
+    let consent = work.consent_params();
+    if !consent.is_empty() {
+        parameters.push(idempotency::parameter());
+        operation["responses"]["200"]["headers"] = idempotency::response_headers();
+    }
     let params = spec.params.iter().chain(consent);
-    if [Method::POST, Method::PATCH].contains(method) {
+    if let Work::Bulk(bulk) = work {
+        let mut schema = (bulk.body)();
+        params.for_each(|param| schema["properties"][param.name] = param.schema());
+        operation["requestBody"] =
+            json!({ "required": true, "content": { bulk.media_type: { "schema": schema } } });
+    } else if has_body(method) {
         let required = params
             .clone()
             .filter(|p| p.is_required && (method == Method::POST || p.name == "record_version"));

@@ -11,7 +11,7 @@ use sitepass_operations::Receipt;
 /// The most that are held. Another pushes out the oldest.
 const COUNT_LIMIT: usize = 8;
 /// The most rows or ranges in one. Each takes a kilobyte or two of the server's memory.
-const ROW_LIMIT: usize = 1_000_000;
+pub(crate) const ROW_LIMIT: usize = 1_000_000;
 /// A preview of more records and bad rows is kept only until a file of so many bytes is read.
 pub(crate) const LARGE: usize = 100_000;
 const LIFETIME: TimeDelta = TimeDelta::hours(2);

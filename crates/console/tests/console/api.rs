@@ -1,7 +1,7 @@
 //! The API's conventions.
 
 use serde_json::{Value, json};
-use sitepass_domain::Scope;
+use sitepass_domain::{FieldType, Kind, Scope};
 
 use crate::client::{ESTATE, Office};
 
@@ -61,6 +61,48 @@ async fn lists_are_filtered_sorted_and_paged() {
     {
         assert_eq!(office.api(&token, &format!("GET {path}"), json!({})).await.0, 422, "{path}");
     }
+}
+
+#[actix_web::test]
+async fn a_list_is_filtered_by_any_field_but_a_secret() {
+    let office = Office::with(&format!(
+        "{ESTATE}
+         customers id=x, name=X, aggregation_codes=High|north, note=Pays 100% by Cheque
+         customers id=y, name=Y, aggregation_codes=higher|north, note=Pays 1000 by card
+         terms agreement_id=A, term=yen, product=atlas, start=2026-01-01, price=100, currency=JPY
+         terms agreement_id=A, term=low, product=atlas, start=2026-01-01, price=99.50, currency=USD"
+    ));
+    let token = office.token("administrator", Scope::ALL);
+    let get = async |path: &str| office.api(&token, &format!("GET {path}"), json!({})).await;
+    for (path, keys) in [
+        ("/customers?aggregation_codes=high", json!(["x"])),
+        ("/customers?aggregation_codes=north", json!(["x", "y"])),
+        ("/customers?aggregation_codes=higher&aggregation_codes=north", json!(["y"])),
+        ("/customers?aggregation_codes=h_gh", json!([])),
+        ("/customers?note=cheque", json!(["x"])),
+        ("/customers?note=100%25", json!(["x"])),
+        ("/terms?price=100.0", json!(["A|2026|atlas", "A|yen|atlas"])),
+        ("/terms?price=99.5", json!(["A|low|atlas"])),
+        ("/terms?currency=USD&sort=price", json!(["A|low|atlas", "A|2026|atlas"])),
+    ] {
+        let page = get(path).await.1;
+        let found = page["items"].as_array().unwrap().iter().map(|it| it["record_key"].clone());
+        assert_eq!(Value::from_iter(found), keys, "{path}");
+    }
+    assert_eq!(get("/terms?price=much").await.0, 422);
+    for kind in Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing()) {
+        for field in kind.fields() {
+            let text = if field.holds == FieldType::Flag { "true" } else { "1" };
+            let status = if field.holds == FieldType::Secret { 422 } else { 200 };
+            let path = format!("/{kind}?{0}={text}&sort=-{0}", field.name);
+            assert_eq!(get(&path).await.0, status, "{path}");
+        }
+    }
+    let page = office.signed_in("editor").await.get("/customers?aggregation_codes=higher").await;
+    assert!(
+        page.shows("/customers/y").value("aggregation_codes") == "higher"
+            && !page.body.contains("/customers/x")
+    );
 }
 
 #[actix_web::test]
@@ -132,7 +174,7 @@ async fn a_body_past_the_limit_is_refused() {
 #[actix_web::test]
 async fn no_other_type_takes_a_records_name_in_the_description() {
     let description = Office::with(ESTATE).api("", "GET /openapi.json", json!({})).await.1;
-    for &kind in sitepass_domain::Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing()) {
+    for &kind in Kind::ALL.iter().filter(|kind| !kind.is_kept_by_closing()) {
         let described = &description["components"]["schemas"][format!("{kind:?}")];
         assert_eq!(*described, json!(sitepass_operations::AnyView::schema(kind)), "{kind}");
     }

@@ -19,6 +19,7 @@ use sitepass_domain::{PasswordHash, Scope, StaffMember, StaffRole};
 use sitepass_testing::{TestRegistry, author, estate, quick_hash, rng};
 
 pub(crate) const PASSWORD: &str = "a long enough password";
+pub(crate) const EDITING: &[Scope] = &[Scope::Read, Scope::Sites, Scope::Agreements];
 pub(crate) const ESTATE: &str = "
     products code=atlas, name=Atlas
     customers id=lake, name=Lakeside District
@@ -156,6 +157,16 @@ impl Office {
     }
 }
 
+/// `request` with a form as its body. An input named `NAME:FILE` is a file.
+pub(crate) fn multipart(request: TestRequest, form: &[(&str, &str)]) -> TestRequest {
+    let parts = form.iter().map(|(name, text)| {
+        let name = name.replace(':', "\"; filename=\"");
+        format!("--edge\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n")
+    });
+    let request = request.insert_header(("Content-Type", "multipart/form-data; boundary=edge"));
+    request.set_payload(parts.collect::<String>() + "--edge--\r\n")
+}
+
 impl Reply {
     pub(crate) fn header(&self, name: &str) -> &str {
         self.headers.get(name).map_or("", |value| value.to_str().unwrap())
@@ -208,19 +219,13 @@ impl Browser<'_> {
             .await
     }
 
-    /// Posts a form with files. An input named `NAME:FILE` is a file.
+    /// Posts a form with files.
     pub(crate) async fn upload(&self, path: &str, form: &[(&str, &str)]) -> Reply {
         let page = self.get("/sign-in").await;
         let token = [("form_token", page.value("form_token"))];
-        let parts = form.iter().chain(&token).map(|(name, text)| {
-            let name = name.replace(':', "\"; filename=\"");
-            format!("--edge\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n")
-        });
-        let request = TestRequest::post()
-            .uri(path)
-            .insert_header(("Cookie", self.cookie.borrow().clone()))
-            .insert_header(("Content-Type", "multipart/form-data; boundary=edge"));
-        self.office.send(request.set_payload(parts.collect::<String>() + "--edge--\r\n")).await
+        let request =
+            TestRequest::post().uri(path).insert_header(("Cookie", self.cookie.borrow().clone()));
+        self.office.send(multipart(request, &[form, &token].concat())).await
     }
 
     pub(crate) async fn sign_in(&self, name: &str, password: &str, code: &str) -> Reply {

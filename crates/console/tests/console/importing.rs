@@ -129,3 +129,21 @@ async fn a_large_preview_makes_room_for_the_next() {
     send(&browser, &second, "map", &[]).await.shows("<b>1</b> new");
     browser.get(&format!("{first}/map")).await.shows("to make room for another large file");
 }
+
+#[actix_web::test]
+async fn a_whole_list_ends_what_it_lacks_once_that_is_confirmed() {
+    let office = Office::with(ESTATE);
+    let (browser, whole) = (office.signed_in("editor").await, [("whole_list", "agreement_id")]);
+    let path = upload(&browser, "recipients", "agreement_id,customer_id\nA,old\nA,nobody\n").await;
+    browser.get(&format!("{path}/map")).await.shows("End, for each agreement in the file");
+    send(&browser, &path, "map", &whole).await.shows("can have no bad row").shows("Row 3: ");
+
+    let path = upload(&browser, "recipients", "agreement_id,customer_id\nA,old\n").await;
+    let preview = send(&browser, &path, "map", &whole).await;
+    preview.shows("<b>1</b> ended").shows("takes access away").shows("Lakeside High");
+    browser.get(&format!("{path}/mapping")).await.shows("whole_list = [\"agreement_id\"]");
+    send(&browser, &path, "preview", &[("confirm", preview.value("confirm"))])
+        .await
+        .shows("is saved");
+    browser.get("/recipients?ended=true").await.shows("Lakeside High");
+}

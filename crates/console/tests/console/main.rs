@@ -4,10 +4,14 @@
 
 mod api;
 mod business;
+mod changes;
 mod client;
 mod guards;
+mod idempotency;
 mod importing;
+mod importing_api;
 mod off_site;
+mod orders;
 mod pages;
 mod refusals;
 mod signing_in;

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use sitepass_domain::{Invalid, Kind, MultiOctet, quoted};
+use sitepass_domain::{Field, Invalid, Kind, MultiOctet, quoted};
 use sitepass_sheets::Layout;
 
 use crate::plan::conventions::{DateOrder, DecimalMark};
 use crate::plan::names::plain;
+use crate::plan::whole_list::WholeList;
 
 /// How a file differs from our own. As TOML it is a mapping file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -34,6 +35,9 @@ pub struct Mapping {
     /// Texts that stand for a blank, such as `NULL`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub blank: Vec<String>,
+    /// Whose whole list the file is: our columns, each alone or as `COLUMN=VALUE|VALUE`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub whole_list: Vec<String>,
     /// For some of our columns, the file's name for it; blank if it is not to be read.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub map: BTreeMap<String, String>,
@@ -96,6 +100,7 @@ impl Mapping {
             decimal: self.decimal.or(saved.decimal),
             multi_octet: self.multi_octet.or(saved.multi_octet),
             blank: if self.blank.is_empty() { saved.blank } else { self.blank },
+            whole_list: if self.whole_list.is_empty() { saved.whole_list } else { self.whole_list },
             only: if self.only.is_empty() { saved.only } else { self.only },
             translate: saved.translate.into_iter().chain(self.translate).collect(),
             ..self
@@ -140,6 +145,7 @@ pub(crate) struct Plan {
     pub(crate) origins: BTreeMap<&'static str, Option<Origin<String>>>,
     /// By field, and by the file's value in lower case.
     pub(crate) translations: BTreeMap<&'static str, BTreeMap<String, String>>,
+    pub(crate) whole_list: Option<WholeList>,
 }
 
 impl Plan {
@@ -172,8 +178,10 @@ impl Plan {
         });
         let layout =
             Layout::new(encoding.as_deref(), separator.as_deref(), sheet.as_deref(), *header_row);
+        let is_fixed = |it: &Field| matches!(origins.get(it.name), Some(Some(Origin::Fixed(_))));
         Ok(Self {
             kind,
+            whole_list: WholeList::parse(kind, &mapping.whole_list, is_fixed)?,
             layout: layout.map_err(Invalid::new)?,
             date_order: mapping.date_order.as_deref().map(str::parse).transpose()?,
             decimal: mapping.decimal.as_deref().map(str::parse).transpose()?,

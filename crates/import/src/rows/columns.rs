@@ -28,7 +28,7 @@ pub(crate) struct Columns {
     /// The field that holds ranges, and the columns that it runs on into.
     run_on: Option<(&'static Field, std::ops::Range<usize>)>,
     /// Whether the file is one of our own rejects files, in which even secrets are guarded.
-    is_rejects: bool,
+    pub(crate) is_rejects: bool,
     selection: Selection,
 }
 

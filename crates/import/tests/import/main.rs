@@ -8,6 +8,7 @@ mod conversion;
 mod days;
 mod files;
 mod saved;
+mod whole_lists;
 
 use std::path::Path;
 

@@ -29,6 +29,8 @@ pub struct Done {
     pub successions: Vec<(Holder, Holder)>,
     /// Whether the caller chose its days, so that it must be confirmed if it moves a finished month.
     pub is_dated: bool,
+    /// Whether it looks so like a mistake that only its own receipt's `confirm` will do, and not `all`.
+    pub is_drastic: bool,
 }
 
 impl Done {

@@ -115,8 +115,8 @@ fn shown(kind: Kind) -> impl Iterator<Item = &'static Field> {
 impl Serialize for AnyView {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let (values, mut map) = (&self.values, serializer.serialize_map(None)?);
-        for field in shown(values.kind()) {
-            map.serialize_entry(field.name, &in_json(field.holds, values.get(field)))?;
+        for (name, value) in fields_in_json(values) {
+            map.serialize_entry(name, &value)?;
         }
         map.serialize_entry("record_key", &values.path_key())?;
         map.serialize_entry("record_version", &version(values))?;
@@ -124,6 +124,11 @@ impl Serialize for AnyView {
         map.serialize_entry("names", &self.names)?;
         map.end()
     }
+}
+
+/// Every field but a secret, as the API gives it.
+pub(crate) fn fields_in_json(values: &Values) -> impl Iterator<Item = (&'static str, Value)> {
+    shown(values.kind()).map(|field| (field.name, in_json(field.holds, values.get(field))))
 }
 
 fn in_json(holds: FieldType, text: &str) -> Value {

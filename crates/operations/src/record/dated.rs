@@ -199,27 +199,38 @@ pub(super) fn defer(
     values: &mut Values,
     request: &Request<'_>,
 ) -> Result<Deferred> {
+    let is_given = |it: &History| request.input.given(it.current.name).is_some();
+    let mut deferred = defer_given(stored, values, request)?;
+    // A form gives every field. One that is given alone is meant, even if it has that value today.
+    if History::ALL.iter().all(is_given) {
+        deferred.changes.retain(|(history, value, _)| value != stored.get(history.current));
+    }
+    let is_used = request.input.get(EFFECTIVE_ON.name).is_empty() || !deferred.changes.is_empty();
+    ensure(is_used, EFFECTIVE_ON.name, "it is only for a new parent, type or codes")?;
+    Ok(deferred)
+}
+
+/// The same for all that `request` gives, whatever it is today. `values` may lack fields.
+pub(super) fn defer_given(
+    stored: &Values,
+    values: &mut Values,
+    request: &Request<'_>,
+) -> Result<Deferred> {
     let given = editing_param(stored.kind()).map(|it| request.input.optional(it.name));
     let closed_on = Customer::FIELD.closed_on;
-    let is_dated =
-        stored.kind() == Kind::Customer && stored.get(closed_on) != values.get(closed_on);
+    let is_dated = stored.kind() == Kind::Customer
+        && values.given(closed_on).is_some_and(|day| day != stored.get(closed_on));
     let Some(day) = given.transpose()?.flatten() else {
         return Ok(Deferred { changes: Vec::new(), is_dated });
     };
     let is_given = |it: &History| request.input.given(it.current.name).is_some();
-    let histories = Vec::from_iter(History::ALL.into_iter().filter(is_given));
     let mut changes = Vec::new();
-    // A form gives every field. One that is given alone is meant, even if it has that value today.
-    let is_form = histories.len() == History::ALL.len();
-    for history in histories {
+    for history in History::ALL.into_iter().filter(is_given) {
         let row = history.row(stored.key().as_str(), Some(day), values.get(history.current));
         let row = row.checked().map_err(Failure::Invalid)?;
         values.set(history.current, stored.get(history.current));
-        if !is_form || row.get(history.value) != stored.get(history.current) {
-            changes.push((history, row.get(history.value).to_owned(), day));
-        }
+        changes.push((history, row.get(history.value).to_owned(), day));
     }
-    ensure(!changes.is_empty(), EFFECTIVE_ON.name, "it is only for a new parent, type or codes")?;
     Ok(Deferred { changes, is_dated: true })
 }
 

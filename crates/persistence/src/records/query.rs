@@ -3,8 +3,9 @@
 use std::marker::PhantomData;
 
 use chrono::{DateTime, Utc};
-use sitepass_domain::{Day, Field, FieldOf, FieldValue, Kind, Values, words};
+use sitepass_domain::{Day, Field, FieldOf, FieldType, FieldValue, Kind, Values, words};
 
+use super::audit::containing;
 use super::reading::{checked, parse_all};
 use super::table::{Row, Selection, Storage};
 use crate::connection::BATCH;
@@ -14,6 +15,10 @@ use crate::{Error, Reading, Stored};
 const COMMON: i64 = 200;
 /// The most words that a search uses.
 const WORD_LIMIT: usize = 10;
+/// The most bytes in a note. Nothing longer is looked for, as SQLite limits a pattern's size.
+const PATTERN_LIMIT: usize = 10_000;
+/// The most decimals that a currency has.
+const DECIMAL_LIMIT: usize = 4;
 
 /// Which records of the type `R` to list. Its fields and values are checked by the compiler.
 #[derive(Debug, Clone)]
@@ -84,8 +89,12 @@ pub enum Tense {
 pub struct Listing {
     /// The kind.
     pub kind: Kind,
-    /// Fields, each with the text that it must have. A flag is `true` or blank.
+    /// Fields, each with the text that it must have. A flag is `true` or blank, and an amount may have
+    /// any number of decimals.
     pub equal: Vec<(&'static Field, String)>,
+    /// Fields, each with an item that its list must have, or else text that must be in it somewhere. The
+    /// case of ASCII is ignored.
+    pub containing: Vec<(&'static Field, String)>,
     /// Text whose words must each start a word of the name.
     pub named: String,
     /// A date field, with its first and last day.
@@ -105,10 +114,11 @@ pub struct Listing {
 impl Listing {
     /// All of them.
     pub fn of(kind: Kind) -> Self {
-        let (equal, named) = Default::default();
+        let (equal, containing, named) = Default::default();
         Self {
             kind,
             equal,
+            containing,
             named,
             within: None,
             tense: None,
@@ -158,7 +168,22 @@ impl Reading<'_> {
 
     fn listed_rows(&mut self, listing: &Listing) -> Result<Vec<Row>, Error> {
         let (kind, mut which) = (listing.kind, Selection::default());
+        let amounts = listing.equal.iter().filter(|(field, _)| field.holds == FieldType::Amount);
+        let amounts = Vec::from_iter(amounts.map(|(field, text)| (field, spellings(text))));
         // Only our own field names, dates and plain words are written into SQL. Text is bound.
+        for (field, texts) in &amounts {
+            which.among.push((as_text(field), texts.iter().map(String::as_str).collect()));
+        }
+        for (field, text) in &listing.containing {
+            if text.contains('\0') || text.len() > PATTERN_LIMIT {
+                return Ok(Vec::new());
+            }
+            let edge = if field.holds == FieldType::List { "|" } else { "" };
+            let pattern = containing(&format!("{edge}{}{edge}", text.to_ascii_lowercase()));
+            which
+                .like
+                .push((format!("('{edge}' || lower({}) || '{edge}')", as_text(field)), pattern));
+        }
         for (field, text) in &listing.equal {
             let mut key = kind.key_fields();
             if text.contains('\0') {
@@ -168,7 +193,7 @@ impl Reading<'_> {
                 which.conditions.push(format!("{not}\"{}\"", field.name));
             } else if key.next() == Some(field) && key.next().is_some() {
                 which.between = Selection::under(text).between;
-            } else {
+            } else if field.holds != FieldType::Amount {
                 which.among.push((as_text(field), vec![text]));
             }
         }
@@ -228,6 +253,17 @@ fn as_text(field: &Field) -> String {
     }
 }
 
+/// Each way in which an amount may be stored, as currencies differ in their decimals.
+fn spellings(amount: &str) -> Vec<String> {
+    let (whole, decimals) = amount.split_once('.').unwrap_or((amount, ""));
+    let decimals = decimals.trim_end_matches('0');
+    let spelt = |width| match width {
+        0 => whole.to_owned(),
+        _ => format!("{whole}.{decimals:0<width$}"),
+    };
+    (decimals.len()..=DECIMAL_LIMIT.max(decimals.len())).map(spelt).collect()
+}
+
 fn order(query: &Listing, is_few: bool) -> String {
     let kind = query.kind;
     let (way, blanks) = if query.descending { ("DESC", "LAST") } else { ("ASC", "FIRST") };
@@ -240,6 +276,9 @@ fn order(query: &Listing, is_few: bool) -> String {
     };
     match query.sort {
         Some(field) if *field == kind.fields()[0] => format!("record_key {way}"),
+        Some(field) if field.holds == FieldType::Amount => {
+            format!("CAST(\"{}\" AS NUMERIC) {way} NULLS {blanks}, {rest}", field.name)
+        }
         Some(field) if !field.is_title || !kind.is_named() => {
             format!("\"{}\" {way} NULLS {blanks}, {rest}", field.name)
         }

@@ -76,6 +76,11 @@ impl Reading<'_> {
 }
 
 impl Writing<'_> {
+    /// The time of this write.
+    pub fn now(&self) -> DateTime<Utc> {
+        self.trail.author.at
+    }
+
     /// The day of this write, on the clock by which usage is counted.
     pub fn today(&mut self) -> Result<Day, Error> {
         let now = self.trail.author.at;

@@ -59,6 +59,8 @@ pub(crate) struct Selection<'a> {
     pub(crate) after: Option<&'a str>,
     /// SQL expressions, each with the values of which it must have one.
     pub(crate) among: Vec<(String, Vec<&'a str>)>,
+    /// SQL expressions, each with a pattern for `LIKE` that has the escape `!`.
+    pub(crate) like: Vec<(String, String)>,
     /// SQL conditions, which hold no text of a user's.
     pub(crate) conditions: Vec<String>,
     /// The SQL for their order, if it is not that of their keys.
@@ -77,7 +79,10 @@ impl Selection<'_> {
 
 impl<'a> Selection<'a> {
     fn statement(&'a self, columns: &'a str, kind: Kind) -> Statement<'a> {
-        let is_plain = self.among.is_empty() && self.conditions.is_empty() && self.order.is_none();
+        let is_plain = self.among.is_empty()
+            && self.like.is_empty()
+            && self.conditions.is_empty()
+            && self.order.is_none();
         let mut select = Statement::new(is_plain && self.keys.is_none_or(|keys| keys.len() == 1));
         select.sql(["SELECT ", columns, " FROM ", kind.as_str(), " WHERE TRUE"]);
         if let Some(keys) = self.keys {
@@ -95,6 +100,9 @@ impl<'a> Selection<'a> {
         }
         for (column, values) in &self.among {
             select.sql([" AND ", column, " IN "]).list(values.iter().map(|&value| value.into()));
+        }
+        for (text, pattern) in &self.like {
+            select.sql([" AND ", text, " LIKE "]).bind(&**pattern).sql([" ESCAPE '!'"]);
         }
         for condition in &self.conditions {
             select.sql([" AND ", condition]);

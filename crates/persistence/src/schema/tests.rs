@@ -78,6 +78,7 @@ fn of_others() -> Vec<Column> {
         schema::lookups,
         schema::revisions,
         schema::staff,
+        crate::idempotency::idempotency_keys,
         individuals::schema::individual_links,
         individuals::schema::individual_marks,
         individuals::schema::individual_sign_ins,

@@ -26,6 +26,7 @@ pub(super) fn read(upload: &Upload, before: Mapping, form: &Form) -> Mapping {
             .flat_map(|all| all.split('|'))
             .map(|it| it.trim().to_owned())
             .collect(),
+        whole_list: form.get("whole_list").split_terminator(';').map(str::to_owned).collect(),
         translate: before.translate.clone(),
         ..Mapping::default()
     };

@@ -2,8 +2,8 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Field, FieldType};
-use sitepass_import::{Mapping, Outline};
+use sitepass_domain::{Field, FieldType, Kind, Method};
+use sitepass_import::{Mapping, Outline, owners_of};
 use sitepass_web::Page;
 
 use super::mapping_form::{COLUMN, LEFT_OUT};
@@ -26,6 +26,8 @@ pub(crate) struct MappingPage {
     fields: Vec<MappedField>,
     columns: Vec<SampledColumn>,
     settings: Vec<FormField>,
+    /// None if the kind has no whole lists.
+    whole_list: Option<FormField>,
 }
 
 /// One of our fields, and where its values come from.
@@ -68,6 +70,7 @@ impl MappingPage {
             fields: Vec::new(),
             columns: Vec::new(),
             settings: settings(mapping),
+            whole_list: whole_list(upload.kind, mapping),
         };
         let outline = match upload.source(mapping).and_then(|source| source.outline()) {
             Ok(outline) => outline,
@@ -116,6 +119,32 @@ fn sampled_columns(outline: &Outline) -> Vec<SampledColumn> {
         SampledColumn { name: name.clone(), samples }
     });
     columns.collect()
+}
+
+/// The choice of whose whole list the file is. A saved mapping may have another.
+fn whole_list(kind: Kind, mapping: &Mapping) -> Option<FormField> {
+    let mut offered = Vec::new();
+    for owner in owners_of(kind) {
+        let whose = match owner.name {
+            "name" => "network",
+            name => name.trim_end_matches("_id"),
+        };
+        let text = format!("End, for each {whose} in the file");
+        if kind == Kind::Method {
+            let value = format!("{};{}", owner.name, Method::FIELD.kind.name);
+            offered.push((value, format!("End, for each {whose} and kind in the file")));
+        }
+        offered.push((owner.name.to_owned(), text));
+    }
+    let value = mapping.whole_list.join(";");
+    (!offered.is_empty()).then(|| FormField {
+        label: format!("{} that the file lacks", kind.rules().plural),
+        hint: Some("End them only if the file is the whole list. The preview shows which.".into()),
+        options: Choice::list(offered, &[&value]),
+        blank: Some("Are kept"),
+        wide: true,
+        ..FormField::new("whole_list", Control::Select, &value)
+    })
 }
 
 /// How the file is read. Each hint names the flag that does the same for `sitepass-admin import`.

@@ -19,6 +19,7 @@ pub(crate) struct PreviewPage<'a> {
     created: usize,
     updated: usize,
     unchanged: usize,
+    ended: usize,
     refused_rows: usize,
     errors: ProblemList<'a>,
     warnings: ProblemList<'a>,
@@ -76,11 +77,11 @@ impl TitledPage for ProgressPage {
 
 impl<'a> PreviewPage<'a> {
     pub(super) fn new(file: ImportedFile, Outcome { report, receipt, .. }: &'a Outcome) -> Self {
-        let Counts { created, updated, unchanged, refused_rows } =
+        let Counts { created, updated, unchanged, ended, refused_rows } =
             report.counts.first().map(|&(_, counts)| counts).unwrap_or_default();
         let errors = ProblemList::of(report.errors.iter().chain(&report.dependants));
         let warnings = ProblemList::of(report.warnings.iter());
-        Self { file, receipt, created, updated, unchanged, refused_rows, errors, warnings }
+        Self { file, receipt, created, updated, unchanged, ended, refused_rows, errors, warnings }
     }
 }
 

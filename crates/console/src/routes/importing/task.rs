@@ -8,7 +8,7 @@ use std::time::Duration;
 use rand::CryptoRng;
 use sitepass_import::{Import, Mapping, Report, Step};
 use sitepass_installation::with_causes;
-use sitepass_operations::{Consent, Done, Failure, Input, commit};
+use sitepass_operations::{Consent, Failure, Input, commit, importing};
 use sitepass_persistence::{Author, Registry};
 
 use crate::call::Call;
@@ -17,6 +17,9 @@ use crate::state::uploads::{LARGE, Outcome, Stage, Upload, UploadState};
 
 /// Work that is done within this time needs no page of progress.
 const PROGRESS_DELAY: Duration = Duration::from_secs(2);
+
+/// The most bad rows that are listed above the form.
+const LISTED: usize = 10;
 
 /// What the work on an upload needs, once its request has been answered.
 struct Task {
@@ -118,18 +121,19 @@ impl Task {
         let consent = Consent { confirm, always_ask: true, ..Consent::default() };
         let outcome = commit(&self.registry, &self.author, &input, consent, |writing| {
             report = import.store(writing, true, &mut *rng, &progress)?;
-            if report.is_refused {
-                Err(Failure::Refused(String::new()))
-            } else {
-                Ok(Done::default())
-            }
+            importing::done(&report)
         });
         match outcome {
             Ok(receipt) => Ok(Outcome { import, report, receipt }),
             Err(Failure::Unconfirmed(receipt)) => Ok(Outcome { import, report, receipt: *receipt }),
             Err(Failure::Refused(_)) => {
-                let of_the_file = report.errors.into_iter().filter(|it| it.row.is_none());
-                Err(of_the_file.map(|it| it.cause).collect())
+                let (of_the_file, of_rows): (Vec<_>, Vec<_>) =
+                    report.errors.into_iter().partition(|it| it.row.is_none());
+                // A whole list is refused for its bad rows, so they have no preview to be listed in.
+                let of_rows = of_rows.iter().filter(|_| import.has_whole_list()).take(LISTED);
+                let of_rows =
+                    of_rows.filter_map(|it| Some(format!("row {}: {}", it.row?, it.cause)));
+                Err(of_the_file.into_iter().map(|it| it.cause).chain(of_rows).collect())
             }
             Err(other) => Err(server_fault(&other)),
         }

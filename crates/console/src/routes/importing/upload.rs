@@ -66,6 +66,10 @@ pub(super) fn read(call: &Call<'_>, parts: &[Part]) -> Result<Upload, UploadPage
 }
 
 fn may_import(call: &Call<'_>, kind: Kind) -> bool {
-    let is_made = matches!(kind, Kind::Closing | Kind::IdentityProvider);
-    call.may(record::scope(kind)) && !kind.is_kept_by_closing() && !is_made
+    call.may(record::scope(kind)) && is_importable(kind)
+}
+
+/// Only the command takes back what closing a month or reading metadata has made.
+pub(super) fn is_importable(kind: Kind) -> bool {
+    !kind.is_kept_by_closing() && !matches!(kind, Kind::Closing | Kind::IdentityProvider)
 }

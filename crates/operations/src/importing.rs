@@ -1,0 +1,24 @@
+//! An import as a change like any other, whose effect is weighed.
+
+use sitepass_import::Report;
+
+use crate::{Done, Failure, Result};
+
+/// What an import has to say of itself. It is [`Failure::Refused`] if the `report` is a refusal.
+pub fn done(report: &Report) -> Result<Done> {
+    if report.is_refused {
+        return Err(Failure::Refused("the files have errors".into()));
+    }
+    let note = |what| {
+        format!(
+            "{what}, so check that it is complete. Only this preview's own confirmation saves it."
+        )
+    };
+    let notes = Vec::from_iter(report.drastic.iter().map(note));
+    Ok(Done {
+        is_dated: true,
+        is_drastic: !notes.is_empty(),
+        notes,
+        ..Done::saying(report.summary())
+    })
+}
