@@ -1,4 +1,4 @@
-//! The console's pages with 100,000 customers, against the same pages with 1,000.
+//! The console's pages and previews with 100,000 customers, against the same with 1,000.
 
 #![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
 
@@ -8,7 +8,8 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use sitepass_tests::{Server, Sitepass, eventually};
-use ureq::Agent;
+use ureq::http::Response;
+use ureq::{Agent, Body};
 
 const ROUNDS: usize = 200;
 /// How many times as long a page may take.
@@ -25,9 +26,24 @@ const PAGES: [(&str, &str); 9] = [
     ("/customers/S41", "In force"),
     ("/customers/S40", "Ashford-41"),
 ];
+/// Each change to one site that is previewed through the API, its input, and what its receipt must hold.
+const PREVIEWS: [(&str, &str, &str); 4] = [
+    ("customers/S41/suspend", "", r#""loss_count":1"#),
+    ("customers/S41/ranges", r#","ranges":"11.0.40.0/22""#, "overlaps 11.0.42.0/24"),
+    ("customers/S41/move", r#","parent_id":"S50""#, r#""saved":false"#),
+    ("recipients", r#","agreement_id":"A50","customer_id":"S41""#, r#""change_count":1"#),
+];
 
-/// A console on districts of nine schools, each with a range and an agreement, and a session in it.
-fn console(customers: u32) -> (Sitepass, Server, String) {
+struct Console {
+    server: Server,
+    /// The cookie of a session, and a token for the API.
+    session: String,
+    token: String,
+    _sitepass: Sitepass,
+}
+
+/// A console on districts of nine schools, each with a range and an agreement.
+fn console(customers: u32) -> Console {
     let sitepass = Sitepass::optimised();
     let mut files = [
         ("products", "code,name\natlas,Atlas"),
@@ -73,7 +89,9 @@ fn console(customers: u32) -> (Sitepass, Server, String) {
     eventually("the console is idle", || {
         server.get("/", &[("Cookie", &session)]).body.contains("Up to date").then_some(())
     });
-    (sitepass, server, session)
+    let token = sitepass
+        .run("sitepass-admin staff token bench --label bench --scopes read,sites,agreements");
+    Console { server, session, token: token.trim().into(), _sitepass: sitepass }
 }
 
 fn agent() -> Agent {
@@ -87,24 +105,36 @@ fn main() -> ExitCode {
         "", "1,000", "100,000"
     );
     let mut is_met = true;
-    for (path, shown) in PAGES {
+    let mut measure = |name: &str, shown: &str, ask: &dyn Fn(&Console) -> Response<Body>| {
         let mut times = [Vec::new(), Vec::new()];
         for _ in 0..ROUNDS {
-            for ((_, server, session), times) in consoles.iter().zip(&mut times) {
+            for (console, times) in consoles.iter().zip(&mut times) {
                 let start = Instant::now();
-                let mut reply = agent
-                    .get(format!("{}{path}", server.url))
-                    .header("Cookie", session)
-                    .call()
-                    .unwrap();
-                assert!(reply.body_mut().read_to_string().unwrap().contains(shown), "{path}");
+                assert!(
+                    ask(console).body_mut().read_to_string().unwrap().contains(shown),
+                    "{name}"
+                );
                 times.push(start.elapsed());
             }
         }
         let [small, large] =
             times.map(|mut times| times.select_nth_unstable(ROUNDS / 2).1.as_secs_f64() * 1e3);
-        println!("{path:44}{small:8.2}{large:9.2}  {:.2}×", large / small);
+        println!("{name:44}{small:8.2}{large:9.2}  {:.2}×", large / small);
         is_met &= large / small <= TARGET;
+    };
+    for (path, shown) in PAGES {
+        measure(path, shown, &|Console { server, session, .. }| {
+            agent.get(format!("{}{path}", server.url)).header("Cookie", session).call().unwrap()
+        });
+    }
+    for (path, input, shown) in PREVIEWS {
+        measure(&format!("preview {path}"), shown, &|Console { server, token, .. }| {
+            let call = agent.post(format!("{}/api/v1/{path}", server.url));
+            let call = call.header("Authorization", format!("Bearer {token}"));
+            call.content_type("application/json")
+                .send(format!(r#"{{"preview":true{input}}}"#))
+                .unwrap()
+        });
     }
     println!("\nTarget of {TARGET}×: {}", if is_met { "met" } else { "MISSED" });
     if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }

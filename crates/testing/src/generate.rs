@@ -36,8 +36,8 @@ const REFERRERS: &[&str] = &[
     "not a URL",
 ];
 
-/// One of 24 neighbouring addresses, at the bottom, middle or top of either family.
-fn address(area: usize, step: u8) -> IpAddr {
+/// One of 24 neighbouring addresses, in one of 5 areas at the bottom, middle or top of either family.
+pub fn address(area: usize, step: u8) -> IpAddr {
     let text = match area {
         0 => format!("0.0.0.{step}"),
         1 => format!("255.255.255.{}", 232 + step),

@@ -18,7 +18,7 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 
 pub use estate::{estate, quick_hash, record, record_values, values};
-pub use generate::{Probe, any_estate, any_probe};
+pub use generate::{Probe, address, any_estate, any_probe};
 pub use registry::{TestRegistry, author};
 pub use registry::{new_database, new_schema, run_sql};
 

@@ -23,14 +23,14 @@ impl Opened {
     pub(super) fn field(call: &Call<'_>, prepared: &Prepared) -> Option<FormField> {
         prepared.values.given(VERSION_FIELD)?;
         let each =
-            editable(call).map(|it| format!("{}={}", it.name, fingerprint(it, &prepared.values)));
+            editable(call).map(|it| format!("{}:{}", it.name, fingerprint(it, &prepared.values)));
         Some(FormField::new(OPENED_FIELD, Control::Hidden, &Vec::from_iter(each).join(" ")))
     }
 
     /// Takes it out of what was posted, and with it each field that was left as it was.
     pub(super) fn take_from(call: &mut Call<'_>) -> Self {
         let text = call.input.0.remove(OPENED_FIELD).unwrap_or_default();
-        let pairs = text.split(' ').filter_map(|pair| pair.split_once('='));
+        let pairs = text.split(' ').filter_map(|pair| pair.split_once(':'));
         let opened = Self(pairs.map(|(name, mark)| (name.into(), mark.into())).collect());
         if call.is_post() && call.input.given(VERSION_FIELD).is_some() {
             let is_left = |it: &&Param| has_own_action(it) || opened.shows(it, &call.input);

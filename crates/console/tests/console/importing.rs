@@ -88,6 +88,24 @@ async fn a_loss_that_arose_after_the_preview_is_shown_before_it_is_saved() {
 }
 
 #[actix_web::test]
+async fn a_suspension_since_the_preview_is_never_lifted_unseen() {
+    for (file, is_saved) in
+        [("id,name\nhigh,New\n", true), ("id,name,suspended\nhigh,New,\n", false)]
+    {
+        let office = Office::with(ESTATE);
+        let browser = office.signed_in("editor").await;
+        let path = upload(&browser, "customers", file).await;
+        let preview = send(&browser, &path, "map", &[]).await;
+        browser.post("/customers/high/suspend", &[("confirm", "all")]).await;
+        let again =
+            send(&browser, &path, "preview", &[("confirm", preview.value("confirm"))]).await;
+        again.shows(if is_saved { "The import is saved" } else { "Access that will be gained" });
+        let site = office.registry.read(|it| it.get_by_text::<Customer>("high")).unwrap().unwrap();
+        assert_eq!((site.suspended, site.name.as_str() == "New"), (true, is_saved));
+    }
+}
+
+#[actix_web::test]
 async fn an_ambiguous_date_is_settled_on_the_form_and_only_staff_may_send_large_files() {
     let office = Office::with(ESTATE);
     let browser = office.signed_in("editor").await;

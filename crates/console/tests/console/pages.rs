@@ -1,6 +1,8 @@
 //! Forms, and the faults that users have met in other consoles.
 
-use crate::client::{ESTATE, Office};
+use sitepass_domain::Customer;
+
+use crate::client::{ESTATE, Office, Reply};
 
 #[actix_web::test]
 async fn a_failed_form_keeps_what_was_typed_and_marks_the_field() {
@@ -40,6 +42,43 @@ async fn two_people_never_overwrite_each_other_unawares() {
             .status,
         303
     );
+}
+
+/// The hidden fields of an edit form, and those that are `typed`, as a browser posts them.
+fn posted<'a>(form: &'a Reply, typed: &[(&'a str, &'a str)]) -> Vec<(&'a str, &'a str)> {
+    let names = ["record_version", "form_opened", "suspended", "retired", "name", "region"];
+    let left = names.into_iter().filter(|name| typed.iter().all(|it| it.0 != *name));
+    left.map(|name| (name, form.value(name))).chain(typed.iter().copied()).collect()
+}
+
+#[actix_web::test]
+async fn a_form_writes_only_what_its_user_changed() {
+    let office = Office::with(ESTATE);
+    let (first, second) =
+        (office.signed_in("editor").await, office.signed_in("administrator").await);
+    let stored = || {
+        let site = office.registry.read(|it| it.get_by_text::<Customer>("high")).unwrap().unwrap();
+        (site.name.to_string(), site.region.map(|it| it.to_string()), site.suspended)
+    };
+    let path = "/customers/high/edit";
+    let form = second.get(path).await;
+    first.post(path, &posted(&form, &[("name", "Renamed")])).await;
+    first.post("/customers/high/suspend", &[("confirm", "all")]).await;
+
+    let stale = second.post(path, &posted(&form, &[("region", "North")])).await;
+    assert_eq!(
+        (stale.status, stale.value("name"), stale.value("region")),
+        (409, "Renamed", "North")
+    );
+    stale.shows("“Name” is changed, it is now suspended").shows("Save again to keep both");
+    for _click in 0..2 {
+        assert_eq!(second.post(path, &posted(&stale, &[])).await.status, 303);
+        assert_eq!(stored(), ("Renamed".into(), Some("North".into()), true));
+    }
+
+    let clash = second.post(path, &posted(&form, &[("name", "Mine")])).await;
+    clash.shows("It is now saved as “Renamed”");
+    assert_eq!((clash.value("name"), clash.value("region")), ("Mine", "North"));
 }
 
 #[actix_web::test]

@@ -4,7 +4,7 @@ use sitepass_export::{Diff, When, compile};
 use sitepass_testing::{author, estate};
 
 const ESTATE: &str = "
-    products code=atlas, name=Atlas
+    products code=atlas, name=Atlas, url_prefixes=/atlas/
     customers id=s, name=<b>School</b>
     agreements id=A, payer_id=s, time_zone=Pacific/Auckland
     terms agreement_id=A, term=2025, product=atlas, start=2025-01-01, end=2025-12-31
@@ -13,7 +13,9 @@ const ESTATE: &str = "
     methods customer_id=s, kind=ip, value=192.0.2.0/24
     methods customer_id=s, kind=password, value=pupil, secret=one
     proxies name=filter, range=203.0.113.0/24
-    methods customer_id=s, kind=referrer, value=https://s.example/in, proxy_network=filter";
+    methods customer_id=s, kind=referrer, value=https://s.example/in, proxy_network=filter
+    methods customer_id=s, kind=membership, value=club product=atlas
+    partners id=club, name=Club, role=organisation, issuer=https://c.example, keys=k, known_as=https://us.example, agreed_rules=product=atlas discount=100%";
 
 fn diff(from: &str, to: &str, when: When) -> Diff {
     assert!(ESTATE.contains(from));
@@ -38,6 +40,20 @@ fn each_kind_of_change_is_told_from_the_day_that_it_bites() {
         ("192.0.2.0/24", "192.0.2.0/25", "loses ip 192.0.2.128/25"),
         ("113.0/24", "113.0/25", "loses referrer https://s.example/in through filter"),
         ("kind=ip,", "kind=ip_exclude,", "loses ip 192.0.2.0/24"),
+        (
+            "=/atlas/",
+            "=/atlsa/",
+            "loses atlas at /atlas/ from 2026-09-16; gains atlas at /atlsa/ from 2026-09-16",
+        ),
+        ("=/atlas/", "=/atlas/|/atlas/maps/", ""),
+        ("s.example/in,", "s.example,", "gains referrer https://s.example/ through filter"),
+        ("name=Club", "name=Club, suspended=true", "loses membership club product=atlas hours=24"),
+        (
+            "discount=100%",
+            "tier=gold discount=100%",
+            "loses part of membership club product=atlas hours=24",
+        ),
+        ("club product=atlas", "club product=atlas hours=48", ""),
         ("value=pupil", "value=other", "loses password pupil; gains password other"),
     ] {
         let text = diff(from, to, When::From(author().at.timestamp())).to_text();
