@@ -58,7 +58,9 @@ pub fn queue(
             life: LIFE,
             ..Draft::default()
         };
-        let entry = TOPIC.queue(writing, draft, now, rng)?;
+        let due_at = Some(first_due_at(event.event_type, now));
+        let entry = Entry { due_at, ..TOPIC.queue(writing, draft, now, rng)? };
+        writing.put_in_outbox(&entry)?;
         let (id, event_type) = (entry.id.clone(), event.event_type.to_string());
         writing.add_delivery(&Delivery { id, webhook: webhook.name.clone(), event_type, body })?;
         entries.push(entry);
@@ -66,9 +68,18 @@ pub fn queue(
     writing.put_webhook(&webhook).map(|()| entries)
 }
 
-/// Makes a message due before those that are, as someone waits to see it go.
-pub fn put_first(writing: &mut Writing<'_>, entry: Entry) -> Result<(), Error> {
-    writing.put_in_outbox(&Entry { due_at: Some(0), ..entry })
+/// When a new message counts as due. The outbox sends the earliest first, so a test, which someone waits
+/// to see, goes before all, and a year's end of reminders delays no news.
+fn first_due_at(event_type: EventType, now: i64) -> i64 {
+    match event_type {
+        EventType::Test => 0,
+        EventType::RegistryChanged
+        | EventType::PublishingHeld
+        | EventType::PublishingResumed
+        | EventType::RequestCreated
+        | EventType::RequestAnswered => 1,
+        EventType::TermEnding => now,
+    }
 }
 
 /// Makes these deliveries due now, whatever had become of them, with their ids and a new life. Gives how

@@ -144,9 +144,7 @@ pub fn test(
     }
     let data = json!({ "webhook": webhook.name });
     let event = Event { event_type: EventType::Test, at: request.now, data };
-    for entry in log::queue(writing, webhook.clone(), &[event], request.now.timestamp(), rng)? {
-        log::put_first(writing, entry)?;
-    }
+    log::queue(writing, webhook.clone(), &[event], request.now.timestamp(), rng)?;
     Ok(done(&webhook, "Queued a test event. The log will show how it went in a moment."))
 }
 

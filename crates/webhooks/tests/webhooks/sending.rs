@@ -10,7 +10,7 @@ use hmac::{Hmac, KeyInit, Mac};
 use sitepass_installation::WebhookSettings;
 use sitepass_jobs::{Metrics, Runner};
 use sitepass_persistence::AuditFilter;
-use sitepass_webhooks::EventType::Test;
+use sitepass_webhooks::EventType::{PublishingHeld, TermEnding, Test};
 use sitepass_webhooks::Webhook;
 
 use crate::rig::{DAY, KEY, Received, Receiver, Rig, assert_untouched, local};
@@ -93,6 +93,16 @@ fn one_server_sends_events_in_their_order() {
     for number in 0..20 {
         assert!(rig.deliver(0));
         assert!(receiver.next().body.starts_with(&format!("{{\"data\":{number},")));
+    }
+}
+
+#[test]
+fn a_test_goes_before_news_and_news_before_reminders() {
+    let (rig, receiver, _) = with_events(0, &["200 OK"; 3]);
+    let queued = [TermEnding, PublishingHeld, Test].map(|it| rig.queue("crm", it, 1).remove(0));
+    for entry in queued.iter().rev() {
+        assert!(rig.deliver(0));
+        assert_eq!(receiver.next().headers["webhook-id"], entry.id);
     }
 }
 
