@@ -13,6 +13,7 @@ use sitepass_persistence::{Error, Reading, Writing};
 
 use crate::file::File;
 use crate::plan::whole_list::{Ending, WholeList};
+use crate::rows::columns::Columns;
 use crate::{Problem, Report};
 
 /// Fewer endings than this are never drastic.
@@ -62,9 +63,8 @@ pub(crate) fn end_missing(
             continue;
         }
         let Some(fate) = fate_of(writing, list.ending, &stored, now)? else {
-            if listed.has(&stored) && !columns.gives(TermLine::FIELD.terminated_on.name) {
-                ended.warnings.extend(still_terminated(list.ending, &stored));
-            }
+            let is_named = listed.rows.contains_key(&stored.key());
+            ended.warnings.extend(still_ended(list.ending, &stored, columns).filter(|_| is_named));
             continue;
         };
         ended.of += 1;
@@ -101,10 +101,10 @@ impl Ended {
         }
         report.counts[at].1.ended = self.count;
         if self.count >= DRASTIC_COUNT && 2 * self.count > self.of {
-            let plural = kind.rules().plural.to_lowercase();
-            report
-                .drastic
-                .push(format!("{} ends {} of {} {plural}", file.name, self.count, self.of));
+            let (plural, Self { count, of, .. }) = (kind.rules().plural.to_lowercase(), &self);
+            let note =
+                format!("The list ends {count} of {of} {plural}, so check that it is complete.");
+            report.drastic.push(note);
         }
         let problem = |cause| Problem { file: file.name.clone(), row: None, cause };
         report.errors.extend(self.errors.into_iter().map(problem));
@@ -178,11 +178,23 @@ fn fate_of(
     })
 }
 
-/// A file cannot tell whether it was a list that terminated a line, so listing it again does not undo that.
-fn still_terminated(ending: Ending, stored: &Values) -> Option<String> {
-    let line = (ending == Ending::Terminated).then(|| TermLine::from_values(stored).ok())??;
-    let (day, name) = (line.terminated_on?, stored.key().shown(" "));
-    Some(format!("{name} stays terminated on {day}; a blank terminated_on would undo that"))
+/// Nothing tells whether it was a list that ended a record, so a row that names it again does not undo
+/// that. Only a stay with no start joins again by itself.
+fn still_ended(ending: Ending, stored: &Values, columns: &Columns) -> Option<String> {
+    let last_day = match ending {
+        Ending::Leaves => {
+            stored.kind().stay().filter(|stay| !stored.get(stay.start).is_empty())?.end
+        }
+        Ending::Terminated => TermLine::FIELD.terminated_on.field(),
+        Ending::Removed => return None,
+    };
+    let (name, day) = (last_day.name, stored.get(last_day));
+    (!day.is_empty() && !columns.gives(name)).then(|| {
+        format!(
+            "{} keeps its last day, {day}; a blank {name} would undo that",
+            stored.key().shown(" ")
+        )
+    })
 }
 
 fn in_words(kind: Kind, ending: Ending, lacking: &BTreeMap<Key, Values>) -> Vec<String> {

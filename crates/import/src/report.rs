@@ -64,7 +64,7 @@ pub struct Report {
     pub dependants: Vec<Problem>,
     /// What was accepted but deserves a second look.
     pub warnings: Vec<Problem>,
-    /// Each whole list that ends more than half of the records that it is about, in words.
+    /// Each whole list that ends more than half of the records that it is about, as a sentence.
     pub drastic: Vec<String>,
     /// Whether the errors stopped the import.
     pub is_refused: bool,

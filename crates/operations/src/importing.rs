@@ -9,12 +9,7 @@ pub fn done(report: &Report) -> Result<Done> {
     if report.is_refused {
         return Err(Failure::Refused("the files have errors".into()));
     }
-    let note = |what| {
-        format!(
-            "{what}, so check that it is complete. Only this preview's own confirmation saves it."
-        )
-    };
-    let notes = Vec::from_iter(report.drastic.iter().map(note));
+    let notes = report.drastic.clone();
     Ok(Done {
         is_dated: true,
         is_drastic: !notes.is_empty(),

@@ -153,7 +153,7 @@ async fn a_whole_list_ends_what_it_lacks_once_that_is_confirmed() {
     let office = Office::with(ESTATE);
     let (browser, whole) = (office.signed_in("editor").await, [("whole_list", "agreement_id")]);
     let path = upload(&browser, "recipients", "agreement_id,customer_id\nA,old\nA,nobody\n").await;
-    browser.get(&format!("{path}/map")).await.shows("End, for each agreement in the file");
+    browser.get(&format!("{path}/map")).await.shows("End, for each agreement");
     send(&browser, &path, "map", &whole).await.shows("can have no bad row").shows("Row 3: ");
 
     let path = upload(&browser, "recipients", "agreement_id,customer_id\nA,old\n").await;

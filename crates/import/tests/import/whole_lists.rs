@@ -70,6 +70,18 @@ fn a_recipient_that_is_missing_leaves_today_and_keeps_its_past() {
         0
     );
     assert_eq!(stays()[1..3], ["A b to 2026-09-14", "A b 2026-09-15"]);
+
+    assert_eq!(ended(&registry, Kind::Recipient, "agreement_id,customer_id\nA,e\n", list), 2);
+    let back = send(
+        &registry,
+        Kind::Recipient,
+        "agreement_id,customer_id,start\nA,a,2026-02-01\nA,e,\n",
+        list,
+    );
+    assert_eq!(
+        back.warnings[0].cause,
+        "A a 2026-02-01 keeps its last day, 2026-09-14; a blank end would undo that"
+    );
 }
 
 #[test]
@@ -87,7 +99,7 @@ fn a_term_line_that_is_missing_is_terminated_unless_it_is_over() {
         "agreement_id,term,product\nA,next,atlas\nA,now,atlas\n",
         list,
     );
-    assert!(back.warnings[0].cause.contains("stays terminated"), "{back:?}");
+    assert!(back.warnings[0].cause.contains("keeps its last day"), "{back:?}");
 }
 
 #[test]

@@ -92,6 +92,7 @@ impl Receipt {
     pub(crate) fn hazard(&self) -> &'static str {
         match (self.loss_count, self.moved_report_count) {
             _ if self.preview_outdated => "no longer do what was previewed",
+            (0, 0) => "do more than is usual",
             (0, 1..) => "move the usage of finished months",
             _ => "take access away",
         }

@@ -37,7 +37,8 @@ pub fn put(
     let read = request.input.get("record_version");
     let is_stale = !read.is_empty() && stored.is_none_or(|stored| version(stored) != read);
     // A repeat finds the version that it made itself.
-    if is_stale && !are_all(Outcome::Unchanged) {
+    let has_own_day = !request.input.get(dated::EFFECTIVE_ON.name).is_empty();
+    if is_stale && (has_own_day || !are_all(Outcome::Unchanged)) {
         return Err(Failure::Stale);
     }
     let has_day = deferred.zip(stored).map(|(deferred, stored)| deferred.apply(writing, stored));
@@ -45,7 +46,7 @@ pub fn put(
 
     let verb = match (are_all(Outcome::Created), are_all(Outcome::Unchanged) && !has_day) {
         (true, _) => "Added",
-        (false, true) => "Kept",
+        (false, true) => "Nothing changes in",
         (false, false) => "Saved",
     };
     let mut saved = writing.values_of(kind, keys.iter().map(|key| key.as_str()).collect())?;

@@ -129,17 +129,17 @@ fn whole_list(kind: Kind, mapping: &Mapping) -> Option<FormField> {
             "name" => "network",
             name => name.trim_end_matches("_id"),
         };
-        let text = format!("End, for each {whose} in the file");
+        let text = format!("End, for each {whose}");
         if kind == Kind::Method {
             let value = format!("{};{}", owner.name, Method::FIELD.kind.name);
-            offered.push((value, format!("End, for each {whose} and kind in the file")));
+            offered.push((value, format!("End, for each {whose} and kind")));
         }
         offered.push((owner.name.to_owned(), text));
     }
     let value = mapping.whole_list.join(";");
     (!offered.is_empty()).then(|| FormField {
         label: format!("{} that the file lacks", kind.rules().plural),
-        hint: Some("End them only if the file is the whole list. The preview shows which.".into()),
+        hint: Some("End them only if the file is the whole list for each that it names. The preview shows which end.".into()),
         options: Choice::list(offered, &[&value]),
         blank: Some("Are kept"),
         wide: true,

@@ -21,6 +21,8 @@ pub(crate) struct PreviewPage<'a> {
     unchanged: usize,
     ended: usize,
     refused_rows: usize,
+    /// Whether a whole list ends most of its records.
+    is_drastic: bool,
     errors: ProblemList<'a>,
     warnings: ProblemList<'a>,
 }
@@ -81,7 +83,18 @@ impl<'a> PreviewPage<'a> {
             report.counts.first().map(|&(_, counts)| counts).unwrap_or_default();
         let errors = ProblemList::of(report.errors.iter().chain(&report.dependants));
         let warnings = ProblemList::of(report.warnings.iter());
-        Self { file, receipt, created, updated, unchanged, ended, refused_rows, errors, warnings }
+        Self {
+            file,
+            receipt,
+            created,
+            updated,
+            unchanged,
+            ended,
+            refused_rows,
+            is_drastic: !report.drastic.is_empty(),
+            errors,
+            warnings,
+        }
     }
 }
 
