@@ -36,7 +36,7 @@ pub struct Options {
 
 /// Why a transaction is rolled back.
 enum Stop {
-    Refused(Report),
+    Refused(Box<Report>),
     Failed(sitepass_persistence::Error),
 }
 
@@ -100,14 +100,15 @@ impl Import {
     ) -> Result<Report, Error> {
         let work = |writing: &mut Writing<'_>| {
             let report = self.store(writing, options.skip_invalid, rng, progress)?;
-            if report.is_refused { Err(Stop::Refused(report)) } else { Ok(report) }
+            if report.is_refused { Err(Stop::Refused(report.into())) } else { Ok(report) }
         };
         match if options.dry_run {
             registry.rehearse(author, work)
         } else {
             registry.write(author, work)
         } {
-            Ok(report) | Err(Stop::Refused(report)) => Ok(report),
+            Ok(report) => Ok(report),
+            Err(Stop::Refused(report)) => Ok(*report),
             Err(Stop::Failed(error)) => Err(error.into()),
         }
     }

@@ -204,3 +204,15 @@ async fn a_request_that_fails_is_named_and_nothing_is_kept() {
     }
     assert_eq!(office.revision(), revision);
 }
+
+#[actix_web::test]
+async fn access_that_passes_through_two_mergers_of_a_batch_is_not_lost() {
+    let office = Office::with(&format!("{ESTATE}\ncustomers id=x, name=X\ncustomers id=y, name=Y"));
+    let mergers = batch(&[
+        ("POST /customers/high/merge", json!({ "into": "x" })),
+        ("POST /customers/x/merge", json!({ "into": "y" })),
+    ]);
+    let (status, receipt) =
+        office.api(&office.token("editor", EDITING), "POST /batch", mergers).await;
+    assert_eq!((status, &receipt["loss_count"]), (200, &json!(0)), "{receipt}");
+}

@@ -1,9 +1,11 @@
 //! Files that are the whole list for an owner, so that what they lack ends.
 
-use sitepass_domain::{Kind, Method, Recipient, Record, TermLine};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use sitepass_domain::{Day, Kind, Method, Recipient, Record, TermLine};
 use sitepass_import::{Format, Import, Mapping, Options, Report};
 use sitepass_persistence::Stored;
-use sitepass_testing::{TestRegistry, estate, rng};
+use sitepass_testing::{TestRegistry, estate, rng, seeded};
 
 use crate::{all, lines, mapped, run, state};
 
@@ -197,5 +199,45 @@ fn a_list_needs_an_owner_and_a_kind_that_can_end() {
     ] {
         let mapping = Mapping::parse(format!("whole_list = [{list}]").as_bytes()).unwrap();
         assert!(mapping.check(kind).unwrap_err().to_string().contains(cause), "{list}");
+    }
+}
+
+/// The days around today, which is the fourth.
+const DAYS: [&str; 6] =
+    ["2026-08-01", "2026-09-01", "2026-09-14", "2026-09-15", "2026-09-16", "2026-10-01"];
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn a_list_moves_no_past_day_and_leaves_nothing_ahead_for_those_it_lacks(
+        sites in vec((vec(any::<bool>(), DAYS.len()), any::<bool>()), 1..6),
+    ) {
+        let mut text = "customers id=s, name=S\nagreements id=A, payer_id=s\nrecipients agreement_id=A, customer_id=s".to_owned();
+        let mut file = "agreement_id,customer_id\nA,s\n".to_owned();
+        for (site, (edges, is_listed)) in sites.iter().enumerate() {
+            text += &format!("\ncustomers id={site}, name=S{site}");
+            let edges = Vec::from_iter(DAYS.iter().zip(edges).filter(|it| *it.1).map(|it| it.0));
+            for days in edges.chunks(2) {
+                let end = days.get(1).map(|end| format!(", end={end}")).unwrap_or_default();
+                text += &format!("\nrecipients agreement_id=A, customer_id={site}, start={}{end}", days[0]);
+            }
+            // One that is new has always held.
+            file.extend((*is_listed && !edges.is_empty()).then(|| format!("A,{site}\n")));
+        }
+        let registry = TestRegistry::holding(&estate(&text));
+        let held = |site: usize| {
+            let stays = all::<Recipient>(&registry);
+            let own = Vec::from_iter(stays.iter().filter(|it| it.customer.as_str() == site.to_string()));
+            DAYS.map(|day| own.iter().any(|it| it.days.contains(day.parse::<Day>().unwrap())))
+        };
+        let before = Vec::from_iter((0..sites.len()).map(held));
+        ended(&registry, Kind::Recipient, &file, "whole_list = ['agreement_id']");
+        for (site, before) in before.iter().enumerate() {
+            let (after, is_listed) = (held(site), file.contains(&format!("A,{site}")));
+            prop_assert_eq!(&after[..3], &before[..3]);
+            prop_assert_eq!(after[3..].contains(&true), is_listed);
+            prop_assert!(!is_listed || before.iter().zip(after).all(|(had, has)| has || !had));
+        }
     }
 }
