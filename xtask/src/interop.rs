@@ -123,18 +123,21 @@ fn licence() -> Result<()> {
     run_ignored(ignored("licence::").envs([inputs::peers()?]))
 }
 
-/// The outage runs alone, since it stops the cluster.
+/// The outage runs alone, since it stops the cluster, and so does the feed, which needs the processor.
 fn faults() -> Result<()> {
-    ["faults:: --skip faults::outage::", "faults::outage:: --test-threads 1"]
-        .into_iter()
-        .try_for_each(|filter| {
-            let cluster = Cluster::start()?;
-            let given = [
-                ("SITEPASS_TLS_DATABASE_URL", cluster.demand_tls()?),
-                ("SITEPASS_PG_CTL", cluster.control()),
-            ];
-            run_ignored(ignored(filter).envs(given).envs([inputs::webhook_verifier()?]))
-        })
+    [
+        "faults:: --skip faults::outage:: --skip faults::round_robin::",
+        "faults::outage:: faults::round_robin:: --test-threads 1",
+    ]
+    .into_iter()
+    .try_for_each(|filter| {
+        let cluster = Cluster::start()?;
+        let given = [
+            ("SITEPASS_TLS_DATABASE_URL", cluster.demand_tls()?),
+            ("SITEPASS_PG_CTL", cluster.control()),
+        ];
+        run_ignored(ignored(filter).envs(given).envs([inputs::webhook_verifier()?]))
+    })
 }
 
 fn in_a_browser(module: &str) -> Result<()> {

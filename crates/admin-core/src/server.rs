@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use actix_web::web::{Data, ServiceConfig};
 use sitepass_console::{Console, Setup};
-use sitepass_export::SigningKey;
+use sitepass_export::{Publisher, SigningKey};
 use sitepass_identity::Identity;
 use sitepass_installation::{Installation, Place};
 use sitepass_jobs::Runner;
@@ -18,7 +18,7 @@ use sitepass_webhooks::Webhooks;
 
 use crate::feed::{self, Feed};
 use crate::leases::RegistryLeases;
-use crate::publishing::{EXPORT_FOLDER, Publisher};
+use crate::publishing::{self, EXPORT_FOLDER, Health};
 use crate::usage::{Usage, UsageError};
 use crate::{metadata, robots};
 
@@ -105,7 +105,7 @@ impl Server {
             identity: identity.clone(),
             registry: registry.clone(),
             key,
-            proxies,
+            proxies: proxies.clone(),
             metrics_token: installation.settings.monitoring.metrics_token.clone(),
             business: installation.settings.business.clone(),
             is_demo,
@@ -116,15 +116,20 @@ impl Server {
         let folder = installation.folder().join(EXPORT_FOLDER);
         let publisher = Publisher {
             registry: registry.clone(),
-            console: console.clone(),
             folder: folder.clone(),
             key: SigningKey::from_seed(&installation.signing_seed(&mut rand::rng())?),
-            settings: installation.settings.export,
-            weighed: None,
+            guard: installation.settings.export.into(),
+            retention: installation.settings.export.into(),
         };
         let token = installation.snapshot_token(&mut rand::rng())?;
         Ok(Self {
-            feed: Data::new(Feed { folder, token, usage: usage.clone() }),
+            feed: Data::new(Feed {
+                folder,
+                token,
+                usage: usage.clone(),
+                proxies,
+                health: Arc::<Health>::default(),
+            }),
             individuals: individuals.transpose().map_err(ServerError::part)?,
             leases: RegistryLeases::at(&installation.database_url()?)?,
             data_folder: installation.folder().into(),
@@ -139,8 +144,8 @@ impl Server {
     }
 
     /// Publishes the latest revision now, for a gateway that starts before the jobs do.
-    pub fn publish(&mut self) -> Result<(), ServerError> {
-        Ok(self.publisher.catch_up().map(drop)?)
+    pub fn publish(&self) -> Result<(), ServerError> {
+        Ok(publishing::publish_once(&self.publisher)?)
     }
 
     /// Adds the console's routes, and those from which gateways fetch exports.
@@ -164,7 +169,8 @@ impl Server {
     /// Starts all its background jobs. They run until the runner is stopped or dropped.
     pub fn start_jobs(self) -> Result<Runner, ServerError> {
         let folder = self.data_folder;
-        let mut jobs = Vec::from(self.publisher.into_jobs());
+        let (console, health) = (self.console.clone(), self.feed.health.clone());
+        let mut jobs = Vec::from(publishing::jobs(self.publisher, console, health));
         jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
         jobs.push(crate::planned::job(self.registry.clone()));
         jobs.extend(crate::webhooks::jobs(&self.registry, self.webhooks, self.console.clone()));

@@ -31,7 +31,7 @@ pub(crate) fn back_up(folder: &Path, place: Place) -> Result<ExitCode> {
 pub(crate) fn restore(folder: &Path, place: Place) -> Result<ExitCode> {
     let own = place.folder();
     sitepass_maintenance::restore(folder, place, print)?;
-    let advice = "A gateway that has a later export keeps it, until you remove its last-good.";
+    let advice = "Gateways may have later changes, so publishing is held until you confirm it in the console, or export with --force.";
     writeln!(io::stdout(), "Restored into {}. {advice}", own.display())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,13 +1,12 @@
 //! What a console is given, and what its workers share.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use actix_web::web::Data;
 use chrono::{DateTime, Utc};
 use rand::CryptoRng;
-use sitepass_export::Hold;
 use sitepass_installation::BusinessSettings;
 use sitepass_persistence::Registry;
 use sitepass_web::{Proxies, TemplateError, Templates};
@@ -16,6 +15,7 @@ use crate::auth::authenticator::Authenticator;
 use crate::display::templates;
 use crate::state::conflicts::ConflictCache;
 use crate::state::metrics::Metrics;
+use crate::state::publishing::{OwnPublishing, PublishingWatch};
 use crate::state::uploads::Uploads;
 
 /// What all of a console's workers share.
@@ -28,8 +28,7 @@ pub struct Console {
     /// A change uses two connections, so those that wait for their turn must hold none.
     pub(crate) change_lock: Arc<Mutex<()>>,
     pub(crate) uploads: Uploads,
-    /// Why the latest changes are not published, if they are not.
-    hold: Mutex<Option<Arc<Hold>>>,
+    pub(crate) publishing: PublishingWatch,
 }
 
 /// What a console is given by whoever runs it.
@@ -66,7 +65,7 @@ impl Console {
             metrics: Metrics::new(),
             change_lock: Arc::default(),
             uploads: Uploads::default(),
-            hold: Mutex::default(),
+            publishing: PublishingWatch::default(),
             setup,
         }))
     }
@@ -81,14 +80,11 @@ impl Console {
         self.metrics.jobs.clone()
     }
 
-    /// Tells staff why the latest changes are not published or, with `None`, that they are.
-    pub fn set_hold(&self, hold: Option<Hold>) {
-        self.metrics.is_held.set(hold.is_some().into());
-        *self.hold.lock().unwrap_or_else(PoisonError::into_inner) = hold.map(Arc::new);
-    }
-
-    pub(crate) fn hold(&self) -> Option<Arc<Hold>> {
-        self.hold.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    /// Looks again at publishing, of which this server's part is `own`, for the metrics and for the warning
+    /// on each page.
+    pub fn watch_publishing(&self, own: OwnPublishing) -> Result<(), sitepass_persistence::Error> {
+        self.publishing.set_own(own);
+        self.publishing.look(&self.setup.registry, self.now())
     }
 
     pub(crate) fn now(&self) -> DateTime<Utc> {

@@ -25,3 +25,4 @@ pub use auth::accounts;
 pub use auth::caller::Access;
 pub use console::{Console, Setup};
 pub use server::RouteSummary;
+pub use state::publishing::OwnPublishing;

@@ -11,7 +11,7 @@ mod individuals;
 mod monitoring;
 mod network;
 mod profiles;
-pub(crate) mod publishing;
+mod publishing;
 pub(crate) mod records;
 pub(crate) mod staff;
 mod webhooks;

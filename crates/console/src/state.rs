@@ -2,4 +2,5 @@
 
 pub(crate) mod conflicts;
 pub(crate) mod metrics;
+pub(crate) mod publishing;
 pub(crate) mod uploads;

@@ -23,7 +23,7 @@ use sitepass_web::{Page, Templates};
 use crate::display::templates::{self, Folder};
 use crate::pages::query::ResultPage;
 use crate::pages::{change, form, frame, problem};
-use crate::routes::{business, enquiries, importing, publishing, records, staff};
+use crate::routes::{business, enquiries, importing, records, staff};
 
 /// How many samples each page is given at least, and at most while it has a branch that none has reached.
 const LEAST_SAMPLES: u64 = 300;
@@ -58,9 +58,9 @@ fn every_branch_of_every_template_renders() {
     run.page::<ResultPage<sitepass_identity::Report>>();
     run.page::<ResultPage<network::Settlement>>();
     run.page::<ResultPage<operations::Page<network::NetworkSignIn>>>();
-    run.page::<ResultPage<publishing::Publishing>>();
     run.page::<ResultPage<operations::webhooks::WebhookList>>();
     run.page::<ResultPage<operations::webhooks::WebhookProfile>>();
+    run.page::<ResultPage<operations::publishing::Publishing>>();
     run.page::<ResultPage<staff::member::Member>>();
     run.page::<ResultPage<staff::members::Staff>>();
     assert!(run.errors.is_empty(), "{:#?}", run.errors);

@@ -4,11 +4,13 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
 mod agent;
+mod feed_url;
 mod oidc_client;
 mod party;
 mod secrets;
 
 pub use agent::{agent, agent_config};
+pub use feed_url::feed_url;
 pub use oidc_client::{OidcClient, Published};
 pub use party::Party;
 pub use secrets::{derive, hash_of, new_secret};

@@ -40,7 +40,7 @@ impl Demo {
     /// did not fill.
     pub fn start(mut installation: Installation, origin: &str) -> Result<Self, Error> {
         let bank = configure(&mut installation, origin).map_err(Error::Part)?;
-        let mut server = Server::open(&installation, Proxies::default(), true)?;
+        let server = Server::open(&installation, Proxies::default(), true)?;
         let marker = installation.folder().join(MARKER);
         let revision = server.registry.read(|reading| reading.revision());
         if revision.map_err(ServerError::from)? == 0 {

@@ -1,17 +1,21 @@
 //! Whether changes are reaching the gateways, and what to tell whoever makes one when they are not.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sitepass_persistence::publishing::{AdminServer, Hold};
+use sitepass_persistence::publishing::AdminServer;
 use sitepass_persistence::{Error, Reading};
+
+use crate::manifest_of;
 
 /// An admin server that has been silent for this long has stopped.
 const SILENCE: TimeDelta = TimeDelta::seconds(15);
+/// Receipts wait longer before they say that all have, as on SQLite a long write silences them.
+const ABSENCE: TimeDelta = TimeDelta::minutes(5);
 
 /// What keeps changes from the gateways, as the registry has it.
 #[derive(Debug, Clone)]
 pub struct Delay {
-    /// The hold, if there is one.
-    pub hold: Option<Hold>,
+    /// Why publishing waits for a person, if it does.
+    pub held_because: Option<String>,
     /// The running admin servers that cannot publish, each with the cause.
     pub failures: Vec<(String, String)>,
     /// When the oldest change that is not published was made, or the hold began if that was earlier.
@@ -28,16 +32,33 @@ impl Delay {
     /// As it is at the time `now`.
     pub fn read(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Self, Error> {
         let (hold, servers) = (reading.publishing_hold()?, reading.admin_servers()?);
-        let published = reading.publication()?.map_or(0, |it| it.revision);
-        let times = [reading.first_change_after(published)?, hold.as_ref().map(|it| it.since)];
+        let (state, current) = (reading.publishing_state()?, reading.publication()?);
+        let first_change =
+            reading.first_change_after(current.as_ref().map_or(0, |it| it.revision))?;
+        let times = [first_change, state.restored_at, hold.as_ref().map(|it| it.since)];
+        let is_rolled_back = state.rollback_to.is_some()
+            || current
+                .is_some_and(|it| manifest_of(&it).is_ok_and(|it| it.rolled_back_from.is_some()));
+        // A restore and a rollback hold it before any server has weighed them.
+        let held_because = match hold {
+            Some(hold) => (!hold.is_confirmed).then_some(hold.cause),
+            None if state.restored_at.is_some() => {
+                Some("the registry was restored from a backup".into())
+            }
+            None => is_rolled_back.then(|| "the last export was rolled back".into()),
+        };
         let running = || servers.iter().filter(|server| is_running(server, now));
         Ok(Self {
-            hold,
+            held_because,
             failures: running()
                 .filter_map(|it| Some((it.name.clone(), it.failure.clone()?)))
                 .collect(),
             since: times.into_iter().flatten().min().map(|at| at.and_utc()),
-            is_unattended: !servers.is_empty() && running().next().is_none(),
+            is_unattended: servers
+                .iter()
+                .map(|it| it.seen_at.and_utc())
+                .max()
+                .is_some_and(|last| now - last > ABSENCE),
         })
     }
 }
@@ -48,9 +69,9 @@ pub fn delay_note(
     losses: usize,
     now: DateTime<Utc>,
 ) -> Result<Option<String>, Error> {
-    let Delay { hold, failures, is_unattended, .. } = Delay::read(reading, now)?;
+    let Delay { held_because, failures, is_unattended, .. } = Delay::read(reading, now)?;
     let tolerated = reading.publishing_state()?.tolerated_sites;
-    Ok(if let Some(Hold { cause, .. }) = hold.filter(|hold| !hold.is_confirmed) {
+    Ok(if let Some(cause) = held_because {
         Some(format!(
             "Publishing is held, so gateways will not have this change until staff confirm that under Publishing: {cause}."
         ))

@@ -24,9 +24,21 @@ pub enum Error {
     /// The registry is new, and the folder holds an export of one that is not.
     #[error("the registry is empty, and exporting it over {} would shut everyone out; check --data-dir and --database-url", .0.display())]
     EmptyRegistry(PathBuf),
-    /// The guard stopped it.
-    #[error("{}", .0.cause)]
-    Held(Box<crate::Hold>),
+    /// The guard stopped the export that is summed up.
+    #[error("{}", .0.1.cause)]
+    Held(Box<(crate::Summary, crate::Hold)>),
+    /// The guard has nothing to compare with, and must have.
+    #[error("there is no baseline: neither the registry nor {} has a whole export to compare with; give --baseline, or for the first export leave out --require-baseline", .0.display())]
+    NoBaseline(PathBuf),
+    /// Others kept changing what is published.
+    #[error("others published each time that this export was being weighed; try again")]
+    Contended,
+    /// A person's decision cannot be taken.
+    #[error(transparent)]
+    Refused(#[from] crate::Refusal),
+    /// An export could not be put into bytes.
+    #[error("cannot encode the export")]
+    Encode(#[source] io::Error),
     /// The folder does not keep the export that was asked for.
     #[error("{} keeps no {}; `sitepass-exporter history` lists what it has", .0.display(), .1)]
     NotKept(PathBuf, String),

@@ -3,43 +3,41 @@
 //! Files are named after their checksums, so new ones never disturb those in use. Renaming the
 //! manifest into place is the one step that switches readers over.
 
+mod mode;
+mod notes;
+
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
-use sitepass_resolver::format::{FileEntry, Manifest, SigningKey, Tables};
+use sitepass_resolver::format::{FileEntry, Manifest};
 
+use self::mode::Mode;
+pub use self::mode::Readers;
+use self::notes::LOCK;
+pub(crate) use self::notes::Notes;
 use crate::Error;
 use crate::hashing::Hashing;
 use crate::history::{self, HISTORY};
-use crate::layout::{CURRENT, flat_folder};
+use crate::keeping::{HOUR, Keep, baselines};
+use crate::layout::{CURRENT, FLAT_FILES, FileBytes, flat_folder, is_ours};
 
-const LOCK: &str = ".lock";
 const UNFINISHED: &str = ".unfinished";
-
-const SNAPSHOT: Naming = Naming { role: FileEntry::SNAPSHOT, extension: ".bin" };
-const PROVIDERS: Naming = Naming { role: FileEntry::PROVIDERS, extension: ".json" };
-const FLAT_FILES: Naming = Naming { role: "files", extension: "" };
-
-/// What is in an export folder is named `ROLE-CHECKSUM`, with an extension.
-#[derive(Clone, Copy)]
-struct Naming {
-    role: &'static str,
-    extension: &'static str,
-}
 
 /// An export folder, locked against other exporters. When this is dropped, whatever no manifest
 /// names is cleared away.
 pub(crate) struct Folder {
-    path: PathBuf,
-    _lock: File,
+    pub(crate) path: PathBuf,
+    mode: Mode,
+    lock: File,
 }
 
 /// Takes the flat files of one export.
 pub(crate) struct Files {
     folder: PathBuf,
+    mode: Mode,
     entries: Vec<FileEntry>,
 }
 
@@ -51,27 +49,56 @@ impl Files {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
         let path = self.folder.join(name);
-        fs::create_dir_all(path.parent().unwrap_or(&self.folder))?;
-        self.entries.push(write_file(&path, write)?.entry(role, name));
+        self.mode.make_folder(path.parent().unwrap_or(&self.folder))?;
+        let mut out = Hashing::new(create(&path, self.mode)?);
+        write(&mut out)?;
+        sync(&mut out.out)?;
+        self.entries.push(out.entry(role, name));
         Ok(())
     }
 }
 
 impl Folder {
-    pub(crate) fn lock(path: &Path) -> Result<Self, Error> {
+    /// Its files are for `readers`. Without them they stay as they are, and in a new folder are private.
+    pub(crate) fn lock(path: &Path, readers: Option<Readers>) -> Result<Self, Error> {
         let manifest = path.join(Manifest::FILE_NAME);
         if manifest.exists() && contents(path).is_empty() && !path.join(LOCK).exists() {
             return Err(Error::ForeignManifest(manifest));
         }
-        let lock = fs::create_dir_all(path).and_then(|()| {
-            let lock = File::options().create(true).append(true).open(path.join(LOCK))?;
-            lock.lock().map(|()| lock)
-        });
-        let lock = lock.map_err(|source| Error::Write { folder: path.to_owned(), source })?;
-        let folder = Self { path: path.to_owned(), _lock: lock };
+        let (given, found) = (readers.map(Mode::from), Mode::of(&manifest));
+        let mode = given.or(found).unwrap_or(Readers::Owner.into());
+        let lock = || {
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            mode.make_folder(path)?;
+            let lock = mode.open(&path.join(LOCK), File::options().write(true))?;
+            lock.lock()?;
+            if given.is_some() && given != found {
+                mode.admit_to(path)?;
+                // The manifest is last, as it tells what the others are.
+                let names = [LOCK, HISTORY, Manifest::FILE_NAME].map(String::from);
+                let paths = contents(path).into_iter().chain(names).map(|name| path.join(name));
+                paths.filter(|path| path.exists()).try_for_each(|path| mode.apply(&path))?;
+            }
+            Ok(lock)
+        };
+        let lock = lock().map_err(|source| Error::Write { folder: path.to_owned(), source })?;
+        let folder = Self { path: path.to_owned(), mode, lock };
         // What a killed exporter left may be what fills the disk.
         folder.clear_away();
         Ok(folder)
+    }
+
+    /// Whether every user of the machine can read its files.
+    pub(crate) fn is_public(&self) -> bool {
+        self.mode.is_public()
+    }
+
+    /// Changes its notes.
+    pub(crate) fn note(&self, change: impl FnOnce(&mut Notes)) -> Result<(), Error> {
+        let before = Notes::of(&self.path);
+        let mut notes = before;
+        change(&mut notes);
+        self.attempt(|_| if notes == before { Ok(()) } else { notes.write(&self.lock) })
     }
 
     fn attempt<T>(&self, work: impl FnOnce(&Path) -> io::Result<T>) -> Result<T, Error> {
@@ -79,30 +106,21 @@ impl Folder {
             .map_err(|source| Error::Write { folder: self.path.clone(), source })
     }
 
+    /// Writes `bytes` as the file that is not yet finished.
+    fn draft(&self, bytes: &[u8]) -> io::Result<File> {
+        let mut out = create(&self.path.join(UNFINISHED), self.mode)?;
+        out.write_all(bytes)?;
+        sync(&mut out)?;
+        Ok(out.into_inner()?)
+    }
+
     fn finish(&self, name: &str) -> io::Result<()> {
         fs::rename(self.path.join(UNFINISHED), self.path.join(name))?;
         sync_folder(self.path.join(name).parent().unwrap_or(&self.path))
     }
 
-    /// Adds the snapshot, and then any part.
-    pub(crate) fn add_tables(&self, tables: &Tables) -> Result<Vec<FileEntry>, Error> {
-        let mut files = vec![self.add_file(SNAPSHOT, |mut out| tables.write(&mut out))?];
-        if !tables.provider_part.is_empty() {
-            files.push(self.add_file(PROVIDERS, |out| out.write_all(&tables.provider_part))?);
-        }
-        Ok(files)
-    }
-
-    fn add_file(
-        &self,
-        Naming { role, extension }: Naming,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<FileEntry, Error> {
-        self.attempt(|unfinished| {
-            let entry = write_file(unfinished, write)?.entry(role, "");
-            let name = format!("{role}-{}{extension}", &entry.sha256[..16]);
-            self.finish(&name).map(|()| FileEntry { name, ..entry })
-        })
+    pub(crate) fn add_part(&self, FileBytes { entry, bytes }: &FileBytes) -> Result<(), Error> {
+        self.attempt(|_| self.draft(bytes).and_then(|_| self.finish(&entry.name)))
     }
 
     /// Adds the files that `write` gives, in a folder of their own.
@@ -111,18 +129,16 @@ impl Folder {
         write: impl FnOnce(&mut Files) -> io::Result<()>,
     ) -> Result<Vec<FileEntry>, Error> {
         self.attempt(|unfinished| {
-            let mut files = Files { folder: unfinished.to_owned(), entries: Vec::new() };
+            let mut files =
+                Files { folder: unfinished.to_owned(), mode: self.mode, entries: Vec::new() };
             write(&mut files)?;
-            let name = format!(
-                "{}-{}",
-                FLAT_FILES.role,
-                hex::encode(&Sha256::digest(serde_json::to_vec(&files.entries)?)[..8])
-            );
+            let name =
+                FLAT_FILES.name(&hex::encode(Sha256::digest(serde_json::to_vec(&files.entries)?)));
             for entry in &mut files.entries {
                 // One by one, so that the same files, if they are in use, never go missing.
                 let place = self.path.join(&name).join(&entry.name);
                 let parent = place.parent().unwrap_or(&self.path);
-                fs::create_dir_all(parent)?;
+                self.mode.make_folder(parent)?;
                 fs::rename(unfinished.join(&entry.name), &place)?;
                 sync_folder(parent)?;
                 entry.name = format!("{name}/{}", entry.name);
@@ -132,24 +148,12 @@ impl Folder {
         })
     }
 
-    /// Puts `next` in the place of `last`, and keeps `keep` exports in all.
-    pub(crate) fn publish(
-        &self,
-        last: Option<&Manifest>,
-        mut next: Manifest,
-        key: &SigningKey,
-        keep: usize,
-    ) -> Result<(), Error> {
-        self.attempt(|unfinished| {
-            if let Some(last) = last.filter(|last| last.public_key == next.public_key) {
-                next.rank = None;
-                let [highest, count] = last.place();
-                let is_same = Manifest { rank: last.rank, ..next.clone() } == *last;
-                if next.place() < last.place() || next.rolled_back_from.is_some() {
-                    next.rank = Some([highest, count.saturating_add((!is_same).into())]);
-                }
-            }
+    /// Puts `next`, whose signed text is `signed`, in the place of the export in use.
+    pub(crate) fn publish(&self, next: &Manifest, signed: &str) -> Result<(), Error> {
+        self.attempt(|_| {
             let in_use = self.path.join(Manifest::FILE_NAME);
+            let last = history::read(&in_use);
+            let last = last.as_ref();
             if last
                 .is_some_and(|last| last.files != next.files || last.public_key != next.public_key)
             {
@@ -157,21 +161,33 @@ impl Folder {
                 // An exporter that was killed may have got this far.
                 if newest.as_ref().is_none_or(|(_, path)| history::read(path).as_ref() != last) {
                     let number = newest.map_or(1, |(number, _)| number.saturating_add(1));
-                    let file = write_file(unfinished, |out| out.write_all(&fs::read(&in_use)?))?;
-                    file.out.get_ref().set_modified(fs::metadata(&in_use)?.modified()?)?;
-                    fs::create_dir_all(self.path.join(HISTORY))?;
+                    let file = self.draft(&fs::read(&in_use)?)?;
+                    file.set_modified(fs::metadata(&in_use)?.modified()?)?;
+                    self.mode.make_folder(&self.path.join(HISTORY))?;
                     self.finish(&format!("{HISTORY}/{number}.json"))?;
                 }
             }
-            if last != Some(&next) {
-                write_file(unfinished, |out| out.write_all(next.signed(key)?.as_bytes()))?;
+            if last != Some(next) {
+                self.draft(signed.as_bytes())?;
                 self.finish(Manifest::FILE_NAME)?;
             }
-            let mut earlier = history::earlier(&self.path);
-            earlier.truncate(earlier.len().saturating_sub(keep.saturating_sub(1)));
-            earlier.iter().for_each(|(_, path)| remove(path));
-            self.link(flat_folder(&next))
+            self.link(flat_folder(next))
         })
+    }
+
+    /// Removes the earlier exports that are not kept at the second `now`. If any are kept by age, so are
+    /// those that a guard over `guard_hours` compares with.
+    pub(crate) fn thin_out(&self, keep: Keep, guard_hours: u32, now: i64) {
+        let (all, confirmed) = (history::pasts(&self.path), Notes::of(&self.path).confirmed);
+        let needed = baselines(&all, confirmed, now - i64::from(guard_hours) * HOUR);
+        let is_needed = |number| keep.hours > 0 && needed.iter().any(|it| it.number == number);
+        let spare: HashSet<_> = keep.spare(&all, now).map(|[past, _]| past.number).collect();
+        let is_damaged = |number| all.iter().all(|it| it.number != number);
+        for (number, path) in history::earlier(&self.path) {
+            if is_damaged(number) || (spare.contains(&number) && !is_needed(number)) {
+                remove(&path);
+            }
+        }
     }
 
     #[cfg(unix)]
@@ -226,26 +242,19 @@ fn remove(path: &Path) {
 
 /// The names of the snapshots, parts and folders of flat files in a folder.
 fn contents(folder: &Path) -> Vec<String> {
-    let is_ours = |name: &String| {
-        let hash = [SNAPSHOT, PROVIDERS, FLAT_FILES].into_iter().find_map(|naming| {
-            name.strip_prefix(naming.role)?.strip_prefix('-')?.strip_suffix(naming.extension)
-        });
-        hash.is_some_and(|hash| hash.len() == 16 && hex::decode(hash).is_ok())
-    };
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().into_string().ok()).filter(is_ours).collect()
+    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    names.filter(|name| is_ours(name)).collect()
 }
 
 fn sync_folder(folder: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }
 
-fn write_file(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<Hashing<BufWriter<File>>> {
-    let mut out = Hashing::new(BufWriter::new(File::create(path)?));
-    write(&mut out)?;
-    out.flush()?;
-    out.out.get_ref().sync_all().map(|()| out)
+fn create(path: &Path, mode: Mode) -> io::Result<BufWriter<File>> {
+    mode.open(path, File::options().write(true).truncate(true)).map(BufWriter::new)
+}
+
+fn sync(out: &mut BufWriter<File>) -> io::Result<()> {
+    out.flush().and_then(|()| out.get_ref().sync_all())
 }

@@ -1,64 +1,61 @@
 //! Stops an export that looks like a mistake, until a person says that it is meant.
 
-use sha2::{Digest, Sha256};
-use sitepass_resolver::format::Manifest;
+pub(crate) mod ledger;
+pub(crate) mod losses;
+pub(crate) mod obstacle;
 
-use crate::{Change, Diff};
+use serde::Serialize;
+use sitepass_installation::ExportSettings;
 
-/// How many of those who would lose access a hold names.
-const NAMED: usize = 200;
+use crate::Change;
 
-/// An export is held if it takes access from more than both of these.
+/// How many sites a hold names in each of its lists.
+pub(crate) const NAMED: usize = 200;
+
+/// An export is held if, with those of the last `hours`, it takes access from more than both limits.
 #[derive(Debug, Clone, Copy)]
 pub struct Guard {
     /// A share of the sites that have access, from 0 to 100.
     pub percent: f64,
     /// A number of sites.
     pub sites: usize,
+    /// How long losses add up for. With 0, each export is weighed alone.
+    pub hours: u32,
 }
 
 /// Why an export was not published.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Hold {
     /// The cause, as a sentence.
     pub cause: String,
-    /// How many sites would lose access.
+    /// How many sites would lose access, or have lately, with nobody's confirmation.
     pub losing: usize,
     /// The first 200 of them.
     pub losers: Vec<Change>,
-    /// An acknowledgement with this id lets exactly this snapshot follow the one in use.
-    pub id: String,
+    /// After a restore or a rollback, how many sites would get access that they do not have.
+    pub reopening: usize,
+    /// The first 200 of them.
+    pub reopened: Vec<Change>,
 }
 
 impl Guard {
-    /// What stands against publishing `next` after `last`, if anything does.
-    pub(crate) fn hold(&self, last: &Manifest, next: &Manifest, diff: Diff) -> Option<Hold> {
-        let Diff { sites, losing, changes, .. } = diff;
-        let (revision, share) = (next.revision, 100.0 * losing as f64 / sites.max(1) as f64);
-        let cause = if losing > self.sites && share > self.percent {
-            format!(
-                "this export would take access from {losing} of {sites} sites ({share:.1}%), which is \
-                 more than {}% and more than {} sites",
-                self.percent, self.sites
-            )
-        } else if last.public_key != next.public_key {
-            "the last export was signed with another key, so gateways would refuse this one; check SITEPASS_SIGNING_KEY".into()
-        } else if last.rolled_back_from == Some(revision) {
-            format!("revision {revision} was rolled back, and the registry has not changed since")
-        } else if revision < last.revision {
-            format!(
-                "the registry is at revision {revision}, but revision {} is published, so it is \
-                 another registry or was restored from a backup",
-                last.revision
-            )
-        } else {
-            return None;
-        };
-        let snapshots =
-            [last, next].map(|manifest| manifest.snapshot().map_or("", |file| &file.sha256));
-        let digest =
-            Sha256::digest(format!("{:?} {snapshots:?} {}", last.place(), next.public_key));
-        let losers = changes.into_iter().take(losing.min(NAMED)).collect();
-        Some(Hold { cause, losing, losers, id: format!("export-{}", hex::encode(&digest[..12])) })
+    /// The most of this many `sites` that can lose access without a hold.
+    pub(crate) fn tolerates(&self, sites: usize) -> usize {
+        self.sites.max((self.percent * sites as f64 / 100.0) as usize)
+    }
+
+    /// Its limits, after "more than".
+    pub(crate) fn limits(&self) -> String {
+        format!("{}% and more than {} sites", self.percent, self.sites)
+    }
+}
+
+impl From<ExportSettings> for Guard {
+    fn from(settings: ExportSettings) -> Self {
+        Self {
+            percent: settings.guard_percent,
+            sites: settings.guard_sites,
+            hours: settings.guard_hours,
+        }
     }
 }

@@ -5,11 +5,13 @@ use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
+use chrono::{DateTime, Utc};
 use sitepass_resolver::PublicKey;
 use sitepass_resolver::format::{self, Manifest, Tables};
 
 use crate::Error;
 use crate::hashing::Hashing;
+use crate::keeping::Past;
 use crate::layout::{CURRENT, flat_folder};
 
 /// The folder, within an export's, of the manifests that were in use before: `1.json` and so on.
@@ -67,17 +69,25 @@ pub(crate) fn tables(
     format::check(&tables, folder).map(|()| tables)
 }
 
-/// The export in use or, if that is damaged, the latest before it that is not.
-pub(crate) fn last_whole(folder: &Path, warnings: &mut Vec<String>) -> Option<(Manifest, Tables)> {
-    let in_use = Some(folder.join(Manifest::FILE_NAME)).filter(|path| path.exists())?;
-    [in_use].into_iter().chain(earlier(folder).into_iter().rev().map(|it| it.1)).find_map(|path| {
-        let whole = read(&path)
-            .and_then(|manifest| tables(&manifest, folder).ok().map(|tables| (manifest, tables)));
-        warnings.extend(whole.is_none().then(|| {
-            format!("the guard passes over {}, as that export is damaged", path.display())
-        }));
-        whole
-    })
+/// The exports in `folder` whose manifests are whole, oldest first.
+pub(crate) fn pasts(folder: &Path) -> Vec<Past> {
+    let (mut all, in_use) = (earlier(folder), folder.join(Manifest::FILE_NAME));
+    if !in_use.exists() {
+        return Vec::new();
+    }
+    all.push((all.last().map_or(1, |last| last.0.saturating_add(1)), in_use));
+    let each = all.into_iter().filter_map(|(number, path)| {
+        let (manifest, written) = (read(&path)?, fs::metadata(&path).ok()?.modified().ok()?);
+        let published = DateTime::<Utc>::from(written).timestamp();
+        Some(Past {
+            number,
+            published,
+            extent: manifest.snapshot().ok()?.size,
+            losses: 0,
+            manifest,
+        })
+    });
+    each.collect()
 }
 
 /// Checks the signature and every file of the export that `name` gives, and gives that export.

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::SystemTime;
 
+use anyhow::Context;
 use clap::error::ErrorKind;
 use sitepass_domain::{Day, Invalid};
-use sitepass_export::{Error, Extra, Guard, Hold, Summary, export, report};
+use sitepass_export::{Error, Extra, Hold, Readers, Retention, Summary, export, gains_of, report};
 use sitepass_installation::{ExportSettings, Installation};
 use sitepass_persistence::Registry;
 
@@ -35,59 +36,141 @@ pub(crate) struct Options {
     /// And from more than this many [default: 10]
     #[arg(long, value_name = "COUNT")]
     guard_sites: Option<usize>,
+    /// With the unconfirmed losses of this many hours [default: 6]
+    #[arg(long, value_name = "HOURS")]
+    guard_hours: Option<u32>,
+    /// Also compare with the export at an admin server's URL, or in another folder
+    #[arg(long, value_name = "URL|FOLDER")]
+    baseline: Option<PathBuf>,
+    /// Fail if there is no export to compare with, or none at --baseline
+    #[arg(long)]
+    require_baseline: bool,
     /// How many exports the folder keeps, to roll back to [default: 10]
     #[arg(long, value_name = "COUNT")]
     keep: Option<usize>,
+    /// And for how many hours it keeps one of each hour [default: 24, or with --keep 0]
+    #[arg(long, value_name = "HOURS")]
+    keep_hours: Option<u32>,
+    /// Who can read the files [default: as the last export in the folder, or else owner]
+    #[arg(long, value_name = "WHO")]
+    readable_by: Option<ReadableBy>,
+    /// JSON tells of a hold too
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ReadableBy {
+    Owner,
+    Group,
+    All,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
 }
 
 fn extras(word: &str) -> Result<Vec<Extra>, Invalid> {
     if word == "all" { Ok(Extra::ALL.to_vec()) } else { Ok(vec![word.parse()?]) }
 }
 
-pub(crate) fn run(options: Options, installation: &Installation) -> anyhow::Result<ExitCode> {
-    let (saved, out, now) = (installation.settings.export, &options.out, SystemTime::now());
-    let settings = ExportSettings {
-        keep: options.keep.unwrap_or(saved.keep),
-        guard_percent: options.guard_percent.unwrap_or(saved.guard_percent),
-        guard_sites: options.guard_sites.unwrap_or(saved.guard_sites),
-    };
-    settings
-        .check()
-        .unwrap_or_else(|why| clap::Error::raw(ErrorKind::InvalidValue, why + "\n").exit());
-    let guard = (!options.force)
-        .then_some(Guard { percent: settings.guard_percent, sites: settings.guard_sites });
-    let plan = sitepass_export::Options {
-        now,
-        with: options.with.concat(),
-        day: options.day,
-        guard,
-        keep: settings.keep,
-    };
-    let key = crate::signing_key(installation)?;
-    let (registry, mut log) = (Registry::open(&installation.database_url()?)?, io::stderr().lock());
-    let Summary { revision, products, lines, methods, size, warnings } =
-        match export(&registry, &key, out, &plan) {
-            Err(Error::Held(hold)) => return Ok(print_hold(&hold).map(|()| HELD.into())?),
-            other => other?,
+impl Options {
+    fn plan(&self, installation: &Installation) -> anyhow::Result<sitepass_export::Options> {
+        let saved = installation.settings.export;
+        let settings = ExportSettings {
+            keep: self.keep.unwrap_or(saved.keep),
+            keep_hours: self.keep_hours.or(self.keep.map(|_| 0)).unwrap_or(saved.keep_hours),
+            guard_percent: self.guard_percent.unwrap_or(saved.guard_percent),
+            guard_sites: self.guard_sites.unwrap_or(saved.guard_sites),
+            guard_hours: self.guard_hours.unwrap_or(saved.guard_hours),
         };
-    if report(&registry, revision, out, now).is_err() {
+        settings
+            .check()
+            .unwrap_or_else(|why| clap::Error::raw(ErrorKind::InvalidValue, why + "\n").exit());
+        let baseline = self.baseline.as_ref().map(|it| crate::baseline::read(it, installation));
+        let baseline = baseline.transpose().context("--baseline")?;
+        if let Some(None) = baseline {
+            anyhow::ensure!(
+                !self.require_baseline,
+                "there is no baseline: --baseline has no export"
+            );
+            writeln!(io::stderr(), "warning: --baseline has no export to compare with")?;
+        }
+        Ok(sitepass_export::Options {
+            now: SystemTime::now(),
+            with: self.with.concat(),
+            day: self.day,
+            guard: (!self.force).then(|| settings.into()),
+            has_own_limits: self.guard_percent.is_some()
+                || self.guard_sites.is_some()
+                || self.guard_hours.is_some(),
+            baseline: baseline.flatten(),
+            requires_baseline: self.require_baseline,
+            keep: Retention::from(settings).keep,
+            // What one folder is to keep must not cost the others their exports.
+            retention: Retention {
+                guard_hours: settings.guard_hours.max(saved.guard_hours),
+                ..saved.into()
+            },
+            readers: self.readable_by.map(|who| match who {
+                ReadableBy::Owner => Readers::Owner,
+                ReadableBy::Group => Readers::Group,
+                ReadableBy::All => Readers::All,
+            }),
+        })
+    }
+
+    fn print_json(&self, summary: &Summary, hold: Option<&Hold>) -> anyhow::Result<()> {
+        let mut json = serde_json::to_value(summary)?;
+        json["published"] = hold.is_none().into();
+        json["folder"] = self.out.display().to_string().into();
+        json["held"] = serde_json::to_value(hold)?;
+        Ok(writeln!(io::stdout(), "{json:#}")?)
+    }
+}
+
+pub(crate) fn run(options: Options, installation: &Installation) -> anyhow::Result<ExitCode> {
+    let (plan, out) = (options.plan(installation)?, &options.out);
+    let key = crate::signing_key(installation)?;
+    let (registry, mut log) = (Registry::open(&installation.database_url()?)?, io::stderr());
+    let mut summary = match export(&registry, &key, out, &plan) {
+        Err(Error::Held(held)) => {
+            let (summary, hold) = *held;
+            print_hold(&hold)?;
+            if options.format == Format::Json {
+                options.print_json(&summary, Some(&hold))?;
+            }
+            return Ok(HELD.into());
+        }
+        other => other?,
+    };
+    if report(&registry, summary.revision, out, plan.now).is_err() {
         writeln!(
             log,
             "note: the registry took no write, so the console will not list this export"
         )?;
+    } else if options.force && !summary.is_shared {
+        writeln!(
+            log,
+            "note: this is forced for this folder alone; any hold of the admin servers stands"
+        )?;
     }
+    let Summary { revision, products, lines, methods, size, .. } = summary;
     let denies_all =
         (methods == 0).then(|| "the registry has no methods, so every visit is denied".into());
-    warnings
-        .into_iter()
-        .chain(denies_all)
-        .try_for_each(|warning| writeln!(log, "warning: {warning}"))?;
-    writeln!(
-        io::stdout(),
-        "Exported revision {revision} to {}: {products} products, {lines} term lines, \
-         {methods} methods, {size} bytes.",
-        out.display()
-    )?;
+    summary.warnings.extend(denies_all);
+    summary.warnings.iter().try_for_each(|warning| writeln!(log, "warning: {warning}"))?;
+    match options.format {
+        Format::Json => options.print_json(&summary, None)?,
+        Format::Text => writeln!(
+            io::stdout(),
+            "Exported revision {revision} to {}: {products} products, {lines} term lines, \
+             {methods} methods, {size} bytes.",
+            out.display()
+        )?,
+    }
     Ok(ExitCode::SUCCESS)
 }
 
@@ -97,11 +180,14 @@ fn print_hold(hold: &Hold) -> io::Result<()> {
     hold.losers
         .iter()
         .try_for_each(|loser| writeln!(log, "  {} loses {}", loser.who(), loser.losses()))?;
-    if hold.losing > hold.losers.len() {
+    hold.reopened
+        .iter()
+        .try_for_each(|it| writeln!(log, "  {} gains {}", it.who(), gains_of(it)))?;
+    let more = hold.losing - hold.losers.len() + hold.reopening - hold.reopened.len();
+    if more > 0 {
         writeln!(
             log,
-            "  and {} more; `sitepass-exporter diff FOLDER` lists them all",
-            hold.losing - hold.losers.len()
+            "  and {more} more; `sitepass-exporter diff FOLDER` lists what differs from a folder"
         )?;
     }
     writeln!(log, "The last export stays in use. If this one is meant, export again with --force.")

@@ -1,16 +1,19 @@
 //! The `sitepass-exporter` command.
 
+mod baseline;
 mod diff;
 mod export;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::SystemTime;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use sitepass_domain::Moment;
-use sitepass_export::{Kept, SigningKey, history, rollback, verify};
+use sitepass_export::{Kept, SigningKey, history, rollback, share_rollback, verify};
 use sitepass_installation::{Installation, Manuals, Place};
+use sitepass_persistence::{Database, Registry, Schema};
 use sitepass_resolver::PublicKey;
 
 // An export makes millions of small strings.
@@ -89,12 +92,16 @@ fn main() -> ExitCode {
             Command::Manuals(it) => it.write(Arguments::command())?,
             Command::History { folder } => print_history(&folder)?,
             Command::Rollback { folder, to } => {
-                let revision = rollback(&signing_key(&installation)?, &folder, to)?;
+                let key = signing_key(&installation)?;
+                let revision = rollback(&key, &folder, to)?;
                 writeln!(
                     out,
-                    "Revision {revision} is published again in {}. The registry is unchanged.",
+                    "Revision {revision} is published again in {}. It stands until someone ends it. The records are unchanged.",
                     folder.display()
                 )?;
+                if let Some(note) = tell_registry(installation, &key, &folder) {
+                    writeln!(io::stderr(), "note: {note}")?;
+                }
             }
             Command::PublicKey => writeln!(out, "{}", signing_key(&installation)?.public_key())?,
         }
@@ -104,6 +111,23 @@ fn main() -> ExitCode {
 
 fn signing_key(installation: &Installation) -> anyhow::Result<SigningKey> {
     Ok(SigningKey::from_seed(&installation.signing_seed(&mut rand::rng())?))
+}
+
+/// Makes a rollback that of all servers and exporters, or says why it is not.
+fn tell_registry(installation: Installation, key: &SigningKey, folder: &Path) -> Option<String> {
+    let installation = installation.untouched();
+    let told = || -> anyhow::Result<bool> {
+        let (url, retention) = (installation.database_url()?, installation.settings.export.into());
+        // A rollback needs no database, so it makes and migrates none.
+        Ok(Database::Registry.schema_at(&url)? == Schema::Current
+            && share_rollback(&Registry::open(&url)?, key, folder, retention, SystemTime::now())?)
+    };
+    let unless = "so it is for this folder alone, unless that is an admin server's";
+    match told() {
+        Ok(true) => None,
+        Ok(false) => Some(format!("the registry was not told, {unless}")),
+        Err(why) => Some(format!("the registry could not be told, {unless}: {why:#}")),
+    }
 }
 
 fn print_history(folder: &Path) -> anyhow::Result<()> {

@@ -3,8 +3,10 @@
 mod delivery;
 mod follower;
 mod kept;
+mod reporting;
 mod schedule;
 mod source;
 
 pub use follower::Follower;
+pub use reporting::Reporter;
 pub use source::Source;

@@ -41,6 +41,6 @@ pub use api::{Answer, Question};
 pub use error::Error;
 pub use federation::rotate_saml_key;
 pub use gateway::{Gateway, Setup};
-pub use jobs::{Follower, Source};
+pub use jobs::{Follower, Reporter, Source};
 pub use session::{Visitor, rotate_key};
 pub use startup::{catalog, words};

@@ -13,7 +13,7 @@ mod settings;
 pub use error::Error;
 pub use folder::{Installation, Place, SETTINGS, make_private};
 pub use manuals::Manuals;
-pub use process::{run, with_causes};
+pub use process::{host_name, run, with_causes};
 pub use settings::federation::FederationSettings;
 pub use settings::identity::{DeliverySettings, IdentitySettings, LicenceSettings};
 pub use settings::membership::MembershipSettings;

@@ -1,4 +1,4 @@
-//! How a command logs and ends.
+//! How a command logs and ends, and where it runs.
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -48,6 +48,11 @@ pub fn run<E: AsRef<dyn Error>>(
         }
         ExitCode::FAILURE
     })
+}
+
+/// The name of this machine.
+pub fn host_name() -> String {
+    hostname::get().map_or("localhost".into(), |name| name.to_string_lossy().into())
 }
 
 /// An error and each of its causes, on one line.

@@ -61,17 +61,21 @@ pub struct Settings {
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ExportSettings {
-    /// How many exports a folder keeps.
+    /// How many of the latest exports are kept.
     pub keep: usize,
+    /// And for how many hours some earlier ones are.
+    pub keep_hours: u32,
     /// An export is held if it takes access from more than this share of sites.
     pub guard_percent: f64,
     /// And from more than this many.
     pub guard_sites: usize,
+    /// How many hours losses add up for.
+    pub guard_hours: u32,
 }
 
 impl Default for ExportSettings {
     fn default() -> Self {
-        Self { keep: 10, guard_percent: 10.0, guard_sites: 10 }
+        Self { keep: 10, keep_hours: 24, guard_percent: 10.0, guard_sites: 10, guard_hours: 6 }
     }
 }
 
@@ -80,6 +84,8 @@ impl ExportSettings {
     pub fn check(&self) -> Result<(), String> {
         if !(1..=1_000).contains(&self.keep) {
             Err("keep must be from 1 to 1000".into())
+        } else if self.keep_hours.max(self.guard_hours) > 720 {
+            Err("keep_hours and guard_hours must be from 0 to 720".into())
         } else if !(0.0..=100.0).contains(&self.guard_percent) {
             Err("the guard's percentage must be from 0 to 100".into())
         } else {

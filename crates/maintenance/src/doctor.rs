@@ -10,7 +10,7 @@ use std::{fs, io};
 use sitepass_admin_core::usage::REFUSED_FOLDER;
 use sitepass_admin_core::{EXPORT_FOLDER, now};
 use sitepass_domain::{Federation, StaffRole};
-use sitepass_export::SigningKey;
+use sitepass_export::{Delay, SigningKey};
 use sitepass_gateway::Gateway;
 use sitepass_identity::Identity;
 use sitepass_installation::{Installation, Place, SETTINGS};
@@ -167,6 +167,11 @@ fn examine_registry(
                 "revision {revision} has not been exported, so gateways decide by an earlier one"
             ),
         );
+        let Delay { held_because, failures, .. } = Delay::read(reading, now())?;
+        found.risks.extend(held_because.map(|cause| format!("publishing is held: {cause}")));
+        let failures =
+            failures.iter().map(|(server, cause)| format!("{server} cannot publish: {cause}"));
+        found.faults.extend(failures);
         for Federation { id, .. } in reading.all()? {
             let problem = reading.federation_check(id.as_str())?.and_then(|it| it.problem);
             found

@@ -3,7 +3,9 @@
 use std::io;
 use std::path::Path;
 
+use sitepass_admin_core::now;
 use sitepass_installation::{Installation, Place, SETTINGS, make_private};
+use sitepass_persistence::{Database, Registry};
 use tempfile::TempDir;
 
 use crate::backup::files::{List, checksum, copy_file};
@@ -58,9 +60,18 @@ pub fn restore(
     }
     files.keys().try_for_each(|name| copy_file(&folder.join(name), &own.join(name)))?;
     for (database, name, from, to) in copies {
-        let rows = database.migrate_scratch(&from).and_then(|()| database.copy(&from, &to));
+        let rows = prepare(database, &from).and_then(|()| database.copy(&from, &to));
         let rows = rows.map_err(|why| Error::RestoreDatabase(name, why))?;
         Progress::Copied { name, rows }.send_to(&on_progress)?;
     }
     Ok(())
+}
+
+/// Makes the copy at `scratch` what is to be restored, so that no server ever finds it otherwise.
+fn prepare(database: Database, scratch: &str) -> Result<(), sitepass_persistence::Error> {
+    database.migrate_scratch(scratch)?;
+    match database {
+        Database::Registry => sitepass_export::note_restore(&Registry::open(scratch)?, now()),
+        Database::Runtime => Ok(()),
+    }
 }

@@ -19,6 +19,7 @@ mod librarian;
 mod lookup;
 mod method;
 mod operation;
+pub mod publishing;
 pub mod record;
 mod review;
 mod trust;

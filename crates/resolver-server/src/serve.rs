@@ -74,6 +74,7 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
         tracing::info!("there is no usage_url, so usage waits in {spool} for sitepass-admin");
     }
     let mut jobs = Runner::new(gateway.job_metrics());
+    let reporter = follower.reporter(&admin);
     jobs.start(follower.into_job(&gateway))?;
     jobs.start_all(Gateway::jobs(&gateway, Some(admin).filter(Source::is_url)))?;
     let recording = gateway.clone();
@@ -90,7 +91,8 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
         },
         |address| {
             tracing::info!(revision, "listening on http://{address}");
-            Ok(())
+            let name = format!("{}:{}", sitepass_installation::host_name(), address.port());
+            Ok(jobs.start_all(reporter.map(|it| it.into_job(name)))?)
         },
     );
     jobs.stop(STOP_TIMEOUT);

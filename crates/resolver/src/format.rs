@@ -1,9 +1,9 @@
 //! Snapshots made from tables in memory, for Sitepass's own crates. This is not a stable interface.
 
 pub use sitepass_snapshot::{
-    Address, AddressTables, FileEntry, Holdings, Interval, Manifest, Match, MethodRow, NONE,
-    OwnerRow, PreferenceRow, ProductRow, ProviderPart, ProviderRow, RangeRow, Revocation,
-    SigningKey, Span, Tables, TermRow, VERSION, Window,
+    Address, AddressTables, FEED_USER_AGENT, FileEntry, GatewayReport, Holdings, Interval,
+    Manifest, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow, ProviderPart,
+    ProviderRow, RangeRow, Revocation, SigningKey, Span, Tables, TermRow, VERSION, Window,
 };
 
 use crate::{Error, Snapshot};

@@ -5,6 +5,7 @@
 //! and so are [`Error`] and [`PublicKey`] as `sitepass-resolver` shows them.
 
 mod error;
+mod gateway_report;
 pub mod index;
 mod key;
 mod manifest;
@@ -15,6 +16,7 @@ mod tables;
 mod validation;
 
 pub use error::Error;
+pub use gateway_report::{FEED_USER_AGENT, GatewayReport};
 pub use key::PublicKey;
 pub use manifest::{FileEntry, Manifest, SigningKey, VERSION};
 pub use provider_part::ProviderPart;

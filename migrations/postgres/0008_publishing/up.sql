@@ -4,6 +4,7 @@ CREATE TABLE publications (
     revision BIGINT NOT NULL,
     published_at TIMESTAMP NOT NULL,
     holdings BIGINT NOT NULL,
+    losses BIGINT NOT NULL,
     manifest TEXT COLLATE "C" NOT NULL
 );
 

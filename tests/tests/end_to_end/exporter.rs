@@ -10,8 +10,11 @@ use sitepass_tests::{Server, Sitepass, documented, eventually};
 const EXPORT: &str = "sitepass-exporter export --out export";
 
 /// Schools `s0` and so on, each with one address, that all have the atlas.
-fn schools(count: usize) -> Sitepass {
-    let sitepass = Sitepass::fresh();
+pub(crate) fn schools(count: usize) -> Sitepass {
+    with_schools(Sitepass::fresh(), count)
+}
+
+pub(crate) fn with_schools(sitepass: Sitepass, count: usize) -> Sitepass {
     let rows = |row: &dyn Fn(usize) -> String| (0..count).map(row).collect::<String>();
     for (kind, text) in [
         ("products", "code,name\natlas,Atlas\n".into()),
@@ -31,7 +34,7 @@ fn schools(count: usize) -> Sitepass {
     sitepass
 }
 
-fn suspend(sitepass: &Sitepass, schools: std::ops::Range<usize>) {
+pub(crate) fn suspend(sitepass: &Sitepass, schools: std::ops::Range<usize>) {
     sitepass.write(
         "suspended.csv",
         "id\n".to_owned() + &schools.map(|n| format!("s{n}\n")).collect::<String>(),

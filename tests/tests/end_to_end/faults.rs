@@ -5,11 +5,23 @@ mod crashes;
 mod limits;
 mod losses;
 mod outage;
+mod round_robin;
 mod silence;
 mod spool;
 mod webhooks;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use sitepass_tests::{Server, Sitepass, eventually, provided};
+
+/// Ends the load, also when an assertion fails.
+struct Ending<'a>(&'a AtomicBool);
+
+impl Drop for Ending<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Relaxed);
+    }
+}
 
 /// The URL of a new, empty PostgreSQL database, which takes only TLS.
 fn postgres() -> String {

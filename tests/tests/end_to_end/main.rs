@@ -19,5 +19,6 @@ mod network;
 mod operating;
 mod orders;
 mod promises;
+mod publishing;
 mod real_input;
 mod robots;

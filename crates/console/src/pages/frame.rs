@@ -39,6 +39,8 @@ struct FrameFields {
     notice: Option<String>,
     /// Whether to warn that publishing has stopped.
     is_held: bool,
+    /// Whether to warn that it fails.
+    is_failing: bool,
     /// The page's path and query string.
     here: String,
     today: String,
@@ -106,6 +108,8 @@ impl Viewer<'_> {
         let may = |scope| caller.is_some_and(|caller| caller.may(scope));
         let identity = console.setup.identity.as_deref();
         let section = navigation::section_of(&incoming.path);
+        let (publishing, warns) =
+            (console.publishing.last(), caller.is_some() && section != "publishing");
         let page = FrameFields {
             title,
             user: caller.map(|caller| caller.member.name.to_string()),
@@ -113,7 +117,8 @@ impl Viewer<'_> {
             token: console.auth.form_token(session_cookie),
             links: navigation::links(section, identity, may),
             notice: incoming.cookie(NOTICE_COOKIE),
-            is_held: caller.is_some() && section != "publishing" && console.hold().is_some(),
+            is_held: warns && publishing.is_held,
+            is_failing: warns && publishing.is_failing,
             here: format!("{}?{}", incoming.path, incoming.query),
             today: console.now().date_naive().to_string(),
             assets: &assets::VERSION,

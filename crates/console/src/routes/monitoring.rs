@@ -36,6 +36,8 @@ fn metrics(call: &Call<'_>) -> Answer {
     if !may_read_metrics(call.incoming.address, &call.incoming.headers, token) {
         return Ok(Reply::new(StatusCode::FORBIDDEN, "text/plain", METRICS_REFUSAL));
     }
+    let seen = call.console.publishing.latest(&call.console.setup.registry, call.now);
+    call.console.metrics.set_publishing(seen, call.now);
     let mut text = String::new();
     encode(&mut text, &call.console.metrics.registry).map_err(|why| Problem::internal(&why))?;
     Ok(Reply::new(

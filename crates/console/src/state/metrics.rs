@@ -1,16 +1,21 @@
 //! The console's metrics.
 
 use actix_web::http::StatusCode;
+use chrono::{DateTime, Utc};
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
 
+use super::publishing::{OwnPublishing, Seen};
+
 pub(crate) struct Metrics {
     pub(crate) registry: Registry,
     responses: Family<[(&'static str, u16); 1], Counter>,
-    pub(crate) is_held: Gauge,
     pub(crate) webhook_waits: Family<[(&'static str, String); 1], Gauge>,
+    is_held: Gauge,
+    is_failing: Gauge,
+    unpublished_age: Gauge,
     pub(crate) jobs: sitepass_jobs::Metrics,
 }
 
@@ -34,9 +39,28 @@ impl Metrics {
             "The age of the oldest event that waits for each webhook",
             webhook_waits.clone(),
         );
+        let is_failing = Gauge::default();
+        registry.register(
+            "publishing_failing",
+            "1 while this server cannot publish, or cannot write to its export folder",
+            is_failing.clone(),
+        );
+        let unpublished_age = Gauge::default();
+        registry.register(
+            "unpublished_change_age_seconds",
+            "The age of the oldest change that is not published, or 0",
+            unpublished_age.clone(),
+        );
         let jobs = sitepass_jobs::Metrics::default();
         jobs.register(&mut registry);
-        Self { registry, responses, is_held, webhook_waits, jobs }
+        Self { registry, responses, is_held, is_failing, unpublished_age, webhook_waits, jobs }
+    }
+
+    pub(crate) fn set_publishing(&self, seen: Seen, now: DateTime<Utc>) {
+        self.is_held.set(seen.is_held.into());
+        self.is_failing.set(matches!(seen.own, OwnPublishing::Failing { .. }).into());
+        self.unpublished_age
+            .set(seen.waiting_since.map_or(0, |since| (now - since).num_seconds().max(0)));
     }
 
     pub(crate) fn count(&self, status: StatusCode) {

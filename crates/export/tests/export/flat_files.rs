@@ -22,7 +22,7 @@ proptest! {
         let zone = estate.agreements.first().map_or(TimeZone::default(), |it| it.time_zone);
         estate.agreements.iter_mut().for_each(|agreement| agreement.time_zone = zone);
         let day = Some(zone.day_at(DateTime::<Utc>::from(now)));
-        let options = Options { now, with: Extra::ALL.to_vec(), day, guard: None, keep: 1 };
+        let options = Options { now, with: Extra::ALL.to_vec(), day, ..Options::new(now, None, crate::office::RETENTION) };
         export(&TestRegistry::holding(&estate), &SigningKey::from_seed(&[1; 32]), folder.path(), &options).unwrap();
         let read = |name: &str| fs::read_to_string(folder.path().join("current").join(name)).unwrap_or_default();
         let [addresses, entitlements] = ["addresses.jsonl", "entitlements.jsonl"].map(|name| {

@@ -6,25 +6,17 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use sitepass_domain::Customer;
-use sitepass_export::{Error, Guard, SigningKey, Summary, history, rollback, verify};
+use sitepass_export::{Error, Keep, SigningKey, Summary, history, rollback, verify};
 use sitepass_import::{Mapping, Options, import, sources_in};
 use sitepass_resolver::{Resolver, Snapshot, Visit};
 use sitepass_testing::{TestRegistry, author, district, estate, instant, record, rng};
 use tempfile::TempDir;
 
-fn key() -> SigningKey {
-    SigningKey::from_seed(&[1; 32])
-}
+use crate::office::{GUARD, RETENTION, key};
 
 fn options() -> sitepass_export::Options {
-    let guard = Some(Guard { percent: 10.0, sites: 10 });
-    sitepass_export::Options {
-        now: author().at.into(),
-        with: Vec::new(),
-        day: None,
-        guard,
-        keep: 3,
-    }
+    let usual = sitepass_export::Options::new(author().at.into(), Some(GUARD), RETENTION);
+    sitepass_export::Options { keep: Keep { latest: 3, hours: 0 }, ..usual }
 }
 
 fn export(registry: &TestRegistry, key: &SigningKey, folder: &Path) -> Result<Summary, Error> {
@@ -145,7 +137,7 @@ fn a_mistyped_data_folder_does_not_shut_everyone_out() {
 }
 
 #[test]
-fn a_rollback_is_followed_and_stands_until_the_registry_changes() {
+fn a_rollback_is_followed_and_stands_until_someone_ends_it() {
     let (registry, folder) = exported_district();
     let path = folder.path();
     let resolver = Resolver::new(Snapshot::open(path).unwrap());
@@ -169,6 +161,7 @@ fn a_rollback_is_followed_and_stands_until_the_registry_changes() {
     for revision in [3, 2] {
         assert_eq!((rollback(&key(), path, None).unwrap(), followed()), (revision, revision));
     }
+    rename_school(&registry, 5);
     assert!(
         export(&registry, &key(), path)
             .unwrap_err()
@@ -181,7 +174,6 @@ fn a_rollback_is_followed_and_stands_until_the_registry_changes() {
     fs::write(path.join("manifest.json"), in_use).unwrap();
     assert_eq!((rollback(&key(), path, Some(4)).unwrap(), followed()), (4, 4));
 
-    rename_school(&registry, 5);
     export(&registry, &key(), path).unwrap();
     assert_eq!((kept().len(), followed()), (3, 5));
 }

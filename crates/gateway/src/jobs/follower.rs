@@ -1,6 +1,7 @@
 //! Keeps a gateway on the latest good export, and keeps a copy of that for its next start.
 
 use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use actix_web::web::Data;
@@ -10,6 +11,7 @@ use sitepass_resolver::format::{self, Manifest};
 use sitepass_resolver::{PublicKey, Snapshot};
 
 use super::kept::{Kept, Layout};
+use super::reporting::Reporter;
 use super::source::Source;
 use crate::error::Error;
 use crate::gateway::{Gateway, repeating};
@@ -26,6 +28,8 @@ pub struct Follower {
     pinned: Option<PublicKey>,
     kept: Kept,
     in_use: Option<Manifest>,
+    /// The same for its reporter, once the gateway decides by it.
+    reported: Arc<Mutex<Option<Manifest>>>,
     /// What was last logged as wrong, while it still is.
     failure: Option<String>,
 }
@@ -43,7 +47,8 @@ impl Follower {
         }
         let kept = Kept::open(installation, &source.to_string())?;
         let in_use = Manifest::read(kept.folder(), pinned.as_ref()).ok();
-        let mut follower = Self { source, pinned, kept, in_use, failure: None };
+        let mut follower =
+            Self { source, pinned, kept, in_use, reported: Arc::default(), failure: None };
         let snapshot = match follower.fetch() {
             Ok(Some(snapshot)) => snapshot,
             Ok(None) => match follower.load_kept() {
@@ -127,12 +132,24 @@ impl Follower {
             Ok(Some(snapshot)) => {
                 tracing::info!(revision = snapshot.revision(), "using a new export");
                 gateway.replace(snapshot);
+                self.tell_reporter();
                 metrics.accepted_at.set(gateway.now());
             }
         }
         self.failure = None;
         metrics.confirmed_at.set(gateway.now());
         Ok(())
+    }
+
+    fn tell_reporter(&self) {
+        self.reported.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&self.in_use);
+    }
+
+    /// What tells an admin server of the export in use: its source if that is a URL, or else `admin` if that is.
+    pub fn reporter(&self, admin: &Source) -> Option<Reporter> {
+        self.tell_reporter();
+        let admin = [&self.source, admin].into_iter().find(|it| it.is_url())?.clone();
+        Some(Reporter { admin, is_source: self.source.is_url(), in_use: self.reported.clone() })
     }
 
     /// The job that keeps `gateway` on the source's latest good export.

@@ -6,10 +6,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use sitepass_resolver::format::Manifest;
+use sitepass_resolver::format::{FEED_USER_AGENT, GatewayReport, Manifest};
 use ureq::Agent;
 use ureq::tls::{RootCerts, TlsConfig};
-use url::Url;
 
 use crate::error::Error;
 
@@ -24,8 +23,10 @@ pub(super) enum Sent {
 }
 
 /// A folder of an export, or its URL. It displays as either.
+#[derive(Clone)]
 pub struct Source(Place);
 
+#[derive(Clone)]
 enum Place {
     Folder(PathBuf),
     Web { url: String, token: Option<String>, agent: Agent },
@@ -39,32 +40,17 @@ impl Source {
                 std::path::absolute(&place).unwrap_or(place).components().collect(),
             )));
         };
-        // The message does not show the URL, which may hold a password.
-        let mut url = Url::parse(text)
-            .ok()
-            .filter(|url| {
-                matches!(url.scheme(), "http" | "https")
-                    && url.password().is_none()
-                    && url.username().is_empty()
-                    && url.query().is_none()
-            })
-            .ok_or_else(|| {
-                Error::Source("give a folder, or an http or https URL with no user or query".into())
-            })?;
-        if url.path() == "/" {
-            url.set_path("/export");
-        }
+        let url = sitepass_credentials::feed_url(text).map_err(|why| Error::Source(why.into()))?;
         let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier);
         let config = Agent::config_builder()
             .tls_config(tls.build())
+            .user_agent(FEED_USER_AGENT)
             .proxy(None)
             .max_redirects(0)
             .http_status_as_error(false)
             .timeout_connect(Some(Duration::from_secs(5)))
             .timeout_per_read(Some(SILENCE_LIMIT))
             .timeout_per_write(Some(SILENCE_LIMIT));
-        let url =
-            url.as_str().trim_end_matches(Manifest::FILE_NAME).trim_end_matches('/').to_owned();
         Ok(Self(Place::Web { url, token, agent: config.build().new_agent() }))
     }
 
@@ -95,6 +81,23 @@ impl Source {
             Ok(Sent::TooLarge)
         } else {
             Err(failed(&response.status()))
+        }
+    }
+
+    /// Gives an admin server a report, and tells whether it takes those.
+    pub(super) fn send_report(&self, report: &GatewayReport) -> Result<bool, Error> {
+        let Place::Web { url, token, agent } = &self.0 else { return Ok(false) };
+        let failed =
+            |why: &dyn fmt::Display| Error::Source(format!("cannot report to {url}: {why}"));
+        let request = agent
+            .post(format!("{url}/{}", GatewayReport::NAME))
+            .header("Authorization", format!("Bearer {}", token.as_deref().unwrap_or_default()))
+            .content_type("application/json");
+        let body = serde_json::to_vec(report).map_err(|why| failed(&why))?;
+        let request = request.config().timeout_global(Some(Duration::from_secs(3))).build();
+        match request.send(body).map_err(|why| failed(&why))?.status() {
+            status if status.is_server_error() => Err(failed(&status)),
+            status => Ok(status == 204),
         }
     }
 

@@ -10,6 +10,7 @@ use sitepass_stats::{RobotsProblem, robots_problem};
 use super::ending::{Search, ending_terms};
 use crate::history::{self, AuditEntry};
 use crate::operation::view::names_of;
+use crate::publishing::{Delivery, delivery};
 use crate::{Page, Paging, Result, View};
 
 const SHOWN: u32 = 15;
@@ -27,6 +28,9 @@ pub struct Overview {
     pub revision: i64,
     /// The last export to each folder, newest first.
     pub exports: Vec<LastExport>,
+    /// How far changes have got.
+    #[serde(flatten)]
+    pub delivery: Delivery,
     /// What is wrong with COUNTER's list of robots, if anything.
     pub robots: Option<RobotsWarning>,
     /// The latest changes.
@@ -93,6 +97,7 @@ pub fn overview(reading: &mut Reading<'_>, now: DateTime<Utc>) -> Result<Overvie
         )?,
         revision,
         exports: exports.collect(),
+        delivery: delivery(reading, now)?,
         robots,
         history: history::entries(reading, AuditFilter::default(), Paging::first(6))?,
     })

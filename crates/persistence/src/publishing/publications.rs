@@ -20,6 +20,8 @@ pub struct Publication {
     pub published_at: NaiveDateTime,
     /// How much access it gives: the number of term lines that sites hold.
     pub holdings: i64,
+    /// A running total: how often it or an export before it has taken access from a site.
+    pub losses: i64,
     /// The signed text, as gateways are given it.
     pub manifest: String,
 }

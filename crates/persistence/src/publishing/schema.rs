@@ -6,6 +6,7 @@ diesel::table! {
         revision -> BigInt,
         published_at -> Timestamp,
         holdings -> BigInt,
+        losses -> BigInt,
         manifest -> Text,
     }
 }

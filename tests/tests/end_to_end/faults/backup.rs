@@ -3,17 +3,30 @@
 use std::collections::BTreeMap;
 use std::fs;
 
+use sitepass_resolver::format::Manifest;
 use sitepass_testing::run_sql;
 use sitepass_tests::{Server, Sitepass, eventually, sign_in};
 
 use super::postgres;
 
 /// What the installation in `folder` holds, reports and exports, by the name of each file or report.
-fn state(sitepass: &Sitepass, folder: &str) -> BTreeMap<String, Vec<u8>> {
+fn state(sitepass: &Sitepass, folder: &str, is_restored: bool) -> BTreeMap<String, Vec<u8>> {
     let flag = format!("--data-dir {folder}");
-    sitepass.run(&format!("sitepass-exporter export --out {folder}-export {flag}"));
-    // Equal bytes make equal decisions, and the manifest has the signature.
+    let export = format!("sitepass-exporter export --out {folder}-export {flag}");
+    if is_restored {
+        let held = sitepass.attempt(&export, "");
+        assert!(held.code == 3 && held.log.contains("restored from a backup"), "{held:?}");
+    }
+    sitepass.run(&format!("{export} {}", if is_restored { "--force" } else { "" }));
+    // Equal bytes make equal decisions. Only the rank differs, which a restore puts above all before it.
     let mut state = sitepass.files(&format!("{folder}-export"));
+    state.remove(".lock");
+    let manifest = Manifest::read(&sitepass.path(&format!("{folder}-export")), None).unwrap();
+    assert_eq!(manifest.rank.is_some(), is_restored);
+    state.insert(
+        "manifest.json".into(),
+        format!("{:?}", Manifest { rank: None, ..manifest }).into(),
+    );
     state.extend(sitepass.dump(&flag).into_iter().map(|(name, text)| (name, text.into())));
     for name in ["deferrals", "commissions", "counter TR --customer L2200 --format tsv"] {
         let report = sitepass.run(&format!("sitepass-admin report {name} {flag}"));
@@ -53,7 +66,7 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
         (0..2).all(|at| partners[at]["their_rules"][0].is_string()).then_some(())
     });
     sitepass.run("sitepass-admin backup first --data-dir demo");
-    let expected = state(&sitepass, "demo");
+    let expected = state(&sitepass, "demo", false);
     drop(demo);
     let gateway = |folder: &str| {
         sitepass.serve(&format!(
@@ -79,7 +92,7 @@ fn a_backup_of_a_running_installation_moves_to_postgresql_and_back() {
     sitepass.run("sitepass-admin restore second --data-dir back");
 
     for folder in ["moved", "back"] {
-        let found = state(&sitepass, folder);
+        let found = state(&sitepass, folder, true);
         for (name, bytes) in &expected {
             let text = |bytes| String::from_utf8_lossy(bytes);
             assert_eq!(found.get(name).map(|it| text(it)), Some(text(bytes)), "{name} of {folder}");

@@ -9,7 +9,7 @@ use sitepass_tests::{
     Server, Sitepass, WebServer, documented, eventually, free_port, provided, sign_in,
 };
 
-use super::{event, past_day, postgres, requests};
+use super::{Ending, event, past_day, postgres, requests};
 
 const ESTATE: [(&str, &str); 6] = [
     ("products", "code,name,url_prefixes\natlas,Atlas,/atlas/"),
@@ -22,15 +22,6 @@ const ESTATE: [(&str, &str); 6] = [
         "customer_id,kind,value,secret\n0042,ip,192.0.2.205,\nlapsed,ip,192.0.2.9,\nhill,password,pupil,open sesame",
     ),
 ];
-
-/// Ends the load, also when an assertion fails.
-struct Ending<'a>(&'a AtomicBool);
-
-impl Drop for Ending<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Relaxed);
-    }
-}
 
 #[test]
 #[ignore = "needs PostgreSQL and nginx: cargo xtask interop faults"]

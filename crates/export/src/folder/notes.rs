@@ -1,0 +1,37 @@
+//! What a folder remembers beside its exports. It is the content of the folder's lock.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::keeping::Place;
+
+pub(super) const LOCK: &str = ".lock";
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Notes {
+    /// Whether it is an admin server's own.
+    pub(crate) is_served: bool,
+    /// The last of its exports that the registry was known to have. A registry that lacks it has gone back.
+    pub(crate) shared: Option<Place>,
+    /// The last that was forced without the registry's knowledge. Losses before it no longer count.
+    pub(crate) confirmed: Place,
+}
+
+impl Notes {
+    /// Blank if there are none.
+    pub(crate) fn of(folder: &Path) -> Self {
+        let bytes = fs::read(folder.join(LOCK)).unwrap_or_default();
+        serde_json::from_slice(&bytes).unwrap_or_default()
+    }
+
+    /// They are always as long, so that one write replaces them, even on a full disk.
+    pub(super) fn write(self, mut lock: &File) -> io::Result<()> {
+        lock.rewind()?;
+        lock.write_all(format!("{:255}\n", serde_json::to_string(&self)?).as_bytes())?;
+        lock.sync_data()
+    }
+}
