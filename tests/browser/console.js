@@ -156,6 +156,31 @@ async function regroup(page) {
   await look("planned move");
 }
 
+async function editBesideAColleague(page) {
+  const theirs = await page.context().newPage();
+  const [own, colleague] = [page, theirs].map((tab) => person(tab, inspect));
+  for (const tab of [page, theirs]) await tab.goto("/customers/S1202/edit");
+  await colleague.fill({ note: "Invoice overdue\nCall in March", region: "South" });
+  await colleague.press("Save");
+  await theirs.goto("/customers/S1202/suspend");
+  await colleague.press("Suspend");
+  await colleague.press("Confirm");
+  await own.fill({ region: "North" });
+  await own.press("Save");
+  await own.sees("it is now suspended");
+  await own.look("changed by a colleague");
+  await own.press("Save");
+  await own.sees("Call in March");
+  await own.sees("Suspended");
+  await theirs.close();
+
+  await page.goto("/products/atlas/edit");
+  await own.fill({ url_prefixes: "/atlsa/" });
+  await own.press("Save");
+  await own.sees("Visitors to /atlsa/");
+  await own.look("slip in a prefix");
+}
+
 async function convert(page, n, look) {
   const { follow, press, fill, sees, ...staff } = person(page, look);
   const rows = [1, 2, 3].map((row) => `0${n}0${row};${row === 3 ? "" : `Lycée ${n} ${"Est".repeat(row)}`};Nord\r\n`);
@@ -215,6 +240,7 @@ try {
   await work(page, 2, inspect);
   await convert(page, 2, inspect);
   await regroup(page);
+  await editBesideAColleague(page);
 
   await page.keyboard.press("/");
   await page.keyboard.type("192.0.2.20\n");

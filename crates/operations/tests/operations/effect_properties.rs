@@ -237,49 +237,44 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
     let world = World::at(instant(NOW).into());
     let (changed, felt) = (RefCell::new(BTreeSet::new()), RefCell::new(BTreeSet::new()));
     let cases = (any_estate().no_shrink(), any::<u64>().no_shrink());
-    let outcome = TestRunner::new(seeded(std::env::var("N").map_or(4, |n| n.parse().unwrap())))
-        .run(&cases, |(text, seed)| {
-            let registry = TestRegistry::holding(&estate(&format!("{START}\n{text}")));
-            put(&registry, OTHERS);
-            let (before, rng) = (stored(&registry), &mut StdRng::seed_from_u64(seed));
-            let (had, old) =
-                (world.answers(&before), compile(&before.clone().in_service()).unwrap());
-            for (kind, records) in Kind::ALL
-                .iter()
-                .copied()
-                .flat_map(|kind| groups(&registry, kind).into_iter().map(move |it| (kind, it)))
-            {
-                for field in kind.fields().iter().map(Some).chain([None]) {
-                    let Some((what, receipt, after)) = preview(&registry, &records, field, rng)
-                    else {
-                        continue;
-                    };
-                    changed.borrow_mut().extend(field.map(|field| (kind.as_str(), field.name)));
-                    let has = (after != before).then(|| world.answers(&after));
-                    let has = has.as_ref().unwrap_or(&had);
-                    let (lost, gained) = (world.gaps(&had, has), world.gaps(has, &had));
-                    let losses = receipt.losses.iter().map(|it| (&it.who, &it.products, &it.from));
-                    let gains = receipt.gains.iter().map(|it| (&it.who, &it.products, &it.from));
-                    prop_assert_eq!(&shown(losses, &before), &lost, "losses of {}", what);
-                    prop_assert_eq!(&shown(gains, &after), &gained, "gains of {}", what);
-                    felt.borrow_mut().extend((lost.len() + gained.len() > 0).then_some(kind));
+    let outcome = TestRunner::new(seeded(4)).run(&cases, |(text, seed)| {
+        let registry = TestRegistry::holding(&estate(&format!("{START}\n{text}")));
+        put(&registry, OTHERS);
+        let (before, rng) = (stored(&registry), &mut StdRng::seed_from_u64(seed));
+        let (had, old) = (world.answers(&before), compile(&before.clone().in_service()).unwrap());
+        for (kind, records) in Kind::ALL
+            .iter()
+            .copied()
+            .flat_map(|kind| groups(&registry, kind).into_iter().map(move |it| (kind, it)))
+        {
+            for field in kind.fields().iter().map(Some).chain([None]) {
+                let Some((what, receipt, after)) = preview(&registry, &records, field, rng) else {
+                    continue;
+                };
+                changed.borrow_mut().extend(field.map(|field| (kind.as_str(), field.name)));
+                let has = (after != before).then(|| world.answers(&after));
+                let has = has.as_ref().unwrap_or(&had);
+                let (lost, gained) = (world.gaps(&had, has), world.gaps(has, &had));
+                let losses = receipt.losses.iter().map(|it| (&it.who, &it.products, &it.from));
+                let gains = receipt.gains.iter().map(|it| (&it.who, &it.products, &it.from));
+                prop_assert_eq!(&shown(losses, &before), &lost, "losses of {}", what);
+                prop_assert_eq!(&shown(gains, &after), &gained, "gains of {}", what);
+                felt.borrow_mut().extend((lost.len() + gained.len() > 0).then_some(kind));
 
-                    // In an export, only those with a way in hold anything.
-                    let new = compile(&after.in_service()).unwrap();
-                    let diff = Diff::between(&old, &new, When::From(world.now.timestamp()));
-                    let losers = diff.changes.iter().take(diff.losing).map(|it| (it.kind, &it.id));
-                    let losers =
-                        BTreeSet::from_iter(losers.map(|(kind, id)| (format!("{kind}s"), id)));
-                    let expected =
-                        lost.keys().map(|it| &it.0).filter(|holder| had.recognises(holder));
-                    let expected = expected.chain(had.cut_off_in(has));
-                    let expected =
-                        BTreeSet::from_iter(expected.map(|(kind, id)| (kind.to_string(), id)));
-                    prop_assert_eq!(losers, expected, "diff of {}", what);
-                }
+                // In an export, only those with a way in hold anything.
+                let new = compile(&after.in_service()).unwrap();
+                let diff = Diff::between(&old, &new, When::From(world.now.timestamp()));
+                let losers = diff.changes.iter().take(diff.losing).map(|it| (it.kind, &it.id));
+                let losers = BTreeSet::from_iter(losers.map(|(kind, id)| (format!("{kind}s"), id)));
+                let expected = lost.keys().map(|it| &it.0).filter(|holder| had.recognises(holder));
+                let expected = expected.chain(had.cut_off_in(has));
+                let expected =
+                    BTreeSet::from_iter(expected.map(|(kind, id)| (kind.to_string(), id)));
+                prop_assert_eq!(losers, expected, "diff of {}", what);
             }
-            Ok(())
-        });
+        }
+        Ok(())
+    });
     outcome.unwrap();
     let all = Kind::ALL
         .iter()
