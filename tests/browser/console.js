@@ -167,7 +167,7 @@ async function editBesideAColleague(page) {
   await colleague.press("Confirm");
   await own.fill({ region: "North" });
   await own.press("Save");
-  await own.sees("it is now suspended");
+  await own.sees("It is now suspended");
   await own.look("changed by a colleague");
   await own.press("Save");
   await own.sees("Call in March");
@@ -177,7 +177,7 @@ async function editBesideAColleague(page) {
   await page.goto("/products/atlas/edit");
   await own.fill({ url_prefixes: "/atlsa/" });
   await own.press("Save");
-  await own.sees("Visitors to /atlsa/");
+  await own.sees("for visitors to /atlsa/");
   await own.look("slip in a prefix");
 }
 

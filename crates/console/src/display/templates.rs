@@ -31,13 +31,14 @@ pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
     handlebars_helper!(bar: |first: Json, last: Json, today: str| timeline_bar(text(first), last.as_str(), today));
     handlebars_helper!(any_in_force: |terms: array| terms.iter().any(|term| term["standing"] == "in_force"));
     handlebars_helper!(requests_chart: |months: array| json!(chart_of_requests(months)));
+    handlebars_helper!(alike: |lines: array| grouped_alike(lines));
 
     let mut templates = Templates::load::<F>()?;
     macro_rules! add {
         ($($helper:ident),*) => { $(templates.add_helper(stringify!($helper), $helper);)* };
     }
     add!(url, link, query, label, word, sentence, date, time, money, join, count);
-    add!(bar, any_in_force, requests_chart);
+    add!(alike, bar, any_in_force, requests_chart);
     Ok(templates)
 }
 
@@ -50,6 +51,22 @@ fn path_of_link(link: &Value) -> String {
     let path = path_to(text(&link["kind"]), link["key"].as_str(), link["action"].as_str());
     let input = link["input"].as_object().into_iter().flatten();
     with_query(path, input.map(|(name, value)| (name.as_str(), text(value))))
+}
+
+/// A receipt's losses or gains, with those that differ only in `who` made one, which lists them `all`.
+fn grouped_alike(lines: &[Value]) -> Value {
+    let what = |line: &Value| ["products", "from", "only"].map(|member| line[member].clone());
+    let mut groups: Vec<(_, Vec<_>)> = Vec::new();
+    for line in lines {
+        match groups.iter_mut().find(|(shared, _)| *shared == what(line)) {
+            Some((_, all)) => all.push(&line["who"]),
+            None => groups.push((what(line), vec![&line["who"]])),
+        }
+    }
+    let each = groups.into_iter().map(|([products, from, only], all)| {
+        json!({ "products": products, "from": from, "only": only, "all": all })
+    });
+    each.collect()
 }
 
 /// Requests by month, unless there were none.

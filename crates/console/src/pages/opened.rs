@@ -61,37 +61,32 @@ impl Opened {
         call: &Call<'_>,
         saved: &Prepared,
     ) {
-        let (mut theirs, mut clashes) = (Vec::new(), false);
-        for param in editable(call).filter(|it| it.holds != FieldType::Secret) {
+        let mut told =
+            vec!["someone else changed this since you opened it, so nothing was saved".into()];
+        let (mut labels, mut has_clash) = (Vec::new(), false);
+        let theirs = editable(call).filter(|it| !self.shows(it, &saved.values));
+        for param in theirs.filter(|it| it.holds != FieldType::Secret) {
             let text = saved.values.get(param.name);
-            let is_theirs = self.0.contains_key(param.name) && !self.shows(param, &saved.values);
-            if is_theirs {
-                theirs.push(match (has_own_action(param), text) {
-                    (true, "true") => format!("it is now {}", param.name),
-                    (true, _) => format!("it is no longer {}", param.name),
-                    (false, _) => format!("“{}” is changed", label_of(param)),
-                });
+            match (self.0.contains_key(param.name), has_own_action(param)) {
+                (true, true) if text == "true" => told.push(format!("It is now {}", param.name)),
+                (true, true) => told.push(format!("It is no longer {}", param.name)),
+                (true, false) => labels.push(format!("“{}”", label_of(param))),
+                (false, _) => {}
             }
             let is_clash = call.input.given(param.name).is_some()
-                && !self.shows(param, &saved.values)
                 && !is_alike(param, &call.input, &saved.values);
             if let Some(field) = form.fields.iter_mut().find(|it| is_clash && it.name == param.name)
             {
                 let shown = if text.is_empty() { "blank".into() } else { format!("“{text}”") };
-                (field.error, clashes) = (Some(format!("it is now saved as {shown}")), true);
+                (field.error, has_clash) = (Some(format!("it is now saved as {shown}")), true);
             }
         }
-        let what =
-            if theirs.is_empty() { String::new() } else { format!(": {}", theirs.join(", ")) };
-        let next = match clashes {
-            true => {
-                "Where you both changed a field, it is marked. Choose what to keep, and save again"
-            }
+        told.extend((!labels.is_empty()).then(|| format!("They changed {}", labels.join(", "))));
+        told.push(String::from(match has_clash {
+            true => "What you both changed is marked. Choose what to keep, and save again",
             false => "The form now has their changes and yours. Save again to keep both",
-        };
-        form.alert = Some(format!(
-            "someone else changed this since you opened it{what}. Nothing was saved. {next}"
-        ));
+        }));
+        form.alert = Some(told.join(". "));
     }
 }
 

@@ -70,7 +70,7 @@ async fn a_form_writes_only_what_its_user_changed() {
         (stale.status, stale.value("name"), stale.value("region")),
         (409, "Renamed", "North")
     );
-    stale.shows("“Name” is changed, it is now suspended").shows("Save again to keep both");
+    stale.shows("It is now suspended. They changed “Name”.").shows("Save again to keep both");
     for _click in 0..2 {
         assert_eq!(second.post(path, &posted(&stale, &[])).await.status, 303);
         assert_eq!(stored(), ("Renamed".into(), Some("North".into()), true));
