@@ -82,7 +82,11 @@ impl Rig {
     }
 
     fn post(&self, server: &Server, path: &str, body: Value) -> Value {
-        let request = Server::agent().post(format!("{}/api/v1{path}", server.url));
+        // With a key the answer is stored, and any secret in it.
+        let key = format!("{:032x}", rand::random::<u128>());
+        let request = Server::agent()
+            .post(format!("{}/api/v1{path}", server.url))
+            .header("Idempotency-Key", key);
         let reply = Reply::of(
             request.header("Authorization", &self.bearer).send(body.to_string()).unwrap(),
         );
@@ -174,6 +178,7 @@ fn every_delivery_verifies_and_no_event_is_lost() {
     rig.feed_until(&servers[1..], |rig| rig.orders == enough);
     logs += &std::mem::replace(&mut servers[0], rig.start(0)).output();
 
+    hold_and_confirm(&rig, &servers);
     let last = rig.post(&servers[0], "/change_requests/n0000/decline", json!({ "answer": "No" }));
     eventually("the last change is told, and nothing waits", || {
         thread::sleep(Duration::from_millis(20));
@@ -203,6 +208,17 @@ fn every_delivery_verifies_and_no_event_is_lost() {
     assert_eq!(rig.proxy.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
 }
 
+/// Has the guard hold an export, and confirms that once the receiver has been told.
+fn hold_and_confirm(rig: &Rig, servers: &[Server; 2]) {
+    rig.post(&servers[0], "/customers/port/suspend", json!({ "confirm": "all" }));
+    let held = eventually("the hold is told", || rig.taken("publishing.held").pop());
+    let shown = rig.get(&servers[1], held["path"].as_str().unwrap().trim_start_matches("/api/v1"));
+    assert_eq!((&held["losing"], &held["cause"]), (&json!(1), &shown["held"]["cause"]));
+    rig.post(&servers[1], "/publishing/confirm", json!({ "export": shown["held"]["export"] }));
+    let resumed = eventually("its end is told", || rig.taken("publishing.resumed").pop());
+    assert_eq!(resumed["id"], held["id"]);
+}
+
 /// Each thing that happened since the revision `start` has one event.
 fn check_events(rig: &Rig, start: i64, server: &Server) {
     let changes = rig.taken("registry.changed");
@@ -210,8 +226,17 @@ fn check_events(rig: &Rig, start: i64, server: &Server) {
         changes.iter().map(|it| ["after", "revision"].map(|end| it[end].as_i64().unwrap())),
     );
     assert!(spans[0][0] <= start && spans.windows(2).all(|it| it[0][1] <= it[1][0]), "{spans:?}");
-    let trail = rig.get(server, "/audit?per_page=1000&kind=customers")["items"].clone();
-    let revisions = trail.as_array().unwrap().iter().map(|it| it["revision"].as_i64().unwrap());
+    let feed = rig.get(server, "/changes?after=0&per_page=1000")["items"].clone();
+    let is_record =
+        |it: &&Value| !["staff", "tokens", "invitations"].iter().any(|kind| it["kind"] == *kind);
+    let revisions = Vec::from_iter(
+        feed.as_array()
+            .unwrap()
+            .iter()
+            .filter(is_record)
+            .map(|it| it["revision"].as_i64().unwrap()),
+    );
+    assert!(revisions.last() > Some(&start));
     for revision in revisions {
         let is_told = spans.iter().any(|&[after, last]| after < revision && revision <= last);
         assert_eq!(is_told, revision > start, "{revision} in {spans:?}");
@@ -221,7 +246,9 @@ fn check_events(rig: &Rig, start: i64, server: &Server) {
 
     let asked = Vec::from_iter(rig.taken("request.created").iter().map(|it| it["id"].clone()));
     assert_eq!(asked, Vec::from_iter((0..rig.orders).step_by(10).map(|it| format!("n{it:04}"))));
-    assert_eq!(["term.ending", "request.answered"].map(|it| rig.taken(it).len()), [1, 1]);
+    for event_type in ["term.ending", "request.answered", "publishing.held", "publishing.resumed"] {
+        assert_eq!(rig.taken(event_type).len(), 1, "{event_type}");
+    }
     println!("{} orders made {} events of changes", rig.orders, changes.len());
 }
 
