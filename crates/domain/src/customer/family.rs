@@ -107,7 +107,17 @@ pub(super) fn check_history(
     stored: &mut dyn StoredRecords,
     changes: &mut [Change],
 ) -> Result<(), Unreadable> {
-    let history = History::PARENTS;
+    // A row that is refused gives its days to the one before it, which may then close a cycle too.
+    while refuse_cycles(stored, changes)? {}
+    Ok(())
+}
+
+/// Tells whether it refused any.
+fn refuse_cycles(
+    stored: &mut dyn StoredRecords,
+    changes: &mut [Change],
+) -> Result<bool, Unreadable> {
+    let (history, mut has_refused) = (History::PARENTS, false);
     let mut rows: HashMap<String, HashMap<Key, Values>> = HashMap::new();
     let mut add = |row: Values| {
         rows.entry(row.get(history.customer).into()).or_default().insert(row.key(), row);
@@ -139,7 +149,8 @@ pub(super) fn check_history(
         }
         if let Some((why, days)) = cycle {
             change.refuse(history.value.error(format!("{why}, {days}")));
+            has_refused = true;
         }
     }
-    Ok(())
+    Ok(has_refused)
 }

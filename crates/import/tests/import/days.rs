@@ -29,6 +29,15 @@ fn parents(registry: &TestRegistry) -> Vec<String> {
 }
 
 #[test]
+fn a_parent_is_refused_if_it_would_close_a_cycle_on_the_days_of_a_row_that_is_refused() {
+    let registry = TestRegistry::empty();
+    load(&registry, Kind::Customer, "id,name\na,A\nb,B\nc,C\n");
+    load(&registry, Kind::DatedParent, "customer_id,start,parent_id\nb,2026-12-01,a\nc,,a\n");
+    let rows = "customer_id,start,parent_id\na,,b\na,2026-11-01,c\n";
+    assert_eq!(load(&registry, Kind::DatedParent, rows).errors.len(), 2);
+}
+
+#[test]
 fn a_row_with_no_days_has_always_held_only_if_it_is_new() {
     let (registry, text) = (registry(), "agreement_id,customer_id\nA,high\nA,low\nA,hill");
     loaded(&registry, Kind::Recipient, text);
