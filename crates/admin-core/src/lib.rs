@@ -19,7 +19,7 @@ mod server;
 pub mod usage;
 mod webhooks;
 
-pub use author::{author, now};
+pub use author::{author, now, server_author};
 pub use fetch::{FetchError, fetch};
 pub use publishing::EXPORT_FOLDER;
 pub use server::{Server, ServerError};

@@ -9,9 +9,9 @@ use sitepass_federation::{Certificate, metadata};
 use sitepass_installation::with_causes;
 use sitepass_jobs::Job;
 use sitepass_operations::{Failure, federation};
-use sitepass_persistence::Registry;
+use sitepass_persistence::{Author, Registry};
 
-use crate::author::{author, now};
+use crate::author::{now, server_author};
 use crate::fetch::{FetchError, fetch};
 
 /// The folder, within the data folder, of metadata that is not fetched.
@@ -102,6 +102,7 @@ pub fn refresh(
     registry: &Registry,
     folder: &Path,
     own: &Federation,
+    author: fn(&str) -> Author,
 ) -> Result<Result<usize, String>, Failure> {
     federation::refresh(registry, &author("refresh metadata"), own, |source| {
         let (place, prefix) =
@@ -116,7 +117,7 @@ pub fn refresh(
 pub(crate) fn job(registry: Registry, folder: PathBuf) -> Job {
     let job = Job::new("refresh_metadata", move || {
         for own in registry.read(|reading| federation::due(reading, now()))? {
-            if let Err(why) = refresh(&registry, &folder, &own)? {
+            if let Err(why) = refresh(&registry, &folder, &own, server_author)? {
                 tracing::warn!("keeping the last good metadata of {}: {why}", own.id);
             }
         }

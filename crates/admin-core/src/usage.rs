@@ -15,7 +15,7 @@ use sitepass_stats::spool::{self, Parcel};
 use sitepass_stats::{Error, Intake, LogOptions, Summary};
 
 use self::refused::RefusedEvents;
-use crate::author::{author, now};
+use crate::author::{now, server_author};
 
 /// The folder, within the data folder, for the events that the registry refused.
 pub const REFUSED_FOLDER: &str = "refused-usage";
@@ -99,7 +99,7 @@ impl Usage {
 
     /// Books the sales among a gateway's lines, and gives the rest, with any that cannot be booked.
     fn book_sales(&self, lines: &[u8]) -> Result<Vec<u8>, Error> {
-        let (mut rest, author) = (Vec::new(), author("book a sale"));
+        let (mut rest, author) = (Vec::new(), server_author(membership::BOOKING));
         for line in lines.split_inclusive(|&byte| byte == b'\n') {
             let book = |writing: &mut Writing<'_>| {
                 membership::book(writing, String::from_utf8_lossy(line).trim(), &mut rand::rng())

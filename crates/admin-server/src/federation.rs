@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use sitepass_admin_core::author;
 use sitepass_admin_core::metadata::{FOLDER, Inspection, refresh};
 use sitepass_admin_core::now;
 use sitepass_domain::{Federation, Moment};
@@ -46,7 +47,7 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
 fn refresh_all(installation: &Installation) -> anyhow::Result<ExitCode> {
     let (registry, mut code) = (Registry::open(&installation.database_url()?)?, ExitCode::SUCCESS);
     for own in registry.read(|reading| reading.all::<Federation>())? {
-        match refresh(&registry, &installation.folder().join(FOLDER), &own)? {
+        match refresh(&registry, &installation.folder().join(FOLDER), &own, author)? {
             Ok(count) => writeln!(io::stdout(), "{}: {count} can be used", own.id)?,
             Err(why) => {
                 code = ExitCode::FAILURE;

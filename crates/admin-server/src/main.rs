@@ -8,6 +8,7 @@ mod maintenance;
 mod report;
 mod serve;
 mod staff;
+mod undo;
 mod usage;
 
 use std::io::{self, Write};
@@ -47,6 +48,8 @@ enum Command {
     Staff(staff::Command),
     /// Load CSV files or workbooks into the registry, in one transaction
     Import(Box<import::Options>),
+    /// Make a new revision that reverses an earlier one
+    Undo(undo::Options),
     /// Read usage from files, load the list of robots, and look at events
     #[command(subcommand)]
     Usage(usage::Command),
@@ -101,6 +104,7 @@ fn main() -> ExitCode {
         Command::GatewaySettings => serve::print_gateway_settings(place),
         Command::Staff(command) => staff::run(command, place),
         Command::Import(options) => import::run(*options, place),
+        Command::Undo(options) => undo::run(options, place),
         Command::Usage(command) => usage::run(command, place),
         Command::Federation(command) => federation::run(command, place),
         Command::Identity(command) => identity::run(command, place),

@@ -8,6 +8,7 @@ use actix_web::http::{Method, StatusCode};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::FieldError;
+use sitepass_operations::undo::Blocked;
 use sitepass_operations::{Failure, Receipt};
 use sitepass_web::{Reply, Unrouted};
 
@@ -24,6 +25,8 @@ pub(crate) struct Problem {
     pub(crate) receipt: Option<Box<Receipt>>,
     /// Which request it is about, if it is about one of a batch.
     pub(crate) request: Option<Box<FailedRequest>>,
+    /// What is in the way, if it is of an undo.
+    pub(crate) blocked: Option<Box<Blocked>>,
     pub(crate) header: Option<Box<(HeaderName, String)>>,
 }
 
@@ -42,8 +45,8 @@ pub(crate) struct FailedRequest {
 
 impl Problem {
     pub(crate) fn new(status: StatusCode, detail: impl ToString) -> Self {
-        let (errors, receipt, request, header) = Default::default();
-        Self { status, detail: detail.to_string(), errors, receipt, request, header }
+        let (errors, receipt, request, blocked, header) = Default::default();
+        Self { status, detail: detail.to_string(), errors, receipt, request, blocked, header }
     }
 
     pub(crate) fn with_header(self, name: HeaderName, value: impl ToString) -> Self {
@@ -88,6 +91,10 @@ impl From<Failure> for Problem {
                 Self { errors: errors.clone(), ..plain(StatusCode::UNPROCESSABLE_ENTITY) }
             }
             Failure::NotFound(_) => plain(StatusCode::NOT_FOUND),
+            Failure::Forbidden(_) => plain(StatusCode::FORBIDDEN),
+            Failure::Blocked(ref blocked) => {
+                Self { blocked: Some(blocked.clone()), ..plain(StatusCode::CONFLICT) }
+            }
             Failure::Refused(_) | Failure::Stale => plain(StatusCode::CONFLICT),
             Failure::Unconfirmed(_) => {
                 let problem = plain(StatusCode::CONFLICT);

@@ -2,6 +2,7 @@
 
 mod actions;
 mod assets;
+pub(crate) mod audit;
 mod batch;
 pub(crate) mod business;
 mod changes;
@@ -25,6 +26,7 @@ use crate::endpoint::{Endpoint, Work};
 
 pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     let mut all = Vec::from(enquiries::endpoints());
+    all.extend(audit::endpoints());
     all.extend(profiles::endpoints());
     all.push(
         Endpoint::new("This description", Access::Public, Work::Describe)

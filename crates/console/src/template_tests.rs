@@ -23,7 +23,7 @@ use sitepass_web::{Page, Templates};
 use crate::display::templates::{self, Folder};
 use crate::pages::query::ResultPage;
 use crate::pages::{change, form, frame, problem};
-use crate::routes::{business, enquiries, importing, records, staff};
+use crate::routes::{audit, business, enquiries, importing, records, staff};
 
 /// How many samples each page is given at least, and at most while it has a branch that none has reached.
 const LEAST_SAMPLES: u64 = 300;
@@ -46,7 +46,9 @@ fn every_branch_of_every_template_renders() {
     run.page::<ResultPage<operations::search::Found>>();
     run.page::<ResultPage<operations::explain::Explanation>>();
     run.page::<enquiries::ConflictsPage>();
-    run.page::<ResultPage<operations::Page<operations::history::AuditEntry>>>();
+    run.page::<ResultPage<operations::Page<operations::revisions::RevisionSummary>>>();
+    run.page::<ResultPage<operations::revisions::RevisionSummary>>();
+    run.page::<audit::UndoPage>();
     run.page::<ResultPage<operations::customer::CustomerProfile>>();
     run.page::<ResultPage<operations::agreement::AgreementProfile>>();
     run.page::<ResultPage<operations::agreement::rule::RuleProfile>>();

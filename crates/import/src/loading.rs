@@ -100,6 +100,7 @@ impl Import {
     ) -> Result<Report, Error> {
         let work = |writing: &mut Writing<'_>| {
             let report = self.store(writing, options.skip_invalid, rng, progress)?;
+            writing.summarise(&report.summary())?;
             if report.is_refused { Err(Stop::Refused(report.into())) } else { Ok(report) }
         };
         match if options.dry_run {

@@ -56,6 +56,10 @@ pub fn weigh<E: From<Failure>>(
     let last_revision = writing.revision().map_err(Failure::from)?;
     let (done, edits) = writing.watching(work)?;
     ensure_balanced(writing, &edits)?;
+    // A sentence about anything else may name an individual, whom the trail could never erase.
+    if !edits.is_empty() {
+        writing.summarise(&done.message).map_err(Failure::from)?;
+    }
     // No other writer can commit now, so a second connection sees exactly the state before.
     let impact = registry.read(|before| Impact::of(before, writing, &edits, &done, author.at))?;
     let confirmation = Confirmation::of(input, &edits, &impact, author.at);

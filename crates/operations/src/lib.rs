@@ -23,13 +23,14 @@ pub mod publishing;
 pub mod record;
 mod review;
 mod trust;
+pub mod undo;
 pub mod webhooks;
 
 pub use actions::ACTIONS;
 pub use change::{Consent, commit, weigh};
 pub use finance::business;
 pub use librarian::change_request;
-pub use lookup::{changes, coverage, history, search};
+pub use lookup::{changes, coverage, history, revisions, search};
 pub use operation::{
     Action, AnyView, Done, Failure, Input, Link, Loss, Page, Paging, Param, Prepared, Receipt,
     Request, Result, View,

@@ -3,4 +3,5 @@
 pub mod changes;
 pub mod coverage;
 pub mod history;
+pub mod revisions;
 pub mod search;

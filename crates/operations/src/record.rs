@@ -3,7 +3,7 @@
 pub(crate) mod dated;
 mod listing;
 mod put;
-mod removal;
+pub(crate) mod removal;
 
 use rand::CryptoRng;
 use sitepass_domain::{

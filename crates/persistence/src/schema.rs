@@ -49,6 +49,8 @@ diesel::table! {
         made_at -> Timestamp,
         author -> Text,
         action -> Text,
+        summary -> Nullable<Text>,
+        undoes -> Nullable<BigInt>,
     }
 }
 
@@ -62,6 +64,7 @@ diesel::table! {
         agreement_id -> Nullable<Text>,
         before -> Nullable<Text>,
         after -> Nullable<Text>,
+        earlier_secret -> Nullable<Text>,
     }
 }
 

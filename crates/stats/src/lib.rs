@@ -30,7 +30,7 @@ pub use intake::{Intake, Outcome};
 pub use robots::{RobotsProblem, load_robots, refresh_robots, robots_problem};
 pub use title::{Title, titles};
 pub use turn::{Limits, Turn};
-pub use upkeep::{count, erase, events_of, merge};
+pub use upkeep::{count, erase, events_of, merge, merged_into};
 
 /// A failure that is not the fault of any one event.
 #[derive(Debug, thiserror::Error)]

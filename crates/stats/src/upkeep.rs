@@ -81,6 +81,11 @@ pub(crate) fn merger_note(holder: &str) -> String {
     format!("merged|{holder}")
 }
 
+/// The holder to which a [`merge`] last gave the usage of `holder`.
+pub fn merged_into(reading: &mut Reading<'_>, holder: &str) -> Result<Option<String>, Error> {
+    Ok(reading.usage_notes(&[&merger_note(holder)])?.into_values().next())
+}
+
 /// Gives all of one holder's usage to another, with any that comes while it stays retired.
 pub fn merge(writing: &mut Writing<'_>, from: &str, to: &str) -> Result<(), Error> {
     outdate_turns(writing)?;

@@ -22,3 +22,4 @@ mod promises;
 mod publishing;
 mod real_input;
 mod robots;
+mod undo;

@@ -1,7 +1,7 @@
 //! A member of staff who makes a request, and what their role and credential allow.
 
 use actix_web::http::StatusCode;
-use sitepass_domain::{Scope, StaffMember};
+use sitepass_domain::{Kind, Scope, StaffMember};
 use sitepass_persistence::Credential;
 
 use crate::problem::Problem;
@@ -28,7 +28,14 @@ impl Caller {
             Access::Scope(scope) if !self.may(scope) => {
                 format!("your role, {}, does not allow this", self.member.role)
             }
-            Access::Public | Access::Own | Access::ByContent | Access::Scope(_) => return Ok(()),
+            Access::AnyChange if !Kind::ALL.iter().any(|kind| self.may(kind.rules().scope)) => {
+                "this needs a role, and for the API a token, that may change records".into()
+            }
+            Access::Public
+            | Access::Own
+            | Access::ByContent
+            | Access::AnyChange
+            | Access::Scope(_) => return Ok(()),
         };
         Err(Problem::new(StatusCode::FORBIDDEN, detail))
     }
@@ -56,6 +63,8 @@ pub enum Access {
     Own,
     /// Anyone with a token. Each thing that they ask for needs its own scope.
     ByContent,
+    /// Those with any scope that changes records. The operation asks for those that it needs.
+    AnyChange,
     /// Those with this scope.
     Scope(Scope),
 }

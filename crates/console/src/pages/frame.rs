@@ -80,7 +80,7 @@ pub(crate) fn render(call: &Call<'_>, status: StatusCode, page: impl TitledPage)
 }
 
 /// Goes to `path`, and shows `message` there.
-pub(super) fn redirect_with_notice(call: &Call<'_>, path: &str, message: &str) -> Reply {
+pub(crate) fn redirect_with_notice(call: &Call<'_>, path: &str, message: &str) -> Reply {
     let notice: String = message.chars().take(NOTICE_LIMIT).collect();
     Reply::redirect(path).with_cookie(call.incoming, NOTICE_COOKIE, &notice)
 }

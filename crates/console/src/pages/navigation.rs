@@ -85,7 +85,7 @@ const SECTIONS: &[Section] = {
             .also(&["territories", "commission_rates", "allotments"])
             .needing(Scope::Finance),
         Section::new(Administration, "import", "Import").needing(Scope::Agreements),
-        Section::new(Administration, "audit", "Audit trail"),
+        Section::new(Administration, "audit", "Audit trail").also(&["revisions"]),
         Section::new(Administration, "webhooks", "Webhooks").needing(Scope::Staff),
         Section::new(Administration, "staff", "Staff").also(&["tokens"]).needing(Scope::Staff),
     ]

@@ -11,6 +11,7 @@ use sitepass_operations::{Failure, Input, Receipt};
 use sitepass_web::Form;
 
 use super::ENDPOINTS;
+use super::audit::UNDO_PATH;
 use crate::api::{change, input};
 use crate::auth::caller::Access;
 use crate::call::{Answer, Call, Write};
@@ -145,6 +146,9 @@ impl Step {
         let Endpoint { spec, work: Work::Change(change), .. } = endpoint else {
             return Err(malformed("a batch takes only changes, and no import or other batch"));
         };
+        if spec.api.as_ref().is_some_and(|(_, path)| path == UNDO_PATH) {
+            return Err(malformed("an undo is a revision of its own, so send it alone"));
+        }
         call.caller.iter().try_for_each(|caller| caller.check(spec.access))?;
 
         let params = Vec::from_iter(spec.params.iter().chain(&CONSENT));

@@ -1,14 +1,13 @@
-//! What staff ask across records: today's overview, search, Explain, conflicts and the audit trail.
+//! What staff ask across records: today's overview, search, Explain and conflicts.
 
 use actix_web::http::Method;
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{FieldType, Scope};
+use sitepass_domain::FieldType;
 use sitepass_operations::conflict::{self, Conflicts};
 use sitepass_operations::explain::{self, Explanation};
-use sitepass_operations::history::{self, AuditEntry};
 use sitepass_operations::overview::{Overview, overview};
-use sitepass_operations::{Input, Page, Param, search};
+use sitepass_operations::{Input, Param, search};
 
 use crate::auth::caller::Access;
 use crate::call::Call;
@@ -54,7 +53,7 @@ impl ConflictsPage {
     }
 }
 
-pub(super) fn endpoints() -> [Endpoint; 5] {
+pub(super) fn endpoints() -> [Endpoint; 4] {
     let home = Work::read(|call, reading| {
         let found = call.console.conflicts.recent(reading, call.now)?;
         let first = Input([("per_page".into(), "4".into())].into());
@@ -72,8 +71,6 @@ pub(super) fn endpoints() -> [Endpoint; 5] {
     );
     let find = Work::read(|call, reading| search::search(reading, call.input.get("q")));
     let explanation = Work::read(|call, reading| explain::explain(reading, &call.request()));
-    let audit =
-        Work::read(|call, reading| history::search(reading, &call.input, call.may(Scope::Finance)));
     let anything =
         Param::new("q", FieldType::Text, "Search", "A name, id, user name, URL or address.");
     [
@@ -90,10 +87,6 @@ pub(super) fn endpoints() -> [Endpoint; 5] {
             .at("/conflicts")
             .taking(conflict::PARAMS.iter().copied())
             .taking(PAGING),
-        Endpoint::new("Audit trail", Access::READ, audit)
-            .at("/audit")
-            .taking(history::PARAMS.iter().copied())
-            .taking(PAGING),
     ]
 }
 
@@ -107,12 +100,4 @@ impl Shown for search::Found {
 
 impl Shown for Explanation {
     const TEMPLATE: &'static str = "explain";
-}
-
-impl Shown for Page<AuditEntry> {
-    const TEMPLATE: &'static str = "audit";
-
-    fn pager(&self, input: &Input) -> Option<Pager> {
-        Pager::of(self, input)
-    }
 }

@@ -33,6 +33,7 @@ pub(super) fn answer(
             "detail": problem.detail,
             "errors": errors.collect::<Vec<_>>(),
             "receipt": problem.receipt,
+            "in_the_way": problem.blocked.iter().flat_map(|it| &it.in_the_way).collect::<Vec<_>>(),
         });
         if let Some(request) = &problem.request {
             body["request"] = json!(request);

@@ -5,6 +5,7 @@ use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value, json};
 use sitepass_domain::Kind;
+use sitepass_operations::undo::Obstacle;
 use sitepass_operations::{AnyView, Page, Receipt};
 use sitepass_reporting::business::FileFormat;
 
@@ -34,6 +35,7 @@ pub(super) fn describe(endpoints: &[Endpoint]) -> Value {
             "errors": { "type": "array", "items": { "type": "object", "properties": { "field": text, "message": text } } },
             "receipt": types.subschema_for::<Option<Receipt>>(),
             "request": types.subschema_for::<FailedRequest>(),
+            "in_the_way": types.subschema_for::<Vec<Obstacle>>(),
         },
     });
     for endpoint in endpoints {
@@ -107,7 +109,7 @@ fn operation(
         "tags": [path.split('/').nth(1)],
         "security": match spec.access {
             Access::Scope(scope) => json!([{ "token": [scope.as_str()] }]),
-            Access::ByContent => json!([{ "token": [] }]),
+            Access::ByContent | Access::AnyChange => json!([{ "token": [] }]),
             Access::Public | Access::Own => json!([]),
         },
         "responses": {

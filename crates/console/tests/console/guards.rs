@@ -38,6 +38,9 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
     {
         return matches!(role, StaffRole::Administrator | StaffRole::Editor);
     }
+    if path.ends_with("/undo") {
+        return role != StaffRole::ReadOnly;
+    }
     is_own
         || match role {
             StaffRole::Administrator => true,

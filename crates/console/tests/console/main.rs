@@ -15,4 +15,5 @@ mod orders;
 mod pages;
 mod refusals;
 mod signing_in;
+mod undo;
 mod webhooks;

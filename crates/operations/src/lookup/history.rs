@@ -95,9 +95,14 @@ pub fn search(
     input: &Input,
     with_finance: bool,
 ) -> Result<Page<AuditEntry>> {
+    page(reading, filter(input, with_finance)?, Paging::read(input)?)
+}
+
+/// What `input` asks for.
+pub(super) fn filter(input: &Input, with_finance: bool) -> Result<AuditFilter> {
     let text = |name| Some(input.get(name).to_owned()).filter(|text| !text.is_empty());
     let midnight = |day: Day| day.date().and_time(NaiveTime::MIN);
-    let filter = AuditFilter {
+    Ok(AuditFilter {
         customer: text("customer_id"),
         agreement: text("agreement_id"),
         kind: text("kind"),
@@ -113,9 +118,8 @@ pub fn search(
                 kind.is_financial()
             }
         }),
-        offset: 0,
-    };
-    page(reading, filter, Paging::read(input)?)
+        ..AuditFilter::default()
+    })
 }
 
 /// The entries for a summary that any member of staff may see.
@@ -135,29 +139,40 @@ fn kinds(is_wanted: impl Fn(Kind) -> bool) -> Vec<Kind> {
     Kind::ALL.iter().copied().filter(|&kind| is_wanted(kind)).collect()
 }
 
-fn page(
+pub(super) fn page(
     reading: &mut Reading<'_>,
     filter: AuditFilter,
     paging: Paging,
 ) -> Result<Page<AuditEntry>> {
     let found =
         reading.audit(&AuditFilter { offset: paging.offset(), ..filter }, paging.limit())?;
-    let entries = found.into_iter().map(|entry| {
+    Ok(paging.page(found.into_iter().map(AuditEntry::of).collect()))
+}
+
+/// What to call a thing of this kind, which need not be a kind of record.
+pub(super) fn noun_of(kind: &str) -> &str {
+    match kind.parse::<Kind>() {
+        Ok(kind) => kind.noun(),
+        Err(_) => kind.trim_end_matches('s'),
+    }
+}
+
+impl AuditEntry {
+    pub(super) fn of(entry: sitepass_persistence::AuditEntry) -> Self {
         let kind = entry.kind.parse::<Kind>().ok();
         let (verb, differences) = differences(kind, entry.before, entry.after);
         let author = entry.revision.author;
-        AuditEntry {
+        Self {
             revision: entry.revision.number,
             at: author.at.to_rfc3339_opts(SecondsFormat::Secs, true),
             author: author.name,
             action: author.action,
-            noun: kind.map_or(entry.kind.trim_end_matches('s'), |kind| kind.noun()).to_owned(),
+            noun: noun_of(&entry.kind).to_owned(),
             title: Key::from(entry.key.clone()).shown(" · "),
             kind: entry.kind,
             key: entry.key,
             verb,
             differences,
         }
-    });
-    Ok(paging.page(entries.collect()))
+    }
 }

@@ -4,6 +4,7 @@ use sitepass_domain::{FieldError, Kind, Record, quoted};
 use sitepass_persistence::Outcome;
 
 use crate::Receipt;
+use crate::undo::Blocked;
 
 /// The result of an operation.
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -20,6 +21,12 @@ pub enum Failure {
     /// The state of the registry does not allow it.
     #[error("{0}")]
     Refused(String),
+    /// The caller lacks a scope that it turned out to need.
+    #[error("{0}")]
+    Forbidden(String),
+    /// Later changes are in the way of an undo.
+    #[error(transparent)]
+    Blocked(Box<Blocked>),
     /// Someone else changed the record after it was read.
     #[error("someone else has changed this record since you opened it")]
     Stale,

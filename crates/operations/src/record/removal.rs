@@ -2,12 +2,12 @@
 
 use chrono::{DateTime, Utc};
 use sitepass_domain::{
-    Dependant, Federation, ForeignKey, History, IdentityProvider, Method, MethodKind, Provider,
-    ProviderId, Record, RelyingParty, Values, quoted,
+    Dependant, Federation, ForeignKey, History, IdentityProvider, Key, Method, MethodKind,
+    Provider, ProviderId, Record, RelyingParty, Values, quoted,
 };
 use sitepass_identity::Individual;
 use sitepass_persistence::individuals::Which;
-use sitepass_persistence::{Error, Listing, Reading, Tense, Writing};
+use sitepass_persistence::{Listing, Reading, Tense, Writing};
 
 use crate::{Failure, Result};
 
@@ -18,32 +18,68 @@ pub(super) fn release(
     values: &Values,
     now: DateTime<Utc>,
 ) -> Result<bool> {
+    if let Some(Need { why, .. }) = need_of(writing, values, &|_| false)? {
+        return Err(Failure::Refused(why));
+    }
     let mut has_past = forget_ended_stays(writing, values, now)?;
+    let dependants = values.kind().rules().dependants;
+    if dependants.contains(&Dependant::History) {
+        has_past |= forget_history(writing, values)?;
+    }
+    if dependants.contains(&Dependant::Metadata) {
+        let federation = Federation::from_values(values).map_err(Failure::Invalid)?;
+        forget_metadata(writing, &federation.id)?;
+    }
+    Ok(has_past)
+}
+
+/// Why a record cannot be removed, though none refers to it.
+pub(crate) struct Need {
+    pub(crate) why: String,
+    /// The method that needs it, if that is why.
+    pub(crate) method: Option<Key>,
+}
+
+/// What stops the removal of a record, if anything does. A method that `goes_too` does not.
+pub(crate) fn need_of(
+    reading: &mut Reading<'_>,
+    values: &Values,
+    goes_too: &dyn Fn(&Key) -> bool,
+) -> Result<Option<Need>> {
     let key = values.key();
     let id = key.as_str();
-    values.kind().rules().dependants.iter().try_for_each(|dependant| match dependant {
-        Dependant::SiteUsage => ensure_unused(writing, values, id),
-        Dependant::AgreementUsage => {
-            ensure_unused(writing, values, &sitepass_stats::holder_of_agreement(id))
+    let used = || {
+        let (noun, title) = (values.kind().noun(), values.title());
+        format!("the {noun} {title} has usage, so it can only be retired")
+    };
+    for dependant in values.kind().rules().dependants {
+        let why = match dependant {
+            Dependant::History | Dependant::Metadata => None,
+            Dependant::SiteUsage => reading.has_usage_counts(id)?.then(used),
+            Dependant::AgreementUsage => {
+                reading.has_usage_counts(&sitepass_stats::holder_of_agreement(id))?.then(used)
+            }
+            Dependant::Methods(kind) => match need_of_methods(reading, *kind, id, goes_too)? {
+                Some(need) => return Ok(Some(need)),
+                None => None,
+            },
+            Dependant::NetworkSignIns => {
+                let tallies = reading.network_tallies((0, i64::MAX))?;
+                let why = "readers' ids and consent belong to its number, which must never pass to another; suspend it";
+                tallies.iter().any(|it| it.home == id || it.site == id).then(|| why.into())
+            }
+            Dependant::Individuals => {
+                let word = Individual::group_word(id);
+                let members = reading.individuals(Which::Search(&word, false), 0, 1)?;
+                let why = "it cannot be removed while individuals are in it";
+                (!members.is_empty()).then(|| why.into())
+            }
+        };
+        if let Some(why) = why {
+            return Ok(Some(Need { why, method: None }));
         }
-        Dependant::History => forget_history(writing, values).map(|was_parent| has_past |= was_parent),
-        Dependant::Methods(kind) => ensure_no_method_needs(writing, *kind, id),
-        Dependant::Metadata => {
-            let federation = Federation::from_values(values).map_err(Failure::Invalid)?;
-            forget_metadata(writing, &federation.id)
-        }
-        Dependant::NetworkSignIns => {
-            let is_known = writing.network_tallies((0, i64::MAX))?.iter().any(|it| it.home == id || it.site == id);
-            let why = "readers' ids and consent belong to its number, which must never pass to another; suspend it";
-            if is_known { Err(Failure::Refused(why.into())) } else { Ok(()) }
-        }
-        Dependant::Individuals => {
-            let members = writing.individuals(Which::Search(&Individual::group_word(id), false), 0, 1)?;
-            let why = "it cannot be removed while individuals are in it";
-            if members.is_empty() { Ok(()) } else { Err(Failure::Refused(why.into())) }
-        }
-    })?;
-    Ok(has_past)
+    }
+    Ok(None)
 }
 
 /// Removes the stays that are over, and that would name nothing once `values` are gone. Tells whether
@@ -89,17 +125,13 @@ fn forget_history(writing: &mut Writing<'_>, customer: &Values) -> Result<bool> 
     Ok(was_parent)
 }
 
-fn ensure_unused(reading: &mut Reading<'_>, values: &Values, holder: &str) -> Result<()> {
-    if reading.has_usage_counts(holder)? {
-        let (noun, title) = (values.kind().noun(), values.title());
-        let why = format!("the {noun} {title} has usage, so it can only be retired");
-        return Err(Error::InUse(why).into());
-    }
-    Ok(())
-}
-
-/// Fails if removing the federation or OpenID provider `id` would leave a method of `kind` without a provider.
-fn ensure_no_method_needs(reading: &mut Reading<'_>, kind: MethodKind, id: &str) -> Result<()> {
+/// Finds a method of `kind` that the removal of the federation or OpenID provider `id` would leave without a provider.
+fn need_of_methods(
+    reading: &mut Reading<'_>,
+    kind: MethodKind,
+    id: &str,
+    goes_too: &dyn Fn(&Key) -> bool,
+) -> Result<Option<Need>> {
     let methods = reading.find_by(Method::FIELD.kind, [&kind])?;
     let trust = reading.trust_of(&methods)?;
     let is_removed = |provider: &Provider<'_>| match provider {
@@ -110,13 +142,12 @@ fn ensure_no_method_needs(reading: &mut Reading<'_>, kind: MethodKind, id: &str)
         let meant = method.proof.rule().map(|rule| trust.meant_by(kind, rule)).unwrap_or_default();
         !meant.is_empty() && meant.iter().all(is_removed)
     };
-    match methods.iter().find(needs_it) {
-        Some(Method { owner, proof, .. }) => Err(Failure::Refused(format!(
-            "it cannot be removed while the method {} of {owner} needs it",
-            quoted(&proof.to_string())
-        ))),
-        None => Ok(()),
-    }
+    let method = methods.iter().filter(|it| !goes_too(&it.key())).find(needs_it);
+    Ok(method.map(|method| {
+        let (owner, proof) = (&method.owner, quoted(&method.proof.to_string()));
+        let why = format!("it cannot be removed while the method {proof} of {owner} needs it");
+        Need { why, method: Some(method.key()) }
+    }))
 }
 
 /// Removes all that was read from a federation's metadata.

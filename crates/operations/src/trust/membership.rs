@@ -132,6 +132,9 @@ struct Sale {
     currency: String,
 }
 
+/// The action of the revisions that [`book`] makes.
+pub const BOOKING: &str = "book a sale";
+
 /// Books the sale on a line of a gateway's spool, unless that has been done.
 ///
 /// Each month's sales of a product are one term line with no end, which is earned at once and never

@@ -55,7 +55,7 @@ fn expected(estate: &Estate, month: &str) -> BTreeMap<String, u64> {
 }
 
 /// A change as staff make it, in which `#` stands for one of the stays of its kind, and `@` for its day.
-fn any_change() -> impl Strategy<Value = (String, String, Index)> {
+pub(crate) fn any_change() -> impl Strategy<Value = (String, String, Index)> {
     let picks = (
         select(SITES),
         select(SITES),
@@ -88,7 +88,7 @@ fn any_change() -> impl Strategy<Value = (String, String, Index)> {
 }
 
 /// Makes a change, unless it is refused.
-fn attempt(
+pub(crate) fn attempt(
     registry: &TestRegistry,
     (line, fields, stay): &(String, String, Index),
     day: &str,

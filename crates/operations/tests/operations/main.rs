@@ -16,6 +16,8 @@ mod federations;
 mod history;
 mod history_properties;
 mod properties;
+mod undo;
+mod undo_properties;
 mod webhooks;
 
 use sitepass_domain::Estate;

@@ -2,35 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, NaiveDateTime, SubsecRound, Utc};
+use chrono::NaiveDateTime;
 use diesel::prelude::*;
 use diesel::sql_types::{Nullable, Text};
 use sitepass_domain::{FieldType, Key, Kind, Values};
 
+use super::revisions::{RevisionRow, open_revision};
 use crate::connection::{Connection, on_either};
 use crate::schema::{audit_entries, revisions};
 use crate::statement::{self, Part, target};
-use crate::{Error, Reading};
+use crate::{Author, Error, Reading, Revision};
 
-/// Who makes a change, when, and as part of what.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Author {
-    /// A member of staff, a token or an operating-system user.
-    pub name: String,
-    /// What they did, such as `import` or `renew`.
-    pub action: String,
-    /// When.
-    pub at: DateTime<Utc>,
-}
-
-/// One transaction that changed something.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Revision {
-    /// Its number. They count up from 1, in the order of their commits.
-    pub number: i64,
-    /// Who made it.
-    pub author: Author,
-}
+/// What the trail shows of a secret that differs from the one before.
+pub(super) const CHANGED: &str = "(changed)";
 
 /// One record's change. Blank fields are left out, and no secret is ever shown.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -51,10 +35,9 @@ pub struct AuditEntry {
 
 impl AuditEntry {
     fn of((entry, revision): (EntryRow, RevisionRow)) -> Self {
-        let RevisionRow { number, made_at, author: name, action } = revision;
         let fields = |json: Option<String>| from_json(&json?, &entry.kind, &entry.record_key);
         Self {
-            revision: Revision { number, author: Author { name, action, at: made_at.and_utc() } },
+            revision: revision.into(),
             position: entry.position,
             before: fields(entry.before),
             after: fields(entry.after),
@@ -102,6 +85,10 @@ pub struct AuditFilter {
     pub from: Option<NaiveDateTime>,
     /// Only those made before this time.
     pub until: Option<NaiveDateTime>,
+    /// Only those of this revision, which then come in their own order.
+    pub revision: Option<i64>,
+    /// Only those of the revisions before this one.
+    pub below: Option<i64>,
     /// Kinds to leave out.
     pub without: Vec<Kind>,
     /// How many to pass over.
@@ -123,22 +110,15 @@ pub(crate) struct EntryRow {
     agreement_id: Option<String>,
     before: Option<String>,
     after: Option<String>,
-}
-
-#[derive(Insertable, Queryable)]
-#[diesel(table_name = revisions)]
-struct RevisionRow {
-    number: i64,
-    made_at: NaiveDateTime,
-    author: String,
-    action: String,
+    /// The hash that the change replaced or removed.
+    earlier_secret: Option<String>,
 }
 
 /// The audit entries of one transaction. It has a revision only once it changes something.
 #[derive(Debug)]
 pub(crate) struct Trail<'a> {
     pub(crate) author: &'a Author,
-    revision: Option<i64>,
+    pub(super) revision: Option<i64>,
     noted: i32,
 }
 
@@ -151,11 +131,14 @@ impl EntryRow {
         after: Option<&Values>,
     ) -> Self {
         let values = after.or(before);
+        let is_given_up = |&(field, hash): &(_, &str)| after.is_none_or(|it| it.get(field) != hash);
+        let given_up = before.and_then(Values::secret).filter(is_given_up);
         Self {
             customer_id: values.and_then(Values::customer_id).map(str::to_owned),
             agreement_id: values.and_then(Values::agreement_id).map(str::to_owned),
             before: before.map(|before| to_json(before, None)),
             after: after.map(|after| to_json(after, before)),
+            earlier_secret: given_up.map(|(_, hash)| hash.to_owned()),
             ..Self::of_other(kind.as_str(), key.as_str(), None, None)
         }
     }
@@ -176,6 +159,7 @@ impl EntryRow {
             agreement_id: None,
             before: before.map(json),
             after: after.map(json),
+            earlier_secret: None,
         }
     }
 }
@@ -190,7 +174,7 @@ impl<'a> Trail<'a> {
         connection: &mut Connection,
         entries: &mut [EntryRow],
     ) -> Result<(), Error> {
-        let target = target!(audit_entries: revision, position, kind, record_key, customer_id, agreement_id, before, after);
+        let target = target!(audit_entries: revision, position, kind, record_key, customer_id, agreement_id, before, after, earlier_secret);
         for entry in entries.iter_mut() {
             entry.revision = match self.revision {
                 Some(revision) => revision,
@@ -209,9 +193,10 @@ impl<'a> Trail<'a> {
                 agreement_id,
                 before,
                 after,
+                earlier_secret,
             } = entry;
-            let optional =
-                [customer_id, agreement_id, before, after].map(|text| Part::Text(text.as_deref()));
+            let optional = [customer_id, agreement_id, before, after, earlier_secret]
+                .map(|text| Part::Text(text.as_deref()));
             let first = [
                 Part::Count(*revision),
                 Part::Number(Some(*position)),
@@ -223,24 +208,13 @@ impl<'a> Trail<'a> {
     }
 }
 
-fn open_revision(connection: &mut Connection, author: &Author) -> Result<i64, Error> {
-    let row = RevisionRow {
-        number: Reading::new(connection).revision()? + 1,
-        made_at: author.at.trunc_subsecs(0).naive_utc(),
-        author: author.name.clone(),
-        action: author.action.clone(),
-    };
-    on_either!(connection, db => diesel::insert_into(revisions::table).values(&row).execute(db))?;
-    Ok(row.number)
-}
-
 /// The fields that are neither blank nor in the key. Of a secret it tells only whether it differs
 /// from `earlier`.
 fn to_json(values: &Values, earlier: Option<&Values>) -> String {
     let shown = values.iter().filter(|(field, text)| !field.is_key && !text.is_empty()).map(
         |(field, text)| {
             let shown = match (field.holds, earlier) {
-                (FieldType::Secret, Some(earlier)) if earlier.get(field) != text => "(changed)",
+                (FieldType::Secret, Some(earlier)) if earlier.get(field) != text => CHANGED,
                 (FieldType::Secret, _) => "(set)",
                 _ => text,
             };
@@ -267,13 +241,7 @@ pub(crate) fn containing(text: &str) -> String {
 }
 
 impl Reading<'_> {
-    /// The number of the last revision; 0 if nothing was ever stored.
-    pub fn revision(&mut self) -> Result<i64, Error> {
-        let last = revisions::table.select(diesel::dsl::max(revisions::number));
-        Ok(on_either!(self.connection, db => last.first::<Option<i64>>(db))?.unwrap_or(0))
-    }
-
-    /// Up to `limit` audit entries, newest first.
+    /// Up to `limit` audit entries, newest first unless they are those of one revision.
     pub fn audit(&mut self, filter: &AuditFilter, limit: u32) -> Result<Vec<AuditEntry>, Error> {
         let pattern = filter.text.as_ref().map(|text| containing(&text.to_ascii_lowercase()));
         let rows: Vec<(EntryRow, RevisionRow)> = on_either!(self.connection, db => {
@@ -293,6 +261,9 @@ impl Reading<'_> {
             if let Some(key) = &filter.key {
                 query = query.filter(audit_entries::record_key.eq(key));
             }
+            if let Some(number) = filter.below {
+                query = query.filter(audit_entries::revision.lt(number));
+            }
             if let Some(from) = filter.from {
                 query = query.filter(revisions::made_at.ge(from));
             }
@@ -308,11 +279,11 @@ impl Reading<'_> {
                         .or(lower(audit_entries::after).like(pattern).escape('!')),
                 );
             }
-            query
-                .offset(filter.offset.into())
-                .order((audit_entries::revision.desc(), audit_entries::position.desc()))
-                .limit(limit.into())
-                .load(db)
+            query = match filter.revision {
+                Some(number) => query.filter(audit_entries::revision.eq(number)).order(audit_entries::position),
+                None => query.order((audit_entries::revision.desc(), audit_entries::position.desc())),
+            };
+            query.offset(filter.offset.into()).limit(limit.into()).load(db)
         })?;
         Ok(rows.into_iter().map(AuditEntry::of).collect())
     }
@@ -331,18 +302,22 @@ impl Reading<'_> {
         limit: u32,
     ) -> Result<Vec<AuditEntry>, Error> {
         use audit_entries::{kind, position, revision};
-        let rows: Vec<(EntryRow, RevisionRow)> = on_either!(self.connection, db => {
-            let mut query = audit_entries::table.inner_join(revisions::table).into_boxed();
-            if let Some(kinds) = kinds {
-                query = query.filter(kind.eq_any(kinds.iter().map(|it| it.as_str())));
-            }
-            query
-                .filter(revision.ge(place.revision))
-                .filter(revision.gt(place.revision).or(position.gt(place.position)))
-                .order((revision, position))
-                .limit(limit.into())
-                .load(db)
-        })?;
+        let mut rows: Vec<(EntryRow, RevisionRow)> = Vec::new();
+        // In one query, the index could not find the position, and each page would read its revision anew.
+        for is_same_revision in [true, false] {
+            let wanted = i64::from(limit) - rows.len() as i64;
+            rows.extend(on_either!(self.connection, db => {
+                let mut query = audit_entries::table.inner_join(revisions::table).into_boxed();
+                if let Some(kinds) = kinds {
+                    query = query.filter(kind.eq_any(kinds.iter().map(|it| it.as_str())));
+                }
+                query = match is_same_revision {
+                    true => query.filter(revision.eq(place.revision).and(position.gt(place.position))),
+                    false => query.filter(revision.gt(place.revision)),
+                };
+                query.order((revision, position)).limit(wanted).load(db)
+            })?);
+        }
         Ok(rows.into_iter().map(AuditEntry::of).collect())
     }
 }

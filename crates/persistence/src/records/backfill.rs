@@ -8,7 +8,9 @@ use sitepass_domain::{
 };
 
 use crate::connection::Connection;
-use crate::{AuditEntry, AuditFilter, AuditPlace, Author, Error, Outcome, Reading, Writing};
+use crate::{
+    AuditEntry, AuditFilter, AuditPlace, Author, Error, Outcome, Reading, Revision, Writing,
+};
 
 /// The migration that adds the days.
 pub(crate) const VERSION: &str = "0005";
@@ -53,8 +55,11 @@ pub(crate) fn run(connection: &mut Connection) -> Result<(), Error> {
         let Some(entry) = entries.last() else { break };
         place = entry.place();
     }
-    let author =
-        Author { name: "Sitepass".into(), action: "upgrade".into(), at: last.revision.author.at };
+    let author = Author {
+        name: "Sitepass".into(),
+        action: Revision::UPGRADE.into(),
+        at: last.revision.author.at,
+    };
     let writing = &mut Writing::new(connection, &author);
     store_stays(writing, past.stays)?;
     History::ALL.into_iter().zip(past.histories).try_for_each(|(history, rows)| {

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, Utc};
-use sitepass_domain::{Change, Dated, Day, History, Key, Kind, Values};
+use sitepass_domain::{Change, Dated, Day, History, Key, Kind, Refusal, Values};
 
+use super::integrity;
 use crate::{Error, Reading, Writing};
 
 /// Each customer's rows of one history.
@@ -105,6 +106,44 @@ impl Writing<'_> {
         self.remove_keys(history.kind(), bare)
     }
 
+    /// The rows of these customers' parents that are on a cycle, each with its refusal. A row that is removed
+    /// gives its days to the one before it, which was never checked for those.
+    pub(super) fn parents_on_cycles(
+        &mut self,
+        ids: Vec<&str>,
+    ) -> Result<Vec<(Key, Refusal)>, Error> {
+        let (history, mut rows) = (History::PARENTS, Vec::new());
+        let mut dated = self.histories_of(history, ids.clone())?;
+        for (id, customer) in BTreeMap::from_iter(self.values_of(Kind::Customer, ids)?) {
+            let own = || vec![history.row(id.as_str(), None, customer.get(history.current))];
+            rows.extend(dated.remove(id.as_str()).unwrap_or_else(own));
+        }
+        let as_new = |row: Values| Change { key: row.key(), before: None, after: Ok(row) };
+        let (mut changes, now) =
+            (Vec::from_iter(rows.into_iter().map(as_new)), self.trail.author.at);
+        integrity::check(self, history.kind(), &mut changes, now)?;
+        Ok(changes.into_iter().filter_map(|it| Some((it.key, it.after.err()?))).collect())
+    }
+
+    /// Does what follows from the removal of some `rows` of a history.
+    pub(super) fn follow_removal(
+        &mut self,
+        history: History,
+        rows: Vec<&Values>,
+    ) -> Result<(), Error> {
+        let ids = BTreeSet::from_iter(rows.iter().map(|row| row.get(history.customer)));
+        self.follow_history(history, rows, &BTreeSet::new())?;
+        if history.kind() != History::PARENTS.kind() {
+            return Ok(());
+        }
+        // A customer that loses all its rows is about to be removed, or says the same in its own field.
+        let left = self.histories_of(history, Vec::from_iter(ids))?;
+        match self.parents_on_cycles(left.keys().map(String::as_str).collect())?.pop() {
+            Some((_, refusal)) => Err(Error::Refused(refusal.into_errors())),
+            None => Ok(()),
+        }
+    }
+
     /// Does what follows from `changes`, which have just been stored.
     pub(super) fn keep_history(&mut self, kind: Kind, changes: &[&Change]) -> Result<(), Error> {
         if let Some(history) = History::of(kind) {
@@ -134,7 +173,7 @@ impl Writing<'_> {
 
     /// Brings the customers of the `touched` rows into line with their histories. Where the `created` rows
     /// are a customer's first, what it had until then becomes a row too.
-    pub(super) fn follow_history(
+    fn follow_history(
         &mut self,
         history: History,
         touched: Vec<&Values>,

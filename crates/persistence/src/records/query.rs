@@ -244,7 +244,7 @@ impl Reading<'_> {
 }
 
 /// The SQL for a field's text.
-fn as_text(field: &Field) -> String {
+pub(super) fn as_text(field: &Field) -> String {
     match Storage::of(field.holds) {
         Storage::Text => format!("\"{}\"", field.name),
         Storage::Flag | Storage::Date | Storage::Number => {

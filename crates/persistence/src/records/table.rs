@@ -11,7 +11,7 @@ use diesel::sqlite::Sqlite;
 use diesel::{QueryResult, RunQueryDsl, deserialize};
 use sitepass_domain::{FieldType, Key, Kind, Record, Values};
 
-use crate::connection::{Connection, on_either};
+use crate::connection::{BATCH, Connection, on_either};
 use crate::statement::{self, DateText, Part, Statement, Target};
 
 /// A record that the registry has a table for, which is every [`Record`].
@@ -191,9 +191,10 @@ pub(crate) fn update(connection: &mut Connection, kind: Kind, row: &Written) -> 
     update.run(connection)
 }
 
-pub(crate) fn delete(connection: &mut Connection, kind: Kind, key: &Key) -> QueryResult<()> {
-    let mut delete = Statement::new(true);
-    delete.sql(["DELETE FROM ", kind.as_str(), " WHERE record_key = "]).bind(key.as_str());
+pub(crate) fn delete(connection: &mut Connection, kind: Kind, rows: &[Row]) -> QueryResult<()> {
+    let mut delete = Statement::new([1, BATCH].contains(&rows.len()));
+    delete.sql(["DELETE FROM ", kind.as_str(), " WHERE record_key IN "]);
+    delete.list(rows.iter().map(|(key, _)| key.as_str().into()));
     delete.run(connection)
 }
 

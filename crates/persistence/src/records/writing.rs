@@ -12,7 +12,7 @@ use sitepass_domain::{Change, History, Key, Kind, Refusal, Values};
 use super::audit::{EntryRow, Fields, Trail};
 use super::integrity;
 use super::lookup::{self, Lookup};
-use super::table::{self, Written};
+use super::table::{self, Row, Written};
 use crate::connection::{BATCH, Connection};
 use crate::{Author, Error, Reading, Stored};
 
@@ -72,6 +72,13 @@ impl<'a> Writing<'a> {
         result
     }
 
+    /// Keeps the changes so far to some kinds from whoever is [watching](Self::watching).
+    pub fn unwatch(&mut self, is_hidden: fn(Kind) -> bool) {
+        let is_shown =
+            |edit: &Edit| edit.before.iter().chain(&edit.after).all(|it| !is_hidden(it.kind()));
+        self.edits.iter_mut().for_each(|edits| edits.retain(is_shown));
+    }
+
     /// Removes those of `records` that are stored. Fails with [`Error::InUse`] if another record needs one.
     pub fn remove<R: Stored>(&mut self, records: &[R]) -> Result<(), Error> {
         self.remove_keys(R::KIND, records.iter().map(R::key).collect())
@@ -82,23 +89,29 @@ impl<'a> Writing<'a> {
         let mut stored = self.values_of(kind, keys.iter().map(Key::as_str).collect())?;
         let removed: Vec<_> = keys.iter().filter_map(|key| stored.remove_entry(key)).collect();
         integrity::check_removal(&mut self.reading, kind, &removed)?;
-        for (key, values) in &removed {
-            self.end_portal_credentials_after(values, None)?;
-            lookup::remove(self.reading.connection, key, values)?;
-            table::delete(self.reading.connection, kind, key)?;
-            self.trail
-                .add(self.reading.connection, &mut [EntryRow::of(kind, key, Some(values), None)])?;
-            if let Some(edits) = &mut self.edits {
-                edits.push(Edit { before: Some(values.clone()), after: None });
-            }
-        }
+        self.erase(kind, &removed)?;
         match History::of(kind).filter(|_| !removed.is_empty()) {
-            Some(history) => {
-                let rows = removed.iter().map(|(_, row)| row).collect();
-                self.follow_history(history, rows, &BTreeSet::new())
-            }
+            Some(history) => self.follow_removal(history, removed.iter().map(|it| &it.1).collect()),
             None => Ok(()),
         }
+    }
+
+    /// Removes stored records with no check, and with nothing that would follow from that.
+    pub(super) fn erase(&mut self, kind: Kind, removed: &[Row]) -> Result<(), Error> {
+        for some in removed.chunks(BATCH) {
+            let mut entries = Vec::with_capacity(some.len());
+            for (key, values) in some {
+                self.end_portal_credentials_after(values, None)?;
+                lookup::remove(self.reading.connection, key, values)?;
+                entries.push(EntryRow::of(kind, key, Some(values), None));
+                if let Some(edits) = &mut self.edits {
+                    edits.push(Edit { before: Some(values.clone()), after: None });
+                }
+            }
+            table::delete(self.reading.connection, kind, some)?;
+            self.trail.add(self.reading.connection, &mut entries)?;
+        }
+        Ok(())
     }
 
     /// Stores `wanted`, and removes those of `stored` that it lacks. Fails with [`Error::Refused`] if any
@@ -140,6 +153,16 @@ impl<'a> Writing<'a> {
 
     /// The same for a kind that is known only at run time.
     pub fn put_values(&mut self, kind: Kind, records: Vec<Values>) -> Result<Vec<Outcome>, Error> {
+        let changes = self.changes_to(kind, records)?;
+        self.apply(kind, changes)
+    }
+
+    /// Each of `records` beside what is stored with its key.
+    pub(super) fn changes_to(
+        &mut self,
+        kind: Kind,
+        records: Vec<Values>,
+    ) -> Result<Vec<Change>, Error> {
         let keys: Vec<_> = records.iter().map(Values::key).collect();
         let mut stored = self.values_of(kind, keys.iter().map(Key::as_str).collect())?;
         let changes = keys.into_iter().zip(records).map(|(key, values)| {
@@ -147,7 +170,7 @@ impl<'a> Writing<'a> {
             let after = values.checked().map_err(Refusal::from);
             Change { before: stored.remove(&key).map(Box::new), key, after }
         });
-        self.apply(kind, changes.collect())
+        Ok(changes.collect())
     }
 
     pub(super) fn apply(
@@ -155,12 +178,7 @@ impl<'a> Writing<'a> {
         kind: Kind,
         mut changes: Vec<Change>,
     ) -> Result<Vec<Outcome>, Error> {
-        refuse_repeats(kind, &mut changes);
-        integrity::check(&mut self.reading, kind, &mut changes, self.trail.author.at)?;
-        self.create_mentioned(kind, &changes)?;
-        let mut accepted: Vec<_> = changes.iter().filter(|c| c.new_state().is_some()).collect();
-        accepted.sort_unstable_by_key(|change| &change.key);
-        self.store(kind, &accepted)?;
+        let accepted = self.check_and_store(kind, &mut changes)?;
         if !accepted.is_empty() {
             self.keep_history(kind, &accepted)?;
         }
@@ -173,6 +191,21 @@ impl<'a> Writing<'a> {
             }
         });
         Ok(outcomes.collect())
+    }
+
+    /// Refuses those of `changes` that break a rule, and stores and gives the others that change anything.
+    pub(super) fn check_and_store<'c>(
+        &mut self,
+        kind: Kind,
+        changes: &'c mut [Change],
+    ) -> Result<Vec<&'c Change>, Error> {
+        refuse_repeats(kind, changes);
+        integrity::check(&mut self.reading, kind, changes, self.trail.author.at)?;
+        self.create_mentioned(kind, changes)?;
+        let mut accepted: Vec<_> = changes.iter().filter(|c| c.new_state().is_some()).collect();
+        accepted.sort_unstable_by_key(|change| &change.key);
+        self.store(kind, &accepted)?;
+        Ok(accepted)
     }
 
     /// Stores new records that follow from what is stored, and so need no check.
