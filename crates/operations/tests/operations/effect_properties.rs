@@ -221,7 +221,10 @@ fn shown<'a>(
 /// The records of a kind, with each kind of method apart.
 fn groups(registry: &TestRegistry, kind: Kind) -> Vec<Vec<Values>> {
     let mut all = Vec::new();
-    let add = &mut |record| Ok::<_, Error>(all.push(record));
+    let add = |record| {
+        all.push(record);
+        Ok::<_, Error>(())
+    };
     registry.read(|reading| reading.each_of(kind, add)).unwrap();
     if kind != Kind::Method {
         return vec![all];

@@ -49,8 +49,9 @@ enum Shown {
 /// Every choice of one from each of `lists`.
 fn choices<T: Clone>(lists: &[Vec<T>]) -> Vec<Vec<T>> {
     lists.iter().fold(vec![vec![]], |all, list| {
-        let longer =
-            |start: Vec<T>| list.iter().map(move |it| [&start[..], &[it.clone()]].concat());
+        let longer = |start: Vec<T>| {
+            list.iter().map(move |it| [&start[..], std::slice::from_ref(it)].concat())
+        };
         all.into_iter().flat_map(longer).collect()
     })
 }

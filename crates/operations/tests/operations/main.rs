@@ -1,6 +1,6 @@
 //! Staff's operations, judged by what the resolver decides afterwards.
 
-#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
 
 mod agreements;
 mod books;
