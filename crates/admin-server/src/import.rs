@@ -13,6 +13,7 @@ use sitepass_admin_core::import_report::{
     format_of, write_counts, write_private, write_problems, write_rejects,
 };
 use sitepass_domain::Kind;
+use sitepass_export::delay_note;
 use sitepass_import::{Import, Mapping, Report, Source, Step, sources_in};
 use sitepass_installation::Place;
 use sitepass_operations::{Consent, Failure, Input, Receipt, commit, importing};
@@ -202,7 +203,7 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
         bar.set_position(step.done as u64);
     };
     let import = Import::read(sources, &registry, rng, &progress)?;
-    let (author, mut report) = (author("import"), Report::default());
+    let (author, mut report, mut delay) = (author("import"), Report::default(), None);
     // Weighing holds each change in memory, which a plain import of millions of rows is spared.
     let receipt = if dry_run || confirm.is_some() || import.has_whole_list() {
         let confirm = confirm.as_deref().unwrap_or_default();
@@ -224,6 +225,9 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     } else {
         let options = sitepass_import::Options { dry_run, skip_invalid };
         report = import.run(&registry, options, &author, rng, &progress)?;
+        delay = registry
+            .read(|reading| delay_note(reading, 0, author.at))?
+            .filter(|_| !report.is_refused);
         None
     };
     bar.finish_and_clear();
@@ -232,6 +236,7 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     if !report.is_refused {
         write_counts(&report, dry_run, io::stdout().lock())?;
     }
+    delay.iter().try_for_each(|note| writeln!(io::stderr(), "note: {note}"))?;
     let is_unconfirmed =
         receipt.as_ref().is_some_and(|it| !it.saved && !dry_run && it.change_count > 0);
     if let Some(receipt) = receipt {

@@ -11,6 +11,9 @@ const SILENCE: TimeDelta = TimeDelta::seconds(15);
 /// Receipts wait longer before they say that all have, as on SQLite a long write silences them.
 const ABSENCE: TimeDelta = TimeDelta::minutes(5);
 
+/// An admin server or a gateway that has been silent for this long is forgotten.
+pub const REMEMBERED_FOR: TimeDelta = TimeDelta::days(1);
+
 /// What keeps changes from the gateways, as the registry has it.
 #[derive(Debug, Clone)]
 pub struct Delay {
@@ -58,7 +61,7 @@ impl Delay {
                 .iter()
                 .map(|it| it.seen_at.and_utc())
                 .max()
-                .is_some_and(|last| now - last > ABSENCE),
+                .is_some_and(|last| (ABSENCE..REMEMBERED_FOR).contains(&(now - last))),
         })
     }
 }

@@ -31,7 +31,7 @@ use sitepass_resolver::{Snapshot, format};
 
 pub use compile::compile;
 pub use decisions::{Named, Refusal, Shown, confirm, gains_of, note_restore, request_rollback};
-pub use delay::{Delay, delay_note};
+pub use delay::{Delay, REMEMBERED_FOR, delay_note};
 pub use diff::{Change, Diff};
 pub use effect::{Effect, HolderId, Part, Product, Shift, Side, WayIn, When};
 pub use error::Error;

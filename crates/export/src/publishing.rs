@@ -14,7 +14,9 @@ use crate::keeping::rolled_back;
 use crate::shared::Shared;
 use crate::shared::adoption::Adopter;
 use crate::weighing::{Role, Scales, Weighed};
-use crate::{Baseline, Error, Extra, Guard, Keep, Readers, Retention, flat, history};
+use crate::{
+    Baseline, Error, Extra, Guard, Keep, REMEMBERED_FOR, Readers, Retention, flat, history,
+};
 
 /// How often an export is weighed again because others have published meanwhile.
 const ATTEMPTS: usize = 50;
@@ -158,7 +160,8 @@ fn share(
     let shared = registry.read(Shared::read)?;
     let last = Manifest::read(&folder.path, None).ok().map(|last| last.public_key);
     let keys = [Some(key.public_key().to_string()), last];
-    let is_shared = (shared.servers.is_empty() || Notes::of(&folder.path).is_served)
+    let has_servers = shared.servers.iter().any(|it| now - it.seen_at.and_utc() < REMEMBERED_FOR);
+    let is_shared = (!has_servers || Notes::of(&folder.path).is_served)
         && shared.current().is_none_or(|it| keys.iter().flatten().any(|key| *key == it.public_key))
         && registry.publish(|publishing| publishing.ensure_writable()).is_ok();
     if is_shared {

@@ -105,6 +105,9 @@ fn a_job_on_an_empty_folder_has_the_registrys_baseline_and_can_demand_one() {
         );
     }
     assert!(!sitepass.path("second/manifest.json").exists());
+    sitepass.write("new.csv", "id,name\nnew,New");
+    let imported = sitepass.attempt("sitepass-admin import customers new.csv", "");
+    assert!(imported.code == 0 && imported.log.contains("Publishing is held"), "{imported:?}");
     assert_eq!(export(&sitepass, "--out second --force").0, 0);
     assert_eq!(export(&sitepass, &format!("--out third --require-baseline {reader}")).0, 0);
 }

@@ -7,9 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use actix_web::web::Data;
-use chrono::TimeDelta;
 use sitepass_console::{Console, OwnPublishing};
-use sitepass_export::{Error, Publisher, note_gateway_export};
+use sitepass_export::{Error, Publisher, REMEMBERED_FOR, note_gateway_export};
 use sitepass_installation::{host_name, with_causes};
 use sitepass_jobs::Job;
 use sitepass_persistence::publishing::{AdminServer, Publishing, SeenGateway};
@@ -21,8 +20,6 @@ const LOOK_EVERY: Duration = Duration::from_millis(250);
 /// How often the registry is told of gateways, and otherwise that this server runs.
 const GATEWAYS_EVERY: Duration = Duration::from_secs(1);
 const HEARTBEAT: Duration = Duration::from_secs(5);
-/// A server that has been silent for this long is forgotten.
-const REMEMBERED_FOR: TimeDelta = TimeDelta::days(1);
 /// The most gateways that are listed.
 const GATEWAY_LIMIT: usize = 1_000;
 

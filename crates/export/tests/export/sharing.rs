@@ -52,6 +52,8 @@ fn a_new_server_and_an_empty_folder_hold_what_the_others_do() {
     assert!(office.export("old", None).unwrap().is_shared);
     assert!(office.run(&new).is_none() && !office.admits("new", 0));
     assert_eq!(revision(), before);
+    office.wait(TimeDelta::days(1));
+    assert!(office.export("ci", Some(GUARD)).unwrap().is_shared, "no server has run for a day");
 }
 
 #[test]
