@@ -230,6 +230,13 @@ async function confirmMassLoss(page) {
   await inspect(page, "publishing");
   await press("Publish it anyway");
   await gatewaySays("192.0.2.20", "not_subscribed", "atlas");
+  await page.goto("/publishing");
+  await inspect(page, "publishing confirmed");
+  await page.getByRole("link", { name: "Roll back" }).first().click();
+  await press("Preview");
+  await sees("No record changes.");
+  await press("Confirm");
+  await gatewaySays("192.0.2.20", "granted", "atlas");
 }
 
 try {

@@ -52,15 +52,15 @@ impl Turns {
             .registry
             .read(|reading| Ok::<_, Error>((reading.revision()?, reading.publishing_state()?)))?;
         self.revision = Some(revision);
-        if self.has_weighed && state.weighed_revision == Some(revision) {
+        // What staff have decided never waits.
+        let may_wait = self.has_weighed && state.weighed_revision.is_some();
+        if may_wait && (state.weighed_revision == Some(revision) || publisher.is_too_soon(now())?) {
             self.waiting = None;
             return Ok(false);
         }
         let waiting = self.waiting.filter(|(version, _)| *version == state.version);
         let (_, since) = *self.waiting.insert(waiting.unwrap_or((state.version, Instant::now())));
-        let is_anothers_turn =
-            state.weighed_revision.is_some() && self.own_version != Some(state.version);
-        if self.has_weighed && is_anothers_turn && since.elapsed() < STAND_BY_FOR {
+        if may_wait && self.own_version != Some(state.version) && since.elapsed() < STAND_BY_FOR {
             return Ok(false);
         }
         let warning = match publisher.publish(now())? {

@@ -5,8 +5,10 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use sitepass_persistence::publishing::{self, Publishing, State};
 use sitepass_persistence::{Reading, Registry};
+use sitepass_resolver::format::Manifest;
 
 use crate::guard::ledger::Ledger;
+use crate::keeping::rolled_back;
 use crate::shared::{Shared, files};
 use crate::{Change, Diff, Error, Hold, When};
 
@@ -111,13 +113,13 @@ pub fn confirm(
     Ok(hold)
 }
 
-/// Asks the servers to publish the kept export `number` again. It gives that export's revision, and how
-/// it differs from the one in use.
+/// Asks the servers to publish the kept export `number` again. It gives the manifest that they will
+/// publish, and how that differs from the one in use.
 pub fn request_rollback(
     publishing: &mut Publishing<'_>,
     number: i64,
     now: DateTime<Utc>,
-) -> Result<(u64, Diff), Error> {
+) -> Result<(Manifest, Diff), Error> {
     let shared = Shared::read(publishing)?;
     let (last, earlier) = shared.kept.split_last().ok_or(Refusal::NotKept(number))?;
     let kept = earlier.iter().find(|past| {
@@ -127,7 +129,10 @@ pub fn request_rollback(
     let (old, new) = (files::tables(publishing, &last.manifest)?, files::tables(publishing, kept)?);
     let state = State { rollback_to: Some(number), weighed_revision: None, ..shared.state.clone() };
     publishing.set_state(state)?;
-    Ok((kept.revision, Diff::between(&old, &new, When::From(now.timestamp()))))
+    Ok((
+        rolled_back(kept.clone(), &last.manifest),
+        Diff::between(&old, &new, When::From(now.timestamp())),
+    ))
 }
 
 /// Holds the publishing of a registry that is being restored from a backup, as gateways may have later

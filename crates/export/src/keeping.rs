@@ -87,20 +87,22 @@ pub(crate) fn rolled_back(kept: Manifest, last: &Manifest) -> Manifest {
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
+    use sitepass_resolver::format::FileEntry;
 
     use super::*;
 
-    fn past(number: u64, published: i64) -> Past {
+    pub(crate) fn past(number: u64, published: i64, size: u64) -> Past {
+        let (role, name) = (FileEntry::SNAPSHOT.into(), "snapshot".into());
         let manifest = Manifest {
             format_version: 1,
             revision: number,
             rank: None,
             rolled_back_from: None,
             day: None,
-            files: Vec::new(),
+            files: vec![FileEntry { role, name, size, sha256: String::new() }],
             public_key: String::new(),
         };
         Past { number, published, extent: 0, losses: 0, manifest }
@@ -117,8 +119,8 @@ mod tests {
             let (mut all, mut kept) = (Vec::new(), Vec::new());
             for (number, gap) in (1..).zip(gaps) {
                 now += gap;
-                all.push(past(number, now));
-                kept.push(past(number, now));
+                all.push(past(number, now, 0));
+                kept.push(past(number, now, 0));
                 let spare = Vec::from_iter(keep.spare(&kept, now).map(|[it, _]| it.number));
                 kept.retain(|it| !spare.contains(&it.number));
                 prop_assert!(kept.len() <= 10 + 11 + 7 + 25);

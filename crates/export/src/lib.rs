@@ -19,6 +19,7 @@ mod hashing;
 mod history;
 mod keeping;
 mod layout;
+mod pacing;
 mod precedents;
 mod publishing;
 mod serving;

@@ -16,7 +16,7 @@ use crate::precedents::rank_at;
 use crate::shared::adoption::Adopter;
 use crate::shared::{Next, Shared, files, manifest_of, vouching_for};
 use crate::weighing::{Role, Scales, Weighed};
-use crate::{Error, Guard, Hold, Retention, Summary, history, report};
+use crate::{Error, Guard, Hold, Retention, Summary, history, pacing, report};
 
 /// One admin server's means of publishing.
 #[derive(Debug)]
@@ -47,6 +47,11 @@ pub enum Outcome {
 }
 
 impl Publisher {
+    /// Whether the next change is to wait a little, as large exports have been following each other fast.
+    pub fn is_too_soon(&self, now: DateTime<Utc>) -> Result<bool, Error> {
+        Ok(pacing::is_too_soon(&self.registry.read(Shared::read)?.kept, now.timestamp()))
+    }
+
     /// Carries out any rollback that staff asked for, and then publishes or holds the latest revision. It
     /// also gives the version of the guard's state that this leaves.
     pub fn publish(&self, now: DateTime<Utc>) -> Result<(Outcome, i64), Error> {

@@ -12,7 +12,7 @@ use crate::{Done, Failure, Input, Link, Param, Request, Result};
 /// A gateway that has not been heard from for this long is silent.
 const SILENCE: TimeDelta = TimeDelta::seconds(30);
 /// The most lines of a rollback's effect that its receipt has.
-const EFFECT_LINES: usize = 20;
+const EFFECT_LINES: usize = 10;
 
 /// What [`confirm`] takes.
 pub const CONFIRM_PARAMS: [Param; 2] = [
@@ -220,7 +220,8 @@ pub fn roll_back(writing: &mut Writing<'_>, request: &Request<'_>) -> Result<Don
     let number = request.key.parse().map_err(absent)?;
     let requested =
         sitepass_export::request_rollback(&mut writing.publishing()?, number, request.now);
-    let (revision, effect) = requested.map_err(failure)?;
+    let (next, effect) = requested.map_err(failure)?;
+    let revision = next.revision;
     writing.audit_publishing(
         &format!("export {number}"),
         format!("Rolled back to revision {revision}."),
@@ -230,11 +231,16 @@ pub fn roll_back(writing: &mut Writing<'_>, request: &Request<'_>) -> Result<Don
         Vec::from_iter(text.lines().map(|line| line.trim_start_matches(['-', '+', ' ']).into()));
     let more = notes.drain(notes.len().min(EFFECT_LINES + 1)..).count();
     notes.extend((more > 0).then(|| format!("And {more} more.")));
+    notes.insert(0, format!("The export is of revision {revision}. No record changes."));
+    let message = match next.rolled_back_from {
+        Some(_) => format!(
+            "Gateways go back to revision {revision}, and get no change until someone ends that under Publishing."
+        ),
+        None => format!("Gateways get revision {revision} again, which ends the rollback."),
+    };
     Ok(Done {
         notes,
         next: Some(Link::to_list("Publishing", "publishing")),
-        ..Done::saying(format!(
-            "Gateways go back to revision {revision}, and get no change until someone ends that under Publishing."
-        ))
+        ..Done::saying(message)
     })
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 use sitepass_resolver::format::Manifest;
 use sitepass_testing::run_sql;
-use sitepass_tests::{Server, Sitepass, eventually, sign_in};
+use sitepass_tests::{Server, Sitepass, documented, eventually, own_file, sign_in};
 
 use super::postgres;
 
@@ -151,4 +151,25 @@ fn a_database_from_a_newer_release_is_refused_untouched() {
         run_sql(&url, "DELETE FROM __diesel_schema_migrations WHERE version = '9999'");
         assert_eq!(sitepass.dump(&flag), before);
     }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: cargo xtask interop faults"]
+fn a_role_that_could_export_from_the_first_release_still_can_after_the_upgrade() {
+    let (sitepass, url) = (Sitepass::on_its_own(), postgres());
+    let mut tar = std::process::Command::new("tar");
+    tar.arg("-xzf").arg(own_file("fixtures/0.1.0.tar.gz")).current_dir(sitepass.path(""));
+    assert!(tar.status().unwrap().success());
+    sitepass.run(&format!("sitepass-admin transfer --to {url} --data-dir backup"));
+    let schema = url.rsplit("%3D").next().unwrap();
+    let role = format!("reader_{schema}");
+    run_sql(
+        &url,
+        &documented("export.md", "sql").replace("public", schema).replace("exporter", &role),
+    );
+    sitepass.dump(&format!("--data-dir backup --database-url {url}"));
+    let flags = format!("--data-dir backup --database-url {url}&user={role}");
+    let outcome = sitepass
+        .attempt(&format!("sitepass-exporter export --out export --require-baseline {flags}"), "");
+    assert!(outcome.code == 0 && outcome.log.contains("the registry took no write"), "{outcome:?}");
 }
