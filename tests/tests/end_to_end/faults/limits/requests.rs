@@ -82,7 +82,7 @@ fn nested_ranges_with_exclusions_among_them_fit_in_memory() {
     let nested = list(6_000, |at| format!("{}-{}", address(at), address(40_000 - at)));
     api.post("/customers/hill/ranges", &json!({ "ranges": nested }), 200, "Added 6000 ranges");
     let preview = json!({ "ranges": nested, "preview": true });
-    api.post("/customers/elem/ranges", &preview, 200, r#"of customer \"hill\""#);
+    api.post("/customers/elem/ranges", &preview, 200, "(hill)");
     let cuts = list(6_000, |at| address(10_001 + 2 * at).to_string());
     let preview = json!({ "ranges": cuts, "exclude": true, "preview": true });
     api.post("/customers/hill/ranges", &preview, 200, "Added 6000 exclusions");
