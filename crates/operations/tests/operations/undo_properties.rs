@@ -189,8 +189,12 @@ fn take(registry: &TestRegistry, step: &Step) -> Option<i64> {
             }
             let sources = sources_in(folder.path(), &Mapping::default()).unwrap().0;
             let options = Options { skip_invalid: true, ..Options::default() };
-            import(registry, sources, options, &author(), &mut rng()).unwrap();
-            Ok(())
+            match import(registry, sources, options, &author(), &mut rng()) {
+                Ok(_) => Ok(()),
+                // A new parent may close a cycle with a move that is planned.
+                Err(sitepass_import::Error::Registry(why)) => Err(why.into()),
+                Err(other) => unreachable!("{other}"),
+            }
         }
     };
     let is_expected = matches!(
