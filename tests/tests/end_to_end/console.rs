@@ -52,7 +52,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         sitepass.run("sitepass-admin staff invite colleague --role editor --url / --data-dir demo");
     let token = get("/staff")["items"][1]["tokens"][0]["id"].as_str().unwrap().to_owned();
     let mut paths: Vec<_> = format!(
-        "/ /publishing /publishing/confirm /search /explain /conflicts /audit /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
+        "/ /publishing /publishing/confirm /search /explain /conflicts /audit /revisions/1 /revisions/1/undo /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
          /tokens/{token}/revoke /account /account/password /account/two-step /account/one-step /account/token \
          /account/tokens/{token}/revoke /customers?type=school&per_page=5&page=2&sort=-name /customers/D1100 \
          /customers/S1101 /customers/C1000 /agreements/A-101 /agreements/A-102 {invitation}"
@@ -66,7 +66,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         else {
             continue;
         };
-        if kind == "individuals" {
+        if ["individuals", "revisions"].contains(&kind) {
             continue;
         }
         let first = get(&format!("/{kind}"))["items"][0]["record_key"]
@@ -104,6 +104,15 @@ fn chromium_manages_a_webhook() {
     sitepass.write("office/sitepass.toml", "[webhooks]\ninternal_ranges = ['127.0.0.1']");
     let (server, office) = sitepass.office("office", "");
     let status = browse("webhooks.js").arg(office.to_string()).status();
+    assert!(status.unwrap().success(), "{}", server.output());
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop console`"]
+fn chromium_undoes_changes_from_the_audit_trail() {
+    let sitepass = Sitepass::fresh();
+    let (server, office) = sitepass.office("office", "");
+    let status = browse("undo.js").arg(office.to_string()).status();
     assert!(status.unwrap().success(), "{}", server.output());
 }
 
