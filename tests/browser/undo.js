@@ -32,7 +32,7 @@ async function preview(revision) {
 await run(browser, {
   async "a refusal leads to what is in the way"() {
     await preview(sale);
-    await says(page, "It changed suspended of the customer high.", "undo refused");
+    await says(page, "It changed the customer high (suspended).", "undo refused");
     await click(page, `Revision ${suspension}`);
     await says(page, "1 change", "revision");
   },

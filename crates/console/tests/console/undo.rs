@@ -61,7 +61,7 @@ async fn the_api_previews_confirms_and_names_what_is_in_the_way() {
     assert!(problem["detail"].as_str().unwrap().contains("Suspended the customer New."));
     let page =
         office.signed_in("editor").await.post(&format!("/revisions/{added}/undo"), &[]).await;
-    assert_eq!(page.shows("It changed suspended of the customer new.").status, 409);
+    assert_eq!(page.shows("It changed the customer new (suspended).").status, 409);
 
     let batch = json!({ "requests": [{ "method": "POST", "path": "/revisions/1/undo" }] });
     let (status, problem) = office.api(&token, "POST /batch", batch).await;

@@ -168,7 +168,7 @@ impl Plan {
             match &touch.fields {
                 Some(_) if names.is_empty() => {}
                 Some(_) => self.obstacles.add(kind, [touch.revision], || {
-                    format!("changed {names} of {}", named(kind, key))
+                    format!("changed {} ({names})", named(kind, key))
                 }),
                 None => self.obstacles.add(kind, [touch.revision], || {
                     format!("removed {} or added it again", named(kind, key))
@@ -187,7 +187,7 @@ impl Plan {
                 let revisions = self.later.blamed(sequel.since(kind, key).revisions());
                 if let Some(history) = History::of(kind) {
                     let field = history.current.name;
-                    let did = || format!("changed {field} of {}", named(Kind::Customer, &series));
+                    let did = || format!("changed {} ({field})", named(Kind::Customer, &series));
                     self.obstacles.add(kind, revisions, did);
                 } else if let Some((stay, other)) = kind.stay().zip(sibling.after.as_deref()) {
                     let has = |all: Option<bool>| all.unwrap_or(false);

@@ -87,7 +87,7 @@ fn only_a_standing_change_to_the_same_field_is_in_the_way() {
     let renamed = made(&registry, "edit customers high", "name=Higher");
     made(&registry, "edit customers high", "region=North");
     let again = made(&registry, "edit customers high", "name=Highest, note=Kept");
-    assert_eq!(in_the_way(undo(&registry, renamed)), ["4: It changed name of the customer high."]);
+    assert_eq!(in_the_way(undo(&registry, renamed)), ["4: It changed the customer high (name)."]);
     undo(&registry, again).unwrap();
     let receipt = undo(&registry, renamed).unwrap();
     assert_eq!(receipt.message, "Undid revision 2: “Saved the customer Higher.”");
@@ -125,7 +125,7 @@ fn a_refusal_names_what_refers_to_a_record_and_what_removed_one_that_is_needed()
         in_the_way(undo(&registry, added)),
         [
             "5: It made the agreement A depend on the customer new.",
-            "4: It changed note of the customer new.",
+            "4: It changed the customer new (note).",
             "3: It made the method new · ip · 192.0.2.9 depend on the customer new.",
         ]
     );
@@ -180,7 +180,7 @@ fn a_password_comes_back_but_is_never_shown_and_an_old_removal_is_refused() {
         last(&registry)
     };
     let (reset, again) = (set("second"), set("third"));
-    assert!(in_the_way(undo(&registry, reset))[0].starts_with("5: It changed secret of"));
+    assert!(in_the_way(undo(&registry, reset))[0].starts_with("5: It changed the method high · password · pupil (secret)"));
     registry.run_sql("UPDATE audit_entries SET earlier_secret = NULL");
     assert!(refusal(undo(&registry, again)).contains("did not keep the password"));
 }
@@ -201,7 +201,7 @@ fn a_planned_move_is_undone_whole_after_its_day_has_come() {
         change(&registry, "edit customers high", next, later, "all").unwrap().revision.unwrap();
     assert_eq!(
         in_the_way(undo_as(&registry, planned, Scope::ALL, later)),
-        ["4: It changed parent_id of the customer high."]
+        ["4: It changed the customer high (parent_id)."]
     );
     for revision in [next, planned] {
         undo_as(&registry, revision, Scope::ALL, later).unwrap();

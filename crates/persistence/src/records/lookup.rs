@@ -13,7 +13,7 @@ use super::reading::{checked, parse_all};
 use super::table::Row;
 use crate::connection::{BATCH, Connection, on_either};
 use crate::schema::lookups;
-use crate::statement::{self, target};
+use crate::statement::{self, Statement, target};
 use crate::{Error, Reading, Stored};
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -64,6 +64,23 @@ pub(crate) fn remove(connection: &mut Connection, key: &Key, values: &Values) ->
     rows(key, values).try_for_each(|row| {
         let target = lookups::table.find((row.kind, &row.term, &row.record_key));
         on_either!(connection, db => diesel::delete(target).execute(db)).map(drop)
+    })
+}
+
+/// The same for many records, in few statements.
+pub(crate) fn remove_all(connection: &mut Connection, records: &[Row]) -> QueryResult<()> {
+    let all = Vec::from_iter(records.iter().flat_map(|(key, values)| rows(key, values)));
+    all.chunks(BATCH).try_for_each(|some| {
+        let mut delete = Statement::new(some.len() == BATCH);
+        // With a bare list of values, SQLite would not use the table's key.
+        delete
+            .sql(["DELETE FROM lookups WHERE (kind, term, record_key) IN (SELECT * FROM (VALUES "]);
+        for (at, row) in some.iter().enumerate() {
+            delete.sql((at > 0).then_some(","));
+            delete.list([row.kind, &row.term, &row.record_key].map(Into::into));
+        }
+        delete.sql([") AS gone)"]);
+        delete.run(connection)
     })
 }
 

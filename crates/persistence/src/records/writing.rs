@@ -102,12 +102,12 @@ impl<'a> Writing<'a> {
             let mut entries = Vec::with_capacity(some.len());
             for (key, values) in some {
                 self.end_portal_credentials_after(values, None)?;
-                lookup::remove(self.reading.connection, key, values)?;
                 entries.push(EntryRow::of(kind, key, Some(values), None));
                 if let Some(edits) = &mut self.edits {
                     edits.push(Edit { before: Some(values.clone()), after: None });
                 }
             }
+            lookup::remove_all(self.reading.connection, some)?;
             table::delete(self.reading.connection, kind, some)?;
             self.trail.add(self.reading.connection, &mut entries)?;
         }
