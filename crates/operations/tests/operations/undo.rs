@@ -180,7 +180,10 @@ fn a_password_comes_back_but_is_never_shown_and_an_old_removal_is_refused() {
         last(&registry)
     };
     let (reset, again) = (set("second"), set("third"));
-    assert!(in_the_way(undo(&registry, reset))[0].starts_with("5: It changed the method high · password · pupil (secret)"));
+    assert!(
+        in_the_way(undo(&registry, reset))[0]
+            .starts_with("5: It changed the method high · password · pupil (secret)")
+    );
     registry.run_sql("UPDATE audit_entries SET earlier_secret = NULL");
     assert!(refusal(undo(&registry, again)).contains("did not keep the password"));
 }

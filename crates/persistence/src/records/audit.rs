@@ -280,7 +280,10 @@ impl Reading<'_> {
                 );
             }
             query = match filter.revision {
-                Some(number) => query.filter(audit_entries::revision.eq(number)).order(audit_entries::position),
+                // As a range, or SQLite would read the whole revision rather than use a customer's index.
+                Some(number) => query
+                    .filter(audit_entries::revision.between(number, number))
+                    .order((audit_entries::revision, audit_entries::position)),
                 None => query.order((audit_entries::revision.desc(), audit_entries::position.desc())),
             };
             query.offset(filter.offset.into()).limit(limit.into()).load(db)
