@@ -11,7 +11,6 @@ use proptest::test_runner::TestRunner;
 use sitepass_domain::{Kind, Values};
 use sitepass_import::{Format, Mapping, Options, dump, import, sources_in};
 use sitepass_operations::Failure;
-use sitepass_persistence::Error;
 use sitepass_testing::{TestRegistry, any_estate, author, estate, record_values, rng, seeded};
 use tempfile::TempDir;
 
@@ -322,7 +321,7 @@ fn an_undo_out_of_turn_is_refused_by_name_or_leaves_every_reference_whole() {
             let (all, copy) = (records(&registry), TestRegistry::empty());
             let stored = copy.write(&author(), |writing| {
                 all.iter().try_for_each(|(kind, all)| writing.replace(*kind, &[], all.clone()))?;
-                Ok::<_, Error>(writing.has_changes_due(author().at)?)
+                writing.has_changes_due(author().at)
             });
             prop_assert!(matches!(stored, Ok(false)), "{stored:?}");
             prop_assert_eq!(
