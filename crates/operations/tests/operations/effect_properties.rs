@@ -34,6 +34,14 @@ const START: &str = "
     recipients agreement_id=open, customer_id=new
     recipients agreement_id=open, customer_id=9
     recipient_rules agreement_id=open, group_id=B, type=school, aggregation_code=high
+    customers id=hub, name=Hub
+    customers id=mid, name=Mid
+    customers id=low, name=Low
+    recipient_rules agreement_id=open, group_id=hub, type=school
+    group_members group_id=hub, customer_id=mid
+    parent_history customer_id=low, start=2026-03-03, parent_id=mid
+    type_history customer_id=low, start=2026-03-03, type=school
+    type_history customer_id=mid, start=2026-03-03, type=school
     federations id=f, name=F, source=f.xml
     federations id=g, name=G, organisation_attribute=org
     identity_providers federation_id=f, entity_id=https://i.example, name=I, scopes=s1.example|s2.example|a.s1.example, sign_in_url=https://i.example, certificates=a
@@ -168,6 +176,7 @@ fn change(
         // One that others need stays, beside its copy.
         match writing.remove_keys(kind, vec![record.key()]) {
             Ok(()) | Err(Error::InUse(_)) => {}
+            Err(Error::Refused(_)) => return Err(refused()),
             Err(other) => panic!("{other}"),
         }
     }
