@@ -45,7 +45,7 @@ impl Mode {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(options, 0o600);
         let file = options.create(true).open(path)?;
-        if is_new { set_bits(path, self.0).map(|()| file) } else { Ok(file) }
+        if is_new { if_supported(set_bits(path, self.0)).map(|()| file) } else { Ok(file) }
     }
 
     /// Makes a folder and any above it, unless it is there.
@@ -54,7 +54,7 @@ impl Mode {
             return Ok(());
         }
         path.parent().map_or(Ok(()), |parent| self.make_folder(parent))?;
-        fs::create_dir_all(path).and_then(|()| self.apply(path))
+        fs::create_dir_all(path).and_then(|()| if_supported(self.apply(path)))
     }
 
     /// Gives it to a file, or to a folder and all that is in it.
@@ -83,6 +83,14 @@ impl Mode {
     }
 }
 
+/// For the mode of what was just made. Only a file system that gives all files one mode refuses that.
+fn if_supported(outcome: io::Result<()>) -> io::Result<()> {
+    use io::ErrorKind::{PermissionDenied, Unsupported};
+    outcome.or_else(|why| {
+        if matches!(why.kind(), PermissionDenied | Unsupported) { Ok(()) } else { Err(why) }
+    })
+}
+
 #[cfg(unix)]
 fn bits_of(path: &Path) -> io::Result<u32> {
     Ok(std::os::unix::fs::PermissionsExt::mode(&fs::metadata(path)?.permissions()) & 0o7777)
@@ -90,11 +98,7 @@ fn bits_of(path: &Path) -> io::Result<u32> {
 
 #[cfg(unix)]
 fn set_bits(path: &Path, bits: u32) -> io::Result<()> {
-    match fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(bits)) {
-        // Some mounted file systems give all files one mode.
-        Err(why) if why.kind() == io::ErrorKind::Unsupported => Ok(()),
-        other => other,
-    }
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(bits))
 }
 
 #[cfg(not(unix))]

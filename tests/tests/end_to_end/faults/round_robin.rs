@@ -219,6 +219,12 @@ fn three_servers_are_one_through_a_hold_a_confirmation_a_rollback_and_a_restore(
         site.let_orders_flow();
         site.suspend(13);
         await_access(&gateways, 13, false);
+        let suspended = site.editor.get(office, "/publishing")["published_revision"].as_u64();
+        eventually("a server's folder has it too", || {
+            Manifest::read(&sitepass.path("second/export"), None)
+                .ok()
+                .filter(|it| Some(it.revision) >= suspended)
+        });
         is_restoring.store(true, Relaxed);
         let fetches = follower.join().unwrap();
         assert!(gateways.iter().all(|gateway| !gateway.output().contains("keeping the last good")));
