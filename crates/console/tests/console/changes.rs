@@ -52,6 +52,28 @@ async fn pages_of_any_size_give_each_change_once_and_in_order() {
 }
 
 #[actix_web::test]
+async fn a_script_that_reads_on_by_revision_or_by_page_misses_nothing() {
+    let office = Office::with(ESTATE);
+    let token = office.token("read-only", &[Scope::Read]);
+    let start = office.revision();
+    for ids in [0..60, 60..120, 120..370, 370..371] {
+        let contacts = ids.map(|id| record::<Contact>(&format!("id=c{id:03}, name=C"))).collect();
+        office.registry.write(&author(), |writing| writing.put(contacts)).unwrap();
+    }
+    let read = async |query: String| {
+        let page = office.api(&token, &format!("GET /changes?{query}"), json!({})).await.1;
+        (page["items"].as_array().unwrap().clone(), page["has_more"] == true)
+    };
+    let mut after = json!(start);
+    for (number, count) in (1..).zip([60, 60, 250, 1, 0]) {
+        let (items, has_more) = read(format!("after={after}")).await;
+        assert_eq!((items.len(), has_more), (count, count > 1), "page {number}");
+        assert_eq!(read(format!("after={start}&page={number}")).await, (items.clone(), has_more));
+        after = items.last().map_or(after, |it| it["revision"].clone());
+    }
+}
+
+#[actix_web::test]
 async fn a_change_has_its_fields_as_the_api_gives_them_but_no_secret() {
     let office = Office::with(ESTATE);
     let token = office.token("editor", EDITING);

@@ -22,9 +22,19 @@ pub const PARAMS: &[Param] = &[
         "",
         "A revision, or the `next` of the page before. By default 0, which is before the first.",
     ),
-    Param::new("per_page", FieldType::Number, "", "From 1 to 1,000; by default 100."),
+    Param::new(
+        "per_page",
+        FieldType::Number,
+        "",
+        "From 1 to 1,000. By default 100, or more if one revision has more.",
+    ),
+    Param::new("page", FieldType::Number, "", "From 1 to 100. Following `next` has no limit."),
 ];
 
+/// How many changes a page has, unless the caller says.
+const USUAL_SIZE: u32 = 100;
+/// The last page that can be asked for by its number, as all before it are read too.
+const PAGE_LIMIT: u32 = 100;
 /// The most entries that are read for one page, however few of them the caller may see.
 const SCAN_LIMIT: usize = 20_000;
 /// How many are read at once, when some have been passed over.
@@ -76,7 +86,7 @@ pub fn since(
     input: &Input,
     may: impl Fn(Scope) -> bool,
 ) -> Result<ChangeFeed> {
-    let size = input.count("per_page", 1_000)?.unwrap_or(100);
+    let size = input.count("per_page", 1_000)?;
     let (mut place, revision) = (place_in(input.get("after"))?, reading.revision()?);
     if place.revision > revision {
         return Err(Failure::Refused(format!(
@@ -85,28 +95,52 @@ pub fn since(
             place.revision
         )));
     }
-    let (mut items, mut scanned, mut step) = (Vec::new(), 0, size + 1);
-    let has_more = 'page: loop {
+    let (mut items, mut has_more) = (Vec::new(), false);
+    for _ in 0..input.count("page", PAGE_LIMIT)?.unwrap_or(1) {
+        let end;
+        (items, end) = page_after(reading, place, size, &may)?;
+        (place, has_more) = (end.unwrap_or(AuditPlace::end_of(revision)), end.is_some());
+    }
+    Ok(ChangeFeed { items, has_more, next: text_of(place), revision })
+}
+
+/// The page that follows `place`, and where it ends if there are more.
+///
+/// A caller may read on from the last revision that it saw, and would miss the rest of one that was cut. So
+/// only a page's first revision is ever cut, and with no `size` only at [`SCAN_LIMIT`].
+fn page_after(
+    reading: &mut Reading<'_>,
+    mut place: AuditPlace,
+    size: Option<u32>,
+    may: impl Fn(Scope) -> bool,
+) -> Result<(Vec<RecordChange>, Option<AuditPlace>)> {
+    let wanted = size.unwrap_or(USUAL_SIZE);
+    let (mut items, mut scanned, mut step) = (Vec::<RecordChange>::new(), 0, wanted + 1);
+    loop {
         let entries = reading.audit_after(place, step)?;
         let is_last = entries.len() < step as usize;
         for entry in entries {
             let is_shown = scope_to_see(&entry.kind).is_some_and(&may);
-            if (is_shown && items.len() == size as usize) || scanned == SCAN_LIMIT {
-                if entry.revision.number > place.revision {
+            let is_inside = entry.revision.number == place.revision;
+            let is_first = items.first().is_none_or(|it| it.revision == place.revision);
+            let runs_on = size.is_none() && is_inside && is_first;
+            if (is_shown && items.len() >= wanted as usize && !runs_on) || scanned == SCAN_LIMIT {
+                if !is_inside {
                     place = AuditPlace::end_of(place.revision);
+                } else if !is_first {
+                    items.retain(|it| it.revision < place.revision);
+                    place = AuditPlace::end_of(place.revision - 1);
                 }
-                break 'page true;
+                return Ok((items, Some(place)));
             }
             (place, scanned) = (entry.place(), scanned + 1);
             items.extend(is_shown.then(|| RecordChange::of(entry)));
         }
         if is_last {
-            place = AuditPlace::end_of(revision);
-            break false;
+            return Ok((items, None));
         }
         step = SCAN_STEP;
-    };
-    Ok(ChangeFeed { items, has_more, next: text_of(place), revision })
+    }
 }
 
 /// `12` is after all of revision 12, and `12.500` after its 500th change.
