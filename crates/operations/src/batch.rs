@@ -1,10 +1,26 @@
 //! Several operations as one change.
 
+use std::collections::BTreeSet;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::operation::receipt::counted;
 use crate::{Done, Link};
+
+/// What the audit trail's name for a batch starts with.
+const ACTION_PREFIX: &str = "batch: ";
+
+/// What the audit trail calls a batch whose requests have these `actions`, such as `batch: put customer, renew`.
+pub fn action_of(actions: impl IntoIterator<Item = String>) -> String {
+    let distinct = Vec::from_iter(BTreeSet::from_iter(actions));
+    format!("{ACTION_PREFIX}{}", distinct.join(", "))
+}
+
+/// The actions that a revision's `action` stands for: those of its requests if it is a batch, or else itself.
+pub(crate) fn actions_in(action: &str) -> Vec<&str> {
+    action.strip_prefix(ACTION_PREFIX).map_or(vec![action], |each| each.split(", ").collect())
+}
 
 /// What one request of a batch did.
 #[derive(Debug, Serialize, JsonSchema)]

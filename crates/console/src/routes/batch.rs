@@ -88,7 +88,7 @@ fn answer(mut call: Call<'_>, mut consent: Input) -> Answer {
 
     change::answer(&call, &consent, &[], |turn| {
         turn.commit(
-            "batch".into(),
+            batch::action_of(steps.iter().map(|step| step.spec.title.to_lowercase())),
             |writing, rng| {
                 let each = steps.into_iter().enumerate().map(|(index, step)| {
                     let Step { spec, run, key, input } = step;

@@ -1,9 +1,10 @@
 //! Undo, from the audit trail's page and through the API.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use sitepass_domain::{Scope, StaffRole};
 
 use crate::client::{ESTATE, Office};
+use crate::orders::batch;
 
 #[actix_web::test]
 async fn the_trail_offers_an_undo_that_is_previewed_and_saved_once() {
@@ -127,4 +128,47 @@ async fn each_undoes_their_own_money_and_finance_stays_unseen() {
     assert!(status == 200 && !shown.contains("Hidden") && !shown.contains("llot"), "{shown}");
     let shares = office.api(&finance, "GET /allotments", json!({})).await.1;
     assert_eq!(shares["items"][0]["agreement_id"], "A");
+}
+
+#[actix_web::test]
+async fn whoever_may_send_a_batch_may_undo_the_money_that_it_carried_and_no_other() {
+    let office = Office::with(ESTATE);
+    let all = office.token("administrator", Scope::ALL);
+    let orders = office.token("editor", &[Scope::Sites, Scope::Agreements]);
+    let prices = office.token("finance", &[Scope::Prices]);
+    let sent = async |token: &str, requests: &[(&str, Value)]| {
+        let (status, receipt) = office.api(token, "POST /batch", batch(requests)).await;
+        assert_eq!(status, 200, "{receipt}");
+        format!("POST /revisions/{}/undo?confirm=all", receipt["revision"])
+    };
+    let status = async |token: &str, line: &str| office.api(token, line, json!({})).await.0;
+
+    let line = office.api(&all, "GET /terms/A%7C2026%7Catlas", json!({})).await.1;
+    let price =
+        json!({ "price": "7", "currency": "USD", "record_version": line["record_version"] });
+    let correct = ("POST /terms/A|2026|atlas/price", price);
+    let undo = sent(&prices, std::slice::from_ref(&correct)).await;
+    assert_eq!(status(&prices, &undo).await, 200);
+    let undo = sent(&all, &[correct, ("PUT /terms/A|2026|atlas", json!({ "seats": 9 }))]).await;
+    assert_eq!(status(&prices, &undo).await, 403);
+
+    let shares = |rep: &str| json!({ "shares": [format!("100; {rep}")], "note": "Agreed" });
+    sent(&all, &[("POST /terms/A|2026|atlas/allot", shares("Ann"))]).await;
+    sent(&all, &[("PUT /recipients/A||old", json!({}))]).await;
+    let split =
+        ("POST /agreements/A/split", json!({ "id": "C", "customers": ["old"], "share": "30" }));
+    let undo = sent(&orders, &[split.clone(), ("PUT /customers/x", json!({ "name": "X" }))]).await;
+    let made =
+        office.api(&all, &format!("GET /revisions/{}", office.revision()), json!({})).await.1;
+    assert_eq!(made["action"], "batch: put customer, split");
+    assert!(made["changes"].to_string().contains("allotments"), "{made}");
+    assert_eq!(status(&orders, &undo).await, 200);
+
+    for finances in [
+        ("POST /terms/A|2026|atlas/allot", shares("Bob")),
+        ("PUT /territories/2026-01-01|North", json!({ "sales_rep": "Bob" })),
+    ] {
+        let undo = sent(&all, &[split.clone(), finances]).await;
+        assert_eq!([status(&orders, &undo).await, status(&all, &undo).await], [403, 200]);
+    }
 }

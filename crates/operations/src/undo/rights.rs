@@ -6,6 +6,7 @@ use sitepass_domain::{Kind, Scope};
 use sitepass_persistence::{Reading, Revision};
 
 use super::{May, origin_of};
+use crate::batch::actions_in;
 use crate::{ACTIONS, Failure, Result};
 
 /// Fails unless the caller may undo `revision`, which changed things of these `kinds`. Gives the kinds.
@@ -29,9 +30,11 @@ pub(crate) fn ensure_allowed<'a>(
         })
     })?;
 
-    let title = origin_of(reading, revision)?.0.author.action;
-    let action = ACTIONS.iter().find(|it| it.title.to_lowercase() == title).map(|it| it.scope);
-    let lacking = kinds.iter().filter(|&&kind| !is_carried(kind, action, may));
+    let action = origin_of(reading, revision)?.0.author.action;
+    let named = |title| ACTIONS.iter().find(|it| it.title.to_lowercase() == title);
+    let actions = actions_in(&action).into_iter().map(|title| named(title).map(|it| it.scope));
+    let actions = Vec::from_iter(actions);
+    let lacking = kinds.iter().filter(|&&kind| !is_carried(kind, &actions, may));
     let lacking = lacking.map(|kind| kind.rules().scope).filter(|&scope| !may(scope));
     let lacking = Vec::from_iter(BTreeSet::from_iter(lacking.map(Scope::as_str)));
     if !lacking.is_empty() {
@@ -49,13 +52,18 @@ pub(crate) fn ensure_allowed<'a>(
     }
 }
 
-/// Whether the caller could run the action that had the scope `action`, and that writes money of this kind
-/// with no further scope: a price on a term line, or the bundles and shares that follow an agreement's lines.
-fn is_carried(kind: Kind, action: Option<Scope>, may: May<'_>) -> bool {
-    let is_money = matches!(kind.rules().scope, Scope::Prices | Scope::Finance);
-    action.is_some_and(|scope| {
-        let carries = (scope == Scope::Prices && kind == Kind::TermLine)
-            || (scope == Scope::Agreements && is_money);
-        carries && may(scope)
-    })
+/// Whether the caller could run the actions that wrote money of this kind with no further scope: a price on a
+/// term line, or the bundles and shares that follow an agreement's lines. `actions` has the scope of each of the
+/// revision's actions, and `None` for a plain change to a record.
+fn is_carried(kind: Kind, actions: &[Option<Scope>], may: May<'_>) -> bool {
+    let has = |scope| actions.contains(&Some(scope));
+    if kind == Kind::TermLine {
+        may(Scope::Prices) && actions.iter().all(|it| *it == Some(Scope::Prices))
+    } else {
+        // In a batch, another action may have written them under their own scope.
+        [Kind::Bundle, Kind::Allotment].contains(&kind)
+            && may(Scope::Agreements)
+            && has(Scope::Agreements)
+            && !has(kind.rules().scope)
+    }
 }
