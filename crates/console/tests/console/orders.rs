@@ -71,6 +71,18 @@ async fn a_put_creates_or_updates_and_a_second_changes_nothing() {
 }
 
 #[actix_web::test]
+async fn a_new_site_joins_its_parent_only_on_the_day_that_is_given() {
+    let office = Office::with(&format!("{ESTATE}\nrecipient_rules agreement_id=A, group_id=lake"));
+    let token = office.token("editor", EDITING);
+    let body = json!({ "name": "New", "parent_id": "lake", "effective_on": "2026-11-01" });
+    let receipt = office.api(&token, "PUT /customers/new", body.clone()).await.1;
+    assert_eq!(receipt["gains"][0]["from"], "2026-11-01", "{receipt}");
+    let customer = office.api(&token, "GET /customers/new", json!({})).await.1;
+    assert_eq!((&customer["name"], &customer["parent_id"]), (&json!("New"), &Value::Null));
+    assert_eq!(office.api(&token, "PUT /customers/new", body).await.1["change_count"], 0);
+}
+
+#[actix_web::test]
 async fn whatever_is_read_can_be_put_back_unchanged() {
     let office = Office::with(&format!(
         "{ESTATE}
@@ -105,6 +117,7 @@ async fn a_put_is_refused_where_it_would_not_do_what_was_meant() {
         ("/customers/high", json!({ "id": "low" }), 422, "the key in the path has"),
         ("/customers/new", json!({}), 422, "name"),
         ("/customers/a%7Cb", json!({ "name": "Bar" }), 422, "id"),
+        ("/customers/%E9cole", json!({ "name": "Latin-1" }), 422, "UTF-8"),
         ("/terms/A%7C2027", json!({}), 422, "agreement_id|term|product"),
         ("/customers/high", json!({ "name": "X", "record_version": "0" }), 409, "someone else"),
         ("/customers/new", json!({ "name": "X", "record_version": "0" }), 409, "someone else"),
@@ -171,6 +184,20 @@ async fn a_batch_has_one_confirmation_for_all_its_losses() {
     assert_eq!(office.revision(), revision);
     order["confirm"] = problem["receipt"]["confirm"].clone();
     assert_eq!(office.api(&token, "POST /batch", order).await.1["change_count"], 2);
+}
+
+#[actix_web::test]
+async fn a_batch_that_makes_a_password_and_then_moves_it_can_be_confirmed() {
+    let office = Office::with(ESTATE);
+    let token = office.token("editor", EDITING);
+    let mut order = batch(&[
+        ("POST /customers/old/password", json!({ "value": "pupil" })),
+        ("POST /customers/old/merge", json!({ "into": "high" })),
+    ]);
+    let preview = office.api(&token, "POST /batch?preview=true", order.clone()).await.1;
+    order["confirm"] = preview["confirm"].clone();
+    let (status, receipt) = office.api(&token, "POST /batch", order).await;
+    assert_eq!((status, &receipt["revision"]), (200, &json!(office.revision())), "{receipt}");
 }
 
 #[actix_web::test]

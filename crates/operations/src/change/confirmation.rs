@@ -1,5 +1,6 @@
 //! Ties a confirmation to what its preview showed.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use chrono::{DateTime, Utc};
@@ -22,8 +23,10 @@ pub(super) struct Confirmation {
 impl Confirmation {
     pub(super) fn of(input: &Input, edits: &[Edit], impact: &Impact, now: DateTime<Utc>) -> Self {
         let now = Moment(now).to_string();
+        let mut varying = HashSet::new();
+        let each = edits.iter().map(|edit| fingerprint(edit, &now, &mut varying));
         // An operation need not make its edits in the same order twice.
-        let mut edits = Vec::from_iter(edits.iter().map(|edit| fingerprint(edit, &now)));
+        let mut edits = Vec::from_iter(each);
         edits.sort_unstable();
         let effect = serde_json::json!([impact.losses, impact.gains, impact.moved_reports]);
         let request = Sha256::digest(serde_json::json!(input.0).to_string());
@@ -51,7 +54,12 @@ impl fmt::Display for Confirmation {
 
 /// That of a record's key, and of the fields that change. Two things differ each time that a change
 /// is made, and so count only as changed: a secret's hash, and a field that is stamped with `now`.
-fn fingerprint(Edit { before, after }: &Edit, now: &str) -> [u8; 32] {
+/// `varying` gathers those, as a later edit of the same change may start from one.
+fn fingerprint<'a>(
+    Edit { before, after }: &'a Edit,
+    now: &str,
+    varying: &mut HashSet<&'a str>,
+) -> [u8; 32] {
     let Some(record) = before.as_ref().or(after.as_ref()) else { return [0; 32] };
     let mut hash = Sha256::new_with_prefix(record.kind().as_str())
         .chain_update([u8::from(before.is_some()), u8::from(after.is_some())]);
@@ -59,7 +67,9 @@ fn fingerprint(Edit { before, after }: &Edit, now: &str) -> [u8; 32] {
         let [old, new] = [before, after].map(|side| side.as_ref().map_or("", |it| it.get(field)));
         if field.is_key || old != new {
             let varies = field.holds == FieldType::Secret || new == now;
-            for part in [field.name, old, if varies { "" } else { new }] {
+            varying.extend(varies.then_some(new));
+            let [old, new] = [old, new].map(|text| if varying.contains(text) { "" } else { text });
+            for part in [field.name, old, new] {
                 hash.update(part);
                 hash.update([0]);
             }

@@ -28,7 +28,11 @@ pub fn put(
     let keys = Vec::from_iter(meant.values.iter().map(Values::key));
     let stored = writing.values_of(kind, keys.iter().map(|key| key.as_str()).collect())?;
     let stored = keys.first().and_then(|key| stored.get(key));
-    let deferred = stored.zip(meant.values.first_mut());
+    let has_own_day = !request.input.get(dated::EFFECTIVE_ON.name).is_empty();
+    // A new record has nothing before that day either.
+    let blank = keys.first().filter(|_| has_own_day).map(|key| Values::of_key(kind, key.as_str()));
+    let earlier = stored.or(blank.as_ref());
+    let deferred = earlier.zip(meant.values.first_mut());
     let deferred = deferred.map(|(stored, values)| dated::defer_given(stored, values, request));
     let deferred = deferred.transpose()?;
 
@@ -37,11 +41,10 @@ pub fn put(
     let read = request.input.get("record_version");
     let is_stale = !read.is_empty() && stored.is_none_or(|stored| version(stored) != read);
     // A repeat finds the version that it made itself.
-    let has_own_day = !request.input.get(dated::EFFECTIVE_ON.name).is_empty();
     if is_stale && (has_own_day || !are_all(Outcome::Unchanged)) {
         return Err(Failure::Stale);
     }
-    let has_day = deferred.zip(stored).map(|(deferred, stored)| deferred.apply(writing, stored));
+    let has_day = deferred.zip(earlier).map(|(deferred, stored)| deferred.apply(writing, stored));
     let has_day = has_day.transpose()?.unwrap_or(false);
 
     let verb = match (are_all(Outcome::Created), are_all(Outcome::Unchanged) && !has_day) {
@@ -77,6 +80,9 @@ fn given(kind: Kind, request: &Request<'_>) -> Result<Values> {
             field.name,
             format!("the key in the path lacks it, as it is {layout}"),
         )?;
+        // Bytes that are not UTF-8 all decode alike, so two such keys would be one record.
+        let why = "the key in the path is not percent-encoded UTF-8";
+        ensure(!part.contains(char::REPLACEMENT_CHARACTER), field.name, why)?;
         let why = format!("the key in the path has {}; leave it out of the body", quoted(part));
         ensure(values.given(field).is_none_or(|text| text == part), field.name, why)?;
         values.set(field, part);
