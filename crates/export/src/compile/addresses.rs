@@ -1,6 +1,6 @@
 //! Flattens overlapping ranges into intervals, each with its identities already in order.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashMapExt};
 use sitepass_domain::{Estate, IpRange, MethodKind, RangeSet, Run};
@@ -77,33 +77,67 @@ fn edges<A: Address>(
     proxies: &[RangeSet],
     owners: &[OwnerRow],
 ) -> Result<Vec<(A, Rank)>, Error> {
-    let restricted = |row: &RangeRow<A>| {
-        let run = (row.first.into(), row.last.into());
-        proxies.get(row.network as usize).map_or(vec![run], |network| network.within(run).collect())
+    let restricted = |run: Run, network: u32| {
+        proxies.get(network as usize).map_or(vec![run], |network| network.within(run).collect())
     };
+    let bounds = |row: &RangeRow<A>| (row.first.into(), row.last.into());
     let mut cuts: HashMap<u32, Vec<Run>> = HashMap::new();
-    for exclusion in exclusions {
-        cuts.entry(exclusion.owner).or_default().extend(restricted(exclusion));
+    for row in exclusions {
+        cuts.entry(row.owner).or_default().extend(restricted(bounds(row), row.network));
     }
     let cuts: HashMap<_, _> = cuts.into_iter().map(|(of, runs)| (of, RangeSet::of(runs))).collect();
+    let cuts_of = |owner: u32| {
+        [owner, owners[owner as usize].site].into_iter().filter_map(|owner| cuts.get(&owner))
+    };
 
     let mut edges = Vec::with_capacity(2 * ranges.len());
-    for (range, number) in ranges.iter().zip(0..) {
-        let (owner, site) = (range.owner, owners[range.owner as usize].site);
-        let mut runs = restricted(range);
-        for cut in [owner, site].iter().filter_map(|owner| cuts.get(owner)) {
-            runs = runs.into_iter().flat_map(|run| cut.without(run)).collect();
-        }
-        let rank = (site == NONE, range.last.into() - range.first.into(), owner, number);
+    let mut add = |runs: &[Run], rank: Rank| {
         // A run that reaches the highest address never stops.
-        let places = runs.into_iter().flat_map(|(first, last)| [Some(first), last.checked_add(1)]);
+        let places = runs.iter().flat_map(|&(first, last)| [Some(first), last.checked_add(1)]);
         edges.extend(places.filter_map(|place| Some((A::try_from(place?).ok()?, rank))));
-        if edges.len() > ROW_LIMIT {
-            return Err(TOO_MANY);
+        if edges.len() > ROW_LIMIT { Err(TOO_MANY) } else { Ok(()) }
+    };
+    let mut to_cut: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (range, number) in ranges.iter().zip(0..) {
+        let (run, owner, network) = (bounds(range), range.owner, range.network);
+        let rank = (owners[owner as usize].site == NONE, run.1 - run.0, owner, number);
+        if network == NONE && cuts_of(owner).next().is_none() {
+            add(&[run], rank)?;
+        } else {
+            to_cut.entry((owner, network)).or_default().push((run, rank));
+        }
+    }
+    // Otherwise each exclusion would cut every one of an owner's nested ranges.
+    for ((owner, network), own) in to_cut {
+        for (run, rank) in narrowest_parts(own) {
+            let runs = cuts_of(owner).fold(restricted(run, network), |runs, cut| {
+                runs.into_iter().flat_map(|run| cut.without(run)).collect()
+            });
+            add(&runs, rank)?;
         }
     }
     edges.sort_unstable_by_key(|&(place, _)| place);
     Ok(edges)
+}
+
+/// Runs that do not overlap and have the addresses of `ranges`, each with the best rank of those that hold it.
+fn narrowest_parts(ranges: Vec<(Run, Rank)>) -> Vec<(Run, Rank)> {
+    let places = ranges.into_iter().flat_map(|((first, last), rank)| {
+        [Some(first), last.checked_add(1)].into_iter().flatten().map(move |place| (place, rank))
+    });
+    let mut places = Vec::from_iter(places);
+    places.sort_unstable();
+    let (mut open, mut parts) = (BTreeSet::new(), Vec::new());
+    for (at, &(place, rank)) in places.iter().enumerate() {
+        if !open.remove(&rank) {
+            open.insert(rank);
+        }
+        let next = places.get(at + 1).map(|next| next.0);
+        if let Some(&best) = open.first().filter(|_| next != Some(place)) {
+            parts.push(((place, next.map_or(u128::MAX, |next| next - 1)), best));
+        }
+    }
+    parts
 }
 
 fn flatten<A: Address>(
