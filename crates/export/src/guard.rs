@@ -13,7 +13,7 @@ use crate::Change;
 pub(crate) const NAMED: usize = 200;
 
 /// An export is held if, with those of the last `hours`, it takes access from more than both limits.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Guard {
     /// A share of the sites that have access, from 0 to 100.
     pub percent: f64,
@@ -42,6 +42,11 @@ impl Guard {
     /// The most of this many `sites` that can lose access without a hold.
     pub(crate) fn tolerates(&self, sites: usize) -> usize {
         self.sites.max((self.percent * sites as f64 / 100.0) as usize)
+    }
+
+    /// Whether it has the limits of a data folder that sets none.
+    pub(crate) fn is_default(&self) -> bool {
+        *self == ExportSettings::default().into()
     }
 
     /// Its limits, after "more than".

@@ -31,6 +31,8 @@ pub(crate) struct Precedents<'a> {
     given: Option<&'a Baseline>,
     /// Losses before this place have been vouched for.
     confirmed: Place,
+    /// The last of the folder's exports that the registry was known to have.
+    told: Option<Place>,
     /// Whether the registry lacks an export that it was known to have.
     has_gone_back: bool,
     now: DateTime<Utc>,
@@ -62,8 +64,10 @@ impl<'a> Precedents<'a> {
             own.clear();
         }
         let confirmed = confirmed_place(&shared.state).max(notes.confirmed);
-        let has_gone_back = notes.shared > shared.place() && notes.shared >= Some(notes.confirmed);
-        Self { registry, shared, folder, own, given, confirmed, has_gone_back, now }
+        let has_gone_back =
+            notes.shows_loss_at(shared.place()) && notes.shared >= Some(notes.confirmed);
+        let told = notes.shared;
+        Self { registry, shared, folder, own, given, confirmed, told, has_gone_back, now }
     }
 
     /// The exports in use outside the registry.
@@ -98,7 +102,12 @@ impl<'a> Precedents<'a> {
         let mut signed = self.others().chain(self.shared.current().filter(|_| is_shared));
         let key = signed.any(|it| it.public_key != next.public_key);
         let shared = self.shared.current().filter(|it| it.place() >= self.confirmed);
-        let standing = shared.into_iter().chain(self.others());
+        // The registry knows whether a rollback that it was told of still stands.
+        let own =
+            self.own.last().map(|past| &past.manifest).filter(|it| {
+                Some(it.place()) > self.told || Some(it.place()) >= self.shared.place()
+            });
+        let standing = shared.into_iter().chain(own).chain(self.given.map(|it| &it.manifest));
         let rollbacks = standing.filter_map(|it| {
             Some(Obstacle::Rollback { place: it.place(), withdrawn: it.rolled_back_from? })
         });

@@ -127,6 +127,16 @@ impl Scales<'_> {
         })
     }
 
+    /// Whether the limit that a hold was made with stands, where `guard` has a wider one.
+    fn keeps_holds_of_servers(&self, guard: Guard, shared: &Shared) -> bool {
+        match self.role {
+            // A new server may lack the others' settings. Only a server's verdict notes its revision.
+            Role::Server => guard.is_default() && shared.state.weighed_revision.is_some(),
+            Role::Exporter => false,
+            Role::Follower { has_own_limits } => !has_own_limits,
+        }
+    }
+
     fn judge(
         &self,
         guard: Guard,
@@ -145,7 +155,7 @@ impl Scales<'_> {
         obstacles.retain(|it| !ledger.is_confirmed(&it.subject()));
         let (sites, mut losers) = (losses.sites, losses.unconfirmed(&ledger));
         let (losing, tolerated) = (losers.len(), guard.tolerates(sites));
-        let is_bound = standing.is_some() && self.role == Role::Follower { has_own_limits: false };
+        let is_bound = standing.is_some() && self.keeps_holds_of_servers(guard, shared);
         let of_servers = shared.state.tolerated_sites.filter(|it| is_bound && losing as i64 > *it);
         let limits = (losing > tolerated)
             .then(|| guard.limits())
@@ -174,7 +184,7 @@ impl Scales<'_> {
             is_vouched_for: false,
             losing_now,
             is_restored: obstacles.iter().any(|it| matches!(it, Obstacle::Restore { .. })),
-            tolerated: Some(tolerated),
+            tolerated: Some(of_servers.map_or(tolerated, |most| tolerated.min(most as usize))),
             ledger,
         }
     }

@@ -45,6 +45,10 @@ impl Adopter<'_> {
         let Some(last) = replaceable(&folder.path, revision)? else { return Ok(()) };
         let notes = Notes::of(&folder.path);
         if !self.is_news(&last, notes, &shared) {
+            // Or a rollback that the registry has from another folder would be news once it was ended.
+            if shared.current().is_some_and(|current| is_same(&last, current)) {
+                folder.note(|notes| notes.shared = notes.shared.max(Some(last.place())))?;
+            }
             return Ok(());
         }
         // The guard passes over a damaged export, and says so.
@@ -59,7 +63,7 @@ impl Adopter<'_> {
             let Some((manifest, signed)) = self.signed(&last, folder, &shared)? else {
                 return Ok(());
             };
-            let has_gone_back = notes.shared > shared.place();
+            let has_gone_back = notes.shows_loss_at(shared.place());
             let state = State {
                 weighed_revision: None,
                 restored_at: shared

@@ -4,8 +4,8 @@ use std::fs;
 
 use chrono::TimeDelta;
 use sitepass_export::{
-    Error, Outcome, Publisher, Shown, SigningKey, delay_note, file_in_registry, note_restore,
-    request_rollback, rollback, share_rollback,
+    Error, Guard, Options, Outcome, Publisher, Shown, SigningKey, delay_note, file_in_registry,
+    note_restore, request_rollback, rollback, share_rollback,
 };
 use sitepass_persistence::publishing::AdminServer;
 use sitepass_resolver::format::Manifest;
@@ -41,7 +41,7 @@ fn a_new_server_and_an_empty_folder_hold_what_the_others_do() {
     let bytes = |server: &Publisher| fs::read(server.folder.join("manifest.json")).unwrap();
     assert!(bytes(&new) == bytes(&old) && office.admits("new", 0));
 
-    let lax = sitepass_export::Guard { sites: 20, ..GUARD };
+    let lax = Guard { sites: 20, ..GUARD };
     for guard in [GUARD, lax] {
         assert!(matches!(office.export("ci", Some(guard)), Err(Error::Held(_))));
     }
@@ -54,6 +54,33 @@ fn a_new_server_and_an_empty_folder_hold_what_the_others_do() {
     assert_eq!(revision(), before);
     office.wait(TimeDelta::days(1));
     assert!(office.export("ci", Some(GUARD)).unwrap().is_shared, "no server has run for a day");
+}
+
+#[test]
+fn a_new_server_without_settings_keeps_a_hold_of_stricter_limits() {
+    let office = Office::new();
+    let with_sites = |sites| Guard { sites, percent: 0.0, ..GUARD };
+    let strict = Publisher { guard: with_sites(2), ..office.server("strict") };
+    let new = office.server("new");
+    office.run(&strict);
+    office.suspend(0..5);
+    let token = office.run(&strict).unwrap().token();
+    for school in 40..42 {
+        assert_eq!(office.run(&new).map(|hold| hold.token()).as_ref(), Some(&token));
+        office.enrol(school..school + 1);
+    }
+    assert!(office.admits("new", 0));
+
+    office.set_suspended(1..5, false);
+    assert_eq!(office.run(&new), None, "its cause is undone");
+    office.suspend(1..5);
+    assert!(office.run(&strict).is_some());
+    assert_eq!(office.run(&Publisher { guard: with_sites(5), ..strict }), None);
+
+    // The limits of one run of the exporter bind nobody.
+    office.suspend(5..6);
+    assert!(matches!(office.export("new", Some(with_sites(0))), Err(Error::Held(_))));
+    assert_eq!(office.run(&new), None);
 }
 
 #[test]
@@ -193,6 +220,60 @@ fn without_servers_a_rollback_holds_a_job_on_an_empty_folder() {
         .unwrap()
         .may_follow(&gateway)
         .unwrap();
+}
+
+#[test]
+fn a_rollback_that_is_ended_for_all_stays_ended_in_every_folder() {
+    let (office, names) = (Office::new(), ["first", "second"]);
+    let export = |name: &str| office.export(name, Some(GUARD));
+    assert!(names.iter().all(|name| export(name).is_ok()));
+    office.suspend(0..1);
+    assert!(names.iter().all(|name| export(name).is_ok()));
+    for folder in names.map(|name| office.folders.path().join(name)) {
+        rollback(&key(), &folder, None).unwrap();
+        let now = office.now.get().into();
+        assert!(share_rollback(&office.registry, &key(), &folder, RETENTION, now).unwrap());
+    }
+    assert!(matches!(names.map(export), [Err(Error::Held(_)), Err(Error::Held(_))]));
+
+    office.export("first", None).unwrap();
+    for name in ["second", "first", "third"] {
+        assert!(export(name).unwrap().is_shared && !office.admits(name, 0), "{name}");
+    }
+}
+
+#[test]
+fn a_rollback_for_one_folder_stands_while_the_servers_publish() {
+    let office = Office::new();
+    let server = office.server("a");
+    announce(&office);
+    for school in 0..2 {
+        office.suspend(school..school + 1);
+        office.run(&server);
+        office.export("ci", Some(GUARD)).unwrap();
+    }
+    rollback(&key(), &office.folders.path().join("ci"), None).unwrap();
+    office.enrol(40..41);
+    assert_eq!(office.run(&server), None);
+    assert!(office.export("ci", Some(GUARD)).unwrap_err().to_string().contains("rolled back"));
+}
+
+#[test]
+fn a_registry_that_is_built_anew_for_each_export_is_weighed_against_the_folder() {
+    let job = Office::empty();
+    let folder = job.folders.path().join("out");
+    let export = |schools| {
+        let built = Office::empty();
+        built.enrol(schools);
+        let options = Options::new(built.now.get().into(), Some(GUARD), RETENTION);
+        sitepass_export::export(&built.registry, &key(), &folder, &options)
+    };
+    export(0..40).unwrap();
+    let gateway = Resolver::new(Snapshot::open(&folder).unwrap());
+    export(1..41).unwrap();
+    assert!(gateway.refresh().unwrap() && !job.admits("out", 0) && job.admits("out", 40));
+    let cause = export(20..41).unwrap_err().to_string();
+    assert!(cause.contains("19 of 40 sites") && !cause.contains("restored"), "{cause}");
 }
 
 #[test]
