@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::{
-    Agreement, Customer, Directory, Method, Preference, Product, ProxyRange, Recipient,
-    RecipientRule, Relationships, TermLine, Trust, UrlRule,
+    Agreement, Customer, Directory, Item, Method, Preference, Product, ProxyRange, Recipient,
+    RecipientRule, Relationships, TermLine, Title, Trust, UrlRule,
 };
 
 /// What a snapshot is compiled from. The order of each list has no meaning.
@@ -12,6 +12,10 @@ use crate::{
 pub struct Estate {
     /// Every product.
     pub products: Vec<Product>,
+    /// Every row of every title list.
+    pub titles: Vec<Title>,
+    /// Every item.
+    pub items: Vec<Item>,
     /// Every customer.
     pub customers: Vec<Customer>,
     /// Their groups, and their parents, types and codes over time.
@@ -49,13 +53,19 @@ impl Estate {
         self
     }
 
-    /// [Applies the rules](Self::with_rules_applied), and drops the methods, recipients and term lines
+    /// [Applies the rules](Self::with_rules_applied), and drops the methods, recipients, term lines and content
     /// that count for nothing because something is retired.
     #[must_use]
     pub fn in_service(mut self) -> Self {
         self = self.with_rules_applied();
-        let products: HashSet<_> =
+        let mut products: HashSet<_> =
             self.products.iter().filter(|p| p.retired).map(|p| &p.code).collect();
+        let packages = self.products.iter().filter(|it| products.contains(it.served_as()));
+        products.extend(Vec::from_iter(packages.map(|it| &it.code)));
+        if !products.is_empty() {
+            self.titles.retain(|title| !products.contains(&title.product));
+            self.items.retain(|item| !products.contains(&item.product));
+        }
         let sites = self.customers.iter().filter(|c| c.retired).map(|c| [c.id.as_str(), ""]);
         let agreements = self.agreements.iter().filter(|a| a.retired).map(|a| ["", a.id.as_str()]);
         let retired: HashSet<_> = sites.chain(agreements).collect();

@@ -8,6 +8,7 @@
 
 mod address;
 mod agreement;
+mod content;
 mod customer;
 mod estate;
 mod federation;
@@ -31,6 +32,10 @@ pub use agreement::line_name::LineName;
 pub use agreement::lineage::{LineageKind, Origin};
 pub use agreement::term::TermKind;
 pub use agreement::window::{AccessDays, AccessWindow, Standing};
+pub use content::date::PublicationDate;
+pub use content::embargo::Embargo;
+pub use content::title::{PublicationType, TitleAccess};
+pub use content::{Coverage, Perpetual};
 pub use customer::change_request::{RequestKind, RequestState};
 pub use customer::contact::{Party, Role};
 pub use customer::directory::{Directory, Relationships};
@@ -88,7 +93,7 @@ pub use value::month::Month;
 pub use value::percent::Percent;
 pub use value::text::{
     AggregationCode, AgreementId, BundleName, BusinessAgreementId, ConflictId, ContactId,
-    CustomerId, Document, Invalid, Line, LocationName, Note, PreferenceKey, ProductCode,
-    ProviderId, ProxyName, RequestId, TermName, TypeName, on_one_line, quoted,
+    CustomerId, Document, Invalid, ItemId, Line, LocationName, Note, PreferenceKey, ProductCode,
+    ProviderId, ProxyName, RequestId, TermName, TitleId, TypeName, on_one_line, quoted,
 };
 pub use value::words::words;

@@ -13,8 +13,8 @@ use std::collections::HashSet;
 use crate::record::rules::fields;
 use crate::{
     BearsOn, Change, Check, Currency, DatabaseType, Editing, HasRules, Kind, Line, Money,
-    ProductCode, Record, Rules, Scope, Search, StoredRecords, Unreadable, UrlPrefix, Values,
-    quoted,
+    ProductCode, Reader, Record, Rules, Scope, Search, StoredRecords, Unreadable, UrlPrefix,
+    Values, quoted,
 };
 
 /// An online service that is sold to sites.
@@ -52,6 +52,10 @@ pub struct Product {
     #[field(name = "currency", of = Option<Currency>, private)]
     #[hint = "That of the list price, such as USD."]
     pub list_price: Option<Money>,
+    /// If it is a package, the product at whose URLs its titles are read.
+    #[field(exported, refers = Product)]
+    #[hint = "For a package: the product at whose URLs its titles are read."]
+    pub platform: Option<ProductCode>,
 }
 
 impl HasRules for Product {
@@ -62,10 +66,64 @@ impl HasRules for Product {
         scope: Scope::Agreements,
         editing: Editing::ExceptKey,
         search: Search::ByName,
-        checks: &[Check::WholeFile(check_url_prefixes)],
+        checks: &[
+            Check::Fields(check_package),
+            Check::WholeFile(check_url_prefixes),
+            Check::WholeFile(check_platforms),
+        ],
         dependants: &[],
         bears_on: BearsOn::Product(Self::FIELD.code.field()),
     };
+}
+
+impl Product {
+    /// The product that visits name for it: its platform, or itself.
+    pub fn served_as(&self) -> &ProductCode {
+        self.platform.as_ref().unwrap_or(&self.code)
+    }
+}
+
+fn check_package(reader: &mut Reader<'_>) {
+    let field = Product::FIELD;
+    if reader.has(field.platform) {
+        let why = "a package is read at its platform's URLs, and has none of its own";
+        reader.ensure(!reader.has(field.url_prefixes), &field.url_prefixes, why);
+    }
+}
+
+/// A platform is no package.
+fn check_platforms(
+    stored: &mut dyn StoredRecords,
+    changes: &mut [Change],
+) -> Result<(), Unreadable> {
+    let field = Product::FIELD;
+    let pair = |it: &Values| (it.get(field.code).to_owned(), it.get(field.platform).to_owned());
+    let mut kept = HashMap::new();
+    stored.each(Kind::Product, &mut |values| kept.extend([pair(&values)]))?;
+    // A refusal brings back that product's stored platform.
+    loop {
+        let mut platforms = kept.clone();
+        platforms.extend(changes.iter().filter_map(Change::new_state).map(pair));
+        let named: HashSet<_> = platforms.values().collect();
+        let mut has_refused = false;
+        for change in changes.iter_mut() {
+            let Some((code, platform)) = change.new_state().map(pair) else { continue };
+            let why = match platforms.get(&platform) {
+                _ if platform.is_empty() => continue,
+                _ if platform == code => "a product cannot be its own platform".into(),
+                Some(above) if !above.is_empty() => format!("that is itself a package of {above}"),
+                _ if named.contains(&code) && kept.values().any(|it| *it == code) => {
+                    "it has packages, so it cannot be one".into()
+                }
+                _ => continue,
+            };
+            change.refuse(field.platform.error(why));
+            has_refused = true;
+        }
+        if !has_refused {
+            return Ok(());
+        }
+    }
 }
 
 /// A URL must lead to one product.

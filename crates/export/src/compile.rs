@@ -1,6 +1,7 @@
 //! Turns records into a snapshot's tables. Everything is sorted, so the order of records is lost.
 
 mod addresses;
+mod content;
 mod holdings;
 mod owners;
 mod providers;
@@ -9,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName, Record};
-use sitepass_resolver::format::{MethodRow, NONE, PreferenceRow, ProductRow, Span, Tables};
+use sitepass_resolver::format::{Items, MethodRow, NONE, PreferenceRow, ProductRow, Span, Tables};
 
 use crate::Error;
 use owners::Owners;
@@ -42,6 +43,7 @@ pub(crate) fn compile_with_owners(estate: &Estate, also: &[Owner]) -> Result<Tab
     providers::add(estate.trust.clone(), &mut tables);
     add_preferences(estate, &products, &owners, &mut tables)?;
     addresses::add(estate, &placed, &networks, &mut tables)?;
+    tables.items = Items::of(&estate.items).ok_or(Error::TooLarge("its items' ids pass 2 GiB"))?;
     if u32::try_from(tables.text.len()).is_err() {
         return Err(Error::TooLarge("its ids, names and preferences pass 4 GiB"));
     }

@@ -80,11 +80,11 @@ struct Today<'a> {
 }
 
 impl<'a> Today<'a> {
-    /// What an owner holds that is in force.
+    /// What an owner holds that is in force. Whoever reads flat files cannot enforce a limit on content.
     fn held(&self, owner: &'a OwnerRow) -> impl Iterator<Item = (u32, &'a Window, &'a TermRow)> {
         let start = |term: &TermRow| self.starts.get(&term.time_zone).copied();
         self.tables
-            .all_held(owner)
+            .all_held_whole(owner)
             .filter(move |(_, window, term)| start(term).is_some_and(|at| window.grants(at)))
     }
 

@@ -3,13 +3,12 @@
 use std::io;
 
 use sha2::{Digest, Sha256};
-use sitepass_resolver::format::{FileEntry, Manifest, Tables};
+use sitepass_resolver::format::{FileEntry, Manifest, Part, Tables};
 
 /// A link to the flat files in use, for programs that need a fixed path.
 pub(crate) const CURRENT: &str = "current";
 
 const SNAPSHOT: Naming = Naming { role: FileEntry::SNAPSHOT, extension: ".bin" };
-const PROVIDERS: Naming = Naming { role: FileEntry::PROVIDERS, extension: ".json" };
 pub(crate) const FLAT_FILES: Naming = Naming { role: "files", extension: "" };
 
 /// What is in an export folder is named `ROLE-CHECKSUM`, with an extension.
@@ -26,6 +25,10 @@ pub(crate) struct FileBytes {
 }
 
 impl Naming {
+    fn of(part: Part) -> Self {
+        Self { role: part.role(), extension: part.extension() }
+    }
+
     pub(crate) fn name(self, sha256: &str) -> String {
         format!("{}-{}{}", self.role, &sha256[..16], self.extension)
     }
@@ -41,9 +44,12 @@ impl Naming {
 pub(crate) fn parts_of(tables: &Tables) -> io::Result<Vec<FileBytes>> {
     let mut snapshot = Vec::new();
     tables.write(&mut snapshot)?;
-    let providers = Some(&tables.provider_part).filter(|bytes| !bytes.is_empty());
-    let providers = providers.map(|bytes| PROVIDERS.part(bytes.clone()));
-    Ok([SNAPSHOT.part(snapshot)].into_iter().chain(providers).collect())
+    let others = Part::ALL.into_iter().map(|part| (Naming::of(part), tables.part_bytes(part)));
+    let all = [(SNAPSHOT, snapshot)].into_iter().chain(others);
+    Ok(all
+        .filter(|(_, bytes)| !bytes.is_empty())
+        .map(|(naming, bytes)| naming.part(bytes))
+        .collect())
 }
 
 /// The files of a manifest that gateways fetch: all but the flat ones.
@@ -53,9 +59,10 @@ pub(crate) fn part_entries(manifest: &Manifest) -> impl Iterator<Item = &FileEnt
 
 /// Whether it is the name of a snapshot, another part, or a folder of flat files.
 pub(crate) fn is_ours(name: &str) -> bool {
-    let hash = [SNAPSHOT, PROVIDERS, FLAT_FILES].into_iter().find_map(|naming| {
-        name.strip_prefix(naming.role)?.strip_prefix('-')?.strip_suffix(naming.extension)
-    });
+    let hash =
+        [SNAPSHOT, FLAT_FILES].into_iter().chain(Part::ALL.map(Naming::of)).find_map(|naming| {
+            name.strip_prefix(naming.role)?.strip_prefix('-')?.strip_suffix(naming.extension)
+        });
     hash.is_some_and(|hash| hash.len() == 16 && hex::decode(hash).is_ok())
 }
 

@@ -46,8 +46,8 @@ pub(crate) fn read(place: &Path, installation: &Installation) -> Result<Option<B
     };
     let snapshot = manifest.snapshot()?;
     let mut tables = snapshot.read_tables(file(snapshot)?, place)?;
-    if let Some(providers) = manifest.providers() {
-        tables.provider_part = providers.read_bytes(file(providers)?, place)?;
+    for (part, entry) in manifest.parts() {
+        tables.add_part(part, &entry.read_bytes(file(entry)?, place)?, place)?;
     }
     format::check(&tables, place)?;
     Ok(Some(Baseline { manifest, tables }))

@@ -5,6 +5,7 @@ use std::fmt;
 use sitepass_domain::{MethodKind, Standing};
 use sitepass_snapshot::{NONE, OwnerRow, Tables, TermRow, Window};
 
+use crate::content::worth_of;
 use crate::identity::{Basis, Evidence};
 use crate::pass::Way;
 use crate::{Preferences, Reason, Snapshot, Visit};
@@ -13,17 +14,19 @@ use crate::{Preferences, Reason, Snapshot, Visit};
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Decision<'a> {
-    tables: &'a Tables,
-    reason: Reason,
-    product: u32,
+    pub(crate) tables: &'a Tables,
+    pub(crate) reason: Reason,
+    pub(crate) product: u32,
     /// The visitor's first identity.
-    first: u32,
+    pub(crate) first: u32,
     /// The identity that the decision names.
-    owner: u32,
+    pub(crate) owner: u32,
     /// Which of its holdings the decision rests on. A grant may leave that until it is asked for.
-    place: u32,
+    pub(crate) place: u32,
+    /// The title that was asked for.
+    pub(crate) title: u32,
     /// The second of the visit, if the decision rests on a holding.
-    at: i64,
+    pub(crate) at: i64,
 }
 
 impl Snapshot {
@@ -41,19 +44,22 @@ impl Snapshot {
             || !visit.passes.is_empty()
             || (visit.referrer.is_some() && !self.referrers.is_empty())
         {
-            return self.conclude(product, &self.identify(visit), visit.at);
+            return self.conclude(product, &self.identify(visit), visit);
         }
         // Most visits are granted by their first identity, and need not fetch the rest.
-        if !self.grants.cover(list, product, visit.at) {
+        if (visit.names_content() && self.tables.content.is_limited(product))
+            || !self.grants.cover(list, product, visit.at)
+        {
             let identities = self.tables.list(list).iter().map(|row| (row.owner, false));
-            return self.weigh(product, identities, visit.at);
+            return self.weigh(product, identities, visit);
         }
         let owner = self.tables.first_owner(list);
         let granted = Decision::bare(&self.tables, Reason::Granted, product);
         Decision { first: owner, owner, at: visit.at, ..granted }
     }
 
-    /// A grant for each product that `visit` may use, in the order of their codes.
+    /// A grant for each product that `visit` may use any of, in the order of their codes. A package counts as
+    /// its platform.
     ///
     /// ```
     /// # use std::time::{Duration, SystemTime};
@@ -67,8 +73,10 @@ impl Snapshot {
     /// ```
     pub fn entitlements(&self, visit: &Visit<'_>) -> Vec<Decision<'_>> {
         let evidence = self.identify(visit);
+        let visit = &Visit { title: None, item: None, published: None, ..*visit };
         let products = 0..self.tables.products.len() as u32;
-        let decisions = products.map(|product| self.conclude(product, &evidence, visit.at));
+        let products = products.filter(|&it| self.tables.content.platform_of(it).is_none());
+        let decisions = products.map(|product| self.conclude(product, &evidence, visit));
         decisions.filter(Decision::is_allowed).collect()
     }
 
@@ -91,20 +99,22 @@ impl Snapshot {
     }
 
     /// Weighs the identities and then, for a denial, whether what failed to match tells more.
-    pub(crate) fn conclude(&self, product: u32, evidence: &Evidence, at: i64) -> Decision<'_> {
+    pub(crate) fn conclude(
+        &self,
+        product: u32,
+        evidence: &Evidence,
+        visit: &Visit<'_>,
+    ) -> Decision<'_> {
         let identities = evidence.identities.iter().map(|shown| (shown.owner, shown.is_off_site()));
-        let decision = self.weigh(product, identities, at);
-        let would_grant = |owner: u32| {
-            self.tables
-                .held(self.tables.holdings_of(owner), product)
-                .any(|(_, window)| window.grants(at))
-        };
+        let decision = self.weigh(product, identities, visit);
+        let would_grant =
+            |owner| self.weigh(product, [(owner, false)].into_iter(), visit).is_allowed();
         let mut misses = evidence.near.iter();
         let near = match (decision.reason, &evidence.failed_password) {
-            (Reason::Granted, _) => None,
+            (Reason::Granted | Reason::OpenAccess | Reason::UnknownTitle, _) => None,
             (_, Some(failed)) => Some(failed),
             (Reason::Unidentified, None) => misses.next(),
-            (Reason::NotSubscribed | Reason::OnSiteOnly, None) => {
+            (Reason::NotSubscribed | Reason::TitleNotSubscribed | Reason::OnSiteOnly, None) => {
                 misses.find(|near| near.method.is_some_and(|m| would_grant(m.owner)))
             }
             (_, None) => None,
@@ -115,12 +125,16 @@ impl Snapshot {
     /// Credits the first identity that holds the product, or names the term that tells most. Each
     /// is an owner, with whether it is shown from off site.
     #[inline(never)]
-    fn weigh(
+    pub(crate) fn weigh(
         &self,
         product: u32,
-        identities: impl Iterator<Item = (u32, bool)>,
-        at: i64,
+        identities: impl Iterator<Item = (u32, bool)> + Clone,
+        visit: &Visit<'_>,
     ) -> Decision<'_> {
+        let at = visit.at;
+        if let Some(wanted) = self.wanted(product, visit) {
+            return self.weigh_content(&wanted, identities, at);
+        }
         let mut decision = Decision::bare(&self.tables, Reason::Unidentified, product);
         let mut best = None;
         for (owner, is_off_site) in identities {
@@ -134,13 +148,10 @@ impl Snapshot {
                     standing => standing,
                 };
                 let named = Decision { reason, owner, place, at, ..decision };
-                let worth = Some(match reason {
-                    Reason::Granted => return named,
-                    Reason::OnSiteOnly => (3, 0),
-                    Reason::Suspended => (2, 0),
-                    Reason::NotStarted => (1, window.from.saturating_neg()),
-                    _ => (0, window.until),
-                });
+                if reason == Reason::Granted {
+                    return named;
+                }
+                let worth = Some(worth_of(reason, window));
                 if worth > best {
                     (best, decision) = (worth, named);
                 }
@@ -164,13 +175,13 @@ pub(crate) fn standing_of(window: &Window, at: i64) -> Reason {
 impl<'a> Decision<'a> {
     #[inline]
     pub(crate) fn bare(tables: &'a Tables, reason: Reason, product: u32) -> Self {
-        Self { tables, reason, product, first: NONE, owner: NONE, place: NONE, at: 0 }
+        Self { tables, reason, product, first: NONE, owner: NONE, place: NONE, title: NONE, at: 0 }
     }
 
     /// Whether the visitor may use the product.
     #[inline]
     pub fn is_allowed(&self) -> bool {
-        self.reason == Reason::Granted
+        matches!(self.reason, Reason::Granted | Reason::OpenAccess)
     }
 
     /// Why. Of several reasons for a denial, it is the one that helps most.
@@ -224,6 +235,33 @@ impl<'a> Decision<'a> {
         Some(self.tables.text(self.term_row()?.term))
     }
 
+    /// The id of the title that was asked for, or that the item is in, if the platform has it.
+    pub fn title(&self) -> Option<&'a str> {
+        let content = &self.tables.content;
+        Some(content.text(content.titles.get(self.title as usize)?.id))
+    }
+
+    /// The name of the [`title`](Self::title), if a list has it.
+    pub fn title_name(&self) -> Option<&'a str> {
+        let content = &self.tables.content;
+        Some(content.text(content.titles.get(self.title as usize)?.name))
+            .filter(|it| !it.is_empty())
+    }
+
+    /// The code of the package that the [`term`](Self::term) sells, unless it sells the platform itself.
+    pub fn package(&self) -> Option<&'a str> {
+        let (place, _) = self.holding()?;
+        let (.., line) =
+            self.tables.lines_held(self.owner, self.product).find(|it| it.0 == place)?;
+        let package = self.tables.products.get(line.product as usize);
+        Some(self.tables.text(package.filter(|_| line.product != self.product)?.code))
+    }
+
+    /// Whether it rests on what the [`term`](Self::term) left for good, after its last day.
+    pub fn is_perpetual(&self) -> bool {
+        self.holding().is_some_and(|(_, window)| window.is_kept())
+    }
+
     /// The product's preferences for this visitor, as keys and values in the order of the keys.
     ///
     /// They come from the visitor's first identity, even if another is credited: its location's
@@ -253,7 +291,7 @@ impl<'a> Decision<'a> {
     }
 
     fn holding(&self) -> Option<(u32, &'a Window)> {
-        let is_unsettled = self.is_allowed() && self.place == NONE;
+        let is_unsettled = self.reason == Reason::Granted && self.place == NONE;
         let mut held = self.tables.held(self.tables.holdings_of(self.owner), self.product);
         held.find(
             |(place, window)| {

@@ -69,6 +69,10 @@ pub struct Term<'a> {
     pub agreement_suspended: bool,
     /// Whether the site is suspended.
     pub customer_suspended: bool,
+    /// The code of what it sells: the product, or one of its packages.
+    pub product: &'a str,
+    /// Whether this is what the term leaves for good, from the day after its last.
+    pub is_perpetual: bool,
 }
 
 /// Something that came close to matching.

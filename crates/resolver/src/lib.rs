@@ -32,6 +32,7 @@
 //!
 //! What this manual shows keeps working in later releases. Hidden items are for Sitepass's own crates.
 
+mod content;
 mod decision;
 mod explanation;
 #[doc(hidden)]

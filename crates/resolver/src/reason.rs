@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// Why a visit was allowed or denied. Every reason but [`Granted`](Self::Granted) is a denial.
+/// Why a visit was allowed or denied. Every reason but [`Granted`](Self::Granted) and
+/// [`OpenAccess`](Self::OpenAccess) is a denial.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Reason {
@@ -38,6 +39,16 @@ pub enum Reason {
     Unavailable,
     /// The reader signed out at a gateway, and this is their browser's own request, which takes no seat.
     SignedOut,
+    /// The title is free or the item is open, so anyone may read it.
+    OpenAccess,
+    /// The platform has no such title, or no such item.
+    UnknownTitle,
+    /// The visitor's site has something on the platform, but not this title.
+    TitleNotSubscribed,
+    /// It has the title, but not for this publication date, or the date is not known.
+    OutsideCoverage,
+    /// It has the title for this date, but a moving wall is in the way.
+    Embargoed,
 }
 
 impl Reason {
@@ -60,6 +71,11 @@ impl Reason {
             Self::CookiesRequired => "cookies_required",
             Self::Unavailable => "unavailable",
             Self::SignedOut => "signed_out",
+            Self::OpenAccess => "open_access",
+            Self::UnknownTitle => "unknown_title",
+            Self::TitleNotSubscribed => "title_not_subscribed",
+            Self::OutsideCoverage => "outside_coverage",
+            Self::Embargoed => "embargoed",
         }
     }
 }

@@ -27,6 +27,9 @@ pub struct Visit<'a> {
     pub(crate) referrer: Option<&'a str>,
     pub(crate) user: Option<User<'a>>,
     pub(crate) passes: &'a [Pass],
+    pub(crate) title: Option<&'a str>,
+    pub(crate) item: Option<&'a str>,
+    pub(crate) published: Option<&'a str>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +56,9 @@ impl<'a> Visit<'a> {
             referrer: None,
             user: None,
             passes: &[],
+            title: None,
+            item: None,
+            published: None,
         }
     }
 
@@ -76,6 +82,35 @@ impl<'a> Visit<'a> {
     #[must_use]
     pub fn with_verified_user(self, user_name: &'a str) -> Self {
         Self { user: Some(User { name: user_name, password: None }), ..self }
+    }
+
+    /// Names the title that is asked for, by its `title_id`. Without an item or a date, that asks for its
+    /// contents, which anyone may see who holds any of it.
+    #[must_use]
+    #[inline]
+    pub fn with_title(self, id: &'a str) -> Self {
+        Self { title: Some(id), ..self }
+    }
+
+    /// Names the item that is asked for, such as by its DOI. If the export has it, its title and date count,
+    /// in place of any that are given.
+    #[must_use]
+    #[inline]
+    pub fn with_item(self, id: &'a str) -> Self {
+        Self { item: Some(id), ..self }
+    }
+
+    /// Tells when what is asked for was published: `2019`, `2019-06` or `2019-06-30`. All of a year or a
+    /// month must be held. Any other text stands for an unknown date, which is denied wherever a date matters.
+    #[must_use]
+    #[inline]
+    pub fn with_published(self, date: &'a str) -> Self {
+        Self { published: Some(date), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn names_content(&self) -> bool {
+        self.title.is_some() | self.item.is_some() | self.published.is_some()
     }
 
     #[doc(hidden)]
@@ -104,6 +139,9 @@ impl fmt::Debug for Visit<'_> {
             .field("at", &self.at)
             .field("referrer", &self.referrer)
             .field("user_name", &self.user.map(|user| user.name))
+            .field("title", &self.title)
+            .field("item", &self.item)
+            .field("published", &self.published)
             .finish_non_exhaustive()
     }
 }

@@ -4,21 +4,28 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface. The bytes are stable,
 //! and so are [`Error`] and [`PublicKey`] as `sitepass-resolver` shows them.
 
+mod content;
 mod error;
 mod gateway_report;
 pub mod index;
 mod key;
 mod manifest;
+mod parts;
 mod provider_part;
 mod records;
 mod rows;
 mod tables;
 mod validation;
 
+pub use content::{
+    Asked, Content, Dates, HeldLine, ItemEntry, Items, Limit, Listing, ProductContent, Reach,
+    Readable, TitleEntry,
+};
 pub use error::Error;
 pub use gateway_report::{FEED_USER_AGENT, GatewayReport};
 pub use key::PublicKey;
 pub use manifest::{FileEntry, Manifest, SigningKey, VERSION};
+pub use parts::Part;
 pub use provider_part::ProviderPart;
 pub use rows::{
     Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,

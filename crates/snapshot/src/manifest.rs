@@ -9,7 +9,7 @@ use ed25519_dalek::{Signature, Signer};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, PublicKey, Tables};
+use crate::{Error, Part, PublicKey, Tables};
 
 /// The version of the format that this release writes, and the highest that it reads.
 pub const VERSION: u64 = 1;
@@ -78,8 +78,6 @@ pub struct FileEntry {
 impl FileEntry {
     /// The role of the file that holds the [`Tables`].
     pub const SNAPSHOT: &str = "snapshot";
-    /// The role of the file that holds a [`ProviderPart`](crate::ProviderPart).
-    pub const PROVIDERS: &str = "providers";
 }
 
 impl Manifest {
@@ -161,9 +159,9 @@ impl Manifest {
             .ok_or_else(|| Error::damaged(Self::FILE_NAME.as_ref(), "it names no snapshot"))
     }
 
-    /// The file that holds a [`ProviderPart`](crate::ProviderPart), if it has one.
-    pub fn providers(&self) -> Option<&FileEntry> {
-        self.file(FileEntry::PROVIDERS)
+    /// The other files that readers need.
+    pub fn parts(&self) -> impl Iterator<Item = (Part, &FileEntry)> {
+        Part::ALL.into_iter().filter_map(|part| Some((part, self.file(part.role())?)))
     }
 
     fn file(&self, role: &str) -> Option<&FileEntry> {
@@ -173,7 +171,7 @@ impl Manifest {
 
     /// Whether readers get the same [`Tables`] from it as from `other`.
     pub fn has_tables_of(&self, other: &Self) -> bool {
-        (self.snapshot().ok(), self.providers()) == (other.snapshot().ok(), other.providers())
+        self.snapshot().ok() == other.snapshot().ok() && self.parts().eq(other.parts())
     }
 
     /// Reads the tables that it names in `folder`, checking sizes and checksums.
@@ -186,10 +184,10 @@ impl Manifest {
             return Err(Error::damaged(&path, format!("it has {size} bytes, not {}", entry.size)));
         }
         let mut tables = entry.read_tables(file, &path)?;
-        if let Some(part) = self.providers() {
-            let path = folder.join(&part.name);
+        for (part, entry) in self.parts() {
+            let path = folder.join(&entry.name);
             let file = File::open(&path).map_err(|why| Error::unreadable(&path, why))?;
-            tables.provider_part = part.read_bytes(file, &path)?;
+            tables.add_part(part, &entry.read_bytes(file, &path)?, &path)?;
         }
         Ok(tables)
     }

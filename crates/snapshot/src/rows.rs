@@ -126,6 +126,8 @@ impl Window {
     pub const TERMINATED: u32 = 4;
     /// Off-site use was sold.
     pub const REMOTE: u32 = 8;
+    /// It is what a line leaves for good, after its last day.
+    pub const KEPT: u32 = 16;
     /// The bits above the lowest byte count its minutes of grace. A reader may ignore them.
     const GRACE_SHIFT: u32 = 8;
 
@@ -138,6 +140,11 @@ impl Window {
     /// The first second after its own period: that of its grace or, without any, `until`.
     pub fn grace_from(&self) -> i64 {
         self.until.saturating_sub(60 * i64::from(self.flags >> Self::GRACE_SHIFT))
+    }
+
+    /// Whether it is what a line leaves for good.
+    pub fn is_kept(&self) -> bool {
+        self.flags & Self::KEPT != 0
     }
 
     #[inline]

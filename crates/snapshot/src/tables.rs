@@ -6,8 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use sitepass_domain::MethodKind;
 
 use crate::{
-    Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
-    ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
+    Address, Content, Holdings, Interval, Items, Match, MethodRow, NONE, OwnerRow, PreferenceRow,
+    ProductRow, ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
 };
 
 const MAGIC: &[u8; 8] = b"SITEPASS";
@@ -52,6 +52,10 @@ pub struct Tables {
     /// The bytes of the export's [`ProviderPart`](crate::ProviderPart), which is a file of its own.
     /// Empty if it has none.
     pub provider_part: Vec<u8>,
+    /// Titles and limits, which are a file of their own.
+    pub content: Content,
+    /// Items, likewise.
+    pub items: Items,
 }
 
 /// The tables of one address family.
@@ -87,7 +91,13 @@ impl Tables {
             out.write_all(bytes)
         };
         section(self.text.as_bytes())?;
+        let plain = self.owners.iter().zip(&self.content.plain_holdings);
+        let plain = plain.map(|(owner, &[holdings, terms])| OwnerRow { holdings, terms, ..*owner });
+        let plain = Vec::from_iter(plain);
         macro_rules! write_table {
+            (owners) => {
+                section(bytemuck::cast_slice(if plain.is_empty() { &self.owners } else { &plain }))?
+            };
             ($($name:ident).+) => { section(bytemuck::cast_slice(&self.$($name).+))? };
         }
         each_table!(write_table);
@@ -188,6 +198,16 @@ impl Tables {
         products.iter().zip(windows).zip(terms).filter_map(|((&product, &window), &term)| {
             Some((product, self.windows.get(window as usize)?, self.terms.get(term as usize)?))
         })
+    }
+
+    /// Those that give the whole of their product, and so need no look at what a visit asks for.
+    pub fn all_held_whole(
+        &self,
+        owner: &OwnerRow,
+    ) -> impl Iterator<Item = (u32, &Window, &TermRow)> {
+        let lines = self.content.held.get(owner.terms as usize..).unwrap_or_default();
+        let each = self.all_held(owner).enumerate();
+        each.filter(|(at, _)| lines.get(*at).is_none_or(|it| it.limit == NONE)).map(|it| it.1)
     }
 
     /// The term that gives an owner the holding at `place`.

@@ -65,6 +65,7 @@ impl Tables {
             ),
             ("revocations", self.revocations.is_sorted_by_key(|row| row.owner)),
             ("providers", self.providers.iter().all(|row| text(&[row.kind, row.fields]))),
+            ("content", self.has_whole_content()),
             ("IPv4 addresses", self.is_whole(&self.v4)),
             ("IPv6 addresses", self.is_whole(&self.v6)),
         ];

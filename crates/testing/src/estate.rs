@@ -45,6 +45,8 @@ pub fn estate(lines: &str) -> Estate {
         let (kind, fields) = line.split_once(' ').unwrap();
         match kind.parse().unwrap() {
             Kind::Product => add(&mut estate.products, fields),
+            Kind::Title => add(&mut estate.titles, fields),
+            Kind::Item => add(&mut estate.items, fields),
             Kind::Customer => add(&mut estate.customers, fields),
             Kind::DatedParent => add(&mut estate.relationships.parents, fields),
             Kind::DatedType => add(&mut estate.relationships.types, fields),

@@ -1,5 +1,7 @@
 //! Random estates and visits, drawn from a small world so that they often collide.
 
+pub(crate) mod content;
+
 use std::net::IpAddr;
 use std::time::{Duration, SystemTime};
 

@@ -18,6 +18,10 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 
 pub use estate::{estate, quick_hash, record, record_values, values};
+pub use generate::content::{
+    CONTENT_SITES, CONTENT_TITLES, ContentProbe, any_content_estate, any_content_probe,
+    any_content_time,
+};
 pub use generate::{Probe, address, any_estate, any_probe};
 pub use registry::{TestRegistry, author};
 pub use registry::{new_database, new_schema, run_sql};

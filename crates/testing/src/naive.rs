@@ -2,6 +2,8 @@
 //!
 //! It climbs from a site, one day at a time, where the product descends from a group with runs of days.
 
+pub mod content;
+
 use sitepass_domain::{Customer, CustomerId, Day, DayRange, Estate, RecipientRule, TermLine};
 
 fn holds(days: DayRange, day: Day) -> bool {

@@ -37,6 +37,8 @@ impl TestRegistry {
         let registry = Self::empty();
         let Estate {
             products,
+            titles,
+            items,
             customers,
             relationships,
             agreements,
@@ -52,6 +54,8 @@ impl TestRegistry {
         let outcomes = registry.write(&author(), |writing| {
             Ok::<_, Error>([
                 writing.put(products)?,
+                writing.put(titles)?,
+                writing.put(items)?,
                 writing.put(customers)?,
                 writing.put(relationships.parents)?,
                 writing.put(relationships.types)?,

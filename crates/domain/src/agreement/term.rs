@@ -4,8 +4,9 @@ use crate::record::reader::flag;
 use crate::record::rules::fields;
 use crate::{
     AccessWindow, AgreementId, BearsOn, BundleName, Check, Currency, Day, Editing, Entries, Field,
-    FieldError, HasRules, Line, Money, MultiOctet, Origin, Period, ProductCode, Reader, Record,
-    Rules, Scope, Search, TermName, TimeZone, Values, choice, quoted,
+    FieldError, HasRules, Line, Money, MultiOctet, Origin, Period, Perpetual, ProductCode,
+    PublicationDate, Reader, Record, Rules, Scope, Search, TermName, TimeZone, TitleId, Values,
+    choice, quoted,
 };
 
 /// One product of one term. A term is the lines of an agreement that share its name.
@@ -68,6 +69,22 @@ pub struct TermLine {
     /// The bundle whose price its own is a part of.
     #[field(maintained, private, refers = Bundle(agreement_id, bundle))]
     pub bundle: Option<BundleName>,
+    /// The titles that it is limited to, if it is.
+    #[field(exported)]
+    #[hint = "Their ids, one on each line. Blank for all of the product's."]
+    pub titles: Vec<TitleId>,
+    /// The first publication date that it gives.
+    #[field(exported)]
+    #[hint = "The first publication date, such as 1997. Blank for no limit."]
+    pub content_from: Option<PublicationDate>,
+    /// The last.
+    #[field(exported)]
+    #[hint = "The last publication date. Blank for no limit."]
+    pub content_to: Option<PublicationDate>,
+    /// What is kept after its last day.
+    #[field(exported)]
+    #[hint = "What is kept after its last day: all that was published by then, or only from its start."]
+    pub perpetual: Option<Perpetual>,
 }
 
 impl HasRules for TermLine {
@@ -78,7 +95,7 @@ impl HasRules for TermLine {
         scope: Scope::Agreements,
         editing: Editing::ExceptKey,
         search: Search::ByKey,
-        checks: &[Check::Fields(check_price)],
+        checks: &[Check::Fields(check_price), Check::Fields(check_content)],
         dependants: &[],
         bears_on: BearsOn::Agreement(Self::FIELD.agreement_id.field()),
     };
@@ -151,6 +168,11 @@ impl TermLine {
         let currency = reader.peek(Self::FIELD.currency)?;
         reader.optional(field, |text| Money::parse(text, currency))
     }
+}
+
+fn check_content(reader: &mut Reader<'_>) {
+    let field = TermLine::FIELD;
+    PublicationDate::check_order(reader, [field.content_from.field(), field.content_to.field()]);
 }
 
 fn check_price(reader: &mut Reader<'_>) {

@@ -15,6 +15,8 @@ macro_rules! all_kinds {
         $($then)::+! {
             $($arguments)*
             product: Product = products,
+            content::title: Title = titles,
+            content::item: Item = items,
             customer: Customer = customers,
             customer::history: DatedParent = parent_history,
             customer::history: DatedType = type_history,

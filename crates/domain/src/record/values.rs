@@ -21,7 +21,7 @@ const ABSENT: [u32; 2] = [1, 0];
 
 impl Values {
     /// The most fields in a kind of record.
-    pub(crate) const FIELD_LIMIT: usize = 17;
+    pub(crate) const FIELD_LIMIT: usize = 28;
 
     /// No fields yet.
     pub fn new(kind: Kind) -> Self {

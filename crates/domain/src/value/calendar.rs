@@ -158,7 +158,7 @@ impl Period {
 }
 
 /// An IANA time zone, such as `America/Chicago`. The default is UTC.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TimeZone(Tz);
 
 impl TimeZone {
@@ -193,6 +193,13 @@ impl TimeZone {
     /// The day that it is here at the instant `at`.
     pub fn day_at(self, at: DateTime<Utc>) -> Day {
         Day(self.clock_at(at).date())
+    }
+
+    /// The same for a second since the Unix epoch.
+    pub fn day_at_second(self, at: i64) -> Day {
+        // From the year 1 to the year 10000.
+        let at = at.clamp(-62_135_596_800, 253_402_300_800);
+        self.day_at(DateTime::from_timestamp(at, 0).unwrap_or_default())
     }
 }
 

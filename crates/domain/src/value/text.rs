@@ -134,6 +134,10 @@ macro_rules! text_types {
 text_types! {
     /// Names a product.
     ProductCode: "a product code", Id, ID_LIMIT;
+    /// Names a title throughout its platform.
+    TitleId: "a title id", Id, ID_LIMIT;
+    /// Names an item on its platform.
+    ItemId: "an item id", Id, 500;
     /// Names a customer. It is text, so `0042` and `42` are two customers.
     CustomerId: "a customer id", Id, ID_LIMIT;
     /// Names a location within its site.

@@ -4,10 +4,11 @@ use std::hash::Hash;
 
 use foldhash::{HashMap, HashMapExt};
 use sitepass_domain::{
-    AccessDays, Agreement, Customer, DayRange, DaySet, Estate, TermLine, TermName,
+    AccessDays, Agreement, Customer, Day, DayRange, DaySet, Estate, TermLine, TermName,
 };
-use sitepass_resolver::format::{Holdings, Span, Tables, TermRow, Window};
+use sitepass_resolver::format::{Content, HeldLine, Holdings, NONE, Span, Tables, TermRow, Window};
 
+use super::content::Catalogue;
 use super::{Products, ROW_LIMIT, add_text, dangling};
 use crate::Error;
 
@@ -15,14 +16,24 @@ use crate::Error;
 type Receipt<'a> = (&'a str, Option<&'a str>, DayRange);
 
 /// An owner's holdings, and where their terms start.
-type Runs = (u32, u32);
+#[derive(Clone, Copy)]
+pub(super) struct Runs {
+    pub(super) all: [u32; 2],
+    /// The same, less those that are limited to some content.
+    pub(super) plain: [u32; 2],
+}
+
+/// What a site adds to its holdings: flags, and the last day on which it has anything.
+type Status = (u32, Option<Day>);
 
 /// One product of one term.
 struct Offer<'a> {
     agreement: &'a Agreement,
     line: &'a TermLine,
     term: u32,
-    product: u32,
+    /// The product that visits name for it.
+    platform: u32,
+    sold: HeldLine,
     /// That of a site which has it on all of its days.
     whole: Window,
 }
@@ -47,23 +58,44 @@ fn window_of(agreement: &Agreement, line: &TermLine, access: AccessDays) -> Wind
 }
 
 /// One row of an owner's holdings.
+#[derive(Clone, Copy)]
 struct Held {
-    product: u32,
+    platform: u32,
     term: u32,
     window: Window,
+    line: HeldLine,
 }
 
 impl Offer<'_> {
     /// Adds what it gives by `receipts`, which are of its agreement, to `held`.
-    fn give(&self, receipts: &[Receipt<'_>], held: &mut Vec<Held>) {
-        let Self { agreement, line, term, product, whole } = *self;
+    fn give(
+        &self,
+        receipts: &[Receipt<'_>],
+        closed_on: Option<Day>,
+        catalogue: &mut Catalogue,
+        held: &mut Vec<Held>,
+    ) {
+        let Self { agreement, line, term, platform, sold, whole } = *self;
+        let mut add = |access: AccessDays, window: Window| {
+            held.push(Held { platform, term, window, line: sold });
+            let Some((last, dates)) = line.kept_after(access) else { return };
+            let zone = agreement.time_zone;
+            let until = closed_on.map_or(i64::MAX, |day| zone.start_of(day.plus(1)));
+            if window.until < until {
+                let flags = window.flags & (Window::AGREEMENT_SUSPENDED | Window::REMOTE);
+                let window =
+                    Window { from: window.until, until, flags: flags | Window::KEPT, ..window };
+                let line = catalogue.limited(line, sold.product, zone, (dates, Some(last)));
+                held.push(Held { platform, term, window, line });
+            }
+        };
         let own = receipts.iter().filter(|it| it.1.is_none_or(|name| name == line.term.as_str()));
         if own.clone().any(|it| it.2 == DayRange::ALWAYS) {
-            return held.push(Held { product, term, window: whole });
+            return add(line.access(), whole);
         }
-        let stretches = line.access().among(&own.map(|it| it.2).collect::<DaySet>());
-        let windows = stretches.into_iter().map(|access| window_of(agreement, line, access));
-        held.extend(windows.map(|window| Held { product, term, window }));
+        for access in line.access().among(&own.map(|it| it.2).collect::<DaySet>()) {
+            add(access, window_of(agreement, line, access));
+        }
     }
 }
 
@@ -73,12 +105,13 @@ pub(super) struct Ledger<'a> {
     /// What each site receives, sorted.
     received: HashMap<&'a str, Vec<Receipt<'a>>>,
     /// The runs already in the table, which a consortium's sites can all share.
-    runs: HashMap<(Vec<Receipt<'a>>, u32), Runs>,
+    runs: HashMap<(Vec<Receipt<'a>>, Status), Runs>,
     /// Likewise for each column, which all who bought alike can share.
     bundles: HashMap<Vec<u32>, Span>,
     holdings: HashMap<Holdings, u32>,
     window_runs: HashMap<Vec<u32>, u32>,
     windows: HashMap<Window, u32>,
+    catalogue: Catalogue,
 }
 
 impl<'a> Ledger<'a> {
@@ -90,20 +123,22 @@ impl<'a> Ledger<'a> {
     ) -> Result<Self, Error> {
         let agreements: HashMap<_, _> = estate.agreements.iter().map(|a| (&a.id, a)).collect();
         let mut lines: Vec<_> = estate.lines.iter().collect();
-        lines.sort_unstable_by_key(|line| (&line.agreement, &line.term));
+        lines.sort_unstable_by_key(|line| (&line.agreement, &line.term, &line.product));
         let mut offered: HashMap<_, Vec<_>> = HashMap::new();
-        let mut zones = HashMap::new();
+        let (mut zones, mut catalogue) = (HashMap::new(), Catalogue::new(estate, products)?);
         for term in lines.chunk_by(|a, b| (&a.agreement, &a.term) == (&b.agreement, &b.term)) {
             let (id, name) = (&term[0].agreement, term[0].term.as_str());
             let agreement = agreements.get(id).ok_or_else(|| dangling("agreement", id))?;
             let zone = agreement.time_zone.name();
             for line in term {
                 let code = &line.product;
+                let product = *products.get(code).ok_or_else(|| dangling("product", code))?;
                 offered.entry(id.as_str()).or_default().push(Offer {
                     agreement,
                     line,
                     term: tables.terms.len() as u32,
-                    product: *products.get(code).ok_or_else(|| dangling("product", code))?,
+                    platform: catalogue.content.platform_of(product).unwrap_or(product),
+                    sold: catalogue.in_force(line, product, agreement.time_zone),
                     whole: window_of(agreement, line, line.access()),
                 });
             }
@@ -126,40 +161,61 @@ impl<'a> Ledger<'a> {
             holdings: HashMap::new(),
             window_runs: HashMap::new(),
             windows: HashMap::new(),
+            catalogue,
         })
+    }
+
+    pub(super) fn into_content(self) -> Content {
+        self.catalogue.content
     }
 
     pub(super) fn of_site(&mut self, site: &Customer, tables: &mut Tables) -> Result<Runs, Error> {
         let receipts = self.received.get(site.id.as_str()).cloned().unwrap_or_default();
-        self.run(receipts, if site.suspended { Window::CUSTOMER_SUSPENDED } else { 0 }, tables)
+        let flags = if site.suspended { Window::CUSTOMER_SUSPENDED } else { 0 };
+        self.run(receipts, (flags, site.closed_on), tables)
     }
 
     pub(super) fn of_agreement(&mut self, id: &'a str, tables: &mut Tables) -> Result<Runs, Error> {
-        self.run(vec![(id, None, DayRange::ALWAYS)], 0, tables)
+        self.run(vec![(id, None, DayRange::ALWAYS)], (0, None), tables)
     }
 
     fn run(
         &mut self,
         receipts: Vec<Receipt<'a>>,
-        flags: u32,
+        status: Status,
         tables: &mut Tables,
     ) -> Result<Runs, Error> {
-        let key = (receipts, flags);
+        let (key, (flags, closed_on)) = ((receipts, status), status);
         if let Some(&run) = self.runs.get(&key) {
             return Ok(run);
         }
         let mut held = Vec::new();
         for receipts in key.0.chunk_by(|a, b| a.0 == b.0) {
             let offered = self.offered.get(receipts[0].0).into_iter().flatten();
-            offered.for_each(|offer| offer.give(receipts, &mut held));
+            offered
+                .for_each(|offer| offer.give(receipts, closed_on, &mut self.catalogue, &mut held));
         }
-        held.sort_unstable_by_key(|it| (it.product, it.term, it.window.from));
+        held.sort_unstable_by_key(|it| {
+            (it.platform, it.window.is_kept(), it.term, it.line.product, it.window.from)
+        });
+        let (all, count) = (self.add(&held, flags, tables)?, held.len());
+        held.retain(|it| it.line.limit == NONE);
+        let plain = if held.len() == count { all } else { self.add(&held, flags, tables)? };
+        Ok(*self.runs.entry(key).or_insert(Runs { all, plain }))
+    }
+
+    /// Adds one owner's rows to the tables, with its own `flags`.
+    fn add(&mut self, held: &[Held], flags: u32, tables: &mut Tables) -> Result<[u32; 2], Error> {
         let terms = tables.held_terms.len();
         if terms + held.len() > ROW_LIMIT {
             return Err(Error::TooLarge("sites hold over 50 million different term lines in all"));
         }
         tables.held_terms.extend(held.iter().map(|it| it.term));
-        let products = held.iter().map(|it| it.product).collect();
+        let content = &mut self.catalogue.content;
+        if !content.is_empty() {
+            content.held.extend(held.iter().map(|it| it.line));
+        }
+        let products = held.iter().map(|it| it.platform).collect();
         let products = *self.bundles.entry(products).or_insert_with_key(|products| {
             let start = tables.held_products.len() as u32;
             tables.held_products.extend(products);
@@ -175,7 +231,7 @@ impl<'a> Ledger<'a> {
         });
         let holdings =
             position_in(&mut tables.holdings, &mut self.holdings, Holdings { products, windows });
-        Ok(*self.runs.entry(key).or_insert((holdings, terms as u32)))
+        Ok([holdings, terms as u32])
     }
 }
 

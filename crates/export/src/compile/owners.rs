@@ -48,9 +48,10 @@ impl<'a> Owners<'a> {
             .filter_map(|a| Some((a.id.as_str(), a.remote_revoked_at?)))
             .collect();
         let mut ledger = Ledger::new(estate, products, tables)?;
+        let mut plain_holdings = Vec::new();
         for key in sorted {
             let [customer, location, agreement] = key.map(Option::unwrap_or_default);
-            let (id, name, site, (holdings, terms)) = if agreement.is_empty() {
+            let (id, name, site, runs) = if agreement.is_empty() {
                 let site =
                     customers.get(customer).ok_or_else(|| dangling("customer", &customer))?;
                 let position = positions.get(&[key[0], None, None]).copied().unwrap_or(NONE);
@@ -64,7 +65,13 @@ impl<'a> Owners<'a> {
                 tables.revocations.push(Revocation { through: at.0.timestamp(), owner });
             }
             let [id, location, name] = [id, location, name].map(|p| add_text(&mut tables.text, p));
+            let [holdings, terms] = runs.all;
+            plain_holdings.push(runs.plain);
             tables.owners.push(OwnerRow { id, location, name, site, holdings, terms });
+        }
+        tables.content = ledger.into_content();
+        if !tables.content.is_empty() {
+            tables.content.plain_holdings = plain_holdings;
         }
         Ok(Self(positions))
     }

@@ -50,8 +50,8 @@ pub(crate) fn tables(reading: &mut Reading<'_>, manifest: &Manifest) -> Result<T
     let (FileBytes { entry, bytes }, place) =
         (part(reading, manifest.snapshot()?)?, Path::new(PLACE));
     let mut tables = entry.read_tables(&bytes[..], place)?;
-    if let Some(providers) = manifest.providers() {
-        tables.provider_part = part(reading, providers)?.bytes;
+    for (which, entry) in manifest.parts() {
+        tables.add_part(which, &part(reading, entry)?.bytes, place)?;
     }
     Ok(format::check(&tables, place).map(|()| tables)?)
 }

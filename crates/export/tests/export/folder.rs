@@ -262,7 +262,7 @@ fn what_older_readers_cannot_take_of_a_provider_is_in_a_file_of_its_own() {
     assert_eq!(trust().unwrap(), whole.trust);
     assert!(matches!(export(&registry, &key(), path), Err(Error::Held(_))));
 
-    let part = path.join(&new.providers().unwrap().name);
+    let part = path.join(&new.parts().next().unwrap().1.name);
     fs::write(&part, fs::read_to_string(&part).unwrap().replace("second", "forged")).unwrap();
     assert!(trust().unwrap_err().to_string().contains("checksum"));
 }

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod cases;
+mod content;
 mod diffs;
 mod flat_files;
 mod folder;

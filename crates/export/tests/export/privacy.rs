@@ -5,18 +5,24 @@ use std::collections::BTreeSet;
 
 use sitepass_domain::{Field, Kind};
 use sitepass_export::compile;
+use sitepass_resolver::format::Part;
 use sitepass_testing::estate;
 
 /// A value for every column that an export reads, and after `>` another.
 const SAMPLE: &str = "
     products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s, list_price=5>6, currency=EUR>USD
     products code=other, name=Other
+    products code=package, name=Package, platform=other>p
+    titles product=package>other, title_id=j>k, publication_title=J>K, date_first_issue_online=1990>1991, embargo_info=>P1Y, print_identifier=a>b, online_identifier=a>b, num_first_vol_online=1>2, num_first_issue_online=1>2, date_last_issue_online=>2020, num_last_vol_online=1>2, num_last_issue_online=1>2, title_url=a>b, first_author=a>b, coverage_depth=a>b, notes=a>b, publisher_name=a>b, publication_type=serial>monograph, monograph_volume=1>2, monograph_edition=1>2, first_editor=a>b, parent_publication_title_id=a>b, preceding_publication_title_id=a>b, access_type=P>F, start=>2026-01-01, end=>2026-12-31
+    titles product=package, title_id=b, publication_title=B, date_monograph_published_print=>1999, date_monograph_published_online=2000>2001
+    items product=other>p, id=a>b, title_id=j>b, published=1999>2000, access_type=>Open, name=a>b
+    items product=other, id=c, title_id=j, open_from=>2026-01-01
     url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
     customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o, closed_on=>2026-03-01
     customers id=e, name=E
     agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
-    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, origin=>b|t, kind=paid>trial, sales_rep=r>s
+    terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, origin=>b|t, titles=>j, content_from=>1990, content_to=>2020, perpetual=>all, kind=paid>trial, sales_rep=r>s
     terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2, bundle=>b
     recipients agreement_id=a>b, term=>t, customer_id=c>e
     recipients agreement_id=b, customer_id=c, start=>2026-02-01, end=>2026-03-01
@@ -63,7 +69,7 @@ fn snapshot_changing(changed: &str) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     let tables = compile(&estate(&lines.collect::<String>()).in_service()).ok()?;
     tables.write(&mut bytes).unwrap();
-    Some([bytes, tables.provider_part].concat())
+    Some([bytes, Part::ALL.map(|part| tables.part_bytes(part)).concat()].concat())
 }
 
 #[test]

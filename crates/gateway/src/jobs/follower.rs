@@ -92,10 +92,11 @@ impl Follower {
         let mut file = self.kept.copying(self.source.open(&entry.name)?);
         let mut tables = entry.read_tables(&mut file, Path::new(&place(&entry.name)))?;
         let mut parts = Vec::new();
-        if let Some(part) = manifest.providers() {
-            tables.provider_part =
-                part.read_bytes(self.source.open(&part.name)?, Path::new(&place(&part.name)))?;
-            parts.push((part.name.clone(), tables.provider_part.clone()));
+        for (part, entry) in manifest.parts() {
+            let path = place(&entry.name);
+            let bytes = entry.read_bytes(self.source.open(&entry.name)?, Path::new(&path))?;
+            tables.add_part(part, &bytes, Path::new(&path))?;
+            parts.push((entry.name.clone(), bytes));
         }
         let snapshot = format::snapshot_of(tables, manifest.revision)?;
         // A full disk must not hold back a suspension.

@@ -200,10 +200,17 @@ impl<'a> Reading<'a> {
 
     /// All the records that access depends on.
     pub fn estate(&mut self) -> Result<Estate, Error> {
+        Ok(Estate { items: self.all()?, ..self.estate_without_items()? })
+    }
+
+    /// The same but for the items, of which there may be millions.
+    pub fn estate_without_items(&mut self) -> Result<Estate, Error> {
         let methods = self.all()?;
         Ok(Estate {
             trust: self.trust_of(&methods)?,
             products: self.all()?,
+            titles: self.all()?,
+            items: Vec::new(),
             customers: self.all()?,
             relationships: self.relationships()?,
             agreements: self.all()?,

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 
 use sitepass_domain::{Family, IpRange, MethodKind};
-use sitepass_snapshot::{Address, AddressTables, MethodRow, NONE, RangeRow, TermRow, Window};
+use sitepass_snapshot::{Address, AddressTables, MethodRow, NONE, RangeRow, Window};
 
 use super::{Explanation, Finding, Identity, Method, Miss, Term};
-use crate::decision::standing_of;
+use crate::content::Standing;
 use crate::{Decision, Reason, Snapshot, Visit};
 
 /// The ranges that hold an address.
@@ -38,7 +38,7 @@ impl Snapshot {
         let product = self.find_product(product);
         let evidence = self.identify(visit);
         let decision = match product {
-            Some(product) => self.conclude(product, &evidence, visit.at),
+            Some(product) => self.conclude(product, &evidence, visit),
             None => Decision::bare(&self.tables, Reason::UnknownProduct, NONE),
         };
         let ranges = match visit.address {
@@ -53,11 +53,8 @@ impl Snapshot {
                 Some(row) => self.describe_method(row)?,
                 None => ranges.matched.iter().find(|(of, _)| *of == shown.owner)?.1.clone(),
             };
-            let held =
-                self.tables.held(self.tables.holdings_of(shown.owner), product.unwrap_or(NONE));
-            let terms = held.filter_map(|(place, window)| {
-                self.describe_term(self.tables.term(shown.owner, place)?, window, visit.at)
-            });
+            let terms = self.standings(shown.owner, product.unwrap_or(NONE), visit);
+            let terms = terms.into_iter().filter_map(|it| self.describe_term(shown.owner, it));
             Some(Identity { method, terms: terms.collect() })
         });
         let identities = identities.collect();
@@ -130,13 +127,17 @@ impl Snapshot {
         })
     }
 
-    fn describe_term(&self, term: &TermRow, window: &Window, at: i64) -> Option<Term<'_>> {
+    fn describe_term(&self, owner: u32, standing: Standing<'_>) -> Option<Term<'_>> {
+        let Standing { place, window, product, reason } = standing;
+        let term = self.tables.term(owner, place)?;
         Some(Term {
+            product: self.tables.text(self.tables.products.get(product as usize)?.code),
+            is_perpetual: window.is_kept(),
             agreement: self.tables.text(term.agreement),
             name: self.tables.text(term.term),
             from: instant(window.from)?,
             until: Some(window.until).filter(|&until| until != i64::MAX).and_then(instant),
-            standing: standing_of(window, at),
+            standing: reason,
             agreement_suspended: window.flags & Window::AGREEMENT_SUSPENDED != 0,
             customer_suspended: window.flags & Window::CUSTOMER_SUSPENDED != 0,
         })

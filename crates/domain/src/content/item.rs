@@ -1,0 +1,68 @@
+//! Items: the articles and chapters of a platform.
+
+use crate::record::rules::fields;
+use crate::{
+    AccessType, BearsOn, Day, DayRange, Editing, HasRules, ItemId, Line, ProductCode,
+    PublicationDate, Record, Rules, Scope, Search, TitleId,
+};
+
+/// An article, a chapter or the like, whose title and date decide who may read it.
+#[derive(Debug, Clone, PartialEq, Record)]
+#[record(items)]
+pub struct Item {
+    /// The platform.
+    #[field(key, exported, refers = Product)]
+    pub product: ProductCode,
+    /// Its id.
+    #[field(key, title, exported)]
+    #[hint = "As it stands in the platform's URLs, such as a DOI."]
+    pub id: ItemId,
+    /// The title that it is in.
+    #[field(name = "title_id", exported)]
+    pub title: TitleId,
+    /// When it was published.
+    #[field(exported)]
+    #[hint = "Such as 1997, 1997-03 or 1997-03-15."]
+    pub published: Option<PublicationDate>,
+    /// Who can read it, if not only subscribers.
+    #[field(exported)]
+    pub access_type: Option<AccessType>,
+    /// The first day, in UTC, on which anyone can.
+    #[field(exported)]
+    #[hint = "From this day anyone can read it, and before it only subscribers."]
+    pub open_from: Option<Day>,
+    /// Its name, for usage reports.
+    #[field(descriptive, private)]
+    pub name: Option<Line>,
+}
+
+impl HasRules for Item {
+    const RULES: Rules = Rules {
+        noun: "item",
+        plural: "Items",
+        listed: fields![id, name, product, title_id, published, access_type],
+        scope: Scope::Agreements,
+        editing: Editing::AnyField,
+        search: Search::ByKey,
+        checks: &[],
+        dependants: &[],
+        bears_on: BearsOn::Product(Self::FIELD.product.field()),
+    };
+}
+
+impl Item {
+    /// The days on which anyone can read it, if there are any.
+    pub fn open_days(&self) -> Option<DayRange> {
+        let is_open = match self.access_type.unwrap_or(AccessType::Controlled) {
+            AccessType::Controlled => false,
+            AccessType::Open | AccessType::FreeToRead => true,
+        };
+        self.open_from.map(DayRange::since).or(is_open.then_some(DayRange::ALWAYS))
+    }
+
+    /// The spelling by which an id is looked up. A DOI has no case.
+    pub fn folded(id: &str) -> std::borrow::Cow<'_, str> {
+        let is_doi = id.starts_with("10.") && id.bytes().any(|byte| byte.is_ascii_uppercase());
+        if is_doi { id.to_ascii_lowercase().into() } else { id.into() }
+    }
+}
