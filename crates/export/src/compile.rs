@@ -25,7 +25,7 @@ pub fn compile(estate: &Estate) -> Result<Tables, Error> {
 }
 
 /// The same, with what the owners `also` hold even if they have no method.
-pub(crate) fn compile_with_owners(estate: &Estate, also: &[Owner]) -> Result<Tables, Error> {
+pub fn compile_with_owners(estate: &Estate, also: &[Owner]) -> Result<Tables, Error> {
     let mut tables = Tables::default();
     let products = add_products(estate, &mut tables);
     let networks = add_networks(estate, &mut tables);

@@ -30,7 +30,7 @@ use sitepass_domain::Estate;
 pub use sitepass_resolver::format::SigningKey;
 use sitepass_resolver::{Snapshot, format};
 
-pub use compile::compile;
+pub use compile::{compile, compile_with_owners};
 pub use decisions::{Named, Refusal, Shown, confirm, gains_of, note_restore, request_rollback};
 pub use delay::{Delay, REMEMBERED_FOR, delay_note};
 pub use diff::{Change, Diff};

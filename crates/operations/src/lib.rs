@@ -30,7 +30,7 @@ pub use actions::ACTIONS;
 pub use change::{Consent, commit, weigh};
 pub use finance::business;
 pub use librarian::change_request;
-pub use lookup::{changes, coverage, history, revisions, search};
+pub use lookup::{changes, coverage, history, holdings, revisions, search};
 pub use operation::{
     Action, AnyView, Done, Failure, Input, Link, Loss, Page, Paging, Param, Prepared, Receipt,
     Request, Result, View,

@@ -3,5 +3,6 @@
 pub mod changes;
 pub mod coverage;
 pub mod history;
+pub mod holdings;
 pub mod revisions;
 pub mod search;

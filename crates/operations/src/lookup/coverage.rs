@@ -12,8 +12,8 @@ use sitepass_persistence::Reading;
 
 use crate::{Result, View};
 
-/// The `sites`, the `agreements` and those that the sites receive, with their lines and products. Its
-/// recipients include those that rules make.
+/// The `sites`, the `agreements` and those that the sites receive, with their lines, products and
+/// platforms. Its recipients include those that rules make. It has no titles or items.
 pub(crate) fn load(
     reading: &mut Reading<'_>,
     sites: &[&CustomerId],
@@ -26,8 +26,11 @@ pub(crate) fn load(
     for id in &ids {
         lines.extend(reading.under::<TermLine>(*id)?);
     }
+    let mut products = reading.get_all::<Product>(lines.iter().map(|line| &line.product))?;
+    let platforms = BTreeSet::from_iter(products.values().filter_map(|it| it.platform.clone()));
+    products.extend(reading.get_all(&platforms)?);
     Ok(Estate {
-        products: reading.get_all(lines.iter().map(|line| &line.product))?.into_values().collect(),
+        products: products.into_values().collect(),
         customers: reading.get_all(sites.iter().copied())?.into_values().collect(),
         agreements: reading.get_all(ids)?.into_values().collect(),
         lines,
