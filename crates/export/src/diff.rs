@@ -23,7 +23,7 @@ pub struct Diff {
 /// What differs for one site, or for an agreement's own visitors.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Change {
-    /// `customer` or `agreement`.
+    /// `customer`, `agreement`, or `anyone` for what is open on the platform whose code is the id.
     pub kind: &'static str,
     /// Its id.
     pub id: String,
@@ -51,7 +51,7 @@ impl Change {
 
     fn of(Shift { holder, name, loses, gains }: Shift) -> Self {
         Self {
-            kind: if holder.is_agreement { "agreement" } else { "customer" },
+            kind: holder.kind.as_str(),
             id: holder.id,
             name,
             loses_ways_in: loses.ways_in.iter().map(ToString::to_string).collect(),

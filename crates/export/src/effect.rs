@@ -2,8 +2,9 @@
 //!
 //! It reads two snapshots, and never the records, so it sees whatever the resolver would. A visit gets
 //! in if its URL leads to a product, a way in recognises a holder, and that holder has the product at
-//! that time. Each of the three is compared.
+//! that time. Each of the three is compared, and on a platform so is the content.
 
+mod content;
 mod products;
 mod state;
 mod ways_in;
@@ -12,9 +13,10 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use sitepass_domain::{Day, Estate, Owner, Site};
+use sitepass_domain::{Day, Estate, Kind, Owner, Site};
 use sitepass_resolver::format::Tables;
 
+use self::content::Catalogues;
 pub use self::products::Product;
 use self::products::{Access, Moves};
 use self::state::{Holder, State};
@@ -40,11 +42,45 @@ pub struct Effect {
     pub shifts: Vec<Shift>,
 }
 
-/// A site with its locations, or an agreement's own visitors.
+/// Who can hold access.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum HolderKind {
+    /// A site with its locations.
+    Customer,
+    /// An agreement's own visitors.
+    Agreement,
+    /// Every visitor to a platform, whose code is the id.
+    Anyone,
+}
+
+impl HolderKind {
+    /// Every one.
+    pub const ALL: [Self; 3] = [Self::Customer, Self::Agreement, Self::Anyone];
+
+    /// As `diff` gives it.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Customer => "customer",
+            Self::Agreement => "agreement",
+            Self::Anyone => "anyone",
+        }
+    }
+
+    /// The kind of record that its id names.
+    pub fn record_kind(self) -> Kind {
+        match self {
+            Self::Customer => Kind::Customer,
+            Self::Agreement => Kind::Agreement,
+            Self::Anyone => Kind::Product,
+        }
+    }
+}
+
+/// One who holds access.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct HolderId {
-    /// Whether it is an agreement.
-    pub is_agreement: bool,
+    /// Of which kind.
+    pub kind: HolderKind,
     /// Its id.
     pub id: String,
 }
@@ -121,10 +157,16 @@ impl Effect {
     }
 }
 
-/// Two states, with the URLs that lead elsewhere in the other.
 struct Comparison<'a> {
-    old: (&'a State<'a>, Moves<'a>),
-    new: (&'a State<'a>, Moves<'a>),
+    old: View<'a>,
+    new: View<'a>,
+}
+
+/// One state, with how its URLs and its content differ in the other.
+struct View<'a> {
+    state: &'a State<'a>,
+    moves: Moves<'a>,
+    catalogues: Catalogues<'a>,
 }
 
 /// A holder in one state, if it is there, with what it has.
@@ -136,7 +178,13 @@ struct Standing<'a> {
 
 impl<'a> Comparison<'a> {
     fn new(old: &'a State<'a>, new: &'a State<'a>) -> Self {
-        Self { old: (old, Moves::between(old, new)), new: (new, Moves::between(new, old)) }
+        let view = |state, other, is_old| View {
+            state,
+            moves: Moves::between(state, other),
+            catalogues: Catalogues::between(state, other, is_old),
+        };
+        let (old, new) = rayon::join(|| view(old, new, true), || view(new, old, false));
+        Self { old, new }
     }
 
     fn of_all(
@@ -150,10 +198,11 @@ impl<'a> Comparison<'a> {
             has.iter().find(|it| it.is(heir))
         };
         let compared = pairs(had, has).into_par_iter().with_min_len(500).filter_map(|(was, is)| {
-            let (before, after) = (Standing::of(self.old.0, was), Standing::of(self.new.0, is));
-            let heir = was.and_then(heir_of).map(|heir| Standing::of(self.new.0, Some(heir)));
-            let loses = before.beyond(heir.as_ref().unwrap_or(&after), &self.old.1);
-            let gains = after.beyond(&before, &self.new.1);
+            let (before, after) =
+                (Standing::of(self.old.state, was), Standing::of(self.new.state, is));
+            let heir = was.and_then(heir_of).map(|heir| Standing::of(self.new.state, Some(heir)));
+            let loses = before.beyond(heir.as_ref().unwrap_or(&after), &self.old);
+            let gains = after.beyond(&before, &self.new);
             let holder = is.or(was)?;
             let shift = (!loses.is_empty() || !gains.is_empty()).then(|| {
                 let name = holder.name.map(str::to_owned);
@@ -166,6 +215,15 @@ impl<'a> Comparison<'a> {
             effect.sites += usize::from(had_access);
             effect.shifts.extend(shift.map(|shift| *shift));
         }
+        let mut opened = self.new.catalogues.open_beyond();
+        for (code, closed) in self.old.catalogues.open_beyond() {
+            let [loses, gains] = [closed, opened.remove(code).unwrap_or_default()]
+                .map(|products| Side { products, ..Side::default() });
+            if !loses.is_empty() || !gains.is_empty() {
+                let holder = HolderId { kind: HolderKind::Anyone, id: code.into() };
+                effect.shifts.push(Shift { holder, name: Some("Anyone".into()), loses, gains });
+            }
+        }
         effect
     }
 }
@@ -176,9 +234,10 @@ impl<'a> Standing<'a> {
         Self { state, holder, access }
     }
 
-    /// What it gives that `other` does not. The `moves` lead from its state to that one.
-    fn beyond(&self, other: &Self, moves: &Moves<'_>) -> Side {
-        let products = self.access.beyond(&other.access, moves, self.state.times);
+    /// What it gives that `other` does not. The `view` is that of its own state.
+    fn beyond(&self, other: &Self, view: &View<'_>) -> Side {
+        let mut products = self.access.beyond(&other.access, &view.moves, self.state.times);
+        products.extend(view.catalogues.beyond([self.holder, other.holder], &products));
         let both = self.holder.zip(other.holder);
         let both = both.filter(|_| !self.access.is_empty() && !other.access.is_empty());
         let ways =

@@ -34,7 +34,7 @@ pub use compile::{compile, compile_with_owners};
 pub use decisions::{Named, Refusal, Shown, confirm, gains_of, note_restore, request_rollback};
 pub use delay::{Delay, REMEMBERED_FOR, delay_note};
 pub use diff::{Change, Diff};
-pub use effect::{Effect, HolderId, Part, Product, Shift, Side, WayIn, When};
+pub use effect::{Effect, HolderId, HolderKind, Part, Product, Shift, Side, WayIn, When};
 pub use error::Error;
 pub use flat::Extra;
 pub use folder::Readers;

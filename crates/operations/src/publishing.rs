@@ -4,7 +4,7 @@ use chrono::{DateTime, NaiveDateTime, SecondsFormat, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{FieldType, Kind};
-use sitepass_export::{Delay, Error, Named, Shown, manifest_of};
+use sitepass_export::{Delay, Error, HolderKind, Named, Shown, manifest_of};
 use sitepass_persistence::{Reading, Writing};
 
 use crate::{Done, Failure, Input, Link, Param, Request, Result};
@@ -133,7 +133,8 @@ fn rfc_3339(at: NaiveDateTime) -> String {
 }
 
 fn link(named: &Named) -> Link {
-    let kind = if named.kind == "agreement" { Kind::Agreement } else { Kind::Customer };
+    let kind = HolderKind::ALL.into_iter().find(|it| it.as_str() == named.kind);
+    let kind = kind.map_or(Kind::Customer, HolderKind::record_kind);
     Link::to(&named.who, kind, &named.id)
 }
 

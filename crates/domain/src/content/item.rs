@@ -46,7 +46,10 @@ impl HasRules for Item {
         search: Search::ByKey,
         checks: &[],
         dependants: &[],
-        bears_on: BearsOn::Product(Self::FIELD.product.field()),
+        bears_on: BearsOn::Title {
+            product: Self::FIELD.product.field(),
+            title: Self::FIELD.title_id.field(),
+        },
     };
 }
 

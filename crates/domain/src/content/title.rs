@@ -121,7 +121,10 @@ impl HasRules for Title {
         search: Search::ByKey,
         checks: &[Check::Fields(check_dates)],
         dependants: &[],
-        bears_on: BearsOn::Product(Self::FIELD.product.field()),
+        bears_on: BearsOn::Title {
+            product: Self::FIELD.product.field(),
+            title: Self::FIELD.title_id.field(),
+        },
     };
 }
 

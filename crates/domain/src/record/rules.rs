@@ -117,6 +117,9 @@ pub enum BearsOn {
     Agreement(&'static Field),
     /// That of whoever has this product, or one with which it trades a URL.
     Product(&'static Field),
+    /// What can be read of this title, by whoever has this product or one of its packages.
+    #[expect(missing_docs, reason = "the line above names them")]
+    Title { product: &'static Field, title: &'static Field },
     /// How the customer or agreement that it belongs to is recognised.
     Owner,
     /// How those are recognised who have a method that is restricted to this proxy network.

@@ -30,7 +30,8 @@ impl Change {
 }
 
 fn listed(products: &[Product], ways: &[String]) -> String {
-    let named = products.iter().map(|Product { product, from, off_site_only, urls }| {
+    let named = products.iter().map(|Product { product, from, off_site_only, urls, content }| {
+        let product = &content.as_ref().map_or(product.clone(), |it| format!("{it} on {product}"));
         let product = urls.as_ref().map_or(product.clone(), |urls| format!("{product} at {urls}"));
         let from = from.as_ref().map(|day| format!(" from {day}")).unwrap_or_default();
         format!("{product}{}{from}", if *off_site_only { " off site" } else { "" })

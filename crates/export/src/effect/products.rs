@@ -24,15 +24,24 @@ pub struct Product {
     /// The URL prefixes that differ, in words, if the product itself does not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub urls: Option<String>,
+    /// The titles, dates or items that differ, in words, if some of the platform is kept.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub content: Option<String>,
 }
 
 impl Product {
     /// Whether it says all that `other` does.
-    fn covers(&self, other: &Self) -> bool {
+    pub(super) fn covers(&self, other: &Self) -> bool {
         self.product == other.product
             && self.from <= other.from
             && (!self.off_site_only || other.off_site_only)
             && (self.urls.is_none() || self.urls == other.urls)
+            && (self.content.is_none() || self.content == other.content)
+    }
+
+    /// Whether it is the whole of the product with this code.
+    pub(super) fn is_all_of(&self, code: &str) -> bool {
+        self.product == code && !self.off_site_only && self.urls.is_none() && self.content.is_none()
     }
 }
 
@@ -67,12 +76,9 @@ impl<'a> Access<'a> {
     pub(super) fn of(state: &State<'a>, holder: &Holder<'_>) -> Self {
         let (tables, mut access) = (state.tables, Self::default());
         let held = tables.all_held(holder.owner);
-        for (product, window, term) in held.filter(|(_, window, _)| window.grants(window.from)) {
+        for (product, window, term) in held {
             let zone = zone_of(tables, term);
-            let counts = match state.times {
-                Times::From(now) => window.until > now,
-                Times::On(day) => window.grants(zone.start_of(day)),
-            };
+            let counts = state.times.counts(window, zone);
             if let Some(product) = tables.products.get(product as usize).filter(|_| counts) {
                 let places = if window.flags & Window::REMOTE == 0 { 1 } else { 2 };
                 let all = access.0.entry(tables.text(product.code)).or_default();
@@ -130,5 +136,5 @@ fn gap(
         Times::From(now) => Some(AccessWindow::first_gap(had, kept, now)?.to_string()),
         Times::On(_) => (!had.is_empty() && kept.is_empty()).then_some(None)?,
     };
-    Some(Product { product: code.to_owned(), from, off_site_only, urls: None })
+    Some(Product { product: code.to_owned(), from, off_site_only, urls: None, content: None })
 }

@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
-use sitepass_domain::{Addresses, Day, Family, Trust, UrlPrefix};
-use sitepass_resolver::format::{Address, Match, MethodRow, NONE, OwnerRow, RangeRow, Tables};
+use sitepass_domain::{Addresses, Day, Family, TimeZone, Trust, UrlPrefix};
+use sitepass_resolver::format::{
+    Address, Match, MethodRow, NONE, OwnerRow, RangeRow, Tables, Window,
+};
 
-use super::{HolderId, When};
+use super::{HolderId, HolderKind, When};
 use crate::compiled::{FAMILIES, network_name, runs};
 
 pub(super) struct State<'a> {
@@ -29,6 +31,22 @@ pub(super) enum Times {
 }
 
 impl Times {
+    /// Whether a holding gives access at any of them.
+    pub(super) fn counts(self, window: &Window, zone: TimeZone) -> bool {
+        match self {
+            Self::From(now) => window.grants(window.from) && window.until > now,
+            Self::On(day) => window.grants(zone.start_of(day)),
+        }
+    }
+
+    /// The first of them, with a day counted in UTC.
+    pub(super) fn second(self) -> i64 {
+        match self {
+            Self::From(now) => now,
+            Self::On(day) => TimeZone::default().start_of(day),
+        }
+    }
+
     /// The second at which metadata must be current. Any other day's will have been renewed.
     pub(super) fn now(self) -> Option<i64> {
         match self {
@@ -44,6 +62,8 @@ pub(super) struct Holder<'a> {
     pub(super) key: (bool, &'a str),
     pub(super) name: Option<&'a str>,
     pub(super) owner: &'a OwnerRow,
+    /// The position of that.
+    pub(super) at: u32,
     /// The addresses that give it.
     pub(super) addresses: Addresses,
     /// Its other methods, by kind and value.
@@ -54,11 +74,12 @@ pub(super) struct Holder<'a> {
 
 impl Holder<'_> {
     pub(super) fn id(&self) -> HolderId {
-        HolderId { is_agreement: self.key.0, id: self.key.1.to_owned() }
+        let kind = if self.key.0 { HolderKind::Agreement } else { HolderKind::Customer };
+        HolderId { kind, id: self.key.1.to_owned() }
     }
 
     pub(super) fn is(&self, other: &HolderId) -> bool {
-        self.key == (other.is_agreement, other.id.as_str())
+        self.key.1 == other.id && self.id() == *other
     }
 }
 
@@ -117,6 +138,7 @@ impl<'a> State<'a> {
             key: (owner.site == NONE, tables.text(owner.id)),
             name: (owner.site != NONE).then(|| tables.text(owner.name)),
             owner,
+            at,
             addresses: Addresses::of_runs(addresses),
             methods,
             revoked_through: revoked.get(&at).copied(),

@@ -15,8 +15,8 @@ pub(crate) struct Losses {
 
 fn product_subject(change: &Change, lost: &Product) -> String {
     let place = if lost.off_site_only { "off site" } else { "product" };
-    let urls = lost.urls.as_deref().unwrap_or_default();
-    format!("{}\t{}\t{place}\t{}\t{urls}", change.kind, change.id, lost.product)
+    let part = lost.urls.as_deref().or(lost.content.as_deref()).unwrap_or_default();
+    format!("{}\t{}\t{place}\t{}\t{part}", change.kind, change.id, lost.product)
 }
 
 fn way_subject(change: &Change, way: &str) -> String {
@@ -37,8 +37,8 @@ impl Losses {
             };
             for lost in change.loses {
                 let is_same = |it: &&mut Product| {
-                    (&it.product, it.off_site_only, &it.urls)
-                        == (&lost.product, lost.off_site_only, &lost.urls)
+                    (&it.product, it.off_site_only, &it.urls, &it.content)
+                        == (&lost.product, lost.off_site_only, &lost.urls, &lost.content)
                 };
                 match known.loses.iter_mut().find(is_same) {
                     Some(same) => same.from = same.from.take().min(lost.from),

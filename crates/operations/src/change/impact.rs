@@ -1,5 +1,6 @@
 //! What a change does to access, and to the reports of finished months.
 
+mod catalogue;
 mod reach;
 mod words;
 
@@ -7,7 +8,7 @@ use std::collections::BTreeSet;
 
 use chrono::{DateTime, Utc};
 use sitepass_domain::{CustomerId, Kind};
-use sitepass_export::{Effect, HolderId};
+use sitepass_export::{Effect, HolderId, HolderKind};
 use sitepass_persistence::{Edit, Reading};
 use sitepass_reporting::restatement::{Restatement, restatements};
 
@@ -35,7 +36,11 @@ impl Impact {
     ) -> Result<Self> {
         let reach = Reach::of(before, after, edits, &done.successions)?;
         let holder = |(kind, id): &Holder| HolderId {
-            is_agreement: *kind == Kind::Agreement,
+            kind: if *kind == Kind::Agreement {
+                HolderKind::Agreement
+            } else {
+                HolderKind::Customer
+            },
             id: id.clone(),
         };
         let heirs =

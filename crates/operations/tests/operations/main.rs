@@ -9,6 +9,7 @@ mod business;
 mod business_properties;
 mod business_sites;
 mod effect;
+mod effect_content;
 mod effect_properties;
 mod effect_reference;
 mod enquiries;

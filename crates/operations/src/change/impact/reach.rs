@@ -8,6 +8,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Edit, Reading};
 
+use super::catalogue::{Catalogue, with_packages};
 use crate::operation::receipt::Holder;
 use crate::{Result, coverage};
 
@@ -24,6 +25,7 @@ pub(super) struct Reach {
     agreements: BTreeSet<AgreementId>,
     /// Whether a URL leads to another product than it did.
     moves_urls: bool,
+    catalogue: Catalogue,
     /// The sites whose usage may be seen by others than it was.
     pub(super) reported: BTreeSet<CustomerId>,
 }
@@ -35,6 +37,9 @@ struct Named {
     groups: BTreeSet<CustomerId>,
     agreements: BTreeSet<AgreementId>,
     products: BTreeSet<ProductCode>,
+    /// The products of which only some titles differ.
+    listing: BTreeSet<ProductCode>,
+    catalogue: Catalogue,
     /// Owners of methods.
     owning_sites: BTreeSet<CustomerId>,
     owning_agreements: BTreeSet<AgreementId>,
@@ -64,8 +69,13 @@ impl Reach {
             reach.moves_urls = !moved.is_empty();
             named.products.extend(moved);
         }
+        let Named { sites, groups, agreements, products, .. } = &named;
+        named.catalogue.needs_all =
+            sites.len() + groups.len() + agreements.len() + products.len() > 0;
+        named.products.append(&mut named.listing);
         let mut follow = |reading: &mut Reading<'_>| -> Result<()> {
-            let lines = reading.find_by(TermLine::FIELD.product, &named.products)?;
+            let products = with_packages(reading, &named.products)?;
+            let lines = reading.find_by(TermLine::FIELD.product, &products)?;
             named.agreements.extend(lines.into_iter().map(|line| line.agreement));
             let mut methods = reading.find_by(Method::FIELD.proxy_network, &named.networks)?;
             methods.extend(reading.find_by(Method::FIELD.kind, &named.method_kinds)?);
@@ -82,6 +92,7 @@ impl Reach {
         follow(before)?;
         follow(after)?;
         reach.recognised = &named.sites | &named.owning_sites;
+        reach.catalogue = named.catalogue;
         reach.sites.extend(named.owning_sites);
         reach.agreements = &named.agreements | &named.owning_agreements;
         Ok(reach)
@@ -90,11 +101,13 @@ impl Reach {
     /// All that decides those sites' and agreements' access, in one state.
     pub(super) fn load(&self, reading: &mut Reading<'_>) -> Result<Estate> {
         if self.sites.len() + self.agreements.len() > PART_LIMIT {
-            return Ok(reading.estate()?);
+            let mut estate = reading.estate_without_items()?;
+            return self.catalogue.add_items(&mut estate, reading).map(|()| estate);
         }
         let (sites, agreements) = (Vec::from_iter(&self.sites), Vec::from_iter(&self.agreements));
         let mut estate = coverage::load(reading, &sites, &agreements)?;
-        if self.moves_urls {
+        self.catalogue.add_to(&mut estate, reading)?;
+        if self.moves_urls || !self.catalogue.products.is_empty() {
             estate.products = reading.all()?;
         } else {
             // Two states need not have the same products in this part.
@@ -131,6 +144,13 @@ impl Named {
                 BearsOn::Group(id) => named.groups.extend(record.get(id).parse()),
                 BearsOn::Agreement(id) => named.agreements.extend(record.get(id).parse()),
                 BearsOn::Product(code) => named.products.extend(record.get(code).parse()),
+                BearsOn::Title { product, title } => {
+                    let (states, code) = ([before.as_ref(), after.as_ref()], record.get(product));
+                    let ids = states.map(|state| state.map_or("", |it| it.get(title)));
+                    if named.catalogue.add(states, code, ids) {
+                        named.listing.extend(code.parse());
+                    }
+                }
                 BearsOn::Owner => {
                     named.owning_sites.extend(record.customer_id().and_then(|id| id.parse().ok()));
                     let agreement = record.agreement_id().and_then(|id| id.parse().ok());

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use sitepass_domain::{IpRange, Kind};
-use sitepass_export::{Part, Product, Shift, Side, WayIn};
+use sitepass_export::{HolderKind, Part, Product, Shift, Side, WayIn};
 use sitepass_persistence::Reading;
 
 use crate::operation::receipt::{Gain, counted, first_few};
@@ -37,15 +37,16 @@ fn lines(reading: &mut Reading<'_>, shifts: &[Shift], direction: Direction) -> R
     let codes = sides.iter().flat_map(|(_, groups)| groups.values().flatten().copied());
     let products = names_of(reading, Kind::Product, BTreeSet::from_iter(codes).into_iter())?;
     let holders = sides.iter().map(|(shift, _)| &shift.holder);
-    let agreements = holders.filter(|it| it.is_agreement).map(|it| it.id.as_str());
+    let agreements = holders.filter(|it| it.kind == HolderKind::Agreement).map(|it| it.id.as_str());
     let agreements = names_of(reading, Kind::Agreement, agreements)?;
 
     let mut lines = Vec::new();
     for (Shift { holder, name, .. }, groups) in sides {
-        let kind = if holder.is_agreement { Kind::Agreement } else { Kind::Customer };
+        let kind = holder.kind.record_kind();
         let name = name.as_ref().or(agreements.get(&holder.id)).unwrap_or(&holder.id);
-        let own =
-            || holder.is_agreement.then(|| "recognised by the agreement's own methods".into());
+        let own = || {
+            (kind == Kind::Agreement).then(|| "recognised by the agreement's own methods".into())
+        };
         lines.extend(groups.into_iter().map(|((from, only), codes)| Loss {
             who: Link::to(name, kind, &holder.id),
             products: codes.iter().filter_map(|&code| products.get(code).cloned()).collect(),
@@ -77,11 +78,11 @@ fn grouped(side: &Side, direction: Direction) -> BTreeMap<(&str, Option<String>)
 }
 
 fn visitors_of(product: &Product) -> Option<String> {
-    match (&product.urls, product.off_site_only) {
+    match (product.urls.as_ref().or(product.content.as_ref()), product.off_site_only) {
         (None, false) => None,
         (None, true) => Some("who are off site".into()),
-        (Some(urls), false) => Some(format!("to {urls}")),
-        (Some(urls), true) => Some(format!("to {urls} who are off site")),
+        (Some(part), false) => Some(format!("to {part}")),
+        (Some(part), true) => Some(format!("to {part} who are off site")),
     }
 }
 
