@@ -132,6 +132,16 @@ const TEXTS: &str = "
     currency: USD
     email: z@z.example";
 
+/// Those of `effect_content`, whose reference knows titles, are left out.
+fn kinds() -> impl Iterator<Item = Kind> {
+    Kind::ALL.iter().copied().filter(|kind| ![Kind::Title, Kind::Item].contains(kind))
+}
+
+fn fields(kind: Kind) -> impl Iterator<Item = &'static Field> {
+    let of_content = ["platform", "titles", "content_from", "content_to", "perpetual"];
+    kind.fields().iter().filter(move |field| !of_content.contains(&field.name))
+}
+
 fn texts_for(field: &'static Field, records: &[Values]) -> Vec<String> {
     let lines = TEXTS.trim().lines().map(|line| line.trim().split_once(": ").unwrap());
     let method = records.first().filter(|it| it.kind() == Kind::Method);
@@ -254,12 +264,10 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
         put(&registry, OTHERS);
         let (before, rng) = (stored(&registry), &mut StdRng::seed_from_u64(seed));
         let (had, old) = (world.answers(&before), compile(&before.clone().in_service()).unwrap());
-        for (kind, records) in Kind::ALL
-            .iter()
-            .copied()
-            .flat_map(|kind| groups(&registry, kind).into_iter().map(move |it| (kind, it)))
+        for (kind, records) in
+            kinds().flat_map(|kind| groups(&registry, kind).into_iter().map(move |it| (kind, it)))
         {
-            for field in kind.fields().iter().map(Some).chain([None]) {
+            for field in fields(kind).map(Some).chain([None]) {
                 let Some((what, receipt, after)) = preview(&registry, &records, field, rng) else {
                     continue;
                 };
@@ -288,17 +296,13 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
         Ok(())
     });
     outcome.unwrap();
-    let all = Kind::ALL
-        .iter()
-        .copied()
-        .flat_map(|kind| kind.fields())
-        .map(|field| (field.kind.as_str(), field.name));
+    let all =
+        Kind::ALL.iter().copied().flat_map(fields).map(|field| (field.kind.as_str(), field.name));
     let unchanged = Vec::from_iter(all.filter(|field| !changed.borrow().contains(field)));
     // A closing is final, and a bundle must add up, so no change to one of these alone is accepted.
     let is_fixed =
         |it: &(&str, &str)| ["bundles", "closings"].contains(&it.0) || *it == ("terms", "bundle");
     assert!(unchanged.iter().all(is_fixed), "these fields were never changed: {unchanged:?}");
-    let bearing =
-        Kind::ALL.iter().copied().filter(|kind| !matches!(kind.rules().bears_on, BearsOn::Nobody));
+    let bearing = kinds().filter(|kind| !matches!(kind.rules().bears_on, BearsOn::Nobody));
     assert_eq!(BTreeSet::from_iter(bearing), felt.into_inner());
 }

@@ -29,6 +29,10 @@ const OTHERS: &str = "
     recipients agreement_id=M, customer_id=9
     recipients agreement_id=M, customer_id=10
     allotments agreement_id=N, term=t3, product=zoo, number=1, share=100, sales_rep=Ann, note=Agreed
+    titles product=science, title_id=j1, publication_title=One, date_first_issue_online=1997
+    titles product=science, title_id=j2, publication_title=Two, publisher_name=Press, access_type=F
+    items product=science, id=a, title_id=j1, published=2001
+    items product=science, id=b, title_id=j2, name=B
     locations customer_id=é, name=Barn, note=Red
     business_agreements id=b1, name=State contract
     contacts id=c1, name=Ann, email=ann@example.org

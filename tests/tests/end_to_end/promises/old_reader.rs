@@ -4,11 +4,13 @@ use std::fs::File;
 use std::process::Command;
 use std::time::UNIX_EPOCH;
 
+use sitepass_resolver::format::Manifest;
 use sitepass_testing::saml::keys;
 use sitepass_tests::{Sitepass, provided};
 
-/// Both readers give the same for addresses of the estate, every ten days for two years around today.
-fn assert_read_alike(sitepass: &Sitepass, folder: &str) {
+/// Both readers give the same for addresses of the estate, every ten days for two years around today,
+/// but that the old one gives nothing of a platform whose lines are limited. Gives how often only the new one did.
+fn assert_read_alike(sitepass: &Sitepass, folder: &str) -> usize {
     let now = UNIX_EPOCH.elapsed().unwrap().as_secs();
     let networks = ["192.0.2", "198.51.100", "198.18.4", "198.18.12", "198.18.128", "203.0.113"];
     let addresses =
@@ -26,7 +28,15 @@ fn assert_read_alike(sitepass: &Sitepass, folder: &str) {
         String::from_utf8(output.stdout).unwrap()
     });
     assert!(old.lines().count() > 100);
-    assert!(old == new, "{:?}", old.lines().zip(new.lines()).find(|(old, new)| old != new));
+    let tables = Manifest::read(&sitepass.path(folder), None).unwrap();
+    let tables = tables.read_tables(&sitepass.path(folder)).unwrap();
+    let limited = tables.products.iter().zip(&tables.content.products).filter(|it| it.1.is_limited);
+    let limited = Vec::from_iter(limited.map(|it| format!("[Some({:?})", tables.text(it.0.code))));
+    let (only_new, alike): (Vec<_>, Vec<_>) =
+        new.lines().partition(|line| limited.iter().any(|start| line.contains(start)));
+    let old = Vec::from_iter(old.lines());
+    assert!(old == alike, "{:?}", old.iter().zip(&alike).find(|(old, new)| old != new));
+    only_new.len()
 }
 
 #[test]
@@ -62,4 +72,34 @@ fn the_first_resolver_opens_todays_exports_and_decides_alike() {
     sitepass.run("sitepass-exporter export --out export --with nginx,haproxy --data-dir data");
     assert!(sitepass.files("export").keys().any(|name| name.starts_with("providers-")));
     assert_read_alike(&sitepass, "export");
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop compatibility`"]
+fn the_first_resolver_grants_nothing_that_is_limited() {
+    let sitepass = Sitepass::on_its_own().with_district();
+    let files = [
+        (
+            "products",
+            "code,name,platform\npress,Press,\ncore,Core,press\nnews,News,\nlisted,Listed,",
+        ),
+        (
+            "titles",
+            "product,title_id,publication_title,embargo_info\ncore,j1,One,\nlisted,j2,Two,P1Y",
+        ),
+        ("items", "product,id,title_id,access_type\npress,10.1/a,j1,Open"),
+        ("agreements", "id,payer_id\nJ,high"),
+        ("recipients", "agreement_id,customer_id\nJ,high"),
+        (
+            "terms",
+            "agreement_id,term,product,start,titles,content_from\nJ,1,core,2020-01-01,,\n\
+             J,1,press,2020-01-01,j1,\nJ,1,news,2020-01-01,,1997\nJ,1,listed,2020-01-01,,",
+        ),
+    ];
+    for (kind, text) in files {
+        sitepass.write(&format!("content/{kind}.csv"), text);
+    }
+    sitepass.run("sitepass-admin import content");
+    sitepass.run("sitepass-exporter export --out export");
+    assert!(assert_read_alike(&sitepass, "export") >= 3 * 73);
 }
