@@ -5,6 +5,7 @@
 
 pub(crate) mod audit;
 pub(crate) mod backfill;
+mod catalogue;
 pub(crate) mod entering;
 pub(crate) mod groups;
 mod history;

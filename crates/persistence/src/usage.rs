@@ -3,6 +3,7 @@
 //! Days and hours count from 1970 on the platform's clock. The bytes are `sitepass-stats`'s.
 
 mod counting;
+mod items;
 pub(crate) mod schema;
 
 use std::collections::{HashMap, HashSet};
@@ -11,6 +12,7 @@ use diesel::prelude::*;
 use diesel::upsert::excluded;
 
 pub use self::counting::{ChunkKey, HolderDay, Uncounted, last_hour_for};
+pub use self::items::{ItemCounts, ItemDay};
 use self::schema::{
     usage_busy_days, usage_counts, usage_days, usage_events, usage_ids, usage_notes,
     usage_uncounted,
@@ -158,6 +160,13 @@ impl Reading<'_> {
             found.extend(on_either!(self.connection, db => query.load::<String>(db))?);
         }
         Ok(found)
+    }
+
+    /// The holders that have counts for any month from `first` to `last`, in order.
+    pub fn usage_holders(&mut self, first: &str, last: &str) -> Result<Vec<String>, Error> {
+        let query = usage_counts::table.filter(usage_counts::month.between(first, last));
+        let query = query.select(usage_counts::holder).distinct().order(usage_counts::holder);
+        Ok(on_either!(self.connection, db => query.load(db))?)
     }
 
     /// The notes with these names.

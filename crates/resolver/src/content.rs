@@ -191,6 +191,21 @@ impl Snapshot {
         }
     }
 
+    /// Decides `visit` for one who is known to be on site at a customer, whatever it shows.
+    #[doc(hidden)]
+    pub fn decide_for_site(
+        &self,
+        customer: &str,
+        product: &str,
+        visit: &Visit<'_>,
+    ) -> Option<Decision<'_>> {
+        // Sites come first, in the order of their ids.
+        let (owners, tables) = (&self.tables.owners, &self.tables);
+        let at = owners.partition_point(|it| it.site != NONE && tables.text(it.id) < customer);
+        let own = owners.get(at).filter(|it| it.site != NONE && tables.text(it.id) == customer)?;
+        Some(self.weigh(self.find_product(product)?, [(own.site, false)].into_iter(), visit))
+    }
+
     /// The publication dates that the visitor can read now of the title that `visit` names.
     #[doc(hidden)]
     pub fn dates_held(&self, product: &str, visit: &Visit<'_>) -> DaySet {

@@ -108,6 +108,12 @@ impl<'a> Visit<'a> {
         Self { published: Some(date), ..self }
     }
 
+    /// Whether it has a publication date.
+    #[doc(hidden)]
+    pub fn names_date(&self) -> bool {
+        self.published.is_some()
+    }
+
     #[inline]
     pub(crate) fn names_content(&self) -> bool {
         self.title.is_some() | self.item.is_some() | self.published.is_some()

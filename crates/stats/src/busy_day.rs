@@ -9,11 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sitepass_domain::TimeZone;
-use sitepass_persistence::usage::{ChunkKey, HolderDay};
+use sitepass_persistence::usage::{ChunkKey, HolderDay, ItemDay};
 use sitepass_persistence::{Reading, Writing};
 
 use crate::click::Fingerprint;
 use crate::counting::{Changes, DOUBLE_CLICK, Timed, counted};
+use crate::item_counts::ItemRows;
 use crate::{Counts, Error, Hour, offer, pack, unpack};
 
 /// The milliseconds in a page of time. No click bears on one that is further away.
@@ -51,6 +52,7 @@ struct SessionPage {
 /// Makes a day a busy one. Its stored counts stay until it has taken in all its events.
 pub(crate) fn start(writing: &mut Writing<'_>, of: &HolderDay) -> Result<(), Error> {
     writing.start_busy_day(of)?;
+    writing.remove_item_drafts(of)?;
     Ok(writing.put_pages(of, &[(DRAFT, pack(&Some(Counts::default())))])?)
 }
 
@@ -69,6 +71,9 @@ pub(crate) struct Step {
     of: HolderDay,
     chunks: Vec<ChunkKey>,
     pages: BTreeMap<i64, Vec<u8>>,
+    items: Option<ItemRows>,
+    /// Whether the day catches up for the first time.
+    ends_draft: bool,
     /// Whether no chunk is left.
     pub(crate) is_last: bool,
 }
@@ -95,7 +100,8 @@ impl Step {
             }
         }
         let is_last = chunks.len() == waiting && waiting < CHUNK_LIMIT as usize;
-        let mut step = Self { of, chunks, pages: BTreeMap::new(), is_last };
+        let mut step =
+            Self { of, chunks, pages: BTreeMap::new(), items: None, ends_draft: false, is_last };
         let returns = step.find_returns(reading, &clicks)?;
         clicks.retain(|it| !offer::is_return(&it.click));
         clicks.extend(returns);
@@ -107,6 +113,10 @@ impl Step {
 
     pub(crate) fn store(self, writing: &mut Writing<'_>) -> Result<(), Error> {
         writing.put_pages(&self.of, &Vec::from_iter(self.pages))?;
+        self.items.iter().try_for_each(|rows| rows.store(writing))?;
+        if self.ends_draft {
+            writing.adopt_item_drafts(&self.of)?;
+        }
         Ok(writing.dequeue(&self.of, &self.chunks)?)
     }
 
@@ -194,9 +204,12 @@ impl Step {
         Ok(changes)
     }
 
-    fn effect(&mut self, reading: &mut Reading<'_>, changes: Changes) -> Result<Effect, Error> {
+    fn effect(&mut self, reading: &mut Reading<'_>, mut changes: Changes) -> Result<Effect, Error> {
         let draft: Option<Counts> =
             self.load(reading, [DRAFT].into_iter())?.remove(&DRAFT).flatten();
+        let which = ItemDay { of: self.of.clone(), is_draft: draft.is_some() };
+        self.ends_draft = which.is_draft && self.is_last;
+        self.items = Some(ItemRows::changing(reading, which, changes.take_items())?);
         let Some(mut draft) = draft else { return Ok(Effect::Change(changes)) };
         changes.apply(&mut draft, Hour(self.of.day * 24).start_of_month());
         self.pages.insert(DRAFT, pack(&Some(&draft).filter(|_| !self.is_last)));

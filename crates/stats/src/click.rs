@@ -3,11 +3,12 @@
 use std::net::IpAddr;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 use sitepass_domain::{AccessType, DataType, Invalid, choice, quoted};
 
-use crate::{Action, Cell, Event, Item, Metric};
+use crate::extension::FlagWith;
+use crate::{Action, Cell, Event, Item, Metric, UNLICENSED};
 
 choice! {
     /// Who chose the databases of a search.
@@ -43,7 +44,7 @@ pub(crate) fn fingerprint(parts: &[&[u8]]) -> Fingerprint {
 }
 
 /// Its order is that in which events are counted.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Click {
     /// Milliseconds since the Unix epoch.
     pub(crate) at: i64,
@@ -60,6 +61,86 @@ pub(crate) struct Click {
     pub(crate) items: Vec<Fingerprint>,
     pub(crate) address: Option<IpAddr>,
     pub(crate) url: String,
+    pub(crate) named: NamedItems,
+}
+
+/// The items of a click that are counted one by one.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct NamedItems {
+    /// Their ids. For use, each is beside its fingerprint.
+    pub(crate) ids: Vec<String>,
+    /// The position of their [`DataType`].
+    pub(crate) data_type: u8,
+}
+
+impl Serialize for Click {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Self {
+            at,
+            metric,
+            cell,
+            sameness,
+            alias,
+            session,
+            has_session_id,
+            items,
+            address,
+            url,
+            named,
+        } = self;
+        let more = FlagWith::new(*has_session_id, Some(named).filter(|it| !it.ids.is_empty()));
+        (at, metric, cell, sameness, alias, session, more, items, address, url).serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for Click {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let (at, metric, cell, sameness, alias, session, more, items, address, url) =
+            Deserialize::deserialize(from)?;
+        let (has_session_id, named) = FlagWith::parts(more);
+        Ok(Self {
+            at,
+            metric,
+            cell,
+            sameness,
+            alias,
+            session,
+            has_session_id,
+            items,
+            address,
+            url,
+            named,
+        })
+    }
+}
+
+impl NamedItems {
+    /// None if it is not known which they are: a URL is no id, as it may tell of its reader.
+    fn of(event: &Event, action: Action, cell: &Cell) -> Self {
+        let none = Item::default();
+        let item = event.item.as_ref().unwrap_or(&none);
+        let title_type = cell.title_type().or(event.title.as_ref().map(|it| it.data_type()));
+        let ids = match action {
+            Action::Search | Action::SignIn => Vec::new(),
+            Action::Investigation | Action::Request if !item.chapters.is_empty() => {
+                item.chapters.clone()
+            }
+            // A book that is used whole is its own item.
+            _ if item.id.is_empty() && title_type.is_some_and(DataType::is_book) => {
+                vec![cell.title.clone()]
+            }
+            Action::Investigation | Action::Request | Action::NoLicense | Action::LimitExceeded => {
+                vec![item.id.clone()]
+            }
+        };
+        let is_id = |id: &String| {
+            (1..=Item::ID_LIMIT).contains(&id.len()) && !id.contains(char::is_control)
+        };
+        if ids.is_empty() || !ids.iter().all(is_id) {
+            return Self::default();
+        }
+        Self { ids, data_type: item.data_type.parse().unwrap_or(DataType::DatabaseItem) as u8 }
+    }
 }
 
 fn chosen<T: FromStr<Err = Invalid>>(name: &str, text: &str, default: T) -> Result<T, String> {
@@ -72,6 +153,7 @@ impl Click {
         let ids = [
             ("id", &event.id),
             ("product", &event.product),
+            ("package", &event.package),
             ("location", &event.location),
             ("method", &event.method),
         ];
@@ -104,6 +186,9 @@ impl Click {
             (Action::SignIn, _) => Metric::SignIns,
         };
         let cell = cell_of(event, action)?;
+        if event.stranger && !(event.is_use_of_item() && event.is_open()) {
+            return Err("stranger: only the use of an open item counts without a site".into());
+        }
 
         let place = address
             .map(|ip| format!("{ip} {}", event.user_agent.as_deref().unwrap_or_default()))
@@ -154,6 +239,7 @@ impl Click {
             items: items.collect(),
             address,
             url: event.url[..event.url.floor_char_boundary(500)].to_owned(),
+            named: NamedItems::of(event, action, &cell),
             cell,
         })
     }
@@ -177,7 +263,12 @@ fn cell_of(event: &Event, action: Action) -> Result<Cell, String> {
     } else {
         DataType::DatabaseItem
     };
+    let reason = UNLICENSED.iter().map(|it| it.as_str()).find(|it| *it == event.reason);
+    let has_package = is_of_item && event.package != event.product;
     Ok(Cell {
+        package: if has_package { event.package.clone() } else { String::new() },
+        reason: reason.filter(|_| action == Action::NoLicense).unwrap_or_default().into(),
+        title_type: event.title_type.filter(|_| !title.is_empty()).map(|it| it as u8),
         product: event.product.clone(),
         location: event.location.clone(),
         method: event.method.clone(),

@@ -42,12 +42,14 @@ impl Hour {
         Self::starting(self.month().first_day())
     }
 
+    /// Its date.
+    pub(crate) fn date(self) -> Day {
+        let start = DateTime::<Utc>::from_timestamp(i64::from(self.0) * 3_600, 0);
+        TimeZone::default().day_at(start.unwrap_or_default())
+    }
+
     /// Its month.
     pub fn month(self) -> Month {
-        Month::of(
-            DateTime::<Utc>::from_timestamp(i64::from(self.0) * 3_600, 0)
-                .unwrap_or_default()
-                .date_naive(),
-        )
+        self.date().month()
     }
 }

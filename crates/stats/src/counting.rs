@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use sitepass_domain::TimeZone;
 
 use crate::click::{Click, Fingerprint};
+use crate::item_counts::ItemChanges;
 use crate::{Cell, Counts, Hour, Metric};
 
 /// A click counts for nothing if the same one follows within this many milliseconds.
@@ -83,6 +84,17 @@ pub(crate) struct Changes {
     cells: HashMap<Cell, (usize, usize)>,
     contents: HashMap<Cell, usize>,
     by_cell: Vec<BTreeMap<(Hour, Metric), i64>>,
+    /// For the id of each item, the changes to its own counts.
+    by_item: HashMap<String, Vec<ItemChange>>,
+}
+
+#[derive(Debug)]
+struct ItemChange {
+    /// The number of its content.
+    content: usize,
+    data_type: u8,
+    at: (Hour, Metric),
+    by: i64,
 }
 
 impl Changes {
@@ -116,22 +128,28 @@ impl Changes {
                         cells.entry(&click.cell).or_default().push(timed.hour);
                     }
                     self.change(cell, timed.hour, metric, sign);
+                    self.change_item(content, timed, 0, metric, sign);
                     continue;
                 }
             };
             for &[total, of_item, of_title] in kinds {
                 self.change(cell, timed.hour, total, sign * click.items.len() as i64);
+                (0..click.items.len())
+                    .for_each(|at| self.change_item(content, timed, at, total, sign));
                 let items = click.items.iter().map(|item| (of_item, Some(item)));
                 let title = (!click.cell.title.is_empty()).then_some((of_title, None));
                 // Each content has uniques of its own, so a report can show them apart or sum them.
-                for thing in items.chain(title) {
+                for (at, thing) in items.chain(title).enumerate() {
                     let first = uniques.entry((timed.session(), content, thing));
-                    let first = first.or_insert((timed, cell));
-                    *first = (timed, cell).min(*first);
+                    let first = first.or_insert((timed, cell, at));
+                    *first = (timed, cell, at).min(*first);
                 }
             }
         }
-        for ((_, _, (metric, _)), (first, cell)) in uniques {
+        for ((_, content, (metric, item)), (first, cell, at)) in uniques {
+            if item.is_some() {
+                self.change_item(content, first, at, metric, sign);
+            }
             self.change(cell, first.hour, metric, sign);
         }
         // A search counts once for the platform, under the first of its products.
@@ -158,6 +176,36 @@ impl Changes {
 
     fn change(&mut self, cell: usize, hour: Hour, metric: Metric, by: i64) {
         *self.by_cell[cell].entry((hour, metric)).or_default() += by;
+    }
+
+    /// Changes the counts of the item at the position `at` in a click, if that is named.
+    fn change_item(&mut self, content: usize, timed: &Timed, at: usize, metric: Metric, by: i64) {
+        let named = &timed.click.named;
+        let Some(id) = named.ids.get(at) else { return };
+        let change =
+            ItemChange { content, data_type: named.data_type, at: (timed.hour, metric), by };
+        match self.by_item.get_mut(id) {
+            Some(changes) => changes.push(change),
+            None => drop(self.by_item.insert(id.clone(), vec![change])),
+        }
+    }
+
+    /// Takes out the changes to the counts of single items.
+    pub(crate) fn take_items(&mut self) -> ItemChanges {
+        let contents = HashMap::from_iter(self.contents.iter().map(|(cell, at)| (*at, cell)));
+        let items = self.by_item.drain().map(|(id, changes)| {
+            let mut cells = BTreeMap::<_, BTreeMap<_, i64>>::new();
+            for ItemChange { content, data_type, at, by } in changes {
+                *cells.entry((content, data_type)).or_default().entry(at).or_default() += by;
+            }
+            let cells =
+                cells.into_iter().filter(|(_, changes)| changes.values().any(|by| *by != 0));
+            let cells = cells.filter_map(|((content, data_type), changes)| {
+                Some((Cell { data_type, ..Cell::clone(contents.get(&content)?) }, changes))
+            });
+            (id, Vec::from_iter(cells))
+        });
+        items.filter(|(_, cells)| !cells.is_empty()).collect()
     }
 
     /// Makes the changes in the counts of the month whose first hour is `start`.

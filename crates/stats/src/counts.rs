@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use sitepass_domain::{AccessType, DataType, Month, choice};
+use sitepass_domain::{Month, choice};
 use sitepass_persistence::Reading;
 
-use crate::{Error, Hour, unpack};
+use crate::{Cell, Error, Hour, unpack};
 
 choice! {
     /// What is counted. Stored usage holds its position, so new ones go last.
@@ -40,48 +40,18 @@ choice! {
     }
 }
 
+/// The holder of open use by those who are not recognised. No customer's id has a `|`.
+pub const STRANGERS: &str = "strangers|";
+const UNRESOLVED: &str = "unresolved|";
+
 /// The holder of use that only an agreement's own method recognised.
 pub fn holder_of_agreement(id: &str) -> String {
-    format!("unresolved|{id}")
+    format!("{UNRESOLVED}{id}")
 }
 
-/// What some counts are of.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Cell {
-    /// The product; blank for a sign-in.
-    pub product: String,
-    /// The location, or blank.
-    pub location: String,
-    /// How visitors were recognised, or blank.
-    pub method: String,
-    /// The id of the title, or blank.
-    pub title: String,
-    pub(crate) data_type: u8,
-    /// The year of publication; 1 if it is not known.
-    pub yop: u16,
-    pub(crate) access_type: u8,
-    /// Whether it is text mining.
-    pub is_mining: bool,
-}
-
-impl Cell {
-    /// It without where and how its visitors were recognised. COUNTER reports tell all the rest apart.
-    pub fn content(self) -> Self {
-        Self { location: String::new(), method: String::new(), ..self }
-    }
-
-    /// What its items are, if they have no title.
-    pub fn data_type(&self) -> DataType {
-        DataType::ALL.get(usize::from(self.data_type)).copied().unwrap_or(DataType::Unspecified)
-    }
-
-    /// Who can use them.
-    pub fn access_type(&self) -> AccessType {
-        AccessType::ALL
-            .get(usize::from(self.access_type))
-            .copied()
-            .unwrap_or(AccessType::Controlled)
-    }
+/// The id of the agreement whose use `holder` has, if it is such a one.
+pub fn agreement_of_holder(holder: &str) -> Option<&str> {
+    holder.strip_prefix(UNRESOLVED)
 }
 
 /// The count of one metric in one hour.

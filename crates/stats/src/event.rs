@@ -1,5 +1,7 @@
 //! A usage event as JSON, which gateways, products and files all give.
 
+mod credit;
+
 use std::fmt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -7,11 +9,13 @@ use chrono::{DateTime, FixedOffset, SecondsFormat, Utc};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
-use sitepass_domain::{AccessType, CountsAs, Moment, choice, quoted};
-use sitepass_resolver::{Decision, Reason, Snapshot, Visit};
+use sitepass_domain::{AccessType, DataType, Moment, choice, quoted};
+use sitepass_resolver::{Snapshot, Visit};
 
+pub use self::credit::{Credit, UNLICENSED};
 use crate::Title;
 use crate::offer::Stored;
+use crate::title::id_in_catalogue;
 
 pub(crate) const CR_ALONE: &str = "its lines end in CR alone; save it with LF or CRLF";
 
@@ -112,6 +116,10 @@ texts! {
         at,
         /// The product's code.
         product,
+        /// The package whose line allowed it or explains its denial, or else the product's own code.
+        package,
+        /// Why the visitor was turned away, as a decision gives it.
+        reason,
         /// An [`Action`].
         action,
         /// The site.
@@ -148,6 +156,12 @@ texts! {
         /// Whether the session began with this request, so that its browser did not yet know of it.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         pub session_is_new: bool,
+        /// Whether it is open use by someone who is not recognised.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        pub stranger: bool,
+        /// What the catalogue makes of its title. It is worked out as the event is stored.
+        #[serde(skip)]
+        pub title_type: Option<DataType>,
         /// The `Cookie` header, from which a gateway recognises the visitor. It is never stored.
         #[serde(skip_serializing)]
         pub cookie: Option<String>,
@@ -179,35 +193,9 @@ texts! {
     }
 }
 
-/// What an event takes from a decision. An id that the decision lacks is blank.
-#[derive(Debug, Clone, Copy)]
-pub struct Credit<'a> {
-    /// Why it was granted or denied.
-    pub reason: Reason,
-    /// The product's code.
-    pub product: &'a str,
-    /// The site.
-    pub customer: &'a str,
-    /// The location within it.
-    pub location: &'a str,
-    /// The agreement.
-    pub agreement: &'a str,
-    /// How the visitor was recognised.
-    pub method: &'static str,
-}
-
-impl<'a> Credit<'a> {
-    /// That of the `decision` which `snapshot` made of `visit`.
-    pub fn of(snapshot: &Snapshot, visit: &Visit<'_>, decision: &Decision<'a>) -> Self {
-        Self {
-            reason: decision.reason(),
-            product: decision.product().unwrap_or_default(),
-            customer: decision.customer().unwrap_or_default(),
-            location: decision.location().unwrap_or_default(),
-            agreement: decision.agreement().unwrap_or_default(),
-            method: snapshot.way_of(decision, visit),
-        }
-    }
+impl Item {
+    /// The most bytes in an id that is counted apart.
+    pub(crate) const ID_LIMIT: usize = 500;
 }
 
 impl Event {
@@ -227,69 +215,43 @@ impl Event {
         })
     }
 
-    /// What a visit to `url` counts as, if anything. It lacks only its id, time and visitor.
-    pub fn of_visit(snapshot: &Snapshot, credit: Credit<'_>, url: &str) -> Option<Self> {
-        use Reason::{
-            Expired, Granted, NotStarted, NotSubscribed, OnSiteOnly, SeatsFull, Suspended,
-            Terminated,
-        };
-        let rule = snapshot.rule_for(credit.product, url);
-        let action = match (credit.reason, rule.as_ref().map(|(rule, _)| rule.counts_as)) {
-            (_, Some(CountsAs::Nothing)) => return None,
-            (_, None) if is_part_of_a_page(url) => return None,
-            (Granted, Some(CountsAs::Search)) => Action::Search,
-            (Granted, Some(CountsAs::Investigation)) => Action::Investigation,
-            (Granted, Some(CountsAs::Request)) => Action::Request,
-            (SeatsFull, _) => Action::LimitExceeded,
-            (NotSubscribed | NotStarted | Expired | Terminated | Suspended | OnSiteOnly, _) => {
-                Action::NoLicense
-            }
-            _ => return None,
-        };
-        let url = url[..url.floor_char_boundary(2_000)].to_owned();
-        let mut event = Self { action: action.to_string(), url, ..Self::default() };
-        if let Some((rule, captures)) = rule.filter(|_| action != Action::Search) {
-            // Two products may well number their titles alike.
-            let title = captures.title.map(|id| format!("{}/{id}", credit.product));
-            let [item, title] = [captures.item, title]
-                .map(|id| id.filter(|id| id.len() <= 200 && !id.contains(char::is_control)));
-            let data_type = rule.data_type.map(|it| it.to_string()).unwrap_or_default();
-            event.title =
-                title.map(|id| Title { id, data_type: data_type.clone(), ..Title::default() });
-            let access_type = rule.access_type.map(|it| it.to_string()).unwrap_or_default();
-            event.item = Some(Item {
-                id: item.unwrap_or_default(),
-                access_type,
-                data_type,
-                ..Item::default()
-            });
-        }
-        event.credit(credit).then_some(event)
-    }
-
-    /// Whether it names neither a site nor an agreement.
+    /// Whether it names neither a site nor an agreement, and is not known to be a stranger's.
     pub fn is_unattributed(&self) -> bool {
-        self.customer.is_empty() && self.agreement.is_empty()
+        self.customer.is_empty() && self.agreement.is_empty() && !self.stranger
     }
 
-    /// Credits it to whomever `visit` shows. It tells whether there is such a one, and for use
-    /// whether they were authorised.
-    pub fn resolve(&mut self, snapshot: &Snapshot, visit: &Visit<'_>) -> bool {
-        let decision = snapshot.decide(&self.product, visit);
+    /// Whether anyone may read its item.
+    pub(crate) fn is_open(&self) -> bool {
         let access = self.item.as_ref().and_then(|item| item.access_type.parse().ok());
-        let is_free = matches!(access, Some(AccessType::Open | AccessType::FreeToRead));
-        let needs_licence = self.action.parse().is_ok_and(Action::is_use) && !is_free;
-        (decision.is_allowed() || !needs_licence)
-            && self.credit(Credit::of(snapshot, visit, &decision))
+        matches!(access, Some(AccessType::Open | AccessType::FreeToRead))
     }
 
-    fn credit(&mut self, credit: Credit<'_>) -> bool {
-        if !credit.product.is_empty() {
-            credit.product.clone_into(&mut self.product);
-        }
-        [self.customer, self.location, self.agreement, self.method] =
-            [credit.customer, credit.location, credit.agreement, credit.method].map(str::to_owned);
-        !self.is_unattributed()
+    /// Whether it is a look at an item, or a request for one.
+    pub(crate) fn is_use_of_item(&self) -> bool {
+        matches!(self.action.parse(), Ok(Action::Investigation | Action::Request))
+    }
+
+    /// The id of its title as a catalogue would have it.
+    pub(crate) fn title_id(&self) -> Option<&str> {
+        let id = self.title.as_ref()?.id.trim();
+        Some(id_in_catalogue(&self.product, id).unwrap_or(id)).filter(|id| !id.is_empty())
+    }
+
+    /// The id of its item.
+    pub(crate) fn item_id(&self) -> Option<&str> {
+        Some(self.item.as_ref()?.id.trim()).filter(|id| !id.is_empty())
+    }
+
+    /// Its year of publication, unless that is one of COUNTER's for "not known" and "in press".
+    pub(crate) fn year(&self) -> Option<&str> {
+        Some(self.item.as_ref()?.yop.trim()).filter(|it| !["", "1", "0001", "9999"].contains(it))
+    }
+
+    /// `visit` with the title, item and year that this names.
+    pub(crate) fn with_content<'a>(&'a self, visit: Visit<'a>) -> Visit<'a> {
+        let visit = self.title_id().into_iter().fold(visit, Visit::with_title);
+        let visit = self.item_id().into_iter().fold(visit, Visit::with_item);
+        self.year().filter(|_| !visit.names_date()).into_iter().fold(visit, Visit::with_published)
     }
 
     /// A time as `at` has it.
@@ -313,19 +275,11 @@ impl Event {
 
     /// Fails if it names a product that `snapshot` lacks.
     pub fn check_product(&self, snapshot: &Snapshot) -> Result<(), String> {
-        let decision = snapshot.decide(&self.product, &Visit::without_address(UNIX_EPOCH));
-        if self.product.is_empty() || decision.product().is_some() {
-            return Ok(());
-        }
-        Err(format!("there is no product {}", quoted(&self.product)))
+        let visit = Visit::without_address(UNIX_EPOCH);
+        let mut named = [&self.product, &self.package].into_iter().filter(|code| !code.is_empty());
+        let unknown = named.find(|code| snapshot.decide(code, &visit).product().is_none());
+        unknown.map_or(Ok(()), |code| Err(format!("there is no product {}", quoted(code))))
     }
-}
-
-/// Whether `url` is of a kind of file that browsers fetch unasked.
-fn is_part_of_a_page(url: &str) -> bool {
-    const ENDINGS: &str = "css js mjs map ico png gif jpg jpeg svg webp avif woff woff2 ttf";
-    let ending = url.split(['?', '#']).next().and_then(|path| path.rsplit_once('.'));
-    ending.is_some_and(|(_, ending)| ENDINGS.split(' ').any(|it| it.eq_ignore_ascii_case(ending)))
 }
 
 impl fmt::Debug for Event {

@@ -8,9 +8,10 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use sitepass_domain::{Customer, Kind, TimeZone, quoted};
 use sitepass_persistence::usage::Chunk;
-use sitepass_persistence::{Registry, Writing};
+use sitepass_persistence::{Reading, Registry, Writing};
 use sitepass_resolver::{Snapshot, Visit};
 
+use crate::catalogue::Catalogues;
 use crate::click::Click;
 use crate::clock::ZONE_NOTE;
 use crate::counting::first_day_reached;
@@ -18,7 +19,10 @@ use crate::offer::Stored;
 use crate::robots::Robots;
 use crate::title::{self, Dated};
 use crate::upkeep::merger_note;
-use crate::{Action, Error, Event, Hour, holder_of_agreement, pack, time_zone};
+use crate::{
+    Action, Error, Event, Hour, STRANGERS, agreement_of_holder, holder_of_agreement, pack,
+    time_zone,
+};
 
 /// The most mergers in a row that an event is followed through.
 const MERGER_LIMIT: usize = 8;
@@ -109,16 +113,24 @@ impl<'a> Intake<'a> {
     /// Stores `events` in the transaction that is `open`, or else in one of their own.
     pub(crate) fn store_in(
         &self,
-        open: Option<&mut Writing<'_>>,
-        events: Vec<Result<Event, Outcome>>,
+        mut open: Option<&mut Writing<'_>>,
+        mut events: Vec<Result<Event, Outcome>>,
     ) -> Result<Vec<(Outcome, Vec<String>)>, Error> {
-        let needs_snapshot =
-            events.iter().flatten().any(|event| event.is_unattributed() && !event.ip.is_empty());
+        let mut read =
+            |reading: &mut Reading<'_>| Catalogues::read(reading, events.iter_mut().flatten());
+        let catalogues = match open.as_deref_mut() {
+            Some(writing) => read(writing)?,
+            None => self.registry.read(read)?,
+        };
+        let needs_snapshot = events.iter().flatten().any(|event| {
+            (event.is_unattributed() && !event.ip.is_empty())
+                || catalogues.leave_package_open(event)
+        });
         let snapshot = needs_snapshot.then(|| self.snapshot()).transpose()?;
         let mut all: Vec<_> = events
             .into_par_iter()
             .with_min_len(500)
-            .map(|event| self.prepare(event?, snapshot))
+            .map(|event| self.prepare(event?, &catalogues, snapshot))
             .collect();
         if all.iter().any(Result::is_ok) {
             let mut work = |writing: &mut Writing<'_>| {
@@ -138,7 +150,16 @@ impl<'a> Intake<'a> {
         Ok(outcomes.collect())
     }
 
-    fn prepare(&self, mut event: Event, snapshot: Option<&Snapshot>) -> Result<Ready, Outcome> {
+    fn prepare(
+        &self,
+        mut event: Event,
+        catalogues: &Catalogues,
+        snapshot: Option<&Snapshot>,
+    ) -> Result<Ready, Outcome> {
+        if let Some(snapshot) = snapshot.filter(|_| catalogues.leave_package_open(&event)) {
+            event.find_package(snapshot);
+        }
+        catalogues.complete(&mut event);
         if event.is_unattributed() {
             let address =
                 Click::of(&event, self.now.timestamp()).map_err(Outcome::Refused)?.address;
@@ -172,6 +193,7 @@ impl<'a> Intake<'a> {
             .filter(|_| !click.cell.title.is_empty())
             .map(|it| Box::new(it.dated(click.at, &mut warnings)));
         let holder = match event.customer.as_str() {
+            "" if event.agreement.is_empty() => STRANGERS.into(),
             "" => holder_of_agreement(&event.agreement),
             id if id.contains('|') => {
                 return Err(Outcome::Refused(format!("there is no customer {}", quoted(id))));
@@ -204,9 +226,7 @@ impl<'a> Intake<'a> {
         let mut known = writing.known_event_ids(&ids)?;
         let erased: HashSet<_> =
             writing.usage_days()?.iter().filter(|it| it.erased).map(|it| it.day).collect();
-        let unresolved = holder_of_agreement("");
-        let named: HashSet<_> =
-            all.iter().flatten().flat_map(|it| names(it, &unresolved)).collect();
+        let named: HashSet<_> = all.iter().flatten().flat_map(names).collect();
         let of = |kind| named.iter().filter(move |it| it.0 == kind).map(|it| it.1);
         let mut stored = HashMap::default();
         for kind in [Kind::Product, Kind::Customer, Kind::Agreement] {
@@ -214,7 +234,7 @@ impl<'a> Intake<'a> {
         }
         for one in all {
             let Ok(ready) = one else { continue };
-            let absent = names(ready, &unresolved).find(|(kind, id)| !stored[kind].contains(*id));
+            let absent = names(ready).find(|(kind, id)| !stored[kind].contains(*id));
             if let Some(why) =
                 absent.map(|(kind, id)| format!("there is no {} {}", kind.noun(), quoted(id)))
             {
@@ -292,15 +312,11 @@ fn follow_mergers(
 }
 
 /// The records that an event names.
-fn names<'a>(
-    ready: &'a Ready,
-    unresolved: &str,
-) -> impl Iterator<Item = (Kind, &'a str)> + use<'a> {
-    let holder = ready
-        .holder
-        .strip_prefix(unresolved)
+fn names(ready: &Ready) -> impl Iterator<Item = (Kind, &str)> {
+    let cell = &ready.stored.click.cell;
+    let holder = agreement_of_holder(&ready.holder)
         .map_or((Kind::Customer, &*ready.holder), |id| (Kind::Agreement, id));
-    [holder, (Kind::Product, &*ready.stored.click.cell.product)]
-        .into_iter()
-        .filter(|(_, id)| !id.is_empty())
+    let holder = Some(holder).filter(|_| ready.holder != STRANGERS);
+    let products = [&cell.product, &cell.package].map(|code| (Kind::Product, code.as_str()));
+    holder.into_iter().chain(products).filter(|(_, id)| !id.is_empty())
 }

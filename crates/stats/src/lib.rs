@@ -7,13 +7,17 @@
 
 mod access_log;
 mod busy_day;
+mod catalogue;
+mod cell;
 mod click;
 mod clock;
 mod counting;
 mod counts;
 mod event;
+mod extension;
 mod ingesting;
 mod intake;
+mod item_counts;
 mod offer;
 mod robots;
 pub mod spool;
@@ -22,13 +26,16 @@ mod turn;
 mod upkeep;
 
 pub use access_log::{LogOptions, event as log_event};
+pub use catalogue::{Catalogue, Listed};
+pub use cell::Cell;
 pub use clock::{Hour, time_zone};
-pub use counts::{Cell, Counts, Metric, Tally, holder_of_agreement};
-pub use event::{Action, Credit, Event, Item};
+pub use counts::{Counts, Metric, STRANGERS, Tally, agreement_of_holder, holder_of_agreement};
+pub use event::{Action, Credit, Event, Item, UNLICENSED};
 pub use ingesting::Summary;
 pub use intake::{Intake, Outcome};
+pub use item_counts::{ItemPages, last_day_without_items};
 pub use robots::{RobotsProblem, load_robots, refresh_robots, robots_problem};
-pub use title::{Title, titles};
+pub use title::{Title, id_in_catalogue, titles};
 pub use turn::{Limits, Turn};
 pub use upkeep::{count, erase, events_of, merge, merged_into};
 

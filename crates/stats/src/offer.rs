@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::click::Click;
+use crate::click::{Click, NamedItems};
 use crate::{Action, Event};
 
 /// The `action` of the event that tells of a cookie's return.
@@ -57,7 +57,8 @@ impl Stored {
 }
 
 fn note(kind: u8, click: Click) -> Click {
-    Click { metric: kind, items: Vec::new(), address: None, url: String::new(), ..click }
+    let named = NamedItems::default();
+    Click { metric: kind, named, items: Vec::new(), address: None, url: String::new(), ..click }
 }
 
 /// Whether it is a note, and nothing that a visitor did.

@@ -53,7 +53,7 @@ impl Dated {
         for ((text, time), (new, at)) in
             ours.zip(details!(other.title, &).into_iter().zip(other.times))
         {
-            if !new.is_empty() && (at, new) > (*time, &*text) {
+            if !new.is_empty() && (text.is_empty() || (at, new) > (*time, &*text)) {
                 text.clone_from(new);
                 *time = at;
             }
@@ -76,6 +76,14 @@ impl Title {
             _ if key.len() > 200 => Err("title: its id is longer than 200 bytes".into()),
             _ => Ok(key),
         }
+    }
+
+    /// Its own details, with those of `other` where it has none.
+    #[must_use]
+    pub fn or(self, other: &Self) -> Self {
+        let mut all = Dated { title: self, times: [1; 9] };
+        all.absorb(&Dated { title: other.clone(), times: [0; 9] });
+        all.title
     }
 
     /// What it is.
@@ -126,7 +134,7 @@ impl Title {
     }
 }
 
-fn doi(text: &str) -> Option<String> {
+pub(crate) fn doi(text: &str) -> Option<String> {
     let doi = &text[text.find("10.")?..];
     let (registrant, suffix) = doi[3..].split_once('/')?;
     let is_registrant =
@@ -135,14 +143,14 @@ fn doi(text: &str) -> Option<String> {
         .then(|| doi.to_owned())
 }
 
-fn issn(text: &str) -> Option<String> {
+pub(crate) fn issn(text: &str) -> Option<String> {
     let bare = text.replace(['-', ' '], "").to_ascii_uppercase();
     let [digits @ .., b'0'..=b'9' | b'X'] = bare.as_bytes() else { return None };
     (digits.len() == 7 && digits.iter().all(u8::is_ascii_digit))
         .then(|| format!("{}-{}", &bare[..4], &bare[4..]))
 }
 
-fn isbn(text: &str) -> Option<String> {
+pub(crate) fn isbn(text: &str) -> Option<String> {
     let groups: Vec<_> = text.split('-').collect();
     let are_digits =
         groups.iter().all(|group| !group.is_empty() && group.bytes().all(|it| it.is_ascii_digit()));
@@ -157,6 +165,16 @@ fn isbn(text: &str) -> Option<String> {
         isbn::Isbn::_13(long) => long,
     };
     isbn::Isbn13::hyphenate(&long).ok().map(|it| it.to_string())
+}
+
+/// The id in usage of a title that URL rules or a catalogue name. Two products may number theirs alike.
+pub(crate) fn id_in_usage(product: &str, id: &str) -> String {
+    format!("{product}/{id}")
+}
+
+/// The reverse, if `id` is one of that product's.
+pub fn id_in_catalogue<'a>(product: &str, id: &'a str) -> Option<&'a str> {
+    id.strip_prefix(product)?.strip_prefix('/')
 }
 
 fn note_name(id: &str) -> String {

@@ -8,6 +8,7 @@ use sitepass_persistence::{Reading, Writing};
 
 use crate::busy_day::{self, Effect, Step};
 use crate::counting::{Changes, DOUBLE_CLICK, Timed, counted};
+use crate::item_counts::ItemRows;
 use crate::{Counts, Error, Hour, offer, pack, time_zone, unpack};
 
 /// The most holders' days in one turn.
@@ -38,6 +39,7 @@ pub struct Turn {
     /// The bytes that it may still read.
     budget: u64,
     months: Vec<(String, Month, Vec<u8>)>,
+    items: Vec<ItemRows>,
     counted: Vec<Uncounted>,
     newly_busy: Vec<HolderDay>,
     steps: Vec<Step>,
@@ -102,6 +104,7 @@ impl Turn {
         for (holder, month, counts) in &self.months {
             writing.put_counts(holder, &month.to_string(), counts)?;
         }
+        self.items.iter().try_for_each(|rows| rows.store(writing))?;
         self.newly_busy.iter().try_for_each(|of| busy_day::start(writing, of))?;
         self.steps.into_iter().try_for_each(|step| step.store(writing))?;
         writing.mark_counted(&self.counted)?;
@@ -143,7 +146,9 @@ impl Turn {
             } else {
                 self.budget = self.budget.saturating_sub(size);
                 replaced.push(of.day);
-                changes.push(count_whole(reading, of, self.zone)?);
+                let mut whole = count_whole(reading, of, self.zone)?;
+                self.items.push(ItemRows::replacing(reading, of, whole.take_items())?);
+                changes.push(whole);
                 self.counted.push(day.clone());
             }
         }

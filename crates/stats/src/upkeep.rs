@@ -94,6 +94,7 @@ pub fn merge(writing: &mut Writing<'_>, from: &str, to: &str) -> Result<(), Erro
         let own = Counts::read(writing, to, month, month)?.into_iter().flat_map(|it| it.1.0);
         writing.put_counts(to, &month.to_string(), &pack(&Counts::sum(own.chain(moved.0))))?;
     }
+    crate::item_counts::merge(writing, from, to)?;
     writing.put_usage_notes(&[(merger_note(from), to.into())])?;
     Ok(writing.move_events(from, to)?)
 }

@@ -2,7 +2,7 @@
 
 use crate::record::rules::fields;
 use crate::{
-    AccessType, BearsOn, Day, DayRange, Editing, HasRules, ItemId, Line, ProductCode,
+    AccessType, BearsOn, DataType, Day, DayRange, Editing, HasRules, ItemId, Line, ProductCode,
     PublicationDate, Record, Rules, Scope, Search, TitleId,
 };
 
@@ -34,6 +34,14 @@ pub struct Item {
     /// Its name, for usage reports.
     #[field(descriptive, private)]
     pub name: Option<Line>,
+    /// Its authors, for usage reports.
+    #[field(descriptive, private)]
+    #[hint = "With a semicolon between them. Reports give the first three."]
+    pub authors: Option<Line>,
+    /// What it is, if its title does not tell.
+    #[field(descriptive, private)]
+    #[hint = "Such as Audiovisual. Leave it blank for an article or a chapter."]
+    pub data_type: Option<DataType>,
 }
 
 impl HasRules for Item {

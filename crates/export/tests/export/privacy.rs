@@ -15,7 +15,7 @@ const SAMPLE: &str = "
     products code=package, name=Package, platform=other>p
     titles product=package>other, title_id=j>k, publication_title=J>K, date_first_issue_online=1990>1991, embargo_info=>P1Y, print_identifier=a>b, online_identifier=a>b, num_first_vol_online=1>2, num_first_issue_online=1>2, date_last_issue_online=>2020, num_last_vol_online=1>2, num_last_issue_online=1>2, title_url=a>b, first_author=a>b, coverage_depth=a>b, notes=a>b, publisher_name=a>b, publication_type=serial>monograph, monograph_volume=1>2, monograph_edition=1>2, first_editor=a>b, parent_publication_title_id=a>b, preceding_publication_title_id=a>b, access_type=P>F, start=>2026-01-01, end=>2026-12-31
     titles product=package, title_id=b, publication_title=B, date_monograph_published_print=>1999, date_monograph_published_online=2000>2001
-    items product=other>p, id=a>b, title_id=j>b, published=1999>2000, access_type=>Open, name=a>b
+    items product=other>p, id=a>b, title_id=j>b, published=1999>2000, access_type=>Open, name=a>b, authors=a>b, data_type=>Image
     items product=other, id=c, title_id=j, open_from=>2026-01-01
     url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
     customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o, closed_on=>2026-03-01

@@ -67,6 +67,7 @@ fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>,
             Trace::of(&visitor).add_session(&mut event);
             let is_counted = !event.is_unattributed() || event.resolve(&snapshot, &visitor.visit());
             if is_counted {
+                event.find_package(&snapshot);
                 add_line(&mut lines, &event);
             }
             Ok(is_counted)

@@ -33,8 +33,8 @@ struct Note {
     trace: Trace,
     reason: Reason,
     method: &'static str,
-    /// Those of its product, customer, location, agreement, URL and browser.
-    lengths: [usize; 6],
+    /// Those of its product, customer, location, agreement, title, package, URL and browser.
+    lengths: [usize; 8],
 }
 
 impl Decided<'_> {
@@ -60,8 +60,10 @@ impl Visits {
     }
 
     pub(super) fn add(&mut self, snapshot: Arc<Snapshot>, visit: &Decided<'_>) {
-        let Credit { reason, product, customer, location, agreement, method } = visit.credit;
-        let texts = [product, customer, location, agreement, &visit.url, visit.agent()];
+        let Credit { reason, product, customer, location, agreement, title, package, method } =
+            visit.credit;
+        let texts =
+            [product, customer, location, agreement, title, package, &visit.url, visit.agent()];
         let trace = visit.trace;
         self.texts.extend(texts);
         self.notes.push(Note { snapshot, trace, reason, method, lengths: texts.map(str::len) });
@@ -79,12 +81,22 @@ impl Visits {
         let mut rest = self.texts.as_str();
         self.notes.iter().filter_map(
             move |&Note { ref snapshot, trace, reason, method, lengths }| {
-                let [product, customer, location, agreement, url, agent] = lengths.map(|length| {
-                    let text;
-                    (text, rest) = rest.split_at(length);
-                    text
-                });
-                let credit = Credit { reason, product, customer, location, agreement, method };
+                let [product, customer, location, agreement, title, package, url, agent] = lengths
+                    .map(|length| {
+                        let text;
+                        (text, rest) = rest.split_at(length);
+                        text
+                    });
+                let credit = Credit {
+                    reason,
+                    product,
+                    customer,
+                    location,
+                    agreement,
+                    title,
+                    package,
+                    method,
+                };
                 let visit = Decided { trace, credit, url: url.into(), agent: agent.into() };
                 Some((trace, visit.event(snapshot)?))
             },

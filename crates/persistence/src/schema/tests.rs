@@ -111,6 +111,7 @@ fn of_others() -> Vec<Column> {
         usage::schema::usage_days,
         usage::schema::usage_events,
         usage::schema::usage_ids,
+        usage::schema::usage_item_counts,
         usage::schema::usage_notes,
         usage::schema::usage_pages,
         usage::schema::usage_queue,

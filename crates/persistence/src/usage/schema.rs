@@ -68,6 +68,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    usage_item_counts (holder, is_draft, day, item) {
+        holder -> Text,
+        is_draft -> Bool,
+        day -> Integer,
+        item -> Text,
+        counts -> Binary,
+    }
+}
+
+diesel::table! {
     usage_notes (name) {
         name -> Text,
         value -> Text,
