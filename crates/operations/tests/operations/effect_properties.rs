@@ -296,8 +296,7 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
         Ok(())
     });
     outcome.unwrap();
-    let all =
-        Kind::ALL.iter().copied().flat_map(fields).map(|field| (field.kind.as_str(), field.name));
+    let all = kinds().flat_map(fields).map(|field| (field.kind.as_str(), field.name));
     let unchanged = Vec::from_iter(all.filter(|field| !changed.borrow().contains(field)));
     // A closing is final, and a bundle must add up, so no change to one of these alone is accepted.
     let is_fixed =
