@@ -26,6 +26,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("licence", licence),
     ("compatibility", compatibility),
     ("schools", schools),
+    ("kbart", kbart),
     ("network", || in_a_browser("network")),
     ("membership", || in_a_browser("membership")),
     ("export", export),
@@ -35,6 +36,7 @@ const SUITES: &[(&str, Suite)] = &[
 const LEFT_OUT: &str = "\
 Left out, as there is no reference data:
   schools     all of it: real schools under their districts
+  kbart       all of it: six publishers' title lists
   counter     COUNTER's sample reports, its list of robots, and the check of reports against its schema
   federation  the two real aggregates of metadata
 To run them, set SITEPASS_REFERENCE_DATA; docs/development.md says what its folder holds.";
@@ -48,7 +50,7 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(!chosen.is_empty(), "the suites are {}", names.join(", "));
     let is_partial = inputs::find_reference_data()?.is_none();
     match only {
-        Some("schools" | "counter" | "federation") => drop(inputs::reference_data()?),
+        Some("schools" | "kbart" | "counter" | "federation") => drop(inputs::reference_data()?),
         Some(_) => {}
         None => inputs::fetch_all()?,
     }
@@ -76,6 +78,11 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
 fn schools() -> Result<()> {
     let Some(data) = inputs::find_reference_data()? else { return Ok(()) };
     run_ignored(ignored("real_input::schools_").env(REFERENCE_DATA, data))
+}
+
+fn kbart() -> Result<()> {
+    let Some(data) = inputs::find_reference_data()? else { return Ok(()) };
+    run_ignored(ignored("kbart::").env(REFERENCE_DATA, data))
 }
 
 fn ranges() -> Result<()> {

@@ -108,6 +108,7 @@ impl Server {
             proxies: proxies.clone(),
             metrics_token: installation.settings.monitoring.metrics_token.clone(),
             business: installation.settings.business.clone(),
+            provider: usage.settings.platform.clone(),
             is_demo,
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),

@@ -2,6 +2,7 @@
 
 mod business;
 mod counter;
+mod kbart;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -17,6 +18,8 @@ use sitepass_reporting::business::Report;
 pub(crate) enum Command {
     /// A COUNTER 5.1 report or standard view, as its customer gets it
     Counter(counter::Counter),
+    /// The titles that a site can read, or that a product has, as KBART
+    Kbart(kbart::Kbart),
     /// Revenue as it is booked and earned
     #[command(after_help = tables_help(Report::Deferrals))]
     Deferrals(business::Options),
@@ -37,6 +40,7 @@ pub(crate) enum Command {
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     match command {
         Command::Counter(options) => counter::run(options, place).map(|()| ExitCode::SUCCESS),
+        Command::Kbart(options) => kbart::run(options, place).map(|()| ExitCode::SUCCESS),
         Command::Licence { date } => {
             let identity = crate::identity::open(place)?;
             let report = identity

@@ -43,6 +43,8 @@ pub struct Setup {
     pub metrics_token: Option<String>,
     /// The settings of the business reports.
     pub business: BusinessSettings,
+    /// What the publisher is called in the names of KBART files.
+    pub provider: String,
     /// The provider for individuals, if that is on.
     pub identity: Option<Arc<sitepass_identity::Identity>>,
     /// The key and the settings for webhooks.

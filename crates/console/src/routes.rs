@@ -9,6 +9,7 @@ mod changes;
 pub(crate) mod enquiries;
 pub(crate) mod importing;
 mod individuals;
+pub(crate) mod kbart;
 mod monitoring;
 mod network;
 mod profiles;
@@ -37,6 +38,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     all.extend(actions::endpoints());
     all.extend([batch::endpoint(), changes::endpoint(), importing::api::endpoint()]);
     all.extend(importing::endpoints());
+    all.push(kbart::endpoint());
     all.extend(individuals::endpoints());
     all.extend(network::endpoints());
     all.extend(publishing::endpoints());

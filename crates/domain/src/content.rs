@@ -4,6 +4,7 @@ pub(crate) mod date;
 pub(crate) mod embargo;
 pub(crate) mod item;
 pub(crate) mod title;
+pub(crate) mod title_stays;
 
 use crate::{AccessDays, Day, DayRange, Embargo, TermLine, choice};
 

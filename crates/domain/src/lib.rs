@@ -35,6 +35,7 @@ pub use agreement::window::{AccessDays, AccessWindow, Standing};
 pub use content::date::PublicationDate;
 pub use content::embargo::Embargo;
 pub use content::title::{PublicationType, TitleAccess};
+pub use content::title_stays::{Intent, Restatement, TitleStays};
 pub use content::{Coverage, Perpetual};
 pub use customer::change_request::{RequestKind, RequestState};
 pub use customer::contact::{Party, Role};

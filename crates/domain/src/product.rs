@@ -13,8 +13,8 @@ use std::collections::HashSet;
 use crate::record::rules::fields;
 use crate::{
     BearsOn, Change, Check, Currency, DatabaseType, Editing, HasRules, Kind, Line, Money,
-    ProductCode, Reader, Record, Rules, Scope, Search, StoredRecords, Unreadable, UrlPrefix,
-    Values, quoted,
+    ProductCode, Reader, Record, Refusal, Rules, Scope, Search, StoredRecords, Unreadable,
+    UrlPrefix, Values, quoted,
 };
 
 /// An online service that is sold to sites.
@@ -91,7 +91,7 @@ fn check_package(reader: &mut Reader<'_>) {
     }
 }
 
-/// A platform is no package.
+/// A platform exists, and is no package.
 fn check_platforms(
     stored: &mut dyn StoredRecords,
     changes: &mut [Change],
@@ -112,6 +112,12 @@ fn check_platforms(
                 _ if platform.is_empty() => continue,
                 _ if platform == code => "a product cannot be its own platform".into(),
                 Some(above) if !above.is_empty() => format!("that is itself a package of {above}"),
+                None => {
+                    let missing = change.new_state().into_iter().flat_map(Values::references);
+                    change.after = Err(Refusal { errors: Vec::new(), missing: missing.collect() });
+                    has_refused = true;
+                    continue;
+                }
                 _ if named.contains(&code) && kept.values().any(|it| *it == code) => {
                     "it has packages, so it cannot be one".into()
                 }

@@ -32,7 +32,7 @@ pub(crate) struct Ended {
 }
 
 /// Ends what `file` lacks, if it is a whole list. What any of the `files` has is not lacking, and `created` of
-/// its records were not stored before.
+/// its records were not stored before. A list of titles is only checked, as storing it ends its rows.
 pub(crate) fn end_missing(
     writing: &mut Writing<'_>,
     file: &File,
@@ -53,6 +53,9 @@ pub(crate) fn end_missing(
         ended.errors.extend(lack_of_rows(list, &owners));
     }
     if !ended.errors.is_empty() || !file.findings.errors.is_empty() {
+        return Ok(ended);
+    }
+    if kind == Kind::Title {
         return Ok(ended);
     }
     let lists: HashSet<_> = rows().map(|(list, _)| list).collect();
@@ -88,6 +91,11 @@ pub(crate) fn end_missing(
 }
 
 impl Ended {
+    /// The same, where `count` of the `listed` records have ended already.
+    pub(crate) fn after(self, (count, listed): (usize, usize)) -> Self {
+        Self { count: self.count + count, of: self.of + listed, ..self }
+    }
+
     /// Adds itself to the `report`, in which its `file` has the place `at`.
     pub(crate) fn report(mut self, file: &File, at: usize, report: &mut Report) {
         if file.plan.whole_list.is_none() {

@@ -8,8 +8,10 @@ use crate::Source;
 use crate::plan::mapping::Plan;
 use crate::report::Findings;
 use crate::rows::columns::Columns;
+use crate::rows::dois;
 use crate::rows::entries;
 use crate::rows::folding::{Entry, fold};
+use crate::rows::kbart::is_expendable;
 use crate::rows::screening;
 use crate::rows::spelling;
 use crate::rows::spelling::Respelt;
@@ -50,6 +52,9 @@ impl File {
             rows = columns.read(&plan, sheet.rows(), &mut findings);
             columns.warn_of_doubts(sheet, &rows, &mut findings);
             respelt = spelling::settle(&mut rows, &plan, sheet, &mut findings);
+            if plan.kind == Kind::Item {
+                registry.read(|reading| dois::spell_alike(&mut rows, reading))?;
+            }
         }
         let table = table.filter(|_| findings.errors.iter().all(|(row, _)| row.is_some()));
         let (entries, refused, lost_exclusions) = Default::default();
@@ -72,7 +77,9 @@ impl File {
         let is_foreign = self.plan.is_foreign();
         let has_copies = *kind == Kind::Preference
             && (is_foreign || self.table.iter().any(|(_, columns)| columns.mentions("agreement")));
-        let may_differ = |field: &Field| has_copies || (field.is_descriptive && is_foreign);
+        let may_differ = |field: &Field| {
+            has_copies || is_expendable(field) || (field.is_descriptive && is_foreign)
+        };
         (self.entries, self.refused) = fold(entries, &may_differ, findings);
         let mut bad: Vec<_> = self.findings.errors.iter().filter_map(|(row, _)| *row).collect();
         bad.sort_unstable();

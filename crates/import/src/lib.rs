@@ -14,6 +14,7 @@ mod rejects;
 mod report;
 mod rows;
 mod source;
+mod titles;
 
 pub use dump::dump;
 pub use loading::{Import, Options, import};
@@ -22,3 +23,4 @@ pub use plan::whole_list::owners_of;
 pub use report::{Counts, Error, Problem, Progress, Report, Step};
 pub use sitepass_sheets::Format;
 pub use source::{Outline, Source, sources_in};
+pub use titles::{TitleChange, TitleFate};

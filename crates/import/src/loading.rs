@@ -18,6 +18,7 @@ use crate::ending::end_missing;
 use crate::file::File;
 use crate::report::Findings;
 use crate::rows::folding::Entry;
+use crate::titles::Titles;
 use crate::{
     Counts, Error, Format, Mapping, Progress, Report, Source, Step, duplicates, passwords, rejects,
 };
@@ -124,28 +125,32 @@ impl Import {
     ) -> Result<Report, sitepass_persistence::Error> {
         let (mut report, mut refused) = (Report::default(), Refused::default());
         let (total, mut done) = (self.files.iter().map(|file| file.entries.len()).sum(), 0);
-        let mut bundles = Bundles::default();
+        let (mut bundles, mut titles) = (Bundles::default(), Titles::default());
+        let mut ended = vec![(0, 0); self.files.len()];
         // What only one record may have, such as a user name, is given up before it is claimed again.
         let end_first = |file: &File| {
             (file.plan.kind == Kind::Method).then(|| end_missing(writing, file, &self.files, 0))
         };
         let early = self.files.iter().map(end_first).map(Option::transpose);
         let early = early.collect::<Result<Vec<_>, _>>()?;
-        for file in &self.files {
+        for (file, ended) in self.files.iter().zip(&mut ended) {
             let kind = file.plan.kind;
             refused.whole_kinds.extend(file.table.is_none().then_some(kind));
             refused.keys.extend(file.refused.iter().map(|key| (kind, key.clone())));
-            let is_whole = kind.rules().checks.iter().any(|it| matches!(it, Check::WholeFile(_)));
-            let size = if is_whole { usize::MAX } else { CHUNK };
-            let mut outcomes = Vec::with_capacity(file.entries.len());
-            each_drafted(file.entries.chunks(size), |drafts| {
-                let done = done + outcomes.len();
-                progress(Step { doing: "Storing", file: &file.name, done, total });
-                let entering = Entering { channel: Channel::File, documents: &SamlDocuments, rng };
-                writing.enter_drafts(kind, drafts, entering).map(|more| outcomes.extend(more))
-            })?;
-            done += outcomes.len();
             let mut findings = file.findings.clone();
+            let tell = |more| {
+                progress(Step { doing: "Storing", file: &file.name, done: done + more, total })
+            };
+            let outcomes = if kind == Kind::Title {
+                tell(0);
+                let stored = titles.store(writing, file, &self.files, &mut findings)?;
+                *ended = (stored.ended, stored.listed);
+                report.titles.extend(stored.changes);
+                stored.outcomes
+            } else {
+                enter(writing, file, rng, tell)?
+            };
+            done += outcomes.len();
             if kind == Kind::Customer {
                 warn_of_duplicates(file, &outcomes, writing, &mut findings)?;
             }
@@ -160,7 +165,7 @@ impl Import {
         }
         for (at, (file, early)) in self.files.iter().zip(early).enumerate() {
             let end_now = || end_missing(writing, file, &self.files, report.counts[at].1.created);
-            early.map_or_else(end_now, Ok)?.report(file, at, &mut report);
+            early.map_or_else(end_now, Ok)?.after(ended[at]).report(file, at, &mut report);
         }
         let has_refused_lines =
             |bundle: &Bundle| refused.has_any_under(Kind::TermLine, bundle.agreement.as_str());
@@ -197,6 +202,25 @@ impl Import {
     ) -> io::Result<()> {
         self.files.get(at).map_or(Ok(()), |file| rejects::write(file, report, format, out))
     }
+}
+
+/// Stores the entries of `file`. `tell` is given how many are done.
+fn enter(
+    writing: &mut Writing<'_>,
+    file: &File,
+    rng: &mut dyn CryptoRng,
+    tell: impl Fn(usize),
+) -> Result<Vec<Outcome>, sitepass_persistence::Error> {
+    let kind = file.plan.kind;
+    let is_whole = kind.rules().checks.iter().any(|it| matches!(it, Check::WholeFile(_)));
+    let size = if is_whole { usize::MAX } else { CHUNK };
+    let mut outcomes = Vec::with_capacity(file.entries.len());
+    each_drafted(file.entries.chunks(size), |drafts| {
+        tell(outcomes.len());
+        let entering = Entering { channel: Channel::File, documents: &SamlDocuments, rng };
+        writing.enter_drafts(kind, drafts, entering).map(|more| outcomes.extend(more))
+    })?;
+    Ok(outcomes)
 }
 
 /// Passes the drafts of each chunk to `store`, while another thread drafts the next.

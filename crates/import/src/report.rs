@@ -7,6 +7,8 @@ use serde::Serialize;
 use sitepass_domain::{Invalid, Key, Kind, quoted};
 use sitepass_sheets::{Cell, Format, Writer};
 
+use crate::titles::{TitleChange, in_words};
+
 /// A failure that is not the fault of any row or column.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -66,6 +68,8 @@ pub struct Report {
     pub warnings: Vec<Problem>,
     /// Each whole list that ends more than half of the records that it is about, as a sentence.
     pub drastic: Vec<String>,
+    /// Each title that is added, dropped or changed.
+    pub titles: Vec<TitleChange>,
     /// Whether the errors stopped the import.
     pub is_refused: bool,
 }
@@ -147,7 +151,12 @@ impl Report {
         format!("An import of {}: {created} new, {updated} changed{ended}.", kinds.join(", "))
     }
 
-    /// Writes every problem as a table, with the columns `level`, `file`, `row` and `cause`.
+    /// The titles that are added, dropped and changed, as sentences that name the first of each.
+    pub fn title_notes(&self) -> Vec<String> {
+        in_words(&self.titles)
+    }
+
+    /// Writes every problem, and then every change to a title, as a table, with the columns `level`, `file`, `row` and `cause`.
     pub fn write(&self, format: Format, out: impl io::Write) -> io::Result<()> {
         let mut writer = Writer::new(format, out, &["level", "file", "row", "cause"])?;
         let lists =
@@ -161,6 +170,15 @@ impl Report {
                 Cell::Text(file),
                 Cell::Number(&row),
                 Cell::Text(cause),
+            ])?;
+        }
+        for change in &self.titles {
+            let (level, cause) = (change.fate.as_str(), change.to_string());
+            writer.row([
+                Cell::Text(level),
+                Cell::Text(""),
+                Cell::Number(""),
+                Cell::Text(&cause),
             ])?;
         }
         writer.finish()?.flush()

@@ -82,6 +82,7 @@ impl Source {
         // A rejects file has our layout, whatever the mapping says of the file that it came from.
         let mut unaided = Layout::default();
         unaided.row_limit = self.plan.layout.row_limit;
+        unaided.is_lenient = self.plan.layout.is_lenient;
         let is_rejects = |sheet: &Sheet| sheet.header.iter().any(|name| name == PROBLEM_COLUMN);
         let rejects = (self.plan.layout != unaided).then(|| read(&unaided).ok().filter(is_rejects));
         rejects.flatten().map_or_else(|| read(&self.plan.layout), Ok)

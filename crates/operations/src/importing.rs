@@ -9,10 +9,10 @@ pub fn done(report: &Report) -> Result<Done> {
     if report.is_refused {
         return Err(Failure::Refused("the files have errors".into()));
     }
-    let notes = report.drastic.clone();
+    let notes = [report.drastic.clone(), report.title_notes()].concat();
     Ok(Done {
         is_dated: true,
-        is_drastic: !notes.is_empty(),
+        is_drastic: !report.drastic.is_empty(),
         notes,
         ..Done::saying(report.summary())
     })

@@ -15,6 +15,7 @@ pub mod customer;
 mod finance;
 pub mod importing;
 pub mod individuals;
+pub mod kbart;
 mod librarian;
 mod lookup;
 mod method;

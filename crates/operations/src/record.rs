@@ -4,6 +4,7 @@ pub(crate) mod dated;
 mod listing;
 mod put;
 pub(crate) mod removal;
+mod title;
 
 use rand::CryptoRng;
 use sitepass_domain::{
@@ -105,6 +106,9 @@ pub fn create(
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     if let Some(stay) = kind.stay() {
+        if kind == Kind::Title {
+            return title::begin(writing, stay, &request.input.values(kind));
+        }
         return dated::begin(writing, stay, request, rng);
     }
     let meant = request.input.values(kind).interpret(None)?;
@@ -128,6 +132,9 @@ pub fn update(
         }
     }
     if let Some(stay) = kind.stay() {
+        if kind == Kind::Title {
+            return title::change(writing, stay, [&stored, &values]);
+        }
         return dated::change(writing, stay, [&stored, &values], request, rng);
     }
     let deferred = dated::defer(&stored, &mut values, request)?;

@@ -1,5 +1,5 @@
-//! The public listener: the librarians' [`Portal`] under `/portal`, with the COUNTER API under `/r51`;
-//! and the pages of [`Individuals`] under `/id`, with a sign-on network's hub under `/hub`.
+//! The public listener: the librarians' [`Portal`] under `/portal`, with the COUNTER API under `/r51`
+//! and KBART lists under `/kbart`; and the pages of [`Individuals`] under `/id`, with a sign-on network's hub under `/hub`.
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface. Its API is.
 

@@ -33,15 +33,19 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding, String> {
 pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     chosen: Option<&'static Encoding>,
+    is_lenient: bool,
     notes: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, String> {
     let (encoding, mark) = match Encoding::for_bom(bytes).or(chosen.map(|chosen| (chosen, 0))) {
         Some(known) => known,
-        None => (unicode(bytes).map_or_else(|| code_page(bytes, notes), Ok)?, 0),
+        None => match unicode(bytes).map_or_else(|| code_page(bytes, notes), Ok) {
+            Err(_) if is_lenient => (UTF_8, 0),
+            found => (found?, 0),
+        },
     };
     let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let line = |at: usize| text[..at].matches('\n').count() + 1;
-    if let Some(at) = text.find('\0') {
+    if let Some(at) = text.find('\0').filter(|_| !is_lenient) {
         return Err(format!(
             "line {} holds a NUL, so it is not a table or it is damaged",
             line(at)
@@ -49,7 +53,15 @@ pub(crate) fn decode<'a>(
     }
     if let Some(at) = is_malformed.then(|| text.find('\u{FFFD}')).flatten() {
         let (line, name) = (line(at), encoding.name());
-        return Err(format!("line {line} is not {name} text; mend it, or name another --encoding"));
+        if !is_lenient {
+            return Err(format!(
+                "line {line} is not {name} text; mend it, or name another --encoding"
+            ));
+        }
+        notes.push(format!(
+            "line {line} is the first with bytes that are not {name} text, which are read as \u{FFFD}; \
+             mend them, or name another --encoding"
+        ));
     }
     Ok(text)
 }

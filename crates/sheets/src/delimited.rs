@@ -6,6 +6,7 @@ use csv::{ReaderBuilder, StringRecord};
 
 use crate::grid::{COLUMN_LIMIT, Grid, Nature};
 use crate::header::{HEADER_REACH, Known, fitness};
+use crate::tabbed;
 
 const BREAKS: [char; 2] = ['\r', '\n'];
 
@@ -26,6 +27,7 @@ pub(crate) fn named(name: &str) -> Result<u8, String> {
 pub(crate) fn read(
     text: &str,
     chosen: Option<u8>,
+    is_lenient: bool,
     is_known: Known<'_>,
     most: usize,
 ) -> Result<(Grid, u8), String> {
@@ -35,7 +37,10 @@ pub(crate) fn read(
     let declared =
         first_line.to_ascii_lowercase().strip_prefix("sep=").and_then(|mark| named(mark).ok());
     let separator = chosen.or(declared).unwrap_or_else(|| likeliest_separator(text, is_known));
-    let mut grid = split(&unpadded(text, separator), separator, most)?;
+    let mut grid = match separator {
+        b'\t' if is_lenient => tabbed::split(text, most)?,
+        _ => split(&unpadded(text, separator), separator, most)?,
+    };
     if grid.rows().len() == most {
         // More may follow, and only their count can tell the caller so.
         return Ok((grid, separator));

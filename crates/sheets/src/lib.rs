@@ -13,6 +13,7 @@ mod number_format;
 mod ods;
 mod sheet;
 mod swallowed;
+mod tabbed;
 mod totals;
 mod workbook;
 mod writing;

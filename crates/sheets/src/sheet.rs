@@ -17,6 +17,9 @@ pub struct Layout {
     header_row: Option<usize>,
     /// The most rows that are read after the first. A file with more is refused.
     pub row_limit: Option<usize>,
+    /// Whether it is KBART or the like: tabs need no quotes, and bytes that are no text spoil only
+    /// their own cell, where they become U+FFFD.
+    pub is_lenient: bool,
 }
 
 impl Layout {
@@ -33,6 +36,7 @@ impl Layout {
             sheet: sheet.map(str::to_owned),
             header_row,
             row_limit: None,
+            is_lenient: false,
         })
     }
 }
@@ -69,16 +73,17 @@ impl Sheet {
     /// Reads text with separators, or a workbook. `is_known` tells the names of columns from titles.
     pub fn read(bytes: &[u8], layout: &Layout, is_known: Known<'_>) -> Result<Self, String> {
         let mut notes = Vec::new();
-        let Layout { row_limit, .. } = *layout;
+        let Layout { row_limit, is_lenient, .. } = *layout;
         let (grid, separator, day_zero, is_ended) = if workbook::is_workbook(bytes) {
             let (grid, day_zero) =
                 workbook::read(bytes, layout.sheet.as_deref(), is_known, &mut notes)?;
             (grid, None, day_zero, true)
         } else {
-            let text = decoding::decode(bytes, layout.encoding, &mut notes)?;
+            let text = decoding::decode(bytes, layout.encoding, is_lenient, &mut notes)?;
             // One row more than a header and its rows tells that there are too many.
             let most = row_limit.map_or(usize::MAX, |limit| limit + 2);
-            let (grid, separator) = delimited::read(&text, layout.separator, is_known, most)?;
+            let (grid, separator) =
+                delimited::read(&text, layout.separator, is_lenient, is_known, most)?;
             (grid, Some(separator), None, text.ends_with(['\n', '\r', '\u{1A}', '`']))
         };
         if let Some(limit) = row_limit.filter(|limit| grid.rows().len() > limit + 1) {

@@ -12,6 +12,7 @@ mod faults;
 mod federation;
 mod gateway;
 mod jobs;
+mod kbart;
 mod licence;
 mod maps;
 mod membership;

@@ -124,6 +124,9 @@ fn operation(
         let files = FileFormat::ALL.iter().map(|it| (it.media_type().to_owned(), json!({})));
         operation["responses"]["200"]["content"] = files.collect::<Map<_, _>>().into();
     }
+    if path == crate::routes::kbart::PATH {
+        operation["responses"]["200"]["content"] = json!({ "text/plain": {} });
+    }
     let key = json!({ "name": "key", "in": "path", "required": true, "schema": { "type": "string", "minLength": 1 } });
     let mut parameters = Vec::from_iter(path.contains("{key}").then_some(key));
     let consent = work.consent_params();

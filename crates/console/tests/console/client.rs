@@ -84,6 +84,7 @@ impl Office {
             metrics_token: None,
             identity: None,
             webhooks: sitepass_webhooks::Webhooks::new(&Default::default(), [7; 32]).unwrap(),
+            provider: "Press".into(),
             is_demo: false,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))

@@ -113,3 +113,22 @@ async fn a_list_that_ends_most_of_its_records_is_not_accepted_unseen() {
     assert!(problem["receipt"]["notes"][0].as_str().unwrap().contains("ends 6 of 7 methods"));
     assert_eq!(send(problem["receipt"]["confirm"].as_str().unwrap()).await.1["change_count"], 6);
 }
+
+#[actix_web::test]
+async fn a_kbart_file_is_previewed_by_name_and_given_back() {
+    let office = Office::with(ESTATE);
+    let token = office.token("editor", EDITING);
+    let parts = [
+        ("titles:list.txt", "publication_title\ttitle_id\r\"Maps\tm\r"),
+        ("titles.mapping", "set = { product = 'atlas' }"),
+        ("confirm", "all"),
+    ];
+    let (status, receipt) = import(&office, &token, None, &parts).await;
+    let note = json!("In atlas, 1 title is added: \"Maps (m).");
+    assert_eq!((status, &receipt["notes"][0]), (200, &note), "{receipt}");
+    for query in ["", "?product=atlas", "?customer=high"] {
+        let reply = office.call(&token, &format!("GET /kbart{query}"), json!({})).await;
+        assert!(reply.body.contains("access_type\n\"Maps\t"), "{query}: {}", reply.body);
+    }
+    assert_eq!(office.api(&token, "GET /kbart?customer=nobody", json!({})).await.0, 404);
+}

@@ -1,9 +1,12 @@
 //! Items: the articles and chapters of a platform.
 
+use std::collections::HashMap;
+
 use crate::record::rules::fields;
 use crate::{
-    AccessType, BearsOn, DataType, Day, DayRange, Editing, HasRules, ItemId, Line, ProductCode,
-    PublicationDate, Record, Rules, Scope, Search, TitleId,
+    AccessType, BearsOn, Change, Check, DataType, Day, DayRange, Editing, HasRules, ItemId, Kind,
+    Line, Product, ProductCode, PublicationDate, Record, Rules, Scope, Search, StoredRecords,
+    TitleId, Unreadable,
 };
 
 /// An article, a chapter or the like, whose title and date decide who may read it.
@@ -52,7 +55,7 @@ impl HasRules for Item {
         scope: Scope::Agreements,
         editing: Editing::AnyField,
         search: Search::ByKey,
-        checks: &[],
+        checks: &[Check::Others(check_platforms)],
         dependants: &[],
         bears_on: BearsOn::Title {
             product: Self::FIELD.product.field(),
@@ -76,4 +79,26 @@ impl Item {
         let is_doi = id.starts_with("10.") && id.bytes().any(|byte| byte.is_ascii_uppercase());
         if is_doi { id.to_ascii_lowercase().into() } else { id.into() }
     }
+}
+
+/// Visits name a platform, so an item of a package would never be found.
+fn check_platforms(
+    stored: &mut dyn StoredRecords,
+    changes: &mut [Change],
+) -> Result<(), Unreadable> {
+    let (own, theirs) = (Item::FIELD.product, Product::FIELD);
+    let mut codes = Vec::from_iter(changes.iter().filter_map(|it| Some(it.new_state()?.get(own))));
+    codes.sort_unstable();
+    codes.dedup();
+    let products = stored.with_keys(Kind::Product, codes)?;
+    let packages = products.iter().map(|it| (it.get(theirs.code), it.get(theirs.platform)));
+    let packages: HashMap<_, _> = packages.filter(|(_, platform)| !platform.is_empty()).collect();
+    for change in changes {
+        if let Some(platform) = change.new_state().and_then(|it| packages.get(it.get(own))) {
+            change.refuse(
+                own.error(format!("that is a package; items belong to its platform, {platform}")),
+            );
+        }
+    }
+    Ok(())
 }

@@ -2,8 +2,9 @@
 
 use crate::record::rules::fields;
 use crate::{
-    BearsOn, Check, Coverage, Day, DayRange, Editing, Embargo, HasRules, Line, Note, ProductCode,
-    PublicationDate, Reader, Record, Rules, Scope, Search, Stay, TitleId, choice,
+    BearsOn, Check, Coverage, Day, DayRange, Editing, Embargo, Entries, FieldError, HasRules, Key,
+    Line, MultiOctet, Note, ProductCode, PublicationDate, Reader, Record, Rules, Scope, Search,
+    Stay, TitleId, Values, choice,
 };
 
 /// A run of one title that a platform or a package lists, for a run of days. Its fields are KBART's.
@@ -66,7 +67,7 @@ pub struct Title {
     #[field(descriptive, private)]
     pub publisher_name: Option<Line>,
     /// Whether it is a serial or a book.
-    #[field(private)]
+    #[field(descriptive, private)]
     pub publication_type: Option<PublicationType>,
     /// When a book was published in print.
     #[field(exported)]
@@ -95,7 +96,7 @@ pub struct Title {
     pub access_type: Option<TitleAccess>,
     /// The days on which it is in the list.
     #[field(name = "start", of = Option<Day>, key, exported)]
-    #[hint = "The first day in the list. For a new one, blank means today."]
+    #[hint = "The first day in the list. For a new one, blank means today, or always if it is the product's first."]
     #[field(name = "end", of = Option<Day>, exported)]
     #[hint = "The last day in the list. Blank for no end."]
     pub listed: DayRange,
@@ -114,10 +115,7 @@ impl HasRules for Title {
             embargo_info
         ],
         scope: Scope::Agreements,
-        editing: Editing::ByDays(Stay {
-            start: Self::FIELD.start.field(),
-            end: Self::FIELD.end.field(),
-        }),
+        editing: Editing::ByDays(Self::STAY),
         search: Search::ByKey,
         checks: &[Check::Fields(check_dates)],
         dependants: &[],
@@ -126,6 +124,14 @@ impl HasRules for Title {
             title: Self::FIELD.title_id.field(),
         },
     };
+
+    fn respell(mut entered: Values, _: Option<MultiOctet>) -> Result<Entries, FieldError> {
+        // Reading the record reports one that is wrong, beside whatever else is.
+        if let Ok(embargo) = entered.get(Self::FIELD.embargo_info).parse::<Embargo>() {
+            entered = entered.with(Self::FIELD.embargo_info, embargo);
+        }
+        Ok(entered.into())
+    }
 }
 
 choice! {
@@ -149,6 +155,26 @@ choice! {
 }
 
 impl Title {
+    const STAY: Stay = Stay { start: Self::FIELD.start.field(), end: Self::FIELD.end.field() };
+
+    /// What all the stays of one row share of their keys.
+    pub fn row_key(values: &Values) -> Key {
+        Self::STAY.relationship(values)
+    }
+
+    /// Whether it gives readers what `other` does, on a day when both are listed.
+    pub fn gives_the_same(&self, other: &Self) -> bool {
+        let given =
+            |it: &Self| (it.coverage().dates, it.embargo_info, it.is_free(), it.published());
+        given(self) == given(other)
+    }
+
+    /// Whether it is a new form of the `older` row of its title, rather than a row to stand beside it.
+    pub fn replaces(&self, older: &Self) -> bool {
+        self.is_free() == older.is_free()
+            && self.coverage().dates.within(older.coverage().dates).is_some()
+    }
+
     /// What it gives.
     pub fn coverage(&self) -> Coverage {
         let first = self.date_first_issue_online.map(PublicationDate::first_day);

@@ -1,7 +1,7 @@
 //! Relationships that hold for runs of days, such as a site's place on an agreement.
 //!
 //! Each run is one record, a stay. Its key is that of the relationship, followed by its first day if it
-//! has one.
+//! has one. A stay has nothing else but its end, except for a title: see [`TitleStays`](crate::TitleStays).
 
 use crate::{Day, DayRange, DaySet, Editing, Field, Key, Kind, Values};
 

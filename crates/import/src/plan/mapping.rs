@@ -178,11 +178,13 @@ impl Plan {
         });
         let layout =
             Layout::new(encoding.as_deref(), separator.as_deref(), sheet.as_deref(), *header_row);
+        let mut layout = layout.map_err(Invalid::new)?;
+        layout.is_lenient = kind == Kind::Title;
         let is_fixed = |it: &Field| matches!(origins.get(it.name), Some(Some(Origin::Fixed(_))));
         Ok(Self {
             kind,
             whole_list: WholeList::parse(kind, &mapping.whole_list, is_fixed)?,
-            layout: layout.map_err(Invalid::new)?,
+            layout,
             date_order: mapping.date_order.as_deref().map(str::parse).transpose()?,
             decimal: mapping.decimal.as_deref().map(str::parse).transpose()?,
             multi_octet: mapping.multi_octet.as_deref().map(str::parse).transpose()?,

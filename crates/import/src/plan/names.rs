@@ -1,9 +1,9 @@
 //! The names that other systems give our columns.
 
-use sitepass_domain::{Field, Kind};
+use sitepass_domain::{Field, FieldType, Kind};
 
 /// A field, the one kind that this holds for if not all, and other names for it.
-const OTHERS: [(&str, Option<Kind>, &[&str]); 23] = [
+const OTHERS: [(&str, Option<Kind>, &[&str]); 33] = [
     (
         "id",
         Some(Kind::Customer),
@@ -48,10 +48,23 @@ const OTHERS: [(&str, Option<Kind>, &[&str]); 23] = [
     ("email", None, &["email address"]),
     ("phone", None, &["telephone", "phone number"]),
     ("note", None, &["notes", "comment", "comments"]),
+    ("publication_title", None, &["title", "journal title", "book title"]),
+    ("print_identifier", None, &["print issn", "print isbn"]),
+    ("online_identifier", None, &["online issn", "online isbn", "eissn", "eisbn"]),
+    ("embargo_info", None, &["embargo"]),
+    ("notes", None, &["coverage notes"]),
+    ("publisher_name", None, &["publisher"]),
+    ("parent_publication_title_id", None, &["parent publication id"]),
+    ("preceding_publication_title_id", None, &["preceding publication id"]),
+    ("id", Some(Kind::Item), &["doi"]),
+    ("published", None, &["publication date", "date published", "issued"]),
 ];
 
 /// The fields that grant too much if their column is passed over, with words that suggest each.
-const LIMITING: [(&str, &[&str]); 6] = [
+const LIMITING: [(&str, &[&str]); 9] = [
+    ("date_first_issue_online", &["start", "from", "since"]),
+    ("date_last_issue_online", &["end", "until"]),
+    ("embargo_info", &["embargo", "wall"]),
     ("end", &["end", "ends", "expiry", "expires", "expiration", "exp", "until"]),
     ("term", &["term"]),
     ("terminated_on", &["terminated", "termination"]),
@@ -67,6 +80,10 @@ pub(crate) fn plain(name: &str) -> String {
 
 /// The other names, in [`plain`] form, under which a field is read if it has no column of its own.
 pub(crate) fn others(kind: Kind, field: &Field) -> Vec<String> {
+    // A title's "start date" is that of its coverage, and an item's "title" is its own name.
+    if (kind == Kind::Title && field.holds == FieldType::Date) || field.name == "title_id" {
+        return Vec::new();
+    }
     let listed = OTHERS
         .iter()
         .filter(|(name, only, _)| *name == field.name && only.is_none_or(|k| k == kind));
@@ -75,11 +92,15 @@ pub(crate) fn others(kind: Kind, field: &Field) -> Vec<String> {
     names.chain(field.name.strip_suffix("_id")).chain([with_noun.as_str()]).map(plain).collect()
 }
 
+/// Whether the column `name` differs from the field `ours` by no more than a slip.
+pub(crate) fn is_misspelling(name: &str, ours: &str) -> bool {
+    let allowed = if ours.len() < 7 { 1 } else { 2 };
+    name.len() < 40 && strsim::damerau_levenshtein(&plain(ours), &plain(name)) <= allowed
+}
+
 /// Whether the column `name`, which is not read, may have been meant as the field `ours`.
 pub(crate) fn resembles(name: &str, ours: &str, is_foreign: bool) -> bool {
-    let allowed = if ours.len() < 7 { 1 } else { 2 };
-    let is_misspelt =
-        name.len() < 40 && strsim::damerau_levenshtein(&plain(ours), &plain(name)) <= allowed;
+    let is_misspelt = is_misspelling(name, ours);
     match LIMITING.iter().find(|(field, _)| *field == ours) {
         Some((_, signs)) => {
             let starts_word = |(before, c): (char, char)| {

@@ -2,7 +2,7 @@
 
 use sitepass_domain::{
     ContactRole, Field, FieldType, GroupMember, Invalid, Kind, Method, PortalUser, Preference,
-    ProxyRange, Recipient, RecipientRule, TermLine, UrlRule, Values, quoted,
+    ProxyRange, Recipient, RecipientRule, TermLine, Title, UrlRule, Values, quoted,
 };
 
 use crate::plan::names::plain;
@@ -25,6 +25,7 @@ const LISTS: &[(&[&Field], Ending)] = &[
         &[GroupMember::FIELD.group_id.field(), GroupMember::FIELD.customer_id.field()],
         Ending::Leaves,
     ),
+    (&[Title::FIELD.product.field()], Ending::Leaves),
     (&[TermLine::FIELD.agreement_id.field()], Ending::Terminated),
     (
         &[Recipient::FIELD.agreement_id.field(), Recipient::FIELD.customer_id.field()],

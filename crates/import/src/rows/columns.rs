@@ -11,9 +11,10 @@ use sitepass_domain::{Field, FieldType, Key, Kind, Method, MethodKind, Values, q
 use sitepass_sheets::{Damage, Row, Sheet};
 
 use crate::plan::mapping::{Origin, Plan};
-use crate::plan::names::{PROBLEM_COLUMN, others, plain};
+use crate::plan::names::{PROBLEM_COLUMN, is_misspelling, others, plain};
 use crate::plan::selection::Selection;
 use crate::report::Findings;
+use crate::rows::kbart::is_expendable;
 use crate::rows::spelling;
 pub(crate) use doubts::is_grant;
 pub(crate) use letters::column_name;
@@ -126,6 +127,10 @@ impl Columns {
     fn find_other_names(&mut self, plan: &Plan, header: &[String], findings: &mut Findings) {
         for field in self.open_fields(plan) {
             let (ours, mut found) = (field.name, self.named(&others(plan.kind, field)));
+            // KBART's names are long and fixed, so a near one is sure.
+            if found.is_empty() && plan.kind == Kind::Title && ours.contains('_') {
+                found.extend((0..header.len()).filter(|&at| is_misspelling(&header[at], ours)));
+            }
             found.retain(|&at| !self.reads(at));
             match found[..] {
                 [] => {}
@@ -217,6 +222,8 @@ impl Columns {
                 Origin::Fixed(value) => value.into(),
                 // A row that stops short says nothing of the rest, so it clears nothing.
                 Origin::Column(at) if *at >= row.width => continue,
+                Origin::Column(at) if is_spoilt(field, row, *at) && field.is_required => "".into(),
+                Origin::Column(at) if is_spoilt(field, row, *at) => continue,
                 Origin::Column(at) if row.damage(*at) == Some(Damage::Rounded) && is_id(field) => {
                     return Err(format!(
                         "{}: a spreadsheet has rounded it to a number with E+; export it again, with the column as text",
@@ -268,8 +275,14 @@ impl Columns {
     }
 }
 
+/// Whether a spreadsheet has lost a cell that its row can do without.
+fn is_spoilt(field: &Field, row: Row<'_>, at: usize) -> bool {
+    is_expendable(field) && matches!(row.damage(at), Some(Damage::Error | Damage::Rounded))
+}
+
 fn is_id(field: &Field) -> bool {
     field.is_key
+        || field.name == "title_id"
         || field.name == "phone"
         || matches!(field.holds, FieldType::Reference(_) | FieldType::Secret)
 }

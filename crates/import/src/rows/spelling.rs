@@ -5,6 +5,7 @@
 mod amounts;
 mod dates;
 mod numbers;
+mod publication_dates;
 
 use sitepass_domain::{Field, FieldType, Kind, Values, on_one_line, quoted};
 use sitepass_sheets::Sheet;
@@ -12,6 +13,7 @@ use sitepass_sheets::Sheet;
 use crate::plan::mapping::Plan;
 use crate::plan::names::plain;
 use crate::report::Findings;
+use crate::rows::kbart;
 pub(crate) use dates::counted_day;
 pub(crate) use numbers::settle_number;
 
@@ -80,6 +82,9 @@ pub(crate) fn settle(
     join_lines(rows, plan.kind, findings);
     dates::settle(rows, plan, sheet, findings, &mut respelt);
     amounts::settle(rows, plan, sheet.separator, findings, &mut respelt);
+    if [Kind::Title, Kind::Item].contains(&plan.kind) {
+        kbart::mend(rows, findings);
+    }
     let mut refused: Vec<_> = findings.errors[known..].iter().filter_map(|(row, _)| *row).collect();
     refused.sort_unstable();
     rows.retain(|(number, _)| refused.binary_search(number).is_err());

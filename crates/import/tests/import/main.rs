@@ -8,6 +8,7 @@ mod conversion;
 mod days;
 mod files;
 mod saved;
+mod titles;
 mod whole_lists;
 
 use std::path::Path;

@@ -6,7 +6,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Reading, Writing};
 
-use super::{done, enter};
+use super::{done, enter, title};
 use crate::agreement::rule;
 use crate::operation::failure::ensure;
 use crate::{Done, Failure, Param, Request, Result};
@@ -185,9 +185,14 @@ pub(super) fn end(
         Some(_) => Failure::field(EFFECTIVE_ON.name, "it ends before that day"),
         None => Failure::NotFound(format!("this {} has ended already", stored.kind().noun())),
     })?;
-    relationship.take(writing, taken, rng)?;
+    let warning = if stored.kind() == Kind::Title {
+        title::take(writing, stay, stored, taken)?
+    } else {
+        relationship.take(writing, taken, rng).map(|()| None)?
+    };
     let last = taken.start().filter(|_| !is_erased && taken != days).map(Day::previous);
-    let notes = last.map(|last| format!("Its last day is {last}.")).into_iter().collect();
+    let notes =
+        last.map(|last| format!("Its last day is {last}.")).into_iter().chain(warning).collect();
     let removed = done("Removed", std::slice::from_ref(stored));
     Ok(Done { notes, is_dated: is_erased || given.is_some(), ..removed })
 }

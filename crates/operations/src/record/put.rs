@@ -4,7 +4,7 @@ use rand::CryptoRng;
 use sitepass_domain::{DayRange, Kind, Stay, Values, quoted};
 use sitepass_persistence::{Outcome, Reading, Writing};
 
-use super::{dated, done, enter_each};
+use super::{dated, done, enter_each, title};
 use crate::agreement::rule;
 use crate::operation::failure::ensure;
 use crate::operation::view::version;
@@ -19,6 +19,9 @@ pub fn put(
     rng: &mut dyn CryptoRng,
 ) -> Result<Done> {
     let given = given(kind, request)?;
+    if let Some(stay) = kind.stay().filter(|_| kind == Kind::Title) {
+        return title::put(writing, stay, given, request);
+    }
     let has_days = |stay: Stay| [stay.start, stay.end].iter().any(|&it| !given.get(it).is_empty());
     let is_dated = kind.stay().is_some_and(has_days);
     let mut meant = match kind.stay() {

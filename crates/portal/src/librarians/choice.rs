@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 use sitepass_domain::{Customer, Month};
-use sitepass_reporting::Site;
+use sitepass_reporting::Rights;
 
 use super::call::{Call, MONTH_LIMIT};
 use super::format::name_alone;
@@ -90,15 +90,7 @@ impl Call<'_> {
 
     /// The caller's own site or one under it, as the field `site` chooses, and any list to choose from.
     pub(super) fn family_site(&self) -> Result<(&Customer, Option<Choice>), Problem> {
-        let own = &self.rights.customer;
-        let children = self
-            .rights
-            .sites
-            .iter()
-            .filter(|site| Site::is_family(site))
-            .flat_map(|site| &site.customer);
-        let family: Vec<_> =
-            [own].into_iter().chain(children.filter(|site| site.id != own.id)).collect();
+        let family = family_of(&self.rights);
         let site = family
             .iter()
             .find(|site| site.id.as_str() == self.site_id())
@@ -106,4 +98,11 @@ impl Call<'_> {
         let each = family.iter().map(|site| (site.id.to_string(), site.name.to_string()));
         Ok((site, (family.len() > 1).then(|| Choice::new("site", "Site", self.site_id(), each))))
     }
+}
+
+/// The customer's own site, and those under it.
+pub(super) fn family_of(rights: &Rights) -> Vec<&Customer> {
+    let own = &rights.customer;
+    let children = rights.sites.iter().filter(|it| it.is_family()).flat_map(|it| &it.customer);
+    [own].into_iter().chain(children.filter(|site| site.id != own.id)).collect()
 }

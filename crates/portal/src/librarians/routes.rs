@@ -13,7 +13,8 @@ use super::credentials::{CredentialKind, session_of};
 use super::problem::{Answer, Problem};
 use super::turns::{self, Turn};
 use super::{
-    Portal, access, costs, counter_api, keys, password, reports, session, subscriptions, usage,
+    Portal, access, costs, counter_api, kbart, keys, password, reports, session, subscriptions,
+    usage,
 };
 use crate::assets::{self, Asset};
 use crate::fields::{FORM_LIMIT, Fields};
@@ -23,7 +24,7 @@ enum Handler {
     /// The sign-in form, which needs no session.
     SignIn(fn(&Portal, &Incoming, &Fields) -> Answer),
     SignedIn(fn(&Call<'_>) -> Answer),
-    /// A file of usage, which is made in its turn.
+    /// A file of usage or of titles, which is made in its turn.
     Report(fn(&Call<'_>, Turn) -> Answer),
 }
 
@@ -41,6 +42,8 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         Route::get("/reports", SignedIn(reports::page)),
         Route::get("/report", Report(reports::download)),
         Route::get("/subscriptions", SignedIn(subscriptions::page)),
+        Route::get("/kbart", Report(kbart::download_holdings)),
+        Route::get("/kbart/products", Report(kbart::download_products)),
         Route::get("/access", SignedIn(access::page)),
         Route::post("/access", RefusedByToken, SignedIn(access::ask)),
         Route::get("/keys", SignedIn(keys::page)),
@@ -57,7 +60,8 @@ impl Portal {
         config
             .app_data(portal.clone())
             .service(ROUTES.scope(serve))
-            .service(counter_api::ROUTES.scope(counter_api::serve));
+            .service(counter_api::ROUTES.scope(counter_api::serve))
+            .service(kbart::ROUTES.scope(kbart::serve));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The portal and the COUNTER API, as a browser and a harvester call them.
 
+mod kbart;
 mod reports;
 
 use std::sync::Arc;

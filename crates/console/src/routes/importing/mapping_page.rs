@@ -137,9 +137,13 @@ fn whole_list(kind: Kind, mapping: &Mapping) -> Option<FormField> {
         offered.push((owner.name.to_owned(), text));
     }
     let value = mapping.whole_list.join(";");
+    let mut hint = "End them only if the file is the whole list for each that it names. The preview shows which end.".to_owned();
+    if kind == Kind::Title {
+        hint += " To replace a list from another day than today, give that day as the start of every row.";
+    }
     (!offered.is_empty()).then(|| FormField {
         label: format!("{} that the file lacks", kind.rules().plural),
-        hint: Some("End them only if the file is the whole list for each that it names. The preview shows which end.".into()),
+        hint: Some(hint),
         options: Choice::list(offered, &[&value]),
         blank: Some("Are kept"),
         wide: true,

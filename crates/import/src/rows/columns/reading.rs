@@ -1,10 +1,12 @@
 //! Turns a file's rows into the fields that they give.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
-use sitepass_domain::{Kind, Method, MethodKind, Values};
+use sitepass_domain::{Kind, Method, MethodKind, Title, Values};
 use sitepass_sheets::Row;
 
-use super::Columns;
+use super::{Columns, is_spoilt};
 use crate::plan::mapping::{Origin, Plan};
 use crate::report::Findings;
 use crate::rows::spelling;
@@ -24,6 +26,8 @@ enum Content {
 #[derive(Default)]
 struct Remarks {
     warnings: Vec<String>,
+    /// The fields whose cells are passed over.
+    spoilt: Vec<&'static str>,
     runs_on: bool,
     has_unnamed_text: bool,
 }
@@ -38,7 +42,8 @@ impl Columns {
     ) -> Vec<(usize, Values)> {
         let (mut rows, mut results) = (Vec::with_capacity(source.len()), Vec::new());
         let [mut unselected, mut unnamed, mut run_on, mut rangeless] = [(); 4].map(|()| Vec::new());
-        let is_foreign = plan.is_foreign();
+        let is_foreign = plan.is_foreign() || self.has_kbart_limits(plan);
+        let mut spoilt = BTreeMap::<_, Vec<_>>::new();
         while source.len() > 0 {
             let block: Vec<_> = source.by_ref().take(BLOCK).collect();
             let read = block.into_par_iter().with_min_len(BLOCK / 16).map(|row| {
@@ -48,6 +53,10 @@ impl Columns {
             read.collect_into_vec(&mut results);
             for (number, content, remarks) in results.drain(..) {
                 remarks.warnings.into_iter().for_each(|why| findings.warn(Some(number), why));
+                remarks
+                    .spoilt
+                    .iter()
+                    .for_each(|&name| spoilt.entry(name).or_default().push(number));
                 run_on.extend(remarks.runs_on.then_some(number));
                 unnamed.extend(remarks.has_unnamed_text.then_some(number));
                 match content {
@@ -63,7 +72,22 @@ impl Columns {
         findings.warn_of_rows(&unnamed, "a column that has no name has text, which is not read");
         findings.warn_of_rows(&run_on, "ranges run on into the next columns, and are all read");
         findings.warn_of_rows(&rangeless, "there is no range, so nothing is read");
+        for (name, rows) in spoilt {
+            let what = format!(
+                "a spreadsheet has rounded {name} or put an error there, so that cell is not read"
+            );
+            findings.warn_of_rows(&rows, &what);
+        }
         rows
+    }
+
+    /// Whether it is a title list with every column that limits access, so that none can be unnamed.
+    fn has_kbart_limits(&self, plan: &Plan) -> bool {
+        let field = Title::FIELD;
+        let dates = [field.date_first_issue_online, field.date_last_issue_online];
+        plan.kind == Kind::Title
+            && dates.iter().all(|it| self.gives(it.name))
+            && self.gives(field.embargo_info.name)
     }
 
     fn read_row(
@@ -78,6 +102,9 @@ impl Columns {
         }
         let mut values = self.values(plan, row, |_| true)?;
         for (field, origin) in &self.origins {
+            if matches!(origin, Origin::Column(at) if is_spoilt(field, row, *at)) {
+                remarks.spoilt.push(field.name);
+            }
             if let Origin::Column(at) = origin
                 && let Some(shown) = row.shown(*at)
             {

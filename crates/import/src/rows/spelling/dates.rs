@@ -1,10 +1,10 @@
 //! Dates as different countries and programs write them.
 
 use chrono::{Days, NaiveDate};
-use sitepass_domain::{Day, FieldType, Values, quoted, words};
+use sitepass_domain::{Day, Field, FieldType, PublicationDate, Values, quoted, words};
 use sitepass_sheets::Sheet;
 
-use super::{Respelt, narrowed};
+use super::{Respelt, narrowed, publication_dates};
 use crate::plan::conventions::DateOrder;
 use crate::plan::mapping::Plan;
 use crate::report::Findings;
@@ -51,10 +51,19 @@ pub(super) fn settle(
     findings: &mut Findings,
     respelt: &mut Respelt,
 ) {
-    let fields = plan.kind.fields().iter().filter(|field| field.holds == FieldType::Date);
+    let fields = plan.kind.fields().iter();
+    for field in fields.clone().filter(|field| publication_dates::is_in(field)) {
+        settle_years_and_months(rows, field, findings);
+    }
+    let fields = fields.filter(|it| it.holds == FieldType::Date || publication_dates::is_in(it));
     let columns = fields.map(|field| {
         let cells = rows.iter().enumerate().filter_map(|(at, (_, values))| {
             let text = Some(values.get(field)).filter(|text| !text.is_empty() && !is_ours(text))?;
+            if field.holds != FieldType::Date
+                && (PublicationDate::parse(text).is_some() || !publication_dates::has_century(text))
+            {
+                return None;
+            }
             Some((at, text.to_owned(), read(text, plan.date_order, sheet)?))
         });
         (field, cells.collect::<Vec<_>>())
@@ -108,6 +117,28 @@ pub(super) fn settle(
             values.set(field, day.to_string());
             respelt.insert((*number, name), day.to_string());
         }
+    }
+}
+
+fn settle_years_and_months(
+    rows: &mut [(usize, Values)],
+    field: &'static Field,
+    findings: &mut Findings,
+) {
+    let mut is_told = false;
+    for (number, values) in rows {
+        let text = values.get(field);
+        let is_foreign = !text.is_empty() && PublicationDate::parse(text).is_none();
+        let Some(date) = is_foreign.then(|| publication_dates::year_or_month(text)).flatten()
+        else {
+            continue;
+        };
+        if !std::mem::replace(&mut is_told, true) {
+            let why =
+                format!("{}: {} is read as {date}, and others like it", field.name, quoted(text));
+            findings.warn(Some(*number), why);
+        }
+        values.set(field, date.to_string());
     }
 }
 
@@ -244,7 +275,7 @@ fn date(year: &str, month: u32, day: u32) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(year, month, day)
 }
 
-fn month(start: &str) -> Option<u32> {
+pub(super) fn month(start: &str) -> Option<u32> {
     let mut fits =
         (1..).zip(MONTHS).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(start)));
     fits.next().filter(|_| start.len() >= 3 && fits.next().is_none()).map(|(number, _)| number)
