@@ -15,7 +15,7 @@ await page.getByLabel("User name").fill("demo");
 await page.getByLabel("Password").fill(process.env.SITEPASS_PASSWORD);
 await click(page, "Sign in");
 
-for (const report of ["deferrals", "renewals", "commissions"]) {
+for (const report of ["deferrals", "renewals", "commissions", "turnaways"]) {
   await page.goto(`/${report}`);
   for (const tab of await page.locator(".tabs a").evaluateAll((links) => links.map((link) => link.pathname))) {
     await page.goto(`${tab}?per_page=14`);

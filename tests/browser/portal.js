@@ -36,7 +36,7 @@ async function collect(page, customer) {
   await click(page, "Make a key");
   writeFileSync(join(own, "key"), await page.locator("#secret").innerText());
   if (customer === "C1000") await inspect(page, "portal keys");
-  for (const report of ["PR", "DR", "TR"]) {
+  for (const report of ["PR", "DR", "TR", "IR"]) {
     await page.goto(`/portal/reports?report=${report}`);
     await page.getByLabel("From").selectOption({ index: (await page.getByLabel("From").locator("option").count()) - 1 });
     await page.getByRole("group", { name: "Add columns" }).getByLabel("Access Method").check();
@@ -68,6 +68,8 @@ await section(consortium, "COUNTER reports");
 await inspect(consortium, "portal views");
 await collect(consortium, "C1000");
 await inspect(consortium, "portal title report");
+await consortium.goto("/portal/reports?report=IR");
+await inspect(consortium, "portal item report");
 await consortium.goto("/portal?site=S1301");
 await shows(consortium, "not one of your sites");
 await inspect(consortium, "portal problem");

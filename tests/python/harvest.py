@@ -16,6 +16,7 @@ from jsonschema import Draft202012Validator
 
 URL, FOLDER = sys.argv[1], Path(sys.argv[2])
 SCHEMA = Path(sys.argv[3]) if len(sys.argv) > 3 else None
+THE_WORLD = "0000000000000000"
 
 
 def relaxed(node):
@@ -38,7 +39,7 @@ def validate(name, instance):
 def totals(report):
     """Also checks what the schema cannot: no zeros, and no more unique uses than uses."""
     sums = Counter()
-    for item in report["Report_Items"]:
+    for item in (it for entry in report["Report_Items"] for it in entry.get("Items", [entry])):
         for row in item["Attribute_Performance"]:
             for metric, months in row["Performance"].items():
                 for month, count in months.items():
@@ -87,18 +88,24 @@ def harvest(own):
         if "_" not in name:
             variants.append(months | {"granularity": "Totals", "access_method": "Regular"})
             variants.append(months | {"metric_type": "Total_Item_Requests", "data_type": "Book"})
+        if name == "IR":
+            shown = "Authors|Publication_Date|Article_Version|YOP|Access_Type|Access_Method"
+            variants.append(months | {"attributes_to_show": shown, "include_parent_details": "True"})
+            variants.append(months | {"author": "Nobody", "include_component_details": "True"})
         for parameters in variants:
             report = get(f"reports/{name.lower()}", **parameters)
             validate(name, report)
             if totals(report):
                 used.add(name)
+        validate(name, get(f"reports/{name.lower()}", THE_WORLD, **months))
+    assert totals(get("reports/ir", THE_WORLD, **months))
 
     parts = [it for it in members if not it.get("Notes", "").startswith("The sum of")]
     each = [totals(get("reports/pr", it["Customer_ID"], **months)) for it in [members[0], *parts]]
     assert each[0] == sum(each[1:], Counter()), "the summary is the sum of the members"
 
     client = Sushi51Client(URL, customer_id=own.name, extra_params={"api_key": key})
-    for name in ["PR", "DR", "TR"]:
+    for name in ["PR", "DR", "TR", "IR"]:
         content = BytesIO()
         harvested = client.get_report_data(name.lower(), first, last, output_content=content)
         assert not harvested.errors and not harvested.warnings, name
@@ -113,6 +120,6 @@ def harvest(own):
 
 
 used = set().union(*(harvest(own) for own in sorted((FOLDER / "customers").iterdir())))
-assert len(used) == 13, used
-print("All 13 reports are harvested and read with equal totals.")
+assert len(used) == 16, used
+print("All 16 reports are harvested and read with equal totals.")
 print("They pass the schema." if SCHEMA else "They were not checked against the schema.")

@@ -29,6 +29,9 @@ pub(crate) enum Command {
     /// Who is credited with each sale
     #[command(after_help = tables_help(Report::Commissions))]
     Commissions(business::Options),
+    /// Which titles sites asked for in vain, and what to offer them
+    #[command(after_help = tables_help(Report::Turnaways))]
+    Turnaways(business::Options),
     /// The national licence on one day, and in the twelve months up to it, as JSON
     Licence {
         /// The day, as YYYY-MM-DD [default: today]
@@ -52,6 +55,7 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
         Command::Deferrals(options) => business::run(Report::Deferrals, options, place),
         Command::Renewals(options) => business::run(Report::Renewals, options, place),
         Command::Commissions(options) => business::run(Report::Commissions, options, place),
+        Command::Turnaways(options) => business::run(Report::Turnaways, options, place),
     }
 }
 

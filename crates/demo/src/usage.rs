@@ -44,10 +44,28 @@ pub(crate) fn make_up(usage: &Usage) -> Result<(), Cause> {
             events.extend(visit(&estate, number, at, rng).into_iter().flatten().map(Ok));
         }
     }
+    let open = events.iter().flatten().filter(|it| it.action == "request");
+    let open = open.filter(|it| it.item.as_ref().is_some_and(|item| item.access_type == "Open"));
+    events.extend(Vec::from_iter(open.step_by(3).map(by_stranger).map(Ok)));
     if let Some((Outcome::Refused(why), _)) = usage.intake()?.store(events)?.into_iter().max() {
         return Err(format!("the demo's usage does not load: {why}").into());
     }
     Ok(usage.maintain()?)
+}
+
+/// The same use of something open, by one who is not recognised.
+fn by_stranger(event: &Event) -> Event {
+    let Event { id, at, product, action, item, title, .. } = event.clone();
+    Event {
+        id: id + "-stranger",
+        at,
+        product,
+        action,
+        item,
+        title,
+        stranger: true,
+        ..Event::default()
+    }
 }
 
 /// One visitor's events, if they come in by one of the estate's methods.

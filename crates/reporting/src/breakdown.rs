@@ -111,7 +111,7 @@ impl Breakdown {
             }
             let mut own: BTreeMap<_, [u64; 6]> = BTreeMap::new();
             site.each_cell(reading, (first, last), |month, cell, tallies| {
-                if cell.is_mining || product.is_some_and(|only| only != cell.product) {
+                if cell.is_mining || product.is_some_and(|only| only != cell.sold_as()) {
                     return;
                 }
                 let mut counts = [0; 6];
@@ -125,7 +125,10 @@ impl Breakdown {
                     hours[hour.0.rem_euclid(24).unsigned_abs() as usize][measure as usize] += count;
                 }
                 add(months.entry(month).or_default(), counts);
-                add(own.entry((cell.product, cell.location, cell.method)).or_default(), counts);
+                add(
+                    own.entry((cell.sold_as().to_owned(), cell.location, cell.method)).or_default(),
+                    counts,
+                );
             })?;
             for ((product, location, method), counts) in own {
                 let under = |sums: &mut Sums, id: &str, name: &str| {

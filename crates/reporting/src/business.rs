@@ -1,4 +1,4 @@
-//! The publisher's own reports: deferrals, renewals and commissions.
+//! The publisher's own reports: deferrals, renewals, commissions and turnaways.
 //!
 //! Each report is a few [`Table`]s. Pages, downloads, the API and the command all draw on those.
 
@@ -17,6 +17,7 @@ mod sale;
 mod sites;
 mod statement;
 mod table;
+mod turnaway;
 mod usage;
 
 use sitepass_domain::choice;
@@ -36,6 +37,8 @@ choice! {
         Renewals = "renewals",
         /// Who is credited with each sale.
         Commissions = "commissions",
+        /// Which titles sites asked for in vain.
+        Turnaways = "turnaways",
     }
 }
 
@@ -53,6 +56,8 @@ pub const TABLES: &[Table] = &[
     commission::TOTALS,
     commission::LINES,
     commission::REVIEW,
+    turnaway::TITLES,
+    turnaway::SITES,
 ];
 
 impl Report {

@@ -6,7 +6,7 @@ use sitepass_domain::{Agreement, Day, Money, Month, TermLine};
 use sitepass_persistence::Reading;
 use sitepass_stats::{Hour, Metric, holder_of_agreement};
 
-use crate::rights::hours_of;
+use crate::rights::{Sold, hours_of};
 use crate::{Error, Rights};
 
 /// What one paid term line cost in some days, and how much it was used in them.
@@ -79,6 +79,7 @@ pub fn costs(
         }
         costs.push(Cost { agreement: agreement.clone(), line: line.clone(), cost, requests: 0 });
     }
+    let sold = Vec::from_iter(costs.iter().map(|it| Sold::by(&it.line)));
     let end = Hour::starting(last.plus(1));
     for (site, lines) in rights.sites.iter().filter_map(|site| Some((site, by_site.get(&site.id)?)))
     {
@@ -89,9 +90,9 @@ pub fn costs(
             {
                 // Where a term's grace overlaps its renewal, the use is the later one's. Of the parts
                 // of a split, it is that of the one which stayed.
-                let covering = lines.iter().filter(|(at, hours)| {
-                    costs[*at].line.product.as_str() == cell.product && hours.contains(&hour)
-                });
+                let covering = lines
+                    .iter()
+                    .filter(|(at, hours)| sold[*at].has(&cell) && hours.contains(&hour));
                 let rank = |line: &TermLine| (line.period.start(), line.origin.is_none());
                 if let Some(&(at, _)) = covering.max_by_key(|it| rank(&costs[it.0].line)) {
                     costs[at].requests += count;

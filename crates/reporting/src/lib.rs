@@ -10,5 +10,5 @@ pub mod counter;
 pub mod restatement;
 mod rights;
 
-pub use rights::{Rights, Site};
+pub use rights::{Rights, Site, World};
 pub use sitepass_stats::Error;

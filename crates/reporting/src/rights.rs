@@ -1,6 +1,7 @@
 //! Whose usage a customer may see. Every report reads its counts through this.
 
 mod site;
+mod world;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -13,7 +14,8 @@ use sitepass_stats::{holder_of_agreement, time_zone};
 
 use self::site::Share;
 pub use self::site::Site;
-pub(crate) use self::site::{hours_in, hours_of};
+pub(crate) use self::site::{Sold, hours_in, hours_of};
+pub use self::world::World;
 use crate::Error;
 
 /// What stands before a customer's id in that of its own site alone. Ids with `|` after the word are
@@ -125,7 +127,7 @@ pub(crate) fn seen_by_each(
     for recipient in recipients {
         let Some((agreement, lines)) = offered.get(&recipient.agreement) else { continue };
         for (line, access) in lines.iter().filter_map(|it| Some((it, recipient.access_to(it)?))) {
-            let (product, hours) = (Some(line.product.clone()), hours_of(access, agreement, zone));
+            let (product, hours) = (Some(Sold::by(line)), hours_of(access, agreement, zone));
             let own = shares.entry((&agreement.payer, &recipient.customer)).or_default();
             own.push(Share { product, hours });
         }

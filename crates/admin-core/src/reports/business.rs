@@ -72,6 +72,7 @@ fn usual_table(report: Report) -> &'static str {
         Report::Deferrals => "schedule",
         Report::Renewals => "rates",
         Report::Commissions => "totals",
+        Report::Turnaways => "sites",
     }
 }
 

@@ -3,10 +3,10 @@
 use chrono::{DateTime, Utc};
 use sitepass_domain::Month;
 use sitepass_installation::Installation;
-use sitepass_reporting::Rights;
 use sitepass_reporting::counter::{
     Availability, Context, Definition, Report, ReportError, ReportFormat, Request,
 };
+use sitepass_reporting::{Rights, World};
 
 use crate::usage::{Usage, UsageError};
 
@@ -86,6 +86,9 @@ impl CounterQuery {
                 Request::parse(definition, &[&months[..], &parameters].concat(), available)
                     .map_err(|why| CounterError::Request(why.data))?;
             let Some(found) = reading.get_by_text(&customer)? else {
+                if customer == World::ID && site.is_none() {
+                    return Ok(context.world_report(reading, request, format.into())?);
+                }
                 return Err(CounterError::UnknownCustomer(customer));
             };
             let (rights, site) = (Rights::of(reading, found)?, site.unwrap_or(customer.clone()));

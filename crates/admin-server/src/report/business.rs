@@ -1,4 +1,4 @@
-//! `report deferrals`, `renewals` and `commissions`.
+//! `report deferrals`, `renewals`, `commissions` and `turnaways`.
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -12,10 +12,10 @@ use super::{Destination, pair};
 
 #[derive(clap::Args)]
 pub(crate) struct Counter {
-    /// Such as PR, DR_D1 or TR_J1
+    /// Such as PR, DR_D1, TR_J1 or IR
     #[arg(value_name = "REPORT", value_parser = definition)]
     definition: &'static Definition,
-    /// Whose report it is; it sums all the sites that they may see
+    /// Whose report it is; it sums all the sites that they may see. 0000000000000000 is The World
     #[arg(long, value_name = "ID")]
     customer: String,
     /// Only this one of those sites

@@ -84,6 +84,7 @@ const SECTIONS: &[Section] = {
         Section::new(Business, "commissions", "Commissions")
             .also(&["territories", "commission_rates", "allotments"])
             .needing(Scope::Finance),
+        Section::new(Business, "turnaways", "Turnaways"),
         Section::new(Administration, "import", "Import").needing(Scope::Agreements),
         Section::new(Administration, "audit", "Audit trail").also(&["revisions"]),
         Section::new(Administration, "webhooks", "Webhooks").needing(Scope::Staff),

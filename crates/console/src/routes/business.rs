@@ -29,6 +29,14 @@ pub(super) fn endpoints() -> Vec<Endpoint> {
     summaries.chain(tables).chain([close_month()]).collect()
 }
 
+/// Turnaways show no money, and are for whoever sells.
+fn access_to(table: &Table) -> Access {
+    match table.report {
+        Report::Deferrals | Report::Renewals | Report::Commissions => FINANCE,
+        Report::Turnaways => Access::Scope(Scope::Read),
+    }
+}
+
 fn table_page(table: &'static Table, path: String) -> Endpoint {
     let work = Work::read_into(
         |call, reading| {
@@ -36,7 +44,7 @@ fn table_page(table: &'static Table, path: String) -> Endpoint {
         },
         |call, found| BusinessPage::new(call, table, found),
     );
-    Endpoint::new(capitalised(table.report.as_str()), FINANCE, work)
+    Endpoint::new(capitalised(table.report.as_str()), access_to(table), work)
         .about(table.about)
         .at(path)
         .taking(business::params(table))
@@ -46,11 +54,15 @@ fn table_page(table: &'static Table, path: String) -> Endpoint {
 fn table_file(table: &'static Table) -> Endpoint {
     let format = Param::new("format", FieldType::Choice(FileFormat::WORDS), "", "csv by default.");
     let title = format!("All of {} {} as a file", table.report, table.name);
-    Endpoint::new(title, FINANCE, Work::custom(&[Method::GET], |call| download(call, table)))
-        .about(table.about)
-        .at(path_of(table) + "/download")
-        .taking(business::params(table))
-        .taking([format])
+    Endpoint::new(
+        title,
+        access_to(table),
+        Work::custom(&[Method::GET], |call| download(call, table)),
+    )
+    .about(table.about)
+    .at(path_of(table) + "/download")
+    .taking(business::params(table))
+    .taking([format])
 }
 
 fn close_month() -> Endpoint {

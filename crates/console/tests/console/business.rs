@@ -92,3 +92,21 @@ async fn only_finance_sees_its_changes_in_the_audit_trail_or_imports_its_records
     assert_eq!(editor.upload("/import", &file).await.status, 422);
     assert_eq!(office.signed_in("administrator").await.upload("/import", &file).await.status, 303);
 }
+
+#[actix_web::test]
+async fn turnaways_are_given_to_one_who_may_only_read() {
+    let office = Office::with(&format!("{ESTATE}\ncustomers id=shop, name=Window Shopper"));
+    let event = json!({
+        "id": "1", "at": "2026-08-03T09:00:00Z", "action": "no_license", "customer": "shop",
+        "product": "atlas", "title": { "id": "moon", "name": "Moon Maps" }, "item": { "yop": 1969 },
+    });
+    let now = sitepass_testing::author().at;
+    let intake = sitepass_stats::Intake::new(&office.registry, "UTC", now).unwrap();
+    intake.store(vec![Ok(serde_json::from_value(event).unwrap())]).unwrap();
+    sitepass_stats::count(&office.registry, now).unwrap();
+
+    let token = office.token("editor", &[Scope::Read]);
+    let (_, page) = office.api(&token, "GET /turnaways/sites?to=2026-08", json!({})).await;
+    let row = ["site", "title", "years", "offer"].map(|name| &page["items"][0][name]);
+    assert_eq!(row, ["Window Shopper", "Moon Maps", "1969", "subscription"]);
+}

@@ -79,13 +79,22 @@ impl Call<'_> {
 
     /// A list of the sums that the caller may see, and then of the sites, unless there is only one.
     pub(super) fn site_choice(&self) -> Option<Choice> {
+        self.site_choice_with(None)
+    }
+
+    /// The same with one `more` option at the end, which has a value and a text.
+    pub(super) fn site_choice_with(&self, more: Option<(String, String)>) -> Option<Choice> {
         let (rights, own) = (&self.rights, self.rights.customer.id.as_str());
         let sums = rights.sums.iter();
         let sums = sums.map(|sum| (sum.id.to_string(), format!("{} and its sites", sum.name)));
         let each = rights.sites.iter().map(|site| (site.own_id.clone(), name_alone(site)));
-        let all =
-            [(own.to_owned(), "All your sites".to_owned())].into_iter().chain(sums).chain(each);
-        (rights.sites.len() > 1).then(|| Choice::new("site", "Site", self.site_id(), all))
+        let has_several = rights.sites.len() > 1;
+        let first = if has_several { "All your sites" } else { rights.customer.name.as_str() };
+        let all = [(own.to_owned(), first.to_owned())]
+            .into_iter()
+            .chain(sums.chain(each).filter(|_| has_several));
+        (has_several || more.is_some())
+            .then(|| Choice::new("site", "Site", self.site_id(), all.chain(more)))
     }
 
     /// The caller's own site or one under it, as the field `site` chooses, and any list to choose from.

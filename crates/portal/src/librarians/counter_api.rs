@@ -8,10 +8,10 @@ use actix_web::web::{self, Data};
 use serde::Serialize;
 use serde_json::{Value, json};
 use sitepass_persistence::Reading;
-use sitepass_reporting::Rights;
 use sitepass_reporting::counter::{
     self, Availability, DEFINITIONS, Definition, Exception, Output, ReportFormat, Request,
 };
+use sitepass_reporting::{Rights, World};
 use sitepass_web::{Client, Reply, Route, Routed, Routes, Unrouted, hash_of};
 
 use super::Portal;
@@ -20,8 +20,6 @@ use super::problem::{Problem, with_retry_after};
 use super::turns::{self, Turn};
 use crate::fields::{FORM_LIMIT, Fields};
 
-/// The customer id that stands for everyone.
-const THE_WORLD: &str = "0000000000000000";
 const SERVICE_BUSY: u16 = 1010;
 const JSON: &str = "application/json";
 
@@ -138,7 +136,7 @@ fn list(portal: &Portal, fields: &Fields) -> Result<Value, Refusal> {
                 "Release": "5.1",
                 "Report_Description": it.description,
                 "Path": format!("/r51/reports/{}", it.id.to_lowercase()),
-                "First_Month_Available": available.first.min(available.last).to_string(),
+                "First_Month_Available": available.first_of(it).min(available.last).to_string(),
                 "Last_Month_Available": available.last.to_string(),
             })
         });
@@ -186,7 +184,8 @@ fn authorised(
     let (_, rights) = caller.ok_or_else(|| Refusal::new(2020, ""))?;
     match fields.get("customer_id") {
         id if rights.covered_by(id).is_some() => Ok(rights),
-        THE_WORLD => Err(Refusal::new(2011, "")),
+        World::ID if World::is_offered(reading)? => Ok(rights),
+        World::ID => Err(Refusal::new(2011, "")),
         _ => Err(Refusal::new(2010, "")),
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use sitepass_domain::AccessType;
+use sitepass_reporting::World;
 use sitepass_reporting::counter::{Availability, DEFINITIONS, Definition, Master, Output, Request};
 use sitepass_web::{Page, Reply};
 
@@ -34,6 +35,7 @@ pub(super) struct MasterLink {
 pub(super) struct MasterOptions {
     id: &'static str,
     has_years: bool,
+    has_parents: bool,
     groups: Vec<TickGroup>,
 }
 
@@ -60,7 +62,7 @@ impl Titled for ReportsPage {
 
 impl MasterOptions {
     pub(super) fn of(report: &Definition) -> Self {
-        let is_of_titles = report.master == Master::Title;
+        let has_years = report.master.has_years();
         let group = |name, label, values: &[&str]| {
             let ticks =
                 values.iter().map(|&it| Tick { value: it.into(), text: it.replace('_', " ") });
@@ -71,13 +73,13 @@ impl MasterOptions {
             Some(group("attributes_to_show", "Add columns", report.attributes())),
             Some(group("metric_type", "Only these metrics", &metrics)),
             Some(group("data_type", "Only these data types", &report.data_types())),
-            is_of_titles
-                .then(|| group("access_type", "Only these access types", AccessType::WORDS)),
+            has_years.then(|| group("access_type", "Only these access types", AccessType::WORDS)),
             Some(group("access_method", "Only these access methods", &["Regular", "TDM"])),
         ];
         Self {
             id: report.id,
-            has_years: is_of_titles,
+            has_years,
+            has_parents: report.master == Master::Item,
             groups: groups.into_iter().flatten().collect(),
         }
     }
@@ -94,15 +96,18 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
         .iter()
         .filter(|it| it.is_view())
         .map(|it| (it.id.into(), format!("{}: {}", it.id, it.name)));
-    let Availability { first, last, .. } =
-        call.read(|reading| Ok(Availability::read(reading, call.portal.now())?))?;
+    let (Availability { first, last, .. }, has_world) = call.read(|reading| {
+        Ok((Availability::read(reading, call.portal.now())?, World::is_offered(reading)?))
+    })?;
     let months = MonthList::new(last..=last, first..=last);
     let formats = [("xlsx", "Excel"), ("tsv", "TSV"), ("json", "JSON")]
         .map(|(value, text)| (value.into(), text.into()));
     let filters = [
         Some(months.choice("begin_date", "From", last)),
         Some(months.choice("end_date", "To", last)),
-        call.site_choice(),
+        call.site_choice_with(
+            has_world.then(|| (World::ID.into(), format!("{}: all open use", World::NAME))),
+        ),
         Some(Choice::new("format", "Format", "", formats)),
     ];
     let page = ReportsPage {

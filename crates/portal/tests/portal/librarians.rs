@@ -402,7 +402,10 @@ async fn the_api_gives_each_exception_with_its_status() {
         assert_eq!((reply.0, &reply.1["Code"]), (status, &json!(code)), "{path}");
     }
     assert_eq!(
-        (site.api("status").await.1[0]["Service_Active"].clone(), site.api("reports/ir").await.0),
+        (
+            site.api("status").await.1[0]["Service_Active"].clone(),
+            site.api("reports/ir_x1").await.0
+        ),
         (json!(true), 404)
     );
 

@@ -12,7 +12,7 @@ use crate::Error;
 pub(super) struct Books {
     lines: Vec<TermLine>,
     agreements: HashMap<AgreementId, Agreement>,
-    products: HashMap<ProductCode, Product>,
+    pub(super) products: HashMap<ProductCode, Product>,
     pub(super) customers: HashMap<CustomerId, Customer>,
     /// The last month that is closed.
     pub(super) closed: Option<Month>,

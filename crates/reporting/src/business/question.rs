@@ -40,6 +40,12 @@ choice! {
         Payer = "payer_id",
         /// The agreement's id.
         Agreement = "agreement_id",
+        /// The title's id.
+        Title = "title_id",
+        /// The site's id.
+        Site = "customer_id",
+        /// What could be sold.
+        Offer = "offer",
     }
 }
 

@@ -11,7 +11,7 @@ use super::books::{Books, Item};
 use super::sale::Sale;
 use super::sites::Sites;
 use crate::Error;
-use crate::rights::{hours_in, hours_of};
+use crate::rights::{Sold, hours_in, hours_of};
 
 /// How many whole months of use are read: the last three, and a year before them.
 const MONTHS: usize = 15;
@@ -60,6 +60,7 @@ pub(super) fn requests(
             }
         }
     }
+    let sold = Vec::from_iter(sales.iter().map(|it| Sold::by(it.main().line)));
     let mut all = vec![Requests::default(); sales.len()];
     for (holder, mut claims) in claims {
         // A site that has only other terms of the agreement is none of the sale's.
@@ -78,7 +79,7 @@ pub(super) fn requests(
                     counted.map(|tally| u64::from(tally.count)).sum()
                 };
                 for (&at, claim) in &claims {
-                    if sales[at].main().line.product.as_str() == cell.product {
+                    if sold[at].has(cell) {
                         all[at].on_agreement[ago] += within(&claim.on_agreement);
                         all[at].paid_for[ago] += within(&claim.paid_for);
                     }

@@ -2,7 +2,6 @@
 
 use sitepass_domain::{DataType, DatabaseType, Product};
 use sitepass_stats::Metric::{self, *};
-use sitepass_stats::Title;
 
 use super::Master;
 
@@ -14,16 +13,33 @@ pub(super) struct DataTypes {
     content: DataType,
 }
 
+/// What the items of a title are, if COUNTER takes such a title for a parent.
+pub(super) fn type_of_parts(title: DataType) -> Option<&'static str> {
+    use DataType::*;
+    match title {
+        Book => Some("Book_Segment"),
+        Conference => Some("Conference_Item"),
+        Journal => Some("Article"),
+        Newspaper => Some("News_Item"),
+        ReferenceWork => Some("Reference_Item"),
+        Other | Patent | Report | Standard | Thesis | Unspecified | Audiovisual | DatabaseItem
+        | Image | Interactive | Multimedia | Sound => None,
+    }
+}
+
 impl DataTypes {
-    /// `item_type` applies if there is no title. A title report needs no `product`.
+    /// `item_type` is `Database_Full_Item` if nothing more is known. A title report needs no `product`.
     pub(super) fn new(
         master: Master,
         product: Option<&Product>,
-        title: Option<&Title>,
+        title_type: Option<DataType>,
         item_type: DataType,
     ) -> Self {
         let database = product.and_then(|it| it.database_type).unwrap_or(DatabaseType::Aggregated);
-        let own = title.map_or(item_type, Title::data_type);
+        let is_particular = type_of_parts(item_type).is_none()
+            && !matches!(item_type, DataType::DatabaseItem | DataType::Unspecified);
+        let own =
+            title_type.filter(|_| !(master == Master::Item && is_particular)).unwrap_or(item_type);
         // Outside a database's own report, only the type that stands for "any item" depends on it.
         let must_fit = master == Master::Database || own == DataType::DatabaseItem;
         let content = if must_fit { database.reported_type(own) } else { own };
@@ -33,7 +49,8 @@ impl DataTypes {
     /// That of `metric`, unless COUNTER does not allow the metric here.
     pub(super) fn of(self, metric: Metric) -> Option<&'static str> {
         let is_index = (self.master, self.database) == (Master::Database, DatabaseType::Index);
-        let content = Some(self.content.as_str());
+        let part = type_of_parts(self.content).filter(|_| self.master == Master::Item);
+        let content = Some(part.unwrap_or(self.content.as_str()));
         match metric {
             TotalItemInvestigations | UniqueItemInvestigations => content,
             TotalItemRequests | UniqueItemRequests => content.filter(|_| !is_index),
@@ -44,7 +61,7 @@ impl DataTypes {
                 match self.master {
                     Master::Platform => None,
                     Master::Database => Some(self.database.as_str()),
-                    Master::Title => content,
+                    Master::Title | Master::Item => content,
                 }
             }
             SignIns => None,

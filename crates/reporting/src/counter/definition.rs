@@ -1,7 +1,9 @@
-//! The thirteen reports, as the Code of Practice fixes them.
+//! The sixteen reports, as the Code of Practice fixes them.
 
 use sitepass_domain::DataType;
 use sitepass_stats::Metric::{self, *};
+
+use super::data_type::type_of_parts;
 
 /// The report of which another is a view.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,6 +14,18 @@ pub enum Master {
     Database,
     /// TR.
     Title,
+    /// IR.
+    Item,
+}
+
+impl Master {
+    /// Whether it can tell years of publication and access types apart.
+    pub fn has_years(self) -> bool {
+        match self {
+            Self::Platform | Self::Database => false,
+            Self::Title | Self::Item => true,
+        }
+    }
 }
 
 /// One report or standard view.
@@ -35,6 +49,19 @@ pub struct Definition {
 
 const BOOKS: (&str, &[&str]) = ("Data_Type", &["Book", "Reference_Work"]);
 const JOURNALS: (&str, &[&str]) = ("Data_Type", &["Journal"]);
+const ARTICLES: (&str, &[&str]) = ("Data_Type", &["Article"]);
+const MULTIMEDIA: (&str, &[&str]) =
+    ("Data_Type", &["Audiovisual", "Image", "Interactive_Resource", "Multimedia", "Sound"]);
+/// The data types that only the Item Report gives. Any other has their use under their titles.
+const PARTS: [&str; 7] = [
+    "Article",
+    "Book_Segment",
+    "Conference_Item",
+    "Dataset",
+    "News_Item",
+    "Reference_Item",
+    "Software",
+];
 const CONTROLLED: (&str, &[&str]) = ("Access_Type", &["Controlled"]);
 const DENIALS: &[Metric] = &[LimitExceeded, NoLicense];
 /// Every metric, in an order of which each report's is a run, or nearly.
@@ -66,7 +93,7 @@ macro_rules! definitions {
 }
 
 /// Every report.
-pub static DEFINITIONS: [Definition; 13] = definitions! {
+pub static DEFINITIONS: [Definition; 16] = definitions! {
     "PR" "Platform Report" "All use of the platform, by data type": Platform,
         &[SearchesPlatform, TotalItemInvestigations, TotalItemRequests, UniqueItemInvestigations,
           UniqueItemRequests, UniqueTitleInvestigations, UniqueTitleRequests], ["Data_Type"], [];
@@ -89,6 +116,14 @@ pub static DEFINITIONS: [Definition; 13] = definitions! {
         run(3, 7), ["Access_Type"], [JOURNALS];
     "TR_J4" "Journal Requests by YOP (Controlled)" "Requests for articles, by year of publication": Title,
         &[TotalItemRequests, UniqueItemRequests], ["YOP"], [JOURNALS, CONTROLLED];
+    "IR" "Item Report" "All use and denials of each article, chapter and other item": Item,
+        &[TotalItemInvestigations, TotalItemRequests, UniqueItemInvestigations, UniqueItemRequests,
+          LimitExceeded, NoLicense], ["Data_Type"], [];
+    "IR_A1" "Journal Article Requests" "Requests for each article, open or not": Item,
+        &[TotalItemRequests, UniqueItemRequests],
+        ["Authors", "Publication_Date", "Article_Version", "Access_Type"], [ARTICLES];
+    "IR_M1" "Multimedia Item Requests" "Requests for each film, picture, recording and the like": Item,
+        &[TotalItemRequests, UniqueItemRequests], ["Data_Type"], [MULTIMEDIA];
 };
 
 impl Definition {
@@ -104,35 +139,41 @@ impl Definition {
 
     /// The attributes that can be asked for.
     pub fn attributes(&self) -> &'static [&'static str] {
-        let all = &["YOP", "Access_Type", "Access_Method", "Institution_Name", "Customer_ID"];
-        &all[if self.is_view() {
-            5
-        } else if self.master == Master::Title {
-            0
-        } else {
-            2
-        }..]
+        let all = &[
+            "Authors",
+            "Publication_Date",
+            "Article_Version",
+            "YOP",
+            "Access_Type",
+            "Access_Method",
+            "Institution_Name",
+            "Customer_ID",
+        ];
+        match self.master {
+            _ if self.is_view() => &[],
+            Master::Platform | Master::Database => &all[5..],
+            Master::Title => &all[3..],
+            Master::Item => all,
+        }
     }
 
     /// The data types that it can be filtered by.
     pub fn data_types(&self) -> Vec<&'static str> {
-        let ours =
-            DataType::ALL.iter().filter(|it| self.master != Master::Title || it.is_of_titles());
-        let own: &[_] = match self.master {
-            // The first few are of items that we report under their titles, so they have no rows.
-            Master::Platform => &[
-                "Article",
-                "Book_Segment",
-                "Conference_Item",
-                "Dataset",
-                "News_Item",
-                "Reference_Item",
-                "Software",
-                "Platform",
-            ],
-            Master::Database => sitepass_domain::DatabaseType::WORDS,
-            Master::Title => &[],
+        let ours = DataType::ALL.iter().filter(|it| match self.master {
+            Master::Platform | Master::Database => true,
+            Master::Title => it.is_of_titles(),
+            Master::Item => type_of_parts(**it).is_none(),
+        });
+        let own = match self.master {
+            Master::Platform => [&PARTS[..], &["Platform"]].concat(),
+            Master::Database => sitepass_domain::DatabaseType::WORDS.to_vec(),
+            Master::Title => Vec::new(),
+            Master::Item => PARTS.to_vec(),
         };
-        ours.map(|it| it.as_str()).chain(own.iter().copied()).collect()
+        let mut all = Vec::from_iter(ours.map(|it| it.as_str()).chain(own));
+        if self.master == Master::Item {
+            all.sort_unstable();
+        }
+        all
     }
 }

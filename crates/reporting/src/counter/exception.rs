@@ -5,8 +5,9 @@ use std::fmt;
 use serde_json::{Value, json};
 
 /// Each code, with its HTTP status and its message.
-const KNOWN: [(u16, u16, &str); 15] = [
+const KNOWN: [(u16, u16, &str); 18] = [
     (1000, 503, "Service Not Available"),
+    (0, 200, "Only the use of Open and Free_To_Read content is reported"),
     (1010, 503, "Service Busy"),
     (1020, 429, "Client has made too many requests"),
     (1030, 400, "Insufficient Information to Process Request"),
@@ -18,9 +19,11 @@ const KNOWN: [(u16, u16, &str); 15] = [
     (3030, 200, "No Usage Available for Requested Dates"),
     (3031, 200, "Usage Not Ready for Requested Dates"),
     (3032, 200, "Usage No Longer Available for Requested Dates"),
+    (3040, 200, "Partial Data Returned"),
     (3050, 200, "Parameter Not Recognized in this Context"),
     (3060, 200, "Invalid ReportFilter Value"),
     (3062, 200, "Invalid ReportAttribute Value"),
+    (3063, 200, "Components Not Supported"),
 ];
 
 /// Why there is no report, or what is amiss with one.

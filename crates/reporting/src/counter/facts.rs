@@ -1,21 +1,17 @@
 //! Fills a report from the rolled-up counts.
 
-use std::collections::BTreeSet;
-
 use chrono::{DateTime, Utc};
 use foldhash::HashMap;
-use sitepass_domain::{InstitutionId, Product};
+use sitepass_domain::InstitutionId;
 use sitepass_installation::UsageSettings;
 use sitepass_persistence::Reading;
-use sitepass_stats::{Title, titles};
+use sitepass_stats::ItemPages;
 
-use super::data_type::DataTypes;
+use super::details::Details;
 use super::sums::{ByKey, Sums, spans};
-use super::uniques::each_content;
-use super::{
-    Attributes, Draft, Exception, Header, Item, Master, Output, Report, ReportError, Request,
-};
-use crate::{Error, Rights, Site};
+use super::uniques::{each_content, sum};
+use super::{Attributes, Draft, Exception, Header, Master, Output, Report, ReportError, Request};
+use crate::{Error, Rights, Site, World};
 
 /// The most sites in a report that shows each apart.
 const BREAKDOWN_LIMIT: usize = 5_000;
@@ -29,6 +25,19 @@ pub struct Context<'a> {
     pub now: DateTime<Utc>,
 }
 
+fn is_of_site(attribute: &&str) -> bool {
+    Attributes::NAMES[..2].contains(attribute)
+}
+
+/// `request` without the columns that show sites apart. If it had any, it says `why` not.
+fn summed(mut request: Request, why: &str) -> Request {
+    if request.attributes.iter().any(is_of_site) {
+        request.attributes.retain(|name| !is_of_site(name));
+        request.exceptions.push(Exception::new(3062, why));
+    }
+    request
+}
+
 impl Context<'_> {
     /// The report for the customer or site `id`, unless `rights` do not reach that.
     pub fn report<'a>(
@@ -36,36 +45,76 @@ impl Context<'_> {
         reading: &mut Reading<'_>,
         rights: &Rights,
         id: &str,
-        mut request: Request,
+        request: Request,
         output: Output<'a>,
     ) -> Result<Option<Report<'a>>, ReportError> {
-        let Some(sites) = &rights.covered_by(id) else { return Ok(None) };
-        let is_of_site = |name: &&str| Attributes::NAMES[..2].contains(name);
-        if sites.len() > BREAKDOWN_LIMIT && request.attributes.iter().any(is_of_site) {
-            request.attributes.retain(|name| !is_of_site(name));
-            request.exceptions.push(Exception::new(
-                3062,
-                "over 5,000 sites cannot be shown apart; ask for each member",
-            ));
-        }
-        let mut sums =
-            Sums::new(request.definition.master, request.attributes.iter().any(is_of_site));
-        let (months, is_available) = (request.months, request.is_available);
-        let mut draft = Draft::new(request, self.header(rights, id, sites), output);
+        let Some(sites) = &rights.covered_by(id) else {
+            let is_world = id == World::ID && World::is_offered(reading)?;
+            return is_world.then(|| self.world_report(reading, request, output)).transpose();
+        };
+        let (name, customer) = match (rights.summed_by(id), sites.first()) {
+            (None, Some(site)) => (site.name.clone(), site.customer.as_ref()),
+            (head, _) => (head.unwrap_or(&rights.customer).name.to_string(), head),
+        };
+        let header =
+            self.header(name, self.ids(customer.map_or(&[], |it| &it.institution_ids), id));
+        let request = match sites.len() {
+            ..=BREAKDOWN_LIMIT => request,
+            _ => summed(request, "over 5,000 sites cannot be shown apart; ask for each member"),
+        };
+        self.of_sites(reading, sites, Draft::new(request, header, output), output).map(Some)
+    }
+
+    /// The report of everyone's use of what is open to anyone.
+    pub fn world_report<'a>(
+        self,
+        reading: &mut Reading<'_>,
+        request: Request,
+        output: Output<'a>,
+    ) -> Result<Report<'a>, ReportError> {
+        let mut request = summed(request, "The World's sites are not shown apart");
+        request.exceptions.push(Exception::new(0, ""));
+        let sites = World::sites(reading, request.months)?;
+        let header = self.header(World::NAME.into(), self.ids(&[], World::ID));
+        self.of_sites(reading, &sites, Draft::new(request, header, output), output)
+    }
+
+    fn of_sites<'a>(
+        self,
+        reading: &mut Reading<'_>,
+        sites: &[Site],
+        mut draft: Draft<'a>,
+        output: Output<'a>,
+    ) -> Result<Report<'a>, ReportError> {
+        let Request { definition, months, is_available, ref attributes, .. } = draft.request;
+        let mut sums = Sums::new(definition.master, attributes.iter().any(is_of_site));
+        let mut after_part = |reading: &mut Reading<'_>, sums: &mut Sums| {
+            (output.ensure_wanted)()?;
+            reading.release_cache()?;
+            if sums.is_full() {
+                self.fill(reading, &mut draft, sites, sums.take())?;
+            }
+            Ok::<_, Error>(())
+        };
         for (at, site) in sites.iter().enumerate().filter(|_| is_available) {
-            for span in spans(reading, site, months)? {
-                (output.ensure_wanted)()?;
-                each_content(site, reading, span, |month, cell, counts| {
-                    sums.add(at, month, cell, counts)
-                })?;
-                reading.release_cache().map_err(Error::from)?;
-                if sums.is_full() {
-                    self.fill(reading, &mut draft, sites, sums.take())?;
+            if definition.master == Master::Item {
+                let mut pages = ItemPages::new(&site.id, months);
+                while site.each_item_cell(reading, &mut pages, |month, item, cell, seen| {
+                    sums.add(at, month, item, cell, sum(seen.to_vec()))
+                })? {
+                    after_part(reading, &mut sums)?;
                 }
+                continue;
+            }
+            for span in spans(reading, site, months)? {
+                each_content(site, reading, span, |month, cell, counts| {
+                    sums.add(at, month, "", cell, counts)
+                })?;
+                after_part(reading, &mut sums)?;
             }
         }
         self.fill(reading, &mut draft, sites, sums.take())?;
-        draft.finish().map(Some)
+        draft.finish()
     }
 
     fn fill(
@@ -75,28 +124,11 @@ impl Context<'_> {
         sites: &[Site],
         sums: ByKey,
     ) -> Result<(), Error> {
-        let titles = titles(
-            reading,
-            BTreeSet::from_iter(sums.keys().map(|key| key.title.as_str())).into_iter(),
-        )?;
-        let products =
-            reading.get_all_by_text::<Product>(sums.keys().map(|key| key.product.as_str()))?;
+        let details = Details::read(reading, self.settings, &sums)?;
         let master = draft.request.definition.master;
         for (key, counts) in sums {
-            let (title, product) = (titles.get(&key.title), products.get(key.product.as_str()));
-            let item = match (master, title) {
-                (Master::Platform, _) => {
-                    Item { platform: self.settings.platform.clone(), ..Item::default() }
-                }
-                (Master::Database, _) => self.item(&Title {
-                    name: product.map(|it| it.name.to_string()).unwrap_or_default(),
-                    id: key.product,
-                    ..Title::default()
-                }),
-                (Master::Title, Some(title)) => self.item(title),
-                (Master::Title, None) => continue,
-            };
-            let data_types = DataTypes::new(master, product, title, key.data_type);
+            let Some(item) = details.item(master, &key) else { continue };
+            let data_types = details.data_types(master, &key);
             let site = key
                 .site
                 .map(|at| &sites[at])
@@ -125,29 +157,11 @@ impl Context<'_> {
         Ok(())
     }
 
-    fn item(self, title: &Title) -> Item {
-        let UsageSettings { platform, platform_id, publisher, publisher_id, .. } = self.settings;
-        let is_ours = title.publisher.is_empty() || title.publisher == *publisher;
-        let own = format!("{platform_id}:{}", title.id);
-        Item {
-            name: if title.name.is_empty() { &title.id } else { &title.name }.clone(),
-            publisher: if is_ours { publisher } else { &title.publisher }.clone(),
-            publisher_id: publisher_id.clone().filter(|_| is_ours).unwrap_or_default(),
-            platform: platform.clone(),
-            ids: [&title.doi, &own, &title.isbn, &title.print_issn, &title.online_issn, &title.uri]
-                .map(Clone::clone),
-        }
-    }
-
-    fn header(self, rights: &Rights, id: &str, sites: &[Site]) -> Header {
-        let (name, customer) = match (rights.summed_by(id), sites.first()) {
-            (None, Some(site)) => (site.name.clone(), site.customer.as_ref()),
-            (head, _) => (head.unwrap_or(&rights.customer).name.to_string(), head),
-        };
+    fn header(self, institution_name: String, institution_ids: Vec<String>) -> Header {
         let UsageSettings { platform, publisher, registry_record, .. } = self.settings;
         Header {
-            institution_name: name,
-            institution_ids: self.ids(customer.map_or(&[], |it| &it.institution_ids), id),
+            institution_name,
+            institution_ids,
             created: self.now,
             created_by: if publisher.is_empty() { platform } else { publisher }.clone(),
             registry_record: registry_record.clone(),

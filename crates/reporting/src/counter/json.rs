@@ -8,7 +8,7 @@ use sitepass_domain::Moment;
 
 use super::report::Heading;
 use super::rows::Row;
-use super::{Attributes, Exception, Item, Master, Request};
+use super::{Attributes, Exception, Item, Master, Parent, Request};
 
 /// Ids as JSON has them. Any namespace but the public ones is the platform's own.
 pub(crate) fn by_namespace(ids: &[String]) -> BTreeMap<&str, Vec<&str>> {
@@ -33,16 +33,27 @@ fn filled(names: [&str; 6], values: &[String; 6]) -> Map<String, Value> {
         .collect()
 }
 
-/// Writes a report whose `rows` are in the order of their items. Every object's members are in the
-/// order of their names.
+/// Writes a report whose `rows` are in the order of their items.
 pub(super) fn write(
     heading: &Heading,
     rows: impl Iterator<Item = io::Result<Row>>,
     out: &mut impl Write,
 ) -> io::Result<()> {
     write!(out, r#"{{"Report_Header":{},"Report_Items":["#, heading.header_json())?;
-    let (mut rows, mut before_item) = (rows.peekable(), "");
+    // The Item Report has its items under their parents.
+    let (mut rows, is_nested) =
+        (rows.peekable(), heading.request.definition.master == Master::Item);
+    let (mut before_item, mut parent) = ("", None);
     while let Some(first) = rows.next().transpose()? {
+        if is_nested && parent.as_ref() != Some(&first.item.parent) {
+            let ending =
+                if parent.replace(first.item.parent.clone()).is_some() { "]}," } else { "" };
+            write!(out, "{ending}{{")?;
+            for (name, value) in parent_json(&first.item.parent) {
+                write!(out, r#""{name}":{value},"#)?;
+            }
+            before_item = r#""Items":["#;
+        }
         write!(out, r#"{before_item}{{"Attribute_Performance":["#)?;
         serde_json::to_writer(&mut *out, &row_json(&first))?;
         while let Some(row) = rows.next_if(|row| row.as_ref().is_ok_and(|it| it.item == first.item))
@@ -54,7 +65,29 @@ pub(super) fn write(
         write!(out, "],{}", item.trim_start_matches('{'))?;
         before_item = ",";
     }
-    out.write_all(b"]}")
+    out.write_all(if parent.is_some() { b"]}]}" } else { b"]}" })
+}
+
+fn parent_json(Parent { name, authors, data_type, ids }: &Parent) -> Map<String, Value> {
+    let mut json = Map::new();
+    add_details(&mut json, authors, ids);
+    let texts =
+        [("Title", name), ("Data_Type", data_type)].into_iter().filter(|it| !it.1.is_empty());
+    json.extend(texts.map(|(name, text)| (name.into(), json!(text))));
+    json
+}
+
+fn add_details(json: &mut Map<String, Value>, authors: &str, ids: &[String; 6]) {
+    let ids = filled(Item::IDS, ids);
+    if !ids.is_empty() {
+        json.insert("Item_ID".into(), ids.into());
+    }
+    if !authors.is_empty() {
+        json.insert(
+            "Authors".into(),
+            authors.split("; ").map(|name| json!({ "Name": name })).collect(),
+        );
+    }
 }
 
 fn row_json(Row { attributes, performance, .. }: &Row) -> Map<String, Value> {
@@ -72,13 +105,18 @@ impl Heading {
             Master::Platform => return json!({ "Platform": item.platform }),
             Master::Database => "Database",
             Master::Title => "Title",
+            Master::Item => "Item",
         };
-        let (mut json, ids) = (
-            json!({ label: item.name, "Publisher": item.publisher, "Platform": item.platform }),
-            filled(Item::IDS, &item.ids),
-        );
-        if !ids.is_empty() {
-            json["Item_ID"] = ids.into();
+        let mut details = Map::new();
+        add_details(&mut details, &item.authors, &item.ids);
+        let mut json = Value::from(details);
+        for (name, text) in
+            [(label, &item.name), ("Publisher", &item.publisher), ("Platform", &item.platform)]
+        {
+            json[name] = json!(text);
+        }
+        if !item.published.is_empty() {
+            json["Publication_Date"] = json!(item.published);
         }
         if !item.publisher_id.is_empty() {
             json["Publisher_ID"] = json!(by_namespace(std::slice::from_ref(&item.publisher_id)));
@@ -103,7 +141,7 @@ impl Heading {
             "Report_Filters": { "Begin_Date": months.0.first_day().to_string(), "End_Date": months.1.last_day().to_string() },
         });
         for (name, values) in filters {
-            json["Report_Filters"][name] = if ["Database", "Item_ID"].contains(name) {
+            json["Report_Filters"][name] = if ["Database", "Item_ID", "Author"].contains(name) {
                 json!(values.concat())
             } else {
                 json!(values)
@@ -115,6 +153,9 @@ impl Heading {
         }
         if !attributes.is_empty() {
             json["Report_Attributes"]["Attributes_To_Show"] = json!(attributes);
+        }
+        if self.request.asks_for_parents() {
+            json["Report_Attributes"]["Include_Parent_Details"] = "True".into();
         }
         if *is_total_only {
             json["Report_Attributes"]["Granularity"] = "Totals".into();

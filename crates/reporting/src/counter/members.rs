@@ -5,12 +5,11 @@ use sitepass_domain::Customer;
 
 use super::Context;
 use super::json::by_namespace;
-use crate::{Rights, Site};
+use crate::{Rights, Site, World};
 
 /// What `/r51/members` gives for `id`, unless `rights` do not reach that. A harvester that adds
 /// members up must leave out the sums, so each says that it is one.
 pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Value>> {
-    let (sites, own) = (rights.covered_by(id)?, &rights.customer);
     let member = |id: &str, name: &str, customer: Option<&Customer>, notes: &[&str]| {
         let ids = context.ids(customer.map_or(&[], |it| &it.institution_ids), id);
         let mut member = json!({ "Customer_ID": id, "Institution_Name": name, "Institution_ID": by_namespace(&ids) });
@@ -18,6 +17,10 @@ pub fn members(context: Context<'_>, rights: &Rights, id: &str) -> Option<Vec<Va
             member["Notes"] = notes.join(" ").into();
         }
         member
+    };
+    let (Some(sites), own) = (rights.covered_by(id), &rights.customer) else {
+        let note = "Everyone's use of content that is open to anyone.";
+        return (id == World::ID).then(|| vec![member(id, World::NAME, None, &[note])]);
     };
     let mut members = Vec::new();
     if id == own.id.as_str() && sites.len() != 1 {

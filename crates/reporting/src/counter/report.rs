@@ -10,7 +10,7 @@ use sitepass_stats::Metric;
 
 use super::request::span_of;
 use super::rows::{Layout, Order, Rows, UnsortedRows};
-use super::{Exception, Request, json, table};
+use super::{Exception, Item, Request, json, table};
 use crate::Error;
 
 choice! {
@@ -97,26 +97,6 @@ pub struct Header {
     pub registry_record: String,
 }
 
-/// The platform, a database or a title. What is not known is blank.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Item {
-    /// The database's or the title's name.
-    pub name: String,
-    /// Its publisher.
-    pub publisher: String,
-    /// The publisher's id, after its namespace and a colon.
-    pub publisher_id: String,
-    /// The platform.
-    pub platform: String,
-    /// Its ids, in the order of [`Item::IDS`].
-    pub ids: [String; 6],
-}
-
-impl Item {
-    /// What JSON calls each of its ids.
-    pub const IDS: [&str; 6] = ["DOI", "Proprietary", "ISBN", "Print_ISSN", "Online_ISSN", "URI"];
-}
-
 /// The value of each attribute, in the order of [`Attributes::NAMES`]; blank if it is not shown.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Attributes(pub [String; 6]);
@@ -180,6 +160,9 @@ impl<'a> Draft<'a> {
                 "Database" | "Item_ID" => {
                     item.ids.contains(value) || (*name == "Database" && item.name == *value)
                 }
+                "Author" => {
+                    item.authors.split("; ").any(|it| it.to_lowercase() == value.to_lowercase())
+                }
                 _ => own == value,
             })
         });
@@ -200,7 +183,7 @@ impl<'a> Draft<'a> {
         let counts = counts.map(|(metric, month, count)| {
             (metric, if *is_total_only { *first } else { month }, count)
         });
-        self.rows.add(item, &attributes, counts)
+        self.rows.add(&item.shown_in(&self.request), &attributes, counts)
     }
 
     /// Puts its rows in order. It fails, before anything is written, if they do not fit its format.

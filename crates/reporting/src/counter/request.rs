@@ -3,7 +3,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use sitepass_domain::{AccessType, Day, Month, quoted};
 use sitepass_persistence::Reading;
-use sitepass_stats::{Hour, Metric, time_zone};
+use sitepass_stats::{Hour, Metric, last_day_without_items, time_zone};
 
 use super::{Definition, Exception, Master};
 use crate::Error;
@@ -22,6 +22,8 @@ pub struct Availability {
     pub last: Month,
     /// The platform's date.
     pub today: Day,
+    /// The last day on which a release that did not count items may have had use.
+    pub without_items: Option<Day>,
 }
 
 impl Availability {
@@ -30,7 +32,18 @@ impl Availability {
         let zone = time_zone(reading)?.unwrap_or_default();
         let today = zone.day_at(now);
         let first = reading.first_usage_day()?.map_or(today.month(), |day| Hour(day * 24).month());
-        Ok(Self { first, last: zone.day_at(now - SETTLING).month().plus(-1), today })
+        let last = zone.day_at(now - SETTLING).month().plus(-1);
+        Ok(Self { first, last, today, without_items: last_day_without_items(reading)? })
+    }
+
+    /// The first month of one report.
+    pub fn first_of(self, definition: &Definition) -> Month {
+        self.gap_in(definition).map_or(self.first, |day| day.plus(1).month().max(self.first))
+    }
+
+    /// The day up to which a report lacks use.
+    fn gap_in(self, definition: &Definition) -> Option<Day> {
+        self.without_items.filter(|_| definition.master == Master::Item)
     }
 }
 
@@ -51,6 +64,8 @@ pub struct Request {
     pub(crate) attributes: Vec<&'static str>,
     /// Whether the months are summed.
     pub(crate) is_total_only: bool,
+    /// Whether each item comes with its book or journal.
+    pub(crate) has_parents: bool,
     pub(crate) exceptions: Vec<Exception>,
 }
 
@@ -102,7 +117,7 @@ impl Request {
         (begin, end): (Month, Month),
         available: Availability,
     ) -> Result<Self, Exception> {
-        let Availability { first, last, today } = available;
+        let (Availability { last, today, .. }, first) = (available, available.first_of(definition));
         if end < begin || begin >= today.month() {
             let why = if end < begin {
                 "the end is before the beginning"
@@ -115,6 +130,12 @@ impl Request {
             (end > last).then(|| Exception::new(3031, format!("usage is complete up to {last}"))),
             (begin < first)
                 .then(|| Exception::new(3032, format!("usage is available from {first}"))),
+            available
+                .gap_in(definition)
+                .filter(|day| (begin.max(first)..=end.min(last)).contains(&day.month()))
+                .map(|day| {
+                    Exception::new(3040, format!("items were not counted before {}", day.plus(1)))
+                }),
         ];
         let is_available = begin.max(first) <= end.min(last);
         let fixed = definition
@@ -133,6 +154,7 @@ impl Request {
                 .collect(),
             attributes: Vec::new(),
             is_total_only: false,
+            has_parents: definition.id == "IR_A1",
             exceptions: exceptions.into_iter().flatten().collect(),
         })
     }
@@ -153,14 +175,24 @@ impl Request {
             _ if definition.is_view() => return false,
             "data_type" => filter("Data_Type", &definition.data_types()),
             "access_method" => filter("Access_Method", &["Regular", "TDM"]),
-            "access_type" if master == Master::Title => filter("Access_Type", AccessType::WORDS),
+            "access_type" if master.has_years() => filter("Access_Type", AccessType::WORDS),
             "database" if master == Master::Database => {
                 self.filters.push(("Database", vec![value.to_owned()]))
             }
-            "item_id" if master == Master::Title => {
+            "item_id" if master.has_years() => {
                 self.filters.push(("Item_ID", vec![value.to_owned()]))
             }
-            "yop" if master == Master::Title => {
+            "author" if master == Master::Item => {
+                self.filters.push(("Author", vec![value.to_owned()]))
+            }
+            "include_parent_details" if master == Master::Item => {
+                self.has_parents = self.among(3062, name, value, &["False", "True"]) == ["True"]
+            }
+            "include_component_details" if master == Master::Item => {
+                let is_asked = self.among(3062, name, value, &["False", "True"]) == ["True"];
+                self.exceptions.extend(is_asked.then(|| Exception::new(3063, "")));
+            }
+            "yop" if master.has_years() => {
                 let mut years: Vec<_> = value.split('|').map(|it| it.trim().to_owned()).collect();
                 years.sort();
                 years.dedup();
@@ -220,6 +252,11 @@ impl Request {
                 && given.iter().any(|it| word.eq_ignore_ascii_case(it))
         };
         allowed.iter().copied().filter(is_chosen).collect()
+    }
+
+    /// Whether its header says that it has parents. A view's does not.
+    pub(crate) fn asks_for_parents(&self) -> bool {
+        self.has_parents && !self.definition.is_view()
     }
 
     /// Whether it has a column for this attribute.

@@ -135,7 +135,7 @@ impl Rows {
 
 impl Layout {
     /// A row's texts are its item's, then its site's, then its other attributes.
-    const ITEM_TEXTS: usize = 10;
+    const ITEM_TEXTS: usize = Item::TEXTS;
     const SITE_TEXTS: usize = 2;
 
     /// How far the texts of the item and the site are rotated in a key.
@@ -148,9 +148,7 @@ impl Layout {
 
     /// Each text ends with a zero. Its own bytes are raised by one, for which UTF-8 leaves room.
     fn key(self, item: &Item, attributes: &Attributes) -> Vec<u8> {
-        let Item { name, publisher, publisher_id, platform, ids } = item;
-        let texts = [name, publisher, publisher_id, platform].into_iter().chain(ids);
-        let mut texts = Vec::from_iter(texts.chain(&attributes.0));
+        let mut texts = Vec::from_iter(item.texts().chain(&attributes.0));
         texts[..Self::ITEM_TEXTS + Self::SITE_TEXTS].rotate_right(self.rotation());
         let mut key = Vec::new();
         for text in texts {
@@ -164,19 +162,14 @@ impl Layout {
         let mut texts = key.split(|&byte| byte == 0).map(text).collect::<Option<Vec<_>>>()?;
         texts.get_mut(..Self::ITEM_TEXTS + Self::SITE_TEXTS)?.rotate_left(self.rotation());
         let mut texts = texts.into_iter();
-        let mut next = |_| texts.next().unwrap_or_default();
-        let [name, publisher, publisher_id, platform] = std::array::from_fn(&mut next);
-        let ids = std::array::from_fn(&mut next);
+        let mut next = || texts.next().unwrap_or_default();
+        let item = Item::from_texts(&mut next);
         let mut performance = Performance::new();
         for Count { metric, month, count } in Count::unpack(value) {
             let name = Metric::ALL.get(usize::from(metric))?.as_str();
             performance.entry(name).or_default().insert(self.first.plus(month), count);
         }
-        Some(Row {
-            item: Item { name, publisher, publisher_id, platform, ids },
-            attributes: Attributes(std::array::from_fn(next)),
-            performance,
-        })
+        Some(Row { item, attributes: Attributes(std::array::from_fn(|_| next())), performance })
     }
 }
 

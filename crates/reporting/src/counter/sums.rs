@@ -21,8 +21,13 @@ const READ_LIMIT: usize = 256 << 10;
 pub(super) struct Key {
     /// The site's position, if sites are shown apart.
     pub(super) site: Option<usize>,
+    /// The product or package.
     pub(super) product: String,
+    /// The product whose catalogue may have the title and the item.
+    pub(super) platform: String,
     pub(super) title: String,
+    pub(super) title_type: Option<DataType>,
+    pub(super) item: String,
     pub(super) data_type: DataType,
     pub(super) yop: u16,
     pub(super) access_type: AccessType,
@@ -45,17 +50,28 @@ impl Sums {
         Self { master, is_by_site, by_key: ByKey::default(), length: 0 }
     }
 
-    /// Adds counts of the site at the position `site`.
-    pub(super) fn add(&mut self, site: usize, month: Month, cell: Cell, counts: MetricCounts) {
-        let (data_type, access_type, is_of_titles) =
-            (cell.data_type(), cell.access_type(), self.master == Master::Title);
+    /// Adds counts of the site at the position `site`. `item` is blank but for the Item Report.
+    pub(super) fn add(
+        &mut self,
+        site: usize,
+        month: Month,
+        item: &str,
+        cell: Cell,
+        counts: MetricCounts,
+    ) {
+        let (data_type, access_type, has_years) =
+            (cell.data_type(), cell.access_type(), self.master.has_years());
+        let is_catalogued = has_years && (cell.title_id().is_some() || !item.is_empty());
         let key = Key {
             site: self.is_by_site.then_some(site),
-            product: if is_of_titles { String::new() } else { cell.product },
+            product: if self.master == Master::Title { "" } else { cell.sold_as() }.into(),
+            title_type: cell.title_type(),
+            platform: if is_catalogued { cell.product } else { String::new() },
+            item: item.into(),
             title: cell.title,
             data_type,
-            yop: if is_of_titles { cell.yop } else { 1 },
-            access_type: if is_of_titles { access_type } else { AccessType::Controlled },
+            yop: if has_years { cell.yop } else { 1 },
+            access_type: if has_years { access_type } else { AccessType::Controlled },
             is_mining: cell.is_mining,
         };
         let sum = self.by_key.entry(key).or_default();

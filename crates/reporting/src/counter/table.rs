@@ -11,31 +11,62 @@ use super::{Attributes, Item, Master, Request};
 
 /// The rows above the names of the columns, the last of them blank.
 const HEADER_ROWS: usize = 14;
-const TITLE_COLUMNS: [&str; 10] = [
-    "Title",
-    "Publisher",
-    "Publisher_ID",
-    "Platform",
-    "DOI",
-    "Proprietary_ID",
-    "ISBN",
-    "Print_ISSN",
-    "Online_ISSN",
-    "URI",
+const SOURCE: [&str; 3] = ["Publisher", "Publisher_ID", "Platform"];
+const DETAILS: [&str; 3] = ["Authors", "Publication_Date", "Article_Version"];
+const IDS: [&str; 6] = ["DOI", "Proprietary_ID", "ISBN", "Print_ISSN", "Online_ISSN", "URI"];
+const PARENT: [&str; 11] = [
+    "Parent_Title",
+    "Parent_Authors",
+    "Parent_Publication_Date",
+    "Parent_Article_Version",
+    "Parent_Data_Type",
+    "Parent_DOI",
+    "Parent_Proprietary_ID",
+    "Parent_ISBN",
+    "Parent_Print_ISSN",
+    "Parent_Online_ISSN",
+    "Parent_URI",
 ];
 
+/// The columns that tell what a row is about.
+fn own_columns(request: &Request) -> Vec<&'static str> {
+    let mut columns = match request.definition.master {
+        Master::Platform => vec!["Platform"],
+        Master::Database => [&["Database"][..], &SOURCE, &["Proprietary_ID"]].concat(),
+        Master::Title => [&["Title"][..], &SOURCE, &IDS].concat(),
+        Master::Item => {
+            let details = Vec::from_iter(DETAILS.into_iter().filter(|it| request.shows(it)));
+            let parent = if request.has_parents { &PARENT[..] } else { &[] };
+            [&["Item"][..], &SOURCE, &details, &IDS, parent].concat()
+        }
+    };
+    let left_out: &[_] = match request.definition.id {
+        "IR_A1" => &["ISBN", "Parent_Publication_Date", "Parent_Data_Type", "Parent_ISBN"],
+        "IR_M1" => &["ISBN", "Print_ISSN", "Online_ISSN"],
+        id if id.starts_with("TR_J") => &["ISBN"],
+        _ => &[],
+    };
+    columns.retain(|it| !left_out.contains(it));
+    columns
+}
+
 fn value<'a>(column: &str, item: &'a Item, attributes: &'a Attributes) -> &'a str {
-    let among = |names: [&str; 6], values: &'a [String; 6]| {
+    let among = |names: [&str; 6], values: &'a [String; 6], column: &str| {
         names.iter().position(|name| *name == column).map(|at| &values[at])
     };
     match column {
-        "Title" | "Database" => &item.name,
+        "Title" | "Database" | "Item" => &item.name,
         "Publisher" => &item.publisher,
         "Publisher_ID" => &item.publisher_id,
         "Platform" => &item.platform,
-        "Proprietary_ID" => &item.ids[1],
-        _ => among(Item::IDS, &item.ids)
-            .or(among(Attributes::NAMES, &attributes.0))
+        "Authors" => &item.authors,
+        "Publication_Date" => &item.published,
+        "Parent_Title" => &item.parent.name,
+        "Parent_Authors" => &item.parent.authors,
+        "Parent_Data_Type" => &item.parent.data_type,
+        _ => among(IDS, &item.ids, column)
+            .or(among(Attributes::NAMES, &attributes.0, column))
+            .or_else(|| among(IDS, &item.parent.ids, column.strip_prefix("Parent_")?))
             .map_or("", String::as_str),
     }
 }
@@ -53,17 +84,8 @@ pub(super) fn write(
     rows: impl Iterator<Item = io::Result<Row>>,
     out: impl Write,
 ) -> io::Result<()> {
-    let Request { definition, months: (first, last), is_total_only, .. } = heading.request;
-    let own: Vec<_> = match definition.master {
-        Master::Platform => vec!["Platform"],
-        Master::Database => {
-            vec!["Database", "Publisher", "Publisher_ID", "Platform", "Proprietary_ID"]
-        }
-        Master::Title => TITLE_COLUMNS
-            .into_iter()
-            .filter(|it| *it != "ISBN" || !definition.id.starts_with("TR_J"))
-            .collect(),
-    };
+    let Request { months: (first, last), is_total_only, .. } = heading.request;
+    let own = own_columns(&heading.request);
     let shown = |names: &'static [&'static str]| {
         names.iter().copied().filter(|name| heading.request.shows(name))
     };
@@ -125,6 +147,11 @@ impl Heading {
                 list(
                     &mut shown
                         .into_iter()
+                        .chain(
+                            self.request
+                                .asks_for_parents()
+                                .then(|| "Include_Parent_Details=True".into()),
+                        )
                         .chain(is_total_only.then(|| "Exclude_Monthly_Details=True".into())),
                 ),
             ),

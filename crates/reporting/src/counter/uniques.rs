@@ -43,7 +43,7 @@ pub(super) fn each_content(
 }
 
 /// No session outlasts its day, so each day must have uniques of its own.
-fn sum(mut tallies: Vec<(Hour, Metric, u64)>) -> MetricCounts {
+pub(super) fn sum(mut tallies: Vec<(Hour, Metric, u64)>) -> MetricCounts {
     tallies.sort_by_key(|(hour, ..)| *hour);
     let mut sum = MetricCounts::default();
     for day in tallies.chunk_by(|a, b| a.0.day() == b.0.day()) {

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use sitepass_domain::{
-    AccessDays, AggregationCode, Agreement, Customer, DayRange, Directory, Month, ProductCode,
-    TimeZone,
+    AccessDays, AccessType, AggregationCode, Agreement, Customer, DayRange, Directory, Month,
+    ProductCode, TermLine, TimeZone, TitleId,
 };
 use sitepass_persistence::Reading;
-use sitepass_stats::{Cell, Counts, Hour, Metric};
+use sitepass_stats::{Cell, Counts, Hour, ItemPages, Metric};
 
 use crate::Error;
 
@@ -24,6 +24,8 @@ pub struct Site {
     /// The customer, unless it is unresolved.
     pub customer: Option<Customer>,
     is_family: bool,
+    /// Whether only its use of what is open to anyone may be seen.
+    is_open_only: bool,
     /// What may be seen.
     shares: Vec<Share>,
     /// Its aggregation codes, each with hours in which it had that.
@@ -33,8 +35,28 @@ pub struct Site {
 /// The use of one product, or of all, in some hours.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Share {
-    pub(super) product: Option<ProductCode>,
+    pub(super) product: Option<Sold>,
     pub(super) hours: Range<Hour>,
+}
+
+/// What a term line sells: a product or a package, or some of its titles.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Sold {
+    product: ProductCode,
+    titles: Vec<TitleId>,
+}
+
+impl Sold {
+    pub(crate) fn by(line: &TermLine) -> Self {
+        Self { product: line.product.clone(), titles: line.titles.clone() }
+    }
+
+    /// Whether `cell` is use of it. What a package allowed is that package's, and not its platform's.
+    pub(crate) fn has(&self, cell: &Cell) -> bool {
+        let is_named = |id| self.titles.iter().any(|it| it.as_str() == id);
+        self.product.as_str() == cell.sold_as()
+            && (self.titles.is_empty() || cell.title_id().is_some_and(is_named))
+    }
 }
 
 /// The whole hours of the `access` that an agreement gives, on the platform's clock in `zone`.
@@ -72,6 +94,7 @@ impl Site {
             name,
             customer: Some(customer.clone()),
             is_family,
+            is_open_only: false,
             shares,
             codes,
         }
@@ -79,9 +102,26 @@ impl Site {
 
     pub(super) fn unresolved(agreement: &Agreement, id: String, own_id: String) -> Self {
         let name = agreement.name.as_ref().map_or(agreement.id.as_str(), |name| name.as_str());
-        let shares = vec![Share { product: None, hours: hours_in(DayRange::ALWAYS) }];
-        let name = format!("Unresolved: {name}");
-        Self { id, own_id, name, customer: None, is_family: false, shares, codes: Vec::new() }
+        Self {
+            own_id,
+            name: format!("Unresolved: {name}"),
+            is_open_only: false,
+            ..Self::open_use(id)
+        }
+    }
+
+    /// A holder's use of what is open to anyone, with nothing to tell whose it is.
+    pub(super) fn open_use(id: String) -> Self {
+        Self {
+            id,
+            own_id: String::new(),
+            name: String::new(),
+            customer: None,
+            is_family: false,
+            is_open_only: true,
+            shares: vec![Share { product: None, hours: hours_in(DayRange::ALWAYS) }],
+            codes: Vec::new(),
+        }
     }
 
     /// Whether it is the customer's own, or its child today.
@@ -155,25 +195,51 @@ impl Site {
         (first, last): (Month, Month),
         mut take: impl FnMut(Month, Cell, &[(Hour, Metric, u64)]),
     ) -> Result<(), Error> {
-        let (mut seen, mut periods) = (Vec::new(), Vec::new());
         for (month, counts) in Counts::read(reading, &self.id, first, last)? {
-            let start = Hour::starting(month.first_day());
-            for (cell, tallies) in counts.0 {
-                let is_of_cell = |share: &&Share| {
-                    share.product.as_ref().is_none_or(|product| product.as_str() == cell.product)
-                };
-                periods.clear();
-                periods.extend(self.shares.iter().filter(is_of_cell).map(|share| &share.hours));
-                let all = tallies.iter().filter_map(|tally| {
-                    Some((tally.hour(start), tally.metric()?, tally.count.into()))
-                });
-                seen.clear();
-                seen.extend(all.filter(|(hour, ..)| periods.iter().any(|it| it.contains(hour))));
-                if !seen.is_empty() {
-                    take(month, cell, &seen);
-                }
-            }
+            self.each_seen(month, counts, |cell, seen| take(month, cell, seen));
         }
         Ok(())
+    }
+
+    /// The same for the next of its `pages`, with each item's id. A cell is of one day. It tells whether
+    /// there was such a page.
+    pub(crate) fn each_item_cell(
+        &self,
+        reading: &mut Reading<'_>,
+        pages: &mut ItemPages<'_>,
+        mut take: impl FnMut(Month, &str, Cell, &[(Hour, Metric, u64)]),
+    ) -> Result<bool, Error> {
+        let page = pages.read(reading)?;
+        let has_any = !page.is_empty();
+        for (day, item, counts) in page {
+            self.each_seen(day.month(), counts, |cell, seen| take(day.month(), &item, cell, seen));
+        }
+        Ok(has_any)
+    }
+
+    fn each_seen(
+        &self,
+        month: Month,
+        counts: Counts,
+        mut take: impl FnMut(Cell, &[(Hour, Metric, u64)]),
+    ) {
+        let (mut seen, mut periods) = (Vec::new(), Vec::new());
+        let start = Hour::starting(month.first_day());
+        for (cell, tallies) in counts.0 {
+            if self.is_open_only && cell.access_type() == AccessType::Controlled {
+                continue;
+            }
+            let is_of_cell = |share: &&Share| share.product.as_ref().is_none_or(|it| it.has(&cell));
+            periods.clear();
+            periods.extend(self.shares.iter().filter(is_of_cell).map(|share| &share.hours));
+            let all = tallies
+                .iter()
+                .filter_map(|tally| Some((tally.hour(start), tally.metric()?, tally.count.into())));
+            seen.clear();
+            seen.extend(all.filter(|(hour, ..)| periods.iter().any(|it| it.contains(hour))));
+            if !seen.is_empty() {
+                take(cell, &seen);
+            }
+        }
     }
 }

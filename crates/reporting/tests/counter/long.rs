@@ -32,7 +32,12 @@ fn draft(output: Output<'_>) -> Draft<'_> {
         ("attributes_to_show", "Institution_Name"),
     ];
     let asked = asked.map(|(name, value)| (name.into(), value.into()));
-    let available = Availability { first: june(), last: june(), today: june().plus(2).first_day() };
+    let available = Availability {
+        first: june(),
+        last: june(),
+        today: june().plus(2).first_day(),
+        without_items: None,
+    };
     let header = Header {
         institution_name: "Consortium".into(),
         institution_ids: Vec::new(),

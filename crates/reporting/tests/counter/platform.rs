@@ -148,12 +148,14 @@ impl Platform {
     }
 }
 
+/// A report's items, also where they are under their parents.
+pub(crate) fn items(report: &Value) -> impl Iterator<Item = &Value> {
+    let all = report["Report_Items"].as_array().unwrap().iter();
+    all.flat_map(|it| it["Items"].as_array().map_or(std::slice::from_ref(it), Vec::as_slice))
+}
+
 pub(crate) fn total(report: &Value, initials: &str) -> u64 {
-    let rows = report["Report_Items"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .flat_map(|item| item["Attribute_Performance"].as_array().unwrap());
+    let rows = items(report).flat_map(|item| item["Attribute_Performance"].as_array().unwrap());
     let metrics = rows.flat_map(|row| row["Performance"].as_object().unwrap());
     let wanted = metrics
         .filter(|(name, _)| name.chars().filter(char::is_ascii_uppercase).eq(initials.chars()));

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use sitepass_domain::Moment;
 use sitepass_reporting::counter::{
-    Attributes, Availability, DEFINITIONS, Definition, Draft, Header, Item, ReportFormat, Request,
+    Attributes, Availability, DEFINITIONS, Definition, Draft, Header, Item, Parent, ReportFormat,
+    Request,
 };
 use sitepass_stats::{Outcome, load_robots};
 
@@ -42,18 +43,33 @@ fn derived(view: &'static Definition, format: ReportFormat) -> File {
         first: "2022-01".parse().unwrap(),
         last: "2023-01".parse().unwrap(),
         today: "2023-02-15".parse().unwrap(),
+        without_items: None,
     };
     let months = [("begin_date", "2022-01"), ("end_date", "2022-12")]
         .map(|(name, month)| (name.into(), month.into()));
     let request = Request::parse(view, &months, available).unwrap();
     let mut draft = Draft::new(request, header, format.into());
-    for json in master["Report_Items"].as_array().unwrap() {
+    let ids = |json: &Value| Item::IDS.map(|name| text(&json["Item_ID"][name]));
+    let authors = |json: &Value| {
+        let names = json["Authors"].as_array().into_iter().flatten();
+        Vec::from_iter(names.map(|it| text(&it["Name"]))).join("; ")
+    };
+    let all = master["Report_Items"].as_array().unwrap().iter().flat_map(|json| {
+        let Some(items) = json["Items"].as_array() else { return vec![(Parent::default(), json)] };
+        let (name, data_type) = (text(&json["Title"]), text(&json["Data_Type"]));
+        let parent = Parent { name, data_type, authors: authors(json), ids: ids(json) };
+        items.iter().map(|item| (parent.clone(), item)).collect()
+    });
+    for (parent, json) in all {
         let item = Item {
-            name: text(&json["Title"]) + &text(&json["Database"]),
+            name: text(&json["Title"]) + &text(&json["Database"]) + &text(&json["Item"]),
+            authors: authors(json),
+            published: text(&json["Publication_Date"]),
+            parent,
             publisher: text(&json["Publisher"]),
             publisher_id: isni(&json["Publisher_ID"]).unwrap_or_default(),
             platform: text(&json["Platform"]),
-            ids: Item::IDS.map(|name| text(&json["Item_ID"][name])),
+            ids: ids(json),
         };
         for row in json["Attribute_Performance"].as_array().unwrap() {
             let counts =
@@ -71,11 +87,12 @@ fn derived(view: &'static Definition, format: ReportFormat) -> File {
 
 /// COUNTER leaves the order of rows free.
 fn in_order(mut report: Value) -> Value {
-    let items = report["Report_Items"].as_array_mut().unwrap();
-    items.iter_mut().for_each(|item| {
-        item["Attribute_Performance"].as_array_mut().unwrap().sort_by_key(Value::to_string)
-    });
-    items.sort_by_key(Value::to_string);
+    for name in ["Report_Items", "Items", "Attribute_Performance"] {
+        if let Some(Value::Array(list)) = report.get_mut(name) {
+            list.iter_mut().for_each(|it| *it = in_order(it.take()));
+            list.sort_by_key(Value::to_string);
+        }
+    }
     report
 }
 
@@ -87,9 +104,9 @@ fn rows(table: &str) -> Vec<&str> {
 
 #[test]
 #[ignore = "run by `cargo xtask interop counter`"]
-fn the_ten_views_of_the_official_reports_equal_the_official_views() {
+fn the_twelve_views_of_the_official_reports_equal_the_official_views() {
     let views: Vec<_> = DEFINITIONS.iter().filter(|it| it.is_view()).collect();
-    assert_eq!(views.len(), 10);
+    assert_eq!(views.len(), 12);
     for view in views {
         assert_eq!(
             rows(&derived(view, ReportFormat::Tsv).0),

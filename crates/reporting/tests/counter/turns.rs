@@ -48,7 +48,7 @@ impl Platform {
 }
 
 fn request(seconds: i64) -> Value {
-    event(seconds, json!({ "url": "/1" }))
+    event(seconds, json!({ "url": "/1", "item": { "id": "1" } }))
 }
 
 #[test]
@@ -86,6 +86,7 @@ fn a_day_that_becomes_busy_keeps_its_counts_until_it_has_caught_up() {
     while let Some(turn) = platform.prepare(SMALLEST) {
         platform.store(turn);
         shown.extend(platform.totals("PR", "TIR"));
+        assert_eq!(platform.totals("IR", "TIR"), platform.totals("PR", "TIR"));
     }
     assert_eq!(shown, [3, 3, 3, 3, 4]);
 }
@@ -93,7 +94,8 @@ fn a_day_that_becomes_busy_keeps_its_counts_until_it_has_caught_up() {
 #[test]
 fn a_merger_spoils_a_turn_and_loses_nothing_of_a_busy_day() {
     let platform = Platform::with(&format!("{ESTATE}\ncustomers id=old, name=Old"));
-    let of_old = |seconds| event(seconds, json!({ "customer": "old", "url": "/1" }));
+    let of_old =
+        |seconds| event(seconds, json!({ "customer": "old", "url": "/1", "item": { "id": "1" } }));
     platform.receive([request(100), of_old(200)]);
     platform.catch_up(SMALLEST);
     platform.receive([of_old(300)]);
@@ -101,7 +103,7 @@ fn a_merger_spoils_a_turn_and_loses_nothing_of_a_busy_day() {
     platform.registry.write(&author(), |it: &mut Writing<'_>| merge(it, "old", "uni")).unwrap();
     assert!(!platform.store(turn));
     platform.catch_up(SMALLEST);
-    assert_eq!(platform.totals("PR", "TIR UIR"), [3, 1]);
+    assert_eq!(["PR", "IR"].map(|id| platform.totals(id, "TIR UIR")), [[3, 1]; 2]);
 }
 
 #[test]
@@ -167,5 +169,9 @@ proptest! {
         }
         parts.catch_up(limits);
         prop_assert_eq!(whole.counts(), parts.counts());
+        let [items, titles] = ["IR", "TR"].map(|id| format!("{id} begin_date=2026-05 attributes_to_show=YOP"));
+        prop_assert_eq!(whole.json(&items), parts.json(&items));
+        let metrics = "TII TIR UII UIR NL";
+        prop_assert_eq!(parts.totals(&items, metrics), parts.totals(&titles, metrics));
     }
 }

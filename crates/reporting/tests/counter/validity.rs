@@ -11,7 +11,7 @@ use sitepass_reporting::counter::DEFINITIONS;
 use sitepass_stats::Metric::{self, *};
 use sitepass_testing::{author, seeded};
 
-use crate::platform::{Platform, event, total};
+use crate::platform::{Platform, event, items, total};
 
 /// The state pays from five in the morning of June 2, so it sees only a part of that day's sessions.
 const ESTATE: &str = "
@@ -217,7 +217,7 @@ fn assert_all_valid(platform: &Platform) {
         for columns in choices.chain([String::new()]) {
             let asked = format!("{id} attributes_to_show={columns}");
             let report = platform.report_for(customer, customer, &asked).unwrap().to_json();
-            for item in report["Report_Items"].as_array().unwrap() {
+            for item in items(&report) {
                 let rows = item["Attribute_Performance"].as_array().unwrap();
                 rows.iter().for_each(|row| assert_valid_row(row, definition.metrics));
                 item.get("Database").into_iter().for_each(|_| assert_types_fit(item));

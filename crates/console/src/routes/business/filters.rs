@@ -55,7 +55,7 @@ impl Filters {
 fn text_of(facet: Facet, value: &str) -> String {
     match facet {
         _ if value == BLANK => "None".into(),
-        Facet::Outcome | Facet::Status => word(value),
+        Facet::Outcome | Facet::Status | Facet::Offer => word(value),
         _ => value.into(),
     }
 }

@@ -138,7 +138,7 @@ impl Layout<'_> {
         if let Some(month) = row["month"].as_str() {
             ["from", "to"].into_iter().for_each(|name| narrowed.set(name, month));
         }
-        for name in ["product", "currency"] {
+        for name in ["product", "currency", "title_id"] {
             row[name].as_str().into_iter().for_each(|text| narrowed.set(name, text));
         }
         let group = row["by"].as_str().filter(|by| *by != "all").map(|by| (by, &row["group"]));
@@ -147,7 +147,11 @@ impl Layout<'_> {
         {
             narrowed.set(name, value.as_str().unwrap_or(BLANK));
         }
-        let text = if below.down.is_some() { "By product" } else { "Lines" };
+        let text = match below.name {
+            "sites" => "By site",
+            _ if below.down.is_some() => "By product",
+            _ => "Lines",
+        };
         Some(Anchor { text: text.into(), href: link(below, "", &narrowed) })
     }
 }
@@ -178,7 +182,7 @@ fn text(column: &Column, row: &Value) -> String {
         Holds::Month => month(&text),
         Holds::Decimal | Holds::Count => grouped(&text).replace('-', "−"),
         Holds::Percent => text.replace('-', "−") + "%",
-        _ if column.name == "business_units" => text.replace('|', ", "),
+        _ if ["business_units", "sold_in"].contains(&column.name) => text.replace('|', ", "),
         _ => text,
     }
 }
@@ -187,6 +191,7 @@ fn reference(column: &Column, row: &Value) -> Option<String> {
     match column.name {
         "agreement_id" => Some(format!("/agreements/{}", encoded(row["agreement_id"].as_str()?))),
         "payer_name" => Some(format!("/customers/{}", encoded(row["payer_id"].as_str()?))),
+        "site" => Some(format!("/customers/{}", encoded(row["customer_id"].as_str()?))),
         _ => None,
     }
 }

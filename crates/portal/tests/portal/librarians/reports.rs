@@ -124,3 +124,21 @@ async fn a_district_is_offered_as_a_sum_and_alone_and_each_says_which_it_is() {
         }
     }
 }
+
+#[actix_web::test]
+async fn the_world_is_offered_once_a_stranger_has_used_something_open() {
+    let site = Site::with(UsageSettings::default(), ReportTimeouts::default());
+    let (cookie, world) = (site.session("state").await, "0000000000000000");
+    let query = format!("customer_id={world}&api_key={}&{MONTHS}", site.key(&cookie).await);
+    assert_eq!(site.api(&format!("reports/ir_m1?{query}")).await.0, 403);
+    assert!(!site.get(&cookie, "/reports").await.body.contains("The World"));
+
+    let item = json!({ "id": "mars", "data_type": "Image", "access_type": "Open" });
+    site.count([json!({ "id": "open", "at": "2026-08-03T09:00:00Z", "action": "request", "stranger": true, "product": "atlas", "item": item })]);
+    let (_, report) = site.api(&format!("reports/ir_m1?{query}")).await;
+    assert_eq!(report["Report_Items"][0]["Items"][0]["Item"], "mars");
+    assert_eq!(site.api(&format!("members?{query}")).await.1[0]["Institution_Name"], "The World");
+    assert!(site.get(&cookie, "/reports").await.body.contains("The World"));
+    let download = format!("/report?report=IR&format=tsv&site={world}&{MONTHS}");
+    assert!(site.get(&cookie, &download).await.body.contains("Image\tTotal_Item_Requests\t1"));
+}
