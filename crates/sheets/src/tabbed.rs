@@ -16,11 +16,11 @@ pub(crate) fn split(text: &str, most: usize) -> Result<Grid, String> {
     while !rest.is_empty() && grid.rows().len() < most {
         number += 1;
         let (mut cells, after) = row(rest, &['"', '\t']);
-        // Quotes may hold a tab only if that makes the row as wide as the one above.
+        // Quotes may hold a tab only if that leaves the row as wide as the one above.
         if cells.len() > width && cells.iter().any(|cell| cell.starts_with('"')) {
             let line = &rest[..rest.len() - after.len()];
             let (joined, left) = row(line, &['"']);
-            if joined.len() == width && left.is_empty() {
+            if joined.len() >= width && left.is_empty() {
                 cells = joined;
             }
         }

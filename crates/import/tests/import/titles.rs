@@ -147,7 +147,8 @@ fn what_decides_access_is_read_only_where_it_is_sure() {
 fn every_way_of_saving_a_list_gives_the_same_titles() {
     let plain = list("Écho|j|1997||P1Y|P;Öko|k|2001|2010||F");
     let utf16 = format!("\u{FEFF}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let files: [Vec<u8>; 8] = [
+    let files: [Vec<u8>; 9] = [
+        plain.replace("P\n", "P\t\n").replace("Écho", "\"Écho\t\"").into(),
         format!("\u{FEFF}{plain}").into(),
         utf16,
         encoding_rs::WINDOWS_1252.encode(&plain).0.into(),

@@ -29,9 +29,13 @@ pub(super) enum List {
     Products,
 }
 
-pub(super) static ROUTES: LazyLock<Routes<List>> = LazyLock::new(|| {
-    let routes = [Route::get("/holdings", List::Holdings), Route::get("/products", List::Products)];
-    Routes::new("/kbart", FORM_LIMIT, routes).ignoring_trailing_slashes()
+/// Neither takes `/kbart` itself, which is the console's where the two share a listener.
+pub(super) static ROUTES: LazyLock<[Routes<List>; 2]> = LazyLock::new(|| {
+    [("/kbart/holdings", List::Holdings), ("/kbart/products", List::Products)].map(
+        |(path, list)| {
+            Routes::new(path, FORM_LIMIT, [Route::get("", list)]).ignoring_trailing_slashes()
+        },
+    )
 });
 
 pub(super) fn download_holdings(call: &Call<'_>, turn: Turn) -> Answer {

@@ -60,8 +60,10 @@ impl Portal {
         config
             .app_data(portal.clone())
             .service(ROUTES.scope(serve))
-            .service(counter_api::ROUTES.scope(counter_api::serve))
-            .service(kbart::ROUTES.scope(kbart::serve));
+            .service(counter_api::ROUTES.scope(counter_api::serve));
+        for routes in kbart::ROUTES.iter() {
+            config.service(routes.scope(kbart::serve));
+        }
     }
 }
 

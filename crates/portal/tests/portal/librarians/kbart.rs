@@ -1,7 +1,9 @@
 //! KBART lists, and who may have them.
 
-use actix_web::test::TestRequest;
+use actix_web::test::{TestRequest, call_and_read_body, init_service};
+use actix_web::{App, web};
 use sitepass_domain::Title;
+use sitepass_portal::Portal;
 use sitepass_testing::{author, record};
 
 use super::Site;
@@ -50,4 +52,13 @@ async fn a_site_and_its_parent_get_its_list_and_its_payer_does_not() {
         assert_eq!(reply.status, 401, "{path}");
     }
     assert_eq!(site.get("", "/kbart").await.status, 303);
+}
+
+#[actix_web::test]
+async fn a_console_on_the_same_listener_keeps_its_own_route() {
+    let site = Site::new();
+    let app = App::new().configure(|config| Portal::routes(&site.portal, config));
+    let app = init_service(app.route("/kbart", web::get().to(async || "console"))).await;
+    let request = TestRequest::get().uri("/kbart?product=atlas").to_request();
+    assert_eq!(call_and_read_body(&app, request).await, "console");
 }
