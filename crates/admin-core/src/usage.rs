@@ -1,6 +1,7 @@
 //! Takes in gateways' events and sales, and keeps the counts up to date.
 
 mod files;
+mod pauses;
 mod refused;
 
 use std::io;
@@ -94,6 +95,7 @@ impl Usage {
     /// The part of that which is in the registry.
     fn count(&self) -> Result<(), Error> {
         sitepass_stats::count(&self.registry, now())?;
+        self.erase_old_pauses()?;
         sitepass_stats::erase(&self.registry, self.settings.raw_days, now())
     }
 
@@ -121,9 +123,9 @@ impl Usage {
         Ok(rest)
     }
 
-    /// Stores a gateway's events and sales. It cannot mend one that is refused, so that is set aside.
+    /// Stores a gateway's events, sales and pauses. It cannot mend one that is refused, so that is set aside.
     pub(crate) fn receive(&self, lines: &[u8]) -> Result<Summary, Error> {
-        let lines = &self.book_sales(lines)?[..];
+        let lines = &self.store_pauses(&self.book_sales(lines)?)?[..];
         let options = LogOptions { keeps_refused: true, ..LogOptions::default() };
         let summary = self.intake()?.ingest_delivered(lines, &options)?;
         if let Some((_, why)) = summary.errors.first() {

@@ -12,6 +12,7 @@ mod individuals;
 pub(crate) mod kbart;
 mod monitoring;
 mod network;
+mod pauses;
 mod profiles;
 mod publishing;
 pub(crate) mod records;
@@ -41,6 +42,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     all.push(kbart::endpoint());
     all.extend(individuals::endpoints());
     all.extend(network::endpoints());
+    all.extend(pauses::endpoints());
     all.extend(publishing::endpoints());
     all.extend(staff::members::endpoints());
     all.extend(staff::account::endpoints());

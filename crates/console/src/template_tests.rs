@@ -60,6 +60,8 @@ fn every_branch_of_every_template_renders() {
     run.page::<ResultPage<sitepass_identity::Report>>();
     run.page::<ResultPage<network::Settlement>>();
     run.page::<ResultPage<operations::Page<network::NetworkSignIn>>>();
+    run.page::<ResultPage<operations::Page<operations::pauses::PauseSummary>>>();
+    run.page::<ResultPage<operations::pauses::PauseProfile>>();
     run.page::<ResultPage<operations::webhooks::WebhookList>>();
     run.page::<ResultPage<operations::webhooks::WebhookProfile>>();
     run.page::<ResultPage<operations::publishing::Publishing>>();

@@ -90,7 +90,7 @@ async fn product(
     pages: Data<Pages>,
 ) -> actix_web::Result<HttpResponse> {
     let (snapshot, mut visitor) = (gateway.snapshot(), gateway.visitor(&request));
-    let code = snapshot.product_at(request.path()).unwrap_or_default();
+    let code = visitor.ask_for(&snapshot, &request.uri().to_string());
     let decision = Gateway::admit(&gateway, &snapshot, code, &mut visitor).await;
     gateway.record_request(&snapshot, &mut visitor, &decision, &request);
     if !decision.is_allowed() {

@@ -1,9 +1,12 @@
 //! Products.
 
+pub(crate) mod download_limit;
 mod path_reading;
 pub(crate) mod url;
+pub(crate) mod url_content;
 pub(crate) mod url_move;
 pub(crate) mod url_pattern;
+pub(crate) mod url_piece;
 pub(crate) mod url_rule;
 pub(crate) mod usage;
 
@@ -56,6 +59,21 @@ pub struct Product {
     #[field(exported, refers = Product)]
     #[hint = "For a package: the product at whose URLs its titles are read."]
     pub platform: Option<ProductCode>,
+    /// How many different items one browser may download in a period.
+    #[field(exported, range = 1..=5_000)]
+    #[hint = "How many different items one browser may download in a period. Blank for any number."]
+    pub download_limit: Option<u32>,
+    /// That period, which is also how long a pause lasts.
+    #[field(exported, range = 1..=1_440)]
+    #[hint = "The period of the download limit, and how long a pause lasts. Blank for 60."]
+    pub download_minutes: Option<u32>,
+    /// How many all the browsers at one address may download in it.
+    #[field(exported, range = 1..=200_000)]
+    #[hint = "For all the browsers at one address together. Blank for 40 times the download limit."]
+    pub address_download_limit: Option<u32>,
+    /// The ids of the pauses that staff have lately ended early.
+    #[field(maintained, exported)]
+    pub lifted_pauses: Vec<Line>,
 }
 
 impl HasRules for Product {
@@ -68,6 +86,7 @@ impl HasRules for Product {
         search: Search::ByName,
         checks: &[
             Check::Fields(check_package),
+            Check::Fields(download_limit::check),
             Check::WholeFile(check_url_prefixes),
             Check::WholeFile(check_platforms),
         ],

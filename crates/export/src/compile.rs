@@ -2,14 +2,14 @@
 
 mod addresses;
 mod content;
+mod gateway;
 mod holdings;
 mod owners;
 mod providers;
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName, Record};
+use sitepass_domain::{Estate, Method, Owner, ProductCode, ProxyName};
 use sitepass_resolver::format::{Items, MethodRow, NONE, PreferenceRow, ProductRow, Span, Tables};
 
 use crate::Error;
@@ -72,21 +72,15 @@ fn add_text(text: &mut String, piece: &str) -> Span {
 
 fn add_products<'a>(estate: &'a Estate, tables: &mut Tables) -> Products<'a> {
     let sorted: BTreeMap<_, _> = estate.products.iter().map(|p| (&p.code, p)).collect();
-    let mut rules: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-    for rule in &estate.url_rules {
-        let line = rule.values().each().map(|(_, text)| text).collect::<Vec<_>>().join("|") + "\n";
-        rules.entry(&rule.product).or_default().insert((Reverse(rule.pattern.exactness()), line));
-    }
+    let mut rules: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    estate.url_rules.iter().for_each(|rule| rules.entry(&rule.product).or_default().push(rule));
     for product in sorted.values() {
         let prefixes: Vec<_> = product.url_prefixes.iter().map(ToString::to_string).collect();
-        let own = rules.get(&product.code).into_iter().flatten().map(|(_, line)| line.as_str());
-        let [code, name, url_prefixes, url_rules] = [
-            product.code.as_str(),
-            product.name.as_str(),
-            &prefixes.join("|"),
-            &own.collect::<String>(),
-        ]
-        .map(|piece| add_text(&mut tables.text, piece));
+        let own = rules.remove(&product.code).unwrap_or_default();
+        let plain_rules = gateway::add(product, &own, &mut tables.gateway);
+        let [code, name, url_prefixes, url_rules] =
+            [product.code.as_str(), product.name.as_str(), &prefixes.join("|"), &plain_rules]
+                .map(|piece| add_text(&mut tables.text, piece));
         tables.products.push(ProductRow { code, name, url_prefixes, url_rules });
     }
     sorted.into_keys().zip(0..).collect()

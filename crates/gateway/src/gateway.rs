@@ -1,6 +1,7 @@
 //! A gateway's state, and what it does with that for any route.
 
 mod admission;
+mod downloading;
 mod extensions;
 mod maintenance;
 mod recording;

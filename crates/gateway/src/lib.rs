@@ -4,10 +4,10 @@
 //!
 //! | Modules | Their job |
 //! |---|---|
-//! | `error`, `time`, `headers`, `requested`, `metrics` | Values, and what a web server passes on |
+//! | `error`, `time`, `headers`, `wanted`, `requested`, `metrics` | Values, and what a web server passes on |
 //! | `store`, `federation`, `theme` | The runtime store; who we are to providers; templates and words |
 //! | `session` | Visitors and their cookies |
-//! | `limits`, `usage` | Seats and guessing; recording use |
+//! | `limits`, `usage` | Seats, guessing and downloading; recording use |
 //! | `gateway` | The state that holds all of those, and admission |
 //! | `handler` | What a page is written with, and the trait `WayIn` |
 //! | `federated` | What sign-ins at providers share |
@@ -35,6 +35,7 @@ mod store;
 mod theme;
 mod time;
 mod usage;
+mod wanted;
 mod ways_in;
 
 pub use api::{Answer, Question};
@@ -44,3 +45,4 @@ pub use gateway::{Gateway, Setup};
 pub use jobs::{Follower, Reporter, Source};
 pub use session::{Visitor, rotate_key};
 pub use startup::{catalog, words};
+pub use wanted::Wanted;

@@ -21,6 +21,7 @@ pub(crate) struct Metrics {
     pub(crate) is_stale: Gauge,
     pub(crate) store_down: Gauge,
     pub(crate) spooled_bytes: Gauge,
+    pub(crate) download_tally_bytes: Gauge,
     pub(crate) events_lost: Counter,
     pub(crate) keys_unreadable: Gauge,
     /// When the snapshot in use was accepted, and when it was last seen to be the latest.
@@ -74,6 +75,7 @@ impl Metrics {
                 "1 while a file of keys cannot be used",
             ),
             spooled_bytes: gauge("usage_spooled_bytes", "The usage that waits for the registry"),
+            download_tally_bytes: gauge("download_tally_bytes", "The memory that counts downloads"),
             events_lost,
             accepted_at: Gauge::default(),
             confirmed_at: Gauge::default(),

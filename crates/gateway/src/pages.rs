@@ -2,6 +2,7 @@
 
 mod denial;
 mod dispatch;
+mod holding;
 mod response;
 mod sign_in;
 mod sign_out;

@@ -8,6 +8,8 @@ use percent_encoding::{CONTROLS, percent_encode};
 use sitepass_domain::{RequestedUrl, Served, is_plain_host};
 use sitepass_resolver::Snapshot;
 
+use crate::wanted::Wanted;
+
 /// The headers in which web servers pass on the URL that the visitor asked for.
 const URL_HEADERS: [HeaderName; 3] = [
     HeaderName::from_static("x-original-url"),
@@ -44,6 +46,13 @@ pub(crate) fn product<'a>(
     let mut all = named.map(Some).chain(found);
     let first = all.next()?;
     all.all(|other| other == first).then_some(first)?
+}
+
+/// What is asked of `product`. `None` for a request that must be denied, as that cannot be told.
+pub(crate) fn content(request: &HttpRequest, snapshot: &Snapshot, product: &str) -> Option<Wanted> {
+    // A web server that passes on no URL would let the visitor name one.
+    let lacks_url = urls(request).next().is_none() && snapshot.needs_url(product);
+    Wanted::at(snapshot, product, urls(request)).filter(|_| !lacks_url)
 }
 
 fn named_products(request: &HttpRequest) -> impl Iterator<Item = Cow<'_, str>> {

@@ -14,4 +14,5 @@ pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE};
 pub(crate) use keys::KeyRing;
 pub use keys::rotate_key;
 pub(crate) use sessions::Sessions;
+pub(crate) use visitor::Pause;
 pub use visitor::Visitor;

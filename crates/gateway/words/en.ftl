@@ -10,6 +10,7 @@ help = { "" }
 help_url = { "" }
 some_product = this product
 some_site = your institution
+some_publication = this title
 
 ## Denials, named after their reasons.
 
@@ -38,6 +39,23 @@ unavailable_title = Please try again shortly
 unavailable = We cannot check for a free seat on { $product } at the moment. The fault is ours.
 unknown_product_title = There is no such product
 unknown_product = This address does not belong to a product that is on offer. Check the link, or ask your librarian for a new one.
+unknown_title_title = We could not find that
+unknown_title = { $product } has no such journal, book or article. Check the link, or ask your librarian for a new one.
+title_not_subscribed_title = No subscription to { $publication }
+title_not_subscribed = You are recognised as coming from { $site }, whose subscription to { $product } does not include { $publication }. Your librarian can add it, or get you a copy.
+outside_coverage_title = Not in the dates that your library has
+outside_coverage = Through { $site } you can read { $publication } for these dates: { $held }. That does not cover this item. Your librarian can add more, or get you a copy.
+no_dates_held = The subscription for { $site } does not cover this part of { $publication }. Your librarian can add it, or get you a copy.
+embargoed_title = Too recent for your library's subscription
+embargoed = Through { $site } you can read { $publication } for these dates: { $held }. Newer issues open after a delay, and this item will open on { $day }. Your librarian may be able to get you a copy sooner.
+embargoed_wholly = For { $site }, issues of { $publication } open after a delay, and this item will open on { $day }. Your librarian may be able to get you a copy sooner.
+dates_between = { $first } to { $last }
+dates_from = { $first } to the present
+dates_until = up to { $last }
+paused_title = Downloads are paused
+paused_browser = This browser has downloaded more from { $product } in a short time than the licence allows. You can download again in { $minutes } min, and can search and browse meanwhile. If you need many items, as for text mining, ask your librarian.
+paused_without_cookies = Many items of { $product } were downloaded from your network by software that keeps no cookies. Allow cookies for this website and try again, or wait { $minutes } min.
+paused_address = More has been downloaded from { $product } on your network in a short time than the licence allows, perhaps by someone else. You can download again in { $minutes } min, and can search and browse meanwhile. Your librarian can see what happened.
 refused_by_product_title = This page could not be opened
 refused_by_product = You do have access to { $product }. If trying again does not help, go back and choose another page.
 invalid_request_title = This request was refused

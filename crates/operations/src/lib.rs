@@ -20,6 +20,7 @@ mod librarian;
 mod lookup;
 mod method;
 mod operation;
+pub mod pauses;
 pub mod publishing;
 pub mod record;
 mod review;

@@ -14,6 +14,7 @@ mod frame;
 mod kbart;
 mod keys;
 mod password;
+mod pauses;
 mod problem;
 mod reports;
 mod routes;

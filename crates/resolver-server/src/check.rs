@@ -51,7 +51,7 @@ impl Checker {
 
     pub(crate) fn answer(&self, line: &[u8], explain: bool) -> Result<Answer<'_>, String> {
         let question = Question::parse(line)?;
-        let product = question.product(&self.snapshot)?;
+        let (product, wanted) = question.asks_for(&self.snapshot)?;
         let mut visit = Visit::new(question.address()?, question.at()?.unwrap_or_else(self.clock));
         if let Some(referrer) = &question.referrer {
             visit = visit.with_referrer(referrer);
@@ -59,11 +59,14 @@ impl Checker {
         if let Some([name, password]) = question.user()? {
             visit = visit.with_password(name, password);
         }
+        let wanted = wanted.settled(&self.snapshot, product, &visit);
+        let visit = wanted.name_in(visit);
+        let answer_of = |decision| Answer::of(&self.snapshot, product, &visit, &decision);
         if !explain {
-            return Ok(Answer::of(&self.snapshot.decide(product, &visit)));
+            return Ok(answer_of(self.snapshot.decide(product, &visit)));
         }
         let explanation = self.snapshot.explain(product, &visit);
-        let mut answer = Answer::of(&explanation.decision);
+        let mut answer = answer_of(explanation.decision);
         answer.explanation = Some(explanation.to_string().lines().map(str::to_owned).collect());
         Ok(answer)
     }

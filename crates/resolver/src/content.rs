@@ -12,11 +12,11 @@ pub(crate) struct Wanted {
     pub(crate) platform: u32,
     /// The one package whose lines count, if the visit named that in place of its platform.
     package: Option<u32>,
-    asked: Asked,
+    pub(crate) asked: Asked,
 }
 
 impl Wanted {
-    fn title(&self) -> Option<u32> {
+    pub(crate) fn title(&self) -> Option<u32> {
         self.asked.names_title.then_some(self.asked.title)
     }
 }

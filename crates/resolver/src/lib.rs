@@ -34,6 +34,7 @@
 
 mod content;
 mod decision;
+mod embargo;
 mod explanation;
 #[doc(hidden)]
 pub mod format;
@@ -45,6 +46,7 @@ mod reason;
 mod referrers;
 mod resolver;
 mod snapshot;
+mod url_content;
 mod url_rules;
 mod visit;
 

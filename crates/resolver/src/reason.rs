@@ -49,6 +49,8 @@ pub enum Reason {
     OutsideCoverage,
     /// It has the title for this date, but a moving wall is in the way.
     Embargoed,
+    /// The visitor has downloaded so much that a gateway has paused them.
+    Paused,
 }
 
 impl Reason {
@@ -76,6 +78,7 @@ impl Reason {
             Self::TitleNotSubscribed => "title_not_subscribed",
             Self::OutsideCoverage => "outside_coverage",
             Self::Embargoed => "embargoed",
+            Self::Paused => "paused",
         }
     }
 }

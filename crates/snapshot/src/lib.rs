@@ -6,6 +6,7 @@
 
 mod content;
 mod error;
+mod gateway_part;
 mod gateway_report;
 pub mod index;
 mod key;
@@ -22,6 +23,7 @@ pub use content::{
     Readable, TitleEntry,
 };
 pub use error::Error;
+pub use gateway_part::GatewayPart;
 pub use gateway_report::{FEED_USER_AGENT, GatewayReport};
 pub use key::PublicKey;
 pub use manifest::{FileEntry, Manifest, SigningKey, VERSION};

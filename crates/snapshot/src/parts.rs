@@ -13,11 +13,13 @@ pub enum Part {
     Content,
     /// [`Items`].
     Items,
+    /// A [`GatewayPart`](crate::GatewayPart).
+    Gateway,
 }
 
 impl Part {
     /// Every one.
-    pub const ALL: [Self; 3] = [Self::Providers, Self::Content, Self::Items];
+    pub const ALL: [Self; 4] = [Self::Providers, Self::Content, Self::Items, Self::Gateway];
 
     /// Its role in a manifest.
     pub const fn role(self) -> &'static str {
@@ -25,13 +27,14 @@ impl Part {
             Self::Providers => "providers",
             Self::Content => "content",
             Self::Items => "items",
+            Self::Gateway => "gateway",
         }
     }
 
     /// What its file's name ends with.
     pub const fn extension(self) -> &'static str {
         match self {
-            Self::Providers => ".json",
+            Self::Providers | Self::Gateway => ".json",
             Self::Content | Self::Items => ".bin",
         }
     }
@@ -44,6 +47,7 @@ impl Tables {
             Part::Providers => self.provider_part.clone(),
             Part::Content => self.content_bytes(),
             Part::Items => self.items.to_bytes(),
+            Part::Gateway => self.gateway.to_bytes(),
         }
     }
 
@@ -56,6 +60,7 @@ impl Tables {
             }
             Part::Content => self.read_content(bytes),
             Part::Items => Items::from_bytes(bytes).map(|items| self.items = items),
+            Part::Gateway => serde_json::from_slice(bytes).ok().map(|it| self.gateway = it),
         };
         read.ok_or_else(|| Error::damaged(path, format!("it is not laid out as {}", part.role())))
     }

@@ -56,6 +56,8 @@ pub struct Tables {
     pub content: Content,
     /// Items, likewise.
     pub items: Items,
+    /// URL rules with dates, and limits on downloading, likewise.
+    pub gateway: crate::GatewayPart,
 }
 
 /// The tables of one address family.

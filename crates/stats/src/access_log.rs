@@ -128,8 +128,7 @@ impl Request<'_> {
         let visit = self.referrer.into_iter().fold(visit, Visit::with_referrer);
         let visit = self.user.into_iter().fold(visit, Visit::with_verified_user);
         let named = snapshot.rule_for(product, path).map(|it| it.1).unwrap_or_default();
-        let visit = named.title.as_deref().into_iter().fold(visit, Visit::with_title);
-        let visit = named.item.as_deref().into_iter().fold(visit, Visit::with_item);
+        let visit = visit.with_content(&named);
         let decision = snapshot.decide(product, &visit);
         // A visitor who was served, but whom the log does not show to be authorised, was not denied.
         if !decision.is_allowed() && !matches!(status, 401..=403) {

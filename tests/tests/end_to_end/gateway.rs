@@ -1,5 +1,6 @@
 //! The gateway from its command: following exports, and under real web servers and a real browser.
 
+mod content;
 mod counting;
 
 use std::fs;

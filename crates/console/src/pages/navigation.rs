@@ -43,6 +43,7 @@ const SECTIONS: &[Section] = {
         Section::new(Daily, "", "Today"),
         Section::new(Daily, "explain", "Explain"),
         Section::new(Daily, "conflicts", "Conflicts").also(&["acknowledgements"]),
+        Section::new(Daily, "pauses", "Paused downloads"),
         Section::new(Records, "customers", "Customers").also(&[
             "group_members",
             "parent_history",

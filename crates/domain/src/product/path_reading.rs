@@ -47,6 +47,11 @@ impl PathReading {
         (1..if is_plain { 1 } else { 1 << Quirk::ALL.len() }).map(Self)
     }
 
+    /// Whether it takes a semicolon for the end of a name.
+    pub(super) fn drops_parameters(self) -> bool {
+        self.has(Quirk::DropsParameters) || self.has(Quirk::DropsDecodedParameters)
+    }
+
     fn has(self, quirk: Quirk) -> bool {
         self.0 & 1 << quirk as u8 != 0
     }

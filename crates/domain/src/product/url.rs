@@ -174,7 +174,7 @@ fn split(url: &str) -> Option<(Option<String>, &str)> {
 }
 
 /// The scheme and host of an http or https URL, which are blank for a path from the root, and the path.
-fn split_origin(url: &str) -> Option<(&str, &str)> {
+pub(super) fn split_origin(url: &str) -> Option<(&str, &str)> {
     let mut rest = url;
     if !url.starts_with('/') {
         let (scheme, after) = url.split_once("://")?;

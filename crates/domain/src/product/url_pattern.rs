@@ -3,114 +3,97 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::url_piece::{Captures, Case, Filling, Gap, Piece};
 use crate::record::field::stored_as_displayed;
 use crate::value::text::{Shape, checked};
 use crate::{Invalid, RequestedUrl};
 
 /// A path and any query parameters, such as `/books/{title}/{item}.pdf` or `/find?q=*`.
 ///
-/// Each segment and each value may have one `*`, `{item}` or `{title}`. In the last segment, `*`
-/// and `{item*}` also take in any segments that follow.
+/// Each segment and each value may have one `*`, `{item}`, `{title}`, `{year}`, `{month}`, `{day}` or
+/// `{date}`. In the last segment, `*` and `{item*}` also take in any segments that follow.
 #[derive(Debug, Clone, PartialEq)]
 pub struct UrlPattern {
     text: Box<str>,
-    segments: Vec<Piece>,
-    query: Vec<(String, Piece)>,
-}
-
-/// What a URL has where its pattern has `{item}` and `{title}`.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Captures {
-    /// The item's id.
-    pub item: Option<String>,
-    /// The title's id.
-    pub title: Option<String>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Gap {
-    Any,
-    Item,
-    ItemWithSlashes,
-    Title,
-}
-
-/// Text with at most one gap in it.
-#[derive(Debug, Clone, PartialEq)]
-struct Piece {
-    before: String,
-    gap: Option<Gap>,
-    after: String,
-}
-
-impl Piece {
-    fn parse(text: &str) -> Option<Self> {
-        let gaps = [
-            ("{item*}", Gap::ItemWithSlashes),
-            ("{item}", Gap::Item),
-            ("{title}", Gap::Title),
-            ("*", Gap::Any),
-        ];
-        let found =
-            gaps.into_iter().find_map(|(mark, gap)| Some((text.split_once(mark)?, Some(gap))));
-        let ((before, after), gap) = found.unwrap_or(((text, ""), None));
-        let [before, after] = [before, after].map(|text| {
-            let decoded = percent_encoding::percent_decode_str(text).decode_utf8_lossy();
-            (!text.contains(['*', '{', '}'])).then(|| decoded.into_owned())
-        });
-        Some(Self { before: before?, gap, after: after? })
-    }
-
-    fn spans_segments(&self) -> bool {
-        matches!(self.gap, Some(Gap::Any | Gap::ItemWithSlashes))
-    }
-
-    fn take(&self, text: &str, captures: &mut Captures) -> Option<()> {
-        let middle = text.strip_prefix(&self.before)?.strip_suffix(&self.after)?;
-        match self.gap {
-            None => return middle.is_empty().then_some(()),
-            Some(Gap::Any) => {}
-            Some(_) if middle.is_empty() => return None,
-            Some(Gap::Title) => captures.title = Some(middle.to_owned()),
-            Some(_) => captures.item = Some(middle.to_owned()),
-        }
-        Some(())
-    }
+    pub(super) segments: Vec<Piece>,
+    pub(super) query: Vec<(String, Piece)>,
 }
 
 impl UrlPattern {
     /// What fills its gaps, if it fits the URL that has the path `place` and this `query`.
     pub fn fit(&self, place: &RequestedUrl, query: &str) -> Option<Captures> {
-        let mut captures = Captures::default();
-        let spans = self.segments.last().is_some_and(Piece::spans_segments);
-        let most = if spans { self.segments.len() } else { usize::MAX };
         let path = String::from_utf8_lossy(&place.path);
-        let mut segments = path.splitn(most.saturating_add(1), '/').skip(1);
-        for piece in &self.segments {
-            piece.take(segments.next()?, &mut captures)?;
-        }
-        if segments.next().is_some() {
-            return None;
-        }
+        self.fit_exactly(path.split('/').skip(1), query)
+    }
+
+    pub(super) fn fit_exactly<'a>(
+        &self,
+        segments: impl Iterator<Item = &'a str>,
+        query: &str,
+    ) -> Option<Captures> {
+        let mut filling = self.fit_path(segments, Case::Matters)?;
         for (name, piece) in &self.query {
             let (_, value) =
                 url::form_urlencoded::parse(query.as_bytes()).find(|pair| pair.0 == *name)?;
-            piece.take(&value, &mut captures)?;
+            piece.take(&value, Case::Matters, &mut filling)?;
         }
-        Some(captures)
+        Some(filling.finish()).filter(|captures| !captures.has_bad_date())
+    }
+
+    pub(super) fn fit_path<'a>(
+        &self,
+        mut segments: impl Iterator<Item = &'a str>,
+        case: Case,
+    ) -> Option<Filling> {
+        let mut filling = Filling::default();
+        for (count, piece) in (1..).zip(&self.segments) {
+            let segment = segments.next()?;
+            if count == self.segments.len() && piece.spans_segments() {
+                let whole = segments.by_ref().fold(segment.to_owned(), |all, it| all + "/" + it);
+                piece.take(&whole, case, &mut filling)?;
+            } else {
+                piece.take(segment, case, &mut filling)?;
+            }
+        }
+        segments.next().is_none().then_some(filling)
     }
 
     /// How much of a URL it fixes. Of two patterns that fit, the one with more applies.
     pub fn exactness(&self) -> usize {
-        let fixed = |piece: &Piece| {
-            2 * (piece.before.len() + piece.after.len()) + 1 + usize::from(!piece.spans_segments())
-        };
-        let query = self.query.iter().map(|(name, piece)| 2 * name.len() + fixed(piece));
-        self.segments.iter().map(fixed).chain(query).sum()
+        let query = self.query.iter().map(|(name, piece)| 2 * name.len() + piece.exactness());
+        self.segments.iter().map(Piece::exactness).chain(query).sum()
+    }
+
+    /// Whether it has a gap for a title, an item or a date.
+    pub fn names_content(&self) -> bool {
+        self.pieces().any(Piece::captures)
+    }
+
+    /// The nearest to it that 0.1.0 can read, which has `*` for each gap of a date.
+    #[must_use]
+    pub fn without_dates(&self) -> Self {
+        let mut plain = Self { text: Gap::without_dates(&self.text).into(), ..self.clone() };
+        let values = plain.query.iter_mut().map(|(_, piece)| piece);
+        for piece in plain.segments.iter_mut().chain(values) {
+            piece.gap = piece.gap.map(|gap| if gap.is_of_date() { Gap::Any } else { gap });
+        }
+        plain
     }
 
     pub(crate) fn has_title(&self) -> bool {
         self.text.contains("{title}")
+    }
+
+    fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.segments.iter().chain(self.query.iter().map(|(_, piece)| piece))
+    }
+
+    fn has_sound_date(&self) -> bool {
+        let count = |gap| self.pieces().filter(|piece| piece.gap == Some(gap)).count();
+        matches!(
+            [Gap::Year, Gap::Month, Gap::Day, Gap::Date].map(count),
+            [0, 0, 0, 0 | 1] | [1, 0, 0, 0] | [1, 1, 0 | 1, 0]
+        )
     }
 }
 
@@ -128,12 +111,14 @@ impl FromStr for UrlPattern {
         });
         let is_sound = path.starts_with('/')
             && ["{item", "{title"].iter().all(|gap| text.matches(gap).count() < 2);
-        let why = "write a path such as /books/{title}/{item}.pdf or /find?q=*, with at most one *, {item} or {title} in each part";
+        let why = "write a path such as /books/{title}/{item}.pdf or /find?q=*, with at most one *, {item}, {title}, {year}, {month}, {day} or {date} in each part";
         let (segments, query) = segments
             .zip(query.collect())
             .filter(|_| is_sound)
             .ok_or_else(|| Invalid::not(text, "a URL pattern", why))?;
-        Ok(Self { text: text.into(), segments, query })
+        let why = "give its date once: as {date}, or as {year} with perhaps {month} and then {day}";
+        let pattern = Some(Self { text: text.into(), segments, query });
+        pattern.filter(Self::has_sound_date).ok_or_else(|| Invalid::not(text, "a URL pattern", why))
     }
 }
 

@@ -15,7 +15,7 @@ pub struct UrlRule {
     pub product: ProductCode,
     /// The URLs.
     #[field(key, exported)]
-    #[hint = "Such as /atlas/maps/{item}, /books/{title}/{item}.pdf or /find?q=*."]
+    #[hint = "Such as /atlas/maps/{item}, /j/{title}/{year}/{item}.pdf or /find?q=*."]
     pub pattern: UrlPattern,
     /// What they count as.
     #[field(exported)]

@@ -5,4 +5,5 @@
 mod cards;
 mod paths;
 mod ranges;
+mod url_content;
 mod values;

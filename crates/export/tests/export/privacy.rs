@@ -10,7 +10,7 @@ use sitepass_testing::estate;
 
 /// A value for every column that an export reads, and after `>` another.
 const SAMPLE: &str = "
-    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s, list_price=5>6, currency=EUR>USD
+    products code=p>q, name=P>Q, url_prefixes=/p/>/q/, retired=>true, business_unit=u>v, database_type=>Database_AI, sales_rep=r>s, list_price=5>6, currency=EUR>USD, download_limit=5>6, download_minutes=5>6, address_download_limit=50>60, lifted_pauses=a>b
     products code=other, name=Other
     products code=package, name=Package, platform=other>p
     titles product=package>other, title_id=j>k, publication_title=J>K, date_first_issue_online=1990>1991, embargo_info=>P1Y, print_identifier=a>b, online_identifier=a>b, num_first_vol_online=1>2, num_first_issue_online=1>2, date_last_issue_online=>2020, num_last_vol_online=1>2, num_last_issue_online=1>2, title_url=a>b, first_author=a>b, coverage_depth=a>b, notes=a>b, publisher_name=a>b, publication_type=serial>monograph, monograph_volume=1>2, monograph_edition=1>2, first_editor=a>b, parent_publication_title_id=a>b, preceding_publication_title_id=a>b, access_type=P>F, start=>2026-01-01, end=>2026-12-31

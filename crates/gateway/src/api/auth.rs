@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use actix_web::dev::{HttpServiceFactory, ServiceRequest};
-use actix_web::http::header::{CACHE_CONTROL, HeaderValue};
+use actix_web::http::header::{CACHE_CONTROL, HeaderValue, RETRY_AFTER};
 use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -12,7 +12,9 @@ use serde::Serializer;
 use sitepass_resolver::Decision;
 
 use crate::gateway::{Gateway, status_of};
-use crate::headers::{self, AGREEMENT, CUSTOMER, EVENT, LOCATION, PREFERENCES, REASON, USER};
+use crate::headers::{
+    self, AGREEMENT, CUSTOMER, EVENT, LOCATION, PACKAGE, PREFERENCES, REASON, RIGHTS, TITLE, USER,
+};
 use crate::{pages, requested};
 
 /// What is percent-encoded in an id, besides all that is not ASCII.
@@ -39,7 +41,9 @@ async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse 
     let (snapshot, mut visitor) = (gateway.snapshot(), gateway.visitor(request));
     // No product has a blank code.
     let product = requested::product(request, &snapshot).unwrap_or_default();
-    let decision = Gateway::admit(gateway, &snapshot, &product, &mut visitor).await;
+    let wanted = || requested::content(request, &snapshot, &product);
+    let product = visitor.want(&snapshot, &product, wanted);
+    let decision = Gateway::admit(gateway, &snapshot, product, &mut visitor).await;
     gateway.metrics.count(decision.reason());
     let (wants_page, wants_event) = (has_flag(request, "page"), has_flag(request, "log"));
     // A turnaway never reaches the product, so it has no status to wait for.
@@ -68,6 +72,9 @@ async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse 
     if let Some(event) = event.and_then(|it| it.try_into().ok()) {
         headers.insert(EVENT, event);
     }
+    if let Some(pause) = visitor.pause {
+        headers.insert(RETRY_AFTER, pause.seconds_left.into());
+    }
     if decision.is_allowed() {
         let user = visitor.user();
         let mut add = |name, id: Option<&str>| {
@@ -81,6 +88,15 @@ async fn answer(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse 
         add(CUSTOMER, decision.customer());
         add(LOCATION, decision.location());
         add(AGREEMENT, decision.agreement());
+        if let Some(rights) = decision.rights() {
+            add(RIGHTS, Some(rights));
+            add(TITLE, decision.title());
+            add(PACKAGE, decision.package());
+        } else if wants_page {
+            for name in [RIGHTS, TITLE, PACKAGE] {
+                headers.insert(name, HeaderValue::from_static(""));
+            }
+        }
         if let Some(value) = preferences(&decision) {
             headers.insert(PREFERENCES, value);
         }

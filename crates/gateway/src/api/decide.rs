@@ -33,10 +33,11 @@ pub(super) async fn answer(
 
 async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResponse, String> {
     let snapshot = gateway.snapshot();
-    let (product, at) = (question.product(&snapshot)?, question.at()?);
+    let ((product, wanted), at) = (question.asks_for(&snapshot)?, question.at()?);
     let cookies = question.cookie.iter().map(String::as_bytes);
     let mut visitor = gateway.sessions.visitor(cookies, (gateway.setup.clock)());
     (visitor.address, visitor.referrer) = (Some(question.address()?), question.referrer.clone());
+    visitor.wanted = wanted;
 
     let refusal = match question.user()? {
         Some([name, password]) => {
@@ -45,18 +46,20 @@ async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResp
         }
         None => None,
     };
-    // A question about another time takes no seat and earns no cookie.
+    // A question about another time takes no seat, earns no cookie and counts as no download.
     let mut decision = match at {
         None => Gateway::admit(gateway, &snapshot, product, &mut visitor).await,
         Some(at) => {
             visitor.at = at;
+            visitor.settle_wanted(&snapshot, product);
             snapshot.decide(product, &visitor.visit())
         }
     };
     // A failed password never takes away what the address gives.
     let refusal = refusal.filter(|_| !decision.is_allowed() && decision.product().is_some());
+    let wait = refusal.and_then(Refusal::retry_after).or(visitor.pause.map(|it| it.seconds_left));
     let with_wait = |mut response: HttpResponse| {
-        if let Some(seconds) = refusal.and_then(Refusal::retry_after) {
+        if let Some(seconds) = wait {
             response.headers_mut().insert(RETRY_AFTER, seconds.into());
         }
         response
@@ -77,7 +80,7 @@ async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResp
     gateway.metrics.count(decision.reason());
     let cookies =
         gateway.sessions.set_cookies(&visitor, || question.is_https()).filter(|_| at.is_none());
-    let mut answer = Answer::of(&decision);
+    let mut answer = Answer::of(&snapshot, product, &visitor.visit(), &decision);
     answer.user = visitor.user().filter(|_| decision.is_allowed());
     answer.set_cookies = Some(cookies.collect());
     Ok(with_wait(reply(StatusCode::OK, &answer)))

@@ -6,8 +6,11 @@ use std::net::IpAddr;
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
-use sitepass_domain::{Moment, quoted};
-use sitepass_resolver::{Decision, Snapshot};
+use serde_json::Value;
+use sitepass_domain::{Captures, Moment, PublicationDate, quoted};
+use sitepass_resolver::{Decision, Reason, Snapshot, Visit};
+
+use crate::wanted::Wanted;
 
 /// A visit. Other members are ignored, so that one can carry its own label.
 #[derive(Deserialize)]
@@ -21,8 +24,12 @@ pub struct Question {
     pub referrer: Option<String>,
     username: Option<String>,
     // Any value, so that no error message can quote it.
-    password: Option<serde_json::Value>,
+    password: Option<Value>,
     pub(crate) cookie: Option<String>,
+    // Any values, as a caller may have used these names for its own labels.
+    title: Option<Value>,
+    item: Option<Value>,
+    published: Option<Value>,
 }
 
 impl Question {
@@ -38,8 +45,28 @@ impl Question {
             .map_err(|why| why.to_string().replace(" at line 1 column ", " at column "))
     }
 
+    /// The product and the content that it asks for. The product is blank for a `url` that must be denied.
+    pub fn asks_for<'a>(&'a self, snapshot: &'a Snapshot) -> Result<(&'a str, Wanted), String> {
+        let product = self.product(snapshot)?;
+        if !snapshot.minds_content(product) {
+            return Ok((product, Wanted::default()));
+        }
+        let named = Captures {
+            title: text_of("title", self.title.as_ref())?,
+            item: text_of("item", self.item.as_ref())?,
+            published: text_of("published", self.published.as_ref())?,
+        };
+        let date = named.published.as_deref().map(str::parse::<PublicationDate>).transpose();
+        date.map_err(|why| format!("published: {why}"))?;
+        let Some(mut wanted) = Wanted::at(snapshot, product, &self.url) else {
+            return Ok(("", Wanted::default()));
+        };
+        wanted.overrule(&named);
+        Ok((product, wanted))
+    }
+
     /// The product that is named, or else the one at its `url`; blank if there is none there.
-    pub fn product<'a>(&'a self, snapshot: &'a Snapshot) -> Result<&'a str, String> {
+    fn product<'a>(&'a self, snapshot: &'a Snapshot) -> Result<&'a str, String> {
         let found = || self.url.as_deref().map(|url| snapshot.product_at(url).unwrap_or_default());
         self.product.as_deref().or_else(found).ok_or_else(|| "missing field `product`".into())
     }
@@ -68,6 +95,18 @@ impl Question {
     }
 }
 
+/// A member that is text or a whole number, unless it is blank.
+fn text_of(name: &str, value: Option<&Value>) -> Result<Option<String>, String> {
+    match value {
+        None | Some(Value::Null) => Ok(None),
+        Some(Value::String(text)) => Ok(Some(text.trim().to_owned()).filter(|it| !it.is_empty())),
+        Some(Value::Number(number)) if number.is_u64() => Ok(Some(number.to_string())),
+        Some(Value::Number(_) | Value::Bool(_) | Value::Array(_) | Value::Object(_)) => {
+            Err(format!("{name}: it must be a string or a whole number"))
+        }
+    }
+}
+
 impl fmt::Debug for Question {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Question").field("product", &self.product).finish_non_exhaustive()
@@ -84,6 +123,17 @@ pub struct Answer<'a> {
     agreement: Option<&'a str>,
     preferences: BTreeMap<&'a str, &'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    title: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    package: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rights: Option<&'a str>,
+    /// With a denial by date, the dates that the visitor can read of the title.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    held: Option<Vec<HeldDates>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    embargo_lifts: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) user: Option<String>,
     /// Its working, in lines.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -94,16 +144,43 @@ pub struct Answer<'a> {
     error: Option<String>,
 }
 
+/// A run of publication dates. An open end is null.
+#[derive(Debug, Serialize)]
+struct HeldDates {
+    from: Option<String>,
+    to: Option<String>,
+}
+
 impl<'a> Answer<'a> {
-    /// The answer that gives `decision`.
-    pub fn of(decision: &Decision<'a>) -> Self {
+    /// The answer that gives the `decision` which `snapshot` made of `visit` to `product`.
+    pub fn of(
+        snapshot: &Snapshot,
+        product: &str,
+        visit: &Visit<'_>,
+        decision: &Decision<'a>,
+    ) -> Self {
+        let reason = decision.reason();
+        let held = matches!(reason, Reason::OutsideCoverage | Reason::Embargoed).then(|| {
+            let dates = snapshot.dates_held(product, visit);
+            let each = dates.ranges().map(|run| HeldDates {
+                from: run.start().map(|day| PublicationDate::starting(day).to_string()),
+                to: run.end().map(|day| PublicationDate::ending(day).to_string()),
+            });
+            each.collect()
+        });
+        let lifts = (reason == Reason::Embargoed).then(|| snapshot.embargo_lifts(product, visit));
         Self {
             allowed: decision.is_allowed(),
-            reason: decision.reason().as_str(),
+            reason: reason.as_str(),
             customer: decision.customer(),
             location: decision.location(),
             agreement: decision.agreement(),
             preferences: decision.preferences().collect(),
+            title: decision.title(),
+            package: decision.rights().and_then(|_| decision.package()),
+            rights: decision.rights(),
+            held,
+            embargo_lifts: lifts.flatten().map(|day| day.to_string()),
             ..Self::default()
         }
     }

@@ -29,7 +29,7 @@ impl Gateway {
         let mut visitor = self.sessions.visitor(cookies, (self.setup.clock)());
         visitor.address = self.setup.proxies.client_address(request);
         visitor.referrer = headers.get(REFERER).map(|url| requested::text_of(url).into_owned());
-        visitor.purpose = requested::purpose(request);
+        (visitor.purpose, visitor.is_direct) = (requested::purpose(request), true);
         visitor.hold_back_referrer(|| self.snapshot());
         self.record_return(&visitor);
         visitor
@@ -73,7 +73,8 @@ impl Gateway {
             .ok_or(why)
     }
 
-    /// Decides whether `visitor` may use `product` now, and seats them if its seats are limited.
+    /// Decides whether `visitor` may use `product` now, for the content that they [ask for](Visitor::ask_for).
+    /// It seats them if its seats are limited, and counts their downloads if those are.
     pub async fn admit<'a>(
         gateway: &Data<Self>,
         snapshot: &'a Snapshot,
@@ -81,19 +82,20 @@ impl Gateway {
         visitor: &mut Visitor,
     ) -> Decision<'a> {
         gateway.earn_passes(snapshot, visitor);
+        visitor.settle_wanted(snapshot, product);
         let decision = snapshot.decide(product, &visitor.visit());
-        if !decision.is_allowed() {
+        if !decision.is_allowed() || decision.reason() == Reason::OpenAccess {
             return decision;
         }
         if visitor.purpose == Purpose::Page || !visitor.has_left_seats() {
             gateway.sessions.return_to_seats(visitor);
         }
         if decision.seats().is_none() || visitor.purpose == Purpose::Icon {
-            return decision;
+            return gateway.limit_downloads(snapshot, visitor, decision);
         }
         let limits = snapshot.seat_limits(product, &visitor.visit());
         match gateway.seats.claim(&gateway.sessions, limits, visitor).await {
-            Ok(()) => decision,
+            Ok(()) => gateway.limit_downloads(snapshot, visitor, decision),
             Err(reason) => decision.denied(reason),
         }
     }
@@ -121,8 +123,8 @@ impl Gateway {
 /// 204 for a grant, 401 for a visitor who is unidentified, and otherwise 403.
 pub(crate) fn status_of(decision: &Decision<'_>) -> StatusCode {
     match decision.reason() {
-        Reason::Granted => StatusCode::NO_CONTENT,
-        Reason::UnknownProduct => StatusCode::FORBIDDEN,
+        Reason::Granted | Reason::OpenAccess => StatusCode::NO_CONTENT,
+        Reason::UnknownProduct | Reason::UnknownTitle => StatusCode::FORBIDDEN,
         _ if decision.is_identified() => StatusCode::FORBIDDEN,
         _ => StatusCode::UNAUTHORIZED,
     }

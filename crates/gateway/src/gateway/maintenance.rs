@@ -23,6 +23,7 @@ impl Gateway {
     pub(crate) fn maintain(&self) -> Result<(), Error> {
         let keys = self.reload_keys();
         self.store.retry();
+        self.metrics.download_tally_bytes.set(self.downloads.bytes() as i64);
         let now = self.now();
         self.sessions.sign_outs.catch_up(&self.store, now)?;
         if now - self.purged_at.load(Ordering::Relaxed) >= PURGE_EVERY {
@@ -30,6 +31,7 @@ impl Gateway {
             self.sessions.sign_outs.forget_expired(now);
             self.setup.installation.note_databases();
             self.seats.forget_idle(now);
+            self.downloads.forget_idle(now);
             self.store.run(|store| store.erase_expired(now, now - RENEWABLE_FOR))?;
         }
         keys

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{HeaderName, RANGE, USER_AGENT};
-use sitepass_resolver::{Current, Decision, Snapshot};
+use sitepass_resolver::{Current, Decision, Reason, Snapshot};
 use sitepass_stats::Credit;
 
 use super::state::Gateway;
@@ -55,7 +55,7 @@ impl Gateway {
     ) -> Option<Decided<'a>> {
         let header = |name: HeaderName| request.headers().get(name).map(requested::text_of);
         // A reader of a PDF asks for its later parts, and a browser fetches what may be wanted next.
-        let may_count = decision.is_identified()
+        let may_count = (decision.is_identified() || decision.reason() == Reason::OpenAccess)
             && header(METHOD).is_none_or(|method| method == "GET" || method == "POST")
             && header(RANGE).is_none_or(|range| range.starts_with("bytes=0-"))
             && header(PURPOSE).is_none();

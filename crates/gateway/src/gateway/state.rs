@@ -13,7 +13,7 @@ use sitepass_web::Proxies;
 use super::extensions::Extensions;
 use crate::error::Error;
 use crate::federation::Federation;
-use crate::limits::{Guesses, Seats};
+use crate::limits::{Downloads, Guesses, Seats};
 use crate::metrics::Metrics;
 use crate::session::Sessions;
 use crate::store::GuardedStore;
@@ -29,6 +29,7 @@ pub struct Gateway {
     pub(crate) sessions: Sessions,
     pub(super) seats: Arc<Seats>,
     pub(crate) guesses: Guesses,
+    pub(crate) downloads: Downloads,
     pub(crate) theme: Theme,
     pub(crate) metrics: Metrics,
     /// `None` if the settings turn recording off.
@@ -67,6 +68,7 @@ impl Gateway {
             sessions: Sessions::open(installation, setup.rng)?,
             seats: Arc::new(Seats::new(store.clone(), &installation.settings.gateway)),
             guesses: Guesses::new(),
+            downloads: Downloads::new(),
             usage: Recorder::open(installation, &metrics, &mut *(setup.rng)())?,
             federation: Federation::open(installation, &mut *(setup.rng)())?.map(Arc::new),
             purged_at: AtomicI64::default(),

@@ -3,14 +3,16 @@
 use actix_web::http::StatusCode;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
+use sitepass_domain::PauseScope;
 use sitepass_resolver::{Decision, Reason};
 use sitepass_wording::{Titled, key, titled};
 
+use super::holding::Holding;
 use super::response::respond;
 use super::sign_in::{self, SignInPage};
 use crate::gateway::{Gateway, status_of};
 use crate::handler::{Call, Cookies, Denial, Message, Outcome, Reply, Screen, return_address};
-use crate::session::Visitor;
+use crate::session::{Pause, Visitor};
 use crate::{headers, requested};
 
 impl Gateway {
@@ -38,7 +40,9 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     }
     let snapshot = call.gateway.snapshot();
     let product = requested::product(&call.request, &snapshot).unwrap_or_default();
-    let decision = Gateway::admit(&call.gateway, &snapshot, &product, &mut call.visitor).await;
+    let wanted = || requested::content(&call.request, &snapshot, &product);
+    let product = call.visitor.want(&snapshot, &product, wanted);
+    let decision = Gateway::admit(&call.gateway, &snapshot, product, &mut call.visitor).await;
     let url = requested::url(&call.request).map(Into::into);
     Ok(explain(call, &decision, url))
 }
@@ -63,7 +67,9 @@ fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Rep
     }
     let status = if decision.is_allowed() { StatusCode::FORBIDDEN } else { status_of(decision) };
     let denial = Denial { reason, status };
-    let screen = match advice_for(reason) {
+    let holding = Holding::of(call, decision);
+    let screen = match advice_for(reason, &holding) {
+        Advice::Wait => paused(call.visitor.pause),
         Advice::Message(words) => Message::screen(status, words),
         Advice::SignedOut => Message::signed_out(status, key!("signed_out"), None),
         Advice::SignIn(words) => match sign_in::instead(call, Some(denial)) {
@@ -74,6 +80,9 @@ fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Rep
     Screen { reason: Some(reason), ..screen }
         .with_value("product", decision.product_name())
         .with_value("site", decision.customer_name())
+        .with_value("publication", decision.title_name())
+        .with_value("held", holding.dates)
+        .with_value("day", holding.embargo_lifts)
         .into()
 }
 
@@ -82,12 +91,19 @@ enum Advice {
     /// Signing in would not help.
     Message(Titled),
     SignedOut,
+    /// Their downloads are paused.
+    Wait,
     SignIn(Titled),
 }
 
-fn advice_for(reason: Reason) -> Advice {
+fn advice_for(reason: Reason, holding: &Holding) -> Advice {
     match reason {
-        Reason::Granted => Advice::Message(titled!("refused_by_product")),
+        Reason::Granted | Reason::OpenAccess => Advice::Message(titled!("refused_by_product")),
+        Reason::UnknownTitle => Advice::Message(titled!("unknown_title")),
+        Reason::Paused => Advice::Wait,
+        Reason::TitleNotSubscribed => Advice::SignIn(titled!("title_not_subscribed")),
+        Reason::OutsideCoverage => Advice::SignIn(holding.outside_coverage()),
+        Reason::Embargoed => Advice::SignIn(holding.embargoed()),
         Reason::CookiesRequired => Advice::Message(titled!("cookies_off")),
         Reason::UnknownProduct => Advice::Message(titled!("unknown_product")),
         Reason::SeatsFull => Advice::Message(titled!("seats_full")),
@@ -105,6 +121,18 @@ fn advice_for(reason: Reason) -> Advice {
         // `Reason` is non-exhaustive, for those who embed the resolver. The footer shows its code.
         _ => Advice::SignIn(titled!("unidentified")),
     }
+}
+
+fn paused(pause: Option<Pause>) -> Screen {
+    let text = match pause.map_or(PauseScope::Browser, |it| it.scope) {
+        PauseScope::Browser => key!("paused_browser"),
+        PauseScope::WithoutCookies => key!("paused_without_cookies"),
+        PauseScope::Address => key!("paused_address"),
+    };
+    let words = Titled { title: key!("paused_title"), text };
+    let retry_after = pause.map(|it| it.seconds_left);
+    Screen { retry_after, ..Message::screen(StatusCode::TOO_MANY_REQUESTS, words) }
+        .with_value("minutes", retry_after.map(|seconds| seconds.div_ceil(60).to_string()))
 }
 
 fn sign_in_screen(call: &Call, denial: Denial, words: Titled) -> Screen {

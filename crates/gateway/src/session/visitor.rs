@@ -4,13 +4,22 @@ use std::fmt;
 use std::net::IpAddr;
 use std::time::SystemTime;
 
-use sitepass_resolver::Visit;
+use sitepass_domain::PauseScope;
 use sitepass_resolver::pass::Pass;
+use sitepass_resolver::{Snapshot, Visit};
 
 use super::browser::Browser;
 use super::cookie::{Contents, CookieKind};
 use crate::requested::Purpose;
 use crate::time::seconds;
+use crate::wanted::Wanted;
+
+/// A stop to someone's downloads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Pause {
+    pub(crate) scope: PauseScope,
+    pub(crate) seconds_left: u64,
+}
 
 /// A visitor, during one request.
 #[derive(Clone)]
@@ -32,6 +41,12 @@ pub struct Visitor {
     /// Whether this request gave them a seat that they did not have.
     pub(crate) is_newly_seated: bool,
     pub(crate) browser: Browser,
+    /// Whether the gateway sees their request itself, and so can give them the cookie for that.
+    pub(crate) is_direct: bool,
+    /// The content that they ask for.
+    pub(crate) wanted: Wanted,
+    /// The pause that this request met.
+    pub(crate) pause: Option<Pause>,
     pub(super) cookies: [Option<Contents>; CookieKind::ALL.len()],
     pub(super) is_changed: [bool; CookieKind::ALL.len()],
     /// Those of all their cookies.
@@ -52,6 +67,9 @@ impl Visitor {
             is_newcomer: true,
             is_newly_seated: false,
             browser: Browser::Unknown,
+            is_direct: false,
+            wanted: Wanted::default(),
+            pause: None,
             cookies: Default::default(),
             is_changed: Default::default(),
             passes: Vec::new(),
@@ -60,8 +78,37 @@ impl Visitor {
 
     /// All that they show, for the resolver.
     pub fn visit(&self) -> Visit<'_> {
-        let visit = self.visit_with(&self.passes);
+        let visit = self.wanted.name_in(self.visit_with(&self.passes));
         self.referrer.as_deref().map_or(visit, |url| visit.with_referrer(url))
+    }
+
+    /// Settles what they want of `product`, by the passes that they now have.
+    pub(crate) fn settle_wanted(&mut self, snapshot: &Snapshot, product: &str) {
+        if !self.wanted.is_empty() {
+            let wanted = std::mem::take(&mut self.wanted);
+            self.wanted = wanted.settled(snapshot, product, &self.visit());
+        }
+    }
+
+    /// Notes that they ask for `url`, and gives the code of its product: a blank if it must be denied.
+    pub fn ask_for<'a>(&mut self, snapshot: &'a Snapshot, url: &str) -> &'a str {
+        let product = snapshot.product_at(url).unwrap_or_default();
+        self.want(snapshot, product, || Wanted::at(snapshot, product, [url]))
+    }
+
+    /// Notes what they ask of `product`, if that matters. It gives the product's code, or a blank, which no
+    /// product has, if `wanted` cannot tell.
+    pub(crate) fn want<'a>(
+        &mut self,
+        snapshot: &Snapshot,
+        product: &'a str,
+        wanted: impl FnOnce() -> Option<Wanted>,
+    ) -> &'a str {
+        if snapshot.minds_content(product) {
+            let Some(wanted) = wanted() else { return "" };
+            self.wanted = wanted;
+        }
+        product
     }
 
     /// A visit from their address that shows only `passes`.

@@ -9,6 +9,7 @@ use std::time::SystemTime;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::gauge::Gauge;
 use rand_core::CryptoRng;
+use sitepass_domain::PauseReport;
 use sitepass_installation::{Error, Installation};
 use sitepass_resolver::pass::Recognition;
 use sitepass_resolver::{Current, Snapshot};
@@ -124,6 +125,17 @@ impl Recorder {
         identities: impl FnOnce() -> Vec<Recognition<'a>>,
     ) {
         self.returns.events(offer, identities).iter().for_each(|event| self.hold(event));
+    }
+
+    /// Sends word of a pause to the registry, along with the events.
+    pub(crate) fn record_pause(&self, report: &PauseReport) {
+        let json = serde_json::to_string(report).unwrap_or_default();
+        let mut waiting = lock(&self.waiting);
+        if waiting.len() < MEMORY_LIMIT {
+            waiting.extend([PauseReport::LINE_START, &json, "}\n"].concat().bytes());
+        } else {
+            self.events_lost.inc();
+        }
     }
 
     /// The whole event that `visit` counts as, if any. It is not recorded.

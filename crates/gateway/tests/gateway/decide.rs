@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::rig::{CAMPUS, ESTATE, HOME, Rig};
 
-async fn ask(rig: &Rig, peer: &str, question: Value) -> (u16, Value) {
+pub(crate) async fn ask(rig: &Rig, peer: &str, question: Value) -> (u16, Value) {
     let request = TestRequest::post().uri("/v1/decide").peer_addr(peer.parse().unwrap());
     let reply = rig.send(request.set_json(question)).await;
     (reply.status, serde_json::from_str(&reply.body).unwrap())

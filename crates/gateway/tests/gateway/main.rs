@@ -4,8 +4,11 @@
 
 mod auth;
 mod browsers;
+mod content;
 mod cookies;
+mod crooked_urls;
 mod decide;
+mod downloading;
 mod guessing;
 mod jobs;
 mod network;

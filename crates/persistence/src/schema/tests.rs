@@ -89,6 +89,7 @@ fn of_others() -> Vec<Column> {
         network::schema::network_shares,
         network::schema::network_sign_ins,
         outbox::schema::outbox,
+        crate::pauses::download_pauses,
         portal::portal_credentials,
         publishing::schema::admin_servers,
         publishing::schema::gateways,

@@ -9,13 +9,14 @@ use super::call::Call;
 use super::problem::{Answer, Problem, with_retry_after};
 
 /// Each section's path and title.
-const SECTIONS: [(&str, &str); 6] = [
+const SECTIONS: [(&str, &str); 7] = [
     ("/portal", USAGE),
     ("/portal/costs", COSTS),
     ("/portal/reports", REPORTS),
     ("/portal/keys", KEYS),
     ("/portal/subscriptions", SUBSCRIPTIONS),
     ("/portal/access", ACCESS),
+    ("/portal/pauses", PAUSES),
 ];
 pub(super) const USAGE: &str = "Usage";
 pub(super) const COSTS: &str = "Cost per use";
@@ -23,6 +24,7 @@ pub(super) const REPORTS: &str = "COUNTER reports";
 pub(super) const KEYS: &str = "API keys";
 pub(super) const SUBSCRIPTIONS: &str = "Subscriptions";
 pub(super) const ACCESS: &str = "Access";
+pub(super) const PAUSES: &str = "Paused downloads";
 
 /// The fields of the layout, which every page's template has too.
 #[derive(Default, Serialize)]

@@ -13,8 +13,8 @@ use super::credentials::{CredentialKind, session_of};
 use super::problem::{Answer, Problem};
 use super::turns::{self, Turn};
 use super::{
-    Portal, access, costs, counter_api, kbart, keys, password, reports, session, subscriptions,
-    usage,
+    Portal, access, costs, counter_api, kbart, keys, password, pauses, reports, session,
+    subscriptions, usage,
 };
 use crate::assets::{self, Asset};
 use crate::fields::{FORM_LIMIT, Fields};
@@ -46,6 +46,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         Route::get("/kbart/products", Report(kbart::download_products)),
         Route::get("/access", SignedIn(access::page)),
         Route::post("/access", RefusedByToken, SignedIn(access::ask)),
+        Route::get("/pauses", SignedIn(pauses::page)),
         Route::get("/keys", SignedIn(keys::page)),
         Route::post("/keys", RefusedByToken, SignedIn(keys::change)),
         Route::get("/password", SignedIn(password::page)),

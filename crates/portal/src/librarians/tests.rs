@@ -10,6 +10,7 @@ use super::costs::{CostRow, CostsPage};
 use super::frame::{Frame, ProblemPage, Section};
 use super::keys::KeysPage;
 use super::password::PasswordPage;
+use super::pauses::{PauseRow, PausesPage};
 use super::reports::{MasterLink, MasterOptions, ReportsPage};
 use super::session::SignInPage;
 use super::subscriptions::{LineRow, PaidRow, ProductLinks, SubscriptionsPage};
@@ -95,6 +96,13 @@ fn every_template_renders_empty_and_filled() {
     check.render(
         KeysPage::default(),
         KeysPage { keys: vec![Default::default()], secret: text(), ..KeysPage::default() },
+    );
+    let downloads = vec![Default::default()];
+    let pauses =
+        both(PauseRow { address: text(), is_in_force: true, downloads, ..PauseRow::default() });
+    check.render(
+        PausesPage::default(),
+        PausesPage { choice: Some(choice()), pauses, earlier: text(), ..PausesPage::default() },
     );
     let rows = both(CostRow { per_use: text(), ..CostRow::default() });
     check.render(

@@ -84,6 +84,7 @@ impl Event {
                 title.map(|id| Title { id, data_type: data_type.clone(), ..Title::default() });
             event.item = Some(Item {
                 id: fit(captures.item, Item::ID_LIMIT).unwrap_or_default(),
+                yop: captures.published.iter().flat_map(|date| date.chars().take(4)).collect(),
                 access_type: rule.access_type.map(|it| it.to_string()).unwrap_or_default(),
                 data_type,
                 ..Item::default()

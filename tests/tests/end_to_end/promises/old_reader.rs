@@ -88,6 +88,10 @@ fn the_first_resolver_grants_nothing_that_is_limited() {
             "product,title_id,publication_title,embargo_info\ncore,j1,One,\nlisted,j2,Two,P1Y",
         ),
         ("items", "product,id,title_id,access_type\npress,10.1/a,j1,Open"),
+        (
+            "url_rules",
+            "product,pattern,counts_as\npress,/{title}/{year}/{month}/{item},request\nnews,/a?on={date},request",
+        ),
         ("agreements", "id,payer_id\nJ,high"),
         ("recipients", "agreement_id,customer_id\nJ,high"),
         (

@@ -39,7 +39,10 @@ impl Shop {
     /// `None` if no organisation's members can get the product.
     pub(super) fn at(call: &Call) -> Option<Self> {
         let product = call.product().filter(|_| call.gateway.federation.is_some())?;
-        let (snapshot, visitor) = (&call.snapshot, &call.visitor);
+        let (snapshot, mut visitor) = (&call.snapshot, call.visitor.clone());
+        // Nobody is sold a pass that would not open the article that they came for.
+        visitor.ask_for(snapshot, &call.absolute(call.back.as_deref()?));
+        let visitor = &visitor;
         let deal = |(offer, pass): (Offer, Pass)| {
             let partner = partners_in(snapshot).find(|it| it.id == offer.organisation)?;
             admits(snapshot, product, pass, visitor, 0).then(|| Deal {
@@ -127,7 +130,9 @@ pub(super) fn admits(
     let (passes, mut visitor) = ([pass], visitor.clone());
     [0, hours].into_iter().all(|hours| {
         visitor.at += std::time::Duration::from_hours(hours.into());
-        let identities = snapshot.explain(product, &visitor.visit_with(&passes)).identities;
+        let visit = visitor.visit_with(&passes);
+        let wanted = visitor.wanted.clone().settled(snapshot, product, &visit);
+        let identities = snapshot.explain(product, &wanted.name_in(visit)).identities;
         let own = identities.iter().filter(|it| it.method.kind == pass.way.as_str());
         own.flat_map(|it| &it.terms).any(|term| term.standing == Reason::Granted)
     })
