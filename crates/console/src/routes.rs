@@ -5,6 +5,7 @@ mod assets;
 pub(crate) mod audit;
 mod batch;
 pub(crate) mod business;
+pub(crate) mod catalogue;
 mod changes;
 pub(crate) mod enquiries;
 pub(crate) mod importing;
@@ -30,6 +31,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     let mut all = Vec::from(enquiries::endpoints());
     all.extend(audit::endpoints());
     all.extend(profiles::endpoints());
+    all.extend(catalogue::endpoints());
     all.push(
         Endpoint::new("This description", Access::Public, Work::Describe)
             .api(Method::GET, "/openapi.json"),

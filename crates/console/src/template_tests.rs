@@ -23,7 +23,7 @@ use sitepass_web::{Page, Templates};
 use crate::display::templates::{self, Folder};
 use crate::pages::query::ResultPage;
 use crate::pages::{change, form, frame, problem};
-use crate::routes::{audit, business, enquiries, importing, records, staff};
+use crate::routes::{audit, business, catalogue, enquiries, importing, records, staff};
 
 /// How many samples each page is given at least, and at most while it has a branch that none has reached.
 const LEAST_SAMPLES: u64 = 300;
@@ -46,6 +46,11 @@ fn every_branch_of_every_template_renders() {
     run.page::<ResultPage<operations::search::Found>>();
     run.page::<ResultPage<operations::explain::Explanation>>();
     run.page::<enquiries::ConflictsPage>();
+    run.page::<catalogue::ProductPage>();
+    run.page::<ResultPage<operations::catalogue::ProductTitles>>();
+    run.page::<ResultPage<operations::catalogue::ProductSubscribers>>();
+    run.page::<ResultPage<operations::catalogue::TitleProfile>>();
+    run.page::<ResultPage<operations::catalogue::SiteTitles>>();
     run.page::<ResultPage<operations::Page<operations::revisions::RevisionSummary>>>();
     run.page::<ResultPage<operations::revisions::RevisionSummary>>();
     run.page::<audit::UndoPage>();

@@ -2,6 +2,7 @@
 
 mod amendment;
 mod audience;
+mod carried_dates;
 mod merger;
 pub(crate) mod recipients;
 mod renewal;

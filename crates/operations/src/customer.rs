@@ -19,6 +19,7 @@ pub use belonging::DatedValue;
 pub(crate) use belonging::{ADD_MEMBERS, CLOSE, MOVE};
 pub(crate) use merger::{MERGE, transfer};
 
+use crate::catalogue::{SiteTitles, holdings_of};
 use crate::coverage::{self, LineStanding};
 use crate::history::{self, AuditEntry};
 use crate::{Page, Paging, Request, Result, View};
@@ -40,6 +41,8 @@ pub struct CustomerProfile {
     pub memberships: Page<View<GroupMember>>,
     /// Each line of each term that it receives, past and future too.
     pub terms: Vec<LineStanding>,
+    /// The first of the titles that it can read.
+    pub holdings: SiteTitles,
     /// Its places on agreements by name, but for those that have ended.
     pub receives: Vec<View<Recipient>>,
     /// The rules that cover it, or will.
@@ -133,6 +136,7 @@ pub fn profile(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Custo
         memberships: Paging::first(30)
             .of(reading, current.with(GroupMember::FIELD.customer_id, id))?,
         terms: coverage::standings(reading, estate, Some(&customer), request.now)?,
+        holdings: holdings_of(reading, &customer, "", Paging::first(5), request.now)?,
         pays_for: Paging::first(30).with(reading, Agreement::FIELD.payer_id, id)?,
         places: places.into_values().collect(),
         has_more_methods: methods.has_more || preferences.has_more,

@@ -10,6 +10,7 @@
 mod actions;
 pub mod agreement;
 pub mod batch;
+pub mod catalogue;
 mod change;
 pub mod customer;
 mod finance;

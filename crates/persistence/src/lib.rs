@@ -52,6 +52,7 @@ pub use records::reversal::{Hindrance, Reversal};
 pub use records::revisions::{Author, Revision, Tally};
 pub use records::stays::TIME_ZONE_NOTE;
 pub use records::table::Stored;
+pub use records::title_index::{ItemCount, ItemCounts, TitleName};
 pub use records::trust::FederationCheck;
 pub use records::writing::{Edit, Outcome, Writing};
 pub use registry::Registry;

@@ -20,5 +20,6 @@ pub(crate) mod revisions;
 pub(crate) mod schema;
 pub(crate) mod stays;
 pub(crate) mod table;
+pub(crate) mod title_index;
 pub(crate) mod trust;
 pub(crate) mod writing;

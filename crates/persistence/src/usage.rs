@@ -151,6 +151,17 @@ impl Reading<'_> {
         Ok(on_either!(self.connection, db => query.first::<String>(db)).optional()?.is_some())
     }
 
+    /// Up to `limit` of the holders that have counts for `month` or a later one.
+    pub fn holders_with_usage_since(
+        &mut self,
+        month: &str,
+        limit: u32,
+    ) -> Result<Vec<String>, Error> {
+        let query = usage_counts::table.filter(usage_counts::month.ge(month));
+        let query = query.select(usage_counts::holder).distinct().limit(limit.into());
+        Ok(on_either!(self.connection, db => query.load(db))?)
+    }
+
     /// Those of `holders` that have any counts.
     pub fn holders_with_usage_counts(&mut self, holders: &[&str]) -> Result<Vec<String>, Error> {
         let mut found = Vec::new();

@@ -11,6 +11,7 @@ mod counter_api;
 mod credentials;
 mod format;
 mod frame;
+mod holdings;
 mod kbart;
 mod keys;
 mod password;

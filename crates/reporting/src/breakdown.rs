@@ -30,7 +30,8 @@ choice! {
 }
 
 impl Measure {
-    fn of(metric: Metric) -> Option<Self> {
+    /// The one that a metric adds to, if any.
+    pub fn of(metric: Metric) -> Option<Self> {
         Some(match metric {
             Metric::TotalItemRequests => Self::Requests,
             Metric::TotalItemInvestigations => Self::Investigations,

@@ -33,10 +33,13 @@ CREATE TABLE titles (
     preceding_publication_title_id TEXT COLLATE "C",
     access_type TEXT COLLATE "C",
     start DATE,
-    "end" DATE
+    "end" DATE,
+    sort_name TEXT COLLATE "C" NOT NULL
 );
 CREATE INDEX titles_by_product ON titles (product, record_key);
 CREATE INDEX titles_by_id ON titles (title_id);
+CREATE INDEX titles_by_name ON titles (sort_name, record_key);
+CREATE INDEX titles_by_access ON titles (access_type);
 
 CREATE TABLE items (
     record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,

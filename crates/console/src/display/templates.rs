@@ -28,9 +28,11 @@ pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
     handlebars_helper!(money: |line: Json| words::amount(text(&line["price"]), text(&line["currency"])));
     handlebars_helper!(join: |items: Json| Vec::from_iter(items.as_array().into_iter().flatten().map(text)).join(", "));
     handlebars_helper!(count: |number: i64, noun: str| format!("{} {noun}{}", number.abs(), if number.abs() == 1 { "" } else { "s" }));
+    handlebars_helper!(grouped: |number: i64| sitepass_web::grouped(&number.to_string()));
     handlebars_helper!(bar: |first: Json, last: Json, today: str| timeline_bar(text(first), last.as_str(), today));
-    handlebars_helper!(any_in_force: |terms: array| terms.iter().any(|term| term["standing"] == "in_force"));
+    handlebars_helper!(any_in_force: |terms: array| terms.iter().any(|term| term["standing"] == "in_force" || term["is_kept"] == true));
     handlebars_helper!(requests_chart: |months: array| json!(chart_of_requests(months)));
+    handlebars_helper!(any_filled: |fields: array, *args| fields.iter().any(|field| args.contains(&&field["name"]) && !text(&field["value"]).is_empty()));
     handlebars_helper!(alike: |lines: array| grouped_alike(lines));
 
     let mut templates = Templates::load::<F>()?;
@@ -38,7 +40,7 @@ pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
         ($($helper:ident),*) => { $(templates.add_helper(stringify!($helper), $helper);)* };
     }
     add!(url, link, query, label, word, sentence, date, time, money, join, count);
-    add!(alike, bar, any_in_force, requests_chart);
+    add!(any_filled, grouped, alike, bar, any_in_force, requests_chart);
     Ok(templates)
 }
 

@@ -61,7 +61,12 @@ const SECTIONS: &[Section] = {
             "bundles",
             "lineage",
         ]),
-        Section::new(Records, "products", "Products").also(&["preferences", "url_rules"]),
+        Section::new(Records, "products", "Products").also(&[
+            "titles",
+            "items",
+            "preferences",
+            "url_rules",
+        ]),
         Section::new(Records, "methods", "Methods"),
         Section::new(Records, "proxies", "Proxy networks"),
         Section::new(Records, "federations", "Federations").also(&[

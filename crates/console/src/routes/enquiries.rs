@@ -71,8 +71,12 @@ pub(super) fn endpoints() -> [Endpoint; 4] {
     );
     let find = Work::read(|call, reading| search::search(reading, call.input.get("q")));
     let explanation = Work::read(|call, reading| explain::explain(reading, &call.request()));
-    let anything =
-        Param::new("q", FieldType::Text, "Search", "A name, id, user name, URL or address.");
+    let anything = Param::new(
+        "q",
+        FieldType::Text,
+        "Search",
+        "A name, id, ISSN, ISBN, user name, URL or address.",
+    );
     [
         Endpoint::new("Today", Access::READ, home).page("/").api(Method::GET, "/overview"),
         Endpoint::new("Search", Access::READ, find).at("/search").taking([anything]),

@@ -14,8 +14,8 @@ use crate::pages::pager::{PAGING, Pager};
 use crate::pages::query::Shown;
 
 /// The kinds whose page is their profile.
-pub(super) const KINDS: [Kind; 4] =
-    [Kind::Customer, Kind::Agreement, Kind::RecipientRule, Kind::Federation];
+pub(super) const KINDS: [Kind; 5] =
+    [Kind::Product, Kind::Customer, Kind::Agreement, Kind::RecipientRule, Kind::Federation];
 
 pub(super) fn endpoints() -> [Endpoint; 4] {
     let profile = |kind: Kind, work| {

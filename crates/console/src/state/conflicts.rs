@@ -10,6 +10,8 @@ use sitepass_persistence::Reading;
 
 /// An estate with more records than this is too slow to search again for the home page.
 const SMALL_ESTATE: usize = 20_000;
+/// About this many items are counted in the time that it takes to read a record.
+const ITEMS_A_RECORD: usize = 10;
 
 #[derive(Default)]
 pub(crate) struct ConflictCache {
@@ -47,11 +49,16 @@ impl ConflictCache {
         {
             return Ok(found);
         }
-        let estate = reading.estate()?;
-        let is_small =
-            estate.customers.len() + estate.methods.len() + estate.lines.len() <= SMALL_ESTATE;
-        let found =
-            Arc::new(Found { revision, day, is_small, conflicts: conflict::find(estate, day) });
+        let estate = reading.estate_without_items()?;
+        let items = reading.items_by_title()?;
+        let records = estate.customers.len()
+            + estate.methods.len()
+            + estate.lines.len()
+            + estate.titles.len();
+        let item_count = items.all.iter().map(|it| it.count.unsigned_abs() as usize).sum::<usize>();
+        let is_small = records + item_count / ITEMS_A_RECORD <= SMALL_ESTATE;
+        let conflicts = conflict::find(estate, &items, day)?;
+        let found = Arc::new(Found { revision, day, is_small, conflicts });
         *self.last.lock().unwrap_or_else(PoisonError::into_inner) = Some(found.clone());
         Ok(found)
     }

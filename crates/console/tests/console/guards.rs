@@ -8,6 +8,9 @@ use sitepass_testing::{author, record};
 
 use crate::client::{ESTATE, Office};
 
+/// The ends of the paths under a record that only read.
+const READINGS: [&str; 5] = ["/profile", "/titles", "/title", "/subscribers", "/holdings"];
+
 /// What each role may do, written out again so that a slip in the routes or the roles is caught.
 fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
     // Each request or file in these needs its own scope, which their own tests check.
@@ -17,7 +20,7 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
     let path = route.path.trim_start_matches("/api/v1");
     let is_form =
         ["/new/", "/import", "/publishing/confirm"].iter().any(|start| path.starts_with(start))
-            || (path.contains("{key}/") && !path.ends_with("/profile"));
+            || (path.contains("{key}/") && !READINGS.iter().any(|end| path.ends_with(end)));
     let is_own = path.starts_with("/account") || path == "/sign-out";
     let is_staff =
         path.contains("/staff") || path.starts_with("/tokens") || path.contains("/webhooks");
@@ -173,6 +176,11 @@ async fn markup_in_any_field_stays_text() {
         (Kind::ContactRole, format!("customer_id={M}, contact_id={M}, role=other")),
         (Kind::Lineage, format!("agreement_id={M}, source_id={M}2, kind=split, date=2026-01-01")),
         (Kind::Bundle, format!("agreement_id={M}, bundle={M}, price=1, currency=USD")),
+        (
+            Kind::Title,
+            format!("product={M}, title_id={M}, publication_title={M}, online_identifier={M}"),
+        ),
+        (Kind::Item, format!("product={M}, id={M}, title_id={M}, name={M}")),
         (Kind::Acknowledgement, format!("conflict={M}, note={M}")),
         (Kind::Territory, format!("start=2026-01-01, territory={M}, sales_rep={M}")),
         (
@@ -243,7 +251,7 @@ async fn markup_in_any_field_stays_text() {
         let first = |kind| with_record_type!(kind, R => office.registry.read(|r| r.all::<R>()).unwrap()[0].key().to_string());
         let path = route.path.replace("{key}", &encoded(&kind.map_or(M.into(), first)));
         let typed = format!(
-            "?to=2026-12&q={0}&product={0}&user_name={0}&address=192.0.2.1&name={0}&note={0}&back=/{0}",
+            "?to=2026-12&q={0}&product={0}&title_id={0}&title={0}&user_name={0}&address=192.0.2.1&name={0}&note={0}&back=/{0}",
             encoded(M)
         );
         let form = [

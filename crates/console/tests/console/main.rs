@@ -4,6 +4,7 @@
 
 mod api;
 mod business;
+mod catalogue;
 mod changes;
 mod client;
 mod guards;

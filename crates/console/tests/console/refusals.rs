@@ -10,6 +10,7 @@ use crate::client::{Browser, Office};
 
 const ESTATE: &str = "
     products code=p, name=P, url_prefixes=/p/
+    products code=k, name=K, platform=p
     customers id=c, name=C
     customers id=d, name=D
     agreements id=a, payer_id=c
@@ -22,6 +23,8 @@ const ESTATE: &str = "
 /// that has a check of its own must have one.
 const BAD: &str = "
     products code=q, name=Q, url_prefixes=/p/ => belongs to product
+    titles product=p, title_id=j, publication_title=J, date_first_issue_online=2001, date_last_issue_online=2000 => it is before
+    items product=k, id=i, title_id=j => items belong to its platform
     customers id=e, name=E, parent_id=e => its own ancestor
     customers id=e, name=E, parent_id=x => there is no customer
     parent_history customer_id=c, start=2030-01-01, parent_id=c => its own ancestor

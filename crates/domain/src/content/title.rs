@@ -116,7 +116,7 @@ impl HasRules for Title {
         ],
         scope: Scope::Agreements,
         editing: Editing::ByDays(Self::STAY),
-        search: Search::ByKey,
+        search: Search::ByName,
         checks: &[Check::Fields(check_dates)],
         dependants: &[],
         bears_on: BearsOn::Title {
@@ -181,6 +181,16 @@ impl Title {
         let last = self.date_last_issue_online.map(PublicationDate::last_day);
         let dates = DayRange::new(first, last).unwrap_or_default();
         Coverage { dates, embargo: self.embargo_info, listed: self.listed }
+    }
+
+    /// Its publication dates, leaving walls aside. Those of a book are its own.
+    pub fn dates(&self) -> DayRange {
+        self.published().map_or(self.coverage().dates, PublicationDate::days)
+    }
+
+    /// Of one title's rows, that by which it is known: a title that was renamed goes by its latest name.
+    pub fn latest<'a>(rows: impl Iterator<Item = &'a Self>) -> Option<&'a Self> {
+        rows.max_by_key(|it| (it.listed.end().is_none(), it.listed, it.date_first_issue_online))
     }
 
     /// Whether anyone may read what it gives.

@@ -110,11 +110,7 @@ fn add_title(content: &mut Content, platform: usize, id: &TitleId, mut rows: Vec
     rows.sort_unstable_by_key(|(product, it)| {
         (*product, it.date_first_issue_online, it.embargo_info, it.listed)
     });
-    // A title that was renamed goes by its latest name.
-    let latest = rows
-        .iter()
-        .map(|(_, title)| title)
-        .max_by_key(|it| (it.listed.end().is_none(), it.listed, it.date_first_issue_online));
+    let latest = Title::latest(rows.iter().map(|(_, title)| *title));
     let name = latest.map_or("", |it| it.publication_title.as_str());
     let [id, name] = [id.as_str(), name].map(|piece| add_text(&mut content.text, piece));
     let start = content.listings.len() as u32;

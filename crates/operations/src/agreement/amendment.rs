@@ -1,13 +1,16 @@
 //! Changing a term part-way: adding a product, terminating early, correcting a price.
 
-use crate::operation::receipt::counted;
+use crate::operation::receipt::{counted, first_few};
 use rand::CryptoRng;
 use sitepass_domain::{
-    Day, FieldType, Kind, Money, Product, Recipient, Record, Scope, TermKind, TermLine, quoted,
+    Day, FieldType, Kind, Money, Perpetual, Product, Recipient, Record, Scope, TermKind, TermLine,
+    quoted,
 };
 use sitepass_persistence::{Reading, Writing};
 
 use super::Deal;
+use crate::catalogue::excerpt::{first_rows, rows_for};
+use crate::catalogue::limits::note_on_kept;
 use crate::operation::failure::{accepted, ensure, ensure_in_use};
 use crate::record::{self, ensure_new, enter, product_options};
 use crate::{Action, Done, Param, Prepared, Request, Result};
@@ -43,6 +46,30 @@ pub(crate) const ADD_PRODUCT: Action = Action {
         ),
         Param::new("seats", FieldType::Number, "Seats", "Blank for any number of users at once."),
         Param::new("remote", FieldType::Flag, "Off-site use is sold", ""),
+        Param::new(
+            "titles",
+            FieldType::List,
+            "Only these titles",
+            TermLine::FIELD.titles.field().hint,
+        ),
+        Param::new(
+            "content_from",
+            FieldType::Text,
+            "Content from",
+            TermLine::FIELD.content_from.field().hint,
+        ),
+        Param::new(
+            "content_to",
+            FieldType::Text,
+            "Content to",
+            TermLine::FIELD.content_to.field().hint,
+        ),
+        Param::new(
+            "perpetual",
+            FieldType::Choice(Perpetual::WORDS),
+            "Perpetual access",
+            TermLine::FIELD.perpetual.field().hint,
+        ),
     ],
     applies_to: |_| true,
     is_previewed: false,
@@ -161,13 +188,33 @@ fn add_product(
     let outside = beside.filter_map(|line| line.bundle.as_ref()).map(|bundle| {
         format!("It is not in the bundle {bundle}; allot that again if its price covers this too.")
     });
-    let notes = notes.into_iter().chain(outside.take(1)).collect();
+    let mut notes = Vec::from_iter(notes.into_iter().chain(outside.take(1)));
     writing
         .get_by_text::<Product>(values.get(TermLine::FIELD.product))?
         .iter()
         .try_for_each(ensure_in_use)?;
     enter(writing, &[values], rng)?;
+    let lines = writing.under::<TermLine>(&deal.agreement.id)?;
+    for line in lines.iter().filter(|line| deal.lines.iter().all(|it| it.key() != line.key())) {
+        notes.extend(note_on_unlisted(writing, line)?.into_iter().chain(note_on_kept(line)));
+    }
     Ok(Done { notes, ..deal.done(message) })
+}
+
+/// A warning if `line` names titles that its product's list does not have.
+fn note_on_unlisted(reading: &mut Reading<'_>, line: &TermLine) -> Result<Option<String>> {
+    let product = Vec::from_iter(reading.get::<Product>(&line.product)?);
+    let rows = rows_for(reading, &product, line.titles.iter().map(|it| it.as_str()))?;
+    let unlisted =
+        Vec::from_iter(line.titles.iter().filter(|id| rows.iter().all(|it| it.id != **id)));
+    let has_list = !first_rows(reading, [&line.product])?.is_empty();
+    Ok((has_list && !unlisted.is_empty()).then(|| {
+        format!(
+            "{} does not list {}, so the line gives none of that.",
+            line.product,
+            first_few(unlisted)
+        )
+    }))
 }
 
 fn terminate(
@@ -208,6 +255,7 @@ fn terminate(
         };
         notes.push(format!("{} in term {} {remark}.", line.product, line.term));
     }
+    notes.extend(lines.iter().filter_map(note_on_kept));
     let message = format!("Terminated {} after {last}.", counted(lines.len(), "term line"));
     accepted(writing.put(lines)?)?;
     Ok(Done { notes, ..deal.done(message) })

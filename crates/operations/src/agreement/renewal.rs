@@ -10,7 +10,9 @@ use sitepass_persistence::{Reading, Writing};
 
 use super::Deal;
 use super::audience::{Audience, OR_BY_RULE, Place, Who, ensure_no_rule_keeps};
+use super::carried_dates::moved_on;
 use super::recipients::{joining_sites, pasted_sites};
+use crate::catalogue::limits::{note_on_kept, published};
 use crate::finance::bundle::carrying;
 use crate::operation::failure::{ensure, ensure_in_use};
 use crate::operation::receipt::counted;
@@ -72,6 +74,12 @@ pub(crate) const RENEW: Action = Action {
             FieldType::List,
             "Sites that leave",
             "They keep the terms that they have. A group's id leaves out its rules.",
+        ),
+        Param::new(
+            "same_content",
+            FieldType::Flag,
+            "Keep content dates as they are",
+            "Otherwise a line whose content ends in the earlier term gives the new term's too.",
         ),
     ],
     applies_to: |_| true,
@@ -181,7 +189,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
         let same = earlier.0.iter().find(|line| line.product == product.code);
         let model = *same.unwrap_or(&earlier.0[0]);
         let price = same.and_then(|line| line.price).map(|price| price.scaled(scale));
-        let line = TermLine {
+        let mut line = TermLine {
             term: term.clone(),
             product: product.code,
             period,
@@ -192,8 +200,20 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
             terminated_on: None,
             refund: None,
             origin: None,
+            // Another product's limits mean nothing for this one.
+            titles: same.map(|line| line.titles.clone()).unwrap_or_default(),
+            content_from: same.and_then(|line| line.content_from),
+            content_to: same.and_then(|line| line.content_to),
+            perpetual: same.and_then(|line| line.perpetual),
             ..model.clone()
         };
+        let moved =
+            same.filter(|_| !input.flag("same_content")).and_then(|it| moved_on(it, period));
+        if let Some(dates) = moved {
+            [line.content_from, line.content_to] = dates;
+            let [new, old] = [&line, model].map(|it| published(it.content_dates()));
+            notes.push(format!("{} moves on to what is {new}, from what is {old}.", product.name));
+        }
         if line.kind == TermKind::Paid && line.price.is_none() && !line.unallotted {
             notes.push(format!("{} has no price yet.", product.name));
         } else if model.period.start() > earlier.0[0].period.start() {
@@ -211,6 +231,7 @@ fn run(writing: &mut Writing<'_>, request: &Request<'_>, _: &mut dyn CryptoRng) 
             .iter()
             .map(|name| format!("{name} is not renewed, and closes when the earlier term ends.")),
     );
+    notes.extend(earlier.0.iter().copied().chain(&lines).filter_map(note_on_kept));
     if usual.is_some_and(|usual| usual.start() < start) {
         notes.push("There is a gap between the earlier term and this one.".into());
     }

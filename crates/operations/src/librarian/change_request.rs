@@ -170,7 +170,7 @@ fn approve(
 }
 
 fn conflicts(reading: &mut Reading<'_>, today: Day) -> Result<Vec<conflict::Conflict>> {
-    Ok(conflict::find(reading.estate()?, today))
+    conflict::find(reading.estate_without_items()?, &Default::default(), today)
 }
 
 fn methods_to_remove(reading: &mut Reading<'_>, asked: &ChangeRequest) -> Result<Vec<Method>> {

@@ -10,6 +10,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::Reading;
 
+use crate::catalogue::{kept_of, limits_of};
 use crate::{Result, View};
 
 /// The `sites`, the `agreements` and those that the sites receive, with their lines, products and
@@ -57,6 +58,12 @@ pub struct LineStanding {
     pub last_day: Option<String>,
     /// Whether another term gives the product to any of the same sites after its end.
     pub is_renewed: bool,
+    /// The titles and publication dates that it is limited to, in words, if it is.
+    pub limits: Option<String>,
+    /// What is kept after its last day, in words, if it has perpetual access.
+    pub kept: Option<String>,
+    /// Whether it has ended, and what it leaves for good can be read now.
+    pub is_kept: bool,
 }
 
 /// The lines that `site` receives or, without one, those of `agreements`.
@@ -93,16 +100,22 @@ pub(crate) fn standings(
     let each = views.filter_map(|(view, access)| {
         let line = &view.record;
         let (agreement, product) = (agreements.get(&line.agreement)?, products.get(&line.product)?);
+        let is_suspended = agreement.suspended || site.is_some_and(|site| site.suspended);
         let standing =
             if agreement.retired || product.retired || site.is_some_and(|site| site.retired) {
                 "retired"
             } else {
-                let is_suspended = agreement.suspended || site.is_some_and(|site| site.suspended);
                 let window = access.window(agreement.time_zone);
                 window.standing(now.timestamp(), access.is_cut_short, is_suspended).as_str()
             };
         let has_left = access.last != line.last_day();
+        let today = agreement.time_zone.day_at(now);
+        let is_open = site.and_then(|site| site.closed_on).is_none_or(|last| last >= today);
+        let has_left_some = line.kept_after(access).is_some_and(|(last, _)| last < today);
         Some(LineStanding {
+            limits: limits_of(line),
+            kept: kept_of(line, access),
+            is_kept: has_left_some && is_open && !is_suspended && standing != "retired",
             standing,
             is_renewed: !has_left && is_renewed(line, &estate.lines, &estate.recipients),
             access,
@@ -115,13 +128,17 @@ pub(crate) fn standings(
     Ok(each.collect())
 }
 
-/// Whether another of `lines` gives the product of `line` to any of its sites after its end.
+/// Whether another of `lines` gives the product of `line`, or any of its titles, to any of its sites after its end.
 pub(crate) fn is_renewed(line: &TermLine, lines: &[TermLine], recipients: &[Recipient]) -> bool {
     let Some(after) = line.period.end().map(|end| end.plus(1)) else { return false };
     let sites = |line| recipients.iter().filter(move |r| r.receives(line)).map(|r| &r.customer);
     let mut later = lines
         .iter()
         .filter(|later| later.product == line.product && *later != line && !later.is_over(after))
+        .filter(|later| {
+            [line, *later].iter().any(|it| it.titles.is_empty())
+                || later.titles.iter().any(|id| line.titles.contains(id))
+        })
         .peekable();
     if later.peek().is_none() {
         return false;

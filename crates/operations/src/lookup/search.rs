@@ -1,4 +1,4 @@
-//! One box that finds anything: a name, an id, a user name, a URL or an address.
+//! One box that finds anything: a name, an id, a user name, an ISSN, a URL or an address.
 
 use std::net::IpAddr;
 
@@ -10,6 +10,7 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Listing, Reading, Stored};
 
+use crate::catalogue::{FoundTitle, titles_matching};
 use crate::{Page, Paging, Result, View};
 
 /// The most records of each kind that are found by name.
@@ -32,6 +33,8 @@ pub struct Found {
     pub business_agreements: Page<View<BusinessAgreement>>,
     /// Products, by code, name or URL.
     pub products: Page<View<Product>>,
+    /// Titles, by id, ISSN, ISBN or name.
+    pub titles: Page<FoundTitle>,
     /// Contacts, by id or name.
     pub contacts: Page<View<Contact>>,
 }
@@ -75,6 +78,7 @@ pub fn search(reading: &mut Reading<'_>, text: &str) -> Result<Found> {
         agreements: page(reading, text, Vec::new())?,
         business_agreements: page(reading, text, Vec::new())?,
         products: page(reading, text, served)?,
+        titles: titles_matching(reading, text, Paging::first(SHOWN))?,
         contacts: page(reading, text, Vec::new())?,
     })
 }

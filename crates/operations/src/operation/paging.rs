@@ -40,6 +40,11 @@ impl Paging {
         Page { items, page: self.number, has_more }
     }
 
+    /// Its part of `all`.
+    pub(crate) fn among<T>(self, all: &[T]) -> Page<&T> {
+        self.page(all.iter().skip(self.offset() as usize).take(self.limit() as usize).collect())
+    }
+
     /// The records whose `field` has this value.
     pub(crate) fn with<R: Stored, T: FieldValue>(
         self,
@@ -71,4 +76,11 @@ pub struct Page<T> {
     pub page: u32,
     /// Whether another follows.
     pub has_more: bool,
+}
+
+impl<T> Page<T> {
+    pub(crate) fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
+        let Self { items, page, has_more } = self;
+        Page { items: items.into_iter().map(change).collect(), page, has_more }
+    }
 }

@@ -1,7 +1,9 @@
 //! Conflicts: what is legal but probably wrong, each with a fix.
 
+mod content;
 mod methods;
 mod providers;
+mod shared_titles;
 mod terms;
 
 use std::collections::{BTreeMap, HashMap};
@@ -9,8 +11,10 @@ use std::collections::{BTreeMap, HashMap};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Acknowledgement, Customer, Day, Estate, FieldType, Kind, Owner};
-use sitepass_persistence::Reading;
+use sitepass_domain::{
+    Acknowledgement, Customer, Day, Estate, FieldType, Kind, Owner, Record, TermLine,
+};
+use sitepass_persistence::{ItemCounts, Reading};
 
 use crate::{Input, Link, Page, Paging, Param, Result};
 
@@ -25,7 +29,11 @@ pub const KINDS: &[&str] = &[
     "shared_referrer",
     "unknown_provider",
     "unidentifiable_recipient",
+    "visits_without_dates",
+    "unlisted_title",
+    "undated_item",
     "bought_twice",
+    "title_bought_twice",
     "private_range",
 ];
 
@@ -71,8 +79,8 @@ pub struct Conflicts {
     pub acknowledged: usize,
 }
 
-/// Every conflict in `estate` as of `today`, the gravest first.
-pub fn find(estate: Estate, today: Day) -> Vec<Conflict> {
+/// Every conflict in `estate` as of `today`, the gravest first. Of items it needs only their counts.
+pub fn find(estate: Estate, items: &ItemCounts, today: Day) -> Result<Vec<Conflict>> {
     let estate = estate.in_service();
     let customers =
         estate.customers.iter().map(|customer| (customer.id.as_str(), customer)).collect();
@@ -81,9 +89,10 @@ pub fn find(estate: Estate, today: Day) -> Vec<Conflict> {
     finder.single_ranges();
     finder.referrers();
     finder.providers(today);
-    finder.recipients(today);
+    finder.recipients(today)?;
+    finder.content(items, today);
     finder.found.sort_by_key(|conflict| KINDS.iter().position(|kind| *kind == conflict.kind));
-    finder.found
+    Ok(finder.found)
 }
 
 /// The page of `all` that `input` asks for.
@@ -113,6 +122,16 @@ pub fn list(reading: &mut Reading<'_>, all: &[Conflict], input: &Input) -> Resul
             .collect(),
         acknowledged: acknowledged.len(),
     })
+}
+
+/// The fix that edits a term line.
+fn change(line: &TermLine) -> Link {
+    let text = format!("Change {} in term {} of {}", line.product, line.term, line.agreement);
+    Link::to(text, Kind::TermLine, line.key()).doing("edit")
+}
+
+fn agreement_of(line: &TermLine) -> Link {
+    Link::to(format!("Agreement {}", line.agreement), Kind::Agreement, &line.agreement)
 }
 
 struct Finder<'a> {

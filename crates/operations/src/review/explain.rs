@@ -4,7 +4,9 @@
 //! that of the registry as it is now, at any size.
 
 mod advice;
+mod content;
 mod federated;
+mod named;
 mod rules;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,6 +23,7 @@ use sitepass_domain::{
 use sitepass_persistence::Reading;
 use sitepass_resolver::{Finding, Visit};
 
+use crate::catalogue::limits_of;
 use crate::operation::failure::ensure;
 use crate::record::{named, product_options};
 use crate::search::with_scheme;
@@ -33,6 +36,15 @@ pub const PARAMS: &[Param] = &[
     Param::new("user_name", FieldType::Text, "User name", "Its password is taken to be right."),
     Param::new("product", FieldType::Reference(Kind::Product), "Product", "").required(),
     Param::new("date", FieldType::Date, "Date", "Blank for now."),
+    Param::new(
+        "url",
+        FieldType::Text,
+        "URL",
+        "The page that was asked for, which can name the rest.",
+    ),
+    Param::new("title", FieldType::Text, "Title id", ""),
+    Param::new("item", FieldType::Text, "Item", "Its id, such as a DOI."),
+    Param::new("published", FieldType::Text, "Published", "Such as 1997 or 1997-03."),
     Param::new(
         "membership",
         FieldType::Text,
@@ -66,6 +78,8 @@ pub struct Explanation {
     pub agreement: Option<String>,
     /// The preferences that the product is given.
     pub preferences: BTreeMap<String, String>,
+    /// The title, item and date that were asked for, if any were.
+    pub content: Option<content::ContentWeighed>,
     /// What the visitor is recognised as, in order of precedence.
     pub identities: Vec<Identity>,
     /// What came close to matching.
@@ -111,6 +125,12 @@ pub struct TermWeighed {
     pub agreement: String,
     /// Its name.
     pub term: String,
+    /// The code of what it sells: the product, or one of its packages.
+    pub product: String,
+    /// The titles and publication dates that it is limited to, in words, if it is.
+    pub limits: Option<String>,
+    /// Whether this is what the term leaves for good.
+    pub is_perpetual: bool,
     /// Its first day.
     pub first_day: String,
     /// Its last day of access, with any grace.
@@ -156,11 +176,13 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         address.is_some()
             || page.is_some()
             || user.is_some()
+            || ["url", "title", "item"].into_iter().any(|name| given(name).is_some())
             || given("sign_in").or(given("membership")).is_some(),
         "address",
         "give an address, a referrer, a user name, a member's pass or an institutional sign-in",
     )?;
     let product: Product = named(reading, input, "product")?;
+    let content = named::Named::read(reading, input, &product)?;
 
     let mut methods = Vec::new();
     if let Some(address) = address {
@@ -175,10 +197,11 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     if given("membership").is_some() {
         methods.extend(reading.find_by(Method::FIELD.kind, [&MethodKind::Membership])?);
     }
-    let estate = bearing_on(reading, methods, &product)?;
+    let mut estate = bearing_on(reading, methods, &product)?;
+    content.add_to(reading, &mut estate, &product)?;
 
-    let selling =
-        estate.lines.iter().find(|line| line.product == product.code).map(|line| &line.agreement);
+    let selling = estate.lines.iter().find(|line| advice::sells(&estate, line, &product));
+    let selling = selling.map(|line| &line.agreement);
     let zone = estate
         .agreements
         .iter()
@@ -210,7 +233,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         .map(|it| it.explain(reading, at.timestamp()))
         .transpose()?
         .unwrap_or_default();
-    let found = snapshot.explain(product.code.as_str(), &visit);
+    let found = snapshot.explain(product.code.as_str(), &content.on(visit));
     let decision = found.decision;
     let others = snapshot
         .entitlements(&visit)
@@ -222,6 +245,8 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         estate: &estate,
         product: &product,
         rules: &rules,
+        named: &content,
+        dates_held: snapshot.dates_held(product.code.as_str(), &content.on(visit)),
         address,
         at,
     };
@@ -244,6 +269,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
             .preferences()
             .map(|(key, value)| (key.into(), value.into()))
             .collect(),
+        content: case.content(),
         identities: found.identities.iter().map(|identity| Identity::of(identity, &case)).collect(),
         misses,
         sign_in,
@@ -281,7 +307,7 @@ fn bearing_on(
     for site in sites.iter().map(|id| id.as_str()).chain([""]) {
         estate.preferences.extend(reading.under_text(&[site])?);
     }
-    estate.preferences.retain(|preference| preference.product == product.code);
+    estate.preferences.retain(|preference| preference.product == *product.served_as());
     Ok(Estate { methods, ..estate })
 }
 
@@ -299,6 +325,9 @@ impl Identity {
             TermWeighed {
                 agreement: term.agreement.into(),
                 term: term.name.into(),
+                product: term.product.into(),
+                limits: case.line_of([term.agreement, term.name, term.product]).and_then(limits_of),
+                is_perpetual: term.is_perpetual,
                 first_day: first.to_string(),
                 last_day: last.map(|last| last.to_string()),
                 rule: case.rules.giving(site, term.agreement, term.name, nearest),

@@ -109,8 +109,12 @@ fn an_explanation_offers_the_fix() {
 #[test]
 fn each_kind_of_conflict_is_found_once_with_a_fix_and_can_be_acknowledged() {
     let registry = registry();
-    let found = conflict::find(stored(&registry), "2026-09-15".parse().unwrap());
-    assert_eq!(found.iter().map(|conflict| conflict.kind).collect::<Vec<_>>(), conflict::KINDS);
+    let found =
+        conflict::find(stored(&registry), &Default::default(), "2026-09-15".parse().unwrap())
+            .unwrap();
+    let kinds =
+        conflict::KINDS.iter().copied().filter(|it| !crate::catalogue::CONFLICTS.contains(it));
+    assert_eq!(Vec::from_iter(found.iter().map(|conflict| conflict.kind)), Vec::from_iter(kinds));
     assert!(found.iter().all(|conflict| !conflict.fixes.is_empty()));
     let shared = found.iter().find(|it| it.kind == "shared_range").unwrap();
     assert_eq!(shared.fixes[0].text, "Exclude 128.0.0.8/31 from Lake District");

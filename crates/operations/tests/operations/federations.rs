@@ -119,7 +119,8 @@ fn a_realm_without_a_scope_and_a_scope_that_nobody_can_have_are_conflicts() {
              oidc_providers id=keystone, name=K, issuer=https://k.example, client_id=c, organisation_claim=realmName, scope_claim=derivedEduPersonScope
              methods customer_id=uni, kind={kind}, value={value}"
         ));
-        let all = conflict::find(estate, "2026-06-01".parse().unwrap());
+        let all =
+            conflict::find(estate, &Default::default(), "2026-06-01".parse().unwrap()).unwrap();
         String::from_iter(
             all.into_iter().map(|it| it.summary).filter(|it| it.contains("has the method")),
         )

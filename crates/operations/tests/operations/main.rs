@@ -8,6 +8,8 @@ mod bundles;
 mod business;
 mod business_properties;
 mod business_sites;
+mod catalogue;
+mod catalogue_properties;
 mod effect;
 mod effect_content;
 mod effect_properties;

@@ -113,6 +113,12 @@ impl<'a> Reading<'a> {
         parse_all(&self.rows(R::KIND, &Selection::under(Key::of(parts).as_str()))?)
     }
 
+    /// The first record whose key starts with `part`, if there is any.
+    pub fn first_under<R: Stored>(&mut self, part: &str) -> Result<Option<R>, Error> {
+        let which = Selection { limit: Some(1), ..Selection::under(Key::of(&[part]).as_str()) };
+        self.rows(R::KIND, &which)?.first().map(parse).transpose()
+    }
+
     /// Every record of a kind, in the order of their keys.
     pub fn all<R: Stored>(&mut self) -> Result<Vec<R>, Error> {
         let mut records = Vec::new();

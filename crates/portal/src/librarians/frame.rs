@@ -9,12 +9,13 @@ use super::call::Call;
 use super::problem::{Answer, Problem, with_retry_after};
 
 /// Each section's path and title.
-const SECTIONS: [(&str, &str); 7] = [
+const SECTIONS: [(&str, &str); 8] = [
     ("/portal", USAGE),
     ("/portal/costs", COSTS),
     ("/portal/reports", REPORTS),
     ("/portal/keys", KEYS),
     ("/portal/subscriptions", SUBSCRIPTIONS),
+    ("/portal/holdings", HOLDINGS),
     ("/portal/access", ACCESS),
     ("/portal/pauses", PAUSES),
 ];
@@ -23,6 +24,7 @@ pub(super) const COSTS: &str = "Cost per use";
 pub(super) const REPORTS: &str = "COUNTER reports";
 pub(super) const KEYS: &str = "API keys";
 pub(super) const SUBSCRIPTIONS: &str = "Subscriptions";
+pub(super) const HOLDINGS: &str = "Holdings";
 pub(super) const ACCESS: &str = "Access";
 pub(super) const PAUSES: &str = "Paused downloads";
 

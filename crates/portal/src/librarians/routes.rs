@@ -13,7 +13,7 @@ use super::credentials::{CredentialKind, session_of};
 use super::problem::{Answer, Problem};
 use super::turns::{self, Turn};
 use super::{
-    Portal, access, costs, counter_api, kbart, keys, password, pauses, reports, session,
+    Portal, access, costs, counter_api, holdings, kbart, keys, password, pauses, reports, session,
     subscriptions, usage,
 };
 use crate::assets::{self, Asset};
@@ -42,6 +42,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         Route::get("/reports", SignedIn(reports::page)),
         Route::get("/report", Report(reports::download)),
         Route::get("/subscriptions", SignedIn(subscriptions::page)),
+        Route::get("/holdings", SignedIn(holdings::page)),
         Route::get("/kbart", Report(kbart::download_holdings)),
         Route::get("/kbart/products", Report(kbart::download_products)),
         Route::get("/access", SignedIn(access::page)),

@@ -34,6 +34,10 @@ pub(super) struct LineRow {
     pub(super) state: String,
     pub(super) seats: Option<String>,
     pub(super) remote: bool,
+    /// The titles and dates that it is limited to.
+    pub(super) limits: Option<String>,
+    /// What it leaves for good.
+    pub(super) kept: Option<String>,
 }
 
 /// Only the payer is told a price.
@@ -86,9 +90,12 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
                 price: line.price.map(amount),
             }
         };
-        let in_force = received.iter().filter(|it| it.standing == "in_force");
-        let mut open: Vec<_> = in_force.filter_map(product).collect();
-        open.dedup();
+        let in_force = received.iter().filter(|it| it.standing == "in_force" || it.is_kept);
+        // A package is read at its platform's URLs.
+        let open =
+            reading.get_all::<Product>(in_force.filter_map(product).map(Product::served_as))?;
+        let mut open = Vec::from_iter(open.values());
+        open.sort_by_key(|it| &it.code);
         let ways = ways_in(reading, site, call.rights.zone.day_at(now))?;
         Ok(SubscriptionsPage {
             site: site.name.as_str(),
@@ -111,6 +118,8 @@ fn line_row(it: &LineStanding, product: Option<&Product>) -> LineRow {
         state: capitalised(&it.standing.replace('_', " ")),
         seats: line.seats.map(|seats| seats.to_string()),
         remote: line.remote,
+        limits: it.limits.clone(),
+        kept: it.kept.clone(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Every one of the portal's templates, empty and filled.
 
+use sitepass_operations::catalogue::{HeldTitle, Holding, Run, TitleLabel};
 use sitepass_reporting::counter::Definition;
 use sitepass_web::Chart;
 
@@ -8,6 +9,7 @@ use super::access::{AccessPage, MethodRow, RequestForm, RequestRow};
 use super::choice::Choice;
 use super::costs::{CostRow, CostsPage};
 use super::frame::{Frame, ProblemPage, Section};
+use super::holdings::HoldingsPage;
 use super::keys::KeysPage;
 use super::password::PasswordPage;
 use super::pauses::{PauseRow, PausesPage};
@@ -71,13 +73,35 @@ fn access() -> AccessPage<'static> {
 }
 
 fn subscriptions() -> SubscriptionsPage<'static> {
-    let line = || LineRow { to: text(), seats: text(), remote: true, ..LineRow::default() };
+    let line = || LineRow {
+        to: text(),
+        seats: text(),
+        remote: true,
+        limits: text(),
+        kept: text(),
+        ..LineRow::default()
+    };
     SubscriptionsPage {
         site: "High",
         choice: Some(choice()),
         received: both(line()),
         paid: both(PaidRow { line: line(), price: text(), ..PaidRow::default() }),
         links: both(ProductLinks { ways: vec![Default::default()], ..ProductLinks::default() }),
+    }
+}
+
+fn holdings() -> HoldingsPage<'static> {
+    let run = Run { right: "perpetual", product: text(), embargo: text(), ..Run::default() };
+    let holding = Holding { runs: both(run), bar: vec![Default::default()], ..Holding::default() };
+    let title = TitleLabel { identifiers: both("9999-0016".into()), ..TitleLabel::default() };
+    HoldingsPage {
+        choice: Some(choice()),
+        q: "fern",
+        titles: both(HeldTitle { title, holding }),
+        download: text(),
+        previous: text(),
+        next: text(),
+        ..HoldingsPage::default()
     }
 }
 
@@ -92,6 +116,7 @@ fn every_template_renders_empty_and_filled() {
     check.render(PasswordPage::default(), PasswordPage { is_changed: true });
     check.render(usage(false), usage(true));
     check.render(AccessPage::default(), access());
+    check.render(HoldingsPage::default(), holdings());
     check.render(SubscriptionsPage::default(), subscriptions());
     check.render(
         KeysPage::default(),

@@ -3,8 +3,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Bundle, FieldType, IdentityProvider, Kind, Method, OidcProvider, ProxyRange, TermLine, Values,
+    Bundle, FieldType, IdentityProvider, Item, Kind, Method, OidcProvider, ProxyRange, TermLine,
+    Title, Values,
 };
+use sitepass_operations::catalogue::title_link;
 use sitepass_operations::{ACTIONS, AnyView, Link, record};
 use sitepass_web::Page;
 
@@ -47,11 +49,14 @@ impl TitledPage for DetailsPage {
 
 impl DetailsPage {
     pub(super) fn new(call: &Call<'_>, kind: Kind, found: Found<AnyView>) -> Self {
-        let view = found
-            .result
-            .unwrap_or_else(|| AnyView { values: Values::blank(kind), names: Default::default() });
+        Self::of(call, kind, found.result.as_ref())
+    }
+
+    pub(crate) fn of(call: &Call<'_>, kind: Kind, view: Option<&AnyView>) -> Self {
+        let blank = AnyView { values: Values::blank(kind), names: Default::default() };
+        let view = view.unwrap_or(&blank);
         let item = &view.values;
-        let cells = kind.fields().iter().map(|field| Cell::of(field, &view));
+        let cells = kind.fields().iter().map(|field| Cell::of(field, view));
         let actions = ACTIONS
             .iter()
             .filter(|it| it.subject == kind && (it.applies_to)(item) && call.may(it.scope));
@@ -77,14 +82,22 @@ fn related(call: &Call<'_>, kind: Kind, item: &Values) -> Vec<Link> {
     let mut links = Vec::new();
     for &other in Kind::ALL.iter().filter(|&&it| call.may(record::scope_to_read(it))) {
         let references = other.fields().iter().filter(|it| it.holds == FieldType::Reference(kind));
-        links.extend(
-            references
-                .map(|it| list_link(other.rules().plural, other.as_str(), &[(it.name, call.key)])),
-        );
+        // Products name a product only as their platform.
+        let are_packages = [kind, other] == [Kind::Product; 2];
+        let text = if are_packages { "Packages" } else { other.rules().plural };
+        links.extend(references.map(|it| list_link(text, other.as_str(), &[(it.name, call.key)])));
     }
     if kind == Kind::ProxyRange {
         let filter = [(Method::FIELD.proxy_network.name, item.get(ProxyRange::FIELD.name))];
         links.push(list_link("Methods restricted to this network", "methods", &filter));
+    }
+    if kind == Kind::Title {
+        let [product, id] = [item.get(Title::FIELD.product), item.get(Title::FIELD.title_id)];
+        links.push(title_link("Who holds which years", product, id));
+    }
+    if kind == Kind::Item {
+        let [product, id] = [item.get(Item::FIELD.product), item.get(Item::FIELD.title_id)];
+        links.push(title_link("Its title", product, id));
     }
     if kind == Kind::Bundle {
         let (ours, theirs) = (Bundle::FIELD, TermLine::FIELD);

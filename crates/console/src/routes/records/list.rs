@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Field, Kind};
+use sitepass_domain::{Field, Kind, TermLine};
 use sitepass_operations::{AnyView, Input, Link, record};
 use sitepass_web::Page;
 
@@ -70,7 +70,7 @@ const NEIGHBOURS: &[(Kind, &[Kind])] = &[
             Kind::Lineage,
         ],
     ),
-    (Kind::Product, &[Kind::Preference, Kind::UrlRule]),
+    (Kind::Product, &[Kind::Title, Kind::Item, Kind::Preference, Kind::UrlRule]),
     (Kind::DatedParent, &[Kind::DatedType, Kind::DatedCodes]),
     (Kind::Contact, &[Kind::ContactRole]),
     (Kind::Partner, &[Kind::Benefit]),
@@ -96,6 +96,18 @@ impl ListPage {
         filters.sort_unstable();
         let neighbours = NEIGHBOURS.iter().filter(|(of, _)| *of == kind).flat_map(|(_, all)| *all);
         let items = list.iter().flat_map(|list| &list.items);
+        // A line's limits have columns only on a page where some line has them.
+        let field = TermLine::FIELD;
+        let limits = [
+            field.titles.field(),
+            field.content_from.field(),
+            field.content_to.field(),
+            field.perpetual.field(),
+        ];
+        let limits = limits.into_iter().filter(|field| {
+            kind == Kind::TermLine && items.clone().any(|it| !it.values.get(*field).is_empty())
+        });
+        let columns = &Vec::from_iter(columns.iter().copied().chain(limits));
         Self {
             kind: kind.as_str(),
             noun: kind.noun(),

@@ -3,10 +3,13 @@
 use std::net::IpAddr;
 
 use chrono::{DateTime, Utc};
-use sitepass_domain::{AgreementId, Customer, Day, Estate, Key, Kind, Product, TimeZone};
+use sitepass_domain::{
+    AgreementId, Customer, Day, DaySet, Estate, Key, Kind, Product, TermLine, TimeZone,
+};
 use sitepass_resolver::{Explanation, Finding, Reason};
 
 use super::MethodUsed;
+use super::named::Named;
 use super::rules::Rules;
 use crate::Link;
 
@@ -15,18 +18,44 @@ pub(super) struct Case<'a> {
     pub(super) estate: &'a Estate,
     pub(super) product: &'a Product,
     pub(super) rules: &'a Rules,
+    pub(super) named: &'a Named,
+    /// The publication dates that the visitor can read of what is named.
+    pub(super) dates_held: DaySet,
     pub(super) address: Option<IpAddr>,
     pub(super) at: DateTime<Utc>,
 }
 
+/// Whether `line` is on `product` or on one of its packages.
+pub(super) fn sells(estate: &Estate, line: &TermLine, product: &Product) -> bool {
+    let is_package = |it: &Product| it.code == line.product && *it.served_as() == product.code;
+    line.product == product.code || estate.products.iter().any(is_package)
+}
+
 impl Case<'_> {
+    /// The code of what the term that the decision names sells.
+    pub(super) fn sold(&self) -> &str {
+        self.found.decision.package().unwrap_or(self.product.code.as_str())
+    }
+
+    /// That line.
+    pub(super) fn line(&self) -> Option<&TermLine> {
+        let decision = self.found.decision;
+        self.line_of([decision.agreement()?, decision.term()?, self.sold()])
+    }
+
+    /// The line with this agreement, term and product.
+    pub(super) fn line_of(&self, key: [&str; 3]) -> Option<&TermLine> {
+        let mut lines = self.estate.lines.iter();
+        lines.find(|it| [it.agreement.as_str(), it.term.as_str(), it.product.as_str()] == key)
+    }
+
     pub(super) fn zone_of(&self, agreement: &str) -> TimeZone {
         let found = self.estate.agreements.iter().find(|it| it.id.as_str() == agreement);
         found.map(|it| it.time_zone).unwrap_or_default()
     }
 
     /// The day of the visit, for the agreement that the decision names.
-    fn day(&self) -> Day {
+    pub(super) fn day(&self) -> Day {
         self.zone_of(self.found.decision.agreement().unwrap_or_default()).day_at(self.at)
     }
 
@@ -39,25 +68,29 @@ impl Case<'_> {
 
     /// Whether the term that explains a denial is in force, but the site does not receive it that day.
     fn is_outside_stay(&self) -> bool {
-        let decision = self.found.decision;
-        let named = decision.agreement().zip(decision.term());
-        let mut lines = self.estate.lines.iter().filter(|line| {
-            named == Some((line.agreement.as_str(), line.term.as_str()))
-                && line.product == self.product.code
-        });
-        matches!(decision.reason(), Reason::NotStarted | Reason::Terminated)
-            && lines.any(|line| line.period.start() <= self.day() && !line.is_over(self.day()))
+        matches!(self.found.decision.reason(), Reason::NotStarted | Reason::Terminated)
+            && self
+                .line()
+                .is_some_and(|line| line.period.start() <= self.day() && !line.is_over(self.day()))
     }
 
     pub(super) fn summary(&self) -> String {
-        let (decision, product) = (self.found.decision, &self.product.name);
+        let (decision, product) = (self.found.decision, self.wanted());
         let who = decision.customer_name().unwrap_or("The agreement's own network");
         let [site, agreement, term] = [decision.customer(), decision.agreement(), decision.term()]
             .map(Option::unwrap_or_default);
-        if let Some((_, last)) = self.closed_site() {
+        if let Some((_, last)) = self.closed_site().filter(|_| !decision.is_allowed()) {
             return format!("{who} has closed. Its last day was {last}.");
         }
+        if let Some(summary) = self.content_summary(who).filter(|_| !self.product.retired) {
+            return summary;
+        }
         match decision.reason() {
+            Reason::Granted if decision.is_perpetual() => {
+                format!(
+                    "{who} keeps {product} for good, from term {term} of agreement {agreement}."
+                )
+            }
             Reason::Granted => {
                 let rule = self.rules.giving(site, agreement, term, self.day());
                 let rule =
@@ -67,7 +100,7 @@ impl Case<'_> {
             _ if self.is_outside_stay() => format!(
                 "Agreement {agreement} gives {product}, but {who} is not a recipient on that day."
             ),
-            _ if self.product.retired => format!("{product} is retired."),
+            _ if self.product.retired => format!("{} is retired.", self.product.name),
             Reason::NotSubscribed => {
                 format!("{who} is recognised, but no term gives it {product}.")
             }
@@ -89,11 +122,11 @@ impl Case<'_> {
     }
 
     pub(super) fn advice(&self) -> Option<String> {
-        (self.found.decision.reason() == Reason::ReferrerTruncated).then(|| {
+        let on_referrer = (self.found.decision.reason() == Reason::ReferrerTruncated).then_some(
             "Ask the customer to add referrerpolicy=\"no-referrer-when-downgrade\" to the link on their page, \
-             so that browsers send the whole address of the page."
-                .into()
-        })
+             so that browsers send the whole address of the page.",
+        );
+        on_referrer.or(self.content_advice()).map(str::to_owned)
     }
 
     pub(super) fn fixes(&self) -> Vec<Link> {
@@ -105,7 +138,7 @@ impl Case<'_> {
         let (id, term) =
             (decision.agreement().unwrap_or_default(), decision.term().unwrap_or_default());
         let on_agreement = |text: String, action| Link::to(text, Kind::Agreement, id).doing(action);
-        let line = Key::of(&[id, term, self.product.code.as_str()]);
+        let line = Key::of(&[id, term, self.sold()]);
         let edit_line = |text| Link::to(text, Kind::TermLine, &line).doing("edit");
         if let Some((site, _)) = self.closed_site() {
             fixes.push(
@@ -138,8 +171,13 @@ impl Case<'_> {
                     fixes.push(on_agreement(format!("Resume agreement {id}"), "resume"));
                 }
             }
-            Reason::NotSubscribed => fixes.extend(self.sales()),
-            _ => {}
+            Reason::NotSubscribed => {
+                fixes.extend(self.title_sales());
+                fixes.extend(
+                    self.sales().into_iter().filter(|it| !fixes.contains(it)).collect::<Vec<_>>(),
+                );
+            }
+            _ => fixes.extend(self.content_fixes()),
         }
         for miss in &self.found.misses {
             let (fix, action, method) = match (miss.finding, &miss.exclusion, &miss.method) {
@@ -193,10 +231,10 @@ impl Case<'_> {
             .iter()
             .filter(|site| site.retired)
             .map(|c| restore(&c.name, Kind::Customer, c.id.as_str()));
-        let sells = |id: &AgreementId| {
-            estate.lines.iter().any(|line| line.agreement == *id && line.product == product.code)
+        let has_it = |id: &AgreementId| {
+            estate.lines.iter().any(|line| line.agreement == *id && sells(estate, line, product))
         };
-        let agreements = estate.agreements.iter().filter(|a| a.retired && sells(&a.id));
+        let agreements = estate.agreements.iter().filter(|a| a.retired && has_it(&a.id));
         let agreements = agreements.map(|a| restore(&a.id, Kind::Agreement, a.id.as_str()));
         sites
             .chain(agreements)
@@ -208,8 +246,8 @@ impl Case<'_> {
             .collect()
     }
 
-    /// Ways to sell the product to a visitor who is recognised.
-    fn sales(&self) -> Vec<Link> {
+    /// The agreements through which the visitor could be sold more.
+    pub(super) fn own_agreements(&self) -> Vec<&str> {
         let site = self.found.decision.customer();
         let own = self.found.identities.first().and_then(|identity| identity.method.agreement);
         let received = self
@@ -218,8 +256,15 @@ impl Case<'_> {
             .iter()
             .filter(|r| Some(r.customer.as_str()) == site && !r.days.is_over(self.day()))
             .map(|r| r.agreement.as_str());
-        let mut fixes: Vec<_> = received
-            .chain(own)
+        received.chain(own).collect()
+    }
+
+    /// Ways to sell the product to a visitor who is recognised.
+    fn sales(&self) -> Vec<Link> {
+        let site = self.found.decision.customer();
+        let mut fixes: Vec<_> = self
+            .own_agreements()
+            .into_iter()
             .take(5)
             .map(|id| {
                 let add = Link::to(
