@@ -71,6 +71,13 @@ await start("Membership");
 for (const step of ["Use a membership", "Readers' Club", "Continue", "Get the pass", "Pay", "Continue to"]) await click(page, step);
 await sees("Provided by your consortium or organisation");
 
+await page.goto("/demo");
+await click(page, "See which articles each library can read");
+await click(page, "one that keeps the years it paid for");
+await inspect(page, "demo journals");
+await click(page, "Forty winters on one mudflat");
+await sees("Marrow Vale University keeps this for good");
+
 await start("Seats");
 await sees("of which you hold one");
 const second = await open(browser, process.argv[2]);

@@ -7,8 +7,9 @@ use sitepass_persistence::{Author, Registry};
 
 use crate::error::Cause;
 
-const FILES: [(Kind, &str); 19] = [
+const FILES: [(Kind, &str); 20] = [
     (Kind::Product, include_str!("../estate/products.csv")),
+    (Kind::Title, include_str!("../estate/titles.csv")),
     (Kind::UrlRule, include_str!("../estate/url_rules.csv")),
     (Kind::Customer, include_str!("../estate/customers.csv")),
     (Kind::DatedParent, include_str!("../estate/parent_history.csv")),
@@ -34,7 +35,8 @@ pub(crate) fn load(registry: &Registry, author: &Author) -> Result<(), Cause> {
     let files = FILES
         .map(|(kind, text)| (kind, dated(text, today)))
         .into_iter()
-        .chain(crate::business::files(today));
+        .chain(crate::business::files(today))
+        .chain([crate::journals::items(today)]);
     let sources =
         files.map(|(kind, text)| Source::new(kind, kind.as_str(), text, &Mapping::default()));
     let sources = sources.collect::<Result<_, _>>()?;
@@ -45,14 +47,15 @@ pub(crate) fn load(registry: &Registry, author: &Author) -> Result<(), Cause> {
     Ok(())
 }
 
-/// Replaces `{Y-1}` with last year, `{D+30}` with the date in 30 days, and so on.
+/// Replaces `{Y-1}` with last year, `{D+30}` with the date in 30 days, and so on. The gaps of URL rules stay.
 fn dated(text: &str, today: NaiveDate) -> String {
     let pieces = text.split(['{', '}']).enumerate().map(|(at, piece)| {
         let offset = |offset: &str| offset.parse().unwrap_or(0);
         match piece.split_at_checked(1).filter(|_| at % 2 == 1) {
             Some(("Y", years)) => (today.year() + offset(years)).to_string(),
             Some(("D", days)) => (today + TimeDelta::days(offset(days).into())).to_string(),
-            _ => piece.to_owned(),
+            Some(_) => format!("{{{piece}}}"),
+            None => piece.to_owned(),
         }
     });
     pieces.collect()

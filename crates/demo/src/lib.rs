@@ -11,6 +11,7 @@ mod disguise;
 mod error;
 mod estate;
 mod individuals;
+mod journals;
 mod pages;
 mod site;
 mod usage;

@@ -10,7 +10,7 @@ use sitepass_web::{Page, TemplateError, Templates, View};
 use crate::disguise::PLACE_COOKIE;
 
 /// Places to visit from. The first is the visitor's own address.
-const PLACES: [(&str, &str); 10] = [
+const PLACES: [(&str, &str); 12] = [
     ("", "This computer"),
     ("203.0.113.200", "At home"),
     ("192.0.2.20", "A high school's library"),
@@ -21,6 +21,8 @@ const PLACES: [(&str, &str); 10] = [
     ("198.18.12.9", "A suspended school"),
     ("198.18.128.9", "A university with one seat"),
     ("198.19.1.1", "A university that starts soon"),
+    ("198.18.64.9", "A university that cancelled"),
+    ("198.18.65.9", "A college with the archive"),
 ];
 
 pub(crate) struct Pages(Templates);
@@ -105,6 +107,8 @@ pub(crate) struct Product<'a> {
     location: Option<&'a str>,
     agreement: Option<&'a str>,
     seats: Option<u32>,
+    title: Option<&'a str>,
+    package: Option<&'a str>,
     preferences: String,
 }
 
@@ -125,18 +129,25 @@ impl<'a> Product<'a> {
             customer: decision.customer(),
             location: decision.location(),
             agreement: decision.agreement(),
+            title: decision.title_name(),
+            package: decision.package(),
             seats: decision.seats(),
             preferences: preferences.collect::<Vec<_>>().join(", "),
         }
     }
 }
 
-fn in_words(decision: &Decision<'_>) -> String {
+pub(crate) fn in_words(decision: &Decision<'_>) -> String {
     let site = decision.customer_name().unwrap_or("Your network");
     match decision.reason() {
         Reason::Granted if decision.customer().is_none() => {
             "Provided by your consortium or organisation.".into()
         }
+        Reason::Granted if decision.is_perpetual() => format!("{site} keeps this for good."),
+        Reason::OpenAccess => "It is open to everyone.".into(),
+        Reason::TitleNotSubscribed => format!("{site} has other titles, but not this one."),
+        Reason::OutsideCoverage => format!("{site} has this title, but not this year."),
+        Reason::Embargoed => format!("It is too new for {site}’s moving wall."),
         Reason::Granted => format!("Provided by {site}."),
         Reason::NotSubscribed => format!("{site} does not subscribe."),
         Reason::NotStarted => format!("{site}’s subscription has not started yet."),

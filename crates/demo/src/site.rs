@@ -9,14 +9,16 @@ use serde::Deserialize;
 use sitepass_gateway::Gateway;
 
 use crate::disguise::{self, LIBRARY_PAGES, PLACE_COOKIE};
+use crate::journals;
 use crate::pages::{Library, Overview, Pages, Product};
 
 /// Each product's code, and what its page holds.
-const PRODUCTS: [(&str, &str); 4] = [
+const PRODUCTS: [(&str, &str); 5] = [
     ("atlas", "Lake Baikal is the deepest lake on Earth, at 1,642 metres."),
     ("science", "Float an egg: stir salt into a glass of water until the egg rises."),
     ("stories", "The lighthouse keeper's cat had never once been seen to sleep."),
     ("archive", "Harbour Gazette, morning edition: new ferry makes its first crossing."),
+    (journals::PLATFORM, "The society has watched tides and lichens since 1931."),
 ];
 
 #[derive(Deserialize)]
@@ -35,6 +37,9 @@ pub(crate) fn routes(pages: &Data<Pages>, config: &mut ServiceConfig) {
         .route("/demo.css", web::get().to(style))
         .route("/demo/go", web::get().to(go))
         .service(web::resource("/demo").get(overview).wrap(from_fn(disguise::apply)))
+        .service(
+            web::resource("/demo/journals").get(journals::contents).wrap(from_fn(disguise::apply)),
+        )
         .service(Gateway::page_resource().wrap(from_fn(disguise::apply)));
     for (path, _) in LIBRARY_PAGES {
         let page = async |request: HttpRequest, pages: Data<Pages>| {
@@ -103,6 +108,7 @@ async fn product(
         ));
     }
     let text = PRODUCTS.iter().find(|(known, _)| *known == code).map_or("", |(_, text)| text);
+    let text = journals::name_at(request.path()).unwrap_or(text);
     let mut response = pages.render(&request, Product::new(&decision, text))?;
     gateway.add_cookies(&visitor, &request, &mut response);
     Ok(response)

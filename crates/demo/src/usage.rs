@@ -47,6 +47,7 @@ pub(crate) fn make_up(usage: &Usage) -> Result<(), Cause> {
     let open = events.iter().flatten().filter(|it| it.action == "request");
     let open = open.filter(|it| it.item.as_ref().is_some_and(|item| item.access_type == "Open"));
     events.extend(Vec::from_iter(open.step_by(3).map(by_stranger).map(Ok)));
+    events.extend(crate::journals::usage(now, rng).into_iter().map(Ok));
     if let Some((Outcome::Refused(why), _)) = usage.intake()?.store(events)?.into_iter().max() {
         return Err(format!("the demo's usage does not load: {why}").into());
     }

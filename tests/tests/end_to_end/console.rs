@@ -55,7 +55,9 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         "/ /publishing /publishing/confirm /search /explain /conflicts /audit /revisions/1 /revisions/1/undo /nowhere /demo /atlas/ /staff /new/staff /staff/demo/edit /staff/demo/reset \
          /tokens/{token}/revoke /account /account/password /account/two-step /account/one-step /account/token \
          /account/tokens/{token}/revoke /customers?type=school&per_page=5&page=2&sort=-name /customers/D1100 \
-         /customers/S1101 /customers/C1000 /agreements/A-101 /agreements/A-102 {invitation}"
+         /customers/S1101 /customers/C1000 /agreements/A-101 /agreements/A-102 /customers/U3100 /customers/U3100/holdings \
+         /products/journals /products/wrenfield-current /products/journals/titles /products/journals/title?title_id=tides \
+         /search?q=wrenfield /explain?product=journals&address=198.18.64.9&item=slack-water /demo/journals {invitation}"
     ).split_whitespace().map(str::to_owned).collect();
 
     // Each kind's pages, and a form for each action that the API describes.

@@ -23,4 +23,5 @@ mod promises;
 mod publishing;
 mod real_input;
 mod robots;
+mod society;
 mod undo;
