@@ -55,6 +55,21 @@ impl Snapshot {
             .collect()
     }
 
+    /// The grant of a title and a date to the first identity of `list`, if the index is sure of it.
+    #[inline(always)]
+    pub(crate) fn quick_grant(
+        &self,
+        list: u32,
+        platform: u32,
+        visit: &Visit<'_>,
+    ) -> Option<Decision<'_>> {
+        let (owner, at) = (self.tables.first_owner(list), visit.at);
+        let named = [visit.title.filter(|_| visit.item.is_none())?, visit.published?];
+        let (title, place) = self.titles.grant(owner, platform, named, at)?;
+        let granted = Decision::bare(&self.tables, Reason::Granted, platform);
+        Some(Decision { first: owner, owner, place, title, at, ..granted })
+    }
+
     /// What a visit to `product` wants, unless any of that product will do.
     #[inline]
     pub(crate) fn wanted(&self, product: u32, visit: &Visit<'_>) -> Option<Wanted> {

@@ -47,9 +47,10 @@ impl Snapshot {
             return self.conclude(product, &self.identify(visit), visit);
         }
         // Most visits are granted by their first identity, and need not fetch the rest.
-        if (visit.names_content() && self.tables.content.is_limited(product))
-            || !self.grants.cover(list, product, visit.at)
-        {
+        let is_limited = visit.names_content() && self.tables.content.is_limited(product);
+        if is_limited && let Some(grant) = self.quick_grant(list, product, visit) {
+            return grant;
+        } else if is_limited || !self.grants.cover(list, product, visit.at) {
             let identities = self.tables.list(list).iter().map(|row| (row.owner, false));
             return self.weigh(product, identities, visit);
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use sitepass_domain::{Family, MethodKind, Served, Trust, UrlPrefix, UrlRule};
-use sitepass_snapshot::index::{Grants, ProductIndex, Proofs, V4Index, V6Index};
+use sitepass_snapshot::index::{Grants, ProductIndex, Proofs, TitleIndex, V4Index, V6Index};
 use sitepass_snapshot::{Manifest, NONE, Tables};
 
 use crate::pass::{Institution, Mark, marks};
@@ -21,6 +21,7 @@ pub struct Snapshot {
     pub(crate) tables: Tables,
     products: ProductIndex,
     pub(crate) grants: Grants,
+    pub(crate) titles: TitleIndex,
     v4: V4Index,
     v6: V6Index,
     pub(crate) proofs: Proofs,
@@ -102,6 +103,7 @@ impl Snapshot {
         Ok(Self {
             products: ProductIndex::new(&tables),
             grants: Grants::new(&tables),
+            titles: TitleIndex::new(&tables),
             v4: V4Index::new(v4),
             v6: V6Index::new(v6),
             proofs: Proofs::new(&tables),

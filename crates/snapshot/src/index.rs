@@ -4,8 +4,10 @@ mod addresses;
 mod grants;
 mod methods;
 mod products;
+mod titles;
 
 pub use addresses::{V4Index, V6Index};
 pub use grants::Grants;
 pub use methods::Proofs;
 pub use products::ProductIndex;
+pub use titles::TitleIndex;

@@ -66,6 +66,17 @@ impl Wall {
 }
 
 impl Embargo {
+    /// If it leaves out only what is recent: the most days that this can be.
+    pub fn longest_days(self) -> Option<i32> {
+        let Wall { count, unit } = self.end.filter(|_| self.start.is_none())?;
+        let length = match unit {
+            Unit::Day => 1,
+            Unit::Month => 31,
+            Unit::Year => 366,
+        };
+        Some(i32::from(count) * length)
+    }
+
     /// The publication dates that it leaves on `today`, if it leaves any.
     pub fn dates_on(self, today: Day) -> Option<DayRange> {
         let first = self.start.map(|wall| wall.first_day(today));

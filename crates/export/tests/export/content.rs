@@ -55,7 +55,18 @@ fn the_resolver_agrees_with_a_naive_reference_on_content() {
                 (_, false) => Verdict::Denied,
             };
             prop_assert_eq!(found, expected, "{:?} {}", probe, decision.reason());
-            prop_assert_eq!(snapshot.explain("press", visit).decision.reason(), decision.reason());
+            // An explanation never takes the index's short cut.
+            let [quick, slow] = [decision, snapshot.explain("press", visit).decision].map(|it| {
+                (
+                    it.reason(),
+                    it.agreement(),
+                    it.term(),
+                    it.package(),
+                    it.title(),
+                    it.is_perpetual(),
+                )
+            });
+            prop_assert_eq!(quick, slow);
             prop_assert_eq!(decision.customer().is_some(), probe.site < 3);
             for product in ["press", "core", "archive"] {
                 let is_allowed = unaware.decide(product, visit).is_allowed();
