@@ -90,7 +90,9 @@ def harvest(own):
             variants.append(months | {"metric_type": "Total_Item_Requests", "data_type": "Book"})
         if name == "IR":
             shown = "Authors|Publication_Date|Article_Version|YOP|Access_Type|Access_Method"
-            variants.append(months | {"attributes_to_show": shown, "include_parent_details": "True"})
+            variants.append(
+                months | {"attributes_to_show": shown, "include_parent_details": "True"}
+            )
             variants.append(months | {"author": "Nobody", "include_component_details": "True"})
         for parameters in variants:
             report = get(f"reports/{name.lower()}", **parameters)

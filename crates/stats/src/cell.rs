@@ -67,22 +67,11 @@ impl Cell {
 
 impl Serialize for Cell {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let Self {
-            product,
-            location,
-            method,
-            title,
-            data_type,
-            yop,
-            access_type,
-            is_mining,
-            package,
-            reason,
-            title_type,
-        } = self;
+        let Self { product, location, method, title, package, reason, title_type, .. } = self;
         let has_more = !package.is_empty() || !reason.is_empty() || title_type.is_some();
-        let more = FlagWith::new(*is_mining, has_more.then_some((package, reason, title_type)));
-        (product, location, method, title, data_type, yop, access_type, more).serialize(to)
+        let more = FlagWith::new(self.is_mining, has_more.then_some((package, reason, title_type)));
+        (product, location, method, title, self.data_type, self.yop, self.access_type, more)
+            .serialize(to)
     }
 }
 

@@ -75,20 +75,9 @@ pub(crate) struct NamedItems {
 
 impl Serialize for Click {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let Self {
-            at,
-            metric,
-            cell,
-            sameness,
-            alias,
-            session,
-            has_session_id,
-            items,
-            address,
-            url,
-            named,
-        } = self;
-        let more = FlagWith::new(*has_session_id, Some(named).filter(|it| !it.ids.is_empty()));
+        let Self { at, metric, cell, sameness, alias, session, items, address, url, .. } = self;
+        let more =
+            FlagWith::new(self.has_session_id, Some(&self.named).filter(|it| !it.ids.is_empty()));
         (at, metric, cell, sameness, alias, session, more, items, address, url).serialize(to)
     }
 }

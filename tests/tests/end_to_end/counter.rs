@@ -133,6 +133,73 @@ fn a_log_becomes_a_report_and_a_wrong_line_is_named() {
 }
 
 #[test]
+fn what_a_gateway_decides_of_titles_is_counted_by_the_catalogue() {
+    let sitepass = Sitepass::fresh();
+    for (kind, rows) in [
+        ("products", "code,name,url_prefixes,platform\npress,Press,/p/,\ncore,Core,,press"),
+        (
+            "titles",
+            "product,title_id,publication_title,date_first_issue_online\ncore,j03,Pond Life,1950",
+        ),
+        (
+            "items",
+            "product,id,title_id,published,access_type\npress,new,j03,2019,\npress,old,j03,1960,\npress,open,j03,1970,Open",
+        ),
+        ("url_rules", "product,pattern,counts_as\npress,/p/{item}.pdf,request"),
+        ("customers", "id,name\nuni,University"),
+        ("methods", "customer_id,kind,value\nuni,ip,192.0.2.0/24"),
+        ("agreements", "id,payer_id\nA,uni"),
+        ("terms", "agreement_id,term,product,start,content_from\nA,1,core,2020-01-01,1997"),
+        ("recipients", "agreement_id,customer_id\nA,uni"),
+    ] {
+        sitepass.write(&format!("press/{kind}.csv"), format!("{rows}\n"));
+    }
+    sitepass.run("sitepass-admin import press");
+    sitepass.run("sitepass-exporter export --out export");
+    let gateway = sitepass.serve(
+        "sitepass-resolver serve --trusted-proxy 127.0.0.1 --data-dir gateway --snapshot export",
+    );
+    let visits = [("192.0.2.1", "new"), ("192.0.2.1", "old"), ("203.0.113.1", "open")];
+    let statuses = visits.map(|(address, item)| {
+        let path = format!("/p/{item}.pdf");
+        gateway
+            .get(
+                "/auth",
+                &[
+                    ("X-Forwarded-For", address),
+                    ("X-Forwarded-Uri", &path),
+                    ("User-Agent", BROWSER),
+                ],
+            )
+            .status
+    });
+    assert_eq!(statuses, [204, 403, 204]);
+    let lines = eventually("all is on the disk", || {
+        Some(spooled(&sitepass).into_iter().map(|it| it.1).collect::<String>())
+            .filter(|it| it.matches('\n').count() == 3)
+    });
+    // Only a month that has ended can be reported.
+    let moved = lines.lines().map(|line| {
+        let mut event: Value = serde_json::from_str(line).unwrap();
+        event["at"] = json!("2026-02-03T10:00:00Z");
+        format!("{event}\n")
+    });
+    sitepass.write("events.jsonl", String::from_iter(moved));
+    sitepass.run("sitepass-admin usage ingest events.jsonl");
+
+    for (asked, row) in [
+        ("counter TR_J4 --customer uni", "Pond Life\t"),
+        ("counter TR_J4 --customer uni", "\t2019\tTotal_Item_Requests\t1"),
+        ("counter DR_D1 --customer uni", "\nCore\t"),
+        ("counter IR_A1 --customer 0000000000000000", "\tOpen\tTotal_Item_Requests\t1"),
+        ("turnaways", "University,Pond Life,1,1960,more_years,core,"),
+    ] {
+        let report = sitepass.run(&format!("sitepass-admin report {asked} --to 2026-02"));
+        assert!(report.contains(row), "{report}");
+    }
+}
+
+#[test]
 fn the_public_listener_has_the_portal_and_nothing_of_the_console() {
     let (sitepass, port) = (Sitepass::fresh(), free_port());
     let public = sitepass.serve(&format!("sitepass-admin serve --public-listen 127.0.0.1:{port}"));

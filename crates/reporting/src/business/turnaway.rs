@@ -84,7 +84,8 @@ impl Shelf<'_> {
         title.map(|it| it.name.as_str()).filter(|it| !it.is_empty()).unwrap_or(demand.title_id())
     }
 
-    /// The codes of the products whose lists have any of these `years` of the title today.
+    /// The codes of the products whose lists have any of these `years` of the title today. One that no list
+    /// has comes with the product at which it was asked for.
     fn sold_in(&self, demand: &Demand<'_>, years: &BTreeSet<u16>) -> String {
         let years =
             Vec::from_iter(years.iter().filter_map(|it| PublicationDate::new((*it).into(), 0, 0)));
@@ -92,6 +93,9 @@ impl Shelf<'_> {
             .catalogues
             .get(&demand.platform)
             .map_or(&[][..], |it| it.rows_of(demand.title_id()));
+        if rows.is_empty() {
+            return demand.platform.clone();
+        }
         let rows = rows.iter().filter(|row| {
             let is_on_sale = self.books.products.get(&row.product).is_some_and(|it| !it.retired);
             is_on_sale
@@ -122,7 +126,9 @@ fn wanted<'a>(
         ])
     });
     run.findings.notes.extend((settled > 0).then(|| {
-        format!("Turnaways that no sale would now end, as where the site has since bought, are left out: {settled} in these months.")
+        format!(
+            "Left out, as the site now has access, is waiting for it or is suspended: {settled}."
+        )
     }));
     let mut catalogues = HashMap::new();
     for platform in BTreeSet::from_iter(all.iter().map(|it| it.platform.as_str())) {
@@ -159,7 +165,9 @@ fn by_title(reading: &mut Reading<'_>, books: &Books, run: &mut Run<'_>) -> Resu
     add_chart(
         run,
         "Most wanted",
-        ranked.iter().map(|(count, own)| (shelf.name(own[0]).into(), *count)),
+        ranked
+            .iter()
+            .map(|(count, own)| (format!("{} ({})", shelf.name(own[0]), own[0].platform), *count)),
     );
     ranked.iter().try_for_each(|(count, own)| {
         let years = own.iter().flat_map(|it| &it.years).copied().collect();

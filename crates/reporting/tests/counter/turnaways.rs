@@ -59,7 +59,7 @@ fn turnaways_are_ranked_with_what_would_end_them_until_the_site_has_bought() {
         titles,
         ["Pond Life,j03,press,5,2,1960 to 2019,core", "Bog Letters,j04,press,1,1,,press"]
     );
-    assert!(notes[0].ends_with("left out: 1 in these months."), "{notes:?}");
+    assert!(notes[0].ends_with("suspended: 1."), "{notes:?}");
     let expected = [
         "University,Pond Life,3,1960,more_years,core,Ana",
         "College,Pond Life,2,2019,subscription,core,",
