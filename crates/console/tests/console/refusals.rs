@@ -44,6 +44,10 @@ const BAD: &str = "
     contacts id=k, name=K, email=k => an e-mail address
     lineage agreement_id=a, source_id=a, kind=split, date=2026-01-01 => cannot come from itself
     url_rules product=p, pattern=/p/{title}, counts_as=request, data_type=Image => such as Book or Journal
+    url_rules product=p, pattern=/p/{month}, counts_as=request => give its date once
+    products code=d, name=D, download_minutes=5 => needs a download_limit
+    products code=d, name=D, download_limit=9, address_download_limit=9 => more than download_limit
+    products code=d, name=D, download_limit=9, platform=p => set the limit on that
     portal_users user_name=u, customer_id=c => it is required
     federations id=g, name=G, source=g.xml, certificate=not a certificate => must be in PEM
     federations id=g, name=G, metadata=not metadata => XML
