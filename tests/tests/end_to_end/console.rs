@@ -74,7 +74,7 @@ fn chromium_does_a_days_work_and_finds_every_page_accessible() {
         let first = get(&format!("/{kind}"))["items"][0]["record_key"]
             .as_str()
             .map(|key| key.replace('/', "%2F").replace(' ', "%20"));
-        if ["allotments", "closings", "identity_providers"].contains(&kind) {
+        if ["allotments", "closings", "identity_providers", "pauses"].contains(&kind) {
             paths.push(format!("/{kind}"));
         } else if kind == "bundles" && action.is_empty() {
             paths.extend(first.map(|key| format!("/{kind}/{key}")));
