@@ -112,7 +112,11 @@ impl Snapshot {
             marks: marks(&tables),
             remote_until: tables.remote_ends(),
             url_prefixes: tables.url_prefixes().map_err(|why| why.to_string())?,
-            url_rules: crate::url_rules::read(&tables)?,
+            url_rules: tables
+                .products
+                .iter()
+                .map(|it| tables.url_rules_of(it))
+                .collect::<Result<_, _>>()?,
             trust: tables.trust()?,
             institutions: OnceLock::new(),
             tables,

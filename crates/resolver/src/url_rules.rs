@@ -1,25 +1,8 @@
 //! What a visit counts as, for those of Sitepass's crates that record use.
 
-use sitepass_domain::{Captures, Kind, Record, RequestedUrl, UrlRule, Values};
-use sitepass_snapshot::{ProductRow, Tables};
+use sitepass_domain::{Captures, RequestedUrl, UrlRule};
 
 use crate::Snapshot;
-
-pub(crate) fn read(tables: &Tables) -> Result<Vec<Vec<UrlRule>>, String> {
-    let rule = |line: &str| {
-        let mut values = Values::new(Kind::UrlRule);
-        UrlRule::FIELDS
-            .iter()
-            .zip(line.split('|'))
-            .for_each(|(field, text)| values.set(field, text));
-        UrlRule::from_values(&values).map_err(|_| "a URL rule cannot be read".to_owned())
-    };
-    let of_product = |row: &ProductRow| {
-        let with_dates = tables.gateway.url_rules.get(tables.text(row.code));
-        with_dates.map_or(tables.text(row.url_rules), String::as_str).lines().map(rule).collect()
-    };
-    tables.products.iter().map(of_product).collect()
-}
 
 #[doc(hidden)]
 impl Snapshot {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use sitepass_domain::{Invalid, Record, Trust, UrlPrefix, Values};
+use sitepass_domain::{Invalid, Record, Trust, UrlPrefix, UrlRule, Values};
 
-use crate::{ProviderPart, Tables};
+use crate::{ProductRow, ProviderPart, Tables};
 
 impl Tables {
     /// Its providers and partners, with those of its file of providers.
@@ -30,6 +30,18 @@ impl Tables {
         let latest = BTreeMap::from_iter(own.chain(part.records(R::KIND)).map(|it| (it.key(), it)));
         let records: Result<_, _> = latest.values().map(R::from_values).collect();
         records.map_err(|_| format!("one of its {} is wrong", R::KIND))
+    }
+
+    /// A product's URL rules, the most exact first.
+    pub fn url_rules_of(&self, product: &ProductRow) -> Result<Vec<UrlRule>, String> {
+        let rule = |line: &str| {
+            let mut values = Values::new(UrlRule::KIND);
+            let fields = UrlRule::FIELDS.iter().zip(line.split('|'));
+            fields.for_each(|(field, text)| values.set(field, text));
+            UrlRule::from_values(&values).map_err(|_| "a URL rule cannot be read".to_owned())
+        };
+        let with_dates = self.gateway.url_rules.get(self.text(product.code));
+        with_dates.map_or(self.text(product.url_rules), String::as_str).lines().map(rule).collect()
     }
 
     /// Each URL prefix, with the position of its product.

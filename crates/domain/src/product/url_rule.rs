@@ -39,7 +39,7 @@ impl HasRules for UrlRule {
         search: Search::ByKey,
         checks: &[Check::Fields(check_data_type)],
         dependants: &[],
-        bears_on: BearsOn::Nobody,
+        bears_on: BearsOn::Product(Self::FIELD.product.field()),
     };
 }
 

@@ -84,6 +84,14 @@ impl<'a> Catalogues<'a> {
             let times = catalogue.one.state.times;
             let today = TimeZone::default().day_at_second(times.second());
             products.extend((count > 0).then(|| product(code, catalogue, (today, false), items)));
+            // Without a rule, an article is a page of the platform like any other.
+            if let Some((own, others)) = catalogue.one.patterns().zip(catalogue.other.patterns()) {
+                let open = own.difference(&others).map(|it| format!("what is open at {it}"));
+                let all =
+                    others.difference(&own).map(|it| format!("all of {it}, if they hold anything"));
+                products
+                    .extend(open.chain(all).map(|it| product(code, catalogue, (today, false), it)));
+            }
             (*code, products)
         });
         each.collect()

@@ -125,6 +125,18 @@ fn a_preview_and_a_diff_name_the_titles_and_years() {
     );
 }
 
+#[test]
+fn removing_a_rule_that_names_titles_shows_what_it_gives_away() {
+    let rule = "product=press, pattern=/press/{title}/{year}/*, counts_as=request";
+    let registry = TestRegistry::holding(&estate(&format!("{SOCIETY}\nurl_rules {rule}")));
+    let (receipt, _) = preview(&registry, &[], &[record_values(Kind::UrlRule, rule)]).unwrap();
+    assert_eq!(
+        receipt.effect_text(),
+        "- Anyone (press) loses Press from 2025-12-28, for visitors to what is open at /press/{title}/{year}/*\n\
+         + Anyone (press) gains Press from 2025-12-28, for visitors to all of /press/{title}/{year}/*, if they hold anything\n"
+    );
+}
+
 fn records(estate: &Estate, kind: Kind) -> Vec<Values> {
     match kind {
         Kind::Title => estate.titles.iter().map(Record::values).collect(),

@@ -134,7 +134,10 @@ const TEXTS: &str = "
 
 /// Those of `effect_content`, whose reference knows titles, are left out.
 fn kinds() -> impl Iterator<Item = Kind> {
-    Kind::ALL.iter().copied().filter(|kind| ![Kind::Title, Kind::Item].contains(kind))
+    Kind::ALL
+        .iter()
+        .copied()
+        .filter(|kind| ![Kind::Title, Kind::Item, Kind::UrlRule].contains(kind))
 }
 
 fn fields(kind: Kind) -> impl Iterator<Item = &'static Field> {

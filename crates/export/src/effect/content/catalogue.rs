@@ -55,6 +55,14 @@ impl<'a> Platform<'a> {
         content.titles.get(own.range()).unwrap_or_default().iter().map(|it| content.text(it.id))
     }
 
+    /// The patterns by which its URLs name content, if that matters on it.
+    pub(super) fn patterns(self) -> Option<BTreeSet<String>> {
+        let tables = Some(self.tables()).filter(|it| it.content.is_limited(self.at))?;
+        let rules = tables.url_rules_of(tables.products.get(self.at as usize)?).ok()?;
+        let patterns = rules.iter().map(|rule| &rule.pattern).filter(|it| it.names_content());
+        Some(patterns.map(ToString::to_string).collect())
+    }
+
     /// A title's rows, by their products' codes.
     fn rows(self, id: &str) -> Vec<(&'a str, (bool, Coverage, Option<PublicationDate>))> {
         let (content, title) = (&self.tables().content, self.find(Some(id)));

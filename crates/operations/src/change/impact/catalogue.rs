@@ -1,9 +1,10 @@
-//! The titles and items that weighing a change needs.
+//! The titles, items and URL rules that weighing a change needs.
 
 use std::collections::BTreeSet;
 
 use sitepass_domain::{
-    DayRange, Estate, Item, Key, Kind, Product, ProductCode, Record, Title, TitleId, Values,
+    DayRange, Estate, Item, Key, Kind, Product, ProductCode, Record, Title, TitleId, UrlRule,
+    Values,
 };
 use sitepass_persistence::{Query, Reading};
 
@@ -61,6 +62,8 @@ impl Catalogue {
             titles.extend(first.into_iter().map(|title| Title { listed: never, ..title }));
         }
         estate.titles = titles;
+        let codes = estate.products.iter().map(|it| &it.code).filter(|_| self.needs_all);
+        estate.url_rules = reading.find_by(UrlRule::FIELD.product, codes)?;
         self.add_items(estate, reading)
     }
 
