@@ -24,7 +24,7 @@ const NOW: &str = "2026-03-08T00:00:00Z";
 const START: &str = "
     products code=atlas, name=atlas, url_prefixes=/atlas/
     products code=science, name=science, url_prefixes=/science/|/atlas/kids/
-    products code=zoo, name=zoo, url_prefixes=https://h.example/, list_price=5, currency=EUR
+    products code=zoo, name=zoo, url_prefixes=https://h.example/, list_price=5, currency=EUR, download_limit=50
     products code=other, name=Unserved
     customers id=new, name=New
     agreements id=open, payer_id=a
