@@ -80,19 +80,16 @@ fn platform(items: u32) -> Sitepass {
     sitepass
 }
 
-fn costs(sitepass: &Sitepass) -> Vec<f64> {
+fn costs(sitepass: &Sitepass) -> [f64; 6] {
     let import = measure(sitepass, &sitepass.command("sitepass-admin import items items.csv"));
-    let rounds = [0, 1, 2].map(|round| {
-        let export = sitepass.command(&format!("sitepass-exporter export --out export{round}"));
-        let ([seconds, peak], began) = (measure(sitepass, &export), Instant::now());
-        let gateway = sitepass.serve(&format!(
-            "sitepass-resolver serve --trusted-proxy 127.0.0.1 --snapshot export{round}"
-        ));
-        let from = [("X-Forwarded-For", &*address(0).to_string())];
-        assert_eq!(gateway.get("/auth?product=press", &from).status, 204);
-        [seconds, peak, began.elapsed().as_secs_f64(), resident(gateway.pid())]
-    });
-    import.into_iter().chain([0, 1, 2, 3].map(|at| median(rounds.map(|round| round[at])))).collect()
+    let export = measure(sitepass, &sitepass.command("sitepass-exporter export --out export"));
+    let began = Instant::now();
+    let gateway =
+        sitepass.serve("sitepass-resolver serve --trusted-proxy 127.0.0.1 --snapshot export");
+    let from = [("X-Forwarded-For", &*address(0).to_string())];
+    assert_eq!(gateway.get("/auth?product=press", &from).status, 204);
+    let start = began.elapsed().as_secs_f64();
+    [import[0], import[1], export[0], export[1], start, resident(gateway.pid())]
 }
 
 /// A visit by a site to something that it holds. Its texts lie in it, as they would in a request.
@@ -151,14 +148,17 @@ fn decisions(snapshot: &Snapshot) -> [f64; 3] {
 }
 
 fn main() -> ExitCode {
-    let platforms = [200_000, 2_000_000].map(platform);
-    let ([small, large], mut is_met) = (platforms.each_ref().map(costs), true);
+    let rounds = [(); 3].map(|()| [200_000, 2_000_000].map(platform));
+    let all = rounds.each_ref().map(|platforms| platforms.each_ref().map(costs));
+    let medians =
+        |size: usize| (0..MEASURES.len()).map(move |at| median(all.map(|it| it[size][at])));
+    let ([small, large], mut is_met) = ([0, 1].map(medians), true);
     println!("200,000 items, and 2,000,000");
     for ((name, small), large) in MEASURES.iter().zip(small).zip(large) {
         println!("{name}: {small:.2} and {large:.2}, {:.1}× (target 12×)", large / small);
         is_met &= large / small <= 12.0;
     }
-    let [product, title, item] = decisions(&Snapshot::open(platforms[1].path("export0")).unwrap());
+    let [product, title, item] = decisions(&Snapshot::open(rounds[0][1].path("export")).unwrap());
     println!("\nthe product: {product:.0} ns");
     println!("a title and a year: {title:.0} ns, {:.1}× (target 3×)", title / product);
     println!("an item: {item:.0} ns, {:.1}×", item / product);

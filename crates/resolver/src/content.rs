@@ -55,7 +55,7 @@ impl Snapshot {
             .collect()
     }
 
-    /// The grant of a title and a date to the first identity of `list`, if the index is sure of it.
+    /// The grant of an item, or of a title and a date, to the first identity of `list`, if the index is sure of it.
     #[inline(always)]
     pub(crate) fn quick_grant(
         &self,
@@ -64,8 +64,12 @@ impl Snapshot {
         visit: &Visit<'_>,
     ) -> Option<Decision<'_>> {
         let (owner, at) = (self.tables.first_owner(list), visit.at);
-        let named = [visit.title.filter(|_| visit.item.is_none())?, visit.published?];
-        let (title, place) = self.titles.grant(owner, platform, named, at)?;
+        let (title, place) = match visit.item {
+            Some(id) => {
+                self.titles.grant_item(owner, platform, self.tables.item(platform, id)?, at)
+            }
+            None => self.titles.grant(owner, platform, [visit.title?, visit.published?], at),
+        }?;
         let granted = Decision::bare(&self.tables, Reason::Granted, platform);
         Some(Decision { first: owner, owner, place, title, at, ..granted })
     }

@@ -208,3 +208,48 @@ fn a_decision_tells_which_title_and_rights_applied() {
     );
     assert_eq!(snapshot.entitlements(&from(1)).len(), 1);
 }
+
+/// More holdings and rows than the index takes at once, and ids of each length that it treats apart.
+#[test]
+fn a_site_with_many_packages_is_credited_the_first_that_has_the_title() {
+    let mut text = String::from(
+        "products code=press, name=Press
+         customers id=s, name=S
+         methods customer_id=s, kind=ip, value=192.0.2.1
+         agreements id=A, payer_id=s
+         recipients agreement_id=A, customer_id=s",
+    );
+    let (is_held, id) =
+        (|package| package % 5 > 0, |length| "abcdefghijklmnopqrstuvwxyz"[..length].to_owned());
+    let packages_of = |length: usize| length..=length + length % 4;
+    for package in 1..30 {
+        text += &format!("\nproducts code=p{package:02}, name=P, platform=press");
+        text += &format!("\ntitles product=p{package:02}, title_id=z, publication_title=Z");
+        if is_held(package) {
+            text +=
+                &format!("\nterms agreement_id=A, term=t, product=p{package:02}, start=2020-01-01");
+        }
+    }
+    for (length, id) in (1..=25).map(|length| (length, id(length))) {
+        for package in packages_of(length) {
+            text += &format!("\ntitles product=p{package:02}, title_id={id}, publication_title=T");
+        }
+        text += &format!("\nitems product=press, id=10.1/{id}, title_id={id}, published=2001-02");
+    }
+    let snapshot = preview(estate(&text)).unwrap();
+    let visit = Visit::new([192, 0, 2, 1].into(), instant("2027-01-01T00:00:00Z"));
+    for (length, id) in (1..=25).map(|length| (length, id(length))) {
+        let expected = packages_of(length).find(|&it| is_held(it)).map(|it| format!("p{it:02}"));
+        let item = format!("10.1/{id}");
+        for visit in [visit.with_title(&id).with_published("2001"), visit.with_item(&item)] {
+            let decision = snapshot.decide("press", &visit);
+            assert_eq!(decision.package(), expected.as_deref(), "{id}");
+            assert_eq!((decision.is_allowed(), decision.title()), (expected.is_some(), Some(&*id)));
+        }
+        for at in 0..length {
+            let near = format!("{}_{}", &id[..at], &id[at + 1..]);
+            let visit = visit.with_title(&near).with_published("2001");
+            assert_eq!(snapshot.decide("press", &visit).reason(), Reason::UnknownTitle, "{near}");
+        }
+    }
+}

@@ -1,10 +1,13 @@
 //! The part of an export that has items. It names nothing by position, so it changes only when they do.
 
+use std::hash::BuildHasher;
+
 use bytemuck::{Pod, Zeroable};
+use foldhash::fast::FixedState;
 use sitepass_domain::{DayRange, Item, PublicationDate};
 
 use super::words::{Reader, Writer};
-use crate::Span;
+use crate::{NONE, Span};
 
 const MAGIC: &[u8] = b"SITEPASS-ITEMS";
 
@@ -15,6 +18,8 @@ pub struct Items {
     platforms: Vec<(Span, Span)>,
     rows: Vec<ItemRow>,
     text: String,
+    /// Positions among `rows`, by open addressing of their ids. At least half are [`NONE`]. It is not stored.
+    by_id: Vec<u32>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
@@ -74,28 +79,52 @@ impl Items {
                 }),
             }));
         }
-        (all.text.len() < 1 << 31 && all.rows.len() < 1 << 27).then_some(all)
+        (all.text.len() < 1 << 31 && all.rows.len() < 1 << 27).then(|| all.indexed())
+    }
+
+    fn indexed(mut self) -> Self {
+        self.by_id = vec![NONE; (2 * self.rows.len()).next_power_of_two()];
+        // Hashing first lets the writes wait for memory side by side.
+        let mut starts = Vec::new();
+        for (rows, first) in self.rows.chunks(1024).zip((0..).step_by(1024)) {
+            starts.extend(rows.iter().map(|row| self.places_for(self.bytes_at(row.id))));
+            for (mut places, position) in starts.drain(..).zip(first..) {
+                if let Some(free) = places.find(|&at| self.by_id[at] == NONE) {
+                    self.by_id[free] = position;
+                }
+            }
+        }
+        self
+    }
+
+    /// Where in `by_id` to look for `id`, in order.
+    fn places_for(&self, id: &[u8]) -> impl Iterator<Item = usize> + use<> {
+        let (size, start) = (self.by_id.len(), FixedState::default().hash_one(id) as usize);
+        (0..size).map(move |step| start.wrapping_add(step) & (size - 1))
     }
 
     /// A platform's item.
     pub fn find(&self, platform: &str, id: &str) -> Option<ItemEntry<'_>> {
-        let (rows, id) = (self.rows_of(platform), Item::folded(id));
-        let at = rows.binary_search_by(|row| self.bytes_at(row.id).cmp(id.as_bytes())).ok()?;
-        rows.get(at).map(|row| self.entry(row))
+        let (own, id) = (self.run_of(platform).range(), Item::folded(id));
+        let positions = self.places_for(id.as_bytes()).map(|at| self.by_id[at] as usize);
+        let rows = positions.map_while(|at| Some((at, self.rows.get(at)?)));
+        let mut rows = rows.filter(|(at, _)| own.contains(at)).map(|(_, row)| row);
+        rows.find(|row| self.bytes_at(row.id) == id.as_bytes()).map(|row| self.entry(row))
     }
 
     /// All of a platform's, in the order of their ids.
     pub fn of_platform(&self, platform: &str) -> impl Iterator<Item = ItemEntry<'_>> + use<'_> {
-        self.rows_of(platform).iter().map(|row| self.entry(row))
+        self.rows
+            .get(self.run_of(platform).range())
+            .into_iter()
+            .flatten()
+            .map(|row| self.entry(row))
     }
 
-    fn rows_of(&self, platform: &str) -> &[ItemRow] {
+    fn run_of(&self, platform: &str) -> Span {
         let found =
             self.platforms.binary_search_by(|it| self.bytes_at(it.0).cmp(platform.as_bytes()));
-        found
-            .ok()
-            .and_then(|at| self.rows.get(self.platforms.get(at)?.1.range()))
-            .unwrap_or_default()
+        found.ok().and_then(|at| Some(self.platforms.get(at)?.1)).unwrap_or_default()
     }
 
     fn bytes_at(&self, span: Span) -> &[u8] {
@@ -136,6 +165,6 @@ impl Items {
         let mut rows = vec![ItemRow::zeroed(); stored.len() / size_of::<ItemRow>()];
         bytemuck::cast_slice_mut(&mut rows).copy_from_slice(stored);
         let text = input.text()?.into();
-        input.0.is_empty().then_some(Self { platforms, rows, text })
+        input.0.is_empty().then(|| Self { platforms, rows, text, by_id: Vec::new() }.indexed())
     }
 }

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use sitepass_domain::{DayRange, DaySet, Embargo, PublicationDate, TimeZone};
 
-use super::{Content, HeldLine, Listing};
+use super::{Content, HeldLine, ItemEntry, Listing};
 use crate::{NONE, Tables, TermRow, Window};
 
 /// The content that a visit names, as the catalogue knows it.
@@ -67,12 +67,16 @@ pub struct Readable<'a> {
 }
 
 impl Tables {
+    /// The item of `platform` that has this id.
+    pub fn item(&self, platform: u32, id: &str) -> Option<ItemEntry<'_>> {
+        self.items.find(self.text(self.products.get(platform as usize)?.code), id)
+    }
+
     /// What a visit to `platform` at the second `at` asks for. A date that cannot be read is unknown.
     #[inline]
     pub fn asked(&self, platform: u32, named: [Option<&str>; 3], at: i64) -> Asked {
         let ([title, item, published], content) = (named, &self.content);
-        let code = || self.products.get(platform as usize).map_or("", |it| self.text(it.code));
-        let found = item.and_then(|id| self.items.find(code(), id));
+        let found = item.and_then(|id| self.item(platform, id));
         let id = found.map(|it| it.title).or(title);
         let position = id.and_then(|id| content.find_title(platform, id)).unwrap_or(NONE);
         let entry = content.titles.get(position as usize);
