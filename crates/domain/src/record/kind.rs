@@ -117,7 +117,6 @@ pub(crate) struct Definition {
 
 impl Definition {
     const fn of<R: Record>() -> Self {
-        assert!(R::FIELDS.len() <= Values::FIELD_LIMIT, "raise `Values::FIELD_LIMIT`");
         Self {
             fields: R::FIELDS,
             foreign_keys: R::FOREIGN_KEYS,

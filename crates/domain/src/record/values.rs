@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Write};
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::value::text::tidied;
 use crate::{AsField, Field, FieldError, FieldType, FieldValue, Key, Kind};
 
@@ -13,25 +15,22 @@ pub struct Values {
     kind: Kind,
     /// The fields' text, end to end, as an import holds millions of these.
     text: String,
-    /// Where each field's text starts and ends. An absent one starts after its end.
-    spans: [[u32; 2]; Self::FIELD_LIMIT],
+    /// Where each field's text starts and ends. An absent one starts after its end. Only wide kinds allocate.
+    spans: SmallVec<[[u32; 2]; 10]>,
 }
 
 const ABSENT: [u32; 2] = [1, 0];
 
 impl Values {
-    /// The most fields in a kind of record.
-    pub(crate) const FIELD_LIMIT: usize = 28;
-
     /// No fields yet.
     pub fn new(kind: Kind) -> Self {
-        Self { kind, text: String::with_capacity(64), spans: [ABSENT; Self::FIELD_LIMIT] }
+        Self { kind, text: String::with_capacity(64), spans: smallvec![ABSENT; kind.fields().len()] }
     }
 
     /// Every field, as blank.
     pub fn blank(kind: Kind) -> Self {
         let mut values = Self::new(kind);
-        values.spans[..kind.fields().len()].fill([0, 0]);
+        values.spans.fill([0, 0]);
         values
     }
 
@@ -167,12 +166,7 @@ impl Values {
     }
 
     pub(crate) fn joined(&self, fields: impl Iterator<Item = &'static Field>) -> Key {
-        let (mut parts, mut count) = ([""; Self::FIELD_LIMIT], 0);
-        for (part, field) in parts.iter_mut().zip(fields) {
-            *part = self.get(field);
-            count += 1;
-        }
-        Key::of(&parts[..count])
+        Key::of(&fields.map(|field| self.get(field)).collect::<SmallVec<[_; 8]>>())
     }
 
     /// The key fields that `key` was made of.
