@@ -24,6 +24,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! - [`Visit::with_title`], [`Visit::with_published`] and [`Visit::with_item`] say what is asked for, on a
+//!   platform that sells titles. Without them, whoever holds anything there is let in.
 //! - [`Snapshot::entitlements`] lists all that a visitor may use.
 //! - [`Snapshot::explain`] shows each identity and term that was weighed.
 //! - [`Resolver`] holds the snapshot of a running service, and swaps it while in use.
