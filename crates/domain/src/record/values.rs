@@ -24,7 +24,11 @@ const ABSENT: [u32; 2] = [1, 0];
 impl Values {
     /// No fields yet.
     pub fn new(kind: Kind) -> Self {
-        Self { kind, text: String::with_capacity(64), spans: smallvec![ABSENT; kind.fields().len()] }
+        Self {
+            kind,
+            text: String::with_capacity(64),
+            spans: smallvec![ABSENT; kind.fields().len()],
+        }
     }
 
     /// Every field, as blank.
