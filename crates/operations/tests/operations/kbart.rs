@@ -155,3 +155,25 @@ fn the_list_of_a_site_agrees_with_its_decisions() {
     outcome.unwrap();
     assert!(counts.iter().all(|it| it.get() > 3_000), "{counts:?}");
 }
+
+#[test]
+fn a_free_archive_does_not_open_the_paid_years_when_those_leave_the_list() {
+    let decide = |free: &str, published: Option<&str>| {
+        let text = format!(
+            "{ESTATE}
+             titles product=archive, title_id=b, publication_title=Birch, access_type=F, {free}"
+        );
+        let tables = sitepass_export::compile(&estate(&text)).unwrap();
+        let visit = Visit::new([203, 0, 113, 1].into(), time(NOW).into()).with_title("b");
+        let visit = match published {
+            Some(date) => visit.with_published(date),
+            None => visit.with_item("undated"),
+        };
+        snapshot_of(tables, 0).unwrap().decide("press", &visit).is_allowed()
+    };
+    let dates = [Some("1960"), Some("2020"), None];
+    let archive = "date_first_issue_online=1950, date_last_issue_online=1999";
+    assert_eq!(dates.map(|it| decide(archive, it)), [true, false, false]);
+    // A title whose whole run has become free needs no dates.
+    assert_eq!(dates.map(|it| decide("date_first_issue_online=2000", it)), [true; 3]);
+}

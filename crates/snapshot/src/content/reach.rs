@@ -198,16 +198,17 @@ impl Content {
     }
 
     /// The publication dates of a title that anyone may read at the second `at`. One that has only free
-    /// rows, and no walls, is free whatever the date.
+    /// rows, and no walls, is free whatever the date, unless a paid row of other days has dates that they lack.
     pub fn free_dates(&self, title: u32, at: i64) -> DaySet {
-        let today = TimeZone::default().day_at_second(at);
-        let rows = self.listings_of(title).iter();
-        let rows = rows.filter(|it| it.coverage.listed.contains(today));
-        let is_all_free = rows.clone().all(|it| it.is_free && it.coverage.embargo.is_none());
-        let given = |row: &Listing| match is_all_free {
-            true => Some(DayRange::ALWAYS),
-            false => row.coverage.dates_on(today),
-        };
-        rows.filter(|it| it.is_free).filter_map(given).collect()
+        let (today, all) = (TimeZone::default().day_at_second(at), self.listings_of(title));
+        let mut rows = all.iter().filter(|it| it.coverage.listed.contains(today));
+        let free = rows.clone().filter(|it| it.is_free);
+        let free = DaySet::from_iter(free.filter_map(|it| it.coverage.dates_on(today)));
+        let is_given =
+            |row: &Listing| free.ranges().any(|it| Dates::All(row.coverage.dates).lie_in(it));
+        let is_all_free = !free.is_empty()
+            && rows.all(|it| it.is_free && it.coverage.embargo.is_none())
+            && all.iter().filter(|it| !it.is_free).all(is_given);
+        if is_all_free { DayRange::ALWAYS.into() } else { free }
     }
 }

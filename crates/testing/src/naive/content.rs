@@ -148,7 +148,9 @@ pub fn verdict(estate: &Estate, probe: &ContentProbe) -> Verdict {
 
     let listed = Vec::from_iter(rows.iter().filter(|row| holds(row.listed, today)));
     let is_free_on = |day| listed.iter().any(|row| row.is_free() && row_gives(row, today, day));
+    let is_sold_on = |day| rows.iter().any(|it| !it.is_free() && holds(it.coverage().dates, day));
     let is_free = (!listed.is_empty()
+        && every_day.iter().all(|day| is_free_on(*day) || !is_sold_on(*day))
         && listed.iter().all(|it| it.is_free() && it.embargo_info.is_none()))
         || is_met(&is_free_on);
     let is_open = item.is_some_and(|item| match item.open_from {
