@@ -129,6 +129,7 @@ pub(crate) fn standings(
 }
 
 /// Whether another of `lines` gives the product of `line`, or any of its titles, to any of its sites after its end.
+/// A narrower line that already runs beside it, such as for one title or an archive, is another sale.
 pub(crate) fn is_renewed(line: &TermLine, lines: &[TermLine], recipients: &[Recipient]) -> bool {
     let Some(after) = line.period.end().map(|end| end.plus(1)) else { return false };
     let sites = |line| recipients.iter().filter(move |r| r.receives(line)).map(|r| &r.customer);
@@ -139,10 +140,19 @@ pub(crate) fn is_renewed(line: &TermLine, lines: &[TermLine], recipients: &[Reci
             [line, *later].iter().any(|it| it.titles.is_empty())
                 || later.titles.iter().any(|id| line.titles.contains(id))
         })
+        .filter(|later| later.period.start() >= after || !is_narrower(later, line))
         .peekable();
     if later.peek().is_none() {
         return false;
     }
     let own: HashSet<_> = sites(line).collect();
     later.any(|later| own.is_empty() || sites(later).any(|site| own.contains(site)))
+}
+
+/// Whether `other` lacks any of the titles of `line`, or its latest content.
+fn is_narrower(other: &TermLine, line: &TermLine) -> bool {
+    let lacks_titles = !other.titles.is_empty()
+        && (line.titles.is_empty() || line.titles.iter().any(|id| !other.titles.contains(id)));
+    let latest = line.content_dates().end().into_iter().chain(line.period.end()).min();
+    lacks_titles || latest.is_some_and(|day| other.content_dates().is_over(day))
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use sitepass_domain::TermLine;
-use sitepass_operations::{Request, Result, catalogue, conflict, explain, search};
+use sitepass_operations::{Request, Result, catalogue, conflict, explain, overview, search};
 use sitepass_persistence::Reading;
 use sitepass_testing::{TestRegistry, estate, instant};
 
@@ -298,4 +298,20 @@ fn selling_takes_limits_and_terminating_tells_what_is_kept() {
     let notes = act(&registry, "agreements C terminate", "last_day=2026-06-30").unwrap().notes;
     assert!(notes[0].ends_with("Kept for good: what is published 2020 to 2026-06."), "{notes:?}");
     assert_eq!(held(&registry, "col", "q=moss"), ["moss: 2020 to 2025"]);
+}
+
+#[test]
+fn a_narrower_line_that_runs_beside_a_term_does_not_renew_it() {
+    for (other, is_renewed) in [
+        ("start=2020-01-01, content_to=1999", false),
+        ("start=2026-06-01, end=2027-05-31, titles=fern", false),
+        ("start=2026-06-01, end=2027-05-31", true),
+        ("start=2026-12-01, end=2027-12-31, content_from=2027, content_to=2027", true),
+        ("start=2027-01-01, end=2027-12-31, titles=fern", true),
+    ] {
+        let registry = press(&format!("terms agreement_id=U, term=x, product=core, {other}"));
+        let now = instant("2026-12-15T15:00:00Z").into();
+        let ending = registry.read(|reading| overview::overview(reading, now)).unwrap().ending;
+        assert_eq!(ending.items.iter().all(|it| it.end != "2026-12-31"), is_renewed, "{other}");
+    }
 }
