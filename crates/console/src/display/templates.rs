@@ -18,7 +18,7 @@ pub(crate) struct Folder;
 
 pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
     handlebars_helper!(url: |kind: str, key: Json, *args| path_to(kind, key.as_str(), args.get(2).and_then(|action| action.as_str())));
-    handlebars_helper!(link: |target: Json| path_of_link(target));
+    handlebars_helper!(link: |target: Json, { back: str = "" }| path_of_link(target, back));
     handlebars_helper!(query: |value: Json| encoded(text(value)));
     handlebars_helper!(label: |name: Json| words::label(text(name)));
     handlebars_helper!(word: |choice: Json| words::word(text(choice)));
@@ -49,10 +49,11 @@ fn text(value: &Value) -> &str {
 }
 
 /// The path for the JSON of a [`Link`](sitepass_operations::Link).
-fn path_of_link(link: &Value) -> String {
+fn path_of_link(link: &Value, back: &str) -> String {
     let path = path_to(text(&link["kind"]), link["key"].as_str(), link["action"].as_str());
     let input = link["input"].as_object().into_iter().flatten();
-    with_query(path, input.map(|(name, value)| (name.as_str(), text(value))))
+    let back = Some(("back", back)).filter(|_| !back.is_empty());
+    with_query(path, input.map(|(name, value)| (name.as_str(), text(value))).chain(back))
 }
 
 /// A receipt's losses or gains, with those that differ only in `who` made one, which lists them `all`.

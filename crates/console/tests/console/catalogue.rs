@@ -57,3 +57,26 @@ async fn staff_go_from_an_issn_to_who_holds_which_years_and_sell_more() {
     let (_, found) = office.api(&token, &format!("GET {title}"), json!({})).await;
     assert_eq!(found["holders"]["items"][0]["site"]["key"], "uni");
 }
+
+#[actix_web::test]
+async fn a_conflict_s_fix_opens_its_form_with_the_title_s_id() {
+    let line = "terms agreement_id=U, term=new, product=core, start=2020-01-01, titles=elm";
+    let office = Office::with(&format!("{PRESS}\n{line}"));
+    let browser = office.signed_in("editor").await;
+    let page = browser.get("/conflicts").await;
+    let query = page.after("href=\"/new/titles?").replace("&amp;", "&").replace("&#x3D;", "=");
+    assert!(query.contains("&back=%2Fconflicts"), "{query}");
+    browser.get(&format!("/new/titles?{query}")).await.shows("value=\"elm\"");
+}
+
+#[actix_web::test]
+async fn explain_does_not_say_that_a_site_has_content_in_a_package_that_it_lacks() {
+    let office = Office::with(&format!(
+        "products code=more, name=More, platform=press
+         titles product=more, title_id=elm, publication_title=Elm
+         {PRESS}"
+    ));
+    let browser = office.signed_in("editor").await;
+    let page = browser.get("/explain?product=more&address=192.0.2.1&title=elm").await;
+    page.shows("has other content on the platform, but not Elm in More.");
+}

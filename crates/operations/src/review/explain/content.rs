@@ -81,6 +81,9 @@ impl Case<'_> {
                     format!("{product} has no item {}, and the visit names no title.", quoted(id))
                 }
             },
+            Reason::TitleNotSubscribed if self.product.platform.is_some() => {
+                format!("{who} has other content on the platform, but not {title} in {product}.")
+            }
             Reason::TitleNotSubscribed => {
                 format!("{who} has other content on {product}, but not {title}.")
             }
