@@ -101,9 +101,14 @@ impl Columns {
         let needed = plan.kind.fields().iter().filter(|field| field.is_key && field.is_required);
         if findings.errors.is_empty() {
             for Field { name, .. } in needed.filter(|field| !columns.gives(field.name)) {
-                let why = format!(
-                    "it has no column {name}, only {listed}; rename one, or use --map {name}=COLUMN"
-                );
+                // Publishers' own lists never name a product.
+                let advice = match (plan.kind, *name) {
+                    (Kind::Title | Kind::Item, "product") => {
+                        "name the product for every row, as with --set product=CODE".into()
+                    }
+                    _ => format!("rename one, or use --map {name}=COLUMN"),
+                };
+                let why = format!("it has no column {name}, only {listed}; {advice}");
                 findings.error(None, why);
             }
         }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use sitepass_domain::{
-    Field, FieldType, Kind, Line, Note, PublicationDate, Title, Values, on_one_line, quoted,
+    Field, FieldType, Item, Kind, Line, Note, PublicationDate, Title, Values, on_one_line, quoted,
 };
 
 use crate::plan::names::plain;
@@ -39,6 +39,11 @@ pub(super) fn mend(rows: &mut [(usize, Values)], findings: &mut Findings) {
             let why = "it has bytes that are not text; mend it, or name another --encoding";
             findings.error(Some(*number), field.error(why).to_string());
         }
+        if kind == Kind::Item && is_prefixed_doi(values.get(Item::FIELD.id)) {
+            let what = "the id is a DOI with a prefix, so a URL with the DOI alone will not find \
+                        the item; remove what stands before \"10.\"";
+            remark(what.into());
+        }
         if kind != Kind::Title {
             continue;
         }
@@ -57,6 +62,12 @@ pub(super) fn mend(rows: &mut [(usize, Values)], findings: &mut Findings) {
         }
     }
     remarks.0.iter().for_each(|(what, rows)| findings.warn_of_rows(rows, what));
+}
+
+/// Whether `id` is a DOI as it is cited, such as `https://doi.org/10.1/a` or `doi:10.1/a`.
+fn is_prefixed_doi(id: &str) -> bool {
+    let before = id.split_once("10.").map(|(before, _)| before.trim().to_ascii_lowercase());
+    before.is_some_and(|it| it == "doi:" || it.ends_with("doi.org/"))
 }
 
 /// Takes out control characters, and cuts what is too long.

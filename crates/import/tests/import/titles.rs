@@ -361,3 +361,19 @@ proptest! {
         prop_assert_eq!((&state(&copy).1, state(&registry)), (&before.1, before.clone()));
     }
 }
+
+#[test]
+fn a_list_that_is_given_no_product_is_told_how_to_name_one() {
+    let errors = lines(&send_on(&registry(), TODAY, list("Ash|a|1997|||P"), "").errors);
+    assert!(errors.len() == 1 && errors[0].ends_with("--set product=CODE"), "{errors:?}");
+}
+
+#[test]
+fn a_doi_that_is_given_as_it_is_cited_has_a_warning() {
+    for (id, count) in [("https://doi.org/10.1/a", 1), ("DOI: 10.1/a", 1), ("10.1/doi:10.2", 0)] {
+        let report = load(&registry(), Kind::Item, format!("product,id,title_id\npress,{id},j\n"));
+        let warnings = lines(&report.warnings);
+        let found = warnings.iter().filter(|it| it.contains("a DOI with a prefix"));
+        assert_eq!(found.count(), count, "{id}: {warnings:?}");
+    }
+}
