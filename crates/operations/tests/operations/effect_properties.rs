@@ -42,6 +42,9 @@ const START: &str = "
     parent_history customer_id=low, start=2026-03-03, parent_id=mid
     type_history customer_id=low, start=2026-03-03, type=school
     type_history customer_id=mid, start=2026-03-03, type=school
+    customers id=top, name=Top
+    recipient_rules agreement_id=open, group_id=top, aggregation_code=high
+    code_history customer_id=top, start=2026-03-03, aggregation_codes=high
     federations id=f, name=F, source=f.xml
     federations id=g, name=G, organisation_attribute=org
     identity_providers federation_id=f, entity_id=https://i.example, name=I, scopes=s1.example|s2.example|a.s1.example, sign_in_url=https://i.example, certificates=a
