@@ -7,6 +7,9 @@ use sitepass_resolver::format::{Asked, NONE, Tables};
 
 use crate::effect::state::State;
 
+/// Whether a row of a list is free, what it covers, and when its book was published.
+type Row = (bool, Coverage, Option<PublicationDate>);
+
 /// A platform in one state.
 #[derive(Clone, Copy)]
 pub(super) struct Platform<'a> {
@@ -64,7 +67,7 @@ impl<'a> Platform<'a> {
     }
 
     /// A title's rows, by their products' codes.
-    fn rows(self, id: &str) -> Vec<(&'a str, (bool, Coverage, Option<PublicationDate>))> {
+    fn rows(self, id: &str) -> Vec<(&'a str, Row)> {
         let (content, title) = (&self.tables().content, self.find(Some(id)));
         let published = content.titles.get(title as usize).and_then(|it| it.published);
         let rows = content.listings_of(title).iter();
