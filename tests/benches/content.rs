@@ -51,7 +51,8 @@ fn platform(items: u32) -> Sitepass {
     });
     let header = "product,title_id,publication_title,date_first_issue_online,embargo_info";
     write("estate/titles", header, 2 * TITLES, &|at| {
-        let (title, wall) = (at / 2, if at / 2 / PACKAGES % 10 == 0 { "P1Y" } else { "" });
+        let (title, wall) =
+            (at / 2, if (at / 2 / PACKAGES).is_multiple_of(10) { "P1Y" } else { "" });
         let package = (title + at % 2 * 83) % PACKAGES;
         format!("p{package},j{title},Journal {title},{},{wall}", 1950 + title % 47)
     });
