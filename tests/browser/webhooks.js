@@ -73,8 +73,8 @@ await run(browser, {
     await page.getByLabel("Terms about to end").check();
     await click(page, "Save");
     await says(page, "terms, holds, requests");
-    await click(page, "Pause");
-    await click(page, "Pause");
+    await page.getByRole("link", { name: "Pause", exact: true }).click();
+    await page.getByRole("button", { name: "Pause", exact: true }).click();
     await says(page, "Signs too until", "paused webhook");
     await click(page, "Remove");
     await click(page, "Remove");
