@@ -142,8 +142,8 @@ impl Migrations {
                 Connection::Sqlite(db) => run_each(db, self.sqlite, &pending),
                 Connection::Postgres(db) => run_each(db, self.postgres, &pending),
             }?;
-            if !applied.is_empty() && pending.iter().any(|it| it == exporters::VERSION) {
-                exporters::grant(connection)?;
+            if !applied.is_empty() {
+                exporters::grant(connection, &pending)?;
             }
             // It writes records as this release has them, so it waits for the last of the SQL.
             if !applied.is_empty() && pending.iter().any(|it| it == backfill::VERSION) {
