@@ -27,6 +27,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("compatibility", compatibility),
     ("schools", schools),
     ("kbart", kbart),
+    ("classroom", classroom),
     ("network", || in_a_browser("network")),
     ("membership", || in_a_browser("membership")),
     ("export", export),
@@ -128,6 +129,13 @@ fn federation() -> Result<()> {
 fn licence() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("licence::").envs([inputs::peers()?]))
+}
+
+fn classroom() -> Result<()> {
+    inputs::node_packages()?;
+    let mut tests = ignored("classroom::");
+    tests.envs([inputs::lti_platform()?]);
+    run_ignored(&mut tests)
 }
 
 /// The outage runs alone, since it stops the cluster, and so does the feed, which needs the processor.

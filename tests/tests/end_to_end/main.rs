@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failure here should fail the test")]
 
 mod business;
+mod classroom;
 mod commands;
 mod console;
 mod conversion;

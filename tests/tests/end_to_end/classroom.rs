@@ -1,0 +1,1 @@
+//! Readers who start from a course, a school's portal or a library card, in Chromium.
