@@ -52,7 +52,7 @@ await run(browser, {
     const answer = await page.goto("/j/bio/2001/5");
     assert.equal(answer.status(), 429);
     assert(Number(answer.headers()["retry-after"]) > 3000);
-    await says(page, "This browser has downloaded more", "paused");
+    await says(page, "This browser has downloaded too much", "paused");
     await eventually(async () => (await apiOf(office)("/pauses")).items.length);
   },
 

@@ -66,16 +66,17 @@ const steps = {
     const page = await visitor();
     assert.equal((await page.goto(DEEP)).status(), 401);
     await says(page, "Sign in to World Atlas", "federation sign-in");
-    await click(page, "Sign in through your institution");
+    await click(page, "Find your school or library");
     await says(page, "Lakeside High School", "federation institutions");
-    await page.getByLabel("Its name").pressSequentially("universite");
+    await page.getByLabel("School or library name").pressSequentially("universite");
     await page.getByText("Lakeside High School").waitFor({ state: "detached" });
     await click(page, "Université du Lac");
     await atUniversity(page, "student");
     const first = await arrives(page, "uni");
     await page.goto("/dear/");
     await says(page, "Université du Lac, which does not subscribe");
-    await click(page, "Details for support");
+    await page.getByText("Details for support").click();
+    await click(page, "How we recognise you");
     await says(page, "student@uni.example", "federation who");
 
     await click(page, "Sign out");
@@ -83,7 +84,7 @@ const steps = {
     await click(page, "Sign out of The University too");
     await says(page, "You can close this window");
     await page.goto(DEEP);
-    await click(page, "Sign in through your institution");
+    await click(page, "Find your school or library");
     await says(page, "Continue with", "federation remembered");
     await click(page, "Continue with Université du Lac");
     await atUniversity(page, "student");
@@ -131,7 +132,7 @@ const byPost = {
     assert.equal((await posted).method(), "POST");
     await page.locator("#username").waitFor();
     await page.goBack();
-    await says(page, "Find your institution");
+    await says(page, "Find your school or library");
     await page.goto(wayfless, { waitUntil: "commit" });
     await atUniversity(page, "student");
     await arrives(page, "uni");

@@ -122,7 +122,9 @@ const steps = {
     await arrives(second, "/lab/?tab=2", "high");
     assert.equal((await first.goto("/dear/")).status(), 403);
     await says(first, "does not subscribe", "not subscribed");
-    await click(first, "Details for support");
+    await first.getByText("Details for support").click();
+    await says(first, "not_subscribed", "details for support");
+    await click(first, "How we recognise you");
     await says(first, HOME, "who");
     await first.goto("/sitepass/sign-out");
     await look(first, "sign-out");
@@ -219,7 +221,7 @@ const steps = {
     await signIn(later, "wren", password);
     await arrives(later, DEEP, "port");
     await later.goto("/lab/");
-    await says(later, "Only available on site");
+    await says(later, "This does not work from home");
   },
 
   async "roaming"() {

@@ -14,7 +14,11 @@ use sitepass_web::Party;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Print the words of individuals' pages and messages, to copy to pages/identity.toml
-    Words,
+    Words {
+        /// The language to print them in: en, es, fr, de or it
+        #[arg(long, value_name = "TAG", default_value = "en")]
+        language: String,
+    },
     /// Add a new signing key, which the metadata and the set of keys show at once
     RotateKey {
         /// The days until it signs, in which services learn of it
@@ -28,7 +32,9 @@ pub(crate) enum Command {
 
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     match command {
-        Command::Words => io::stdout().write_all(catalog()?.to_toml().as_bytes())?,
+        Command::Words { language } => {
+            io::stdout().write_all(catalog()?.to_toml(&language)?.as_bytes())?
+        }
         Command::RotateKey { delay, drop_old } => {
             let (now, days) = (now().timestamp(), if drop_old { 0 } else { i64::from(delay) });
             Party::rotate(

@@ -9,6 +9,6 @@ mod way_in;
 
 pub(crate) use call::Call;
 pub(crate) use credentials::Credentials;
-pub(crate) use reply::{Message, Outcome, Reply, Screen};
+pub(crate) use reply::{Detail, Message, Outcome, Reply, Screen};
 pub(crate) use route::{Cookies, PageRoute};
 pub(crate) use way_in::{Button, Denial, Offer, WayIn};

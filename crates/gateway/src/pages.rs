@@ -3,6 +3,7 @@
 mod denial;
 mod dispatch;
 mod holding;
+mod language;
 mod response;
 mod sign_in;
 mod sign_out;

@@ -1,17 +1,19 @@
 //! Puts a gateway together from its settings and the ways in.
 
+use std::sync::LazyLock;
+
 use actix_web::web::Data;
 use rand_core::CryptoRng;
 use sitepass_installation::Installation;
 use sitepass_resolver::Snapshot;
 use sitepass_web::Templates;
-use sitepass_wording::Catalog;
+use sitepass_wording::{Catalog, CatalogError, translations};
 
 use crate::error::Error;
 use crate::federation::Federation;
 use crate::gateway::{Extensions, Gateway, Setup};
 use crate::session::KeyRing;
-use crate::theme::Theme;
+use crate::theme::{RETIRED, Theme};
 use crate::ways_in;
 
 /// The layout, and the pages that belong to no one way in.
@@ -42,21 +44,24 @@ impl Gateway {
     }
 }
 
-/// Every word on the pages, as a TOML file that a publisher can copy and change.
-pub fn words() -> Result<String, Error> {
-    Ok(catalog()?.to_toml())
+/// Every word on the pages in `language`, as a TOML file that a publisher can copy and change.
+pub fn words(language: &str) -> Result<String, Error> {
+    Ok(catalog()?.to_toml(language)?)
 }
 
 /// The words that the pages have until a publisher changes them.
 pub fn catalog() -> Result<Catalog, Error> {
-    let own = ways_in::ALL.iter().map(|way| way.words());
-    Ok(Catalog::new("en", [include_str!("../words/en.ftl")].into_iter().chain(own))?)
+    static CATALOG: LazyLock<Result<Catalog, CatalogError>> = LazyLock::new(|| {
+        let own = ways_in::ALL.iter().map(|way| way.words());
+        Catalog::new([translations!("../words")].into_iter().chain(own), RETIRED)
+    });
+    Ok(CATALOG.clone()?)
 }
 
 fn theme(installation: &Installation) -> Result<Theme, Error> {
     let mut templates = Templates::load::<SharedTemplates>()?;
     ways_in::ALL.iter().try_for_each(|way| way.add_templates(&mut templates))?;
-    Ok(Theme::load(installation, templates, catalog()?)?)
+    Ok(Theme::load(installation, templates, &catalog()?)?)
 }
 
 fn extensions(installation: &Installation) -> Result<Extensions, Error> {

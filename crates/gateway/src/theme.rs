@@ -9,10 +9,16 @@ use actix_web::http::header;
 use actix_web::web::Bytes;
 use sitepass_installation::{Error, Installation};
 use sitepass_web::Templates;
-use sitepass_wording::{Catalog, OperatorFile, Wording};
+use sitepass_wording::{Catalog, Languages, OperatorFile, key};
 
-const OPERATOR_WORDS: OperatorFile<'_> =
-    OperatorFile { name: "words.toml", printed_by: "sitepass-resolver words" };
+const OPERATOR_WORDS: OperatorFile<'_> = OperatorFile {
+    name: "words",
+    printed_by: "sitepass-resolver words",
+    shared: &[key!("publisher"), key!("help"), key!("help_url")],
+    required: &[],
+};
+/// The keys that a release had, and no page shows any more. A publisher's file may still have them.
+pub(crate) const RETIRED: &[&str] = &[];
 /// The most bytes in one of a publisher's files.
 const FILE_LIMIT: u64 = 2 << 20;
 /// The kinds of file that are served, by the ends of their names.
@@ -29,7 +35,7 @@ const TYPES: [(&str, &str); 7] = [
 /// How the pages look and what they say.
 pub(crate) struct Theme {
     pub(crate) templates: Templates,
-    pub(crate) words: Wording,
+    pub(crate) languages: Languages,
     assets: HashMap<String, Bytes>,
 }
 
@@ -38,9 +44,9 @@ impl Theme {
     pub(crate) fn load(
         installation: &Installation,
         templates: Templates,
-        catalog: Catalog,
+        catalog: &Catalog,
     ) -> Result<Self, Error> {
-        let words = Wording::new(catalog, installation, OPERATOR_WORDS)?;
+        let languages = Languages::load(catalog, installation, OPERATOR_WORDS)?;
         let mut assets = HashMap::from([
             ("pages.css".into(), include_str!("../assets/pages.css").into()),
             ("pages.js".into(), include_str!("../assets/pages.js").into()),
@@ -53,7 +59,7 @@ impl Theme {
                 assets.insert(name, read(&path)?.into());
             }
         }
-        Ok(Self { templates, words, assets })
+        Ok(Self { templates, languages, assets })
     }
 
     pub(crate) fn asset(&self, name: &str) -> Option<HttpResponse> {

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 
 pub(crate) const MINUTE: i64 = 60;
 pub(crate) const HOUR: i64 = 60 * MINUTE;
@@ -18,7 +18,7 @@ pub(crate) fn utc(second: i64) -> DateTime<Utc> {
     DateTime::from_timestamp(second, 0).unwrap_or_default()
 }
 
-/// A day as pages show it, in any language.
-pub(crate) fn day_of(second: i64) -> String {
-    utc(second).date_naive().to_string()
+/// The day that `second` falls on in UTC, as a gateway does not know its readers' time zones.
+pub(crate) fn day_of(second: i64) -> NaiveDate {
+    utc(second).date_naive()
 }

@@ -1,7 +1,7 @@
 ### The words on the gateway's pages. To change some, put those lines in pages/words.toml in the data
-### folder. They are plain text. {product} and {site} stand for names, where those are known.
+### folder, or for one more language in such as pages/words/de.toml.
+### They are plain text. {product} and {site} stand for names, where those are known.
 
-language = en
 direction = ltr
 # Your name, above each page unless there is a logo.
 publisher = { "" }
@@ -9,64 +9,73 @@ publisher = { "" }
 help = { "" }
 help_url = { "" }
 some_product = this product
-some_site = your institution
+some_site = your school or library
 some_publication = this title
 
 ## Denials, named after their reasons.
 
 unidentified_title = Sign in to { $product }
-unidentified = Access comes through a school, library or other institution. Connect to its network, follow the link on its website, or use the sign-in that it gave you.
+unidentified = You get in through your school or library. Use its link or its sign-in.
 not_subscribed_title = No subscription to { $product }
-not_subscribed = You are recognised as coming from { $site }, which does not subscribe. Your librarian can arrange it.
+not_subscribed = You come from { $site }, which does not subscribe. Ask your librarian to get it.
 not_started_title = Access has not started yet
-not_started = The subscription to { $product } for { $site } starts later. Your librarian can tell you when.
+not_started = The subscription to { $product } for { $site } starts later. Ask your librarian when.
 expired_title = The subscription has run out
-expired = The subscription to { $product } for { $site } has not been renewed. Ask your librarian about renewing it.
+expired = The subscription to { $product } for { $site } has not been renewed. Ask your librarian to renew it.
 terminated_title = The subscription has ended
-terminated = The subscription to { $product } for { $site } was ended early. Your librarian can tell you more.
+terminated = The subscription to { $product } for { $site } was ended early. Ask your librarian about it.
 suspended_title = Access is suspended
-suspended = Access to { $product } for { $site } is suspended for now. Ask your librarian to contact the publisher.
-on_site_only_title = Only available on site
-on_site_only = The subscription to { $product } for { $site } does not cover use from elsewhere. Try again from its own network.
+suspended = Access to { $product } for { $site } is suspended for now. Tell your librarian.
+on_site_only_title = This does not work from home
+on_site_only = { $site } has { $product } only in its own buildings. Try again when you are there.
 outside_proxy_network_title = Not available from this network
-outside_proxy_network = This way of signing in works only through your institution's internet connection or web filter. Connect through it, and try again.
+outside_proxy_network = This sign-in works only through the internet connection or web filter of your school or library. Try again from there.
 referrer_truncated_title = The link did not sign you in
-referrer_truncated = Your browser told us which website you came from, but not which page, so we cannot tell that it was a page for members.
-referrer_fix = Ask whoever runs that website to write the link like this:
+referrer_truncated = The link does not tell us which page you came from. Show this page to your librarian, who can get it fixed.
+referrer_fix = Whoever runs that website should write the link like this:
 seats_full_title = Every seat is taken
-seats_full = Only so many people from { $site } can use { $product } at once. A seat comes free when one of them signs out or stops reading, so try again in a few minutes.
-unavailable_title = Please try again shortly
-unavailable = We cannot check for a free seat on { $product } at the moment. The fault is ours.
+seats_full = { $site } has only so many seats for { $product }, and others are using them all. Try again in a few minutes.
+unavailable_title = Something is wrong on our side
+unavailable = We cannot check for a free seat on { $product } just now. Try again in a minute.
 unknown_product_title = There is no such product
-unknown_product = This address does not belong to a product that is on offer. Check the link, or ask your librarian for a new one.
+unknown_product = This link does not lead to anything that we offer. Ask your librarian for a new one.
 unknown_title_title = We could not find that
-unknown_title = { $product } has no such journal, book or article. Check the link, or ask your librarian for a new one.
+unknown_title = { $product } has no such journal, book or article. Ask your librarian for a new link.
 title_not_subscribed_title = No subscription to { $publication }
-title_not_subscribed = You are recognised as coming from { $site }, whose subscription to { $product } does not include { $publication }. Your librarian can add it, or get you a copy.
+title_not_subscribed = You come from { $site }, whose subscription to { $product } does not include { $publication }. Ask your librarian for a copy.
 outside_coverage_title = Not in the dates that your library has
-outside_coverage = Through { $site } you can read { $publication } for these dates: { $held }. That does not cover this item. Your librarian can add more, or get you a copy.
-no_dates_held = The subscription for { $site } does not cover this part of { $publication }. Your librarian can add it, or get you a copy.
+outside_coverage = Through { $site } you can read { $publication } for these dates: { $held }. This is from another date. Ask your librarian for a copy.
+no_dates_held = The subscription for { $site } does not cover this part of { $publication }. Ask your librarian for a copy.
 embargoed_title = Too recent for your library's subscription
-embargoed = Through { $site } you can read { $publication } for these dates: { $held }. Newer issues open after a delay, and this item will open on { $day }. Your librarian may be able to get you a copy sooner.
-embargoed_wholly = For { $site }, issues of { $publication } open after a delay, and this item will open on { $day }. Your librarian may be able to get you a copy sooner.
+embargoed = Through { $site } you can read { $publication } for these dates: { $held }. This is newer, and will open on { $day }. To read it sooner, ask your librarian.
+embargoed_wholly = { $site } gets { $publication } only after a wait, and this will open on { $day }. To read it sooner, ask your librarian.
 dates_between = { $first } to { $last }
 dates_from = { $first } to the present
 dates_until = up to { $last }
 paused_title = Downloads are paused
-paused_browser = This browser has downloaded more from { $product } in a short time than the licence allows. You can download again in { $minutes } min, and can search and browse meanwhile. If you need many items, as for text mining, ask your librarian.
-paused_without_cookies = Many items of { $product } were downloaded from your network by software that keeps no cookies. Allow cookies for this website and try again, or wait { $minutes } min.
-paused_address = More has been downloaded from { $product } on your network in a short time than the licence allows, perhaps by someone else. You can download again in { $minutes } min, and can search and browse meanwhile. Your librarian can see what happened.
+paused_browser = This browser has downloaded too much from { $product } in a short time. You can still search and browse. Download again in { $minutes ->
+        [one] { $minutes } minute
+       *[other] { $minutes } minutes
+    }.
+paused_without_cookies = Something on your network that keeps no cookies has downloaded too much from { $product }. Allow cookies for this website, or wait { $minutes ->
+        [one] { $minutes } minute
+       *[other] { $minutes } minutes
+    }.
+paused_address = Too much was downloaded from { $product } on your network, perhaps by someone else. You can still search and browse. Download again in { $minutes ->
+        [one] { $minutes } minute
+       *[other] { $minutes } minutes
+    }.
 refused_by_product_title = This page could not be opened
-refused_by_product = You do have access to { $product }. If trying again does not help, go back and choose another page.
+refused_by_product = You do have access to { $product }, but this page did not open. Go back and choose another.
 invalid_request_title = This request was refused
-invalid_request = Your browser, or a filter on your network, sent a header whose name starts with X-Sitepass. Turn off whatever adds it, and try again.
+invalid_request = Your browser, or a filter on your network, sent something that we cannot accept. Show this page to whoever looks after your computer.
 cookies_off_title = Cookies are turned off
-cookies_off = We need a cookie to remember that you are signed in. Allow cookies for this website in your browser's settings, and try again.
-cookies_seem_off = Cookies seem to be turned off, so we cannot keep you signed in. Allow them for this website, and sign in again.
+cookies_off = We need a cookie to remember that you are signed in. Allow cookies for this website in your browser's settings.
+cookies_seem_off = Cookies seem to be turned off, so we cannot keep you signed in. Allow them for this website.
 bad_form_title = That form could not be accepted
-bad_form = It came from another website, or was too large. Open the product's own page, and sign in there.
+bad_form = It came from another website, or was too large. Start again from the page that you want to read.
 not_found_title = There is no such page
-not_found = Check the link, or ask your librarian for a new one.
+not_found = The link is wrong or old. Ask your librarian for a new one.
 try_again = Try again
 go_on = Continue to { $product }
 
@@ -76,38 +85,41 @@ other_ways = Other ways to sign in
 user_name = User name
 password = Password
 sign_in = Sign in
-account_lapsed = This account has expired or was withdrawn. To renew it, follow the set-up link on your institution's website.
-throttled = There have been too many tries. Wait { $minutes } min, and try again.
-sign_in_busy = Many people are signing in at once. Wait a few seconds, and try again.
+account_lapsed = This account has expired or was closed. To renew it, follow the set-up link on the website of your school or library.
+throttled = There have been too many tries. Try again in { $minutes ->
+        [one] { $minutes } minute
+       *[other] { $minutes } minutes
+    }.
+sign_in_busy = Many people are signing in at once. Try again in a few seconds.
 sign_in_unavailable = We cannot sign you in at the moment. Try again in a minute.
 sign_out_title = Sign out
-sign_out_about = This ends your session in this browser, and frees your seat for someone else.
+sign_out_about = This signs you out in this browser, and frees your seat for someone else.
 sign_out = Sign out
 signed_out_title = You are signed out
 signed_out = You can close this window.
-signed_out_on_site = This computer still belongs to an institution or is on its network, so that institution's products stay open here.
+signed_out_on_site = This computer still belongs to a school or library, or is on its network. So what that has bought stays open here.
 sign_in_again = Sign in again
-signed_out_here = You may still be signed in at { $site }. On a shared computer, sign out there too, or close the browser.
+signed_out_here = You may still be signed in at { $site }. If others use this computer, sign out there too.
 sign_out_elsewhere = Sign out of { $site } too
 
 ## Coming back from another party with nothing.
 
 declined_title = You were not signed in
-declined = The sign-in was cancelled, or your institution refused it. Try again, or ask its help desk.
+declined = The sign-in was cancelled, or your school or library said no. Try signing in again.
 not_accepted_title = The sign-in could not be completed
-not_accepted = Start again from this browser. If it fails once more, send the details below to your librarian.
+not_accepted = Something went wrong on the way back to us. Sign in again, and if that fails, show this page to your librarian.
 
 ## Who am I.
 
 who_link = Details for support
 who_title = How we recognise you
-not_recognised = You are not recognised as coming from any institution.
-shared_agreement = A group of institutions
+not_recognised = You are not recognised as coming from any school or library.
+shared_agreement = A group of schools or libraries
 by_address = By your network address
 by_roaming = By an earlier visit on its network
 you_can_use = You can use
-nothing = No product at present.
-for_support = For support
+nothing = Nothing just now.
+for_support = Details for support
 address = Address
 unknown = unknown
 came_from = Came from
@@ -116,3 +128,8 @@ cookies_kept = Working
 cookies_unseen = None yet. Reload to check again.
 time = Time
 revision = Revision
+referrer_fix_title = Details for whoever runs that website
+support_reason = Reason
+support_problem = Problem
+support_provider = Provider
+support_reference = Reference

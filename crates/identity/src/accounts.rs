@@ -27,6 +27,7 @@ use sitepass_outbox::{Channel, Post};
 use sitepass_persistence::{Author, Writing};
 
 use self::idle::IdleRule;
+use self::individual::Individual;
 use crate::error::Result;
 use crate::realm::Realm;
 use crate::time::{DAY, instant};
@@ -51,6 +52,8 @@ pub struct Step<'a, 'w> {
     pub(crate) writing: &'a mut Writing<'w>,
     pub(crate) now: i64,
     pub(crate) rng: &'a mut dyn CryptoRng,
+    /// The language of the individual who makes it, if it is known.
+    pub(crate) language: Option<String>,
 }
 
 /// The most messages to all individuals together in 24 hours.
@@ -110,7 +113,7 @@ impl Accounts {
         now: i64,
         rng: &'a mut dyn CryptoRng,
     ) -> Step<'a, 'w> {
-        Step { accounts: self, realm: &self.realm, writing, now, rng }
+        Step { accounts: self, realm: &self.realm, writing, now, rng, language: None }
     }
 
     fn daily_cap(&self, channel: Channel) -> usize {
@@ -123,6 +126,15 @@ impl Accounts {
 }
 
 impl Step<'_, '_> {
+    /// Notes the language of the individual who takes this step. Their account keeps it, for messages.
+    pub fn speak(&mut self, language: &str) {
+        self.language = Some(language.into());
+    }
+
+    fn note_language(&self, person: &mut Individual) {
+        person.language = self.language.clone().or(person.language.take());
+    }
+
     /// A random id of `N` bytes, in hexadecimal.
     pub(crate) fn new_id<const N: usize>(&mut self) -> String {
         let mut bytes = [0; N];

@@ -19,7 +19,7 @@ use crate::network::home::{Home, HomeSettings};
 use crate::network::hub::{self, Hub};
 use crate::provider::Provider;
 use crate::realm::Realm;
-use crate::words::Words;
+use crate::words::AllWords;
 
 /// The accounts, and each product that is configured. It has no rules of its own.
 #[derive(Debug)]
@@ -48,7 +48,7 @@ impl Identity {
         // All that can be wrong is found before the realm makes its keys.
         let own = &settings.identity;
         let zone = own.time_zone.parse().map_err(|why| wrong(format!("time_zone: {why}")))?;
-        let words = Words::load(installation)?;
+        let words = AllWords::load(installation)?;
         let licence = Licence::new(&settings.licence).map_err(wrong)?;
         let home = HomeSettings::read(&settings.network).map_err(wrong)?;
         let smallest_count = hub::smallest_count(&settings.network).map_err(wrong)?;

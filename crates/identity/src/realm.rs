@@ -11,10 +11,10 @@ use sitepass_federation::issuing::Issuer;
 use sitepass_federation::{Addressed, Credential};
 use sitepass_installation::Installation;
 use sitepass_persistence::{Reading, Registry};
+use sitepass_wording::Languages;
 
 use crate::error::{Error, Result};
-use crate::time::instant;
-use crate::words::Words;
+use crate::words::{AllWords, Words};
 
 /// The file of keys in the data folder.
 pub const KEY_FILE: &str = "identity.keys";
@@ -30,7 +30,7 @@ pub struct Realm {
     party: Party,
     name: String,
     contact: String,
-    words: Words,
+    words: AllWords,
 }
 
 /// Which of a realm's two OpenID providers is meant.
@@ -47,7 +47,7 @@ impl Realm {
         installation: &Installation,
         registry: Registry,
         zone: TimeZone,
-        words: Words,
+        words: AllWords,
         rng: &mut dyn CryptoRng,
     ) -> Result<Self> {
         let settings = &installation.settings.identity;
@@ -72,9 +72,14 @@ impl Realm {
         &self.name
     }
 
-    /// The words of its pages and messages.
-    pub fn words(&self) -> &Words {
-        &self.words
+    /// The languages of its pages and messages.
+    pub fn languages(&self) -> &Languages {
+        &self.words.languages
+    }
+
+    /// Their words in `language`, or in the usual one if that is not known or not on offer.
+    pub fn words(&self, language: Option<&str>) -> Words<'_> {
+        self.words.in_language(language, self.zone)
     }
 
     /// The whole URL of one of individuals' pages, such as `/data`.
@@ -88,18 +93,6 @@ impl Realm {
             Door::Accounts => format!("{}/id", self.party.origin),
             Door::Hub => format!("{}/hub", self.party.origin),
         }
-    }
-
-    /// A time as individuals are shown it, in any language.
-    pub fn clock(&self, second: i64) -> String {
-        let mut text = self.zone.clock_at(instant(second)).to_string();
-        text.truncate("2026-12-31 23:59".len());
-        text
-    }
-
-    /// A day, likewise.
-    pub fn date(&self, second: i64) -> String {
-        self.zone.day_at(instant(second)).to_string()
     }
 
     /// A hash of `text` that only this installation can make, different for each `purpose`.

@@ -1,53 +1,67 @@
-//! The words of individuals' pages and messages. Each product has its own Fluent file.
+//! The words of individuals' pages and messages. Each product has its own Fluent files.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
+use sitepass_domain::TimeZone;
 use sitepass_installation::Installation;
-use sitepass_wording::{Catalog, CatalogError, Key, OperatorFile, Wording, key};
+use sitepass_wording::{
+    Catalog, CatalogError, Key, Languages, OperatorFile, Wording, key, translations,
+};
 
 use crate::error::Result;
+use crate::time::instant;
 
-const OPERATOR_FILE: OperatorFile<'_> =
-    OperatorFile { name: "identity.toml", printed_by: "sitepass-admin identity words" };
-/// The messages that are of no use without a variable.
-const REQUIRED_VARIABLES: [(Key, &str); 5] = [
-    (key!("letter"), "{code}"),
-    (key!("text"), "{code}"),
-    (key!("join_mail"), "{link}"),
-    (key!("reset_mail"), "{link}"),
-    (key!("reminder_mail"), "{link}"),
-];
+const OPERATOR_FILE: OperatorFile<'_> = OperatorFile {
+    name: "identity",
+    printed_by: "sitepass-admin identity words",
+    // Nobody may accept our sample terms in place of the operator's own.
+    shared: &[key!("terms")],
+    required: &[
+        (key!("letter"), "{code}"),
+        (key!("text"), "{code}"),
+        (key!("join_mail"), "{link}"),
+        (key!("reset_mail"), "{link}"),
+        (key!("reminder_mail"), "{link}"),
+    ],
+};
 
-/// The words in use: ours, with the operator's laid over them.
+/// The words in every language on offer: ours, with the operator's laid over them.
 #[derive(Debug)]
-pub struct Words {
-    wording: Wording,
+pub(crate) struct AllWords {
+    pub(crate) languages: Languages,
     /// The variables that any message may have.
     settings: Vec<(&'static str, String)>,
 }
 
-/// Our own words, for every product whether or not it is configured.
-pub fn catalog() -> Result<Catalog, CatalogError> {
-    let files = [
-        include_str!("accounts/en.ftl"),
-        include_str!("licence/en.ftl"),
-        include_str!("provider/en.ftl"),
-        include_str!("network/en.ftl"),
-        include_str!("membership/en.ftl"),
-    ];
-    Catalog::new("en", files)
+/// The words in one person's language.
+#[derive(Debug)]
+pub struct Words<'a> {
+    wording: &'a Wording,
+    settings: &'a [(&'static str, String)],
+    /// The licence's country, in this language.
+    country: String,
+    zone: TimeZone,
 }
 
-impl Words {
+/// Our own words, for every product whether or not it is configured.
+pub fn catalog() -> Result<Catalog, CatalogError> {
+    static CATALOG: LazyLock<Result<Catalog, CatalogError>> = LazyLock::new(|| {
+        let folders = [
+            translations!("accounts"),
+            translations!("licence"),
+            translations!("provider"),
+            translations!("network"),
+            translations!("membership"),
+        ];
+        Catalog::new(folders, &[])
+    });
+    CATALOG.clone()
+}
+
+impl AllWords {
     pub(crate) fn load(installation: &Installation) -> Result<Self> {
-        let wording = Wording::new(catalog()?, installation, OPERATOR_FILE)?;
-        for (key, variable) in REQUIRED_VARIABLES {
-            if !wording.text(key, |_| None).contains(variable) {
-                let (path, why) =
-                    (OPERATOR_FILE.path(installation), format!("{key} must have {variable}"));
-                return Err(sitepass_installation::Error::Invalid(path, why).into());
-            }
-        }
+        let languages = Languages::load(&catalog()?, installation, OPERATOR_FILE)?;
         let (identity, licence) = (&installation.settings.identity, &installation.settings.licence);
         let mut settings = vec![
             ("name", identity.name.clone()),
@@ -60,7 +74,26 @@ impl Words {
             ("reminder_days", licence.reminder_days.to_string()),
         ];
         settings.retain(|(_, value)| !value.is_empty());
-        Ok(Self { wording, settings })
+        Ok(Self { languages, settings })
+    }
+
+    /// Those in `language`, or in the usual one if that is not known or not on offer.
+    pub(crate) fn in_language(&self, language: Option<&str>, zone: TimeZone) -> Words<'_> {
+        let found = language.and_then(|tag| self.languages.find(tag));
+        let (wording, settings) = (found.unwrap_or(self.languages.usual()), &*self.settings);
+        let country = wording.text(key!("country_name"), |name| setting(settings, name));
+        Words { wording, settings, country, zone }
+    }
+}
+
+fn setting<'a>(settings: &'a [(&'static str, String)], name: &str) -> Option<&'a str> {
+    settings.iter().find(|it| it.0 == name).map(|it| it.1.as_str())
+}
+
+impl<'a> Words<'a> {
+    /// Their language, and its words without the settings' values.
+    pub fn wording(&self) -> &'a Wording {
+        self.wording
     }
 
     /// One message, with the `values` of its variables.
@@ -69,12 +102,23 @@ impl Words {
     }
 
     /// Every message by its key, likewise.
-    pub fn all<'a>(&'a self, values: &[(&'a str, &'a str)]) -> BTreeMap<&'a str, String> {
+    pub fn all<'v>(&'v self, values: &[(&'v str, &'v str)]) -> BTreeMap<&'v str, String> {
         self.wording.all(|name| self.value_of(name, values))
     }
 
-    fn value_of<'a>(&'a self, name: &str, values: &[(&'a str, &'a str)]) -> Option<&'a str> {
-        let settings = self.settings.iter().map(|(name, value)| (*name, value.as_str()));
-        values.iter().copied().chain(settings).find(|it| it.0 == name).map(|it| it.1)
+    /// The day that a second falls on in the installation's time zone.
+    pub fn date(&self, second: i64) -> String {
+        self.wording.day(self.zone.clock_at(instant(second)).date())
+    }
+
+    /// The same with the time of day.
+    pub fn clock(&self, second: i64) -> String {
+        self.wording.day_and_time(self.zone.clock_at(instant(second)))
+    }
+
+    fn value_of<'v>(&'v self, name: &str, values: &[(&'v str, &'v str)]) -> Option<&'v str> {
+        let given = values.iter().find(|it| it.0 == name).map(|it| it.1);
+        let country = (name == "country").then_some(self.country.as_str());
+        given.or(country).or_else(|| setting(self.settings, name))
     }
 }

@@ -8,6 +8,7 @@ mod consent;
 mod frame;
 mod home;
 mod hub;
+mod language;
 mod membership;
 mod own_data;
 mod protocols;

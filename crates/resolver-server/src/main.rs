@@ -89,7 +89,11 @@ enum Command {
     )]
     Validate(validate::Options),
     /// Print the words of the gateway's pages, to change in pages/words.toml of the data folder
-    Words,
+    Words {
+        /// The language to print them in: en, es, fr, de or it
+        #[arg(long, value_name = "TAG", default_value = "en")]
+        language: String,
+    },
     /// Write manual pages and shell completions
     Manuals(Manuals),
 }
@@ -172,7 +176,9 @@ fn main() -> ExitCode {
             }
             Command::Validate(options) => return validate::run(options, io::stdout().lock()),
             Command::Manuals(it) => it.write(Arguments::command())?,
-            Command::Words => io::stdout().write_all(sitepass_gateway::words()?.as_bytes())?,
+            Command::Words { language } => {
+                io::stdout().write_all(sitepass_gateway::words(&language)?.as_bytes())?
+            }
         }
         Ok(ExitCode::SUCCESS)
     })

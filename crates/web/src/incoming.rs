@@ -62,13 +62,7 @@ impl Incoming {
 
     /// The value of a cookie.
     pub fn cookie(&self, name: &str) -> Option<String> {
-        let pairs = self
-            .headers
-            .get_all(header::COOKIE)
-            .flat_map(|line| line.as_bytes().split(|&byte| byte == b';'));
-        let mut cookies =
-            pairs.filter_map(|pair| Cookie::parse_encoded(str::from_utf8(pair).ok()?).ok());
-        cookies.find(|cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned())
+        cookie_in(&self.headers, name)
     }
 
     /// All of `request` but its body.
@@ -89,6 +83,16 @@ impl Incoming {
             path_params: Vec::new(),
         }
     }
+}
+
+/// The value of a cookie in a request's headers.
+pub fn cookie_in(headers: &HeaderMap, name: &str) -> Option<String> {
+    let pairs = headers
+        .get_all(header::COOKIE)
+        .flat_map(|line| line.as_bytes().split(|&byte| byte == b';'));
+    let mut cookies =
+        pairs.filter_map(|pair| Cookie::parse_encoded(str::from_utf8(pair).ok()?).ok());
+    cookies.find(|cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned())
 }
 
 impl fmt::Debug for Incoming {

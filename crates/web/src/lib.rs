@@ -28,7 +28,7 @@ pub use cross_site::{CrossSite, TOKEN_FIELD};
 pub use download::Download;
 pub use form::{Form, FormError, query_string};
 pub use handlebars::RenderError;
-pub use incoming::Incoming;
+pub use incoming::{Incoming, cookie_in};
 pub use metrics::{METRICS_REFUSAL, may_read_metrics};
 pub use reply::Reply;
 pub use routes::{Route, Routed, Routes, Unrouted};

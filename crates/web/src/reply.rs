@@ -49,6 +49,12 @@ impl Reply {
         Self::new(status, "text/html; charset=utf-8", html)
     }
 
+    /// A page in the `language` that the request's `Accept-Language` or a cookie chose.
+    pub fn html_in(language: &str, status: StatusCode, html: String) -> Self {
+        let page = Self::html(status, html).with(header::CONTENT_LANGUAGE, language);
+        page.with(header::VARY, "Accept-Language, Cookie")
+    }
+
     /// Sends the browser on to `path`.
     pub fn redirect(path: &str) -> Self {
         Self::new(StatusCode::SEE_OTHER, "text/plain", "").with(header::LOCATION, path)

@@ -37,7 +37,7 @@ pub enum TemplateError {
     Duplicate(String),
 }
 
-/// The partials that draw a [`Chart`](crate::Chart).
+/// The partials that draw a [`Chart`](crate::Chart), and others that several servers have.
 #[derive(Embed)]
 #[folder = "templates"]
 struct SharedTemplates;

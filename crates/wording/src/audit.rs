@@ -19,7 +19,7 @@ pub struct Audit {
 /// [`titled!`](crate::titled), and `.hbs` files for `words.KEY`. The fallback `some_NAME` is used
 /// if any message has the variable `NAME`.
 pub fn audit(catalog: &Catalog, folders: &[impl AsRef<Path>]) -> io::Result<Audit> {
-    let mut used = BTreeSet::new();
+    let mut used = BTreeSet::from_iter(Catalog::own_keys().map(String::from));
     folders.iter().try_for_each(|folder| find_keys(folder.as_ref(), &mut used))?;
     let is_fallback =
         |key: &str| key.strip_prefix("some_").is_some_and(|name| catalog.has_variable(name));

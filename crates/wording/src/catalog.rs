@@ -1,189 +1,149 @@
-//! Our own words in one language, read from Fluent files.
+//! Our own words, in every language that we ship.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::fmt;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use fluent_bundle::concurrent::FluentBundle;
-use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
-use fluent_syntax::ast::{Comment, Entry, Expression, InlineExpression, Pattern, PatternElement};
-use unic_langid::LanguageIdentifier;
+use crate::error::CatalogError;
+use crate::messages::{Line, Messages};
+use crate::translations::{LANGUAGES, Translations};
 
-/// The messages of some Fluent files, which are all in one language.
-///
-/// A message may have variables, and select by them. It may not refer to another message, since an
-/// operator's file replaces each one alone.
+/// What every catalog has: the name of its language, and how that writes dates and lists.
+const OWN: Translations = crate::translations!("../words");
+/// The fewest words from which a language is told.
+const TELLING_WORDS: usize = 12;
+
+/// The messages of some Fluent files in all of [`LANGUAGES`]. It is cheap to clone.
+#[derive(Clone, Debug)]
 pub struct Catalog {
-    bundle: FluentBundle<FluentResource>,
-    variables: BTreeMap<&'static str, Vec<Variable>>,
-    /// The comments and keys, in the order of the files.
-    outline: Vec<Line>,
+    english: Arc<Messages>,
+    translated: Arc<[(&'static str, Messages)]>,
+    /// The keys that no page shows any more, and that an operator's file may still have.
+    retired: &'static [&'static str],
 }
 
-/// What is wrong with our own Fluent files.
-#[derive(Debug, thiserror::Error)]
-pub enum CatalogError {
-    /// The language is no BCP 47 tag.
-    #[error("{0:?} is not a language")]
-    Language(String),
-    /// A file does not parse.
-    #[error("the built-in words are not Fluent at {0:?}")]
-    Syntax(String),
-    /// Two messages have one key.
-    #[error("the built-in words have {0:?} twice")]
-    Duplicate(&'static str),
-    /// A message has an attribute, a term, a function or a reference to another.
-    #[error("the built-in words {0:?} may have only text, variables and selections")]
-    Unsupported(&'static str),
-}
-
-struct Variable {
-    name: &'static str,
-    /// Whether a variant is chosen by it, so that a number follows the language's plural rules.
-    is_selector: bool,
-}
-
-enum Line {
-    Blank,
-    Comment(&'static str),
-    Message(&'static str),
+/// Where a translation differs from the English.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Gap {
+    /// The language lacks this message.
+    Missing(&'static str, &'static str),
+    /// It has this message, and English does not.
+    Extra(&'static str, &'static str),
+    /// Its message has other variables.
+    Variables(&'static str, &'static str),
 }
 
 impl Catalog {
-    /// Reads the texts of `files`, whose `language` is a tag such as `en`.
+    /// Reads the files of these `folders`. `retired` has the keys that a release had, and that they lack.
     pub fn new(
-        language: &str,
-        files: impl IntoIterator<Item = &'static str>,
+        folders: impl IntoIterator<Item = Translations>,
+        retired: &'static [&'static str],
     ) -> Result<Self, CatalogError> {
-        let language: LanguageIdentifier =
-            language.parse().map_err(|_| CatalogError::Language(language.into()))?;
-        let mut bundle = FluentBundle::new_concurrent(vec![language]);
-        // The marks would end up in links, codes and mail headers.
-        bundle.set_use_isolating(false);
-        let mut catalog = Self { bundle, variables: BTreeMap::new(), outline: Vec::new() };
-        files.into_iter().try_for_each(|file| catalog.add(file))?;
-        Ok(catalog)
-    }
-
-    fn add(&mut self, file: &'static str) -> Result<(), CatalogError> {
-        // The bundle's own parser drops comments, which are printed for operators.
-        let parsed = fluent_syntax::parser::parse(file).unwrap_or_else(|(partial, _)| partial);
-        for entry in parsed.body {
-            match entry {
-                Entry::Message(message) => {
-                    let (key, mut variables) = (message.id.name, Vec::new());
-                    let value = message.value.filter(|_| message.attributes.is_empty());
-                    value
-                        .and_then(|pattern| find_variables(&pattern, &mut variables))
-                        .ok_or(CatalogError::Unsupported(key))?;
-                    if self.variables.insert(key, variables).is_some() {
-                        return Err(CatalogError::Duplicate(key));
-                    }
-                    self.outline.extend(message.comment.into_iter().flat_map(comment_lines));
-                    self.outline.push(Line::Message(key));
-                }
-                Entry::ResourceComment(comment) => {
-                    self.outline.extend(comment_lines(comment).chain([Line::Blank]));
-                }
-                Entry::GroupComment(comment) | Entry::Comment(comment) => {
-                    self.outline.extend([Line::Blank].into_iter().chain(comment_lines(comment)));
-                }
-                Entry::Term(term) => return Err(CatalogError::Unsupported(term.id.name)),
-                Entry::Junk { content } => return Err(CatalogError::Syntax(content.into())),
-            }
+        let folders = Vec::from_iter(folders.into_iter().chain([OWN]));
+        let read = |at: usize| Messages::new(LANGUAGES[at], folders.iter().map(|it| it.0[at]));
+        let english = Arc::new(read(0)?);
+        if let Some(key) = retired.iter().find(|key| english.has(key)) {
+            return Err(CatalogError::Duplicate(key));
         }
-        let resource = FluentResource::try_new(file.into())
-            .map_err(|(_, errors)| CatalogError::Syntax(format!("{errors:?}")))?;
-        self.bundle.add_resource_overriding(resource);
-        Ok(())
+        let translated = (1..LANGUAGES.len()).map(|at| Ok((LANGUAGES[at], read(at)?)));
+        Ok(Self { english, translated: translated.collect::<Result<_, _>>()?, retired })
     }
 
-    /// Every message, with its comments, as a TOML file that an operator can copy and change.
-    pub fn to_toml(&self) -> String {
+    /// Every message in `language`, as a TOML file that an operator can copy and change.
+    pub fn to_toml(&self, language: &str) -> Result<String, CatalogError> {
+        if !LANGUAGES.contains(&language) {
+            return Err(CatalogError::Language(language.into()));
+        }
         let line = |line: &Line| match line {
             Line::Blank => "\n".into(),
             Line::Comment(text) => format!("# {text}\n"),
             Line::Message(key) => {
-                let text = self.format(key, |_| None).unwrap_or_default();
-                format!("{key} = {}\n", toml::Value::from(&*text))
+                format!("{key} = {}\n", toml::Value::from(&*self.printed(language, key)))
             }
         };
-        self.outline.iter().map(line).collect()
+        let heading = self.retired.first().map(|_| "\n# No page shows these any more.\n".into());
+        let retired = self.retired.iter().map(|key| format!("{key} = \"\"\n"));
+        Ok(self.english.outline().iter().map(line).chain(heading).chain(retired).collect())
+    }
+
+    /// All in which the translations differ from the English. A test expects none.
+    pub fn gaps(&self) -> Vec<Gap> {
+        let mut gaps = Vec::new();
+        for (language, messages) in self.translated.iter() {
+            for key in self.keys() {
+                if !messages.has(key) {
+                    gaps.push(Gap::Missing(language, key));
+                } else if messages.variables_of(key) != self.english.variables_of(key) {
+                    gaps.push(Gap::Variables(language, key));
+                }
+            }
+            let extra = messages.keys().filter(|key| !self.has(key));
+            gaps.extend(extra.map(|key| Gap::Extra(language, key)));
+        }
+        gaps
+    }
+
+    /// The keys that every catalog has.
+    pub(crate) fn own_keys() -> impl Iterator<Item = &'static str> {
+        let own = Messages::new(LANGUAGES[0], [OWN.0[0]]);
+        own.into_iter().flat_map(|own| Vec::from_iter(own.keys()))
     }
 
     pub(crate) fn keys(&self) -> impl Iterator<Item = &'static str> {
-        self.variables.keys().copied()
+        self.english.keys()
     }
 
     pub(crate) fn has(&self, key: &str) -> bool {
-        self.variables.contains_key(key)
+        self.english.has(key)
+    }
+
+    pub(crate) fn is_retired(&self, key: &str) -> bool {
+        self.retired.contains(&key)
     }
 
     pub(crate) fn has_variable(&self, name: &str) -> bool {
-        self.variables.values().flatten().any(|variable| variable.name == name)
+        self.keys().any(|key| self.english.variables_of(key).contains(name))
     }
 
-    /// One message. A variable that has no value is written `{name}`.
+    /// One message in `language`, or in English if that lacks it.
     pub(crate) fn format<'v>(
         &self,
+        language: &str,
         key: &str,
         value_of: impl Fn(&str) -> Option<Cow<'v, str>>,
     ) -> Option<Cow<'_, str>> {
-        let variables = self.variables.get(key)?;
-        let values: Vec<_> = variables
-            .iter()
-            .map(|Variable { name, .. }| {
-                value_of(name).unwrap_or_else(|| format!("{{{name}}}").into())
-            })
-            .collect();
-        let mut arguments = FluentArgs::new();
-        for (variable, value) in variables.iter().zip(&values) {
-            let value = if variable.is_selector {
-                FluentValue::try_number(value)
-            } else {
-                (&**value).into()
-            };
-            arguments.set(variable.name, value);
-        }
-        let pattern = self.bundle.get_message(key)?.value()?;
-        // Every variable has a value, and `add` has refused all other references.
-        Some(self.bundle.format_pattern(pattern, Some(&arguments), &mut Vec::new()))
+        let own = self.translated.iter().find(|it| it.0 == language && it.1.has(key));
+        own.map_or(&*self.english, |it| &it.1).format(key, value_of)
     }
-}
 
-fn comment_lines(comment: Comment<&'static str>) -> impl Iterator<Item = Line> {
-    comment.content.into_iter().map(Line::Comment)
-}
+    /// One message as an operator is given it, with `{name}` for each variable.
+    pub(crate) fn printed(&self, language: &str, key: &str) -> Cow<'_, str> {
+        self.format(language, key, |_| None).unwrap_or_default()
+    }
 
-/// Adds a pattern's variables to `found`. `None` if it refers to anything else.
-fn find_variables(pattern: &Pattern<&'static str>, found: &mut Vec<Variable>) -> Option<()> {
-    for element in &pattern.elements {
-        let PatternElement::Placeable { expression } = element else { continue };
-        let (inline, variants) = match expression {
-            Expression::Inline(inline) => (inline, &[][..]),
-            Expression::Select { selector, variants } => (selector, &variants[..]),
+    /// The language other than English that `texts` are plainly in: our own messages in it have most of their words.
+    pub(crate) fn language_of<'a>(
+        &self,
+        texts: impl Iterator<Item = &'a String>,
+    ) -> Option<&'static str> {
+        let words = Vec::from_iter(texts.flat_map(|text| words_in(text)));
+        if words.len() < TELLING_WORDS {
+            return None;
+        }
+        let known_in = |language| {
+            let all = self.keys().map(|key| words_in(&self.printed(language, key)));
+            let known = BTreeSet::from_iter(all.flatten());
+            words.iter().filter(|word| known.contains(*word)).count()
         };
-        match inline {
-            InlineExpression::StringLiteral { .. } | InlineExpression::NumberLiteral { .. } => {}
-            InlineExpression::VariableReference { id } => {
-                let is_selector = !variants.is_empty();
-                match found.iter_mut().find(|known| known.name == id.name) {
-                    Some(known) => known.is_selector |= is_selector,
-                    None => found.push(Variable { name: id.name, is_selector }),
-                }
-            }
-            InlineExpression::FunctionReference { .. }
-            | InlineExpression::MessageReference { .. }
-            | InlineExpression::TermReference { .. }
-            | InlineExpression::Placeable { .. } => return None,
-        }
-        variants.iter().try_for_each(|variant| find_variables(&variant.value, found))?;
+        let counts = self.translated.iter().map(|it| (known_in(it.0), it.0));
+        let (count, language) = counts.max()?;
+        (2 * count > words.len() && count > 2 * known_in(LANGUAGES[0])).then_some(language)
     }
-    Some(())
 }
 
-impl fmt::Debug for Catalog {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Catalog").field("language", &self.bundle.locales).finish_non_exhaustive()
-    }
+/// Its words in lower case, without the names of its variables.
+fn words_in(text: &str) -> Vec<String> {
+    let prose = text.split('{').map(|piece| piece.split_once('}').map_or(piece, |it| it.1));
+    let words = prose.flat_map(|piece| piece.split(|letter: char| !letter.is_alphabetic()));
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }

@@ -1,13 +1,14 @@
-//! The words in use: ours, with an operator's laid over them.
+//! The words in one language: ours, with an operator's laid over them.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
-
-use sitepass_installation::{Error, Installation};
 
 use crate::catalog::Catalog;
 use crate::key::Key;
-use crate::overrides::{self, OperatorFile};
+use crate::overrides::{self, Texts};
+use crate::tag;
+use crate::translations::LANGUAGES;
 
 /// Plain texts by key, in one language.
 ///
@@ -16,18 +17,46 @@ use crate::overrides::{self, OperatorFile};
 #[derive(Debug)]
 pub struct Wording {
     catalog: Catalog,
-    overrides: BTreeMap<String, String>,
+    tag: String,
+    overrides: Texts,
+    /// The language of each text that came from the operator's main file.
+    borrowed: BTreeMap<String, String>,
 }
 
+/// How a language that we do not ship writes dates and lists, until it has names for its months.
+const NEUTRAL_FORMATS: [(&str, &str); 5] = [
+    ("months", "01,02,03,04,05,06,07,08,09,10,11,12"),
+    ("date_of_day", "{year}-{month}-{day_in_two_digits}"),
+    ("date_of_month", "{year}-{month}"),
+    ("date_and_time", "{date} {time}"),
+    ("list_end", "{others}, {last}"),
+];
+
 impl Wording {
-    /// Lays the operator's `file`, if there is one, over `catalog`.
-    pub fn new(
+    pub(crate) fn new(
         catalog: Catalog,
-        installation: &Installation,
-        file: OperatorFile<'_>,
-    ) -> Result<Self, Error> {
-        let overrides = file.read(installation, |key| catalog.has(key))?;
-        Ok(Self { catalog, overrides })
+        tag: String,
+        mut overrides: Texts,
+        borrowed: BTreeMap<String, String>,
+    ) -> Self {
+        overrides.insert("language".into(), tag.clone());
+        if !LANGUAGES.contains(&tag::primary(&tag)) {
+            overrides.entry("language_name".into()).or_insert_with(|| tag.to_uppercase());
+            if !overrides.contains_key("months") {
+                overrides.extend(NEUTRAL_FORMATS.map(|(key, text)| (key.into(), text.into())));
+            }
+        }
+        Self { catalog, tag, overrides, borrowed }
+    }
+
+    /// Its language's tag, such as `de`.
+    pub fn tag(&self) -> &str {
+        &self.tag
+    }
+
+    /// The language that one message is in. It is another if the operator has not translated their own.
+    pub fn language_of(&self, key: Key) -> &str {
+        self.borrowed.get(key.as_str()).unwrap_or(&self.tag)
     }
 
     /// One message.
@@ -35,11 +64,29 @@ impl Wording {
         self.say(key.as_str(), value_of)
     }
 
+    /// One message, with the `values` of its variables.
+    pub fn text_with(&self, key: Key, values: &[(&str, &str)]) -> String {
+        self.text(key, |name| values.iter().find(|it| it.0 == name).map(|it| it.1))
+    }
+
     fn say<'a>(&'a self, key: &str, value_of: impl Fn(&str) -> Option<&'a str>) -> String {
+        let fallbacks = RefCell::new(Vec::new());
         let value_or_fallback = |name: &str| {
-            value_of(name).map(Cow::from).or_else(|| self.format(&format!("some_{name}"), |_| None))
+            value_of(name).map(Cow::from).or_else(|| {
+                let fallback = self.format(&format!("some_{name}"), |_| None)?;
+                fallbacks.borrow_mut().push(fallback.clone());
+                Some(fallback)
+            })
         };
-        self.format(key, value_or_fallback).unwrap_or_default().into_owned()
+        let text = self.format(key, value_or_fallback).unwrap_or_default();
+        // A fallback is written for the middle of a sentence. A name keeps its own spelling.
+        let needs_capital =
+            fallbacks.take().iter().any(|it| !it.is_empty() && text.starts_with(&**it));
+        let mut letters = text.chars();
+        match letters.next().filter(|_| needs_capital) {
+            Some(first) => first.to_uppercase().chain(letters).collect(),
+            None => text.into_owned(),
+        }
     }
 
     /// Every message by its key, for a template.
@@ -57,7 +104,7 @@ impl Wording {
     ) -> Option<Cow<'_, str>> {
         match self.overrides.get(key) {
             Some(text) => Some(overrides::fill(text, value_of).into()),
-            None => self.catalog.format(key, value_of),
+            None => self.catalog.format(tag::primary(&self.tag), key, value_of),
         }
     }
 }

@@ -67,8 +67,6 @@ pub(crate) struct FailurePage {
     text: Option<Key>,
     /// Buttons that come before the one to the sign-in page.
     retries: Vec<Button>,
-    /// For support.
-    details: String,
 }
 
 impl Page for FailurePage {
@@ -82,7 +80,8 @@ impl FailurePage {
         details: String,
         retries: Vec<Button>,
     ) -> Screen {
-        Screen::new(status, words.title, Self { text: Some(words.text), retries, details })
+        Screen::new(status, words.title, Self { text: Some(words.text), retries })
+            .with_detail(key!("support_problem"), details)
     }
 
     /// For work that the gateway would not or could not start.

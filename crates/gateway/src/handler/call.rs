@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
+use actix_web::http::header::ACCEPT_LANGUAGE;
 use actix_web::web::Data;
 use serde::de::DeserializeOwned;
 use sitepass_domain::words;
 use sitepass_resolver::{Current, Reason};
 use sitepass_web::Form;
+use sitepass_wording::{LANGUAGE_COOKIE, Wording};
 
 use super::reply::Reply;
 use super::return_address;
@@ -44,6 +46,15 @@ impl Call {
             back: None,
             denied_as: None,
         }
+    }
+
+    /// The words in the visitor's language.
+    pub(crate) fn language(&self) -> &Wording {
+        let (request, languages) = (&self.request, &self.gateway.theme.languages);
+        let accepted = request.headers().get(ACCEPT_LANGUAGE).map(requested::text_of);
+        let chosen = sitepass_web::cookie_in(request.headers(), LANGUAGE_COOKIE);
+        let asked_for = languages.asked_for(chosen.as_deref(), &accepted.unwrap_or_default());
+        asked_for.unwrap_or(languages.usual())
     }
 
     /// A field, if it was sent.

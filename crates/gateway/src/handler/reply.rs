@@ -38,6 +38,17 @@ pub(crate) struct Screen {
     pub(crate) retry_after: Option<u64>,
     /// The reason for a denial, which the footer shows for support.
     pub(crate) reason: Option<Reason>,
+    /// What else it shows for support.
+    pub(crate) details: Vec<Detail>,
+    /// Whether it offers other languages.
+    pub(crate) has_switch: bool,
+}
+
+/// One line under "details for support".
+#[derive(Serialize)]
+pub(crate) struct Detail {
+    pub(crate) label: Key,
+    pub(crate) value: String,
 }
 
 /// A page that only says something.
@@ -82,6 +93,8 @@ impl Screen {
             values: Vec::new(),
             retry_after: None,
             reason: None,
+            details: Vec::new(),
+            has_switch: true,
         }
     }
 
@@ -93,6 +106,18 @@ impl Screen {
     ) -> Self {
         self.values.extend(value.map(|value| (name, value.into())));
         self
+    }
+
+    /// Adds a line under "details for support", unless `value` is blank.
+    pub(crate) fn with_detail(mut self, label: Key, value: impl ToString) -> Self {
+        let value = value.to_string();
+        self.details.extend((!value.is_empty()).then_some(Detail { label, value }));
+        self
+    }
+
+    /// For a page that only another site's link leads to, which a change of language would lose.
+    pub(crate) fn without_switch(self) -> Self {
+        Self { has_switch: false, ..self }
     }
 
     /// Shows `error` above the page.

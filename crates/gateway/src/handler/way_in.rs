@@ -7,7 +7,7 @@ use sitepass_installation::{Error, Installation};
 use sitepass_jobs::Job;
 use sitepass_resolver::Reason;
 use sitepass_web::{TemplateError, Templates};
-use sitepass_wording::Key;
+use sitepass_wording::{Key, Translations};
 
 use super::call::Call;
 use super::reply::Reply;
@@ -22,9 +22,9 @@ pub(crate) trait WayIn: Sync {
     /// What the sign-in page shows for it. That is nothing unless some customer can use it.
     fn offers(&self, call: &Call) -> Vec<Offer>;
 
-    /// The text of its Fluent file, if it has words of its own.
-    fn words(&self) -> &'static str {
-        ""
+    /// Its Fluent files, if it has words of its own.
+    fn words(&self) -> Translations {
+        Translations::default()
     }
 
     /// Adds its folder of templates.

@@ -53,7 +53,9 @@ pub(crate) fn invalid_request(gateway: &Data<Gateway>, request: &HttpRequest) ->
 }
 
 fn made_up_header() -> Reply {
-    Reply::message(StatusCode::FORBIDDEN, titled!("invalid_request"))
+    let why = "The request has a header whose name starts with X-Sitepass.";
+    let screen = Message::screen(StatusCode::FORBIDDEN, titled!("invalid_request"));
+    screen.with_detail(key!("support_problem"), why).without_switch().into()
 }
 
 fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Reply {

@@ -10,7 +10,7 @@ use sitepass_web::{CrossSite, Form, Incoming, Routed, Routes, Unrouted};
 use sitepass_wording::titled;
 
 use super::response::respond;
-use super::{denial, sign_in, sign_out, who};
+use super::{denial, language, sign_in, sign_out, who};
 use crate::gateway::Gateway;
 use crate::handler::route::{self, Handler};
 use crate::handler::{Call, Cookies, Outcome, Reply};
@@ -24,6 +24,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         route::without_form("/denied", denial::show),
         route::without_form("/assets/{name}", asset),
         route::page_with(Cookies::Untouched, "/cookie-check", cookie_check),
+        route::page_with(Cookies::Untouched, "/language/{tag}", language::choose),
         route::page("/", sign_in::show),
         route::page("/sign-in", sign_in::show),
         route::page("/sign-out", sign_out::show),

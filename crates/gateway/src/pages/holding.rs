@@ -1,5 +1,6 @@
 //! What a reader's library does hold of a title, in the words of a denial.
 
+use chrono::Datelike;
 use sitepass_domain::{DayRange, PublicationDate};
 use sitepass_resolver::{Decision, Reason};
 use sitepass_wording::{Titled, Wording, key, titled};
@@ -22,10 +23,13 @@ impl Holding {
         }
         let (product, visit) = (decision.product().unwrap_or_default(), call.visitor.visit());
         let held = call.snapshot.dates_held(product, &visit);
-        let runs = held.ranges().filter_map(|run| in_words(run, &call.gateway.theme.words));
+        let runs = held.ranges().filter_map(|run| in_words(run, call.language()));
         Self {
             dates: Some(Vec::from_iter(runs).join(", ")).filter(|it| !it.is_empty()),
-            embargo_lifts: call.snapshot.embargo_lifts(product, &visit).map(|it| it.to_string()),
+            embargo_lifts: call
+                .snapshot
+                .embargo_lifts(product, &visit)
+                .map(|it| call.language().day(it.date())),
         }
     }
 
@@ -45,8 +49,8 @@ impl Holding {
 }
 
 fn in_words(run: DayRange, words: &Wording) -> Option<String> {
-    let first = run.start().map(|day| PublicationDate::starting(day).to_string());
-    let last = run.end().map(|day| PublicationDate::ending(day).to_string());
+    let first = run.start().map(|day| published(PublicationDate::starting(day), words));
+    let last = run.end().map(|day| published(PublicationDate::ending(day), words));
     let key = match (&first, &last) {
         _ if first == last => return first,
         (None, _) => key!("dates_until"),
@@ -54,4 +58,16 @@ fn in_words(run: DayRange, words: &Wording) -> Option<String> {
         (Some(_), Some(_)) => key!("dates_between"),
     };
     Some(words.text(key, |name| if name == "first" { first.as_deref() } else { last.as_deref() }))
+}
+
+/// A year, a month or a day.
+fn published(date: PublicationDate, words: &Wording) -> String {
+    let (first, last) = (date.first_day().date(), date.last_day().date());
+    if first == last {
+        words.day(first)
+    } else if first.month() == last.month() {
+        words.month(first)
+    } else {
+        date.year().to_string()
+    }
 }

@@ -1,17 +1,19 @@
 //! Turns a handler's reply into a response: the layout, the headers and the cookies.
 
 use std::collections::BTreeMap;
-use std::net::IpAddr;
 
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
 use actix_web::http::header::RETRY_AFTER;
 use serde::Serialize;
-use sitepass_wording::Key;
+use sitepass_domain::Moment;
+use sitepass_wording::{Key, SwitchLink, key};
 
+use super::language;
 use super::sign_in::SignInPage;
-use crate::handler::{Call, Cookies, Reply, Screen};
+use crate::handler::{Call, Cookies, Detail, Reply, Screen};
 use crate::headers::REASON;
+use crate::time::utc;
 
 /// It lets forms lead to other sites, as those to providers and products do.
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; \
@@ -29,25 +31,19 @@ struct Frame<'a> {
     back: Option<&'a str>,
     /// The query string that passes it on.
     back_query: String,
-    /// Whether the footer links to the page for support. That page turns it off.
+    /// Whether the footer has details for support. The page for support turns it off.
     links_to_who: bool,
-    /// What the footer shows of a denial.
-    denial: Option<DenialCode>,
-}
-
-#[derive(Serialize)]
-struct DenialCode {
-    reason: &'static str,
-    address: Option<IpAddr>,
+    support: Vec<Detail>,
+    language_links: Vec<SwitchLink>,
 }
 
 pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpResponse {
     let mut reply = match reply {
         Reply::File(file) => return *file,
         Reply::Redirect(url) => sitepass_web::Reply::redirect(&url),
-        Reply::Screen(screen) => render(&call, *screen),
+        Reply::Screen(screen) => render(&call, *screen, cookies),
         Reply::SignInAgain { refusal, wrong } => {
-            render(&call, SignInPage::screen(&call).refused(refusal, wrong))
+            render(&call, SignInPage::screen(&call).refused(refusal, wrong), cookies)
         }
     };
     if let Some(reason) = call.denied_as {
@@ -65,13 +61,15 @@ pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpRes
     response
 }
 
-fn render(call: &Call, screen: Screen) -> sitepass_web::Reply {
-    let Screen { status, title, view, error, values, retry_after, reason } = screen;
+fn render(call: &Call, screen: Screen, cookies: Cookies) -> sitepass_web::Reply {
+    let (language, language_links) = (call.language(), language::switch(call, &screen, cookies));
+    let Screen { status, title, view, error, values, retry_after, details, .. } =
+        with_usual_details(call, screen);
     let given = |name: &str| values.iter().find(|it| it.0 == name).map(|it| it.1.as_str());
     let product = given("product").or_else(|| call.product_name());
     let theme = &call.gateway.theme;
     let frame = Frame {
-        words: theme.words.all(|name| if name == "product" { product } else { given(name) }),
+        words: language.all(|name| if name == "product" { product } else { given(name) }),
         title,
         error,
         logo: theme.logo(),
@@ -79,11 +77,12 @@ fn render(call: &Call, screen: Screen) -> sitepass_web::Reply {
         back: call.back.as_deref(),
         back_query: call.link(""),
         links_to_who: true,
-        denial: reason.map(|it| DenialCode { reason: it.as_str(), address: call.visitor.address }),
+        support: details,
+        language_links,
     };
     match theme.templates.render(view, &frame) {
         Ok(html) => {
-            let page = sitepass_web::Reply::html(status, html);
+            let page = sitepass_web::Reply::html_in(language.tag(), status, html);
             retry_after.into_iter().fold(page, |page, seconds| page.with(RETRY_AFTER, seconds))
         }
         Err(why) => {
@@ -91,4 +90,14 @@ fn render(call: &Call, screen: Screen) -> sitepass_web::Reply {
             sitepass_web::Reply::new(StatusCode::INTERNAL_SERVER_ERROR, "text/plain", "")
         }
     }
+}
+
+/// Adds what support needs to know of any page.
+fn with_usual_details(call: &Call, screen: Screen) -> Screen {
+    let reason = screen.reason.map_or("", |it| it.as_str());
+    let address = call.visitor.address.map(|it| it.to_string()).unwrap_or_default();
+    screen
+        .with_detail(key!("support_reason"), reason)
+        .with_detail(key!("address"), address)
+        .with_detail(key!("time"), Moment(utc(call.visitor.now)))
 }

@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sitepass_installation::{Error, Installation};
 use sitepass_resolver::pass::Pass;
+use sitepass_wording::{LANGUAGE_COOKIE, LANGUAGE_COOKIE_DAYS};
 
 use super::browser::{self, Browser, Offer};
 use super::cookie::{Contents, CookieId, CookieKind, LONGEST_LIFE};
@@ -144,6 +145,13 @@ impl Sessions {
             )
         });
         self.set_cookies(visitor, is_https).chain(browser)
+    }
+
+    /// The `Set-Cookie` header that remembers a reader's choice of language.
+    pub(crate) fn language_cookie(&self, tag: &str, is_https: bool) -> String {
+        let (name, reach) = (LANGUAGE_COOKIE, Reach::Products);
+        let (domain, life) = (self.cookie_domain.as_deref(), Some(LANGUAGE_COOKIE_DAYS * DAY));
+        SetCookie { name, value: tag, reach, domain, is_https, life }.header()
     }
 
     /// Changes one of a visitor's cookies, which is made if they lack it.

@@ -87,11 +87,11 @@ async fn a_denial_says_what_the_library_holds_and_when_an_embargo_lifts() {
     for (path, text) in [
         ("/j/doi/10.1/paid", "you can read Biology&lt;zz for these dates: 1997 to 2019."),
         ("/j/t/old/2013/a.pdf", "Annals for these dates: 2010 to 2012."),
-        ("/j/t/new/2024/a.pdf", "News for these dates: 2025 to the present. That does not cover"),
         (
-            "/j/m/geo/2026/03/a",
-            "1990 to 2025. Newer issues open after a delay, and this item will open on 2026-09-01.",
+            "/j/t/new/2024/a.pdf",
+            "News for these dates: 2025 to the present. This is from another date",
         ),
+        ("/j/m/geo/2026/03/a", "1990 to 2025. This is newer, and will open on 1 September 2026."),
         ("/j/t/law", "does not include Law."),
         ("/j/t/absent", "Journals has no such journal, book or article."),
     ] {

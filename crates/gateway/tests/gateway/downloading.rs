@@ -57,7 +57,7 @@ async fn a_browser_is_paused_before_its_address_and_the_pause_expires() {
     assert_eq!([fetch(&greedy, 0..10).await, fetch(&greedy, 0..10).await], [10, 10]);
     rig.wait(Duration::from_mins(5));
     let page = greedy.get("/j/10.pdf").await;
-    page.shows("This browser has downloaded more from Journals").shows("again in 30 min");
+    page.shows("This browser has downloaded too much from Journals").shows("again in 30 min");
     assert_eq!((page.status, page.header("retry-after")), (429, "1800"));
     assert_eq!(fetch(&other, 100..105).await, 5);
     for path in ["/j/", "/j/11", "/j/open.pdf"] {
@@ -131,7 +131,7 @@ async fn a_client_that_drops_its_cookies_is_caught_by_address_and_browsers_there
     assert_eq!(fetch(&pupil, 500..505).await, 5);
     assert_eq!(fetch(&rig.browser("192.0.2.10"), 0..1).await, 1);
     let newcomer = rig.browser(CAMPUS);
-    newcomer.get("/j/600.pdf").await.shows("software that keeps no cookies");
+    newcomer.get("/j/600.pdf").await.shows("network that keeps no cookies");
     assert_eq!(fetch(&newcomer, 600..601).await, 1);
     let [report] = &reports(&rig)[..] else { panic!("{:?}", reports(&rig)) };
     assert_eq!(report["downloads"].as_array().unwrap().len(), 100);

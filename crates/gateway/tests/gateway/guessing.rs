@@ -17,7 +17,11 @@ async fn one_pupil_shuts_out_only_their_own_browser_and_only_for_a_while() {
         );
     }
     assert_eq!(
-        pupil.sign_in("pupil", "open sesame").await.shows("Wait 5 min").header("retry-after"),
+        pupil
+            .sign_in("pupil", "open sesame")
+            .await
+            .shows("again in 5 minutes")
+            .header("retry-after"),
         "300"
     );
     for _ in 0..120 {

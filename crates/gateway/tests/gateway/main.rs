@@ -11,6 +11,7 @@ mod decide;
 mod downloading;
 mod guessing;
 mod jobs;
+mod languages;
 mod network;
 mod off_site;
 mod oidc;

@@ -93,7 +93,7 @@ async fn an_account_expires_unless_it_is_renewed() {
     assert_eq!(set_up(&browser, &[("username", "wren"), ("password", "wrong")]).await.status, 401);
     set_up(&browser, &[("username", "wren"), ("password", &password)])
         .await
-        .shows("until 2026-06-20");
+        .shows("until 20 June 2026");
     assert_eq!(rig.browser(HOME).sign_in("wren", &password).await.status, 303);
 
     rig.wait_days(101);

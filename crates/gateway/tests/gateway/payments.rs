@@ -75,7 +75,7 @@ async fn a_paid_order_gives_a_pass_for_its_hours_and_is_booked() {
     assert_eq!(browser.read("atlas").await, "unidentified");
 
     let page = order.pay(&shop, &browser).await;
-    page.shows("You paid 2.50\u{A0}USD. This browser can use Atlas until 2026-06-02 00:00 UTC.");
+    page.shows("You paid 2.50\u{A0}USD. This browser can use Atlas for 24 hours from now.");
     assert_eq!(browser.read("atlas").await, "medics");
     let sales = shop.sales().await;
     assert_eq!((sales.len(), &sales[0]["id"]), (1, &order.id.clone().into()));

@@ -20,6 +20,7 @@ use sitepass_installation::{Installation, Place};
 use sitepass_testing::saml::keys;
 use sitepass_testing::{TestRegistry, estate, instant};
 use sitepass_web::Proxies;
+use sitepass_wording::jargon;
 use tempfile::TempDir;
 
 pub(crate) const HOME: &str = "203.0.113.200";
@@ -186,11 +187,12 @@ impl Rig {
         }
         let response = self.app.get().unwrap()(request).await;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        Reply {
-            status,
-            headers,
-            body: String::from_utf8(read_body(response).await.into()).unwrap(),
+        let body = String::from_utf8(read_body(response).await.into()).unwrap();
+        let reply = Reply { status, headers, body };
+        if reply.header("content-type").starts_with("text/html") {
+            assert_eq!(jargon(&reply.body), [""; 0], "outside the details for support: {reply:?}");
         }
+        reply
     }
 
     pub(crate) fn browser<'a>(&'a self, address: &'a str) -> Browser<'a> {

@@ -138,9 +138,9 @@ async fn a_scope_counts_only_if_the_providers_metadata_lists_it() {
 async fn without_attributes_the_page_says_which_are_missing_and_whom_to_ask() {
     let rig = rig();
     let reply = rig.browser(HOME).sign_in_at(UNI, &[]).await;
-    reply.shows(
-        "did not send: eduPersonEntitlement, eduPersonScopedAffiliation. Ask help@uni.example",
-    );
+    reply
+        .shows("<code>eduPersonEntitlement\neduPersonScopedAffiliation</code>")
+        .shows("below, to help@uni.example");
 }
 
 #[actix_web::test]
@@ -368,7 +368,7 @@ async fn institutions_are_found_without_accents_and_the_last_is_remembered() {
     let browser = rig.browser(HOME);
     let page = browser.get("/sitepass/institution?q=UNIVERSITE+no").await;
     assert!(!page.shows("Université du Nord").body.contains("South Campus"));
-    browser.get("/sitepass/institution?q=abroad").await.shows("No such institution");
+    browser.get("/sitepass/institution?q=abroad").await.shows("could not find that name");
     let link = page.after("<li><a href=\"").replace("&#x3D;", "=").replace("&amp;", "&");
     let request = &parameter(browser.get(&link).await.header("location"), "RelayState");
     browser

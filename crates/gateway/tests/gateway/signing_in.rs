@@ -113,7 +113,7 @@ async fn a_workstation_lasts_while_it_is_used_and_can_be_removed() {
             && line.contains("Max-Age=34560000")
             && line.contains("HttpOnly")
     }));
-    browser.post("sign-out", &[]).await.shows("stay open here");
+    browser.post("sign-out", &[]).await.shows("stays open here");
     let unused = browser.clone();
     for _ in 0..3 {
         browser.close();
@@ -123,7 +123,7 @@ async fn a_workstation_lasts_while_it_is_used_and_can_be_removed() {
     assert_eq!(unused.read("lab").await, "unidentified");
 
     let page = browser.get("/sitepass/workstation").await;
-    page.shows("Lakeside High, Lab").shows("Working. Installed on 2026-06-01");
+    page.shows("Lakeside High, Lab").shows("Working. Installed on 1 June 2026");
     browser.post("workstation", &[("remove", page.after("name=\"remove\" value=\""))]).await;
     assert_eq!(browser.read("lab").await, "unidentified");
 }

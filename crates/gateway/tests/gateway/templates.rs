@@ -35,7 +35,8 @@ async fn every_template_renders() {
     let rig = Rig::with(ESTATE);
     let browser = rig.browser(HOME);
     let denied = browser.follow("https://high.example/", "/atlas/").await;
-    renders("layout", &denied, "<span class=\"code\">");
+    renders("layout", &denied, "<footer>");
+    renders("_support", &denied, "<details class=\"support\">");
     renders("sign_in", &denied, "<a class=\"button second\"");
     renders("_password_form", &denied, "action=\"/sitepass/sign-in\"");
     renders("_credentials", &denied, "<input id=\"password\"");
@@ -65,7 +66,7 @@ async fn every_template_renders() {
     renders("institution", &browser.get("/sitepass/institution").await, "<ul class=\"choices\">");
     let leaving = browser.get(&format!("/sitepass/login?entityID={}", saml::UNI)).await;
     renders("leaving", &leaving, "data-send");
-    renders("provider_failure", &browser.get("/sitepass/signed-in").await, "<pre><code>");
+    renders("provider_failure", &browser.get("/sitepass/signed-in").await, "<a class=\"button");
 
     let (rig, hub) = network::start("ask_for = ['postal_code']");
     let browser = rig.browser(HOME);

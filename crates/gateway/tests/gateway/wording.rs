@@ -15,7 +15,8 @@ fn every_key_in_use_exists_and_every_key_is_in_use() {
 #[actix_web::test]
 async fn the_printed_words_can_be_put_back_as_a_publishers_own() {
     let site = Site::new("");
-    let (pages, printed) = (site.folder.path().join("pages"), sitepass_gateway::words().unwrap());
+    let (pages, printed) =
+        (site.folder.path().join("pages"), sitepass_gateway::words("en").unwrap());
     assert!(printed.contains("\nunidentified_title = \"Sign in to {product}\"\n"), "{printed}");
     fs::create_dir(&pages).unwrap();
     fs::write(pages.join("words.toml"), printed).unwrap();

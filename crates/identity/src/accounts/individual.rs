@@ -27,6 +27,9 @@ pub struct Individual {
     /// Their name.
     pub name: String,
     pub(crate) password: String,
+    /// The tag of the language in which they last used it, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub language: Option<String>,
     /// When they last used it.
     pub used_at: i64,
     /// Their verified mobile number.

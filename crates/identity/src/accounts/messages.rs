@@ -17,6 +17,8 @@ pub(crate) struct Notice<'a> {
     /// The account's id; blank if there is none yet.
     pub(crate) account: &'a str,
     pub(crate) to: &'a str,
+    /// The recipient's, if it is known.
+    pub(crate) language: Option<&'a str>,
     pub(crate) subject: Option<Key>,
     pub(crate) text: Key,
     /// Those of the words' variables.
@@ -64,7 +66,8 @@ impl Step<'_, '_> {
 
     /// Queues a message that staff or a timed job have caused.
     pub(crate) fn send_uncapped(&mut self, notice: &Notice<'_>) -> Result<Entry> {
-        let say = |key| self.realm.words().text(key, notice.values).trim().to_owned();
+        let words = self.realm.words(notice.language);
+        let say = |key| words.text(key, notice.values).trim().to_owned();
         let message = Message {
             to: notice.to.into(),
             subject: notice.subject.map(say).unwrap_or_default(),

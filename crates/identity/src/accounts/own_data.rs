@@ -33,6 +33,7 @@ impl Individual {
         Ok(json!({
             "name": self.name,
             "email": self.email,
+            "language": self.language,
             "mobile": self.mobile,
             "unverified_mobile": self.mobile_check.as_ref().map(|it| &it.0),
             "membership": self.membership,

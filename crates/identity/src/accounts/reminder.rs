@@ -33,12 +33,13 @@ impl Step<'_, '_> {
             channel: Channel::Mail,
             account: &person.id,
             to: &person.email,
+            language: person.language.as_deref(),
             subject: Some(key!("reminder_mail_subject")),
             text: key!("reminder_mail"),
             values: &[
                 ("link", &realm.url(&format!("/keep?token={secret}"))),
                 ("person", &person.name),
-                ("until", &realm.date(self.now + life)),
+                ("until", &realm.words(person.language.as_deref()).date(self.now + life)),
             ],
             life,
         })?;

@@ -94,10 +94,12 @@ impl Step<'_, '_> {
             Some(_) => (key!("reset_mail_subject"), key!("reset_mail")),
             None => (key!("join_mail_subject"), key!("join_mail")),
         };
+        let language = self.language.clone().or_else(|| account.as_ref()?.language.clone());
         self.send(&Notice {
             channel: Channel::Mail,
             account: account.as_ref().map_or("", |person| &person.id),
             to: &email,
+            language: language.as_deref(),
             subject: Some(subject),
             text,
             values: &[("link", &self.realm.url(&format!("/link?token={secret}")))],
@@ -134,6 +136,7 @@ impl Step<'_, '_> {
     /// Gives the secret of a new session for someone who has given their password.
     pub fn start_session(&mut self, person: &mut Individual) -> Result<String> {
         person.note_use(self.now);
+        self.note_language(person);
         self.issue(&person.id, &SessionCookie { since: self.now }, SESSION_LIFE)
     }
 

@@ -20,6 +20,7 @@ impl Step<'_, '_> {
         let Some(mut person) = Individual::get(self.writing, Which::Id(id), self.now)? else {
             return Ok(None);
         };
+        self.note_language(&mut person);
         let result = work(self, &mut person)?;
         self.save(&person).map(|()| Some(result))
     }

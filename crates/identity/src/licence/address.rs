@@ -100,11 +100,12 @@ impl Licence {
             account: &person.id,
             // Naming the country keeps it from going to a town abroad that has the same postcode.
             to: &format!("{}\n{}", address.lines(), self.country.name),
+            language: person.language.as_deref(),
             subject: Some(key!("letter_subject")),
             text: key!("letter"),
             values: &[
                 ("code", &format!("{}-{}", &text[..4], &text[4..])),
-                ("until", &realm.date(code.expires_at - DAY)),
+                ("until", &realm.words(person.language.as_deref()).date(code.expires_at - DAY)),
                 ("link", &realm.url("")),
                 ("person", &address.name),
             ],

@@ -48,7 +48,10 @@ home_title = Your access
 state_new_title = You have no access yet
 state_new = Anyone who lives in { $country } can apply, free of charge.
 state_lapsed_title = Your access has lapsed
-state_lapsed = It was not used for { $idle_months } months. You can apply again.
+state_lapsed = It was not used for { $idle_months ->
+        [one] { $idle_months } month
+       *[other] { $idle_months } months
+    }. You can apply again.
 state_unstated_title = We need your home address
 state_unstated = A letter to it shows that you live in { $country }.
 state_in_review_title = We are checking your address
@@ -57,12 +60,15 @@ state_declined_title = We cannot accept that address
 state_declined = { $answer }
 state_posted_title = Your letter is on its way
 state_posted = Enter its code below.
-state_spent_title = Your letter's code is spent
+state_spent_title = Your letter's code no longer works
 state_spent = It has expired, or was entered wrongly too often. Ask for another letter below.
 state_temporary_title = You have access until { $until }
 state_temporary = To keep it, your address must be confirmed by letter.
 state_verified_title = You have access
-state_verified = Choose { $name } when a publisher asks for your institution. If you do not use it for { $idle_months } months, we will ask whether you still want it.
+state_verified = Choose { $name } when a publisher asks for your school or library. If you do not use it for { $idle_months ->
+        [one] { $idle_months } month
+       *[other] { $idle_months } months
+    }, we will ask whether you still want it.
 state_blocked_title = Your access is blocked
 state_blocked = A publisher has reported misuse. To settle that, ask { $contact }.
 go_on = Continue to { $service }
@@ -87,23 +93,29 @@ withdraw_link = I have moved
 withdraw_about = Your access ends at once. If you still live in { $country }, you can then apply with your new address.
 withdraw = End my access
 mobile_title = Access while you wait
-mobile_about = A mobile number from { $country } gives you { $temporary_hours } hours of access, once only, from when you have given your address.
+mobile_about = A mobile number from { $country } gives you { $temporary_hours ->
+        [one] { $temporary_hours } hour
+       *[other] { $temporary_hours } hours
+    } of access, once only. Give your address first.
 mobile = Mobile number
 send_text = Send me a code
 text_code = Code that we sent to { $number }
 confirm_mobile = Confirm my number
 mobile_verified = Your number { $number } is verified.
 mobile_again = Use another number
-start_temporary = Start my { $temporary_hours } hours
+start_temporary = Start my { $temporary_hours ->
+        [one] hour
+       *[other] { $temporary_hours } hours
+    }
 
 ## What can go wrong with it.
 
-foreign_postcode = That postcode is not in { $country }.
+foreign_postcode = That postcode is not in { $country }. Check it, and try again.
 only_town = Give only the name of a town in { $country }.
-foreign_mobile = That is not a mobile number from { $country }.
+foreign_mobile = That is not a mobile number from { $country }. Check it, and try again.
 terms_unticked = Tick the box to accept the terms.
 terms_changed = The terms have just changed. Read them again.
-wrong_code = That code is not right.
+wrong_code = That code is not right. Check it, and try again.
 code_spent = That code has expired, or was entered wrongly too often. Ask for a new one.
 letter_on_its_way = A letter is on its way to that address. You can ask for another after a week.
-had_temporary = You, or someone with that number, have had temporary access before. Please wait for your letter.
+had_temporary = You, or someone with that number, have had temporary access before. Wait for your letter.

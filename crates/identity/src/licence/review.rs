@@ -56,6 +56,7 @@ fn tell(
         channel: Channel::Mail,
         account: &person.id,
         to: &person.email,
+        language: person.language.as_deref(),
         subject: Some(subject),
         text,
         values: &[("link", &step.realm.url("")), ("person", &person.name), ("answer", answer)],

@@ -51,6 +51,7 @@ impl Licence {
             channel: Channel::Text,
             account: &person.id,
             to: &number,
+            language: person.language.as_deref(),
             subject: None,
             text: key!("text"),
             values: &[("code", &text)],

@@ -62,15 +62,23 @@ fn a_wrong_setting_or_word_is_named_even_if_its_product_is_off() {
 
 #[test]
 fn the_printed_words_are_taken_back_as_an_operators_file() {
-    let copied = Rig::open(ON, &catalog().unwrap().to_toml()).unwrap().unwrap();
+    let copied = Rig::open(ON, &catalog().unwrap().to_toml("en").unwrap()).unwrap().unwrap();
     let own = Rig::with("");
-    assert_eq!(copied.identity.realm().words().all(&[]), own.identity.realm().words().all(&[]));
+    assert_eq!(
+        copied.identity.realm().words(None).all(&[]),
+        own.identity.realm().words(None).all(&[])
+    );
 }
 
 #[test]
 fn every_key_in_the_code_and_the_templates_has_words_and_all_words_are_used() {
     let folders = ["src", "../portal/src", "../portal/templates/individuals"];
     assert_eq!(audit(&catalog().unwrap(), &folders).unwrap(), Audit::default());
+}
+
+#[test]
+fn no_language_lacks_a_word_or_a_variable() {
+    assert_eq!(catalog().unwrap().gaps(), []);
 }
 
 #[test]

@@ -20,6 +20,8 @@ pub(super) struct ApplicationPage<'a> {
     pub(super) is_entitled: bool,
     pub(super) is_blocked: bool,
     pub(super) terms: Vec<&'a str>,
+    /// It is not the page's if the operator has not translated their own.
+    pub(super) terms_language: &'a str,
     pub(super) version: &'a str,
     pub(super) has_applied: bool,
     pub(super) address: Option<String>,
@@ -210,7 +212,7 @@ fn page(
         Some(address) => address.clone(),
         None => Address { name: person.name.clone(), ..Address::default() },
     };
-    let terms = visit.realm.words().text(key!("terms"), &[]);
+    let terms = visit.words().text(key!("terms"), &[]);
     let has_applied = person.application.is_some();
     let page = ApplicationPage {
         values: values(visit, person),
@@ -220,6 +222,7 @@ fn page(
         is_entitled: standing.is_entitled(),
         is_blocked: standing.is_blocked,
         terms: terms.lines().filter(|line| !line.trim().is_empty()).collect(),
+        terms_language: visit.words().wording().language_of(key!("terms")),
         version: licence.terms_version(),
         has_applied,
         address: person.address().map(Address::lines),
@@ -238,16 +241,16 @@ fn page(
 
 /// Those of the variables in the page's words.
 fn values(visit: &Visit<'_>, person: &Individual) -> Vec<(&'static str, String)> {
-    let (realm, now, application) = (visit.realm, visit.now, person.application.as_ref());
+    let (words, now, application) = (visit.words(), visit.now, person.application.as_ref());
     let answer = match person.residence() {
         Some(Residence::Declined { answer }) => answer.clone(),
         _ => String::new(),
     };
     let values = [
         ("answer", Some(answer)),
-        ("until", person.standing(now).temporary_until.map(|until| realm.clock(until))),
+        ("until", person.standing(now).temporary_until.map(|until| words.clock(until))),
         ("version", application.map(|it| it.terms_version.clone())),
-        ("accepted", application.map(|it| realm.date(it.accepted_at))),
+        ("accepted", application.map(|it| words.date(it.accepted_at))),
         ("number", person.pending_mobile(now).or(person.mobile.as_deref()).map(String::from)),
     ];
     values.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()

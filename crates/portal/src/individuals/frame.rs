@@ -7,8 +7,9 @@ use serde::Serialize;
 use sitepass_identity::{Door, Error, Identity, Reason, ReasonKind};
 use sitepass_installation::with_causes;
 use sitepass_web::{Page, Reply, sentence};
-use sitepass_wording::{Key, Titled, key};
+use sitepass_wording::{Key, SwitchLink, Titled, key};
 
+use super::language;
 use super::visit::Visit;
 
 /// The fields of the layout, which every page's template has too.
@@ -27,6 +28,7 @@ pub(super) struct Frame<'a> {
     pub(super) token: String,
     /// It is empty except on the pages that are in it.
     pub(super) menu: Vec<MenuItem>,
+    pub(super) language_links: Vec<SwitchLink>,
 }
 
 #[derive(Serialize)]
@@ -105,11 +107,11 @@ fn status_of(reason: Reason) -> StatusCode {
 impl Visit<'_> {
     /// A page in its frame, with any reason why what was asked is refused.
     pub(super) fn show(&self, page: impl Worded, refusal: Option<Reason>) -> Reply {
-        let own = page.values();
+        let (own, words) = (page.values(), self.words());
         let service = self.asked.as_ref().map(|asked| ("service", asked.service_name.as_str()));
         let values = own.iter().map(|(name, value)| (*name, value.as_str())).chain(service);
         let frame = Frame {
-            words: self.realm.words().all(&Vec::from_iter(values)),
+            words: words.all(&Vec::from_iter(values)),
             title: page.title(),
             name: self.realm.name(),
             error: refusal.map(|reason| reason.words),
@@ -117,9 +119,14 @@ impl Visit<'_> {
             query: self.query(),
             token: self.form_token(),
             menu: menu(self.identity, page.title()),
+            language_links: language::switch(self),
         };
         match self.server.templates.render(page.into(), &frame) {
-            Ok(html) => Reply::html(refusal.map_or(StatusCode::OK, status_of), html),
+            Ok(html) => Reply::html_in(
+                words.wording().tag(),
+                refusal.map_or(StatusCode::OK, status_of),
+                html,
+            ),
             Err(why) => {
                 tracing::error!("cannot render a page: {why}");
                 Reply::new(StatusCode::INTERNAL_SERVER_ERROR, "text/plain", "")

@@ -64,8 +64,9 @@ pub(super) fn show(
         name: benefit.name.to_string(),
         merchant: merchant.name.to_string(),
         link: benefit.link.filter(|_| !is_asked).map(|link| link.to_string()),
-        discount: (discount != Percent::WHOLE).then(|| discount.to_string()),
-        until: benefit.end.map(|end| visit.realm.clock(end.0.timestamp())),
+        discount: (discount != Percent::WHOLE)
+            .then(|| visit.words().wording().amount(&discount.to_string())),
+        until: benefit.end.map(|end| visit.words().clock(end.0.timestamp())),
     };
     let perks = organisation.perks(person, merchant, visit.now)?.into_iter().map(row).collect();
     Ok(visit.show(BenefitsPage { tier: tier.ok(), perks, is_asked }, tier.err()))

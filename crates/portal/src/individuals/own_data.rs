@@ -82,7 +82,7 @@ fn show(
     });
     let sign_ins = sign_ins.into_iter().map(|it| SignInRow {
         service: it.service_name,
-        at: visit.realm.clock(it.at),
+        at: visit.words().clock(it.at),
         address: it.address,
     });
     let page = DataPage {

@@ -14,12 +14,13 @@ use sitepass_wording::key;
 
 use super::visit::{Answer, Visit};
 use super::{
-    Individuals, account, application, consent, home, hub, membership, own_data, protocols,
+    Individuals, account, application, consent, home, hub, language, membership, own_data,
+    protocols,
 };
 use crate::assets::{self, Asset};
 use crate::fields::FORM_LIMIT;
 
-const NOT_FOUND: Reason = Reason::new(ReasonKind::NotFound, key!("not_found"));
+pub(super) const NOT_FOUND: Reason = Reason::new(ReasonKind::NotFound, key!("not_found"));
 const TOO_LARGE: Reason = Reason::new(ReasonKind::TooLarge, key!("form_too_large"));
 const STALE_FORM: Reason = Reason::new(ReasonKind::Forbidden, key!("stale_form"));
 
@@ -51,6 +52,7 @@ fn shared_routes() -> Vec<Route<Handler>> {
         Route::get("/pages.css", Handler::Asset(assets::STYLE)),
         Route::get("/icon.svg", Handler::Asset(assets::ICON)),
         Route::get("/send.js", Handler::Asset(assets::SEND_SCRIPT)),
+        Route::get("/language/{tag}", Handler::Realm(language::choose)),
         Route::post("/oidc/token", Allowed, Handler::Oidc(protocols::token)),
     ];
     routes.extend(get_and_post("/oidc/authorize", Allowed, Handler::Oidc(protocols::authorize)));

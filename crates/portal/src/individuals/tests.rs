@@ -2,7 +2,7 @@
 
 use sitepass_domain::ProfileField;
 use sitepass_installation::{Installation, Place};
-use sitepass_wording::{OperatorFile, Wording, key, titled};
+use sitepass_wording::{Languages, OperatorFile, SwitchLink, Wording, key, titled};
 
 use super::TemplateFolder;
 use super::account::{FORGOT, KeepPage, LinkPage, REGISTER, SignInPage};
@@ -42,6 +42,7 @@ fn frame(wording: &Wording, is_filled: bool) -> Frame<'_> {
         query: String::new(),
         token: String::new(),
         menu: menu.into_iter().filter(|_| is_filled).collect(),
+        language_links: both(SwitchLink { is_current: true, ..SwitchLink::default() }),
     }
 }
 
@@ -65,6 +66,7 @@ fn application(is_filled: bool) -> ApplicationPage<'static> {
         // A block hides all the rest.
         is_blocked: !is_filled,
         terms: Vec::from_iter(is_filled.then_some("I will.")),
+        terms_language: "en",
         version: "1",
         has_applied: is_filled,
         address: text().filter(|_| is_filled),
@@ -85,10 +87,12 @@ fn every_template_renders_empty_and_filled() {
     let folder = tempfile::tempdir().unwrap();
     let place = Place { data_dir: Some(folder.path().into()), database_url: None };
     let (catalog, none) =
-        (sitepass_identity::catalog(), OperatorFile { name: "none", printed_by: "" });
-    let wording = Wording::new(catalog.unwrap(), &Installation::at(place).unwrap(), none).unwrap();
+        (sitepass_identity::catalog(), OperatorFile { name: "none", ..OperatorFile::default() });
+    let languages =
+        Languages::load(&catalog.unwrap(), &Installation::at(place).unwrap(), none).unwrap();
+    let wording = languages.usual();
     let mut check =
-        TemplateCheck::<TemplateFolder>::new(frame(&wording, false), frame(&wording, true));
+        TemplateCheck::<TemplateFolder>::new(frame(wording, false), frame(wording, true));
 
     check.render(message(false), message(true));
     check.render(application(false), application(true));

@@ -8,10 +8,10 @@ use chrono::{DateTime, Utc};
 use rand::CryptoRng;
 use sitepass_identity::{
     Asked, Authentication, Door, Error, Identity, Individual, Realm, Reason, ReasonKind, Session,
-    Step,
+    Step, Words,
 };
 use sitepass_web::{Incoming, Reply, Throttle};
-use sitepass_wording::key;
+use sitepass_wording::{LANGUAGE_COOKIE, Wording, key};
 
 use super::Individuals;
 use crate::fields::Fields;
@@ -34,6 +34,8 @@ pub(super) struct Visit<'a> {
     pub(super) now: i64,
     /// The request of the service that the visitor is on their way to, if it is still good.
     pub(super) asked: Option<Asked>,
+    /// The language that they ask for, if it is on offer.
+    language: Option<&'a str>,
 }
 
 pub(super) type Answer = Result<Reply, Error>;
@@ -45,7 +47,15 @@ impl<'a> Visit<'a> {
         let fields = Fields::new(incoming.form().unwrap_or_default());
         let asked = Asked::unseal(realm, fields.get("request"), now).ok();
         let asked = asked.filter(|asked| asked.door() == door);
-        Self { server, identity, realm, incoming, door, fields, at, now, asked }
+        let (chosen, accepted) =
+            (incoming.cookie(LANGUAGE_COOKIE), incoming.header("accept-language"));
+        let language = realm.languages().asked_for(chosen.as_deref(), accepted).map(Wording::tag);
+        Self { server, identity, realm, incoming, door, fields, at, now, asked, language }
+    }
+
+    /// The words in the visitor's language.
+    pub(super) fn words(&self) -> Words<'a> {
+        self.realm.words(self.language)
     }
 
     pub(super) fn get(&self, name: &str) -> &str {
@@ -96,7 +106,12 @@ impl<'a> Visit<'a> {
         &self,
         work: impl FnOnce(&mut Step<'_, '_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.identity.accounts().write(self.now, &mut *self.rng(), work)
+        self.identity.accounts().write(self.now, &mut *self.rng(), |step| {
+            if let Some(tag) = self.language {
+                step.speak(tag);
+            }
+            work(step)
+        })
     }
 
     /// Changes the account of `person`, as it is by then.

@@ -8,6 +8,7 @@ use actix_web::test::{TestRequest, call_service, init_service, read_body};
 use serde_json::Value;
 use sitepass_portal::Individuals;
 use sitepass_testing::saml::between;
+use sitepass_wording::jargon;
 
 use crate::site::Site;
 
@@ -60,12 +61,14 @@ pub(crate) struct Browser<'a> {
     sites: Vec<&'a Site>,
     /// Each origin's, by name.
     cookies: BTreeMap<String, BTreeMap<String, String>>,
+    /// Its `Accept-Language`.
+    pub(crate) languages: &'a str,
 }
 
 impl<'a> Browser<'a> {
     /// It reaches only these sites, and takes a bare path to be the first's.
     pub(crate) fn of(sites: &[&'a Site]) -> Self {
-        Self { sites: sites.into(), cookies: BTreeMap::new() }
+        Self { sites: sites.into(), cookies: BTreeMap::new(), languages: "" }
     }
 
     /// The site that `url` is at, and the rest of it.
@@ -83,6 +86,7 @@ impl<'a> Browser<'a> {
         let request = request
             .uri(path)
             .peer_addr("192.0.2.7:4000".parse().unwrap())
+            .insert_header(("Accept-Language", self.languages))
             .insert_header(("Cookie", cookies.join("; ")));
         let app = App::new().configure(|config| Individuals::routes(&site.pages, config));
         let response = call_service(&init_service(app).await, request.to_request()).await;
@@ -97,6 +101,9 @@ impl<'a> Browser<'a> {
         let page = Page { url: site.url(path), status, headers, body };
         let is_html = page.header("content-type").starts_with("text/html");
         assert!(!is_html || !page.body.contains("<zz"), "a user's text is markup in {url}");
+        if is_html {
+            assert_eq!(jargon(&page.body), [""; 0], "outside the details for support in {url}");
+        }
         page
     }
 
@@ -135,7 +142,7 @@ impl<'a> Browser<'a> {
         let request = sign_in.field("request").unwrap();
         let page = self.get(&site.url(&format!("/id/register?request={request}"))).await;
         let sent = self.submit(&page, "/id/register", &[("email", EMAIL)]).await;
-        sent.assert_says(200, "We have sent a link to one@home.example.");
+        sent.assert_says(200, " one@home.example");
         let page = self.get(&site.receive_link()).await;
         self.submit(&page, "/id/link", &[("full_name", NAME), ("password", PASSWORD)]).await
     }

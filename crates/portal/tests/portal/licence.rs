@@ -40,7 +40,7 @@ async fn a_resident_goes_from_the_terms_by_a_text_and_a_letter_to_access() {
     browser.submit(&page, "/id", &old).await.assert_says(400, "The terms have just changed.");
     browser.submit(&page, "/id", &[("do", "other")]).await.assert_says(400, "cannot be done");
     let page = accept_terms(&mut browser, &page).await;
-    page.assert_says(200, "You accepted version 1 on 2026-09-15.");
+    page.assert_says(200, "You accepted version 1 on 15 September 2026.");
 
     let abroad = give_address(&mut browser, "Weg <zz", "9490").await;
     abroad.assert_says(400, "That postcode is not in Switzerland.");
@@ -57,7 +57,7 @@ async fn a_resident_goes_from_the_terms_by_a_text_and_a_letter_to_access() {
     let code = |code| [("do", "text_code"), ("code", code)];
     browser.submit(&page, "/id", &code("x")).await.assert_says(400, "That code is not right.");
     let page = browser.submit(&page, "/id", &code(&text[..6])).await;
-    page.assert_says(200, "You have access until 2026-09-17 17:00");
+    page.assert_says(200, "You have access until 17 September 2026 at 17:00");
     page.assert_says(200, "<strong>Your letter is on its way.</strong>");
 
     let page = enter_letter_code(&mut browser, &site).await;
@@ -85,7 +85,7 @@ async fn the_page_tells_of_a_review_its_answer_a_spent_code_and_a_block() {
     for _ in 0..5 {
         page = browser.submit(&page, "/id", &[("do", "letter_code"), ("code", "x")]).await;
     }
-    page.assert_says(400, "code is spent");
+    page.assert_says(400, "code no longer works");
 
     site.staff("block", &[("reason", "misuse")]);
     let blocked = browser.get("/id").await;

@@ -5,6 +5,7 @@
 mod accounts;
 mod browser;
 mod client;
+mod languages;
 mod librarians;
 mod licence;
 mod membership;

@@ -28,7 +28,8 @@ async fn a_member_sees_their_benefits_and_takes_an_instrument_to_the_merchant() 
     browser.register().await.assert_says(403, "This account is not a member.");
     site.staff("grant", &[("tier", "Gold")]);
     let page = browser.get("/id").await;
-    for text in ["membership is gold.", ">Free<", "50% off", "until 2027-01-01 00:00", "/atlas\">"]
+    for text in
+        ["membership is gold.", ">Free<", "50% off", "until 1 January 2027 at 00:00", "/atlas\">"]
     {
         page.assert_says(200, text);
     }

@@ -49,7 +49,7 @@ async fn a_newcomer_registers_on_the_way_to_a_service_and_is_asked_once() {
     client.redeem(&back).await.assert_says(400, "invalid_grant");
 
     let data = browser.get("/id/data").await;
-    data.assert_says(200, "2026-09-15 17:00 · 192.0.2.7");
+    data.assert_says(200, "15 September 2026 at 17:00 · 192.0.2.7");
     let service = lacking["sub"].as_str().unwrap();
     let data = browser.submit(&data, "/id/data", &[("service", service)]).await;
     data.assert_says(200, "Asks each time");

@@ -6,7 +6,7 @@ use actix_web::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use sitepass_domain::{MethodKind, words};
 use sitepass_web::{Page, TemplateError, Templates};
-use sitepass_wording::{Key, key};
+use sitepass_wording::{Key, Translations, key, translations};
 
 use crate::gateway::Gateway;
 use crate::handler::{Button, Call, Offer, Outcome, PageRoute, Screen, WayIn, route};
@@ -32,8 +32,8 @@ impl WayIn for Card {
         Vec::from_iter(call.snapshot.has_methods(MethodKind::Card).then(button))
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

@@ -10,7 +10,7 @@ mod signed_in;
 
 use sitepass_domain::MethodKind;
 use sitepass_web::{TemplateError, Templates};
-use sitepass_wording::key;
+use sitepass_wording::{Translations, key, translations};
 
 pub(crate) use sign_out::{ProviderSignOut, provider_sign_out};
 
@@ -50,8 +50,8 @@ impl WayIn for Institution {
         offers
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

@@ -2,7 +2,7 @@
 
 use actix_web::http::StatusCode;
 use sitepass_domain::Provider;
-use sitepass_wording::titled;
+use sitepass_wording::{key, titled};
 
 use crate::federated::{Arrival, Context, FailurePage, STALE, SignInError, run_blocking};
 use crate::handler::{Call, Outcome, Reply};
@@ -76,6 +76,8 @@ fn not_covered(call: &Call, Arrival { missing, record, .. }: Arrival) -> Reply {
     let retries = if is_network { network::retry_buttons(call) } else { Vec::new() };
     FailurePage::screen(StatusCode::FORBIDDEN, words, record.text, retries)
         .with_value("site", provider.map(Provider::name))
+        .with_detail(key!("support_not_released"), missing.join("\n"))
+        // A publisher's own words may still name them.
         .with_value("attributes", Some(missing.join(", ")))
         .with_value("contact", contact)
         .into()

@@ -8,7 +8,7 @@ use actix_web::http::StatusCode;
 use serde::Serialize;
 use sitepass_resolver::pass::Pass;
 use sitepass_web::{Page, TemplateError, Templates};
-use sitepass_wording::key;
+use sitepass_wording::{Translations, key, translations};
 
 use crate::handler::{Call, Denial, Offer, Outcome, PageRoute, Reply, Screen, WayIn, route};
 use crate::time::HOUR;
@@ -39,8 +39,8 @@ impl WayIn for Link {
         }
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

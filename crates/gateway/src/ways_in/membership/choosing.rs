@@ -33,6 +33,8 @@ struct Held<'a> {
     instrument: &'a str,
     name: &'a str,
     hours: u16,
+    /// The word for so many hours.
+    unit: String,
     price: Option<String>,
     usual: Option<String>,
 }
@@ -58,11 +60,16 @@ fn choices(call: &Call, shop: &Shop, instruments: &[String], mut error: Option<K
     usable.sort_by_key(|(_, quote)| {
         (quote.price.map(|it| it.minor()), Reverse(quote.deal.offer.hours))
     });
-    let shown = |price: Money| format!("{price}\u{A0}{}", price.currency().code());
+    let language = call.language();
+    let shown = |price: Money| {
+        format!("{}\u{A0}{}", language.amount(&price.to_string()), price.currency().code())
+    };
     let held = usable.iter().map(|(instrument, Quote { deal, price })| Held {
         instrument,
         name: deal.partner.name.as_str(),
         hours: deal.offer.hours,
+        unit: language
+            .text_with(key!("membership_hours"), &[("hours", &deal.offer.hours.to_string())]),
         price: price.map(shown),
         usual: deal.offer.price.map(shown),
     });

@@ -17,7 +17,7 @@ use sitepass_federation::Credential;
 use sitepass_installation::{Error, Installation};
 use sitepass_jobs::Job;
 use sitepass_web::{TemplateError, Templates};
-use sitepass_wording::key;
+use sitepass_wording::{Translations, key, translations};
 
 use crate::gateway::{Extensions, Gateway, repeating};
 use crate::handler::{Button, Call, Offer, Outcome, PageRoute, WayIn, route};
@@ -69,8 +69,8 @@ impl WayIn for Membership {
         })]
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

@@ -4,7 +4,7 @@ use actix_web::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use sitepass_resolver::pass::Pass;
 use sitepass_web::Page;
-use sitepass_wording::{Key, titled};
+use sitepass_wording::{Key, key, titled};
 
 use super::order::{Order, State};
 use super::stored::with_store;
@@ -19,8 +19,6 @@ use crate::time::utc;
 struct OrderPage<'a> {
     text: Key,
     order: &'a str,
-    /// Why the bank declined it.
-    details: Option<String>,
     /// Where to pay for it.
     wallet: Option<String>,
     is_waiting: bool,
@@ -87,14 +85,20 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     let page = OrderPage {
         text: words.text,
         order: &order.payment.order,
-        details: details.map(|why| sitepass_web::sentence(why)),
         wallet: (order.state == State::Open).then(|| wallet_url(call, &federation, &order)),
         is_waiting: matches!(order.state, State::Sent(..)),
         is_paid: until.is_some(),
     };
-    let price = format!("{}\u{A0}{}", order.payment.amount, order.payment.currency);
+    let language = call.language();
+    let price =
+        format!("{}\u{A0}{}", language.amount(&order.payment.amount), order.payment.currency);
+    let time_left = until.map(|second| language.span(second.abs_diff(call.visitor.now)));
+    // A publisher's own words may still give the time.
     let until = until.map(|second| utc(second).format("%Y-%m-%d %H:%M UTC").to_string());
-    let screen = Screen::new(status, words.title, page);
+    let why = details.map(|why| sitepass_web::sentence(why)).unwrap_or_default();
+    let screen = Screen::new(status, words.title, page)
+        .with_detail(key!("support_problem"), why)
+        .with_value("time_left", time_left);
     Ok(screen.with_value("price", Some(price)).with_value("until", until).into())
 }
 

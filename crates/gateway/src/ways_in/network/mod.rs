@@ -10,6 +10,7 @@ use sitepass_domain::ProfileField;
 use sitepass_installation::{Error, Installation};
 use sitepass_resolver::Reason;
 use sitepass_web::{TemplateError, Templates};
+use sitepass_wording::{Translations, translations};
 
 pub(crate) use details::has_details;
 pub(super) use hubs::retry_buttons;
@@ -59,8 +60,8 @@ impl WayIn for Network {
         config.service(web::resource("/v1/readers/{user}").get(readers_api::answer));
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

@@ -1,5 +1,5 @@
 ## Passwords.
 
 password_title = Or use a password
-wrong_password = The user name or password is wrong. Check both, or ask your librarian.
+wrong_password = The user name or password is wrong. Check both, and try again.
 by_password = By a password

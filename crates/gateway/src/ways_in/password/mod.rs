@@ -5,7 +5,7 @@ use sitepass_domain::{MethodKind, UserName};
 use sitepass_resolver::Reason;
 use sitepass_resolver::pass::Way;
 use sitepass_web::{TemplateError, Templates};
-use sitepass_wording::key;
+use sitepass_wording::{Translations, key, translations};
 
 use super::remote::accounts::{self, Passes};
 use crate::gateway::Gateway;
@@ -30,8 +30,8 @@ impl WayIn for Password {
         )
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

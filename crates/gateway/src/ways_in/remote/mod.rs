@@ -5,6 +5,7 @@ mod set_up;
 
 use sitepass_domain::MethodKind;
 use sitepass_web::{TemplateError, Templates};
+use sitepass_wording::{Translations, translations};
 
 use crate::handler::{Call, Offer, PageRoute, WayIn, route};
 
@@ -24,8 +25,8 @@ impl WayIn for Remote {
         Vec::from_iter(has_accounts.then_some(Offer::PasswordForm))
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {

@@ -66,8 +66,11 @@ impl Library {
             call.snapshot.recognitions(&off_site).into_iter().next().ok_or_else(not_linked)?;
         let grants = call.snapshot.entitlements(&off_site);
         let products: Vec<_> = grants.iter().filter_map(|grant| grant.product_name()).collect();
-        let library =
-            Self { pass, name: owner.name.map(Into::into), products: products.join(", ") };
+        let library = Self {
+            pass,
+            name: owner.name.map(Into::into),
+            products: call.language().list(&products),
+        };
         if products.is_empty() {
             let unsold = Message::screen(StatusCode::FORBIDDEN, titled!("remote_unsold"));
             return Err(library.named_on(unsold).into());
@@ -85,7 +88,7 @@ impl Library {
             new_name: call.form.get("new_name"),
             username: call.form.get("username"),
         };
-        self.named_on(Screen::new(StatusCode::OK, key!("remote_title"), page))
+        self.named_on(Screen::new(StatusCode::OK, key!("remote_title"), page)).without_switch()
     }
 }
 
@@ -104,7 +107,9 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
         }
         Err(Reason::ReferrerTruncated) => {
             let page = TruncatedPage { link: call.absolute(&call.link("/sitepass/remote")) };
-            Err(Screen::new(StatusCode::FORBIDDEN, key!("referrer_truncated_title"), page).into())
+            Err(Screen::new(StatusCode::FORBIDDEN, key!("referrer_truncated_title"), page)
+                .without_switch()
+                .into())
         }
         Err(_) => Err(not_linked()),
     }
@@ -131,7 +136,10 @@ pub(super) async fn submit(call: &mut Call) -> Outcome {
     }
     call.gateway.sign_in(&mut call.visitor, CookieKind::Session, pass, until);
     let screen = Screen::new(StatusCode::OK, title, ReadyPage { username: name, password });
-    Ok(library.named_on(screen).with_value("date", Some(day_of(until - 1))).into())
+    Ok(library
+        .named_on(screen)
+        .with_value("date", Some(call.language().day(day_of(until - 1))))
+        .into())
 }
 
 /// Why an account was not made or renewed.

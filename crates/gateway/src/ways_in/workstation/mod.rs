@@ -4,7 +4,7 @@ use actix_web::http::StatusCode;
 use serde::Serialize;
 use sitepass_resolver::pass::{Pass, Way};
 use sitepass_web::{Page, TemplateError, Templates};
-use sitepass_wording::{Key, key};
+use sitepass_wording::{Key, Translations, key, translations};
 
 use crate::gateway::Gateway;
 use crate::handler::{Call, Credentials, Offer, Outcome, PageRoute, Reply, Screen, WayIn, route};
@@ -30,8 +30,8 @@ impl WayIn for Workstation {
         Vec::new()
     }
 
-    fn words(&self) -> &'static str {
-        include_str!("en.ftl")
+    fn words(&self) -> Translations {
+        translations!()
     }
 
     fn add_templates(&self, templates: &mut Templates) -> Result<(), TemplateError> {
@@ -70,7 +70,7 @@ fn describe<'a>(call: &'a Call, pass: &Pass) -> Installed<'a> {
             (false, Some(_)) => key!("workstation_outside"),
             (false, None) => key!("workstation_withdrawn"),
         },
-        since: day_of(pass.since),
+        since: call.language().day(day_of(pass.since)),
         mark: hex::encode(pass.mark),
     }
 }

@@ -1,11 +1,11 @@
 //! Our Fluent files, an operator's TOML file over them, and the audit of keys.
 
-#![cfg(test)]
-
 use std::fs;
 
-use sitepass_installation::{Error, Installation, Place};
-use sitepass_wording::{Catalog, OperatorFile, Wording, audit, key, titled};
+use sitepass_installation::Error;
+use sitepass_wording::{Catalog, Languages, Translations, audit, key, titled};
+
+use crate::load;
 
 const SHARED: &str = r#"### Copy this file.
 
@@ -31,17 +31,16 @@ letter =
     }
 ";
 
-fn catalog() -> Catalog {
-    Catalog::new("en", [SHARED, LETTERS]).unwrap()
+fn english(file: &'static str) -> Translations {
+    Translations([file, "", "", "", ""])
 }
 
-fn wording(operators: impl AsRef<[u8]>) -> Result<Wording, Error> {
-    let folder = tempfile::tempdir().unwrap();
-    fs::create_dir(folder.path().join("pages")).unwrap();
-    fs::write(folder.path().join("pages/words.toml"), operators).unwrap();
-    let place = Place { data_dir: Some(folder.path().into()), database_url: None };
-    let file = OperatorFile { name: "words.toml", printed_by: "print words" };
-    Wording::new(catalog(), &Installation::at(place).unwrap(), file)
+fn catalog() -> Catalog {
+    Catalog::new([SHARED, LETTERS].map(english), &["gone"]).unwrap()
+}
+
+fn languages(operators: impl AsRef<[u8]>) -> Result<Languages, Error> {
+    load(&catalog(), &[("words.toml", operators.as_ref())])
 }
 
 fn values(pairs: &[(&str, &'static str)], name: &str) -> Option<&'static str> {
@@ -50,7 +49,8 @@ fn values(pairs: &[(&str, &'static str)], name: &str) -> Option<&'static str> {
 
 #[test]
 fn values_go_in_as_they_are() {
-    let words = wording("").unwrap();
+    let offered = languages("").unwrap();
+    let words = offered.usual();
     let letter = |days| {
         let pairs = [("person", "{code} { $code }"), ("code", "007"), ("days", days)];
         words.text(key!("letter"), |name| values(&pairs, name))
@@ -62,28 +62,37 @@ fn values_go_in_as_they_are() {
 #[test]
 fn a_missing_value_takes_its_fallback_or_stays_named() {
     let expired = titled!("expired");
-    assert_eq!(wording("").unwrap().text(expired.text, |_| None), "this product ended on {date}.");
-    let words = wording("some_product = 'das Werk'").unwrap();
+    assert_eq!(
+        languages("").unwrap().usual().text(expired.text, |_| None),
+        "This product ended on {date}."
+    );
+    let offered = languages("some_product = 'das Werk'").unwrap();
+    let words = offered.usual();
     assert_eq!(words.text(expired.title, |_| None), "No \"das Werk\"");
 }
 
 #[test]
 fn an_operators_text_is_plain_and_may_mention_any_value() {
-    let words = wording("publisher = ' {site} {product} { $x } {unknown} {'").unwrap();
+    let offered = languages("publisher = ' {site} {product} { $x } {unknown} {'").unwrap();
+    let words = offered.usual();
     let all = words.all(|name| values(&[("site", "{product}")], name));
     assert_eq!(all["publisher"], " {product} this product { $x } {unknown} {");
-    assert_eq!(all.len(), 5);
+    assert_eq!(all["expired"], "This product ended on {date}.");
 }
 
 #[test]
 fn the_printed_file_has_the_comments_and_changes_nothing() {
-    let printed = catalog().to_toml();
+    let printed = catalog().to_toml("en").unwrap();
     let start = "# Copy this file.\n\npublisher = \"\"\nsome_product = \"this product\"\n\n\
         # Denials.\n# Shown first.\nexpired_title = ";
     assert!(printed.starts_with(start), "{printed}");
     assert!(printed.contains("expired = \"{product} ended on {date}.\"\n"), "{printed}");
-    let value_of = |name: &str| values(&[("person", "Ada"), ("days", "3")], name);
-    assert_eq!(wording(printed).unwrap().all(value_of), wording("").unwrap().all(value_of));
+    assert!(printed.ends_with("# No page shows these any more.\ngone = \"\"\n"), "{printed}");
+    let value_of = |name: &str| values(&[("person", "Ada"), ("days", "1")], name);
+    assert_eq!(
+        languages(printed).unwrap().usual().all(value_of),
+        languages("").unwrap().usual().all(value_of)
+    );
 }
 
 #[test]
@@ -95,7 +104,7 @@ fn a_wrong_file_of_an_operators_is_refused() {
         (&vec![b'#'; (2 << 20) + 1], "larger than 2 MiB"),
     ];
     for (file, expected) in cases {
-        let why = wording(file).unwrap_err().to_string();
+        let why = languages(file).unwrap_err().to_string();
         assert!(why.contains(expected), "{why}");
     }
 }
@@ -109,7 +118,7 @@ fn a_wrong_file_of_ours_is_refused() {
         ("other = x\n    .title = y\n", "only text"),
         ("-brand = x\n", "only text"),
     ] {
-        let why = Catalog::new("en", [SHARED, file]).unwrap_err().to_string();
+        let why = Catalog::new([SHARED, file].map(english), &[]).unwrap_err().to_string();
         assert!(why.contains(expected), "{file}: {why}");
     }
 }
@@ -122,7 +131,7 @@ fn the_audit_finds_keys_that_are_missing_or_unused() {
     fs::write(folder.path().join("deep/page.rs"), code).unwrap();
     let template = "words.letter {{#if @root.words.publisher}}{{words.gone}}{{passwords.x}}{{/if}}";
     fs::write(folder.path().join("page.hbs"), template).unwrap();
-    let catalog = Catalog::new("en", [SHARED, LETTERS, "some_site = here\n"]).unwrap();
+    let catalog = Catalog::new([SHARED, LETTERS, "some_site = here\n"].map(english), &[]).unwrap();
     let found = audit(&catalog, &[folder.path()]).unwrap();
     assert_eq!(Vec::from_iter(found.missing), ["gone", "typo"]);
     assert_eq!(Vec::from_iter(found.unused), ["letter", "some_site"]);

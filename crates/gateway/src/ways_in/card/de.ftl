@@ -1,0 +1,12 @@
+card_link = Bibliotheksausweis verwenden
+card_title = Mit dem Bibliotheksausweis anmelden
+find_library = Bibliothek finden
+find = Suchen
+no_library = Keine Bibliothek mit diesem Namen nimmt hier Ausweise an. Versuchen Sie einen anderen Namen.
+more_libraries = Es gibt noch mehr Bibliotheken. Tippen Sie mehr vom Namen ein.
+library = Bibliothek
+choose = Auswählen…
+card_number = Ausweisnummer
+card_hint = Sie steht meist unter dem Strichcode. Leerzeichen sind egal.
+wrong_card = Das ist kein Ausweis der gewählten Bibliothek. Prüfen Sie die Nummer und die Bibliothek.
+by_card = An einem Bibliotheksausweis

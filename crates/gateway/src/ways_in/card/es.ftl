@@ -1,0 +1,12 @@
+card_link = Usar una tarjeta de biblioteca
+card_title = Inicia sesión con una tarjeta de biblioteca
+find_library = Busca tu biblioteca
+find = Buscar
+no_library = Ninguna biblioteca con ese nombre acepta tarjetas aquí. Prueba con otro nombre.
+more_libraries = Hay más bibliotecas de las que se ven. Escribe más letras del nombre.
+library = Biblioteca
+choose = Elegir…
+card_number = Número de tarjeta
+card_hint = Suele estar debajo del código de barras. Los espacios no importan.
+wrong_card = Esa tarjeta no es de la biblioteca elegida. Revisa el número y la biblioteca.
+by_card = Por una tarjeta de biblioteca

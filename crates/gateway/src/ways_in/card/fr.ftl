@@ -1,0 +1,12 @@
+card_link = Utiliser une carte de bibliothèque
+card_title = Se connecter avec une carte de bibliothèque
+find_library = Trouvez votre bibliothèque
+find = Rechercher
+no_library = Aucune bibliothèque de ce nom n’accepte de cartes ici. Essayez un autre nom.
+more_libraries = Il y a d’autres bibliothèques. Tapez la suite du nom.
+library = Bibliothèque
+choose = Choisir…
+card_number = Numéro de carte
+card_hint = Il est souvent sous le code-barres. Les espaces ne comptent pas.
+wrong_card = Cette carte n’est pas de la bibliothèque choisie. Vérifiez le numéro et la bibliothèque.
+by_card = Par une carte de bibliothèque

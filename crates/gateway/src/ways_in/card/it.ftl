@@ -1,0 +1,12 @@
+card_link = Usa una tessera della biblioteca
+card_title = Accedi con la tessera della biblioteca
+find_library = Trova la tua biblioteca
+find = Cerca
+no_library = Nessuna biblioteca con questo nome accetta tessere qui. Prova un altro nome.
+more_libraries = Ci sono altre biblioteche. Scrivi altre lettere del nome.
+library = Biblioteca
+choose = Scegli…
+card_number = Numero della tessera
+card_hint = Di solito è sotto il codice a barre. Gli spazi non contano.
+wrong_card = Questa tessera non è della biblioteca scelta. Controlla il numero e la biblioteca.
+by_card = Da una tessera della biblioteca

@@ -1,0 +1,39 @@
+membership_link = Mitgliedschaft nutzen
+membership_title = Eine Mitgliedschaft für { $product } nutzen
+membership_about = Wählen Sie Ihre Organisation. Sie nennt uns Ihre Vorteile, aber nicht, wer Sie sind.
+membership_choose = Das Günstigste steht oben. Genutzt wird nur, was Sie wählen.
+membership_free = Kostenlos
+membership_hours = { $hours ->
+        [one] Stunde
+       *[other] Stunden
+    }
+membership_usual = sonst
+membership_use = Pass holen
+membership_compare = Mit einer anderen Mitgliedschaft vergleichen
+no_memberships_title = Dafür gilt keine Mitgliedschaft
+no_memberships = Zurzeit bietet das keine Organisation ihren Mitgliedern an. Gehen Sie zurück und wählen Sie einen anderen Weg zur Anmeldung.
+by_membership = An einem Pass für Mitglieder
+instrument_foreign = Mit der Organisation dieser Mitgliedschaft arbeiten wir nicht zusammen. Wählen Sie eine aus der Liste.
+instrument_altered = Dieser Nachweis ist beschädigt oder wurde verändert. Wählen Sie Ihre Organisation noch einmal.
+instrument_wrong_merchant = Dieser Nachweis ist für einen anderen Shop. Wählen Sie Ihre Organisation noch einmal.
+instrument_expired = Dieser Nachweis ist abgelaufen. Wählen Sie Ihre Organisation noch einmal.
+instrument_replayed = Dieser Nachweis wurde schon benutzt. Wählen Sie Ihre Organisation noch einmal.
+instrument_no_benefit = Diese Mitgliedschaft bringt für { $product } keinen Vorteil. Wählen Sie einen anderen Weg zur Anmeldung.
+instrument_not_free = Diese Mitgliedschaft gibt Rabatt, aber wir verkaufen keine Pässe für { $product }. Wählen Sie einen anderen Weg zur Anmeldung.
+order_open_title = Es ist noch nichts bezahlt
+order_open = Ihr Pass für { $product } kostet { $price }.
+order_pay = Bezahlen
+order_waiting_title = Wir warten auf die Bank
+order_waiting = Die Bank hat noch nicht geantwortet. Zahlen Sie nicht noch einmal. Ihr Pass ist danach hier oder unter „Mitgliedschaft nutzen“.
+order_check = Noch einmal prüfen
+order_declined_title = Die Bank hat nicht gezahlt
+order_declined = Es wurde nichts abgebucht. Sie können neu beginnen.
+order_lapsed_title = Diese Bestellung ist verfallen
+order_lapsed = Sie ist über 30 Minuten alt, der Preis gilt nicht mehr, oder Sie haben eine andere bezahlt. Es wurde nichts abgebucht. Sie können neu beginnen.
+order_paid_title = Sie haben einen Pass
+order_paid = Sie haben { $price } bezahlt. Dieser Browser kann { $product } noch { $time_left } lang nutzen.
+order_over_title = Dieser Pass gilt hier nicht
+order_over = Er ist abgelaufen oder liegt in einem anderen Browser. Sie können einen neuen holen.
+order_number = Bestellung
+no_order_title = Diese Bestellung gibt es nicht
+no_order = Unbezahlte Bestellungen vergessen wir nach einem Tag. Beginnen Sie neu auf der Seite, die Sie lesen möchten.

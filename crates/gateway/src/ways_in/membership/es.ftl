@@ -1,0 +1,39 @@
+membership_link = Usar una membresía
+membership_title = Usa una membresía para { $product }
+membership_about = Elige tu organización. Nos dice tus ventajas, pero no quién eres.
+membership_choose = La mejor oferta va primero. Solo se usa la que elijas.
+membership_free = Gratis
+membership_hours = { $hours ->
+        [one] hora
+       *[other] horas
+    }
+membership_usual = normalmente
+membership_use = Obtener el pase
+membership_compare = Compara con otra membresía
+no_memberships_title = Ninguna membresía incluye esto
+no_memberships = Por ahora ninguna organización ofrece esto a sus miembros. Vuelve atrás y elige otra forma de iniciar sesión.
+by_membership = Por un pase de miembro
+instrument_foreign = Esa membresía no es de una organización con la que trabajamos. Elige una de la lista.
+instrument_altered = Ese comprobante de membresía está dañado o se ha cambiado. Vuelve a elegir tu organización.
+instrument_wrong_merchant = Ese comprobante de membresía es para otra tienda. Vuelve a elegir tu organización.
+instrument_expired = Ese comprobante de membresía ha caducado. Vuelve a elegir tu organización.
+instrument_replayed = Ese comprobante de membresía ya se ha usado. Vuelve a elegir tu organización.
+instrument_no_benefit = Esa membresía no da ventajas para { $product }. Elige otra forma de iniciar sesión.
+instrument_not_free = Esa membresía da un descuento, pero no vendemos pases para { $product }. Elige otra forma de iniciar sesión.
+order_open_title = Aún no se ha pagado nada
+order_open = Tu pase para { $product } cuesta { $price }.
+order_pay = Pagar
+order_waiting_title = Estamos esperando al banco
+order_waiting = El banco aún no ha respondido. No pagues otra vez. Cuando responda, tu pase estará aquí o en «Usar una membresía».
+order_check = Comprobar de nuevo
+order_declined_title = El banco no ha pagado
+order_declined = No se ha cobrado nada. Puedes empezar de nuevo.
+order_lapsed_title = Este pedido ha caducado
+order_lapsed = Tiene más de 30 minutos, la oferta terminó o pagaste otro. No se ha cobrado nada. Puedes empezar de nuevo.
+order_paid_title = Ya tienes un pase
+order_paid = Has pagado { $price }. Este navegador puede usar { $product } durante { $time_left } más.
+order_over_title = Este pase no se puede usar aquí
+order_over = Ha caducado o está en otro navegador. Puedes obtener uno nuevo.
+order_number = Pedido
+no_order_title = Ese pedido no existe
+no_order = Olvidamos los pedidos sin pagar después de un día. Empieza de nuevo desde la página que quieres leer.

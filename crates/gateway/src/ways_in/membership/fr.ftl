@@ -1,0 +1,39 @@
+membership_link = Utiliser une adhésion
+membership_title = Utiliser une adhésion pour { $product }
+membership_about = Choisissez votre organisation. Elle nous dit vos avantages, mais pas qui vous êtes.
+membership_choose = La meilleure offre est en premier. Seule celle que vous choisissez est utilisée.
+membership_free = Gratuit
+membership_hours = { $hours ->
+        [one] heure
+       *[other] heures
+    }
+membership_usual = d’habitude
+membership_use = Obtenir le pass
+membership_compare = Comparer avec une autre adhésion
+no_memberships_title = Aucune adhésion n’inclut ceci
+no_memberships = Aucune organisation ne le propose à ses membres pour le moment. Revenez en arrière et choisissez une autre façon de vous connecter.
+by_membership = Par un pass de membre
+instrument_foreign = Cette adhésion ne vient pas d’une organisation partenaire. Choisissez-en une dans la liste.
+instrument_altered = Cette preuve d’adhésion est abîmée ou a été modifiée. Choisissez à nouveau votre organisation.
+instrument_wrong_merchant = Cette preuve d’adhésion est pour une autre boutique. Choisissez à nouveau votre organisation.
+instrument_expired = Cette preuve d’adhésion a expiré. Choisissez à nouveau votre organisation.
+instrument_replayed = Cette preuve d’adhésion a déjà servi. Choisissez à nouveau votre organisation.
+instrument_no_benefit = Cette adhésion ne donne aucun avantage pour { $product }. Choisissez une autre façon de vous connecter.
+instrument_not_free = Cette adhésion donne une réduction, mais nous ne vendons pas de pass pour { $product }. Choisissez une autre façon de vous connecter.
+order_open_title = Rien n’a été payé
+order_open = Votre pass pour { $product } coûte { $price }.
+order_pay = Payer
+order_waiting_title = Nous attendons la banque
+order_waiting = La banque n’a pas encore répondu. Ne payez pas une seconde fois. Votre pass sera ensuite ici, ou sous « Utiliser une adhésion ».
+order_check = Vérifier à nouveau
+order_declined_title = La banque n’a pas payé
+order_declined = Rien n’a été débité. Vous pouvez recommencer.
+order_lapsed_title = Cette commande a expiré
+order_lapsed = Elle a plus de 30 minutes, l’offre est finie, ou vous en avez payé une autre. Rien n’a été débité. Vous pouvez recommencer.
+order_paid_title = Vous avez un pass
+order_paid = Vous avez payé { $price }. Ce navigateur peut utiliser { $product } pendant encore { $time_left }.
+order_over_title = Ce pass ne peut pas servir ici
+order_over = Il a expiré, ou il est dans un autre navigateur. Vous pouvez en obtenir un nouveau.
+order_number = Commande
+no_order_title = Cette commande n’existe pas
+no_order = Nous oublions une commande non payée après un jour. Recommencez depuis la page que vous voulez lire.

@@ -1,0 +1,39 @@
+membership_link = Usa un’iscrizione
+membership_title = Usa un’iscrizione per { $product }
+membership_about = Scegli la tua organizzazione. Ci dice i tuoi vantaggi, ma non chi sei.
+membership_choose = L’offerta migliore è la prima. Si usa solo quella che scegli.
+membership_free = Gratis
+membership_hours = { $hours ->
+        [one] ora
+       *[other] ore
+    }
+membership_usual = di solito
+membership_use = Ottieni il pass
+membership_compare = Confronta con un’altra iscrizione
+no_memberships_title = Nessuna iscrizione lo comprende
+no_memberships = Per ora nessuna organizzazione lo offre ai suoi soci. Torna indietro e scegli un altro modo per accedere.
+by_membership = Da un pass per soci
+instrument_foreign = Questa iscrizione non è di un’organizzazione con cui lavoriamo. Scegline una dall’elenco.
+instrument_altered = Questa prova di iscrizione è danneggiata o è stata modificata. Scegli di nuovo la tua organizzazione.
+instrument_wrong_merchant = Questa prova di iscrizione è per un altro negozio. Scegli di nuovo la tua organizzazione.
+instrument_expired = Questa prova di iscrizione è scaduta. Scegli di nuovo la tua organizzazione.
+instrument_replayed = Questa prova di iscrizione è già stata usata. Scegli di nuovo la tua organizzazione.
+instrument_no_benefit = Questa iscrizione non dà vantaggi per { $product }. Scegli un altro modo per accedere.
+instrument_not_free = Questa iscrizione dà uno sconto, ma non vendiamo pass per { $product }. Scegli un altro modo per accedere.
+order_open_title = Non è stato pagato nulla
+order_open = Il tuo pass per { $product } costa { $price }.
+order_pay = Paga
+order_waiting_title = Stiamo aspettando la banca
+order_waiting = La banca non ha ancora risposto. Non pagare di nuovo. Poi il tuo pass sarà qui o sotto «Usa un’iscrizione».
+order_check = Controlla di nuovo
+order_declined_title = La banca non ha pagato
+order_declined = Non è stato addebitato nulla. Puoi ricominciare.
+order_lapsed_title = Questo ordine è scaduto
+order_lapsed = Ha più di 30 minuti, l’offerta è finita o ne hai pagato un altro. Non è stato addebitato nulla. Puoi ricominciare.
+order_paid_title = Hai un pass
+order_paid = Hai pagato { $price }. Questo browser può usare { $product } ancora per { $time_left }.
+order_over_title = Questo pass non si può usare qui
+order_over = È scaduto o è in un altro browser. Puoi ottenerne uno nuovo.
+order_number = Ordine
+no_order_title = Questo ordine non esiste
+no_order = Dopo un giorno dimentichiamo gli ordini non pagati. Ricomincia dalla pagina che vuoi leggere.

@@ -1,0 +1,12 @@
+network_link = Über das Netzwerk anmelden
+network_again = Andere Heimat-Website oder anderes Konto verwenden
+details_title = Über Sie
+details_about = Sie sind angemeldet. Wir wüssten gern etwas mehr. Füllen Sie nur aus, was Sie möchten.
+details_link = Ihre Angaben
+detail_name = Name
+detail_email = E-Mail-Adresse
+detail_postal_code = Postleitzahl
+detail_birth_year = Geburtsjahr
+detail_gender = Geschlecht
+detail_language = Sprache
+detail_interests = Interessen

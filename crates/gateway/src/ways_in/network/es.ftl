@@ -1,0 +1,12 @@
+network_link = Iniciar sesión con la red
+network_again = Usar otro sitio de origen u otra cuenta
+details_title = Sobre ti
+details_about = Has iniciado sesión. Nos gustaría saber un poco más. Rellena solo lo que quieras.
+details_link = Tus datos
+detail_name = Nombre
+detail_email = Correo electrónico
+detail_postal_code = Código postal
+detail_birth_year = Año de nacimiento
+detail_gender = Género
+detail_language = Idioma
+detail_interests = Intereses

@@ -1,0 +1,12 @@
+network_link = Connexion par le réseau
+network_again = Utiliser un autre site d’origine ou un autre compte
+details_title = À propos de vous
+details_about = La connexion a réussi. Nous aimerions en savoir un peu plus. Remplissez seulement ce que vous voulez.
+details_link = Vos informations
+detail_name = Nom
+detail_email = Adresse e-mail
+detail_postal_code = Code postal
+detail_birth_year = Année de naissance
+detail_gender = Genre
+detail_language = Langue
+detail_interests = Centres d’intérêt

@@ -1,0 +1,12 @@
+network_link = Accedi con la rete
+network_again = Usa un altro sito di origine o un altro account
+details_title = Su di te
+details_about = Hai effettuato l’accesso. Vorremmo sapere qualcosa in più. Compila solo quello che vuoi.
+details_link = I tuoi dati
+detail_name = Nome
+detail_email = Indirizzo e-mail
+detail_postal_code = Codice postale
+detail_birth_year = Anno di nascita
+detail_gender = Genere
+detail_language = Lingua
+detail_interests = Interessi

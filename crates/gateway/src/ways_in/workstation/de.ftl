@@ -1,0 +1,12 @@
+workstation_title = Diesen Computer einrichten
+workstation_about = In diesem Browser ist nichts eingerichtet. Geben Sie einmal das Passwort für Computer ein. Danach kommen alle mit diesem Browser ohne Anmeldung hinein.
+workstation_another = Weiteren Zugang einrichten
+workstation_working = Funktioniert.
+workstation_outside = Funktioniert in diesem Netz nicht.
+workstation_withdrawn = Das Passwort wurde geändert oder zurückgezogen. Richten Sie das neue ein.
+workstation_unknown = Eine frühere Einrichtung
+installed_on = Eingerichtet am
+install = Einrichten
+remove = Entfernen
+wrong_workstation_password = Das sind nicht Benutzername und Passwort für Computer. Prüfen Sie beides und versuchen Sie es noch einmal.
+by_workstation = An der Einrichtung dieses Computers

@@ -1,0 +1,12 @@
+workstation_title = Configura este equipo
+workstation_about = No hay nada instalado en este navegador. Escribe una vez la contraseña para equipos. Después, quien use este navegador entrará sin iniciar sesión.
+workstation_another = Instalar otro
+workstation_working = Funciona.
+workstation_outside = No funciona desde esta red.
+workstation_withdrawn = Su contraseña se cambió o se retiró. Instala la nueva.
+workstation_unknown = Una configuración anterior
+installed_on = Instalado el
+install = Instalar
+remove = Quitar
+wrong_workstation_password = Ese nombre de usuario y esa contraseña no son para equipos. Revisa los dos y vuelve a intentarlo.
+by_workstation = Por la configuración de este equipo

@@ -1,0 +1,12 @@
+workstation_title = Configurer cet ordinateur
+workstation_about = Rien n’est installé dans ce navigateur. Saisissez une fois le mot de passe des ordinateurs. Ensuite, ce navigateur donnera accès sans connexion.
+workstation_another = En installer un autre
+workstation_working = Fonctionne.
+workstation_outside = Ne fonctionne pas depuis ce réseau.
+workstation_withdrawn = Son mot de passe a été changé ou retiré. Installez le nouveau.
+workstation_unknown = Une ancienne configuration
+installed_on = Installé le
+install = Installer
+remove = Retirer
+wrong_workstation_password = Ce ne sont pas les identifiants des ordinateurs. Vérifiez-les, puis réessayez.
+by_workstation = Par la configuration de cet ordinateur

@@ -1,0 +1,12 @@
+workstation_title = Configura questo computer
+workstation_about = In questo browser non è installato nulla. Inserisci una volta la password per i computer. Poi chi usa questo browser entrerà senza accedere.
+workstation_another = Installane un altro
+workstation_working = Funziona.
+workstation_outside = Non funziona da questa rete.
+workstation_withdrawn = La sua password è stata cambiata o ritirata. Installa quella nuova.
+workstation_unknown = Una configurazione precedente
+installed_on = Installato il giorno
+install = Installa
+remove = Rimuovi
+wrong_workstation_password = Questi non sono il nome utente e la password per i computer. Controllali e riprova.
+by_workstation = Dalla configurazione di questo computer

@@ -1,0 +1,117 @@
+direction = ltr
+publisher = { "" }
+help = { "" }
+help_url = { "" }
+some_product = este producto
+some_site = tu escuela o biblioteca
+some_publication = este título
+unidentified_title = Inicia sesión en { $product }
+unidentified = Se entra a través de tu escuela o biblioteca. Usa su enlace o sus datos de acceso.
+not_subscribed_title = No hay suscripción a { $product }
+not_subscribed = Vienes de { $site }, que no tiene suscripción. Pídela en tu biblioteca.
+not_started_title = El acceso aún no ha empezado
+not_started = La suscripción a { $product } para { $site } empieza más adelante. Pregunta cuándo en tu biblioteca.
+expired_title = La suscripción ha caducado
+expired = La suscripción a { $product } para { $site } no se ha renovado. Pide en tu biblioteca que la renueven.
+terminated_title = La suscripción ha terminado
+terminated = La suscripción a { $product } para { $site } terminó antes de tiempo. Pregunta en tu biblioteca.
+suspended_title = El acceso está suspendido
+suspended = El acceso a { $product } para { $site } está suspendido por ahora. Avisa en tu biblioteca.
+on_site_only_title = Esto no funciona desde casa
+on_site_only = { $site } solo tiene { $product } en sus edificios. Vuelve a intentarlo cuando estés allí.
+outside_proxy_network_title = No está disponible desde esta red
+outside_proxy_network = Este acceso solo funciona con la conexión o el filtro web de tu escuela o biblioteca. Vuelve a intentarlo desde allí.
+referrer_truncated_title = El enlace no ha iniciado tu sesión
+referrer_truncated = El enlace no nos dice de qué página vienes. Muestra esta página en tu biblioteca para que lo arreglen.
+referrer_fix = Quien administra ese sitio web debe escribir el enlace así:
+seats_full_title = Todas las plazas están ocupadas
+seats_full = { $site } tiene plazas limitadas para { $product }, y otras personas las están usando. Vuelve a intentarlo en unos minutos.
+unavailable_title = Algo falla por nuestra parte
+unavailable = Ahora no podemos ver si hay una plaza libre en { $product }. Vuelve a intentarlo en un minuto.
+unknown_product_title = Ese producto no existe
+unknown_product = Este enlace no lleva a nada de lo que ofrecemos. Pide otro en tu biblioteca.
+unknown_title_title = No lo hemos encontrado
+unknown_title = { $product } no tiene esa revista, libro o artículo. Pide otro enlace en tu biblioteca.
+title_not_subscribed_title = No hay suscripción a { $publication }
+title_not_subscribed = Vienes de { $site }, y su suscripción a { $product } no incluye { $publication }. Pide una copia en tu biblioteca.
+outside_coverage_title = Tu biblioteca no tiene estas fechas
+outside_coverage = Con { $site } puedes leer { $publication } en estas fechas: { $held }. Esto es de otra fecha. Pide una copia en tu biblioteca.
+no_dates_held = La suscripción de { $site } no incluye esta parte de { $publication }. Pide una copia en tu biblioteca.
+embargoed_title = Es demasiado nuevo para la suscripción de tu biblioteca
+embargoed = Con { $site } puedes leer { $publication } en estas fechas: { $held }. Esto es más nuevo y se abrirá el { $day }. Para leerlo antes, pregunta en tu biblioteca.
+embargoed_wholly = { $site } recibe { $publication } tras una espera, y esto se abrirá el { $day }. Para leerlo antes, pregunta en tu biblioteca.
+dates_between = { $first } – { $last }
+dates_from = { $first } – hoy
+dates_until = hasta { $last }
+paused_title = Las descargas están en pausa
+paused_browser = Este navegador ha descargado demasiado de { $product } en poco tiempo. Aún puedes buscar y navegar. Vuelve a descargar en { $minutes ->
+        [one] { $minutes } minuto
+       *[other] { $minutes } minutos
+    }.
+paused_without_cookies = Algo en tu red que no guarda cookies ha descargado demasiado de { $product }. Permite las cookies de este sitio web o espera { $minutes ->
+        [one] { $minutes } minuto
+       *[other] { $minutes } minutos
+    }.
+paused_address = En tu red se ha descargado demasiado de { $product }, quizá por otra persona. Aún puedes buscar y navegar. Vuelve a descargar en { $minutes ->
+        [one] { $minutes } minuto
+       *[other] { $minutes } minutos
+    }.
+refused_by_product_title = No se ha podido abrir esta página
+refused_by_product = Sí tienes acceso a { $product }, pero esta página no se ha abierto. Vuelve atrás y elige otra.
+invalid_request_title = No podemos aceptar esta visita
+invalid_request = Tu navegador, o un filtro de tu red, ha enviado algo que no aceptamos. Muestra esta página a quien se ocupa de tu equipo.
+cookies_off_title = Las cookies están desactivadas
+cookies_off = Necesitamos una cookie para recordar que has iniciado sesión. Permite las cookies de este sitio web en los ajustes del navegador.
+cookies_seem_off = Parece que las cookies están desactivadas, así que no podemos mantener tu sesión. Permítelas en este sitio web.
+bad_form_title = No podemos aceptar ese formulario
+bad_form = Venía de otro sitio web o era demasiado grande. Empieza de nuevo desde la página que quieres leer.
+not_found_title = Esa página no existe
+not_found = El enlace está mal o es antiguo. Pide otro en tu biblioteca.
+try_again = Volver a intentarlo
+go_on = Continuar a { $product }
+other_ways = Otras formas de iniciar sesión
+user_name = Nombre de usuario
+password = Contraseña
+sign_in = Iniciar sesión
+account_lapsed = Esta cuenta ha caducado o se ha cerrado. Para renovarla, sigue el enlace de alta en el sitio web de tu escuela o biblioteca.
+throttled = Ha habido demasiados intentos. Vuelve a intentarlo en { $minutes ->
+        [one] { $minutes } minuto
+       *[other] { $minutes } minutos
+    }.
+sign_in_busy = Mucha gente está iniciando sesión a la vez. Vuelve a intentarlo en unos segundos.
+sign_in_unavailable = Ahora no podemos iniciar tu sesión. Vuelve a intentarlo en un minuto.
+sign_out_title = Cerrar sesión
+sign_out_about = Así cierras la sesión en este navegador y dejas tu plaza a otra persona.
+sign_out = Cerrar sesión
+signed_out_title = Has cerrado la sesión
+signed_out = Puedes cerrar esta ventana.
+signed_out_on_site = Este equipo es de una escuela o biblioteca, o está en su red. Por eso sus productos siguen abiertos aquí.
+sign_in_again = Volver a iniciar sesión
+signed_out_here = Puede que tu sesión siga abierta en { $site }. Si otras personas usan este equipo, ciérrala allí también.
+sign_out_elsewhere = Cerrar sesión también en { $site }
+declined_title = No se ha iniciado tu sesión
+declined = El inicio de sesión se canceló, o tu escuela o biblioteca lo rechazó. Vuelve a iniciar sesión.
+not_accepted_title = No se ha podido terminar el inicio de sesión
+not_accepted = Algo falló al volver aquí. Inicia sesión otra vez y, si no funciona, muestra esta página en tu biblioteca.
+who_link = Detalles para el soporte
+who_title = Cómo te reconocemos
+not_recognised = No vemos que vengas de ninguna escuela o biblioteca.
+shared_agreement = Un grupo de escuelas o bibliotecas
+by_address = Por la dirección de tu red
+by_roaming = Por una visita anterior desde su red
+you_can_use = Puedes usar
+nothing = Nada por ahora.
+for_support = Detalles para el soporte
+address = Dirección
+unknown = desconocida
+came_from = Página anterior
+cookies = Cookies
+cookies_kept = Funcionan
+cookies_unseen = Aún no hay. Recarga la página para comprobarlo.
+time = Hora
+revision = Revisión
+referrer_fix_title = Detalles para quien administra ese sitio web
+support_reason = Motivo
+support_problem = Problema
+support_provider = Proveedor
+support_reference = Referencia

@@ -1,0 +1,12 @@
+benefits_title = Ihre Vorteile
+benefits_about = Ihre Mitgliedschaft hat die Stufe { $tier }. Wählen Sie in jedem Shop „Mitgliedschaft nutzen“.
+benefit_free = Kostenlos
+benefit_off = Rabatt
+benefit_until = bis zum
+instrument_title = Ihre Mitgliedschaft bei { $service } nutzen?
+instrument_about = Der Shop erfährt Ihre Stufe und diese Vorteile, aber nicht, wer Sie sind.
+instrument_back = Zurück zu { $service }
+not_a_member = Dieses Konto hat keine Mitgliedschaft. Wenden Sie sich an { $contact }.
+membership_suspended = Ihre Mitgliedschaft ruht. Wenden Sie sich an { $contact }.
+no_benefits = Ihre Mitgliedschaft bringt dort heute keine Vorteile.
+no_benefits_today = Ihre Mitgliedschaft bringt heute keine Vorteile.

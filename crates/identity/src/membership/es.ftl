@@ -1,0 +1,12 @@
+benefits_title = Tus ventajas
+benefits_about = Tu membresía es { $tier }. En cada tienda, elige «Usar una membresía».
+benefit_free = Gratis
+benefit_off = de descuento
+benefit_until = hasta el
+instrument_title = ¿Usar tu membresía en { $service }?
+instrument_about = Sabrá tu tipo de membresía y estas ventajas, pero nada sobre quién eres.
+instrument_back = Volver a { $service }
+not_a_member = Esta cuenta no tiene membresía. Contacta con { $contact }.
+membership_suspended = Tu membresía está suspendida. Contacta con { $contact }.
+no_benefits = Hoy tu membresía no da ventajas allí.
+no_benefits_today = Hoy tu membresía no da ventajas.

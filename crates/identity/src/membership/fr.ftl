@@ -1,0 +1,12 @@
+benefits_title = Vos avantages
+benefits_about = Votre adhésion est de niveau { $tier }. Dans chaque boutique, choisissez « Utiliser une adhésion ».
+benefit_free = Gratuit
+benefit_off = de réduction
+benefit_until = jusqu’au
+instrument_title = Utiliser votre adhésion chez { $service } ?
+instrument_about = La boutique saura votre niveau et ces avantages, mais pas qui vous êtes.
+instrument_back = Retour à { $service }
+not_a_member = Ce compte n’a pas d’adhésion. Contactez { $contact }.
+membership_suspended = Votre adhésion est suspendue. Contactez { $contact }.
+no_benefits = Votre adhésion n’y donne aucun avantage aujourd’hui.
+no_benefits_today = Votre adhésion ne donne aucun avantage aujourd’hui.

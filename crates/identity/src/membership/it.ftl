@@ -1,0 +1,12 @@
+benefits_title = I tuoi vantaggi
+benefits_about = La tua iscrizione è di livello { $tier }. In ogni negozio, scegli «Usa un’iscrizione».
+benefit_free = Gratis
+benefit_off = di sconto
+benefit_until = fino al giorno
+instrument_title = Vuoi usare la tua iscrizione presso { $service }?
+instrument_about = Il negozio saprà il tuo livello e questi vantaggi, ma non chi sei.
+instrument_back = Torna a { $service }
+not_a_member = Questo account non ha un’iscrizione. Contatta { $contact }.
+membership_suspended = La tua iscrizione è sospesa. Contatta { $contact }.
+no_benefits = Oggi la tua iscrizione lì non dà vantaggi.
+no_benefits_today = Oggi la tua iscrizione non dà vantaggi.

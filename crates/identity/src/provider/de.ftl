@@ -1,0 +1,11 @@
+consent_title = Bei { $service } anmelden?
+consent_about = Der Dienst erfährt:
+consent_id = Eine Kennung für Sie, die kein anderer Dienst bekommt
+consent_entitled = Ob die Nationallizenz für Sie gilt
+consent_never = Ihren Namen, Ihre Adresse und Ihre Nummer erfährt er nicht.
+consent_lacking = Sie haben zurzeit keinen Zugang, daher weist er Sie vielleicht ab.
+consent_see = Ihren Antrag ansehen
+consent_remember = Für diesen Dienst nicht mehr fragen
+consent_yes = Weiter
+consent_no = Abbrechen
+post_title = Weiter zu { $service }

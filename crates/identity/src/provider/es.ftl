@@ -1,0 +1,11 @@
+consent_title = ¿Iniciar sesión en { $service }?
+consent_about = Le diremos:
+consent_id = Un identificador tuyo que ningún otro servicio recibe
+consent_entitled = Si la licencia nacional te incluye
+consent_never = No le diremos tu nombre, tu dirección ni tu número.
+consent_lacking = Ahora no tienes acceso, así que puede que no te deje entrar.
+consent_see = Ver tu solicitud
+consent_remember = No volver a preguntar para este servicio
+consent_yes = Continuar
+consent_no = Cancelar
+post_title = De camino a { $service }

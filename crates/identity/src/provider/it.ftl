@@ -1,0 +1,11 @@
+consent_title = Vuoi accedere a { $service }?
+consent_about = Il servizio riceverà:
+consent_id = Un codice per te che nessun altro servizio riceve
+consent_entitled = Se la licenza nazionale vale per te
+consent_never = Non riceverà il tuo nome, il tuo indirizzo né il tuo numero.
+consent_lacking = Per ora non hai l’accesso, quindi potrebbe non farti entrare.
+consent_see = Vedi la tua richiesta
+consent_remember = Non chiedere più per questo servizio
+consent_yes = Continua
+consent_no = Annulla
+post_title = In viaggio verso { $service }
