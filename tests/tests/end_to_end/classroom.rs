@@ -1,1 +1,3 @@
 //! Readers who start from a course, a school's portal or a library card, in Chromium.
+
+mod languages;

@@ -39,7 +39,7 @@ async fn pages_mails_texts_and_letters_follow_the_person() {
     site.staff("approve", &[]);
     assert!(site.receive("mail").contains("abbiamo controllato"));
     let letter = site.receive("letter");
-    assert!(letter.contains("vivi in Svizzera") && letter.contains("ottobre 2026"), "{letter}");
+    assert!(letter.contains("vivi in Svizzera") && letter.contains("novembre 2026"), "{letter}");
     assert_eq!(browser.get("/id/data.json").await.json()["language"], "it");
     let code = letter.lines().find(|line| line.len() == 9).unwrap();
     let page = browser.submit(&page, "/id", &[("do", "letter_code"), ("code", code)]).await;
