@@ -50,8 +50,8 @@ impl SignInError {
             }
             Self::Unavailable => return FailurePage::refused(Refusal::Unavailable),
         };
-        let details = Vec::from_iter(provider.into_iter().chain([&*why])).join("\n");
-        FailurePage::screen(status, words, details, Vec::new()).into()
+        let screen = FailurePage::screen(status, words, why, Vec::new());
+        screen.with_detail(key!("support_provider"), provider.unwrap_or_default()).into()
     }
 }
 

@@ -115,7 +115,7 @@ async fn revoking_ends_accounts_and_roaming_until_each_is_earned_again() {
 
     rig.change(REVOKED.0, REVOKED.1);
     assert_eq!([patron.read("atlas").await, laptop.read("atlas").await], ["unidentified"; 2]);
-    patron.sign_in("wren", &password).await.shows("withdrawn");
+    patron.sign_in("wren", &password).await.shows("was closed");
 
     set_up(&patron, &[("username", "wren"), ("password", &password)]).await;
     laptop.address.set(CAMPUS);

@@ -107,8 +107,10 @@ async fn who_am_i_gives_the_address_and_each_identity() {
     browser.show_card("port", "777").await;
     let page = browser.get("/sitepass/who").await;
     page.shows(CAMPUS)
-        .shows("By a library card · port")
-        .shows("By your network address · high")
+        .shows("By a library card")
+        .shows("<code>port</code>")
+        .shows("By your network address")
+        .shows("<code>high</code>")
         .shows("Atlas, Lab");
 }
 

@@ -196,7 +196,7 @@ async fn the_athens_rules_hold() {
     assert_eq!([both.read("atlas").await, both.read("lab").await], ["trust", "clinic"]);
     let moved = after(HUB, &[(ORGANISATION, "2"), person]).await;
     assert_eq!(moved.user().await, both.user().await);
-    moved.get("/atlas/").await.shows("coming from Clinic, which does not subscribe");
+    moved.get("/atlas/").await.shows("come from Clinic, which does not subscribe");
 
     // The same ids mean others in another federation.
     assert_eq!(

@@ -102,7 +102,10 @@ impl<'a> Browser<'a> {
         let is_html = page.header("content-type").starts_with("text/html");
         assert!(!is_html || !page.body.contains("<zz"), "a user's text is markup in {url}");
         if is_html {
-            assert_eq!(jargon(&page.body), [""; 0], "outside the details for support in {url}");
+            let mut found = jargon(&page.body);
+            // Tests type these, to see that they stay text.
+            found.retain(|word| !["{name}", "{unknown}"].contains(&word.as_str()));
+            assert_eq!(found, [""; 0], "outside the details for support in {url}");
         }
         page
     }

@@ -21,7 +21,7 @@ async fn pages_mails_texts_and_letters_follow_the_person() {
     assert_eq!(page.header("content-language"), "de");
     assert_eq!(page.header("vary"), "Accept-Language, Cookie");
     browser.submit(&page, "/id/register", &[("email", EMAIL)]).await;
-    assert!(site.receive("mail").starts_with("Um Ihr Konto"));
+    assert!(site.receive("mail").starts_with("Ihr Konto bei National Licences\n\nUm Ihr Konto"));
 
     let page = browser.register().await;
     page.assert_says(200, "Wer in der Schweiz wohnt");
@@ -49,7 +49,7 @@ async fn pages_mails_texts_and_letters_follow_the_person() {
     let mut other = Browser::of(&[&site]);
     let page = other.get("/id/forgot").await;
     other.submit(&page, "/id/forgot", &[("email", EMAIL)]).await;
-    assert!(site.receive("mail").starts_with("Questo indirizzo"));
+    assert!(site.receive("mail").contains("Questo indirizzo"));
 }
 
 #[actix_web::test]
