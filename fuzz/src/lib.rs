@@ -15,13 +15,14 @@ use actix_web::test::TestRequest;
 use actix_web::web::Data;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
-use sitepass_domain::{Federation, Kind, MultiOctet, Record, Values, read_ranges};
+use sitepass_domain::{Federation, Kind, LibrarySystem, MultiOctet, Record, Values, read_ranges};
 use sitepass_federation::{LogoutRequest, Posted, Service, issuing, metadata};
 use sitepass_gateway::{Gateway, Setup};
 use sitepass_installation::{Installation, Place};
 use sitepass_resolver::format::{self, FileEntry};
 use sitepass_resolver::pass::Pass;
 use sitepass_resolver::{Snapshot, Visit};
+use sitepass_sip2::{Patron, Verdict};
 use sitepass_web::{ForwardedHeader, Proxies};
 
 const NOW: i64 = 1_789_484_400;
@@ -177,10 +178,38 @@ pub fn saml(bytes: &[u8]) {
     }
 }
 
+/// An answer of SIP2 lets nobody in unless it says yes to both the card and the PIN.
+pub fn sip2(bytes: &[u8]) {
+    static SYSTEMS: LazyLock<[LibrarySystem; 2]> = LazyLock::new(|| {
+        let field = LibrarySystem::FIELD;
+        [("polaris", ""), ("sierra", "true")].map(|(software, flag)| {
+            let values = Values::new(Kind::LibrarySystem)
+                .with(field.id, "one")
+                .with(field.name, "One")
+                .with(field.server, "library.example:6001")
+                .with(field.software, software)
+                .with(field.uses_utf8, flag)
+                .with(field.asks_status_only, flag);
+            LibrarySystem::from_values(&values).unwrap()
+        })
+    });
+    let has = |tag: &[u8]| bytes.windows(2).any(|it| it == tag);
+    for system in &*SYSTEMS {
+        let patron = Patron::read(system, bytes, Default::default());
+        if patron.is_some_and(|it| it.verdict == Verdict::Accepted) {
+            assert!(
+                has(b"BL") && has(b"CQ") && bytes.iter().filter(|&&it| it == b'Y').count() >= 2
+            );
+        }
+    }
+}
+
 #[test]
 fn every_seed_and_finding_passes() {
-    let targets = [cookies as fn(&[u8]), forwarded, logs, ranges, saml, snapshots];
-    for (name, target) in "cookies forwarded logs ranges saml snapshots".split(' ').zip(targets) {
+    let targets = [cookies as fn(&[u8]), forwarded, logs, ranges, saml, sip2, snapshots];
+    for (name, target) in
+        "cookies forwarded logs ranges saml sip2 snapshots".split(' ').zip(targets)
+    {
         for seed in std::fs::read_dir(format!("seeds/{name}")).unwrap() {
             target(&std::fs::read(seed.unwrap().path()).unwrap());
         }

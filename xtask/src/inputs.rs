@@ -14,6 +14,7 @@ const HARVESTERS: &[&str] = &["celus-nigiri==4.2.2", "celus-nibbler==12.4.1", "j
 const PEERS: &[&str] = &["pysaml2==7.5.5", "aiosmtpd==1.4.6"];
 /// It needs the second without saying so.
 const LTI_PLATFORM: &[&str] = &["lti1p3platform==0.1.8", "typing-extensions==4.15.0"];
+const SIP2_SERVER: &str = "pysip2==0.1.0";
 const WEBHOOK_VERIFIER: &str = "standardwebhooks==1.4.2";
 const RUFF: &str = "ruff==0.17.8";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
@@ -87,7 +88,7 @@ pub(crate) fn node_packages() -> Result<()> {
 /// Fetches all that the suites and the linters need.
 pub(crate) fn fetch_all() -> Result<()> {
     node_packages()?;
-    [ranges, schemathesis, harvesters, peers, lti_platform, webhook_verifier]
+    [ranges, schemathesis, harvesters, peers, lti_platform, sip2_server, webhook_verifier]
         .iter()
         .try_for_each(|fetch| fetch().map(drop))?;
     ruff().map(drop)
@@ -111,6 +112,11 @@ pub(crate) fn peers() -> Result<(&'static str, PathBuf)> {
 /// The variable that names a Python with someone else's library for LTI platforms, and its value.
 pub(crate) fn lti_platform() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_LTI_PLATFORM", python_programs(LTI_PLATFORM)?.join("python")))
+}
+
+/// The variable that names a Python with someone else's SIP2 server, and its value.
+pub(crate) fn sip2_server() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_SIP2_SERVER", python_programs(&[SIP2_SERVER])?.join("python")))
 }
 
 /// The variable that names a Python with the Standard Webhooks library, and its value.

@@ -135,6 +135,7 @@ fn classroom() -> Result<()> {
     inputs::node_packages()?;
     let mut tests = ignored("classroom::");
     tests.envs([inputs::lti_platform()?]);
+    tests.envs([inputs::sip2_server()?]);
     run_ignored(&mut tests)
 }
 

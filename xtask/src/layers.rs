@@ -18,7 +18,7 @@ const LAYERS: &[&[&str]] = &[
     &["credentials", "export", "import", "membership"],
     &["outbox", "stats"],
     &["reporting", "webhooks"],
-    &["web"],
+    &["sip2", "web"],
     &["bank", "identity"],
     &["operations"],
     &["console", "gateway", "portal"],

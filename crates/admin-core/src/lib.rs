@@ -13,6 +13,7 @@ mod leases;
 pub mod metadata;
 mod planned;
 mod publishing;
+mod regions;
 pub mod reports;
 pub mod robots;
 mod server;

@@ -102,6 +102,8 @@ impl Server {
             .map_err(|why| installation.wrong_setting(why))?;
         let console = Console::new(Setup {
             webhooks: webhooks.clone(),
+            sip2: sitepass_sip2::Client::new(installation)?,
+            region_file: usage.region_file.clone(),
             identity: identity.clone(),
             registry: registry.clone(),
             key,
@@ -175,6 +177,7 @@ impl Server {
         jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
         jobs.push(crate::planned::job(self.registry.clone()));
         jobs.extend(crate::webhooks::jobs(&self.registry, self.webhooks, self.console.clone()));
+        jobs.extend(self.usage.region_file.clone().map(crate::regions::job));
         let robots_url = self.usage.settings.robots_url;
         jobs.extend(robots_url.map(|url| robots::job(self.registry.clone(), url)));
         jobs.push(metadata::job(self.registry, folder.join(metadata::FOLDER)));

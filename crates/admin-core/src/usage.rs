@@ -12,6 +12,7 @@ use sitepass_installation::{Installation, UsageSettings};
 use sitepass_jobs::{Backoff, Job};
 use sitepass_operations::{Failure, membership};
 use sitepass_persistence::{Registry, Writing};
+use sitepass_resolver::{RegionFile, RegionFileError};
 use sitepass_stats::spool::{self, Parcel};
 use sitepass_stats::{Error, Intake, LogOptions, Summary};
 
@@ -28,6 +29,8 @@ pub struct Usage {
     pub registry: Registry,
     /// The settings.
     pub settings: UsageSettings,
+    /// What places an address in a region, if the settings name that.
+    pub(crate) region_file: Option<RegionFile>,
     refused: RefusedEvents,
 }
 
@@ -66,6 +69,9 @@ pub enum UsageError {
         /// Why.
         source: Box<Error>,
     },
+    /// The file of regions cannot be used.
+    #[error(transparent)]
+    Regions(#[from] RegionFileError),
     /// The events are stored, but not counted.
     #[error("cannot count what is stored")]
     Count(#[source] Error),
@@ -77,13 +83,15 @@ impl Usage {
         Ok(Self {
             registry: Registry::open(&installation.database_url()?)?,
             settings: installation.settings.usage.clone(),
+            region_file: installation.region_file().map(RegionFile::open).transpose()?,
             refused: RefusedEvents(installation.subfolder(REFUSED_FOLDER)?),
         })
     }
 
     /// What takes in events, from now.
     pub fn intake(&self) -> Result<Intake<'_>, Error> {
-        Intake::new(&self.registry, &self.settings.time_zone, now())
+        let intake = Intake::new(&self.registry, &self.settings.time_zone, now())?;
+        Ok(intake.with_regions(self.region_file.clone()))
     }
 
     /// Counts what has come in, and erases what is old.

@@ -49,6 +49,10 @@ pub struct Setup {
     pub identity: Option<Arc<sitepass_identity::Identity>>,
     /// The key and the settings for webhooks.
     pub webhooks: sitepass_webhooks::Webhooks,
+    /// What connections to library systems are tested with.
+    pub sip2: sitepass_sip2::Client,
+    /// What Explain places addresses by, if the settings name that.
+    pub region_file: Option<sitepass_resolver::RegionFile>,
     /// Whether it is part of the demo, whose sample products it then links to.
     pub is_demo: bool,
     /// The time.

@@ -11,6 +11,8 @@ pub(crate) mod enquiries;
 pub(crate) mod importing;
 mod individuals;
 pub(crate) mod kbart;
+pub(crate) mod library_systems;
+mod methods;
 mod monitoring;
 mod network;
 mod pauses;
@@ -38,6 +40,8 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     );
     all.extend(business::endpoints());
     all.extend(records::endpoints());
+    all.extend(methods::endpoints());
+    all.push(library_systems::endpoint());
     all.extend(actions::endpoints());
     all.extend([batch::endpoint(), changes::endpoint(), importing::api::endpoint()]);
     all.extend(importing::endpoints());

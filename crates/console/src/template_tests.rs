@@ -23,7 +23,9 @@ use sitepass_web::{Page, Templates};
 use crate::display::templates::{self, Folder};
 use crate::pages::query::ResultPage;
 use crate::pages::{change, form, frame, problem};
-use crate::routes::{audit, business, catalogue, enquiries, importing, records, staff};
+use crate::routes::{
+    audit, business, catalogue, enquiries, importing, library_systems, records, staff,
+};
 
 /// How many samples each page is given at least, and at most while it has a branch that none has reached.
 const LEAST_SAMPLES: u64 = 300;
@@ -35,6 +37,7 @@ fn every_branch_of_every_template_renders() {
     run.page::<problem::ProblemPage>();
     run.page::<form::FormPage>();
     run.page::<change::SecretPage>();
+    run.page::<library_systems::TrialPage>();
     run.page::<records::list::ListPage>();
     run.page::<records::details::DetailsPage>();
     run.page::<business::page::BusinessPage>();

@@ -16,7 +16,7 @@ use sitepass_web::Proxies;
 use crate::accounts::{self, SignIn};
 use crate::error::{Cause, Error};
 use crate::pages::Pages;
-use crate::{business, estate, individuals, site, usage};
+use crate::{business, estate, individuals, library_system, regions, site, usage};
 
 /// A file that marks a data folder as the demo's own.
 const MARKER: &str = "demo";
@@ -86,7 +86,9 @@ fn configure(installation: &mut Installation, origin: &str) -> Result<Data<Bank>
     let (url, merchants) =
         (format!("{origin}/bank"), vec![format!("{origin}/sitepass/membership")]);
     let bank = Bank::open(&installation.subfolder("bank")?, &url, merchants, || now().timestamp())?;
+    regions::configure(installation)?;
     let settings = &mut installation.settings;
+    library_system::configure(&mut settings.sip2);
     if origin.parse::<SecureUrl>().is_ok() {
         [settings.identity.public_url, settings.federation.public_url] =
             [origin.into(), origin.into()];
@@ -118,6 +120,7 @@ fn fill(server: &Server, installation: &Installation) -> Result<(), Cause> {
 fn refresh(server: &Server, installation: &Installation, origin: &str) -> Result<SignIn, Cause> {
     fs::write(installation.subfolder("pages")?.join("words.toml"), WORDS)?;
     let sign_in = accounts::reset(&server.registry)?;
+    library_system::start(&server.registry)?;
     if let Some(identity) = &server.identity {
         individuals::set_up(identity, &server.registry, origin)?;
     }

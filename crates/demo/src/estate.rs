@@ -37,8 +37,17 @@ pub(crate) fn load(registry: &Registry, author: &Author) -> Result<(), Cause> {
         .into_iter()
         .chain(crate::business::files(today))
         .chain([crate::journals::items(today)]);
-    let sources =
-        files.map(|(kind, text)| Source::new(kind, kind.as_str(), text, &Mapping::default()));
+    import_files(registry, files, author)
+}
+
+pub(crate) fn import_files(
+    registry: &Registry,
+    files: impl IntoIterator<Item = (Kind, String)>,
+    author: &Author,
+) -> Result<(), Cause> {
+    let sources = files
+        .into_iter()
+        .map(|(kind, text)| Source::new(kind, kind.as_str(), text, &Mapping::default()));
     let sources = sources.collect::<Result<_, _>>()?;
     let report = import(registry, sources, Options::default(), author, &mut rand::rng())?;
     if let Some(error) = report.errors.first() {

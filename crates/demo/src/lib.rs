@@ -12,7 +12,9 @@ mod error;
 mod estate;
 mod individuals;
 mod journals;
+mod library_system;
 mod pages;
+mod regions;
 mod site;
 mod usage;
 

@@ -10,9 +10,10 @@ use sitepass_web::{Page, TemplateError, Templates, View};
 use crate::disguise::PLACE_COOKIE;
 
 /// Places to visit from. The first is the visitor's own address.
-const PLACES: [(&str, &str); 12] = [
+const PLACES: [(&str, &str); 13] = [
     ("", "This computer"),
     ("203.0.113.200", "At home"),
+    ("198.18.80.9", "At home, in a state that subscribes"),
     ("192.0.2.20", "A high school's library"),
     ("192.0.2.100", "An elementary school"),
     ("192.0.2.205", "The district's guest wireless"),

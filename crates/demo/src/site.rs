@@ -59,7 +59,7 @@ pub(crate) fn routes(pages: &Data<Pages>, config: &mut ServiceConfig) {
 /// Moves the visitor to another place, and on to one of the demo's pages.
 async fn go(choice: Query<Move>, request: HttpRequest) -> HttpResponse {
     let to = &choice.to;
-    let is_plain = to.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-?=".contains(&byte));
+    let is_plain = to.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-?=&".contains(&byte));
     let to = if is_plain && to.starts_with('/') && !to.starts_with("//") { to } else { "/demo" };
     let from = choice.from.trim().parse().map(|address: std::net::IpAddr| address.to_string());
     let mut response = HttpResponse::SeeOther();

@@ -85,6 +85,8 @@ fn visit(estate: &Estate, number: u32, at: DateTime<Utc>, rng: &mut StdRng) -> O
         MethodKind::Password,
         MethodKind::Referrer,
         MethodKind::Card,
+        MethodKind::Sip2,
+        MethodKind::Region,
     ];
     let method = own.into_iter().find(|&kind| kind == proof.kind())?.usage_word();
     let is_received = |line: &TermLine| {

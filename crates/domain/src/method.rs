@@ -2,11 +2,14 @@
 
 pub(crate) mod card;
 pub(crate) mod federated;
+pub(crate) mod form;
 pub(crate) mod kind;
 pub(crate) mod owner;
 pub(crate) mod password;
+pub(crate) mod patron_rule;
 pub(crate) mod proof;
 pub(crate) mod referrer;
+pub(crate) mod region;
 pub(crate) mod visitors;
 pub(crate) mod way;
 
@@ -21,7 +24,7 @@ use crate::record::rules::hash_password;
 use crate::{
     AgreementId, BearsOn, CardList, CardRule, Change, Check, CustomerId, Editing, Entries,
     FieldError, HasRules, Invalid, KeyPrefix, Kind, Line, LocationName, MethodKind, MultiOctet,
-    Note, Owner, PasswordHash, Proof, ProxyName, Record, Rules, Scope, Search, SearchTerm,
+    Note, Owner, PasswordHash, Proof, ProxyName, Record, Region, Rules, Scope, Search, SearchTerm,
     StoredRecords, Unreadable, Values, quoted,
 };
 
@@ -44,7 +47,8 @@ pub struct Method {
     #[field(name = "value", of = Line, key, exported, ranges)]
     #[hint = "A range, the URL of a members' page, or a user name. For cards, prefix=29123 \
               length=14 check=luhn. For SAML and OpenID, the provider's id and any of scope=, \
-              organisation=, affiliation= and entitlement=."]
+              organisation=, affiliation= and entitlement=. For SIP2, the library system's id. \
+              For a region, a code such as US-WI."]
     #[field(name = "secret", of = Option<PasswordHash>, exported)]
     #[hint = "Only for passwords. Blank keeps the present one."]
     pub proof: Proof,
@@ -89,7 +93,10 @@ impl HasRules for Method {
             return Entries::of_ranges(&entered, value, &readings.map_err(|why| value.error(why))?);
         }
         entered.set(value, kind.canonical(entered.get(value)).map_err(|why| value.error(why))?);
-        Ok(entered.into())
+        let region =
+            entered.get(value).parse::<Region>().ok().filter(|_| kind == MethodKind::Region);
+        let warnings = Vec::from_iter(region.and_then(|it| it.caution()));
+        Ok(Entries { warnings, ..entered.into() })
     }
 
     fn hash_secret(

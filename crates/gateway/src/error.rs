@@ -15,6 +15,9 @@ pub enum Error {
     /// The built-in words are wrong.
     #[error(transparent)]
     Words(#[from] sitepass_wording::CatalogError),
+    /// The file of regions is bad.
+    #[error(transparent)]
+    Regions(#[from] sitepass_resolver::RegionFileError),
     /// The export is bad.
     #[error(transparent)]
     Export(#[from] sitepass_resolver::Error),

@@ -5,6 +5,7 @@ mod downloading;
 mod extensions;
 mod maintenance;
 mod recording;
+mod regions;
 mod repeating;
 mod sign_in;
 mod state;

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use actix_web::web::Data;
 use rand_core::CryptoRng;
 use sitepass_installation::Installation;
-use sitepass_resolver::Snapshot;
+use sitepass_resolver::{RegionFile, Snapshot};
 use sitepass_web::Templates;
 use sitepass_wording::{Catalog, CatalogError, translations};
 
@@ -31,6 +31,7 @@ impl Gateway {
                 "[federation] has no public_url, so nobody can sign in through an institution"
             );
         }
+        gateway.warn_of_regions();
         gateway.tend();
         Ok(Data::new(gateway))
     }
@@ -40,6 +41,7 @@ impl Gateway {
         KeyRing::read(installation, rng)?;
         theme(installation)?;
         Federation::open(installation, rng)?;
+        installation.region_file().map(RegionFile::open).transpose()?;
         extensions(installation).map(drop)
     }
 }

@@ -9,6 +9,7 @@ mod oidc;
 pub(crate) mod password;
 mod remote;
 mod saml;
+mod sip2;
 mod workstation;
 
 use sitepass_resolver::pass::Way;
@@ -25,6 +26,7 @@ pub(crate) static ALL: &[&dyn WayIn] = &[
     &oidc::Oidc,
     &network::Network,
     &card::Card,
+    &sip2::Sip2,
     &workstation::Workstation,
     &remote::Remote,
     &membership::Membership,
@@ -37,7 +39,7 @@ pub(crate) fn recognised_by(way: Way) -> Key {
         Way::Referrer => key!("by_referrer"),
         Way::Roaming(_) => key!("by_roaming"),
         Way::Saml | Way::Oidc => key!("by_institution"),
-        Way::Card(_) => key!("by_card"),
+        Way::Card(_) | Way::Sip2 => key!("by_card"),
         Way::Workstation => key!("by_workstation"),
         Way::Remote => key!("by_remote_account"),
         Way::Membership => key!("by_membership"),

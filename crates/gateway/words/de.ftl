@@ -99,6 +99,7 @@ not_recognised = Wir erkennen nicht, von welcher Schule oder Bibliothek Sie komm
 shared_agreement = Eine Gruppe von Schulen oder Bibliotheken
 by_address = An der Adresse Ihres Netzes
 by_roaming = An einem früheren Besuch aus deren Netz
+by_region = An der Region, in der Sie sind
 you_can_use = Das können Sie nutzen
 nothing = Zurzeit nichts.
 for_support = Angaben für den Support

@@ -117,6 +117,7 @@ not_recognised = You are not recognised as coming from any school or library.
 shared_agreement = A group of schools or libraries
 by_address = By your network address
 by_roaming = By an earlier visit on its network
+by_region = By the region that you are in
 you_can_use = You can use
 nothing = Nothing just now.
 for_support = Details for support

@@ -99,6 +99,7 @@ not_recognised = No vemos que vengas de ninguna escuela o biblioteca.
 shared_agreement = Un grupo de escuelas o bibliotecas
 by_address = Por la dirección de tu red
 by_roaming = Por una visita anterior desde su red
+by_region = Por la región en la que estás
 you_can_use = Puedes usar
 nothing = Nada por ahora.
 for_support = Detalles para el soporte

@@ -99,6 +99,7 @@ not_recognised = Nous ne voyons pas de quelle école ou bibliothèque vous venez
 shared_agreement = Un groupe d’écoles ou de bibliothèques
 by_address = Par l’adresse de votre réseau
 by_roaming = Par une visite précédente sur son réseau
+by_region = Par la région où vous êtes
 you_can_use = Vous pouvez utiliser
 nothing = Rien pour le moment.
 for_support = Détails pour l’assistance

@@ -99,6 +99,7 @@ not_recognised = Non vediamo da quale scuola o biblioteca arrivi.
 shared_agreement = Un gruppo di scuole o biblioteche
 by_address = Dall’indirizzo della tua rete
 by_roaming = Da una visita precedente dalla sua rete
+by_region = Dalla regione in cui ti trovi
 you_can_use = Puoi usare
 nothing = Niente per ora.
 for_support = Dettagli per l’assistenza

@@ -6,7 +6,9 @@ mod hints;
 pub(crate) mod identity;
 pub(crate) mod membership;
 pub(crate) mod network;
+pub(crate) mod regions;
 pub(crate) mod server;
+pub(crate) mod sip2;
 pub(crate) mod usage;
 pub(crate) mod webhooks;
 
@@ -17,7 +19,8 @@ use serde::Deserialize;
 
 use crate::{
     AdminSettings, DeliverySettings, Error, FederationSettings, IdentitySettings, LicenceSettings,
-    MembershipSettings, MonitoringSettings, NetworkSettings, UsageSettings, WebhookSettings,
+    MembershipSettings, MonitoringSettings, NetworkSettings, RegionSettings, Sip2Settings,
+    UsageSettings, WebhookSettings,
 };
 
 /// What a new installation's file holds: every setting, commented out.
@@ -45,6 +48,10 @@ pub struct Settings {
     pub gateway: GatewaySettings,
     /// The `[federation]` table.
     pub federation: FederationSettings,
+    /// The `[sip2]` table.
+    pub sip2: Sip2Settings,
+    /// The `[regions]` table.
+    pub regions: RegionSettings,
     /// The `[identity]` table.
     pub identity: IdentitySettings,
     /// The `[licence]` table.

@@ -18,6 +18,7 @@ pub mod importing;
 pub mod individuals;
 pub mod kbart;
 mod librarian;
+pub mod library_system;
 mod lookup;
 mod method;
 mod operation;
@@ -34,6 +35,7 @@ pub use change::{Consent, commit, weigh};
 pub use finance::business;
 pub use librarian::change_request;
 pub use lookup::{changes, coverage, history, holdings, revisions, search};
+pub use method::form::KindForm;
 pub use operation::{
     Action, AnyView, Done, Failure, Input, Link, Loss, Page, Paging, Param, Prepared, Receipt,
     Request, Result, View,

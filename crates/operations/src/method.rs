@@ -1,5 +1,6 @@
 //! Pasting ranges, and generating passwords.
 
+pub(crate) mod form;
 pub(crate) mod off_site;
 mod overlap;
 pub(crate) mod remarks;

@@ -282,7 +282,7 @@ pub(crate) fn named<R: Stored>(
 }
 
 /// For someone who typed a name where an id belongs, the ids that they may have meant.
-fn suggestions(reading: &mut Reading<'_>, kind: Kind, typed: &str) -> Result<String> {
+pub(crate) fn suggestions(reading: &mut Reading<'_>, kind: Kind, typed: &str) -> Result<String> {
     let found = crate::search::suggest(reading, kind, typed, 3)?;
     let found: Vec<_> = found.iter().map(|(id, name)| format!("{id} ({name})")).collect();
     Ok(if found.is_empty() {

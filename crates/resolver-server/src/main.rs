@@ -13,7 +13,7 @@ use std::time::{Duration, SystemTime};
 use anyhow::Context;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use sitepass_installation::{Installation, Manuals, Place};
-use sitepass_resolver::{PublicKey, Snapshot};
+use sitepass_resolver::{PublicKey, RegionFile, Snapshot};
 
 // It is quicker than the system's, and puts the snapshot in huge pages, where look-ups wait less.
 #[global_allocator]
@@ -109,10 +109,16 @@ impl Pin {
     fn open(self, folder: &Path, installation: &Installation) -> anyhow::Result<Snapshot> {
         let is_url = folder.to_string_lossy().contains("://");
         anyhow::ensure!(!is_url, "this takes a folder; only serve follows a URL");
-        Ok(match self.key(installation)? {
+        let snapshot = match self.key(installation)? {
             Some(key) => Snapshot::open_pinned(folder, &key)?,
             None => Snapshot::open(folder)?,
-        })
+        };
+        let snapshot =
+            snapshot.with_regions(installation.region_file().map(RegionFile::open).transpose()?);
+        if let Some(fault) = snapshot.fault_in_regions() {
+            tracing::warn!("{fault}");
+        }
+        Ok(snapshot)
     }
 
     fn key(self, installation: &Installation) -> anyhow::Result<Option<PublicKey>> {

@@ -32,7 +32,7 @@ pub struct Decision<'a> {
 impl Snapshot {
     /// Decides whether `visit` may use the product with this code.
     ///
-    /// A visit with only an address is decided without allocating.
+    /// A visit with only an address is decided without allocating, unless its region must be looked up.
     #[inline(always)]
     pub fn decide(&self, product: &str, visit: &Visit<'_>) -> Decision<'_> {
         // This waits for memory, so it starts first and the rest goes on meanwhile.
@@ -51,6 +51,9 @@ impl Snapshot {
         if is_limited && let Some(grant) = self.quick_grant(list, product, visit) {
             return grant;
         } else if is_limited || !self.grants.cover(list, product, visit.at) {
+            if self.minds_regions {
+                return self.conclude(product, &self.identify(visit), visit);
+            }
             let identities = self.tables.list(list).iter().map(|row| (row.owner, false));
             return self.weigh(product, identities, visit);
         }
@@ -84,7 +87,12 @@ impl Snapshot {
     /// How the visitor was recognised as the one whom `decision` names.
     #[doc(hidden)]
     pub fn way_of(&self, decision: &Decision<'_>, visit: &Visit<'_>) -> &'static str {
-        if visit.user.is_none() && visit.passes.is_empty() && self.referrers.is_empty() {
+        let is_first = || self.tables.first_owner(self.find_list(visit.address)) == decision.owner;
+        if visit.user.is_none()
+            && visit.passes.is_empty()
+            && self.referrers.is_empty()
+            && (!self.minds_regions || is_first())
+        {
             return MethodKind::Ip.usage_word();
         }
         let shown =
@@ -93,6 +101,7 @@ impl Snapshot {
             Some((Some(way), _)) => way.as_str(),
             Some((None, Basis::Credential)) => Way::Password.as_str(),
             Some((None, Basis::Referrer(_))) => Way::Referrer.as_str(),
+            Some((None, Basis::Region(_))) => MethodKind::Region.usage_word(),
             Some((None, Basis::Address(_) | Basis::Roaming(_))) | None => {
                 MethodKind::Ip.usage_word()
             }
@@ -106,7 +115,9 @@ impl Snapshot {
         evidence: &Evidence,
         visit: &Visit<'_>,
     ) -> Decision<'_> {
-        let identities = evidence.identities.iter().map(|shown| (shown.owner, shown.is_off_site()));
+        let identities =
+            evidence.identities.iter().filter(|it| self.has_say(it, product, visit.at));
+        let identities = identities.map(|shown| (shown.owner, shown.is_off_site()));
         let decision = self.weigh(product, identities, visit);
         let would_grant =
             |owner| self.weigh(product, [(owner, false)].into_iter(), visit).is_allowed();

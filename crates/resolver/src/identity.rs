@@ -18,8 +18,10 @@ pub(crate) enum Basis {
     Referrer(Reverse<usize>),
     /// With its place in the address's list, which is already in order.
     Address(usize),
-    /// Likewise. It comes last, as where a browser is says more than where it was.
+    /// Likewise. It comes after that, as where a browser is says more than where it was.
     Roaming(usize),
+    /// With its place among the regions that hold the address, the narrowest first.
+    Region(usize),
 }
 
 /// An owner that the visitor is recognised as.
@@ -36,6 +38,10 @@ pub(crate) struct Shown {
 impl Shown {
     pub(crate) fn by(basis: Basis, method: MethodRow) -> Self {
         Self { basis, owner: method.owner, method: Some(method), way: None }
+    }
+
+    pub(crate) fn is_by_region(&self) -> bool {
+        matches!(self.basis, Basis::Region(_))
     }
 
     pub(crate) fn is_off_site(&self) -> bool {
@@ -73,9 +79,9 @@ pub(crate) struct Evidence {
 
 impl Evidence {
     pub(crate) fn put_in_order(&mut self, tables: &Tables) {
-        self.identities.sort_by_key(|&Shown { basis, owner, .. }| {
+        self.identities.sort_by_key(|shown @ &Shown { basis, owner, .. }| {
             let row = tables.owners.get(owner as usize);
-            (row.is_none_or(|row| row.site == NONE), basis, owner)
+            (shown.is_by_region(), row.is_none_or(|row| row.site == NONE), basis, owner)
         });
         self.near.sort_by_key(|near| near.finding != Finding::OutsideProxyNetwork);
     }
@@ -103,6 +109,7 @@ impl Snapshot {
         if let Some(referrer) = visit.referrer.and_then(Referrer::parse) {
             self.check_referrer(&self.referrers, &referrer, visit.address, &mut evidence);
         }
+        evidence.identities.extend(self.identities_by_region(visit));
         evidence.put_in_order(&self.tables);
         evidence
     }

@@ -29,6 +29,7 @@
 //! - [`Snapshot::entitlements`] lists all that a visitor may use.
 //! - [`Snapshot::explain`] shows each identity and term that was weighed.
 //! - [`Resolver`] holds the snapshot of a running service, and swaps it while in use.
+//! - [`RegionFile`] tells where addresses are, for customers who bought for a whole state or country.
 //!
 //! Only opening a snapshot can fail. A decision cannot: whatever is not granted is denied.
 //!
@@ -46,6 +47,8 @@ pub mod pass;
 mod preferences;
 mod reason;
 mod referrers;
+mod region_file;
+mod regions;
 mod resolver;
 mod snapshot;
 mod url_content;
@@ -56,6 +59,7 @@ pub use decision::Decision;
 pub use explanation::{Explanation, Finding, Identity, Method, Miss, Term};
 pub use preferences::Preferences;
 pub use reason::Reason;
+pub use region_file::{RegionFile, RegionFileError};
 pub use resolver::{Current, Resolver};
 #[doc(inline)]
 pub use sitepass_snapshot::{Error, PublicKey};

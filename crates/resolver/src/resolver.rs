@@ -50,10 +50,12 @@ impl Resolver {
         Current(self.snapshot.load())
     }
 
-    /// Uses `snapshot` from now on. Decisions under way finish on the old one.
+    /// Uses `snapshot` from now on. Decisions under way finish on the old one. If it has no
+    /// [`RegionFile`](crate::RegionFile), it is given that of the old one.
     pub fn replace(&self, snapshot: Snapshot) {
         let _swapping = self.swapping.lock().unwrap_or_else(PoisonError::into_inner);
-        self.snapshot.store(Arc::new(snapshot));
+        let file = snapshot.region_file.clone().or(self.snapshot.load().region_file.clone());
+        self.snapshot.store(Arc::new(snapshot.with_regions(file)));
     }
 
     /// Swaps in the export that is now in the snapshot's folder, and tells whether there was a new

@@ -11,7 +11,7 @@ use sitepass_snapshot::{Manifest, NONE, Tables};
 
 use crate::pass::{Institution, Mark, marks};
 use crate::referrers::Referrers;
-use crate::{Error, PublicKey};
+use crate::{Error, PublicKey, RegionFile};
 
 /// All that decisions need, held in memory. It never changes, and threads can share it.
 ///
@@ -37,6 +37,9 @@ pub struct Snapshot {
     pub(crate) trust: Trust,
     /// Made when it is first searched.
     pub(crate) institutions: OnceLock<Vec<Institution>>,
+    pub(crate) region_file: Option<RegionFile>,
+    /// Whether it has that, and a method that needs it.
+    pub(crate) minds_regions: bool,
     revision: u64,
     origin: Option<Origin>,
 }
@@ -72,7 +75,7 @@ impl Snapshot {
         latest.may_follow(manifest)?;
         let next = Self::load(folder, pinned.as_ref())?;
         next.origin.iter().try_for_each(|origin| origin.manifest.may_follow(manifest))?;
-        Ok(Some(next))
+        Ok(Some(next.with_regions(self.region_file.clone())))
     }
 
     fn load(folder: &Path, pinned: Option<&PublicKey>) -> Result<Self, Error> {
@@ -119,6 +122,8 @@ impl Snapshot {
                 .collect::<Result<_, _>>()?,
             trust: tables.trust()?,
             institutions: OnceLock::new(),
+            region_file: None,
+            minds_regions: false,
             tables,
             revision,
             origin,

@@ -15,6 +15,7 @@ impl Tables {
             identity_providers: self.providers_of_kind(part)?,
             oidc_providers: self.providers_of_kind(part)?,
             partners: self.providers_of_kind(part)?,
+            library_systems: self.providers_of_kind(part)?,
         };
         trust.sort();
         Ok(trust)

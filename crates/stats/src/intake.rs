@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use sitepass_domain::{Customer, Kind, TimeZone, quoted};
 use sitepass_persistence::usage::Chunk;
 use sitepass_persistence::{Reading, Registry, Writing};
-use sitepass_resolver::{Snapshot, Visit};
+use sitepass_resolver::{RegionFile, Snapshot, Visit};
 
 use crate::catalogue::Catalogues;
 use crate::click::Click;
@@ -53,6 +53,7 @@ pub struct Intake<'a> {
     zone: TimeZone,
     now: DateTime<Utc>,
     robots: Robots,
+    region_file: Option<RegionFile>,
     snapshot: OnceLock<Snapshot>,
 }
 
@@ -79,7 +80,13 @@ impl<'a> Intake<'a> {
                 "usage is counted in {fixed}, so time_zone in sitepass.toml must stay so"
             )));
         }
-        Ok(Self { registry, zone, now, robots, snapshot: OnceLock::new() })
+        Ok(Self { registry, zone, now, robots, region_file: None, snapshot: OnceLock::new() })
+    }
+
+    /// The same, but an event that has only an address may be credited by its region.
+    #[must_use]
+    pub fn with_regions(self, region_file: Option<RegionFile>) -> Self {
+        Self { region_file, ..self }
     }
 
     /// The registry as a resolver sees it, less its suspensions, whose dates are not known.
@@ -90,7 +97,7 @@ impl<'a> Intake<'a> {
         let mut estate = self.registry.read(|reading| reading.estate())?;
         estate.customers.iter_mut().for_each(|customer| customer.suspended = false);
         estate.agreements.iter_mut().for_each(|agreement| agreement.suspended = false);
-        let snapshot = sitepass_export::preview(estate)?;
+        let snapshot = sitepass_export::preview(estate)?.with_regions(self.region_file.clone());
         Ok(self.snapshot.get_or_init(|| snapshot))
     }
 

@@ -63,6 +63,7 @@ pub fn estate(lines: &str) -> Estate {
             Kind::Federation => add(&mut estate.trust.federations, fields),
             Kind::IdentityProvider => add(&mut estate.trust.identity_providers, fields),
             Kind::OidcProvider => add(&mut estate.trust.oidc_providers, fields),
+            Kind::LibrarySystem => add(&mut estate.trust.library_systems, fields),
             Kind::Partner => add(&mut estate.trust.partners, fields),
             other => panic!("an estate has no {other}"),
         }

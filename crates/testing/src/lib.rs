@@ -6,8 +6,10 @@ mod estate;
 mod generate;
 pub mod naive;
 pub mod oidc;
+pub mod regions;
 mod registry;
 pub mod saml;
+pub mod sip2;
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;

@@ -72,6 +72,7 @@ impl TestRegistry {
                 writing.put(trust.federations)?,
                 writing.put(trust.identity_providers)?,
                 writing.put(trust.oidc_providers)?,
+                writing.put(trust.library_systems)?,
                 writing.put(trust.partners)?,
             ])
         });

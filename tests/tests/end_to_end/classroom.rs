@@ -1,3 +1,4 @@
 //! Readers who start from a course, a school's portal or a library card, in Chromium.
 
+mod cards;
 mod languages;

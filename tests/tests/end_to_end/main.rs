@@ -23,6 +23,7 @@ mod orders;
 mod promises;
 mod publishing;
 mod real_input;
+mod regions;
 mod robots;
 mod society;
 mod undo;

@@ -4,10 +4,11 @@ use chrono::NaiveDate;
 use handlebars::handlebars_helper;
 use rust_embed::Embed;
 use serde_json::{Value, json};
+use sitepass_operations::KindForm;
 use sitepass_web::{Chart, TemplateError, Templates};
 
 use super::paths::{encoded, path_to, with_query};
-use super::words;
+use super::{methods, words};
 
 /// How many days a timeline shows on each side of today.
 const TIMELINE_DAYS: f64 = 730.0;
@@ -34,6 +35,9 @@ pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
     handlebars_helper!(requests_chart: |months: array| json!(chart_of_requests(months)));
     handlebars_helper!(any_filled: |fields: array, *args| fields.iter().any(|field| args.contains(&&field["name"]) && !text(&field["value"]).is_empty()));
     handlebars_helper!(alike: |lines: array| grouped_alike(lines));
+    handlebars_helper!(method_menu: |owner: str, id: Json| methods::menu(owner, text(id)));
+    handlebars_helper!(method_parts: |kind: Json, value: Json| methods::parts(text(kind), text(value)));
+    handlebars_helper!(method_edit: |kind: Json| KindForm::edit_action(text(kind)));
 
     let mut templates = Templates::load::<F>()?;
     macro_rules! add {
@@ -41,6 +45,7 @@ pub(crate) fn load<F: Embed>() -> Result<Templates, TemplateError> {
     }
     add!(url, link, query, label, word, sentence, date, time, money, join, count);
     add!(any_filled, grouped, alike, bar, any_in_force, requests_chart);
+    add!(method_menu, method_parts, method_edit);
     Ok(templates)
 }
 

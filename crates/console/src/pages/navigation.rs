@@ -67,7 +67,7 @@ const SECTIONS: &[Section] = {
             "preferences",
             "url_rules",
         ]),
-        Section::new(Records, "methods", "Methods"),
+        Section::new(Records, "methods", "Methods").also(&["library_systems"]),
         Section::new(Records, "proxies", "Proxy networks"),
         Section::new(Records, "federations", "Federations").also(&[
             "identity_providers",

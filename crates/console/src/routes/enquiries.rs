@@ -70,7 +70,13 @@ pub(super) fn endpoints() -> [Endpoint; 4] {
         ConflictsPage::new,
     );
     let find = Work::read(|call, reading| search::search(reading, call.input.get("q")));
-    let explanation = Work::read(|call, reading| explain::explain(reading, &call.request()));
+    let explanation = Work::read(|call, reading| {
+        explain::explain_with_regions(
+            reading,
+            &call.request(),
+            call.console.setup.region_file.as_ref(),
+        )
+    });
     let anything = Param::new(
         "q",
         FieldType::Text,

@@ -5,7 +5,7 @@ pub(crate) mod details;
 pub(crate) mod list;
 
 use actix_web::http::Method;
-use sitepass_domain::{Federation, Field, FieldType, Kind, RelyingParty};
+use sitepass_domain::{Federation, Field, FieldType, Kind, LibrarySystem, RelyingParty};
 use sitepass_operations::{Param, record};
 
 use self::details::DetailsPage;
@@ -16,11 +16,12 @@ use crate::call::Write;
 use crate::endpoint::{Endpoint, ResultSchema, Work};
 use crate::pages::pager::PAGING;
 
-const VERSION: Param =
+pub(super) const VERSION: Param =
     Param::new("record_version", FieldType::Text, "", "The version that you read.").hidden();
 
 /// The fields that a form also offers to take from a file.
-const PASTED: [&Field; 3] = [
+const PASTED: [&Field; 4] = [
+    LibrarySystem::FIELD.certificate.field(),
     Federation::FIELD.certificate.field(),
     Federation::FIELD.metadata.field(),
     RelyingParty::FIELD.certificate.field(),

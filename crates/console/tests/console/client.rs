@@ -16,6 +16,7 @@ use futures_util::future::LocalBoxFuture;
 use serde_json::Value;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::{PasswordHash, Scope, StaffMember, StaffRole};
+use sitepass_installation::{Installation, Place};
 use sitepass_testing::{TestRegistry, author, estate, quick_hash, rng};
 
 pub(crate) const PASSWORD: &str = "a long enough password";
@@ -59,6 +60,11 @@ pub(crate) struct Browser<'a> {
 impl Office {
     /// It has one member of staff for each role, named after it.
     pub(crate) fn with(text: &str) -> Self {
+        Self::configured(text, "")
+    }
+
+    /// The same, with these settings for library systems.
+    pub(crate) fn configured(text: &str, settings: &str) -> Self {
         static HASH: LazyLock<PasswordHash> =
             LazyLock::new(|| quick_hash(PASSWORD).parse().unwrap());
         let (registry, elapsed) =
@@ -75,8 +81,13 @@ impl Office {
             };
             registry.write(&author(), |writing| writing.put_staff_member(&member)).unwrap();
         }
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("sitepass.toml"), settings).unwrap();
+        let place = Place { data_dir: Some(folder.path().into()), database_url: None };
         let seconds = elapsed.clone();
         let console = Console::new(Setup {
+            sip2: sitepass_sip2::Client::new(&Installation::at(place).unwrap()).unwrap(),
+            region_file: None,
             registry: registry.clone(),
             key: [7; 32],
             proxies: Default::default(),

@@ -33,6 +33,7 @@ fn is_allowed(role: StaffRole, route: &RouteSummary) -> bool {
     let is_trust = ["federations", "_providers", "services", "network_members", "partners"]
         .iter()
         .any(|word| path.contains(word));
+    let is_trust = is_trust || (path.contains("library_systems") && !path.ends_with("/test"));
     let is_staff = is_staff
         || (is_trust && !only_reads && !path.ends_with("/map-groups") && !path.ends_with("/offer"));
     if ["/individuals", "/misuse", "/outbox", "/licence"]
@@ -204,6 +205,10 @@ async fn markup_in_any_field_stays_text() {
         (
             Kind::OidcProvider,
             format!("id=o, name={M}, issuer=https://a.example/{M}, client_id={M}, scope_claim={M}"),
+        ),
+        (
+            Kind::LibrarySystem,
+            format!("id=l, name={M}, server=a.example:1, software=koha, login_user={M}"),
         ),
         (
             Kind::RelyingParty,

@@ -11,6 +11,7 @@ mod guards;
 mod idempotency;
 mod importing;
 mod importing_api;
+mod method_forms;
 mod off_site;
 mod orders;
 mod pages;

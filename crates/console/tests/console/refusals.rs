@@ -55,6 +55,10 @@ const BAD: &str = "
     federations id=g, name=G, source=../g.xml => the bare name of a file
     identity_providers federation_id=f, entity_id=e, name=E, sign_in_url=https://e.example, certificates= => a key that signs
     oidc_providers id=g, name=G, issuer=http://g.example, client_id=g => must start with https
+    library_systems id=l, name=L, server=tcp://l.example:6001, software=koha => as in sip.library.example:6001
+    library_systems id=l, name=L, server=l.example:6001, software=koha, login_user=a|b => would end it
+    library_systems id=l, name=L, server=l.example:6001, software=koha, certificate=a PRIVATE KEY => holds a private key
+    methods customer_id=d, kind=sip2, value=l home=main => a library system with its conditions
     services id=s, name=S, protocol=saml, return_urls=https://s.example, certificate=not one => its certificate is damaged
     network_members id=101, name=N, issuer=https://n.example => a home needs both
     partners id=twin, name=T, role=organisation, issuer=https://o.example => has this issuer and role

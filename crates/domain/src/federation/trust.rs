@@ -1,7 +1,8 @@
 //! The providers that methods name, and how one is found.
 
 use crate::{
-    FederatedRule, Federation, IdentityProvider, MethodKind, Moment, OidcProvider, Partner,
+    FederatedRule, Federation, IdentityProvider, LibrarySystem, MethodKind, Moment, OidcProvider,
+    Partner, PatronRule,
 };
 
 /// Every federation and OpenID Connect provider, and the identity providers that methods name.
@@ -15,6 +16,8 @@ pub struct Trust {
     pub oidc_providers: Vec<OidcProvider>,
     /// The partners, of whom the organisations vouch for members.
     pub partners: Vec<Partner>,
+    /// The library systems, which vouch for cards.
+    pub library_systems: Vec<LibrarySystem>,
 }
 
 /// One at which a visitor can sign in.
@@ -32,6 +35,7 @@ impl Trust {
         self.federations.sort_by(|a, b| a.id.cmp(&b.id));
         self.identity_providers
             .sort_by(|a, b| (&a.entity_id, &a.federation).cmp(&(&b.entity_id, &b.federation)));
+        self.library_systems.sort_by(|a, b| a.id.cmp(&b.id));
         self.partners.sort_by(|a, b| a.id.cmp(&b.id));
         self.oidc_providers.sort_by(|a, b| a.id.cmp(&b.id));
     }
@@ -56,6 +60,12 @@ impl Trust {
                 ))
             });
         each.collect()
+    }
+
+    /// The library system that `rule` names.
+    pub fn library_system(&self, rule: &PatronRule) -> Option<&LibrarySystem> {
+        let found = self.library_systems.binary_search_by(|it| it.id.cmp(rule.system()));
+        self.library_systems.get(found.ok()?)
     }
 
     /// Those that a method of `kind` with `rule` means.

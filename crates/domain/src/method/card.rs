@@ -7,9 +7,19 @@ use std::str::FromStr;
 use argon2::{Algorithm, Argon2, Params, Version};
 use rand_core::CryptoRng;
 
-use crate::Invalid;
-use crate::choice;
 use crate::value::text::{Shape, checked};
+use crate::{FieldType, Invalid, MethodForm, Part, choice};
+
+pub(super) const FORM: MethodForm = MethodForm {
+    noun: "a card rule",
+    about: "Lets in any card number of this shape, without asking the library.",
+    parts: &[
+        Part::new("prefix", "Cards start with", "Readers may leave it out.").without_spaces(),
+        Part::new("length", "Length", "Of the whole number, such as 14 or 10-14.").without_spaces(),
+        Part::new("check", "Check digit", "Codabar cards mostly have Luhn's.")
+            .holding(FieldType::Choice(CheckDigit::WORDS)),
+    ],
+};
 
 /// A card's number, in upper case and without the spaces, dots and dashes that people type.
 #[derive(Clone, PartialEq, Eq)]

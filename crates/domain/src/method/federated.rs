@@ -5,7 +5,57 @@ use std::str::FromStr;
 
 use crate::federation::scope;
 use crate::value::text::{Shape, checked};
-use crate::{Claims, Groups, Invalid, Provider, Trait};
+use crate::{Claims, FieldType, Groups, Invalid, Kind, MethodForm, Part, Provider, Trait};
+
+const SCOPE: Part =
+    Part::new("scope", "Scope", "One domain, such as school.example, or *.school.example.");
+const ORGANISATION: Part = Part::new(
+    "organisation",
+    "Organisation",
+    "The provider's id for it, such as a district's or a tenant's.",
+);
+const AFFILIATION: Part = Part::new(
+    "affiliation",
+    "Affiliations",
+    "Any of member, student, staff and so on, with commas between.",
+)
+.without_spaces();
+const ENTITLEMENT: Part = Part::new("entitlement", "Entitlement", "Such as common-lib-terms.");
+
+pub(super) const SAML_FORM: MethodForm = MethodForm {
+    noun: "a SAML sign-in",
+    about: "Lets in those who sign in at this identity provider, and meet each condition that is given.",
+    parts: &[
+        Part::new("provider", "Entity id", "As in its federation's metadata.").leading(),
+        Part::new("federation", "Federation", "Blank for any that has the provider.")
+            .holding(FieldType::Reference(Kind::Federation)),
+        SCOPE,
+        ORGANISATION,
+        AFFILIATION,
+        ENTITLEMENT,
+    ],
+};
+
+pub(super) const OIDC_FORM: MethodForm = MethodForm {
+    noun: "an OpenID Connect sign-in",
+    about: "Lets in those who sign in at this provider, and meet each condition that is given. Without a \
+            scope or an organisation, that is everyone who has an account there.",
+    parts: &[
+        Part::new("provider", "Provider", "")
+            .leading()
+            .holding(FieldType::Reference(Kind::OidcProvider)),
+        SCOPE,
+        ORGANISATION,
+        AFFILIATION,
+        ENTITLEMENT,
+        Part::new(
+            "groups",
+            "Groups",
+            "Only at the hub of a sign-on network. A reader needs them all.",
+        )
+        .without_spaces(),
+    ],
+};
 
 const PARTS: [&str; 6] =
     ["federation", "scope", "organisation", "affiliation", "entitlement", "groups"];

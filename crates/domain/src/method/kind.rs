@@ -1,8 +1,9 @@
 //! The kinds of method, and what each is called.
 
+use super::{card, federated, patron_rule, referrer, region};
 use crate::{
-    CardRule, FederatedRule, Invalid, IpRange, MultiOctet, Offer, Reading, ReferrerPattern,
-    SearchTerm, UsageName, UserName, choice, read_exclusions, read_ranges,
+    CardRule, FederatedRule, Invalid, IpRange, MethodForm, MultiOctet, Offer, PatronRule, Reading,
+    ReferrerPattern, Region, SearchTerm, UsageName, UserName, choice, read_exclusions, read_ranges,
 };
 
 choice! {
@@ -28,6 +29,10 @@ choice! {
         Oidc = "oidc",
         /// [`Proof::Membership`](crate::Proof::Membership)
         Membership = "membership",
+        /// [`Proof::Sip2`](crate::Proof::Sip2)
+        Sip2 = "sip2",
+        /// [`Proof::Region`](crate::Proof::Region)
+        Region = "region",
     }
 }
 
@@ -60,6 +65,26 @@ impl MethodKind {
             Self::Saml => "SAML",
             Self::Oidc => "OpenID Connect",
             Self::Membership => "Member's pass",
+            Self::Sip2 => "Library card and PIN",
+            Self::Region => "Region",
+        }
+    }
+
+    /// Its form in the console, unless an action of its own adds it.
+    pub fn form(self) -> Option<&'static MethodForm> {
+        match self {
+            Self::Referrer => Some(&referrer::FORM),
+            Self::RemoteSetup => Some(&referrer::SET_UP_FORM),
+            Self::Card => Some(&card::FORM),
+            Self::Saml => Some(&federated::SAML_FORM),
+            Self::Oidc => Some(&federated::OIDC_FORM),
+            Self::Sip2 => Some(&patron_rule::FORM),
+            Self::Region => Some(&region::FORM),
+            Self::Ip
+            | Self::IpExclude
+            | Self::Password
+            | Self::CookiePassword
+            | Self::Membership => None,
         }
     }
 
@@ -76,6 +101,8 @@ impl MethodKind {
             Self::Saml => ("saml", "Institutional sign-in (SAML)"),
             Self::Oidc => ("oidc", "Institutional sign-in (OpenID Connect)"),
             Self::Membership => ("membership", "Member's pass"),
+            Self::Sip2 => ("sip2", "Library card and PIN"),
+            Self::Region => ("region", "Region"),
         };
         Some(UsageName { word, label })
     }
@@ -88,7 +115,7 @@ impl MethodKind {
     /// What its passes are tied to. Cookies depend on it, so it never changes.
     pub fn pass_binding(self) -> PassBinding {
         match self {
-            Self::Card => PassBinding::Owner,
+            Self::Card | Self::Sip2 => PassBinding::Owner,
             Self::RemoteSetup => PassBinding::Network,
             Self::Membership => PassBinding::Subject,
             Self::Ip
@@ -96,6 +123,7 @@ impl MethodKind {
             | Self::Referrer
             | Self::Password
             | Self::CookiePassword
+            | Self::Region
             | Self::Saml
             | Self::Oidc => PassBinding::Secret,
         }
@@ -104,13 +132,14 @@ impl MethodKind {
     /// Whether it lets visitors in on the word of a provider or a partner.
     pub fn is_vouched_for(self) -> bool {
         match self {
-            Self::Saml | Self::Oidc | Self::Membership => true,
+            Self::Saml | Self::Oidc | Self::Membership | Self::Sip2 => true,
             Self::Ip
             | Self::IpExclude
             | Self::Referrer
             | Self::Password
             | Self::CookiePassword
             | Self::RemoteSetup
+            | Self::Region
             | Self::Card => false,
         }
     }
@@ -144,6 +173,8 @@ impl MethodKind {
             Self::Card => value.parse::<CardRule>()?.to_string(),
             Self::Saml | Self::Oidc => value.parse::<FederatedRule>()?.to_string(),
             Self::Membership => value.parse::<Offer>()?.to_string(),
+            Self::Sip2 => value.parse::<PatronRule>()?.to_string(),
+            Self::Region => value.parse::<Region>()?.to_string(),
         })
     }
 
@@ -158,7 +189,10 @@ impl MethodKind {
             Self::Saml | Self::Oidc => {
                 SearchTerm::Provider(value.parse::<FederatedRule>().ok()?.provider().to_owned())
             }
-            Self::Card | Self::Membership => return None,
+            Self::Sip2 => {
+                SearchTerm::Provider(value.parse::<PatronRule>().ok()?.system().to_string())
+            }
+            Self::Card | Self::Membership | Self::Region => return None,
         })
     }
 }

@@ -5,7 +5,8 @@ use std::fmt;
 use crate::record::field::stored_as_displayed;
 use crate::{
     CardList, CardNumber, CardRule, FederatedRule, Field, Invalid, IpRange, Kind, Method,
-    MethodKind, Offer, PasswordHash, Reader, ReferrerPattern, UserName, Values, Way,
+    MethodKind, Offer, PasswordHash, PatronRule, Reader, ReferrerPattern, Region, UserName, Values,
+    Way,
 };
 
 pub(super) const NO_SECRET: &str = "only a password or a list of cards has a secret";
@@ -33,6 +34,10 @@ pub enum Proof {
     Oidc(FederatedRule),
     /// A timed pass that a member got by this offer.
     Membership(Box<Offer>),
+    /// A card that a library's system accepts, and that fits this rule.
+    Sip2(Box<PatronRule>),
+    /// An address in this region.
+    Region(Region),
 }
 
 impl Proof {
@@ -49,6 +54,8 @@ impl Proof {
             Self::Saml(_) => MethodKind::Saml,
             Self::Oidc(_) => MethodKind::Oidc,
             Self::Membership(_) => MethodKind::Membership,
+            Self::Sip2(_) => MethodKind::Sip2,
+            Self::Region(_) => MethodKind::Region,
         }
     }
 
@@ -91,6 +98,12 @@ impl Proof {
         Some(rule)
     }
 
+    /// Its rule, if a library's system checks its cards.
+    pub fn patron_rule(&self) -> Option<&PatronRule> {
+        let Self::Sip2(rule) = self else { return None };
+        Some(rule)
+    }
+
     /// Its password or its card numbers, as they are hashed.
     pub fn secret(&self) -> Option<&str> {
         match self {
@@ -102,6 +115,8 @@ impl Proof {
             | Self::RemoteSetup(_)
             | Self::Saml(_)
             | Self::Oidc(_)
+            | Self::Sip2(_)
+            | Self::Region(_)
             | Self::Membership(_) => None,
         }
     }
@@ -154,6 +169,8 @@ impl Proof {
             }
             MethodKind::Saml => Self::Saml(reader.required(value, str::parse)?),
             MethodKind::Oidc => Self::Oidc(reader.required(value, str::parse)?),
+            MethodKind::Sip2 => Self::Sip2(Box::new(reader.required(value, str::parse)?)),
+            MethodKind::Region => Self::Region(reader.required(value, str::parse)?),
             MethodKind::Membership => {
                 Self::Membership(Box::new(reader.required(value, str::parse)?))
             }
@@ -183,6 +200,8 @@ impl fmt::Display for Proof {
             Self::Password(name, _) | Self::CookiePassword(name, _) => name.fmt(f),
             Self::Card(rule, _) => rule.fmt(f),
             Self::Membership(offer) => offer.fmt(f),
+            Self::Sip2(rule) => rule.fmt(f),
+            Self::Region(region) => region.fmt(f),
             Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
         }
     }

@@ -6,8 +6,27 @@ use std::str::FromStr;
 use percent_encoding::percent_decode_str;
 use url::{Host, Url};
 
-use crate::Invalid;
 use crate::value::text::{Shape, checked};
+use crate::{Invalid, MethodForm, Part};
+
+const PAGE: Part = Part::new(
+    "url",
+    "Page",
+    "Its URL. Every page below it counts too, and *. stands for subdomains.",
+)
+.leading();
+
+pub(super) const FORM: MethodForm = MethodForm {
+    noun: "a referrer",
+    about: "Lets in whoever follows a link from this page, which only members should be able to open.",
+    parts: &[PAGE],
+};
+
+pub(super) const SET_UP_FORM: MethodForm = MethodForm {
+    noun: "a remote set-up page",
+    about: "Whoever follows a link from this page can make an account for use from home.",
+    parts: &[PAGE],
+};
 
 /// A registered page, which also stands for every page below it.
 #[derive(Debug, Clone, PartialEq, Eq)]

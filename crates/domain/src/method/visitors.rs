@@ -1,8 +1,8 @@
 //! Whom a method lets in, so that two methods, or one before and after a change, can be compared.
 
 use crate::{
-    CardList, CardRule, FederatedRule, MethodKind, Offer, Partner, Proof, Provider, ProviderId,
-    ReferrerPattern, Trait, Trust, UserName,
+    CardList, CardRule, FederatedRule, LibrarySystem, MethodKind, Offer, Partner, PatronRule,
+    Proof, Provider, ProviderId, ReferrerPattern, Region, Trait, Trust, UserName,
 };
 
 /// Some of the visitors whom a method other than a range lets in.
@@ -17,6 +17,8 @@ enum Who<'a> {
     WithCard(&'a CardRule, Option<&'a CardList>),
     SignedIn(SignIn<'a>),
     Members(Membership<'a>),
+    Patrons(&'a LibrarySystem, &'a PatronRule),
+    InRegion(&'a Region),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -47,6 +49,10 @@ impl Proof {
                 vec![Who::Named(self.kind(), name)]
             }
             Self::Card(rule, list) => vec![Who::WithCard(rule, list.as_ref())],
+            Self::Sip2(rule) => {
+                Vec::from_iter(trust.library_system(rule).map(|it| Who::Patrons(it, rule)))
+            }
+            Self::Region(region) => vec![Who::InRegion(region)],
             Self::Saml(rule) | Self::Oidc(rule) => {
                 let providers = trust.meant_by(self.kind(), rule).into_iter();
                 let usable = providers.filter(|it| {
@@ -93,6 +99,10 @@ impl Visitors<'_> {
                 matches!(inner.0, Who::Named(theirs, same) if (kind, name) == (theirs, same))
             }
             Who::WithCard(..) => self.cards_missing_of(inner) == Some(0),
+            Who::Patrons(system, rule) => {
+                matches!(inner.0, Who::Patrons(theirs, asked) if system.covers(theirs) && rule.covers(asked))
+            }
+            Who::InRegion(own) => matches!(inner.0, Who::InRegion(theirs) if own.covers(theirs)),
             Who::SignedIn(own) => matches!(inner.0, Who::SignedIn(theirs) if own.covers(theirs)),
             Who::Members(own) => matches!(inner.0, Who::Members(theirs) if own.covers(theirs)),
         }

@@ -27,6 +27,8 @@ pub enum Way {
     Oidc,
     /// By an organisation's membership, free or for a price.
     Membership,
+    /// By a card that its library's system accepted.
+    Sip2,
 }
 
 /// What usage events and reports call one way of being recognised.
@@ -61,6 +63,7 @@ impl Way {
             Self::Saml => MethodKind::Saml,
             Self::Oidc => MethodKind::Oidc,
             Self::Membership => MethodKind::Membership,
+            Self::Sip2 => MethodKind::Sip2,
         }
     }
 
@@ -86,6 +89,7 @@ impl Way {
             | Self::Workstation
             | Self::Referrer
             | Self::Card(_)
+            | Self::Sip2
             | Self::Saml
             | Self::Oidc
             | Self::Membership => false,

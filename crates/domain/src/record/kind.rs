@@ -42,6 +42,7 @@ macro_rules! all_kinds {
             federation: Federation = federations,
             federation::identity_provider: IdentityProvider = identity_providers,
             federation::oidc_provider: OidcProvider = oidc_providers,
+            library_system: LibrarySystem = library_systems,
             federation::relying_party: RelyingParty = services,
             network: NetworkMember = network_members,
             network::home_group: HomeGroup = home_groups,

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod cards;
+mod method_forms;
 mod paths;
 mod ranges;
 mod url_content;

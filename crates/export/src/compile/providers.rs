@@ -16,6 +16,7 @@ pub(super) fn add(mut trust: Trust, tables: &mut Tables) {
     add_all(&trust.identity_providers, basic_identity_provider, tables, &mut part);
     add_all(&trust.partners, |it| Some(it.clone()), tables, &mut part);
     add_all(&trust.oidc_providers, basic_oidc_provider, tables, &mut part);
+    add_all(&trust.library_systems, |_| None, tables, &mut part);
     tables.provider_part = part.to_bytes();
 }
 

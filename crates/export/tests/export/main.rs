@@ -12,4 +12,5 @@ mod office;
 mod privacy;
 mod properties;
 mod reference;
+mod regions;
 mod sharing;

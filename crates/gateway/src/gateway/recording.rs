@@ -76,7 +76,9 @@ impl Gateway {
     pub(super) fn record_return(&self, visitor: &Visitor) {
         if let (Browser::Returned(offer), Some(recorder)) = (visitor.browser, &self.usage) {
             let snapshot = self.snapshot();
-            recorder.record_return(offer, || snapshot.recognitions(&visitor.visit()));
+            let visit = visitor.visit();
+            let all = || [snapshot.recognitions(&visit), snapshot.recognitions_by_region(&visit)];
+            recorder.record_return(offer, || all().concat());
         }
     }
 

@@ -60,21 +60,26 @@ impl Gateway {
             }
             Err(refusal) => Err(refusal),
         };
-        match outcome {
-            Ok(_) => {
-                gateway.metrics.count_sign_in(SignInOutcome::Accepted);
-                gateway.sessions.change_cookie(visitor, CookieKind::Known, |known| {
+        gateway.note_try(visitor, name, outcome.as_ref().err().copied());
+        outcome
+    }
+
+    /// Counts a try of a secret for `name`. Unless it met a `refusal`, the browser is now known for that name.
+    pub(crate) fn note_try(&self, visitor: &mut Visitor, name: &str, refusal: Option<Refusal>) {
+        match refusal {
+            None => {
+                self.metrics.count_sign_in(SignInOutcome::Accepted);
+                self.sessions.change_cookie(visitor, CookieKind::Known, |known| {
                     known.remember(Guesses::mark_of(&known.id, name));
                 });
             }
-            Err(Refusal::Throttled(_)) => gateway.metrics.count_sign_in(SignInOutcome::Throttled),
-            Err(Refusal::Denied(_) | Refusal::AccountLapsed | Refusal::Unavailable) => {
-                gateway.metrics.count_sign_in(SignInOutcome::Refused);
+            Some(Refusal::Throttled(_)) => self.metrics.count_sign_in(SignInOutcome::Throttled),
+            Some(Refusal::Denied(_) | Refusal::AccountLapsed | Refusal::Unavailable) => {
+                self.metrics.count_sign_in(SignInOutcome::Refused);
             }
             // The queue has counted it.
-            Err(Refusal::Overloaded) => {}
+            Some(Refusal::Overloaded) => {}
         }
-        outcome
     }
 
     /// Runs `work`, which takes a core, in its turn and off the threads that answer `/auth`.

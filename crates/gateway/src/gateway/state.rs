@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use rand_core::CryptoRng;
 use sitepass_installation::{Installation, Settings};
-use sitepass_resolver::{Current, Resolver, Snapshot};
+use sitepass_resolver::{Current, RegionFile, Resolver, Snapshot};
 use sitepass_web::Proxies;
 
 use super::extensions::Extensions;
@@ -25,6 +25,7 @@ use crate::usage::Recorder;
 pub struct Gateway {
     pub(crate) setup: Setup,
     resolver: Resolver,
+    pub(super) region_file: Option<RegionFile>,
     pub(crate) store: Arc<GuardedStore>,
     pub(crate) sessions: Sessions,
     pub(super) seats: Arc<Seats>,
@@ -63,8 +64,10 @@ impl Gateway {
     ) -> Result<Self, Error> {
         let (installation, metrics) = (&setup.installation, Metrics::new());
         let store = Arc::new(GuardedStore::open(installation, &metrics)?);
+        let region_file = installation.region_file().map(RegionFile::open).transpose()?;
         Ok(Self {
-            resolver: Resolver::new(snapshot),
+            resolver: Resolver::new(snapshot.with_regions(region_file.clone())),
+            region_file,
             sessions: Sessions::open(installation, setup.rng)?,
             seats: Arc::new(Seats::new(store.clone(), &installation.settings.gateway)),
             guesses: Guesses::new(),
@@ -88,6 +91,7 @@ impl Gateway {
     /// Decides by `snapshot` from now on.
     pub fn replace(&self, snapshot: Snapshot) {
         self.resolver.replace(snapshot);
+        self.warn_of_regions();
     }
 
     pub(crate) fn settings(&self) -> &Settings {

@@ -29,6 +29,7 @@ impl Gateway {
             jobs.extend([count_visits(gateway.clone()), write_usage(gateway.clone())]);
             jobs.extend(admin.map(|admin| send_usage(folder.into(), admin)));
         }
+        jobs.extend(Self::follow_regions(gateway));
         jobs.extend(ways_in::ALL.iter().flat_map(|way| way.jobs(gateway)));
         jobs
     }

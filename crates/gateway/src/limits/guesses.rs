@@ -27,12 +27,12 @@ const QUEUE_LIMIT_PER_NETWORK: usize = 128;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Refusal {
     Denied(Reason),
-    /// The password of a remote account is right, but it has expired or was revoked.
+    /// The secret of a remote account or a card is right, but it has expired or was revoked.
     AccountLapsed,
     Throttled(Duration),
     /// Too many are waiting for their passwords to be checked.
     Overloaded,
-    /// The runtime store is down.
+    /// The runtime store is down, or a library's system.
     Unavailable,
 }
 

@@ -47,11 +47,14 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     let (visitor, visit) = (&call.visitor, call.visitor.visit());
     let mut seen = call.snapshot.recognitions(&visit);
     seen.dedup();
-    let identities = seen.iter().map(|seen| Identity {
+    let regions = call.snapshot.recognitions_by_region(&visit);
+    let seen = seen.iter().map(|it| (it, key!("by_address")));
+    let seen = seen.chain(regions.iter().map(|it| (it, key!("by_region"))));
+    let identities = seen.map(|(seen, without_pass)| Identity {
         id: seen.id,
         name: seen.name,
         location: seen.location,
-        recognised_by: seen.way.map_or(key!("by_address"), ways_in::recognised_by),
+        recognised_by: seen.way.map_or(without_pass, ways_in::recognised_by),
     });
     let grants = call.snapshot.entitlements(&visit);
     let page = WhoPage {

@@ -22,6 +22,7 @@ mod routes;
 mod saml;
 mod seats;
 mod signing_in;
+mod sip2;
 mod templates;
 mod upgrading;
 mod wording;

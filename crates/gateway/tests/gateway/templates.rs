@@ -73,6 +73,11 @@ async fn every_template_renders() {
     network::sign_in(&browser, &hub, "101").await;
     renders("details", &browser.get("/sitepass/details").await, "maxlength=\"200\"");
 
+    let (_library, rig) = crate::sip2::start("");
+    let page = rig.browser(HOME).get("/sitepass/card-pin?library=port").await;
+    renders("card_pin", &page, "<strong>");
+    renders("_card_pin_form", &page, "<input id=\"pin\"");
+
     let shop = Shop::open();
     let browser = shop.rig.browser(HOME);
     let choices = browser.get("/sitepass/membership?return=/atlas/").await;

@@ -125,7 +125,7 @@ fn forget_history(writing: &mut Writing<'_>, customer: &Values) -> Result<bool> 
     Ok(was_parent)
 }
 
-/// Finds a method of `kind` that the removal of the federation or OpenID provider `id` would leave without a provider.
+/// Finds a method of `kind` that the removal of the federation, provider or library system `id` would leave without one.
 fn need_of_methods(
     reading: &mut Reading<'_>,
     kind: MethodKind,
@@ -139,6 +139,9 @@ fn need_of_methods(
         Provider::Oidc(own) => own.id.as_str() == id,
     };
     let needs_it = |method: &&Method| {
+        if let Some(rule) = method.proof.patron_rule() {
+            return rule.system().as_str() == id;
+        }
         let meant = method.proof.rule().map(|rule| trust.meant_by(kind, rule)).unwrap_or_default();
         !meant.is_empty() && meant.iter().all(is_removed)
     };

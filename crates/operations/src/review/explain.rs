@@ -4,9 +4,11 @@
 //! that of the registry as it is now, at any size.
 
 mod advice;
+mod cards;
 mod content;
 mod federated;
 mod named;
+mod regions;
 mod rules;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,7 +23,7 @@ use sitepass_domain::{
     quoted,
 };
 use sitepass_persistence::Reading;
-use sitepass_resolver::{Finding, Visit};
+use sitepass_resolver::{Finding, RegionFile, Visit};
 
 use crate::catalogue::limits_of;
 use crate::operation::failure::ensure;
@@ -45,6 +47,12 @@ pub const PARAMS: &[Param] = &[
     Param::new("title", FieldType::Text, "Title id", ""),
     Param::new("item", FieldType::Text, "Item", "Its id, such as a DOI."),
     Param::new("published", FieldType::Text, "Published", "Such as 1997 or 1997-03."),
+    Param::new(
+        "library",
+        FieldType::Reference(Kind::Customer),
+        "Card of",
+        "The library that issued it. The card and any PIN are taken to be good.",
+    ),
     Param::new(
         "membership",
         FieldType::Text,
@@ -76,6 +84,8 @@ pub struct Explanation {
     pub location: Option<String>,
     /// The agreement that grants access, or whose term explains the denial.
     pub agreement: Option<String>,
+    /// The regions that the address lies in, the narrowest first.
+    pub regions: Vec<String>,
     /// The preferences that the product is given.
     pub preferences: BTreeMap<String, String>,
     /// The title, item and date that were asked for, if any were.
@@ -157,8 +167,17 @@ pub fn prepare(reading: &mut Reading<'_>) -> Result<Prepared> {
     Ok(prepared)
 }
 
-/// Explains the visit that `request` describes.
+/// Explains the visit that `request` describes, as a gateway without a file of regions would decide it.
 pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Explanation> {
+    explain_with_regions(reading, request, None)
+}
+
+/// The same as one with this `region_file` would.
+pub fn explain_with_regions(
+    reading: &mut Reading<'_>,
+    request: &Request<'_>,
+    region_file: Option<&RegionFile>,
+) -> Result<Explanation> {
     let input = request.input;
     let given = |name| Some(input.get(name)).filter(|text| !text.is_empty());
     let address = given("address").map(|text| {
@@ -176,10 +195,10 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         address.is_some()
             || page.is_some()
             || user.is_some()
-            || ["url", "title", "item"].into_iter().any(|name| given(name).is_some())
+            || ["url", "title", "item", "library"].into_iter().any(|name| given(name).is_some())
             || given("sign_in").or(given("membership")).is_some(),
         "address",
-        "give an address, a referrer, a user name, a member's pass or an institutional sign-in",
+        "give an address, a referrer, a user name, a library card, a member's pass or an institutional sign-in",
     )?;
     let product: Product = named(reading, input, "product")?;
     let content = named::Named::read(reading, input, &product)?;
@@ -197,6 +216,10 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     if given("membership").is_some() {
         methods.extend(reading.find_by(Method::FIELD.kind, [&MethodKind::Membership])?);
     }
+    let regions = regions::Regions::read(reading, region_file, address)?;
+    methods.extend(regions.methods.iter().cloned());
+    let cards = cards::Cards::read(reading, input)?;
+    methods.extend(cards.methods.iter().cloned());
     let mut estate = bearing_on(reading, methods, &product)?;
     content.add_to(reading, &mut estate, &product)?;
 
@@ -217,7 +240,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     visit = referrer.as_deref().map_or(visit, |url| visit.with_referrer(url));
     visit = user.map_or(visit, |name| visit.with_verified_user(name));
 
-    let snapshot = sitepass_export::preview(estate.clone())?;
+    let snapshot = sitepass_export::preview(estate.clone())?.with_regions(region_file.cloned());
     let claims =
         pasted.iter().flat_map(|it| it.claims()).filter(|it| it.0.is_current(at.timestamp()));
     let mut passes = Vec::from_iter(
@@ -227,6 +250,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     passes.extend(
         offers.filter(|it| Some(it.0.organisation.as_str()) == given("membership")).map(|it| it.1),
     );
+    passes.extend(cards::Cards::passes(&snapshot, &visit));
     let visit = visit.with_passes(&passes);
     let (sign_in, unmet) = pasted
         .as_ref()
@@ -252,6 +276,8 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
     };
     let mut misses = Vec::from_iter(found.misses.iter().map(Miss::of));
     misses.extend(unmet.into_iter().take(50));
+    misses.extend(cards.misses);
+    misses.extend(regions.miss().filter(|_| !decision.is_allowed()));
     let denied = decision.customer().filter(|_| !decision.is_allowed());
     if let Some(site) = estate.customers.iter().find(|it| Some(it.id.as_str()) == denied) {
         let near = rules::near_misses(reading, site, &product.code, zone.day_at(at))?;
@@ -265,6 +291,7 @@ pub fn explain(reading: &mut Reading<'_>, request: &Request<'_>) -> Result<Expla
         customer: decision.customer().map(str::to_owned),
         location: decision.location().map(str::to_owned),
         agreement: decision.agreement().map(str::to_owned),
+        regions: regions.codes,
         preferences: decision
             .preferences()
             .map(|(key, value)| (key.into(), value.into()))

@@ -59,6 +59,11 @@ const START: &str = "
     methods customer_id=9, kind=oidc, value=o entitlement=x, proxy_network=n1
     methods customer_id=new, kind=card, value=prefix=1 length=4
     methods customer_id=9, kind=card, value=list, secret=5555;6666
+    library_systems id=l, name=L, server=l.example:1, software=koha, admits_expired=true, admits_blocked=true, without_pins=true
+    methods customer_id=new, kind=sip2, value=l prefix=1 branch=east,main
+    methods customer_id=9, kind=sip2, value=l class=adult
+    methods customer_id=new, kind=region, value=US-WI
+    methods customer_id=9, kind=region, value=US
     methods customer_id=new, kind=remote_setup, value=p.example/a
     methods customer_id=new, kind=referrer, value=p.example/a/b, proxy_network=n2
     methods customer_id=new, kind=ip, value=192.0.2.4-192.0.2.20
@@ -110,6 +115,12 @@ const TEXTS: &str = "
     saml.value: https://i.example ; https://i.example scope=s2.example ; https://i.example affiliation=student ; https://i.example federation=g
     oidc.value: o scope=s1.example ; o scope=*.s1.example ; o affiliation=staff
     membership.value: club product=zoo price=5 currency=EUR ; club product=atlas
+    sip2.value: l ; l prefix=12 branch=main ; l prefix=1 branch=east,main class=adult ; m
+    region.value: US ; US-MN ; CH
+    sip2.kind region.kind: sip2 ; region
+    certificate: -----BEGIN CERTIFICATE-----
+    server: m.example:1
+    institution_code: other
     ip.kind ip_exclude.kind: ip ; ip_exclude
     password.kind cookie_password.kind card.kind: cookie_password ; password
     referrer.kind remote_setup.kind: referrer ; remote_setup
@@ -243,6 +254,10 @@ fn shown<'a>(
     gaps
 }
 
+fn bears_on_access(kind: &Kind) -> bool {
+    !matches!(kind.rules().bears_on, BearsOn::Nobody)
+}
+
 /// The records of a kind, with each kind of method apart.
 fn groups(registry: &TestRegistry, kind: Kind) -> Vec<Vec<Values>> {
     let mut all = Vec::new();
@@ -273,7 +288,10 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
         for (kind, records) in
             kinds().flat_map(|kind| groups(&registry, kind).into_iter().map(move |it| (kind, it)))
         {
-            for field in fields(kind).map(Some).chain([None]) {
+            // More records are removed until one is missed, so that no kind is felt only by luck.
+            let is_unfelt = |_: &_| bears_on_access(&kind) && !felt.borrow().contains(&kind);
+            let removals = std::iter::repeat_n(None, 10).take_while(is_unfelt).chain([None]);
+            for field in fields(kind).map(Some).chain(removals) {
                 let Some((what, receipt, after)) = preview(&registry, &records, field, rng) else {
                     continue;
                 };
@@ -308,6 +326,6 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
     let is_fixed =
         |it: &(&str, &str)| ["bundles", "closings"].contains(&it.0) || *it == ("terms", "bundle");
     assert!(unchanged.iter().all(is_fixed), "these fields were never changed: {unchanged:?}");
-    let bearing = kinds().filter(|kind| !matches!(kind.rules().bears_on, BearsOn::Nobody));
+    let bearing = kinds().filter(bears_on_access);
     assert_eq!(BTreeSet::from_iter(bearing), felt.into_inner());
 }

@@ -7,8 +7,8 @@ use std::net::IpAddr;
 
 use chrono::{DateTime, Duration, Utc};
 use sitepass_domain::{
-    Attribute, BenefitRule, CardNumber, CustomerId, Day, Estate, IpRange, Method, MethodKind,
-    Moment, Owner, PartnerRole, Proof, Provider, Referrer, ReferrerMatch,
+    Attribute, BenefitRule, CardNumber, CustomerId, Day, Estate, IpRange, LibrarySystem, Method,
+    MethodKind, Moment, Owner, PartnerRole, Proof, Provider, Referrer, ReferrerMatch,
 };
 use sitepass_testing::{address, naive};
 
@@ -40,6 +40,10 @@ enum Shown {
     /// The right password for this name, to sign in or to set up a workstation.
     Name(MethodKind, &'static str),
     Card(CardNumber),
+    /// A card at a server and an institution, with its number, branch and class, and what is amiss with it.
+    Patron([&'static str; 6]),
+    /// An address that lies in these regions.
+    Resident(&'static [&'static str]),
     /// What the provider with this entity id, or this issuer and client id, says.
     Attributes([&'static str; 2], Vec<Attribute>),
     /// An instrument from an issuer, for a merchant, a product and a tier.
@@ -116,6 +120,17 @@ impl World {
         }
         let numbers = ["1234", "1999", "19999", "5555", "6666", "7777"];
         visitors.extend(numbers.map(|it| Shown::Card(CardNumber::parse(it).unwrap())));
+        let patrons = choices(&[
+            vec!["l.example:1", "m.example:1"],
+            vec!["", "other"],
+            vec!["1234", "1999", "5555"],
+            vec!["main", "east", "west"],
+            vec!["adult", "child"],
+            vec!["nothing", "pin", "expired", "blocked", "fines", "overdue"],
+        ]);
+        visitors.extend(patrons.into_iter().map(|it| Shown::Patron(it.try_into().unwrap())));
+        let places = [&["US", "US-WI"][..], &["US", "US-MN"], &["US"], &["CH"]];
+        visitors.extend(places.map(Shown::Resident));
         let saml = attributes(
             &["schacHomeOrganization"],
             &["eduPersonScopedAffiliation", "eduPersonAffiliation"],
@@ -206,6 +221,24 @@ impl World {
                 (method.proof.kind(), own.as_str()) == (*kind, *name)
             }
             (Proof::Card(..), Shown::Card(number)) => method.proof.way_for_card(number).is_some(),
+            (Proof::Sip2(rule), Shown::Patron([server, at, card, branch, class, amiss])) => {
+                let is_taken = |it: &LibrarySystem| {
+                    let passes = match *amiss {
+                        "pin" => it.without_pins,
+                        "expired" => it.admits_expired,
+                        "blocked" => it.admits_blocked,
+                        "fines" => !it.refuses_fines,
+                        "overdue" => !it.refuses_overdue,
+                        _ => true,
+                    };
+                    let institution = it.institution_code.as_ref().map_or("", |it| it.as_str());
+                    passes && institution == *at && it.server.to_string() == *server
+                };
+                trust.library_system(rule).is_some_and(is_taken)
+                    && rule.fits_card(card)
+                    && rule.fits_patron(branch, class)
+            }
+            (Proof::Region(own), Shown::Resident(codes)) => codes.contains(&&*own.to_string()),
             (Proof::Saml(rule) | Proof::Oidc(rule), Shown::Attributes(sender, attributes)) => {
                 trust.named(method.proof.kind(), rule.provider()).into_iter().any(|provider| {
                     let name = match provider {

@@ -47,6 +47,7 @@ const OTHERS: &str = "
     federations id=f, name=F, source=f.xml, certificate=a
     identity_providers federation_id=f, entity_id=https://i.example, name=I, sign_in_url=https://i.example/in, certificates=a
     oidc_providers id=o, name=O, issuer=https://o.example, client_id=c
+    library_systems id=l, name=L, server=l.example:6001, software=koha
     services id=s, name=S, protocol=oidc, return_urls=https://s.example, secret=three
     network_members id=101, name=N, return_urls=https://n.example, secret=four
     home_groups id=g, groups=1, product=zoo
@@ -227,8 +228,7 @@ fn undone(registry: &TestRegistry, revision: i64) -> Result<i64, TestCaseError> 
 fn undoing_each_change_and_then_each_undo_restores_the_dump() {
     // Each kind and verb that an undo has reversed, and each sort of step.
     let seen = RefCell::new(BTreeSet::new());
-    let cases = (any_estate(), vec(any_step(), 40));
-    let outcome = TestRunner::new(seeded(12)).run(&cases, |(text, steps)| {
+    let check = |(text, steps): (String, Vec<Step>)| {
         let registry = holding(&text);
         let (first, mut made) = (dumped(&registry), Vec::new());
         for step in &steps {
@@ -269,8 +269,17 @@ fn undoing_each_change_and_then_each_undo_restores_the_dump() {
         undone(&registry, emptied[0])?;
         prop_assert_eq!(dumped(&registry), first);
         Ok(())
-    });
-    outcome.unwrap();
+    };
+    TestRunner::new(seeded(12)).run(&(any_estate(), vec(any_step(), 40)), check).unwrap();
+    // Whichever kinds chance has passed over get steps of their own.
+    let unseen = kinds().into_iter().filter(|kind| !seen.borrow().contains(kind.as_str()));
+    let steps = Vec::from_iter(unseen.map(|kind| {
+        any::<[Index; 2]>().prop_map(move |[record, donor]| {
+            [Step::Edit { kind, record, donor, fields: 0 }, Step::Remove { kind, record }]
+        })
+    }));
+    let steps = steps.prop_map(|pairs| pairs.into_iter().flatten().collect());
+    TestRunner::new(seeded(2)).run(&(any_estate(), steps), check).unwrap();
     let actions =
         ["import", "agreements renew", "agreements split", "agreements merge", "customers merge"];
     let wanted = kinds().into_iter().map(Kind::as_str).chain(actions);

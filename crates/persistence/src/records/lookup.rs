@@ -96,7 +96,7 @@ impl Reading<'_> {
         self.look_up(&Vec::from_iter(hosts.take(BATCH)))
     }
 
-    /// The `saml` and `oidc` methods that name this provider.
+    /// The methods that name this provider or library system.
     pub fn methods_at(&mut self, provider: &str) -> Result<Vec<Method>, Error> {
         self.look_up(&[SearchTerm::Provider(provider.into())])
     }

@@ -48,6 +48,7 @@ impl Reading<'_> {
             identity_providers,
             oidc_providers: self.all()?,
             partners: self.all()?,
+            library_systems: self.all()?,
         };
         trust.sort();
         Ok(trust)

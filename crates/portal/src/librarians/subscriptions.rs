@@ -128,6 +128,8 @@ struct Ways {
     kinds: BTreeSet<MethodKind>,
     /// The library that a card names.
     library: String,
+    /// The ids of those whose cards a library system checks: its own, or its agreements'.
+    checked_libraries: BTreeSet<String>,
     /// Each provider's name, the parameter that names it in a link, and its id.
     providers: BTreeSet<(String, &'static str, String)>,
 }
@@ -149,17 +151,21 @@ fn ways_in(reading: &mut Reading<'_>, site: &Customer, today: Day) -> Result<Way
                 it.id().to_owned(),
             )
         });
+    let checked = all.iter().filter(|it| it.proof.kind() == MethodKind::Sip2);
+    let checked =
+        checked.map(|it| it.owner.parts()).map(|[site, _, agreement]| [site, agreement].concat());
     Ok(Ways {
         kinds: all.iter().map(|it| it.proof.kind()).collect(),
         library: if has_cards { site.id.to_string() } else { String::new() },
         providers: providers.collect(),
+        checked_libraries: checked.collect(),
     })
 }
 
 fn links(
     call: &Call<'_>,
     product: &Product,
-    Ways { kinds, library, providers }: &Ways,
+    Ways { kinds, library, checked_libraries, providers }: &Ways,
 ) -> Option<ProductLinks> {
     let prefix = product.url_prefixes.first()?.to_string();
     let base =
@@ -173,12 +179,21 @@ fn links(
         (MethodKind::RemoteSetup, "To set up a remote account", "remote", ""),
         (MethodKind::CookiePassword, "To set up a workstation", "workstation", ""),
     ];
-    let usual = PatronLink { text: "For most patrons".into(), url: format!("{origin}{path}") };
+    let with_pins = checked_libraries
+        .iter()
+        .map(|id| (MethodKind::Sip2, "With a library card and PIN", "card-pin", id.as_str()));
+    let is_by_region = kinds.contains(&MethodKind::Region);
+    let usual = if is_by_region {
+        "For everyone in the region, with no sign-in"
+    } else {
+        "For most patrons"
+    };
+    let usual = PatronLink { text: usual.into(), url: format!("{origin}{path}") };
     let through_providers = providers.iter().map(|(name, parameter, id)| PatronLink {
         text: format!("Through {name} (WAYFless)"),
         url: link(&format!("{origin}/sitepass/login"), [(*parameter, &**id), ("target", path)]),
     });
-    let by_pages = pages.into_iter().filter(|it| kinds.contains(&it.0));
+    let by_pages = with_pins.chain(pages).filter(|it| kinds.contains(&it.0));
     let by_pages = by_pages.map(|(_, text, page, library)| PatronLink {
         text: text.into(),
         url: link(&format!("{origin}/sitepass/{page}"), [("library", library), ("return", path)]),

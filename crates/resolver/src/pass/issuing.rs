@@ -40,6 +40,16 @@ impl<'a> ExportedMethod<'a> {
         Some(Library { id, name: tables.text_if_any(owner.name).unwrap_or(id) })
     }
 
+    /// Whether it is an agreement's own, and no site's.
+    pub fn is_agreements(self) -> bool {
+        self.snapshot.tables.owners.get(self.row.owner as usize).is_some_and(|it| it.site == NONE)
+    }
+
+    /// Its pass, whatever its proxy network. A decision checks that again.
+    pub fn pass_from_anywhere(self, way: Way, visit: &Visit<'_>) -> Pass {
+        self.snapshot.pass(way, self.row, visit)
+    }
+
     /// The pass for a visitor who has shown its proof, if they are inside any proxy network of its.
     pub fn pass(self, way: Way, visit: &Visit<'_>) -> Result<Pass, Reason> {
         let is_inside = self.snapshot.is_inside(self.row.network, visit.address);
@@ -180,9 +190,10 @@ impl Snapshot {
         Pass { way, mark: mark_of_method(&self.tables, method), since: visit.at }
     }
 
-    /// What the visitor is recognised as, in order of precedence.
+    /// What the visitor is recognised as, in order of precedence, other than by their region.
     pub fn recognitions(&self, visit: &Visit<'_>) -> Vec<Recognition<'_>> {
-        let identities = self.identify(visit).identities.into_iter();
+        let identities =
+            self.identify(visit).identities.into_iter().filter(|it| !it.is_by_region());
         identities.filter_map(|shown| self.recognition(shown.owner, shown.way)).collect()
     }
 
@@ -191,7 +202,7 @@ impl Snapshot {
         self.recognition(self.methods_marked(pass.mark).next()?.row.owner, Some(pass.way))
     }
 
-    fn recognition(&self, owner: u32, way: Option<Way>) -> Option<Recognition<'_>> {
+    pub(crate) fn recognition(&self, owner: u32, way: Option<Way>) -> Option<Recognition<'_>> {
         let (tables, owner) = (&self.tables, self.tables.owners.get(owner as usize)?);
         let [name, location] = [owner.name, owner.location].map(|span| tables.text_if_any(span));
         Some(Recognition {

@@ -107,3 +107,28 @@ fn the_first_resolver_grants_nothing_that_is_limited() {
     sitepass.run("sitepass-exporter export --out export");
     assert!(assert_read_alike(&sitepass, "export") >= 3 * 73);
 }
+
+#[test]
+#[ignore = "run by `cargo xtask interop compatibility`"]
+fn the_first_resolver_grants_nothing_by_a_region_or_a_library_system() {
+    let sitepass = Sitepass::on_its_own().with_district();
+    let files = [
+        ("customers", "id,name\nstate,State Library"),
+        ("agreements", "id,payer_id\nS,state"),
+        ("recipients", "agreement_id,customer_id\nS,state"),
+        ("terms", "agreement_id,term,product,start\nS,1,atlas,2020-01-01"),
+        ("library_systems", "id,name,server,software\nils,ILS,ils.example:6001,koha"),
+        ("methods", "customer_id,kind,value\nstate,region,US\nstate,sip2,ils"),
+    ];
+    sitepass_testing::regions::write(&sitepass.path("places.mmdb"), "203.0.113.0/24 US WI");
+    sitepass.install("sitepass-data", "[regions]\nfile = '../places.mmdb'", &files);
+    sitepass.export();
+    let visit = serde_json::json!({ "product": "atlas", "ip": "203.0.113.205" });
+    assert_eq!(sitepass.check([visit])[0]["customer"], "state");
+    // Today's reader is given no file of regions here, and so credits the state with nothing.
+    assert_read_alike(&sitepass, "export");
+    let visits = File::open(sitepass.path("visits")).unwrap();
+    let mut old = Command::new(provided("SITEPASS_OLD_READER"));
+    let old = old.arg(sitepass.path("export")).stdin(visits).output().unwrap();
+    assert!(!String::from_utf8(old.stdout).unwrap().contains("\"state\""));
+}

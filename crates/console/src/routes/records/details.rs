@@ -3,11 +3,11 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::{
-    Bundle, FieldType, IdentityProvider, Item, Kind, Method, OidcProvider, ProxyRange, TermLine,
-    Title, Values,
+    Bundle, FieldType, IdentityProvider, Item, Kind, LibrarySystem, Method, MethodKind,
+    OidcProvider, ProxyRange, Scope, TermLine, Title, Values,
 };
 use sitepass_operations::catalogue::title_link;
-use sitepass_operations::{ACTIONS, AnyView, Link, record};
+use sitepass_operations::{ACTIONS, AnyView, KindForm, Link, record};
 use sitepass_web::Page;
 
 use super::cell::{Cell, is_set};
@@ -27,6 +27,8 @@ pub(crate) struct DetailsPage {
     can_suspend: bool,
     can_retire: bool,
     actions: Vec<ActionButton>,
+    /// The name of the action that edits it.
+    edit_action: String,
     cells: Vec<Cell>,
     related: Vec<Link>,
 }
@@ -60,6 +62,9 @@ impl DetailsPage {
         let actions = ACTIONS
             .iter()
             .filter(|it| it.subject == kind && (it.applies_to)(item) && call.may(it.scope));
+        let actions = actions.map(|it| ActionButton { name: it.name, title: it.title });
+        let may_test = kind == Kind::LibrarySystem && call.may(Scope::Sites);
+        let test = may_test.then_some(ActionButton { name: "test", title: "Test the connection" });
         Self {
             kind: kind.as_str(),
             plural: kind.rules().plural,
@@ -70,7 +75,11 @@ impl DetailsPage {
             may_change: call.may_change(kind),
             can_suspend: kind.suspended_field().is_some(),
             can_retire: kind.retired_field().is_some(),
-            actions: actions.map(|it| ActionButton { name: it.name, title: it.title }).collect(),
+            actions: actions.chain(test).collect(),
+            edit_action: match kind == Kind::Method {
+                true => KindForm::edit_action(item.get(Method::FIELD.kind)),
+                false => "edit".into(),
+            },
             cells: cells.filter(|cell| !cell.text.is_empty()).collect(),
             related: related(call, kind, item),
         }
@@ -108,17 +117,20 @@ fn related(call: &Call<'_>, kind: Kind, item: &Values) -> Vec<Link> {
         links.push(list_link("Its lines", Kind::TermLine.as_str(), &filter));
     }
     let provider = match kind {
-        Kind::IdentityProvider => Some(("saml", item.get(IdentityProvider::FIELD.entity_id))),
-        Kind::OidcProvider => Some(("oidc", item.get(OidcProvider::FIELD.id))),
+        Kind::IdentityProvider => {
+            Some((MethodKind::Saml, item.get(IdentityProvider::FIELD.entity_id)))
+        }
+        Kind::OidcProvider => Some((MethodKind::Oidc, item.get(OidcProvider::FIELD.id))),
+        Kind::LibrarySystem => Some((MethodKind::Sip2, item.get(LibrarySystem::FIELD.id))),
         _ => None,
     };
     if let Some((method, id)) = provider {
         links.push(list_link("Methods that name it", "search", &[("q", id)]));
-        if call.may(record::scope(Kind::Method)) {
-            let values = [("kind", method), ("value", id)];
+        let leading = method.form().and_then(|form| form.parts.first());
+        if let Some(part) = leading.filter(|_| call.may(record::scope(Kind::Method))) {
             links.push(Link {
-                action: Some("new"),
-                ..list_link("Give it to a customer", "methods", &values)
+                action: Some("new/methods"),
+                ..list_link("Give it to a customer", method.as_str(), &[(part.name, id)])
             });
         }
     }

@@ -72,6 +72,7 @@ const NEIGHBOURS: &[(Kind, &[Kind])] = &[
     ),
     (Kind::Product, &[Kind::Title, Kind::Item, Kind::Preference, Kind::UrlRule]),
     (Kind::DatedParent, &[Kind::DatedType, Kind::DatedCodes]),
+    (Kind::Method, &[Kind::LibrarySystem]),
     (Kind::Contact, &[Kind::ContactRole]),
     (Kind::Partner, &[Kind::Benefit]),
     (Kind::NetworkMember, &[Kind::HomeGroup]),

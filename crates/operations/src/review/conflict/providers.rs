@@ -32,6 +32,20 @@ impl Finder<'_> {
                 vec![see],
             );
         }
+        for method in &estate.methods {
+            let rule = method.proof.patron_rule();
+            let Some(rule) = rule.filter(|rule| trust.library_system(rule).is_none()) else {
+                continue;
+            };
+            let (party, key, id) = (self.party(&method.owner), method.key(), rule.system());
+            let summary = format!(
+                "{} has the method {rule}, but there is no library system {id}. Nobody can sign in by it.",
+                party.text
+            );
+            let add = Link::to("Add the library system", Kind::LibrarySystem, "").doing("new");
+            let fixes = vec![add.with("id", id)];
+            self.report("unknown_provider", &[key.as_str()], summary, vec![party], fixes);
+        }
         for (method, rule) in estate.methods.iter().filter_map(|it| Some((it, it.proof.rule()?))) {
             let (kind, id, meant) =
                 (method.proof.kind(), rule.provider(), trust.meant_by(method.proof.kind(), rule));

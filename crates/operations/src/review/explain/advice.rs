@@ -117,6 +117,9 @@ impl Case<'_> {
             Reason::ReferrerTruncated => {
                 "The browser sent only the site, and a page of it is registered.".into()
             }
+            _ if !self.found.identities.is_empty() => {
+                format!("The address lies in a region, but no term in force gives that {product}.")
+            }
             _ => "The visit matches no customer's methods.".into(),
         }
     }

@@ -1,0 +1,9 @@
+pin = PIN
+pin_hint = Dieselbe wie für Ihr Bibliothekskonto.
+wrong_card_or_pin = Die Ausweisnummer oder die PIN stimmt nicht. Prüfen Sie beide und versuchen Sie es noch einmal.
+card_unknown = Ihre Bibliothek kennt diese Ausweisnummer nicht. Prüfen Sie die Nummer und versuchen Sie es noch einmal.
+card_expired = Dieser Ausweis ist abgelaufen. Lassen Sie ihn in Ihrer Bibliothek verlängern.
+card_blocked = Dieser Ausweis ist zurzeit gesperrt. Fragen Sie in Ihrer Bibliothek nach dem Grund.
+card_not_covered = Dieser Ausweis ist gültig, gibt aber keinen Zugang über { $site }. Fragen Sie in Ihrer Bibliothek.
+library_down_title = Wir können Ihren Ausweis gerade nicht prüfen
+library_down = Der Computer Ihrer Bibliothek antwortet nicht. An Ihrem Ausweis liegt es nicht. Versuchen Sie es in ein paar Minuten noch einmal.

@@ -1,0 +1,9 @@
+pin = PIN
+pin_hint = El que usas para tu cuenta de la biblioteca.
+wrong_card_or_pin = El número de tarjeta o el PIN no es correcto. Revisa los dos y vuelve a intentarlo.
+card_unknown = Tu biblioteca no conoce este número de tarjeta. Revísalo y vuelve a intentarlo.
+card_expired = Esta tarjeta está caducada. Pide en tu biblioteca que la renueven.
+card_blocked = Esta tarjeta está bloqueada por ahora. Pregunta el motivo en tu biblioteca.
+card_not_covered = Esta tarjeta funciona, pero no incluye el acceso a través de { $site }. Pregunta en tu biblioteca.
+library_down_title = Ahora no podemos comprobar tu tarjeta
+library_down = El sistema de tu biblioteca no responde. El problema no es tu tarjeta. Vuelve a intentarlo en unos minutos.

@@ -1,0 +1,9 @@
+pin = Code PIN
+pin_hint = Celui de votre compte à la bibliothèque.
+wrong_card_or_pin = Le numéro de carte ou le code PIN n’est pas le bon. Vérifiez les deux et réessayez.
+card_unknown = Votre bibliothèque ne connaît pas ce numéro de carte. Vérifiez-le et réessayez.
+card_expired = Cette carte est expirée. Demandez à votre bibliothèque de la renouveler.
+card_blocked = Cette carte est bloquée pour le moment. Demandez pourquoi à votre bibliothèque.
+card_not_covered = Cette carte fonctionne, mais elle ne donne pas accès par { $site }. Demandez de l’aide à votre bibliothèque.
+library_down_title = Nous ne pouvons pas vérifier votre carte pour le moment
+library_down = L’ordinateur de votre bibliothèque ne répond pas. Votre carte n’y est pour rien. Réessayez dans quelques minutes.

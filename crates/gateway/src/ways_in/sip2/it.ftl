@@ -1,0 +1,9 @@
+pin = PIN
+pin_hint = Quello che usi per il tuo account della biblioteca.
+wrong_card_or_pin = Il numero della tessera o il PIN non è giusto. Controllali entrambi e riprova.
+card_unknown = La tua biblioteca non conosce questo numero di tessera. Controllalo e riprova.
+card_expired = Questa tessera è scaduta. Chiedi alla tua biblioteca di rinnovarla.
+card_blocked = Questa tessera per ora è bloccata. Chiedi il motivo alla tua biblioteca.
+card_not_covered = Questa tessera funziona, ma non include l’accesso tramite { $site }. Chiedi aiuto alla tua biblioteca.
+library_down_title = Ora non possiamo controllare la tua tessera
+library_down = Il computer della tua biblioteca non risponde. Il problema non è la tua tessera. Riprova tra qualche minuto.

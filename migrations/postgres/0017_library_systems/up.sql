@@ -1,0 +1,23 @@
+CREATE TABLE library_systems (
+    record_key TEXT COLLATE "C" NOT NULL PRIMARY KEY,
+    id TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    server TEXT COLLATE "C" NOT NULL,
+    software TEXT COLLATE "C" NOT NULL,
+    login_user TEXT COLLATE "C",
+    location_code TEXT COLLATE "C",
+    institution_code TEXT COLLATE "C",
+    timeout_seconds INTEGER,
+    certificate TEXT COLLATE "C",
+    without_tls BOOLEAN NOT NULL,
+    uses_utf8 BOOLEAN NOT NULL,
+    asks_status_only BOOLEAN NOT NULL,
+    numeric_cards BOOLEAN NOT NULL,
+    without_pins BOOLEAN NOT NULL,
+    admits_expired BOOLEAN NOT NULL,
+    admits_blocked BOOLEAN NOT NULL,
+    refuses_fines BOOLEAN NOT NULL,
+    refuses_overdue BOOLEAN NOT NULL,
+    note TEXT COLLATE "C",
+    sort_name TEXT COLLATE "C" NOT NULL
+);

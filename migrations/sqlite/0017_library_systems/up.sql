@@ -1,0 +1,23 @@
+CREATE TABLE library_systems (
+    record_key TEXT NOT NULL PRIMARY KEY,
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    server TEXT NOT NULL,
+    software TEXT NOT NULL,
+    login_user TEXT,
+    location_code TEXT,
+    institution_code TEXT,
+    timeout_seconds INTEGER,
+    certificate TEXT,
+    without_tls BOOLEAN NOT NULL,
+    uses_utf8 BOOLEAN NOT NULL,
+    asks_status_only BOOLEAN NOT NULL,
+    numeric_cards BOOLEAN NOT NULL,
+    without_pins BOOLEAN NOT NULL,
+    admits_expired BOOLEAN NOT NULL,
+    admits_blocked BOOLEAN NOT NULL,
+    refuses_fines BOOLEAN NOT NULL,
+    refuses_overdue BOOLEAN NOT NULL,
+    note TEXT,
+    sort_name TEXT NOT NULL
+) WITHOUT ROWID;
