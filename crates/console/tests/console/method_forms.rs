@@ -24,8 +24,8 @@ async fn each_kinds_form_is_offered_and_has_no_box_for_a_value() {
     let [customer, agreement] =
         [browser.get("/customers/high").await, browser.get("/agreements/A").await];
     for KindForm { kind, form } in KindForm::all() {
-        customer.shows(&format!("/new/methods/{kind}?customer_id=high"));
-        agreement.shows(&format!("/new/methods/{kind}?agreement_id=A"));
+        customer.shows(&format!("/new/methods/{kind}?customer_id&#x3D;high"));
+        agreement.shows(&format!("/new/methods/{kind}?agreement_id&#x3D;A"));
         let page = browser.get(&format!("/new/methods/{kind}?customer_id=high")).await;
         assert_eq!(page.value("customer_id"), "high");
         assert!(
@@ -96,7 +96,11 @@ async fn staff_test_a_connection_step_by_step_and_nothing_is_kept() {
     let office = Office::configured(&text, "[sip2]\ninternal_ranges = ['127.0.0.1']");
     let (browser, revision) = (office.signed_in("administrator").await, office.revision());
     let path = "/library_systems/ils/test";
-    browser.get("/library_systems/ils").await.shows(path).shows("/new/methods/sip2?system=ils");
+    browser
+        .get("/library_systems/ils")
+        .await
+        .shows(path)
+        .shows("/new/methods/sip2?system&#x3D;ils");
     browser.get(&format!("{path}?card=2900011&pin={PIN}&password=x")).await;
     assert!(server.heard("").is_empty());
     let right = "kiosk secret";
