@@ -85,6 +85,11 @@ export async function says(page, text, name) {
   await (name && inspect(page, name));
 }
 
+// Opens the page's details for support.
+export function unfold(page) {
+  return page.locator("footer .support summary").click();
+}
+
 // Takes each step in turn, saying its name, and ends the script.
 export async function run(browser, steps) {
   for (const [name, step] of Object.entries(steps)) {

@@ -38,7 +38,7 @@ await run(browser, {
     const year = new Date().getUTCFullYear();
     for (const [path, text, name] of [
       ["/j/bio/2024/a", "1997 to 2019", "outside coverage"],
-      [`/j/geo/${year}/a`, `will open on ${year + 2}-01-01`, "embargoed"],
+      [`/j/geo/${year}/a`, `will open on 1 January ${year + 2}`, "embargoed"],
       ["/j/law/2001/a", "does not include Law Review", "title not subscribed"],
       ["/j/absent/2001/a", "no such journal", "unknown title"],
     ]) {

@@ -7,7 +7,7 @@ import http from "node:http";
 
 import Provider from "oidc-provider";
 
-import { click, launch, open, run, says } from "./browser.js";
+import { click, launch, open, run, says, unfold } from "./browser.js";
 
 const [front, samlPort, oidcPort] = process.argv.slice(2).map(Number);
 const [origin, saml, oidc] = [`http://127.0.0.1:${front}`, `http://localhost:${samlPort}`, `http://localhost:${oidcPort}`];
@@ -75,7 +75,7 @@ const steps = {
     const first = await arrives(page, "uni");
     await page.goto("/dear/");
     await says(page, "Université du Lac, which does not subscribe");
-    await page.getByText("Details for support").click();
+    await unfold(page);
     await click(page, "How we recognise you");
     await says(page, "student@uni.example", "federation who");
 
@@ -103,7 +103,7 @@ const steps = {
   },
 
   async "accounts that are not covered"() {
-    for (const [name, text] of [["alum", "Your account is not covered"], ["silent", "Ask help@uni.example"]]) {
+    for (const [name, text] of [["alum", "Your account is not covered"], ["silent", "below, to help@uni.example"]]) {
       const page = await visitor();
       await page.goto(wayfless);
       await atUniversity(page, name);

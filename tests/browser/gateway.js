@@ -8,7 +8,7 @@ import net from "node:net";
 
 import express from "express";
 
-import { click, inspect, launch, open } from "./browser.js";
+import { click, inspect, launch, open, unfold } from "./browser.js";
 
 const [server, ...ports] = process.argv.slice(2);
 const [front, productPort, libraryPort] = ports.map(Number);
@@ -122,7 +122,7 @@ const steps = {
     await arrives(second, "/lab/?tab=2", "high");
     assert.equal((await first.goto("/dear/")).status(), 403);
     await says(first, "does not subscribe", "not subscribed");
-    await first.getByText("Details for support").click();
+    await unfold(first);
     await says(first, "not_subscribed", "details for support");
     await click(first, "How we recognise you");
     await says(first, HOME, "who");
@@ -163,6 +163,7 @@ const steps = {
     const page = await visitor(HOME);
     await page.goto(`${library}/members`);
     await click(page, "Plain link");
+    await page.getByText("Details for whoever runs").click();
     await says(page, 'referrerpolicy="no-referrer-when-downgrade"', "truncated referrer");
     await page.context().clearCookies();
     await page.goto(`${library}/members`);

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { click, inspect, launch, open, run } from "./browser.js";
+import { click, inspect, launch, open, run, unfold } from "./browser.js";
 
 const browser = await launch();
 const AT_HOME = "/demo/go?afresh=1&from=203.0.113.200&to=";
@@ -20,7 +20,7 @@ async function tour(language) {
 
   await page.goto(`${AT_HOME}/atlas/`);
   headings.add(await page.innerText("h1"));
-  await page.locator("footer .support summary").click();
+  await unfold(page);
   await look("sign-in");
   await page.goto("/sitepass/card?return=/archive/");
   await look("card");

@@ -9,7 +9,7 @@ import { text } from "node:stream/consumers";
 
 import * as jose from "jose";
 
-import { click, eventually, launch, listen, open, run, says, send } from "./browser.js";
+import { click, eventually, launch, listen, open, run, says, send, unfold } from "./browser.js";
 import { apiOf, consoleOf, PASSWORD, register } from "./office.js";
 
 const { origins, teller, offices, gateways, victim } = JSON.parse(process.argv[2]);
@@ -210,6 +210,8 @@ await run(browser, {
     const other = await visitor();
     const form = await instruct(other, { amount: "0.01" });
     await other.goto((await pay(form)).headers.get("location"));
+    await says(other, "The bank did not pay");
+    await unfold(other);
     await says(other, "signed for another amount", "membership declined");
     assert(!(await isIn(other)));
 

@@ -8,7 +8,7 @@ import { buffer } from "node:stream/consumers";
 
 import * as client from "openid-client";
 
-import { click, eventually, launch, listen, open, run, says, send } from "./browser.js";
+import { click, eventually, launch, listen, open, run, says, send, unfold } from "./browser.js";
 import { apiOf, consoleOf, PASSWORD, register } from "./office.js";
 
 const { origins, behind, offices, gateways } = JSON.parse(process.argv[2]);
@@ -139,10 +139,12 @@ await run(browser, {
 
   async "a replayed answer is refused at each step"() {
     const last = (start) => asked.findLast((it) => it.startsWith(start)).split(" ")[0];
-    for (const [url, text] of [[last(`${hub}/hub/back/`), "start again"], [last(`${atlas}/sitepass/oidc/`), "has been used already"]]) {
+    for (const [url, text] of [[last(`${hub}/hub/back/`), "start again"], [last(`${atlas}/sitepass/oidc/`), "show this page to your librarian"]]) {
       await page.goto(url);
       await says(page, text);
     }
+    await unfold(page);
+    await says(page, "has been used already");
     assert.equal(await (await page.goto(last(`${joiner}/back`))).text(), '{"error":"invalid_grant"}');
   },
 

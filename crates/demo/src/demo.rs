@@ -24,6 +24,13 @@ const MARKER: &str = "demo";
 /// How the made-up publisher rewords the gateway's pages.
 const WORDS: &str =
     "publisher = \"Sitepass demo\"\nhelp = \"Back to the demo\"\nhelp_url = \"/demo\"\n";
+/// Its line of help in the other languages.
+const HELP: [(&str, &str); 4] = [
+    ("es", "Volver a la demo"),
+    ("fr", "Retour à la démo"),
+    ("de", "Zurück zur Demo"),
+    ("it", "Torna alla demo"),
+];
 
 /// A demo whose jobs are running, and whose routes are ready to be served.
 pub struct Demo {
@@ -119,6 +126,10 @@ fn fill(server: &Server, installation: &Installation) -> Result<(), Cause> {
 /// Writes what is new at each start.
 fn refresh(server: &Server, installation: &Installation, origin: &str) -> Result<SignIn, Cause> {
     fs::write(installation.subfolder("pages")?.join("words.toml"), WORDS)?;
+    let translations = installation.subfolder("pages/words")?;
+    for (tag, help) in HELP {
+        fs::write(translations.join(format!("{tag}.toml")), format!("help = \"{help}\"\n"))?;
+    }
     let sign_in = accounts::reset(&server.registry)?;
     library_system::start(&server.registry)?;
     if let Some(identity) = &server.identity {

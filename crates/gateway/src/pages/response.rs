@@ -27,6 +27,8 @@ struct Frame<'a> {
     error: Option<Key>,
     logo: Option<&'static str>,
     has_brand: bool,
+    /// It is not the page's if the publisher has not translated their line of help.
+    help_language: &'a str,
     /// The product's page to go on to.
     back: Option<&'a str>,
     /// The query string that passes it on.
@@ -74,6 +76,7 @@ fn render(call: &Call, screen: Screen, cookies: Cookies) -> sitepass_web::Reply 
         error,
         logo: theme.logo(),
         has_brand: theme.has_brand(),
+        help_language: language.language_of(key!("help")),
         back: call.back.as_deref(),
         back_query: call.link(""),
         links_to_who: true,

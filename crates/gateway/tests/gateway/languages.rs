@@ -97,7 +97,7 @@ async fn dates_are_the_languages_own() {
 
 #[actix_web::test]
 async fn a_publisher_who_put_the_pages_in_german_keeps_their_words_and_gains_the_rest() {
-    let words = "publisher = 'Nordverlag'\nunidentified_title = 'Willkommen bei {product}'\n\
+    let words = "publisher = 'Nordverlag'\nhelp = 'Hilfe'\nunidentified_title = 'Willkommen bei {product}'\n\
         unidentified = 'Sie kommen über Ihre Schule oder Bibliothek hinein. Fragen Sie dort nach.'";
     for named in ["language = 'de'", "language = 'en'"] {
         let rig = with_words(&[("words.toml", &format!("{named}\n{words}"))]);
@@ -108,6 +108,7 @@ async fn a_publisher_who_put_the_pages_in_german_keeps_their_words_and_gains_the
         }
         let page = get_in(&browser, "en", "/atlas/").await;
         page.shows("<html lang=\"en\"").shows("Sign in to Atlas · Nordverlag");
+        page.shows("<p lang=\"de\">Hilfe");
     }
 }
 
