@@ -36,25 +36,35 @@ export async function open(browser, baseURL, options = {}, others = []) {
   return page;
 }
 
-// Checks the page at both widths. With SITEPASS_SCREENSHOTS set to a folder, it also saves each.
+// Checks the page at both widths, and its contrast in any dark mode. With SITEPASS_SCREENSHOTS set to a folder,
+// it also saves each.
 export async function inspect(page, name) {
   await page.evaluate(axe.source);
   for (const [size, viewport] of Object.entries(SIZES).reverse()) {
     await page.setViewportSize(viewport);
-    const faults = await page.evaluate(async (runOnly) => {
-      const { violations } = await window.axe.run({ runOnly, resultTypes: ["violations"], preload: false });
-      const found = violations.map((rule) => `${rule.id}: ${rule.nodes[0].html}`);
-      return document.documentElement.scrollWidth > window.innerWidth ? [...found, "it scrolls sideways"] : found;
-    }, WCAG_22_AA);
-    for (const fault of faults) {
-      console.error(`${name} (${size}): ${fault}`);
-      process.exitCode = 1;
+    await check(page, name, size, WCAG_22_AA);
+    if ((size === "narrow" || process.env.SITEPASS_SCREENSHOTS) && (await page.locator(".has-dark-mode, .personal").count())) {
+      await page.emulateMedia({ colorScheme: "dark" });
+      await check(page, name, `${size}-dark`, ["color-contrast", "link-in-text-block"]);
+      await page.emulateMedia({ colorScheme: null });
     }
-    const folder = process.env.SITEPASS_SCREENSHOTS;
-    if (folder) {
-      mkdirSync(folder, { recursive: true });
-      await page.screenshot({ path: join(folder, `${name.replace(/\W+/g, "-")}.${size}.png`), fullPage: true, caret: "initial" });
-    }
+  }
+}
+
+async function check(page, name, look, runOnly) {
+  const faults = await page.evaluate(async (runOnly) => {
+    const { violations } = await window.axe.run({ runOnly, resultTypes: ["violations"], preload: false });
+    const found = violations.map((rule) => `${rule.id}: ${rule.nodes[0].html}`);
+    return document.documentElement.scrollWidth > window.innerWidth ? [...found, "it scrolls sideways"] : found;
+  }, runOnly);
+  for (const fault of faults) {
+    console.error(`${name} (${look}): ${fault}`);
+    process.exitCode = 1;
+  }
+  const folder = process.env.SITEPASS_SCREENSHOTS;
+  if (folder) {
+    mkdirSync(folder, { recursive: true });
+    await page.screenshot({ path: join(folder, `${name.replace(/\W+/g, "-")}.${look}.png`), fullPage: true, caret: "initial" });
   }
 }
 

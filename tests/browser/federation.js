@@ -84,7 +84,6 @@ const steps = {
     await click(page, "Sign out of The University too");
     await says(page, "You can close this window");
     await page.goto(DEEP);
-    await click(page, "Find your school or library");
     await says(page, "Continue with", "federation remembered");
     await click(page, "Continue with Université du Lac");
     await atUniversity(page, "student");

@@ -9,7 +9,7 @@ use sitepass_admin_core::{EXPORT_FOLDER, Server, ServerError, author, now};
 use sitepass_bank::Bank;
 use sitepass_domain::SecureUrl;
 use sitepass_gateway::{Follower, Gateway, Setup, Source};
-use sitepass_installation::{Installation, MembershipSettings};
+use sitepass_installation::{Installation, ListSites, MembershipSettings};
 use sitepass_jobs::{Runner, STOP_TIMEOUT};
 use sitepass_web::Proxies;
 
@@ -87,6 +87,7 @@ impl Demo {
 
 /// Opens the bank, and turns on all that can work at `origin`.
 fn configure(installation: &mut Installation, origin: &str) -> Result<Data<Bank>, Cause> {
+    installation.settings.gateway.list_sites = ListSites::All;
     if installation.settings.usage.publisher.is_empty() {
         installation.settings.usage.publisher = "Sitepass demo".into();
     }

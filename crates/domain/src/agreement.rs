@@ -81,6 +81,10 @@ pub struct Agreement {
     /// Staff's notes.
     #[field(descriptive, private)]
     pub note: Option<Note>,
+    /// The name by which readers find its own methods.
+    #[field(descriptive, exported)]
+    #[hint = "If it has methods of its own, a public name by which readers find them."]
+    pub listed_as: Option<Line>,
 }
 
 impl HasRules for Agreement {

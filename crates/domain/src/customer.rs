@@ -15,6 +15,7 @@ use crate::record::rules::fields;
 use crate::{
     AggregationCode, BearsOn, Check, CustomerId, Day, Dependant, Editing, Entries, FieldError,
     HasRules, InstitutionId, Line, Moment, MultiOctet, Note, Record, Rules, Scope, Search, Values,
+    choice,
 };
 
 /// An institution. Whether it is a payer, a recipient site or a parent follows from what names it.
@@ -75,6 +76,24 @@ pub struct Customer {
     #[field(exported)]
     #[hint = "Its last day, after which it receives nothing."]
     pub closed_on: Option<Day>,
+    /// Where it is, as readers would say.
+    #[field(descriptive, exported)]
+    #[hint = "Its town, such as Springfield, IL. Readers see it when they search."]
+    pub place: Option<Line>,
+    /// Whether readers can find it by its name, if the gateway's setting is not to decide.
+    #[field(exported)]
+    #[hint = "Whether readers can find it by its name. Blank leaves that to the gateway's list_sites."]
+    pub listed: Option<Listed>,
+}
+
+choice! {
+    /// Whether readers can find a customer by its name.
+    Listed: "yes or no" {
+        /// They can.
+        Yes = "yes",
+        /// They cannot.
+        No = "no",
+    }
 }
 
 impl HasRules for Customer {

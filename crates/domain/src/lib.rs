@@ -38,6 +38,7 @@ pub use content::embargo::Embargo;
 pub use content::title::{PublicationType, TitleAccess};
 pub use content::title_stays::{Intent, Restatement, TitleStays};
 pub use content::{Coverage, Perpetual};
+pub use customer::Listed;
 pub use customer::change_request::{RequestKind, RequestState};
 pub use customer::contact::{Party, Role};
 pub use customer::directory::{Directory, Relationships};

@@ -6,6 +6,7 @@ mod gateway;
 mod holdings;
 mod owners;
 mod providers;
+mod sites;
 
 use std::collections::BTreeMap;
 
@@ -43,6 +44,7 @@ pub fn compile_with_owners(estate: &Estate, also: &[Owner]) -> Result<Tables, Er
     providers::add(estate.trust.clone(), &mut tables);
     add_preferences(estate, &products, &owners, &mut tables)?;
     addresses::add(estate, &placed, &networks, &mut tables)?;
+    tables.site_part = sites::part(estate).to_bytes();
     tables.items = Items::of(&estate.items).ok_or(Error::TooLarge("its items' ids pass 2 GiB"))?;
     if u32::try_from(tables.text.len()).is_err() {
         return Err(Error::TooLarge("its ids, names and preferences pass 4 GiB"));

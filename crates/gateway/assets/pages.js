@@ -8,7 +8,7 @@ if (location.hash) {
     input.value += location.hash;
   }
   for (const link of document.querySelectorAll("a")) {
-    if (link.search.startsWith("?return=") && !link.search.includes("%23")) {
+    if (link.pathname.startsWith("/sitepass/") && /[?&]return=[^&]*$/.test(link.search) && !link.search.includes("%23")) {
       link.search += encodeURIComponent(location.hash);
     }
   }
@@ -32,17 +32,24 @@ if (linkAgain instanceof HTMLFormElement && arrival instanceof PerformanceNaviga
 // A request for a provider that takes only forms goes by itself. Without this, its button sends it.
 [...document.forms].find((form) => "send" in form.dataset)?.submit();
 
-// The list of institutions follows what is typed. Without this, the form loads the same page.
+// The list of sites follows what is typed. Without this, the form loads the same page.
 const finder = document.querySelector("[data-live]");
 let asking = new AbortController();
 finder?.addEventListener("input", async () => {
   asking.abort();
   asking = new AbortController();
+  const { signal } = asking;
   const query = new URLSearchParams([...finder.querySelectorAll("input")].map((input) => [input.name, input.value]));
   try {
-    const response = await fetch(`/sitepass/institution?${query}`, { signal: asking.signal });
+    // A pause between keys, so that a class that types together asks less often.
+    await new Promise((resolve) => setTimeout(resolve, 120));
+    const response = await fetch(`/sitepass/institution?${query}`, { signal });
     const found = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("#found");
-    document.querySelector("#found")?.replaceChildren(...(found?.childNodes ?? []));
+    if (found) {
+      document.querySelector("#found")?.replaceChildren(...found.childNodes);
+      // Going back from a site then shows this list again.
+      history.replaceState(null, "", response.url);
+    }
   } catch {
     // A later key has taken its place, or the form's own button will do.
   }

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `error`, `time`, `headers`, `wanted`, `requested`, `metrics` | Values, and what a web server passes on |
 //! | `store`, `federation`, `theme` | The runtime store; who we are to providers; templates and words |
+//! | `finder` | The sites that readers can find by name |
 //! | `session` | Visitors and their cookies |
 //! | `limits`, `usage` | Seats, guessing and downloading; recording use |
 //! | `gateway` | The state that holds all of those, and admission |
@@ -21,6 +22,7 @@ mod api;
 mod error;
 mod federated;
 mod federation;
+mod finder;
 mod gateway;
 mod handler;
 mod headers;

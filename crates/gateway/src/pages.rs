@@ -2,11 +2,14 @@
 
 mod denial;
 mod dispatch;
+mod finder;
 mod holding;
 mod language;
+mod offers;
 mod response;
 mod sign_in;
 mod sign_out;
+mod site;
 mod who;
 
 pub(crate) use denial::invalid_request;

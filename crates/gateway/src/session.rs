@@ -10,7 +10,7 @@ mod signed_out;
 mod visitor;
 
 pub(crate) use browser::{Browser, BrowserId, Offer};
-pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE};
+pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE, SITE_COOKIE};
 pub(crate) use keys::KeyRing;
 pub use keys::rotate_key;
 pub(crate) use sessions::Sessions;

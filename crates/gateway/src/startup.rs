@@ -11,6 +11,7 @@ use sitepass_wording::{Catalog, CatalogError, translations};
 
 use crate::error::Error;
 use crate::federation::Federation;
+use crate::finder::{Directory, PublicSite};
 use crate::gateway::{Extensions, Gateway, Setup};
 use crate::session::KeyRing;
 use crate::theme::{RETIRED, Theme};
@@ -32,8 +33,26 @@ impl Gateway {
             );
         }
         gateway.warn_of_regions();
+        gateway.list_sites();
         gateway.tend();
         Ok(Data::new(gateway))
+    }
+
+    /// Decides by `snapshot` from now on.
+    pub fn replace(&self, snapshot: Snapshot) {
+        self.resolver.replace(snapshot);
+        self.warn_of_regions();
+        self.list_sites();
+    }
+
+    fn list_sites(&self) {
+        let snapshot = self.snapshot().share();
+        let public = ways_in::ALL.iter().flat_map(|way| way.public_sites(&snapshot));
+        let can_serve =
+            |it: &PublicSite<'_>| self.federation.is_some() || matches!(it, PublicSite::Owner(_));
+        let public = Vec::from_iter(public.filter(can_serve));
+        let directory = Directory::new(&snapshot, &public, self.settings().gateway.list_sites);
+        self.directory.store(directory.into());
     }
 
     /// Fails as starting one would, if its keys, pages or settings are wrong.

@@ -8,7 +8,7 @@ use actix_web::HttpResponse;
 use actix_web::http::header;
 use actix_web::web::Bytes;
 use sitepass_installation::{Error, Installation};
-use sitepass_web::Templates;
+use sitepass_web::{ICON, PASSWORD_SCRIPT, Templates};
 use sitepass_wording::{Catalog, Languages, OperatorFile, key};
 
 const OPERATOR_WORDS: OperatorFile<'_> = OperatorFile {
@@ -22,13 +22,14 @@ pub(crate) const RETIRED: &[&str] = &[];
 /// The most bytes in one of a publisher's files.
 const FILE_LIMIT: u64 = 2 << 20;
 /// The kinds of file that are served, by the ends of their names.
-const TYPES: [(&str, &str); 7] = [
+const TYPES: [(&str, &str); 8] = [
     (".css", "text/css; charset=utf-8"),
     (".js", "text/javascript; charset=utf-8"),
     (".svg", "image/svg+xml"),
     (".png", "image/png"),
     (".jpg", "image/jpeg"),
     (".webp", "image/webp"),
+    (".ico", "image/x-icon"),
     (".woff2", "font/woff2"),
 ];
 
@@ -36,6 +37,8 @@ const TYPES: [(&str, &str); 7] = [
 pub(crate) struct Theme {
     pub(crate) templates: Templates,
     pub(crate) languages: Languages,
+    /// A publisher's colours were chosen for a light page, unless its style sheet knows of dark ones.
+    pub(crate) has_dark_mode: bool,
     assets: HashMap<String, Bytes>,
 }
 
@@ -47,9 +50,11 @@ impl Theme {
         catalog: &Catalog,
     ) -> Result<Self, Error> {
         let languages = Languages::load(catalog, installation, OPERATOR_WORDS)?;
-        let mut assets = HashMap::from([
+        let mut assets = HashMap::<String, Bytes>::from([
             ("pages.css".into(), include_str!("../assets/pages.css").into()),
             ("pages.js".into(), include_str!("../assets/pages.js").into()),
+            ("passwords.js".into(), PASSWORD_SCRIPT.into()),
+            ("sitepass.svg".into(), ICON.into()),
         ]);
         for entry in
             fs::read_dir(installation.folder().join("pages")).into_iter().flatten().flatten()
@@ -59,7 +64,10 @@ impl Theme {
                 assets.insert(name, read(&path)?.into());
             }
         }
-        Ok(Self { templates, languages, assets })
+        let has_dark_mode = assets
+            .get("brand.css")
+            .is_none_or(|style| String::from_utf8_lossy(style).contains("prefers-color-scheme"));
+        Ok(Self { templates, languages, has_dark_mode, assets })
     }
 
     pub(crate) fn asset(&self, name: &str) -> Option<HttpResponse> {
@@ -74,6 +82,12 @@ impl Theme {
     /// The name of the publisher's logo, if there is one.
     pub(crate) fn logo(&self) -> Option<&'static str> {
         ["logo.svg", "logo.png"].into_iter().find(|name| self.assets.contains_key(*name))
+    }
+
+    /// The name of the icon for the browser's tab: the publisher's, or ours.
+    pub(crate) fn icon(&self) -> &'static str {
+        let mut own = ["favicon.svg", "favicon.png", "favicon.ico"].into_iter();
+        own.find(|name| self.assets.contains_key(*name)).unwrap_or("sitepass.svg")
     }
 
     /// Whether the publisher has a style sheet.

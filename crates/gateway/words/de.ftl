@@ -116,3 +116,20 @@ support_reason = Grund
 support_problem = Problem
 support_provider = Anbieter
 support_reference = Referenz
+
+show_password = Zeigen
+hide_password = Verbergen
+
+find_hint = Sie können den Ort dazuschreiben oder den Namen des Schulbezirks eingeben.
+have_password = Ich habe ein Passwort
+change_site = Ändern
+site_unlisted = Diese Schule oder Bibliothek steht nicht mehr in der Liste. Suchen Sie nach ihrem Namen.
+site_here = Sie sind gerade in ihrem Netz und müssen sich nicht anmelden.
+site_has_network = An ihren Computern oder in ihrem WLAN müssen Sie sich nicht anmelden.
+site_has_only_network = Der Zugang gilt nur an ihren Computern oder in ihrem WLAN. Versuchen Sie es dort noch einmal, oder fragen Sie eine Lehrkraft oder Ihre Bibliothek nach dem Zugang von zu Hause.
+site_has_region = In ihrer Region oder ihrem Land müssen Sie sich nicht anmelden. Wenn Sie dort sind, schalten Sie Ihr VPN aus und versuchen Sie es noch einmal.
+site_has_no_way = Auf dieser Seite gibt es dafür keine Anmeldung. Fragen Sie eine Lehrkraft oder Ihre Bibliothek nach dem richtigen Link.
+site_has_link = Ein Link auf ihrer Website meldet Sie an. Suchen Sie dort { $product }.
+site_has_accounts = Noch kein Passwort? Sie bekommen eines auf ihrer Website.
+site_has_workstations = Einige ihrer Computer sind für den Zugang eingerichtet. Fragen Sie eine Lehrkraft oder Ihre Bibliothek, welche.
+site_has_parent = Diese Einrichtung gehört zu einem Verbund, dessen Anmeldung vielleicht auch für Sie gilt.

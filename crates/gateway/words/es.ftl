@@ -116,3 +116,20 @@ support_reason = Motivo
 support_problem = Problema
 support_provider = Proveedor
 support_reference = Referencia
+
+show_password = Mostrar
+hide_password = Ocultar
+
+find_hint = Puedes añadir su ciudad, o escribir el nombre de su distrito escolar.
+have_password = Tengo una contraseña
+change_site = Cambiar
+site_unlisted = Esa escuela o biblioteca ya no está en la lista. Búscala por su nombre.
+site_here = Ahora estás en su red, así que no necesitas iniciar sesión.
+site_has_network = En sus propios equipos o en su wifi no necesitas iniciar sesión.
+site_has_only_network = Solo te da acceso en sus propios equipos o en su wifi. Vuelve a intentarlo allí, o pregunta a tu docente o en tu biblioteca cómo entrar desde casa.
+site_has_region = Dentro de su estado o país no necesitas iniciar sesión. Si estás allí, desactiva la VPN y vuelve a intentarlo.
+site_has_no_way = No tiene forma de iniciar sesión desde esta página. Pide el enlace a tu docente o en tu biblioteca.
+site_has_link = Un enlace de su sitio web inicia tu sesión. Ve allí y busca { $product }.
+site_has_accounts = ¿Aún no tienes contraseña? Puedes conseguir una en su sitio web.
+site_has_workstations = Algunos de sus equipos están preparados para darte acceso. Pregunta cuáles a tu docente o en tu biblioteca.
+site_has_parent = Forma parte de un grupo más grande, cuyo inicio de sesión quizá te sirva.

@@ -116,3 +116,20 @@ support_reason = Motif
 support_problem = Problème
 support_provider = Fournisseur
 support_reference = Référence
+
+show_password = Afficher
+hide_password = Masquer
+
+find_hint = Vous pouvez ajouter sa ville, ou taper le nom de son district scolaire.
+have_password = J’ai un mot de passe
+change_site = Changer
+site_unlisted = Cette école ou bibliothèque n’est plus dans la liste. Cherchez-la par son nom.
+site_here = Vous êtes sur son réseau, vous n’avez donc pas besoin de vous connecter.
+site_has_network = Sur ses ordinateurs ou son Wi-Fi, vous n’avez pas besoin de vous connecter.
+site_has_only_network = L’accès ne marche que sur ses ordinateurs ou son Wi-Fi. Réessayez sur place, ou demandez à un enseignant ou à votre bibliothèque comment entrer depuis chez vous.
+site_has_region = Dans sa région ou son pays, vous n’avez pas besoin de vous connecter. Si vous y êtes, coupez votre VPN et réessayez.
+site_has_no_way = Aucune connexion n’est possible depuis cette page. Demandez le bon lien à un enseignant ou à votre bibliothèque.
+site_has_link = Un lien sur son site web vous connecte. Allez-y et cherchez { $product }.
+site_has_accounts = Pas encore de mot de passe ? Vous pouvez en obtenir un sur son site web.
+site_has_workstations = Certains de ses ordinateurs vous donnent accès. Demandez lesquels à un enseignant ou à votre bibliothèque.
+site_has_parent = Cet établissement fait partie d’un groupe, dont la connexion peut marcher pour vous.

@@ -116,3 +116,20 @@ support_reason = Motivo
 support_problem = Problema
 support_provider = Fornitore
 support_reference = Riferimento
+
+show_password = Mostra
+hide_password = Nascondi
+
+find_hint = Puoi aggiungere la città, o scrivere il nome del distretto scolastico.
+have_password = Ho una password
+change_site = Cambia
+site_unlisted = Questa scuola o biblioteca non è più nell’elenco. Cercala per nome.
+site_here = Ora sei nella sua rete, quindi non devi accedere.
+site_has_network = Sui suoi computer o con il suo Wi-Fi non devi accedere.
+site_has_only_network = Ti fa entrare solo dai suoi computer o con il suo Wi-Fi. Riprova quando sei lì, o chiedi a un insegnante o alla tua biblioteca come entrare da casa.
+site_has_region = Nella sua regione o nel suo paese non devi accedere. Se sei lì, spegni la VPN e riprova.
+site_has_no_way = Da questa pagina non si può accedere. Chiedi il link giusto a un insegnante o alla tua biblioteca.
+site_has_link = Un link sul suo sito web ti fa accedere. Vai lì e cerca { $product }.
+site_has_accounts = Non hai ancora una password? Puoi ottenerne una sul suo sito web.
+site_has_workstations = Alcuni dei suoi computer sono pronti per farti entrare. Chiedi quali a un insegnante o alla tua biblioteca.
+site_has_parent = Fa parte di un gruppo più grande, il cui accesso potrebbe valere anche per te.

@@ -23,4 +23,4 @@ pub use settings::server::{AdminSettings, MonitoringSettings};
 pub use settings::sip2::Sip2Settings;
 pub use settings::usage::UsageSettings;
 pub use settings::webhooks::WebhookSettings;
-pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, Settings};
+pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, ListSites, Settings};

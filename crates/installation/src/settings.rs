@@ -160,6 +160,20 @@ pub struct GatewaySettings {
     pub remote_account_days: u16,
     /// How long a seat is kept for a reader who asks for nothing.
     pub seat_idle_minutes: u16,
+    /// Which sites readers can find by name, of those that do not say for themselves.
+    pub list_sites: ListSites,
+}
+
+/// Which sites readers can find by name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ListSites {
+    /// Every one.
+    All,
+    /// Those with a way in that starts with choosing them, such as a provider or cards.
+    Needed,
+    /// No site.
+    None,
 }
 
 impl Default for GatewaySettings {
@@ -180,6 +194,7 @@ impl Default for GatewaySettings {
             roaming_days: 30,
             remote_account_days: 365,
             seat_idle_minutes: 15,
+            list_sites: ListSites::Needed,
         }
     }
 }

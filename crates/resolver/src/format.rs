@@ -4,8 +4,8 @@ pub use sitepass_snapshot::{
     Address, AddressTables, Asked, Content, Dates, FEED_USER_AGENT, FileEntry, GatewayPart,
     GatewayReport, HeldLine, Holdings, Interval, ItemEntry, Items, Limit, Listing, Manifest, Match,
     MethodRow, NONE, OwnerRow, Part, PreferenceRow, ProductContent, ProductRow, ProviderPart,
-    ProviderRow, RangeRow, Reach, Readable, Revocation, SigningKey, Span, Tables, TermRow,
-    TitleEntry, VERSION, Window,
+    ProviderRow, RangeRow, Reach, Readable, Revocation, SigningKey, SiteEntry, SitePart, Span,
+    Tables, TermRow, TitleEntry, VERSION, Window,
 };
 
 use crate::{Error, Snapshot};

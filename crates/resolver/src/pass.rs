@@ -8,6 +8,7 @@
 mod federated;
 mod issuing;
 mod seats;
+mod sites;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -18,6 +19,7 @@ pub use federated::Institution;
 pub use issuing::{ExportedMethod, Library, Recognition};
 pub use seats::SeatLimit;
 pub use sitepass_domain::Way;
+pub use sites::{ExportedSite, OwnerId};
 
 use crate::identity::{Basis, Evidence, Near, Shown};
 use crate::{Finding, Snapshot, Visit};

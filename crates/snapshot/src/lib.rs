@@ -15,6 +15,7 @@ mod parts;
 mod provider_part;
 mod records;
 mod rows;
+mod site_part;
 mod tables;
 mod validation;
 
@@ -33,6 +34,7 @@ pub use rows::{
     Address, Holdings, Interval, Match, MethodRow, NONE, OwnerRow, PreferenceRow, ProductRow,
     ProviderRow, RangeRow, Revocation, Span, TermRow, Window,
 };
+pub use site_part::{SiteEntry, SitePart};
 pub use tables::{AddressTables, Tables};
 
 #[cfg(target_endian = "big")]

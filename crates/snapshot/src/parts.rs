@@ -15,11 +15,14 @@ pub enum Part {
     Items,
     /// A [`GatewayPart`](crate::GatewayPart).
     Gateway,
+    /// A [`SitePart`](crate::SitePart).
+    Sites,
 }
 
 impl Part {
     /// Every one.
-    pub const ALL: [Self; 4] = [Self::Providers, Self::Content, Self::Items, Self::Gateway];
+    pub const ALL: [Self; 5] =
+        [Self::Providers, Self::Content, Self::Items, Self::Gateway, Self::Sites];
 
     /// Its role in a manifest.
     pub const fn role(self) -> &'static str {
@@ -28,13 +31,14 @@ impl Part {
             Self::Content => "content",
             Self::Items => "items",
             Self::Gateway => "gateway",
+            Self::Sites => "sites",
         }
     }
 
     /// What its file's name ends with.
     pub const fn extension(self) -> &'static str {
         match self {
-            Self::Providers | Self::Gateway => ".json",
+            Self::Providers | Self::Gateway | Self::Sites => ".json",
             Self::Content | Self::Items => ".bin",
         }
     }
@@ -48,6 +52,7 @@ impl Tables {
             Part::Content => self.content_bytes(),
             Part::Items => self.items.to_bytes(),
             Part::Gateway => self.gateway.to_bytes(),
+            Part::Sites => self.site_part.clone(),
         }
     }
 
@@ -61,6 +66,10 @@ impl Tables {
             Part::Content => self.read_content(bytes),
             Part::Items => Items::from_bytes(bytes).map(|items| self.items = items),
             Part::Gateway => serde_json::from_slice(bytes).ok().map(|it| self.gateway = it),
+            Part::Sites => {
+                self.site_part = bytes.to_vec();
+                Some(())
+            }
         };
         read.ok_or_else(|| Error::damaged(path, format!("it is not laid out as {}", part.role())))
     }

@@ -58,6 +58,8 @@ pub struct Tables {
     pub items: Items,
     /// URL rules with dates, and limits on downloading, likewise.
     pub gateway: crate::GatewayPart,
+    /// The bytes of its [`SitePart`](crate::SitePart), likewise.
+    pub site_part: Vec<u8>,
 }
 
 /// The tables of one address family.

@@ -148,14 +148,15 @@ fn ignores_forwarding(site: &Site) -> Result<&'static str, Fault> {
 fn links_to_institutions(site: &Site) -> Result<&'static str, Fault> {
     let finder = Browser::new().get(&site.own_page("institution")?)?;
     ensure!(finder.is_ours(), "/sitepass/ is not passed on to the gateway");
-    if finder.status == 404 {
+    let metadata = Browser::new().get(&site.own_page("saml/metadata")?)?;
+    if metadata.status == 404 && metadata.is_ours() {
         return Ok("there is no public_url, so none is needed");
     }
+    let (denial, metadata) = (Browser::new().get(&site.url)?.body, metadata.body);
     ensure!(
-        Browser::new().get(&site.url)?.body.contains("/sitepass/login"),
-        "the denial has no such link; does any customer have a saml or oidc method?"
+        denial.contains("/sitepass/institution") || denial.contains("/sitepass/login"),
+        "the denial has no such link; does any customer have a saml or oidc method, and is it listed?"
     );
-    let metadata = Browser::new().get(&site.own_page("saml/metadata")?)?.body;
     let consumer = metadata
         .split("AssertionConsumerService")
         .nth(1)

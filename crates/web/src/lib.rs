@@ -43,3 +43,5 @@ pub use words::{capitalised, date, grouped, sentence};
 pub const STYLE: &str = include_str!("../assets/pages.css");
 /// Their icon.
 pub const ICON: &str = include_str!("../assets/icon.svg");
+/// The script that lets a visitor see what they type in a password's field.
+pub const PASSWORD_SCRIPT: &str = include_str!("../assets/passwords.js");

@@ -4,7 +4,8 @@ use std::fmt;
 
 use handlebars::{Context, Handlebars, HelperDef, RenderError, RenderErrorReason};
 use rust_embed::Embed;
-use serde::Serialize;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 /// The template that stands round every page, which it gets as `content`.
@@ -94,6 +95,16 @@ fn fields_of(value: &impl Serialize) -> serde_json::Result<Map<String, Value>> {
         Value::Object(fields) => Ok(fields),
         Value::Null => Ok(Map::new()),
         _ => Err(serde::ser::Error::custom("a page or frame must be a struct")),
+    }
+}
+
+/// As its `template` and its `fields`, for a page that shows it as a partial.
+impl Serialize for View {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut view = serializer.serialize_struct("View", 2)?;
+        view.serialize_field("template", self.template)?;
+        view.serialize_field("fields", self.fields.as_ref().map_err(serde::ser::Error::custom)?)?;
+        view.end()
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod content;
 mod counting;
+mod finder;
 
 use std::fs;
 use std::io::{ErrorKind, Write, read_to_string};

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 use sitepass_tests::Sitepass;
 use sitepass_tests::ranges::{self, DURING, Range, address, number};
@@ -34,6 +35,27 @@ fn schools_are_loaded_under_their_districts_and_each_is_credited() {
             (stored["name"].as_str(), &stored["parent_id"]),
             (school["SCHNAM05"].trim(), &school["LEAID"])
         );
+    }
+}
+
+#[test]
+#[ignore = "run by `cargo xtask interop schools`"]
+fn schools_are_found_by_their_names_and_towns() {
+    let sitepass = Sitepass::fresh();
+    let schools = schools::import_estate(&sitepass);
+    sitepass.run(&format!("{} --map place=LCITY05", schools::AS_SCHOOLS));
+    sitepass.export();
+    sitepass.write("gateway/sitepass.toml", "[gateway]\nlist_sites = 'all'");
+    let gateway = sitepass.serve("sitepass-resolver serve --data-dir gateway --snapshot export");
+    for school in schools.iter().step_by(97) {
+        let [name, town] = ["SCHNAM05", "LCITY05"].map(|column| school[column].trim());
+        let typed = format!("{name} {town}").to_lowercase().replace('\'', "");
+        let backwards = Vec::from_iter(typed.split(' ').rev()).join(" ");
+        let query = utf8_percent_encode(&backwards, NON_ALPHANUMERIC);
+        let page = gateway.get(&format!("/sitepass/institution?q={query}"), &[]);
+        let text = page.body.replace("&#x27;", "'").replace("&amp;", "&");
+        assert!(text.contains(&format!(">{name} <span class=\"hint\">{town}")), "{typed}: {text}");
+        assert!(!text.contains(&school["NCESSCH"]));
     }
 }
 

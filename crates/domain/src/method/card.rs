@@ -103,6 +103,17 @@ impl CardRule {
         &self.prefix
     }
 
+    /// Whether no number that fits it has a letter.
+    pub fn is_all_digits(&self) -> bool {
+        // A check digit admits letters only at the start, and a list admits them anywhere.
+        let is_rest_digits = match self.check {
+            Some(CheckDigit::Mod11) => false,
+            Some(CheckDigit::Luhn | CheckDigit::Ean) => !self.is_listed || !self.prefix.is_empty(),
+            None => !self.is_listed,
+        };
+        is_rest_digits && self.prefix.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
     /// The numbers that `typed` may stand for under this rule: itself, or itself after the prefix; and
     /// then the same without a barcode's start and stop letters.
     pub fn readings(&self, typed: &CardNumber) -> impl Iterator<Item = CardNumber> {

@@ -89,7 +89,7 @@ fn readers_always_find_a_whole_export_while_two_exporters_publish() {
         assert!(outcomes.iter().all(Result::is_ok));
     });
     resolver.refresh().unwrap();
-    assert_eq!((resolver.current().revision(), files(folder.path()).len()), (31, 4));
+    assert_eq!((resolver.current().revision(), files(folder.path()).len()), (31, 5));
 }
 
 #[test]

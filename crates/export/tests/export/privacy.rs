@@ -18,9 +18,9 @@ const SAMPLE: &str = "
     items product=other>p, id=a>b, title_id=j>b, published=1999>2000, access_type=>Open, name=a>b, authors=a>b, data_type=>Image
     items product=other, id=c, title_id=j, open_from=>2026-01-01
     url_rules product=p>other, pattern=/p/a>/p/b, counts_as=search>request, data_type=>Book, access_type=>Open
-    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o, closed_on=>2026-03-01
+    customers id=c>d, name=C>D, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, type=t>u, parent_id=>e, aggregation_codes=a>b, institution_ids=>OCLC:1, test_account=>true, region=r>s, business_unit=u>v, sales_rep=r>s, note=n>o, closed_on=>2026-03-01, place=p>q, listed=>no
     customers id=e, name=E
-    agreements id=a>z, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
+    agreements id=a>z, listed_as=a>b, time_zone=UTC>Asia/Tokyo, suspended=>true, retired=>true, remote_revoked_at=>2026-01-01T00:00:00Z, name=A>B, payer_id=c>e, business_agreement_id=>b, sales_rep=r>s, note=n>o
     agreements id=b, payer_id=c
     terms agreement_id=a>b, term=t>u, product=p>other, start=2026-01-01>2026-01-02, end=2026-12-31>2027-12-31, grace_days=1>2, seats=1>2, remote=>true, unallotted=>true, origin=>b|t, titles=>j, content_from=>1990, content_to=>2020, perpetual=>all, kind=paid>trial, sales_rep=r>s
     terms agreement_id=a, term=v, product=p, start=2026-01-01, terminated_on=2026-05-01>2026-06-01, price=5>6, currency=EUR>USD, refund=1>2, bundle=>b

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicI64;
 use std::time::SystemTime;
 
+use arc_swap::ArcSwap;
 use rand_core::CryptoRng;
 use sitepass_installation::{Installation, Settings};
 use sitepass_resolver::{Current, RegionFile, Resolver, Snapshot};
@@ -13,6 +14,7 @@ use sitepass_web::Proxies;
 use super::extensions::Extensions;
 use crate::error::Error;
 use crate::federation::Federation;
+use crate::finder::Directory;
 use crate::limits::{Downloads, Guesses, Seats};
 use crate::metrics::Metrics;
 use crate::session::Sessions;
@@ -24,7 +26,9 @@ use crate::usage::Recorder;
 /// What all of a gateway's workers share.
 pub struct Gateway {
     pub(crate) setup: Setup,
-    resolver: Resolver,
+    pub(crate) resolver: Resolver,
+    /// It follows the snapshot, a moment later.
+    pub(crate) directory: ArcSwap<Directory>,
     pub(super) region_file: Option<RegionFile>,
     pub(crate) store: Arc<GuardedStore>,
     pub(crate) sessions: Sessions,
@@ -68,6 +72,7 @@ impl Gateway {
         Ok(Self {
             resolver: Resolver::new(snapshot.with_regions(region_file.clone())),
             region_file,
+            directory: ArcSwap::default(),
             sessions: Sessions::open(installation, setup.rng)?,
             seats: Arc::new(Seats::new(store.clone(), &installation.settings.gateway)),
             guesses: Guesses::new(),
@@ -86,12 +91,6 @@ impl Gateway {
     /// The snapshot in use.
     pub fn snapshot(&self) -> Current {
         self.resolver.current()
-    }
-
-    /// Decides by `snapshot` from now on.
-    pub fn replace(&self, snapshot: Snapshot) {
-        self.resolver.replace(snapshot);
-        self.warn_of_regions();
     }
 
     pub(crate) fn settings(&self) -> &Settings {

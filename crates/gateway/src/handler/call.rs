@@ -6,7 +6,7 @@ use actix_web::HttpRequest;
 use actix_web::http::header::ACCEPT_LANGUAGE;
 use actix_web::web::Data;
 use serde::de::DeserializeOwned;
-use sitepass_domain::words;
+use sitepass_resolver::pass::Mark;
 use sitepass_resolver::{Current, Reason};
 use sitepass_web::Form;
 use sitepass_wording::{LANGUAGE_COOKIE, Wording};
@@ -14,12 +14,10 @@ use sitepass_wording::{LANGUAGE_COOKIE, Wording};
 use super::reply::Reply;
 use super::return_address;
 use crate::federation::Federation;
+use crate::finder::Directory;
 use crate::gateway::Gateway;
 use crate::requested;
 use crate::session::Visitor;
-
-/// The most characters of a search that count.
-const SEARCH_LIMIT: usize = 200;
 
 /// What a handler is given. It may change the visitor's cookies, and where they go on to.
 pub(crate) struct Call {
@@ -33,6 +31,8 @@ pub(crate) struct Call {
     pub(crate) back: Option<String>,
     /// The reason, if the answer stands in for a product's page that is denied.
     pub(crate) denied_as: Option<Reason>,
+    /// The site that the browser is to remember.
+    pub(crate) chosen_site: Option<Mark>,
 }
 
 impl Call {
@@ -45,6 +45,7 @@ impl Call {
             form: Form::default(),
             back: None,
             denied_as: None,
+            chosen_site: None,
         }
     }
 
@@ -67,9 +68,9 @@ impl Call {
         self.form.parse().unwrap_or_default()
     }
 
-    /// The words in the search field, `q`.
-    pub(crate) fn search_words(&self) -> Vec<String> {
-        words(&self.form.get("q").chars().take(SEARCH_LIMIT).collect::<String>())
+    /// The sites that readers can find by name.
+    pub(crate) fn directory(&self) -> Arc<Directory> {
+        self.gateway.directory.load_full()
     }
 
     /// For a page that exists only with a `public_url`.

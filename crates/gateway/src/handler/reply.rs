@@ -22,6 +22,8 @@ pub(crate) enum Reply {
         /// The words for a wrong secret.
         wrong: Key,
     },
+    /// "Find your school or library".
+    Finder,
     /// A file, which is sent as it is, without cookies.
     File(Box<HttpResponse>),
 }

@@ -5,13 +5,14 @@ use actix_web::web::{Data, ServiceConfig};
 use serde::Serialize;
 use sitepass_installation::{Error, Installation};
 use sitepass_jobs::Job;
-use sitepass_resolver::Reason;
-use sitepass_web::{TemplateError, Templates};
+use sitepass_resolver::{Reason, Snapshot};
+use sitepass_web::{TemplateError, Templates, View};
 use sitepass_wording::{Key, Translations};
 
 use super::call::Call;
 use super::reply::Reply;
 use super::route::PageRoute;
+use crate::finder::{PublicSite, Site};
 use crate::gateway::{Extensions, Gateway};
 
 /// One way in which a visitor earns a pass.
@@ -21,6 +22,16 @@ pub(crate) trait WayIn: Sync {
 
     /// What the sign-in page shows for it. That is nothing unless some customer can use it.
     fn offers(&self, call: &Call) -> Vec<Offer>;
+
+    /// What it offers a reader who has chosen `site`. That is nothing unless it serves that site.
+    fn offers_at(&self, _call: &Call, _site: &Site) -> Vec<Offer> {
+        Vec::new()
+    }
+
+    /// The sites that it cannot serve unless readers choose them by name, which are listed by default.
+    fn public_sites<'a>(&self, _snapshot: &'a Snapshot) -> Vec<PublicSite<'a>> {
+        Vec::new()
+    }
 
     /// Its Fluent files, if it has words of its own.
     fn words(&self) -> Translations {
@@ -56,16 +67,20 @@ pub(crate) trait WayIn: Sync {
     }
 }
 
-/// Something on the sign-in page. The kinds are in the order in which that shows them.
+/// Something on the sign-in page, or on a site's own. The kinds are in the order in which those show them.
 pub(crate) enum Offer {
     /// A button that leads to a provider.
     Provider(Button),
     /// A plain link below those.
     ProviderLink(Button),
-    /// A button that leads to the way's own page. Without providers, these follow the password form.
-    Page(Button),
     /// The form for a user name and password.
     PasswordForm,
+    /// A form of the way's own. Its template is a partial, which has the frame's fields under `@root`.
+    Form(View),
+    /// A button that leads to the way's own page.
+    Page(Button),
+    /// Words on a way that starts elsewhere.
+    Advice(Key),
 }
 
 /// A link with a label.

@@ -10,7 +10,7 @@ use sitepass_web::{CrossSite, Form, Incoming, Routed, Routes, Unrouted};
 use sitepass_wording::titled;
 
 use super::response::respond;
-use super::{denial, language, sign_in, sign_out, who};
+use super::{denial, finder, language, sign_in, sign_out, who};
 use crate::gateway::Gateway;
 use crate::handler::route::{self, Handler};
 use crate::handler::{Call, Cookies, Outcome, Reply};
@@ -27,6 +27,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         route::page_with(Cookies::Untouched, "/language/{tag}", language::choose),
         route::page("/", sign_in::show),
         route::page("/sign-in", sign_in::show),
+        route::page("/institution", finder::show),
         route::page("/sign-out", sign_out::show),
         route::form("/sign-out", sign_out::submit),
         route::page("/who", who::show),

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
-use actix_web::http::header::RETRY_AFTER;
+use actix_web::http::header::{RETRY_AFTER, SET_COOKIE};
 use serde::Serialize;
 use sitepass_domain::Moment;
 use sitepass_wording::{Key, SwitchLink, key};
 
-use super::language;
 use super::sign_in::SignInPage;
+use super::{finder, language};
 use crate::handler::{Call, Cookies, Detail, Reply, Screen};
 use crate::headers::REASON;
+use crate::requested;
 use crate::time::utc;
 
 /// It lets forms lead to other sites, as those to providers and products do.
@@ -26,9 +27,11 @@ struct Frame<'a> {
     title: Key,
     error: Option<Key>,
     logo: Option<&'static str>,
+    icon: &'static str,
     has_brand: bool,
     /// It is not the page's if the publisher has not translated their line of help.
     help_language: &'a str,
+    has_dark_mode: bool,
     /// The product's page to go on to.
     back: Option<&'a str>,
     /// The query string that passes it on.
@@ -44,12 +47,17 @@ pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpRes
         Reply::File(file) => return *file,
         Reply::Redirect(url) => sitepass_web::Reply::redirect(&url),
         Reply::Screen(screen) => render(&call, *screen, cookies),
+        Reply::Finder => render(&call, finder::screen(&call), cookies),
         Reply::SignInAgain { refusal, wrong } => {
             render(&call, SignInPage::screen(&call).refused(refusal, wrong), cookies)
         }
     };
     if let Some(reason) = call.denied_as {
         reply = reply.with(REASON, reason);
+    }
+    if let Some(site) = call.chosen_site {
+        let is_https = requested::is_https(&call.request);
+        reply = reply.with(SET_COOKIE, call.gateway.sessions.site_cookie(site, is_https));
     }
     let mut response = reply.into_response_with_policy(POLICY);
     match cookies {
@@ -75,8 +83,10 @@ fn render(call: &Call, screen: Screen, cookies: Cookies) -> sitepass_web::Reply 
         title,
         error,
         logo: theme.logo(),
+        icon: theme.icon(),
         has_brand: theme.has_brand(),
         help_language: language.language_of(key!("help")),
+        has_dark_mode: theme.has_dark_mode,
         back: call.back.as_deref(),
         back_query: call.link(""),
         links_to_who: true,

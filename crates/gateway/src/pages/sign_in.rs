@@ -3,10 +3,13 @@
 use actix_web::http::StatusCode;
 use serde::Serialize;
 use sitepass_web::Page;
-use sitepass_wording::{Key, titled};
+use sitepass_wording::{Key, key, titled};
 
-use crate::handler::{Button, Call, Denial, Offer, Outcome, Reply, Screen};
+use super::offers::Offers;
+use super::site::{self, SiteWays};
+use crate::handler::{Button, Call, Denial, Outcome, Reply, Screen};
 use crate::ways_in;
+use crate::ways_in::institution::has_discovery_service;
 
 #[derive(Serialize)]
 pub(super) struct SignInPage {
@@ -16,19 +19,15 @@ pub(super) struct SignInPage {
     pub(super) link: Option<String>,
     /// Whether some way has been tried already, so that these are "other ways".
     pub(super) is_second_try: bool,
-    providers: Vec<ProviderButton>,
-    provider_links: Vec<Button>,
-    pages: Vec<Button>,
-    has_password_form: bool,
+    /// The site that this browser last chose.
+    site: Option<SiteWays>,
+    /// The way to choose one, if any is listed.
+    finder: Option<Button>,
+    /// Whether a way in sends readers to another's finder, so that ours comes second.
+    has_other_finder: bool,
+    offers: Offers,
+    has_offers: bool,
     username: String,
-}
-
-#[derive(Serialize)]
-struct ProviderButton {
-    #[serde(flatten)]
-    button: Button,
-    /// Only the first way's buttons stand out.
-    is_primary: bool,
 }
 
 impl Page for SignInPage {
@@ -38,31 +37,24 @@ impl Page for SignInPage {
 impl SignInPage {
     /// One that starts with `text`.
     pub(super) fn new(call: &Call, text: Key) -> Self {
-        let mut page = Self {
+        let (directory, offers) = (call.directory(), offers(call));
+        let has_other_finder = has_discovery_service(call);
+        let label =
+            if has_other_finder { key!("other_institutions") } else { key!("institution_link") };
+        let finder = (!directory.sites().is_empty())
+            .then(|| Button::to(call, "/sitepass/institution", label));
+        Self {
             text,
             notice: None,
             link: None,
             is_second_try: false,
-            providers: Vec::new(),
-            provider_links: Vec::new(),
-            pages: Vec::new(),
-            has_password_form: false,
+            site: site::remembered(call, &directory).map(|it| SiteWays::new(call, &directory, it)),
+            has_offers: finder.is_some() || offers.count() > 0,
+            finder,
+            has_other_finder,
+            offers,
             username: call.form.get("username").into(),
-        };
-        for way in ways_in::ALL {
-            let is_primary = page.providers.is_empty();
-            for offer in way.offers(call) {
-                match offer {
-                    Offer::Provider(button) => {
-                        page.providers.push(ProviderButton { button, is_primary });
-                    }
-                    Offer::ProviderLink(button) => page.provider_links.push(button),
-                    Offer::Page(button) => page.pages.push(button),
-                    Offer::PasswordForm => page.has_password_form = true,
-                }
-            }
         }
-        page
     }
 
     /// The page as a visitor asks for it.
@@ -70,6 +62,11 @@ impl SignInPage {
         let words = titled!("unidentified");
         Screen::new(StatusCode::OK, words.title, Self::new(call, words.text))
     }
+}
+
+/// What the ways in offer to a reader whose site is not known.
+pub(super) fn offers(call: &Call) -> Offers {
+    ways_in::ALL.iter().flat_map(|way| way.offers(call)).collect()
 }
 
 /// What the first way in that knows better answers in the page's place.

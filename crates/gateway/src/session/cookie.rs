@@ -8,6 +8,8 @@ use crate::time::DAY;
 
 /// Browsers keep no cookie for longer.
 pub(crate) const LONGEST_LIFE: i64 = 400 * DAY;
+/// Holds the mark of the site that a reader last chose. That grants nothing, so it is not signed.
+pub(crate) const SITE_COOKIE: &str = "sitepass_site";
 /// The most passes in one cookie. A new one pushes out the oldest.
 const PASS_LIMIT: usize = 12;
 /// The most user names and libraries that a browser is known for.

@@ -8,11 +8,11 @@ use rand_core::CryptoRng;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sitepass_installation::{Error, Installation};
-use sitepass_resolver::pass::Pass;
+use sitepass_resolver::pass::{Mark, Pass};
 use sitepass_wording::{LANGUAGE_COOKIE, LANGUAGE_COOKIE_DAYS};
 
 use super::browser::{self, Browser, Offer};
-use super::cookie::{Contents, CookieId, CookieKind, LONGEST_LIFE};
+use super::cookie::{Contents, CookieId, CookieKind, LONGEST_LIFE, SITE_COOKIE};
 use super::keys::KeyRing;
 use super::set_cookie::{Reach, SetCookie};
 use super::sign_outs::SignOuts;
@@ -152,6 +152,13 @@ impl Sessions {
         let (name, reach) = (LANGUAGE_COOKIE, Reach::Products);
         let (domain, life) = (self.cookie_domain.as_deref(), Some(LANGUAGE_COOKIE_DAYS * DAY));
         SetCookie { name, value: tag, reach, domain, is_https, life }.header()
+    }
+
+    /// The one that remembers their choice of site. It goes to products too, as a denial is shown there.
+    pub(crate) fn site_cookie(&self, site: Mark, is_https: bool) -> String {
+        let (name, value, reach) = (SITE_COOKIE, &hex::encode(site), Reach::Products);
+        let (domain, life) = (self.cookie_domain.as_deref(), Some(LONGEST_LIFE));
+        SetCookie { name, value, reach, domain, is_https, life }.header()
     }
 
     /// Changes one of a visitor's cookies, which is made if they lack it.

@@ -47,7 +47,7 @@ pub(crate) async fn come_back(
 async fn a_reader_is_asked_once_for_what_the_hub_did_not_send() {
     let (rig, hub) = start("ask_for = ['name', 'postal_code']");
     let browser = rig.browser(HOME);
-    browser.get("/atlas/").await.shows("Network login").shows("Or use a password");
+    browser.get("/atlas/").await.shows("Network login").shows("name=\"password\"");
     let arrived = sign_in(&browser, &hub, "101").await;
     let page = browser.get(arrived.header("location")).await;
     assert!(!page.shows(">Postcode<").body.contains(">Name<"));

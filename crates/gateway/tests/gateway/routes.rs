@@ -43,7 +43,6 @@ async fn pages_that_need_a_public_url_do_not_exist_without_one() {
     let browser = rig.browser(HOME);
     for page in [
         "details",
-        "institution",
         "login",
         "membership",
         "membership/ask",

@@ -211,7 +211,7 @@ async fn the_athens_rules_hold() {
     );
     // A shared account has no personal id.
     assert_eq!(after(HUB, &[(ORGANISATION, "1")]).await.user().await, "");
-    rig.browser(HOME).get("/atlas/").await.shows("href=\"/sitepass/login?return");
+    rig.browser(HOME).get("/atlas/").await.shows("href=\"/sitepass/institution?return");
 
     let events = rig.spooled();
     assert!(
@@ -370,6 +370,7 @@ async fn institutions_are_found_without_accents_and_the_last_is_remembered() {
     assert!(!page.shows("Université du Nord").body.contains("South Campus"));
     browser.get("/sitepass/institution?q=abroad").await.shows("could not find that name");
     let link = page.after("<li><a href=\"").replace("&#x3D;", "=").replace("&amp;", "&");
+    let link = browser.get(&link).await.header("location").to_owned();
     let request = &parameter(browser.get(&link).await.header("location"), "RelayState");
     browser
         .bring(

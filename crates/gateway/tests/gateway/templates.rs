@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::payments::SignedOrder;
 use crate::payments::shop::Shop;
 use crate::rig::{ESTATE, HOME, Reply, Rig, SET_UP, Site};
-use crate::{network, off_site, saml};
+use crate::{finder, network, off_site, saml};
 
 /// The texts of the `.hbs` files below `folder`, by their names.
 fn templates_in(folder: &Path) -> BTreeMap<String, String> {
@@ -43,6 +43,11 @@ async fn every_template_renders() {
     renders("_referrer_fix", &denied, "referrerpolicy");
     renders("message", &browser.get("/sitepass/nowhere?return=/atlas/").await, "data-again");
     renders("card", &browser.get("/sitepass/card").await, "<select id=\"library\"");
+    let site = finder::choose(&rig.browser(HOME), "lakeside").await;
+    renders("site", &site, "<p class=\"more\">");
+    renders("_site", &site, "<div class=\"site\">");
+    renders("_card_form", &site, "type=\"hidden\" name=\"library\"");
+    renders("_card_number", &site, "<input id=\"card\"");
     browser.install().await;
     renders("workstation", &browser.get("/sitepass/workstation").await, "name=\"remove\"");
     renders("who", &browser.get("/sitepass/who").await, "<ul class=\"rows\">");

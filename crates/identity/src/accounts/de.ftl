@@ -99,3 +99,6 @@ throttled = Es gab zu viele Versuche. Warten Sie ein paar Minuten.
 not_found = Diese Seite gibt es nicht. Prüfen Sie den Link.
 unavailable = Das ist gerade nicht verfügbar. Versuchen Sie es bald noch einmal.
 for_support = Angaben für den Support
+
+show_password = Zeigen
+hide_password = Verbergen

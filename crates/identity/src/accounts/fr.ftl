@@ -90,3 +90,6 @@ throttled = Il y a eu trop d’essais. Attendez quelques minutes.
 not_found = Cette page n’existe pas. Vérifiez le lien.
 unavailable = Ce n’est pas disponible pour le moment. Réessayez bientôt.
 for_support = Détails pour l’assistance
+
+show_password = Afficher
+hide_password = Masquer

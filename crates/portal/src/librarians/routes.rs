@@ -33,6 +33,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
     let routes = [
         Route::get("/pages.css", Asset(assets::STYLE)),
         Route::get("/icon.svg", Asset(assets::ICON)),
+        Route::get("/passwords.js", Asset(assets::PASSWORD_SCRIPT)),
         Route::get("/sign-in", SignIn(|portal, _, fields| session::page(portal, fields, None))),
         Route::post("/sign-in", RefusedByFetchSite, SignIn(session::sign_in)),
         Route::post("/sign-out", RefusedByToken, SignedIn(session::sign_out)),

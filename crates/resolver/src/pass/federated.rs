@@ -3,7 +3,7 @@
 use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Trust, words};
 use sitepass_snapshot::MethodRow;
 
-use super::{ExportedMethod, Mark, Pass, Way, mark_of};
+use super::{ExportedMethod, Mark, OwnerId, Pass, Way, mark_of};
 use crate::{Snapshot, Visit};
 
 /// A customer whose readers sign in at a provider or, for an agreement's own method, that provider.
@@ -19,8 +19,12 @@ pub struct Institution {
     pub provider: String,
     /// The provider's name.
     pub provider_name: String,
-    /// Tells it from the others.
+    /// Stands for its name at its provider.
     pub mark: Mark,
+    /// The mark of the site or agreement that has the method.
+    pub owner: Mark,
+    /// Whether that is an agreement.
+    pub is_agreement: bool,
 }
 
 fn with_rule(method: ExportedMethod<'_>) -> Option<(&MethodRow, &FederatedRule)> {
@@ -69,7 +73,12 @@ impl Snapshot {
         self.institutions.get_or_init(|| {
             let (tables, mut all) = (&self.tables, Vec::new());
             for kind in [MethodKind::Saml, MethodKind::Oidc] {
-                for (method, rule) in self.methods(kind).filter_map(with_rule) {
+                for exported in self.methods(kind) {
+                    let Some(((method, rule), owner)) =
+                        with_rule(exported).zip(exported.owner_id())
+                    else {
+                        continue;
+                    };
                     let site = tables
                         .owners
                         .get(method.owner as usize)
@@ -78,13 +87,13 @@ impl Snapshot {
                         self.trust
                             .meant_by(kind, rule)
                             .first()
-                            .and_then(|&it| institution(it, site, rule)),
+                            .and_then(|&it| institution(it, owner, site, rule)),
                     );
                 }
             }
             all.sort();
             let mut seen = std::collections::HashSet::new();
-            all.retain(|it| seen.insert(it.mark));
+            all.retain(|it| seen.insert((it.mark, it.owner)));
             all
         })
     }
@@ -92,6 +101,7 @@ impl Snapshot {
 
 fn institution(
     provider: Provider<'_>,
+    owner: OwnerId<'_>,
     site: Option<&str>,
     rule: &FederatedRule,
 ) -> Option<Institution> {
@@ -119,5 +129,7 @@ fn institution(
         provider: provider.id().into(),
         provider_name: provider.name().into(),
         mark: mark_of(&["institution", provider.id(), name]),
+        owner: owner.mark(),
+        is_agreement: matches!(owner, OwnerId::Agreement(_)),
     })
 }

@@ -21,7 +21,7 @@ pub struct Library<'a> {
 /// A method other than a range, from which a way in makes its passes.
 #[derive(Debug, Clone, Copy)]
 pub struct ExportedMethod<'a> {
-    snapshot: &'a Snapshot,
+    pub(super) snapshot: &'a Snapshot,
     at: usize,
     pub(crate) row: &'a MethodRow,
 }
@@ -150,11 +150,6 @@ impl Snapshot {
         let tried =
             own.filter_map(|card| Some(card.pass(card.proof()?.way_for_card(&number)?, visit)));
         tried.reduce(Result::or).unwrap_or(Err(Reason::BadCredentials))
-    }
-
-    /// Those that have cards, each as often as it has rules.
-    pub fn libraries(&self) -> impl Iterator<Item = Library<'_>> {
-        self.methods(MethodKind::Card).filter_map(ExportedMethod::owner)
     }
 
     /// The offers to members for `product`, each with the pass that it gives.

@@ -10,3 +10,5 @@ card_number = Ausweisnummer
 card_hint = Sie steht meist unter dem Strichcode. Leerzeichen sind egal.
 wrong_card = Das ist kein Ausweis der gewählten Bibliothek. Prüfen Sie die Nummer und die Bibliothek.
 by_card = An einem Bibliotheksausweis
+other_library = Eine andere Bibliothek
+sign_in_by_card = Mit dem Ausweis anmelden

@@ -12,3 +12,5 @@ card_number = Card number
 card_hint = Usually printed under the barcode. Spaces do not matter.
 wrong_card = That is not a card of the chosen library. Check the number and the library.
 by_card = By a library card
+other_library = Another library
+sign_in_by_card = Sign in with your card

@@ -10,3 +10,5 @@ card_number = Número de tarjeta
 card_hint = Suele estar debajo del código de barras. Los espacios no importan.
 wrong_card = Esa tarjeta no es de la biblioteca elegida. Revisa el número y la biblioteca.
 by_card = Por una tarjeta de biblioteca
+other_library = Otra biblioteca
+sign_in_by_card = Iniciar sesión con la tarjeta

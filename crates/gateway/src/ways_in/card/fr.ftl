@@ -10,3 +10,5 @@ card_number = Numéro de carte
 card_hint = Il est souvent sous le code-barres. Les espaces ne comptent pas.
 wrong_card = Cette carte n’est pas de la bibliothèque choisie. Vérifiez le numéro et la bibliothèque.
 by_card = Par une carte de bibliothèque
+other_library = Une autre bibliothèque
+sign_in_by_card = Se connecter avec la carte

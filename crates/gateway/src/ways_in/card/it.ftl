@@ -10,3 +10,5 @@ card_number = Numero della tessera
 card_hint = Di solito è sotto il codice a barre. Gli spazi non contano.
 wrong_card = Questa tessera non è della biblioteca scelta. Controlla il numero e la biblioteca.
 by_card = Da una tessera della biblioteca
+other_library = Un’altra biblioteca
+sign_in_by_card = Accedi con la tessera

@@ -1,20 +1,20 @@
 //! Signing in with a library card.
 
-use std::collections::BTreeSet;
+mod libraries;
 
 use actix_web::http::StatusCode;
 use serde::{Deserialize, Serialize};
-use sitepass_domain::{MethodKind, words};
+use sitepass_domain::MethodKind;
+use sitepass_resolver::Snapshot;
 use sitepass_web::{Page, TemplateError, Templates};
-use sitepass_wording::{Key, Translations, key, translations};
+use sitepass_wording::{Translations, key, translations};
 
+use self::libraries::Libraries;
+use crate::finder::{PublicSite, Site};
 use crate::gateway::Gateway;
 use crate::handler::{Button, Call, Offer, Outcome, PageRoute, Screen, WayIn, route};
 use crate::limits::Refusal;
 use crate::session::{CookieKind, Visitor};
-
-/// The most libraries that are offered at once. With more, a reader searches first.
-const OFFERED: usize = 50;
 
 #[derive(rust_embed::Embed)]
 #[folder = "src/ways_in/card/templates"]
@@ -30,6 +30,17 @@ impl WayIn for Card {
     fn offers(&self, call: &Call) -> Vec<Offer> {
         let button = || Offer::Page(Button::to(call, "/sitepass/card", key!("card_link")));
         Vec::from_iter(call.snapshot.has_methods(MethodKind::Card).then(button))
+    }
+
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        let cards = Vec::from_iter(site.methods(&call.snapshot, MethodKind::Card));
+        let is_numeric = cards.iter().copied().all(libraries::is_numeric);
+        let library = site.id().filter(|_| !cards.is_empty());
+        Vec::from_iter(library.map(|library| Offer::Form(SiteForm { library, is_numeric }.into())))
+    }
+
+    fn public_sites<'a>(&self, snapshot: &'a Snapshot) -> Vec<PublicSite<'a>> {
+        PublicSite::with_methods(snapshot, MethodKind::Card)
     }
 
     fn words(&self) -> Translations {
@@ -49,50 +60,28 @@ struct CardForm {
 }
 
 #[derive(Serialize)]
-struct CardPage<'a> {
-    has_search: bool,
-    search: &'a str,
-    notice: Option<Key>,
-    libraries: Vec<Choice<'a>>,
+struct CardPage {
+    #[serde(flatten)]
+    libraries: Libraries,
 }
 
+impl Page for CardPage {
+    const TEMPLATE: &str = "card";
+}
+
+/// The form on a site's own page.
 #[derive(Serialize)]
-struct Choice<'a> {
-    id: &'a str,
-    name: &'a str,
-    is_chosen: bool,
+struct SiteForm<'a> {
+    library: &'a str,
+    is_numeric: bool,
 }
 
-impl Page for CardPage<'_> {
-    const TEMPLATE: &'static str = "card";
+impl Page for SiteForm<'_> {
+    const TEMPLATE: &'static str = "_card_form";
 }
 
 fn screen(call: &Call) -> Screen {
-    let all: BTreeSet<_> = call.snapshot.libraries().collect();
-    let (chosen, search) = (call.form.get("library"), call.form.get("q"));
-    let wanted = call.search_words();
-    let has_search = all.len() > OFFERED;
-    let has_choice = all.iter().any(|library| library.id == chosen);
-    let found = all.iter().filter(|library| {
-        if has_search && wanted.is_empty() {
-            return library.id == chosen;
-        }
-        let name = words(library.name);
-        wanted.iter().all(|start| name.iter().any(|word| word.starts_with(start)))
-    });
-    let found: Vec<_> = found.take(OFFERED + 1).collect();
-    let libraries = found.iter().take(OFFERED).map(|library| Choice {
-        id: library.id,
-        name: library.name,
-        is_chosen: library.id == chosen || found.len() == 1,
-    });
-    let notice = match found.len() {
-        0 if all.is_empty() || !wanted.is_empty() || (!has_choice && !chosen.is_empty()) => {
-            Some(key!("no_library"))
-        }
-        count => (count > OFFERED).then_some(key!("more_libraries")),
-    };
-    let page = CardPage { has_search, search, notice, libraries: libraries.collect() };
+    let page = CardPage { libraries: Libraries::new(call, &[MethodKind::Card]) };
     Screen::new(StatusCode::OK, key!("card_title"), page)
 }
 

@@ -9,7 +9,6 @@ use sitepass_federation::{Demands, Departure};
 use sitepass_web::Page;
 use sitepass_wording::{key, titled};
 
-use super::finder;
 use super::link::PROVIDER_PARAMETERS;
 use crate::federated::{
     Attempt, Context, FailurePage, Protocol, SignInError, origin_for, run_blocking,
@@ -123,7 +122,7 @@ fn depart(context: Context<'_>, request: Request) -> Result<Departure, SignInErr
 fn discover(call: &Call, federation: &Federation, origin: &str) -> Reply {
     let outside = &call.gateway.settings().federation.discovery_url;
     if outside.is_empty() || !call.form.get("discovered").is_empty() {
-        return finder::screen(call).into();
+        return Reply::Finder;
     }
     let service = federation.service(call.visitor.now);
     let target = call.back.as_ref().map(|it| return_address::on(origin, it));

@@ -6,10 +6,12 @@
 
 use actix_web::http::StatusCode;
 use serde::Serialize;
+use sitepass_domain::MethodKind;
 use sitepass_resolver::pass::Pass;
 use sitepass_web::{Page, TemplateError, Templates};
 use sitepass_wording::{Translations, key, translations};
 
+use crate::finder::Site;
 use crate::handler::{Call, Denial, Offer, Outcome, PageRoute, Reply, Screen, WayIn, route};
 use crate::time::HOUR;
 
@@ -30,6 +32,12 @@ impl WayIn for Link {
 
     fn offers(&self, _: &Call) -> Vec<Offer> {
         Vec::new()
+    }
+
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        // The page's address is all that guards it, so it is not shown.
+        let has_page = site.has(&call.snapshot, MethodKind::Referrer);
+        Vec::from_iter(has_page.then_some(Offer::Advice(key!("site_has_link"))))
     }
 
     fn instead_of_sign_in(&self, call: &mut Call, denial: Option<Denial>) -> Option<Reply> {

@@ -1,8 +1,9 @@
 //! The ways to a network's hub: by a button, or silently.
 
-use sitepass_domain::Provider;
+use sitepass_domain::{Proof, Provider};
 use sitepass_wording::key;
 
+use crate::finder::Site;
 use crate::handler::{Button, Call, Outcome, Reply};
 
 /// The hubs that some method names.
@@ -32,7 +33,21 @@ pub(super) fn buttons(call: &Call) -> Vec<Button> {
     hubs(call).map(button).collect()
 }
 
-/// The same, for a reader whose account earned nothing.
+/// One for each hub that a method of `site` names.
+pub(super) fn buttons_at(call: &Call, site: &Site) -> Vec<Button> {
+    let is_named = |hub: &Provider<'_>| {
+        let mut own = site.methods(&call.snapshot, hub.kind());
+        own.any(|it| it.proof().and_then(Proof::rule).is_some_and(|rule| rule.is_for(*hub)))
+    };
+    let button = |hub: Provider<'_>| Button {
+        href: login_at(call, hub, None),
+        label: key!("institution_again"),
+        name: Some(hub.name().into()),
+    };
+    hubs(call).filter(is_named).map(button).collect()
+}
+
+/// A button for each hub, for a reader whose account earned nothing.
 pub(crate) fn retry_buttons(call: &Call) -> Vec<Button> {
     let href = |hub| login_at(call, hub, Some("forceAuthn"));
     hubs(call)

@@ -16,6 +16,7 @@ pub(crate) use details::has_details;
 pub(super) use hubs::retry_buttons;
 pub(super) use readers::receive_reader;
 
+use crate::finder::Site;
 use crate::gateway::Extensions;
 use crate::handler::{Call, Denial, Offer, PageRoute, Reply, WayIn, route};
 
@@ -36,6 +37,10 @@ impl WayIn for Network {
 
     fn offers(&self, call: &Call) -> Vec<Offer> {
         hubs::buttons(call).into_iter().map(Offer::Provider).collect()
+    }
+
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        hubs::buttons_at(call, site).into_iter().map(Offer::Provider).collect()
     }
 
     fn instead_of_sign_in(&self, call: &mut Call, denial: Option<Denial>) -> Option<Reply> {

@@ -23,7 +23,7 @@ impl WayIn for Oidc {
         vec![route::page("/oidc/{provider:.+}", receive)]
     }
 
-    /// Its providers are behind the buttons for institutions and networks.
+    /// Its providers are behind the finder, and the buttons for networks.
     fn offers(&self, _: &Call) -> Vec<Offer> {
         Vec::new()
     }

@@ -8,6 +8,7 @@ use sitepass_web::{TemplateError, Templates};
 use sitepass_wording::{Translations, key, translations};
 
 use super::remote::accounts::{self, Passes};
+use crate::finder::Site;
 use crate::gateway::Gateway;
 use crate::handler::{Call, Credentials, Offer, Outcome, PageRoute, Reply, WayIn, route};
 use crate::limits::{Refusal, user_key};
@@ -27,6 +28,12 @@ impl WayIn for Password {
     fn offers(&self, call: &Call) -> Vec<Offer> {
         Vec::from_iter(
             call.snapshot.has_methods(MethodKind::Password).then_some(Offer::PasswordForm),
+        )
+    }
+
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        Vec::from_iter(
+            site.has(&call.snapshot, MethodKind::Password).then_some(Offer::PasswordForm),
         )
     }
 

@@ -5,8 +5,9 @@ mod set_up;
 
 use sitepass_domain::MethodKind;
 use sitepass_web::{TemplateError, Templates};
-use sitepass_wording::{Translations, translations};
+use sitepass_wording::{Translations, key, translations};
 
+use crate::finder::Site;
 use crate::handler::{Call, Offer, PageRoute, WayIn, route};
 
 #[derive(rust_embed::Embed)]
@@ -23,6 +24,14 @@ impl WayIn for Remote {
     fn offers(&self, call: &Call) -> Vec<Offer> {
         let has_accounts = call.snapshot.has_methods(MethodKind::RemoteSetup);
         Vec::from_iter(has_accounts.then_some(Offer::PasswordForm))
+    }
+
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        if !site.has(&call.snapshot, MethodKind::RemoteSetup) {
+            return Vec::new();
+        }
+        // The set-up page's address is all that guards it, so it is not shown.
+        vec![Offer::PasswordForm, Offer::Advice(key!("site_has_accounts"))]
     }
 
     fn words(&self) -> Translations {

@@ -28,7 +28,7 @@ impl WayIn for Saml {
         ]
     }
 
-    /// Its providers are behind the button for institutions.
+    /// Its providers are behind the finder.
     fn offers(&self, _: &Call) -> Vec<Offer> {
         Vec::new()
     }

@@ -2,10 +2,12 @@
 
 use actix_web::http::StatusCode;
 use serde::Serialize;
+use sitepass_domain::MethodKind;
 use sitepass_resolver::pass::{Pass, Way};
 use sitepass_web::{Page, TemplateError, Templates};
 use sitepass_wording::{Key, Translations, key, translations};
 
+use crate::finder::Site;
 use crate::gateway::Gateway;
 use crate::handler::{Call, Credentials, Offer, Outcome, PageRoute, Reply, Screen, WayIn, route};
 use crate::limits::{Refusal, user_key};
@@ -28,6 +30,11 @@ impl WayIn for Workstation {
     /// Its page is for administrators, who are given the link.
     fn offers(&self, _: &Call) -> Vec<Offer> {
         Vec::new()
+    }
+
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        let has_any = site.has(&call.snapshot, MethodKind::CookiePassword);
+        Vec::from_iter(has_any.then_some(Offer::Advice(key!("site_has_workstations"))))
     }
 
     fn words(&self) -> Translations {

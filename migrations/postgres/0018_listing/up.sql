@@ -1,0 +1,3 @@
+ALTER TABLE customers ADD COLUMN place TEXT COLLATE "C";
+ALTER TABLE customers ADD COLUMN listed TEXT COLLATE "C";
+ALTER TABLE agreements ADD COLUMN listed_as TEXT COLLATE "C";

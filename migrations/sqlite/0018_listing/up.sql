@@ -1,0 +1,3 @@
+ALTER TABLE customers ADD COLUMN place TEXT;
+ALTER TABLE customers ADD COLUMN listed TEXT;
+ALTER TABLE agreements ADD COLUMN listed_as TEXT;
