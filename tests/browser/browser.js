@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import http from "node:http";
 import { delimiter, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -13,12 +13,23 @@ import { chromium } from "playwright-core";
 const SIZES = { wide: { width: 1360, height: 860 }, narrow: { width: 360, height: 740 } };
 const WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
-export function launch() {
+function program() {
   const folders = process.env.PATH.split(delimiter);
   const candidates = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => folders.map((f) => join(f, name)));
   const executablePath = candidates.find((path) => existsSync(path));
   assert(executablePath, "Chromium is not on the PATH");
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  return { executablePath, args: ["--disable-gpu", "--disable-quic"] };
+}
+
+export function launch() {
+  return chromium.launch(program());
+}
+
+// Stands for a browser of which `open` takes the one profile, in `folder`. That has a user's own `settings`.
+export function withSettings(folder, settings) {
+  mkdirSync(join(folder, "Default"), { recursive: true });
+  writeFileSync(join(folder, "Default", "Preferences"), JSON.stringify({ profile: settings }));
+  return { newContext: (options) => chromium.launchPersistentContext(folder, { ...program(), ...options }) };
 }
 
 // A page that fails the run if it logs an error, such as a breach of its security policy, or asks

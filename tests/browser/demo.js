@@ -30,6 +30,16 @@ await signIn(await start("Workstation"), "Install");
 await click(page, "Continue to World Atlas");
 await sees("Provided by Cedar Hollow");
 
+await start("From a course");
+const tool = page.frameLocator(".tool");
+await click(page, "The deepest lakes");
+await tool.getByText("Provided by Lakeside High School").waitFor();
+await click(page, "As the teacher");
+await tool.getByRole("link", { name: "World Atlas" }).click();
+await click(page, "World Atlas");
+await tool.getByText("Lake Baikal").waitFor();
+await inspect(page, "demo course");
+
 await start("Referrer");
 await inspect(page, "demo portal");
 await click(page, "Open the World Atlas");

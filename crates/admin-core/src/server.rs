@@ -85,6 +85,8 @@ impl Server {
             key: installation.console_key(&mut rand::rng())?,
             proxies: proxies.clone(),
             settings: usage.settings.clone(),
+            lti: sitepass_portal::LtiTool::new(&installation.settings)
+                .map_err(|why| installation.wrong_setting(why))?,
             report_timeouts: sitepass_portal::ReportTimeouts::default(),
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),

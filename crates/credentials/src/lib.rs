@@ -3,14 +3,20 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
+mod address_rule;
 mod agent;
 mod feed_url;
+mod guarded_agent;
+mod lti_client;
 mod oidc_client;
 mod party;
 mod secrets;
 
+pub use address_rule::AddressRule;
 pub use agent::{agent, agent_config};
 pub use feed_url::feed_url;
+pub use guarded_agent::{guarded_agent, problem_of};
+pub use lti_client::LtiClient;
 pub use oidc_client::{OidcClient, Published};
 pub use party::Party;
 pub use secrets::{derive, hash_of, new_secret};

@@ -14,6 +14,7 @@ use sitepass_jobs::{Runner, STOP_TIMEOUT};
 use sitepass_web::Proxies;
 
 use crate::accounts::{self, SignIn};
+use crate::course::{self, Course};
 use crate::error::{Cause, Error};
 use crate::pages::Pages;
 use crate::{business, estate, individuals, library_system, regions, site, usage};
@@ -57,6 +58,7 @@ impl Demo {
         }
         let sign_in = refresh(&server, &installation, origin).map_err(Error::SampleData)?;
         server.publish()?;
+        let course = Data::new(Course::new(origin));
         let (gateway, gateway_jobs) = start_gateway(installation).map_err(Error::Part)?;
         let (public_routes, console_routes) = (server.public_routes(), server.routes());
         let pages = Data::new(Pages::new().map_err(Error::part)?);
@@ -64,6 +66,7 @@ impl Demo {
         let routes = Arc::new(move |config: &mut ServiceConfig| {
             Gateway::routes(&served, config);
             site::routes(&pages, config);
+            course::routes(&course, config);
             Bank::routes(&bank, config);
             public_routes(config);
             console_routes(config);
@@ -100,6 +103,8 @@ fn configure(installation: &mut Installation, origin: &str) -> Result<Data<Bank>
     if origin.parse::<SecureUrl>().is_ok() {
         [settings.identity.public_url, settings.federation.public_url] =
             [origin.into(), origin.into()];
+        // The gateway asks the demo's own learning platform for its keys.
+        settings.federation.internal_ranges = vec!["127.0.0.0/8".into(), "::1".into()];
         settings.membership = MembershipSettings {
             has_members: true,
             bank_keys: bank.keys().to_string(),
@@ -135,6 +140,7 @@ fn refresh(server: &Server, installation: &Installation, origin: &str) -> Result
     library_system::start(&server.registry)?;
     if let Some(identity) = &server.identity {
         individuals::set_up(identity, &server.registry, origin)?;
+        course::connect(&server.registry, origin)?;
     }
     Ok(sign_in)
 }

@@ -6,6 +6,7 @@
 mod accounts;
 mod business;
 mod catalogue;
+mod course;
 mod demo;
 mod disguise;
 mod error;

@@ -40,6 +40,8 @@ struct Frame<'a> {
     typed: &'a str,
     /// The page's path.
     here: &'a str,
+    /// Whether it is in the course's frame, round which all this stands already.
+    is_framed: bool,
 }
 
 #[derive(Serialize)]
@@ -63,13 +65,14 @@ impl Pages {
         let typed = chosen.as_ref().map_or("", |cookie| cookie.value());
         let places =
             PLACES.map(|(address, name)| Place { address, name, current: address == typed });
-        let frame = Frame { places, typed, here: request.path() };
+        let is_framed = request.headers().get("sec-fetch-dest").is_some_and(|it| it == "iframe");
+        let frame = Frame { places, typed, here: request.path(), is_framed };
         Ok(HttpResponse::Ok()
             .content_type("text/html; charset=utf-8")
             .insert_header((CACHE_CONTROL, "no-store"))
             .insert_header((
                 CONTENT_SECURITY_POLICY,
-                "default-src 'none'; style-src 'self'; img-src 'self'",
+                "default-src 'none'; style-src 'self'; img-src 'self'; frame-src *; script-src 'self'",
             ))
             .body(self.0.render(View::from(page), &frame).map_err(ErrorInternalServerError)?))
     }

@@ -61,6 +61,7 @@ pub use method::card::{CardList, CardNumber, CardRule, CheckDigit};
 pub use method::federated::FederatedRule;
 pub use method::form::{MethodForm, Part};
 pub use method::kind::{MethodKind, PassBinding};
+pub use method::lti::{LaunchIds, LtiPlatform, LtiRule};
 pub use method::owner::Owner;
 pub use method::password::{PasswordHash, UserName, new_password};
 pub use method::patron_rule::PatronRule;

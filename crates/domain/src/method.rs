@@ -4,6 +4,7 @@ pub(crate) mod card;
 pub(crate) mod federated;
 pub(crate) mod form;
 pub(crate) mod kind;
+pub(crate) mod lti;
 pub(crate) mod owner;
 pub(crate) mod password;
 pub(crate) mod patron_rule;

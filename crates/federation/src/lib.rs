@@ -8,10 +8,12 @@
 mod documents;
 mod encryption;
 mod error;
+mod id_token;
 pub mod issuing;
 mod key_file;
 mod keys;
 mod logout;
+pub mod lti;
 pub mod metadata;
 mod oaep;
 pub mod oidc;

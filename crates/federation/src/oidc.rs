@@ -8,7 +8,8 @@ use sitepass_domain::{Attribute, OidcProvider, SecureUrl};
 pub use sitepass_tokens::ClaimSet;
 
 use crate::error::{Error, Result, ensure, same};
-use crate::{Demands, SKEW, query_of, with_query};
+use crate::id_token::{self, is_before};
+use crate::{Demands, query_of, with_query};
 
 /// The most bytes in any answer from a provider.
 pub const SIZE_LIMIT: u64 = 1 << 20;
@@ -170,28 +171,9 @@ impl Flow<'_> {
 
     /// Fails unless the claims of a signed ID token are from the provider, for this sign-in, and current.
     pub fn check(&self, claims: &ClaimSet, now: i64) -> Result<()> {
-        let (text, time) = (
-            |name| claims.get(name).and_then(Value::as_str),
-            |name| claims.get(name).and_then(Value::as_f64),
-        );
-        let client = self.client;
+        let text = |name| claims.get(name).and_then(Value::as_str);
         self.check_issuer(text("iss"), claims)?;
-        let audiences = self.check_audience(claims.get("aud").unwrap_or(&Value::Null))?;
-        if audiences > 1 || text("azp").is_some() {
-            same("authorised party", text("azp"), client)?;
-        }
-        ensure(
-            text("nonce") == Some(self.state),
-            Error::Unexpected("its ID token is from another sign-in"),
-        )?;
-        let is_current = claims.get("exp").is_some_and(|it| is_before(now, it))
-            && [time("iat"), time("nbf").or(Some(0.0))]
-                .iter()
-                .all(|from| from.is_some_and(|from| from <= (now + SKEW) as f64));
-        ensure(
-            is_current,
-            Error::Lifetime("its ID token has expired, or is not yet good; check both clocks"),
-        )?;
+        id_token::check(claims, self.client, self.state, now)?;
         ensure(
             text("sub").is_some_and(|it| !it.is_empty()),
             Error::Malformed("its ID token names nobody"),
@@ -205,7 +187,7 @@ impl Flow<'_> {
             self.check_issuer(issuer.as_str(), token)?;
         }
         if let Some(audience) = userinfo.get("aud") {
-            self.check_audience(audience)?;
+            id_token::check_audience(audience, self.client)?;
         }
         let is_current = userinfo.get("exp").is_none_or(|it| is_before(now, it));
         ensure(is_current, Error::Lifetime("its userinfo has expired; check both clocks"))
@@ -219,17 +201,6 @@ impl Flow<'_> {
         }
         same("issuer", named, &ours)
     }
-
-    /// Fails unless we are among the audiences, and counts them.
-    fn check_audience(&self, claim: &Value) -> Result<usize> {
-        let all = values(claim);
-        let found = all.iter().find(|it| *it == self.client).or(all.first());
-        same("audience", found.map(String::as_str), self.client).map(|()| all.len())
-    }
-}
-
-fn is_before(now: i64, expiry: &Value) -> bool {
-    expiry.as_f64().is_some_and(|until| ((now - SKEW) as f64) < until)
 }
 
 /// The `Authorization` header of a client.
@@ -287,7 +258,7 @@ pub fn attributes(claims: &ClaimSet) -> Vec<Attribute> {
         .collect()
 }
 
-fn values(claim: &Value) -> Vec<String> {
+pub(crate) fn values(claim: &Value) -> Vec<String> {
     match claim {
         Value::Array(all) => all.iter().flat_map(values).collect(),
         Value::String(text) => vec![text.clone()],

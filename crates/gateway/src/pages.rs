@@ -3,6 +3,7 @@
 mod denial;
 mod dispatch;
 mod finder;
+mod frames;
 mod holding;
 mod language;
 mod offers;

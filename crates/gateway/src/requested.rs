@@ -17,6 +17,10 @@ const URL_HEADERS: [HeaderName; 3] = [
     HeaderName::from_static("x-forwarded-uri"),
 ];
 const FETCH_MODE: HeaderName = HeaderName::from_static("sec-fetch-mode");
+const FETCH_DESTINATION: HeaderName = HeaderName::from_static("sec-fetch-dest");
+const FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
+/// Chromium and Firefox send it only from below another site's page.
+const STORAGE_ACCESS: HeaderName = HeaderName::from_static("sec-fetch-storage-access");
 const PREFETCH: HeaderName = HeaderName::from_static("sec-purpose");
 
 /// A header's value, with any bytes that are not UTF-8 replaced.
@@ -114,6 +118,33 @@ pub(crate) fn purpose(request: &HttpRequest) -> Purpose {
         || header(PREFETCH).is_some()
         || header(ACCEPT).is_some_and(|kinds| kinds.starts_with("image/"));
     if is_background { Purpose::Background } else { Purpose::Page }
+}
+
+/// Whose frame a page is loaded into, as far as the browser says. It says nothing over plain http.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Framing {
+    /// It is no frame's page.
+    None,
+    /// A page of this host led to it, which may itself have been in another site's frame.
+    SameOrigin,
+    /// That of another host in the same domain, for which cookies work as usual.
+    SameSite,
+    /// That of another site.
+    CrossSite,
+}
+
+/// Whose frame `request` is for.
+pub(crate) fn framing(request: &HttpRequest) -> Framing {
+    let header = |name: HeaderName| request.headers().get(name).map(HeaderValue::as_bytes);
+    if !matches!(header(FETCH_DESTINATION), Some(b"iframe" | b"frame" | b"embed" | b"object")) {
+        return Framing::None;
+    }
+    match header(FETCH_SITE) {
+        _ if header(STORAGE_ACCESS).is_some() => Framing::CrossSite,
+        Some(b"cross-site") => Framing::CrossSite,
+        Some(b"same-site") => Framing::SameSite,
+        Some(_) | None => Framing::SameOrigin,
+    }
 }
 
 /// Whether it is one of the URLs at which browsers look for an icon unasked.

@@ -14,5 +14,6 @@ pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE, SITE_COOKIE};
 pub(crate) use keys::KeyRing;
 pub use keys::rotate_key;
 pub(crate) use sessions::Sessions;
+pub(crate) use set_cookie::{Reach, SetCookie};
 pub(crate) use visitor::Pause;
 pub use visitor::Visitor;

@@ -52,6 +52,7 @@ impl Theme {
         let languages = Languages::load(catalog, installation, OPERATOR_WORDS)?;
         let mut assets = HashMap::<String, Bytes>::from([
             ("pages.css".into(), include_str!("../assets/pages.css").into()),
+            ("lti.js".into(), include_str!("../assets/lti.js").into()),
             ("pages.js".into(), include_str!("../assets/pages.js").into()),
             ("passwords.js".into(), PASSWORD_SCRIPT.into()),
             ("sitepass.svg".into(), ICON.into()),

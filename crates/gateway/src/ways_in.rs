@@ -3,6 +3,7 @@
 mod card;
 pub(crate) mod institution;
 mod link;
+mod lti;
 mod membership;
 pub(crate) mod network;
 mod oidc;
@@ -30,6 +31,7 @@ pub(crate) static ALL: &[&dyn WayIn] = &[
     &workstation::Workstation,
     &remote::Remote,
     &membership::Membership,
+    &lti::Lti,
 ];
 
 /// The words for how a pass was earned.
@@ -43,5 +45,6 @@ pub(crate) fn recognised_by(way: Way) -> Key {
         Way::Workstation => key!("by_workstation"),
         Way::Remote => key!("by_remote_account"),
         Way::Membership => key!("by_membership"),
+        Way::Lti => key!("by_lti"),
     }
 }

@@ -133,3 +133,11 @@ site_has_link = Ein Link auf ihrer Website meldet Sie an. Suchen Sie dort { $pro
 site_has_accounts = Noch kein Passwort? Sie bekommen eines auf ihrer Website.
 site_has_workstations = Einige ihrer Computer sind für den Zugang eingerichtet. Fragen Sie eine Lehrkraft oder Ihre Bibliothek, welche.
 site_has_parent = Diese Einrichtung gehört zu einem Verbund, dessen Anmeldung vielleicht auch für Sie gilt.
+
+frame_sign_in = Innerhalb der Seite einer anderen Website können Sie sich nicht anmelden. Öffnen Sie { $product } in einem neuen Tab.
+frame_without_cookies_title = Das braucht einen eigenen Tab
+frame_without_cookies = Innerhalb der Seite einer anderen Website merkt sich Ihr Browser die Anmeldung nicht. Öffnen Sie { $product } in einem neuen Tab.
+frame_not_shown_title = Diese Seite braucht einen eigenen Tab
+frame_not_shown = Zu Ihrer Sicherheit zeigen wir sie nicht innerhalb einer anderen Website. Öffnen Sie sie in einem neuen Tab.
+open_in_new_tab = In einem neuen Tab öffnen
+sign_in_in_new_tab = In einem neuen Tab anders anmelden

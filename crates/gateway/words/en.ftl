@@ -155,3 +155,13 @@ site_has_link = A link on its own website signs you in. Go there, and look for {
 site_has_accounts = No password yet? You can get one on its own website.
 site_has_workstations = Some of its computers are set up to let you in. Ask a teacher or librarian which ones.
 site_has_parent = It is part of a larger group, whose sign-in may work for you.
+
+## In a frame of another website.
+
+frame_sign_in = You cannot sign in from inside another website’s page. Open { $product } in a new tab.
+frame_without_cookies_title = This needs its own tab
+frame_without_cookies = Your browser will not keep you signed in inside another website’s page. Open { $product } in a new tab.
+frame_not_shown_title = This page needs its own tab
+frame_not_shown = To keep you safe, we do not show it inside another website’s page. Open it in a new tab.
+open_in_new_tab = Open in a new tab
+sign_in_in_new_tab = Sign in another way, in a new tab

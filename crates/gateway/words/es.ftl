@@ -133,3 +133,11 @@ site_has_link = Un enlace de su sitio web inicia tu sesión. Ve allí y busca { 
 site_has_accounts = ¿Aún no tienes contraseña? Puedes conseguir una en su sitio web.
 site_has_workstations = Algunos de sus equipos están preparados para darte acceso. Pregunta cuáles a tu docente o en tu biblioteca.
 site_has_parent = Forma parte de un grupo más grande, cuyo inicio de sesión quizá te sirva.
+
+frame_sign_in = No puedes iniciar sesión dentro de la página de otro sitio web. Abre { $product } en una pestaña nueva.
+frame_without_cookies_title = Esto necesita su propia pestaña
+frame_without_cookies = Tu navegador no mantiene tu sesión dentro de la página de otro sitio web. Abre { $product } en una pestaña nueva.
+frame_not_shown_title = Esta página necesita su propia pestaña
+frame_not_shown = Por tu seguridad, no la mostramos dentro de la página de otro sitio web. Ábrela en una pestaña nueva.
+open_in_new_tab = Abrir en una pestaña nueva
+sign_in_in_new_tab = Iniciar sesión de otra forma, en una pestaña nueva

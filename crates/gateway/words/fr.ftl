@@ -133,3 +133,11 @@ site_has_link = Un lien sur son site web vous connecte. Allez-y et cherchez { $p
 site_has_accounts = Pas encore de mot de passe ? Vous pouvez en obtenir un sur son site web.
 site_has_workstations = Certains de ses ordinateurs vous donnent accès. Demandez lesquels à un enseignant ou à votre bibliothèque.
 site_has_parent = Cet établissement fait partie d’un groupe, dont la connexion peut marcher pour vous.
+
+frame_sign_in = Vous ne pouvez pas vous connecter depuis la page d’un autre site web. Ouvrez { $product } dans un nouvel onglet.
+frame_without_cookies_title = Il faut un onglet à part
+frame_without_cookies = Votre navigateur ne garde pas votre session dans la page d’un autre site web. Ouvrez { $product } dans un nouvel onglet.
+frame_not_shown_title = Cette page a besoin de son propre onglet
+frame_not_shown = Pour votre sécurité, nous ne l’affichons pas dans la page d’un autre site web. Ouvrez-la dans un nouvel onglet.
+open_in_new_tab = Ouvrir dans un nouvel onglet
+sign_in_in_new_tab = Se connecter autrement, dans un nouvel onglet

@@ -133,3 +133,11 @@ site_has_link = Un link sul suo sito web ti fa accedere. Vai lì e cerca { $prod
 site_has_accounts = Non hai ancora una password? Puoi ottenerne una sul suo sito web.
 site_has_workstations = Alcuni dei suoi computer sono pronti per farti entrare. Chiedi quali a un insegnante o alla tua biblioteca.
 site_has_parent = Fa parte di un gruppo più grande, il cui accesso potrebbe valere anche per te.
+
+frame_sign_in = Non puoi accedere dall’interno della pagina di un altro sito web. Apri { $product } in una nuova scheda.
+frame_without_cookies_title = Serve una scheda a parte
+frame_without_cookies = Il tuo browser non ricorda il tuo accesso dentro la pagina di un altro sito web. Apri { $product } in una nuova scheda.
+frame_not_shown_title = Questa pagina ha bisogno di una scheda a parte
+frame_not_shown = Per la tua sicurezza, non la mostriamo dentro la pagina di un altro sito web. Aprila in una nuova scheda.
+open_in_new_tab = Apri in una nuova scheda
+sign_in_in_new_tab = Accedi in un altro modo, in una nuova scheda

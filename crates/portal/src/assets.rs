@@ -19,6 +19,12 @@ pub(crate) const SEND_SCRIPT: Asset = Asset {
     media_type: "text/javascript",
     text: "document.querySelector('form[data-send]')?.submit();\n",
 };
+/// Tells a learning platform that our registration is over, so that it closes its frame.
+pub(crate) const CLOSE_SCRIPT: Asset = Asset {
+    media_type: "text/javascript",
+    text: "document.querySelector('[data-close]')?.addEventListener('click', () => \
+        (opener ?? parent).postMessage({ subject: 'org.imsglobal.lti.close' }, '*'));\n",
+};
 
 impl Asset {
     pub(crate) fn reply(self) -> Reply {

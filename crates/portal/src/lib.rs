@@ -11,4 +11,4 @@ mod librarians;
 mod template_check;
 
 pub use individuals::Individuals;
-pub use librarians::{Portal, ReportTimeouts, Setup};
+pub use librarians::{LtiTool, Portal, ReportTimeouts, Setup};

@@ -6,6 +6,7 @@
 mod access;
 mod call;
 mod choice;
+mod classroom;
 mod costs;
 mod counter_api;
 mod credentials;
@@ -17,6 +18,7 @@ mod keys;
 mod password;
 mod pauses;
 mod problem;
+mod registration;
 mod reports;
 mod routes;
 mod session;
@@ -37,6 +39,7 @@ use sitepass_persistence::Registry;
 use sitepass_reporting::counter::Context;
 use sitepass_web::{Guesses, Proxies, TemplateError, Templates, Throttle};
 
+pub use self::registration::LtiTool;
 pub use self::turns::ReportTimeouts;
 use self::turns::Turns;
 
@@ -60,6 +63,8 @@ pub struct Setup {
     pub proxies: Proxies,
     /// The platform.
     pub settings: UsageSettings,
+    /// The gateway, as learning platforms know it, if it has a `public_url`.
+    pub lti: Option<LtiTool>,
     /// How long reports, and their clients, are waited for.
     pub report_timeouts: ReportTimeouts,
     /// The time.

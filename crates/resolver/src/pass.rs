@@ -7,6 +7,7 @@
 
 mod federated;
 mod issuing;
+mod lti;
 mod seats;
 mod sites;
 

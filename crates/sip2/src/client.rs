@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
 use rustls::sign::CertifiedKey;
+use sitepass_credentials::AddressRule;
 use sitepass_domain::LibrarySystem;
 use sitepass_installation::{Error, Installation, Sip2Settings};
-use sitepass_webhooks::AddressRule;
 
 use crate::connection::{Connection, Socket, Stream};
 use crate::request::Request;

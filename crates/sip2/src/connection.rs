@@ -6,8 +6,8 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use sitepass_credentials::AddressRule;
 use sitepass_domain::{HostAndPort, LibrarySystem};
-use sitepass_webhooks::AddressRule;
 
 use crate::Cause;
 use crate::request::Request;

@@ -11,7 +11,7 @@ use actix_web::http::header::{self, HeaderName};
 use crate::{Download, Incoming};
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
-    frame-ancestors 'none'; base-uri 'none'";
+    base-uri 'none'";
 
 /// A response.
 pub struct Reply {
@@ -21,6 +21,8 @@ pub struct Reply {
     body: Body,
     /// Whether its forms may lead to other sites.
     pub leads_away: bool,
+    /// Whether other sites may show it in a frame. It must then have no form.
+    pub is_frameable: bool,
 }
 
 enum Body {
@@ -36,6 +38,7 @@ impl Reply {
             headers: vec![(header::CONTENT_TYPE, content_type.into())],
             body: Body::Bytes(body.into()),
             leads_away: false,
+            is_frameable: false,
         }
     }
 
@@ -103,7 +106,8 @@ impl Reply {
     /// It as actix sends it, with the headers that keep a page safe.
     pub fn into_response(self) -> HttpResponse {
         let forms = if self.leads_away { "" } else { "; form-action 'self'" };
-        self.into_response_with_policy(&format!("{POLICY}{forms}"))
+        let frames = if self.is_frameable { "" } else { "; frame-ancestors 'none'" };
+        self.into_response_with_policy(&format!("{POLICY}{frames}{forms}"))
     }
 
     /// The same, with another `Content-Security-Policy`.

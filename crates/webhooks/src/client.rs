@@ -2,13 +2,10 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use ureq::config::Config;
-use ureq::http::{Uri, uri::Scheme};
-use ureq::unversioned::resolver::{DefaultResolver, ResolvedSocketAddrs, Resolver};
-use ureq::unversioned::transport::{DefaultConnector, NextTimeout};
-use ureq::{Agent, Error};
+use sitepass_credentials::{AddressRule, guarded_agent, problem_of};
+use ureq::Agent;
+use ureq::unversioned::resolver::{DefaultResolver, Resolver};
 
-use crate::address::{AddressRule, refusal};
 use crate::secret::Secret;
 
 /// The most seconds that `Retry-After` can ask for.
@@ -44,14 +41,7 @@ impl Client {
     }
 
     fn looking_up_by(names: impl Resolver, rule: AddressRule, timeout: Duration) -> Self {
-        let config = sitepass_credentials::agent_config(timeout)
-            .timeout_per_read(Some(timeout))
-            // A proxy would look the name up itself, out of the rule's sight.
-            .proxy(None)
-            // A kept connection that the receiver has since closed would cost a message a try.
-            .max_idle_connections(0)
-            .user_agent(concat!("Sitepass/", env!("CARGO_PKG_VERSION")));
-        Self(Agent::with_parts(config.build(), DefaultConnector::new(), Guarded { names, rule }))
+        Self(guarded_agent(names, rule, timeout))
     }
 
     pub(crate) fn post(&self, post: &Post<'_>) -> Result<(), Refusal> {
@@ -76,18 +66,6 @@ impl Client {
     }
 }
 
-fn problem_of(error: Error) -> String {
-    match error {
-        Error::Other(why) if why.is::<NotAllowed>() => why.to_string(),
-        Error::Timeout(_) => "it gave no answer in time".into(),
-        Error::HostNotFound => "its name has no address".into(),
-        Error::Io(why) => format!("it cannot be reached: {why}"),
-        Error::Rustls(why) => format!("it cannot be reached: {why}"),
-        // Other errors may quote the URL.
-        _ => "it gave no answer in HTTP".into(),
-    }
-}
-
 /// What a `Retry-After` asks for, as a number of seconds or as a date.
 fn seconds_to_wait(text: &str, now: i64) -> Option<i64> {
     let seconds = if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -99,42 +77,16 @@ fn seconds_to_wait(text: &str, now: i64) -> Option<i64> {
     Some(seconds.clamp(0, LONGEST_WAIT))
 }
 
-/// Gives the connector only the allowed addresses of a name. As the name is looked up just once, it cannot
-/// have one address for the check and another for the connection.
-#[derive(Debug)]
-struct Guarded<R> {
-    names: R,
-    rule: AddressRule,
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct NotAllowed(&'static str);
-
-impl<R: Resolver> Resolver for Guarded<R> {
-    fn resolve(
-        &self,
-        uri: &Uri,
-        config: &Config,
-        timeout: NextTimeout,
-    ) -> Result<ResolvedSocketAddrs, Error> {
-        let (is_https, mut allowed) = (uri.scheme() == Some(&Scheme::HTTPS), self.empty());
-        for address in self.names.resolve(uri, config, timeout)?.iter() {
-            if self.rule.allows(address.ip(), is_https) {
-                allowed.push(*address);
-            }
-        }
-        if allowed.is_empty() {
-            return Err(Error::Other(Box::new(NotAllowed(refusal(is_https)))));
-        }
-        Ok(allowed)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::io::ErrorKind;
     use std::net::{SocketAddr, TcpListener};
+
+    use ureq::Error;
+    use ureq::config::Config;
+    use ureq::http::Uri;
+    use ureq::unversioned::resolver::ResolvedSocketAddrs;
+    use ureq::unversioned::transport::NextTimeout;
 
     use super::*;
 
@@ -172,8 +124,9 @@ mod tests {
             let refused = client.post(&Post { url, id: "msg_1", body: "{}", secrets: &[], now: 0 });
             (refused.unwrap_err().problem, listeners.each_ref().map(was_connected_to))
         };
-        assert_eq!(post("https://crm.example/", &[]), (refusal(true).into(), [false, false]));
-        assert_eq!(post("http://crm.example/", &[]), (refusal(false).into(), [false, false]));
+        let refusal = |is_https| AddressRule::default().refusal(is_https);
+        assert_eq!(post("https://crm.example/", &[]), (refusal(true), [false, false]));
+        assert_eq!(post("http://crm.example/", &[]), (refusal(false), [false, false]));
         assert_eq!(
             post("http://crm.example/", &["127.0.0.2"]),
             ("it gave no answer in time".into(), [false, true])

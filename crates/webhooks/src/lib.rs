@@ -8,7 +8,6 @@
 //!
 //! This crate is shared by Sitepass's own crates and is not a stable interface.
 
-mod address;
 mod client;
 mod event;
 mod jobs;
@@ -17,9 +16,9 @@ mod secret;
 mod sender;
 mod webhooks;
 
-pub use address::AddressRule;
 pub use event::{Event, EventType, Subject};
 pub use secret::{MOST_SECRETS, Salts, Secret};
 pub use sender::Sender;
+pub use sitepass_credentials::AddressRule;
 pub use sitepass_persistence::webhooks::{Delivery, DeliveryFilter, DeliveryState, Webhook};
 pub use webhooks::Webhooks;

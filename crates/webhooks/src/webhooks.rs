@@ -27,9 +27,8 @@ impl Webhooks {
         if timeout.is_zero() || timeout > LONGEST_TRY {
             return Err(format!("timeout_seconds under [webhooks] must be from 1 to {most}"));
         }
-        let ranges: Result<_, _> = settings.internal_ranges.iter().map(|it| it.parse()).collect();
-        let ranges = ranges.map_err(|why| format!("internal_ranges under [webhooks]: {why}"))?;
-        Ok(Self { key, addresses: AddressRule::allowing(ranges), timeout })
+        let addresses = AddressRule::of_settings("webhooks", &settings.internal_ranges)?;
+        Ok(Self { key, addresses, timeout })
     }
 
     /// Gives a webhook a new secret. Those that it has sign too until `old_until`, or with `None` no more.

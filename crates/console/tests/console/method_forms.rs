@@ -127,3 +127,23 @@ async fn staff_test_a_connection_step_by_step_and_nothing_is_kept() {
     browser.get("/explain?product=atlas&library=lake").await.shows("has no method for cards");
     browser.get("/conflicts").await.shows("there is no library system missing");
 }
+
+#[actix_web::test]
+async fn a_learning_platform_needs_only_its_ids_if_its_urls_are_known() {
+    let office = Office::with(ESTATE);
+    let browser = office.signed_in("administrator").await;
+    let add = async |moodle| {
+        let ids = [("issuer", "https://learn.example"), ("client", "aB3"), ("deployment", "4")];
+        let form = [&ids[..], &[("customer_id", "high"), ("moodle", moodle)]].concat();
+        browser.post("/new/methods/lti", &form).await
+    };
+    add("").await.shows("known only for hosted Canvas").shows("aB3");
+    assert_eq!(add("true").await.header("location"), "/customers/high");
+    let urls =
+        "login=https://learn.example/mod/lti/auth.php keys=https://learn.example/mod/lti/certs.php";
+    assert_eq!(
+        keys_of(&office, "lti"),
+        [format!("high|||lti|https://learn.example client=aB3 deployment=4 {urls}")]
+    );
+    browser.get("/customers/high").await.shows("Deployment id").shows("/edit-lti");
+}

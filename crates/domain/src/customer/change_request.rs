@@ -69,6 +69,10 @@ choice! {
         AddContact = "add_contact",
         /// Its value has the lines role, name and the contact's id.
         RemoveContact = "remove_contact",
+        /// Its value is that of an `lti` method.
+        AddPlatform = "add_platform",
+        /// Likewise.
+        RemovePlatform = "remove_platform",
     }
 }
 

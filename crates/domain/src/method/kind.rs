@@ -1,9 +1,10 @@
 //! The kinds of method, and what each is called.
 
-use super::{card, federated, patron_rule, referrer, region};
+use super::{card, federated, lti, patron_rule, referrer, region};
 use crate::{
-    CardRule, FederatedRule, Invalid, IpRange, MethodForm, MultiOctet, Offer, PatronRule, Reading,
-    ReferrerPattern, Region, SearchTerm, UsageName, UserName, choice, read_exclusions, read_ranges,
+    CardRule, FederatedRule, Invalid, IpRange, LtiRule, MethodForm, MultiOctet, Offer, PatronRule,
+    Reading, ReferrerPattern, Region, SearchTerm, UsageName, UserName, choice, read_exclusions,
+    read_ranges,
 };
 
 choice! {
@@ -33,6 +34,8 @@ choice! {
         Sip2 = "sip2",
         /// [`Proof::Region`](crate::Proof::Region)
         Region = "region",
+        /// [`Proof::Lti`](crate::Proof::Lti)
+        Lti = "lti",
     }
 }
 
@@ -65,6 +68,7 @@ impl MethodKind {
             Self::Saml => "SAML",
             Self::Oidc => "OpenID Connect",
             Self::Membership => "Member's pass",
+            Self::Lti => "Learning platform (LTI)",
             Self::Sip2 => "Library card and PIN",
             Self::Region => "Region",
         }
@@ -80,6 +84,7 @@ impl MethodKind {
             Self::Oidc => Some(&federated::OIDC_FORM),
             Self::Sip2 => Some(&patron_rule::FORM),
             Self::Region => Some(&region::FORM),
+            Self::Lti => Some(&lti::FORM),
             Self::Ip
             | Self::IpExclude
             | Self::Password
@@ -103,6 +108,7 @@ impl MethodKind {
             Self::Membership => ("membership", "Member's pass"),
             Self::Sip2 => ("sip2", "Library card and PIN"),
             Self::Region => ("region", "Region"),
+            Self::Lti => ("lti", "Learning platform (LTI)"),
         };
         Some(UsageName { word, label })
     }
@@ -125,7 +131,8 @@ impl MethodKind {
             | Self::CookiePassword
             | Self::Region
             | Self::Saml
-            | Self::Oidc => PassBinding::Secret,
+            | Self::Oidc
+            | Self::Lti => PassBinding::Secret,
         }
     }
 
@@ -139,6 +146,7 @@ impl MethodKind {
             | Self::Password
             | Self::CookiePassword
             | Self::RemoteSetup
+            | Self::Lti
             | Self::Region
             | Self::Card => false,
         }
@@ -175,6 +183,7 @@ impl MethodKind {
             Self::Membership => value.parse::<Offer>()?.to_string(),
             Self::Sip2 => value.parse::<PatronRule>()?.to_string(),
             Self::Region => value.parse::<Region>()?.to_string(),
+            Self::Lti => value.parse::<LtiRule>()?.to_string(),
         })
     }
 
@@ -189,6 +198,7 @@ impl MethodKind {
             Self::Saml | Self::Oidc => {
                 SearchTerm::Provider(value.parse::<FederatedRule>().ok()?.provider().to_owned())
             }
+            Self::Lti => SearchTerm::Provider(value.parse::<LtiRule>().ok()?.platform.issuer),
             Self::Sip2 => {
                 SearchTerm::Provider(value.parse::<PatronRule>().ok()?.system().to_string())
             }

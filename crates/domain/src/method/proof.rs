@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::record::field::stored_as_displayed;
 use crate::{
-    CardList, CardNumber, CardRule, FederatedRule, Field, Invalid, IpRange, Kind, Method,
+    CardList, CardNumber, CardRule, FederatedRule, Field, Invalid, IpRange, Kind, LtiRule, Method,
     MethodKind, Offer, PasswordHash, PatronRule, Reader, ReferrerPattern, Region, UserName, Values,
     Way,
 };
@@ -38,6 +38,8 @@ pub enum Proof {
     Sip2(Box<PatronRule>),
     /// An address in this region.
     Region(Region),
+    /// A launch from a learning platform.
+    Lti(Box<LtiRule>),
 }
 
 impl Proof {
@@ -56,6 +58,7 @@ impl Proof {
             Self::Membership(_) => MethodKind::Membership,
             Self::Sip2(_) => MethodKind::Sip2,
             Self::Region(_) => MethodKind::Region,
+            Self::Lti(_) => MethodKind::Lti,
         }
     }
 
@@ -104,6 +107,12 @@ impl Proof {
         Some(rule)
     }
 
+    /// Its rule, if it is a launch from a learning platform.
+    pub fn lti(&self) -> Option<&LtiRule> {
+        let Self::Lti(rule) = self else { return None };
+        Some(rule)
+    }
+
     /// Its password or its card numbers, as they are hashed.
     pub fn secret(&self) -> Option<&str> {
         match self {
@@ -115,6 +124,7 @@ impl Proof {
             | Self::RemoteSetup(_)
             | Self::Saml(_)
             | Self::Oidc(_)
+            | Self::Lti(_)
             | Self::Sip2(_)
             | Self::Region(_)
             | Self::Membership(_) => None,
@@ -171,6 +181,7 @@ impl Proof {
             MethodKind::Oidc => Self::Oidc(reader.required(value, str::parse)?),
             MethodKind::Sip2 => Self::Sip2(Box::new(reader.required(value, str::parse)?)),
             MethodKind::Region => Self::Region(reader.required(value, str::parse)?),
+            MethodKind::Lti => Self::Lti(Box::new(reader.required(value, str::parse)?)),
             MethodKind::Membership => {
                 Self::Membership(Box::new(reader.required(value, str::parse)?))
             }
@@ -202,6 +213,7 @@ impl fmt::Display for Proof {
             Self::Membership(offer) => offer.fmt(f),
             Self::Sip2(rule) => rule.fmt(f),
             Self::Region(region) => region.fmt(f),
+            Self::Lti(rule) => rule.fmt(f),
             Self::Saml(value) | Self::Oidc(value) => value.fmt(f),
         }
     }

@@ -1,8 +1,8 @@
 //! Whom a method lets in, so that two methods, or one before and after a change, can be compared.
 
 use crate::{
-    CardList, CardRule, FederatedRule, LibrarySystem, MethodKind, Offer, Partner, PatronRule,
-    Proof, Provider, ProviderId, ReferrerPattern, Region, Trait, Trust, UserName,
+    CardList, CardRule, FederatedRule, LibrarySystem, LtiRule, MethodKind, Offer, Partner,
+    PatronRule, Proof, Provider, ProviderId, ReferrerPattern, Region, Trait, Trust, UserName,
 };
 
 /// Some of the visitors whom a method other than a range lets in.
@@ -19,6 +19,7 @@ enum Who<'a> {
     Members(Membership<'a>),
     Patrons(&'a LibrarySystem, &'a PatronRule),
     InRegion(&'a Region),
+    Launched(&'a LtiRule),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -53,6 +54,7 @@ impl Proof {
                 Vec::from_iter(trust.library_system(rule).map(|it| Who::Patrons(it, rule)))
             }
             Self::Region(region) => vec![Who::InRegion(region)],
+            Self::Lti(rule) => vec![Who::Launched(rule)],
             Self::Saml(rule) | Self::Oidc(rule) => {
                 let providers = trust.meant_by(self.kind(), rule).into_iter();
                 let usable = providers.filter(|it| {
@@ -104,6 +106,7 @@ impl Visitors<'_> {
             }
             Who::InRegion(own) => matches!(inner.0, Who::InRegion(theirs) if own.covers(theirs)),
             Who::SignedIn(own) => matches!(inner.0, Who::SignedIn(theirs) if own.covers(theirs)),
+            Who::Launched(own) => matches!(inner.0, Who::Launched(theirs) if own.covers(theirs)),
             Who::Members(own) => matches!(inner.0, Who::Members(theirs) if own.covers(theirs)),
         }
     }

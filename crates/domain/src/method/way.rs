@@ -29,6 +29,8 @@ pub enum Way {
     Membership,
     /// By a card that its library's system accepted.
     Sip2,
+    /// By a launch from a learning platform.
+    Lti,
 }
 
 /// What usage events and reports call one way of being recognised.
@@ -64,6 +66,7 @@ impl Way {
             Self::Oidc => MethodKind::Oidc,
             Self::Membership => MethodKind::Membership,
             Self::Sip2 => MethodKind::Sip2,
+            Self::Lti => MethodKind::Lti,
         }
     }
 
@@ -76,9 +79,9 @@ impl Way {
         }
     }
 
-    /// Whether it was earned at a provider.
+    /// Whether it was earned at a provider or a learning platform, which may name the reader.
     pub fn is_federated(self) -> bool {
-        matches!(self, Self::Saml | Self::Oidc)
+        matches!(self, Self::Saml | Self::Oidc | Self::Lti)
     }
 
     /// Whether it gives only what was sold with `remote`.
@@ -92,7 +95,8 @@ impl Way {
             | Self::Sip2
             | Self::Saml
             | Self::Oidc
-            | Self::Membership => false,
+            | Self::Membership
+            | Self::Lti => false,
         }
     }
 }

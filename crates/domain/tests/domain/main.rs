@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod cards;
+mod lti;
 mod method_forms;
 mod paths;
 mod ranges;

@@ -82,11 +82,12 @@ impl FailurePage {
     ) -> Screen {
         Screen::new(status, words.title, Self { text: Some(words.text), retries })
             .with_detail(key!("support_problem"), details)
+            .frameable()
     }
 
     /// For work that the gateway would not or could not start.
     pub(super) fn refused(refusal: Refusal) -> Reply {
         let screen = Screen::new(StatusCode::OK, key!("unavailable_title"), Self::default());
-        screen.refused(refusal, key!("not_accepted")).into()
+        screen.refused(refusal, key!("not_accepted")).frameable().into()
     }
 }

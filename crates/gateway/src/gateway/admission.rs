@@ -30,6 +30,7 @@ impl Gateway {
         visitor.address = self.setup.proxies.client_address(request);
         visitor.referrer = headers.get(REFERER).map(|url| requested::text_of(url).into_owned());
         (visitor.purpose, visitor.is_direct) = (requested::purpose(request), true);
+        visitor.note_framing(requested::framing(request));
         visitor.hold_back_referrer(|| self.snapshot());
         self.record_return(&visitor);
         visitor

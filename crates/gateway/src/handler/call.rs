@@ -33,6 +33,8 @@ pub(crate) struct Call {
     pub(crate) denied_as: Option<Reason>,
     /// The site that the browser is to remember.
     pub(crate) chosen_site: Option<Mark>,
+    /// A `Set-Cookie` header of the handler's own, which is sent whatever the route does with the visitor's.
+    pub(crate) set_cookie: Option<String>,
 }
 
 impl Call {
@@ -46,6 +48,7 @@ impl Call {
             back: None,
             denied_as: None,
             chosen_site: None,
+            set_cookie: None,
         }
     }
 

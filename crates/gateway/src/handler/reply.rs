@@ -40,6 +40,8 @@ pub(crate) struct Screen {
     pub(crate) retry_after: Option<u64>,
     /// The reason for a denial, which the footer shows for support.
     pub(crate) reason: Option<Reason>,
+    /// Whether another site may show it in a frame, provided that it has no form.
+    pub(crate) is_frameable: bool,
     /// What else it shows for support.
     pub(crate) details: Vec<Detail>,
     /// Whether it offers other languages.
@@ -71,7 +73,7 @@ impl Message {
     /// One that offers to try again.
     pub(crate) fn screen(status: StatusCode, words: Titled) -> Screen {
         let page = Self { text: words.text, back_label: key!("try_again"), provider_url: None };
-        Screen::new(status, words.title, page)
+        Screen::new(status, words.title, page).frameable()
     }
 
     /// One that says the visitor is signed out.
@@ -81,7 +83,7 @@ impl Message {
         provider_url: Option<String>,
     ) -> Screen {
         let page = Self { text, back_label: key!("go_on"), provider_url };
-        Screen::new(status, key!("signed_out_title"), page)
+        Screen::new(status, key!("signed_out_title"), page).frameable()
     }
 }
 
@@ -97,6 +99,7 @@ impl Screen {
             reason: None,
             details: Vec::new(),
             has_switch: true,
+            is_frameable: false,
         }
     }
 
@@ -120,6 +123,11 @@ impl Screen {
     /// For a page that only another site's link leads to, which a change of language would lose.
     pub(crate) fn without_switch(self) -> Self {
         Self { has_switch: false, ..self }
+    }
+
+    /// Lets another site show it in a frame. It must have no secret, and no link that it would harm to press.
+    pub(crate) fn frameable(self) -> Self {
+        Self { is_frameable: true, ..self }
     }
 
     /// Shows `error` above the page.

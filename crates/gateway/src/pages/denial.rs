@@ -7,6 +7,7 @@ use sitepass_domain::PauseScope;
 use sitepass_resolver::{Decision, Reason};
 use sitepass_wording::{Titled, key, titled};
 
+use super::frames;
 use super::holding::Holding;
 use super::response::respond;
 use super::sign_in::{self, SignInPage};
@@ -76,6 +77,7 @@ fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Rep
         Advice::SignedOut => Message::signed_out(status, key!("signed_out"), None),
         Advice::SignIn(words) => match sign_in::instead(call, Some(denial)) {
             Some(reply) => return reply,
+            None if call.visitor.is_in_foreign_frame() => frames::denied(call, denial, words),
             None => sign_in_screen(call, denial, words),
         },
     };

@@ -10,7 +10,7 @@ use sitepass_web::{CrossSite, Form, Incoming, Routed, Routes, Unrouted};
 use sitepass_wording::titled;
 
 use super::response::respond;
-use super::{denial, finder, language, sign_in, sign_out, who};
+use super::{denial, finder, frames, language, sign_in, sign_out, who};
 use crate::gateway::Gateway;
 use crate::handler::route::{self, Handler};
 use crate::handler::{Call, Cookies, Outcome, Reply};
@@ -28,7 +28,8 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         route::page("/", sign_in::show),
         route::page("/sign-in", sign_in::show),
         route::page("/institution", finder::show),
-        route::page("/sign-out", sign_out::show),
+        route::page("/sign-out", frames::show_sign_out),
+        route::page("/leave", frames::leave),
         route::form("/sign-out", sign_out::submit),
         route::page("/who", who::show),
         route::page_with(Cookies::Required, "/continue", go_on),

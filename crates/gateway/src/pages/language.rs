@@ -14,8 +14,9 @@ pub(super) async fn choose(call: &mut Call) -> Outcome {
     let page = page_under("/sitepass", call.form.get("page"));
     let next = page.or(call.back.as_deref()).unwrap_or("/sitepass/sign-in");
     let is_https = requested::is_https(&call.request);
-    let cookie = call.gateway.sessions.language_cookie(language.tag(), is_https);
-    let reply = sitepass_web::Reply::redirect(next).with(SET_COOKIE, cookie);
+    let cookies = call.gateway.sessions.language_cookies(&call.visitor, language.tag(), is_https);
+    let reply = sitepass_web::Reply::redirect(next);
+    let reply = cookies.into_iter().fold(reply, |reply, cookie| reply.with(SET_COOKIE, cookie));
     Ok(reply.into_response().into())
 }
 

@@ -10,7 +10,7 @@ use sitepass_domain::Moment;
 use sitepass_wording::{Key, SwitchLink, key};
 
 use super::sign_in::SignInPage;
-use super::{finder, language};
+use super::{finder, frames, language};
 use crate::handler::{Call, Cookies, Detail, Reply, Screen};
 use crate::headers::REASON;
 use crate::requested;
@@ -18,7 +18,9 @@ use crate::time::utc;
 
 /// It lets forms lead to other sites, as those to providers and products do.
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; \
-    font-src 'self'; connect-src 'self'; frame-ancestors 'self'; base-uri 'none'";
+    font-src 'self'; connect-src 'self'; base-uri 'none'";
+/// What is added to that for all but the pages that other sites may frame.
+const OWN_FRAMES_ONLY: &str = "; frame-ancestors 'self'";
 
 /// What the layout shows, and every template can use.
 #[derive(Serialize)]
@@ -43,15 +45,23 @@ struct Frame<'a> {
 }
 
 pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpResponse {
-    let mut reply = match reply {
+    let is_stand_in =
+        matches!(&reply, Reply::Screen(it) if it.title == key!("frame_not_shown_title"));
+    let (mut reply, is_frameable) = match reply {
         Reply::File(file) => return *file,
-        Reply::Redirect(url) => sitepass_web::Reply::redirect(&url),
-        Reply::Screen(screen) => render(&call, *screen, cookies),
+        Reply::Redirect(url) => (sitepass_web::Reply::redirect(&url), true),
+        Reply::Screen(screen) => render(&call, frames::without_cookies(&call, *screen), cookies),
         Reply::Finder => render(&call, finder::screen(&call), cookies),
         Reply::SignInAgain { refusal, wrong } => {
             render(&call, SignInPage::screen(&call).refused(refusal, wrong), cookies)
         }
     };
+    if !is_frameable
+        && !is_stand_in
+        && let Some(other) = frames::instead(&call, reply.status)
+    {
+        return respond(call, other, cookies);
+    }
     if let Some(reason) = call.denied_as {
         reply = reply.with(REASON, reason);
     }
@@ -59,7 +69,11 @@ pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpRes
         let is_https = requested::is_https(&call.request);
         reply = reply.with(SET_COOKIE, call.gateway.sessions.site_cookie(site, is_https));
     }
-    let mut response = reply.into_response_with_policy(POLICY);
+    if let Some(cookie) = call.set_cookie.take() {
+        reply = reply.with(SET_COOKIE, cookie);
+    }
+    let ancestors = if is_frameable { "" } else { OWN_FRAMES_ONLY };
+    let mut response = reply.into_response_with_policy(&format!("{POLICY}{ancestors}"));
     match cookies {
         Cookies::Set | Cookies::Required => {
             // A form can only be sent with the cookie that its page sets.
@@ -71,9 +85,10 @@ pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpRes
     response
 }
 
-fn render(call: &Call, screen: Screen, cookies: Cookies) -> sitepass_web::Reply {
+/// The page, and whether other sites may frame it.
+fn render(call: &Call, screen: Screen, cookies: Cookies) -> (sitepass_web::Reply, bool) {
     let (language, language_links) = (call.language(), language::switch(call, &screen, cookies));
-    let Screen { status, title, view, error, values, retry_after, details, .. } =
+    let Screen { status, title, view, error, values, retry_after, details, is_frameable, .. } =
         with_usual_details(call, screen);
     let given = |name: &str| values.iter().find(|it| it.0 == name).map(|it| it.1.as_str());
     let product = given("product").or_else(|| call.product_name());
@@ -95,12 +110,16 @@ fn render(call: &Call, screen: Screen, cookies: Cookies) -> sitepass_web::Reply 
     };
     match theme.templates.render(view, &frame) {
         Ok(html) => {
+            // Users' text is escaped, so only a template can have written this.
+            let is_frameable = is_frameable && !html.contains("<form");
             let page = sitepass_web::Reply::html_in(language.tag(), status, html);
-            retry_after.into_iter().fold(page, |page, seconds| page.with(RETRY_AFTER, seconds))
+            let page =
+                retry_after.into_iter().fold(page, |page, seconds| page.with(RETRY_AFTER, seconds));
+            (page, is_frameable)
         }
         Err(why) => {
             tracing::error!("cannot render a page: {why}");
-            sitepass_web::Reply::new(StatusCode::INTERNAL_SERVER_ERROR, "text/plain", "")
+            (sitepass_web::Reply::new(StatusCode::INTERNAL_SERVER_ERROR, "text/plain", ""), true)
         }
     }
 }

@@ -10,6 +10,8 @@ use crate::time::DAY;
 pub(crate) const LONGEST_LIFE: i64 = 400 * DAY;
 /// Holds the mark of the site that a reader last chose. That grants nothing, so it is not signed.
 pub(crate) const SITE_COOKIE: &str = "sitepass_site";
+/// Has the session in place of its usual cookie, in a frame to which the browser does not send that.
+pub(super) const FRAME_COOKIE: &str = "sitepass_frame";
 /// The most passes in one cookie. A new one pushes out the oldest.
 const PASS_LIMIT: usize = 12;
 /// The most user names and libraries that a browser is known for.
@@ -72,6 +74,12 @@ pub(crate) struct Contents {
 }
 
 impl Contents {
+    /// Orders a frame's session and the usual one, where a browser sends both. Any page of ours starts a blank
+    /// session, which must not displace a sign-in.
+    pub(super) fn rank(&self) -> (bool, i64) {
+        (!self.passes.is_empty(), self.issued)
+    }
+
     pub(crate) fn add(&mut self, pass: Pass, until: i64) {
         self.passes.retain(|(held, _)| held.mark != pass.mark);
         self.passes.insert(0, (pass, until));

@@ -12,11 +12,12 @@ use sitepass_resolver::pass::{Mark, Pass};
 use sitepass_wording::{LANGUAGE_COOKIE, LANGUAGE_COOKIE_DAYS};
 
 use super::browser::{self, Browser, Offer};
-use super::cookie::{Contents, CookieId, CookieKind, LONGEST_LIFE, SITE_COOKIE};
+use super::cookie::{Contents, CookieId, CookieKind, FRAME_COOKIE, LONGEST_LIFE, SITE_COOKIE};
 use super::keys::KeyRing;
 use super::set_cookie::{Reach, SetCookie};
 use super::sign_outs::SignOuts;
 use super::visitor::Visitor;
+use crate::requested::Framing;
 use crate::store::GuardedStore;
 use crate::time::{DAY, HOUR};
 
@@ -66,9 +67,15 @@ impl Sessions {
         let ours = lines.flat_map(|line| line.split(|&byte| byte == b';')).filter_map(|pair| {
             let (name, value) = str::from_utf8(pair).ok()?.trim().split_once('=')?;
             let kind = CookieKind::ALL.into_iter().find(|kind| kind.name() == name);
-            (kind.is_some() || name == browser::NAME).then_some((kind, value))
+            (kind.is_some() || [browser::NAME, FRAME_COOKIE].contains(&name))
+                .then_some((name, kind, value))
         });
-        for (kind, value) in ours.take(COOKIE_LIMIT) {
+        let mut of_frame = None;
+        for (name, kind, value) in ours.take(COOKIE_LIMIT) {
+            if name == FRAME_COOKIE {
+                of_frame = Some(value);
+                continue;
+            }
             let Some(kind) = kind else {
                 if self.has_browser_cookie {
                     visitor.browser = Browser::of_cookie(value, visitor.now);
@@ -85,10 +92,25 @@ impl Sessions {
                     (Some(contents), is_due);
             }
         }
+        if let Some(value) = of_frame {
+            self.take_frame_session(&mut visitor, value);
+        }
         visitor.is_newcomer = visitor.cookie(CookieKind::Session).is_none();
         self.take_carried_offer(&mut visitor);
         visitor.gather_passes();
         visitor
+    }
+
+    /// Takes the session in the cookie for frames, unless the usual cookie has a better one.
+    fn take_frame_session(&self, visitor: &mut Visitor, value: &str) {
+        let kind = CookieKind::Session;
+        let (contents, is_due) = self.open_cookie(kind, value, visitor.now).unzip();
+        visitor.keeps_cookies = true;
+        if contents.as_ref().map(Contents::rank) >= visitor.cookie(kind).map(Contents::rank) {
+            visitor.cookies[kind as usize] = contents;
+            visitor.is_changed[kind as usize] = is_due.unwrap_or_default();
+            visitor.is_partitioned = true;
+        }
     }
 
     /// Takes an offer that came back in a signed cookie, and clears it from those that outlive the session.
@@ -147,11 +169,19 @@ impl Sessions {
         self.set_cookies(visitor, is_https).chain(browser)
     }
 
-    /// The `Set-Cookie` header that remembers a reader's choice of language.
-    pub(crate) fn language_cookie(&self, tag: &str, is_https: bool) -> String {
-        let (name, reach) = (LANGUAGE_COOKIE, Reach::Products);
+    /// The `Set-Cookie` headers that remember a reader's choice of language. A frame may keep only the second.
+    pub(crate) fn language_cookies(
+        &self,
+        visitor: &Visitor,
+        tag: &str,
+        is_https: bool,
+    ) -> Vec<String> {
+        let in_frames = (visitor.framing == Framing::CrossSite).then_some(Reach::Frames);
         let (domain, life) = (self.cookie_domain.as_deref(), Some(LANGUAGE_COOKIE_DAYS * DAY));
-        SetCookie { name, value: tag, reach, domain, is_https, life }.header()
+        let header = |reach| {
+            SetCookie { name: LANGUAGE_COOKIE, value: tag, reach, domain, is_https, life }.header()
+        };
+        [Reach::Products].into_iter().chain(in_frames).map(header).collect()
     }
 
     /// The one that remembers their choice of site. It goes to products too, as a denial is shown there.
@@ -259,8 +289,11 @@ impl Sessions {
             let contents = Contents { issued: visitor.now, offer, ..contents.clone() };
             self.keys.load().sign(kind.name(), &contents, visitor.now)
         });
+        let is_of_frame = kind == CookieKind::Session && visitor.is_partitioned;
+        let (name, reach) =
+            if is_of_frame { (FRAME_COOKIE, Reach::Frames) } else { (kind.name(), reach) };
         let cookie = SetCookie {
-            name: kind.name(),
+            name,
             value: value.as_deref().unwrap_or_default(),
             reach,
             domain: self.cookie_domain.as_deref(),

@@ -4,37 +4,41 @@ use actix_web::cookie::time::Duration;
 use actix_web::cookie::{Cookie, SameSite};
 
 /// What a `Set-Cookie` header says.
-pub(super) struct SetCookie<'a> {
-    pub(super) name: &'static str,
+pub(crate) struct SetCookie<'a> {
+    pub(crate) name: &'a str,
     /// A blank one removes the cookie.
-    pub(super) value: &'a str,
-    pub(super) reach: Reach,
-    pub(super) domain: Option<&'a str>,
-    pub(super) is_https: bool,
+    pub(crate) value: &'a str,
+    pub(crate) reach: Reach,
+    pub(crate) domain: Option<&'a str>,
+    pub(crate) is_https: bool,
     /// Its seconds, unless it ends when the browser closes.
-    pub(super) life: Option<i64>,
+    pub(crate) life: Option<i64>,
 }
 
 /// Which requests a cookie goes with.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reach {
+pub(crate) enum Reach {
     /// Any. A library's search box may post to the product from another site, and without its cookie the
     /// reader would be given a new session in place of their own.
     Products,
     /// Those for the gateway's pages.
     OwnPages,
+    /// Any from below the site whose frame it is set in. Browsers that block third-party cookies keep these.
+    Frames,
 }
 
 impl SetCookie<'_> {
-    pub(super) fn header(self) -> String {
+    pub(crate) fn header(self) -> String {
         let (path, may_travel) = match self.reach {
             Reach::Products => ("/", self.is_https),
             Reach::OwnPages => ("/sitepass/", false),
+            // Only a secure origin is told of frames, and that may be http on this machine.
+            Reach::Frames => ("/", true),
         };
         let mut cookie = Cookie::new(self.name, self.value);
         cookie.set_path(path);
         cookie.set_http_only(true);
-        cookie.set_secure(self.is_https);
+        cookie.set_secure(self.is_https || may_travel);
         cookie.set_same_site(if may_travel { SameSite::None } else { SameSite::Lax });
         if let Some(domain) = self.domain {
             cookie.set_domain(domain);
@@ -44,6 +48,7 @@ impl SetCookie<'_> {
         } else if let Some(seconds) = self.life {
             cookie.set_max_age(Duration::seconds(seconds));
         }
-        cookie.to_string()
+        // The library does not know this attribute.
+        format!("{cookie}{}", if self.reach == Reach::Frames { "; Partitioned" } else { "" })
     }
 }

@@ -10,7 +10,7 @@ use sitepass_resolver::{Snapshot, Visit};
 
 use super::browser::Browser;
 use super::cookie::{Contents, CookieKind};
-use crate::requested::Purpose;
+use crate::requested::{Framing, Purpose};
 use crate::time::seconds;
 use crate::wanted::Wanted;
 
@@ -31,6 +31,9 @@ pub struct Visitor {
     /// That page instead, if they signed out from it and their browser may only be going back.
     pub(crate) held_referrer: Option<String>,
     pub(crate) purpose: Purpose,
+    pub(crate) framing: Framing,
+    /// Whether their session is kept in the cookie for frames.
+    pub(super) is_partitioned: bool,
     pub(crate) at: SystemTime,
     /// The same, in seconds since the Unix epoch.
     pub(crate) now: i64,
@@ -61,6 +64,8 @@ impl Visitor {
             referrer: None,
             held_referrer: None,
             purpose: Purpose::Page,
+            framing: Framing::None,
+            is_partitioned: false,
             at,
             now: seconds(at),
             keeps_cookies: false,
@@ -116,6 +121,20 @@ impl Visitor {
         let visit =
             self.address.map_or(Visit::without_address(self.at), |from| Visit::new(from, self.at));
         visit.with_passes(passes)
+    }
+
+    /// Notes whose frame they are in. A session that begins in another site's is kept for that site's frames.
+    pub(crate) fn note_framing(&mut self, framing: Framing) {
+        self.framing = match framing {
+            Framing::SameOrigin if self.is_partitioned => Framing::CrossSite,
+            Framing::None | Framing::SameOrigin | Framing::SameSite | Framing::CrossSite => framing,
+        };
+        self.is_partitioned |= self.is_newcomer && framing == Framing::CrossSite;
+    }
+
+    /// Whether they are known to be in a frame in which our forms are not shown.
+    pub(crate) fn is_in_foreign_frame(&self) -> bool {
+        matches!(self.framing, Framing::SameSite | Framing::CrossSite)
     }
 
     /// Their session, while it holds a sign-in at a provider.

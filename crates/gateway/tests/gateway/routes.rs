@@ -29,7 +29,8 @@ async fn only_signed_messages_are_taken_from_other_sites() {
         let reply = browser.send(post_from_elsewhere(page)).await;
         assert_eq!(reply.shows("came from another website").status, 403, "{page}");
     }
-    for page in ["saml/consume", "membership/present", "membership/pay"] {
+    for page in ["saml/consume", "membership/present", "membership/pay", "lti/login", "lti/launch"]
+    {
         let reply = rig.browser(HOME).send(post_from_elsewhere(page)).await;
         assert!(!reply.body.contains("came from another website"), "{page}");
         assert_eq!(reply.header("set-cookie"), "", "{page}");
@@ -44,6 +45,10 @@ async fn pages_that_need_a_public_url_do_not_exist_without_one() {
     for page in [
         "details",
         "login",
+        "lti/arrive",
+        "lti/choose",
+        "lti/keys",
+        "lti/login",
         "membership",
         "membership/ask",
         "membership/keys",

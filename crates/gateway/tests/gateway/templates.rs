@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::payments::SignedOrder;
 use crate::payments::shop::Shop;
 use crate::rig::{ESTATE, HOME, Reply, Rig, SET_UP, Site};
-use crate::{finder, network, off_site, saml};
+use crate::{finder, frames, lti, network, off_site, saml};
 
 /// The texts of the `.hbs` files below `folder`, by their names.
 fn templates_in(folder: &Path) -> BTreeMap<String, String> {
@@ -89,6 +89,14 @@ async fn every_template_renders() {
     renders("membership", &choices, "<ul class=\"choices\">");
     let order = SignedOrder::new(&shop, &browser, "1").await.page(&shop, &browser).await;
     renders("order", &order, "<p class=\"hint\">");
+
+    let course = lti::Course::open("");
+    let frame = frames::Frame::new(&course.rig);
+    renders("new_tab", &frame.enter("/atlas/").await, "target=\"_blank\"");
+    let chooser = course.ask_for_link(&frame).await;
+    renders("lti_products", &chooser, "<ul class=\"choices\">");
+    renders("lti_choose", &chooser, "data-page-link");
+    renders("lti_answer", &frame.go(&frames::href(&chooser, "Atlas")).await, "data-return-url");
 
     assert_eq!(Vec::from_iter(left.keys()), [""; 0], "add a visit that renders these");
 }

@@ -25,6 +25,8 @@ pub struct FederationSettings {
     pub discovery_url: String,
     /// The client's secret at each OpenID Connect provider, by that provider's id.
     pub client_secrets: BTreeMap<String, String>,
+    /// The ranges of internal addresses at which a learning platform may be asked.
+    pub internal_ranges: Vec<String>,
 }
 
 impl fmt::Debug for FederationSettings {

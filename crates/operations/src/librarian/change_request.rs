@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use rand::CryptoRng;
 use sitepass_domain::{
-    ChangeRequest, Contact, ContactRole, Customer, Day, FieldType, Kind, Method, MethodKind,
-    Record, RequestKind, RequestState, Scope, TimeZone, Values, quoted,
+    ChangeRequest, Contact, ContactRole, Customer, Day, FieldType, Kind, LtiRule, Method,
+    MethodKind, Record, RequestKind, RequestState, Scope, TimeZone, Values, quoted,
 };
 use sitepass_persistence::{Query, Reading, Writing};
 
@@ -81,9 +81,12 @@ pub fn ask(writing: &mut Writing<'_>, asked: ChangeRequest) -> Result<()> {
     match asked.kind {
         RequestKind::AddRanges => drop(method(MethodKind::Ip)?),
         RequestKind::AddReferrer => drop(method(MethodKind::Referrer)?),
-        RequestKind::RemoveRange | RequestKind::RemoveReferrer => {
-            drop(methods_to_remove(writing, &asked)?)
+        RequestKind::AddPlatform => drop(method(MethodKind::Lti)?),
+        RequestKind::RemoveRange => drop(methods_to_remove(writing, &asked, MethodKind::Ip)?),
+        RequestKind::RemoveReferrer => {
+            drop(methods_to_remove(writing, &asked, MethodKind::Referrer)?)
         }
+        RequestKind::RemovePlatform => drop(methods_to_remove(writing, &asked, MethodKind::Lti)?),
         RequestKind::RemoveContact => drop(role_to_remove(writing, &asked)?),
         RequestKind::AddContact => {
             let [contact, role] = new_contact(&asked);
@@ -133,25 +136,28 @@ fn approve(
     let input = |pairs: &[(&str, &str)]| {
         Input(pairs.iter().map(|(name, text)| ((*name).into(), (*text).into())).collect())
     };
+    let add = |writing: &mut Writing<'_>, kind: MethodKind, rng: &mut dyn CryptoRng| {
+        let input = input(&[("customer_id", site), ("kind", kind.as_str()), ("value", value)]);
+        create(writing, Kind::Method, &Request { input: &input, ..of_site }, rng)
+    };
     let mut done = match asked.kind {
         RequestKind::AddRanges => (method::PASTE_FOR_CUSTOMER.run)(
             writing,
             &Request { input: &input(&[("ranges", value)]), ..of_site },
             rng,
         )?,
-        RequestKind::AddReferrer => create(
-            writing,
-            Kind::Method,
-            &Request {
-                input: &input(&[("customer_id", site), ("kind", "referrer"), ("value", value)]),
-                ..of_site
-            },
-            rng,
-        )?,
-        RequestKind::RemoveRange | RequestKind::RemoveReferrer => {
-            let methods = methods_to_remove(writing, &asked)?;
-            writing.remove(&methods).map(|()| Done::saying(format!("Removed {value}.")))?
+        RequestKind::AddReferrer => add(writing, MethodKind::Referrer, rng)?,
+        RequestKind::AddPlatform => {
+            let mut done = add(writing, MethodKind::Lti, rng)?;
+            if value.parse::<LtiRule>().is_ok_and(|rule| rule.deployment().is_none()) {
+                let note = "It takes every deployment of its client id, so that must be this customer's alone.";
+                done.notes.push(note.into());
+            }
+            done
         }
+        RequestKind::RemoveRange => remove_methods(writing, &asked, MethodKind::Ip)?,
+        RequestKind::RemoveReferrer => remove_methods(writing, &asked, MethodKind::Referrer)?,
+        RequestKind::RemovePlatform => remove_methods(writing, &asked, MethodKind::Lti)?,
         RequestKind::RemoveContact => {
             let role = role_to_remove(writing, &asked)?;
             writing.remove(&[role]).map(|()| Done::saying("Removed the contact's role."))?
@@ -173,9 +179,21 @@ fn conflicts(reading: &mut Reading<'_>, today: Day) -> Result<Vec<conflict::Conf
     conflict::find(reading.estate_without_items()?, &Default::default(), today)
 }
 
-fn methods_to_remove(reading: &mut Reading<'_>, asked: &ChangeRequest) -> Result<Vec<Method>> {
-    let kind =
-        if asked.kind == RequestKind::RemoveRange { MethodKind::Ip } else { MethodKind::Referrer };
+fn remove_methods(
+    writing: &mut Writing<'_>,
+    asked: &ChangeRequest,
+    kind: MethodKind,
+) -> Result<Done> {
+    let methods = methods_to_remove(writing, asked, kind)?;
+    writing.remove(&methods)?;
+    Ok(Done::saying(format!("Removed {}.", asked.value)))
+}
+
+fn methods_to_remove(
+    reading: &mut Reading<'_>,
+    asked: &ChangeRequest,
+    kind: MethodKind,
+) -> Result<Vec<Method>> {
     let mut methods = reading.under::<Method>(&asked.customer)?;
     methods.retain(|it| it.proof.kind() == kind && it.proof.to_string() == asked.value.as_str());
     ensure(

@@ -2,6 +2,7 @@
 
 mod content;
 mod methods;
+mod platforms;
 mod providers;
 mod shared_titles;
 mod terms;
@@ -22,6 +23,7 @@ use crate::{Input, Link, Page, Paging, Param, Result};
 pub const KINDS: &[&str] = &[
     "expiring_metadata",
     "unconditional_provider",
+    "shared_deployment",
     "shared_range",
     "inside_proxy_network",
     "very_wide_range",
@@ -89,6 +91,7 @@ pub fn find(estate: Estate, items: &ItemCounts, today: Day) -> Result<Vec<Confli
     finder.single_ranges();
     finder.referrers();
     finder.providers(today);
+    finder.platforms();
     finder.recipients(today)?;
     finder.content(items, today);
     finder.found.sort_by_key(|conflict| KINDS.iter().position(|kind| *kind == conflict.kind));

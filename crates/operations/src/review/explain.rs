@@ -7,6 +7,7 @@ mod advice;
 mod cards;
 mod content;
 mod federated;
+mod launch;
 mod named;
 mod regions;
 mod rules;
@@ -63,7 +64,7 @@ pub const PARAMS: &[Param] = &[
         "sign_in",
         FieldType::Note,
         "Institutional sign-in",
-        "The lines under “For support” on the reader's page.",
+        "The lines under “For support” on the reader's page. For a launch from a course: lti=ISSUER client=ID deployment=ID.",
     ),
 ];
 
@@ -211,7 +212,10 @@ pub fn explain_with_regions(
         methods.extend(reading.methods_near(&page)?);
     }
     methods.extend(reading.methods_named(&user.unwrap_or_default().to_lowercase())?);
-    let pasted = given("sign_in").map(|text| federated::Pasted::read(reading, text)).transpose()?;
+    let mut launch = launch::Launch::read(reading, input.get("sign_in"))?;
+    methods.extend(launch.iter().flat_map(|it| it.methods.clone()));
+    let pasted = given("sign_in").filter(|_| launch.is_none());
+    let pasted = pasted.map(|text| federated::Pasted::read(reading, text)).transpose()?;
     methods.extend(pasted.iter().flat_map(|it| it.methods.clone()));
     if given("membership").is_some() {
         methods.extend(reading.find_by(Method::FIELD.kind, [&MethodKind::Membership])?);
@@ -251,6 +255,7 @@ pub fn explain_with_regions(
         offers.filter(|it| Some(it.0.organisation.as_str()) == given("membership")).map(|it| it.1),
     );
     passes.extend(cards::Cards::passes(&snapshot, &visit));
+    passes.extend(launch.iter_mut().flat_map(|it| it.passes(&snapshot, &visit)));
     let visit = visit.with_passes(&passes);
     let (sign_in, unmet) = pasted
         .as_ref()
@@ -278,6 +283,7 @@ pub fn explain_with_regions(
     misses.extend(unmet.into_iter().take(50));
     misses.extend(cards.misses);
     misses.extend(regions.miss().filter(|_| !decision.is_allowed()));
+    misses.extend(launch.map(|it| it.misses).unwrap_or_default());
     let denied = decision.customer().filter(|_| !decision.is_allowed());
     if let Some(site) = estate.customers.iter().find(|it| Some(it.id.as_str()) == denied) {
         let near = rules::near_misses(reading, site, &product.code, zone.day_at(at))?;

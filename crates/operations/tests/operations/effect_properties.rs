@@ -57,6 +57,8 @@ const START: &str = "
     methods customer_id=new, kind=oidc, value=o scope=s1.example affiliation=student
     methods customer_id=9, kind=oidc, value=o organisation=x
     methods customer_id=9, kind=oidc, value=o entitlement=x, proxy_network=n1
+    methods customer_id=new, kind=lti, value=https://m.example moodle client=c deployment=1
+    methods customer_id=9, kind=lti, value=https://m.example moodle client=d deployment=*
     methods customer_id=new, kind=card, value=prefix=1 length=4
     methods customer_id=9, kind=card, value=list, secret=5555;6666
     library_systems id=l, name=L, server=l.example:1, software=koha, admits_expired=true, admits_blocked=true, without_pins=true
@@ -121,6 +123,8 @@ const TEXTS: &str = "
     certificate: -----BEGIN CERTIFICATE-----
     server: m.example:1
     institution_code: other
+    lti.value: https://m.example moodle client=c deployment=* ; https://m.example moodle client=d deployment=2 ; https://m.example moodle client=c deployment=1 keys=https://m.example/k
+    lti.kind: password
     ip.kind ip_exclude.kind: ip ; ip_exclude
     password.kind cookie_password.kind card.kind: cookie_password ; password
     referrer.kind remote_setup.kind: referrer ; remote_setup

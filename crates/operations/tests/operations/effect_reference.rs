@@ -48,6 +48,8 @@ enum Shown {
     Attributes([&'static str; 2], Vec<Attribute>),
     /// An instrument from an issuer, for a merchant, a product and a tier.
     Instrument([&'static str; 4]),
+    /// A launch for a client and a deployment, signed with the keys at a URL.
+    Launch([&'static str; 3]),
 }
 
 /// Every choice of one from each of `lists`.
@@ -153,6 +155,9 @@ impl World {
         ]);
         visitors
             .extend(instruments.into_iter().map(|it| Shown::Instrument(it.try_into().unwrap())));
+        let keys = vec!["https://m.example/mod/lti/certs.php", "https://m.example/k"];
+        let launches = choices(&[vec!["c", "d"], vec!["1", "2", "3"], keys]);
+        visitors.extend(launches.into_iter().map(|it| Shown::Launch(it.try_into().unwrap())));
         let hours = (0..20).flat_map(|day| [0, 5, 6, 10].map(|hour| day * 24 + hour));
         Self {
             now,
@@ -219,6 +224,10 @@ impl World {
             }
             (Proof::Password(own, _) | Proof::CookiePassword(own, _), Shown::Name(kind, name)) => {
                 (method.proof.kind(), own.as_str()) == (*kind, *name)
+            }
+            (Proof::Lti(rule), Shown::Launch([client, deployment, keys])) => {
+                (rule.platform.client == *client && rule.platform.keys_url == *keys)
+                    && rule.deployment().is_none_or(|own| own == *deployment)
             }
             (Proof::Card(..), Shown::Card(number)) => method.proof.way_for_card(number).is_some(),
             (Proof::Sip2(rule), Shown::Patron([server, at, card, branch, class, amiss])) => {

@@ -19,6 +19,7 @@ mod federations;
 mod history;
 mod history_properties;
 mod kbart;
+mod platforms;
 mod properties;
 mod titles;
 mod undo;

@@ -9,7 +9,7 @@ use super::call::Call;
 use super::problem::{Answer, Problem, with_retry_after};
 
 /// Each section's path and title.
-const SECTIONS: [(&str, &str); 8] = [
+const SECTIONS: [(&str, &str); 9] = [
     ("/portal", USAGE),
     ("/portal/costs", COSTS),
     ("/portal/reports", REPORTS),
@@ -17,6 +17,7 @@ const SECTIONS: [(&str, &str); 8] = [
     ("/portal/subscriptions", SUBSCRIPTIONS),
     ("/portal/holdings", HOLDINGS),
     ("/portal/access", ACCESS),
+    ("/portal/classroom", CLASSROOM),
     ("/portal/pauses", PAUSES),
 ];
 pub(super) const USAGE: &str = "Usage";
@@ -26,6 +27,7 @@ pub(super) const KEYS: &str = "API keys";
 pub(super) const SUBSCRIPTIONS: &str = "Subscriptions";
 pub(super) const HOLDINGS: &str = "Holdings";
 pub(super) const ACCESS: &str = "Access";
+pub(super) const CLASSROOM: &str = "Classroom";
 pub(super) const PAUSES: &str = "Paused downloads";
 
 /// The fields of the layout, which every page's template has too.

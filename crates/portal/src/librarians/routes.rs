@@ -13,8 +13,8 @@ use super::credentials::{CredentialKind, session_of};
 use super::problem::{Answer, Problem};
 use super::turns::{self, Turn};
 use super::{
-    Portal, access, costs, counter_api, holdings, kbart, keys, password, pauses, reports, session,
-    subscriptions, usage,
+    Portal, access, classroom, costs, counter_api, holdings, kbart, keys, password, pauses,
+    registration, reports, session, subscriptions, usage,
 };
 use crate::assets::{self, Asset};
 use crate::fields::{FORM_LIMIT, Fields};
@@ -23,13 +23,15 @@ enum Handler {
     Asset(Asset),
     /// The sign-in form, which needs no session.
     SignIn(fn(&Portal, &Incoming, &Fields) -> Answer),
+    /// A page whose path says who may see it.
+    Linked(fn(&Portal, &Incoming, &Fields) -> Answer),
     SignedIn(fn(&Call<'_>) -> Answer),
     /// A file of usage or of titles, which is made in its turn.
     Report(fn(&Call<'_>, Turn) -> Answer),
 }
 
 static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
-    use Handler::{Asset, Report, SignIn, SignedIn};
+    use Handler::{Asset, Linked, Report, SignIn, SignedIn};
     let routes = [
         Route::get("/pages.css", Asset(assets::STYLE)),
         Route::get("/icon.svg", Asset(assets::ICON)),
@@ -48,6 +50,10 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         Route::get("/kbart/products", Report(kbart::download_products)),
         Route::get("/access", SignedIn(access::page)),
         Route::post("/access", RefusedByToken, SignedIn(access::ask)),
+        Route::get("/classroom", SignedIn(classroom::page)),
+        Route::post("/classroom", RefusedByToken, SignedIn(classroom::ask)),
+        Route::get("/close.js", Asset(assets::CLOSE_SCRIPT)),
+        Route::get("/register/{link}", Linked(registration::register)),
         Route::get("/pauses", SignedIn(pauses::page)),
         Route::get("/keys", SignedIn(keys::page)),
         Route::post("/keys", RefusedByToken, SignedIn(keys::change)),
@@ -77,7 +83,8 @@ async fn serve(portal: Data<Portal>, mut routed: Routed<Handler>) -> HttpRespons
             let (client, session) = (Client::of(&routed.http), session_of(&incoming));
             turns::wait(&portal, client, CredentialKind::Session, session).await.map(Some)
         }
-        Ok(Handler::Asset(_) | Handler::SignIn(_) | Handler::SignedIn(_)) | Err(_) => Ok(None),
+        Ok(Handler::Asset(_) | Handler::SignIn(_) | Handler::Linked(_) | Handler::SignedIn(_))
+        | Err(_) => Ok(None),
     };
     let reply = web::block(move || {
         let answer = turn.and_then(|turn| answer(&portal, &incoming, route, turn));
@@ -114,6 +121,7 @@ fn answer(
         Handler::SignIn(_) => {
             session::page(portal, &fields, Some(forbidden("sign in on this page")))
         }
+        Handler::Linked(answer) => answer(portal, incoming, &fields),
         Handler::SignedIn(answer) => signed_in()?.map_or_else(sign_in, |call| answer(&call)),
         Handler::Report(answer) => {
             signed_in()?.zip(turn).map_or_else(sign_in, |(call, turn)| answer(&call, turn))

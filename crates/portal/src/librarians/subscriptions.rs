@@ -198,6 +198,12 @@ fn links(
         text: text.into(),
         url: link(&format!("{origin}/sitepass/{page}"), [("library", library), ("return", path)]),
     });
-    let ways = [usual].into_iter().chain(through_providers).chain(by_pages).collect();
+    let tool = call.portal.setup.lti.as_ref().filter(|_| kinds.contains(&MethodKind::Lti));
+    let in_courses = tool.map(|it| PatronLink {
+        text: "In a course, as an external tool (LTI)".into(),
+        url: it.tool().link_to(&prefix),
+    });
+    let ways =
+        [usual].into_iter().chain(in_courses).chain(through_providers).chain(by_pages).collect();
     Some(ProductLinks { product: product.name.to_string(), ways })
 }

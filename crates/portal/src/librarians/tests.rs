@@ -7,12 +7,14 @@ use sitepass_web::Chart;
 use super::TemplateFolder;
 use super::access::{AccessPage, MethodRow, RequestForm, RequestRow};
 use super::choice::Choice;
+use super::classroom::{ClassroomPage, PlatformForm, PlatformRow};
 use super::costs::{CostRow, CostsPage};
 use super::frame::{Frame, ProblemPage, Section};
 use super::holdings::HoldingsPage;
 use super::keys::KeysPage;
 use super::password::PasswordPage;
 use super::pauses::{PauseRow, PausesPage};
+use super::registration::RegistrationPage;
 use super::reports::{MasterLink, MasterOptions, ReportsPage};
 use super::session::SignInPage;
 use super::subscriptions::{LineRow, PaidRow, ProductLinks, SubscriptionsPage};
@@ -72,6 +74,24 @@ fn access() -> AccessPage<'static> {
     }
 }
 
+fn classroom() -> ClassroomPage<'static> {
+    let mut typed = PlatformForm::default();
+    typed.platform = "moodle".into();
+    ClassroomPage {
+        choice: Some(choice()),
+        is_sent: true,
+        platforms: both(PlatformRow {
+            deployment: text(),
+            waiting: Some("Waiting"),
+            ..PlatformRow::default()
+        }),
+        urls: Some(Default::default()),
+        kinds: choice(),
+        typed,
+        ..ClassroomPage::default()
+    }
+}
+
 fn subscriptions() -> SubscriptionsPage<'static> {
     let line = || LineRow {
         to: text(),
@@ -116,6 +136,8 @@ fn every_template_renders_empty_and_filled() {
     check.render(PasswordPage::default(), PasswordPage { is_changed: true });
     check.render(usage(false), usage(true));
     check.render(AccessPage::default(), access());
+    check.render(ClassroomPage::default(), classroom());
+    check.render(RegistrationPage::default(), RegistrationPage { site_name: text() });
     check.render(HoldingsPage::default(), holdings());
     check.render(SubscriptionsPage::default(), subscriptions());
     check.render(

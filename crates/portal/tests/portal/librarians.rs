@@ -1,5 +1,6 @@
 //! The portal and the COUNTER API, as a browser and a harvester call them.
 
+mod classroom;
 mod holdings;
 mod kbart;
 mod reports;
@@ -33,7 +34,7 @@ const ESTATE: &str = "
     recipients agreement_id=A, customer_id=high
     methods customer_id=high, location=Hall<zz, kind=ip, value=192.0.2.0/24
     methods customer_id=high, kind=password, value=pupils, secret=a long enough password";
-const PAGES: [&str; 10] = [
+const PAGES: [&str; 11] = [
     "",
     "/usage.csv",
     "/costs",
@@ -42,6 +43,7 @@ const PAGES: [&str; 10] = [
     "/subscriptions",
     "/holdings",
     "/access",
+    "/classroom",
     "/pauses",
     "/password",
 ];
@@ -88,6 +90,7 @@ impl Site {
             key: [7; 32],
             proxies: Default::default(),
             settings,
+            lti: classroom::tool(),
             report_timeouts,
             clock: Box::new(move || {
                 SystemTime::from(author().at)
@@ -301,7 +304,8 @@ async fn pages_show_only_what_the_user_may_see_and_all_of_it_as_text() {
                 // A payer may see a site's usage, but not how it is recognised or what else it receives.
                 let is_barred = user == "state"
                     && query == "?site=high"
-                    && ["/holdings", "/access", "/pauses", "/subscriptions"].contains(&page);
+                    && ["/holdings", "/access", "/classroom", "/pauses", "/subscriptions"]
+                        .contains(&page);
                 assert_eq!(reply.status, if is_barred { 404 } else { 200 }, "{user} {page}{query}");
                 assert!(
                     page == "/usage.csv" || !reply.body.contains("<zz"),

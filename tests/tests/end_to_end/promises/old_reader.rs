@@ -69,6 +69,8 @@ fn the_first_resolver_opens_todays_exports_and_decides_alike() {
     sitepass.run("sitepass-admin federation refresh --data-dir data");
     let federated = "customer_id,kind,value\nL2201,saml,https://uni.example/idp scope=*.uni.example\nL2201,oidc,keys scope=uni.example";
     sitepass.install("data", "", &[("methods", federated)]);
+    let launches = "customer_id,kind,value\nS1203,lti,https://library.example/members moodle client=1 deployment=*";
+    sitepass.install("data", "", &[("methods", launches)]);
     sitepass.run("sitepass-exporter export --out export --with nginx,haproxy --data-dir data");
     assert!(sitepass.files("export").keys().any(|name| name.starts_with("providers-")));
     assert_read_alike(&sitepass, "export");

@@ -66,7 +66,7 @@ impl Pasted {
         let kind = kind.ok_or_else(|| {
             Failure::field(
                 "sign_in",
-                "start with saml= and an entity id, or oidc= and a provider's id",
+                "start with saml= and an entity id, or oidc= and a provider's id, or lti= and an issuer",
             )
         })?;
         let id = attributes.remove(0).1;

@@ -1,7 +1,7 @@
-//! Which addresses may be sent events.
+//! Which addresses a server connects to on someone else's word.
 //!
-//! Whoever adds a webhook chooses where the server connects to. Without this rule they could reach what
-//! only the server can, such as its database or a cloud's metadata service.
+//! Whoever adds a webhook or a learning platform chooses where the server connects to. Without this rule they
+//! could reach what only the server can, such as its database or a cloud's metadata service.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -47,16 +47,25 @@ const INTERNAL_V6: &[Ipv6Net] = &[
 /// How a host with only IPv6 reaches the IPv4 address in the last 32 bits.
 const NAT64: Ipv6Net = v6(0x64, 0xff9b, 96);
 
-/// Public addresses may be sent events by https. The ranges of a setting may be too, also by http.
+/// Public addresses may be asked by https. The ranges of a setting may be too, also by http.
 #[derive(Debug, Clone, Default)]
 pub struct AddressRule {
     internal_ranges: Vec<IpRange>,
+    /// The table of settings that has those.
+    table: Option<&'static str>,
 }
 
 impl AddressRule {
     /// The rule with these internal ranges.
     pub fn allowing(internal_ranges: Vec<IpRange>) -> Self {
-        Self { internal_ranges }
+        Self { internal_ranges, table: None }
+    }
+
+    /// The rule with the `internal_ranges` of a `table` of the settings. It fails, saying so, if one is wrong.
+    pub fn of_settings(table: &'static str, internal_ranges: &[String]) -> Result<Self, String> {
+        let ranges: Result<_, _> = internal_ranges.iter().map(|it| it.parse()).collect();
+        let ranges = ranges.map_err(|why| format!("internal_ranges under [{table}]: {why}"))?;
+        Ok(Self { internal_ranges: ranges, table: Some(table) })
     }
 
     /// Whether `address` may be connected to.
@@ -65,7 +74,7 @@ impl AddressRule {
             || self.internal_ranges.iter().any(|it| it.contains(address))
     }
 
-    /// `text` as it is stored, if events could be posted there. A name is judged each time that it is
+    /// `text` as it is stored, if it could be asked. A name is judged each time that it is
     /// looked up, so this refuses only what is sure to fail.
     pub fn checked_url(&self, text: &str) -> Result<String, Invalid> {
         // No cause quotes the URL, as it may hold a key.
@@ -93,16 +102,18 @@ impl AddressRule {
             }
             Some(Host::Domain(_)) | None => is_https || !self.internal_ranges.is_empty(),
         };
-        if could_be_allowed { Ok(url.into()) } else { Err(Invalid::new(refusal(is_https))) }
+        if could_be_allowed { Ok(url.into()) } else { Err(Invalid::new(self.refusal(is_https))) }
     }
-}
 
-/// Why no address of a URL is allowed.
-pub(crate) fn refusal(is_https: bool) -> &'static str {
-    if is_https {
-        "its address is internal, and not among internal_ranges under [webhooks] in sitepass.toml"
-    } else {
-        "it needs https, as its address is not among internal_ranges under [webhooks] in sitepass.toml"
+    /// Why no address of a URL is allowed.
+    pub fn refusal(&self, is_https: bool) -> String {
+        let why = if is_https {
+            "its address is internal, and not"
+        } else {
+            "it needs https, as its address is not"
+        };
+        let table = self.table.map(|name| format!(" under [{name}]")).unwrap_or_default();
+        format!("{why} among internal_ranges{table} in sitepass.toml")
     }
 }
 
