@@ -42,8 +42,8 @@ async function frameSays(page, text, name) {
   await toolOf(page).getByText(text).first().waitFor();
   const frame = page.frame("tool");
   assert.equal(await frame.locator("form").count(), 0);
-  const [setViewportSize, screenshot] = [page.setViewportSize.bind(page), page.screenshot.bind(page)];
-  await inspect({ evaluate: frame.evaluate.bind(frame), setViewportSize, screenshot }, name);
+  const either = (_, key) => (key in frame ? frame[key].bind(frame) : page[key].bind(page));
+  await inspect(new Proxy({}, { get: either }), name);
 }
 
 async function newTab(page) {
