@@ -16,7 +16,7 @@ const LISTED: usize = 25;
 #[derive(Serialize)]
 struct FinderPage<'a> {
     search: &'a str,
-    /// The one that this browser last chose.
+    /// The one that this browser last chose, until the reader types.
     last: Option<Choice>,
     found: Vec<Choice>,
     notice: Option<Key>,
@@ -54,7 +54,9 @@ pub(super) fn screen(call: &Call) -> Screen {
     };
     let page = FinderPage {
         search,
-        last: site::remembered(call, &directory).map(|it| Choice::new(call, it)),
+        last: site::remembered(call, &directory)
+            .filter(|_| !is_asked)
+            .map(|it| Choice::new(call, it)),
         found: found.into_iter().take(LISTED).map(|it| Choice::new(call, it)).collect(),
         notice,
         has_password_form: is_in_vain && super::sign_in::offers(call).has_password_form,

@@ -199,6 +199,8 @@ async fn a_site_with_only_addresses_says_where_it_works() {
     let away = rig.browser(HOME);
     let page = choose(&away, "hill").await;
     assert!(!page.shows("only on its own computers or Wi-Fi").body.contains("<form"));
+    away.get("/sitepass/institution").await.shows("Continue with Hill School");
+    assert!(!search(&away, "port").await.body.contains("Hill School"));
     away.get("/atlas/").await.shows("<h2>Hill School</h2>").shows(PASSWORD_FIELD);
     let there = choose(&rig.browser(CAMPUS), "lakeside").await;
     there.shows("You are on its network now").shows("href=\"/atlas/\"");
@@ -256,6 +258,11 @@ async fn the_only_filled_button_is_that_of_the_passwords_form() {
         page.shows(PASSWORD_FIELD).shows("href=\"/sitepass/institution?return");
         assert!(!page.shows("<button>").body.contains("class=\"button\""));
         assert_eq!(page.body.contains("href=\"/sitepass/login?return"), !setting.is_empty());
+
+        let refused = rig.browser(HOME).sign_in("guest", "wrong").await;
+        let [form, finder] =
+            [PASSWORD_FIELD, "/sitepass/institution"].map(|it| refused.body.find(it));
+        assert!(form.unwrap() < finder.unwrap(), "the form must follow its error");
     }
 }
 
