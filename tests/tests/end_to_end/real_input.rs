@@ -53,7 +53,8 @@ fn schools_are_found_by_their_names_and_towns() {
         let backwards = Vec::from_iter(typed.split(' ').rev()).join(" ");
         let query = utf8_percent_encode(&backwards, NON_ALPHANUMERIC);
         let page = gateway.get(&format!("/sitepass/institution?q={query}"), &[]);
-        let text = page.body.replace("&#x27;", "'").replace("&amp;", "&");
+        let text = page.body.replace("&#x27;", "'").replace("&#x60;", "`");
+        let text = text.replace("&quot;", "\"").replace("&amp;", "&");
         assert!(text.contains(&format!(">{name} <span class=\"hint\">{town}")), "{typed}: {text}");
         assert!(!text.contains(&school["NCESSCH"]));
     }
