@@ -108,7 +108,7 @@ export async function says(page, text, name) {
 
 // Opens the page's details for support.
 export function unfold(page) {
-  return page.locator("footer .support summary").click();
+  return page.locator(".support summary").last().click();
 }
 
 // Takes each step in turn, saying its name, and ends the script.

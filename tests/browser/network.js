@@ -220,6 +220,7 @@ await run(browser, {
     await click(staff[0], "Suspend");
     await click(staff[0], "Suspend");
     await afresh(news);
+    await unfold(page);
     await says(page, "Evening News is suspended");
     assert.equal((await asMember(202, "counts?by=gender")).status, 401);
     await atHub("/network_members/101/suspend", {});

@@ -98,12 +98,19 @@ impl<'a> Words<'a> {
 
     /// One message, with the `values` of its variables.
     pub fn text(&self, key: Key, values: &[(&str, &str)]) -> String {
-        self.wording.text(key, |name| self.value_of(name, values))
+        // The main file is written around the setting as it stands, and may be in another language.
+        let is_in_main_file = self.wording.keys_of_main_file().any(|it| it == key);
+        let country = (!is_in_main_file).then_some(self.country.as_str());
+        self.wording.text(key, |name| self.value_of(name, values, country))
     }
 
     /// Every message by its key, likewise.
     pub fn all<'v>(&'v self, values: &[(&'v str, &'v str)]) -> BTreeMap<&'v str, String> {
-        self.wording.all(|name| self.value_of(name, values))
+        let mut all = self.wording.all(|name| self.value_of(name, values, Some(&self.country)));
+        for key in self.wording.keys_of_main_file() {
+            all.insert(key.as_str(), self.text(key, values));
+        }
+        all
     }
 
     /// The day that a second falls on in the installation's time zone.
@@ -116,9 +123,14 @@ impl<'a> Words<'a> {
         self.wording.day_and_time(self.zone.clock_at(instant(second)))
     }
 
-    fn value_of<'v>(&'v self, name: &str, values: &[(&'v str, &'v str)]) -> Option<&'v str> {
+    fn value_of<'v>(
+        &'v self,
+        name: &str,
+        values: &[(&'v str, &'v str)],
+        country: Option<&'v str>,
+    ) -> Option<&'v str> {
         let given = values.iter().find(|it| it.0 == name).map(|it| it.1);
-        let country = (name == "country").then_some(self.country.as_str());
+        let country = country.filter(|_| name == "country");
         given.or(country).or_else(|| setting(self.settings, name))
     }
 }

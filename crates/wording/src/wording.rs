@@ -59,6 +59,11 @@ impl Wording {
         self.borrowed.get(key.as_str()).unwrap_or(&self.tag)
     }
 
+    /// The keys of the texts that came from the operator's main file.
+    pub fn keys_of_main_file(&self) -> impl Iterator<Item = Key> {
+        self.catalog.keys().filter(|key| self.borrowed.contains_key(*key)).map(Key::unaudited)
+    }
+
     /// One message.
     pub fn text<'a>(&'a self, key: Key, value_of: impl Fn(&str) -> Option<&'a str>) -> String {
         self.say(key.as_str(), value_of)

@@ -3,7 +3,7 @@
 use std::fs;
 
 use actix_web::test::TestRequest;
-use sitepass_wording::{Gap, LANGUAGES};
+use sitepass_wording::LANGUAGES;
 
 use crate::rig::{Browser, CAMPUS, ESTATE, HOME, Reply, Rig, SET_UP, Site};
 
@@ -33,9 +33,7 @@ fn with_words(files: &[(&str, &str)]) -> Rig {
 
 #[test]
 fn no_language_lacks_a_word_or_a_variable() {
-    let mut gaps = sitepass_gateway::catalog().unwrap().gaps();
-    gaps.retain(|gap| !matches!(gap, Gap::Missing(..)));
-    assert_eq!(gaps, []);
+    assert_eq!(sitepass_gateway::catalog().unwrap().gaps(), []);
 }
 
 #[actix_web::test]

@@ -67,10 +67,13 @@ async fn the_switch_leads_back_only_to_individuals_pages() {
 
 #[actix_web::test]
 async fn an_operators_own_terms_are_shown_in_every_language() {
-    let site = Site::at(Port::free(), "", "terms = 'I will obey the by-laws.'").await;
+    let site = Site::at(Port::free(), "", "terms = 'I obey the law of {country}.'").await;
     let mut browser = Browser::of(&[&site]);
     browser.languages = "fr";
     let page = browser.register().await;
     page.assert_says(200, "J’accepte ces conditions");
-    page.assert_says(200, "<ul class=\"terms\" lang=\"en\"><li>I will obey the by-laws.</li></ul>");
+    page.assert_says(
+        200,
+        "<ul class=\"terms\" lang=\"en\"><li>I obey the law of Switzerland.</li></ul>",
+    );
 }
