@@ -45,6 +45,23 @@ await inspect(page, "demo portal");
 await click(page, "Open the World Atlas");
 await sees("Provided by Bibliothèque");
 
+await start("Signed link");
+await inspect(page, "demo intranet");
+await click(page, "Open the World Atlas");
+await sees("Provided by Bibliothèque");
+
+await start("Clever");
+await inspect(page, "demo school portal");
+await click(page, "Open it as Ada");
+await sees("Provided by Lakeside High");
+await page.goBack();
+await click(page, "Open it as Ben");
+await sees("Provided by Lakeside Unified");
+
+await start("ClassLink");
+await click(page, "Open it as Cora");
+await sees("Provided by Red Valley High");
+
 const [card] = await start("Library card");
 await page.getByLabel("Card number").fill(card);
 await click(page, "Sign in");
@@ -58,7 +75,7 @@ await click(page, "Continue to Newspaper Archive");
 await sees("Provided by Harbour Central");
 
 await start("Roaming");
-await click(page, "At home");
+await click(page, "At home 203");
 await sees("Provided by Lakeside High");
 await page.goto("/demo");
 await sees("has it on site only");
@@ -79,6 +96,12 @@ await sees("Provided by Residents of Switzerland");
 
 await start("Membership");
 for (const step of ["Use a membership", "Readers' Club", "Continue", "Get the pass", "Pay", "Continue to"]) await click(page, step);
+await sees("Provided by your consortium or organisation");
+
+await start("Sign-on network");
+await page.locator("#home").selectOption("Readers' Club");
+await page.locator("main button").click();
+await click(page, "Continue");
 await sees("Provided by your consortium or organisation");
 
 await page.goto("/demo");

@@ -162,15 +162,29 @@ impl OidcClient {
         secret: Option<&str>,
         now: i64,
     ) -> Result<(ClaimSet, Option<String>), Invalid> {
+        let (claims, access_token) = self.exchange(issuer, flow, code, secret, now)?;
+        Ok((claims.ok_or(Invalid::new("its answer to our code has no ID token"))?, access_token))
+    }
+
+    /// The same with a provider that may send only an access token.
+    pub fn exchange(
+        &self,
+        issuer: &str,
+        flow: Flow<'_>,
+        code: &str,
+        secret: Option<&str>,
+        now: i64,
+    ) -> Result<(Option<ClaimSet>, Option<String>), Invalid> {
         let ((form, authorization), url) =
             (flow.token_request(code, secret), &flow.discovery.token_endpoint);
         let request = self.agent.post(url).content_type("application/x-www-form-urlencoded");
         let request =
             authorization.iter().fold(request, |request, it| request.header("Authorization", it));
         let tokens = Tokens::read(&body(url, request.send(form), true)?)?;
-        let claims = self.with_keys(issuer, now, |keys| Ok(keys.open(&tokens.id_token)?))?;
+        let Some(id_token) = tokens.id_token else { return Ok((None, tokens.access_token)) };
+        let claims = self.with_keys(issuer, now, |keys| Ok(keys.open(&id_token)?))?;
         flow.check(&claims, now)?;
-        Ok((claims, tokens.access_token))
+        Ok((Some(claims), tokens.access_token))
     }
 
     /// Adds the `answer` of the userinfo endpoint of `issuer` to the `claims` of its ID token.

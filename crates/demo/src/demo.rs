@@ -17,7 +17,10 @@ use crate::accounts::{self, SignIn};
 use crate::course::{self, Course};
 use crate::error::{Cause, Error};
 use crate::pages::Pages;
-use crate::{business, estate, individuals, library_system, regions, site, usage};
+use crate::signed_links::Intranet;
+use crate::{
+    business, estate, individuals, library_system, network, regions, school_portals, site, usage,
+};
 
 /// A file that marks a data folder as the demo's own.
 const MARKER: &str = "demo";
@@ -56,17 +59,21 @@ impl Demo {
         } else if !marker.exists() {
             return Err(Error::RealData);
         }
-        let sign_in = refresh(&server, &installation, origin).map_err(Error::SampleData)?;
+        let intranet = Data::new(Intranet::new(origin).map_err(Error::part)?);
+        let sign_in =
+            refresh(&server, &installation, origin, &intranet).map_err(Error::SampleData)?;
         server.publish()?;
         let course = Data::new(Course::new(origin));
         let (gateway, gateway_jobs) = start_gateway(installation).map_err(Error::Part)?;
         let (public_routes, console_routes) = (server.public_routes(), server.routes());
         let pages = Data::new(Pages::new().map_err(Error::part)?);
-        let served = gateway.clone();
+        let (served, origin) = (gateway.clone(), origin.to_owned());
         let routes = Arc::new(move |config: &mut ServiceConfig| {
             Gateway::routes(&served, config);
             site::routes(&pages, config);
             course::routes(&course, config);
+            school_portals::routes(&origin, config);
+            Intranet::routes(&intranet, config);
             Bank::routes(&bank, config);
             public_routes(config);
             console_routes(config);
@@ -105,6 +112,7 @@ fn configure(installation: &mut Installation, origin: &str) -> Result<Data<Bank>
             [origin.into(), origin.into()];
         // The gateway asks the demo's own learning platform for its keys.
         settings.federation.internal_ranges = vec!["127.0.0.0/8".into(), "::1".into()];
+        network::configure(settings, origin);
         settings.membership = MembershipSettings {
             has_members: true,
             bank_keys: bank.keys().to_string(),
@@ -130,7 +138,12 @@ fn fill(server: &Server, installation: &Installation) -> Result<(), Cause> {
 }
 
 /// Writes what is new at each start.
-fn refresh(server: &Server, installation: &Installation, origin: &str) -> Result<SignIn, Cause> {
+fn refresh(
+    server: &Server,
+    installation: &Installation,
+    origin: &str,
+    intranet: &Intranet,
+) -> Result<SignIn, Cause> {
     fs::write(installation.subfolder("pages")?.join("words.toml"), WORDS)?;
     let translations = installation.subfolder("pages/words")?;
     for (tag, help) in HELP {
@@ -141,6 +154,10 @@ fn refresh(server: &Server, installation: &Installation, origin: &str) -> Result
     if let Some(identity) = &server.identity {
         individuals::set_up(identity, &server.registry, origin)?;
         course::connect(&server.registry, origin)?;
+        let author = author("demo");
+        estate::import_files(&server.registry, network::files(origin), &author)?;
+        estate::import_files(&server.registry, school_portals::files(origin), &author)?;
+        estate::import_files(&server.registry, [intranet.file()], &author)?;
     }
     Ok(sign_in)
 }

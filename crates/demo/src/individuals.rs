@@ -4,12 +4,12 @@
 use sitepass_admin_core::{author, now};
 use sitepass_domain::{Kind, PasswordHash};
 use sitepass_identity::{Address, Channel, Identity, Membership, Message, Session};
-use sitepass_import::{Mapping, Options, Source, import};
 use sitepass_persistence::Registry;
 use sitepass_persistence::individuals::Which;
 use sitepass_persistence::outbox;
 
 use crate::error::Cause;
+use crate::estate::import_files;
 
 const PASSWORD: &str = "demo-resident";
 /// Each one's name in an e-mail address, street and town, days since they applied, and whether
@@ -64,19 +64,8 @@ pub(crate) fn set_up(identity: &Identity, registry: &Registry, origin: &str) -> 
             ),
         ),
     ];
-    let sources = files
-        .map(|(kind, text)| Source::new(kind, kind.as_str(), text + "\n", &Mapping::default()));
     let author = author("demo");
-    let report = import(
-        registry,
-        sources.into_iter().collect::<Result<_, _>>()?,
-        Options::default(),
-        &author,
-        &mut rand::rng(),
-    )?;
-    if !report.errors.is_empty() {
-        return Err(format!("the demo's licence does not load: {:?}", report.errors).into());
-    }
+    import_files(registry, files, &author)?;
     let federation = registry
         .read(|reading| reading.get_by_text("national"))?
         .ok_or("there is no federation")?;

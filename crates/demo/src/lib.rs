@@ -14,8 +14,11 @@ mod estate;
 mod individuals;
 mod journals;
 mod library_system;
+mod network;
 mod pages;
 mod regions;
+mod school_portals;
+mod signed_links;
 mod site;
 mod usage;
 

@@ -11,6 +11,7 @@ use sitepass_gateway::Gateway;
 use crate::disguise::{self, LIBRARY_PAGES, PLACE_COOKIE};
 use crate::journals;
 use crate::pages::{Library, Overview, Pages, Product};
+use crate::school_portals::PUPIL_COOKIE;
 
 /// Each product's code, and what its page holds.
 const PRODUCTS: [(&str, &str); 5] = [
@@ -67,7 +68,8 @@ async fn go(choice: Query<Move>, request: HttpRequest) -> HttpResponse {
         .insert_header((LOCATION, to))
         .cookie(Cookie::build(PLACE_COOKIE, from.unwrap_or_default()).path("/").finish());
     let held = ["sitepass_session", "sitepass_workstation", "sitepass_roaming", "sitepass_passes"]
-        .into_iter();
+        .into_iter()
+        .chain([PUPIL_COOKIE]);
     for name in held.filter(|name| choice.afresh.is_some() && request.cookie(name).is_some()) {
         let mut cookie = Cookie::build(name, "").path("/").finish();
         cookie.make_removal();

@@ -5,6 +5,7 @@ pub(crate) mod claims;
 pub(crate) mod endpoint;
 pub(crate) mod identity_provider;
 pub(crate) mod oidc_provider;
+pub(crate) mod preset;
 pub(crate) mod relying_party;
 pub(crate) mod scope;
 pub(crate) mod trust;

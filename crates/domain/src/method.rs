@@ -11,6 +11,7 @@ pub(crate) mod patron_rule;
 pub(crate) mod proof;
 pub(crate) mod referrer;
 pub(crate) mod region;
+pub(crate) mod signed_link;
 pub(crate) mod visitors;
 pub(crate) mod way;
 
@@ -24,9 +25,9 @@ use crate::record::rules::fields;
 use crate::record::rules::hash_password;
 use crate::{
     AgreementId, BearsOn, CardList, CardRule, Change, Check, CustomerId, Editing, Entries,
-    FieldError, HasRules, Invalid, KeyPrefix, Kind, Line, LocationName, MethodKind, MultiOctet,
-    Note, Owner, PasswordHash, Proof, ProxyName, Record, Region, Rules, Scope, Search, SearchTerm,
-    StoredRecords, Unreadable, Values, quoted,
+    FieldError, HasRules, Invalid, KeyPrefix, Kind, Line, LinkKey, LocationName, MethodKind,
+    MultiOctet, Note, Owner, PasswordHash, Proof, ProxyName, Record, Region, Rules, Scope, Search,
+    SearchTerm, StoredRecords, Unreadable, Values, quoted,
 };
 
 /// One way of recognising an owner's visitors. Stored once, however many agreements a site is on.
@@ -51,7 +52,7 @@ pub struct Method {
               organisation=, affiliation= and entitlement=. For SIP2, the library system's id. \
               For a region, a code such as US-WI."]
     #[field(name = "secret", of = Option<PasswordHash>, exported)]
-    #[hint = "Only for passwords. Blank keeps the present one."]
+    #[hint = "A password, or a signed link's public key. Blank keeps the present one."]
     pub proof: Proof,
     /// The proxy network that the visit must also come from.
     #[field(exported, refers = ProxyRange(proxy_network))]
@@ -105,6 +106,9 @@ impl HasRules for Method {
         values: &Values,
         rng: &mut dyn CryptoRng,
     ) -> Result<String, Invalid> {
+        if kind_in(values) == Some(MethodKind::SignedLink) {
+            return Ok(entered.parse::<LinkKey>()?.as_str().into());
+        }
         if kind_in(values) != Some(MethodKind::Card) {
             return hash_password(entered, values, rng);
         }
@@ -130,7 +134,7 @@ fn kind_in(method: &Values) -> Option<MethodKind> {
     method.get(Method::FIELD.kind).parse().ok()
 }
 
-/// A user name must lead to one owner, or a sign-in could not tell which site to credit.
+/// A user name, or a key's name, must lead to one owner, or a sign-in could not tell which site to credit.
 fn check_user_names(
     stored: &mut dyn StoredRecords,
     changes: &mut [Change],
@@ -138,7 +142,7 @@ fn check_user_names(
     let parsed = |values: &Values| Method::from_values(values).ok();
     let mut claimed: HashMap<_, Owner> = HashMap::new();
     for change in changes.iter_mut().filter(|change| change.before.is_none()) {
-        let has_name = |values: &&Values| kind_in(values).is_some_and(MethodKind::is_password);
+        let has_name = |values: &&Values| kind_in(values).is_some_and(MethodKind::has_unique_name);
         let Some(method) = change.after.as_ref().ok().filter(has_name).and_then(parsed) else {
             continue;
         };
@@ -148,7 +152,8 @@ fn check_user_names(
         let first_owner = first.map_or_else(|| method.owner.clone(), |first| first.owner);
         let owner = claimed.entry((kind, name.clone())).or_insert(first_owner);
         if *owner != method.owner {
-            let why = format!("the user name {} belongs to {owner}", quoted(&name));
+            let noun = if kind.is_password() { "user name" } else { "key name" };
+            let why = format!("the {noun} {} belongs to {owner}", quoted(&name));
             change.refuse(Method::FIELD.value.error(why));
         }
     }

@@ -19,8 +19,10 @@ mod oaep;
 pub mod oidc;
 mod redirect;
 mod response;
+pub mod school_portal;
 mod service;
 mod signature;
+pub mod signed_link;
 mod token;
 mod xml;
 

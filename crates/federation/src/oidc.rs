@@ -53,8 +53,8 @@ pub struct Flow<'a> {
 /// The token endpoint's answer.
 #[derive(Deserialize)]
 pub struct Tokens {
-    /// What the provider says, signed.
-    pub id_token: String,
+    /// What the provider says, signed. A school portal may send none.
+    pub id_token: Option<String>,
     /// What the userinfo endpoint is asked with.
     pub access_token: Option<String>,
 }
@@ -68,7 +68,7 @@ pub enum Userinfo {
     Signed(String),
 }
 
-fn json<T: serde::de::DeserializeOwned>(what: &'static str, bytes: &[u8]) -> Result<T> {
+pub(crate) fn json<T: serde::de::DeserializeOwned>(what: &'static str, bytes: &[u8]) -> Result<T> {
     serde_json::from_slice(bytes).map_err(|_| Error::NotJson(what))
 }
 

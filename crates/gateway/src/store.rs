@@ -4,4 +4,4 @@ mod guarded;
 mod tickets;
 
 pub(crate) use guarded::GuardedStore;
-pub(crate) use tickets::{Ticket, hash_of};
+pub(crate) use tickets::{Ticket, Use, hash_of};

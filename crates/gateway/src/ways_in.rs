@@ -10,6 +10,7 @@ mod oidc;
 pub(crate) mod password;
 mod remote;
 mod saml;
+mod signed_link;
 mod sip2;
 mod workstation;
 
@@ -22,6 +23,7 @@ use crate::handler::WayIn;
 pub(crate) static ALL: &[&dyn WayIn] = &[
     &password::Password,
     &link::Link,
+    &signed_link::SignedLinks,
     &institution::Institution,
     &saml::Saml,
     &oidc::Oidc,
@@ -38,9 +40,9 @@ pub(crate) static ALL: &[&dyn WayIn] = &[
 pub(crate) fn recognised_by(way: Way) -> Key {
     match way {
         Way::Password => key!("by_password"),
-        Way::Referrer => key!("by_referrer"),
+        Way::Referrer | Way::SignedLink => key!("by_referrer"),
         Way::Roaming(_) => key!("by_roaming"),
-        Way::Saml | Way::Oidc => key!("by_institution"),
+        Way::Saml | Way::Oidc | Way::SchoolPortal(..) => key!("by_institution"),
         Way::Card(_) | Way::Sip2 => key!("by_card"),
         Way::Workstation => key!("by_workstation"),
         Way::Remote => key!("by_remote_account"),

@@ -141,3 +141,6 @@ frame_not_shown_title = Diese Seite braucht einen eigenen Tab
 frame_not_shown = Zu Ihrer Sicherheit zeigen wir sie nicht innerhalb einer anderen Website. Öffnen Sie sie in einem neuen Tab.
 open_in_new_tab = In einem neuen Tab öffnen
 sign_in_in_new_tab = In einem neuen Tab anders anmelden
+
+not_allowed_yet_title = Ihre Schule hat diese Website noch nicht erlaubt
+not_allowed_yet = Ihre Schule bestimmt, welche Websites ihre Konten nutzen dürfen. Bitten Sie Ihre Lehrkraft, diese Website freigeben zu lassen.

@@ -165,3 +165,8 @@ frame_not_shown_title = This page needs its own tab
 frame_not_shown = To keep you safe, we do not show it inside another website’s page. Open it in a new tab.
 open_in_new_tab = Open in a new tab
 sign_in_in_new_tab = Sign in another way, in a new tab
+
+## A provider whose administrator must allow each website.
+
+not_allowed_yet_title = Your school has not allowed this website yet
+not_allowed_yet = Your school chooses which websites its accounts can use. Ask your teacher to have this one allowed.

@@ -141,3 +141,6 @@ frame_not_shown_title = Esta página necesita su propia pestaña
 frame_not_shown = Por tu seguridad, no la mostramos dentro de la página de otro sitio web. Ábrela en una pestaña nueva.
 open_in_new_tab = Abrir en una pestaña nueva
 sign_in_in_new_tab = Iniciar sesión de otra forma, en una pestaña nueva
+
+not_allowed_yet_title = Tu escuela aún no permite este sitio web
+not_allowed_yet = Tu escuela decide qué sitios web pueden usar sus cuentas. Pide a tu docente que solicite permitir este.

@@ -141,3 +141,6 @@ frame_not_shown_title = Cette page a besoin de son propre onglet
 frame_not_shown = Pour votre sécurité, nous ne l’affichons pas dans la page d’un autre site web. Ouvrez-la dans un nouvel onglet.
 open_in_new_tab = Ouvrir dans un nouvel onglet
 sign_in_in_new_tab = Se connecter autrement, dans un nouvel onglet
+
+not_allowed_yet_title = Votre école n’a pas encore autorisé ce site web
+not_allowed_yet = Votre école choisit les sites web que ses comptes peuvent utiliser. Demandez à votre enseignant de faire autoriser celui-ci.

@@ -141,3 +141,6 @@ frame_not_shown_title = Questa pagina ha bisogno di una scheda a parte
 frame_not_shown = Per la tua sicurezza, non la mostriamo dentro la pagina di un altro sito web. Aprila in una nuova scheda.
 open_in_new_tab = Apri in una nuova scheda
 sign_in_in_new_tab = Accedi in un altro modo, in una nuova scheda
+
+not_allowed_yet_title = La tua scuola non ha ancora autorizzato questo sito web
+not_allowed_yet = La tua scuola sceglie quali siti web possono usare i suoi account. Chiedi al tuo insegnante di far autorizzare questo.

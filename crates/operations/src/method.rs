@@ -4,6 +4,8 @@ pub(crate) mod form;
 pub(crate) mod off_site;
 mod overlap;
 pub(crate) mod remarks;
+pub(crate) mod school_portal;
+pub(crate) mod signed_link;
 
 use std::collections::{BTreeSet, HashSet};
 

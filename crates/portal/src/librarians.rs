@@ -18,6 +18,7 @@ mod keys;
 mod password;
 mod pauses;
 mod problem;
+mod proxies;
 mod registration;
 mod reports;
 mod routes;

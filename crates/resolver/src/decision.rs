@@ -99,7 +99,7 @@ impl Snapshot {
             self.identify(visit).identities.into_iter().find(|shown| shown.owner == decision.owner);
         match shown.map(|shown| (shown.way, shown.basis)) {
             Some((Some(way), _)) => way.as_str(),
-            Some((None, Basis::Credential)) => Way::Password.as_str(),
+            Some((None, Basis::Credential(_))) => Way::Password.as_str(),
             Some((None, Basis::Referrer(_))) => Way::Referrer.as_str(),
             Some((None, Basis::Region(_))) => MethodKind::Region.usage_word(),
             Some((None, Basis::Address(_) | Basis::Roaming(_))) | None => {

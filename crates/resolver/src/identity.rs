@@ -2,7 +2,9 @@
 
 use std::cmp::Reverse;
 
-use sitepass_domain::{Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName};
+use sitepass_domain::{
+    Closeness, Family, MethodKind, PasswordHash, Referrer, ReferrerMatch, UserName,
+};
 use sitepass_snapshot::{MethodRow, NONE, Tables};
 
 use crate::pass::{ExportedMethod, Way};
@@ -13,7 +15,7 @@ use crate::{Finding, Reason, Snapshot, Visit};
 /// How an identity was shown. The lesser counts first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Basis {
-    Credential,
+    Credential(Closeness),
     /// With the length of the registered path.
     Referrer(Reverse<usize>),
     /// With its place in the address's list, which is already in order.
@@ -99,7 +101,9 @@ impl Snapshot {
         let mut evidence = Evidence { identities: by_address.collect(), ..Evidence::default() };
         if let Some(user) = visit.user {
             match self.check_user(MethodKind::Password, user, visit.address) {
-                Ok(method) => evidence.identities.push(Shown::by(Basis::Credential, method)),
+                Ok(method) => {
+                    evidence.identities.push(Shown::by(Basis::Credential(Closeness::Usual), method))
+                }
                 Err(near) => evidence.failed_password = Some(near),
             }
         }

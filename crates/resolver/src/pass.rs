@@ -118,7 +118,7 @@ impl Snapshot {
             let basis = if pass.way == Way::Referrer {
                 self.referrers.basis_of(&method)
             } else {
-                Basis::Credential
+                Basis::Credential(pass.way.closeness())
             };
             // A set-up page's proxy network guards the page, as its accounts are for use elsewhere.
             if pass.way == Way::Remote || self.is_inside(method.network, visit.address) {

@@ -24,8 +24,9 @@ pub fn record<R: Record>(fields: &str) -> R {
 /// The same for a kind that is known only at run time.
 pub fn record_values(kind: Kind, fields: &str) -> Values {
     let mut values = values(kind, fields).interpret(None).unwrap().values.remove(0);
-    let is_card = kind == Kind::Method && values.get(Method::FIELD.kind) == "card";
-    if let Some((field, password)) = values.secret().filter(|_| !is_card) {
+    let is_no_password =
+        kind == Kind::Method && ["card", "signed_link"].contains(&values.get(Method::FIELD.kind));
+    if let Some((field, password)) = values.secret().filter(|_| !is_no_password) {
         values.set(field, quick_hash(password));
     }
     values.revise(None, &mut rng()).unwrap_or_else(|errors| panic!("{fields}: {errors:?}"))

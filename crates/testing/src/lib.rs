@@ -9,6 +9,7 @@ pub mod oidc;
 pub mod regions;
 mod registry;
 pub mod saml;
+pub mod signed_link;
 pub mod sip2;
 
 use std::path::{Path, PathBuf};

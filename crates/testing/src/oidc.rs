@@ -16,10 +16,12 @@ use serde_json::{Value, json};
 pub struct State {
     /// The key that it publishes.
     pub key: KeyPair,
-    /// Its next ID token.
+    /// Its next ID token. A blank one is left out.
     pub token: String,
     /// What its userinfo endpoint says. A string is a token.
     pub userinfo: Value,
+    /// What it says at other paths.
+    pub pages: HashMap<&'static str, Value>,
     /// The headers and the form of the last request for a token.
     pub asked: String,
     /// How it fails, at each path that does.
@@ -94,6 +96,7 @@ impl Provider {
             key: new_key(),
             token: String::new(),
             userinfo: Value::Null,
+            pages: HashMap::new(),
             asked: String::new(),
             faults: HashMap::new(),
             requests: 0,
@@ -127,9 +130,11 @@ impl Provider {
             }
             "/token" => {
                 state.asked = head + &String::from_utf8_lossy(&form);
-                json!({ "id_token": state.token, "access_token": "access" })
+                let id_token = Some(&state.token).filter(|it| !it.is_empty());
+                json!({ "id_token": id_token, "access_token": "access" })
             }
             "/me" => state.userinfo.clone(),
+            _ if state.pages.contains_key(path) => state.pages[path].clone(),
             _ => json!({
                 "issuer": self.issuer, "authorization_endpoint": at("authorize"), "token_endpoint": at("token"),
                 "jwks_uri": at("keys"), "userinfo_endpoint": at("me"),

@@ -3,3 +3,4 @@
 mod cards;
 mod languages;
 mod lti;
+mod portals;

@@ -16,6 +16,8 @@ mod off_site;
 mod orders;
 mod pages;
 mod refusals;
+mod school_portals;
+mod signed_links;
 mod signing_in;
 mod undo;
 mod webhooks;

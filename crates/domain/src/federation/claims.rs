@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::scope;
-use crate::{Groups, Line, Provider, ScopePattern};
+use crate::{Groups, Line, Provider, SchoolPortal, ScopePattern};
 
 /// An attribute's or a claim's name, with one of its values.
 pub type Attribute = (String, String);
@@ -30,12 +30,20 @@ pub enum Trait {
     Entitlement,
     /// What a reader is to their home in a sign-on network.
     Groups,
+    /// A school's id within its district.
+    School,
 }
 
 impl Trait {
     /// Every one.
-    pub const ALL: [Self; 5] =
-        [Self::Scope, Self::Organisation, Self::Affiliation, Self::Entitlement, Self::Groups];
+    pub const ALL: [Self; 6] = [
+        Self::Scope,
+        Self::Organisation,
+        Self::Affiliation,
+        Self::Entitlement,
+        Self::Groups,
+        Self::School,
+    ];
 }
 
 /// What is believed of a visitor.
@@ -54,6 +62,9 @@ pub struct Claims {
     /// Each with its scope, if it has one.
     pub(crate) affiliations: BTreeSet<(String, Option<String>)>,
     pub(crate) entitlements: BTreeSet<String>,
+    pub(crate) schools: BTreeSet<String>,
+    /// The main one of those.
+    pub(crate) own_school: Option<String>,
     /// Whether any affiliation came with a scope, even one that was dropped.
     pub(crate) has_scoped_affiliation: bool,
 }
@@ -81,7 +92,11 @@ impl<'a> Provider<'a> {
     /// The attributes or claims in which it gives a trait, the best first.
     pub fn attributes_for(self, wanted: Trait) -> Vec<&'a str> {
         let named = |name: &'a Option<Line>| Vec::from_iter(name.as_ref().map(Line::as_str));
+        if let Some(portal) = self.portal() {
+            return portal.claims_for(wanted);
+        }
         match (self, wanted) {
+            (_, Trait::School) => Vec::new(),
             (_, Trait::Groups) => Vec::from_iter(self.is_network().then_some(Claims::GROUPS)),
             (_, Trait::Organisation) if self.is_network() => vec![Claims::HOME],
             (Self::Saml(..), Trait::Scope) => {
@@ -187,6 +202,7 @@ impl<'a> Provider<'a> {
             Trait::Organisation,
             Trait::Entitlement,
             Trait::Groups,
+            Trait::School,
         ]
         .map(|it| (it, self.attributes_for(it)));
         let mut claims = Claims::default();
@@ -262,6 +278,12 @@ impl Claims {
                 self.groups.replace(value.parse().map_err(|_| "It is not a number.")?).is_none()
             }
             (Trait::Organisation, _) => self.organisations.insert(lower),
+            (Trait::School, _) => {
+                if name == SchoolPortal::OWN_SCHOOL {
+                    self.own_school = Some(lower.clone());
+                }
+                self.schools.insert(lower)
+            }
             (Trait::Entitlement, _) => self.entitlements.insert(value.into()),
             (Trait::Scope, None) if provider.has_scope(&lower) => self.scopes.insert(lower),
             (Trait::Affiliation, None) if name == "eduPersonScopedAffiliation" => {
@@ -284,6 +306,7 @@ impl Claims {
     pub fn has_any(&self, wanted: Trait) -> bool {
         !match wanted {
             Trait::Groups => self.groups.is_none(),
+            Trait::School => self.schools.is_empty(),
             Trait::Scope => self.scopes.is_empty(),
             Trait::Organisation => self.organisations.is_empty(),
             Trait::Affiliation => self.affiliations.is_empty(),

@@ -2,7 +2,7 @@
 
 use crate::{
     FederatedRule, Federation, IdentityProvider, LibrarySystem, MethodKind, Moment, OidcProvider,
-    Partner, PatronRule,
+    Partner, PatronRule, SchoolPortal,
 };
 
 /// Every federation and OpenID Connect provider, and the identity providers that methods name.
@@ -86,6 +86,12 @@ impl<'a> Provider<'a> {
     /// Whether it is the hub of a sign-on network.
     pub fn is_network(self) -> bool {
         matches!(self, Self::Oidc(it) if it.is_network)
+    }
+
+    /// The school portal that it is, if it is one.
+    pub fn portal(self) -> Option<SchoolPortal> {
+        let Self::Oidc(provider) = self else { return None };
+        provider.portal()
     }
 
     /// What such a method calls it.

@@ -5,7 +5,9 @@ use std::str::FromStr;
 
 use crate::federation::scope;
 use crate::value::text::{Shape, checked};
-use crate::{Claims, FieldType, Groups, Invalid, Kind, MethodForm, Part, Provider, Trait};
+use crate::{
+    Claims, Closeness, FieldType, Groups, Invalid, Kind, MethodForm, Part, Provider, Trait,
+};
 
 const SCOPE: Part =
     Part::new("scope", "Scope", "One domain, such as school.example, or *.school.example.");
@@ -54,11 +56,16 @@ pub(super) const OIDC_FORM: MethodForm = MethodForm {
             "Only at the hub of a sign-on network. A reader needs them all.",
         )
         .without_spaces(),
+        Part::new(
+            "school",
+            "School",
+            "Only at Clever and ClassLink: its id within that organisation.",
+        ),
     ],
 };
 
-const PARTS: [&str; 6] =
-    ["federation", "scope", "organisation", "affiliation", "entitlement", "groups"];
+const PARTS: [&str; 7] =
+    ["federation", "scope", "organisation", "affiliation", "entitlement", "groups", "school"];
 const AFFILIATIONS: [&str; 8] =
     ["faculty", "student", "staff", "employee", "member", "affiliate", "alum", "library-walk-in"];
 /// Those that make one a member.
@@ -66,12 +73,12 @@ const MEMBERS: &[&str] = AFFILIATIONS.split_at(4).0;
 const LIBRARY_TERMS: &str = "urn:mace:dir:entitlement:common-lib-terms";
 
 /// A provider's id, and then any of `federation=`, `scope=`, `organisation=`, `affiliation=` (any of
-/// several, between commas), `entitlement=` and `groups=` (all of several), between spaces.
+/// several, between commas), `entitlement=`, `groups=` (all of several) and `school=`, between spaces.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FederatedRule {
     provider: Box<str>,
     /// The value of each of the parts; blank if it is not asked for.
-    parts: Box<[String; 6]>,
+    parts: Box<[String; PARTS.len()]>,
 }
 
 impl FederatedRule {
@@ -108,12 +115,29 @@ impl FederatedRule {
             (Some(_), None) => false,
             (Some(asked), Some(given)) => match kind {
                 Trait::Scope => scope::covers(asked, given),
-                Trait::Organisation | Trait::Entitlement => asked == given,
+                Trait::Organisation | Trait::Entitlement | Trait::School => asked == given,
                 Trait::Affiliation => self.affiliations().contains(&affiliation),
                 Trait::Groups => (given.parse::<Groups>().ok().zip(asked.parse().ok()))
                     .is_some_and(|(given, asked)| given.contains(asked)),
             },
         })
+    }
+
+    /// Whether it names an organisation, and `claims` name only others.
+    pub fn is_for_others_than(&self, claims: &Claims) -> bool {
+        let is_foreign = |asked| !claims.organisations.contains(asked);
+        claims.has_any(Trait::Organisation)
+            && self.asks(Trait::Organisation).is_some_and(is_foreign)
+    }
+
+    /// How closely it ties a reader with these `claims`, which meet it, to its owner.
+    pub fn closeness(&self, claims: &Claims) -> Closeness {
+        match self.asks(Trait::School) {
+            None => Closeness::Usual,
+            Some(_) if claims.schools.len() == 1 => Closeness::OwnSchool,
+            asked if asked == claims.own_school.as_deref() => Closeness::OwnSchool,
+            Some(_) => Closeness::OtherSchool,
+        }
     }
 
     /// The conditions that `claims` do not meet.
@@ -125,6 +149,7 @@ impl FederatedRule {
                 .is_some_and(|(own, asked)| own.contains(asked)),
             Trait::Scope => claims.scopes.iter().any(|it| scope::meets(it, asked)),
             Trait::Organisation => claims.organisations.contains(asked),
+            Trait::School => claims.schools.contains(asked),
             Trait::Entitlement => claims.entitlements.contains(asked),
             Trait::Affiliation => claims.affiliations.iter().any(|(own, at)| {
                 // A student of one campus is not thereby a student of another.
@@ -158,7 +183,7 @@ impl FromStr for FederatedRule {
             .next()
             .filter(|first| first.split_once('=').is_none_or(|it| !PARTS.contains(&it.0)));
         let provider = provider.ok_or_else(|| refuse("start with the provider's id".into()))?;
-        let mut parts = <[String; 6]>::default();
+        let mut parts = <[String; PARTS.len()]>::default();
         for word in words {
             let (name, value) = word.split_once('=').unwrap_or_default();
             let name = name.to_lowercase().replace("organization", "organisation");
@@ -179,8 +204,8 @@ impl FromStr for FederatedRule {
                 ("entitlement", _) if value.to_lowercase().starts_with("common-lib") => {
                     return Err(refuse("the short form is common-lib-terms".into()));
                 }
-                ("organisation", _) if value.contains(',') => {
-                    return Err(refuse("add a method for each organisation".into()));
+                ("organisation" | "school", _) if value.contains(',') => {
+                    return Err(refuse(format!("add a method for each {name}")));
                 }
                 ("groups", _) => value.parse::<Groups>()?.to_string(),
                 ("entitlement" | "federation", _) => value.into(),
@@ -197,7 +222,12 @@ impl FromStr for FederatedRule {
         {
             return Err(refuse(format!("{unknown:?} is not one of {}", AFFILIATIONS.join(", "))));
         }
-        Ok(Self { provider: provider.into(), parts: parts.into() })
+        let rule = Self { provider: provider.into(), parts: parts.into() };
+        if rule.asks(Trait::School).is_some() && rule.asks(Trait::Organisation).is_none() {
+            let why = "give the school's district as organisation=, since any district can use the same school id";
+            return Err(refuse(why.into()));
+        }
+        Ok(rule)
     }
 }
 

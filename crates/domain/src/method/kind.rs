@@ -36,6 +36,8 @@ choice! {
         Region = "region",
         /// [`Proof::Lti`](crate::Proof::Lti)
         Lti = "lti",
+        /// [`Proof::SignedLink`](crate::Proof::SignedLink)
+        SignedLink = "signed_link",
     }
 }
 
@@ -71,6 +73,7 @@ impl MethodKind {
             Self::Lti => "Learning platform (LTI)",
             Self::Sip2 => "Library card and PIN",
             Self::Region => "Region",
+            Self::SignedLink => "Key for signed links",
         }
     }
 
@@ -89,6 +92,7 @@ impl MethodKind {
             | Self::IpExclude
             | Self::Password
             | Self::CookiePassword
+            | Self::SignedLink
             | Self::Membership => None,
         }
     }
@@ -109,6 +113,7 @@ impl MethodKind {
             Self::Sip2 => ("sip2", "Library card and PIN"),
             Self::Region => ("region", "Region"),
             Self::Lti => ("lti", "Learning platform (LTI)"),
+            Self::SignedLink => ("signed_link", "Signed link"),
         };
         Some(UsageName { word, label })
     }
@@ -130,6 +135,7 @@ impl MethodKind {
             | Self::Password
             | Self::CookiePassword
             | Self::Region
+            | Self::SignedLink
             | Self::Saml
             | Self::Oidc
             | Self::Lti => PassBinding::Secret,
@@ -145,6 +151,7 @@ impl MethodKind {
             | Self::Referrer
             | Self::Password
             | Self::CookiePassword
+            | Self::SignedLink
             | Self::RemoteSetup
             | Self::Lti
             | Self::Region
@@ -172,12 +179,19 @@ impl MethodKind {
         matches!(self, Self::Password | Self::CookiePassword)
     }
 
+    /// Whether its value is a name that only one owner can have.
+    pub fn has_unique_name(self) -> bool {
+        self.is_password() || self == Self::SignedLink
+    }
+
     /// `value` in the one spelling that is stored.
     pub(super) fn canonical(self, value: &str) -> Result<String, Invalid> {
         Ok(match self {
             Self::Ip | Self::IpExclude => value.parse::<IpRange>()?.to_string(),
             Self::Referrer | Self::RemoteSetup => value.parse::<ReferrerPattern>()?.to_string(),
-            Self::Password | Self::CookiePassword => value.parse::<UserName>()?.to_string(),
+            Self::Password | Self::CookiePassword | Self::SignedLink => {
+                value.parse::<UserName>()?.to_string()
+            }
             Self::Card => value.parse::<CardRule>()?.to_string(),
             Self::Saml | Self::Oidc => value.parse::<FederatedRule>()?.to_string(),
             Self::Membership => value.parse::<Offer>()?.to_string(),
@@ -194,7 +208,9 @@ impl MethodKind {
             Self::Referrer | Self::RemoteSetup => {
                 SearchTerm::Host(value.parse::<ReferrerPattern>().ok()?.host().to_owned())
             }
-            Self::Password | Self::CookiePassword => SearchTerm::UserName(value.to_owned()),
+            Self::Password | Self::CookiePassword | Self::SignedLink => {
+                SearchTerm::UserName(value.to_owned())
+            }
             Self::Saml | Self::Oidc => {
                 SearchTerm::Provider(value.parse::<FederatedRule>().ok()?.provider().to_owned())
             }

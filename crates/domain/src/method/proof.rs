@@ -4,12 +4,12 @@ use std::fmt;
 
 use crate::record::field::stored_as_displayed;
 use crate::{
-    CardList, CardNumber, CardRule, FederatedRule, Field, Invalid, IpRange, Kind, LtiRule, Method,
-    MethodKind, Offer, PasswordHash, PatronRule, Reader, ReferrerPattern, Region, UserName, Values,
-    Way,
+    CardList, CardNumber, CardRule, FederatedRule, Field, Invalid, IpRange, Kind, LinkKey, LtiRule,
+    Method, MethodKind, Offer, PasswordHash, PatronRule, Reader, ReferrerPattern, Region, UserName,
+    Values, Way,
 };
 
-pub(super) const NO_SECRET: &str = "only a password or a list of cards has a secret";
+pub(super) const NO_SECRET: &str = "only a password, a list of cards or a signed link has a secret";
 
 /// What a visit must show to match a method. It displays as the method's value.
 #[derive(Debug, Clone, PartialEq)]
@@ -40,6 +40,8 @@ pub enum Proof {
     Region(Region),
     /// A launch from a learning platform.
     Lti(Box<LtiRule>),
+    /// A link that is signed by the key with this name.
+    SignedLink(UserName, LinkKey),
 }
 
 impl Proof {
@@ -59,6 +61,7 @@ impl Proof {
             Self::Sip2(_) => MethodKind::Sip2,
             Self::Region(_) => MethodKind::Region,
             Self::Lti(_) => MethodKind::Lti,
+            Self::SignedLink(..) => MethodKind::SignedLink,
         }
     }
 
@@ -113,11 +116,12 @@ impl Proof {
         Some(rule)
     }
 
-    /// Its password or its card numbers, as they are hashed.
+    /// Its password or its card numbers, as they are hashed, or its public key.
     pub fn secret(&self) -> Option<&str> {
         match self {
             Self::Password(_, hash) | Self::CookiePassword(_, hash) => Some(hash.as_str()),
             Self::Card(_, list) => list.as_ref().map(CardList::as_str),
+            Self::SignedLink(_, key) => Some(key.as_str()),
             Self::Ip(_)
             | Self::IpExclude(_)
             | Self::Referrer(_)
@@ -177,6 +181,10 @@ impl Proof {
                 };
                 Self::Card(rule, list)
             }
+            MethodKind::SignedLink => {
+                let key = reader.required(secret, str::parse);
+                Self::SignedLink(reader.required(value, str::parse)?, key?)
+            }
             MethodKind::Saml => Self::Saml(reader.required(value, str::parse)?),
             MethodKind::Oidc => Self::Oidc(reader.required(value, str::parse)?),
             MethodKind::Sip2 => Self::Sip2(Box::new(reader.required(value, str::parse)?)),
@@ -208,7 +216,9 @@ impl fmt::Display for Proof {
         match self {
             Self::Ip(range) | Self::IpExclude(range) => range.fmt(f),
             Self::Referrer(page) | Self::RemoteSetup(page) => page.fmt(f),
-            Self::Password(name, _) | Self::CookiePassword(name, _) => name.fmt(f),
+            Self::Password(name, _) | Self::CookiePassword(name, _) | Self::SignedLink(name, _) => {
+                name.fmt(f)
+            }
             Self::Card(rule, _) => rule.fmt(f),
             Self::Membership(offer) => offer.fmt(f),
             Self::Sip2(rule) => rule.fmt(f),

@@ -12,7 +12,7 @@ pub struct Visitors<'a>(Who<'a>);
 #[derive(Debug, Clone, Copy)]
 enum Who<'a> {
     FromPage(MethodKind, &'a ReferrerPattern),
-    /// They are taken to know the password, whatever it is.
+    /// They are taken to know the password or hold the key, whatever it is.
     Named(MethodKind, &'a UserName),
     WithCard(&'a CardRule, Option<&'a CardList>),
     SignedIn(SignIn<'a>),
@@ -46,7 +46,7 @@ impl Proof {
             Self::Referrer(page) | Self::RemoteSetup(page) => {
                 vec![Who::FromPage(self.kind(), page)]
             }
-            Self::Password(name, _) | Self::CookiePassword(name, _) => {
+            Self::Password(name, _) | Self::CookiePassword(name, _) | Self::SignedLink(name, _) => {
                 vec![Who::Named(self.kind(), name)]
             }
             Self::Card(rule, list) => vec![Who::WithCard(rule, list.as_ref())],

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::MethodKind;
+use crate::{Closeness, MethodKind, SchoolPortal};
 
 /// How a pass was earned. Cookies hold a variant's position, so new ones go last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,10 @@ pub enum Way {
     Sip2,
     /// By a launch from a learning platform.
     Lti,
+    /// By a link that a customer's own portal signed.
+    SignedLink,
+    /// By a sign-in at Clever or ClassLink.
+    SchoolPortal(SchoolPortal, Closeness),
 }
 
 /// What usage events and reports call one way of being recognised.
@@ -48,6 +52,7 @@ impl UsageName {
     /// The label for an event's word, if that is one of ours.
     pub fn label_of(word: &str) -> Option<&'static str> {
         let all = MethodKind::ALL.iter().filter_map(|kind| kind.usage_name());
+        let all = all.chain(SchoolPortal::ALL.map(SchoolPortal::usage_name));
         all.chain([Self::ROAMING]).find(|name| name.word == word).map(|name| name.label)
     }
 }
@@ -63,7 +68,8 @@ impl Way {
             Self::Remote => MethodKind::RemoteSetup,
             Self::Roaming(_) => MethodKind::Ip,
             Self::Saml => MethodKind::Saml,
-            Self::Oidc => MethodKind::Oidc,
+            Self::Oidc | Self::SchoolPortal(..) => MethodKind::Oidc,
+            Self::SignedLink => MethodKind::SignedLink,
             Self::Membership => MethodKind::Membership,
             Self::Sip2 => MethodKind::Sip2,
             Self::Lti => MethodKind::Lti,
@@ -74,14 +80,22 @@ impl Way {
     pub fn as_str(self) -> &'static str {
         if matches!(self, Self::Roaming(_)) {
             UsageName::ROAMING.word
+        } else if let Self::SchoolPortal(portal, _) = self {
+            portal.usage_name().word
         } else {
             self.kind().usage_word()
         }
     }
 
+    /// How closely it ties a reader to its method's owner.
+    pub fn closeness(self) -> Closeness {
+        let Self::SchoolPortal(_, closeness) = self else { return Closeness::Usual };
+        closeness
+    }
+
     /// Whether it was earned at a provider or a learning platform, which may name the reader.
     pub fn is_federated(self) -> bool {
-        matches!(self, Self::Saml | Self::Oidc | Self::Lti)
+        matches!(self, Self::Saml | Self::Oidc | Self::Lti | Self::SchoolPortal(..))
     }
 
     /// Whether it gives only what was sold with `remote`.
@@ -93,6 +107,8 @@ impl Way {
             | Self::Referrer
             | Self::Card(_)
             | Self::Sip2
+            | Self::SignedLink
+            | Self::SchoolPortal(..)
             | Self::Saml
             | Self::Oidc
             | Self::Membership

@@ -58,7 +58,7 @@ fn basic_identity_provider(whole: &IdentityProvider) -> Option<IdentityProvider>
 }
 
 fn basic_oidc_provider(whole: &OidcProvider) -> Option<OidcProvider> {
-    let mut basic = whole.clone();
+    let mut basic = OidcProvider { preset: None, ..whole.clone() };
     basic.user_claims.truncate(1);
-    Some(basic)
+    whole.portal().is_none().then_some(basic)
 }

@@ -5,5 +5,6 @@
 mod metadata;
 mod oidc;
 mod responses;
+mod signed_links;
 
 const NOW: i64 = 1_780_000_000;

@@ -62,8 +62,9 @@ impl Arrival {
         for &provider in providers.iter().rev() {
             let claims = provider.sift(attributes);
             arrival.passes.extend(snapshot.passes_by_claims(provider, &claims, &visit));
-            let unmet =
-                snapshot.rules_for(provider).into_iter().flat_map(|rule| rule.unmet(&claims));
+            let rules = snapshot.rules_for(provider).into_iter();
+            let own = rules.filter(|rule| !rule.is_for_others_than(&claims));
+            let unmet = own.flat_map(|rule| rule.unmet(&claims));
             let absent = unmet.filter(|&it: &Trait| !claims.has_any(it));
             let names = absent.filter_map(|it| provider.attributes_for(it).first().copied());
             let unsent = names.filter(|name| claims.dropped.iter().all(|it| it.0.0 != *name));

@@ -9,6 +9,9 @@ use sitepass_wording::{Key, Titled, key, titled};
 use crate::handler::{Button, Reply, Screen};
 use crate::limits::Refusal;
 
+/// Google's errors for an app that a school has not allowed for its pupils.
+const BLOCKED_BY_ADMINISTRATOR: [&str; 2] = ["access_not_configured", "admin_policy_enforced"];
+
 /// Why a sign-in at a provider came to nothing.
 #[derive(Debug)]
 pub(crate) enum SignInError {
@@ -43,6 +46,9 @@ impl SignInError {
     /// The page for it, which names the `provider` for support.
     pub(crate) fn into_reply(self, provider: Option<&str>) -> Reply {
         let (status, words, why) = match self {
+            Self::Declined(why) if BLOCKED_BY_ADMINISTRATOR.contains(&&*why) => {
+                (StatusCode::FORBIDDEN, titled!("not_allowed_yet"), why)
+            }
             Self::Declined(why) => (StatusCode::UNAUTHORIZED, titled!("declined"), why),
             Self::Refused(why) => {
                 tracing::warn!(provider, "a sign-in at a provider failed: {why}");

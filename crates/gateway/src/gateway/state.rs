@@ -23,6 +23,9 @@ use crate::theme::Theme;
 use crate::time::seconds;
 use crate::usage::Recorder;
 
+/// The random bytes in an id.
+const ID_SIZE: usize = 24;
+
 /// What all of a gateway's workers share.
 pub struct Gateway {
     pub(crate) setup: Setup,
@@ -104,9 +107,15 @@ impl Gateway {
 
     /// A random id that can be an XML id, a RelayState and a PKCE verifier.
     pub(crate) fn new_id(&self) -> String {
-        let mut bytes = [0; 24];
+        let mut bytes = [0; ID_SIZE];
         (self.setup.rng)().fill_bytes(&mut bytes);
         format!("_{}", hex::encode(bytes))
+    }
+
+    /// Whether `text` has the shape of such an id.
+    pub(crate) fn could_be_own_id(text: &str) -> bool {
+        let digits = text.strip_prefix('_').unwrap_or_default();
+        hex::decode_to_slice(digits, &mut [0; ID_SIZE]).is_ok()
     }
 }
 

@@ -58,6 +58,20 @@ impl Sessions {
         });
     }
 
+    /// Drops the session's sign-ins, as someone new has come to the device, and counts them apart. The
+    /// session keeps its id, so a sign-in that is under way in another tab can still end in it.
+    pub(crate) fn forget_reader(&self, visitor: &mut Visitor) {
+        if visitor.cookie(CookieKind::Session).is_none_or(|it| it.passes.is_empty()) {
+            return;
+        }
+        if visitor.browser != Browser::Unknown {
+            visitor.browser = Browser::Left;
+        }
+        self.change_cookie(visitor, CookieKind::Session, |session| {
+            (session.passes, session.user) = (Vec::new(), None);
+        });
+    }
+
     /// Notes that the reader is back, so that what their browser asks for may take a seat again.
     pub(crate) fn return_to_seats(&self, visitor: &mut Visitor) {
         if visitor.has_left(&SEATS) {

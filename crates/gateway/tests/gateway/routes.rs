@@ -55,9 +55,11 @@ async fn pages_that_need_a_public_url_do_not_exist_without_one() {
         "membership/order",
         "network",
         "oidc/x",
+        "redirector",
         "saml/logout",
         "saml/metadata",
         "signed-in",
+        "signed-link",
     ] {
         let reply = browser.get(&format!("/sitepass/{page}")).await;
         assert_eq!(reply.shows("no such page").status, 404, "{page}");

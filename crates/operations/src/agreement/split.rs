@@ -135,9 +135,9 @@ fn move_products(
     let is_for_any = |place: &Place, lines: &[TermLine]| lines.iter().any(|it| place.is_for(it));
     let taken = audience.places().filter(|it| is_for_any(it, &moved));
     Audience::from_iter(taken).store(writing, &new.id)?;
-    // A user name has one owner, so a password stays, and shows as a loss.
+    // A name has one owner, so a password or a link's key stays, and shows as a loss.
     let mut methods = writing.under::<Method>(&deal.agreement.id)?;
-    methods.retain(|method| !method.proof.kind().is_password());
+    methods.retain(|method| !method.proof.kind().has_unique_name());
     methods.iter_mut().for_each(|method| method.owner = Owner::Agreement(new.id.clone()));
     accepted(writing.put(methods)?)?;
     let left = audience.places().filter(|it| it.term.is_none() || is_for_any(it, &staying));

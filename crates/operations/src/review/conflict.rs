@@ -29,6 +29,7 @@ pub const KINDS: &[&str] = &[
     "very_wide_range",
     "public_referrer",
     "shared_referrer",
+    "shared_district",
     "unknown_provider",
     "unidentifiable_recipient",
     "visits_without_dates",

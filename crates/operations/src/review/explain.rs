@@ -11,6 +11,7 @@ mod launch;
 mod named;
 mod regions;
 mod rules;
+mod signed_link;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
@@ -59,6 +60,12 @@ pub const PARAMS: &[Param] = &[
         FieldType::Text,
         "Member's pass",
         "The id of the organisation that it was got through.",
+    ),
+    Param::new(
+        "signed_link",
+        FieldType::Text,
+        "Signed link",
+        "The whole link, or its key's name. Only the gateway knows whether it has been used, and checks its aud.",
     ),
     Param::new(
         "sign_in",
@@ -196,10 +203,12 @@ pub fn explain_with_regions(
         address.is_some()
             || page.is_some()
             || user.is_some()
-            || ["url", "title", "item", "library"].into_iter().any(|name| given(name).is_some())
+            || ["url", "title", "item", "library", "signed_link"]
+                .into_iter()
+                .any(|name| given(name).is_some())
             || given("sign_in").or(given("membership")).is_some(),
         "address",
-        "give an address, a referrer, a user name, a library card, a member's pass or an institutional sign-in",
+        "give an address, a referrer, a user name, a library card, a signed link, a member's pass or an institutional sign-in",
     )?;
     let product: Product = named(reading, input, "product")?;
     let content = named::Named::read(reading, input, &product)?;
@@ -224,6 +233,9 @@ pub fn explain_with_regions(
     methods.extend(regions.methods.iter().cloned());
     let cards = cards::Cards::read(reading, input)?;
     methods.extend(cards.methods.iter().cloned());
+    let link = given("signed_link").map(|text| signed_link::Pasted::read(reading, text));
+    let link = link.transpose()?;
+    methods.extend(link.iter().flat_map(|it| it.method.clone()));
     let mut estate = bearing_on(reading, methods, &product)?;
     content.add_to(reading, &mut estate, &product)?;
 
@@ -256,6 +268,9 @@ pub fn explain_with_regions(
     );
     passes.extend(cards::Cards::passes(&snapshot, &visit));
     passes.extend(launch.iter_mut().flat_map(|it| it.passes(&snapshot, &visit)));
+    let (by_link, link_miss) =
+        link.map(|it| it.explain(&snapshot, &visit, at.timestamp())).unwrap_or_default();
+    passes.extend(by_link);
     let visit = visit.with_passes(&passes);
     let (sign_in, unmet) = pasted
         .as_ref()
@@ -280,6 +295,7 @@ pub fn explain_with_regions(
         at,
     };
     let mut misses = Vec::from_iter(found.misses.iter().map(Miss::of));
+    misses.extend(link_miss);
     misses.extend(unmet.into_iter().take(50));
     misses.extend(cards.misses);
     misses.extend(regions.miss().filter(|_| !decision.is_allowed()));

@@ -49,6 +49,7 @@ const START: &str = "
     federations id=g, name=G, organisation_attribute=org
     identity_providers federation_id=f, entity_id=https://i.example, name=I, scopes=s1.example|s2.example|a.s1.example, sign_in_url=https://i.example, certificates=a
     oidc_providers id=o, name=O, issuer=https://o.example, client_id=c, scope_claim=hd, affiliation_claim=role, organisation_claim=tid, entitlement_claim=may
+    oidc_providers id=p, preset=clever, issuer=https://o.example, client_id=c
     partners id=club, name=Club, role=organisation, issuer=https://club.example, return_url=https://club.example, keys=k, known_as=https://us.example, agreed_rules=product=zoo discount=100%
     methods agreement_id=open, kind=membership, value=club product=zoo
     methods customer_id=new, kind=saml, value=https://i.example scope=*.s1.example
@@ -59,6 +60,8 @@ const START: &str = "
     methods customer_id=9, kind=oidc, value=o entitlement=x, proxy_network=n1
     methods customer_id=new, kind=lti, value=https://m.example moodle client=c deployment=1
     methods customer_id=9, kind=lti, value=https://m.example moodle client=d deployment=*
+    methods customer_id=new, kind=oidc, value=p organisation=x school=y
+    methods customer_id=new, kind=signed_link, value=ann, secret=MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEaxfR8uEsQkf4vOblY6RA8ncDfYEt6zOg9KE5RdiYwpZP40Li/hp/m47n60p8D54WK84zV2sxXs7LtkBoN79R9Q==
     methods customer_id=new, kind=card, value=prefix=1 length=4
     methods customer_id=9, kind=card, value=list, secret=5555;6666
     library_systems id=l, name=L, server=l.example:1, software=koha, admits_expired=true, admits_blocked=true, without_pins=true
@@ -111,11 +114,11 @@ const TEXTS: &str = "
     location: Annex ; Library
     name proxy_network: n1 ; n2
     range ip.value ip_exclude.value: 192.0.2.0-192.0.2.11 ; 192.0.2.6-192.0.2.23 ; 2001:db8::3-2001:db8::f
-    password.value cookie_password.value: di
+    password.value cookie_password.value signed_link.value: di
     referrer.value remote_setup.value: p.example ; p.example/a ; p.example/a/b ; *.p.example/a
     card.value: prefix=12 length=4 ; prefix=1 length=4-5
     saml.value: https://i.example ; https://i.example scope=s2.example ; https://i.example affiliation=student ; https://i.example federation=g
-    oidc.value: o scope=s1.example ; o scope=*.s1.example ; o affiliation=staff
+    oidc.value: o scope=s1.example ; o scope=*.s1.example ; o affiliation=staff ; p organisation=x
     membership.value: club product=zoo price=5 currency=EUR ; club product=atlas
     sip2.value: l ; l prefix=12 branch=main ; l prefix=1 branch=east,main class=adult ; m
     region.value: US ; US-MN ; CH
@@ -140,7 +143,7 @@ const TEXTS: &str = "
     issuer: https://q.example
     known_as: https://we.example
     agreed_rules our_rules their_rules: product=zoo tier=gold discount=100% ; product=zoo discount=50% ; product=atlas discount=100%
-    sign_in_url sign_out_url sign_out_response_url return_url return_urls link: https://z.example
+    sign_in_url sign_out_url sign_out_response_url return_url return_urls link api_url start_page: https://z.example
     pattern: /atlas/b
     institution_ids: OCLC:1
     origin: A1|t1

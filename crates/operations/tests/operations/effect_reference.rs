@@ -37,7 +37,7 @@ enum Shown {
     Link(Referrer),
     /// A remote account that was set up from this page, at this time.
     Account(Referrer, &'static str),
-    /// The right password for this name, to sign in or to set up a workstation.
+    /// The right password for this name, to sign in or to set up a workstation; or the key with it.
     Name(MethodKind, &'static str),
     Card(CardNumber),
     /// A card at a server and an institution, with its number, branch and class, and what is amiss with it.
@@ -117,7 +117,7 @@ impl World {
         for since in ["2026-01-15T00:00:00Z", "2026-02-15T00:00:00Z", "2026-03-07T00:00:00Z"] {
             visitors.extend(pages().map(|page| Shown::Account(page, since)));
         }
-        for kind in [MethodKind::Password, MethodKind::CookiePassword] {
+        for kind in [MethodKind::Password, MethodKind::CookiePassword, MethodKind::SignedLink] {
             visitors.extend(["ann", "bo", "cy", "di"].map(|name| Shown::Name(kind, name)));
         }
         let numbers = ["1234", "1999", "19999", "5555", "6666", "7777"];
@@ -141,8 +141,11 @@ impl World {
         for entity in ["https://i.example", "https://j.example"] {
             visitors.extend(saml.iter().map(|it| Shown::Attributes([entity, ""], it.clone())));
         }
-        let oidc =
+        let mut oidc =
             attributes(&["hd", "domain"], &["role", "job"], &["tid", "org", "may", "network_home"]);
+        for district in ["district", "TenantId"].map(|name| (name.to_owned(), "x".to_owned())) {
+            oidc.extend([vec![district.clone()], vec![district, ("school".into(), "y".into())]]);
+        }
         for pair in choices(&[vec!["https://o.example", "https://q.example"], vec!["c", "d"]]) {
             visitors
                 .extend(oidc.iter().map(|it| Shown::Attributes([pair[0], pair[1]], it.clone())));
@@ -222,9 +225,10 @@ impl World {
                 page.compare(from) == ReferrerMatch::Matches
                     && revoked.all(|at| at < since.parse::<Moment>().ok())
             }
-            (Proof::Password(own, _) | Proof::CookiePassword(own, _), Shown::Name(kind, name)) => {
-                (method.proof.kind(), own.as_str()) == (*kind, *name)
-            }
+            (
+                Proof::Password(own, _) | Proof::CookiePassword(own, _) | Proof::SignedLink(own, _),
+                Shown::Name(kind, name),
+            ) => (method.proof.kind(), own.as_str()) == (*kind, *name),
             (Proof::Lti(rule), Shown::Launch([client, deployment, keys])) => {
                 (rule.platform.client == *client && rule.platform.keys_url == *keys)
                     && rule.deployment().is_none_or(|own| own == *deployment)

@@ -34,9 +34,12 @@ fn registry() -> TestRegistry {
          methods customer_id=Port-1, kind=password, value=Lecteur, secret=x, proxy_network=filter
          federations id=old, name=Old, valid_until=2026-09-16T00:00:00Z
          oidc_providers id=any, name=Any, issuer=https://any.example, client_id=press
+         oidc_providers id=clever, preset=clever, client_id=press
          methods customer_id=high, kind=oidc, value=any
          methods customer_id=high, kind=lti, value=https://lms.example moodle client=c deployment=1
          methods customer_id=D, kind=lti, value=https://lms.example moodle client=c deployment=*
+         methods customer_id=high, kind=oidc, value=clever organisation=1
+         methods customer_id=D, kind=oidc, value=clever organisation=1
          methods customer_id=high, kind=saml, value=https://nobody.example/idp",
     ))
 }
@@ -128,7 +131,7 @@ fn each_kind_of_conflict_is_found_once_with_a_fix_and_can_be_acknowledged() {
     };
     assert_eq!(
         (list("").len(), list("acknowledged=true")[0].note.as_deref()),
-        (11, Some("Agreed"))
+        (12, Some("Agreed"))
     );
 }
 

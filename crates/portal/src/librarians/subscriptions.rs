@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::Serialize;
-use sitepass_domain::{Agreement, Customer, Day, Method, MethodKind, Product};
+use sitepass_domain::{Agreement, Customer, Day, Method, MethodKind, Product, Trait};
 use sitepass_operations::coverage::{LineStanding, lines_of};
 use sitepass_persistence::Reading;
 use sitepass_web::{Page, capitalised};
@@ -14,6 +14,7 @@ use super::choice::Choice;
 use super::format::{amount, date, link};
 use super::frame::{SUBSCRIPTIONS, Titled};
 use super::problem::{Answer, Problem};
+use super::proxies::{Proxies, openathens_domain, whole_url};
 
 #[derive(Default, Serialize)]
 pub(super) struct SubscriptionsPage<'a> {
@@ -22,6 +23,7 @@ pub(super) struct SubscriptionsPage<'a> {
     pub(super) received: Vec<LineRow>,
     pub(super) paid: Vec<PaidRow>,
     pub(super) links: Vec<ProductLinks>,
+    pub(super) proxies: Option<Proxies>,
 }
 
 #[derive(Default, Serialize)]
@@ -102,6 +104,7 @@ pub(super) fn page(call: &Call<'_>) -> Answer {
             choice,
             received: received.iter().map(|it| line_row(it, product(it))).collect(),
             paid: paid.iter().map(paid_row).collect(),
+            proxies: Proxies::of(call, site.id.as_str(), &open, ways.openathens_domain.as_deref()),
             links: open.into_iter().filter_map(|product| links(call, product, &ways)).collect(),
         })
     })?;
@@ -130,8 +133,11 @@ struct Ways {
     library: String,
     /// The ids of those whose cards a library system checks: its own, or its agreements'.
     checked_libraries: BTreeSet<String>,
-    /// Each provider's name, the parameter that names it in a link, and its id.
-    providers: BTreeSet<(String, &'static str, String)>,
+    /// Each provider's name, the parameter that names it in a link, its id, and any district there.
+    providers: BTreeSet<(String, &'static str, String, String)>,
+    /// The names of its keys for signed links.
+    link_keys: BTreeSet<String>,
+    openathens_domain: Option<String>,
 }
 
 fn ways_in(reading: &mut Reading<'_>, site: &Customer, today: Day) -> Result<Ways, Problem> {
@@ -143,18 +149,25 @@ fn ways_in(reading: &mut Reading<'_>, site: &Customer, today: Day) -> Result<Way
     let trust = reading.trust_of(&all)?;
     let providers = all
         .iter()
-        .filter_map(|it| trust.meant_by(it.proof.kind(), it.proof.rule()?).pop())
-        .map(|it| {
+        .filter_map(|it| {
+            let rule = it.proof.rule()?;
+            Some((trust.meant_by(it.proof.kind(), rule).pop()?, rule))
+        })
+        .map(|(it, rule)| {
             (
                 it.name().to_owned(),
                 if it.kind() == MethodKind::Saml { "entityID" } else { "provider" },
                 it.id().to_owned(),
+                it.portal().and(rule.asks(Trait::Organisation)).unwrap_or_default().to_owned(),
             )
         });
     let checked = all.iter().filter(|it| it.proof.kind() == MethodKind::Sip2);
     let checked =
         checked.map(|it| it.owner.parts()).map(|[site, _, agreement]| [site, agreement].concat());
+    let link_keys = all.iter().filter(|it| it.proof.kind() == MethodKind::SignedLink);
     Ok(Ways {
+        link_keys: link_keys.map(|it| it.proof.to_string()).collect(),
+        openathens_domain: openathens_domain(&all, &trust),
         kinds: all.iter().map(|it| it.proof.kind()).collect(),
         library: if has_cards { site.id.to_string() } else { String::new() },
         providers: providers.collect(),
@@ -165,12 +178,10 @@ fn ways_in(reading: &mut Reading<'_>, site: &Customer, today: Day) -> Result<Way
 fn links(
     call: &Call<'_>,
     product: &Product,
-    Ways { kinds, library, checked_libraries, providers }: &Ways,
+    Ways { kinds, library, checked_libraries, providers, link_keys, .. }: &Ways,
 ) -> Option<ProductLinks> {
     let prefix = product.url_prefixes.first()?.to_string();
-    let base =
-        call.portal.setup.settings.products_url.as_deref().and_then(|base| Url::parse(base).ok());
-    let whole = Url::options().base_url(base.as_ref()).parse(&prefix).ok();
+    let whole = whole_url(call, &prefix);
     let origin = whole.as_ref().map(|url| url.origin().ascii_serialization()).unwrap_or_default();
     let path = whole.as_ref().map_or(&*prefix, Url::path);
     let pages = [
@@ -189,9 +200,12 @@ fn links(
         "For most patrons"
     };
     let usual = PatronLink { text: usual.into(), url: format!("{origin}{path}") };
-    let through_providers = providers.iter().map(|(name, parameter, id)| PatronLink {
-        text: format!("Through {name} (WAYFless)"),
-        url: link(&format!("{origin}/sitepass/login"), [(*parameter, &**id), ("target", path)]),
+    let through_providers = providers.iter().map(|(name, parameter, id, district)| PatronLink {
+        text: format!("Through {name}{}", if district.is_empty() { " (WAYFless)" } else { "" }),
+        url: link(
+            &format!("{origin}/sitepass/login"),
+            [(*parameter, &**id), ("district", district), ("target", path)],
+        ),
     });
     let by_pages = with_pins.chain(pages).filter(|it| kinds.contains(&it.0));
     let by_pages = by_pages.map(|(_, text, page, library)| PatronLink {
@@ -203,7 +217,14 @@ fn links(
         text: "In a course, as an external tool (LTI)".into(),
         url: it.tool().link_to(&prefix),
     });
-    let ways =
-        [usual].into_iter().chain(in_courses).chain(through_providers).chain(by_pages).collect();
+    let signed = link_keys.iter().map(|name| PatronLink {
+        text: format!("Signed by your own portal, with the key {name}"),
+        url: link(
+            &format!("{origin}/sitepass/signed-link"),
+            [("target", path), ("token", "TOKEN")],
+        ),
+    });
+    let ways = [usual].into_iter().chain(in_courses).chain(through_providers);
+    let ways = ways.chain(signed).chain(by_pages).collect();
     Some(ProductLinks { product: product.name.to_string(), ways })
 }

@@ -14,6 +14,7 @@ use super::holdings::HoldingsPage;
 use super::keys::KeysPage;
 use super::password::PasswordPage;
 use super::pauses::{PauseRow, PausesPage};
+use super::proxies::Proxies;
 use super::registration::RegistrationPage;
 use super::reports::{MasterLink, MasterOptions, ReportsPage};
 use super::session::SignInPage;
@@ -107,6 +108,11 @@ fn subscriptions() -> SubscriptionsPage<'static> {
         received: both(line()),
         paid: both(PaidRow { line: line(), price: text(), ..PaidRow::default() }),
         links: both(ProductLinks { ways: vec![Default::default()], ..ProductLinks::default() }),
+        proxies: Some(Proxies {
+            is_domain_wrong: true,
+            redirector_links: vec![Default::default()],
+            ..Proxies::default()
+        }),
     }
 }
 

@@ -3,6 +3,7 @@
 mod classroom;
 mod holdings;
 mod kbart;
+mod proxies;
 mod reports;
 
 use std::sync::Arc;

@@ -1,6 +1,8 @@
 //! The passes that a sign-in at a provider earns, and the institutions that a reader can choose from.
 
-use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Trust, words};
+use std::cmp::Reverse;
+
+use sitepass_domain::{Claims, FederatedRule, MethodKind, Provider, Trait, Trust, words};
 use sitepass_snapshot::MethodRow;
 
 use super::{ExportedMethod, Mark, OwnerId, Pass, Way, mark_of};
@@ -19,6 +21,8 @@ pub struct Institution {
     pub provider: String,
     /// The provider's name.
     pub provider_name: String,
+    /// Its district's id, if the provider is a school portal.
+    pub district: Option<String>,
     /// Stands for its name at its provider.
     pub mark: Mark,
     /// The mark of the site or agreement that has the method.
@@ -51,20 +55,24 @@ impl Snapshot {
         self.methods_for(provider).map(|(_, rule)| rule.clone()).collect()
     }
 
-    /// A pass for each method whose conditions are met by what `provider` claims.
+    /// A pass for each method whose conditions are met by what `provider` claims. The closest come
+    /// last, so that a full cookie keeps them.
     pub fn passes_by_claims(
         &self,
         provider: Provider<'_>,
         claims: &Claims,
         visit: &Visit<'_>,
     ) -> Vec<Pass> {
-        let way = match provider {
-            Provider::Saml(..) => Way::Saml,
-            Provider::Oidc(_) => Way::Oidc,
+        let way = |rule: &FederatedRule| match (provider, provider.portal()) {
+            (Provider::Saml(..), _) => Way::Saml,
+            (Provider::Oidc(_), None) => Way::Oidc,
+            (Provider::Oidc(_), Some(portal)) => Way::SchoolPortal(portal, rule.closeness(claims)),
         };
         let met = self.methods_for(provider).filter(|(_, rule)| rule.unmet(claims).is_empty());
-        let mut passes: Vec<_> = met.map(|(method, _)| self.pass(way, method, visit)).collect();
+        let mut passes: Vec<_> =
+            met.map(|(method, rule)| self.pass(way(rule), method, visit)).collect();
         passes.dedup();
+        passes.sort_by_key(|pass| Reverse(pass.way.closeness()));
         passes
     }
 
@@ -105,7 +113,7 @@ fn institution(
     site: Option<&str>,
     rule: &FederatedRule,
 ) -> Option<Institution> {
-    let (name, scope) = (site.unwrap_or(provider.name()), rule.asks(sitepass_domain::Trait::Scope));
+    let (name, scope) = (site.unwrap_or(provider.name()), rule.asks(Trait::Scope));
     let mut names = vec![name, scope.unwrap_or_default()];
     match provider {
         Provider::Saml(_, own) if own.hidden => return None,
@@ -128,6 +136,7 @@ fn institution(
         kind: provider.kind(),
         provider: provider.id().into(),
         provider_name: provider.name().into(),
+        district: provider.portal().and(rule.asks(Trait::Organisation)).map(Into::into),
         mark: mark_of(&["institution", provider.id(), name]),
         owner: owner.mark(),
         is_agreement: matches!(owner, OwnerId::Agreement(_)),

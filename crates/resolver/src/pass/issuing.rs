@@ -1,6 +1,6 @@
 //! How passes are earned, and what else a gateway asks of a snapshot.
 
-use sitepass_domain::{CardNumber, MethodKind, Offer, Proof, Referrer, UserName};
+use sitepass_domain::{CardNumber, LinkKey, MethodKind, Offer, Proof, Referrer, UserName};
 use sitepass_snapshot::{MethodRow, NONE};
 
 use super::{Pass, Way, mark_of_method, mark_of_owner};
@@ -109,6 +109,13 @@ impl Snapshot {
     /// Whether a site's password has this user name.
     pub fn has_user(&self, name: &UserName) -> bool {
         self.find_method(MethodKind::Password, name.as_str()).is_some()
+    }
+
+    /// The method whose key for signed links has this name, and that key.
+    pub fn link_key(&self, name: &UserName) -> Option<(ExportedMethod<'_>, &LinkKey)> {
+        let method = self.find_method(MethodKind::SignedLink, name.as_str())?;
+        let Proof::SignedLink(_, key) = method.proof()? else { return None };
+        Some((method, key))
     }
 
     /// A pass for each registered page that the visit's referrer matches.

@@ -44,6 +44,9 @@ fn assert_read_alike(sitepass: &Sitepass, folder: &str) -> usize {
 fn the_first_resolver_opens_todays_exports_and_decides_alike() {
     let sitepass = Sitepass::on_its_own();
     drop(sitepass.serve("sitepass-admin demo --data-dir data"));
+    // It has signed links, Clever and ClassLink, none of which may give anything to an address or a referrer.
+    let methods = &sitepass.dump("--data-dir data")["methods.csv"];
+    assert!(methods.contains(",signed_link,") && methods.contains(" school="));
     assert_read_alike(&sitepass, "data/export");
 
     let files = [

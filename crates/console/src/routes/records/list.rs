@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Field, Kind, TermLine};
+use sitepass_domain::{Field, Kind, OidcProvider, Preset, TermLine};
 use sitepass_operations::{AnyView, Input, Link, record};
 use sitepass_web::Page;
 
@@ -22,6 +22,8 @@ pub(crate) struct ListPage {
     may_change: bool,
     /// The path of the form for a new one, which starts with what the list is filtered by.
     new: String,
+    /// The same form, filled in for something well known.
+    presets: Vec<PresetLink>,
     neighbours: Vec<Link>,
     form: FormView,
     /// What the filter by name holds, if the kind has names.
@@ -31,6 +33,12 @@ pub(crate) struct ListPage {
     heads: Vec<Head>,
     rows: Vec<Vec<Cell>>,
     pager: Option<Pager>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct PresetLink {
+    name: &'static str,
+    href: String,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -115,6 +123,7 @@ impl ListPage {
             may_change: call.may_change(kind),
             is_filtered: !filters.is_empty() || input.flag(record::ENDED.name),
             new: with_query(path_to(kind.as_str(), None, Some("new")), filters.into_iter()),
+            presets: if kind == Kind::OidcProvider { presets() } else { Vec::new() },
             neighbours: neighbours.map(|&kind| Link::to(kind.rules().plural, kind, "")).collect(),
             form: found.form,
             name_filter: kind
@@ -126,6 +135,17 @@ impl ListPage {
             pager: list.and_then(|list| Pager::of(&list, input)),
         }
     }
+}
+
+fn presets() -> Vec<PresetLink> {
+    let link = |&preset: &Preset| {
+        let field = OidcProvider::FIELD;
+        let own = [field.id.name, field.preset.name].map(|name| (name, preset.as_str()));
+        let filled = preset.fields().into_iter().map(|(field, text)| (field.name, text));
+        let form = path_to(Kind::OidcProvider.as_str(), None, Some("new"));
+        PresetLink { name: preset.name(), href: with_query(form, own.into_iter().chain(filled)) }
+    };
+    Preset::ALL.iter().map(link).collect()
 }
 
 fn head(kind: Kind, field: &Field, input: &Input) -> Head {

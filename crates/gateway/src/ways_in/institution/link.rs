@@ -29,7 +29,9 @@ pub(super) fn buttons(call: &Call, site: &Site) -> Vec<Button> {
             Protocol::Saml => own.len() == 1 || it.provider_name == it.provider,
             Protocol::Oidc => false,
         };
-        let given = [(parameter, it.provider.as_str()), ("as", &hex::encode(site.mark))];
+        let mark = hex::encode(site.mark);
+        let mut given = vec![(parameter, it.provider.as_str()), ("as", &mark)];
+        given.extend(it.district.as_deref().map(|id| ("district", id)));
         Some(Button {
             href: call.link_with("/sitepass/login", &given),
             label: key!("institution_again"),

@@ -19,7 +19,7 @@ use crate::session::CookieKind;
 use crate::ways_in::{oidc, saml};
 
 /// What a link may say besides its provider and where to go on to.
-const OPTIONS: [&str; 4] = ["as", "isPassive", "forceAuthn", "discovered"];
+const OPTIONS: [&str; 5] = ["as", "district", "isPassive", "forceAuthn", "discovered"];
 
 /// A form for a provider that takes no redirect. The page's script sends it.
 #[derive(Serialize)]
@@ -56,6 +56,7 @@ pub(super) async fn start(call: &mut Call) -> Outcome {
         origin,
         target: call.back.clone(),
         choice: call.form.get("as").to_owned(),
+        district: call.form.get("district").trim().to_owned(),
     };
     match run_blocking(call, "login", move |context| depart(context, request)).await? {
         Ok(Departure::Redirect(url)) => Ok(Reply::Redirect(url)),
@@ -93,6 +94,8 @@ struct Request {
     target: Option<String>,
     /// The institution that was chosen from our list, in hexadecimal.
     choice: String,
+    /// Its id at a school portal, if the link gives that.
+    district: String,
 }
 
 /// Stores the attempt, and gives the way to its provider.
@@ -102,7 +105,9 @@ fn depart(context: Context<'_>, request: Request) -> Result<Departure, SignInErr
     let providers = snapshot.trust().named(request.protocol.method_kind(), &request.provider);
     let (exchange, departure) = match providers.into_iter().find(|it| it.is_current(visitor.now)) {
         Some(Provider::Saml(_, provider)) => saml::depart(context, provider, &id, request.demands)?,
-        Some(Provider::Oidc(provider)) => oidc::depart(context, provider, &id, request.demands)?,
+        Some(Provider::Oidc(provider)) => {
+            oidc::depart(context, provider, &id, request.demands, &request.district)?
+        }
         None => return Err(SignInError::Refused("our copy of its metadata has expired".into())),
     };
     let attempt = Attempt {

@@ -4,6 +4,7 @@
 
 mod link;
 mod login;
+mod redirector;
 mod sign_out;
 mod signed_in;
 
@@ -25,7 +26,11 @@ pub(super) struct Institution;
 
 impl WayIn for Institution {
     fn routes(&self) -> Vec<PageRoute> {
-        vec![route::page("/login", login::start), route::page("/signed-in", signed_in::finish)]
+        vec![
+            route::page("/login", login::start),
+            route::page("/redirector", redirector::forward),
+            route::page("/signed-in", signed_in::finish),
+        ]
     }
 
     fn offers(&self, call: &Call) -> Vec<Offer> {

@@ -9,7 +9,8 @@ use crate::handler::{Call, Outcome, Reply};
 use crate::session::CookieKind;
 use crate::ways_in::network;
 
-/// The new sign-in takes the place of any earlier one at a provider.
+/// The new sign-in takes the place of any earlier one at a provider. One at a school portal takes the
+/// place of all, as pupils share devices.
 pub(super) async fn finish(call: &mut Call) -> Outcome {
     call.federation()?;
     call.gateway.sessions.start(&mut call.visitor);
@@ -18,12 +19,22 @@ pub(super) async fn finish(call: &mut Call) -> Outcome {
         run_blocking(call, "arrival", move |context| take(context, &ticket)).await??;
     let Arrival { attempt, passes, .. } = &arrival;
     call.return_to(attempt.target.clone());
+    let kind = arrival.record.protocol().method_kind();
+    let is_portal =
+        call.snapshot.trust().named(kind, &attempt.provider).iter().any(|it| it.portal().is_some());
     if !is_own && !call.visitor.keeps_cookies {
         return Err(Reply::cookies_off());
+    } else if !is_own && is_portal {
+        // A double click on a tile opens two tabs, whose sessions may differ. Asking again shows no page.
+        let again = call.link_with("/sitepass/login", &[("provider", &attempt.provider)]);
+        return Ok(Reply::Redirect(again));
     } else if !is_own {
         return Err(SignInError::Refused("it was started in another browser".into()).into());
     }
     let (gateway, visitor) = (&call.gateway, &mut call.visitor);
+    if is_portal {
+        gateway.sessions.forget_reader(visitor);
+    }
     gateway.sessions.change_cookie(visitor, CookieKind::Session, |contents| {
         contents.passes.retain(|(pass, _)| !pass.way.is_federated());
         contents.user = arrival.user;

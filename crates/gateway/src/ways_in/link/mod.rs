@@ -36,7 +36,8 @@ impl WayIn for Link {
 
     fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
         // The page's address is all that guards it, so it is not shown.
-        let has_page = site.has(&call.snapshot, MethodKind::Referrer);
+        let kinds = [MethodKind::Referrer, MethodKind::SignedLink];
+        let has_page = kinds.into_iter().any(|kind| site.has(&call.snapshot, kind));
         Vec::from_iter(has_page.then_some(Offer::Advice(key!("site_has_link"))))
     }
 

@@ -1,15 +1,18 @@
 //! Sign-in at OpenID Connect providers.
 
+mod school_portal;
+
 use serde::Deserialize;
-use sitepass_domain::{Line, MethodKind, OidcProvider, Provider};
+use sitepass_domain::{Line, MethodKind, OidcProvider, Preset, Provider};
 use sitepass_federation::oidc::{self, Flow};
-use sitepass_federation::{Demands, Departure};
+use sitepass_federation::{Demands, Departure, query_of, with_query};
 
 use super::network;
 use crate::federated::{
     Answered, Arrival, Attempt, Context, Exchange, STALE, SignInError, run_blocking,
 };
 use crate::federation::Federation;
+use crate::gateway::Gateway;
 use crate::handler::{Call, Offer, Outcome, PageRoute, WayIn, route};
 
 /// The most characters of a provider's error code that are shown.
@@ -29,16 +32,28 @@ impl WayIn for Oidc {
     }
 }
 
-/// The request with the id `state` that a visitor takes to `provider`.
+/// The request with the id `state` that a visitor takes to `provider`. A `district` that is not blank
+/// spares them looking for their school there.
 pub(super) fn depart(
     context: Context<'_>,
     provider: &OidcProvider,
     state: &str,
-    demands: Demands,
+    mut demands: Demands,
+    district: &str,
 ) -> Result<(Exchange, Departure), SignInError> {
     let pkce_verifier = context.gateway.new_id();
+    let extra = match provider.preset {
+        Some(Preset::Clever) if !district.is_empty() => Some(("district_id", district)),
+        // Google cannot be made to ask for a password.
+        Some(Preset::Google) if demands.is_forced && !demands.is_passive => {
+            demands.is_forced = false;
+            Some(("prompt", "select_account"))
+        }
+        _ => None,
+    };
     let url =
         with_flow(context, provider, state, &pkce_verifier, |flow| Ok(flow.request_url(demands)))?;
+    let url = extra.into_iter().fold(url, |url, pair| with_query(&url, &query_of([pair])));
     Ok((Exchange::Oidc { pkce_verifier }, Departure::Redirect(url)))
 }
 
@@ -83,6 +98,12 @@ async fn receive(call: &mut Call) -> Outcome {
     call.federation()?;
     let provider = call.request.match_info().query("provider").trim_end_matches('/').to_owned();
     let callback: Callback = call.fields();
+    if callback.error.is_empty()
+        && !Gateway::could_be_own_id(&callback.state)
+        && let Some(reply) = school_portal::launch(call, &provider)
+    {
+        return Ok(reply);
+    }
     let answered = run_blocking(call, "oidc", move |context| {
         let taken =
             context.gateway.store.take_ticket::<Attempt>(&callback.state, context.visitor.now);
@@ -116,6 +137,12 @@ fn redeem(
     else {
         return Err(SignInError::Refused("no customer signs in there".into()));
     };
+    if let Some(portal) = provider.portal() {
+        let attributes = with_flow(context, provider, &callback.state, pkce_verifier, |flow| {
+            school_portal::attributes(context, (provider, portal), flow, &callback.code)
+        })?;
+        return Ok(Arrival::new(context, &snapshot, attempt, &providers, &attributes));
+    }
     let (client, secret) = (&context.federation.client, context.federation.client_secret(provider));
     let (issuer, mut has_missed_userinfo) = (provider.issuer.as_str(), false);
     let claims = with_flow(context, provider, &callback.state, pkce_verifier, |flow| {

@@ -1,9 +1,12 @@
 //! Conflicts between methods and the providers that they name.
 
-use sitepass_domain::{Day, Kind, MethodKind, Provider, Record, TimeZone, Trait};
+use std::collections::{BTreeMap, BTreeSet};
+
+use sitepass_domain::{Day, Kind, Method, MethodKind, Provider, Record, TimeZone, Trait};
 
 use super::Finder;
 use crate::Link;
+use crate::operation::receipt::{FEW, first_few};
 
 /// The claim in which OpenAthens Keystone gives the entity id of a reader's identity provider.
 const KEYSTONE_REALM: &str = "realmName";
@@ -99,6 +102,39 @@ impl Finder<'_> {
             let summary = format!("{} has the method {rule}, but {why}.", party.text);
             let fix = Link::to("Edit the method", Kind::Method, &key).doing("edit");
             self.report(conflict, &[key.as_str()], summary, vec![party], vec![fix]);
+        }
+        self.shared_districts();
+    }
+
+    /// Finds sites that each claim a whole district at Clever or ClassLink.
+    fn shared_districts(&mut self) {
+        let (estate, mut claims) = (self.estate, BTreeMap::<_, Vec<&Method>>::new());
+        for (method, rule) in estate.methods.iter().filter_map(|it| Some((it, it.proof.rule()?))) {
+            let is_site = !method.owner.parts()[0].is_empty();
+            let provider = estate.trust.meant_by(method.proof.kind(), rule).pop();
+            let portal = provider.filter(|it| it.portal().is_some());
+            if let (Some(portal), Some(district), None, true) =
+                (portal, rule.asks(Trait::Organisation), rule.asks(Trait::School), is_site)
+            {
+                claims.entry((portal.id(), portal.name(), district)).or_default().push(method);
+            }
+        }
+        for ((id, portal, district), methods) in claims {
+            let sites = BTreeSet::from_iter(methods.iter().map(|it| it.owner.parts()[0]));
+            if sites.len() < 2 {
+                continue;
+            }
+            let parties = Vec::from_iter(sites.iter().take(FEW + 1).map(|it| self.site(it)));
+            let summary = format!(
+                "{} each have the whole district {district} at {portal}. All its readers get the products of all, and use may be credited to a school that is not theirs. Give each school its school id.",
+                first_few(parties.iter().map(|it| &it.text))
+            );
+            let fixes = methods.iter().take(FEW).map(|it| {
+                let text = format!("Edit the method of {}", self.party(&it.owner).text);
+                Link::to(text, Kind::Method, it.key()).doing("edit")
+            });
+            let fixes = fixes.collect();
+            self.report("shared_district", &[id, district], summary, parties, fixes);
         }
     }
 }

@@ -98,7 +98,11 @@ impl Pasted {
         let (all, mut misses, mut missing) = (self.claims(), Vec::new(), Vec::new());
         let names =
             names_of(reading, Kind::Customer, self.methods.iter().map(|it| it.owner.parts()[0]))?;
-        for (method, rule) in self.methods.iter().filter_map(|it| Some((it, it.proof.rule()?))) {
+        let mut rules =
+            Vec::from_iter(self.methods.iter().filter_map(|it| Some((it, it.proof.rule()?))));
+        // One provider may serve thousands of districts, and only the first misses are shown.
+        rules.sort_by_key(|(_, rule)| all.iter().all(|it| rule.is_for_others_than(&it.1)));
+        for (method, rule) in rules {
             let own = all.iter().filter(|it| rule.is_for(it.0));
             let why = match own
                 .map(|(provider, claims)| (provider, claims, rule.unmet(claims)))
@@ -107,7 +111,8 @@ impl Pasted {
                 None => "It is for another federation.".into(),
                 Some((.., unmet)) if unmet.is_empty() => continue,
                 Some((provider, claims, unmet)) => {
-                    let absent = unmet.iter().filter(|&&it| !claims.has_any(it));
+                    let is_theirs = !rule.is_for_others_than(claims);
+                    let absent = unmet.iter().filter(|&&it| is_theirs && !claims.has_any(it));
                     missing.extend(
                         absent.filter_map(|&it| {
                             Some(provider.attributes_for(it).first()?.to_string())
@@ -174,6 +179,7 @@ fn noun(wanted: Trait) -> &'static str {
         Trait::Organisation => "the organisation",
         Trait::Affiliation => "the affiliation",
         Trait::Groups => "the groups",
+        Trait::School => "the school",
         Trait::Entitlement => "the entitlement",
     }
 }
