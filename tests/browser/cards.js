@@ -14,7 +14,7 @@ const reader = await open(browser, site);
 const link = "/sitepass/card-pin?library=port&return=/atlas/lakes";
 
 function show(card, pin) {
-  return send(reader, { "Card number": card, PIN: pin }, "Sign in");
+  return send(reader, { "Card number": card, PIN: pin }, "Sign in with your card");
 }
 
 async function addWayIn(customer, name) {

@@ -60,6 +60,24 @@ async fn a_good_card_signs_in_even_by_a_double_click_and_nothing_of_its_patron_i
 }
 
 #[actix_web::test]
+async fn the_finder_and_the_page_for_cards_lead_to_the_pin() {
+    let server = StandIn::start(None);
+    let with_rules = estate_with(&server, "");
+    let without = with_rules.replace("customer_id=port, kind=card", "customer_id=high, kind=card");
+    for (text, form) in [(with_rules, "/sitepass/card\""), (without, "/sitepass/card-pin\"")] {
+        let rig = Rig::configured(&text, SETTINGS);
+        let reader = rig.browser(HOME);
+        let page = crate::finder::choose(&reader, "port").await;
+        assert_eq!(page.shows(form).body.matches("name=\"card\"").count(), 1);
+        reader.get("/sitepass/card").await.shows("Port Library");
+        let page = reader.show_card("port", GOOD).await;
+        page.shows("name=\"pin\"").shows(&format!("value=\"{GOOD}\""));
+        assert_eq!((page.status, &*reader.read("atlas").await), (200, "unidentified"));
+    }
+    assert!(server.heard("").is_empty());
+}
+
+#[actix_web::test]
 async fn each_refusal_says_why_but_only_to_one_who_has_the_pin() {
     let (server, rig) = start(", timeout_seconds=30");
     let wrong = "The card number or the PIN is not right";

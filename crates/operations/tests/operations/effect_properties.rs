@@ -295,10 +295,10 @@ fn any_change_to_any_field_shows_the_gains_and_losses_of_the_naive_reference() {
         for (kind, records) in
             kinds().flat_map(|kind| groups(&registry, kind).into_iter().map(move |it| (kind, it)))
         {
-            // More records are removed until one is missed, so that no kind is felt only by luck.
+            // Its fields are changed again until one is felt, so that this does not depend on luck.
             let is_unfelt = |_: &_| bears_on_access(&kind) && !felt.borrow().contains(&kind);
-            let removals = std::iter::repeat_n(None, 10).take_while(is_unfelt).chain([None]);
-            for field in fields(kind).map(Some).chain(removals) {
+            let again = (0..10).flat_map(|_| fields(kind)).map(Some).take_while(is_unfelt);
+            for field in fields(kind).map(Some).chain([None]).chain(again) {
                 let Some((what, receipt, after)) = preview(&registry, &records, field, rng) else {
                     continue;
                 };

@@ -40,11 +40,6 @@ impl<'a> ExportedMethod<'a> {
         Some(Library { id, name: tables.text_if_any(owner.name).unwrap_or(id) })
     }
 
-    /// Whether it is an agreement's own, and no site's.
-    pub fn is_agreements(self) -> bool {
-        self.snapshot.tables.owners.get(self.row.owner as usize).is_some_and(|it| it.site == NONE)
-    }
-
     /// Its pass, whatever its proxy network. A decision checks that again.
     pub fn pass_from_anywhere(self, way: Way, visit: &Visit<'_>) -> Pass {
         self.snapshot.pass(way, self.row, visit)

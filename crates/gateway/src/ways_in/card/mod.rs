@@ -81,7 +81,7 @@ impl Page for SiteForm<'_> {
 }
 
 fn screen(call: &Call) -> Screen {
-    let page = CardPage { libraries: Libraries::new(call, &[MethodKind::Card]) };
+    let page = CardPage { libraries: Libraries::new(call, &[MethodKind::Card, MethodKind::Sip2]) };
     Screen::new(StatusCode::OK, key!("card_title"), page)
 }
 
@@ -91,12 +91,25 @@ async fn show(call: &mut Call) -> Outcome {
 
 async fn submit(call: &mut Call) -> Outcome {
     let CardForm { library, card } = call.fields();
+    // A number that no rule takes may yet be one that the library's own system knows.
+    let mut with_pin = super::sip2::page_for(call, &library, &card);
+    let has_rules = call
+        .snapshot
+        .methods(MethodKind::Card)
+        .filter_map(|it| it.owner())
+        .any(|it| it.id == library);
+    if let Some(page) = with_pin.take_if(|_| !has_rules) {
+        return Ok(page.into());
+    }
     let counted_as = format!("library {library}");
     let check = move |gateway: &Gateway, visitor: &Visitor| {
         gateway.snapshot().pass_by_card(&library, &card, &visitor.visit()).map_err(Refusal::Denied)
     };
     let tried = Gateway::try_secret(&call.gateway, &mut call.visitor, &counted_as, check).await;
-    let pass = tried.map_err(|refusal| screen(call).refused(refusal, key!("wrong_card")))?;
+    let pass = tried.map_err(|refusal| match with_pin {
+        Some(page) if refusal == Refusal::WRONG => page,
+        _ => screen(call).refused(refusal, key!("wrong_card")),
+    })?;
     call.gateway.sign_in(&mut call.visitor, CookieKind::Session, pass, i64::MAX);
     Ok(call.go_on())
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use sitepass_domain::{LibrarySystem, MethodKind, PatronRule};
 use sitepass_resolver::Snapshot;
-use sitepass_resolver::pass::ExportedMethod;
+use sitepass_resolver::pass::{ExportedMethod, OwnerId};
 use sitepass_web::Page;
 
 pub(super) struct Library<'a> {
@@ -37,19 +37,25 @@ impl Page for CardForm<'_> {
 }
 
 impl<'a> Library<'a> {
-    /// The one with this id, if it has a method whose system is known.
+    /// The site with this id, or else the agreement, if it has a method whose system is known.
     pub(super) fn find(snapshot: &'a Snapshot, id: &str) -> Option<Self> {
-        let all = snapshot.methods(MethodKind::Sip2);
-        let own = all.filter(|it| it.owner().is_some_and(|owner| owner.id == id));
+        let owners = [OwnerId::Site(id), OwnerId::Agreement(id)];
+        owners.into_iter().find_map(|owner| Self::of(snapshot, owner))
+    }
+
+    fn of(snapshot: &'a Snapshot, owner: OwnerId<'_>) -> Option<Self> {
+        let own = snapshot.methods(MethodKind::Sip2).filter(|it| it.owner_id() == Some(owner));
         let methods = Vec::from_iter(own.filter_map(|exported| {
             let rule = exported.proof()?.patron_rule()?;
             Some(Method { exported, rule, system: snapshot.trust().library_system(rule)? })
         }));
         let first = methods.first()?;
-        let owner = first.exported.owner()?;
-        let name =
-            if first.exported.is_agreements() { first.system.name.as_str() } else { owner.name };
-        Some(Self { id: owner.id, name, methods })
+        let named = first.exported.owner()?;
+        let name = match owner {
+            OwnerId::Site(_) => named.name,
+            OwnerId::Agreement(_) => first.system.name.as_str(),
+        };
+        Some(Self { id: named.id, name, methods })
     }
 
     pub(super) fn form(&self, card: &'a str) -> CardForm<'a> {

@@ -6,16 +6,16 @@ mod signing_in;
 
 use sitepass_domain::MethodKind;
 use sitepass_installation::{Error, Installation};
+use sitepass_resolver::Snapshot;
 use sitepass_web::{TemplateError, Templates};
-use sitepass_wording::{Translations, key, translations};
+use sitepass_wording::{Translations, translations};
 
 use self::asking::Systems;
 use self::library::Library;
+pub(super) use self::signing_in::page_for;
+use crate::finder::{PublicSite, Site};
 use crate::gateway::Extensions;
-use crate::handler::{Button, Call, Offer, PageRoute, WayIn, route};
-
-/// The most buttons for agreements' own methods.
-const OFFERED: usize = 3;
+use crate::handler::{Call, Offer, PageRoute, WayIn, route};
 
 #[derive(rust_embed::Embed)]
 #[folder = "src/ways_in/sip2/templates"]
@@ -31,19 +31,20 @@ impl WayIn for Sip2 {
         ]
     }
 
-    /// A site is found by its name. An agreement has none, so its cards need a button.
-    fn offers(&self, call: &Call) -> Vec<Offer> {
-        let methods = call.snapshot.methods(MethodKind::Sip2).filter(|it| it.is_agreements());
-        let mut ids = Vec::from_iter(methods.filter_map(|it| Some(it.owner()?.id)));
-        ids.sort_unstable();
-        ids.dedup();
-        let libraries = ids.into_iter().filter_map(|id| Library::find(&call.snapshot, id));
-        let buttons = libraries.take(OFFERED).map(|library| Button {
-            href: call.link_with("/sitepass/card-pin", &[("library", library.id)]),
-            label: key!("card_link"),
-            name: Some(library.name.into()),
-        });
-        buttons.map(Offer::Page).collect()
+    /// A reader first finds their library.
+    fn offers(&self, _: &Call) -> Vec<Offer> {
+        Vec::new()
+    }
+
+    /// A site that has card rules too offers their form, which leads on to this one.
+    fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {
+        let id = site.id().filter(|_| !site.has(&call.snapshot, MethodKind::Card));
+        let library = id.and_then(|id| Library::find(&call.snapshot, id));
+        Vec::from_iter(library.map(|it| Offer::Form(it.form("").into())))
+    }
+
+    fn public_sites<'a>(&self, snapshot: &'a Snapshot) -> Vec<PublicSite<'a>> {
+        PublicSite::with_methods(snapshot, MethodKind::Sip2)
     }
 
     fn words(&self) -> Translations {

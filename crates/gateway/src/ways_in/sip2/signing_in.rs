@@ -61,14 +61,18 @@ fn screen(library: &Library<'_>, card: &str) -> Screen {
     Screen::new(StatusCode::OK, key!("card_title"), page).with_value("site", Some(library.name))
 }
 
+/// The page for a reader who has given `card` elsewhere, if that library has its system check cards.
+pub(in crate::ways_in) fn page_for(call: &Call, library: &str, card: &str) -> Option<Screen> {
+    Library::find(&call.snapshot, library).map(|library| screen(&library, card))
+}
+
 /// For a link that names no library, or one that no longer takes cards.
 fn to_other_ways(call: &Call) -> Reply {
     Reply::Redirect(call.link("/sitepass/sign-in"))
 }
 
 pub(super) async fn show(call: &mut Call) -> Outcome {
-    let library = Library::find(&call.snapshot, call.form.get("library"));
-    Ok(screen(&library.ok_or_else(|| to_other_ways(call))?, "").into())
+    page_for(call, call.form.get("library"), "").map(Reply::from).ok_or_else(|| to_other_ways(call))
 }
 
 pub(super) async fn submit(call: &mut Call) -> Outcome {
