@@ -34,7 +34,7 @@ await run(browser, {
     await send(staff, { Server: server, Deadline: "30" }, "Add library system");
     await click(staff, "Test the connection");
     await click(staff, "Test");
-    await says(staff, "Cannot start TLS", "failed test of a library system");
+    await says(staff, "Its certificate is not trusted", "failed test of a library system");
     await staff.goto("/library_systems/ils/edit");
     await staff.getByLabel("Or a text file").setInputFiles("library.crt");
     await click(staff, "Save");

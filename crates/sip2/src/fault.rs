@@ -55,6 +55,14 @@ pub enum Cause {
     /// The network or TLS failed.
     #[error("{0}")]
     Transport(String),
+    /// TLS refused its certificate.
+    #[error(
+        "its certificate is not trusted ({0}); if it is the library's own, save it with the system"
+    )]
+    Untrusted(String),
+    /// It answered the start of TLS with something else.
+    #[error("it does not speak TLS on this port")]
+    NotTls,
     /// The settings have no password for it.
     #[error("passwords under [sip2] in sitepass.toml has none for it")]
     NoPassword,
@@ -91,7 +99,11 @@ impl From<io::Error> for Cause {
             ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset | ErrorKind::BrokenPipe => {
                 Self::HungUp
             }
-            _ => Self::Transport(error.to_string()),
+            _ => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+                Some(rustls::Error::InvalidCertificate(why)) => Self::Untrusted(why.to_string()),
+                Some(rustls::Error::InvalidMessage(_)) => Self::NotTls,
+                _ => Self::Transport(error.to_string()),
+            },
         }
     }
 }

@@ -28,6 +28,7 @@ async fn each_kinds_form_is_offered_and_has_no_box_for_a_value() {
         agreement.shows(&format!("/new/methods/{kind}?agreement_id&#x3D;A"));
         let page = browser.get(&format!("/new/methods/{kind}?customer_id=high")).await;
         assert_eq!(page.value("customer_id"), "high");
+        page.shows("<a href=\"/customers/high\">Cancel</a>");
         assert!(
             form.parts.iter().all(|part| page.body.contains(&format!("name=\"{}\"", part.name)))
         );

@@ -38,8 +38,9 @@ fn way_back(call: &Call, screen: &Screen, cookies: Cookies) -> Option<String> {
     } else if request.method() != Method::POST {
         request.uri().path_and_query()?.to_string()
     } else if cookies == Cookies::Required && screen.error.is_some() {
-        // One of our own forms was refused, and its page can be opened afresh.
-        call.link(request.path())
+        // One of our own forms was refused, and its page can be opened afresh, for the same library.
+        let library = call.given("library").map(|id| ("library", id));
+        call.link_with(request.path(), library.as_slice())
     } else {
         return None;
     };

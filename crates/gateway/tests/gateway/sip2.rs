@@ -100,6 +100,7 @@ async fn each_refusal_says_why_but_only_to_one_who_has_the_pin() {
             (status, questions)
         );
         assert!(!reply.body.contains(PIN));
+        assert!(reply.after("/sitepass/language/es").contains("library%3Dport"));
         assert_eq!(reader.read("atlas").await, "unidentified");
     }
 }

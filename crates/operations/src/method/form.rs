@@ -6,8 +6,9 @@ use sitepass_domain::{
 };
 use sitepass_persistence::{Reading, Writing};
 
+use crate::operation::view::names_of;
 use crate::record::{self, suggestions};
-use crate::{Done, Failure, Input, Param, Prepared, Request, Result};
+use crate::{Done, Failure, Input, Link, Param, Prepared, Request, Result};
 
 /// The fields that a method of any kind has, besides its value.
 const SHARED: [&Field; 5] = [
@@ -54,6 +55,7 @@ impl KindForm {
         for (part, text) in self.form.read(&self.stored_value(reading, request)?) {
             prepared.values.set(part.name, text);
         }
+        prepared.subject = owner_given(reading, request.input)?;
         let listed = self.form.parts.iter().filter_map(|part| Some((part.name, part.options?())));
         prepared.options.extend(listed);
         Ok(prepared)
@@ -101,6 +103,15 @@ impl KindForm {
         }
         Failure::Invalid(errors)
     }
+}
+
+/// The customer or agreement that a new method is for, if `input` names one that exists.
+fn owner_given(reading: &mut Reading<'_>, input: &Input) -> Result<Option<Link>> {
+    let (kind, id) = match input.get(Method::FIELD.customer_id.name) {
+        "" => (Kind::Agreement, input.get(Method::FIELD.agreement_id.name)),
+        id => (Kind::Customer, id),
+    };
+    Ok(names_of(reading, kind, [id].into_iter())?.get(id).map(|name| Link::to(name, kind, id)))
 }
 
 /// Fails if `part` was given the id of a record that does not exist.

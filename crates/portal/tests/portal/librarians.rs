@@ -346,6 +346,21 @@ async fn pages_show_only_what_the_user_may_see_and_all_of_it_as_text() {
 }
 
 #[actix_web::test]
+async fn a_site_is_given_the_links_for_its_cards_and_its_agreements_region() {
+    let site = Site::new();
+    let methods =
+        ["customer_id=high, kind=sip2, value=ils", "agreement_id=A, kind=region, value=US-WI"];
+    let methods = Vec::from(methods.map(record::<sitepass_domain::Method>));
+    site.registry.write(&author(), |writing| writing.put(methods)).unwrap();
+    let page = site.get(&site.session("high").await, "/subscriptions").await.body;
+    assert!(
+        page.contains("https://atlas.example/sitepass/card-pin?library&#x3D;high&amp;"),
+        "{page}"
+    );
+    assert!(page.contains("For everyone in the region"), "{page}");
+}
+
+#[actix_web::test]
 async fn a_request_changes_nothing_and_a_wrong_one_comes_back_as_typed() {
     let site = Site::new();
     let ask = async |user: &str, kind: &str, value: &str| {
