@@ -350,7 +350,7 @@ async fn a_site_is_given_the_links_for_its_cards_and_its_agreements_region() {
     let site = Site::new();
     let methods =
         ["customer_id=high, kind=sip2, value=ils", "agreement_id=A, kind=region, value=US-WI"];
-    let methods = Vec::from(methods.map(record::<sitepass_domain::Method>));
+    let methods = Vec::from(methods.map(record::<Method>));
     site.registry.write(&author(), |writing| writing.put(methods)).unwrap();
     let page = site.get(&site.session("high").await, "/subscriptions").await.body;
     assert!(
