@@ -84,6 +84,26 @@ export function click(page, name) {
   return page.getByRole("link", { name: new RegExp(`^${name}`) }).or(page.getByRole("button", { name, exact: true })).click();
 }
 
+// Presses a button twice. The second click comes once the server has answered the first, whose answer the browser
+// then drops, with its cookies.
+export async function doubleClick(page, name) {
+  const button = page.getByRole("button", { name, exact: true });
+  await button.scrollIntoViewIfNeeded();
+  const [{ x, y, width, height }, context] = [await button.boundingBox(), page.context()];
+  const [cookies, devtools] = [await context.cookies(), await context.newCDPSession(page)];
+  const press = async () => {
+    const answered = new Promise((resolve) => devtools.once("Fetch.requestPaused", resolve));
+    await page.mouse.click(x + width / 2, y + height / 2);
+    assert.equal((await answered).request.method, "POST");
+  };
+  await devtools.send("Fetch.enable", { patterns: [{ resourceType: "Document", requestStage: "Response" }] });
+  await press();
+  await context.clearCookies();
+  await context.addCookies(cookies);
+  await press();
+  await devtools.send("Fetch.disable");
+}
+
 // Tries `attempt` until it gives something, for up to 20 seconds.
 export async function eventually(attempt) {
   for (let tries = 0; tries < 400; tries += 1) {

@@ -8,7 +8,7 @@ import net from "node:net";
 
 import express from "express";
 
-import { click, inspect, launch, open, unfold } from "./browser.js";
+import { click, doubleClick, inspect, launch, open, unfold } from "./browser.js";
 
 const [server, ...ports] = process.argv.slice(2);
 const [front, productPort, libraryPort] = ports.map(Number);
@@ -82,7 +82,7 @@ async function signIn(page, name, password, button = "Sign in") {
 
 async function signOut(page) {
   await page.goto("/sitepass/sign-out");
-  await click(page, "Sign out");
+  await doubleClick(page, "Sign out");
   await says(page, "You are signed out");
 }
 
@@ -155,6 +155,8 @@ const steps = {
     assert.equal((await arrives(page, DEEP, "high"))["x-sitepass-location"], "Library");
     await page.goto("/sitepass/workstation");
     await click(page, "Remove");
+    await says(page, "Keep it", "workstation removal");
+    await signIn(page, "admin", "set me up", "Remove");
     await says(page, "Nothing is installed");
     assert.equal((await page.goto("/atlas/")).status(), 401);
   },
@@ -205,15 +207,27 @@ const steps = {
     await arrives(page, DEEP, "port");
   },
 
+  async "the manual's link for cards, which names no product"() {
+    const page = await visitor(HOME);
+    await page.goto("/sitepass/card?library=port");
+    await page.getByLabel("Card number").fill("555 123");
+    await doubleClick(page, "Sign in");
+    await says(page, "You can use", "products");
+    await click(page, "World Atlas");
+    await arrives(page, "/atlas/", "port");
+  },
+
   async "a remote account"() {
     const page = await visitor(HOME);
     await page.goto(`${library}/account`);
     await click(page, "Good link");
     await page.getByLabel("Choose a user name").fill("wren");
     await look(page, "remote");
-    await click(page, "Get a password");
+    await doubleClick(page, "Get a password");
     const password = await page.innerText("#new-password");
     await look(page, "remote ready");
+    await page.reload();
+    assert.equal(await page.innerText("#new-password"), password);
     await click(page, "Continue to World Atlas");
     await arrives(page, DEEP, "port");
 

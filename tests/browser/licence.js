@@ -11,7 +11,7 @@ import { json } from "node:stream/consumers";
 
 import * as client from "openid-client";
 
-import { click, eventually, launch, open, run, says, send } from "./browser.js";
+import { click, doubleClick, eventually, launch, open, run, says, send } from "./browser.js";
 import { consoleOf, PASSWORD } from "./office.js";
 
 const [publicPort, ...ports] = process.argv.slice(2, 6);
@@ -82,7 +82,9 @@ const steps = {
     await says(page, "Check your e-mail", "licence sent");
     await page.goto(await linkInMail());
     await says(page, "At least 12", "licence link");
-    await send(page, { "full name": NAME, "New password": PASSWORD }, "Save and sign in");
+    await page.getByLabel("full name").fill(NAME);
+    await page.getByLabel("New password").fill(PASSWORD);
+    await doubleClick(page, "Save and sign in");
     await says(page, "You have no access at present", "licence lacking");
     await click(page, "Cancel");
     await says(page, "error=access_denied");

@@ -9,7 +9,7 @@ import { text } from "node:stream/consumers";
 
 import * as jose from "jose";
 
-import { click, eventually, launch, listen, open, run, says, send, unfold } from "./browser.js";
+import { click, doubleClick, eventually, launch, listen, open, run, says, send, unfold } from "./browser.js";
 import { apiOf, consoleOf, PASSWORD, register } from "./office.js";
 
 const { origins, teller, offices, gateways, victim } = JSON.parse(process.argv[2]);
@@ -145,11 +145,11 @@ await run(browser, {
     await click(page, "Continue");
     await says(page, "8.00", "membership choice");
     assert(await page.getByLabel(/Medical Society\s+2.50/).isChecked());
-    await click(page, "Get the pass");
+    await doubleClick(page, "Get the pass");
     await says(page, "Pay 2.50 USD", "membership wallet");
     await click(page, "Cancel");
     await click(page, "Pay");
-    await click(page, "Pay");
+    await doubleClick(page, "Pay");
     await says(page, "You paid 2.50", "membership paid");
     await click(page, "Continue to World Atlas");
     assert.deepEqual([page.url(), await isIn(page), await isIn(page, "/news/")], [shop + MAP, true, false]);
@@ -200,10 +200,16 @@ await run(browser, {
   },
 
   async "of 50 uses at once over two gateways, one succeeds"() {
-    const [other, token] = [await visitor(), await instrument()];
-    await other.request.get(`${gateways[0]}/sitepass/who`);
-    const outcomes = await Promise.all(Array.from({ length: 50 }, (_, at) => use(other, token, "/news/", gateways[at % 2])));
-    assert.deepEqual([outcomes.filter((it) => it === "/news/").length, outcomes.filter((it) => it.includes("has been used")).length], [1, 49]);
+    const token = await instrument();
+    // Each is a program with a session of its own.
+    const spend = async (gateway) => {
+      const cookie = (await fetch(`${gateway}/sitepass/who`)).headers.getSetCookie()[0].split(";")[0];
+      const body = new URLSearchParams({ instrument: token, return: "/news/" });
+      const answer = await fetch(`${gateway}/sitepass/membership`, { method: "POST", headers: { cookie }, body, redirect: "manual" });
+      return answer.headers.get("location") ?? (await answer.text());
+    };
+    const outcomes = await Promise.all(Array.from({ length: 50 }, (_, at) => spend(gateways[at % 2])));
+    assert.deepEqual([outcomes.filter((it) => it === "/news/").length, outcomes.filter((it) => /been used/.test(it)).length], [1, 49]);
   },
 
   async "the bank refuses an amount that either side has changed"() {

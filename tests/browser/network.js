@@ -139,12 +139,13 @@ await run(browser, {
 
   async "a replayed answer is refused at each step"() {
     const last = (start) => asked.findLast((it) => it.startsWith(start)).split(" ")[0];
+    const stranger = await visitor();
     for (const [url, text] of [[last(`${hub}/hub/back/`), "start again"], [last(`${atlas}/sitepass/oidc/`), "show this page to your librarian"]]) {
-      await page.goto(url);
-      await says(page, text);
+      await stranger.goto(url);
+      await says(stranger, text);
     }
-    await unfold(page);
-    await says(page, "has been used already");
+    await unfold(stranger);
+    await says(stranger, "has been used already");
     assert.equal(await (await page.goto(last(`${joiner}/back`))).text(), '{"error":"invalid_grant"}');
   },
 

@@ -5,6 +5,7 @@
 
 mod address_rule;
 mod agent;
+mod cipher;
 mod feed_url;
 mod guarded_agent;
 mod lti_client;
@@ -14,6 +15,7 @@ mod secrets;
 
 pub use address_rule::AddressRule;
 pub use agent::{agent, agent_config};
+pub use cipher::{decrypt, encrypt};
 pub use feed_url::feed_url;
 pub use guarded_agent::{guarded_agent, problem_of};
 pub use lti_client::LtiClient;

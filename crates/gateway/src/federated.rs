@@ -2,7 +2,8 @@
 //!
 //! A sign-in leaves from the product's host as an [`Attempt`]. The provider answers at `public_url`,
 //! where the browser may send no cookie, so the outcome goes back to that host as an [`Arrival`].
-//! Each is a ticket in the runtime store, which any gateway can take once.
+//! Each is a ticket in the runtime store. Any gateway can take an arrival, once. An attempt stays for its hour, as a
+//! double click or Back at the provider gives it a second answer, which also goes only to the session that asked.
 
 mod arrival;
 mod attempt;

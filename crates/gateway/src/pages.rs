@@ -7,6 +7,8 @@ mod frames;
 mod holding;
 mod language;
 mod offers;
+mod onward;
+mod repeats;
 mod response;
 mod sign_in;
 mod sign_out;

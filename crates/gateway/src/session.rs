@@ -1,6 +1,7 @@
 //! What a browser keeps between requests: signed cookies that hold its passes.
 
 mod browser;
+mod changes;
 mod cookie;
 mod keys;
 mod sessions;
@@ -10,6 +11,7 @@ mod signed_out;
 mod visitor;
 
 pub(crate) use browser::{Browser, BrowserId, Offer};
+pub(crate) use changes::{Changes, is_session_cookie};
 pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE, SITE_COOKIE};
 pub(crate) use keys::KeyRing;
 pub use keys::rotate_key;

@@ -116,6 +116,8 @@ support_reason = Grund
 support_problem = Problem
 support_provider = Anbieter
 support_reference = Referenz
+sign_out_pass = Auch Ihr Mitgliederpass gilt hier dann nicht mehr. Um ihn zurückzubekommen, nutzen Sie Ihre Mitgliedschaft in diesem Browser noch einmal.
+stay_signed_in = Angemeldet bleiben
 
 show_password = Zeigen
 hide_password = Verbergen

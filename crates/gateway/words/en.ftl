@@ -134,6 +134,8 @@ support_reason = Reason
 support_problem = Problem
 support_provider = Provider
 support_reference = Reference
+sign_out_pass = Your member’s pass stops working here too. To get it back, use your membership again in this browser.
+stay_signed_in = Stay signed in
 
 ## The button in a password's field.
 

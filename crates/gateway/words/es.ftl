@@ -116,6 +116,8 @@ support_reason = Motivo
 support_problem = Problema
 support_provider = Proveedor
 support_reference = Referencia
+sign_out_pass = Tu pase de miembro también deja de funcionar aquí. Para recuperarlo, vuelve a usar tu membresía en este navegador.
+stay_signed_in = Mantener la sesión
 
 show_password = Mostrar
 hide_password = Ocultar

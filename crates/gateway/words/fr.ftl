@@ -116,6 +116,8 @@ support_reason = Motif
 support_problem = Problème
 support_provider = Fournisseur
 support_reference = Référence
+sign_out_pass = Votre pass de membre cesse aussi de fonctionner ici. Pour le retrouver, utilisez de nouveau votre adhésion dans ce navigateur.
+stay_signed_in = Garder ma session
 
 show_password = Afficher
 hide_password = Masquer

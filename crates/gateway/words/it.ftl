@@ -116,6 +116,8 @@ support_reason = Motivo
 support_problem = Problema
 support_provider = Fornitore
 support_reference = Riferimento
+sign_out_pass = Anche il tuo pass da socio smette di funzionare qui. Per riaverlo, usa di nuovo la tua iscrizione in questo browser.
+stay_signed_in = Non uscire
 
 show_password = Mostra
 hide_password = Nascondi

@@ -7,6 +7,7 @@ pub(crate) mod address;
 pub(crate) mod application;
 pub(crate) mod blocking;
 pub(crate) mod code;
+mod first_answer;
 pub(crate) mod history;
 mod idle;
 pub(crate) mod individual;

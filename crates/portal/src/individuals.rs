@@ -12,6 +12,7 @@ mod language;
 mod membership;
 mod own_data;
 mod protocols;
+mod repeats;
 mod routes;
 #[cfg(test)]
 mod tests;
@@ -41,6 +42,8 @@ pub struct Individuals {
     changes: Throttle,
     /// Sign-ins that need no account here, from each address.
     guest_sign_ins: Throttle,
+    /// Answers that are kept for repeats, for each address. Past that, guesses cost the registry no write.
+    answers: Throttle,
     /// Instruments, for each member.
     instruments: Throttle,
     /// Counts that are asked of a hub, by each member.
@@ -72,6 +75,7 @@ impl Individuals {
             links: Throttle::new(30, hour),
             changes: Throttle::new(120, Duration::from_mins(1)),
             guest_sign_ins: Throttle::new(2_000, hour),
+            answers: Throttle::new(2_000, hour),
             instruments: Throttle::new(30, hour),
             counts: Throttle::new(60, hour),
             proven_secrets: Mutex::default(),

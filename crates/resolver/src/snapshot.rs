@@ -169,6 +169,12 @@ impl Snapshot {
         served.unwrap_or(Served::InDoubt)
     }
 
+    /// The code of every product.
+    #[doc(hidden)]
+    pub fn product_codes(&self) -> impl Iterator<Item = &str> {
+        self.tables.products.iter().map(|product| self.tables.text(product.code))
+    }
+
     #[inline(always)]
     pub(crate) fn find_product(&self, code: &str) -> Option<u32> {
         self.products.find(code)

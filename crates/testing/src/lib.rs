@@ -4,6 +4,7 @@
 
 mod estate;
 mod generate;
+pub mod html;
 pub mod naive;
 pub mod oidc;
 pub mod regions;

@@ -11,6 +11,7 @@ mod download;
 mod form;
 mod incoming;
 mod metrics;
+mod repeats;
 mod reply;
 mod routes;
 mod secrets;
@@ -30,11 +31,14 @@ pub use form::{Form, FormError, query_string};
 pub use handlebars::RenderError;
 pub use incoming::{Incoming, cookie_in};
 pub use metrics::{METRICS_REFUSAL, may_read_metrics};
+pub use repeats::{AnswerStore, Claim, PAGE_FIELD, Repeatable, RequestKind, Turn};
 pub use reply::Reply;
 pub use routes::{Route, Routed, Routes, Unrouted};
 pub use secrets::{Guesses, has_token};
 pub use server::{Listener, serve, serve_on};
-pub use sitepass_credentials::{OidcClient, Party, Published, agent, derive, hash_of, new_secret};
+pub use sitepass_credentials::{
+    OidcClient, Party, Published, agent, decrypt, derive, encrypt, hash_of, new_secret,
+};
 pub use templates::{Page, TemplateError, Templates, View};
 pub use throttle::Throttle;
 pub use words::{capitalised, date, grouped, sentence};

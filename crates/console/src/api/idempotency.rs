@@ -6,14 +6,12 @@
 
 use actix_web::http::StatusCode;
 use actix_web::http::header::HeaderName;
-use aws_lc_rs::aead::{AES_256_GCM, Aad, LessSafeKey, NONCE_LEN, Nonce, UnboundKey};
 use aws_lc_rs::digest::{SHA256, digest};
-use aws_lc_rs::error::Unspecified;
 use chrono::{DateTime, TimeDelta, Utc};
 use rand::CryptoRng;
 use serde_json::{Value, json};
 use sitepass_persistence::{FirstAnswer, Reading, Writing};
-use sitepass_web::{Reply, derive, hash_of};
+use sitepass_web::{Reply, decrypt, derive, encrypt, hash_of};
 
 use super::{success, token_of};
 use crate::call::Call;
@@ -78,7 +76,8 @@ impl IdempotencyKey {
             );
             return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, why));
         }
-        let answer = self.decrypt(first.answer).map_err(|why| Problem::internal(&why))?;
+        let answer =
+            decrypt(&self.cipher_key, first.answer).map_err(|why| Problem::internal(&why))?;
         Ok(Some(success(answer).with(REPLAYED, true)))
     }
 
@@ -92,29 +91,11 @@ impl IdempotencyKey {
         let first = FirstAnswer {
             id: self.id.clone(),
             request: self.request.clone(),
-            answer: self.encrypt(answer, rng).map_err(|why| Problem::internal(&why))?,
+            answer: encrypt(&self.cipher_key, answer.as_bytes(), rng)
+                .map_err(|why| Problem::internal(&why))?,
             expires_at: (self.now + LIFETIME).timestamp(),
         };
         Ok(writing.add_first_answer(&first, self.now.timestamp())?)
-    }
-
-    fn cipher(&self) -> Result<LessSafeKey, Unspecified> {
-        UnboundKey::new(&AES_256_GCM, &self.cipher_key).map(LessSafeKey::new)
-    }
-
-    /// A random nonce, the ciphertext and its tag.
-    fn encrypt(&self, answer: &str, rng: &mut dyn CryptoRng) -> Result<Vec<u8>, Unspecified> {
-        let (mut nonce, mut bytes) = ([0; NONCE_LEN], answer.as_bytes().to_vec());
-        rng.fill_bytes(&mut nonce);
-        let unique = Nonce::assume_unique_for_key(nonce);
-        self.cipher()?.seal_in_place_append_tag(unique, Aad::empty(), &mut bytes)?;
-        Ok([&nonce[..], &bytes].concat())
-    }
-
-    fn decrypt(&self, mut stored: Vec<u8>) -> Result<Vec<u8>, Unspecified> {
-        let (nonce, bytes) = stored.split_at_mut_checked(NONCE_LEN).ok_or(Unspecified)?;
-        let nonce = Nonce::try_assume_unique_for_key(nonce)?;
-        Ok(self.cipher()?.open_in_place(nonce, Aad::empty(), bytes)?.to_vec())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The kinds of route under `/sitepass/`, each with its rules for other sites and for cookies.
+//! The kinds of route under `/sitepass/`, each with its rules for other sites, for cookies and for repeats.
 
 use std::pin::Pin;
 
@@ -15,6 +15,7 @@ type Answer<'a> = Pin<Box<dyn Future<Output = Outcome> + 'a>>;
 /// What answers a route.
 pub(crate) struct Handler {
     pub(crate) cookies: Cookies,
+    pub(crate) repeats: Repeats,
     /// Whether the query and the body are a form for the gateway.
     pub(crate) reads_form: bool,
     answer: Box<dyn for<'a> Fn(&'a mut Call) -> Answer<'a> + Send + Sync>,
@@ -31,6 +32,21 @@ pub(crate) enum Cookies {
     Untouched,
 }
 
+/// Which later requests are repeats of one, and so get its answer in place of the handler's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    /// None: answering twice does no harm.
+    Afresh,
+    /// Those with the same fields, from the same showing of a page in the same browser.
+    Form,
+    /// Those too in which the same browser gives this field the same value, as it may after going back.
+    Spending { field: &'static str },
+    /// Those with the same fields, from any browser. Only a redirect is repeated.
+    Message,
+    /// Those for the same URL, from the same browser.
+    Link,
+}
+
 /// An `async fn` that answers a call.
 pub(crate) trait Answerer:
     AsyncFn(&mut Call) -> Outcome + Copy + Send + Sync + 'static
@@ -43,6 +59,7 @@ impl Handler {
     fn new(cookies: Cookies, answer: impl Answerer) -> Self {
         Self {
             cookies,
+            repeats: Repeats::Afresh,
             reads_form: true,
             answer: Box::new(move |call| Box::pin(async move { answer(call).await })),
         }
@@ -63,9 +80,31 @@ pub(crate) fn page_with(cookies: Cookies, path: &str, answer: impl Answerer) -> 
     Route::get(path, Handler::new(cookies, answer))
 }
 
-/// A `POST` of a form on one of our own pages.
+/// A `GET` of a URL that works once, such as one that signs in.
+pub(crate) fn one_time_link(path: &str, answer: impl Answerer) -> PageRoute {
+    repeating(Repeats::Link, page(path, answer))
+}
+
+/// A `POST` of a form on one of our own pages, which starts with the partial `_form`.
 pub(crate) fn form(path: &str, answer: impl Answerer) -> PageRoute {
-    Route::post(path, CrossSite::RefusedByOrigin, Handler::new(Cookies::Required, answer))
+    let handler = Handler::new(Cookies::Required, answer);
+    repeating(Repeats::Form, Route::post(path, CrossSite::RefusedByOrigin, handler))
+}
+
+/// The same for a form that uses up what its `field` names.
+pub(crate) fn spending_form(path: &str, field: &'static str, answer: impl Answerer) -> PageRoute {
+    repeating(Repeats::Spending { field }, form(path, answer))
+}
+
+/// A provider's answer in a `GET`, which works once. Its handler must lead to a ticket that only the right
+/// browser can take.
+pub(crate) fn provider_page(path: &str, answer: impl Answerer) -> PageRoute {
+    repeating(Repeats::Message, page(path, answer))
+}
+
+/// The same in a `POST`.
+pub(crate) fn provider_form(path: &str, answer: impl Answerer) -> PageRoute {
+    repeating(Repeats::Message, cross_site_form(path, answer))
 }
 
 /// A `POST` from another site's page. Its handler must act on a signature or a ticket, never on a cookie.
@@ -77,4 +116,9 @@ pub(crate) fn cross_site_form(path: &str, answer: impl Answerer) -> PageRoute {
 pub(crate) fn without_form(path: &str, answer: impl Answerer) -> PageRoute {
     let handler = Handler { reads_form: false, ..Handler::new(Cookies::Set, answer) };
     Route::any(path, CrossSite::Allowed, handler)
+}
+
+fn repeating(repeats: Repeats, mut route: PageRoute) -> PageRoute {
+    route.handler.repeats = repeats;
+    route
 }

@@ -1,6 +1,7 @@
 //! The page that says why a visit was denied, and what to do.
 
 use actix_web::http::StatusCode;
+use actix_web::http::header::COOKIE;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use sitepass_domain::PauseScope;
@@ -13,6 +14,7 @@ use super::response::respond;
 use super::sign_in::{self, SignInPage};
 use crate::gateway::{Gateway, status_of};
 use crate::handler::{Call, Cookies, Denial, Message, Outcome, Reply, Screen, return_address};
+use crate::requested::Purpose;
 use crate::session::{Pause, Visitor};
 use crate::{headers, requested};
 
@@ -67,6 +69,12 @@ fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Rep
     let may_go_on = reason == Reason::CookiesRequired || call.visitor.is_newly_seated;
     if may_go_on && call.back.is_some() {
         return Reply::Redirect(call.link("/sitepass/continue"));
+    } else if reason == Reason::Unidentified && may_have_dropped_cookies(call) {
+        return Reply::Redirect(call.link("/sitepass/cookies"));
+    }
+    if reason == Reason::UnknownTitle {
+        // Trying again would not help.
+        call.back = None;
     }
     let status = if decision.is_allowed() { StatusCode::FORBIDDEN } else { status_of(decision) };
     let denial = Denial { reason, status };
@@ -142,18 +150,27 @@ fn paused(pause: Option<Pause>) -> Screen {
 fn sign_in_screen(call: &Call, denial: Denial, words: Titled) -> Screen {
     let mut page = SignInPage::new(call, words.text);
     page.is_second_try = denial.reason != Reason::Unidentified;
-    if denial.reason == Reason::Unidentified && has_dropped_cookies(call) {
-        page.notice = Some(key!("cookies_seem_off"));
-    }
     if denial.reason == Reason::ReferrerTruncated {
         page.link = Some(call.absolute(call.back.as_deref().unwrap_or("/")));
     }
     Screen::new(denial.status, words.title, page)
 }
 
-/// Whether the visitor was on a page of a product a moment ago, and kept nothing from it.
-fn has_dropped_cookies(call: &Call) -> bool {
+/// Whether the visitor opens a page from another of a product's, and brings no cookie at all. Either their browser
+/// keeps none, or they read that page on site and have gone home. Only setting one can tell which.
+fn may_have_dropped_cookies(call: &Call) -> bool {
     let from = call.visitor.referrer.as_deref().unwrap_or_default();
-    !call.visitor.keeps_cookies
+    call.visitor.purpose == Purpose::Page
+        && call.back.is_some()
+        && call.request.headers().get_all(COOKIE).all(|line| line.is_empty())
         && return_address::checked(from, &call.host(), &call.snapshot).is_some()
+}
+
+/// `/sitepass/cookies`, to which such a visitor is sent with a cookie.
+pub(super) async fn check_cookies(call: &mut Call) -> Outcome {
+    if call.visitor.keeps_cookies {
+        return Ok(call.go_on());
+    }
+    let words = Titled { text: key!("cookies_seem_off"), ..titled!("cookies_off") };
+    Err(Reply::message(StatusCode::FORBIDDEN, words))
 }

@@ -10,7 +10,7 @@ use sitepass_web::{CrossSite, Form, Incoming, Routed, Routes, Unrouted};
 use sitepass_wording::titled;
 
 use super::response::respond;
-use super::{denial, finder, frames, language, sign_in, sign_out, who};
+use super::{denial, finder, frames, language, repeats, sign_in, sign_out, who};
 use crate::gateway::Gateway;
 use crate::handler::route::{self, Handler};
 use crate::handler::{Call, Cookies, Outcome, Reply};
@@ -25,6 +25,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         route::without_form("/assets/{name}", asset),
         route::page_with(Cookies::Untouched, "/cookie-check", cookie_check),
         route::page_with(Cookies::Untouched, "/language/{tag}", language::choose),
+        route::page("/cookies", denial::check_cookies),
         route::page("/", sign_in::show),
         route::page("/sign-in", sign_in::show),
         route::page("/institution", finder::show),
@@ -46,6 +47,11 @@ impl Gateway {
     pub fn page_resource() -> Scope {
         ROUTES.scope(serve)
     }
+
+    /// Each of those as its method and its path below `/sitepass`, such as `POST /card`.
+    pub fn page_routes() -> Vec<String> {
+        ROUTES.iter().map(|route| format!("{route:?}")).collect()
+    }
 }
 
 async fn serve(gateway: Data<Gateway>, mut routed: Routed<Handler>) -> HttpResponse {
@@ -56,11 +62,14 @@ async fn serve(gateway: Data<Gateway>, mut routed: Routed<Handler>) -> HttpRespo
         // It may be another site's request to a route that sets none.
         Err(Unrouted::MethodNotAllowed(_)) => Cookies::Untouched,
     };
-    let (Ok(reply) | Err(reply)) = answer(&mut call, &mut routed).await;
-    respond(call, reply, cookies)
+    match admit(&mut call, &mut routed).await {
+        Ok(handler) => repeats::answer(call, handler).await,
+        Err(refusal) => respond(call, refusal, cookies),
+    }
 }
 
-async fn answer(call: &mut Call, routed: &mut Routed<Handler>) -> Outcome {
+/// The handler of a request that passes every check.
+async fn admit(call: &mut Call, routed: &mut Routed<Handler>) -> Result<&'static Handler, Reply> {
     let route = routed.route.clone().ok();
     if route.is_none_or(|route| route.handler.reads_form) {
         let mut incoming = routed.receive(&call.gateway.setup.proxies).await;
@@ -75,7 +84,7 @@ async fn answer(call: &mut Call, routed: &mut Routed<Handler>) -> Outcome {
     if handler.cookies == Cookies::Required && !call.visitor.keeps_cookies {
         return Err(Reply::cookies_off());
     }
-    handler.answer(call).await
+    Ok(handler)
 }
 
 /// Takes the fields of the query, and then those of a posted form. It fails if that is too large.

@@ -9,6 +9,7 @@ use serde::Serialize;
 use sitepass_domain::Moment;
 use sitepass_wording::{Key, SwitchLink, key};
 
+use super::onward::{ProductLink, can_go_on};
 use super::sign_in::SignInPage;
 use super::{finder, frames, language};
 use crate::handler::{Call, Cookies, Detail, Reply, Screen};
@@ -38,6 +39,12 @@ struct Frame<'a> {
     back: Option<&'a str>,
     /// The query string that passes it on.
     back_query: String,
+    /// The products that the visitor can use, if they are on their way to none.
+    products: Vec<ProductLink<'a>>,
+    /// Whether they need no sign-in to go on, as when they have come back from one.
+    can_go_on: bool,
+    /// Tells this showing of the page from all others, in its forms.
+    page_id: String,
     /// Whether the footer has details for support. The page for support turns it off.
     links_to_who: bool,
     support: Vec<Detail>,
@@ -74,15 +81,19 @@ pub(super) fn respond(mut call: Call, reply: Reply, cookies: Cookies) -> HttpRes
     }
     let ancestors = if is_frameable { "" } else { OWN_FRAMES_ONLY };
     let mut response = reply.into_response_with_policy(&format!("{POLICY}{ancestors}"));
+    set_cookies(&mut call, &mut response, cookies);
+    response
+}
+
+pub(super) fn set_cookies(call: &mut Call, response: &mut HttpResponse, cookies: Cookies) {
     match cookies {
         Cookies::Set | Cookies::Required => {
             // A form can only be sent with the cookie that its page sets.
             call.gateway.sessions.start(&mut call.visitor);
-            call.gateway.add_cookies(&call.visitor, &call.request, &mut response);
+            call.gateway.add_cookies(&call.visitor, &call.request, response);
         }
         Cookies::Untouched => {}
     }
-    response
 }
 
 /// The page, and whether other sites may frame it.
@@ -93,6 +104,7 @@ fn render(call: &Call, screen: Screen, cookies: Cookies) -> (sitepass_web::Reply
     let given = |name: &str| values.iter().find(|it| it.0 == name).map(|it| it.1.as_str());
     let product = given("product").or_else(|| call.product_name());
     let theme = &call.gateway.theme;
+    let products = if call.back.is_none() { ProductLink::usable(call) } else { Vec::new() };
     let frame = Frame {
         words: language.all(|name| if name == "product" { product } else { given(name) }),
         title,
@@ -104,6 +116,9 @@ fn render(call: &Call, screen: Screen, cookies: Cookies) -> (sitepass_web::Reply
         has_dark_mode: theme.has_dark_mode,
         back: call.back.as_deref(),
         back_query: call.link(""),
+        can_go_on: can_go_on(call, &products),
+        products,
+        page_id: call.gateway.new_id(),
         links_to_who: true,
         support: details,
         language_links,

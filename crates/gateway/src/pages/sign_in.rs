@@ -14,7 +14,6 @@ use crate::ways_in::institution::has_discovery_service;
 #[derive(Serialize)]
 pub(super) struct SignInPage {
     text: Key,
-    pub(super) notice: Option<Key>,
     /// The link that a library's page should have, if the browser cut its referrer short.
     pub(super) link: Option<String>,
     /// Whether some way has been tried already, so that these are "other ways".
@@ -45,7 +44,6 @@ impl SignInPage {
             .then(|| Button::to(call, "/sitepass/institution", label));
         Self {
             text,
-            notice: None,
             link: None,
             is_second_try: false,
             site: site::remembered(call, &directory).map(|it| SiteWays::new(call, &directory, it)),

@@ -12,17 +12,21 @@ use crate::session::CookieKind;
 use crate::ways_in::institution::{self, ProviderSignOut};
 
 #[derive(Serialize)]
-struct SignOutPage;
+struct SignOutPage {
+    has_members_pass: bool,
+}
 
 impl Page for SignOutPage {
     const TEMPLATE: &str = "sign_out";
 }
 
-pub(super) async fn show(_: &mut Call) -> Outcome {
-    Ok(Screen::new(StatusCode::OK, key!("sign_out_title"), SignOutPage).into())
+pub(super) async fn show(call: &mut Call) -> Outcome {
+    let has_members_pass =
+        call.visitor.cookie(CookieKind::Bought).is_some_and(|it| !it.passes.is_empty());
+    Ok(Screen::new(StatusCode::OK, key!("sign_out_title"), SignOutPage { has_members_pass }).into())
 }
 
-/// Ends the session and roaming. A workstation's cookie belongs to the computer, and stays.
+/// Ends the session, roaming and a member's passes. A workstation's cookie belongs to the computer, and stays.
 pub(super) async fn submit(call: &mut Call) -> Outcome {
     let at_provider = end_session(call).await;
     call.gateway.sessions.leave(&mut call.visitor);

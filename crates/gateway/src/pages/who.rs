@@ -9,6 +9,7 @@ use sitepass_domain::Moment;
 use sitepass_web::Page;
 use sitepass_wording::{Key, key};
 
+use super::onward::ProductLink;
 use crate::federated::SignInRecord;
 use crate::handler::{Call, Outcome, Screen};
 use crate::ways_in::{self, network};
@@ -16,7 +17,7 @@ use crate::ways_in::{self, network};
 #[derive(Serialize)]
 struct WhoPage<'a> {
     identities: Vec<Identity<'a>>,
-    products: Vec<&'a str>,
+    products: Vec<ProductLink<'a>>,
     can_sign_out: bool,
     has_details: bool,
     /// What their provider sent.
@@ -56,10 +57,9 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
         location: seen.location,
         recognised_by: seen.way.map_or(without_pass, ways_in::recognised_by),
     });
-    let grants = call.snapshot.entitlements(&visit);
     let page = WhoPage {
         identities: identities.collect(),
-        products: grants.iter().filter_map(|grant| grant.product_name()).collect(),
+        products: ProductLink::usable(call),
         can_sign_out: visitor.can_sign_out(),
         has_details: network::has_details(call),
         attributes: record.map(|it| it.text),

@@ -27,7 +27,7 @@ pub(crate) enum CookieKind {
     /// Tells of earlier sign-ins, so that others' guessing does not shut this browser out, and its
     /// institution is offered first.
     Known,
-    /// Has a member's passes, each until its own end. Its id holds their orders.
+    /// Has a member's passes, each until its own end. Its id holds their orders, so it outlasts a sign-out.
     Bought,
 }
 
@@ -35,11 +35,11 @@ impl CookieKind {
     pub(crate) const ALL: [Self; 5] =
         [Self::Session, Self::Workstation, Self::Roaming, Self::Known, Self::Bought];
 
-    /// The others belong to the computer, or were paid for.
+    /// Whether its passes do. The others belong to the computer.
     pub(crate) fn ends_at_sign_out(self) -> bool {
         match self {
-            Self::Session | Self::Roaming => true,
-            Self::Workstation | Self::Known | Self::Bought => false,
+            Self::Session | Self::Roaming | Self::Bought => true,
+            Self::Workstation | Self::Known => false,
         }
     }
 
@@ -64,7 +64,7 @@ pub(crate) struct Contents {
     pub(crate) issued: i64,
     /// Each with the time at which it ends. A workstation's last for as long as it is in use.
     pub(crate) passes: Vec<(Pass, i64)>,
-    /// The names that a browser has signed in with or, in a session, what it signed out of.
+    /// The names that a browser has signed in with or, beside passes, what it signed out of.
     pub(crate) known_for: Vec<Mark>,
     /// The pseudonym of the reader who signed in at a provider.
     pub(crate) user: Option<CookieId>,

@@ -84,7 +84,7 @@ impl Sessions {
             };
             visitor.keeps_cookies |= kind == CookieKind::Session;
             // One for the host and one for its domain may both come. The later one counts.
-            let found = self.open_cookie(kind, value, visitor.now);
+            let found = self.open_cookie(kind, value, &mut visitor);
             let is_later =
                 |new: &Contents| visitor.cookie(kind).is_none_or(|old| old.issued < new.issued);
             if let Some((contents, is_due)) = found.filter(|(contents, _)| is_later(contents)) {
@@ -95,6 +95,8 @@ impl Sessions {
         if let Some(value) = of_frame {
             self.take_frame_session(&mut visitor, value);
         }
+        visitor.sent_session =
+            visitor.cookie(CookieKind::Session).map(|it| it.id).or(visitor.sent_session);
         visitor.is_newcomer = visitor.cookie(CookieKind::Session).is_none();
         self.take_carried_offer(&mut visitor);
         visitor.gather_passes();
@@ -104,7 +106,7 @@ impl Sessions {
     /// Takes the session in the cookie for frames, unless the usual cookie has a better one.
     fn take_frame_session(&self, visitor: &mut Visitor, value: &str) {
         let kind = CookieKind::Session;
-        let (contents, is_due) = self.open_cookie(kind, value, visitor.now).unzip();
+        let (contents, is_due) = self.open_cookie(kind, value, visitor).unzip();
         visitor.keeps_cookies = true;
         if contents.as_ref().map(Contents::rank) >= visitor.cookie(kind).map(Contents::rank) {
             visitor.cookies[kind as usize] = contents;
@@ -266,10 +268,20 @@ impl Sessions {
         }
     }
 
-    /// The contents of a cookie that is still good, and whether it should be issued again.
-    fn open_cookie(&self, kind: CookieKind, value: &str, now: i64) -> Option<(Contents, bool)> {
+    /// The contents of a cookie that is still good, and whether it should be issued again. A session's id is noted
+    /// even if that has ended.
+    fn open_cookie(
+        &self,
+        kind: CookieKind,
+        value: &str,
+        visitor: &mut Visitor,
+    ) -> Option<(Contents, bool)> {
+        let now = visitor.now;
         let (mut contents, has_old_key) =
             self.keys.load().open::<Contents>(kind.name(), value, now)?;
+        if kind == CookieKind::Session {
+            visitor.sent_session = Some(contents.id);
+        }
         let (age, life) = (now.saturating_sub(contents.issued), self.life_of(kind));
         if age >= life || (kind == CookieKind::Session && self.sign_outs.include(&contents.id)) {
             return None;

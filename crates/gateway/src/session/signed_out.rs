@@ -23,6 +23,11 @@ impl Visitor {
         self.cookie(CookieKind::Session).is_some_and(|session| session.known_for.contains(mark))
     }
 
+    /// Whether they signed out of a member's pass like this one, and have not shown that membership since.
+    pub(crate) fn has_put_away(&self, pass: &Pass) -> bool {
+        self.cookie(CookieKind::Bought).is_some_and(|it| it.known_for.contains(&pass.mark))
+    }
+
     /// Sets their referrer aside, if it is one that they signed out from.
     pub(crate) fn hold_back_referrer(&mut self, snapshot: impl FnOnce() -> Current) {
         if self.cookie(CookieKind::Session).is_some_and(|session| !session.known_for.is_empty()) {
@@ -41,14 +46,18 @@ impl Visitor {
 }
 
 impl Sessions {
-    /// Replaces the visitor's session with a blank one, and ends their roaming. The next reader counts apart.
+    /// Replaces the visitor's session with a blank one, and ends their roaming and a member's passes. The next reader counts apart.
     pub(crate) fn leave(&self, visitor: &mut Visitor) {
         let earlier = visitor.cookie(CookieKind::Session).map(|it| it.known_for.clone());
         let linked = visitor.passes().iter().filter(|pass| pass.way == Way::Referrer);
         let left: Vec<_> =
             earlier.into_iter().flatten().rev().chain(linked.map(|pass| pass.mark)).collect();
         for kind in CookieKind::ALL.into_iter().filter(|kind| kind.ends_at_sign_out()) {
-            visitor.remove_cookie(kind);
+            if kind == CookieKind::Bought {
+                self.put_passes_away(visitor);
+            } else {
+                visitor.remove_cookie(kind);
+            }
         }
         if visitor.browser != Browser::Unknown {
             visitor.browser = Browser::Left;
@@ -70,6 +79,17 @@ impl Sessions {
         self.change_cookie(visitor, CookieKind::Session, |session| {
             (session.passes, session.user) = (Vec::new(), None);
         });
+    }
+
+    /// Keeps the cookie, by which a member can have a paid pass back, and notes that they must ask for that.
+    fn put_passes_away(&self, visitor: &mut Visitor) {
+        if visitor.cookie(CookieKind::Bought).is_some_and(|it| !it.passes.is_empty()) {
+            self.change_cookie(visitor, CookieKind::Bought, |bought| {
+                for (pass, _) in std::mem::take(&mut bought.passes) {
+                    bought.remember(pass.mark);
+                }
+            });
+        }
     }
 
     /// Notes that the reader is back, so that what their browser asks for may take a seat again.

@@ -9,7 +9,7 @@ use sitepass_resolver::pass::Pass;
 use sitepass_resolver::{Snapshot, Visit};
 
 use super::browser::Browser;
-use super::cookie::{Contents, CookieKind};
+use super::cookie::{Contents, CookieId, CookieKind};
 use crate::requested::{Framing, Purpose};
 use crate::time::seconds;
 use crate::wanted::Wanted;
@@ -39,6 +39,8 @@ pub struct Visitor {
     pub(crate) now: i64,
     /// Whether their browser sent a session cookie, even one that has ended.
     pub(crate) keeps_cookies: bool,
+    /// The id in that cookie, if it is one of ours.
+    pub(crate) sent_session: Option<CookieId>,
     /// Whether their session, if they have one, began with this request.
     pub(crate) is_newcomer: bool,
     /// Whether this request gave them a seat that they did not have.
@@ -69,6 +71,7 @@ impl Visitor {
             at,
             now: seconds(at),
             keeps_cookies: false,
+            sent_session: None,
             is_newcomer: true,
             is_newly_seated: false,
             browser: Browser::Unknown,

@@ -16,7 +16,7 @@ use sitepass_web::query_string;
 use crate::frames::{Frame, href, request_for};
 use crate::rig::{CAMPUS, ESTATE, HOME, Reply, Rig, Site};
 
-const CANVAS: &str = "https://canvas.instructure.com";
+pub(crate) const CANVAS: &str = "https://canvas.instructure.com";
 const LAUNCH: &str = "https://publisher.example/sitepass/lti/launch";
 const LOGIN: &str =
     "/sitepass/lti/login?iss=https://canvas.instructure.com&client_id=10&login_hint=ann";
@@ -27,7 +27,7 @@ pub(crate) struct Course {
 }
 
 /// The form that a platform posts.
-type Posted = [(&'static str, String); 2];
+pub(crate) type Posted = [(&'static str, String); 2];
 
 fn estate_with(platform: &Provider, more: &str) -> String {
     let urls = format!("login=https://lms.example/auth?v=1 keys={}/keys", platform.issuer);
@@ -66,7 +66,7 @@ impl Course {
         claims
     }
 
-    fn answer(&self, url: &str, changes: Value) -> Posted {
+    pub(crate) fn answer(&self, url: &str, changes: Value) -> Posted {
         let token = token(&self.claims(url, changes), &self.platform.state.lock().unwrap().key);
         [("id_token", token), ("state", parameter(url, "state"))]
     }
@@ -81,19 +81,19 @@ impl Course {
 }
 
 /// The request that the frame takes to the platform.
-async fn log_in(frame: &Frame<'_>) -> String {
+pub(crate) async fn log_in(frame: &Frame<'_>) -> String {
     frame.enter(LOGIN).await.header("location").into()
 }
 
-fn posting(form: &Posted) -> TestRequest {
+pub(crate) fn posting(form: &Posted) -> TestRequest {
     TestRequest::post().uri("/sitepass/lti/launch").set_form(form)
 }
 
-async fn post(frame: &Frame<'_>, form: &Posted) -> Reply {
+pub(crate) async fn post(frame: &Frame<'_>, form: &Posted) -> Reply {
     frame.follow(frame.send(posting(form), "cross-site").await, "cross-site").await
 }
 
-fn site_of(reply: &Reply) -> &str {
+pub(crate) fn site_of(reply: &Reply) -> &str {
     assert_eq!(reply.status, 204, "{reply:?}");
     reply.header("x-sitepass-customer")
 }

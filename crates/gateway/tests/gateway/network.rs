@@ -32,6 +32,12 @@ pub(crate) async fn come_back(
     url: &str,
     home: &str,
 ) -> Reply {
+    prepare_token(browser, hub, url, home);
+    browser.get(&format!("/sitepass/oidc/hub?code=c&state={}", parameter(url, "state"))).await
+}
+
+/// Has the hub answer any code with a token for the request at `url`.
+pub(crate) fn prepare_token(browser: &Browser<'_>, hub: &Provider, url: &str, home: &str) {
     let now = browser.rig.site.second();
     let claims = json!({
         "iss": hub.issuer, "aud": "press", "sub": "1", "iat": now, "exp": now + 60,
@@ -39,8 +45,6 @@ pub(crate) async fn come_back(
     });
     let signed = token(&claims, &hub.state.lock().unwrap().key);
     hub.state.lock().unwrap().token = signed;
-    let back = format!("/sitepass/oidc/hub?code=c&state={}", parameter(url, "state"));
-    browser.get(&back).await
 }
 
 #[actix_web::test]

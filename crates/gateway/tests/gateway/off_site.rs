@@ -15,7 +15,7 @@ pub(crate) async fn set_up(browser: &Browser<'_>, form: &[(&str, &str)]) -> Repl
         .await
 }
 
-async fn open_account(rig: &Rig, name: &str) -> String {
+pub(crate) async fn open_account(rig: &Rig, name: &str) -> String {
     set_up(&rig.browser(HOME), &[("new_name", name)]).await.after("id=\"new-password\">").to_owned()
 }
 

@@ -72,7 +72,8 @@ async fn visit(
         parameter(&url, "code_challenge")
     );
     assert!(asked.contains(&BASE64_STANDARD.encode("press:a+secret")), "{asked}");
-    browser.get(&back).await.shows("used already");
+    let stranger = rig.browser(HOME);
+    assert_eq!(stranger.arrive(stranger.get(&back).await).await.status, 403);
     let user = browser.get("/atlas/").await.header("x-sitepass-user").to_owned();
     match browser.read("atlas").await {
         denied if denied == "unidentified" => (reply.body, user),

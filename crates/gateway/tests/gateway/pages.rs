@@ -79,10 +79,6 @@ async fn a_browser_without_cookies_is_told_so() {
         .uri("/sitepass/sign-in")
         .set_form([("username", "pupil"), ("password", "open sesame")]);
     assert_eq!(rig.browser(HOME).send(form).await.shows("Cookies are turned off").status, 403);
-    rig.browser(HOME)
-        .follow("https://publisher.example/atlas/", "/atlas/next")
-        .await
-        .shows("Cookies seem to be");
     assert!(!rig.browser(HOME).get("/atlas/").await.body.contains("Cookies"));
 }
 
@@ -111,7 +107,7 @@ async fn who_am_i_gives_the_address_and_each_identity() {
         .shows("<code>port</code>")
         .shows("By your network address")
         .shows("<code>high</code>")
-        .shows("Atlas, Lab");
+        .shows("<a href=\"/lab/\">Lab</a>");
 }
 
 #[actix_web::test]

@@ -23,15 +23,23 @@ pub(crate) struct SignedOrder {
 
 impl SignedOrder {
     pub(crate) async fn new(shop: &Shop, browser: &Browser<'_>, instrument_id: &str) -> Self {
-        let reply = spend(browser, &shop.instrument(instrument_id, "50%")).await;
+        Self::at(shop, spend(browser, &shop.instrument(instrument_id, "50%")).await).await
+    }
+
+    /// The one whose wallet `reply` leads to.
+    pub(crate) async fn at(shop: &Shop, reply: Reply) -> Self {
         let wallet_url = reply.header("location").to_owned();
         let instructions = shop.sign_at(&wallet_url).await;
         Self { id: parameter(&wallet_url, "order"), wallet_url, instructions }
     }
 
-    async fn pay(&self, shop: &Shop, browser: &Browser<'_>) -> Reply {
-        let form = [("order", &*self.id), ("instructions", &*self.instructions)];
-        shop.post_from_elsewhere(browser, "membership/pay", &form).await
+    /// What the wallet posts.
+    pub(crate) fn form(&self) -> [(&str, &str); 2] {
+        [("order", &self.id), ("instructions", &self.instructions)]
+    }
+
+    pub(crate) async fn pay(&self, shop: &Shop, browser: &Browser<'_>) -> Reply {
+        shop.post_from_elsewhere(browser, "membership/pay", &self.form()).await
     }
 
     pub(crate) async fn page(&self, shop: &Shop, browser: &Browser<'_>) -> Reply {

@@ -17,6 +17,7 @@ use futures_util::future::LocalBoxFuture;
 use sitepass_export::preview;
 use sitepass_gateway::{Error, Gateway, Setup};
 use sitepass_installation::{Installation, Place};
+use sitepass_testing::html::ways_onward;
 use sitepass_testing::saml::keys;
 use sitepass_testing::{TestRegistry, estate, instant};
 use sitepass_web::Proxies;
@@ -63,6 +64,8 @@ pub(crate) struct Site {
     /// Its database holds the runtime store too.
     pub(crate) database: TestRegistry,
     elapsed: Arc<AtomicU64>,
+    /// That of the gateway which started last.
+    estate: RefCell<String>,
 }
 
 #[derive(Debug)]
@@ -87,7 +90,12 @@ impl Site {
     pub(crate) fn new(settings: &str) -> Rc<Self> {
         let folder = TempDir::new().unwrap();
         fs::write(folder.path().join("sitepass.toml"), format!("[gateway]\n{settings}")).unwrap();
-        Rc::new(Self { folder, database: TestRegistry::empty(), elapsed: Arc::default() })
+        Rc::new(Self {
+            folder,
+            database: TestRegistry::empty(),
+            elapsed: Arc::default(),
+            estate: RefCell::default(),
+        })
     }
 
     pub(crate) fn installation(&self) -> Installation {
@@ -115,7 +123,13 @@ impl Site {
         self.now().duration_since(SystemTime::UNIX_EPOCH).unwrap().as_secs().cast_signed()
     }
 
+    /// One more gateway, like the last.
+    pub(crate) fn start_another(self: &Rc<Self>) -> Rig {
+        self.start(&self.estate.take()).unwrap()
+    }
+
     pub(crate) fn start(self: &Rc<Self>, text: &str) -> Result<Rig, Error> {
+        self.estate.replace(text.into());
         let (installation, elapsed) = (self.installation(), self.elapsed.clone());
         let header = installation
             .settings
@@ -240,6 +254,8 @@ impl Browser<'_> {
             self.cookies.borrow_mut().insert(name.into(), value.into());
         }
         self.cookies.borrow_mut().retain(|_, value| !value.is_empty());
+        let is_page = reply.header("content-type").starts_with("text/html");
+        assert!(!is_page || !ways_onward(&reply.body).is_empty(), "a dead end: {reply:?}");
         reply
     }
 
@@ -289,10 +305,13 @@ impl Browser<'_> {
     }
 
     /// Follows the gateway's redirect from a provider's answer to the session, if it gives one.
-    pub(crate) async fn arrive(&self, reply: Reply) -> Reply {
-        match reply.header("location").strip_prefix("https://publisher.example") {
-            Some(path) if path.starts_with("/sitepass/signed-in") => self.get(path).await,
-            _ => reply,
+    pub(crate) async fn arrive(&self, mut reply: Reply) -> Reply {
+        loop {
+            let path = reply.header("location").trim_start_matches("https://publisher.example");
+            if !path.starts_with("/sitepass/signed-in") {
+                return reply;
+            }
+            reply = self.get(path).await;
         }
     }
 

@@ -80,7 +80,7 @@ impl Browser<'_> {
         self.arrive(reply).await
     }
 
-    async fn sign_in_at(&self, issuer: &str, attributes: Attributes<'_>) -> Reply {
+    pub(crate) async fn sign_in_at(&self, issuer: &str, attributes: Attributes<'_>) -> Reply {
         let request = &self.leave_for(issuer).await;
         self.bring(
             &signed(Answer { issuer, request, at: self.rig.site.second(), attributes }),
@@ -95,7 +95,7 @@ impl Browser<'_> {
     }
 }
 
-fn signed(answer: Answer<'_>) -> String {
+pub(crate) fn signed(answer: Answer<'_>) -> String {
     keys(0).sign(&answer.response(&answer.assertion()))
 }
 
@@ -239,7 +239,7 @@ async fn a_response_is_taken_once_by_any_gateway_and_only_for_the_browser_that_a
     stranger.bring(&answer(stolen), stolen).await.shows("another browser");
     let browser = Browser { rig: &second, ..browser };
     assert_eq!(browser.bring(&answer(request), request).await.status, 303);
-    browser.bring(&answer(request), request).await.shows("did not ask");
+    assert_eq!(stranger.bring(&answer(request), request).await.status, 403);
     assert_eq!(
         [browser.read("atlas").await, stranger.read("atlas").await],
         ["north", "unidentified"]

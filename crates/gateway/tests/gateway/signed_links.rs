@@ -161,3 +161,12 @@ async fn a_link_replaces_the_last_reader_and_minds_its_proxy_network() {
     follow(&browser, &link).await;
     assert_eq!(browser.read("atlas").await, "port");
 }
+
+#[actix_web::test]
+async fn a_new_reader_cannot_go_back_to_the_last_ones_new_password() {
+    let (rig, key, _) = start();
+    let (browser, name) = (rig.browser(HOME), [("new_name", "wren")]);
+    assert_eq!(crate::off_site::set_up(&browser, &name).await.status, 200);
+    follow(&browser, &link(&rig, &key, json!({}))).await;
+    assert_eq!(crate::off_site::set_up(&browser, &name).await.status, 422);
+}

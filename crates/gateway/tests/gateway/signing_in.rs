@@ -124,7 +124,8 @@ async fn a_workstation_lasts_while_it_is_used_and_can_be_removed() {
 
     let page = browser.get("/sitepass/workstation").await;
     page.shows("Lakeside High, Lab").shows("Working. Installed on 1 June 2026");
-    browser.post("workstation", &[("remove", page.after("name=\"remove\" value=\""))]).await;
+    let remove = ("remove", page.after("name=\"remove\" value=\""));
+    browser.post("workstation", &[remove, ("username", "admin"), ("password", "set me up")]).await;
     assert_eq!(browser.read("lab").await, "unidentified");
 }
 

@@ -50,6 +50,13 @@ async fn every_template_renders() {
     renders("_card_number", &site, "<input id=\"card\"");
     browser.install().await;
     renders("workstation", &browser.get("/sitepass/workstation").await, "name=\"remove\"");
+    let installed = browser.get("/sitepass/workstation").await;
+    renders("_form", &installed, "name=\"page_id\"");
+    renders("_onward", &installed, "<h2>");
+    renders("_products", &installed, "<ul class=\"choices\">");
+    let removal =
+        format!("/sitepass/workstation?remove={}", installed.after("name=\"remove\" value=\""));
+    renders("workstation_removal", &browser.get(&removal).await, "name=\"remove\"");
     renders("who", &browser.get("/sitepass/who").await, "<ul class=\"rows\">");
     renders("sign_out", &browser.get("/sitepass/sign-out").await, "action=\"/sitepass/sign-out\"");
 
@@ -99,4 +106,17 @@ async fn every_template_renders() {
     renders("lti_answer", &frame.go(&frames::href(&chooser, "Atlas")).await, "data-return-url");
 
     assert_eq!(Vec::from_iter(left.keys()), [""; 0], "add a visit that renders these");
+}
+
+#[test]
+fn every_form_that_is_posted_to_the_gateway_names_its_page() {
+    let all = templates_in("templates".as_ref()).into_iter().chain(templates_in("src".as_ref()));
+    for (name, text) in all {
+        let forms =
+            text.split("<form method=\"post\"").skip(1).filter_map(|it| it.split("</form>").next());
+        // The others are sent by a script, to another party.
+        for form in forms.filter(|it| !it.contains("data-send")) {
+            assert!(form.contains("{{> _form}}"), "start each form of {name} with `_form`");
+        }
+    }
 }

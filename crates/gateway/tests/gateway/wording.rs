@@ -22,6 +22,11 @@ async fn the_printed_words_can_be_put_back_as_a_publishers_own() {
     fs::write(pages.join("words.toml"), printed).unwrap();
     let (own, ours) = (site.start(ESTATE).unwrap(), Rig::with(ESTATE));
     for path in ["/atlas/", "/sitepass/sign-in", "/sitepass/card"] {
-        assert_eq!(own.browser(HOME).get(path).await.body, ours.browser(HOME).get(path).await.body);
+        let text = async |rig: &Rig| {
+            let page = rig.browser(HOME).get(path).await;
+            let lines = page.body.lines().filter(|line| !line.contains("name=\"page_id\""));
+            String::from_iter(lines)
+        };
+        assert_eq!(text(&own).await, text(&ours).await);
     }
 }

@@ -99,6 +99,7 @@ throttled = Es gab zu viele Versuche. Warten Sie ein paar Minuten.
 not_found = Diese Seite gibt es nicht. Prüfen Sie den Link.
 unavailable = Das ist gerade nicht verfügbar. Versuchen Sie es bald noch einmal.
 for_support = Angaben für den Support
+other_account = Anderes Konto verwenden
 
 show_password = Zeigen
 hide_password = Verbergen

@@ -114,6 +114,7 @@ throttled = There have been too many tries. Wait a few minutes.
 not_found = There is no such page. Check the link.
 unavailable = This is not available just now. Try again soon.
 for_support = Details for support
+other_account = Use another account
 
 ## The button in a password's field.
 

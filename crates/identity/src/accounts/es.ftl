@@ -99,6 +99,7 @@ throttled = Ha habido demasiados intentos. Espera unos minutos.
 not_found = Esa página no existe. Revisa el enlace.
 unavailable = Esto no está disponible ahora. Vuelve a intentarlo pronto.
 for_support = Detalles para el soporte
+other_account = Usar otra cuenta
 
 show_password = Mostrar
 hide_password = Ocultar

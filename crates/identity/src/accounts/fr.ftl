@@ -90,6 +90,7 @@ throttled = Il y a eu trop d’essais. Attendez quelques minutes.
 not_found = Cette page n’existe pas. Vérifiez le lien.
 unavailable = Ce n’est pas disponible pour le moment. Réessayez bientôt.
 for_support = Détails pour l’assistance
+other_account = Utiliser un autre compte
 
 show_password = Afficher
 hide_password = Masquer

@@ -99,6 +99,7 @@ throttled = Ci sono stati troppi tentativi. Aspetta qualche minuto.
 not_found = Questa pagina non esiste. Controlla il link.
 unavailable = Ora non è disponibile. Riprova tra poco.
 for_support = Dettagli per l’assistenza
+other_account = Usa un altro account
 
 show_password = Mostra
 hide_password = Nascondi

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use sitepass_credentials::hash_of;
 use sitepass_domain::Protocol;
 use sitepass_federation::issuing;
+use url::Url;
 
 use crate::accounts::session::Session;
 use crate::error::{Reason, Result};
@@ -108,14 +109,30 @@ impl Asked {
 
     /// The request in `sealed`, if `realm` sealed it lately.
     pub fn unseal(realm: &Realm, sealed: &str, now: i64) -> Result<Self> {
+        let asked = Self::of_any_age(realm, sealed);
+        Ok(asked.filter(|it| now < it.at + REQUEST_LIFE).ok_or(Reason::REQUEST_SPENT)?)
+    }
+
+    /// The name and the first page of the service whose request is in `sealed`, even if that has expired.
+    pub fn service_of(realm: &Realm, sealed: &str) -> Option<(String, String)> {
+        let asked = Self::of_any_age(realm, sealed)?;
+        let url = match &asked.binding {
+            Binding::Saml(request) => &request.consumer,
+            Binding::Oidc(request) => &request.redirect_uri,
+            Binding::Membership { return_url, .. } => return_url,
+        };
+        // A hub has no page to start from.
+        let home =
+            Url::parse(url).and_then(|it| it.join("/")).ok().filter(|_| asked.site.is_none())?;
+        Some((asked.service_name, home.into()))
+    }
+
+    fn of_any_age(realm: &Realm, sealed: &str) -> Option<Self> {
         // Hashes are compared, so that the time taken tells nothing of the seal.
         let own = sealed
             .split_once('.')
             .filter(|(text, seal)| hash_of(seal) == hash_of(&realm.fingerprint("request", text)));
-        let asked = own.and_then(|(text, _)| {
-            serde_json::from_slice::<Self>(&BASE64_URL_SAFE_NO_PAD.decode(text).ok()?).ok()
-        });
-        Ok(asked.filter(|it| now < it.at + REQUEST_LIFE).ok_or(Reason::REQUEST_SPENT)?)
+        serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(own?.0).ok()?).ok()
     }
 
     /// What it asks for.

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use super::Store;
 use crate::Error;
-use crate::connection::on_either;
+use crate::connection::{Access, Connection, on_either};
 
 diesel::table! {
     runtime_orders (id) {
@@ -46,16 +46,24 @@ pub enum Orders<'a> {
 impl Store {
     /// Up to 100 orders, those that are kept longest first.
     pub fn orders(&self, which: Orders<'_>) -> Result<Vec<Order>, Error> {
-        use runtime_orders::columns as its;
-        Ok(on_either!(self.connection()?, db => {
-            let all = runtime_orders::table.order(its::expires_at.desc()).limit(100).into_boxed();
-            match which {
-                Orders::Id(id) => all.filter(its::id.eq(id)),
-                Orders::Of(holder) => all.filter(its::holder.eq(holder)),
-                Orders::Due(now) => all.filter(its::due_at.le(now)),
+        find(&mut *self.connection()?, which)
+    }
+
+    /// Stores what `change` makes of the order `id`, if anything, by the orders of its `holder`. Such changes
+    /// take turns, so each sees what the last one did.
+    pub fn change_order_among(
+        &self,
+        holder: &str,
+        id: &str,
+        change: impl FnOnce(&Order, &[Order]) -> Option<Order>,
+    ) -> Result<(), Error> {
+        self.connection()?.transact(Access::locked_for(holder), true, |connection| {
+            let all = find(connection, Orders::Of(holder))?;
+            if let Some(order) = find(connection, Orders::Id(id))?.pop().and_then(|it| change(&it, &all)) {
+                on_either!(connection, db => diesel::update(runtime_orders::table.find(id)).set(&order).execute(db))?;
             }
-            .load(db)
-        })?)
+            Ok(())
+        })
     }
 
     /// Stores a new order, or changes one if it still has the contents that it `had`. Tells whether it did.
@@ -66,4 +74,17 @@ impl Store {
         })?;
         Ok(count == 1)
     }
+}
+
+fn find(connection: &mut Connection, which: Orders<'_>) -> Result<Vec<Order>, Error> {
+    use runtime_orders::columns as its;
+    Ok(on_either!(connection, db => {
+        let all = runtime_orders::table.order(its::expires_at.desc()).limit(100).into_boxed();
+        match which {
+            Orders::Id(id) => all.filter(its::id.eq(id)),
+            Orders::Of(holder) => all.filter(its::holder.eq(holder)),
+            Orders::Due(now) => all.filter(its::due_at.le(now)),
+        }
+        .load(db)
+    })?)
 }

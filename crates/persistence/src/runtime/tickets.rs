@@ -25,6 +25,29 @@ impl Store {
         Ok(added == 1)
     }
 
+    /// Adds a blank ticket, unless one that is still good has this id. Then it gives that one's contents.
+    pub fn claim_ticket(
+        &self,
+        id: &str,
+        now: i64,
+        expires_at: i64,
+    ) -> Result<Option<String>, Error> {
+        if let Some(contents) = self.ticket(id, now)? {
+            return Ok(Some(contents));
+        }
+        let expired = runtime_tickets::table.find(id).filter(runtime_tickets::expires_at.le(now));
+        on_either!(self.connection()?, db => diesel::delete(expired).execute(db))?;
+        Ok((!self.add_ticket(id, "", expires_at)?).then(String::new))
+    }
+
+    /// Gives a ticket other contents, and another end.
+    pub fn change_ticket(&self, id: &str, contents: &str, expires_at: i64) -> Result<(), Error> {
+        use runtime_tickets::columns as to;
+        let change = (to::contents.eq(contents), to::expires_at.eq(expires_at));
+        on_either!(self.connection()?, db => diesel::update(runtime_tickets::table.find(id)).set(change).execute(db))?;
+        Ok(())
+    }
+
     /// The contents of a ticket that is still good. It stays.
     pub fn ticket(&self, id: &str, now: i64) -> Result<Option<String>, Error> {
         let ticket = runtime_tickets::table.find(id).filter(runtime_tickets::expires_at.gt(now));

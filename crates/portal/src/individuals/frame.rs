@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use actix_web::http::StatusCode;
 use serde::Serialize;
-use sitepass_identity::{Door, Error, Identity, Reason, ReasonKind};
+use sitepass_identity::{Asked, Error, Identity, Reason, ReasonKind};
 use sitepass_installation::with_causes;
-use sitepass_web::{Page, Reply, sentence};
+use sitepass_web::{Page, Reply, new_secret, sentence};
 use sitepass_wording::{Key, SwitchLink, Titled, key};
 
 use super::language;
@@ -26,6 +26,8 @@ pub(super) struct Frame<'a> {
     pub(super) query: String,
     /// The forms' token.
     pub(super) token: String,
+    /// Tells this showing of the page from all others, in its forms.
+    pub(super) page_id: String,
     /// It is empty except on the pages that are in it.
     pub(super) menu: Vec<MenuItem>,
     pub(super) language_links: Vec<SwitchLink>,
@@ -76,6 +78,8 @@ pub(super) struct MessagePage {
     pub(super) text: Option<Key>,
     /// What a service's staff need to know.
     pub(super) details: Option<String>,
+    /// The first page of the service that the visitor came from.
+    pub(super) service_url: Option<String>,
     pub(super) links_to_account: bool,
 }
 
@@ -118,6 +122,7 @@ impl Visit<'_> {
             request: self.request(),
             query: self.query(),
             token: self.form_token(),
+            page_id: new_secret(&mut *self.rng()),
             menu: menu(self.identity, page.title()),
             language_links: language::switch(self),
         };
@@ -150,11 +155,22 @@ impl Visit<'_> {
                 (Reason::new(ReasonKind::Unavailable, key!("unavailable")), None)
             }
         };
-        self.show(MessagePage { details, ..self.message(key!("problem_title")) }, Some(reason))
+        let (service, service_url) = Asked::service_of(self.realm, self.get("request")).unzip();
+        let values = Vec::from_iter(service.map(|name| ("service", name)));
+        let page =
+            MessagePage { details, values, service_url, ..self.message(key!("problem_title")) };
+        self.show(page, Some(reason))
     }
 
     fn message(&self, title: Key) -> MessagePage {
-        let links_to_account = self.door == Door::Accounts && self.identity.provider().is_some();
-        MessagePage { title, values: Vec::new(), text: None, details: None, links_to_account }
+        let links_to_account = self.identity.provider().is_some();
+        MessagePage {
+            title,
+            values: Vec::new(),
+            text: None,
+            details: None,
+            service_url: None,
+            links_to_account,
+        }
     }
 }

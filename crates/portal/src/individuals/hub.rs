@@ -16,7 +16,9 @@ use super::visit::{Answer, Visit};
 const HOME_COOKIE: &str = "sitepass_home";
 const HOME_COOKIE_DAYS: i64 = 400;
 /// Has a secret that binds a sign-in to its browser.
-const BROWSER_COOKIE: &str = "sitepass_hub";
+pub(super) const BROWSER_COOKIE: &str = "sitepass_hub";
+/// Where a home's answer comes, which works once.
+pub(super) const BACK_PATH: &str = "/back/{home}";
 
 #[derive(Default, Serialize)]
 pub(super) struct HubPage<'a> {

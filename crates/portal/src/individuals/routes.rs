@@ -1,6 +1,6 @@
 //! The routes under `/id` and `/hub`, and the way from a request to its answer.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use actix_web::HttpResponse;
 use actix_web::http::Method;
@@ -9,13 +9,13 @@ use sitepass_identity::{
     Door, Home, Hub, OidcServer, Organisation, Provider, Reason, ReasonKind, Session,
 };
 use sitepass_web::CrossSite::{Allowed, RefusedByFetchSite, RefusedByToken};
-use sitepass_web::{CrossSite, Reply, Route, Routed, Routes};
+use sitepass_web::{CrossSite, Incoming, Reply, Route, Routed, Routes};
 use sitepass_wording::key;
 
 use super::visit::{Answer, Visit};
 use super::{
     Individuals, account, application, consent, home, hub, language, membership, own_data,
-    protocols,
+    protocols, repeats,
 };
 use crate::assets::{self, Asset};
 use crate::fields::FORM_LIMIT;
@@ -98,7 +98,7 @@ static HUB_ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
     routes.extend([
         Route::get("/.well-known/openid-configuration", Hub(|it, _| protocols::discovery(it))),
         Route::get("/oidc/keys", Hub(|it, _| protocols::keys(it))),
-        Route::get("/back/{home}", Hub(hub::come_back)),
+        Route::get(hub::BACK_PATH, Hub(hub::come_back)),
         Route::post("/profiles", Allowed, Hub(hub::take_profile)),
         Route::get("/profile", Hub(hub::profile)),
         Route::get("/counts", Hub(hub::counts)),
@@ -116,10 +116,33 @@ impl Individuals {
             .service(ACCOUNT_ROUTES.scope(|this, routed| serve(this, Door::Accounts, routed)))
             .service(HUB_ROUTES.scope(|this, routed| serve(this, Door::Hub, routed)));
     }
+
+    /// Each of those as its method and its path, such as `POST /id/sign-in`.
+    pub fn page_routes() -> Vec<String> {
+        let each = |routes: &'static Routes<Handler>| {
+            routes
+                .iter()
+                .map(move |it| format!("{it:?}").replacen(' ', &format!(" {}", routes.prefix()), 1))
+        };
+        each(&ACCOUNT_ROUTES).chain(each(&HUB_ROUTES)).collect()
+    }
 }
 
 async fn serve(server: Data<Individuals>, door: Door, mut routed: Routed<Handler>) -> HttpResponse {
-    let (incoming, route) = (routed.receive(&server.proxies).await, routed.route.ok());
+    let (incoming, route) = (Arc::new(routed.receive(&server.proxies).await), routed.route.ok());
+    let response = afresh(server.clone(), door, incoming.clone(), route);
+    match route {
+        Some(route) => repeats::answer(server, &route.path, incoming, response).await,
+        None => response.await,
+    }
+}
+
+async fn afresh(
+    server: Data<Individuals>,
+    door: Door,
+    incoming: Arc<Incoming>,
+    route: Option<&'static Route<Handler>>,
+) -> HttpResponse {
     let reply = web::block(move || {
         let visit = Visit::new(&server, door, &incoming);
         let mut reply = answer(&visit, route).unwrap_or_else(|why| visit.problem(why));

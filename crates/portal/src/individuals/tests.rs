@@ -41,6 +41,7 @@ fn frame(wording: &Wording, is_filled: bool) -> Frame<'_> {
         request: if is_filled { "sealed" } else { "" },
         query: String::new(),
         token: String::new(),
+        page_id: String::new(),
         menu: menu.into_iter().filter(|_| is_filled).collect(),
         language_links: both(SwitchLink { is_current: true, ..SwitchLink::default() }),
     }
@@ -52,6 +53,7 @@ fn message(is_filled: bool) -> MessagePage {
         values: Vec::new(),
         text: is_filled.then_some(key!("sent")),
         details: text().filter(|_| is_filled),
+        service_url: text().filter(|_| is_filled),
         links_to_account: is_filled,
     }
 }

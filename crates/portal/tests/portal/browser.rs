@@ -7,6 +7,7 @@ use actix_web::http::header::HeaderMap;
 use actix_web::test::{TestRequest, call_service, init_service, read_body};
 use serde_json::Value;
 use sitepass_portal::Individuals;
+use sitepass_testing::html::ways_onward;
 use sitepass_testing::saml::between;
 use sitepass_wording::jargon;
 
@@ -57,6 +58,7 @@ impl Page {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Browser<'a> {
     sites: Vec<&'a Site>,
     /// Each origin's, by name.
@@ -107,11 +109,16 @@ impl<'a> Browser<'a> {
             found.retain(|word| !["{name}", "{unknown}"].contains(&word.as_str()));
             assert_eq!(found, [""; 0], "outside the details for support in {url}");
         }
+        // A site without accounts may know of nowhere to go: it cannot tell where a stray visitor came from.
+        let has_way =
+            page.body.contains("<nav class=\"tabs\"") || !ways_onward(&page.body).is_empty();
+        let has_accounts = site.identity.provider().is_some();
+        assert!(!is_html || has_way || !has_accounts, "{url} is a dead end");
         page
     }
 
     /// Follows redirects, until one leads to a site that it does not reach.
-    async fn follow(&mut self, mut page: Page) -> Page {
+    pub(crate) async fn follow(&mut self, mut page: Page) -> Page {
         while page.status == 303 {
             let next = url::Url::parse(&page.url).unwrap().join(page.header("location")).unwrap();
             if self.locate(next.as_str()).is_none() {

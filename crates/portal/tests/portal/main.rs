@@ -12,3 +12,4 @@ mod membership;
 mod network;
 mod provider;
 mod site;
+mod twice;

@@ -10,14 +10,14 @@ use crate::site::{Port, Site};
 
 const SECRET: &str = "a member secret";
 
-struct Network {
-    hub: Site,
+pub(crate) struct Network {
+    pub(crate) hub: Site,
     home: Site,
 }
 
 impl Network {
     /// The home is member 101. The remote site 201 would like a name, and 202 nothing.
-    async fn start() -> Self {
+    pub(crate) async fn start() -> Self {
         let hub =
             Site::with("accounts = false\n[network]\nis_hub = true\nsmallest_count = 2").await;
         let settings = format!(
@@ -45,16 +45,16 @@ impl Network {
         ));
     }
 
-    fn site<'a>(&'a self, id: &'a str) -> Client<'a> {
+    pub(crate) fn site<'a>(&'a self, id: &'a str) -> Client<'a> {
         Client { provider: &self.hub, issuer: "/hub", id, secret: SECRET }
     }
 
-    fn browser(&self) -> Browser<'_> {
+    pub(crate) fn browser(&self) -> Browser<'_> {
         Browser::of(&[&self.home, &self.hub])
     }
 
     /// A reader who has registered on the way to 201 and shared their name, and the way back there.
-    async fn reader(&self) -> (Browser<'_>, Page) {
+    pub(crate) async fn reader(&self) -> (Browser<'_>, Page) {
         let mut browser = self.browser();
         let page = browser.get(&self.site("201").sign_in_url("")).await;
         let sign_in = browser.submit(&page, "/hub/start", &[("home", "101")]).await;
@@ -65,6 +65,16 @@ impl Network {
         let form = [("answer", "yes"), ("field", "name")];
         let back = browser.submit(&share, "/id/continue", &form).await;
         (browser, back)
+    }
+
+    /// Starts a sign-in at `site`, and gives the URL by which the home sends the reader back to the hub.
+    pub(crate) async fn way_back(&self, browser: &mut Browser<'_>, site: &Client<'_>) -> String {
+        let mut url = site.sign_in_url("");
+        while !url.starts_with(&self.hub.url("/hub/back/101")) {
+            let page = browser.send(TestRequest::get(), &url).await;
+            url = url::Url::parse(&url).unwrap().join(page.header("location")).unwrap().into();
+        }
+        url
     }
 
     async fn shared_with(&self, site: &str, user: &str) -> Value {
@@ -154,15 +164,11 @@ async fn the_hub_asks_for_a_home_and_tells_of_one_that_is_down() {
 async fn a_homes_answer_is_taken_once_and_only_from_the_browser_that_left() {
     let network = Network::start().await;
     let (site, (mut browser, _)) = (network.site("202"), network.reader().await);
-    let mut url = site.sign_in_url("");
-    while !url.starts_with(&network.hub.url("/hub/back/101")) {
-        let page = browser.send(TestRequest::get(), &url).await;
-        url = url::Url::parse(&url).unwrap().join(page.header("location")).unwrap().into();
-    }
+    let url = network.way_back(&mut browser, &site).await;
     network.browser().get(&url).await.assert_says(400, "taken too long");
     browser.get(&url.replace("/back/101", "/back/102")).await.assert_says(400, "taken too long");
     assert_eq!(site.claims(&browser.get(&url).await).await["network_home"], "101");
-    browser.get(&url).await.assert_says(400, "taken too long");
+    site.redeem(&browser.get(&url).await).await.assert_says(400, "invalid_grant");
 }
 
 #[actix_web::test]

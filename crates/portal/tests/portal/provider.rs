@@ -11,9 +11,9 @@ use crate::licence::become_resident;
 use crate::site::Site;
 
 const ENTITLEMENT: &str = "urn:mace:dir:entitlement:common-lib-terms";
-const AGREE: [(&str, &str); 2] = [("answer", "yes"), ("remember", "true")];
+pub(crate) const AGREE: [(&str, &str); 2] = [("answer", "yes"), ("remember", "true")];
 
-fn news(site: &Site) -> Client<'_> {
+pub(crate) fn news(site: &Site) -> Client<'_> {
     let client = Client { provider: site, issuer: "/id", id: "news", secret: "the news secret" };
     site.put::<RelyingParty>(&format!(
         "id=news, name=News <zz, protocol=oidc, return_urls={}, secret={}",

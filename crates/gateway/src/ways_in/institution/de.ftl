@@ -17,3 +17,4 @@ not_released = Sie haben sich über { $site } angemeldet, aber uns fehlen nötig
 some_contact = deren Support
 by_institution = An Ihrer Anmeldung dort
 support_not_released = Attribute, die für uns freizugeben sind
+other_account = Anderes Konto verwenden

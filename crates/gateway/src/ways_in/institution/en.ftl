@@ -19,3 +19,4 @@ not_released = You signed in at { $site }, but it did not tell us what we need t
 some_contact = its help desk
 by_institution = By signing in there
 support_not_released = Attributes to release to us
+other_account = Use another account

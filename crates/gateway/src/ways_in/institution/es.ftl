@@ -17,3 +17,4 @@ not_released = Has iniciado sesión en { $site }, pero no nos ha dicho lo necesa
 some_contact = su servicio de ayuda
 by_institution = Por tu inicio de sesión allí
 support_not_released = Atributos que deben enviarnos
+other_account = Usar otra cuenta

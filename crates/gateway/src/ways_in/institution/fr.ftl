@@ -17,3 +17,4 @@ not_released = La connexion avec { $site } a réussi, mais il nous manque des in
 some_contact = son service d’assistance
 by_institution = Par votre connexion là-bas
 support_not_released = Attributs à nous transmettre
+other_account = Utiliser un autre compte

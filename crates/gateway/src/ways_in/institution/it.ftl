@@ -17,3 +17,4 @@ not_released = Hai effettuato l’accesso presso { $site }, ma ci mancano dei da
 some_contact = il suo servizio di assistenza
 by_institution = Dal tuo accesso lì
 support_not_released = Attributi da rilasciarci
+other_account = Usa un altro account

@@ -7,6 +7,7 @@ mod login;
 mod redirector;
 mod sign_out;
 mod signed_in;
+mod switch;
 
 use sitepass_domain::MethodKind;
 use sitepass_resolver::Snapshot;
@@ -29,13 +30,15 @@ impl WayIn for Institution {
         vec![
             route::page("/login", login::start),
             route::page("/redirector", redirector::forward),
-            route::page("/signed-in", signed_in::finish),
+            route::one_time_link("/signed-in", signed_in::finish),
+            route::page("/switch", switch::start),
         ]
     }
 
     fn offers(&self, call: &Call) -> Vec<Offer> {
         let button = || Button::to(call, "/sitepass/login", key!("institution_link"));
-        Vec::from_iter(has_discovery_service(call).then(button).map(Offer::Provider))
+        let discovery = has_discovery_service(call).then(button).map(Offer::Provider);
+        discovery.into_iter().chain(switch::button(call).map(Offer::ProviderLink)).collect()
     }
 
     fn offers_at(&self, call: &Call, site: &Site) -> Vec<Offer> {

@@ -4,6 +4,7 @@ use actix_web::http::StatusCode;
 use sitepass_domain::Provider;
 use sitepass_wording::{key, titled};
 
+use super::switch;
 use crate::federated::{Arrival, Context, FailurePage, STALE, SignInError, run_blocking};
 use crate::handler::{Call, Outcome, Reply};
 use crate::session::CookieKind;
@@ -84,7 +85,11 @@ fn not_covered(call: &Call, Arrival { missing, record, .. }: Arrival) -> Reply {
     });
     let words = if missing.is_empty() { titled!("not_covered") } else { titled!("not_released") };
     let is_network = provider.is_some_and(Provider::is_network);
-    let retries = if is_network { network::retry_buttons(call) } else { Vec::new() };
+    let retries = if is_network {
+        network::retry_buttons(call)
+    } else {
+        vec![switch::button_after(call, &record)]
+    };
     FailurePage::screen(StatusCode::FORBIDDEN, words, record.text, retries)
         .with_value("site", provider.map(Provider::name))
         .with_detail(key!("support_not_released"), missing.join("\n"))

@@ -99,7 +99,14 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     });
     match found.await? {
         (Some(order), _) => Ok(Reply::Redirect(order.url())),
-        (None, basket) => Ok(choices(call, &Shop::required(call)?, &basket.instruments, None)),
+        (None, basket) => {
+            let shop = Shop::required(call)?;
+            // Now, so that orders from two tabs are known to be one browser's.
+            if !basket.instruments.is_empty() {
+                call.gateway.sessions.change_cookie(&mut call.visitor, CookieKind::Bought, |_| {});
+            }
+            Ok(choices(call, &shop, &basket.instruments, None))
+        }
     }
 }
 
@@ -112,7 +119,8 @@ fn unfinished_order(
     let is_given_up =
         |it: &Order| matches!(it.state, State::Sent(_, at) if at + HOUR < visitor.now);
     let is_held = |it: &Order| {
-        it.ends_at().is_some() && visitor.passes().iter().any(|pass| pass.mark == it.pass.mark)
+        let is_in_cookie = visitor.passes().iter().any(|pass| pass.mark == it.pass.mark);
+        it.ends_at().is_some() && (is_in_cookie || visitor.has_put_away(&it.pass))
     };
     let mut own = orders::held_by(gateway, cookie.id)?.into_iter();
     Ok(own.find(|it| {
@@ -120,7 +128,8 @@ fn unfinished_order(
     }))
 }
 
-/// Spends one instrument: for a pass at once if that is free, and otherwise for an order.
+/// Spends one instrument: for a pass at once if that is free, and otherwise for an order. A member who has paid
+/// already, and may have signed out since, is led to that order.
 pub(super) async fn spend(call: &mut Call) -> Outcome {
     let (federation, shop) = (call.federation()?, Shop::required(call)?);
     let token = call.form.get("instrument").to_owned();
@@ -146,13 +155,24 @@ pub(super) async fn spend(call: &mut Call) -> Outcome {
     let (verifier, new_order) = (shop.verifier.clone(), order.clone());
     let spent = with_store(call, move |context| {
         let spent = spend_once(context, &verifier, &token)?;
-        if let (Ok(()), Some(order)) = (&spent, &new_order) {
+        let (Ok(()), Some(order)) = (&spent, &new_order) else { return Ok(spent.map(|()| None)) };
+        let mut own = orders::held_by(context.gateway, order.holder)?.into_iter();
+        let paid = own.find(|it| {
+            it.pass.mark == order.pass.mark
+                && it.ends_at().is_some_and(|end| context.visitor.now < end)
+        });
+        if paid.is_none() {
             orders::add(context.gateway, order)?;
         }
-        Ok(spent)
+        Ok(Ok(paid))
     });
-    spent.await?.map_err(|why| refused(call, words_for(why)))?;
-    if let Some(order) = order {
+    let paid = spent.await?.map_err(|why| refused(call, words_for(why)))?;
+    call.gateway.sessions.change_cookie(&mut call.visitor, CookieKind::Bought, |bought| {
+        bought.known_for.retain(|mark| *mark != deal.pass.mark);
+    });
+    if let Some(paid) = paid {
+        return Ok(Reply::Redirect(paid.url()));
+    } else if let Some(order) = order {
         return Ok(Reply::Redirect(paying::wallet_url(call, &federation, &order)));
     }
     let until = call.visitor.now + i64::from(deal.offer.hours) * HOUR;

@@ -37,3 +37,5 @@ order_over = Er ist abgelaufen oder liegt in einem anderen Browser. Sie können 
 order_number = Bestellung
 no_order_title = Diese Bestellung gibt es nicht
 no_order = Unbezahlte Bestellungen vergessen wir nach einem Tag. Beginnen Sie neu auf der Seite, die Sie lesen möchten.
+order_put_away_title = Sie haben sich von diesem Pass abgemeldet
+order_put_away = Sie zahlen nicht doppelt. Um ihn zurückzubekommen, nutzen Sie Ihre Mitgliedschaft in diesem Browser noch einmal.

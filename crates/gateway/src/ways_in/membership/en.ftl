@@ -39,3 +39,5 @@ order_over = It has run out, or is in another browser. You can get a new one.
 order_number = Order
 no_order_title = There is no such order
 no_order = We forget an unpaid order after a day. Start again from the page that you want to read.
+order_put_away_title = You signed out of this pass
+order_put_away = You will not pay twice. To get it back, use your membership again in this browser.

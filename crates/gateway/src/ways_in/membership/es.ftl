@@ -37,3 +37,5 @@ order_over = Ha caducado o está en otro navegador. Puedes obtener uno nuevo.
 order_number = Pedido
 no_order_title = Ese pedido no existe
 no_order = Olvidamos los pedidos sin pagar después de un día. Empieza de nuevo desde la página que quieres leer.
+order_put_away_title = Has cerrado la sesión de este pase
+order_put_away = No pagarás dos veces. Para recuperarlo, vuelve a usar tu membresía en este navegador.

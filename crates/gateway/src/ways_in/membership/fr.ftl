@@ -37,3 +37,5 @@ order_over = Il a expiré, ou il est dans un autre navigateur. Vous pouvez en ob
 order_number = Commande
 no_order_title = Cette commande n’existe pas
 no_order = Nous oublions une commande non payée après un jour. Recommencez depuis la page que vous voulez lire.
+order_put_away_title = Vous avez fermé la session de ce pass
+order_put_away = Vous ne paierez pas deux fois. Pour le retrouver, utilisez de nouveau votre adhésion dans ce navigateur.

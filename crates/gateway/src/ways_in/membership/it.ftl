@@ -37,3 +37,5 @@ order_over = È scaduto o è in un altro browser. Puoi ottenerne uno nuovo.
 order_number = Ordine
 no_order_title = Questo ordine non esiste
 no_order = Dopo un giorno dimentichiamo gli ordini non pagati. Ricomincia dalla pagina che vuoi leggere.
+order_put_away_title = Hai chiuso l’accesso con questo pass
+order_put_away = Non pagherai due volte. Per riaverlo, usa di nuovo la tua iscrizione in questo browser.

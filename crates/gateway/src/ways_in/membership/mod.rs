@@ -37,8 +37,8 @@ impl WayIn for Membership {
         vec![
             route::page("/membership", choosing::show),
             route::page("/membership/ask", basket::ask),
-            route::cross_site_form("/membership/present", basket::present),
-            route::form("/membership", choosing::spend),
+            route::provider_form("/membership/present", basket::present),
+            route::spending_form("/membership", "instrument", choosing::spend),
             route::cross_site_form("/membership/pay", paying::pay),
             route::page("/membership/order", paying::show),
             route::page("/membership/keys", keys),

@@ -10,7 +10,7 @@ use sitepass_domain::{Invalid, Moment};
 use sitepass_federation::membership::Payment;
 use sitepass_jobs::Failure;
 use sitepass_persistence::Error;
-use sitepass_persistence::runtime::{Orders, Store};
+use sitepass_persistence::runtime::{self, Orders, Store};
 
 use super::bank::{Bank, Verdict};
 use super::order::{Order, State};
@@ -70,27 +70,33 @@ pub(super) fn pay(
     let Some(found) = find(gateway, Orders::Id(&id.replace('\0', "")))?.pop() else {
         return Ok(None);
     };
-    let can_sell = can_sell(gateway, &found, visitor)?;
+    let is_on_offer = is_on_offer(gateway, &found, visitor);
     let is_given = (1..=INSTRUCTIONS_LIMIT).contains(&instructions.len());
-    let order = change(gateway, id, |state| {
-        if *state == State::Open && !can_sell {
-            *state = State::Lapsed;
-        } else if *state == State::Open && is_given {
-            *state = State::Sent(instructions.into(), visitor.now);
-        }
-    });
-    order?.map(|it| settle(gateway, it)).transpose()
+    let read = |row: &runtime::Order| serde_json::from_str::<Order>(&row.contents).ok();
+    // Of two that one browser pays for at once, only the first may reach the bank.
+    let take = |own: &runtime::Order, all: &[runtime::Order]| {
+        let mut order = read(own).filter(|it| it.state == State::Open)?;
+        let is_second = all
+            .iter()
+            .filter_map(read)
+            .any(|it| it.product == order.product && it.is_live(visitor.now));
+        order.state = match is_on_offer && !is_second {
+            true => is_given.then(|| State::Sent(instructions.into(), visitor.now))?,
+            false => State::Lapsed,
+        };
+        Some(order.row(visitor.now))
+    };
+    let (holder, id) = (hex::encode(found.holder), &found.payment.order);
+    gateway.store.run(|store| store.change_order_among(&holder, id, take))?;
+    find(gateway, Orders::Id(id))?.pop().map(|it| settle(gateway, it)).transpose()
 }
 
-/// Whether an open order is recent, is still on offer, and would not be its browser's second.
-fn can_sell(gateway: &Gateway, order: &Order, visitor: &Visitor) -> Result<bool, Error> {
-    let (snapshot, others) = (gateway.snapshot(), held_by(gateway, order.holder)?);
-    Ok(visitor.now < order.pass.since + OPEN_FOR
+/// Whether an open order is recent, and its pass can still be sold.
+fn is_on_offer(gateway: &Gateway, order: &Order, visitor: &Visitor) -> bool {
+    let snapshot = gateway.snapshot();
+    visitor.now < order.pass.since + OPEN_FOR
         && partners_in(&snapshot).any(|it| it.id.as_str() == order.organisation)
         && admits(&snapshot, &order.product, order.pass, visitor, order.hours)
-        && !others.iter().any(|it| {
-            it.payment != order.payment && it.product == order.product && it.is_live(visitor.now)
-        }))
 }
 
 /// Asks the bank about an order that waits for it. Without a signed answer, that goes on waiting.

@@ -80,6 +80,11 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
             (StatusCode::PAYMENT_REQUIRED, titled!("order_declined"), Some(why))
         }
         State::Paid { .. } if until.is_some() => (StatusCode::OK, titled!("order_paid"), None),
+        State::Paid { .. }
+            if order.is_live(call.visitor.now) && call.visitor.has_put_away(&order.pass) =>
+        {
+            (StatusCode::OK, titled!("order_put_away"), None)
+        }
         State::Paid { .. } => (StatusCode::FORBIDDEN, titled!("order_over"), None),
     };
     let page = OrderPage {
@@ -119,7 +124,8 @@ fn returned_cookie(call: &mut Call, order: &str) -> Result<CookieId, Reply> {
 /// Gives `browser` the pass of a paid order, if it may have it, and tells when that ends.
 fn collect(call: &mut Call, order: &Order, browser: CookieId) -> Option<i64> {
     let State::Paid { collected: Some((since, first)), .. } = order.state else { return None };
-    let is_own = [first, order.holder].contains(&browser);
+    let is_own =
+        [first, order.holder].contains(&browser) && !call.visitor.has_put_away(&order.pass);
     let until = order.ends_at().filter(|&until| is_own && call.visitor.now < until)?;
     let pass = Pass { since, ..order.pass };
     if !call.visitor.passes().contains(&pass) {

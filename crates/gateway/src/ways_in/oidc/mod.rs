@@ -23,7 +23,7 @@ pub(super) struct Oidc;
 impl WayIn for Oidc {
     fn routes(&self) -> Vec<PageRoute> {
         // Each provider has an address of its own, so that one's answer cannot pass for another's.
-        vec![route::page("/oidc/{provider:.+}", receive)]
+        vec![route::provider_page("/oidc/{provider:.+}", receive)]
     }
 
     /// Its providers are behind the finder, and the buttons for networks.
@@ -105,8 +105,7 @@ async fn receive(call: &mut Call) -> Outcome {
         return Ok(reply);
     }
     let answered = run_blocking(call, "oidc", move |context| {
-        let taken =
-            context.gateway.store.take_ticket::<Attempt>(&callback.state, context.visitor.now);
+        let taken = context.gateway.store.ticket::<Attempt>(&callback.state, context.visitor.now);
         let error = match taken {
             Ok(Some(attempt)) if attempt.provider == provider => {
                 let arrival = redeem(context, attempt.clone(), &callback);

@@ -18,7 +18,10 @@ pub(super) struct Remote;
 
 impl WayIn for Remote {
     fn routes(&self) -> Vec<PageRoute> {
-        vec![route::page("/remote", set_up::show), route::form("/remote", set_up::submit)]
+        vec![
+            route::page("/remote", set_up::show),
+            route::spending_form("/remote", "new_name", set_up::submit),
+        ]
     }
 
     fn offers(&self, call: &Call) -> Vec<Offer> {

@@ -34,8 +34,8 @@ pub(super) async fn receive(call: &mut Call) -> Outcome {
         is_passive: false,
     };
     let answered = run_in_turn(call, "saml", move |context| {
-        let taken = context.gateway.store.take_ticket::<Attempt>(&relay_state, context.visitor.now);
-        let (attempt, request) = match taken {
+        let stored = context.gateway.store.ticket::<Attempt>(&relay_state, context.visitor.now);
+        let (attempt, request) = match stored {
             Ok(Some(attempt)) if attempt.exchange == Exchange::Saml => {
                 (attempt, Some(&*relay_state))
             }

@@ -21,8 +21,7 @@ pub(super) struct Saml;
 impl WayIn for Saml {
     fn routes(&self) -> Vec<PageRoute> {
         vec![
-            route::cross_site_form("/saml/consume", consume::receive)
-                .with_body_limit(RESPONSE_LIMIT),
+            route::provider_form("/saml/consume", consume::receive).with_body_limit(RESPONSE_LIMIT),
             route::page_with(Cookies::Untouched, "/saml/logout", logout::receive),
             route::page_with(Cookies::Untouched, "/saml/metadata", metadata),
         ]
