@@ -87,7 +87,7 @@ await run(browser, {
     const page = await device();
     const tab = await tile(page, atClassLink, "eve");
     await says(tab, "Pine County", "after a launch");
-    await tab.goto(`${origin}/atlas/`);
+    await click(tab, "World Atlas");
     await reads(tab, "county");
     await says(await tile(page, atClassLink, "gus"), "not covered");
     await isDenied(page);
