@@ -13,6 +13,7 @@ const ADDED: &[(&str, &str)] = &[
         "publications, publication_files, publishing_state, publishing_holds, publishing_lists, admin_servers",
     ),
     ("0012", "titles, items"),
+    ("0016", "library_systems"),
 ];
 
 /// Lets each role that could read the first tables of an export read those that `migrations` added.
