@@ -25,11 +25,11 @@ fn visit(address: &str) -> Visit<'static> {
 /// A copy of the example export, with the paths of its manifest and its snapshot.
 fn copy() -> (TempDir, [PathBuf; 2]) {
     let folder = TempDir::new().unwrap();
+    for file in fs::read_dir(EXAMPLE).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+    }
     let snapshot = Manifest::read(EXAMPLE.as_ref(), None).unwrap().files.remove(0).name;
-    let paths = [Manifest::FILE_NAME, &snapshot].map(|name| {
-        fs::copy(PathBuf::from(EXAMPLE).join(name), folder.path().join(name)).unwrap();
-        folder.path().join(name)
-    });
+    let paths = [Manifest::FILE_NAME, &snapshot].map(|name| folder.path().join(name));
     (folder, paths)
 }
 

@@ -79,7 +79,7 @@ fn a_list_is_kept_only_as_hashes_and_keeps_its_salt() {
         ("list", "Barcode", "no card numbers"),
         ("list", "", "it is required"),
         ("list", &list.as_str()[..50], "the whole of their hashed list"),
-        ("length=3", "123", "only a password or a list"),
+        ("length=3", "123", "only a password, a list"),
     ] {
         assert!(upload(None, rule, numbers, 1).unwrap_err().contains(cause), "{numbers}");
     }

@@ -8,7 +8,7 @@ const SAMPLES: &str = "
     remote_setup https://a.example/b
     card prefix=29 length=10-14 check=luhn
     saml https://i.example/?a=b federation=f scope=a.example organisation=o affiliation=staff,student entitlement=urn:e
-    oidc p scope=a.example organisation=o affiliation=staff entitlement=urn:e groups=paid
+    oidc p scope=a.example organisation=o affiliation=staff entitlement=urn:e groups=paid school=s
     sip2 ils prefix=29,31 branch=east,main class=adult
     region US-WI";
 

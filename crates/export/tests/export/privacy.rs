@@ -46,6 +46,8 @@ const SAMPLE: &str = "
     federations id=h, name=H, metadata=a>b
     identity_providers federation_id=f>h, entity_id=a>b, name=A>B, other_names=a>b, scopes=a>b, sign_in_url=https://a>https://b, sign_out_url=>https://a, certificates=a>b, help=a>b, hidden=>true, wants_signed_requests=>true, valid_until=>2026-01-01T00:00:00Z, scope_patterns=>^a$, sign_in_binding=>post, sign_out_response_url=>https://a
     oidc_providers id=a>b, name=A>B, issuer=https://a>https://b, client_id=a>b, request_scopes=a>b, organisation_claim=a>b, scope_claim=a>b, affiliation_claim=a>b, entitlement_claim=a>b, user_claim=a>b, is_network=>true, note=n>o
+    oidc_providers id=c, name=C, issuer=https://c, client_id=c, preset=>google
+    oidc_providers id=d, name=D, issuer=https://d, client_id=d, preset=clever, start_page=>/p/, api_url=>https://a
     library_systems id=a>b, name=A>B, server=a:1>b:1, software=koha>polaris, login_user=a>b, location_code=a>b, institution_code=a>b, timeout_seconds=1>2, certificate=>-----BEGIN CERTIFICATE-----, without_tls=>true, uses_utf8=>true, asks_status_only=>true, numeric_cards=>true, without_pins=>true, admits_expired=>true, admits_blocked=>true, refuses_fines=>true, refuses_overdue=>true, note=n>o
     partners id=a>b, name=A>B, role=organisation>merchant, issuer=https://a>https://b, return_url=https://a>https://b, our_rules=>product=p discount=5%, their_rules=>product=p discount=5%, agreed_rules=>product=p discount=5%, their_statement=a>b, keys=a>b, known_as=>https://a, problem=a>b, suspended=>true, note=n>o
     preferences customer_id=c>e, location=l>, product=p>other, key=k>l, value=v>w";

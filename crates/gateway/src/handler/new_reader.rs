@@ -3,7 +3,7 @@
 use actix_web::web;
 
 use super::call::Call;
-use crate::session::{Browser, CookieId, CookieKind};
+use crate::session::{CookieId, CookieKind};
 
 impl Call {
     /// Gives the reader with the pseudonym `user` a blank session, unless they are the one who is signed in.
@@ -15,10 +15,13 @@ impl Call {
             // If the store is down the browser still loses its cookie, and its seat is freed when idle.
             let _ = web::block(move || gateway.sessions.end(&gateway.store, session, now)).await;
             self.visitor.remove_cookie(CookieKind::Session);
-            if self.visitor.browser != Browser::Unknown {
-                self.visitor.browser = Browser::Left;
-            }
+            self.visitor.count_apart();
         }
+        self.name_reader(user);
+    }
+
+    /// Gives the session to the reader with the pseudonym `user`, without what a provider said of the last.
+    pub(crate) fn name_reader(&mut self, user: Option<CookieId>) {
         self.gateway.sessions.change_cookie(&mut self.visitor, CookieKind::Session, |session| {
             session.passes.retain(|(pass, _)| !pass.way.is_federated());
             session.user = user;

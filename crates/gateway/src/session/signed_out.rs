@@ -23,6 +23,13 @@ impl Visitor {
         self.cookie(CookieKind::Session).is_some_and(|session| session.known_for.contains(mark))
     }
 
+    /// Counts whoever uses this browser next as another reader.
+    pub(crate) fn count_apart(&mut self) {
+        if self.browser != Browser::Unknown {
+            self.browser = Browser::Left;
+        }
+    }
+
     /// Whether they signed out of a member's pass like this one, and have not shown that membership since.
     pub(crate) fn has_put_away(&self, pass: &Pass) -> bool {
         self.cookie(CookieKind::Bought).is_some_and(|it| it.known_for.contains(&pass.mark))
@@ -59,9 +66,7 @@ impl Sessions {
                 visitor.remove_cookie(kind);
             }
         }
-        if visitor.browser != Browser::Unknown {
-            visitor.browser = Browser::Left;
-        }
+        visitor.count_apart();
         self.change_cookie(visitor, CookieKind::Session, |session| {
             left.into_iter().chain([SEATS]).for_each(|mark| session.remember(mark));
         });
@@ -73,9 +78,7 @@ impl Sessions {
         if visitor.cookie(CookieKind::Session).is_none_or(|it| it.passes.is_empty()) {
             return;
         }
-        if visitor.browser != Browser::Unknown {
-            visitor.browser = Browser::Left;
-        }
+        visitor.count_apart();
         self.change_cookie(visitor, CookieKind::Session, |session| {
             (session.passes, session.user) = (Vec::new(), None);
         });

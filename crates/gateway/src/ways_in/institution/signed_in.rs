@@ -32,14 +32,11 @@ pub(super) async fn finish(call: &mut Call) -> Outcome {
     } else if !is_own {
         return Err(SignInError::Refused("it was started in another browser".into()).into());
     }
-    let (gateway, visitor) = (&call.gateway, &mut call.visitor);
     if is_portal {
-        gateway.sessions.forget_reader(visitor);
+        call.gateway.sessions.forget_reader(&mut call.visitor);
     }
-    gateway.sessions.change_cookie(visitor, CookieKind::Session, |contents| {
-        contents.passes.retain(|(pass, _)| !pass.way.is_federated());
-        contents.user = arrival.user;
-    });
+    call.name_reader(arrival.user);
+    let (gateway, visitor) = (&call.gateway, &mut call.visitor);
     for &pass in passes {
         gateway.sign_in(visitor, CookieKind::Session, pass, arrival.until);
     }
