@@ -76,7 +76,7 @@ impl Part {
         Self { place: Place::Leading, ..self.required() }
     }
 
-    /// The same, but a hyphen joins it to the leading part.
+    /// The same, but a hyphen joins it to the leading part. It may be typed with that in front.
     #[must_use]
     pub const fn after_hyphen(self) -> Self {
         Self { place: Place::AfterHyphen, ..self }
@@ -106,9 +106,15 @@ impl Part {
         Self { check, ..self }
     }
 
-    /// What it adds to a value.
-    fn spell(&self, typed: &str) -> Result<String, Invalid> {
+    /// What it adds to the `start` of a value.
+    fn spell(&self, start: &str, typed: &str) -> Result<String, Invalid> {
         let (name, typed) = (self.name, typed.trim());
+        let repeats_start = |(before, after): &(&str, &str)| {
+            self.place == Place::AfterHyphen
+                && before.eq_ignore_ascii_case(start)
+                && !after.is_empty()
+        };
+        let typed = typed.split_once('-').filter(repeats_start).map_or(typed, |(_, own)| own);
         let text = String::from_iter(typed.split_whitespace());
         if self.holds == FieldType::Flag {
             return Ok(if text == "true" { format!(" {name}") } else { String::new() });
@@ -144,7 +150,7 @@ impl MethodForm {
         let (mut value, mut errors) = (String::new(), Vec::new());
         for part in self.parts {
             let text = given(part.name).or(texts.get(part.name).copied());
-            match part.spell(text.unwrap_or_default()) {
+            match part.spell(&value, text.unwrap_or_default()) {
                 Ok(spelt) => value += &spelt,
                 Err(why) => errors.push(FieldError::new(part.name, why)),
             }

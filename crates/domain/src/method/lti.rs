@@ -32,7 +32,7 @@ pub(super) const FORM: MethodForm = MethodForm {
             "issuer",
             "Issuer",
             "For Canvas, https://canvas.instructure.com. For Schoology, https://schoology.schoology.com. \
-             For Moodle, its address with no closing slash.",
+             For Moodle, its address.",
         )
         .leading()
         .checked_by(check_url),
@@ -46,7 +46,7 @@ pub(super) const FORM: MethodForm = MethodForm {
         )
         .required()
         .checked_by(check_deployment),
-        Part::new("moodle", "It is Moodle", "Fills in the two URLs.").holding(FieldType::Flag),
+        Part::new("moodle", "It is Moodle", "Fills in the two URLs, and drops a closing slash from the issuer.").holding(FieldType::Flag),
         Part::new("login", "Authorisation URL", "Blank for hosted Canvas, Schoology and Moodle.")
             .checked_by(check_url),
         Part::new("keys", "URL of its keys", "Likewise.").checked_by(check_url),
@@ -151,9 +151,11 @@ impl LtiRule {
         Ok(rule)
     }
 
-    /// The same for a Moodle site, whose issuer is its address.
+    /// The same for a Moodle site, whose issuer is its address. Moodle never ends that with a slash, though
+    /// a browser shows one.
     pub fn of_moodle(mut platform: LtiPlatform, deployment: &str) -> Result<Self, Invalid> {
-        let folder = format!("{}/mod/lti", platform.issuer.trim_end_matches('/'));
+        platform.issuer = platform.issuer.trim_end_matches('/').into();
+        let folder = format!("{}/mod/lti", platform.issuer);
         let urls = [(&mut platform.login_url, "auth.php"), (&mut platform.keys_url, "certs.php")];
         for (url, file) in urls.into_iter().filter(|(url, _)| url.is_empty()) {
             *url = format!("{folder}/{file}");

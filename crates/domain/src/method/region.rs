@@ -20,7 +20,8 @@ pub(super) const FORM: MethodForm = MethodForm {
         Part::new(
             "subdivision",
             "State, province or county",
-            "Its code in ISO 3166-2, such as WI for Wisconsin. Blank for the whole country.",
+            "Its code in ISO 3166-2, such as WI or US-WI for Wisconsin. Blank for the whole country. It is not \
+             checked against a list, so try one of its addresses in Explain.",
         )
         .after_hyphen()
         .checked_by(check_subdivision),
@@ -77,7 +78,9 @@ fn check_subdivision(code: &str) -> Result<(), Invalid> {
     if (1..=3).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
         return Ok(());
     }
-    Err(Invalid::not(code, "a subdivision's code", "use up to three letters or digits, such as WI"))
+    let why =
+        "use up to three letters or digits, such as WI. Only its own country's code may come first";
+    Err(Invalid::not(code, "a subdivision's code", why))
 }
 
 impl FromStr for Region {
