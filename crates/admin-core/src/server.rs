@@ -113,6 +113,7 @@ impl Server {
             metrics_token: installation.settings.monitoring.metrics_token.clone(),
             business: installation.settings.business.clone(),
             provider: usage.settings.platform.clone(),
+            public_url: installation.settings.federation.public_url.clone(),
             is_demo,
             clock: Box::new(SystemTime::now),
             rng: || Box::new(rand::rng()),

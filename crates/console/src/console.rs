@@ -45,6 +45,8 @@ pub struct Setup {
     pub business: BusinessSettings,
     /// What the publisher is called in the names of KBART files.
     pub provider: String,
+    /// The gateway's `public_url`; blank if the settings here have none.
+    pub public_url: String,
     /// The provider for individuals, if that is on.
     pub identity: Option<Arc<sitepass_identity::Identity>>,
     /// The key and the settings for webhooks.

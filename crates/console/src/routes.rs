@@ -16,6 +16,7 @@ mod methods;
 mod monitoring;
 mod network;
 mod pauses;
+mod presets;
 mod profiles;
 mod publishing;
 pub(crate) mod records;
@@ -41,6 +42,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     all.extend(business::endpoints());
     all.extend(records::endpoints());
     all.extend(methods::endpoints());
+    all.extend(presets::endpoints());
     all.push(library_systems::endpoint());
     all.extend(actions::endpoints());
     all.extend([batch::endpoint(), changes::endpoint(), importing::api::endpoint()]);

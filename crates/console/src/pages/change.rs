@@ -18,6 +18,8 @@ use crate::problem::Problem;
 /// The prepared values in which a form is given an [`Enrolment`] to show.
 pub(crate) const ENROLMENT_KEY: &str = "enrolment_key";
 pub(crate) const ENROLMENT_IMAGE: &str = "enrolment_image";
+/// The one in which it is given a redirect URI to show.
+pub(crate) const REDIRECT_URI: &str = "redirect_uri";
 
 pub(crate) struct Change {
     pub(crate) button: String,
@@ -100,6 +102,7 @@ impl Change {
             cancel: Some(cancel),
             subject,
             receipt,
+            redirect_uri: prepared.values.given(REDIRECT_URI).map(Into::into),
             enrolment: prepared.values.given(ENROLMENT_KEY).map(|key| Enrolment {
                 key: key.into(),
                 image: prepared.values.get(ENROLMENT_IMAGE).into(),

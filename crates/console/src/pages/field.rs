@@ -25,6 +25,7 @@ pub(crate) struct FormField {
     pub(crate) readonly: bool,
     pub(crate) numeric: bool,
     pub(crate) wide: bool,
+    pub(crate) folded: bool,
     /// The kind of record whose ids are suggested.
     pub(crate) suggest: Option<&'static str>,
     pub(crate) autocomplete: &'static str,
@@ -140,6 +141,7 @@ impl FormField {
             numeric: matches!(param.holds, FieldType::Number | FieldType::Amount)
                 || (name == "code" && kind.is_none()),
             wide: matches!(control, Control::Textarea | Control::Checkboxes | Control::Checkbox),
+            folded: param.is_folded,
             suggest: match param.holds {
                 FieldType::Reference(kind) if !is_fixed => Some(kind.as_str()),
                 _ => None,

@@ -15,12 +15,19 @@ use crate::spec::Spec;
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct FormView {
     pub(crate) fields: Vec<FormField>,
+    /// Whether some of those are folded away, and if so, whether any of them is wrong.
+    pub(crate) fold: Option<Fold>,
     pub(crate) alert: Option<String>,
     pub(crate) about: String,
     /// Where to go once it is sent.
     pub(crate) back: Option<String>,
     pub(crate) action: String,
     pub(crate) takes_file: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Fold {
+    is_open: bool,
 }
 
 /// A page that is only a form to post.
@@ -37,6 +44,8 @@ pub(crate) struct FormPage {
     /// What it will do, once that waits for confirmation.
     pub(crate) receipt: Option<Box<Receipt>>,
     pub(crate) enrolment: Option<Enrolment>,
+    /// What is to be registered with the provider that it adds.
+    pub(crate) redirect_uri: Option<String>,
 }
 
 impl Page for FormPage {
@@ -55,6 +64,7 @@ impl FormPage {
             subject: None,
             receipt: None,
             enrolment: None,
+            redirect_uri: None,
         }
     }
 }
@@ -77,8 +87,11 @@ impl FormView {
                 problem.detail.clone()
             }
         });
+        let folded = || fields.iter().filter(|it| it.folded);
+        let fold = folded().next().map(|_| Fold { is_open: folded().any(|it| it.error.is_some()) });
         Self {
             fields,
+            fold,
             alert,
             about: call.spec.about.into(),
             back: call.return_path(),

@@ -96,6 +96,7 @@ impl Office {
             identity: None,
             webhooks: sitepass_webhooks::Webhooks::new(&Default::default(), [7; 32]).unwrap(),
             provider: "Press".into(),
+            public_url: "https://press.example/".into(),
             is_demo: false,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))

@@ -78,6 +78,10 @@ async fn a_region_is_a_country_from_a_list_and_any_subdivision() {
     add("Wisconsin").await.shows("up to three letters");
     assert_eq!(add("wi").await.status, 303);
     assert_eq!(keys_of(&office, "region"), ["||A|region|US-WI"]);
+    add("CA-ON").await.shows("Only its own country").shows("checked against a list");
+    assert_eq!(add("US-").await.status, 422);
+    assert_eq!(add("us-OH").await.status, 303);
+    assert_eq!(keys_of(&office, "region"), ["||A|region|US-OH", "||A|region|US-WI"]);
     browser
         .get("/explain?product=atlas&address=203.0.113.9")
         .await
@@ -134,7 +138,7 @@ async fn a_learning_platform_needs_only_its_ids_if_its_urls_are_known() {
     let office = Office::with(ESTATE);
     let browser = office.signed_in("administrator").await;
     let add = async |moodle| {
-        let ids = [("issuer", "https://learn.example"), ("client", "aB3"), ("deployment", "4")];
+        let ids = [("issuer", "https://learn.example/"), ("client", "aB3"), ("deployment", "4")];
         let form = [&ids[..], &[("customer_id", "high"), ("moodle", moodle)]].concat();
         browser.post("/new/methods/lti", &form).await
     };
@@ -147,4 +151,29 @@ async fn a_learning_platform_needs_only_its_ids_if_its_urls_are_known() {
         [format!("high|||lti|https://learn.example client=aB3 deployment=4 {urls}")]
     );
     browser.get("/customers/high").await.shows("Deployment id").shows("/edit-lti");
+}
+
+#[actix_web::test]
+async fn namesakes_are_a_conflict_until_a_place_or_parent_tells_them_apart() {
+    for (second, is_told) in [
+        ("name=OLD MILL", true),
+        ("name=Old Mill, place=Dover", false),
+        ("name=Old Mill, parent_id=lake", false),
+        ("name=Old Mill, listed=no", false),
+        ("name=New Mill", false),
+    ] {
+        let office = Office::with(&format!(
+            "{ESTATE}
+            customers id=m1, name=Old Mill
+            customers id=m2, {second}
+            customers id=without-a-way-in, name=Old Mill
+            methods customer_id=m1, kind=region, value=US-WI
+            methods customer_id=m2, kind=region, value=US-OH"
+        ));
+        let page = office.signed_in("editor").await.get("/conflicts").await;
+        assert_eq!(page.body.contains("sites are called"), is_told, "{second}");
+        if is_told {
+            page.shows("2 sites are called Old Mill").shows("/customers/m2/edit");
+        }
+    }
 }

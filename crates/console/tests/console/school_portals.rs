@@ -37,13 +37,34 @@ async fn a_preset_fills_in_only_what_is_blank() {
         let problem = put("wrong", body).await.to_string();
         assert!(problem.contains(why), "{problem}");
     }
+}
 
+#[actix_web::test]
+async fn a_presets_form_shows_its_redirect_uri_and_asks_only_what_it_needs() {
+    let office = Office::with(&format!("{ESTATE}\n{CLEVER}"));
     let browser = office.signed_in("administrator").await;
     let list = browser.get("/oidc_providers").await;
-    let query = list.after("/new/oidc_providers?id&#x3D;classlink").replace("&amp;", "&");
-    let query = query.replace("&#x3D;", "=");
-    let form = browser.get(&format!("/new/oidc_providers?id=classlink{query}")).await;
-    assert_eq!(form.value("issuer"), "https://launchpad.classlink.com");
+    for (preset, name, id, asked) in [
+        ("clever", "Clever", "clever-2", &["client_id", "start_page"][..]),
+        ("classlink", "ClassLink", "classlink", &["client_id", "start_page"]),
+        ("google", "Google", "google", &["client_id"]),
+        ("microsoft", "Microsoft", "microsoft", &["client_id"]),
+    ] {
+        let path = format!("/new/oidc_providers/{preset}");
+        list.shows(&path);
+        let form = browser.get(&path).await;
+        form.shows(&format!("<h1>Add {name}</h1>"));
+        form.shows(&format!(">https://press.example/sitepass/oidc/{id}</code>"));
+        let (shown, _) = form.body.split_once("more-fields\"><summary>").unwrap();
+        let labels = shown.split("<label for=\"field-").skip(1);
+        assert_eq!(Vec::from_iter(labels.filter_map(|it| it.split('"').next())), asked);
+
+        let (id, preset) = (form.value("id"), form.value("preset"));
+        let sent = [("id", &*id), ("preset", &*preset), ("client_id", "press")];
+        assert_eq!(browser.post(&path, &sent).await.status, 303);
+        browser.post(&path, &sent).await.shows("more-fields\" open>");
+    }
+    browser.get("/oidc_providers/classlink").await.shows("https://launchpad.classlink.com");
 }
 
 #[actix_web::test]

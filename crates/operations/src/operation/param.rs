@@ -20,6 +20,8 @@ pub struct Param {
     pub takes_file: bool,
     /// Whether a form carries it unseen, as nobody types it.
     pub is_hidden: bool,
+    /// Whether a form folds it away, as few need it.
+    pub is_folded: bool,
 }
 
 impl Param {
@@ -30,7 +32,16 @@ impl Param {
         label: &'static str,
         hint: &'static str,
     ) -> Self {
-        Self { name, holds, label, hint, is_required: false, takes_file: false, is_hidden: false }
+        Self {
+            name,
+            holds,
+            label,
+            hint,
+            is_required: false,
+            takes_file: false,
+            is_hidden: false,
+            is_folded: false,
+        }
     }
 
     /// The same, but required.

@@ -2,6 +2,7 @@
 
 mod content;
 mod methods;
+mod namesakes;
 mod platforms;
 mod providers;
 mod shared_titles;
@@ -38,6 +39,7 @@ pub const KINDS: &[&str] = &[
     "bought_twice",
     "title_bought_twice",
     "private_range",
+    "namesakes",
 ];
 
 /// What [`list`] takes.
@@ -93,6 +95,7 @@ pub fn find(estate: Estate, items: &ItemCounts, today: Day) -> Result<Vec<Confli
     finder.referrers();
     finder.providers(today);
     finder.platforms();
+    finder.namesakes();
     finder.recipients(today)?;
     finder.content(items, today);
     finder.found.sort_by_key(|conflict| KINDS.iter().position(|kind| *kind == conflict.kind));

@@ -32,6 +32,8 @@ fn registry() -> TestRegistry {
          methods customer_id=high, kind=referrer, value=https://portal.example/a/
          methods customer_id=Port-1, kind=referrer, value=http://portal.example/a
          methods customer_id=Port-1, kind=password, value=Lecteur, secret=x, proxy_network=filter
+         customers id=mill1, name=Old Mill, listed=yes
+         customers id=mill2, name=Old Mill, listed=yes
          federations id=old, name=Old, valid_until=2026-09-16T00:00:00Z
          oidc_providers id=any, name=Any, issuer=https://any.example, client_id=press
          oidc_providers id=clever, preset=clever, client_id=press
@@ -131,7 +133,7 @@ fn each_kind_of_conflict_is_found_once_with_a_fix_and_can_be_acknowledged() {
     };
     assert_eq!(
         (list("").len(), list("acknowledged=true")[0].note.as_deref()),
-        (12, Some("Agreed"))
+        (13, Some("Agreed"))
     );
 }
 

@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use sitepass_domain::{Field, Kind, OidcProvider, Preset, TermLine};
+use sitepass_domain::{Field, Kind, Preset, TermLine};
 use sitepass_operations::{AnyView, Input, Link, record};
 use sitepass_web::Page;
 
@@ -14,6 +14,7 @@ use crate::pages::form::FormView;
 use crate::pages::frame::TitledPage;
 use crate::pages::pager::Pager;
 use crate::pages::query::Found;
+use crate::routes::presets;
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct ListPage {
@@ -22,7 +23,7 @@ pub(crate) struct ListPage {
     may_change: bool,
     /// The path of the form for a new one, which starts with what the list is filtered by.
     new: String,
-    /// The same form, filled in for something well known.
+    /// The forms for those that are well known.
     presets: Vec<PresetLink>,
     neighbours: Vec<Link>,
     form: FormView,
@@ -138,13 +139,8 @@ impl ListPage {
 }
 
 fn presets() -> Vec<PresetLink> {
-    let link = |&preset: &Preset| {
-        let field = OidcProvider::FIELD;
-        let own = [field.id.name, field.preset.name].map(|name| (name, preset.as_str()));
-        let filled = preset.fields().into_iter().map(|(field, text)| (field.name, text));
-        let form = path_to(Kind::OidcProvider.as_str(), None, Some("new"));
-        PresetLink { name: preset.name(), href: with_query(form, own.into_iter().chain(filled)) }
-    };
+    let link =
+        |&preset: &Preset| PresetLink { name: preset.name(), href: presets::path_of(preset) };
     Preset::ALL.iter().map(link).collect()
 }
 
