@@ -60,7 +60,10 @@ await run(browser, {
     const ben = await reads(await tile(page, atClever, "ben"), "district");
     assert.match(ada + ben, /^[0-9a-f]{64}$/);
     assert.notEqual(ada, ben);
-    await says(await tile(page, atClever, "di"), "not covered", "a district that is no customer");
+    const stranger = await tile(page, atClever, "di");
+    await says(stranger, "is not on our list", "a district that is no customer");
+    await click(stranger, "Use another account");
+    await says(stranger, "Sign out there first", "the same account again");
     await isDenied(page);
   },
   async "an instant login, and a double click on a tile"() {

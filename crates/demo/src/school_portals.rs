@@ -75,6 +75,7 @@ struct Fields {
     pupil: String,
     state: String,
     code: String,
+    prompt: String,
 }
 
 #[derive(Serialize)]
@@ -148,7 +149,8 @@ async fn authorize(
     query: Query<Fields>,
     pages: Data<Pages>,
 ) -> Result<HttpResponse> {
-    match request.cookie(PUPIL_COOKIE).and_then(|it| pupil(**portal, it.value())) {
+    let signed_in = request.cookie(PUPIL_COOKIE).filter(|_| query.prompt != "login");
+    match signed_in.and_then(|it| pupil(**portal, it.value())) {
         Some(pupil) => Ok(send_code(pupil, &query.state)),
         None => tiles(request, portal, query, pages).await,
     }

@@ -29,6 +29,9 @@ pub(crate) struct Arrival {
     pub(crate) user: Option<CookieId>,
     /// The attributes that methods ask for, and that it did not send.
     pub(crate) missing: Vec<String>,
+    /// Whether it named an organisation that no method does.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_from_stranger: bool,
     pub(crate) record: SignInRecord,
     /// Whether a network's reader is to be asked for more details.
     pub(crate) asks_details: bool,
@@ -56,6 +59,7 @@ impl Arrival {
             until: i64::MAX,
             user: None,
             missing: Vec::new(),
+            is_from_stranger: true,
             asks_details: false,
         };
         let (visit, keys) = (context.visitor.visit(), context.federation.party.keys());
@@ -63,7 +67,8 @@ impl Arrival {
             let claims = provider.sift(attributes);
             arrival.passes.extend(snapshot.passes_by_claims(provider, &claims, &visit));
             let rules = snapshot.rules_for(provider).into_iter();
-            let own = rules.filter(|rule| !rule.is_for_others_than(&claims));
+            let mut own = rules.filter(|rule| !rule.is_for_others_than(&claims)).peekable();
+            arrival.is_from_stranger &= own.peek().is_none();
             let unmet = own.flat_map(|rule| rule.unmet(&claims));
             let absent = unmet.filter(|&it: &Trait| !claims.has_any(it));
             let names = absent.filter_map(|it| provider.attributes_for(it).first().copied());

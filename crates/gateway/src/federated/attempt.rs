@@ -25,6 +25,9 @@ pub(crate) struct Attempt {
     pub(crate) choice: Option<Mark>,
     /// Whether the provider was asked to show the visitor nothing.
     pub(crate) is_passive: bool,
+    /// Whether the visitor wants another account than the one that they have there.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_switch: bool,
 }
 
 impl Ticket for Attempt {

@@ -231,3 +231,26 @@ async fn a_school_that_is_found_by_name_leads_to_its_district_at_the_portal() {
     let chosen = crate::finder::choose(&browser, "Lakeside Elementary").await;
     assert!(format!("{chosen:?}").replace("&#x3D;", "=").contains("district=7"), "{chosen:?}");
 }
+
+#[actix_web::test]
+async fn a_portal_that_answers_with_the_same_account_again_is_told_of() {
+    let school = School::at("clever");
+    let browser = school.rig.browser(HOME);
+    let switch = async |product: &str| {
+        let url = format!(
+            "/sitepass/login?provider=portal&switch=true&forceAuthn=true&return=/{product}/"
+        );
+        let request = browser.get(&url).await.header("location").to_owned();
+        assert_eq!(parameter(&request, "prompt"), "login");
+        school.answer(&browser, &request).await
+    };
+    school.knows("ann", "6", json!({}));
+    let first = school.answer(&browser, &school.launch(&browser).await).await;
+    first.shows("is not on our list").shows("switch&#x3D;true").shows("Other ways to sign in");
+    switch("atlas").await.shows("Sign out there first");
+
+    school.knows("bo", "7", json!({ "student": {} }));
+    assert_eq!(switch("lab").await.header("location"), "/lab/");
+    switch("lab").await.shows("Sign out there first");
+    assert_eq!(switch("atlas").await.header("location"), "/atlas/");
+}

@@ -19,7 +19,7 @@ use crate::session::CookieKind;
 use crate::ways_in::{oidc, saml};
 
 /// What a link may say besides its provider and where to go on to.
-const OPTIONS: [&str; 5] = ["as", "district", "isPassive", "forceAuthn", "discovered"];
+const OPTIONS: [&str; 6] = ["as", "district", "isPassive", "forceAuthn", "switch", "discovered"];
 
 /// A form for a provider that takes no redirect. The page's script sends it.
 #[derive(Serialize)]
@@ -48,11 +48,13 @@ pub(super) async fn start(call: &mut Call) -> Outcome {
     }
     let is_set = |name| matches!(call.form.get(name), "true" | "1");
     let demands = Demands { is_passive: is_set("isPassive"), is_forced: is_set("forceAuthn") };
+    let is_switch = is_set("switch");
     call.gateway.sessions.start(&mut call.visitor);
     let request = Request {
         protocol,
         provider: id.clone(),
         demands,
+        is_switch,
         origin,
         target: call.back.clone(),
         choice: call.form.get("as").to_owned(),
@@ -90,6 +92,7 @@ struct Request {
     protocol: Protocol,
     provider: String,
     demands: Demands,
+    is_switch: bool,
     origin: String,
     target: Option<String>,
     /// The institution that was chosen from our list, in hexadecimal.
@@ -118,6 +121,7 @@ fn depart(context: Context<'_>, request: Request) -> Result<Departure, SignInErr
         target: request.target,
         choice: hex::FromHex::from_hex(request.choice).ok(),
         is_passive: request.demands.is_passive,
+        is_switch: request.is_switch,
     };
     gateway.store.put_ticket(&id, &attempt, visitor.now)?;
     Ok(departure)

@@ -32,6 +32,8 @@ pub(super) async fn finish(call: &mut Call) -> Outcome {
     } else if !is_own {
         return Err(SignInError::Refused("it was started in another browser".into()).into());
     }
+    let last_user = call.visitor.cookie(CookieKind::Session).and_then(|it| it.user);
+    let is_unswitched = attempt.is_switch && last_user.is_some() && last_user == arrival.user;
     if is_portal {
         call.gateway.sessions.forget_reader(&mut call.visitor);
     }
@@ -43,8 +45,11 @@ pub(super) async fn finish(call: &mut Call) -> Outcome {
     if let Some(mark) = attempt.choice {
         gateway.sessions.change_cookie(visitor, CookieKind::Known, |known| known.remember(mark));
     }
+    let is_closed = |product| !call.snapshot.decide(product, &call.visitor.visit()).is_allowed();
     if arrival.asks_details && !attempt.is_passive {
         Ok(Reply::Redirect(call.link_with("/sitepass/details", &[])))
+    } else if is_unswitched && (passes.is_empty() || call.product().is_some_and(is_closed)) {
+        Err(switch::same_account(call, arrival.record))
     } else if passes.is_empty() && !attempt.is_passive {
         Err(not_covered(call, arrival))
     } else if call.visitor.keeps_cookies {
@@ -73,15 +78,21 @@ fn take(Context { gateway, visitor, .. }: Context<'_>, ticket: &str) -> Result<T
 }
 
 /// The page for a sign-in that earned no pass.
-fn not_covered(call: &Call, Arrival { missing, record, .. }: Arrival) -> Reply {
+fn not_covered(call: &Call, Arrival { missing, is_from_stranger, record, .. }: Arrival) -> Reply {
     let providers = call.snapshot.trust().named(record.protocol().method_kind(), &record.provider);
     let provider = providers.first().copied();
     let contact = provider.and_then(|it| match it {
         Provider::Saml(_, own) => own.help.as_ref().map(|it| it.as_str()),
         Provider::Oidc(_) => None,
     });
-    let words = if missing.is_empty() { titled!("not_covered") } else { titled!("not_released") };
     let is_network = provider.is_some_and(Provider::is_network);
+    let words = if is_from_stranger && !is_network {
+        titled!("school_unknown")
+    } else if missing.is_empty() {
+        titled!("not_covered")
+    } else {
+        titled!("not_released")
+    };
     let retries = if is_network {
         network::retry_buttons(call)
     } else {

@@ -32,6 +32,7 @@ pub(super) async fn receive(call: &mut Call) -> Outcome {
         target: call.back.clone(),
         choice: None,
         is_passive: false,
+        is_switch: false,
     };
     let answered = run_in_turn(call, "saml", move |context| {
         let stored = context.gateway.store.ticket::<Attempt>(&relay_state, context.visitor.now);
