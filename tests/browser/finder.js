@@ -46,7 +46,7 @@ await run(browser, {
     await page.getByText("Lakeside High School").waitFor({ state: "detached" });
     await says(page, "Dover", "finder namesakes");
     await page.getByRole("link", { name: "Salem" }).click();
-    await says(page, "only on its own computers", "finder only addresses");
+    await says(page, "only on the computers", "finder only addresses");
     await page.goBack();
     await page.getByRole("link", { name: "Dover" }).waitFor();
     await page.getByRole("searchbox").fill("nowhere");

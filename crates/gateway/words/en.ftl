@@ -148,15 +148,15 @@ find_hint = You can add its town, or type the name of its district.
 have_password = I have a password
 change_site = Change
 site_unlisted = That school or library is not listed now. Search for it by name.
-site_here = You are on its network now, so you do not need to sign in.
-site_has_network = On its own computers or Wi-Fi, you do not need to sign in.
-site_has_only_network = It gets you in only on its own computers or Wi-Fi. Try again when you are there, or ask a teacher or librarian how to get in from home.
-site_has_region = Inside its state or country, you do not need to sign in. If you are there, turn off any VPN and try again.
-site_has_no_way = It has no way to sign in from this page. Ask a teacher or librarian for the link to use.
-site_has_link = A link on its own website signs you in. Go there, and look for { $product }.
-site_has_accounts = No password yet? You can get one on its own website.
-site_has_workstations = Some of its computers are set up to let you in. Ask a teacher or librarian which ones.
-site_has_parent = It is part of a larger group, whose sign-in may work for you.
+site_here = You are on the network of your school or library now. You do not need to sign in.
+site_has_network = On the computers or Wi-Fi at your school or library, you do not need to sign in.
+site_has_only_network = You can get in only on the computers or Wi-Fi at your school or library. Try again when you are there, or ask a teacher or librarian how to get in from home.
+site_has_region = In the same state or country as your school or library, you do not need to sign in. If you are there, turn off any VPN and try again.
+site_has_no_way = Your school or library has no way to sign in from this page. Ask a teacher or librarian for the link to use.
+site_has_link = A link on the website of your school or library signs you in. Go there, and look for { $product }.
+site_has_accounts = No password yet? You can get one on the website of your school or library.
+site_has_workstations = Some computers at your school or library are set up to let you in. Ask a teacher or librarian which ones.
+site_has_parent = Your school or library is part of a bigger group. Try signing in with that group.
 
 ## In a frame of another website.
 

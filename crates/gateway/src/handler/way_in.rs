@@ -71,7 +71,7 @@ pub(crate) trait WayIn: Sync {
 pub(crate) enum Offer {
     /// A button that leads to a provider.
     Provider(Button),
-    /// A plain link below those.
+    /// A lesser button below those.
     ProviderLink(Button),
     /// The form for a user name and password.
     PasswordForm,

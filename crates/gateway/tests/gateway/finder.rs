@@ -175,7 +175,9 @@ async fn a_site_offers_its_own_ways_and_is_remembered_until_it_is_unlisted() {
     for page in [browser.get(link).await, browser.get(link).await] {
         let mut cookies = page.headers.get_all("set-cookie").map(|it| it.to_str().unwrap());
         assert!(cookies.any(|it| it.starts_with("sitepass_site=") && it.contains("Path=/;")));
-        page.shows(PASSWORD_FIELD).shows("inputmode=\"numeric\"").shows("its own website");
+        page.shows(PASSWORD_FIELD)
+            .shows("inputmode=\"numeric\"")
+            .shows("the website of your school");
         assert!(!page.body.contains("high.example"), "a members' page must stay unknown");
     }
     // No other cookie that lasts is sent with a request for a product.
@@ -198,19 +200,19 @@ async fn a_site_with_only_addresses_says_where_it_works() {
     let rig = Rig::configured(&with_sites(&["name=Hill School"]), ALL);
     let away = rig.browser(HOME);
     let page = choose(&away, "hill").await;
-    assert!(!page.shows("only on its own computers or Wi-Fi").body.contains("<form"));
+    assert!(!page.shows("only on the computers or Wi-Fi at your school").body.contains("<form"));
     away.get("/sitepass/institution").await.shows("Continue with Hill School");
     assert!(!search(&away, "port").await.body.contains("Hill School"));
     away.get("/atlas/").await.shows("<h2>Hill School</h2>").shows(PASSWORD_FIELD);
     let there = choose(&rig.browser(CAMPUS), "lakeside").await;
-    there.shows("You are on its network now").shows("href=\"/atlas/\"");
+    there.shows("You are on the network of your school or library now").shows("href=\"/atlas/\"");
 }
 
 #[actix_web::test]
 async fn a_site_with_only_a_region_says_so() {
     let state = "\ncustomers id=oh, name=Ohio\nmethods customer_id=oh, kind=region, value=US-OH";
     let rig = Rig::configured(&(ESTATE.to_owned() + state), ALL);
-    choose(&rig.browser(HOME), "ohio").await.shows("Inside its state or country");
+    choose(&rig.browser(HOME), "ohio").await.shows("In the same state or country");
 }
 
 #[actix_web::test]
@@ -250,14 +252,19 @@ async fn a_provider_is_one_offer_among_a_sites_others() {
 
 #[actix_web::test]
 async fn the_only_filled_button_is_that_of_the_passwords_form() {
-    let text =
-        saml::estate() + "\nmethods customer_id=north, kind=password, value=guest, secret=x y z";
+    let text = saml::estate()
+        + "\nmethods customer_id=north, kind=password, value=guest, secret=x y z"
+        + "\nmethods customer_id=north, kind=card, value=length=9";
     for setting in ["", "discovery_url = 'https://ds.example/'"] {
         let rig = Site::federated(setting).start(&text).unwrap();
         let page = rig.browser(HOME).get("/atlas/").await;
         page.shows(PASSWORD_FIELD).shows("href=\"/sitepass/institution?return");
         assert!(!page.shows("<button>").body.contains("class=\"button\""));
         assert_eq!(page.body.contains("href=\"/sitepass/login?return"), !setting.is_empty());
+
+        let [button, heading, card] =
+            ["<button>", "<h2>Other ways", "/sitepass/card?"].map(|it| page.body.find(it).unwrap());
+        assert!(button < heading && heading < card, "other ways must stand apart from the form");
 
         let refused = rig.browser(HOME).sign_in("guest", "wrong").await;
         let [form, finder] =
