@@ -62,6 +62,8 @@ await run(browser, {
     await show("290 0011", PIN);
     await says(reader, "site=port");
     assert.equal(reader.url(), `${site}/atlas/lakes`);
+    await reader.goBack();
+    assert.equal(await reader.getByLabel("Card number").inputValue(), "");
   },
 
   async "adds a region"() {

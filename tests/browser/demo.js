@@ -22,9 +22,15 @@ async function signIn([name, password], button = "Sign in") {
   await page.getByRole("button", { name: button, exact: true }).click();
 }
 
-await signIn(await start("Site password"));
+const [name, secret] = await start("Site password");
+await inspect(page, "demo sign-in");
+await signIn([name, "wrong"]);
+await page.getByRole("alert").waitFor();
+await signIn([name, secret]);
 await sees("Provided by Hilltop Academy");
 await inspect(page, "demo product");
+await page.goBack();
+await page.getByLabel("User name", { exact: true }).waitFor();
 
 await signIn(await start("Workstation"), "Install");
 await click(page, "Continue to World Atlas");
@@ -61,6 +67,13 @@ await sees("Provided by Lakeside Unified");
 await start("ClassLink");
 await click(page, "Open it as Cora");
 await sees("Provided by Red Valley High");
+await page.goBack();
+await click(page, "Open it as Dev");
+await sees("is not on our list");
+await inspect(page, "demo district that is no customer");
+await click(page, "Use another account");
+await click(page, "Open it as Cora");
+await sees("Provided by Red Valley High");
 
 const [card] = await start("Library card");
 await page.getByLabel("Card number").fill(card);
@@ -71,8 +84,13 @@ await start("Remote account");
 await click(page, "Use our databases from home");
 await page.getByLabel("Choose a user name").fill("wren");
 await click(page, "Get a password");
+const given = await page.innerText("#new-password");
 await click(page, "Continue to Newspaper Archive");
 await sees("Provided by Harbour Central");
+for (const again of [() => page.goBack(), () => page.reload()]) {
+  await again();
+  assert.equal(await page.innerText("#new-password"), given);
+}
 
 await start("Roaming");
 await click(page, "At home 203");
@@ -89,8 +107,15 @@ await sees("Provided by Pine Ridge");
 const [email, password] = await start("National licence");
 await click(page, "Residents of Switzerland");
 await page.getByLabel("E-mail address").fill(email);
+await page.getByLabel("Password").fill("wrong");
+await click(page, "Sign in");
+await page.getByRole("alert").waitFor();
 await page.getByLabel("Password").fill(password);
 await click(page, "Sign in");
+await page.waitForURL(/continue/);
+await page.goBack();
+await page.getByLabel("E-mail address").waitFor();
+await page.goForward();
 await click(page, "Continue");
 await sees("Provided by Residents of Switzerland");
 

@@ -4,6 +4,7 @@ mod denial;
 mod dispatch;
 mod finder;
 mod frames;
+mod history;
 mod holding;
 mod language;
 mod offers;

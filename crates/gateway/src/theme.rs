@@ -8,7 +8,7 @@ use actix_web::HttpResponse;
 use actix_web::http::header;
 use actix_web::web::Bytes;
 use sitepass_installation::{Error, Installation};
-use sitepass_web::{ICON, PASSWORD_SCRIPT, Templates};
+use sitepass_web::{HISTORY_SCRIPT, ICON, PASSWORD_SCRIPT, Templates};
 use sitepass_wording::{Catalog, Languages, OperatorFile, key};
 
 const OPERATOR_WORDS: OperatorFile<'_> = OperatorFile {
@@ -52,6 +52,7 @@ impl Theme {
         let languages = Languages::load(catalog, installation, OPERATOR_WORDS)?;
         let mut assets = HashMap::<String, Bytes>::from([
             ("pages.css".into(), include_str!("../assets/pages.css").into()),
+            ("history.js".into(), HISTORY_SCRIPT.into()),
             ("lti.js".into(), include_str!("../assets/lti.js").into()),
             ("pages.js".into(), include_str!("../assets/pages.js").into()),
             ("passwords.js".into(), PASSWORD_SCRIPT.into()),

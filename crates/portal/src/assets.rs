@@ -14,6 +14,8 @@ pub(crate) const STYLE: Asset = Asset { media_type: "text/css", text: sitepass_w
 pub(crate) const ICON: Asset = Asset { media_type: "image/svg+xml", text: sitepass_web::ICON };
 pub(crate) const PASSWORD_SCRIPT: Asset =
     Asset { media_type: "text/javascript", text: sitepass_web::PASSWORD_SCRIPT };
+pub(crate) const HISTORY_SCRIPT: Asset =
+    Asset { media_type: "text/javascript", text: sitepass_web::HISTORY_SCRIPT };
 /// Sends the form that carries an answer to a service.
 pub(crate) const SEND_SCRIPT: Asset = Asset {
     media_type: "text/javascript",

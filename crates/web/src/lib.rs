@@ -49,3 +49,5 @@ pub const STYLE: &str = include_str!("../assets/pages.css");
 pub const ICON: &str = include_str!("../assets/icon.svg");
 /// The script that lets a visitor see what they type in a password's field.
 pub const PASSWORD_SCRIPT: &str = include_str!("../assets/passwords.js");
+/// The script that lets a visitor go back to a page that answered a form.
+pub const HISTORY_SCRIPT: &str = include_str!("../assets/history.js");

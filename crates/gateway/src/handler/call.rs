@@ -35,6 +35,8 @@ pub(crate) struct Call {
     pub(crate) chosen_site: Option<Mark>,
     /// A `Set-Cookie` header of the handler's own, which is sent whatever the route does with the visitor's.
     pub(crate) set_cookie: Option<String>,
+    /// The id under which the answer is kept, for its session to go back to.
+    pub(crate) kept_as: Option<String>,
 }
 
 impl Call {
@@ -49,6 +51,7 @@ impl Call {
             denied_as: None,
             chosen_site: None,
             set_cookie: None,
+            kept_as: None,
         }
     }
 

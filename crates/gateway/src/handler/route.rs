@@ -45,6 +45,8 @@ pub(crate) enum Repeats {
     Message,
     /// Those for the same URL, from the same browser.
     Link,
+    /// The request names a page that was kept for its session, as the answer to a form may be.
+    Kept,
 }
 
 /// An `async fn` that answers a call.
@@ -94,6 +96,11 @@ pub(crate) fn form(path: &str, answer: impl Answerer) -> PageRoute {
 /// The same for a form that uses up what its `field` names.
 pub(crate) fn spending_form(path: &str, field: &'static str, answer: impl Answerer) -> PageRoute {
     repeating(Repeats::Spending { field }, form(path, answer))
+}
+
+/// A `GET` of a page that a form of ours was answered with. Its handler answers if that is kept no longer.
+pub(crate) fn kept_page(path: &str, answer: impl Answerer) -> PageRoute {
+    repeating(Repeats::Kept, page(path, answer))
 }
 
 /// A provider's answer in a `GET`, which works once. Its handler must lead to a ticket that only the right

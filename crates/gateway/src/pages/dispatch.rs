@@ -10,7 +10,7 @@ use sitepass_web::{CrossSite, Form, Incoming, Routed, Routes, Unrouted};
 use sitepass_wording::titled;
 
 use super::response::respond;
-use super::{denial, finder, frames, language, repeats, sign_in, sign_out, who};
+use super::{denial, finder, frames, history, language, repeats, sign_in, sign_out, who};
 use crate::gateway::Gateway;
 use crate::handler::route::{self, Handler};
 use crate::handler::{Call, Cookies, Outcome, Reply};
@@ -35,6 +35,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         route::page("/who", who::show),
         route::page_with(Cookies::Required, "/continue", go_on),
         route::form("/continue", go_on),
+        route::kept_page(history::KEPT_PATH, go_on),
     ];
     let all = shared.into_iter().chain(ways_in::ALL.iter().flat_map(|way| way.routes()));
     Routes::new("/sitepass", FORM_LIMIT, all)

@@ -4,6 +4,7 @@ use actix_web::http::Method;
 use actix_web::http::header::SET_COOKIE;
 use sitepass_wording::{SwitchLink, page_under};
 
+use super::history;
 use crate::handler::{Call, Cookies, Outcome, Reply, Screen, return_address};
 use crate::requested;
 
@@ -38,9 +39,8 @@ fn way_back(call: &Call, screen: &Screen, cookies: Cookies) -> Option<String> {
     } else if request.method() != Method::POST {
         request.uri().path_and_query()?.to_string()
     } else if cookies == Cookies::Required && screen.error.is_some() {
-        // One of our own forms was refused, and its page can be opened afresh, for the same library.
-        let library = call.given("library").map(|id| ("library", id));
-        call.link_with(request.path(), library.as_slice())
+        // One of our own forms was refused.
+        history::form_url(call)
     } else {
         return None;
     };

@@ -11,7 +11,7 @@ use sitepass_wording::{Key, SwitchLink, key};
 
 use super::onward::{ProductLink, can_go_on};
 use super::sign_in::SignInPage;
-use super::{finder, frames, language};
+use super::{finder, frames, history, language};
 use crate::handler::{Call, Cookies, Detail, Reply, Screen};
 use crate::headers::REASON;
 use crate::requested;
@@ -45,6 +45,8 @@ struct Frame<'a> {
     can_go_on: bool,
     /// Tells this showing of the page from all others, in its forms.
     page_id: String,
+    /// Its address in the browser's history, if that is not the one that was asked for.
+    history_url: Option<String>,
     /// Whether the footer has details for support. The page for support turns it off.
     links_to_who: bool,
     support: Vec<Detail>,
@@ -99,6 +101,7 @@ pub(super) fn set_cookies(call: &mut Call, response: &mut HttpResponse, cookies:
 /// The page, and whether other sites may frame it.
 fn render(call: &Call, screen: Screen, cookies: Cookies) -> (sitepass_web::Reply, bool) {
     let (language, language_links) = (call.language(), language::switch(call, &screen, cookies));
+    let history_url = history::url_for(call, &screen, cookies);
     let Screen { status, title, view, error, values, retry_after, details, is_frameable, .. } =
         with_usual_details(call, screen);
     let given = |name: &str| values.iter().find(|it| it.0 == name).map(|it| it.1.as_str());
@@ -119,6 +122,7 @@ fn render(call: &Call, screen: Screen, cookies: Cookies) -> (sitepass_web::Reply
         can_go_on: can_go_on(call, &products),
         products,
         page_id: call.gateway.new_id(),
+        history_url,
         links_to_who: true,
         support: details,
         language_links,

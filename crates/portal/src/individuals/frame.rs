@@ -6,7 +6,7 @@ use actix_web::http::StatusCode;
 use serde::Serialize;
 use sitepass_identity::{Asked, Error, Identity, Reason, ReasonKind};
 use sitepass_installation::with_causes;
-use sitepass_web::{Page, Reply, new_secret, sentence};
+use sitepass_web::{PAGE_FIELD, Page, Reply, new_secret, query_string, sentence};
 use sitepass_wording::{Key, SwitchLink, Titled, key};
 
 use super::language;
@@ -28,6 +28,8 @@ pub(super) struct Frame<'a> {
     pub(super) token: String,
     /// Tells this showing of the page from all others, in its forms.
     pub(super) page_id: String,
+    /// Its address in the browser's history, if it answers one of our forms.
+    pub(super) history_url: Option<String>,
     /// It is empty except on the pages that are in it.
     pub(super) menu: Vec<MenuItem>,
     pub(super) language_links: Vec<SwitchLink>,
@@ -123,6 +125,7 @@ impl Visit<'_> {
             query: self.query(),
             token: self.form_token(),
             page_id: new_secret(&mut *self.rng()),
+            history_url: self.history_url(),
             menu: menu(self.identity, page.title()),
             language_links: language::switch(self),
         };
@@ -160,6 +163,18 @@ impl Visit<'_> {
         let page =
             MessagePage { details, values, service_url, ..self.message(key!("problem_title")) };
         self.show(page, Some(reason))
+    }
+
+    /// Where a `GET` opens the page whose form was sent, so that Back and a reload need not send that again.
+    fn history_url(&self) -> Option<String> {
+        if !self.is_post() || self.get(PAGE_FIELD).is_empty() {
+            return None;
+        }
+        // That form is on every page of an account, and has none of its own.
+        let path = self.incoming.path.trim_end_matches("/sign-out");
+        let given = [("request", self.request()), ("token", self.get("token"))];
+        let query = query_string(given.into_iter().filter(|(_, value)| !value.is_empty()));
+        Some(format!("{path}?{query}").trim_end_matches('?').into())
     }
 
     fn message(&self, title: Key) -> MessagePage {

@@ -52,6 +52,7 @@ fn shared_routes() -> Vec<Route<Handler>> {
         Route::get("/pages.css", Handler::Asset(assets::STYLE)),
         Route::get("/icon.svg", Handler::Asset(assets::ICON)),
         Route::get("/passwords.js", Handler::Asset(assets::PASSWORD_SCRIPT)),
+        Route::get("/history.js", Handler::Asset(assets::HISTORY_SCRIPT)),
         Route::get("/send.js", Handler::Asset(assets::SEND_SCRIPT)),
         Route::get("/language/{tag}", Handler::Realm(language::choose)),
         Route::post("/oidc/token", Allowed, Handler::Oidc(protocols::token)),

@@ -42,6 +42,7 @@ fn frame(wording: &Wording, is_filled: bool) -> Frame<'_> {
         query: String::new(),
         token: String::new(),
         page_id: String::new(),
+        history_url: None,
         menu: menu.into_iter().filter(|_| is_filled).collect(),
         language_links: both(SwitchLink { is_current: true, ..SwitchLink::default() }),
     }

@@ -139,3 +139,44 @@ async fn a_double_click_at_the_provider_gives_two_responses_and_either_signs_in(
     assert_eq!(browser.bring(&response, request).await.header("location"), "/atlas/deep?a=1");
     assert_eq!(browser.read("atlas").await, "north");
 }
+
+/// The address that a page takes in the browser's history.
+fn address(page: &Reply) -> String {
+    page.after("data-address=\"").replace("&#x3D;", "=").replace("&amp;", "&")
+}
+
+#[actix_web::test]
+async fn a_refused_form_takes_the_address_of_its_blank_page() {
+    let rig = Rig::with(ESTATE);
+    let (browser, typed) = (rig.browser(HOME), [("username", "pupil"), ("password", "wrong")]);
+    let form = browser.get("/atlas/").await;
+    assert!(!form.body.contains("history.js"));
+    let refused = send(&browser, &form, "/sitepass/sign-in", &typed).await;
+    assert_eq!(refused.status, 401);
+    assert_eq!(address(&refused), "/sitepass/sign-in?return=%2Fatlas%2F");
+}
+
+#[actix_web::test]
+async fn a_new_password_has_an_address_that_only_its_session_can_open_and_for_an_hour() {
+    let rig = Rig::with(ESTATE);
+    let (browser, other) = (rig.browser(HOME), rig.browser(HOME));
+    other.get("/atlas/").await;
+    let is_shown = async |browser: &Browser<'_>, url: &str| browser.get(url).await.status == 200;
+
+    let ready = set_up(&browser, &[("new_name", "wren")]).await;
+    let url = address(&ready);
+    assert!(!is_shown(&other, &url).await && !is_shown(&rig.browser(HOME), &url).await);
+    rig.wait(Duration::from_mins(59));
+    assert_eq!(browser.get(&url).await.after(PASSWORD), ready.after(PASSWORD));
+    rig.wait(Duration::from_mins(1));
+    assert_eq!(browser.get(&url).await.status, 303);
+
+    let taken = set_up(&other, &[("new_name", "wren")]).await;
+    other.get(&address(&taken)).await.shows("That user name is taken");
+
+    let url = address(&set_up(&browser, &[("new_name", "robin")]).await);
+    let copy = browser.clone();
+    assert!(is_shown(&copy, &url).await);
+    browser.post("sign-out", &[]).await;
+    assert!(!is_shown(&browser, &url).await && !is_shown(&copy, &url).await);
+}
