@@ -1,4 +1,4 @@
-// Staff connect a library's system, test it and add a region; readers sign in with their cards.
+// Staff connect a library's system, test it and add a region and Clever; readers sign in with their cards.
 // Argument: the JSON of an admin server's `office`, the protected `site`, and the library system's `server`.
 
 import assert from "node:assert/strict";
@@ -73,6 +73,16 @@ await run(browser, {
     await send(staff, { State: "wi" }, "Add");
     await staff.goto("/explain?product=atlas&address=192.0.2.9");
     await says(staff, "State Library gets Atlas", "a region explained");
+  },
+
+  async "adds Clever from its preset"() {
+    await staff.goto("/oidc_providers");
+    await click(staff, "Add Clever");
+    await says(staff, "For PUBLIC_URL, put", "preset");
+    await staff.getByText("More settings").click();
+    await inspect(staff, "preset unfolded");
+    await send(staff, { "Client id": "press" }, "Add Clever");
+    await says(staff, "https://clever.com");
   },
 
   async "says so while the system hangs"() {

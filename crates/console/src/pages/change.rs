@@ -7,7 +7,7 @@ use sitepass_operations::{Consent, Failure, Link, Receipt, record};
 use sitepass_persistence::Reading;
 use sitepass_web::{Page, TOKEN_FIELD};
 
-use super::form::{FormPage, FormView};
+use super::form::{FormPage, FormView, RedirectUri};
 use super::frame::{TitledPage, redirect_with_notice, render};
 use super::opened::Opened;
 use crate::auth::two_step::Enrolment;
@@ -102,7 +102,10 @@ impl Change {
             cancel: Some(cancel),
             subject,
             receipt,
-            redirect_uri: prepared.values.given(REDIRECT_URI).map(Into::into),
+            redirect_uri: prepared.values.given(REDIRECT_URI).map(|text| RedirectUri {
+                text: text.into(),
+                is_whole: !call.console.setup.public_url.is_empty(),
+            }),
             enrolment: prepared.values.given(ENROLMENT_KEY).map(|key| Enrolment {
                 key: key.into(),
                 image: prepared.values.get(ENROLMENT_IMAGE).into(),

@@ -45,7 +45,14 @@ pub(crate) struct FormPage {
     pub(crate) receipt: Option<Box<Receipt>>,
     pub(crate) enrolment: Option<Enrolment>,
     /// What is to be registered with the provider that it adds.
-    pub(crate) redirect_uri: Option<String>,
+    pub(crate) redirect_uri: Option<RedirectUri>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct RedirectUri {
+    pub(crate) text: String,
+    /// Whether the gateway's address is known here, rather than left for staff to fill in.
+    pub(crate) is_whole: bool,
 }
 
 impl Page for FormPage {
