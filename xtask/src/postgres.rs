@@ -36,7 +36,8 @@ impl Cluster {
             &mut cluster
                 .tool("initdb", &format!("-D data -U sitepass -A trust -E UTF8 -N {locale}")),
         )?;
-        let speed = "fsync = off\nmax_connections = 300";
+        // Its thousands of small tables are not worth vacuuming, nor its queries worth compiling.
+        let speed = "fsync = off\nautovacuum = off\njit = off\nmax_connections = 300";
         cluster.configure(&format!(
             "port = {}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n{speed}",
             cluster.port

@@ -1,13 +1,15 @@
 //! An empty registry for one test.
 
+use std::cell::RefCell;
 use std::ops::Deref;
 use std::path::Path;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use diesel::connection::SimpleConnection;
 use diesel::{Connection, PgConnection, SqliteConnection};
 use sitepass_domain::Estate;
-use sitepass_persistence::{Author, Error, Outcome, Registry};
+use sitepass_persistence::{Author, Database, Error, Outcome, Registry};
 use tempfile::TempDir;
 
 use crate::instant;
@@ -15,12 +17,43 @@ use crate::instant;
 /// Names a PostgreSQL database to test on, in place of SQLite.
 const POSTGRES: &str = "SITEPASS_TEST_DATABASE_URL";
 
+/// Empties every table of a schema but the list of its migrations.
+const EMPTY_SCHEMA: &str = "SET session_replication_role = replica;
+    DO $$
+    DECLARE name TEXT;
+    BEGIN
+        FOR name IN
+            SELECT relname FROM pg_class
+            WHERE relnamespace = current_schema::regnamespace AND relkind = 'r'
+                AND relname <> '__diesel_schema_migrations'
+        LOOP
+            EXECUTE format('DELETE FROM %I', name);
+        END LOOP;
+    END $$";
+
+// Migrating takes longer than most cases of a property test, so these two spare it.
+/// The bytes of an SQLite file that has been migrated.
+static MIGRATED: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let folder = TempDir::new().unwrap();
+    let [file, copy] = ["registry.db", "copy.db"].map(|name| folder.path().join(name));
+    let url = format!("sqlite:{}", file.display());
+    Registry::open(&url).unwrap();
+    run_sql(&url, &format!("VACUUM INTO '{}'", copy.display()));
+    std::fs::read(copy).unwrap()
+});
+thread_local! {
+    /// The PostgreSQL schemas that this test has finished with, and their URLs.
+    static SPARE: RefCell<Vec<(Registry, String)>> = const { RefCell::new(Vec::new()) };
+}
+
 /// A registry in a temporary SQLite file or, under `cargo xtask interop postgres`, in a schema of
 /// its own.
 #[derive(Debug)]
 pub struct TestRegistry {
     registry: Registry,
     url: String,
+    /// Whether its URL was given out, after which its tables may have been altered or be in use.
+    is_shared: AtomicBool,
     _folder: TempDir,
 }
 
@@ -28,8 +61,15 @@ impl TestRegistry {
     /// An empty one.
     pub fn empty() -> Self {
         let folder = TempDir::new().unwrap();
-        let url = new_database(folder.path());
-        Self { registry: Registry::open(&url).unwrap(), url, _folder: folder }
+        let spare = SPARE.with_borrow_mut(Vec::pop).inspect(|(_, url)| run_sql(url, EMPTY_SCHEMA));
+        let (registry, url) = spare.unwrap_or_else(|| {
+            let url = new_database(folder.path());
+            if let Some(file) = Database::file_of(&url) {
+                std::fs::write(file, &*MIGRATED).unwrap();
+            }
+            (Registry::open(&url).unwrap(), url)
+        });
+        Self { registry, url, is_shared: AtomicBool::new(false), _folder: folder }
     }
 
     /// One that holds `estate`.
@@ -86,12 +126,13 @@ impl TestRegistry {
 
     /// Its URL.
     pub fn url(&self) -> &str {
+        self.is_shared.store(true, Ordering::Relaxed);
         &self.url
     }
 
     /// Runs SQL behind the registry's back.
     pub fn run_sql(&self, sql: &str) {
-        run_sql(&self.url, sql);
+        run_sql(self.url(), sql);
     }
 }
 
@@ -116,6 +157,14 @@ impl Deref for TestRegistry {
 
     fn deref(&self) -> &Registry {
         &self.registry
+    }
+}
+
+impl Drop for TestRegistry {
+    fn drop(&mut self) {
+        if !*self.is_shared.get_mut() && Database::file_of(&self.url).is_none() {
+            SPARE.with_borrow_mut(|spare| spare.push((self.registry.clone(), self.url.clone())));
+        }
     }
 }
 
