@@ -60,7 +60,7 @@ async fn a_presets_form_shows_its_redirect_uri_and_asks_only_what_it_needs() {
         assert_eq!(Vec::from_iter(labels.filter_map(|it| it.split('"').next())), asked);
 
         let (id, preset) = (form.value("id"), form.value("preset"));
-        let sent = [("id", &*id), ("preset", &*preset), ("client_id", "press")];
+        let sent = [("id", id), ("preset", preset), ("client_id", "press")];
         assert_eq!(browser.post(&path, &sent).await.status, 303);
         browser.post(&path, &sent).await.shows("more-fields\" open>");
     }

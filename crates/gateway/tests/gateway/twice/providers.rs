@@ -20,7 +20,7 @@ async fn response(
 ) -> [(&'static str, String); 2] {
     let request = &browser.leave_for(UNI).await;
     let answer = Answer { issuer: UNI, request, at: browser.rig.site.second(), attributes };
-    [("SAMLResponse", encoded(&signed(answer))), ("RelayState", request.clone())]
+    [("SAMLResponse", encoded(signed(answer))), ("RelayState", request.clone())]
 }
 
 /// Sends twice the request with which a sign-in comes back to its session.
