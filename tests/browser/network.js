@@ -98,8 +98,8 @@ await run(browser, {
     await page.goto(atlas + ARTICLE);
     await says(page, "Network login", "network remote");
     await click(page, "Network login");
-    await page.getByLabel("Home site").selectOption("Daily Home");
-    await says(page, "To continue to Atlas Press", "network hub");
+    await page.getByLabel("Daily Home").check();
+    await says(page, "to continue to Atlas Press", "network hub");
     await click(page, "Submit");
     await says(page, "To continue to Atlas Press");
     await send(page, { "E-mail": EMAIL, Password: PASSWORD }, "Sign in");
@@ -204,7 +204,7 @@ await run(browser, {
   async "a site's visitor needs no account, and a stranger is offered the network"() {
     const pupil = await visitor({ extraHTTPHeaders: { "x-forwarded-for": "192.0.2.9" } });
     await pupil.goto(joiner);
-    await pupil.getByLabel("Home site").selectOption("Daily Home");
+    await pupil.getByLabel("Daily Home").check();
     await click(pupil, "Submit");
     assert.equal((await joined(pupil)).network_groups, 1 + 8 + 16384);
     await pupil.goto(`${atlas}/sitepass/login?provider=network`);
@@ -226,7 +226,7 @@ await run(browser, {
     assert.equal((await asMember(202, "counts?by=gender")).status, 401);
     await atHub("/network_members/101/suspend", {});
     await afresh(atlas);
-    assert.deepEqual(await page.locator("option").allInnerTexts(), ["", "Absent Gazette"]);
+    assert.deepEqual(await page.locator(".option").allInnerTexts(), ["Absent Gazette"]);
     await staff[0].goto("/network_members");
     await says(staff[0], "Advertiser", "network members");
   },

@@ -14,6 +14,7 @@ use sitepass_persistence::{Reading, Registry};
 use sitepass_wording::Languages;
 
 use crate::error::{Error, Result};
+use crate::sign_in::request::Purpose;
 use crate::words::{AllWords, Words};
 
 /// The file of keys in the data folder.
@@ -29,6 +30,8 @@ pub struct Realm {
     pub(crate) client: OidcClient,
     party: Party,
     name: String,
+    hub_name: Option<String>,
+    club_name: Option<String>,
     contact: String,
     words: AllWords,
 }
@@ -54,6 +57,8 @@ impl Realm {
         Ok(Self {
             party: Party::open(installation, &settings.public_url, KEY_FILE, rng)?,
             name: settings.name.clone(),
+            hub_name: settings.hub_name.clone(),
+            club_name: settings.club_name.clone(),
             contact: settings.contact.clone(),
             client: OidcClient::default(),
             registry,
@@ -70,6 +75,16 @@ impl Realm {
     /// What pages, messages and metadata call it.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The name above a page of `door`, for a visitor whose request has this `purpose`.
+    pub fn name_at(&self, door: Door, purpose: Option<Purpose<'_>>) -> &str {
+        let own = match (door, purpose) {
+            (Door::Hub, _) => &self.hub_name,
+            (Door::Accounts, Some(Purpose::RemoteSite | Purpose::Merchant(_))) => &self.club_name,
+            (Door::Accounts, Some(Purpose::Service) | None) => &None,
+        };
+        own.as_deref().unwrap_or(&self.name)
     }
 
     /// The languages of its pages and messages.

@@ -104,10 +104,11 @@ impl Reading<'_> {
 }
 
 impl Writing<'_> {
-    /// Adds to the log.
+    /// Logs a sign-in, unless one with its id is logged.
     pub fn add_network_sign_in(&mut self, sign_in: &SignIn) -> Result<(), Error> {
         let insert = diesel::insert_into(network_sign_ins::table).values(sign_in);
-        Ok(on_either!(self.connection, db => insert.execute(db)).map(drop)?)
+        Ok(on_either!(self.connection, db => insert.on_conflict_do_nothing().execute(db))
+            .map(drop)?)
     }
 
     /// Forgets whose the sign-ins before this second were.

@@ -1,11 +1,13 @@
 hub_title = Wählen Sie Ihre Heimat-Website
-hub_about = Um zu { $service } zu kommen, wählen Sie die Website, bei der Sie ein Konto haben. Nur sie sieht Ihr Passwort.
+hub_about = Ihre Heimat-Website ist eine Website, bei der Sie schon ein Konto haben. Wählen Sie sie, um mit diesem Konto zu { $service } zu kommen.
 hub_home = Heimat-Website
+hub_choose = Website wählen
+hub_next = Mit „Weiter“ kommen Sie dorthin und melden sich an. Nur diese Website sieht Ihr Passwort.
 hub_submit = Weiter
 choose_home = Wählen Sie eine Website aus der Liste.
 home_down = Diese Website ist gerade nicht erreichbar. Versuchen Sie es bald noch einmal oder wählen Sie eine andere.
 share_title = Darf { $service } etwas über Sie erfahren?
-share_about = Die Website bekommt eine Kennung, die keine andere hat, und die Art Ihres Kontos hier. Den Rest bestimmen Sie. Sie können es jederzeit ändern.
+share_about = { $service } erkennt Sie an einer erfundenen Nummer und erfährt die Art Ihres Kontos. Den Rest bestimmen Sie, und Sie können das später ändern.
 share_fields = Sie darf außerdem sehen
 share_warning = Websites mit Ihrem Namen oder Ihrer E-Mail-Adresse könnten erkennen, dass Sie dieselbe Person sind.
 network_title = Andere Websites

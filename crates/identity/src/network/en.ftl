@@ -1,8 +1,10 @@
 ## A sign-on network's hub.
 
 hub_title = Select your home site
-hub_about = To continue to { $service }, choose the site where you have an account. Only that site sees your password.
+hub_about = Your home site is a website where you already have an account. Choose it, and use that account to continue to { $service }.
 hub_home = Home site
+hub_choose = Choose a website
+hub_next = “Submit” takes you there to sign in. Only that website sees your password.
 hub_submit = Submit
 choose_home = Choose one of the sites in the list.
 home_down = That site cannot be reached just now. Try again soon, or choose another.
@@ -10,7 +12,7 @@ home_down = That site cannot be reached just now. Try again soon, or choose anot
 ## A home site in it.
 
 share_title = Tell { $service } about you?
-share_about = It gets an id for you that no other site has, and what kind of reader you are here. The rest is up to you, and you can change it at any time.
+share_about = { $service } will know you by a made-up number, and learn what kind of reader you are. You choose what else it sees, and can change that later.
 share_fields = Also let it see
 share_warning = Sites that have your name or e-mail address could work out that you are the same person.
 network_title = Other sites

@@ -1,11 +1,13 @@
 hub_title = Elige tu sitio de origen
-hub_about = Para continuar a { $service }, elige el sitio donde tienes una cuenta. Solo ese sitio ve tu contraseña.
+hub_about = Tu sitio de origen es un sitio web donde ya tienes una cuenta. Elígelo y usa esa cuenta para continuar a { $service }.
 hub_home = Sitio de origen
+hub_choose = Elige un sitio web
+hub_next = «Continuar» te lleva allí para iniciar sesión. Solo ese sitio web ve tu contraseña.
 hub_submit = Continuar
 choose_home = Elige uno de los sitios de la lista.
 home_down = Ese sitio no responde ahora. Vuelve a intentarlo pronto o elige otro.
 share_title = ¿Hablamos de ti a { $service }?
-share_about = Recibe un identificador tuyo que ningún otro sitio tiene, y tu tipo de cuenta aquí. El resto lo decides tú, y puedes cambiarlo cuando quieras.
+share_about = { $service } te conocerá por un número inventado y sabrá qué tipo de cuenta tienes. Tú eliges qué más ve, y puedes cambiarlo después.
 share_fields = Dejar que vea también
 share_warning = Los sitios que tengan tu nombre o tu correo podrían deducir que eres la misma persona.
 network_title = Otros sitios

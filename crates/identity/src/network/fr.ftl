@@ -1,11 +1,13 @@
 hub_title = Choisissez votre site d’origine
-hub_about = Pour continuer vers { $service }, choisissez le site où vous avez un compte. Lui seul voit votre mot de passe.
+hub_about = Votre site d’origine est un site web où vous avez déjà un compte. Choisissez-le pour continuer vers { $service } avec ce compte.
 hub_home = Site d’origine
+hub_choose = Choisissez un site web
+hub_next = « Continuer » vous y mène pour vous connecter. Seul ce site voit votre mot de passe.
 hub_submit = Continuer
 choose_home = Choisissez un des sites de la liste.
 home_down = Ce site ne répond pas pour le moment. Réessayez bientôt, ou choisissez-en un autre.
 share_title = Parler de vous à { $service } ?
-share_about = Ce site reçoit un identifiant qu’aucun autre n’a, et votre type de compte ici. Vous décidez du reste, et pouvez le changer à tout moment.
+share_about = { $service } vous reconnaîtra à un numéro inventé, et saura quel type de compte vous avez. Vous choisissez le reste, et pourrez le changer plus tard.
 share_fields = Lui montrer aussi
 share_warning = Les sites qui ont votre nom ou votre adresse e-mail pourraient deviner que vous êtes la même personne.
 network_title = Autres sites

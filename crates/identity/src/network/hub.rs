@@ -112,9 +112,11 @@ impl OidcPolicy for Hub {
 
     /// Logs the sign-in, for settlement.
     fn redeemed(&self, step: &mut Step<'_, '_>, grant: &Grant) -> Result<()> {
-        let Some(Vouched { home, site, groups }) = grant.vouched.clone() else { return Ok(()) };
+        let Some(Vouched { home, site, groups, sign_in }) = grant.vouched.clone() else {
+            return Ok(());
+        };
         let sign_in = SignIn {
-            id: step.new_id::<12>(),
+            id: sign_in.unwrap_or_else(|| step.new_id::<12>()),
             at: step.now,
             home,
             site,

@@ -1,11 +1,13 @@
 hub_title = Scegli il tuo sito di origine
-hub_about = Per continuare su { $service }, scegli il sito dove hai un account. Solo quel sito vede la tua password.
+hub_about = Il tuo sito di origine è un sito web dove hai già un account. Sceglilo e usa quell’account per continuare su { $service }.
 hub_home = Sito di origine
+hub_choose = Scegli un sito web
+hub_next = «Continua» ti porta lì per accedere. Solo quel sito web vede la tua password.
 hub_submit = Continua
 choose_home = Scegli uno dei siti dell’elenco.
 home_down = Questo sito ora non risponde. Riprova tra poco o scegline un altro.
 share_title = Possiamo parlare di te a { $service }?
-share_about = Riceve un codice per te che nessun altro sito ha, e il tuo tipo di account qui. Il resto lo decidi tu, e puoi cambiarlo quando vuoi.
+share_about = { $service } ti riconoscerà da un numero inventato e saprà che tipo di account hai. Il resto lo scegli tu, e puoi cambiarlo più tardi.
 share_fields = Mostra anche
 share_warning = I siti che hanno il tuo nome o la tua e-mail potrebbero capire che sei la stessa persona.
 network_title = Altri siti

@@ -30,6 +30,9 @@ pub(crate) struct Vouched {
     pub(crate) home: String,
     pub(crate) site: String,
     pub(crate) groups: u32,
+    /// At a hub, the id under which it is settled. A reader who goes back and on again has the same.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sign_in: Option<String>,
 }
 
 /// Who is signed in.

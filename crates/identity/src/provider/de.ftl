@@ -1,6 +1,6 @@
 consent_title = Bei { $service } anmelden?
 consent_about = Der Dienst erfährt:
-consent_id = Eine Kennung für Sie, die kein anderer Dienst bekommt
+consent_id = Eine erfundene Nummer für Sie, die keine andere Website bekommt
 consent_entitled = Ob die Nationallizenz für Sie gilt
 consent_never = Ihren Namen, Ihre Adresse und Ihre Nummer erfährt er nicht.
 consent_lacking = Sie haben zurzeit keinen Zugang, daher weist er Sie vielleicht ab.

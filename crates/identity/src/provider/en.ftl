@@ -2,7 +2,7 @@
 
 consent_title = Sign in to { $service }?
 consent_about = It will be told:
-consent_id = An id for you that no other service gets
+consent_id = A made-up number for you, which no other website gets
 consent_entitled = Whether the national licence covers you
 consent_never = It will not be told your name, address or number.
 consent_lacking = You have no access at present, so it may turn you away.

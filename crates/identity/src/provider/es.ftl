@@ -1,6 +1,6 @@
 consent_title = ¿Iniciar sesión en { $service }?
 consent_about = Le diremos:
-consent_id = Un identificador tuyo que ningún otro servicio recibe
+consent_id = Un número inventado para ti, que ningún otro sitio web recibe
 consent_entitled = Si la licencia nacional te incluye
 consent_never = No le diremos tu nombre, tu dirección ni tu número.
 consent_lacking = Ahora no tienes acceso, así que puede que no te deje entrar.

@@ -1,6 +1,6 @@
 consent_title = Se connecter à { $service } ?
 consent_about = Ce service recevra :
-consent_id = Un identifiant qu’aucun autre service ne reçoit
+consent_id = Un numéro inventé pour vous, qu’aucun autre site ne reçoit
 consent_entitled = Si la licence nationale vaut pour vous
 consent_never = Il ne recevra ni votre nom, ni votre adresse, ni votre numéro.
 consent_lacking = Vous n’avez pas d’accès pour le moment, et il pourrait vous refuser l’entrée.

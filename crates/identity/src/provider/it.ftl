@@ -1,6 +1,6 @@
 consent_title = Vuoi accedere a { $service }?
 consent_about = Il servizio riceverà:
-consent_id = Un codice per te che nessun altro servizio riceve
+consent_id = Un numero inventato per te, che nessun altro sito web riceve
 consent_entitled = Se la licenza nazionale vale per te
 consent_never = Non riceverà il tuo nome, il tuo indirizzo né il tuo numero.
 consent_lacking = Per ora non hai l’accesso, quindi potrebbe non farti entrare.

@@ -6,7 +6,7 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::{Deserialize, Serialize};
 use sitepass_credentials::hash_of;
-use sitepass_domain::Protocol;
+use sitepass_domain::{Protocol, SecureUrl};
 use sitepass_federation::issuing;
 use url::Url;
 
@@ -78,6 +78,9 @@ pub(crate) struct RemoteSite {
     pub(crate) name: String,
     /// The profile fields that it would like.
     pub(crate) wants: Vec<String>,
+    /// Its first page, for a reader who has to start again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) url: Option<String>,
     /// Whether the reader has been shown a page on the way.
     #[serde(default)]
     pub(crate) shows_pages: bool,
@@ -116,15 +119,21 @@ impl Asked {
     /// The name and the first page of the service whose request is in `sealed`, even if that has expired.
     pub fn service_of(realm: &Realm, sealed: &str) -> Option<(String, String)> {
         let asked = Self::of_any_age(realm, sealed)?;
-        let url = match &asked.binding {
-            Binding::Saml(request) => &request.consumer,
-            Binding::Oidc(request) => &request.redirect_uri,
-            Binding::Membership { return_url, .. } => return_url,
+        Some((asked.service_name.clone(), asked.first_page()?))
+    }
+
+    /// Where its visitor can start again.
+    pub(crate) fn first_page(&self) -> Option<String> {
+        let url = match (&self.site, &self.binding) {
+            // A hub has no page to start from.
+            (Some(site), _) => {
+                return site.url.clone().filter(|it| it.parse::<SecureUrl>().is_ok());
+            }
+            (None, Binding::Saml(request)) => &request.consumer,
+            (None, Binding::Oidc(request)) => &request.redirect_uri,
+            (None, Binding::Membership { return_url, .. }) => return_url,
         };
-        // A hub has no page to start from.
-        let home =
-            Url::parse(url).and_then(|it| it.join("/")).ok().filter(|_| asked.site.is_none())?;
-        Some((asked.service_name, home.into()))
+        Url::parse(url).and_then(|it| it.join("/")).ok().map(Into::into)
     }
 
     fn of_any_age(realm: &Realm, sealed: &str) -> Option<Self> {

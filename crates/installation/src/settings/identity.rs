@@ -15,6 +15,12 @@ pub struct IdentitySettings {
     pub accounts: bool,
     /// What pages, messages and metadata call it.
     pub name: String,
+    /// What the hub's pages say in its place. Only the demo, which stands for several organisations, has one.
+    #[serde(skip)]
+    pub hub_name: Option<String>,
+    /// The same for the pages on the way to a remote site or a merchant.
+    #[serde(skip)]
+    pub club_name: Option<String>,
     /// The e-mail address for help.
     pub contact: String,
     /// The time zone of its pages and its report.
@@ -29,6 +35,8 @@ impl Default for IdentitySettings {
             public_url: String::new(),
             accounts: true,
             name: "National Licences".into(),
+            hub_name: None,
+            club_name: None,
             contact: String::new(),
             time_zone: "Europe/Zurich".into(),
             sign_in_days: 365,

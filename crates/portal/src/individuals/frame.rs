@@ -119,7 +119,7 @@ impl Visit<'_> {
         let frame = Frame {
             words: words.all(&Vec::from_iter(values)),
             title: page.title(),
-            name: self.realm.name(),
+            name: self.realm.name_at(self.door, self.asked.as_ref().map(Asked::purpose)),
             error: refusal.map(|reason| reason.words),
             request: self.request(),
             query: self.query(),
@@ -148,6 +148,11 @@ impl Visit<'_> {
     }
 
     pub(super) fn problem(&self, why: Error) -> Reply {
+        self.problem_on_way_to(Asked::service_of(self.realm, self.get("request")), why)
+    }
+
+    /// The same, with the name and the first page of the `service` to go back to.
+    pub(super) fn problem_on_way_to(&self, service: Option<(String, String)>, why: Error) -> Reply {
         let (reason, details) = match why {
             Error::Refused(reason) => (reason, None),
             Error::Invalid(why) => {
@@ -158,7 +163,7 @@ impl Visit<'_> {
                 (Reason::new(ReasonKind::Unavailable, key!("unavailable")), None)
             }
         };
-        let (service, service_url) = Asked::service_of(self.realm, self.get("request")).unzip();
+        let (service, service_url) = service.unzip();
         let values = Vec::from_iter(service.map(|name| ("service", name)));
         let page =
             MessagePage { details, values, service_url, ..self.message(key!("problem_title")) };

@@ -19,18 +19,22 @@ const HOME_COOKIE_DAYS: i64 = 400;
 pub(super) const BROWSER_COOKIE: &str = "sitepass_hub";
 /// Where a home's answer comes, which works once.
 pub(super) const BACK_PATH: &str = "/back/{home}";
+/// The most homes that are shown at once. More go in a drop-down list.
+const SHORT_LIST: usize = 8;
 
 #[derive(Default, Serialize)]
 pub(super) struct HubPage<'a> {
     pub(super) homes: Vec<HomeOption<'a>>,
+    /// Whether there are too many to show all at once.
+    pub(super) is_long: bool,
 }
 
 #[derive(Default, Serialize)]
 pub(super) struct HomeOption<'a> {
     pub(super) id: &'a str,
     pub(super) name: &'a str,
-    /// Whether the reader last signed in there.
-    pub(super) is_last: bool,
+    /// Whether the reader last signed in there, or there is no other.
+    pub(super) is_proposed: bool,
 }
 
 impl Page for HubPage<'_> {
@@ -46,6 +50,9 @@ impl Worded for HubPage<'_> {
 /// On to the reader's home: the one that they choose, or else the one that they had.
 pub(super) fn start(visit: &Visit<'_>, hub: &Hub) -> Answer {
     let asked = visit.asked.as_ref().ok_or(Reason::REQUEST_SPENT)?;
+    if visit.is_post() && visit.get("answer") == "no" {
+        return visit.refuse(asked, Refusal::Declined);
+    }
     let (incoming, has_chosen, homes) = (visit.incoming, visit.is_post(), hub.homes()?);
     let last = incoming.cookie(HOME_COOKIE).unwrap_or_default();
     let chosen = match has_chosen {
@@ -68,12 +75,12 @@ pub(super) fn start(visit: &Visit<'_>, hub: &Hub) -> Answer {
         Some(Err(other)) => return Err(other),
         None => has_chosen.then_some(Hub::CHOOSE_HOME),
     };
-    let homes = homes.iter().map(|home| HomeOption {
+    let options = homes.iter().map(|home| HomeOption {
         id: home.id.as_str(),
         name: home.name.as_str(),
-        is_last: home.id.as_str() == last,
+        is_proposed: home.id.as_str() == last || homes.len() == 1,
     });
-    Ok(visit.show(HubPage { homes: homes.collect() }, refusal))
+    Ok(visit.show(HubPage { homes: options.collect(), is_long: homes.len() > SHORT_LIST }, refusal))
 }
 
 /// On from the reader's home to the remote site.
@@ -81,7 +88,10 @@ pub(super) fn come_back(visit: &Visit<'_>, hub: &Hub) -> Answer {
     let (incoming, answer) = (visit.incoming, visit.fields.parse_exact());
     let (home, browser) =
         (incoming.path_param("home"), incoming.cookie(BROWSER_COOKIE).unwrap_or_default());
-    let arrival = hub.come_back(home, &answer, &browser, visit.now, &mut *visit.rng())?;
+    let arrival = match hub.come_back(home, &answer, &browser, visit.now, &mut *visit.rng()) {
+        Ok(arrival) => arrival,
+        Err(why) => return Ok(visit.problem_on_way_to(hub.site_of(&answer, visit.now), why)),
+    };
     let reply = visit.carry(arrival.outgoing);
     Ok(match arrival.is_signed_in {
         true => reply.with_cookie_for(incoming, HOME_COOKIE, home, Some(HOME_COOKIE_DAYS)),

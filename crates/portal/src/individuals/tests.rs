@@ -110,8 +110,10 @@ fn every_template_renders_empty_and_filled() {
     );
     let fields = vec![Default::default()];
     check.render(PostPage::default(), PostPage { fields, ..PostPage::default() });
-    let homes = both(HomeOption { is_last: true, ..HomeOption::default() });
-    check.render(HubPage::default(), HubPage { homes });
+    for is_long in [false, true] {
+        let homes = both(HomeOption { is_proposed: true, ..HomeOption::default() });
+        check.render(HubPage::default(), HubPage { homes, is_long });
+    }
     let sites = both(SiteForm { ticks: ticks(), ..SiteForm::default() });
     check.render(
         NetworkPage::default(),

@@ -3,8 +3,9 @@
 use actix_web::test::TestRequest;
 use serde_json::{Value, json};
 use sitepass_domain::{HomeGroup, NetworkMember};
+use sitepass_testing::html::ways_onward;
 
-use crate::browser::{Browser, NAME, Page};
+use crate::browser::{Browser, NAME, PASSWORD, Page};
 use crate::client::Client;
 use crate::site::{Port, Site};
 
@@ -148,7 +149,8 @@ async fn the_hub_asks_for_a_home_and_tells_of_one_that_is_down() {
     let silent = browser.get(&site.sign_in_url("&prompt=none")).await;
     assert_eq!(site.answer(&silent, "error"), "login_required");
     let page = browser.get(&site.sign_in_url("")).await;
-    page.assert_says(200, ">Absent</option><option value=\"101\">Home &lt;zz</option></select>");
+    page.assert_says(200, "required>Absent</label><label class=\"tick option\">");
+    page.assert_says(200, "value=\"101\" required>Home &lt;zz</label>");
     for (home, status, words) in [("201", 400, "Choose one of"), ("102", 503, "cannot be reached")]
     {
         browser.submit(&page, "/hub/start", &[("home", home)]).await.assert_says(status, words);
@@ -157,7 +159,48 @@ async fn the_hub_asks_for_a_home_and_tells_of_one_that_is_down() {
 
     let (mut browser, _) = network.reader().await;
     let page = browser.get(&site.sign_in_url("&prompt=select_account")).await;
-    page.assert_says(200, "<option value=\"101\" selected>");
+    page.assert_says(200, "value=\"101\" checked");
+}
+
+#[actix_web::test]
+async fn the_hub_proposes_its_only_home_folds_many_away_and_has_a_way_back() {
+    let network = Network::start().await;
+    let (site, mut browser) = (network.site("202"), network.browser());
+    let page = browser.get(&site.sign_in_url("")).await;
+    page.assert_says(200, "value=\"101\" checked");
+    page.assert_says(200, "Back to Site 202");
+    let left = browser.submit(&page, "/hub/start", &[("home", "101"), ("answer", "no")]).await;
+    assert_eq!(site.answer(&left, "error"), "access_denied");
+
+    for id in 102..110 {
+        let home = format!("id={id}, name=H{id}, issuer=https://h{id}.example, allowed_groups=all");
+        network.hub.put::<NetworkMember>(&home);
+    }
+    let page = browser.get(&site.sign_in_url("")).await;
+    page.assert_says(200, ">Choose a website</option><option value=\"102\">H102</option>");
+}
+
+#[actix_web::test]
+async fn going_back_to_the_homes_pages_leads_on_again_and_is_settled_once() {
+    let network = Network::start().await;
+    network.reader().await;
+    let (site, mut browser) = (network.site("202"), network.browser());
+    let page = browser.get(&site.sign_in_url("")).await;
+    let form = browser.submit(&page, "/hub/start", &[("home", "101")]).await;
+    let user = site.claims(&browser.sign_in(&form, PASSWORD).await).await["sub"].clone();
+
+    let consent = browser.get(&form.url.replace("/sign-in", "/continue")).await;
+    assert_eq!(site.claims(&consent).await["sub"], user);
+    let form = browser.get(&form.url).await;
+    assert_eq!(site.claims(&browser.sign_in(&form, PASSWORD).await).await["sub"], user);
+    let tallies = network.hub.registry.read(|it| it.network_tallies((0, i64::MAX))).unwrap();
+    assert_eq!(Vec::from_iter(tallies.iter().map(|it| (&*it.site, it.sign_ins))), [("202", 1)]);
+
+    network.home.wait(3 * 3_600);
+    let late = browser.get(&form.url.replace("/sign-in", "/continue")).await;
+    late.assert_says(400, "Back to Site 202");
+    let first_page = url::Url::parse(&site.redirect_uri()).unwrap().join("/").unwrap();
+    assert_eq!(ways_onward(&late.body)[0], first_page.as_str());
 }
 
 #[actix_web::test]
@@ -165,10 +208,12 @@ async fn a_homes_answer_is_taken_once_and_only_from_the_browser_that_left() {
     let network = Network::start().await;
     let (site, (mut browser, _)) = (network.site("202"), network.reader().await);
     let url = network.way_back(&mut browser, &site).await;
-    network.browser().get(&url).await.assert_says(400, "taken too long");
+    network.browser().get(&url).await.assert_says(400, "Back to Site 202");
     browser.get(&url.replace("/back/101", "/back/102")).await.assert_says(400, "taken too long");
     assert_eq!(site.claims(&browser.get(&url).await).await["network_home"], "101");
     site.redeem(&browser.get(&url).await).await.assert_says(400, "invalid_grant");
+    // The hub takes this for a new answer, and the home knows that its code is spent.
+    assert_eq!(browser.get(&format!("{url}&again=true")).await.status, 400);
 }
 
 #[actix_web::test]

@@ -79,7 +79,7 @@ impl Home {
 
     fn vouched(&self, asked: &Asked, groups: Groups) -> Result<Vouched> {
         let site = asked.site.as_ref().ok_or(Reason::REQUEST_SPENT)?.id.clone();
-        Ok(Vouched { home: self.settings.member.clone(), site, groups: groups.0 })
+        Ok(Vouched { home: self.settings.member.clone(), site, groups: groups.0, sign_in: None })
     }
 
     /// Puts `person` in the home groups with these ids, and no others. It is audited. Staff can do so

@@ -57,7 +57,8 @@ pub struct Arrival {
     pub is_signed_in: bool,
 }
 
-/// A request whose reader is at their home. Its secret is the state that the home is given.
+/// A request whose reader is at their home. Its secret is the state that the home is given. It outlasts the
+/// first answer, as a reader who goes back to their home's page is given another.
 #[derive(Serialize, Deserialize)]
 struct Away {
     asked: Asked,
@@ -91,6 +92,7 @@ impl Hub {
             id: site.id.to_string(),
             name: site.name.to_string(),
             wants: site.wanted_fields.iter().map(ToString::to_string).collect(),
+            url: asked.first_page(),
             shows_pages: has_chosen,
             nonce: state.clone(),
         };
@@ -105,8 +107,8 @@ impl Hub {
         self.with_flow(home, &state, now, |flow| with_query(&flow.request_url(demands), &more))
     }
 
-    /// Takes the answer of the home with the number `home_id`, once, from the browser whose cookie
-    /// has the secret `browser`.
+    /// Takes the answer of the home with the number `home_id`, from the browser whose cookie has the
+    /// secret `browser`. The home redeems each of its codes once.
     pub fn come_back(
         &self,
         home_id: &str,
@@ -120,11 +122,9 @@ impl Hub {
         let (_, away) = found.ok_or(Reason::REQUEST_SPENT)?;
         ensure(away.home == home_id && away.browser == hash_of(browser), Reason::REQUEST_SPENT)?;
         let asked = &away.asked;
-        let home = self.accounts.write(now, rng, |step| {
-            ensure(Away::find(step.writing, state, now)?.is_some(), Reason::REQUEST_SPENT)?;
-            step.revoke(state)?;
-            member(step.writing, &asked.service)?;
-            member(step.writing, home_id)
+        let home = realm.read(|reading| {
+            member(reading, &asked.service)?;
+            member(reading, home_id)
         })?;
         if !answer.error.is_empty() {
             let why = if asked.is_passive { Refusal::NotSignedIn } else { Refusal::Declined };
@@ -133,6 +133,13 @@ impl Hub {
         let subject = self.ask_home(&home, &asked.service, answer, now)?;
         let outgoing = self.accounts.write(now, rng, |step| step.issue_code(asked, subject))?;
         Ok(Arrival { outgoing, is_signed_in: true })
+    }
+
+    /// The name and the first page of the remote site that `answer` is for, if that is still known.
+    pub fn site_of(&self, answer: &HomeAnswer, now: i64) -> Option<(String, String)> {
+        let found = self.accounts.realm().read(|reading| Away::find(reading, &answer.state, now));
+        let (_, Away { asked, .. }) = found.ok()??;
+        Some((asked.service_name.clone(), asked.first_page()?))
     }
 
     /// Exchanges the home's code for what it says of the reader to `site`, as far as it may say that.
@@ -157,10 +164,13 @@ impl Hub {
         // Without that bit, a site would take all who share an id for one person.
         let allowed = home.allowed_groups.unwrap_or_default() | Groups::GROUP_ACCOUNT;
         let groups = (Groups(asserted.unwrap_or(0)) & allowed).0;
+        let sign_in =
+            self.accounts.realm().fingerprint("sign-in", &format!("{} {user}", answer.state));
+        let (home, site) = (home.id.to_string(), site.into());
         Ok(Subject {
             account: "",
             persistent_id: user.into(),
-            vouched: Some(Vouched { home: home.id.to_string(), site: site.into(), groups }),
+            vouched: Some(Vouched { home, site, groups, sign_in: Some(sign_in) }),
             signed_in_at: claims.get("auth_time").and_then(Value::as_i64).unwrap_or(now),
         })
     }
