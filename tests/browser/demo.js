@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { click, inspect, launch, open } from "./browser.js";
+import { click, inspect, launch, open, says, send } from "./browser.js";
 
 const browser = await launch();
 const page = await open(browser, process.argv[2]);
@@ -105,7 +105,14 @@ await signIn(await start("Proxy network", "behind its web filter"));
 await sees("Provided by Pine Ridge");
 
 const [email, password] = await start("National licence");
+
+async function asResident(at) {
+  assert.equal(await page.innerText(".brand"), at);
+  await send(page, { "E-mail address": email, Password: password }, "Sign in");
+}
+
 await click(page, "Residents of Switzerland");
+assert.equal(await page.innerText(".brand"), "National Licences");
 await page.getByLabel("E-mail address").fill(email);
 await page.getByLabel("Password").fill("wrong");
 await click(page, "Sign in");
@@ -118,16 +125,52 @@ await page.getByLabel("E-mail address").waitFor();
 await page.goForward();
 await click(page, "Continue");
 await sees("Provided by Residents of Switzerland");
+await page.goBack();
+await sees("Provided by Residents of Switzerland");
 
 await start("Membership");
-for (const step of ["Use a membership", "Readers' Club", "Continue", "Get the pass", "Pay", "Continue to"]) await click(page, step);
+await click(page, "Use a membership");
+await inspect(page, "demo organisations");
+await click(page, "Readers' Club");
+await says(page, "Use your membership", "demo instrument");
+assert.equal(await page.innerText(".brand"), "Readers' Club");
+await click(page, "Continue");
+await says(page, "Get the pass", "demo offer");
+for (const step of ["Get the pass", "Pay"]) await click(page, step);
+await says(page, "You have a pass", "demo pass");
+await click(page, "Continue to");
+await sees("Provided by your consortium or organisation");
+for (const text of ["You have a pass", "Pay 2.00", "You already have a pass"]) {
+  await page.goBack();
+  await sees(text);
+}
+await page.goto("/atlas/");
+await says(page, "pass is only for Story Shelf", "demo other product");
+await page.goto("/sitepass/who");
+await says(page, "Readers' Club", "demo member");
+await page.goto("/sitepass/sign-out?return=/stories/");
+await click(page, "Sign out");
+await says(page, "You are signed out", "demo signed out");
+for (const step of ["Sign in again", "Use a membership", "Readers' Club", "Continue"]) await click(page, step);
+await says(page, "You already have a pass", "demo already paid");
+for (const step of ["Use my pass", "Continue to"]) await click(page, step);
 await sees("Provided by your consortium or organisation");
 
-await start("Sign-on network");
-await page.locator("#home").selectOption("Readers' Club");
-await page.locator("main button").click();
-await click(page, "Continue");
-await sees("Provided by your consortium or organisation");
+// Back leads to the question of what to share on a first visit, and to the password on a later one.
+for (const isFirst of [true, false]) {
+  await page.context().clearCookies();
+  await start("Sign-on network");
+  await says(page, "Publishers' Network", isFirst && "demo hub");
+  await click(page, "Submit");
+  await asResident("Readers' Club");
+  await (isFirst && says(page, "Tell World Atlas", "demo share").then(() => click(page, "Continue")));
+  await sees("Provided by your consortium or organisation");
+  await page.goBack();
+  await (isFirst || asResident("Readers' Club"));
+  await sees("Provided by your consortium or organisation");
+}
+await page.goto("/stories/");
+await says(page, "another website is only for World Atlas", "demo network reader");
 
 await page.goto("/demo");
 await click(page, "See which articles each library can read");

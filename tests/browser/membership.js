@@ -166,7 +166,7 @@ await run(browser, {
   async "jose verifies our instruments, which have nothing in common but the benefits"() {
     await ask("Medical Society");
     await click(page, "Continue");
-    await says(page, "Get the pass");
+    await says(page, "You already have a pass", "membership held");
     const theirs = jose.createRemoteJWKSet(new URL(`${medics}/id/oidc/keys`));
     const checks = { typ: "membership+jwt", issuer: `${medics}/id`, audience: MERCHANT };
     const [a, b] = await Promise.all(posted.slice(1).map(async (it) => (await jose.jwtVerify(it, theirs, checks)).payload));
@@ -259,6 +259,6 @@ await run(browser, {
     await atShop("/agreements/membership-medics-atlas/suspend", { confirm: "all" });
     await eventually(async () => !(await isIn(page)));
     await click(page, "Use a membership");
-    assert.deepEqual(await page.locator(".choices a").allInnerTexts(), ["Alumni Club"]);
+    assert.deepEqual(await page.locator("a[href*=organisation]").allInnerTexts(), ["Alumni Club"]);
   },
 });

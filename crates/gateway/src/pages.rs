@@ -9,6 +9,7 @@ mod holding;
 mod language;
 mod offers;
 mod onward;
+mod personal;
 mod repeats;
 mod response;
 mod sign_in;

@@ -80,9 +80,10 @@ impl Message {
     pub(crate) fn signed_out(
         status: StatusCode,
         text: Key,
+        back_label: Key,
         provider_url: Option<String>,
     ) -> Screen {
-        let page = Self { text, back_label: key!("go_on"), provider_url };
+        let page = Self { text, back_label, provider_url };
         Screen::new(status, key!("signed_out_title"), page).frameable()
     }
 }

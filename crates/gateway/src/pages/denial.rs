@@ -10,6 +10,7 @@ use sitepass_wording::{Titled, key, titled};
 
 use super::frames;
 use super::holding::Holding;
+use super::personal::Personal;
 use super::response::respond;
 use super::sign_in::{self, SignInPage};
 use crate::gateway::{Gateway, status_of};
@@ -79,10 +80,14 @@ fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Rep
     let status = if decision.is_allowed() { StatusCode::FORBIDDEN } else { status_of(decision) };
     let denial = Denial { reason, status };
     let holding = Holding::of(call, decision);
-    let screen = match advice_for(reason, &holding) {
+    let personal = Personal::named_by(call, decision);
+    let products = personal.as_ref().map(|it| it.products(call)).unwrap_or_default();
+    let own_words = personal.and_then(|it| it.denial(reason, !products.is_empty()));
+    let products = call.language().list(&products);
+    let screen = match own_words.map_or_else(|| advice_for(reason, &holding), Advice::SignIn) {
         Advice::Wait => paused(call.visitor.pause),
         Advice::Message(words) => Message::screen(status, words),
-        Advice::SignedOut => Message::signed_out(status, key!("signed_out"), None),
+        Advice::SignedOut => Message::signed_out(status, key!("signed_out"), key!("go_on"), None),
         Advice::SignIn(words) => match sign_in::instead(call, Some(denial)) {
             Some(reply) => return reply,
             None if call.visitor.is_in_foreign_frame() => frames::denied(call, denial, words),
@@ -93,6 +98,7 @@ fn explain(call: &mut Call, decision: &Decision<'_>, url: Option<String>) -> Rep
         .with_value("product", decision.product_name())
         .with_value("site", decision.customer_name())
         .with_value("publication", decision.title_name())
+        .with_value("products", Some(products))
         .with_value("held", holding.dates)
         .with_value("day", holding.embargo_lifts)
         .into()

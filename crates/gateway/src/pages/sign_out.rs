@@ -13,6 +13,7 @@ use crate::ways_in::institution::{self, ProviderSignOut};
 
 #[derive(Serialize)]
 struct SignOutPage {
+    has_seat: bool,
     has_members_pass: bool,
 }
 
@@ -23,7 +24,15 @@ impl Page for SignOutPage {
 pub(super) async fn show(call: &mut Call) -> Outcome {
     let has_members_pass =
         call.visitor.cookie(CookieKind::Bought).is_some_and(|it| !it.passes.is_empty());
-    Ok(Screen::new(StatusCode::OK, key!("sign_out_title"), SignOutPage { has_members_pass }).into())
+    let page = SignOutPage { has_seat: has_seat(call).await, has_members_pass };
+    Ok(Screen::new(StatusCode::OK, key!("sign_out_title"), page).into())
+}
+
+async fn has_seat(call: &Call) -> bool {
+    let Some(session) = call.visitor.cookie(CookieKind::Session) else { return false };
+    let (gateway, holder, now) = (call.gateway.clone(), hex::encode(session.id), call.visitor.now);
+    let held = web::block(move || gateway.store.run(|store| store.seats_of(&holder, now))).await;
+    matches!(held, Ok(Ok(lines)) if !lines.is_empty())
 }
 
 /// Ends the session, roaming and a member's passes. A workstation's cookie belongs to the computer, and stays.
@@ -35,10 +44,12 @@ pub(super) async fn submit(call: &mut Call) -> Outcome {
     let text = match (is_recognised, &at_provider) {
         (true, _) => key!("signed_out_on_site"),
         (false, Some(_)) => key!("signed_out_here"),
+        (false, None) if call.back.is_some() => key!("signed_out_of_product"),
         (false, None) => key!("signed_out"),
     };
+    let back_label = if is_recognised { key!("go_on") } else { key!("sign_in_again") };
     let (site, url) = at_provider.map(|it| (it.name, it.url)).unzip();
-    Ok(Message::signed_out(StatusCode::OK, text, url).with_value("site", site).into())
+    Ok(Message::signed_out(StatusCode::OK, text, back_label, url).with_value("site", site).into())
 }
 
 /// Tells all gateways that the session has ended, and gives the way to end it at its provider too.

@@ -10,6 +10,7 @@ use sitepass_web::Page;
 use sitepass_wording::{Key, key};
 
 use super::onward::ProductLink;
+use super::personal::Personal;
 use crate::federated::SignInRecord;
 use crate::handler::{Call, Outcome, Screen};
 use crate::ways_in::{self, network};
@@ -51,11 +52,15 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     let regions = call.snapshot.recognitions_by_region(&visit);
     let seen = seen.iter().map(|it| (it, key!("by_address")));
     let seen = seen.chain(regions.iter().map(|it| (it, key!("by_region"))));
-    let identities = seen.map(|(seen, without_pass)| Identity {
-        id: seen.id,
-        name: seen.name,
-        location: seen.location,
-        recognised_by: seen.way.map_or(without_pass, ways_in::recognised_by),
+    let identities = seen.map(|(seen, without_pass)| {
+        let personal = Personal::of(call, seen);
+        let usual = || seen.way.map_or(without_pass, ways_in::recognised_by);
+        Identity {
+            id: seen.id,
+            name: seen.name.or(personal.as_ref().map(|it| it.name)),
+            location: seen.location,
+            recognised_by: personal.map_or_else(usual, |it| it.recognised_by()),
+        }
     });
     let page = WhoPage {
         identities: identities.collect(),

@@ -16,6 +16,7 @@ mod jobs;
 mod languages;
 mod looks;
 mod lti;
+mod members;
 mod network;
 mod off_site;
 mod oidc;

@@ -14,7 +14,11 @@ pub(crate) fn start(settings: &str) -> (Rig, Provider) {
     let estate = format!(
         "{ESTATE}
          oidc_providers id=hub, name=Hub, issuer={}, client_id=press, is_network=true
-         methods customer_id=high, kind=oidc, value=hub organisation=101",
+         methods customer_id=high, kind=oidc, value=hub organisation=101
+         agreements id=N, payer_id=port
+         terms agreement_id=N, term=t, product=lab, start=2026-01-01, remote=true
+         terms agreement_id=N, term=t, product=atlas, start=2026-01-01, end=2026-02-01
+         methods agreement_id=N, kind=oidc, value=hub organisation=103",
         hub.issuer
     );
     (Site::federated(&format!("[network]\n{settings}")).start(&estate).unwrap(), hub)
@@ -87,4 +91,20 @@ async fn a_browsers_first_page_tries_the_hub_silently_once() {
     assert_eq!(open_page().await.status, 401);
     let cookieless = rig.browser(HOME).get(first.header("location")).await;
     cookieless.shows("Cookies are turned off");
+}
+
+#[actix_web::test]
+async fn only_a_reader_whom_the_network_ties_to_a_school_is_sent_to_a_librarian() {
+    let (rig, hub) = start("");
+    let (reader, pupil) = (rig.browser(HOME), rig.browser(HOME));
+    sign_in(&reader, &hub, "103").await;
+    let page = reader.get("/dear/").await;
+    page.shows("your account from another website is only for Lab. To read Dear, sign in");
+    assert!(!page.body.contains("librarian"), "{page:?}");
+    let who = reader.get("/sitepass/who").await;
+    who.shows("<strong>Hub</strong>").shows("By your account at another website");
+    reader.get("/atlas/").await.shows("does not cover this page just now");
+
+    sign_in(&pupil, &hub, "101").await;
+    pupil.get("/dear/").await.shows("You come from Lakeside High");
 }

@@ -27,6 +27,8 @@ async fn a_seat_is_freed_by_signing_out_or_by_idling() {
     assert_eq!(third.get("/lab/").await.shows("Every seat is taken").status, 403);
     assert_eq!(third.read("atlas").await, "high");
 
+    second.get("/sitepass/sign-out").await.shows("can then have your seat");
+    assert!(!third.get("/sitepass/sign-out").await.body.contains("seat"));
     second.post("sign-out", &[]).await;
     assert_eq!([third.read("lab").await, second.read("lab").await], ["high", "seats_full"]);
 

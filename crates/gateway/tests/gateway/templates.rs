@@ -93,9 +93,11 @@ async fn every_template_renders() {
     let shop = Shop::open();
     let browser = shop.rig.browser(HOME);
     let choices = browser.get("/sitepass/membership?return=/atlas/").await;
-    renders("membership", &choices, "<ul class=\"choices\">");
-    let order = SignedOrder::new(&shop, &browser, "1").await.page(&shop, &browser).await;
-    renders("order", &order, "<p class=\"hint\">");
+    renders("membership", &choices, "<a class=\"button");
+    let order = SignedOrder::new(&shop, &browser, "1").await;
+    renders("order", &order.pay(&shop, &browser).await, "<p>");
+    let again = shop.present(&browser, &shop.instrument("2", "50%")).await;
+    renders("already_paid", &again, "<p>");
 
     let course = lti::Course::open("");
     let frame = frames::Frame::new(&course.rig);

@@ -7,6 +7,7 @@ use serde::Serialize;
 use sitepass_domain::Money;
 use sitepass_federation::membership::Payment;
 use sitepass_membership::{Refusal, Verifier};
+use sitepass_resolver::pass::Pass;
 use sitepass_web::Page;
 use sitepass_wording::{Key, key};
 
@@ -17,7 +18,7 @@ use super::stored::with_store;
 use super::{orders, paying};
 use crate::federated::{Context, SignInError, origin_for};
 use crate::handler::{Call, Outcome, Reply, Screen};
-use crate::session::CookieKind;
+use crate::session::{CookieKind, Visitor};
 use crate::time::{HOUR, seconds};
 
 #[derive(Serialize)]
@@ -26,6 +27,21 @@ struct MembershipPage<'a> {
     held: Vec<Held<'a>>,
     /// The organisations that could give more.
     others: Vec<Organisation<'a>>,
+    /// Whether several are held.
+    has_choice: bool,
+    /// Whether there is nothing to press but one organisation.
+    is_only_way: bool,
+}
+
+/// For a member who has paid for a pass that is still running.
+#[derive(Serialize)]
+struct AlreadyPaidPage<'a> {
+    /// What gets it back, if they have signed out of it.
+    instrument: Option<&'a str>,
+}
+
+impl Page for AlreadyPaidPage<'_> {
+    const TEMPLATE: &'static str = "already_paid";
 }
 
 #[derive(Serialize)]
@@ -81,7 +97,9 @@ fn choices(call: &Call, shop: &Shop, instruments: &[String], mut error: Option<K
         let href = call.link_with("/sitepass/membership/ask", &given);
         Organisation { name: partner.name.as_str(), href }
     });
-    let page = MembershipPage { held: held.collect(), others: others.collect() };
+    let (held, others) = (Vec::from_iter(held), Vec::from_iter(others));
+    let (has_choice, is_only_way) = (held.len() > 1, held.is_empty() && others.len() == 1);
+    let page = MembershipPage { held, others, has_choice, is_only_way };
     let screen = Screen::new(StatusCode::OK, key!("membership_title"), page);
     match error {
         Some(error) => screen.with_error(StatusCode::FORBIDDEN, error).into(),
@@ -93,39 +111,48 @@ fn choices(call: &Call, shop: &Shop, instruments: &[String], mut error: Option<K
 pub(super) async fn show(call: &mut Call) -> Outcome {
     call.federation()?;
     let id = call.form.get("basket").to_owned();
-    let product = call.product().unwrap_or_default().to_owned();
     let found = with_store(call, move |context| {
-        Ok((unfinished_order(context, &product)?, Basket::get(context, &id)?.unwrap_or_default()))
+        let cookie = context.visitor.cookie(CookieKind::Bought);
+        let own = cookie.map(|it| orders::held_by(context.gateway, it.id)).transpose()?;
+        Ok((own.unwrap_or_default(), Basket::get(context, &id)?.unwrap_or_default()))
     });
-    match found.await? {
-        (Some(order), _) => Ok(Reply::Redirect(order.url())),
-        (None, basket) => {
-            let shop = Shop::required(call)?;
-            // Now, so that orders from two tabs are known to be one browser's.
-            if !basket.instruments.is_empty() {
-                call.gateway.sessions.change_cookie(&mut call.visitor, CookieKind::Bought, |_| {});
-            }
-            Ok(choices(call, &shop, &basket.instruments, None))
-        }
+    let (own, Basket { instruments, .. }) = found.await?;
+    if let Some(order) = unfinished(&own, call.product().unwrap_or_default(), &call.visitor) {
+        return Ok(Reply::Redirect(order.url()));
     }
+    let shop = Shop::required(call)?;
+    // Now, so that orders from two tabs are known to be one browser's.
+    if !instruments.is_empty() {
+        call.gateway.sessions.change_cookie(&mut call.visitor, CookieKind::Bought, |_| {});
+    }
+    let paid = instruments.iter().find_map(|token| already_paid(call, &shop, &own, token));
+    Ok(paid.unwrap_or_else(|| choices(call, &shop, &instruments, None)))
 }
 
-fn unfinished_order(
-    Context { gateway, visitor, .. }: Context<'_>,
-    product: &str,
-) -> Result<Option<Order>, SignInError> {
-    let Some(cookie) = visitor.cookie(CookieKind::Bought) else { return Ok(None) };
+/// The page for a member whose instrument would buy what one of their `own` orders still gives.
+fn already_paid(call: &Call, shop: &Shop, own: &[Order], token: &str) -> Option<Reply> {
+    let visitor = &call.visitor;
+    let pass = shop.quote(token, visitor).ok().filter(|it| it.price.is_some())?.deal.pass;
+    let time_left = own.iter().find_map(|it| it.time_left_of(&pass, visitor.now))?;
+    let page = AlreadyPaidPage { instrument: (!carries(visitor, &pass)).then_some(token) };
+    let screen = Screen::new(StatusCode::OK, key!("already_paid_title"), page);
+    Some(screen.with_value("time_left", Some(call.language().span(time_left))).into())
+}
+
+fn carries(visitor: &Visitor, pass: &Pass) -> bool {
+    visitor.passes().iter().any(|it| it.mark == pass.mark)
+}
+
+fn unfinished<'a>(own: &'a [Order], product: &str, visitor: &Visitor) -> Option<&'a Order> {
     // A bank that stays silent must not keep a member from free benefits for ever.
     let is_given_up =
         |it: &Order| matches!(it.state, State::Sent(_, at) if at + HOUR < visitor.now);
     let is_held = |it: &Order| {
-        let is_in_cookie = visitor.passes().iter().any(|pass| pass.mark == it.pass.mark);
-        it.ends_at().is_some() && (is_in_cookie || visitor.has_put_away(&it.pass))
+        it.ends_at().is_some() && (carries(visitor, &it.pass) || visitor.has_put_away(&it.pass))
     };
-    let mut own = orders::held_by(gateway, cookie.id)?.into_iter();
-    Ok(own.find(|it| {
+    own.iter().find(|it| {
         it.product == product && it.is_live(visitor.now) && !is_given_up(it) && !is_held(it)
-    }))
+    })
 }
 
 /// Spends one instrument: for a pass at once if that is free, and otherwise for an order. A member who has paid
@@ -157,10 +184,7 @@ pub(super) async fn spend(call: &mut Call) -> Outcome {
         let spent = spend_once(context, &verifier, &token)?;
         let (Ok(()), Some(order)) = (&spent, &new_order) else { return Ok(spent.map(|()| None)) };
         let mut own = orders::held_by(context.gateway, order.holder)?.into_iter();
-        let paid = own.find(|it| {
-            it.pass.mark == order.pass.mark
-                && it.ends_at().is_some_and(|end| context.visitor.now < end)
-        });
+        let paid = own.find(|it| it.time_left_of(&order.pass, context.visitor.now).is_some());
         if paid.is_none() {
             orders::add(context.gateway, order)?;
         }

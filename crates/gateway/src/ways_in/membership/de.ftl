@@ -2,6 +2,7 @@ membership_link = Mitgliedschaft nutzen
 membership_title = Eine Mitgliedschaft für { $product } nutzen
 membership_about = Wählen Sie Ihre Organisation. Sie nennt uns Ihre Vorteile, aber nicht, wer Sie sind.
 membership_choose = Das Günstigste steht oben. Genutzt wird nur, was Sie wählen.
+membership_offer = Mit Ihrer Mitgliedschaft bekommen Sie diesen Pass.
 membership_free = Kostenlos
 membership_hours = { $hours ->
         [one] Stunde
@@ -39,3 +40,9 @@ no_order_title = Diese Bestellung gibt es nicht
 no_order = Unbezahlte Bestellungen vergessen wir nach einem Tag. Beginnen Sie neu auf der Seite, die Sie lesen möchten.
 order_put_away_title = Sie haben sich von diesem Pass abgemeldet
 order_put_away = Sie zahlen nicht doppelt. Um ihn zurückzubekommen, nutzen Sie Ihre Mitgliedschaft in diesem Browser noch einmal.
+not_in_pass_title = Ihr Pass gilt hierfür nicht
+pass_for_others = Ihr Pass gilt nur für { $products }. Um { $product } zu lesen, melden Sie sich anders an.
+not_in_pass = Ihr Pass gilt zurzeit nicht für diese Seite. Um sie zu lesen, melden Sie sich anders an.
+already_paid_title = Sie haben schon einen Pass
+already_paid = Sie haben für { $product } bezahlt und noch { $time_left } übrig. Sie zahlen nicht noch einmal.
+already_paid_use = Meinen Pass nutzen

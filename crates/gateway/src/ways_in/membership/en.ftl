@@ -4,6 +4,7 @@ membership_link = Use a membership
 membership_title = Use a membership for { $product }
 membership_about = Choose your organisation. It tells us your benefits, and not who you are.
 membership_choose = The best offer is first. Only the one that you choose is used.
+membership_offer = Your membership gives you this offer.
 membership_free = Free
 membership_hours = { $hours ->
         [one] hour
@@ -41,3 +42,9 @@ no_order_title = There is no such order
 no_order = We forget an unpaid order after a day. Start again from the page that you want to read.
 order_put_away_title = You signed out of this pass
 order_put_away = You will not pay twice. To get it back, use your membership again in this browser.
+not_in_pass_title = Your pass does not open this
+pass_for_others = Your member’s pass is only for { $products }. To read { $product }, sign in another way.
+not_in_pass = Your member’s pass does not cover this page just now. To read it, sign in another way.
+already_paid_title = You already have a pass
+already_paid = You have paid for { $product }, and have { $time_left } left. You will not pay again.
+already_paid_use = Use my pass

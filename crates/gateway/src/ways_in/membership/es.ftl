@@ -2,6 +2,7 @@ membership_link = Usar una membresía
 membership_title = Usa una membresía para { $product }
 membership_about = Elige tu organización. Nos dice tus ventajas, pero no quién eres.
 membership_choose = La mejor oferta va primero. Solo se usa la que elijas.
+membership_offer = Tu membresía te da esta oferta.
 membership_free = Gratis
 membership_hours = { $hours ->
         [one] hora
@@ -39,3 +40,9 @@ no_order_title = Ese pedido no existe
 no_order = Olvidamos los pedidos sin pagar después de un día. Empieza de nuevo desde la página que quieres leer.
 order_put_away_title = Has cerrado la sesión de este pase
 order_put_away = No pagarás dos veces. Para recuperarlo, vuelve a usar tu membresía en este navegador.
+not_in_pass_title = Tu pase no abre esto
+pass_for_others = Tu pase de miembro solo sirve para { $products }. Para leer { $product }, inicia sesión de otra forma.
+not_in_pass = Tu pase de miembro no incluye esta página por ahora. Para leerla, inicia sesión de otra forma.
+already_paid_title = Ya tenías un pase
+already_paid = Ya has pagado { $product }, y puedes usarlo durante { $time_left } más. No pagarás otra vez.
+already_paid_use = Usar mi pase

@@ -2,6 +2,7 @@ membership_link = Utiliser une adhésion
 membership_title = Utiliser une adhésion pour { $product }
 membership_about = Choisissez votre organisation. Elle nous dit vos avantages, mais pas qui vous êtes.
 membership_choose = La meilleure offre est en premier. Seule celle que vous choisissez est utilisée.
+membership_offer = Votre adhésion vous donne droit à cette offre.
 membership_free = Gratuit
 membership_hours = { $hours ->
         [one] heure
@@ -39,3 +40,9 @@ no_order_title = Cette commande n’existe pas
 no_order = Nous oublions une commande non payée après un jour. Recommencez depuis la page que vous voulez lire.
 order_put_away_title = Vous avez fermé la session de ce pass
 order_put_away = Vous ne paierez pas deux fois. Pour le retrouver, utilisez de nouveau votre adhésion dans ce navigateur.
+not_in_pass_title = Votre pass n’ouvre pas cette page
+pass_for_others = Votre pass de membre ne vaut que pour { $products }. Pour lire { $product }, connectez-vous autrement.
+not_in_pass = Votre pass de membre ne couvre pas cette page pour le moment. Pour la lire, connectez-vous autrement.
+already_paid_title = Vous avez déjà un pass
+already_paid = Vous avez payé pour { $product }, et il vous reste { $time_left }. Vous ne paierez pas une deuxième fois.
+already_paid_use = Utiliser mon pass

@@ -2,6 +2,7 @@ membership_link = Usa un’iscrizione
 membership_title = Usa un’iscrizione per { $product }
 membership_about = Scegli la tua organizzazione. Ci dice i tuoi vantaggi, ma non chi sei.
 membership_choose = L’offerta migliore è la prima. Si usa solo quella che scegli.
+membership_offer = La tua iscrizione ti dà questa offerta.
 membership_free = Gratis
 membership_hours = { $hours ->
         [one] ora
@@ -39,3 +40,9 @@ no_order_title = Questo ordine non esiste
 no_order = Dopo un giorno dimentichiamo gli ordini non pagati. Ricomincia dalla pagina che vuoi leggere.
 order_put_away_title = Hai chiuso l’accesso con questo pass
 order_put_away = Non pagherai due volte. Per riaverlo, usa di nuovo la tua iscrizione in questo browser.
+not_in_pass_title = Il tuo pass non apre questa pagina
+pass_for_others = Il tuo pass da socio vale solo per { $products }. Per leggere { $product }, accedi in un altro modo.
+not_in_pass = Il tuo pass da socio per ora non vale per questa pagina. Per leggerla, accedi in un altro modo.
+already_paid_title = Hai già un pass
+already_paid = Hai pagato per { $product } e hai ancora { $time_left }. Non pagherai di nuovo.
+already_paid_use = Usa il mio pass

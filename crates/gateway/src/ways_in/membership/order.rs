@@ -54,6 +54,12 @@ impl Order {
         Some(at + i64::from(self.hours) * HOUR)
     }
 
+    /// The seconds that are left of its pass, if that is running and the same as `pass`.
+    pub(super) fn time_left_of(&self, pass: &Pass, now: i64) -> Option<u64> {
+        let end = self.ends_at().filter(|&end| self.pass.mark == pass.mark && now < end)?;
+        Some(end.abs_diff(now))
+    }
+
     /// Its own page, on the host whose cookie will hold its pass.
     pub(super) fn url(&self) -> String {
         format!("{}/sitepass/membership/order?id={}", self.origin, self.payment.order)

@@ -102,6 +102,7 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     let until = until.map(|second| utc(second).format("%Y-%m-%d %H:%M UTC").to_string());
     let why = details.map(|why| sitepass_web::sentence(why)).unwrap_or_default();
     let screen = Screen::new(status, words.title, page)
+        .with_detail(key!("order_number"), &order.payment.order)
         .with_detail(key!("support_problem"), why)
         .with_value("time_left", time_left);
     Ok(screen.with_value("price", Some(price)).with_value("until", until).into())

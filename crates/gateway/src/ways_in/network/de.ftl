@@ -1,4 +1,4 @@
-network_link = Über das Netzwerk anmelden
+network_link = Über das Netzwerk anmelden (Ihr Konto bei einer anderen Website)
 network_again = Andere Heimat-Website oder anderes Konto verwenden
 details_title = Über Sie
 details_about = Sie sind angemeldet. Wir wüssten gern etwas mehr. Füllen Sie nur aus, was Sie möchten.
@@ -10,3 +10,7 @@ detail_birth_year = Geburtsjahr
 detail_gender = Geschlecht
 detail_language = Sprache
 detail_interests = Interessen
+by_network = Über Ihr Konto bei einer anderen Website
+not_in_account_title = Ihr Konto gilt hierfür nicht
+account_for_others = Ihr Konto bei einer anderen Website gilt hier nur für { $products }. Um { $product } zu lesen, melden Sie sich anders an.
+not_in_account = Ihr Konto bei einer anderen Website gilt zurzeit nicht für diese Seite. Um sie zu lesen, melden Sie sich anders an.

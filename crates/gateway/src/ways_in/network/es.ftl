@@ -1,4 +1,4 @@
-network_link = Iniciar sesión con la red
+network_link = Iniciar sesión con la red (tu cuenta de otro sitio web)
 network_again = Usar otro sitio de origen u otra cuenta
 details_title = Sobre ti
 details_about = Has iniciado sesión. Nos gustaría saber un poco más. Rellena solo lo que quieras.
@@ -10,3 +10,7 @@ detail_birth_year = Año de nacimiento
 detail_gender = Género
 detail_language = Idioma
 detail_interests = Intereses
+by_network = Por tu cuenta de otro sitio web
+not_in_account_title = Tu cuenta no abre esto
+account_for_others = Aquí, tu cuenta de otro sitio web solo sirve para { $products }. Para leer { $product }, inicia sesión de otra forma.
+not_in_account = Tu cuenta de otro sitio web no incluye esta página por ahora. Para leerla, inicia sesión de otra forma.

@@ -1,4 +1,4 @@
-network_link = Connexion par le réseau
+network_link = Connexion par le réseau (votre compte d’un autre site)
 network_again = Utiliser un autre site d’origine ou un autre compte
 details_title = À propos de vous
 details_about = La connexion a réussi. Nous aimerions en savoir un peu plus. Remplissez seulement ce que vous voulez.
@@ -10,3 +10,7 @@ detail_birth_year = Année de naissance
 detail_gender = Genre
 detail_language = Langue
 detail_interests = Centres d’intérêt
+by_network = Par votre compte d’un autre site
+not_in_account_title = Votre compte n’ouvre pas cette page
+account_for_others = Ici, votre compte d’un autre site ne vaut que pour { $products }. Pour lire { $product }, connectez-vous autrement.
+not_in_account = Votre compte d’un autre site ne couvre pas cette page pour le moment. Pour la lire, connectez-vous autrement.

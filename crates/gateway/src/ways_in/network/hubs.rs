@@ -7,7 +7,7 @@ use crate::finder::Site;
 use crate::handler::{Button, Call, Outcome, Reply};
 
 /// The hubs that some method names.
-fn hubs(call: &Call) -> impl Iterator<Item = Provider<'_>> {
+pub(crate) fn hubs(call: &Call) -> impl Iterator<Item = Provider<'_>> {
     let all = call.snapshot.trust().oidc_providers.iter().map(Provider::Oidc);
     all.filter(|&it| {
         it.is_network()

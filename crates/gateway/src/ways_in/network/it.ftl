@@ -1,4 +1,4 @@
-network_link = Accedi con la rete
+network_link = Accedi con la rete (il tuo account di un altro sito)
 network_again = Usa un altro sito di origine o un altro account
 details_title = Su di te
 details_about = Hai effettuato l’accesso. Vorremmo sapere qualcosa in più. Compila solo quello che vuoi.
@@ -10,3 +10,7 @@ detail_birth_year = Anno di nascita
 detail_gender = Genere
 detail_language = Lingua
 detail_interests = Interessi
+by_network = Tramite il tuo account di un altro sito
+not_in_account_title = Il tuo account non apre questa pagina
+account_for_others = Qui il tuo account di un altro sito vale solo per { $products }. Per leggere { $product }, accedi in un altro modo.
+not_in_account = Il tuo account di un altro sito per ora non vale per questa pagina. Per leggerla, accedi in un altro modo.

@@ -13,6 +13,7 @@ use sitepass_web::{TemplateError, Templates};
 use sitepass_wording::{Translations, translations};
 
 pub(crate) use details::has_details;
+pub(crate) use hubs::hubs;
 pub(super) use hubs::retry_buttons;
 pub(super) use readers::receive_reader;
 

@@ -34,7 +34,7 @@ pub(super) async fn receive(call: &mut Call) -> Outcome {
 }
 
 fn signed_out(text: Key) -> Reply {
-    Message::signed_out(StatusCode::OK, text, None).into()
+    Message::signed_out(StatusCode::OK, text, key!("go_on"), None).into()
 }
 
 /// Ends the sessions that a provider's request names, and gives the URL that tells it so.

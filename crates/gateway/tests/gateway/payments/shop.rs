@@ -18,7 +18,7 @@ use sitepass_federation::membership::{INSTRUMENT, LIFE};
 use sitepass_federation::{Addressed, Credential};
 use sitepass_gateway::Gateway;
 use sitepass_testing::instant;
-use sitepass_testing::saml::{between, keys};
+use sitepass_testing::saml::{between, keys, parameter};
 use tempfile::TempDir;
 
 use crate::rig::{Browser, Reply, Rig, Site};
@@ -52,6 +52,7 @@ fn estate() -> String {
     let key_set = Credential::key_set(&[organisation()]).unwrap();
     format!(
         "products code=atlas, name=Atlas, url_prefixes=/atlas/
+         products code=lab, name=Lab, url_prefixes=/lab/
          customers id=medics, name=Medical Society
          agreements id=M, payer_id=medics
          terms agreement_id=M, term=t, product=atlas, start=2026-01-01
@@ -61,6 +62,12 @@ fn estate() -> String {
          methods customer_id=medics, kind=membership, \
              value=medics product=atlas hours=24 price=5.00 currency=USD"
     )
+}
+
+/// The state with which the member is sent to their organisation.
+pub(crate) async fn ask(browser: &Browser<'_>) -> String {
+    let away = browser.get("/sitepass/membership/ask?organisation=medics&return=/atlas/").await;
+    parameter(away.header("location"), "state")
 }
 
 async fn over_link(
@@ -138,6 +145,12 @@ impl Shop {
         let request = TestRequest::get().uri(url.strip_prefix(&self.origin).unwrap());
         let page = call_and_read_body(&app, request.to_request()).await;
         between(str::from_utf8(&page).unwrap(), "name=\"instructions\" value=\"", "\"").into()
+    }
+
+    /// The page that a member is shown when their organisation has given them `instrument`.
+    pub(crate) async fn present(&self, browser: &Browser<'_>, instrument: &str) -> Reply {
+        let form = [("state", &*ask(browser).await), ("instrument", instrument)];
+        self.post_from_elsewhere(browser, "membership/present", &form).await
     }
 
     /// Sends a form as another site's page does, without cookies, and follows its redirects with them.

@@ -8,7 +8,6 @@ use futures_util::future::join;
 use sitepass_testing::saml::Answer;
 
 use super::filled;
-use super::members::choices;
 use crate::off_site::set_up;
 use crate::payments::SignedOrder;
 use crate::payments::shop::Shop;
@@ -105,7 +104,7 @@ async fn going_back_from_the_wallet_leads_to_the_same_order() {
     let (browser, instrument) = (shop.rig.browser(HOME), shop.instrument("1", "50%"));
     let mut wallets = Vec::new();
     for _ in 0..2 {
-        let page = choices(&shop, &browser, &instrument).await;
+        let page = shop.present(&browser, &instrument).await;
         let reply = send(&browser, &page, URL, &[("instrument", &instrument)]).await;
         wallets.push(reply.header("location").to_owned());
     }

@@ -1,27 +1,13 @@
 //! A member's way to a pass.
 
-use sitepass_testing::saml::parameter;
-
 use super::{Twice, sign_ins};
 use crate::payments::SignedOrder;
-use crate::payments::shop::Shop;
+use crate::payments::shop::{Shop, ask};
 use crate::rig::{Browser, HOME, Reply};
-
-/// The state with which the member is sent to their organisation.
-async fn ask(browser: &Browser<'_>) -> String {
-    let away = browser.get("/sitepass/membership/ask?organisation=medics&return=/atlas/").await;
-    parameter(away.header("location"), "state")
-}
-
-/// The page on which they choose `instrument`.
-pub(super) async fn choices(shop: &Shop, browser: &Browser<'_>, instrument: &str) -> Reply {
-    let form = [("state", &*ask(browser).await), ("instrument", instrument)];
-    shop.post_from_elsewhere(browser, "membership/present", &form).await
-}
 
 async fn spend(twice: &Twice, shop: &Shop, browser: &Browser<'_>, discount: &str) -> Reply {
     let instrument = shop.instrument("1", discount);
-    let page = choices(shop, browser, &instrument).await;
+    let page = shop.present(browser, &instrument).await;
     twice.submit(browser, &page, "/sitepass/membership", &[("instrument", &instrument)]).await
 }
 
