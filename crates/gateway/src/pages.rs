@@ -18,3 +18,4 @@ mod site;
 mod who;
 
 pub(crate) use denial::invalid_request;
+pub(crate) use onward::ProductLink;

@@ -1,20 +1,26 @@
 //! Where a visitor who is on their way to no product can go.
 
 use serde::Serialize;
+use sitepass_resolver::Visit;
 
 use crate::handler::Call;
 
 /// A product, with its first page if it has registered any URL.
 #[derive(Serialize)]
-pub(super) struct ProductLink<'a> {
-    name: &'a str,
-    href: Option<String>,
+pub(crate) struct ProductLink<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) href: Option<String>,
 }
 
 impl<'a> ProductLink<'a> {
     /// Those that the visitor can use now, by name.
     pub(super) fn usable(call: &'a Call) -> Vec<Self> {
-        let grants = call.snapshot.entitlements(&call.visitor.visit());
+        Self::opened_by(call, &call.visitor.visit())
+    }
+
+    /// Those that `visit` opens, by name.
+    pub(crate) fn opened_by(call: &'a Call, visit: &Visit<'_>) -> Vec<Self> {
+        let grants = call.snapshot.entitlements(visit);
         let links = grants.iter().filter_map(|grant| {
             let href = call.snapshot.first_url_of(grant.product()?);
             Some(Self { name: grant.product_name()?, href })

@@ -75,11 +75,12 @@ async fn first(mut call: Call, handler: &Handler, request: Repeatable) -> HttpRe
     let (Ok(reply) | Err(reply)) = handler.answer(&mut call).await;
     // Whoever sends a provider's message is given its answer, so that must hold nothing of one browser's.
     let is_for_anyone = handler.repeats == Repeats::Message;
-    let has_changes = !Changes::between(&before, &call.visitor).is_empty();
     if !is_for_anyone {
         call.gateway.sessions.start(&mut call.visitor);
     }
-    let changes = (!is_for_anyone).then(|| Changes::between(&before, &call.visitor));
+    let changes = Changes::between(&before, &call.visitor);
+    let has_changes = !changes.is_empty();
+    let changes = (!is_for_anyone).then_some(changes);
     let is_spent = matches!(handler.repeats, Repeats::Spending { .. });
     let copy = match &reply {
         Reply::Screen(it)

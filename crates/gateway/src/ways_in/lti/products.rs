@@ -9,6 +9,7 @@ use sitepass_wording::{key, titled};
 
 use super::refusal::Refused;
 use crate::handler::{Call, Outcome, Reply, Screen, return_address};
+use crate::pages::ProductLink;
 
 /// A product, with a link for it.
 #[derive(Serialize)]
@@ -32,13 +33,8 @@ pub(super) fn choices(
     visit: &Visit<'_>,
     link: impl Fn(&str) -> String,
 ) -> Vec<Choice> {
-    let grants = call.snapshot.entitlements(visit);
-    let mut all = Vec::from_iter(grants.iter().filter_map(|grant| {
-        let href = link(&call.snapshot.first_url_of(grant.product()?)?);
-        Some(Choice { name: grant.product_name()?.into(), href })
-    }));
-    all.sort_by_key(|it| it.name.to_lowercase());
-    all
+    let all = ProductLink::opened_by(call, visit).into_iter();
+    all.filter_map(|it| Some(Choice { name: it.name.into(), href: link(&it.href?) })).collect()
 }
 
 pub(super) async fn show(call: &mut Call) -> Outcome {
