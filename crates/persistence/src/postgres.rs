@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::time::{Duration, Instant};
 
-use diesel::connection::{AnsiTransactionManager, Instrumentation, SimpleConnection};
+use diesel::connection::{AnsiTransactionManager, CacheSize, Instrumentation, SimpleConnection};
 use diesel::dsl::sql;
 use diesel::result::{DatabaseErrorKind, Error as QueryError};
 use diesel::sql_types::{Bool, Text};
@@ -113,6 +113,8 @@ impl Server {
     fn establish(&self) -> Result<PgConnection, String> {
         let mut db = PgConnection::establish(&self.url)
             .map_err(|why| without_password(&why.to_string(), &self.url))?;
+        // A pooler gives each transaction any session, which may lack a named statement or have another's.
+        db.set_prepared_statement_cache_size(CacheSize::Disabled);
         db.batch_execute("SET client_min_messages = error").map_err(|why| why.to_string())?;
         Ok(db)
     }
