@@ -4,6 +4,7 @@ mod demo;
 mod federation;
 mod identity;
 mod import;
+mod keys;
 mod maintenance;
 mod report;
 mod serve;
@@ -43,6 +44,8 @@ enum Command {
     Serve(serve::Options),
     /// Print the lines of sitepass.toml with which a gateway follows this server
     GatewaySettings,
+    /// Print a new set of keys and tokens, as variables for several servers to share
+    Keys(keys::Options),
     /// Invite staff, and make API tokens
     #[command(subcommand)]
     Staff(staff::Command),
@@ -102,6 +105,7 @@ fn main() -> ExitCode {
         Command::Demo(options) => demo::run(options, place),
         Command::Serve(options) => serve::run(options, place),
         Command::GatewaySettings => serve::print_gateway_settings(place),
+        Command::Keys(options) => keys::run(&options, place),
         Command::Staff(command) => staff::run(command, place),
         Command::Import(options) => import::run(*options, place),
         Command::Undo(options) => undo::run(options, place),

@@ -1,6 +1,5 @@
 //! One of our servers as a party to others' sign-ins: its public address, and its file of keys.
 
-use std::fs;
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
@@ -21,16 +20,11 @@ pub struct Party {
     keys: ArcSwap<KeyFile>,
 }
 
-fn read(installation: &Installation, file: &str) -> Result<String, Error> {
-    let path = installation.folder().join(file);
-    fs::read_to_string(&path).map_err(|why| Error::Io(path, why))
-}
-
 fn wrong(
     installation: &Installation,
     file: &str,
 ) -> impl Fn(sitepass_federation::Error) -> Error + use<> {
-    let path = installation.folder().join(file);
+    let path = installation.key_place(file);
     move |why| Error::Invalid(path.clone(), why.to_string())
 }
 
@@ -50,8 +44,8 @@ impl Party {
         });
         let url = url.map_err(|why| installation.wrong_setting(format!("public_url: {why}")))?;
         let (host, mut secret) = (url.host_str().unwrap_or_default().to_owned(), [0; 32]);
-        let text = if installation.folder().join(file).exists() {
-            read(installation, file)?
+        let text = if installation.has_key(file) {
+            installation.read_key(file)?
         } else {
             rng.fill_bytes(&mut secret);
             let first = KeyFile::first(secret, &host).map_err(wrong(installation, file))?;
@@ -66,6 +60,13 @@ impl Party {
         })
     }
 
+    /// The text of a new file of keys, for a server whose address is not yet known.
+    pub fn new_keys(rng: &mut dyn CryptoRng) -> Result<String, sitepass_federation::Error> {
+        let mut secret = [0; 32];
+        rng.fill_bytes(&mut secret);
+        KeyFile::first(secret, "Sitepass")
+    }
+
     /// Its keys.
     pub fn keys(&self) -> Arc<KeyFile> {
         self.keys.load_full()
@@ -73,7 +74,7 @@ impl Party {
 
     /// Catches up with the file.
     pub fn tend(&self, installation: &Installation) -> Result<(), Error> {
-        let text = read(installation, self.file)?;
+        let text = installation.read_key(self.file)?;
         if !self.keys().is(&text) {
             self.keys
                 .store(Arc::new(KeyFile::parse(text).map_err(wrong(installation, self.file))?));
@@ -90,7 +91,7 @@ impl Party {
         from: i64,
         keep_old: bool,
     ) -> Result<(), Error> {
-        let new = KeyFile::parse(read(installation, file)?)
+        let new = KeyFile::parse(installation.read_key(file)?)
             .and_then(|old| old.rotated("Sitepass", now, from, keep_old));
         installation.replace_private_file(file, &new.map_err(wrong(installation, file))?)
     }

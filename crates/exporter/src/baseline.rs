@@ -55,6 +55,6 @@ pub(crate) fn read(place: &Path, installation: &Installation) -> Result<Option<B
 
 /// A gateway's setting or else, in an admin server's data folder, that server's own.
 fn token(installation: &Installation) -> Option<String> {
-    let own = || std::fs::read_to_string(installation.folder().join("snapshot.token")).ok();
+    let own = || installation.read_key("snapshot.token").ok();
     installation.settings.gateway.snapshot_token.clone().or_else(own).map(|it| it.trim().into())
 }

@@ -45,6 +45,6 @@ pub use error::Error;
 pub use federation::rotate_saml_key;
 pub use gateway::{Gateway, Setup};
 pub use jobs::{Follower, Reporter, Source};
-pub use session::{Visitor, rotate_key};
+pub use session::{Visitor, new_cookie_keys, rotate_key};
 pub use startup::{catalog, words};
 pub use wanted::Wanted;

@@ -14,7 +14,7 @@ pub(crate) use browser::{Browser, BrowserId, Offer};
 pub(crate) use changes::{Changes, is_session_cookie};
 pub(crate) use cookie::{CookieId, CookieKind, LONGEST_LIFE, SITE_COOKIE};
 pub(crate) use keys::KeyRing;
-pub use keys::rotate_key;
+pub use keys::{new_cookie_keys, rotate_key};
 pub(crate) use sessions::Sessions;
 pub(crate) use set_cookie::{Reach, SetCookie};
 pub(crate) use visitor::Pause;

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use rand_core::CryptoRng;
 use tempfile::NamedTempFile;
 
 use crate::database_file::DatabaseFile;
 use crate::settings::TEMPLATE;
+use crate::variable::Given;
 use crate::{Error, Settings};
 
 /// The name of the settings in a data folder.
@@ -50,7 +50,7 @@ impl Place {
 #[derive(Debug)]
 pub struct Installation {
     folder: PathBuf,
-    may_write: bool,
+    pub(crate) may_write: bool,
     is_restoring: bool,
     /// Its settings, with the flags laid over them.
     pub settings: Settings,
@@ -66,7 +66,10 @@ impl Installation {
             text => text.map_err(|why| Error::Io(path.clone(), why))?,
         };
         let mut settings = Settings::read(&text, &path)?;
-        settings.database_url = place.database_url.or(settings.database_url);
+        // The variable itself has been read with the flag, which overrides it.
+        let given = Given::of("SITEPASS_DATABASE_URL")?.filter(|_| place.database_url.is_none());
+        let mounted = given.map(|it| it.read()).transpose()?;
+        settings.database_url = place.database_url.or(mounted).or(settings.database_url);
         Ok(Self { folder, settings, may_write: true, is_restoring: false })
     }
 
@@ -135,65 +138,6 @@ impl Installation {
         url.ok_or_else(|| Error::Invalid(path, "the path is not UTF-8".into()))
     }
 
-    /// The secret behind the key that signs exports: `SITEPASS_SIGNING_KEY`, or else a file that is
-    /// made on first use.
-    pub fn signing_seed(&self, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
-        const VARIABLE: &str = "SITEPASS_SIGNING_KEY";
-        // CI gives a secret that is missing as blank, and a new key would be refused by every gateway.
-        let Some(text) = std::env::var_os(VARIABLE) else { return self.secret("export.key", rng) };
-        let why = "it must hold the 64 hexadecimal digits of export.key";
-        hex::FromHex::from_hex(text.as_encoded_bytes().trim_ascii())
-            .map_err(|_| Error::Invalid(VARIABLE.into(), why.into()))
-    }
-
-    /// The console's secret, from which its form tokens and TOTP secrets are derived.
-    pub fn console_key(&self, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
-        self.secret("console.key", rng)
-    }
-
-    /// The token with which gateways fetch exports from the admin server.
-    pub fn snapshot_token(&self, rng: &mut dyn CryptoRng) -> Result<String, Error> {
-        self.secret("snapshot.token", rng).map(hex::encode)
-    }
-
-    fn secret(&self, name: &str, rng: &mut dyn CryptoRng) -> Result<[u8; 32], Error> {
-        let mut secret = [0; 32];
-        let text = self.private_file(name, || {
-            rng.fill_bytes(&mut secret);
-            format!("{}\n", hex::encode(secret))
-        })?;
-        hex::decode_to_slice(text.trim(), &mut secret).map_err(|_| {
-            let why = "a key is 64 hexadecimal digits; restore it from a backup";
-            Error::Invalid(self.folder.join(name), why.into())
-        })?;
-        Ok(secret)
-    }
-
-    /// The text of an owner-only file, which is made with the `first` text if there is none.
-    pub fn private_file(
-        &self,
-        name: &str,
-        first: impl FnOnce() -> String,
-    ) -> Result<String, Error> {
-        let path = self.folder.join(name);
-        if !path.exists() {
-            if !self.may_write {
-                return Ok(first());
-            }
-            self.set_up()?;
-            self.write(name, &first(), false)?;
-            self.note_databases();
-        }
-        // Another process may have made it first, so the file is what counts.
-        fs::read_to_string(&path).map_err(|why| Error::Io(path, why))
-    }
-
-    /// Puts an owner-only file in the place of any other, in one step.
-    pub fn replace_private_file(&self, name: &str, text: &str) -> Result<(), Error> {
-        self.set_up()?;
-        self.write(name, text, true)
-    }
-
     /// A folder within the data folder, which is made if there is none.
     pub fn subfolder(&self, name: &str) -> Result<PathBuf, Error> {
         self.set_up()?;
@@ -204,7 +148,7 @@ impl Installation {
         Ok(path)
     }
 
-    fn set_up(&self) -> Result<(), Error> {
+    pub(crate) fn set_up(&self) -> Result<(), Error> {
         if !self.may_write {
             return Ok(());
         }
@@ -215,23 +159,23 @@ impl Installation {
         if self.folder.join(SETTINGS).exists() {
             Ok(())
         } else {
-            self.write(SETTINGS, TEMPLATE, false)
+            write_private(&self.folder.join(SETTINGS), TEMPLATE, false)
         }
     }
+}
 
-    /// Makes a whole, owner-only file. Any of that name stays, unless it is to be replaced.
-    fn write(&self, name: &str, text: &str, replace: bool) -> Result<(), Error> {
-        let path = self.folder.join(name);
-        let created = NamedTempFile::new_in(&self.folder).and_then(|mut file| {
-            file.write_all(text.as_bytes())?;
-            file.as_file().sync_all()?;
-            if replace { file.persist(&path) } else { file.persist_noclobber(&path) }
-                .map_err(|why| why.error)
-        });
-        match created {
-            Err(why) if why.kind() != io::ErrorKind::AlreadyExists => Err(Error::Io(path, why)),
-            _ => Ok(()),
-        }
+/// Makes a whole, owner-only file. Any of that name stays, unless it is to be replaced.
+pub(crate) fn write_private(path: &Path, text: &str, replace: bool) -> Result<(), Error> {
+    let folder = path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
+    let created = NamedTempFile::new_in(folder).and_then(|mut file| {
+        file.write_all(text.as_bytes())?;
+        file.as_file().sync_all()?;
+        if replace { file.persist(path) } else { file.persist_noclobber(path) }
+            .map_err(|why| why.error)
+    });
+    match created {
+        Err(why) if why.kind() != io::ErrorKind::AlreadyExists => Err(Error::Io(path.into(), why)),
+        _ => Ok(()),
     }
 }
 

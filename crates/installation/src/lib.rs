@@ -6,12 +6,15 @@
 mod database_file;
 mod error;
 mod folder;
+mod keys;
 mod manuals;
 mod process;
 mod settings;
+mod variable;
 
 pub use error::Error;
 pub use folder::{Installation, Place, SETTINGS, make_private};
+pub use keys::key_assignment;
 pub use manuals::Manuals;
 pub use process::{host_name, run, with_causes};
 pub use settings::federation::FederationSettings;

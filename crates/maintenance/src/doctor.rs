@@ -33,7 +33,10 @@ pub fn examine(place: Place) -> Findings {
 
 fn examine_installation(installation: &Installation, found: &mut Findings) {
     let (folder, rng) = (installation.folder(), &mut rand::rng());
-    if folder.is_dir() && !folder.join(SETTINGS).exists() {
+    if folder.is_dir()
+        && !folder.join(SETTINGS).exists()
+        && !["console.key", "cookie.keys"].iter().any(|it| installation.is_key_given(it))
+    {
         return found
             .faults
             .push(format!("{} is not a data folder: it has no {SETTINGS}", folder.display()));
@@ -41,7 +44,7 @@ fn examine_installation(installation: &Installation, found: &mut Findings) {
     let files = examine_files(installation, found).and_then(|()| examine_usage(folder, found));
     found.check_named(&format!("cannot read the data folder {}", folder.display()), files);
     if let Some(seed) = found.check(installation.signing_seed(rng)) {
-        examine_export(folder, &SigningKey::from_seed(&seed), found);
+        examine_export(installation, &SigningKey::from_seed(&seed), found);
     }
     found.check(installation.console_key(rng));
     found.check(installation.snapshot_token(rng));
@@ -83,13 +86,15 @@ fn examine_database(
 }
 
 /// A key that has gone would be made anew at the next start, and gateways know only the old one.
-fn examine_export(folder: &Path, key: &SigningKey, found: &mut Findings) {
-    let Ok(manifest) = Manifest::read(&folder.join(EXPORT_FOLDER), None) else { return };
+fn examine_export(installation: &Installation, key: &SigningKey, found: &mut Findings) {
+    let Ok(manifest) = Manifest::read(&installation.folder().join(EXPORT_FOLDER), None) else {
+        return;
+    };
     if manifest.signed_by(&key.public_key()).is_err() {
         found.faults.push("export.key is not the key that signed the last export, so gateways will refuse the next; restore it".into());
     }
     found.risk_if(
-        folder.join("console.key").exists() && !folder.join("snapshot.token").exists(),
+        installation.has_key("console.key") && !installation.has_key("snapshot.token"),
         "snapshot.token is missing, so gateways that follow this server will be refused; restore it",
     );
 }
@@ -158,7 +163,7 @@ fn examine_registry(
     found.risks.extend(robots.flatten().map(|it| it.to_string()));
     found.check(Identity::open(installation, registry.clone(), &mut rand::rng()));
     registry.read(|reading| {
-        examine_staff(reading, installation.folder(), found)?;
+        examine_staff(reading, installation, found)?;
         let (revision, exported) =
             (reading.revision()?, reading.exports()?.iter().map(|it| it.revision).max());
         found.risk_if(
@@ -184,12 +189,12 @@ fn examine_registry(
 
 fn examine_staff(
     reading: &mut Reading<'_>,
-    folder: &Path,
+    installation: &Installation,
     found: &mut Findings,
 ) -> Result<(), Error> {
     let mut staff = reading.staff()?;
     staff.retain(|it| !it.disabled && it.password.is_some());
-    if staff.iter().any(|it| it.totp_salt.is_some()) && !folder.join("console.key").exists() {
+    if staff.iter().any(|it| it.totp_salt.is_some()) && !installation.has_key("console.key") {
         found.faults.push(
             "console.key is missing, so staff's authenticator codes cannot work; restore it".into(),
         );

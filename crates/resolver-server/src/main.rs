@@ -156,7 +156,7 @@ fn main() -> ExitCode {
                     !sign_everyone_out,
                     &mut rand::rng(),
                 )?;
-                let file = installation.folder().join("cookie.keys");
+                let file = installation.key_place("cookie.keys");
                 let effect = if sign_everyone_out {
                     "Everyone is signed out, and every workstation must be set up again.".into()
                 } else {
@@ -173,7 +173,7 @@ fn main() -> ExitCode {
                     delay,
                     !drop_old,
                 )?;
-                let file = installation.folder().join("federation.keys");
+                let file = installation.key_place("federation.keys");
                 writeln!(
                     io::stdout(),
                     "A new key signs in {days} days. Copy {} to any other gateways, and then give your federations the new metadata.",

@@ -39,6 +39,9 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::Result<()> {
+    let shared_token = installation.is_key_given("snapshot.token");
+    let shared_token =
+        shared_token.then(|| installation.snapshot_token(&mut rand::rng())).transpose()?;
     let settings = &mut installation.settings.gateway;
     let proxies =
         Proxies::configured(&settings.trusted_proxies, settings.forwarded_header.as_deref())
@@ -55,7 +58,7 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
         .context("give --snapshot, or snapshot under [gateway] in sitepass.toml")?;
     let listen = options.listen.unwrap_or(settings.listen.clone());
     settings.runtime_url = options.runtime_url.or(settings.runtime_url.take());
-    let token = options.snapshot_token.or(settings.snapshot_token.take());
+    let token = options.snapshot_token.or(settings.snapshot_token.take()).or(shared_token);
     let source = Source::new(place.clone(), token.clone()).context("--snapshot")?;
     let admin = Source::new(settings.usage_url.take().map_or(place, Into::into), token)
         .context("usage_url")?;

@@ -14,6 +14,7 @@ mod federation;
 mod gateway;
 mod jobs;
 mod kbart;
+mod keys;
 mod licence;
 mod maps;
 mod membership;

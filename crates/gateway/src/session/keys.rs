@@ -60,25 +60,23 @@ fn new_line(from: SystemTime, rng: &mut dyn CryptoRng) -> String {
     line(Moment(from.into()), &secret)
 }
 
+/// The text of a new file of keys.
+pub fn new_cookie_keys(rng: &mut dyn CryptoRng) -> String {
+    new_line(SystemTime::UNIX_EPOCH, rng)
+}
+
 impl KeyRing {
     /// Reads the file, which is made on first use.
     pub(crate) fn read(
         installation: &Installation,
         rng: &mut dyn CryptoRng,
     ) -> Result<Self, Error> {
-        Self::parse(
-            &installation.private_file(FILE, || new_line(SystemTime::UNIX_EPOCH, rng))?,
-            installation,
-        )
+        Self::parse(&installation.private_file(FILE, || new_cookie_keys(rng))?, installation)
     }
 
     /// Reads the file again. If it has gone, no new one is made, as that would sign everyone out.
     pub(super) fn read_again(installation: &Installation) -> Result<Self, Error> {
-        let path = installation.folder().join(FILE);
-        Self::parse(
-            &std::fs::read_to_string(&path).map_err(|why| Error::Io(path, why))?,
-            installation,
-        )
+        Self::parse(&installation.read_key(FILE)?, installation)
     }
 
     fn parse(text: &str, installation: &Installation) -> Result<Self, Error> {
@@ -86,7 +84,7 @@ impl KeyRing {
             text.lines().filter(|line| !line.trim().is_empty()).map(Key::parse).collect();
         let mut keys = keys.filter(|keys| !keys.is_empty()).ok_or_else(|| {
             let why = "each line is a time and 64 hexadecimal digits; restore it from a backup";
-            Error::Invalid(installation.folder().join(FILE), why.into())
+            Error::Invalid(installation.key_place(FILE), why.into())
         })?;
         keys.sort_by_key(|key| key.from);
         Ok(Self(keys))
@@ -136,8 +134,9 @@ pub fn rotate_key(
     rng: &mut dyn CryptoRng,
 ) -> Result<(), Error> {
     // In the wrong folder, a new file would leave the real keys in use.
-    let path = installation.folder().join(FILE);
-    std::fs::metadata(&path).map_err(|why| Error::Io(path, why))?;
+    if !installation.has_key(FILE) {
+        installation.read_key(FILE)?;
+    }
     let keys = if keep_old { KeyRing::read_again(installation)?.0 } else { Vec::new() };
     let is_spent = |pair: &&[Key]| pair[1].from.0.timestamp() + LONGEST_LIFE < seconds(now);
     let kept = keys.iter().skip(keys.windows(2).take_while(is_spent).count());

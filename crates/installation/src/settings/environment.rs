@@ -7,6 +7,7 @@ use std::ffi::OsString;
 use toml::{Table, Value};
 
 use super::hints::{Example, examples};
+use crate::variable::Given;
 use crate::{Error, Settings};
 
 /// Lays the settings among `variables` over those of the `file`.
@@ -20,6 +21,15 @@ pub(crate) fn lay_over(
         let Some((table, key)) = own.split_once("__") else {
             check_near_miss(&own)?;
             continue;
+        };
+        // A setting's own name may end in `_file`.
+        let is_setting = examples().any(|it| (it.table, it.key) == (table, key));
+        let (key, text) = match key.strip_suffix("_file").filter(|_| !is_setting) {
+            Some(key) => {
+                let given = Given::of(&format!("SITEPASS_{table}__{key}").to_uppercase())?;
+                (key, OsString::from(given.unwrap_or(Given::File(text.into())).read()?))
+            }
+            None => (key, text),
         };
         let value = text
             .to_str()
@@ -41,8 +51,9 @@ fn check_near_miss(name: &str) -> Result<(), Error> {
     if let Some(it) = examples().find(|it| name == format!("{}_{}", it.table, it.key)) {
         return Err(Error::Invalid(whole.into(), format!("the variable is {}", meant(it))));
     }
-    // SITEPASS_PUBLIC_KEY is a flag's.
-    if let Some(it) = examples().find(|it| name == it.key && name != "public_key") {
+    // SITEPASS_PUBLIC_KEY is a flag's, and SITEPASS_SNAPSHOT_TOKEN a key's.
+    let is_taken = ["public_key", "snapshot_token"].contains(&name);
+    if let Some(it) = examples().find(|it| name == it.key && !is_taken) {
         tracing::warn!("{whole} is passed over; the setting's variable is {}", meant(it));
     }
     Ok(())

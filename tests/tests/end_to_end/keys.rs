@@ -1,0 +1,66 @@
+//! Keys from the environment and from mounted files.
+
+use std::collections::BTreeMap;
+
+use sitepass_tests::Sitepass;
+
+/// The variables that `sitepass-admin keys` prints.
+pub(crate) fn new_keys(sitepass: &Sitepass) -> BTreeMap<String, String> {
+    let printed = sitepass.run("sitepass-admin keys");
+    let pairs = printed.lines().map(|line| line.split_once('=').unwrap());
+    pairs.map(|(name, value)| (name.into(), value.into())).collect()
+}
+
+/// What a command prints, or else what it logs.
+fn run_with(sitepass: &Sitepass, line: &str, variables: &[(&str, &str)]) -> Result<String, String> {
+    let output = sitepass.command(line).envs(variables.iter().copied()).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+}
+
+#[test]
+fn a_set_is_read_alike_from_variables_and_from_files() {
+    let sitepass = Sitepass::on_its_own();
+    let keys = new_keys(&sitepass);
+    assert_eq!(keys.len(), 8);
+    assert!(new_keys(&sitepass).iter().all(|(name, value)| keys[name] != *value));
+    keys.iter().for_each(|(name, value)| sitepass.write(name, format!("{value}\n")));
+    let mounted = keys.keys().map(|name| (format!("{name}_FILE"), name.clone())).collect();
+    for variables in [&keys, &mounted] {
+        let output = sitepass.command("sitepass-admin keys --existing").envs(variables).output();
+        let printed = String::from_utf8(output.unwrap().stdout).unwrap();
+        for (name, value) in &keys {
+            assert!(printed.contains(&format!("{name}={value}\n")), "{name}");
+        }
+    }
+    assert!(!sitepass.path("sitepass-data").exists());
+}
+
+#[test]
+fn a_bad_key_is_named_and_none_is_made_in_its_place() {
+    let sitepass = Sitepass::on_its_own();
+    let (text, file) = ("SITEPASS_SNAPSHOT_TOKEN", "SITEPASS_SNAPSHOT_TOKEN_FILE");
+    for (variables, expected) in [
+        (vec![(text, "")], "SITEPASS_SNAPSHOT_TOKEN: it must hold the 64"),
+        (vec![(text, "base64:?")], "is not one line of base64"),
+        (vec![(file, "absent")], "cannot use absent"),
+        (vec![(text, "00"), (file, "absent")], "is set too"),
+    ] {
+        let log = run_with(&sitepass, "sitepass-admin gateway-settings", &variables).unwrap_err();
+        assert!(log.contains(expected), "{log}");
+        assert!(!sitepass.path("sitepass-data/snapshot.token").exists());
+    }
+}
+
+#[test]
+fn rotation_rewrites_a_named_file_and_refuses_a_variable() {
+    let sitepass = Sitepass::on_its_own();
+    let (keys, line) = (new_keys(&sitepass), "sitepass-resolver rotate-key");
+    let value = keys["SITEPASS_COOKIE_KEYS"].as_str();
+    sitepass.write("sitepass-data/sitepass.toml", "");
+    let log = run_with(&sitepass, line, &[("SITEPASS_COOKIE_KEYS", value)]).unwrap_err();
+    assert!(log.contains("SITEPASS_COOKIE_KEYS_FILE"), "{log}");
+    sitepass.write("copy", value);
+    run_with(&sitepass, line, &[("SITEPASS_COOKIE_KEYS_FILE", "copy")]).unwrap();
+    assert_eq!(std::fs::read_to_string(sitepass.path("copy")).unwrap().lines().count(), 2);
+}
