@@ -38,6 +38,7 @@ pub struct Server {
     webhooks: Webhooks,
     leases: RegistryLeases,
     data_folder: PathBuf,
+    spool: PathBuf,
 }
 
 /// Why a server cannot start.
@@ -119,7 +120,7 @@ impl Server {
             rng: || Box::new(rand::rng()),
         })
         .map_err(ServerError::part)?;
-        let folder = installation.folder().join(EXPORT_FOLDER);
+        let folder = installation.state_path(EXPORT_FOLDER)?;
         let publisher = Publisher {
             registry: registry.clone(),
             folder: folder.clone(),
@@ -139,6 +140,7 @@ impl Server {
             individuals: individuals.transpose().map_err(ServerError::part)?,
             leases: RegistryLeases::at(&installation.database_url()?)?,
             data_folder: installation.folder().into(),
+            spool: installation.state_path(sitepass_stats::spool::FOLDER)?,
             registry,
             identity,
             usage,
@@ -177,7 +179,7 @@ impl Server {
         let folder = self.data_folder;
         let (console, health) = (self.console.clone(), self.feed.health.clone());
         let mut jobs = Vec::from(publishing::jobs(self.publisher, console, health));
-        jobs.extend(self.usage.jobs(folder.join(sitepass_stats::spool::FOLDER)));
+        jobs.extend(self.usage.jobs(self.spool));
         jobs.push(crate::planned::job(self.registry.clone()));
         jobs.extend(crate::webhooks::jobs(&self.registry, self.webhooks, self.console.clone()));
         jobs.extend(self.usage.region_file.clone().map(crate::regions::job));

@@ -84,7 +84,7 @@ impl Usage {
             registry: Registry::open(&installation.database_url()?)?,
             settings: installation.settings.usage.clone(),
             region_file: installation.region_file().map(RegionFile::open).transpose()?,
-            refused: RefusedEvents(installation.subfolder(REFUSED_FOLDER)?),
+            refused: RefusedEvents(installation.state_folder(REFUSED_FOLDER)?),
         })
     }
 

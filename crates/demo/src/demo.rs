@@ -164,7 +164,7 @@ fn refresh(
 
 fn start_gateway(installation: Installation) -> Result<(Data<Gateway>, Runner), Cause> {
     let (follower, snapshot) = Follower::start(
-        Source::new(installation.folder().join(EXPORT_FOLDER), None)?,
+        Source::new(installation.state_path(EXPORT_FOLDER)?, None)?,
         None,
         &installation,
     )?;

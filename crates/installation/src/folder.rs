@@ -8,6 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::database_file::DatabaseFile;
 use crate::settings::TEMPLATE;
+use crate::state::is_read_only;
 use crate::variable::Given;
 use crate::{Error, Settings};
 
@@ -134,6 +135,11 @@ impl Installation {
         }
         self.note_databases();
         let path = self.folder.join(file.name());
+        if self.may_write && !path.exists() && is_read_only(&self.folder) {
+            let why =
+                "it cannot be made, as the data folder is read-only; set SITEPASS_DATABASE_URL";
+            return Err(Error::Invalid(path, why.into()));
+        }
         let url = path.to_str().map(|path| format!("sqlite:{path}"));
         url.ok_or_else(|| Error::Invalid(path, "the path is not UTF-8".into()))
     }
@@ -156,7 +162,7 @@ impl Installation {
             make_private(&self.folder).map_err(|why| Error::Io(self.folder.clone(), why))?;
             tracing::info!("made a new data folder, {}", self.folder.display());
         }
-        if self.folder.join(SETTINGS).exists() {
+        if self.folder.join(SETTINGS).exists() || is_read_only(&self.folder) {
             Ok(())
         } else {
             write_private(&self.folder.join(SETTINGS), TEMPLATE, false)

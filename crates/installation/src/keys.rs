@@ -9,6 +9,7 @@ use base64::prelude::{BASE64_STANDARD as BASE64, Engine};
 use rand_core::CryptoRng;
 
 use crate::folder::write_private;
+use crate::state::is_read_only;
 use crate::variable::Given;
 use crate::{Error, Installation};
 
@@ -122,6 +123,12 @@ impl Installation {
                 return Ok(first());
             }
             self.set_up()?;
+            if let Some(variable) = variable_for(name).filter(|_| is_read_only(self.folder())) {
+                let why = format!(
+                    "it cannot be made, as the data folder is read-only; set {variable} as `sitepass-admin keys` prints it"
+                );
+                return Err(Error::Invalid(self.folder().join(name), why));
+            }
             write_private(&self.folder().join(name), &first(), false)?;
             self.note_databases();
         }

@@ -10,6 +10,7 @@ mod keys;
 mod manuals;
 mod process;
 mod settings;
+mod state;
 mod variable;
 
 pub use error::Error;

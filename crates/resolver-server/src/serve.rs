@@ -79,7 +79,8 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     let mut jobs = Runner::new(gateway.job_metrics());
     let reporter = follower.reporter(&admin);
     jobs.start(follower.into_job(&gateway))?;
-    jobs.start_all(Gateway::jobs(&gateway, Some(admin).filter(Source::is_url)))?;
+    let admin = Some(admin).filter(Source::is_url);
+    jobs.start_all(Gateway::jobs(&gateway, admin.clone()))?;
     let recording = gateway.clone();
     let served = sitepass_web::serve(
         sitepass_web::Listener {
@@ -100,5 +101,8 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     );
     jobs.stop(STOP_TIMEOUT);
     recording.write_usage(true);
+    if let Some(admin) = admin {
+        recording.hand_over_usage(admin);
+    }
     served.inspect(|()| tracing::info!("stopped"))
 }

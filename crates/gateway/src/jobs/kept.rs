@@ -56,7 +56,7 @@ struct Spilled {
 impl Kept {
     pub(super) fn open(installation: &Installation, source: &str) -> Result<Self, Error> {
         let name = format!("last-good/{}", hex::encode(&Sha256::digest(source)[..8]));
-        Ok(Self { folder: installation.subfolder(&name)?, unwritten: None })
+        Ok(Self { folder: installation.state_folder(&name)?, unwritten: None })
     }
 
     pub(super) fn folder(&self) -> &Path {

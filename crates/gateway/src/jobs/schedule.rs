@@ -34,6 +34,17 @@ impl Gateway {
         jobs
     }
 
+    /// Sends the spool to `admin` once more, if that is outside the data folder and so may end with
+    /// this server. Call it last.
+    pub fn hand_over_usage(&self, admin: Source) {
+        let data_folder = self.setup.installation.folder();
+        if let Some(folder) = self.spool_folder().filter(|it| !it.starts_with(data_folder))
+            && let Err(why) = Delivery::new(folder.into(), admin).round()
+        {
+            tracing::warn!("usage is left in {}: {}", folder.display(), with_causes(&why));
+        }
+    }
+
     /// Where a runner counts their runs, for `/metrics`.
     pub fn job_metrics(&self) -> sitepass_jobs::Metrics {
         self.metrics.jobs.clone()

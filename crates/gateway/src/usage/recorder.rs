@@ -59,7 +59,7 @@ impl Recorder {
             return Ok(None);
         }
         let (folder, name) =
-            (installation.subfolder(spool::FOLDER)?, format!("{:016x}", rng.next_u64()));
+            (installation.state_folder(spool::FOLDER)?, format!("{:016x}", rng.next_u64()));
         let spool = Mutex::new(spool::Writer::new(folder.clone(), name.clone(), limit));
         Ok(Some(Self {
             folder,
