@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod serve;
+mod start;
 mod validate;
 
 use std::io::{self, Write};

@@ -1,15 +1,15 @@
 //! `serve`: runs the gateway.
 
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 use anyhow::Context;
-use sitepass_gateway::{Follower, Gateway, Setup, Source};
+use sitepass_gateway::{Gateway, Source};
 use sitepass_installation::Installation;
 use sitepass_jobs::{Runner, STOP_TIMEOUT};
-use sitepass_web::{ForwardedHeader, Proxies, TrustedProxy};
+use sitepass_web::{ForwardedHeader, Listener, Proxies, TrustedProxy};
 
 use crate::Pin;
+use crate::start::{Start, Started};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -62,16 +62,19 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     let source = Source::new(place.clone(), token.clone()).context("--snapshot")?;
     let admin = Source::new(settings.usage_url.take().map_or(place, Into::into), token)
         .context("usage_url")?;
-    let (follower, snapshot) =
-        Follower::start(source, options.pin.key(&installation)?, &installation)?;
-    let revision = snapshot.revision();
-    let setup = Setup {
-        installation,
-        proxies,
-        clock: Box::new(SystemTime::now),
-        rng: || Box::new(rand::rng()),
+    let pinned = options.pin.key(&installation)?;
+    let listener = Listener {
+        address: &listen,
+        named_by: "--listen",
+        workers: options.workers,
+        watches_clients: false,
     };
-    let gateway = Gateway::new(snapshot, setup)?;
+    let start = Start { source, pinned, installation, proxies };
+    let Some(Started { follower, gateway, socket }) = start.run(listener)? else {
+        tracing::info!("stopped");
+        return Ok(());
+    };
+    let revision = gateway.snapshot().revision();
     if let Some(spool) = gateway.spool_folder().filter(|_| !admin.is_url()) {
         let spool = spool.display();
         tracing::info!("there is no usage_url, so usage waits in {spool} for sitepass-admin");
@@ -82,13 +85,9 @@ pub(crate) fn run(options: Options, mut installation: Installation) -> anyhow::R
     let admin = Some(admin).filter(Source::is_url);
     jobs.start_all(Gateway::jobs(&gateway, admin.clone()))?;
     let recording = gateway.clone();
-    let served = sitepass_web::serve(
-        sitepass_web::Listener {
-            address: &listen,
-            named_by: "--listen",
-            workers: options.workers,
-            watches_clients: false,
-        },
+    let served = sitepass_web::serve_on(
+        socket,
+        listener,
         move |config| {
             Gateway::routes(&gateway, config);
             config.service(Gateway::page_resource());

@@ -19,6 +19,7 @@ mod server;
 mod slow_body;
 mod templates;
 mod throttle;
+mod waiting;
 mod words;
 
 pub use body::read_body;
@@ -41,6 +42,7 @@ pub use sitepass_credentials::{
 };
 pub use templates::{Page, TemplateError, Templates, View};
 pub use throttle::Throttle;
+pub use waiting::wait_on;
 pub use words::{capitalised, date, grouped, sentence};
 
 /// The style sheet of the console and the portal.

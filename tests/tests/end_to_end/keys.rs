@@ -1,8 +1,11 @@
-//! Keys from the environment and from mounted files.
+//! What a new server starts from: keys from the environment or mounted files, and a first export.
 
 use std::collections::BTreeMap;
 
-use sitepass_tests::Sitepass;
+use sitepass_tests::{Server, Sitepass, eventually, free_port};
+
+use crate::exporter::with_schools;
+use crate::publishing::admits;
 
 /// The variables that `sitepass-admin keys` prints.
 pub(crate) fn new_keys(sitepass: &Sitepass) -> BTreeMap<String, String> {
@@ -63,4 +66,24 @@ fn rotation_rewrites_a_named_file_and_refuses_a_variable() {
     sitepass.write("copy", value);
     run_with(&sitepass, line, &[("SITEPASS_COOKIE_KEYS_FILE", "copy")]).unwrap();
     assert_eq!(std::fs::read_to_string(sitepass.path("copy")).unwrap().lines().count(), 2);
+}
+
+#[test]
+fn a_new_gateway_waits_for_its_first_export() {
+    let (sitepass, port) = (with_schools(Sitepass::on_its_own(), 1), free_port());
+    sitepass.write("gateway/sitepass.toml", sitepass.run("sitepass-admin gateway-settings"));
+    let line = format!(
+        "sitepass-resolver serve --trusted-proxy 127.0.0.1 --data-dir gateway --snapshot http://127.0.0.1:{port}"
+    );
+    let [gateway, mut stopped] = [(); 2].map(|()| sitepass.serve(&line));
+    let statuses =
+        ["/healthz", "/readyz", "/auth?product=atlas"].map(|it| gateway.get(it, &[]).status);
+    assert_eq!(statuses, [200, 503, 503]);
+    stopped.ask_to_stop();
+    assert_eq!(stopped.wait(), Some(0));
+
+    let line = format!("sitepass-admin serve --listen 127.0.0.1:{port}");
+    let _admin = Server::start(&mut sitepass.command(&line));
+    eventually("it is ready", || (gateway.get("/readyz", &[]).status == 200).then_some(()));
+    assert!(admits(&gateway, 0) && !admits(&gateway, 1));
 }

@@ -10,7 +10,7 @@ pub(super) async fn alive() -> &'static str {
     "ok\n"
 }
 
-/// A gateway listens only once it has a snapshot, and never gives one up.
+/// A gateway has its routes only once it has a snapshot, and never gives one up.
 pub(super) async fn ready(gateway: Data<Gateway>) -> String {
     format!("ready at revision {}\n", gateway.snapshot().revision())
 }

@@ -131,7 +131,7 @@ impl Source {
                 let response = request.call().map_err(|why| self.failed(name, why))?;
                 match response.status().as_u16() {
                     200 => Ok(Box::new(response.into_body().into_reader())),
-                    401 | 403 => Err(self.failed(name, "it was refused; set snapshot_token as `sitepass-admin gateway-settings` prints it")),
+                    401 | 403 => Err(Error::Token(format!("{self}/{name}"))),
                     _ => Err(self.failed(name, format!("the answer is {}", response.status()))),
                 }
             }
