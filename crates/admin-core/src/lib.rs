@@ -11,6 +11,7 @@ mod fetch;
 pub mod import_report;
 mod leases;
 pub mod metadata;
+mod peers;
 mod planned;
 mod publishing;
 mod regions;

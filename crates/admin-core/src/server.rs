@@ -13,11 +13,12 @@ use sitepass_installation::{Installation, Place};
 use sitepass_jobs::Runner;
 use sitepass_persistence::Registry;
 use sitepass_portal::{Individuals, Portal};
-use sitepass_web::Proxies;
+use sitepass_web::{Proxies, SharedCounts};
 use sitepass_webhooks::Webhooks;
 
 use crate::feed::{self, Feed};
 use crate::leases::RegistryLeases;
+use crate::peers::PeerWatch;
 use crate::publishing::{self, EXPORT_FOLDER, Health};
 use crate::usage::{Usage, UsageError};
 use crate::{metadata, robots};
@@ -37,6 +38,7 @@ pub struct Server {
     publisher: Publisher,
     webhooks: Webhooks,
     leases: RegistryLeases,
+    peers: PeerWatch,
     data_folder: PathBuf,
     spool: PathBuf,
 }
@@ -129,7 +131,14 @@ impl Server {
             retention: installation.settings.export.into(),
         };
         let token = installation.snapshot_token(&mut rand::rng())?;
+        let individuals = individuals.transpose().map_err(ServerError::part)?;
+        let counts = SharedCounts::new(key);
+        console.share_guesses(&counts);
+        portal.share_guesses(&counts);
+        individuals.iter().for_each(|it| it.share_guesses(&counts));
+        let peers = PeerWatch::new(installation, registry.clone(), console.clone(), counts)?;
         Ok(Self {
+            peers,
             feed: Data::new(Feed {
                 folder,
                 token,
@@ -137,7 +146,7 @@ impl Server {
                 proxies,
                 health: Arc::<Health>::default(),
             }),
-            individuals: individuals.transpose().map_err(ServerError::part)?,
+            individuals,
             leases: RegistryLeases::at(&installation.database_url()?)?,
             data_folder: installation.folder().into(),
             spool: installation.state_path(sitepass_stats::spool::FOLDER)?,
@@ -175,11 +184,14 @@ impl Server {
     }
 
     /// Starts all its background jobs. They run until the runner is stopped or dropped.
-    pub fn start_jobs(self) -> Result<Runner, ServerError> {
+    pub fn start_jobs(mut self) -> Result<Runner, ServerError> {
+        // It is never ready with wrong keys, even for a moment. Its job reports a failure.
+        let _ = self.peers.look();
         let folder = self.data_folder;
         let (console, health) = (self.console.clone(), self.feed.health.clone());
         let mut jobs = Vec::from(publishing::jobs(self.publisher, console, health));
         jobs.extend(self.usage.jobs(self.spool));
+        jobs.push(self.peers.into_job());
         jobs.push(crate::planned::job(self.registry.clone()));
         jobs.extend(crate::webhooks::jobs(&self.registry, self.webhooks, self.console.clone()));
         jobs.extend(self.usage.region_file.clone().map(crate::regions::job));

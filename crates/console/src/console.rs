@@ -1,7 +1,7 @@
 //! What a console is given, and what its workers share.
 
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
 use actix_web::web::Data;
@@ -9,7 +9,7 @@ use chrono::{DateTime, Utc};
 use rand::CryptoRng;
 use sitepass_installation::BusinessSettings;
 use sitepass_persistence::Registry;
-use sitepass_web::{Proxies, TemplateError, Templates};
+use sitepass_web::{Proxies, SharedCounts, TemplateError, Templates};
 
 use crate::auth::authenticator::Authenticator;
 use crate::display::templates;
@@ -29,6 +29,8 @@ pub struct Console {
     pub(crate) change_lock: Arc<Mutex<()>>,
     pub(crate) uploads: Uploads,
     pub(crate) publishing: PublishingWatch,
+    /// How its keys differ from other servers', if they do.
+    pub(crate) key_fault: Mutex<Option<String>>,
 }
 
 /// What a console is given by whoever runs it.
@@ -74,6 +76,7 @@ impl Console {
             change_lock: Arc::default(),
             uploads: Uploads::default(),
             publishing: PublishingWatch::default(),
+            key_fault: Mutex::default(),
             setup,
         }))
     }
@@ -93,6 +96,17 @@ impl Console {
     pub fn watch_publishing(&self, own: OwnPublishing) -> Result<(), sitepass_persistence::Error> {
         self.publishing.set_own(own);
         self.publishing.look(&self.setup.registry, self.now())
+    }
+
+    /// Also counts the wrong passwords that other servers get.
+    pub fn share_guesses(&self, shared: &Arc<SharedCounts>) {
+        self.auth.guesses.share(shared, "staff");
+    }
+
+    /// Makes it not ready while there is a `fault` in its keys. Tells whether that is news.
+    pub fn set_key_fault(&self, fault: Option<String>) -> bool {
+        let mut known = self.key_fault.lock().unwrap_or_else(PoisonError::into_inner);
+        std::mem::replace(&mut *known, fault) != *known
     }
 
     pub(crate) fn now(&self) -> DateTime<Utc> {

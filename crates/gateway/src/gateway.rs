@@ -4,6 +4,7 @@ mod admission;
 mod downloading;
 mod extensions;
 mod maintenance;
+mod peers;
 mod recording;
 mod regions;
 mod repeating;

@@ -20,6 +20,7 @@ mod migration;
 pub mod network;
 pub mod outbox;
 mod pauses;
+pub mod peers;
 mod portal;
 mod postgres;
 pub mod publishing;

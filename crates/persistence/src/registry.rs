@@ -7,6 +7,7 @@ use r2d2::{ManageConnection, Pool, PooledConnection};
 
 use crate::connection::{Access, Connection, Location};
 use crate::migration::REGISTRY;
+use crate::peers::{Peers, ServerKind};
 use crate::publishing::{self, Publishing};
 use crate::{Author, Error, Reading, Writing};
 
@@ -75,6 +76,11 @@ impl Registry {
         self.transact(Access::Write, false, |connection| {
             work(&mut Writing::new(connection, author))
         })
+    }
+
+    /// A connection to where admin servers meet.
+    pub fn peers(&self) -> Result<Peers, Error> {
+        Ok(Peers { connection: self.pool.get()?, kind: ServerKind::Admin })
     }
 
     fn transact<T, E: From<Error>>(

@@ -25,6 +25,7 @@ pub use sign_ins::SignIn;
 use crate::Error;
 use crate::connection::{Access, Location, on_either};
 use crate::migration::RUNTIME;
+use crate::peers::{Peers, ServerKind};
 use crate::timeout::Timeout;
 
 /// A handle on the runtime store. It waits only a few seconds for the database, and then fails as
@@ -60,6 +61,11 @@ impl Store {
         }
         connection.set_timeout(timeout)?;
         Ok(connection)
+    }
+
+    /// A connection to where gateways meet.
+    pub fn peers(&self) -> Result<Peers, Error> {
+        Ok(Peers { connection: self.connection()?, kind: ServerKind::Gateway })
     }
 
     /// Fails unless it answers, and gives a writer its turn.

@@ -57,6 +57,11 @@ pub struct Individuals {
 struct TemplateFolder;
 
 impl Individuals {
+    /// Also counts the wrong passwords that other servers get.
+    pub fn share_guesses(&self, shared: &std::sync::Arc<sitepass_web::SharedCounts>) {
+        self.guesses.share(shared, "individuals");
+    }
+
     /// It fails only if a built-in template is wrong.
     pub fn new(
         identity: Arc<Identity>,

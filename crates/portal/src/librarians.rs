@@ -79,6 +79,11 @@ pub struct Setup {
 struct TemplateFolder;
 
 impl Portal {
+    /// Also counts the wrong passwords that other servers get.
+    pub fn share_guesses(&self, shared: &std::sync::Arc<sitepass_web::SharedCounts>) {
+        self.guesses.share(shared, "librarians");
+    }
+
     /// A portal. It fails only if a built-in template is wrong.
     pub fn new(setup: Setup) -> Result<Data<Self>, TemplateError> {
         Ok(Data::new(Self {

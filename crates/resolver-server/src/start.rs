@@ -46,7 +46,6 @@ impl Start {
         Ok(started.transpose()?.map(|it| Started { socket: Some(socket), ..it }))
     }
 
-    #[allow(clippy::clone_on_copy, reason = "whether a key is Copy is no part of its interface")]
     fn fetch(&self) -> Result<(Follower, Snapshot), Error> {
         Follower::start(self.source.clone(), self.pinned.clone(), &self.installation)
     }

@@ -41,7 +41,7 @@ pub use sitepass_credentials::{
     OidcClient, Party, Published, agent, decrypt, derive, encrypt, hash_of, new_secret,
 };
 pub use templates::{Page, TemplateError, Templates, View};
-pub use throttle::Throttle;
+pub use throttle::{SharedCounts, Throttle};
 pub use waiting::wait_on;
 pub use words::{capitalised, date, grouped, sentence};
 

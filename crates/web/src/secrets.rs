@@ -1,14 +1,14 @@
 //! Checks bearer tokens and passwords.
 
 use std::net::IpAddr;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use actix_web::http::header::{AUTHORIZATION, HeaderMap};
 use sitepass_credentials::hash_of;
 use sitepass_domain::PasswordHash;
 
-use crate::{Throttle, network_of};
+use crate::{SharedCounts, Throttle, network_of};
 
 /// Whether a request's headers have `token` as their bearer token.
 pub fn has_token(headers: &HeaderMap, token: &str) -> bool {
@@ -43,6 +43,13 @@ impl Default for Guesses {
 }
 
 impl Guesses {
+    /// Also counts the wrong passwords that other servers get at the sign-in called `name`.
+    pub fn share(&self, shared: &Arc<SharedCounts>, name: &str) {
+        self.by_name_and_network.share(shared, &format!("{name} by name and network"));
+        self.by_name.share(shared, &format!("{name} by name"));
+        self.by_network.share(shared, &format!("{name} by network"));
+    }
+
     /// Runs a check of `name`'s password or code. If too many have failed lately, it gives the time to wait.
     pub fn attempt<T>(
         &self,

@@ -21,7 +21,7 @@ const TOUCH_INTERVAL: TimeDelta = TimeDelta::minutes(5);
 pub(crate) struct Authenticator {
     registry: Registry,
     key: [u8; 32],
-    guesses: Guesses,
+    pub(crate) guesses: Guesses,
     /// Requests, for each credential.
     requests: Throttle,
 }

@@ -1,5 +1,7 @@
 //! `/healthz`, `/readyz` and `/metrics`.
 
+use std::sync::PoisonError;
+
 use actix_web::http::{Method, StatusCode};
 use prometheus_client::encoding::text::encode;
 use sitepass_web::{METRICS_REFUSAL, Reply, may_read_metrics};
@@ -21,6 +23,9 @@ pub(super) fn endpoints() -> [Endpoint; 3] {
 }
 
 fn ready(call: &Call<'_>) -> Answer {
+    if let Some(fault) = &*call.console.key_fault.lock().unwrap_or_else(PoisonError::into_inner) {
+        return Ok(Reply::new(StatusCode::SERVICE_UNAVAILABLE, "text/plain", format!("{fault}\n")));
+    }
     Ok(match call.read(|reading| Ok(reading.revision()?)) {
         Ok(_) => Reply::new(StatusCode::OK, "text/plain", "ready\n"),
         Err(_) => Reply::new(

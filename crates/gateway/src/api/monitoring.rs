@@ -1,5 +1,6 @@
 //! `/healthz`, `/readyz` and `/metrics`.
 
+use actix_web::http::StatusCode;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use sitepass_web::{METRICS_REFUSAL, may_read_metrics};
@@ -11,8 +12,11 @@ pub(super) async fn alive() -> &'static str {
 }
 
 /// A gateway has its routes only once it has a snapshot, and never gives one up.
-pub(super) async fn ready(gateway: Data<Gateway>) -> String {
-    format!("ready at revision {}\n", gateway.snapshot().revision())
+pub(super) async fn ready(gateway: Data<Gateway>) -> (String, StatusCode) {
+    match gateway.peers.key_fault.load_full() {
+        Some(fault) => (format!("{fault}\n"), StatusCode::SERVICE_UNAVAILABLE),
+        None => (format!("ready at revision {}\n", gateway.snapshot().revision()), StatusCode::OK),
+    }
 }
 
 pub(super) async fn metrics(gateway: Data<Gateway>, request: HttpRequest) -> HttpResponse {

@@ -34,6 +34,7 @@ impl Gateway {
             self.downloads.forget_idle(now);
             self.store.run(|store| store.erase_expired(now, now - RENEWABLE_FOR))?;
         }
+        self.watch_peers(now)?;
         keys
     }
 

@@ -12,6 +12,7 @@ use sitepass_resolver::{Current, RegionFile, Resolver, Snapshot};
 use sitepass_web::Proxies;
 
 use super::extensions::Extensions;
+use super::peers::PeerWatch;
 use crate::error::Error;
 use crate::federation::Federation;
 use crate::finder::Directory;
@@ -37,6 +38,7 @@ pub struct Gateway {
     pub(crate) sessions: Sessions,
     pub(super) seats: Arc<Seats>,
     pub(crate) guesses: Guesses,
+    pub(crate) peers: PeerWatch,
     pub(crate) downloads: Downloads,
     pub(crate) theme: Theme,
     pub(crate) metrics: Metrics,
@@ -72,13 +74,18 @@ impl Gateway {
         let (installation, metrics) = (&setup.installation, Metrics::new());
         let store = Arc::new(GuardedStore::open(installation, &metrics)?);
         let region_file = installation.region_file().map(RegionFile::open).transpose()?;
+        let sessions = Sessions::open(installation, setup.rng)?;
+        let peers = PeerWatch::new(installation, &mut *(setup.rng)())?;
+        let guesses = Guesses::new();
+        guesses.share(&peers.counts);
         Ok(Self {
             resolver: Resolver::new(snapshot.with_regions(region_file.clone())),
             region_file,
             directory: ArcSwap::default(),
-            sessions: Sessions::open(installation, setup.rng)?,
+            sessions,
             seats: Arc::new(Seats::new(store.clone(), &installation.settings.gateway)),
-            guesses: Guesses::new(),
+            guesses,
+            peers,
             downloads: Downloads::new(),
             usage: Recorder::open(installation, &metrics, &mut *(setup.rng)())?,
             federation: Federation::open(installation, &mut *(setup.rng)())?.map(Arc::new),

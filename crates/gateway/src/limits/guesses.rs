@@ -6,13 +6,13 @@
 
 use std::collections::HashMap;
 use std::net::IpAddr;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use sha2::{Digest, Sha256};
 use sitepass_resolver::Reason;
 use sitepass_resolver::pass::Mark;
-use sitepass_web::Throttle;
+use sitepass_web::{SharedCounts, Throttle};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use crate::session::{CookieId, CookieKind, Visitor};
@@ -100,6 +100,13 @@ impl Guesses {
             turns: Semaphore::new((cores / 2).max(1)),
             waiting: Mutex::default(),
         }
+    }
+
+    /// Also counts the wrong secrets that other gateways get.
+    pub(crate) fn share(&self, shared: &Arc<SharedCounts>) {
+        self.by_browser.share(shared, "by browser");
+        self.by_name_from.share(shared, "by name and network");
+        self.by_network_or_name.share(shared, "by network or name");
     }
 
     /// What a browser's cookie holds once that has signed in as `name`.

@@ -66,7 +66,12 @@ impl Systems {
         let (gateway, system, at) = (gateway.clone(), system.clone(), visitor.at);
         let (sender, receiver) = oneshot::channel();
         let work = move || {
-            let check = || Self::of(&gateway)?.check(&system, &card, at, deadline);
+            let check = || {
+                let systems = Self::of(&gateway)?;
+                // Only the first call does anything. A way in is set up before there is a gateway.
+                systems.wrong_pins.share(&gateway.peers.counts, "PINs");
+                systems.check(&system, &card, at, deadline)
+            };
             let outcome = gateway.guesses.count(&guess, at, check);
             drop(turn);
             // The reader may have left.

@@ -1,0 +1,71 @@
+//! Compares this gateway's keys with the other gateways', and exchanges counts of wrong passwords.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use arc_swap::ArcSwapOption;
+use rand_core::CryptoRng;
+use sha2::{Digest, Sha256};
+use sitepass_installation::Installation;
+use sitepass_persistence::peers::{Fingerprint, KeyWatch};
+use sitepass_web::SharedCounts;
+
+use super::state::Gateway;
+use crate::error::Error;
+
+const COOKIE_KEYS: &str = "cookie.keys";
+const PURPOSE: &str = "fingerprint";
+
+/// This gateway's part in that.
+pub(crate) struct PeerWatch {
+    pub(crate) counts: Arc<SharedCounts>,
+    /// How its keys differ from other gateways', if they do.
+    pub(crate) key_fault: ArcSwapOption<String>,
+    keys: Mutex<KeyWatch>,
+    server: i64,
+}
+
+impl PeerWatch {
+    /// For a gateway whose cookie keys have been made.
+    pub(super) fn new(installation: &Installation, rng: &mut dyn CryptoRng) -> Result<Self, Error> {
+        // The oldest key, which a rotation leaves in place.
+        let text = installation.read_key(COOKIE_KEYS)?;
+        let secret = Sha256::digest(text.split_whitespace().nth(1).unwrap_or_default());
+        Ok(Self {
+            counts: SharedCounts::new(secret.into()),
+            key_fault: ArcSwapOption::empty(),
+            keys: Mutex::default(),
+            server: rng.next_u64().cast_signed(),
+        })
+    }
+}
+
+impl Gateway {
+    pub(super) fn watch_peers(&self, now: i64) -> Result<(), Error> {
+        let PeerWatch { counts, key_fault, keys, server } = &self.peers;
+        let mut keys = keys.lock().unwrap_or_else(PoisonError::into_inner);
+        // Gateways agree while each can read what the others sign, as they can all through a rotation.
+        let signed = self.sessions.sign(PURPOSE, &true, now);
+        let accepts = |text: &str| self.sessions.verify::<bool>(PURPOSE, text, now).is_some();
+        let cookies = signed.map(|value| Fingerprint { name: COOKIE_KEYS, value });
+        let federation = self.federation.as_ref().map(|it| Fingerprint {
+            name: "federation.keys",
+            value: hex::encode(it.party.keys().mark(PURPOSE)),
+        });
+        let own = Vec::from_iter(cookies.into_iter().chain(federation));
+        let outcome = self.store.run(|store| {
+            let mut peers = store.peers()?;
+            keys.look(&mut peers, &own, accepts, now)?;
+            counts.exchange((self.setup.clock)(), |changed| {
+                peers.exchange_guesses(*server, changed, now)
+            })
+        });
+        let fault = keys.fault().map(Arc::new);
+        if key_fault.swap(fault.clone()) != fault {
+            match fault {
+                Some(fault) => tracing::error!("not ready: {fault}"),
+                None => tracing::info!("no other gateway has different keys now"),
+            }
+        }
+        Ok(outcome?)
+    }
+}

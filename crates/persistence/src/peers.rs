@@ -1,0 +1,127 @@
+//! What servers of one kind tell each other: which keys they have, and their counts of wrong passwords.
+//!
+//! None of it makes a revision or, on PostgreSQL, waits for the registry's writer. All of it lapses, in a
+//! backup too. Times are seconds since the Unix epoch.
+
+mod key_watch;
+pub(crate) mod schema;
+
+use diesel::prelude::*;
+use r2d2::PooledConnection;
+
+pub use key_watch::{Fingerprint, KeyWatch};
+
+use crate::Error;
+use crate::connection::{Access, Location, on_either};
+
+/// The most of other servers' counts that are read, the highest first.
+const COUNT_LIMIT: i64 = 10_000;
+/// The id of the one claim.
+const CLAIM: &str = "keys";
+
+/// A connection to where a server meets the others of its kind.
+pub struct Peers {
+    pub(crate) connection: PooledConnection<Location>,
+    pub(crate) kind: ServerKind,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ServerKind {
+    Admin,
+    Gateway,
+}
+
+/// One server's count against a name or a network: a hash of that, the tries, the successes, and when it ends.
+pub type GuessCount = (i64, i64, i64, i64);
+
+/// The fingerprints of the keys in use, and when they lapse.
+#[derive(Debug, Queryable)]
+struct KeyClaim {
+    fingerprints: String,
+    expires_at: i64,
+}
+
+/// Compiles `$work` for each kind of server, with `$name` standing for that kind's table.
+macro_rules! on_table {
+    ($kind:expr, $admin:ident | $gateway:ident as $name:ident => $work:expr) => {
+        match $kind {
+            ServerKind::Admin => {
+                use self::schema::$admin as $name;
+                $work
+            }
+            ServerKind::Gateway => {
+                use self::schema::$gateway as $name;
+                $work
+            }
+        }
+    };
+}
+
+impl Peers {
+    fn key_claim(&mut self) -> Result<Option<KeyClaim>, Error> {
+        on_table!(self.kind, key_claims | runtime_key_claims as claims => {
+            let claim = claims::table.find(CLAIM).select((claims::fingerprints, claims::expires_at));
+            Ok(on_either!(self.connection, db => claim.first::<KeyClaim>(db).optional())?)
+        })
+    }
+
+    /// Puts `new` in the place of `old`, unless another server was first. Tells whether it did.
+    fn replace_key_claim(&mut self, old: Option<&KeyClaim>, new: &KeyClaim) -> Result<bool, Error> {
+        let changed = on_table!(self.kind, key_claims | runtime_key_claims as claims => {
+            let values = (claims::fingerprints.eq(&new.fingerprints), claims::expires_at.eq(new.expires_at));
+            match old {
+                Some(old) => {
+                    let same = claims::table.find(CLAIM).filter(claims::fingerprints.eq(&old.fingerprints));
+                    on_either!(self.connection, db => diesel::update(same).set(values).execute(db))?
+                }
+                None => on_either!(self.connection, db => {
+                    let row = (claims::id.eq(CLAIM), values);
+                    diesel::insert_into(claims::table).values(row).on_conflict_do_nothing().execute(db)
+                })?,
+            }
+        });
+        Ok(changed == 1)
+    }
+
+    /// Stores the counts that have `changed` at this `server`, and gives those of all the others.
+    pub fn exchange_guesses(
+        &mut self,
+        server: i64,
+        changed: &[GuessCount],
+        now: i64,
+    ) -> Result<Vec<GuessCount>, Error> {
+        on_table!(self.kind, guess_counts | runtime_guess_counts as counts => {
+            if !changed.is_empty() {
+                self.connection.transact(Access::locked_for("guess counts"), true, |connection| {
+                    let subjects = changed.iter().map(|count| count.0);
+                    let is_replaced = counts::server.eq(server).and(counts::subject.eq_any(subjects));
+                    let old = counts::table.filter(is_replaced.or(counts::expires_at.le(now)));
+                    on_either!(connection, db => diesel::delete(old).execute(db))?;
+                    for &(subject, tries, successes, expires_at) in changed {
+                        let row = (
+                            counts::server.eq(server),
+                            counts::subject.eq(subject),
+                            counts::tries.eq(tries),
+                            counts::successes.eq(successes),
+                            counts::expires_at.eq(expires_at),
+                        );
+                        on_either!(connection, db => diesel::insert_into(counts::table).values(row).execute(db))?;
+                    }
+                    Ok::<(), Error>(())
+                })?;
+            }
+            let others = counts::table
+                .filter(counts::server.ne(server).and(counts::expires_at.gt(now)))
+                .select((counts::subject, counts::tries, counts::successes, counts::expires_at))
+                .order(counts::tries.desc())
+                .limit(COUNT_LIMIT);
+            Ok(on_either!(self.connection, db => others.load::<GuessCount>(db))?)
+        })
+    }
+}
+
+impl std::fmt::Debug for Peers {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Peers").finish_non_exhaustive()
+    }
+}
