@@ -63,6 +63,7 @@ impl PeerWatch {
                 None => tracing::info!("no other server has different keys now"),
             }
         }
+        peers.erase_old_uploads(now.timestamp())?;
         self.counts.exchange(now.into(), |changed| {
             peers.exchange_guesses(self.server, changed, now.timestamp())
         })

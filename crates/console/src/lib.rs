@@ -8,6 +8,7 @@
 mod api;
 mod auth;
 mod call;
+mod cipher;
 mod console;
 mod display;
 mod endpoint;

@@ -1,15 +1,17 @@
-//! What servers of one kind tell each other: which keys they have, and their counts of wrong passwords.
+//! What servers of one kind tell each other: their keys, their counts of wrong passwords, and uploads.
 //!
 //! None of it makes a revision or, on PostgreSQL, waits for the registry's writer. All of it lapses, in a
 //! backup too. Times are seconds since the Unix epoch.
 
 mod key_watch;
 pub(crate) mod schema;
+pub(crate) mod uploads;
 
 use diesel::prelude::*;
 use r2d2::PooledConnection;
 
 pub use key_watch::{Fingerprint, KeyWatch};
+pub use uploads::UploadPart;
 
 use crate::Error;
 use crate::connection::{Access, Location, on_either};

@@ -14,3 +14,13 @@ CREATE TABLE guess_counts (
     expires_at BIGINT NOT NULL,
     PRIMARY KEY (server, subject)
 );
+
+-- The parts of each file that staff are importing, encrypted. id is a hash of the secret in its pages' addresses.
+CREATE TABLE upload_parts (
+    id TEXT NOT NULL,
+    part TEXT NOT NULL,
+    version BIGINT NOT NULL,
+    contents BLOB NOT NULL,
+    expires_at BIGINT NOT NULL,
+    PRIMARY KEY (id, part)
+);

@@ -4,6 +4,8 @@ pub(crate) mod api;
 mod mapping_form;
 pub(crate) mod mapping_page;
 pub(crate) mod preview;
+mod sharing;
+mod tables;
 mod task;
 pub(crate) mod upload;
 
@@ -12,11 +14,13 @@ use std::sync::Arc;
 use actix_web::http::header::REFRESH;
 use actix_web::http::{Method, StatusCode};
 use sitepass_domain::Scope;
-use sitepass_import::{Format, Mapping, Report};
+use sitepass_import::Mapping;
 use sitepass_web::Reply;
 
 use self::mapping_page::MappingPage;
-use self::preview::{ImportedFile, PreviewPage, ProgressPage};
+use self::preview::{ImportedFile, PreviewPage, ProgressPage, StoredPreview};
+use self::sharing::SharedUpload;
+use self::tables::Download;
 use self::upload::UploadPage;
 use crate::auth::caller::Access;
 use crate::call::{Answer, Call};
@@ -24,19 +28,7 @@ use crate::endpoint::{Endpoint, Work};
 use crate::form_data;
 use crate::pages::frame::render;
 use crate::problem::Problem;
-use crate::state::uploads::{Outcome, Stage, Upload, UploadState};
-
-/// With more problems, downloads are CSV: a workbook is built in memory, and has only so many rows.
-const WORKBOOK_LIMIT: usize = 100_000;
-
-/// A table of what was wrong with an upload.
-#[derive(Clone, Copy)]
-enum Download {
-    /// The rows that were left out.
-    Rejects,
-    /// Every error and warning.
-    Report,
-}
+use crate::state::uploads::{Stage, Upload, UploadState};
 
 pub(super) fn endpoints() -> [Endpoint; 6] {
     let page = |path: &str, methods, run: fn(&Call<'_>) -> Answer| {
@@ -55,10 +47,13 @@ pub(super) fn endpoints() -> [Endpoint; 6] {
 
 fn find(call: &Call<'_>) -> Result<Arc<Upload>, Problem> {
     let gone = "this upload is not here, as files are kept for only two hours; upload it again";
-    call.console
-        .uploads
+    let (uploads, shared) = (&call.console.uploads, SharedUpload::of(call, call.key));
+    let upload = uploads
         .find(call.key, &call.author_name(), call.now)
-        .ok_or(Problem::new(StatusCode::NOT_FOUND, gone))
+        .or_else(|| Some(uploads.add(shared.fetch(call)?)))
+        .ok_or(Problem::new(StatusCode::NOT_FOUND, gone))?;
+    shared.catch_up(&upload, call.now);
+    Ok(upload)
 }
 
 fn go_to(id: &str, page: &str) -> Answer {
@@ -72,6 +67,7 @@ fn upload(call: &Call<'_>) -> Answer {
     match upload::read(call, &form_data::parts(call.incoming)?.unwrap_or_default()) {
         Ok(upload) => {
             let reply = go_to(&upload.id, "map");
+            SharedUpload::of(call, &upload.id).add(&upload);
             call.console.uploads.add(upload);
             reply
         }
@@ -81,7 +77,7 @@ fn upload(call: &Call<'_>) -> Answer {
 
 fn map(call: &Call<'_>) -> Answer {
     let upload = find(call)?;
-    let UploadState { mapping, stage } = upload.lock().clone();
+    let UploadState { mapping, stage, .. } = upload.lock().clone();
     if !call.is_post() {
         let errors = if let Stage::Mapping { errors } = stage { errors } else { Vec::new() };
         return render(call, StatusCode::OK, MappingPage::new(&upload, &mapping, errors));
@@ -91,7 +87,8 @@ fn map(call: &Call<'_>) -> Answer {
     if form.has("again") {
         let mut state = upload.lock();
         if !matches!(state.stage, Stage::Working { .. }) {
-            *state = UploadState::new(mapping);
+            *state = UploadState { version: state.version, ..UploadState::new(mapping) };
+            SharedUpload::of(call, &upload.id).tell(&upload, &mut state, call.now);
         }
         return go_to(&upload.id, "map");
     }
@@ -113,6 +110,7 @@ fn preview(call: &Call<'_>) -> Answer {
             Ok(render(call, StatusCode::OK, page)?.with(REFRESH, 1))
         }
         Stage::Finished(outcome) => render(call, StatusCode::OK, PreviewPage::new(file, &outcome)),
+        Stage::FinishedElsewhere(summary) => render(call, StatusCode::OK, StoredPreview(&summary)),
     }
 }
 
@@ -120,22 +118,23 @@ fn download(upload: &Upload, ending: &str, content_type: &str, body: impl Into<V
     Ok(Reply::download(&format!("{}{ending}", upload.kind), content_type, body))
 }
 
-/// A workbook, as a spreadsheet would strip the leading zeros from a CSV file.
 fn table(call: &Call<'_>, which: Download) -> Answer {
-    let (upload, mut bytes) = (find(call)?, Vec::new());
-    let Stage::Finished(outcome) = upload.lock().stage.clone() else {
-        return go_to(&upload.id, "preview");
+    let upload = find(call)?;
+    let stage = upload.lock().stage.clone();
+    let (is_long, bytes) = match stage {
+        Stage::Mapping { .. } | Stage::Working { .. } => return go_to(&upload.id, "preview"),
+        Stage::Finished(outcome) => (tables::is_long(&outcome), which.write(&outcome)),
+        Stage::FinishedElsewhere(summary) => {
+            (summary.is_long, SharedUpload::of(call, &upload.id).table(which, call.now))
+        }
     };
-    let Outcome { import, report, .. } = &*outcome;
-    let Report { errors, dependants, warnings, .. } = report;
-    let is_long = errors.len() + dependants.len() + warnings.len() > WORKBOOK_LIMIT;
-    let format = if is_long { Format::Csv } else { Format::Xlsx };
-    let (name, written) = match which {
-        Download::Rejects => ("rejects", import.write_rejects(report, 0, format, &mut bytes)),
-        Download::Report => ("report", report.write(format, &mut bytes)),
-    };
-    written.map_err(|why| Problem::internal(&why))?;
-    download(&upload, &format!("-{name}.{}", format.extension()), format.media_type(), bytes)
+    let (format, bytes) = (tables::format(is_long), bytes.map_err(|why| Problem::internal(&*why))?);
+    download(
+        &upload,
+        &format!("-{}.{}", which.name(), format.extension()),
+        format.media_type(),
+        bytes,
+    )
 }
 
 fn saved_mapping(call: &Call<'_>) -> Answer {

@@ -1,9 +1,10 @@
-//! Files that staff are importing. They are held only in memory, as they may hold passwords.
+//! Files that staff are importing. They may hold passwords, so they leave memory only encrypted.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use actix_web::web::Bytes;
 use chrono::{DateTime, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
 use sitepass_domain::Kind;
 use sitepass_import::{Counts, Import, Mapping, Report, Source};
 use sitepass_operations::Receipt;
@@ -14,7 +15,7 @@ const COUNT_LIMIT: usize = 8;
 pub(crate) const ROW_LIMIT: usize = 1_000_000;
 /// A preview of more records and bad rows is kept only until a file of so many bytes is read.
 pub(crate) const LARGE: usize = 100_000;
-const LIFETIME: TimeDelta = TimeDelta::hours(2);
+pub(crate) const LIFETIME: TimeDelta = TimeDelta::hours(2);
 
 #[derive(Default)]
 pub(crate) struct Uploads(Mutex<Vec<Arc<Upload>>>);
@@ -33,6 +34,10 @@ pub(crate) struct Upload {
 pub(crate) struct UploadState {
     pub(crate) mapping: Mapping,
     pub(crate) stage: Stage,
+    /// The version of the state in the registry that this follows from, or 0.
+    pub(crate) version: i64,
+    /// Whether a thread of this server is working on it.
+    pub(crate) is_running_here: bool,
 }
 
 #[derive(Clone)]
@@ -47,6 +52,19 @@ pub(crate) enum Stage {
         total: usize,
     },
     Finished(Arc<Outcome>),
+    /// Another server has the outcome.
+    FinishedElsewhere(Arc<Summary>),
+}
+
+/// What other servers need of an [`Outcome`].
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    /// What its page shows.
+    pub(crate) page: serde_json::Value,
+    pub(crate) is_saved: bool,
+    pub(crate) confirm: String,
+    /// Whether its tables are CSV, rather than workbooks.
+    pub(crate) is_long: bool,
 }
 
 /// An import that is previewed or, if the receipt says so, saved.
@@ -58,7 +76,12 @@ pub(crate) struct Outcome {
 
 impl UploadState {
     pub(crate) fn new(mapping: Mapping) -> Self {
-        Self { mapping, stage: Stage::Mapping { errors: Vec::new() } }
+        Self {
+            mapping,
+            stage: Stage::Mapping { errors: Vec::new() },
+            version: 0,
+            is_running_here: false,
+        }
     }
 }
 
@@ -69,10 +92,16 @@ impl Uploads {
         all
     }
 
-    pub(crate) fn add(&self, upload: Upload) {
+    /// Gives the one that is now held, which another request may have added first.
+    pub(crate) fn add(&self, upload: Upload) -> Arc<Upload> {
         let mut all = self.current(upload.at);
-        all.insert(0, Arc::new(upload));
+        if let Some(held) = all.iter().find(|it| it.id == upload.id) {
+            return held.clone();
+        }
+        let upload = Arc::new(upload);
+        all.insert(0, upload.clone());
         all.truncate(COUNT_LIMIT);
+        upload
     }
 
     pub(crate) fn find(&self, id: &str, owner: &str, now: DateTime<Utc>) -> Option<Arc<Upload>> {
@@ -104,6 +133,8 @@ impl Upload {
             let why =
                 format!("{what} was dropped to make room for another large file; preview it again");
             state.stage = Stage::Mapping { errors: vec![why] };
+            // If the registry has its summary, that takes its place.
+            state.version = 0;
         }
     }
 }

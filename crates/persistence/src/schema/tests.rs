@@ -94,6 +94,7 @@ fn of_others() -> Vec<Column> {
         crate::peers::schema::key_claims,
         crate::peers::schema::runtime_guess_counts,
         crate::peers::schema::runtime_key_claims,
+        crate::peers::uploads::upload_parts,
         portal::portal_credentials,
         publishing::schema::admin_servers,
         publishing::schema::gateways,

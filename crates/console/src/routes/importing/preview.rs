@@ -7,7 +7,7 @@ use sitepass_operations::Receipt;
 use sitepass_web::Page;
 
 use crate::pages::frame::TitledPage;
-use crate::state::uploads::{Outcome, Upload};
+use crate::state::uploads::{Outcome, Summary, Upload};
 
 /// The most errors, and the most warnings, on a page. The report has them all.
 const LISTED: usize = 50;
@@ -63,8 +63,31 @@ impl Page for PreviewPage<'_> {
 
 impl TitledPage for PreviewPage<'_> {
     fn title(&self) -> Option<String> {
-        Some(if self.receipt.saved { "Imported" } else { "Preview the import" }.into())
+        Some(title(self.receipt.saved))
     }
+}
+
+/// A [`PreviewPage`] that another server has made.
+pub(super) struct StoredPreview<'a>(pub(super) &'a Summary);
+
+impl Serialize for StoredPreview<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.page.serialize(serializer)
+    }
+}
+
+impl Page for StoredPreview<'_> {
+    const TEMPLATE: &'static str = PreviewPage::TEMPLATE;
+}
+
+impl TitledPage for StoredPreview<'_> {
+    fn title(&self) -> Option<String> {
+        Some(title(self.0.is_saved))
+    }
+}
+
+fn title(is_saved: bool) -> String {
+    if is_saved { "Imported" } else { "Preview the import" }.into()
 }
 
 impl Page for ProgressPage {

@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rand::CryptoRng;
 use sitepass_import::{Import, Mapping, Report, Step};
@@ -11,12 +11,16 @@ use sitepass_installation::with_causes;
 use sitepass_operations::{Consent, Failure, Input, commit, importing};
 use sitepass_persistence::{Author, Registry};
 
+use super::sharing::SharedUpload;
 use crate::call::Call;
 use crate::problem::SERVER_FAULT;
 use crate::state::uploads::{LARGE, Outcome, Stage, Upload, UploadState};
 
 /// Work that is done within this time needs no page of progress.
 const PROGRESS_DELAY: Duration = Duration::from_secs(2);
+
+/// How often other servers are told how far it is.
+const TELL_EVERY: Duration = Duration::from_secs(2);
 
 /// The most bad rows that are listed above the form.
 const LISTED: usize = 10;
@@ -37,7 +41,8 @@ struct Task {
 
 /// What was read for a preview, and its receipt's `confirm`.
 struct Confirmed {
-    import: Arc<Import>,
+    /// `None` if another server read it, so it must be read again.
+    import: Option<Arc<Import>>,
     confirm: String,
 }
 
@@ -53,13 +58,17 @@ pub(super) fn preview(call: &Call<'_>, upload: &Arc<Upload>, mapping: Mapping) {
 /// Saves what was previewed, if `confirm` is its receipt's.
 pub(super) fn save(call: &Call<'_>, upload: &Arc<Upload>, confirm: &str) {
     let state = upload.lock();
-    if let Stage::Finished(preview) = &state.stage
-        && !preview.receipt.saved
-        && preview.receipt.confirm == confirm
-    {
-        let confirmed = Confirmed { import: preview.import.clone(), confirm: confirm.into() };
-        start(call, upload, state, Some(confirmed));
-    }
+    let import = match &state.stage {
+        Stage::Finished(it) if !it.receipt.saved && it.receipt.confirm == confirm => {
+            Some(it.import.clone())
+        }
+        Stage::FinishedElsewhere(it) if !it.is_saved && it.confirm == confirm => None,
+        Stage::Mapping { .. }
+        | Stage::Working { .. }
+        | Stage::Finished(_)
+        | Stage::FinishedElsewhere(_) => return,
+    };
+    start(call, upload, state, Some(Confirmed { import, confirm: confirm.into() }));
 }
 
 fn start(
@@ -69,6 +78,12 @@ fn start(
     confirmed: Option<Confirmed>,
 ) {
     state.stage = Stage::Working { doing: "Waiting for other changes".into(), done: 0, total: 1 };
+    let shared = SharedUpload::of(call, &upload.id);
+    // The first click of a double one may have gone to another server.
+    if !shared.tell(upload, &mut state, call.now) {
+        return;
+    }
+    state.is_running_here = true;
     let (console, mapping) = (call.console, state.mapping.clone());
     drop(state);
     let task = Task {
@@ -86,12 +101,26 @@ fn start(
         rng: console.setup.rng,
     };
     let (finished, waiting) = mpsc::channel();
+    let began = Instant::now();
     thread::spawn(move || {
-        let stage = task.run().map_or_else(
-            |errors| Stage::Mapping { errors },
-            |outcome| Stage::Finished(outcome.into()),
-        );
-        task.upload.lock().stage = stage;
+        let (upload, now) = (&task.upload, || task.author.at + began.elapsed());
+        let stage = thread::scope(|scope| {
+            let (_working, ended) = mpsc::channel::<()>();
+            let (shared, now) = (&shared, &now);
+            scope.spawn(move || {
+                while ended.recv_timeout(TELL_EVERY) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    shared.tell(upload, &mut upload.lock(), now());
+                }
+            });
+            task.run().map_or_else(
+                |errors| Stage::Mapping { errors },
+                |outcome| Stage::Finished(outcome.into()),
+            )
+        });
+        let mut state = upload.lock();
+        (state.stage, state.is_running_here) = (stage, false);
+        shared.tell(upload, &mut state, now());
+        drop(state);
         let _ = finished.send(());
     });
     let _ = waiting.recv_timeout(PROGRESS_DELAY);
@@ -105,15 +134,16 @@ impl Task {
         };
         // Reading takes much memory, so that too is done one at a time.
         let _turn = self.change_lock.lock().unwrap_or_else(PoisonError::into_inner);
-        let (import, confirm) = match &self.confirmed {
-            Some(Confirmed { import, confirm }) => (import.clone(), confirm.as_str()),
+        let confirm = self.confirmed.as_ref().map_or("", |it| it.confirm.as_str());
+        let import: Arc<Import> = match self.confirmed.as_ref().and_then(|it| it.import.clone()) {
+            Some(import) => import,
             None => {
                 if upload.bytes.len() > LARGE {
                     self.all_uploads.iter().for_each(|other| other.drop_large_preview());
                 }
                 let source = upload.source(&self.mapping).map_err(|why| vec![why])?;
                 let import = Import::read(vec![source], &self.registry, &mut *rng, &progress);
-                (import.map_err(|why| server_fault(&why))?.into(), "")
+                import.map_err(|why| server_fault(&why))?.into()
             }
         };
         let mut report = Report::default();
