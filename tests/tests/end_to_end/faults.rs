@@ -2,6 +2,7 @@
 
 mod backup;
 mod crashes;
+mod fleet;
 mod limits;
 mod losses;
 mod outage;
