@@ -5,6 +5,7 @@ mod decide;
 mod events;
 mod monitoring;
 mod question;
+mod sign_outs;
 
 use actix_web::web::{self, Data, ServiceConfig};
 
@@ -21,6 +22,7 @@ impl Gateway {
             .service(auth::service(gateway.clone()))
             .service(web::resource("/v1/decide").post(decide::answer))
             .service(web::resource("/v1/events").post(events::answer))
+            .service(web::resource("/v1/sign-outs").get(sign_outs::answer))
             .service(web::resource("/healthz").to(monitoring::alive))
             .service(web::resource("/readyz").to(monitoring::ready))
             .service(web::resource("/metrics").get(monitoring::metrics));

@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::federation::Federation;
 use crate::finder::{Directory, PublicSite};
 use crate::gateway::{Extensions, Gateway, Setup};
-use crate::session::KeyRing;
+use crate::session::read_keys;
 use crate::theme::{RETIRED, Theme};
 use crate::ways_in;
 
@@ -57,7 +57,7 @@ impl Gateway {
 
     /// Fails as starting one would, if its keys, pages or settings are wrong.
     pub fn check(installation: &Installation, rng: &mut dyn CryptoRng) -> Result<(), Error> {
-        KeyRing::read(installation, rng)?;
+        read_keys(installation, rng)?;
         theme(installation)?;
         Federation::open(installation, rng)?;
         installation.region_file().map(RegionFile::open).transpose()?;

@@ -29,6 +29,7 @@
 //! - [`Snapshot::entitlements`] lists all that a visitor may use.
 //! - [`Snapshot::explain`] shows each identity and term that was weighed.
 //! - [`Resolver`] holds the snapshot of a running service, and swaps it while in use.
+//! - [`CookieReader`] recognises readers who signed in at the gateway.
 //! - [`RegionFile`] tells where addresses are, for customers who bought for a whole state or country.
 //!
 //! Only opening a snapshot can fail. A decision cannot: whatever is not granted is denied.
@@ -36,6 +37,11 @@
 //! What this manual shows keeps working in later releases. Hidden items are for Sitepass's own crates.
 
 mod content;
+#[cfg(feature = "cookies")]
+#[doc(hidden)]
+pub mod cookie;
+#[cfg(feature = "cookies")]
+mod cookie_reader;
 mod decision;
 mod embargo;
 mod explanation;
@@ -55,6 +61,8 @@ mod url_content;
 mod url_rules;
 mod visit;
 
+#[cfg(feature = "cookies")]
+pub use cookie_reader::{CookieError, CookieReader, Cookies};
 pub use decision::Decision;
 pub use explanation::{Explanation, Finding, Identity, Method, Miss, Term};
 pub use preferences::Preferences;

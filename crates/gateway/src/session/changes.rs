@@ -1,9 +1,10 @@
 //! What one answer did to a browser's cookies, so that it can be done again for a repeat of its request.
 
 use serde::{Deserialize, Serialize};
+use sitepass_resolver::cookie::{
+    BROWSER_COOKIE, Browser, Contents, CookieId, CookieKind, FRAME_COOKIE,
+};
 
-use super::browser::{self, Browser};
-use super::cookie::{Contents, CookieId, CookieKind, FRAME_COOKIE};
 use super::visitor::Visitor;
 
 /// The changes of one answer.
@@ -35,7 +36,7 @@ fn is_same(one: Option<&Contents>, other: Option<&Contents>) -> bool {
 pub(crate) fn is_session_cookie(line: &[u8]) -> bool {
     let name = line.split(|&byte| byte == b'=').next().unwrap_or_default();
     let mut names =
-        CookieKind::ALL.into_iter().map(CookieKind::name).chain([browser::NAME, FRAME_COOKIE]);
+        CookieKind::ALL.into_iter().map(CookieKind::name).chain([BROWSER_COOKIE, FRAME_COOKIE]);
     names.any(|own| own.as_bytes() == name)
 }
 

@@ -8,28 +8,26 @@ use rand_core::CryptoRng;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sitepass_installation::{Error, Installation};
+use sitepass_resolver::cookie::{
+    BROWSER_COOKIE, Browser, Contents, CookieId, CookieKind, FRAME_COOKIE, Jar, KeyRing,
+    LONGEST_LIFE, Lifetimes, Offer, Opener, SITE_COOKIE,
+};
 use sitepass_resolver::pass::{Mark, Pass};
 use sitepass_wording::{LANGUAGE_COOKIE, LANGUAGE_COOKIE_DAYS};
 
-use super::browser::{self, Browser, Offer};
-use super::cookie::{Contents, CookieId, CookieKind, FRAME_COOKIE, LONGEST_LIFE, SITE_COOKIE};
-use super::keys::KeyRing;
+use super::keys::{read_keys, read_keys_again};
 use super::set_cookie::{Reach, SetCookie};
 use super::sign_outs::SignOuts;
 use super::visitor::Visitor;
 use crate::requested::Framing;
 use crate::store::GuardedStore;
-use crate::time::{DAY, HOUR};
-
-/// The most cookies of ours that are checked in one request.
-const COOKIE_LIMIT: usize = 16;
+use crate::time::DAY;
 
 /// The keys and settings of a gateway's cookies, and the sessions that have ended.
 pub(crate) struct Sessions {
     keys: ArcSwap<KeyRing>,
     pub(crate) sign_outs: SignOuts,
-    session_life: i64,
-    roaming_life: i64,
+    pub(crate) lifetimes: Lifetimes,
     cookie_domain: Option<String>,
     has_browser_cookie: bool,
     rng: fn() -> Box<dyn CryptoRng>,
@@ -42,10 +40,12 @@ impl Sessions {
     ) -> Result<Self, Error> {
         let settings = &installation.settings.gateway;
         Ok(Self {
-            keys: ArcSwap::from_pointee(KeyRing::read(installation, &mut *rng())?),
+            keys: ArcSwap::from_pointee(read_keys(installation, &mut *rng())?),
             sign_outs: SignOuts::default(),
-            session_life: i64::from(settings.session_hours) * HOUR,
-            roaming_life: i64::from(settings.roaming_days) * DAY,
+            lifetimes: Lifetimes {
+                session_hours: settings.session_hours,
+                roaming_days: settings.roaming_days,
+            },
             cookie_domain: settings.cookie_domain.clone(),
             has_browser_cookie: settings.browser_cookie,
             rng,
@@ -54,7 +54,7 @@ impl Sessions {
 
     /// Reads the file of keys again. On an error, those in use stay.
     pub(crate) fn reload_keys(&self, installation: &Installation) -> Result<(), Error> {
-        KeyRing::read_again(installation).map(|keys| self.keys.store(Arc::new(keys)))
+        read_keys_again(installation).map(|keys| self.keys.store(Arc::new(keys)))
     }
 
     /// A visitor of whom only their `Cookie` headers are known.
@@ -64,36 +64,19 @@ impl Sessions {
         at: SystemTime,
     ) -> Visitor {
         let mut visitor = Visitor::unknown(at);
-        let ours = lines.flat_map(|line| line.split(|&byte| byte == b';')).filter_map(|pair| {
-            let (name, value) = str::from_utf8(pair).ok()?.trim().split_once('=')?;
-            let kind = CookieKind::ALL.into_iter().find(|kind| kind.name() == name);
-            (kind.is_some() || [browser::NAME, FRAME_COOKIE].contains(&name))
-                .then_some((name, kind, value))
-        });
-        let mut of_frame = None;
-        for (name, kind, value) in ours.take(COOKIE_LIMIT) {
-            if name == FRAME_COOKIE {
-                of_frame = Some(value);
-                continue;
-            }
-            let Some(kind) = kind else {
-                if self.has_browser_cookie {
-                    visitor.browser = Browser::of_cookie(value, visitor.now);
-                }
-                continue;
-            };
-            visitor.keeps_cookies |= kind == CookieKind::Session;
-            // One for the host and one for its domain may both come. The later one counts.
-            let found = self.open_cookie(kind, value, &mut visitor);
-            let is_later =
-                |new: &Contents| visitor.cookie(kind).is_none_or(|old| old.issued < new.issued);
-            if let Some((contents, is_due)) = found.filter(|(contents, _)| is_later(contents)) {
-                (visitor.cookies[kind as usize], visitor.is_changed[kind as usize]) =
-                    (Some(contents), is_due);
-            }
-        }
-        if let Some(value) = of_frame {
-            self.take_frame_session(&mut visitor, value);
+        let opener = Opener {
+            keys: &self.keys.load(),
+            lifetimes: self.lifetimes,
+            has_ended: &|session| self.sign_outs.include(session),
+            now: visitor.now,
+        };
+        let Jar { cookies, is_due, browser, has_session_cookie, sent_session, is_partitioned } =
+            opener.open(lines);
+        (visitor.cookies, visitor.is_changed, visitor.sent_session) =
+            (cookies, is_due, sent_session);
+        (visitor.keeps_cookies, visitor.is_partitioned) = (has_session_cookie, is_partitioned);
+        if self.has_browser_cookie {
+            visitor.browser = browser;
         }
         visitor.sent_session =
             visitor.cookie(CookieKind::Session).map(|it| it.id).or(visitor.sent_session);
@@ -101,18 +84,6 @@ impl Sessions {
         self.take_carried_offer(&mut visitor);
         visitor.gather_passes();
         visitor
-    }
-
-    /// Takes the session in the cookie for frames, unless the usual cookie has a better one.
-    fn take_frame_session(&self, visitor: &mut Visitor, value: &str) {
-        let kind = CookieKind::Session;
-        let (contents, is_due) = self.open_cookie(kind, value, visitor).unzip();
-        visitor.keeps_cookies = true;
-        if contents.as_ref().map(Contents::rank) >= visitor.cookie(kind).map(Contents::rank) {
-            visitor.cookies[kind as usize] = contents;
-            visitor.is_changed[kind as usize] = is_due.unwrap_or_default();
-            visitor.is_partitioned = true;
-        }
     }
 
     /// Takes an offer that came back in a signed cookie, and clears it from those that outlive the session.
@@ -162,7 +133,7 @@ impl Sessions {
         is_https: impl Fn() -> bool + Copy,
     ) -> impl Iterator<Item = String> {
         let browser = std::iter::once(visitor.browser).filter_map(move |browser| {
-            let (name, value, reach) = (browser::NAME, &browser.new_value()?, Reach::Products);
+            let (name, value, reach) = (BROWSER_COOKIE, &browser.new_value()?, Reach::Products);
             let domain = self.cookie_domain.as_deref();
             Some(
                 SetCookie { name, value, reach, domain, is_https: is_https(), life: None }.header(),
@@ -261,36 +232,7 @@ impl Sessions {
 
     /// How long a cookie is good after it is issued.
     pub(crate) fn life_of(&self, kind: CookieKind) -> i64 {
-        match kind {
-            CookieKind::Session => self.session_life,
-            CookieKind::Roaming => self.roaming_life,
-            CookieKind::Workstation | CookieKind::Known | CookieKind::Bought => LONGEST_LIFE,
-        }
-    }
-
-    /// The contents of a cookie that is still good, and whether it should be issued again. A session's id is noted
-    /// even if that has ended.
-    fn open_cookie(
-        &self,
-        kind: CookieKind,
-        value: &str,
-        visitor: &mut Visitor,
-    ) -> Option<(Contents, bool)> {
-        let now = visitor.now;
-        let (mut contents, has_old_key) =
-            self.keys.load().open::<Contents>(kind.name(), value, now)?;
-        if kind == CookieKind::Session {
-            visitor.sent_session = Some(contents.id);
-        }
-        let (age, life) = (now.saturating_sub(contents.issued), self.life_of(kind));
-        if age >= life || (kind == CookieKind::Session && self.sign_outs.include(&contents.id)) {
-            return None;
-        }
-        let is_lasting = kind == CookieKind::Workstation;
-        contents.passes.retain(|(_, until)| is_lasting || now < *until);
-        // A session's id outlives its passes, so that a reader keeps their seat.
-        let is_due = (is_lasting && age >= DAY) || (kind == CookieKind::Session && age >= life / 2);
-        Some((contents, has_old_key || is_due))
+        self.lifetimes.of(kind)
     }
 
     /// The `Set-Cookie` header that stores a visitor's cookie, or that removes it.

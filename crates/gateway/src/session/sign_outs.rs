@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
 
 use sitepass_persistence::Error;
+use sitepass_resolver::cookie::{CookieId, SignOut};
 
-use super::cookie::CookieId;
 use crate::store::GuardedStore;
 use crate::time::MINUTE;
 
@@ -24,6 +24,13 @@ pub(crate) struct SignOuts {
 impl SignOuts {
     pub(super) fn include(&self, session: &CookieId) -> bool {
         self.ended.read().unwrap_or_else(PoisonError::into_inner).contains_key(session)
+    }
+
+    /// Those whose cookies could still be good after `second`.
+    pub(crate) fn lasting_beyond(&self, second: i64) -> Vec<SignOut> {
+        let ended = self.ended.read().unwrap_or_else(PoisonError::into_inner);
+        let lasting = ended.iter().filter(|(_, until)| **until > second);
+        lasting.map(|(id, &until)| SignOut { session: hex::encode(id), until }).collect()
     }
 
     fn write(&self) -> RwLockWriteGuard<'_, HashMap<CookieId, i64>> {

@@ -4,10 +4,9 @@
 //! after it. So the blank session that follows a sign-out remembers what was left.
 
 use sitepass_resolver::Current;
+use sitepass_resolver::cookie::{Browser, Contents, CookieKind};
 use sitepass_resolver::pass::{Mark, Pass, Way};
 
-use super::browser::Browser;
-use super::cookie::{Contents, CookieKind};
 use super::sessions::Sessions;
 use super::visitor::Visitor;
 use crate::time::MINUTE;
@@ -37,11 +36,11 @@ impl Visitor {
 
     /// Sets their referrer aside, if it is one that they signed out from.
     pub(crate) fn hold_back_referrer(&mut self, snapshot: impl FnOnce() -> Current) {
-        if self.cookie(CookieKind::Session).is_some_and(|session| !session.known_for.is_empty()) {
-            let passes = snapshot().passes_by_referrer(&self.visit());
-            if passes.iter().any(|pass| self.has_left(&pass.mark)) {
-                self.held_referrer = self.referrer.take();
-            }
+        let session = self.cookie(CookieKind::Session);
+        if session
+            .is_some_and(|it| it.has_left_referrer(|| snapshot().passes_by_referrer(&self.visit())))
+        {
+            self.held_referrer = self.referrer.take();
         }
     }
 

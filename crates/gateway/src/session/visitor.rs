@@ -5,11 +5,10 @@ use std::net::IpAddr;
 use std::time::SystemTime;
 
 use sitepass_domain::PauseScope;
+use sitepass_resolver::cookie::{Browser, Contents, CookieId, CookieKind};
 use sitepass_resolver::pass::Pass;
 use sitepass_resolver::{Snapshot, Visit};
 
-use super::browser::Browser;
-use super::cookie::{Contents, CookieId, CookieKind};
 use crate::requested::{Framing, Purpose};
 use crate::time::seconds;
 use crate::wanted::Wanted;
@@ -142,8 +141,7 @@ impl Visitor {
 
     /// Their session, while it holds a sign-in at a provider.
     pub(crate) fn federated_session(&self) -> Option<&Contents> {
-        self.cookie(CookieKind::Session)
-            .filter(|it| it.passes.iter().any(|(pass, _)| pass.way.is_federated()))
+        self.cookie(CookieKind::Session).filter(|it| it.is_federated())
     }
 
     /// Their pseudonym, if their provider gave a lasting id.

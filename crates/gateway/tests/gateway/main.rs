@@ -9,6 +9,7 @@ mod cookies;
 mod crooked_urls;
 mod decide;
 mod downloading;
+mod embedded;
 mod finder;
 mod frames;
 mod guessing;

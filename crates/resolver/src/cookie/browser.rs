@@ -6,9 +6,10 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::time::{DAY, HOUR, MINUTE};
+use super::{DAY, HOUR, MINUTE};
 
-pub(super) const NAME: &str = "sitepass_browser";
+/// Its name.
+pub const BROWSER_COOKIE: &str = "sitepass_browser";
 /// How long after an offer another cookie can bring it back. That one may outlive the browser's session.
 const CARRIED_FOR: i64 = HOUR;
 /// How long after an offer its return is worth recording.
@@ -17,19 +18,19 @@ const AWAITED_FOR: i64 = DAY;
 const CLOCK_SKEW: i64 = MINUTE;
 
 /// Tells one browser from the others at its address, until it closes.
-pub(crate) type BrowserId = [u8; 8];
+pub type BrowserId = [u8; 8];
 
 /// An id that a browser was asked to keep.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Offer {
-    pub(crate) id: BrowserId,
+pub struct Offer {
+    pub id: BrowserId,
     /// In seconds since the Unix epoch.
-    pub(crate) at: i64,
+    pub at: i64,
 }
 
 /// How far a browser has come with its cookie.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Browser {
+pub enum Browser {
     /// It has none.
     Unknown,
     /// The answer to this request offers it one.
@@ -48,14 +49,14 @@ impl Offer {
     }
 
     /// Reads the last member of a signed cookie, which those of 0.1.0 end without.
-    pub(super) fn if_any<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Self>, D::Error> {
+    pub fn if_any<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Self>, D::Error> {
         Ok(Option::deserialize(from).unwrap_or_default())
     }
 }
 
 impl Browser {
     /// What the value of its cookie shows at the second `now`.
-    pub(super) fn of_cookie(value: &str, now: i64) -> Self {
+    pub fn of_cookie(value: &str, now: i64) -> Self {
         let (digits, at) = value.split_once('.').unwrap_or((value, ""));
         let mut id = BrowserId::default();
         if hex::decode_to_slice(digits, &mut id).is_err() {
@@ -66,13 +67,13 @@ impl Browser {
     }
 
     /// What the offers in its signed cookies show.
-    pub(super) fn of_carried(offers: impl Iterator<Item = Offer>, now: i64) -> Self {
+    pub fn of_carried(offers: impl Iterator<Item = Offer>, now: i64) -> Self {
         let recent = offers.filter(|it| it.is_within(CARRIED_FOR, now));
         recent.max_by_key(|it| it.at).map_or(Self::Unknown, Self::Returned)
     }
 
     /// The offer that a signed cookie must carry, as a web server may pass on that one alone.
-    pub(crate) fn offer(self) -> Option<Offer> {
+    pub fn offer(self) -> Option<Offer> {
         match self {
             Self::Offered(offer) | Self::Returned(offer) => Some(offer),
             Self::Unknown | Self::Known(_) | Self::Left => None,
@@ -80,7 +81,7 @@ impl Browser {
     }
 
     /// The value to give its cookie, if that changes. A blank one removes it.
-    pub(super) fn new_value(self) -> Option<String> {
+    pub fn new_value(self) -> Option<String> {
         match self {
             Self::Offered(Offer { id, at }) => {
                 Some(format!("{:016x}.{at}", u64::from_be_bytes(id)))

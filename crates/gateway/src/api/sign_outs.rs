@@ -1,0 +1,41 @@
+//! `/v1/sign-outs`: the sessions that have ended, for a service that reads our cookies itself.
+
+use actix_web::http::header::{AUTHORIZATION, CACHE_CONTROL, WWW_AUTHENTICATE};
+use actix_web::web::{Data, Query};
+use actix_web::{HttpRequest, HttpResponse};
+use serde::Deserialize;
+use serde_json::json;
+use sitepass_resolver::cookie::{CookieKind, SignOutList};
+
+use crate::gateway::Gateway;
+
+#[derive(Deserialize)]
+pub(super) struct Filter {
+    /// Leaves out those of more than this many seconds ago.
+    within: Option<u32>,
+}
+
+pub(super) async fn answer(
+    gateway: Data<Gateway>,
+    request: HttpRequest,
+    filter: Query<Filter>,
+) -> HttpResponse {
+    let (sessions, now) = (&gateway.sessions, gateway.now());
+    let header = request.headers().get(AUTHORIZATION).and_then(|it| it.to_str().ok());
+    let token = header.and_then(|it| it.strip_prefix("Bearer "));
+    let signed_at = token.and_then(|it| sessions.verify::<i64>(SignOutList::PURPOSE, it, now));
+    if signed_at.is_none_or(|at| at.abs_diff(now) > SignOutList::TOKEN_LIFE.unsigned_abs()) {
+        let error =
+            "send a token that was signed with this gateway's cookie keys in the last five minutes";
+        return HttpResponse::Unauthorized()
+            .insert_header((WWW_AUTHENTICATE, "Bearer"))
+            .json(json!({ "error": error }));
+    }
+    let life = sessions.life_of(CookieKind::Session);
+    let beyond = filter.within.map_or(now, |within| now + life - i64::from(within));
+    let list = SignOutList {
+        lifetimes: sessions.lifetimes,
+        sign_outs: sessions.sign_outs.lasting_beyond(beyond),
+    };
+    HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(list)
+}
