@@ -1,11 +1,11 @@
 //! Snapshots made from tables in memory, for Sitepass's own crates. This is not a stable interface.
 
 pub use sitepass_snapshot::{
-    Address, AddressTables, Asked, Content, Dates, FEED_USER_AGENT, FileEntry, GatewayPart,
-    GatewayReport, HeldLine, Holdings, Interval, ItemEntry, Items, Limit, Listing, Manifest, Match,
-    MethodRow, NONE, OwnerRow, Part, PreferenceRow, ProductContent, ProductRow, ProviderPart,
-    ProviderRow, RangeRow, Reach, Readable, Revocation, SigningKey, SiteEntry, SitePart, Span,
-    Tables, TermRow, TitleEntry, VERSION, Window,
+    Address, AddressTables, Asked, CompileError, Content, Dates, FEED_USER_AGENT, FileEntry,
+    GatewayPart, GatewayReport, HeldLine, Holdings, Interval, ItemEntry, Items, Limit, Listing,
+    Manifest, Match, MethodRow, NONE, OwnerRow, Part, PreferenceRow, ProductContent, ProductRow,
+    ProviderPart, ProviderRow, RangeRow, Reach, Readable, Revocation, SigningKey, SiteEntry,
+    SitePart, Span, Tables, TermRow, TitleEntry, VERSION, Window, compile,
 };
 
 use crate::{Error, Snapshot};

@@ -30,12 +30,14 @@
 //! - [`Snapshot::explain`] shows each identity and term that was weighed.
 //! - [`Resolver`] holds the snapshot of a running service, and swaps it while in use.
 //! - [`CookieReader`] recognises readers who signed in at the gateway.
+//! - [`SnapshotBuilder`] makes a small snapshot for a unit test.
 //! - [`RegionFile`] tells where addresses are, for customers who bought for a whole state or country.
 //!
 //! Only opening a snapshot can fail. A decision cannot: whatever is not granted is denied.
 //!
 //! What this manual shows keeps working in later releases. Hidden items are for Sitepass's own crates.
 
+mod builder;
 mod content;
 #[cfg(feature = "cookies")]
 #[doc(hidden)]
@@ -61,6 +63,7 @@ mod url_content;
 mod url_rules;
 mod visit;
 
+pub use builder::{BuildError, SnapshotBuilder};
 #[cfg(feature = "cookies")]
 pub use cookie_reader::{CookieError, CookieReader, Cookies};
 pub use decision::Decision;

@@ -118,3 +118,26 @@ fn errors_say_what_to_do() {
     assert_eq!(other.to_string().parse::<PublicKey>().unwrap(), other);
     assert!(matches!(Snapshot::open_pinned(EXAMPLE, &other), Err(Error::WrongKey { .. })));
 }
+
+#[test]
+fn a_built_snapshot_has_referrers_preferences_and_urls() {
+    let builder = Snapshot::builder().product("atlas", "/atlas/").subscription("high", "atlas");
+    let builder = builder.referrer("high", "https://high.example/links");
+    let snapshot = builder.preference("high", "atlas", "audio", "off").build().unwrap();
+    let visit = Visit::without_address(
+        std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_789_484_400),
+    );
+    assert!(!snapshot.decide("atlas", &visit).is_allowed());
+    let decision = snapshot.decide("atlas", &visit.with_referrer("https://high.example/links"));
+    assert_eq!((decision.agreement(), decision.preference("audio")), (Some("A1"), Some("off")));
+    assert_eq!(snapshot.product_at("/atlas/europe"), Some("atlas"));
+}
+
+#[test]
+fn the_builder_names_what_is_wrong() {
+    let site = |range| Snapshot::builder().site("high", range);
+    let bad_range = site("192.0.2.300").build().unwrap_err().to_string();
+    assert!(bad_range.contains("300"), "{bad_range}");
+    let misspelt = site("192.0.2.3").subscription("high", "altas").build().unwrap_err().to_string();
+    assert!(misspelt.contains("altas"), "{misspelt}");
+}

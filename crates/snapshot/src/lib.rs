@@ -4,6 +4,7 @@
 //! This crate is shared by Sitepass's own crates and is not a stable interface. The bytes are stable,
 //! and so are [`Error`] and [`PublicKey`] as `sitepass-resolver` shows them.
 
+mod compile;
 mod content;
 mod error;
 mod gateway_part;
@@ -19,6 +20,7 @@ mod site_part;
 mod tables;
 mod validation;
 
+pub use compile::{CompileError, compile};
 pub use content::{
     Asked, Content, Dates, HeldLine, ItemEntry, Items, Limit, Listing, ProductContent, Reach,
     Readable, TitleEntry,

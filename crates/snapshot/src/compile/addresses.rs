@@ -2,19 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::{Address, AddressTables, Interval, Match, NONE, OwnerRow, RangeRow, Tables};
 use foldhash::{HashMap, HashMapExt};
 use sitepass_domain::{Estate, IpRange, MethodKind, RangeSet, Run};
-use sitepass_resolver::format::{
-    Address, AddressTables, Interval, Match, NONE, OwnerRow, RangeRow, Tables,
-};
 
+use super::CompileError;
 use super::{Networks, Placed, ROW_LIMIT};
-use crate::Error;
 
 /// The most owners, summed over all intervals, that flattening will look at.
 const OVERLAP_LIMIT: usize = 500_000_000;
-const TOO_MANY: Error =
-    Error::TooLarge("too many ranges overlap; register a range that many sites share just once");
+const TOO_MANY: CompileError = CompileError::TooLarge(
+    "too many ranges overlap; register a range that many sites share just once",
+);
 
 /// A range's precedence, least first: sites before agreements, then the narrower, then by owner.
 /// The last number only tells two of an owner's ranges apart.
@@ -25,7 +24,7 @@ pub(super) fn add(
     methods: &[Placed<'_>],
     networks: &Networks<'_>,
     tables: &mut Tables,
-) -> Result<(), Error> {
+) -> Result<(), CompileError> {
     tables
         .matches
         .extend((0..tables.owners.len() as u32).map(|owner| Match { owner, remaining: 0 }));
@@ -41,7 +40,7 @@ fn family<A: Address>(
     methods: &[Placed<'_>],
     networks: &Networks<'_>,
     lists: &mut Lists<'_>,
-) -> Result<AddressTables<A>, Error> {
+) -> Result<AddressTables<A>, CompileError> {
     let bounds = |range: IpRange| (range.family() == A::FAMILY).then(|| range.bounds());
     let rows_of = |kind| {
         let of_kind = methods.iter().filter(|placed| placed.method.proof.kind() == kind);
@@ -76,7 +75,7 @@ fn edges<A: Address>(
     exclusions: &[RangeRow<A>],
     proxies: &[RangeSet],
     owners: &[OwnerRow],
-) -> Result<Vec<(A, Rank)>, Error> {
+) -> Result<Vec<(A, Rank)>, CompileError> {
     let restricted = |run: Run, network: u32| {
         proxies.get(network as usize).map_or(vec![run], |network| network.within(run).collect())
     };
@@ -143,7 +142,7 @@ fn narrowest_parts(ranges: Vec<(Run, Rank)>) -> Vec<(Run, Rank)> {
 fn flatten<A: Address>(
     edges: Vec<(A, Rank)>,
     lists: &mut Lists<'_>,
-) -> Result<Vec<Interval<A>>, Error> {
+) -> Result<Vec<Interval<A>>, CompileError> {
     let mut intervals = vec![Interval { start: A::default(), list: NONE }];
     let (mut open, mut owners, mut looked_at) = (OpenRanges::default(), Vec::new(), 0);
     for here in edges.chunk_by(|a, b| a.0 == b.0) {
@@ -200,7 +199,7 @@ struct Lists<'a> {
 }
 
 impl Lists<'_> {
-    fn intern(&mut self, owners: &[u32]) -> Result<u32, Error> {
+    fn intern(&mut self, owners: &[u32]) -> Result<u32, CompileError> {
         if let [] | [_] = owners {
             return Ok(owners.first().copied().unwrap_or(NONE));
         }

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use crate::GatewayPart;
 use sitepass_domain::{DownloadLimit, Product, Record, UrlRule};
-use sitepass_resolver::format::GatewayPart;
 
 /// Adds to `part` what a reader of 0.1.0 could not read of a product, and gives its rules as that one can.
 pub(super) fn add(product: &Product, rules: &[&UrlRule], part: &mut GatewayPart) -> String {

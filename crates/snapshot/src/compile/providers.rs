@@ -1,10 +1,10 @@
 //! Providers. The snapshot has what a 0.1.0 reader understands of each, which never grants more
 //! than the whole does. One of which that is not all goes whole in the export's part for providers.
 
+use crate::{ProviderPart, ProviderRow, Tables};
 use sitepass_domain::{
     Binding, IdentityProvider, OidcProvider, PartnerRole, Record, Trust, Values,
 };
-use sitepass_resolver::format::{ProviderPart, ProviderRow, Tables};
 
 use super::add_text;
 

@@ -1,12 +1,12 @@
 //! The table of owners: every location, site and agreement that has a method.
 
+use crate::{NONE, OwnerRow, Revocation, Tables};
 use foldhash::{HashMap, HashSet, HashSetExt};
 use sitepass_domain::{Estate, Owner};
-use sitepass_resolver::format::{NONE, OwnerRow, Revocation, Tables};
 
+use super::CompileError;
 use super::holdings::Ledger;
 use super::{Products, add_text, dangling};
-use crate::Error;
 
 /// The position of each owner.
 pub(super) struct Owners<'a>(HashMap<OwnerKey<'a>, u32>);
@@ -25,7 +25,7 @@ impl<'a> Owners<'a> {
         also: &'a [Owner],
         products: &Products<'_>,
         tables: &mut Tables,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, CompileError> {
         let mut named = HashSet::new();
         let owners = estate.methods.iter().map(|it| &it.owner).chain(also);
         for key @ [customer, location, _] in owners.map(key_of) {

@@ -2,14 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::{Content, HeldLine, Limit, Listing, NONE, ProductContent, Span, TitleEntry};
 use foldhash::HashMap;
 use sitepass_domain::{Day, DayRange, Estate, ProductCode, TermLine, TimeZone, Title, TitleId};
-use sitepass_resolver::format::{
-    Content, HeldLine, Limit, Listing, NONE, ProductContent, Span, TitleEntry,
-};
 
+use super::CompileError;
 use super::{Products, add_text, dangling};
-use crate::Error;
 
 /// The content of an estate, while holdings are added to it.
 #[derive(Default)]
@@ -21,7 +19,7 @@ pub(super) struct Catalogue {
 
 impl Catalogue {
     /// It stays empty if nothing in the estate is about content.
-    pub(super) fn new(estate: &Estate, products: &Products<'_>) -> Result<Self, Error> {
+    pub(super) fn new(estate: &Estate, products: &Products<'_>) -> Result<Self, CompileError> {
         let has_limit = |line: &TermLine| line.limits_content() || line.perpetual.is_some();
         let has_packages = estate.products.iter().any(|product| product.platform.is_some());
         if estate.titles.is_empty()

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
+use crate::{SiteEntry, SitePart};
 use foldhash::{HashMap, HashSet};
 use sitepass_domain::{Customer, Estate, Listed};
-use sitepass_resolver::format::{SiteEntry, SitePart};
 
 /// A customer with no method is in it only if it asks to be listed, or is a recipient whose parent has one.
 pub(super) fn part(estate: &Estate) -> SitePart<'_> {

@@ -2,15 +2,15 @@
 
 use std::hash::Hash;
 
+use crate::{Content, HeldLine, Holdings, NONE, Span, Tables, TermRow, Window};
 use foldhash::{HashMap, HashMapExt};
 use sitepass_domain::{
     AccessDays, Agreement, Customer, Day, DayRange, DaySet, Estate, TermLine, TermName,
 };
-use sitepass_resolver::format::{Content, HeldLine, Holdings, NONE, Span, Tables, TermRow, Window};
 
+use super::CompileError;
 use super::content::Catalogue;
 use super::{Products, ROW_LIMIT, add_text, dangling};
-use crate::Error;
 
 /// An agreement, with one of its terms or `None` for all, and the days.
 type Receipt<'a> = (&'a str, Option<&'a str>, DayRange);
@@ -120,7 +120,7 @@ impl<'a> Ledger<'a> {
         estate: &'a Estate,
         products: &Products<'_>,
         tables: &mut Tables,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, CompileError> {
         let agreements: HashMap<_, _> = estate.agreements.iter().map(|a| (&a.id, a)).collect();
         let mut lines: Vec<_> = estate.lines.iter().collect();
         lines.sort_unstable_by_key(|line| (&line.agreement, &line.term, &line.product));
@@ -169,13 +169,21 @@ impl<'a> Ledger<'a> {
         self.catalogue.content
     }
 
-    pub(super) fn of_site(&mut self, site: &Customer, tables: &mut Tables) -> Result<Runs, Error> {
+    pub(super) fn of_site(
+        &mut self,
+        site: &Customer,
+        tables: &mut Tables,
+    ) -> Result<Runs, CompileError> {
         let receipts = self.received.get(site.id.as_str()).cloned().unwrap_or_default();
         let flags = if site.suspended { Window::CUSTOMER_SUSPENDED } else { 0 };
         self.run(receipts, (flags, site.closed_on), tables)
     }
 
-    pub(super) fn of_agreement(&mut self, id: &'a str, tables: &mut Tables) -> Result<Runs, Error> {
+    pub(super) fn of_agreement(
+        &mut self,
+        id: &'a str,
+        tables: &mut Tables,
+    ) -> Result<Runs, CompileError> {
         self.run(vec![(id, None, DayRange::ALWAYS)], (0, None), tables)
     }
 
@@ -184,7 +192,7 @@ impl<'a> Ledger<'a> {
         receipts: Vec<Receipt<'a>>,
         status: Status,
         tables: &mut Tables,
-    ) -> Result<Runs, Error> {
+    ) -> Result<Runs, CompileError> {
         let (key, (flags, closed_on)) = ((receipts, status), status);
         if let Some(&run) = self.runs.get(&key) {
             return Ok(run);
@@ -205,10 +213,17 @@ impl<'a> Ledger<'a> {
     }
 
     /// Adds one owner's rows to the tables, with its own `flags`.
-    fn add(&mut self, held: &[Held], flags: u32, tables: &mut Tables) -> Result<[u32; 2], Error> {
+    fn add(
+        &mut self,
+        held: &[Held],
+        flags: u32,
+        tables: &mut Tables,
+    ) -> Result<[u32; 2], CompileError> {
         let terms = tables.held_terms.len();
         if terms + held.len() > ROW_LIMIT {
-            return Err(Error::TooLarge("sites hold over 50 million different term lines in all"));
+            return Err(CompileError::TooLarge(
+                "sites hold over 50 million different term lines in all",
+            ));
         }
         tables.held_terms.extend(held.iter().map(|it| it.term));
         let content = &mut self.catalogue.content;
