@@ -149,7 +149,7 @@ impl Snapshot {
                         Reason::Granted if !window.admits(is_off_site, at) => Reason::OnSiteOnly,
                         standing => standing,
                     };
-                let named = Decision { reason, owner, place, at, ..bare };
+                let named = Decision { reason, owner, place, at, is_off_site, ..bare };
                 if reason == Reason::Granted {
                     return named;
                 }
@@ -159,7 +159,9 @@ impl Snapshot {
         }
         if has_part && let Some((owner, place)) = self.joint_holding(wanted, identities.clone(), at)
         {
-            return Decision { reason: Reason::Granted, owner, place, at, ..bare };
+            let is_off_site =
+                identities.clone().all(|(other, is_off_site)| other != owner || is_off_site);
+            return Decision { reason: Reason::Granted, owner, place, at, is_off_site, ..bare };
         }
         best.map_or_else(
             || Decision { reason: self.lack_of(wanted, identities), ..bare },

@@ -27,6 +27,8 @@ pub struct Decision<'a> {
     pub(crate) title: u32,
     /// The second of the visit, if the decision rests on a holding.
     pub(crate) at: i64,
+    /// Whether that identity was shown from off site.
+    pub(crate) is_off_site: bool,
 }
 
 impl Snapshot {
@@ -159,7 +161,7 @@ impl Snapshot {
                     Reason::Granted if !window.admits(is_off_site, at) => Reason::OnSiteOnly,
                     standing => standing,
                 };
-                let named = Decision { reason, owner, place, at, ..decision };
+                let named = Decision { reason, owner, place, at, is_off_site, ..decision };
                 if reason == Reason::Granted {
                     return named;
                 }
@@ -187,7 +189,17 @@ pub(crate) fn standing_of(window: &Window, at: i64) -> Reason {
 impl<'a> Decision<'a> {
     #[inline]
     pub(crate) fn bare(tables: &'a Tables, reason: Reason, product: u32) -> Self {
-        Self { tables, reason, product, first: NONE, owner: NONE, place: NONE, title: NONE, at: 0 }
+        Self {
+            tables,
+            reason,
+            product,
+            first: NONE,
+            owner: NONE,
+            place: NONE,
+            title: NONE,
+            at: 0,
+            is_off_site: false,
+        }
     }
 
     /// Whether the visitor may use the product.
@@ -302,7 +314,7 @@ impl<'a> Decision<'a> {
         }
     }
 
-    fn holding(&self) -> Option<(u32, &'a Window)> {
+    pub(crate) fn holding(&self) -> Option<(u32, &'a Window)> {
         let is_unsettled = self.reason == Reason::Granted && self.place == NONE;
         let mut held = self.tables.held(self.tables.holdings_of(self.owner), self.product);
         held.find(

@@ -46,6 +46,7 @@ pub mod cookie;
 mod cookie_reader;
 mod decision;
 mod embargo;
+mod ending;
 mod explanation;
 #[doc(hidden)]
 pub mod format;
