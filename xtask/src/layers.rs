@@ -15,7 +15,7 @@ const LAYERS: &[&[&str]] = &[
     &["domain", "installation", "sheets"],
     &["snapshot", "tokens"],
     &["federation", "jobs", "persistence", "resolver", "wording"],
-    &["credentials", "export", "import", "membership"],
+    &["credentials", "export", "feed", "import", "membership"],
     &["outbox", "stats"],
     &["reporting", "webhooks"],
     &["sip2", "web"],

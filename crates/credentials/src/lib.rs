@@ -6,7 +6,6 @@
 mod address_rule;
 mod agent;
 mod cipher;
-mod feed_url;
 mod guarded_agent;
 mod lti_client;
 mod oidc_client;
@@ -16,7 +15,6 @@ mod secrets;
 pub use address_rule::AddressRule;
 pub use agent::{agent, agent_config};
 pub use cipher::{decrypt, encrypt};
-pub use feed_url::feed_url;
 pub use guarded_agent::{guarded_agent, problem_of};
 pub use lti_client::LtiClient;
 pub use oidc_client::{OidcClient, Published};

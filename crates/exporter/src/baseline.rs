@@ -20,7 +20,7 @@ pub(crate) fn read(place: &Path, installation: &Installation) -> Result<Option<B
             Ok(kept) => Ok(Some(Baseline { tables: kept.tables()?, manifest: kept.manifest })),
         };
     };
-    let url = sitepass_credentials::feed_url(text).map_err(anyhow::Error::msg)?;
+    let url = sitepass_feed::feed_url(text).map_err(anyhow::Error::msg)?;
     let (agent, token) = (sitepass_credentials::agent(TIMEOUT), token(installation));
     let open = |name: &str| {
         let request = agent.get(format!("{url}/{name}")).header("User-Agent", FEED_USER_AGENT);

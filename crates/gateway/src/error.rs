@@ -18,18 +18,7 @@ pub enum Error {
     /// The file of regions is bad.
     #[error(transparent)]
     Regions(#[from] sitepass_resolver::RegionFileError),
-    /// The export is bad.
+    /// An export cannot be had or used, or usage cannot be sent.
     #[error(transparent)]
-    Export(#[from] sitepass_resolver::Error),
-    /// The export is whole, but may not follow the one in use, which is kept in this folder.
-    #[error("{0}; to accept it, stop the gateway and remove {folder}", folder = .1.display())]
-    Refused(sitepass_resolver::Error, std::path::PathBuf),
-    /// The admin server does not take the token.
-    #[error(
-        "cannot read {0}: it was refused; set snapshot_token as `sitepass-admin gateway-settings` prints it"
-    )]
-    Token(String),
-    /// The export cannot be had.
-    #[error("{0}")]
-    Source(String),
+    Feed(#[from] sitepass_feed::Error),
 }

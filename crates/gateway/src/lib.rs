@@ -46,5 +46,6 @@ pub use federation::rotate_saml_key;
 pub use gateway::{Gateway, Setup};
 pub use jobs::{Follower, Reporter, Source};
 pub use session::{Visitor, new_cookie_keys, rotate_key};
+pub use sitepass_feed::Error as FeedError;
 pub use startup::{catalog, words};
 pub use wanted::Wanted;

@@ -4,7 +4,7 @@ use std::net::TcpListener;
 use std::time::{Duration, SystemTime};
 
 use actix_web::web::Data;
-use sitepass_gateway::{Error, Follower, Gateway, Setup, Source};
+use sitepass_gateway::{Error, FeedError, Follower, Gateway, Setup, Source};
 use sitepass_installation::{Installation, with_causes};
 use sitepass_resolver::{PublicKey, Snapshot};
 use sitepass_web::{Listener, Proxies, wait_on};
@@ -52,7 +52,9 @@ impl Start {
 
     /// Whether it is the admin server that gave nothing whole. A wrong folder, key or token stays wrong.
     fn may_pass(&self, failure: &Error) -> bool {
-        self.source.is_url() && self.pinned.is_some() && matches!(failure, Error::Source(_))
+        self.source.is_url()
+            && self.pinned.is_some()
+            && matches!(failure, Error::Feed(FeedError::Source(_)))
     }
 
     fn wait(self, mut failure: String) -> Result<Started, Error> {

@@ -4,28 +4,21 @@
 //! address and agent. Two notes are stored among the clicks of the same hour: the offer, which has what the
 //! click would be with its session, and the cookie's return. They may come in any order, from any gateway.
 
-use std::time::SystemTime;
-
 use foldhash::{HashMap, HashSet};
 
 use crate::click::{Click, NamedItems};
+use crate::event::COOKIE_RETURNED;
 use crate::{Action, Event};
 
-/// The `action` of the event that tells of a cookie's return.
-const COOKIE_RETURNED: &str = "cookie_returned";
 /// What the notes have in place of a metric's position.
 const OFFER: u8 = u8::MAX - 1;
 const RETURN: u8 = u8::MAX;
 /// For this many milliseconds a browser may still lack the cookie that its first click was offered.
 pub(crate) const IN_FLIGHT: i64 = 2_000;
 
-impl Event {
-    /// Tells that the cookie of `session`, which was offered at `offered_at`, has come back. It lacks only its
-    /// id, and its customer or agreement.
-    pub fn of_returned_cookie(session: String, offered_at: SystemTime) -> Self {
-        let (action, at) = (COOKIE_RETURNED.into(), Self::time_text(offered_at));
-        Self { action, at, session, ..Self::default() }
-    }
+/// Fails if no registry could take `event` at the second `now`, whatever its products and customers.
+pub fn check_event(event: &Event, now: i64) -> Result<(), String> {
+    Stored::of(event, now).map(drop)
 }
 
 /// What is stored of one event.

@@ -5,7 +5,7 @@ use actix_web::web::{self, Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
-use sitepass_stats::Event;
+use sitepass_stats::{Event, check_event};
 
 use crate::gateway::Gateway;
 use crate::usage::{Recorder, Trace, add_line};
@@ -54,7 +54,7 @@ fn read(gateway: &Gateway, recorder: &Recorder, body: &[u8]) -> Result<(Vec<u8>,
                 .sessions
                 .visitor(event.cookie.iter().map(String::as_bytes), (gateway.setup.clock)());
             recorder.stamp(&mut event, visitor.at);
-            event.check(visitor.now)?;
+            check_event(&event, visitor.now)?;
             event.check_product(&snapshot)?;
             if event.is_unattributed() && event.ip.trim().is_empty() && event.cookie.is_none() {
                 return Err("it has no customer, agreement, ip or cookie".into());

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{HeaderName, RANGE, USER_AGENT};
+use sitepass_feed::event;
 use sitepass_resolver::{Current, Decision, Reason, Snapshot};
 use sitepass_stats::Credit;
 
@@ -54,11 +55,12 @@ impl Gateway {
         request: &'a HttpRequest,
     ) -> Option<Decided<'a>> {
         let header = |name: HeaderName| request.headers().get(name).map(requested::text_of);
-        // A reader of a PDF asks for its later parts, and a browser fetches what may be wanted next.
         let may_count = (decision.is_identified() || decision.reason() == Reason::OpenAccess)
-            && header(METHOD).is_none_or(|method| method == "GET" || method == "POST")
-            && header(RANGE).is_none_or(|range| range.starts_with("bytes=0-"))
-            && header(PURPOSE).is_none();
+            && event::may_count(
+                header(METHOD).as_deref(),
+                header(RANGE).as_deref(),
+                header(PURPOSE).is_some(),
+            );
         if !may_count {
             return None;
         }

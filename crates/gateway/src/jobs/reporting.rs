@@ -3,10 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use sitepass_feed::Source;
 use sitepass_jobs::Job;
 use sitepass_resolver::format::{GatewayReport, Manifest};
 
-use super::source::Source;
 use crate::gateway::repeating;
 
 const LOOK_EVERY: Duration = Duration::from_millis(500);

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use actix_web::web::Data;
+use sitepass_feed::{Delivery, Source};
 use sitepass_installation::with_causes;
 use sitepass_jobs::Job;
 
-use super::delivery::Delivery;
-use super::source::Source;
 use crate::gateway::{Gateway, repeating};
 use crate::usage::Recorder;
 use crate::ways_in;

@@ -10,13 +10,6 @@ use crate::{Event, Outcome};
 /// What starts nginx's line, and the `user_id` of Caddy's.
 const MARK: &str = "sitepass ";
 
-impl Event {
-    /// As one word that no header or log needs to escape.
-    pub fn to_logged(&self) -> String {
-        BASE64.encode(serde_json::to_vec(self).unwrap_or_default())
-    }
-}
-
 /// The event of a line such as `sitepass 200 EVENT`, if it is one.
 pub(super) fn of_line(line: &str) -> Option<Result<Event, Outcome>> {
     let rest = line.strip_prefix(MARK)?;

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 pub use parcel::Parcel;
-pub(crate) use parcel::gunzip;
+pub use parcel::gunzip;
 
 /// Its name in a data folder.
 pub const FOLDER: &str = "spool";

@@ -10,13 +10,13 @@ use sitepass_resolver::format::{FEED_USER_AGENT, GatewayReport, Manifest};
 use ureq::Agent;
 use ureq::tls::{RootCerts, TlsConfig};
 
-use crate::error::Error;
+use crate::Error;
 
 /// The longest that a download may stall.
 const SILENCE_LIMIT: Duration = Duration::from_secs(10);
 
 /// What came of usage that was sent.
-pub(super) enum Sent {
+pub(crate) enum Sent {
     Stored,
     /// The admin server, or a web server in front of it, takes only smaller requests.
     TooLarge,
@@ -40,7 +40,7 @@ impl Source {
                 std::path::absolute(&place).unwrap_or(place).components().collect(),
             )));
         };
-        let url = sitepass_credentials::feed_url(text).map_err(|why| Error::Source(why.into()))?;
+        let url = crate::feed_url(text).map_err(|why| Error::Source(why.into()))?;
         let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier);
         let config = Agent::config_builder()
             .tls_config(tls.build())
@@ -60,7 +60,7 @@ impl Source {
     }
 
     /// Gives an admin server some events.
-    pub(super) fn send_usage(&self, lines: &[u8]) -> Result<Sent, Error> {
+    pub(crate) fn send_usage(&self, lines: &[u8]) -> Result<Sent, Error> {
         let Place::Web { url, token, agent } = &self.0 else {
             return Err(Error::Source("usage_url must be a URL".into()));
         };
@@ -85,7 +85,7 @@ impl Source {
     }
 
     /// Gives an admin server a report, and tells whether it takes those.
-    pub(super) fn send_report(&self, report: &GatewayReport) -> Result<bool, Error> {
+    pub fn send_report(&self, report: &GatewayReport) -> Result<bool, Error> {
         let Place::Web { url, token, agent } = &self.0 else { return Ok(false) };
         let failed =
             |why: &dyn fmt::Display| Error::Source(format!("cannot report to {url}: {why}"));
@@ -101,14 +101,14 @@ impl Source {
         }
     }
 
-    pub(super) fn manifest(&self) -> Result<Vec<u8>, Error> {
+    pub(crate) fn manifest(&self) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         let read =
             self.open(Manifest::FILE_NAME)?.take(Manifest::SIZE_LIMIT).read_to_end(&mut bytes);
         read.map(|_| bytes).map_err(|why| self.failed(Manifest::FILE_NAME, why))
     }
 
-    pub(super) fn open(&self, name: &str) -> Result<Box<dyn Read>, Error> {
+    pub(crate) fn open(&self, name: &str) -> Result<Box<dyn Read>, Error> {
         match &self.0 {
             Place::Folder(folder) => match File::open(folder.join(name)) {
                 Ok(file) => Ok(Box::new(file)),

@@ -103,7 +103,7 @@ impl Event {
     }
 
     /// Whether it names a site and some content, but no package.
-    pub(crate) fn lacks_package(&self) -> bool {
+    pub fn lacks_package(&self) -> bool {
         let names_content = self.title.is_some() || self.item.is_some();
         self.package.is_empty() && !self.customer.is_empty() && names_content
     }
@@ -146,6 +146,14 @@ impl Event {
             self.package = if applies { package } else { &self.product }.to_owned();
         }
     }
+}
+
+/// Whether a request with this method and `Range` can count. A reader of a PDF asks for its later parts, and
+/// a browser fetches what may be wanted next.
+pub fn may_count(method: Option<&str>, range: Option<&str>, is_prefetch: bool) -> bool {
+    method.is_none_or(|method| method == "GET" || method == "POST")
+        && range.is_none_or(|range| range.starts_with("bytes=0-"))
+        && !is_prefetch
 }
 
 /// Whether `url` is of a kind of file that browsers fetch unasked.

@@ -62,7 +62,7 @@ impl Parcel {
 }
 
 /// What `bytes` hold, if they are a whole gzip file.
-pub(crate) fn gunzip(bytes: &[u8]) -> Option<Vec<u8>> {
+pub fn gunzip(bytes: &[u8]) -> Option<Vec<u8>> {
     let mut all = Vec::new();
     MultiGzDecoder::new(bytes).take(FILE_LIMIT as u64).read_to_end(&mut all).ok()?;
     (all.len() < FILE_LIMIT).then_some(all)

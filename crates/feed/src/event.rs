@@ -5,6 +5,7 @@ mod credit;
 use std::fmt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64, Engine};
 use chrono::{DateTime, FixedOffset, SecondsFormat, Utc};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
@@ -12,12 +13,14 @@ use serde_json::Value;
 use sitepass_domain::{AccessType, DataType, Moment, choice, quoted};
 use sitepass_resolver::{Snapshot, Visit};
 
-pub use self::credit::{Credit, UNLICENSED};
+pub use self::credit::{Credit, UNLICENSED, may_count};
 use crate::Title;
-use crate::offer::Stored;
 use crate::title::id_in_catalogue;
 
-pub(crate) const CR_ALONE: &str = "its lines end in CR alone; save it with LF or CRLF";
+/// The `action` of the event that tells of a cookie's return.
+pub const COOKIE_RETURNED: &str = "cookie_returned";
+/// Why a file cannot be read as lines.
+pub const CR_ALONE: &str = "its lines end in CR alone; save it with LF or CRLF";
 
 choice! {
     /// What happened.
@@ -39,7 +42,7 @@ choice! {
 
 impl Action {
     /// Whether it is use, which needs a licence and a status of success.
-    pub(crate) fn is_use(self) -> bool {
+    pub fn is_use(self) -> bool {
         matches!(self, Self::Search | Self::Investigation | Self::Request)
     }
 }
@@ -83,7 +86,7 @@ fn status<'de, D: Deserializer<'de>>(from: D) -> Result<Option<u16>, D::Error> {
 }
 
 /// Reads RFC 3339, and ISO 8601's other ways to write the offset.
-pub(crate) fn time_with_offset(text: &str) -> Option<DateTime<FixedOffset>> {
+pub fn time_with_offset(text: &str) -> Option<DateTime<FixedOffset>> {
     let mut forms = ["%Y-%m-%dT%H:%M:%S%.f%#z", "%Y-%m-%d %H:%M:%S%.f%#z"].into_iter();
     forms.find_map(|form| DateTime::parse_from_str(text.trim(), form).ok())
 }
@@ -195,7 +198,7 @@ texts! {
 
 impl Item {
     /// The most bytes in an id that is counted apart.
-    pub(crate) const ID_LIMIT: usize = 500;
+    pub const ID_LIMIT: usize = 500;
 }
 
 impl Event {
@@ -221,34 +224,34 @@ impl Event {
     }
 
     /// Whether anyone may read its item.
-    pub(crate) fn is_open(&self) -> bool {
+    pub fn is_open(&self) -> bool {
         let access = self.item.as_ref().and_then(|item| item.access_type.parse().ok());
         matches!(access, Some(AccessType::Open | AccessType::FreeToRead))
     }
 
     /// Whether it is a look at an item, or a request for one.
-    pub(crate) fn is_use_of_item(&self) -> bool {
+    pub fn is_use_of_item(&self) -> bool {
         matches!(self.action.parse(), Ok(Action::Investigation | Action::Request))
     }
 
     /// The id of its title as a catalogue would have it.
-    pub(crate) fn title_id(&self) -> Option<&str> {
+    pub fn title_id(&self) -> Option<&str> {
         let id = self.title.as_ref()?.id.trim();
         Some(id_in_catalogue(&self.product, id).unwrap_or(id)).filter(|id| !id.is_empty())
     }
 
     /// The id of its item.
-    pub(crate) fn item_id(&self) -> Option<&str> {
+    pub fn item_id(&self) -> Option<&str> {
         Some(self.item.as_ref()?.id.trim()).filter(|id| !id.is_empty())
     }
 
     /// Its year of publication, unless that is one of COUNTER's for "not known" and "in press".
-    pub(crate) fn year(&self) -> Option<&str> {
+    pub fn year(&self) -> Option<&str> {
         Some(self.item.as_ref()?.yop.trim()).filter(|it| !["", "1", "0001", "9999"].contains(it))
     }
 
     /// `visit` with the title, item and year that this names.
-    pub(crate) fn with_content<'a>(&'a self, visit: Visit<'a>) -> Visit<'a> {
+    pub fn with_content<'a>(&'a self, visit: Visit<'a>) -> Visit<'a> {
         let visit = self.title_id().into_iter().fold(visit, Visit::with_title);
         let visit = self.item_id().into_iter().fold(visit, Visit::with_item);
         self.year().filter(|_| !visit.names_date()).into_iter().fold(visit, Visit::with_published)
@@ -268,9 +271,16 @@ impl Event {
         })
     }
 
-    /// Fails if no registry could take it at the second `now`, whatever its products and customers.
-    pub fn check(&self, now: i64) -> Result<(), String> {
-        Stored::of(self, now).map(drop)
+    /// Tells that the cookie of `session`, which was offered at `offered_at`, has come back. It lacks only its
+    /// id, and its customer or agreement.
+    pub fn of_returned_cookie(session: String, offered_at: SystemTime) -> Self {
+        let (action, at) = (COOKIE_RETURNED.into(), Self::time_text(offered_at));
+        Self { action, at, session, ..Self::default() }
+    }
+
+    /// As one word that no header or log needs to escape.
+    pub fn to_logged(&self) -> String {
+        BASE64.encode(serde_json::to_vec(self).unwrap_or_default())
     }
 
     /// Fails if it names a product that `snapshot` lacks.

@@ -4,15 +4,17 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use sitepass_stats::spool::{self, Parcel};
+use crate::spool::{self, Parcel};
 
 use super::source::{Sent, Source};
-use crate::error::Error;
+use crate::Error;
 
 /// The most bytes in a request at first: half of what nginx takes by default.
 const PIECE_LIMIT: usize = 512 << 10;
 
-pub(super) struct Delivery {
+/// Sends one folder's files.
+#[derive(Debug)]
+pub struct Delivery {
     folder: PathBuf,
     admin: Source,
     /// It is lowered whenever a request is too large.
@@ -23,7 +25,7 @@ pub(super) struct Delivery {
     progress: HashMap<PathBuf, Progress>,
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Progress {
     bytes: usize,
     /// Whether a line was left out, as too large even on its own.
@@ -35,12 +37,13 @@ fn failed(why: io::Error) -> Error {
 }
 
 impl Delivery {
-    pub(super) fn new(folder: PathBuf, admin: Source) -> Self {
+    /// One that sends the spool in `folder` to `admin`.
+    pub fn new(folder: PathBuf, admin: Source) -> Self {
         Self { folder, admin, piece_limit: PIECE_LIMIT, failed: None, progress: HashMap::new() }
     }
 
     /// Sends the files that are ready, until one fails.
-    pub(super) fn round(&mut self) -> Result<(), Error> {
+    pub fn round(&mut self) -> Result<(), Error> {
         let mut paths = spool::ready(&self.folder).map_err(failed)?;
         self.progress.retain(|path, _| paths.binary_search(path).is_ok());
         let tried = paths.partition_point(|path| Some(path) <= self.failed.as_ref());

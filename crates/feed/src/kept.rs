@@ -6,8 +6,6 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use sha2::{Digest, Sha256};
-use sitepass_installation::{Error, Installation};
 use sitepass_resolver::format::Manifest;
 use tempfile::NamedTempFile;
 
@@ -54,9 +52,8 @@ struct Spilled {
 }
 
 impl Kept {
-    pub(super) fn open(installation: &Installation, source: &str) -> Result<Self, Error> {
-        let name = format!("last-good/{}", hex::encode(&Sha256::digest(source)[..8]));
-        Ok(Self { folder: installation.state_folder(&name)?, unwritten: None })
+    pub(super) fn new(folder: PathBuf) -> Self {
+        Self { folder, unwritten: None }
     }
 
     pub(super) fn folder(&self) -> &Path {
