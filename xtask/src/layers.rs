@@ -16,7 +16,7 @@ const LAYERS: &[&[&str]] = &[
     &["snapshot", "tokens"],
     &["federation", "jobs", "persistence", "resolver", "wording"],
     &["credentials", "export", "feed", "import", "membership"],
-    &["outbox", "stats"],
+    &["embed", "outbox", "stats"],
     &["reporting", "webhooks"],
     &["sip2", "web"],
     &["bank", "identity"],
@@ -32,6 +32,7 @@ const LAYERS: &[&[&str]] = &[
 const KEPT_OUT: &[(&str, &[&str])] = &[
     ("domain", &["diesel", "tokio", "actix-web"]),
     ("resolver", &["diesel", "tokio", "actix-web", "sitepass-installation"]),
+    ("embed", &["clap", "diesel", "sitepass-installation"]),
     ("membership", &["bergshamra", "clap", "diesel", "tokio", "uppsala"]),
     ("operations", &["actix-web", "actix-http"]),
 ];

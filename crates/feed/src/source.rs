@@ -101,6 +101,30 @@ impl Source {
         }
     }
 
+    /// Asks the gateway whose `/v1` this is for its sign-outs: all of them, or those `within` so many seconds.
+    pub fn sign_outs(&self, token: &str, within: Option<u32>) -> Result<Vec<u8>, Error> {
+        let failed = |why: &dyn fmt::Display| self.failed("sign-outs", why);
+        let Place::Web { url, agent, .. } = &self.0 else {
+            return Err(failed(&"a gateway's URL starts with http:// or https://"));
+        };
+        let query = within.map(|seconds| format!("?within={seconds}")).unwrap_or_default();
+        let request = agent
+            .get(format!("{url}/sign-outs{query}"))
+            .header("Authorization", format!("Bearer {token}"));
+        let request = request.config().timeout_global(Some(SILENCE_LIMIT)).build();
+        let mut response = request.call().map_err(|why| failed(&why))?;
+        match response.status().as_u16() {
+            200 => response
+                .body_mut()
+                .with_config()
+                .limit(64 << 20)
+                .read_to_vec()
+                .map_err(|why| failed(&why)),
+            401 => Err(failed(&"the gateway has other cookie keys, or its clock differs")),
+            _ => Err(failed(&format!("the answer is {}", response.status()))),
+        }
+    }
+
     pub(crate) fn manifest(&self) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         let read =
