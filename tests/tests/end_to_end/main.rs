@@ -8,6 +8,7 @@ mod commands;
 mod console;
 mod conversion;
 mod counter;
+mod embedding;
 mod exporter;
 mod faults;
 mod federation;
