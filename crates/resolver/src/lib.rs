@@ -56,6 +56,7 @@ pub mod pass;
 mod preferences;
 mod reason;
 mod referrers;
+#[cfg_attr(not(feature = "regions"), path = "no_region_file.rs")]
 mod region_file;
 mod regions;
 mod resolver;
@@ -71,6 +72,10 @@ pub use decision::Decision;
 pub use explanation::{Explanation, Finding, Identity, Method, Miss, Term};
 pub use preferences::Preferences;
 pub use reason::Reason;
+#[cfg(not(feature = "regions"))]
+#[doc(hidden)]
+pub use region_file::RegionFile;
+#[cfg(feature = "regions")]
 pub use region_file::{RegionFile, RegionFileError};
 pub use resolver::{Current, Resolver};
 #[doc(inline)]
