@@ -1,7 +1,9 @@
 //! The routes for web servers, products and monitors, which visitors must not reach.
 
+mod asking;
 mod auth;
 mod decide;
+mod entitlements;
 mod events;
 mod monitoring;
 mod question;
@@ -21,6 +23,7 @@ impl Gateway {
             .app_data(gateway.clone())
             .service(auth::service(gateway.clone()))
             .service(web::resource("/v1/decide").post(decide::answer))
+            .service(web::resource("/v1/entitlements").post(entitlements::answer))
             .service(web::resource("/v1/events").post(events::answer))
             .service(web::resource("/v1/sign-outs").get(sign_outs::answer))
             .service(web::resource("/healthz").to(monitoring::alive))

@@ -10,6 +10,7 @@ mod crooked_urls;
 mod decide;
 mod downloading;
 mod embedded;
+mod entitlements;
 mod finder;
 mod frames;
 mod guessing;
