@@ -16,6 +16,7 @@ const PEERS: &[&str] = &["pysaml2==7.5.5", "aiosmtpd==1.4.6"];
 const LTI_PLATFORM: &[&str] = &["lti1p3platform==0.1.8", "typing-extensions==4.15.0"];
 const SIP2_SERVER: &str = "pysip2==0.1.0";
 const WEBHOOK_VERIFIER: &str = "standardwebhooks==1.4.2";
+const VALIDATORS: &[&str] = &["openapi-spec-validator==0.9.0"];
 const RUFF: &str = "ruff==0.17.8";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 /// The commit that was released as 0.1.0.
@@ -91,6 +92,7 @@ pub(crate) fn fetch_all() -> Result<()> {
     [ranges, schemathesis, harvesters, peers, lti_platform, sip2_server, webhook_verifier]
         .iter()
         .try_for_each(|fetch| fetch().map(drop))?;
+    validators()?;
     ruff().map(drop)
 }
 
@@ -122,6 +124,11 @@ pub(crate) fn sip2_server() -> Result<(&'static str, PathBuf)> {
 /// The variable that names a Python with the Standard Webhooks library, and its value.
 pub(crate) fn webhook_verifier() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_WEBHOOK_VERIFIER", python_programs(&[WEBHOOK_VERIFIER])?.join("python")))
+}
+
+/// The variable that names a Python with validators of other people's formats, and its value.
+pub(crate) fn validators() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_VALIDATORS", python_programs(VALIDATORS)?.join("python")))
 }
 
 /// The linter for Python.

@@ -21,7 +21,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("console", console),
     ("faults", faults),
     ("federation", federation),
-    ("gateway", || in_a_browser("gateway")),
+    ("gateway", gateway),
     ("counter", counter),
     ("licence", licence),
     ("compatibility", compatibility),
@@ -94,6 +94,11 @@ fn console() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(&mut ignored("business::"))?;
     run_ignored(ignored("console::").envs([inputs::schemathesis()?]))
+}
+
+fn gateway() -> Result<()> {
+    inputs::node_packages()?;
+    run_ignored(ignored("gateway::").envs([inputs::validators()?]))
 }
 
 fn compatibility() -> Result<()> {

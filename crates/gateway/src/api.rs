@@ -6,6 +6,7 @@ mod decide;
 mod entitlements;
 mod events;
 mod monitoring;
+mod openapi;
 mod question;
 mod sign_outs;
 
@@ -26,6 +27,7 @@ impl Gateway {
             .service(web::resource("/v1/entitlements").post(entitlements::answer))
             .service(web::resource("/v1/events").post(events::answer))
             .service(web::resource("/v1/sign-outs").get(sign_outs::answer))
+            .service(web::resource("/v1/openapi.json").get(openapi::answer))
             .service(web::resource("/healthz").to(monitoring::alive))
             .service(web::resource("/readyz").to(monitoring::ready))
             .service(web::resource("/metrics").get(monitoring::metrics));

@@ -3,6 +3,7 @@
 mod content;
 mod counting;
 mod finder;
+mod languages;
 
 use std::fs;
 use std::io::{ErrorKind, Write, read_to_string};
