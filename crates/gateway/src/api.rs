@@ -23,6 +23,7 @@ impl Gateway {
         config
             .app_data(gateway.clone())
             .service(auth::service(gateway.clone()))
+            .service(auth::service_with_path(gateway.clone()))
             .service(web::resource("/v1/decide").post(decide::answer))
             .service(web::resource("/v1/entitlements").post(entitlements::answer))
             .service(web::resource("/v1/events").post(events::answer))

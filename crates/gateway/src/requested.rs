@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use actix_web::HttpRequest;
-use actix_web::http::header::{ACCEPT, HeaderName, HeaderValue, X_FORWARDED_HOST};
+use actix_web::dev::RequestHead;
+use actix_web::http::header::{ACCEPT, HOST, HeaderName, HeaderValue, X_FORWARDED_HOST};
 use percent_encoding::{CONTROLS, percent_encode};
 use sitepass_domain::{RequestedUrl, Served, is_plain_host};
 use sitepass_resolver::Snapshot;
@@ -14,8 +15,10 @@ use crate::wanted::Wanted;
 const URL_HEADERS: [HeaderName; 3] = [
     HeaderName::from_static("x-original-url"),
     HeaderName::from_static("x-original-uri"),
-    HeaderName::from_static("x-forwarded-uri"),
+    FORWARDED_URI,
 ];
+const FORWARDED_URI: HeaderName = HeaderName::from_static("x-forwarded-uri");
+pub(crate) const METHOD: HeaderName = HeaderName::from_static("x-forwarded-method");
 const FETCH_MODE: HeaderName = HeaderName::from_static("sec-fetch-mode");
 const FETCH_DESTINATION: HeaderName = HeaderName::from_static("sec-fetch-dest");
 const FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
@@ -28,6 +31,26 @@ pub(crate) fn text_of(value: &HeaderValue) -> Cow<'_, str> {
     // The strict check is several times as fast.
     str::from_utf8(value.as_bytes())
         .map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::from)
+}
+
+/// For a web server that repeats the visitor's method, host and URL, with `prefix` before the path: puts those
+/// in the headers that others use. Any such header that came with the request is the visitor's own, and is dropped.
+pub(crate) fn move_into_headers(head: &mut RequestHead, prefix: &str) {
+    let url = head.uri.path_and_query().and_then(|it| it.as_str().strip_prefix(prefix));
+    let own = [
+        (FORWARDED_URI, url.and_then(|it| HeaderValue::from_bytes(it.as_bytes()).ok())),
+        (X_FORWARDED_HOST, head.headers.get(HOST).cloned()),
+        (METHOD, HeaderValue::from_str(head.method.as_str()).ok()),
+    ];
+    for name in URL_HEADERS {
+        head.headers.remove(name);
+    }
+    for (name, value) in own {
+        head.headers.remove(&name);
+        if let Some(value) = value {
+            head.headers.insert(name, value);
+        }
+    }
 }
 
 /// The product that `?product=` names, or whose URL was asked for.

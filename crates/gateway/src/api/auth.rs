@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use actix_web::dev::{HttpServiceFactory, ServiceRequest};
 use actix_web::http::header::{CACHE_CONTROL, HeaderValue, RETRY_AFTER};
+use actix_web::http::{StatusCode, Uri};
 use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -27,6 +28,23 @@ pub(super) fn service(gateway: Data<Gateway>) -> impl HttpServiceFactory {
         let gateway = gateway.clone();
         async move {
             let response = answer(&gateway, request.request()).await;
+            Ok::<_, actix_web::Error>(request.into_response(response))
+        }
+    })
+}
+
+/// The form that Envoy needs: the visitor's path follows `/auth`, and only 200 admits.
+pub(super) fn service_with_path(gateway: Data<Gateway>) -> impl HttpServiceFactory {
+    web::service("/auth/{path:.*}").finish(move |mut request: ServiceRequest| {
+        let gateway = gateway.clone();
+        async move {
+            requested::move_into_headers(request.head_mut(), "/auth");
+            // The query was the visitor's, who must not name the product or keep their use from being counted.
+            request.head_mut().uri = Uri::from_static("/auth?page");
+            let mut response = answer(&gateway, request.request()).await;
+            if response.status() == StatusCode::NO_CONTENT {
+                *response.status_mut() = StatusCode::OK;
+            }
             Ok::<_, actix_web::Error>(request.into_response(response))
         }
     })

@@ -14,7 +14,6 @@ use crate::requested;
 use crate::session::{Browser, Visitor};
 use crate::usage::{Decided, Recorder, Trace};
 
-const METHOD: HeaderName = HeaderName::from_static("x-forwarded-method");
 const PURPOSE: HeaderName = HeaderName::from_static("sec-purpose");
 
 impl Gateway {
@@ -57,7 +56,7 @@ impl Gateway {
         let header = |name: HeaderName| request.headers().get(name).map(requested::text_of);
         let may_count = (decision.is_identified() || decision.reason() == Reason::OpenAccess)
             && event::may_count(
-                header(METHOD).as_deref(),
+                header(requested::METHOD).as_deref(),
                 header(RANGE).as_deref(),
                 header(PURPOSE).is_some(),
             );

@@ -157,3 +157,39 @@ async fn a_header_that_a_web_server_would_not_replace_is_refused() {
             .contains("location=Lab")
     );
 }
+
+#[actix_web::test]
+async fn with_an_appended_path_a_grant_is_200_and_has_every_header() {
+    let granted = ask(CAMPUS, "/auth/atlas/europe?zoom=3", &[]).await;
+    assert!(
+        granted.starts_with("200 agreement=A customer=%C3%89cole 100%25 location=Lab package= ")
+    );
+    assert!(granted.ends_with(" reason=granted rights= title= user="), "{granted}");
+    assert_eq!(ask(CAMPUS, "/auth/", &[("Host", "atlas.example")]).await, granted);
+    assert_eq!(ask("203.0.113.1:1", "/auth/atlas/", &[]).await, "401 reason=unidentified");
+
+    let post = TestRequest::post().uri("/auth/atlas/search").peer_addr(CAMPUS.parse().unwrap());
+    assert_eq!(Rig::with(ESTATE).send(post).await.status, 200);
+}
+
+#[actix_web::test]
+async fn with_an_appended_path_the_visitors_query_and_headers_choose_nothing() {
+    let rig = Rig::with(ESTATE);
+    let lies = [
+        ("Host", "publisher.example"),
+        ("X-Original-URL", "/atlas/"),
+        ("X-Original-URI", "/atlas/"),
+        ("X-Forwarded-Uri", "/atlas/"),
+        ("X-Forwarded-Host", "atlas.example"),
+    ];
+    for (uri, reason) in [
+        ("/auth/dear/?product=atlas", "not_subscribed"),
+        ("/auth/atlas/../dear/", "not_subscribed"),
+        ("/auth/elsewhere?product=atlas", "unknown_product"),
+        ("/auth/", "unknown_product"),
+    ] {
+        assert_eq!(ask_of(&rig, CAMPUS, uri, &lies).await, format!("403 reason={reason}"), "{uri}");
+    }
+    let granted = ask_of(&rig, CAMPUS, "/auth/atlas/?log&product=dear", &[]).await;
+    assert!(granted.starts_with("200 ") && !granted.contains("event="), "{granted}");
+}
