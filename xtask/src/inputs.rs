@@ -93,6 +93,7 @@ pub(crate) fn fetch_all() -> Result<()> {
         .iter()
         .try_for_each(|fetch| fetch().map(drop))?;
     validators()?;
+    traefik()?;
     ruff().map(drop)
 }
 
@@ -129,6 +130,26 @@ pub(crate) fn webhook_verifier() -> Result<(&'static str, PathBuf)> {
 /// The variable that names a Python with validators of other people's formats, and its value.
 pub(crate) fn validators() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_VALIDATORS", python_programs(VALIDATORS)?.join("python")))
+}
+
+/// The variable that names Traefik, and its value.
+pub(crate) fn traefik() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_TRAEFIK", own_or_from_conda("traefik", "3.7")?))
+}
+
+/// A program that Debian lacks: the one on the `PATH`, or else one that micromamba installs once.
+fn own_or_from_conda(name: &str, version: &str) -> Result<PathBuf> {
+    let folder = root().join(format!("target/inputs/{name}-{version}"));
+    let (path, installed) = (std::env::var_os("PATH").unwrap_or_default(), folder.join("bin"));
+    let mut places = std::env::split_paths(&path).chain([installed.clone()]);
+    if let Some(place) = places.find(|it| it.join(name).is_file()) {
+        return Ok(place.join(name));
+    }
+    let mut create = command("micromamba create --yes --quiet --channel conda-forge --prefix");
+    output(create.arg(&folder).arg(format!("{name}={version}"))).with_context(|| {
+        format!("put {name} {version} on the PATH, or micromamba to install it")
+    })?;
+    Ok(installed.join(name))
 }
 
 /// The linter for Python.

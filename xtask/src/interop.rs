@@ -98,7 +98,7 @@ fn console() -> Result<()> {
 
 fn gateway() -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(ignored("gateway::").envs([inputs::validators()?]))
+    run_ignored(ignored("gateway::").envs([inputs::validators()?, inputs::traefik()?]))
 }
 
 fn compatibility() -> Result<()> {

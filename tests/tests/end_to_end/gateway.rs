@@ -3,6 +3,7 @@
 mod content;
 mod counting;
 mod finder;
+mod front_ends;
 mod languages;
 
 use std::fs;
