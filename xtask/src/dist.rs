@@ -32,6 +32,7 @@ pub(crate) fn build() -> Result<PathBuf> {
         "packaging/sitepass-admin.service packaging/sitepass-gateway.service",
     )?;
     put("644", "lib/sysusers.d", "packaging/sitepass.conf")?;
+    put("644", "share/sitepass", "packaging/prometheus/alerts.yaml")?;
     put("644", "share/doc/sitepass", "README.md LICENSE-APACHE LICENSE-MIT")?;
     run(command("cp -r docs").arg(top.join("share/doc/sitepass")))?;
     let archive = root().join(format!("target/{name}.tar.gz"));

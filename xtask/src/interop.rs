@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use crate::database_tests;
 use crate::inputs::{self, REFERENCE_DATA};
 use crate::postgres::Cluster;
-use crate::shell::cargo;
+use crate::shell::{self, cargo, command};
 
 type Suite = fn() -> Result<()>;
 
@@ -31,6 +31,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("network", || in_a_browser("network")),
     ("membership", || in_a_browser("membership")),
     ("export", export),
+    ("alerts", alerts),
     ("orders", || run_ignored(&mut ignored("orders::"))),
 ];
 /// What cannot run without the reference data.
@@ -99,6 +100,11 @@ fn console() -> Result<()> {
 fn gateway() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("gateway::").envs([inputs::validators()?, inputs::traefik()?]))
+}
+
+fn alerts() -> Result<()> {
+    shell::run(&mut command("promtool check rules packaging/prometheus/alerts.yaml"))?;
+    shell::run(&mut command("promtool test rules tests/prometheus/alerts.yaml"))
 }
 
 fn compatibility() -> Result<()> {
