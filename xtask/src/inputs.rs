@@ -16,7 +16,7 @@ const PEERS: &[&str] = &["pysaml2==7.5.5", "aiosmtpd==1.4.6"];
 const LTI_PLATFORM: &[&str] = &["lti1p3platform==0.1.8", "typing-extensions==4.15.0"];
 const SIP2_SERVER: &str = "pysip2==0.1.0";
 const WEBHOOK_VERIFIER: &str = "standardwebhooks==1.4.2";
-const VALIDATORS: &[&str] = &["openapi-spec-validator==0.9.0"];
+const VALIDATORS: &[&str] = &["openapi-spec-validator==0.9.0", "kubernetes-validate==1.37.0"];
 const RUFF: &str = "ruff==0.17.8";
 const RANGES: &str = "@ip-location-db/asn@2.3.2026061719";
 /// The commit that was released as 0.1.0.
@@ -94,6 +94,7 @@ pub(crate) fn fetch_all() -> Result<()> {
         .try_for_each(|fetch| fetch().map(drop))?;
     validators()?;
     traefik()?;
+    compose()?;
     ruff().map(drop)
 }
 
@@ -135,6 +136,11 @@ pub(crate) fn validators() -> Result<(&'static str, PathBuf)> {
 /// The variable that names Traefik, and its value.
 pub(crate) fn traefik() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_TRAEFIK", own_or_from_conda("traefik", "3.7")?))
+}
+
+/// The variable that names Compose, and its value. Debian's is too old for the file.
+pub(crate) fn compose() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_COMPOSE", own_or_from_conda("docker-compose", "5.5")?))
 }
 
 /// A program that Debian lacks: the one on the `PATH`, or else one that micromamba installs once.

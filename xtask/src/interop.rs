@@ -31,6 +31,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("network", || in_a_browser("network")),
     ("membership", || in_a_browser("membership")),
     ("export", export),
+    ("containers", containers),
     ("alerts", alerts),
     ("orders", || run_ignored(&mut ignored("orders::"))),
 ];
@@ -100,6 +101,11 @@ fn console() -> Result<()> {
 fn gateway() -> Result<()> {
     inputs::node_packages()?;
     run_ignored(ignored("gateway::").envs([inputs::validators()?, inputs::traefik()?]))
+}
+
+fn containers() -> Result<()> {
+    let (tools, cluster) = ([inputs::validators()?, inputs::compose()?], Cluster::start()?);
+    run_ignored(ignored("containers::").envs(tools).env("SITEPASS_CLUSTER_URL", cluster.url()))
 }
 
 fn alerts() -> Result<()> {

@@ -6,6 +6,7 @@ mod business;
 mod classroom;
 mod commands;
 mod console;
+mod containers;
 mod conversion;
 mod counter;
 mod embedding;
