@@ -105,7 +105,13 @@ impl Server {
         let key = installation.console_key(&mut rand::rng())?;
         let webhooks = Webhooks::new(&installation.settings.webhooks, key)
             .map_err(|why| installation.wrong_setting(why))?;
+        let staff_provider = sitepass_console::StaffProvider::new(&installation.settings.staff)
+            .map_err(|why| installation.wrong_setting(why))?;
+        if let Some(provider) = &staff_provider {
+            provider.warn_if_no_way_back(&registry);
+        }
         let console = Console::new(Setup {
+            staff_provider,
             webhooks: webhooks.clone(),
             sip2: sitepass_sip2::Client::new(installation)?,
             region_file: usage.region_file.clone(),

@@ -3,4 +3,5 @@
 pub mod accounts;
 pub(crate) mod authenticator;
 pub(crate) mod caller;
+pub(crate) mod provider;
 pub(crate) mod two_step;

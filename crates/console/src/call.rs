@@ -39,6 +39,12 @@ pub(crate) type Write =
 /// Gives what a form starts with.
 pub(crate) type Prepare = Read<Prepared>;
 
+/// `path`, if it leads to a page of the console.
+pub(crate) fn local_path(path: &str) -> Option<&str> {
+    let is_plain = path.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    (path.starts_with('/') && !path.starts_with("//") && is_plain).then_some(path)
+}
+
 impl<'a> Call<'a> {
     pub(crate) fn is_post(&self) -> bool {
         self.incoming.method == Method::POST
@@ -51,9 +57,7 @@ impl<'a> Call<'a> {
 
     /// Where `back` asks to return to, if that is within the console.
     pub(crate) fn return_path(&self) -> Option<String> {
-        let back = self.input.get("back");
-        let is_plain = back.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
-        (back.starts_with('/') && !back.starts_with("//") && is_plain).then(|| back.to_owned())
+        local_path(self.input.get("back")).map(str::to_owned)
     }
 
     pub(crate) fn request(&self) -> Request<'_> {

@@ -7,11 +7,13 @@ use std::time::SystemTime;
 use actix_web::web::Data;
 use chrono::{DateTime, Utc};
 use rand::CryptoRng;
+use sitepass_domain::UserName;
 use sitepass_installation::BusinessSettings;
 use sitepass_persistence::Registry;
 use sitepass_web::{Proxies, SharedCounts, TemplateError, Templates};
 
 use crate::auth::authenticator::Authenticator;
+use crate::auth::provider::StaffProvider;
 use crate::display::templates;
 use crate::state::conflicts::ConflictCache;
 use crate::state::metrics::Metrics;
@@ -39,6 +41,8 @@ pub struct Setup {
     pub registry: Registry,
     /// The secret from which form tokens and TOTP secrets are derived.
     pub key: [u8; 32],
+    /// Where staff sign in, if not with passwords.
+    pub staff_provider: Option<StaffProvider>,
     /// The proxies in front of it.
     pub proxies: Proxies,
     /// What `/metrics` must be asked with, if anything.
@@ -107,6 +111,11 @@ impl Console {
     pub fn set_key_fault(&self, fault: Option<String>) -> bool {
         let mut known = self.key_fault.lock().unwrap_or_else(PoisonError::into_inner);
         std::mem::replace(&mut *known, fault) != *known
+    }
+
+    /// Whether the member of staff with this name may sign in with a password.
+    pub(crate) fn takes_password_of(&self, name: &UserName) -> bool {
+        self.setup.staff_provider.as_ref().is_none_or(|it| it.local_administrator == *name)
     }
 
     pub(crate) fn now(&self) -> DateTime<Utc> {

@@ -24,6 +24,7 @@ mod template_tests;
 
 pub use auth::accounts;
 pub use auth::caller::Access;
+pub use auth::provider::StaffProvider;
 pub use console::{Console, Setup};
 pub use server::RouteSummary;
 pub use state::publishing::OwnPublishing;

@@ -57,6 +57,7 @@ pub(crate) static ENDPOINTS: LazyLock<Vec<Endpoint>> = LazyLock::new(|| {
     all.extend(webhooks::endpoints());
     all.extend(assets::endpoints());
     all.extend(staff::sign_in::endpoints());
+    all.extend(staff::provider::endpoints());
     all.extend(monitoring::endpoints());
     all
 });

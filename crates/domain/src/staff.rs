@@ -12,7 +12,7 @@ pub struct StaffMember {
     pub name: UserName,
     /// Their role.
     pub role: StaffRole,
-    /// `None` until they accept their invitation.
+    /// `None` until they accept their invitation, and for those who have a `subject`.
     pub password: Option<PasswordHash>,
     /// What their TOTP secret is derived from, with the console's key, if they have one.
     pub totp_salt: Option<String>,
@@ -20,6 +20,8 @@ pub struct StaffMember {
     pub totp_step: i64,
     /// Whether they are shut out, with their tokens.
     pub disabled: bool,
+    /// Who they are at the company's provider, once they have signed in there.
+    pub subject: Option<String>,
 }
 
 choice! {

@@ -25,6 +25,7 @@ pub use settings::network::NetworkSettings;
 pub use settings::regions::RegionSettings;
 pub use settings::server::{AdminSettings, MonitoringSettings};
 pub use settings::sip2::Sip2Settings;
+pub use settings::staff::StaffSettings;
 pub use settings::usage::UsageSettings;
 pub use settings::webhooks::WebhookSettings;
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, ListSites, Settings};

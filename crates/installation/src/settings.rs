@@ -9,6 +9,7 @@ pub(crate) mod network;
 pub(crate) mod regions;
 pub(crate) mod server;
 pub(crate) mod sip2;
+pub(crate) mod staff;
 pub(crate) mod usage;
 pub(crate) mod webhooks;
 
@@ -20,7 +21,7 @@ use serde::Deserialize;
 use crate::{
     AdminSettings, DeliverySettings, Error, FederationSettings, IdentitySettings, LicenceSettings,
     MembershipSettings, MonitoringSettings, NetworkSettings, RegionSettings, Sip2Settings,
-    UsageSettings, WebhookSettings,
+    StaffSettings, UsageSettings, WebhookSettings,
 };
 
 /// What a new installation's file holds: every setting, commented out.
@@ -34,6 +35,8 @@ pub struct Settings {
     pub database_url: Option<String>,
     /// The `[admin]` table.
     pub admin: AdminSettings,
+    /// The `[staff]` table.
+    pub staff: StaffSettings,
     /// The `[monitoring]` table.
     pub monitoring: MonitoringSettings,
     /// The `[export]` table.

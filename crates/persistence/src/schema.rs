@@ -11,6 +11,7 @@ diesel::table! {
         totp_salt -> Nullable<Text>,
         totp_step -> BigInt,
         disabled -> Bool,
+        subject -> Nullable<Text>,
     }
 }
 

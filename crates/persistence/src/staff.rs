@@ -19,6 +19,7 @@ struct StaffRow {
     totp_salt: Option<String>,
     totp_step: i64,
     disabled: bool,
+    subject: Option<String>,
 }
 
 /// A random secret that stands for a member of staff. Only its hash is stored. Times are in UTC.
@@ -54,6 +55,7 @@ impl StaffRow {
             totp_salt: self.totp_salt.clone(),
             totp_step: self.totp_step,
             disabled: self.disabled,
+            subject: self.subject.clone(),
         })
     }
 }
@@ -100,6 +102,7 @@ impl Writing<'_> {
             totp_salt: member.totp_salt.clone(),
             totp_step: member.totp_step,
             disabled: member.disabled,
+            subject: member.subject.clone(),
         };
         on_either!(self.connection, db => match before {
             Some(_) => diesel::update(staff::table.find(name)).set(&row).execute(db),
@@ -113,6 +116,7 @@ impl Writing<'_> {
                 ("role", Some(shown.role.as_str())),
                 ("password", password),
                 ("two_step", shown.totp_salt.as_ref().map(|_| "true")),
+                ("subject", shown.subject.as_deref()),
                 ("disabled", shown.disabled.then_some("true")),
             ];
             fields.into_iter().filter_map(|(name, text)| Some((name, text?.to_owned()))).collect()

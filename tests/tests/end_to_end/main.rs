@@ -29,4 +29,5 @@ mod real_input;
 mod regions;
 mod robots;
 mod society;
+mod staff;
 mod undo;

@@ -49,7 +49,8 @@ pub fn invite_first(
     let admin = writing.staff_member(FIRST_NAME)?;
     // A new invitation would end the API tokens that `admin` has been given.
     let held = admin.as_ref().map(|it| writing.credentials_of(it)).transpose()?.unwrap_or_default();
-    let is_taken = admin.is_some_and(|it| it.password.is_some() || it.disabled)
+    let is_taken = admin
+        .is_some_and(|it| it.password.is_some() || it.subject.is_some() || it.disabled)
         || held.iter().any(|it| it.purpose == Purpose::Token.as_str());
     if is_taken || has_administrator(writing)? {
         return Ok(None);
@@ -67,8 +68,15 @@ fn invite_with_label(
     rng: &mut dyn CryptoRng,
 ) -> Result<String> {
     let disabled = writing.staff_member(name.as_str())?.is_some_and(|it| it.disabled);
-    let member =
-        StaffMember { name, role, password: None, totp_salt: None, totp_step: 0, disabled };
+    let member = StaffMember {
+        name,
+        role,
+        password: None,
+        totp_salt: None,
+        totp_step: 0,
+        disabled,
+        subject: None,
+    };
     writing.put_staff_member(&member)?;
     end_credentials(writing, &member, |_| true)?;
     let secret = new_secret(rng);

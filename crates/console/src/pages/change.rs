@@ -106,6 +106,7 @@ impl Change {
                 text: text.into(),
                 is_whole: !call.console.setup.public_url.is_empty(),
             }),
+            provider: None,
             enrolment: prepared.values.given(ENROLMENT_KEY).map(|key| Enrolment {
                 key: key.into(),
                 image: prepared.values.get(ENROLMENT_IMAGE).into(),

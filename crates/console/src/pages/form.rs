@@ -46,6 +46,8 @@ pub(crate) struct FormPage {
     pub(crate) enrolment: Option<Enrolment>,
     /// What is to be registered with the provider that it adds.
     pub(crate) redirect_uri: Option<RedirectUri>,
+    /// Where staff sign in, on the page for that.
+    pub(crate) provider: Option<ProviderOffer>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -53,6 +55,13 @@ pub(crate) struct RedirectUri {
     pub(crate) text: String,
     /// Whether the gateway's address is known here, rather than left for staff to fill in.
     pub(crate) is_whole: bool,
+}
+
+/// The button that leads to the company's provider.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct ProviderOffer {
+    pub(crate) name: String,
+    pub(crate) path: String,
 }
 
 impl Page for FormPage {
@@ -72,6 +81,7 @@ impl FormPage {
             receipt: None,
             enrolment: None,
             redirect_uri: None,
+            provider: None,
         }
     }
 }

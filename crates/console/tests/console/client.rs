@@ -77,6 +77,7 @@ impl Office {
                 password,
                 totp_salt: None,
                 totp_step: 0,
+                subject: None,
                 disabled: false,
             };
             registry.write(&author(), |writing| writing.put_staff_member(&member)).unwrap();
@@ -98,6 +99,7 @@ impl Office {
             provider: "Press".into(),
             public_url: "https://press.example/".into(),
             is_demo: false,
+            staff_provider: None,
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))
             }),

@@ -62,7 +62,7 @@ async fn every_route_is_walked_with_every_role_and_with_none() {
         .extract_if(.., |route| route.access == Access::Public)
         .map(|route| route.path)
         .collect();
-    let expected = "/api/v1/openapi.json /assets/{key} /sign-in /sign-in /invitation/{key} /invitation/{key} /healthz /readyz /metrics";
+    let expected = "/api/v1/openapi.json /assets/{key} /sign-in /sign-in /invitation/{key} /invitation/{key} /sign-in/provider /sign-in/callback /healthz /readyz /metrics";
     assert_eq!(public.join(" "), expected);
     routes.sort_by_key(|route| route.path == "/sign-out");
     assert!(routes.len() > 250);

@@ -19,6 +19,8 @@ pub(crate) struct Member {
     role: &'static str,
     /// Whether they have yet to choose a password.
     invited: bool,
+    /// Whether they sign in at the company's provider, whose groups give them their role.
+    from_provider: bool,
     /// Whether they sign in with a code as well.
     two_step: bool,
     /// Whether they are shut out.
@@ -42,7 +44,8 @@ impl Member {
         Ok(Self {
             name: member.name.to_string(),
             role: member.role.as_str(),
-            invited: member.password.is_none(),
+            invited: member.password.is_none() && member.subject.is_none(),
+            from_provider: member.subject.is_some(),
             two_step: member.totp_salt.is_some(),
             disabled: member.disabled,
             record_version: version(member),

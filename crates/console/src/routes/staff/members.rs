@@ -49,6 +49,12 @@ pub(crate) fn endpoints() -> [Endpoint; 5] {
         if writing.staff_member(name.as_str())?.is_some() || matches!(name.as_str(), "." | "..") {
             return Err(Failure::field("name", "that name is taken"));
         }
+        if !call.console.takes_password_of(&name) {
+            return Err(Failure::Refused(
+                "staff sign in with their company account; add your colleague to one of its groups"
+                    .into(),
+            ));
+        }
         let path =
             accounts::invite(writing, name.clone(), call.input.required("role")?, call.now, rng)?;
         Ok(invitation(call, &name, &path))
@@ -57,6 +63,14 @@ pub(crate) fn endpoints() -> [Endpoint; 5] {
         let member = accounts::member(writing, call.key)?;
         let path = accounts::invite(writing, member.name.clone(), member.role, call.now, rng)?;
         ensure_administrator(writing, &member)?;
+        if !call.console.takes_password_of(&member.name) {
+            end_credentials(writing, &member, |_| true)?;
+            let message = format!(
+                "Reset {}. The next company account that signs in with this name takes it.",
+                member.name
+            );
+            return Ok(Done { next: staff_list(), ..Done::saying(message) });
+        }
         let mut done = invitation(call, &member.name, &path);
         if member.disabled {
             done.message += " They are still disabled, and it will not work until you enable them.";
@@ -124,6 +138,17 @@ fn edit(call: &Call<'_>, writing: &mut Writing<'_>) -> Result<Done> {
         disabled,
         ..before.clone()
     };
+    if let Some(provider) = &call.console.setup.staff_provider {
+        if before.subject.is_some() && member.role != before.role {
+            return Err(Failure::field("role", "it comes from their groups at the provider"));
+        }
+        let is_able = |it: &StaffMember| it.role == StaffRole::Administrator && !it.disabled;
+        if member.name == provider.local_administrator && is_able(&before) && !is_able(&member) {
+            return Err(Failure::Refused(
+                "the local administrator is the way back in when the provider is down".into(),
+            ));
+        }
+    }
     writing.put_staff_member(&member)?;
     end_credentials(writing, &member, |_| disabled && !before.disabled)?;
     ensure_administrator(writing, &before)?;
@@ -131,7 +156,8 @@ fn edit(call: &Call<'_>, writing: &mut Writing<'_>) -> Result<Done> {
 }
 
 fn ensure_administrator(reading: &mut Reading<'_>, changed: &StaffMember) -> Result<()> {
-    if changed.role == StaffRole::Administrator && !has_administrator(reading)? {
+    let was_local = changed.role == StaffRole::Administrator && changed.subject.is_none();
+    if was_local && !has_administrator(reading)? {
         return Err(Failure::Refused("that would leave no administrator who can sign in".into()));
     }
     Ok(())

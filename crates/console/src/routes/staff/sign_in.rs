@@ -12,8 +12,9 @@ use crate::auth::authenticator::SESSION_COOKIE;
 use crate::auth::caller::{Access, Purpose};
 use crate::auth::two_step::TwoStep;
 use crate::call::{Answer, Call};
+use crate::display::paths::encoded;
 use crate::endpoint::{Endpoint, Work};
-use crate::pages::form::{FormPage, FormView};
+use crate::pages::form::{FormPage, FormView, ProviderOffer};
 use crate::pages::frame::render;
 use crate::problem::Problem;
 
@@ -56,6 +57,7 @@ fn show_or_submit(
     call: &Call<'_>,
     button: &str,
     about: &str,
+    provider: Option<ProviderOffer>,
     act: impl FnOnce() -> Answer,
 ) -> Answer {
     let problem = match call.is_post().then(act) {
@@ -68,7 +70,7 @@ fn show_or_submit(
         ..FormView::new(call, &Prepared::default(), problem.as_ref())
     };
     let status = problem.as_ref().map_or(StatusCode::OK, |problem| problem.status);
-    let reply = render(call, status, FormPage::new(form, button))?;
+    let reply = render(call, status, FormPage { provider, ..FormPage::new(form, button) })?;
     Ok(match problem {
         Some(problem) => problem.add_header_to(reply),
         None => reply,
@@ -76,12 +78,19 @@ fn show_or_submit(
 }
 
 fn sign_in(call: &Call<'_>) -> Answer {
-    show_or_submit(call, "Sign in", "", || {
+    let offer = call.console.setup.staff_provider.as_ref().map(|provider| {
+        let back = call.return_path().map(|it| format!("?back={}", encoded(&it)));
+        ProviderOffer {
+            name: provider.name().into(),
+            path: format!("{}{}", super::provider::START, back.unwrap_or_default()),
+        }
+    });
+    show_or_submit(call, "Sign in", "", offer, || {
         let (auth, input) = (&call.console.auth, &call.input);
         let name = input.get("name").to_lowercase();
         let member = call
             .read(|reading| Ok(reading.staff_member(&name)?))?
-            .filter(|member| !member.disabled);
+            .filter(|member| !member.disabled && call.console.takes_password_of(&member.name));
         let wrong =
             || Problem::new(StatusCode::UNAUTHORIZED, "the user name, password or code is wrong");
         let step = auth.rate_limited(&name, call.incoming.address, call.now, || {
@@ -117,10 +126,15 @@ fn accept(call: &Call<'_>) -> Answer {
     };
     call.console.setup.registry.read(ensure_open)?;
     let member = &invited.member;
+    if !call.console.takes_password_of(&member.name) {
+        let detail = "staff sign in with their company account, so this link is not needed";
+        return Err(Problem::new(StatusCode::FORBIDDEN, detail));
+    }
     show_or_submit(
         call,
         "Save and sign in",
         &format!("You will sign in as {}.", member.name),
+        None,
         || {
             start_session(call, member, "accept an invitation", |writing| {
                 ensure_open(writing)?;
@@ -143,19 +157,29 @@ fn start_session(
     action: &str,
     first: impl FnOnce(&mut Writing<'_>) -> Result<(), Problem>,
 ) -> Answer {
-    let secret = accounts::new_secret(&mut *(call.console.setup.rng)());
     let author = Author { name: member.name.to_string(), action: action.into(), at: call.now };
-    call.console.setup.registry.write(&author, |writing| {
+    let secret = call.console.setup.registry.write(&author, |writing| {
         first(writing)?;
-        let session =
-            accounts::credential(&secret, Purpose::Session, member, call.now, SESSION_LIFETIME);
-        Ok::<_, Problem>(writing.add_credential(&session)?)
+        add_session(call, writing, member)
     })?;
     Ok(Reply::redirect(&call.return_path().unwrap_or("/".into())).with_cookie(
         call.incoming,
         SESSION_COOKIE,
         &secret,
     ))
+}
+
+/// Stores a new session, and gives its secret.
+pub(super) fn add_session(
+    call: &Call<'_>,
+    writing: &mut Writing<'_>,
+    member: &StaffMember,
+) -> Result<String, Problem> {
+    let secret = accounts::new_secret(&mut *(call.console.setup.rng)());
+    let session =
+        accounts::credential(&secret, Purpose::Session, member, call.now, SESSION_LIFETIME);
+    writing.add_credential(&session)?;
+    Ok(secret)
 }
 
 fn sign_out(call: &Call<'_>) -> Answer {
