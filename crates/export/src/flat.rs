@@ -1,7 +1,9 @@
 //! The files beside the snapshot, for systems that do not embed the resolver.
 
+mod helpers;
 mod maps;
 mod statistics;
+mod template;
 
 use std::collections::HashMap;
 use std::io;
@@ -11,6 +13,7 @@ use sitepass_domain::{Day, Estate, choice};
 use sitepass_resolver::format::{Address, NONE, OwnerRow, RangeRow, Span, Tables, TermRow, Window};
 use sitepass_sheets::{Cell, Format, Writer};
 
+pub use self::template::Template;
 use crate::compiled::{FAMILIES, network_name, runs, zone_of};
 use crate::folder::Files;
 
@@ -32,14 +35,36 @@ choice! {
 
 type Table<'a> = Writer<&'a mut dyn io::Write>;
 
+/// What takes tables: the export's folder, or the rows that templates are given.
+trait Sink {
+    fn take(
+        &mut self,
+        role: &str,
+        name: &str,
+        write: impl FnOnce(&mut dyn io::Write) -> io::Result<()>,
+    ) -> io::Result<()>;
+}
+
+impl Sink for Files {
+    fn take(
+        &mut self,
+        role: &str,
+        name: &str,
+        write: impl FnOnce(&mut dyn io::Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.add(role, name, write)
+    }
+}
+
 pub(crate) fn write(
     estate: &Estate,
     tables: &Tables,
     day: Day,
     with: &[Extra],
+    templates: &[Template],
     files: &mut Files,
 ) -> io::Result<()> {
-    if with.is_empty() {
+    if with.is_empty() && templates.is_empty() {
         return Ok(());
     }
     let starts = tables.terms.iter().map(|term| (term.time_zone, term)).collect::<HashMap<_, _>>();
@@ -55,17 +80,25 @@ pub(crate) fn write(
             statistics::write(estate, day, out)
         })?;
     }
+    if !templates.is_empty() {
+        let mut rows = template::Rows::default();
+        today.write_tables(Format::JsonLines, &mut rows)?;
+        add_table(&mut rows, Format::JsonLines, "statistics", statistics::COLUMNS, |out| {
+            statistics::write(estate, day, out)
+        })?;
+        template::write(templates, rows, day, files)?;
+    }
     maps::write(&today, with, files)
 }
 
 fn add_table(
-    files: &mut Files,
+    files: &mut impl Sink,
     format: Format,
     name: &str,
     columns: &str,
     write: impl FnOnce(&mut Table<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
-    files.add(name, &format!("{name}.{}", format.extension()), |out| {
+    files.take(name, &format!("{name}.{}", format.extension()), |out| {
         let mut table = Writer::new(format, out, &Vec::from_iter(columns.split(' ')))?;
         write(&mut table)?;
         table.finish().map(drop)
@@ -103,7 +136,7 @@ impl<'a> Today<'a> {
         self.tables.products.get(product as usize).map_or("", |row| self.tables.text(row.code))
     }
 
-    fn write_tables(&self, format: Format, files: &mut Files) -> io::Result<()> {
+    fn write_tables(&self, format: Format, files: &mut impl Sink) -> io::Result<()> {
         let (tables, text) = (self.tables, |span| Cell::Text(self.tables.text(span)));
         let columns = "customer_id agreement_id term product last_day seats remote";
         add_table(files, format, "entitlements", columns, |out| self.write_entitlements(out))?;

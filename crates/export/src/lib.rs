@@ -36,7 +36,7 @@ pub use delay::{Delay, REMEMBERED_FOR, delay_note};
 pub use diff::{Change, Diff};
 pub use effect::{Effect, HolderId, HolderKind, Part, Product, Shift, Side, WayIn, When};
 pub use error::Error;
-pub use flat::Extra;
+pub use flat::{Extra, Template};
 pub use folder::Readers;
 pub use guard::{Guard, Hold};
 pub use history::{Kept, history, verify};

@@ -15,7 +15,8 @@ use crate::shared::Shared;
 use crate::shared::adoption::Adopter;
 use crate::weighing::{Role, Scales, Weighed};
 use crate::{
-    Baseline, Error, Extra, Guard, Keep, REMEMBERED_FOR, Readers, Retention, flat, history,
+    Baseline, Error, Extra, Guard, Keep, REMEMBERED_FOR, Readers, Retention, Template, flat,
+    history,
 };
 
 /// How often an export is weighed again because others have published meanwhile.
@@ -28,6 +29,8 @@ pub struct Options {
     pub now: SystemTime,
     /// What is written beside the snapshot.
     pub with: Vec<Extra>,
+    /// And the layouts of more such files.
+    pub templates: Vec<Template>,
     /// The day that those files are for; by default today, in UTC.
     pub day: Option<Day>,
     /// `None` publishes whatever it takes away.
@@ -74,6 +77,7 @@ impl Options {
         Self {
             now,
             with: Vec::new(),
+            templates: Vec::new(),
             day: None,
             guard,
             has_own_limits: false,
@@ -139,9 +143,10 @@ fn write_files(folder: &Folder, weighed: &Weighed, options: &Options) -> Result<
     parts.iter().try_for_each(|part| folder.add_part(part))?;
     let day = options.day.unwrap_or(TimeZone::default().day_at(options.now.into()));
     let mut next = manifest.clone();
-    next.day = (!options.with.is_empty()).then(|| day.to_string());
+    let Options { with, templates, .. } = options;
+    next.day = (!with.is_empty() || !templates.is_empty()).then(|| day.to_string());
     next.files
-        .extend(folder.add_files(|out| flat::write(estate, tables, day, &options.with, out))?);
+        .extend(folder.add_files(|out| flat::write(estate, tables, day, with, templates, out))?);
     Ok(next)
 }
 

@@ -8,7 +8,9 @@ use std::time::SystemTime;
 use anyhow::Context;
 use clap::error::ErrorKind;
 use sitepass_domain::{Day, Invalid};
-use sitepass_export::{Error, Extra, Hold, Readers, Retention, Summary, export, gains_of, report};
+use sitepass_export::{
+    Error, Extra, Hold, Readers, Retention, Summary, Template, export, gains_of, report,
+};
 use sitepass_installation::{ExportSettings, Installation};
 use sitepass_persistence::Registry;
 
@@ -17,6 +19,7 @@ const HELD: u8 = 3;
 
 #[derive(clap::Args)]
 #[command(after_help = "Exits with 3 if the guard stops it.")]
+#[command(group(clap::ArgGroup::new("flat").multiple(true).args(["with", "template"])))]
 pub(crate) struct Options {
     /// The folder, which gateways can follow
     #[arg(long, value_name = "FOLDER")]
@@ -24,8 +27,11 @@ pub(crate) struct Options {
     /// Also write these under FOLDER/current: csv, jsonl, statistics, nginx, haproxy, or all
     #[arg(long, value_name = "FILES", value_delimiter = ',', value_parser = extras)]
     with: Vec<Vec<Extra>>,
+    /// Also write FOLDER/current/templates/NAME from this handlebars template; repeat it for more
+    #[arg(long, value_name = "NAME.hbs")]
+    template: Vec<PathBuf>,
     /// The day that those files are for [default: today in UTC]
-    #[arg(long, value_name = "YYYY-MM-DD", requires = "with")]
+    #[arg(long, value_name = "YYYY-MM-DD", requires = "flat")]
     day: Option<Day>,
     /// Publish even if the guard would stop it
     #[arg(long)]
@@ -101,6 +107,7 @@ impl Options {
         Ok(sitepass_export::Options {
             now: SystemTime::now(),
             with: self.with.concat(),
+            templates: Template::read_all(self.template.as_slice())?,
             day: self.day,
             guard: (!self.force).then(|| settings.into()),
             has_own_limits: self.guard_percent.is_some()

@@ -30,4 +30,5 @@ mod regions;
 mod robots;
 mod society;
 mod staff;
+mod templates;
 mod undo;
