@@ -95,6 +95,7 @@ pub(crate) fn fetch_all() -> Result<()> {
     validators()?;
     traefik()?;
     compose()?;
+    s3_server()?;
     ruff().map(drop)
 }
 
@@ -141,6 +142,11 @@ pub(crate) fn traefik() -> Result<(&'static str, PathBuf)> {
 /// The variable that names Compose, and its value. Debian's is too old for the file.
 pub(crate) fn compose() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_COMPOSE", own_or_from_conda("docker-compose", "5.5")?))
+}
+
+/// The variable that names `rclone`, and its value. Debian's is too old to serve S3.
+pub(crate) fn s3_server() -> Result<(&'static str, PathBuf)> {
+    Ok(("SITEPASS_RCLONE", own_or_from_conda("rclone", "1.73")?))
 }
 
 /// A program that Debian lacks: the one on the `PATH`, or else one that micromamba installs once.

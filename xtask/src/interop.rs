@@ -118,7 +118,7 @@ fn compatibility() -> Result<()> {
 }
 
 fn export() -> Result<()> {
-    run_ignored(&mut ignored("maps::"))
+    run_ignored(ignored("maps:: delivery::").envs([inputs::s3_server()?]))
 }
 
 fn counter() -> Result<()> {

@@ -18,7 +18,9 @@ use sitepass_persistence::Registry;
 const HELD: u8 = 3;
 
 #[derive(clap::Args)]
-#[command(after_help = "Exits with 3 if the guard stops it.")]
+#[command(
+    after_help = "Exits with 3 if the guard stops it, and with 4 if it is published but not delivered."
+)]
 #[command(group(clap::ArgGroup::new("flat").multiple(true).args(["with", "template"])))]
 pub(crate) struct Options {
     /// The folder, which gateways can follow
@@ -60,6 +62,8 @@ pub(crate) struct Options {
     /// Who can read the files [default: as the last export in the folder, or else owner]
     #[arg(long, value_name = "WHO")]
     readable_by: Option<ReadableBy>,
+    #[command(flatten)]
+    to: crate::delivery::Destinations,
     /// JSON tells of a hold too
     #[arg(long, default_value = "text")]
     format: Format,
@@ -139,6 +143,7 @@ impl Options {
 }
 
 pub(crate) fn run(options: Options, installation: &Installation) -> anyhow::Result<ExitCode> {
+    let delivery = options.to.prepare()?;
     let (plan, out) = (options.plan(installation)?, &options.out);
     let key = crate::signing_key(installation)?;
     let (registry, mut log) = (Registry::open(&installation.database_url()?)?, io::stderr());
@@ -178,7 +183,7 @@ pub(crate) fn run(options: Options, installation: &Installation) -> anyhow::Resu
             out.display()
         )?,
     }
-    Ok(ExitCode::SUCCESS)
+    delivery.map_or(Ok(ExitCode::SUCCESS), |it| it.run(out))
 }
 
 fn print_hold(hold: &Hold) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! The `sitepass-exporter` command.
 
 mod baseline;
+mod delivery;
 mod diff;
 mod export;
 
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::SystemTime;
 
+use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
 use sitepass_domain::Moment;
 use sitepass_export::{Kept, SigningKey, history, rollback, share_rollback, verify};
@@ -37,7 +39,15 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Publish one consistent state of the registry in a folder, atomically
-    Export(export::Options),
+    Export(Box<export::Options>),
+    /// Upload the export that a folder has in use, or hand it to a command
+    #[command(after_help = "Exits with 4 if it is not delivered.")]
+    Deliver {
+        /// The folder
+        folder: PathBuf,
+        #[command(flatten)]
+        to: delivery::Destinations,
+    },
     /// Show who gains and who loses which product, between two exports or two days
     Diff(diff::Options),
     /// Check an export's signature and every checksum
@@ -72,7 +82,10 @@ fn main() -> ExitCode {
     sitepass_installation::run(place, |place| -> anyhow::Result<_> {
         let (installation, mut out) = (Installation::at(place)?, io::stdout());
         match command {
-            Command::Export(options) => return export::run(options, &installation),
+            Command::Export(options) => return export::run(*options, &installation),
+            Command::Deliver { folder, to } => {
+                return to.prepare()?.context("give --upload or --run")?.run(&folder);
+            }
             Command::Diff(options) => diff::run(options, &installation)?,
             Command::Verify { export, public_key } => {
                 let Kept { manifest, .. } = verify(&export, public_key.as_ref())?;

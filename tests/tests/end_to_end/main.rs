@@ -9,6 +9,7 @@ mod console;
 mod containers;
 mod conversion;
 mod counter;
+mod delivery;
 mod embedding;
 mod exporter;
 mod faults;
