@@ -8,7 +8,6 @@
 mod api;
 mod auth;
 mod call;
-mod cipher;
 mod console;
 mod display;
 mod endpoint;

@@ -15,7 +15,6 @@ use sitepass_web::{Reply, decrypt, derive, encrypt, hash_of};
 
 use super::{success, token_of};
 use crate::call::Call;
-use crate::cipher::{decrypt, encrypt};
 use crate::problem::Problem;
 
 const HEADER: &str = "Idempotency-Key";

@@ -13,12 +13,11 @@ use sitepass_import::Mapping;
 use sitepass_installation::with_causes;
 use sitepass_persistence::Registry;
 use sitepass_persistence::peers::UploadPart;
-use sitepass_web::{derive, hash_of};
+use sitepass_web::{decrypt, derive, encrypt, hash_of};
 
 use super::preview::{ImportedFile, PreviewPage};
 use super::tables::{self, Download};
 use crate::call::Call;
-use crate::cipher::{decrypt, encrypt};
 use crate::state::uploads::{LIFETIME, Stage, Summary, Upload, UploadState};
 
 const ABOUT: &str = "about";
