@@ -75,6 +75,21 @@ pub(crate) fn old_reader() -> Result<(&'static str, PathBuf)> {
     Ok(("SITEPASS_OLD_READER", folder.join("target/debug/reader")))
 }
 
+/// The variable that names the tests' `lean_reader`, built without the resolver's features, and its value.
+pub(crate) fn lean_reader() -> Result<(&'static str, PathBuf)> {
+    let folder = root().join("target/lean");
+    std::fs::create_dir_all(&folder)?;
+    let manifest = "[workspace]\n[package]\nname = 'lean_reader'\nedition = '2024'\n\
+        [[bin]]\nname = 'lean_reader'\npath = '../../tests/examples/lean_reader.rs'\n\
+        [dependencies]\nsitepass-resolver = { path = '../../crates/resolver', default-features = false }\n\
+        [profile.dev]\ndebug = false\n";
+    std::fs::write(folder.join("Cargo.toml"), manifest)?;
+    std::fs::copy("Cargo.lock", folder.join("Cargo.lock"))?;
+    let mut build = cargo("build --quiet --target-dir target");
+    output(build.env("RUSTFLAGS", "-D warnings").current_dir(&folder))?;
+    Ok(("SITEPASS_LEAN_READER", folder.join("target/debug/lean_reader")))
+}
+
 /// Installs the packages that drive and lint the console's pages.
 pub(crate) fn node_packages() -> Result<()> {
     static IS_DONE: Mutex<bool> = Mutex::new(false);

@@ -114,7 +114,7 @@ fn alerts() -> Result<()> {
 }
 
 fn compatibility() -> Result<()> {
-    run_ignored(ignored("promises::").envs([inputs::old_reader()?]))
+    run_ignored(ignored("promises::").envs([inputs::old_reader()?, inputs::lean_reader()?]))
 }
 
 fn export() -> Result<()> {

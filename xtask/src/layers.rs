@@ -37,6 +37,9 @@ const KEPT_OUT: &[(&str, &[&str])] = &[
     ("operations", &["actix-web", "actix-http"]),
 ];
 
+/// The most crates that the resolver may bring without its features, ours among them.
+const LEAN_LIMIT: usize = 45;
+
 pub(crate) fn check() -> Result<()> {
     let metadata: Value =
         serde_json::from_str(&output(&mut cargo("metadata --format-version 1 --no-deps"))?)?;
@@ -51,13 +54,26 @@ pub(crate) fn check() -> Result<()> {
         }
     }
     for (user, kept_out) in KEPT_OUT {
-        let tree = output(&mut cargo(&format!("tree -p sitepass-{user} -e normal --prefix none")))?;
-        let reached: BTreeSet<_> = tree.lines().filter_map(|line| line.split(' ').next()).collect();
-        let leaked = kept_out.iter().filter(|name| reached.contains(*name));
+        let reached = brought_by(&format!("sitepass-{user}"))?;
+        let leaked = kept_out.iter().filter(|name| reached.iter().any(|it| it.0 == **name));
         faults.extend(leaked.map(|name| format!("{user} must not depend on {name}")));
+    }
+    let lean = brought_by("sitepass-resolver --no-default-features")?.len();
+    if lean > LEAN_LIMIT {
+        faults.push(format!("the lean resolver brings {lean} crates, and may bring {LEAN_LIMIT}"));
     }
     ensure!(faults.is_empty(), "{}", faults.join("\n"));
     Ok(())
+}
+
+/// The name and version of each crate that a package needs, directly or not.
+fn brought_by(package: &str) -> Result<BTreeSet<(String, String)>> {
+    let tree = output(&mut cargo(&format!("tree -p {package} -e normal --prefix none")))?;
+    let named = |line: &str| {
+        let mut words = line.split(' ').map(str::to_owned);
+        words.next().zip(words.next())
+    };
+    Ok(tree.lines().skip(1).filter_map(named).collect())
 }
 
 /// A library or a command with no tests may turn off its harnesses, which take time to build.

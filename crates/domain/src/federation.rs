@@ -11,8 +11,8 @@ pub(crate) mod scope;
 pub(crate) mod trust;
 
 use chrono::DateTime;
-use url::Url;
 
+use crate::libraries::Url;
 use crate::record::rules::fields;
 use crate::{
     BearsOn, Channel, Check, Dependant, Document, Editing, Entry, FieldError, HasRules, Invalid,

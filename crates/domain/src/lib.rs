@@ -13,6 +13,7 @@ mod customer;
 mod estate;
 mod federation;
 mod finance;
+mod libraries;
 mod library_system;
 mod membership;
 mod method;

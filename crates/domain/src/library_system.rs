@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use url::Host;
-
+use crate::libraries::Host;
 use crate::record::field::stored_as_displayed;
 use crate::record::rules::fields;
 use crate::value::text::{Shape, checked};

@@ -18,9 +18,8 @@ pub(crate) mod way;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use rand_core::CryptoRng;
-
 use self::proof::NO_SECRET;
+use crate::libraries::CryptoRng;
 use crate::record::rules::fields;
 use crate::record::rules::hash_password;
 use crate::{

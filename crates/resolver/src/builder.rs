@@ -58,6 +58,7 @@ impl SnapshotBuilder {
     }
 
     /// Adds a site that is recognised by links from the page at `url`.
+    #[cfg(feature = "requests")]
     pub fn referrer(self, site: &str, url: &str) -> Self {
         self.method(site, "referrer", url)
     }

@@ -102,7 +102,7 @@ impl Snapshot {
     ) -> Result<Self, String> {
         tables.validate()?;
         let (v4, v6) = (take(&mut tables.v4.intervals), take(&mut tables.v6.intervals));
-        let pages = |kind| Referrers::new(&tables, kind).map_err(|why| why.to_string());
+        let pages = |kind| for_requests(|| Referrers::new(&tables, kind));
         Ok(Self {
             products: ProductIndex::new(&tables),
             grants: Grants::new(&tables),
@@ -114,13 +114,11 @@ impl Snapshot {
             set_up_pages: pages(MethodKind::RemoteSetup)?,
             marks: marks(&tables),
             remote_until: tables.remote_ends(),
-            url_prefixes: tables.url_prefixes().map_err(|why| why.to_string())?,
-            url_rules: tables
-                .products
-                .iter()
-                .map(|it| tables.url_rules_of(it))
-                .collect::<Result<_, _>>()?,
-            trust: tables.trust()?,
+            url_prefixes: for_requests(|| tables.url_prefixes())?,
+            url_rules: for_requests(|| {
+                tables.products.iter().map(|it| tables.url_rules_of(it)).collect()
+            })?,
+            trust: for_requests(|| tables.trust())?,
             institutions: OnceLock::new(),
             region_file: None,
             minds_regions: false,
@@ -149,6 +147,7 @@ impl Snapshot {
     /// assert_eq!(snapshot.product_at("/about"), None);
     /// # Ok::<(), sitepass_resolver::Error>(())
     /// ```
+    #[cfg(feature = "requests")]
     pub fn product_at(&self, url: &str) -> Option<&str> {
         match self.served_at(url) {
             Served::By(code) => Some(code),
@@ -188,6 +187,15 @@ impl Snapshot {
             Some((Family::V6, number)) => self.v6.find(number),
             None => NONE,
         }
+    }
+}
+
+/// What `read` gives. Without the feature `requests` it could not be read, and no visit can ask about it.
+fn for_requests<T: Default, E: ToString>(read: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    if cfg!(feature = "requests") {
+        read().map_err(|why| why.to_string())
+    } else {
+        Ok(T::default())
     }
 }
 

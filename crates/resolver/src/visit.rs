@@ -64,6 +64,7 @@ impl<'a> Visit<'a> {
 
     /// Adds the `Referer` header. Text that is no http or https URL, or is over 8 KiB, is ignored.
     #[must_use]
+    #[cfg(feature = "requests")]
     pub fn with_referrer(self, url: &'a str) -> Self {
         Self { referrer: Some(url), ..self }
     }
@@ -73,6 +74,7 @@ impl<'a> Visit<'a> {
     /// Each decision then takes tens of milliseconds and 19 MiB to check the password, so make it
     /// off any async runtime's threads, and limit how often a visitor may try.
     #[must_use]
+    #[cfg(feature = "requests")]
     pub fn with_password(self, user_name: &'a str, password: &'a str) -> Self {
         Self { user: Some(User { name: user_name, password: Some(password) }), ..self }
     }
@@ -80,6 +82,7 @@ impl<'a> Visit<'a> {
     /// Adds a site's user name **without checking any password**, to ask what its user would get.
     /// Never pass it a name that a visitor merely claims.
     #[must_use]
+    #[cfg(feature = "requests")]
     pub fn with_verified_user(self, user_name: &'a str) -> Self {
         Self { user: Some(User { name: user_name, password: None }), ..self }
     }

@@ -4,6 +4,7 @@
 mod api;
 mod commands;
 mod frozen;
+mod lean;
 mod old_reader;
 mod servers;
 mod stored;

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use url::Url;
-
+use crate::libraries::Url;
 use crate::record::field::stored_as_displayed;
 use crate::value::text::{Shape, checked};
 use crate::{Invalid, choice};

@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use regex_lite::{Regex, RegexBuilder};
-
 use crate::Invalid;
+use crate::libraries::{Regex, regex};
 
 /// The most bytes in a domain, and in a pattern.
 const LENGTH_LIMIT: usize = 253;
@@ -27,11 +26,7 @@ impl ScopePattern {
         } else if source.len() > LENGTH_LIMIT || !source.bytes().all(|it| it.is_ascii_graphic()) {
             return Err(refuse("it must be at most 253 characters of ASCII, with no space"));
         }
-        let compile = |text: &str| {
-            let built =
-                RegexBuilder::new(text).case_insensitive(true).size_limit(SIZE_LIMIT).build();
-            built.map_err(|why| refuse(&why.to_string()))
-        };
+        let compile = |text: &str| regex(text, SIZE_LIMIT).map_err(|why| refuse(&why));
         // The group anchors every branch of `^a|b$`. Compiling it alone first keeps `^a)|(b$` from
         // closing that group.
         compile(source)?;

@@ -4,9 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use argon2::{Algorithm, Argon2, Params, Version};
-use rand_core::CryptoRng;
-
+use crate::libraries::{CryptoRng, argon2_number};
 use crate::value::text::{Shape, checked};
 use crate::{FieldType, Invalid, MethodForm, Part, choice};
 
@@ -311,11 +309,8 @@ impl<T: AsRef<str>> CardList<T> {
 /// Argon2id at a cost that lets a whole list be hashed in seconds. Card numbers are few enough to
 /// search at any cost, so this keeps them from being read, and no more.
 fn hash(salt: &str, number: &CardNumber) -> Option<u64> {
-    let mut hash = [0; 8];
-    let params = Params::new(16, 1, 1, Some(hash.len())).ok()?;
-    let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
-    argon2.hash_password_into(number.0.as_bytes(), salt.as_bytes(), &mut hash).ok()?;
-    Some(u64::from_be_bytes(hash))
+    const MEMORY_KIB: u32 = 16;
+    argon2_number(number.0.as_bytes(), salt.as_bytes(), MEMORY_KIB)
 }
 
 impl FromStr for CardList {

@@ -3,11 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
-use argon2::{Algorithm, Argon2, Params};
-use rand_core::CryptoRng;
-
 use crate::Invalid;
+use crate::libraries::{
+    CryptoRng, argon2_cost, argon2_hash, argon2_verify, bcrypt_cost, bcrypt_verify,
+};
 use crate::record::field::stored_as_displayed;
 use crate::value::text::{ID_LIMIT, Shape, checked};
 
@@ -88,9 +87,8 @@ impl PasswordHash {
         }
         let mut salt = [0; 16];
         rng.fill_bytes(&mut salt);
-        Argon2::default()
-            .hash_password_with_salt(password.as_bytes(), &salt)
-            .map(|hash: phc::PasswordHash| Self(hash.to_string().into()))
+        argon2_hash(password.as_bytes(), &salt)
+            .map(|hash| Self(hash.into()))
             .map_err(|why| Invalid::new(format!("the password could not be hashed: {why}")))
     }
 
@@ -131,10 +129,9 @@ impl PasswordHash {
         if password.len() > Self::PASSWORD_LIMIT {
             false
         } else if self.0.starts_with("$2") {
-            bcrypt::verify(password, &self.0).unwrap_or(false)
+            bcrypt_verify(password, &self.0)
         } else {
-            phc::PasswordHash::new(&self.0)
-                .is_ok_and(|hash| Argon2::default().verify_password(password, &hash).is_ok())
+            argon2_verify(password, &self.0)
         }
     }
 
@@ -142,8 +139,7 @@ impl PasswordHash {
     /// time does not tell which user names exist.
     pub fn verify_if_any(hash: Option<&Self>, password: &str) -> bool {
         if hash.is_none() && password.len() <= Self::PASSWORD_LIMIT {
-            let decoy = Argon2::default().hash_password_with_salt(password.as_bytes(), &[0; 16]);
-            std::hint::black_box::<Option<phc::PasswordHash>>(decoy.ok());
+            std::hint::black_box(argon2_hash(password.as_bytes(), &[0; 16]).ok());
         }
         hash.is_some_and(|hash| hash.verify(password))
     }
@@ -161,18 +157,14 @@ impl FromStr for PasswordHash {
         let unusable =
             || Invalid::new("give the password in clear, or a whole Argon2 or bcrypt hash");
         if BCRYPT.iter().any(|start| text.starts_with(start)) {
-            let parts = text.parse::<bcrypt::HashParts>().map_err(|_| unusable())?;
-            if !(4..=Self::BCRYPT_COST_LIMIT).contains(&parts.get_cost()) {
+            let cost = bcrypt_cost(text).ok_or_else(unusable)?;
+            if !(4..=Self::BCRYPT_COST_LIMIT).contains(&cost) {
                 return Err(Invalid::new("a bcrypt hash must have a cost from 4 to 14"));
             }
             return Ok(Self(text.into()));
         }
-        let params = phc::PasswordHash::new(text)
-            .ok()
-            .filter(|hash| Algorithm::new(hash.algorithm).is_ok() && hash.hash.is_some())
-            .and_then(|hash| Params::try_from(&hash).ok())
-            .ok_or_else(unusable)?;
-        if params.m_cost() > Self::MEMORY_LIMIT_KIB || params.t_cost() > Self::PASS_LIMIT {
+        let (memory, passes) = argon2_cost(text).ok_or_else(unusable)?;
+        if memory > Self::MEMORY_LIMIT_KIB || passes > Self::PASS_LIMIT {
             return Err(Invalid::new("the hash needs more than 256 MiB or 16 passes to check"));
         }
         Ok(Self(text.into()))

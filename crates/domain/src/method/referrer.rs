@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use percent_encoding::percent_decode_str;
-use url::{Host, Url};
 
+use crate::libraries::{Url, query_pairs};
 use crate::value::text::{Shape, checked};
 use crate::{Invalid, MethodForm, Part};
 
@@ -117,7 +117,7 @@ impl FromStr for ReferrerPattern {
         let url = Url::parse(&format!("{scheme}://{}", bare.unwrap_or(rest)))
             .map_err(|why| refuse(&why))?;
         let page = Referrer::of(&url).ok_or_else(|| refuse(&"it must be http or https"))?;
-        let is_domain = matches!(url.host(), Some(Host::Domain(_))) && page.host.contains('.');
+        let is_domain = url.domain().is_some() && page.host.contains('.');
         if page.host.contains('*') || url.path().contains('*') || (bare.is_some() && !is_domain) {
             return Err(refuse(&"* may only stand for subdomains, as in *.school.example"));
         }
@@ -160,12 +160,13 @@ impl Referrer {
 
     fn of(url: &Url) -> Option<Self> {
         let host = url.host_str().filter(|_| matches!(url.scheme(), "http" | "https"))?;
-        let segments = url.path_segments()?.filter(|segment| !segment.is_empty());
+        let segments = url.path().split('/').filter(|segment| !segment.is_empty());
+        let query = query_pairs(url.query().unwrap_or_default());
         Some(Self {
             host: host.trim_end_matches('.').to_owned(),
             port: url.port().filter(|port| !matches!(port, 80 | 443)),
             segments: segments.map(|segment| percent_decode_str(segment).collect()).collect(),
-            query: url.query_pairs().into_owned().collect(),
+            query: query.map(|(name, value)| (name.into(), value.into())).collect(),
         })
     }
 

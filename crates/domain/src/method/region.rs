@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use iso_country::Country;
-
+use crate::libraries::{country_codes, country_name};
 use crate::{Invalid, MethodForm, Part};
 
 const WHAT: &str = "a region";
@@ -62,12 +61,11 @@ impl Region {
 }
 
 fn name_of(country: &str) -> Option<&'static str> {
-    let known = country.parse::<Country>().ok().map(|it| it.name()).filter(|it| !it.is_empty());
-    known.or((country == KOSOVO.0).then_some(KOSOVO.1))
+    country_name(country).or((country == KOSOVO.0).then_some(KOSOVO.1))
 }
 
 fn countries() -> Vec<(String, String)> {
-    let codes = iso_country::data::all().into_iter().map(|it| it.alpha2).chain([KOSOVO.0]);
+    let codes = country_codes().chain([KOSOVO.0]);
     let named = codes.filter_map(|code| Some((code.to_owned(), name_of(code)?.to_owned())));
     let mut all = Vec::from_iter(named);
     all.sort_by_cached_key(|(_, name)| crate::words(name));

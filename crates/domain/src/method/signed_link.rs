@@ -5,9 +5,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-
 use crate::Invalid;
+use crate::libraries::from_base64;
 
 /// How the DER of every public key on P-256 starts. Its point follows.
 const DER_START: &[u8] =
@@ -52,7 +51,7 @@ impl FromStr for LinkKey {
         let body = body.replace("-----BEGIN PUBLIC KEY-----", "");
         let text =
             String::from_iter(body.replace("-----END PUBLIC KEY-----", "").split_whitespace());
-        let der = BASE64_STANDARD.decode(&text).unwrap_or_default();
+        let der = from_base64(&text).unwrap_or_default();
         match der.strip_prefix(DER_START) {
             Some(point @ [UNCOMPRESSED, ..]) if point.len() == POINT_SIZE => {
                 Ok(Self { text: text.into(), point: point.into() })

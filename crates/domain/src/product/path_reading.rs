@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use icu_normalizer::ComposingNormalizerBorrowed;
 use percent_encoding::percent_decode;
+
+use crate::libraries::composed_loosely;
 
 /// Something that some servers do to a path, and others do not.
 #[derive(Debug, Clone, Copy)]
@@ -119,7 +120,7 @@ pub(super) fn folded(path: &[u8]) -> Cow<'_, [u8]> {
         return path.into();
     }
     let text = String::from_utf8_lossy(path);
-    let composed = ComposingNormalizerBorrowed::new_nfkc().normalize(&text);
+    let composed = composed_loosely(&text);
     let letters = composed.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase);
     letters.collect::<String>().into_bytes().into()
 }

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use super::path_reading::{PathReading, folded};
 use crate::Invalid;
+use crate::libraries::Url;
 use crate::record::field::stored_as_displayed;
 use crate::value::text::{Shape, checked};
 
@@ -169,7 +170,7 @@ fn split(url: &str) -> Option<(Option<String>, &str)> {
     if origin.is_empty() {
         return Some((None, path));
     }
-    let origin = url::Url::parse(origin).ok()?;
+    let origin = Url::parse(origin).ok()?;
     Some((Some(origin.host_str()?.trim_end_matches('.').to_owned()), path))
 }
 

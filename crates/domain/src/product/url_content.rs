@@ -5,6 +5,7 @@ use percent_encoding::percent_decode_str;
 use super::path_reading::{PathReading, folded};
 use super::url::split_origin;
 use super::url_piece::{Captures, Case, Filling, Piece};
+use crate::libraries::query_pairs;
 use crate::{CountsAs, UrlPattern, UrlRule};
 
 /// The most segments in a path.
@@ -103,7 +104,7 @@ fn lenient_name(name: &str) -> Vec<u8> {
 
 impl<'a> Reading<'a> {
     fn new(segments: &'a [String], query: &'a str) -> Option<Self> {
-        let pairs = url::form_urlencoded::parse(query.as_bytes());
+        let pairs = query_pairs(query);
         let parameters = pairs.map(|(name, value)| (lenient_name(&name), value.into())).collect();
         (segments.len() <= SEGMENT_LIMIT).then_some(Self { segments, query, parameters })
     }

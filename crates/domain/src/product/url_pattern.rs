@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::url_piece::{Captures, Case, Filling, Gap, Piece};
+use crate::libraries::query_pairs;
 use crate::record::field::stored_as_displayed;
 use crate::value::text::{Shape, checked};
 use crate::{Invalid, RequestedUrl};
@@ -33,8 +34,7 @@ impl UrlPattern {
     ) -> Option<Captures> {
         let mut filling = self.fit_path(segments, Case::Matters)?;
         for (name, piece) in &self.query {
-            let (_, value) =
-                url::form_urlencoded::parse(query.as_bytes()).find(|pair| pair.0 == *name)?;
+            let (_, value) = query_pairs(query).find(|pair| pair.0 == *name)?;
             piece.take(&value, Case::Matters, &mut filling)?;
         }
         Some(filling.finish()).filter(|captures| !captures.has_bad_date())

@@ -1,7 +1,6 @@
 //! From what a person entered to the record to store. Files, forms and the API all come this way.
 
-use rand_core::CryptoRng;
-
+use crate::libraries::CryptoRng;
 use crate::{
     Field, FieldError, FieldType, Invalid, MultiOctet, Reading, Record, Values, on_one_line,
 };

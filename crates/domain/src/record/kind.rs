@@ -1,7 +1,6 @@
 //! The list of every kind of record, and what can be asked of a kind at run time.
 
-use rand_core::CryptoRng;
-
+use crate::libraries::CryptoRng;
 use crate::{
     Editing, Entries, Field, FieldError, ForeignKey, HasRules, Invalid, MultiOctet, Record, Rules,
     Scope, Search, Values,

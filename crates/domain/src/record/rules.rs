@@ -1,7 +1,6 @@
 //! All that a kind of record must declare besides its fields.
 
-use rand_core::CryptoRng;
-
+use crate::libraries::CryptoRng;
 use crate::{
     Check, Entries, Field, FieldError, Invalid, MethodKind, MultiOctet, PasswordHash, Scope,
     Search, Stay, Values, quoted,

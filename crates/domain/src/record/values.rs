@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use smallvec::{SmallVec, smallvec};
-
+use crate::libraries::Few;
 use crate::value::text::tidied;
 use crate::{AsField, Field, FieldError, FieldType, FieldValue, Key, Kind};
 
@@ -16,7 +15,7 @@ pub struct Values {
     /// The fields' text, end to end, as an import holds millions of these.
     text: String,
     /// Where each field's text starts and ends. An absent one starts after its end. Only wide kinds allocate.
-    spans: SmallVec<[[u32; 2]; 10]>,
+    spans: Few<[u32; 2], 10>,
 }
 
 const ABSENT: [u32; 2] = [1, 0];
@@ -27,7 +26,7 @@ impl Values {
         Self {
             kind,
             text: String::with_capacity(64),
-            spans: smallvec![ABSENT; kind.fields().len()],
+            spans: std::iter::repeat_n(ABSENT, kind.fields().len()).collect(),
         }
     }
 
@@ -170,7 +169,7 @@ impl Values {
     }
 
     pub(crate) fn joined(&self, fields: impl Iterator<Item = &'static Field>) -> Key {
-        Key::of(&fields.map(|field| self.get(field)).collect::<SmallVec<[_; 8]>>())
+        Key::of(&fields.map(|field| self.get(field)).collect::<Few<_, 8>>())
     }
 
     /// The key fields that `key` was made of.

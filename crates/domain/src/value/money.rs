@@ -3,12 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::libraries;
 use crate::record::field::stored_as_displayed;
 use crate::{Field, Invalid, Reader, Values};
 
 /// An ISO 4217 currency.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Currency(iso_currency::Currency);
+pub struct Currency(libraries::Currency);
 
 impl Currency {
     /// How many decimal places its minor unit takes: 2 for the dollar, 0 for the yen.
@@ -36,7 +37,7 @@ impl FromStr for Currency {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        iso_currency::Currency::from_code(&text.trim().to_ascii_uppercase())
+        libraries::Currency::from_code(&text.trim().to_ascii_uppercase())
             .map(Self)
             .ok_or_else(|| Invalid::not(text, "a currency", "use an ISO 4217 code such as USD"))
     }

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
-use icu_normalizer::ComposingNormalizerBorrowed;
-
+use crate::libraries::composed;
 use crate::{FieldType, FieldValue};
 
 /// Why some text is not the value that it should be. The message is written for the user.
@@ -57,7 +56,7 @@ pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
     }
     let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{200B}\u{FEFF}".contains(c));
     let spaced = text.replace(['\u{A0}', '\u{202F}'], " ");
-    ComposingNormalizerBorrowed::new_nfc().normalize(&spaced).into_owned().into()
+    composed(&spaced).into_owned().into()
 }
 
 /// Tidies `text` and checks it against its shape and its limit in bytes.
