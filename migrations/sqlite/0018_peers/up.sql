@@ -20,7 +20,7 @@ CREATE TABLE upload_parts (
     id TEXT NOT NULL,
     part TEXT NOT NULL,
     version BIGINT NOT NULL,
-    contents BLOB NOT NULL,
+    contents BYTEA NOT NULL,
     expires_at BIGINT NOT NULL,
     PRIMARY KEY (id, part)
 );

@@ -157,7 +157,7 @@ fn a_folder_that_cannot_be_written_turns_the_documented_alerts_red_and_receipts_
     let sitepass = schools(20);
     let (editor, admin) = (Editor::of(&sitepass, ""), sitepass.serve("sitepass-admin serve"));
     let [age, failing] = ["sitepass_unpublished_change_age_seconds", "sitepass_publishing_failing"];
-    let alerts = documented("operations.md", "text");
+    let alerts = include_str!("../../../packaging/prometheus/alerts.yaml");
     assert!(alerts.contains(age) && alerts.contains(failing), "{alerts}");
     let is_well = || (metric(&admin, age) == 0 && metric(&admin, failing) == 0).then_some(());
     await_export(&sitepass);
