@@ -5,6 +5,7 @@
 //! server goes silent. The thread ends when its socket does.
 
 mod adapter;
+mod pooler;
 mod rows;
 
 use crate::timeout::Timeout;
@@ -13,7 +14,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::time::{Duration, Instant};
 
-use diesel::connection::{AnsiTransactionManager, CacheSize, Instrumentation, SimpleConnection};
+use diesel::connection::{AnsiTransactionManager, Instrumentation, SimpleConnection};
 use diesel::dsl::sql;
 use diesel::result::{DatabaseErrorKind, Error as QueryError};
 use diesel::sql_types::{Bool, Text};
@@ -72,7 +73,10 @@ impl Server {
     pub(crate) fn at(url: &str) -> Arc<Self> {
         let has_own =
             url.contains("connect_timeout=") || std::env::var("PGCONNECT_TIMEOUT").is_ok();
-        let url = if has_own { url.to_owned() } else { with_connect_timeout(url) };
+        let mut url = with_parameter(url, "fallback_application_name", pooler::APPLICATION_NAME);
+        if !has_own {
+            url = with_parameter(&url, "connect_timeout", &CONNECT_SECONDS.to_string());
+        }
         Arc::new(Self { url, threads: 0.into(), silences: 0.into() })
     }
 
@@ -113,9 +117,7 @@ impl Server {
     fn establish(&self) -> Result<PgConnection, String> {
         let mut db = PgConnection::establish(&self.url)
             .map_err(|why| without_password(&why.to_string(), &self.url))?;
-        // A pooler gives each transaction any session, which may lack a named statement or have another's.
-        db.set_prepared_statement_cache_size(CacheSize::Disabled);
-        db.batch_execute("SET client_min_messages = error").map_err(|why| why.to_string())?;
+        pooler::set_up(&mut db).map_err(|why| why.to_string())?;
         Ok(db)
     }
 
@@ -238,7 +240,7 @@ fn silence() -> QueryError {
     QueryError::DatabaseError(DatabaseErrorKind::ClosedConnection, Box::new(why))
 }
 
-fn with_connect_timeout(url: &str) -> String {
+fn with_parameter(url: &str, name: &str, value: &str) -> String {
     // libpq ends the user and password at an `@` that comes before any `/`, so they may hold a `?`.
     let rest = url.split_once("://").map_or(url, |it| it.1);
     let rest = rest.split_once('@').filter(|it| !it.0.contains('/')).map_or(rest, |it| it.1);
@@ -247,7 +249,7 @@ fn with_connect_timeout(url: &str) -> String {
         (true, false) => "&",
         (true, true) => "",
     };
-    format!("{url}{gap}connect_timeout={CONNECT_SECONDS}")
+    format!("{url}{gap}{name}={value}")
 }
 
 /// libpq quotes the parts of a URL that it cannot read.
@@ -266,14 +268,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_timeout_is_added_to_any_url() {
+    fn a_parameter_is_added_to_any_url() {
         for (url, gap) in [
             ("postgres://db/x", "?"),
             ("postgres://me:why?@db", "?"),
             ("postgres:///x?user=me@home", "&"),
             ("postgres://db/x?", ""),
         ] {
-            assert_eq!(with_connect_timeout(url), format!("{url}{gap}connect_timeout=5"));
+            assert_eq!(
+                with_parameter(url, "connect_timeout", "5"),
+                format!("{url}{gap}connect_timeout=5")
+            );
         }
     }
 
