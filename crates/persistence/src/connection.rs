@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use diesel::QueryResult;
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
+use diesel::dsl::sql;
+use diesel::sql_types::{Bool, Text};
+use diesel::{QueryResult, RunQueryDsl};
 
 use crate::Error;
 use crate::postgres::{Postgres, Server};
@@ -63,6 +65,16 @@ impl Connection {
             Self::Postgres(db) => db.timeout = timeout,
         }
         Ok(())
+    }
+
+    /// Whether it has a table of this name.
+    pub(crate) fn has_table(&mut self, name: &str) -> QueryResult<bool> {
+        let [before, after] = match self {
+            Self::Sqlite(_) => ["EXISTS (SELECT 1 FROM sqlite_schema WHERE name = ", ")"],
+            Self::Postgres(_) => ["to_regclass(", ") IS NOT NULL"],
+        };
+        let has_table = diesel::select(sql::<Bool>(before).bind::<Text, _>(name).sql(after));
+        on_either!(self, db => has_table.get_result(db))
     }
 
     fn begin(&mut self, access: Access) -> QueryResult<()> {

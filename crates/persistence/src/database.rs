@@ -2,6 +2,7 @@
 //! migrates or makes the database that it reads.
 //!
 //! The tables are those that the migrations make, so none can be forgotten. Each value travels as text.
+//! What running servers tell each other lapses, and is neither copied nor in the way of a copy.
 
 use std::path::PathBuf;
 
@@ -136,7 +137,7 @@ impl Migrations {
 
     pub(crate) fn ensure_empty(&self, url: &str) -> Result<(), Error> {
         let Some(mut connection) = read(url)? else { return Ok(()) };
-        let tables = self.tables(&self.applied(&mut connection)?)?;
+        let tables = self.lasting_tables(&self.applied(&mut connection)?)?;
         ensure_empty(&mut connection, &tables)
     }
 
@@ -146,7 +147,7 @@ impl Migrations {
         let versions =
             Some(self.applied(&mut from)?).filter(|it| !it.is_empty()).ok_or_else(absent)?;
         self.ensure_empty(to)?;
-        let (tables, mut to) = (self.tables(&versions)?, Location::parse(to)?.connect()?);
+        let (tables, mut to) = (self.lasting_tables(&versions)?, Location::parse(to)?.connect()?);
         self.migrate_to(&mut to, &versions)?;
         to.transact(Access::Locked(LOCK), true, |to| {
             if self.applied(to)? != versions {
@@ -162,6 +163,12 @@ impl Migrations {
 
     pub(crate) fn migrate_scratch(&self, scratch: &str) -> Result<(), Error> {
         self.migrate_to(&mut Location::parse(scratch)?.connect()?, &self.known()?)
+    }
+
+    fn lasting_tables(&self, versions: &[String]) -> Result<Vec<Table>, Error> {
+        let mut tables = self.tables(versions)?;
+        tables.retain(|it| !crate::peers::TABLES.contains(&&*it.name));
+        Ok(tables)
     }
 
     /// Those that `versions` make, in that order, so that each comes after those that it refers to.

@@ -6,10 +6,8 @@ mod rollback_copy;
 mod tests;
 
 use diesel::backend::Backend;
-use diesel::dsl::sql;
 use diesel::migration::{Migration, MigrationSource};
 use diesel::prelude::*;
-use diesel::sql_types::Bool;
 use diesel::sqlite::Sqlite;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
@@ -67,13 +65,7 @@ impl Migrations {
 
     /// The versions that have run, in order. It fails if one is from a newer release, and writes nothing.
     pub(crate) fn applied(&self, connection: &mut Connection) -> Result<Vec<String>, Error> {
-        let has_table = diesel::select(sql::<Bool>(match connection {
-            Connection::Sqlite(_) => {
-                "EXISTS (SELECT 1 FROM sqlite_schema WHERE name = '__diesel_schema_migrations')"
-            }
-            Connection::Postgres(_) => "to_regclass('__diesel_schema_migrations') IS NOT NULL",
-        }));
-        if !on_either!(connection, db => has_table.get_result::<bool>(db))? {
+        if !connection.has_table("__diesel_schema_migrations")? {
             return Ok(Vec::new());
         }
         let mut applied: Vec<String> =

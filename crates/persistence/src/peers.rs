@@ -1,12 +1,13 @@
 //! What servers of one kind tell each other: their keys, their counts of wrong passwords, and uploads.
 //!
-//! None of it makes a revision or, on PostgreSQL, waits for the registry's writer. All of it lapses, in a
-//! backup too. Times are seconds since the Unix epoch.
+//! None of it makes a revision or, on PostgreSQL, waits for the registry's writer. All of it lapses, so
+//! no backup or transfer takes it. Times are seconds since the Unix epoch.
 
 mod key_watch;
 pub(crate) mod schema;
 pub(crate) mod uploads;
 
+use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use r2d2::PooledConnection;
 
@@ -14,8 +15,10 @@ pub use key_watch::{Fingerprint, KeyWatch};
 pub use uploads::UploadPart;
 
 use crate::Error;
-use crate::connection::{Access, Location, on_either};
+use crate::connection::{Access, Connection, Location, on_either};
 
+/// The registry's tables of it. The runtime store's are no part of its migrations.
+pub(crate) const TABLES: [&str; 3] = ["key_claims", "guess_counts", "upload_parts"];
 /// The most of other servers' counts that are read, the highest first.
 const COUNT_LIMIT: i64 = 10_000;
 /// The id of the one claim.
@@ -41,6 +44,17 @@ pub type GuessCount = (i64, i64, i64, i64);
 struct KeyClaim {
     fingerprints: String,
     expires_at: i64,
+}
+
+/// Makes the gateways' tables if they are missing. It is no migration, as a server of 0.1.0 refuses a
+/// database with one that it does not know, and must be able to start beside later gateways.
+pub(crate) fn make_gateway_tables(connection: &mut Connection) -> Result<(), Error> {
+    if connection.has_table("runtime_guess_counts")? {
+        return Ok(());
+    }
+    connection.transact(Access::Migrate, true, |connection| {
+        Ok(on_either!(connection, db => db.batch_execute(include_str!("peers/gateways.sql")))?)
+    })
 }
 
 /// Compiles `$work` for each kind of server, with `$name` standing for that kind's table.

@@ -25,7 +25,7 @@ pub use sign_ins::SignIn;
 use crate::Error;
 use crate::connection::{Access, Location, on_either};
 use crate::migration::RUNTIME;
-use crate::peers::{Peers, ServerKind};
+use crate::peers::{Peers, ServerKind, make_gateway_tables};
 use crate::timeout::Timeout;
 
 /// A handle on the runtime store. It waits only a few seconds for the database, and then fails as
@@ -65,7 +65,9 @@ impl Store {
 
     /// A connection to where gateways meet.
     pub fn peers(&self) -> Result<Peers, Error> {
-        Ok(Peers { connection: self.connection()?, kind: ServerKind::Gateway })
+        let mut connection = self.connection()?;
+        make_gateway_tables(&mut connection)?;
+        Ok(Peers { connection, kind: ServerKind::Gateway })
     }
 
     /// Fails unless it answers, and gives a writer its turn.

@@ -133,6 +133,7 @@ fn migrated() -> BTreeSet<Column> {
     let location = Location::parse(registry.url()).unwrap();
     let mut connection = location.connect().unwrap();
     RUNTIME.migrate(&location, &mut connection).unwrap();
+    crate::peers::make_gateway_tables(&mut connection).unwrap();
     let sql = match connection {
         Connection::Sqlite(_) => {
             "SELECT t.name AS table_name, c.name, lower(c.type) AS sql_type,

@@ -3,5 +3,6 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod leases;
+mod peers;
 mod registry;
 mod stores;
