@@ -44,6 +44,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: The gateway cannot read its cookie keys again.
+      - alert: SitepassKeysDiffer
+        expr: sitepass_keys_differ == 1
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: The server is not ready, as its keys are not the others'. Its log says which.
       - alert: SitepassUsageWaiting
         expr: sitepass_usage_spooled_bytes > 100e6
         for: 5m

@@ -80,6 +80,17 @@ tests:
               summary: The gateway cannot read its cookie keys again.
   - interval: 1m
     input_series:
+      - { series: 'sitepass_keys_differ{job="sitepass", instance="ill"}', values: 1+0x20 }
+      - { series: 'sitepass_keys_differ{job="sitepass", instance="well"}', values: 0+0x18 1 1 }
+    alert_rule_test:
+      - alertname: SitepassKeysDiffer
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { job: sitepass, instance: ill, severity: critical }
+            exp_annotations:
+              summary: The server is not ready, as its keys are not the others'. Its log says which.
+  - interval: 1m
+    input_series:
       - { series: 'sitepass_usage_spooled_bytes{job="sitepass", instance="ill"}', values: 101000000+0x20 }
       - { series: 'sitepass_usage_spooled_bytes{job="sitepass", instance="well"}', values: 5000+0x20 }
     alert_rule_test:

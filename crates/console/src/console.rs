@@ -109,6 +109,7 @@ impl Console {
 
     /// Makes it not ready while there is a `fault` in its keys. Tells whether that is news.
     pub fn set_key_fault(&self, fault: Option<String>) -> bool {
+        self.metrics.keys_differ.set(fault.is_some().into());
         let mut known = self.key_fault.lock().unwrap_or_else(PoisonError::into_inner);
         std::mem::replace(&mut *known, fault) != *known
     }

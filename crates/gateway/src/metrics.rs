@@ -24,6 +24,7 @@ pub(crate) struct Metrics {
     pub(crate) download_tally_bytes: Gauge,
     pub(crate) events_lost: Counter,
     pub(crate) keys_unreadable: Gauge,
+    pub(crate) keys_differ: Gauge,
     /// When the snapshot in use was accepted, and when it was last seen to be the latest.
     pub(crate) accepted_at: Gauge,
     pub(crate) confirmed_at: Gauge,
@@ -74,6 +75,7 @@ impl Metrics {
                 "cookie_keys_unreadable",
                 "1 while a file of keys cannot be used",
             ),
+            keys_differ: gauge("keys_differ", "1 while other gateways have different keys"),
             spooled_bytes: gauge("usage_spooled_bytes", "The usage that waits for the registry"),
             download_tally_bytes: gauge("download_tally_bytes", "The memory that counts downloads"),
             events_lost,

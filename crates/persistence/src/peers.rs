@@ -1,6 +1,6 @@
 //! What servers of one kind tell each other: their keys, their counts of wrong passwords, and uploads.
 //!
-//! None of it makes a revision or, on PostgreSQL, waits for the registry's writer. All of it lapses, so
+//! None of it makes a revision or waits for the registry's writer. All of it lapses, so
 //! no backup or transfer takes it. Times are seconds since the Unix epoch.
 
 mod key_watch;
@@ -81,57 +81,81 @@ impl Peers {
         })
     }
 
+    /// Runs `work`, on PostgreSQL under the `lock` if there is one. SQLite has one writer, which may be a
+    /// long import, so while it has another this does nothing and gives `None`.
+    fn write<T>(
+        &mut self,
+        lock: Option<Access>,
+        work: impl FnOnce(&mut Connection) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        let connection = &mut *self.connection;
+        match (&*connection, lock) {
+            (Connection::Postgres(_), None) => work(connection).map(Some),
+            (Connection::Postgres(_), Some(lock)) => {
+                connection.transact(lock, true, work).map(Some)
+            }
+            (Connection::Sqlite(_), _) => {
+                match connection.transact(Access::WriteIfFree, true, work) {
+                    Err(Error::Unavailable(_)) => Ok(None),
+                    outcome => outcome.map(Some),
+                }
+            }
+        }
+    }
+
     /// Puts `new` in the place of `old`, unless another server was first. Tells whether it did.
     fn replace_key_claim(&mut self, old: Option<&KeyClaim>, new: &KeyClaim) -> Result<bool, Error> {
         let changed = on_table!(self.kind, key_claims | runtime_key_claims as claims => {
             let values = (claims::fingerprints.eq(&new.fingerprints), claims::expires_at.eq(new.expires_at));
-            match old {
+            self.write(None, |connection| Ok(match old {
                 Some(old) => {
                     let same = claims::table.find(CLAIM).filter(claims::fingerprints.eq(&old.fingerprints));
-                    on_either!(self.connection, db => diesel::update(same).set(values).execute(db))?
+                    on_either!(connection, db => diesel::update(same).set(values).execute(db))?
                 }
-                None => on_either!(self.connection, db => {
+                None => on_either!(connection, db => {
                     let row = (claims::id.eq(CLAIM), values);
                     diesel::insert_into(claims::table).values(row).on_conflict_do_nothing().execute(db)
                 })?,
-            }
+            }))?
         });
-        Ok(changed == 1)
+        Ok(changed == Some(1))
     }
 
-    /// Stores the counts that have `changed` at this `server`, and gives those of all the others.
+    /// Stores the counts that have `changed` at this `server`, and gives those of all the others. It gives
+    /// `None`, and stores nothing, while SQLite has another writer.
     pub fn exchange_guesses(
         &mut self,
         server: i64,
         changed: &[GuessCount],
         now: i64,
-    ) -> Result<Vec<GuessCount>, Error> {
+    ) -> Result<Option<Vec<GuessCount>>, Error> {
         on_table!(self.kind, guess_counts | runtime_guess_counts as counts => {
-            if !changed.is_empty() {
-                self.connection.transact(Access::locked_for("guess counts"), true, |connection| {
-                    let subjects = changed.iter().map(|count| count.0);
-                    let is_replaced = counts::server.eq(server).and(counts::subject.eq_any(subjects));
-                    let old = counts::table.filter(is_replaced.or(counts::expires_at.le(now)));
-                    on_either!(connection, db => diesel::delete(old).execute(db))?;
-                    for &(subject, tries, successes, expires_at) in changed {
-                        let row = (
-                            counts::server.eq(server),
-                            counts::subject.eq(subject),
-                            counts::tries.eq(tries),
-                            counts::successes.eq(successes),
-                            counts::expires_at.eq(expires_at),
-                        );
-                        on_either!(connection, db => diesel::insert_into(counts::table).values(row).execute(db))?;
-                    }
-                    Ok::<(), Error>(())
-                })?;
+            let store = |connection: &mut Connection| {
+                let subjects = changed.iter().map(|count| count.0);
+                let is_replaced = counts::server.eq(server).and(counts::subject.eq_any(subjects));
+                let old = counts::table.filter(is_replaced.or(counts::expires_at.le(now)));
+                on_either!(connection, db => diesel::delete(old).execute(db))?;
+                for &(subject, tries, successes, expires_at) in changed {
+                    let row = (
+                        counts::server.eq(server),
+                        counts::subject.eq(subject),
+                        counts::tries.eq(tries),
+                        counts::successes.eq(successes),
+                        counts::expires_at.eq(expires_at),
+                    );
+                    on_either!(connection, db => diesel::insert_into(counts::table).values(row).execute(db))?;
+                }
+                Ok(())
+            };
+            if !changed.is_empty() && self.write(Some(Access::locked_for("guess counts")), store)?.is_none() {
+                return Ok(None);
             }
             let others = counts::table
                 .filter(counts::server.ne(server).and(counts::expires_at.gt(now)))
                 .select((counts::subject, counts::tries, counts::successes, counts::expires_at))
                 .order(counts::tries.desc())
                 .limit(COUNT_LIMIT);
-            Ok(on_either!(self.connection, db => others.load::<GuessCount>(db))?)
+            Ok(Some(on_either!(self.connection, db => others.load::<GuessCount>(db))?))
         })
     }
 }

@@ -16,6 +16,7 @@ pub(crate) struct Metrics {
     is_held: Gauge,
     is_failing: Gauge,
     unpublished_age: Gauge,
+    pub(crate) keys_differ: Gauge,
     pub(crate) jobs: sitepass_jobs::Metrics,
 }
 
@@ -51,9 +52,24 @@ impl Metrics {
             "The age of the oldest change that is not published, or 0",
             unpublished_age.clone(),
         );
+        let keys_differ = Gauge::default();
+        registry.register(
+            "keys_differ",
+            "1 while other admin servers have different keys",
+            keys_differ.clone(),
+        );
         let jobs = sitepass_jobs::Metrics::default();
         jobs.register(&mut registry);
-        Self { registry, responses, is_held, is_failing, unpublished_age, webhook_waits, jobs }
+        Self {
+            registry,
+            responses,
+            is_held,
+            is_failing,
+            unpublished_age,
+            keys_differ,
+            webhook_waits,
+            jobs,
+        }
     }
 
     pub(crate) fn set_publishing(&self, seen: Seen, now: DateTime<Utc>) {

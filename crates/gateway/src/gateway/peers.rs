@@ -7,6 +7,7 @@ use rand_core::CryptoRng;
 use sha2::{Digest, Sha256};
 use sitepass_installation::Installation;
 use sitepass_persistence::peers::{Fingerprint, KeyWatch};
+use sitepass_persistence::runtime::Store;
 use sitepass_web::SharedCounts;
 
 use super::state::Gateway;
@@ -52,20 +53,26 @@ impl Gateway {
             value: hex::encode(it.party.keys().mark(PURPOSE)),
         });
         let own = Vec::from_iter(cookies.into_iter().chain(federation));
-        let outcome = self.store.run(|store| {
+        let mut exchange = |store: &Store| {
             let mut peers = store.peers()?;
             keys.look(&mut peers, &own, accepts, now)?;
             counts.exchange((self.setup.clock)(), |changed| {
                 peers.exchange_guesses(*server, changed, now)
             })
+        };
+        let outcome = self.store.run(|store| match exchange(store) {
+            // A role that may not make these tables can still use the others, so the store is not down.
+            Err(why @ sitepass_persistence::Error::Query(_)) => Ok(Err(why)),
+            outcome => outcome.map(Ok),
         });
         let fault = keys.fault().map(Arc::new);
+        self.metrics.keys_differ.set(fault.is_some().into());
         if key_fault.swap(fault.clone()) != fault {
             match fault {
                 Some(fault) => tracing::error!("not ready: {fault}"),
                 None => tracing::info!("no other gateway has different keys now"),
             }
         }
-        Ok(outcome?)
+        Ok(outcome??)
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use actix_web::test::TestRequest;
 
-use crate::rig::{ESTATE, HOME, Rig};
+use crate::rig::{Browser, ESTATE, HOME, Rig};
 
 #[actix_web::test]
 async fn one_pupil_shuts_out_only_their_own_browser_and_only_for_a_while() {
@@ -109,4 +109,26 @@ async fn a_sign_in_that_finds_the_queue_full_is_told_when_to_return_and_counted_
     let metrics = TestRequest::get().uri("/metrics").peer_addr(([127, 0, 0, 1], 1).into());
     let counted = format!("sign_ins_total{{outcome=\"overloaded\"}} {}\n", replies.len());
     assert!(!rig.send(metrics).await.shows(&counted).body.contains("refused"));
+}
+
+#[actix_web::test]
+async fn gateways_keep_one_limit_and_each_goes_on_counting_without_the_store() {
+    let east = Rig::with(ESTATE);
+    let west = east.site.start_another();
+    let at_east = east.browser(HOME);
+    for _ in 0..6 {
+        assert_eq!(at_east.sign_in("pupil", "guess").await.status, 401);
+    }
+    east.gateway.tend();
+    west.gateway.tend();
+    east.site.database.run_sql("ALTER TABLE runtime_guess_counts RENAME tries TO gone");
+    let at_west = Browser { rig: &west, ..at_east.clone() };
+    for guess in 6..12 {
+        let status = at_west.sign_in("pupil", "guess").await.status;
+        assert_eq!(status, if guess < 10 { 401 } else { 429 }, "{guess}");
+        west.gateway.tend();
+    }
+    assert_eq!(west.browser(HOME).sign_in("pupil", "open sesame").await.status, 303);
+    let metrics = TestRequest::get().uri("/metrics").peer_addr("127.0.0.1:1".parse().unwrap());
+    west.send(metrics).await.shows("sitepass_runtime_store_down 0");
 }

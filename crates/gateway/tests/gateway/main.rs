@@ -15,6 +15,7 @@ mod finder;
 mod frames;
 mod guessing;
 mod jobs;
+mod keys;
 mod languages;
 mod looks;
 mod lti;

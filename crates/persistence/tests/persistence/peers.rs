@@ -1,10 +1,10 @@
 //! What servers tell each other, beside a server of 0.1.0 and through a copy.
 
 use diesel::prelude::*;
-use sitepass_persistence::Database;
 use sitepass_persistence::peers::{Fingerprint, KeyWatch, Peers, UploadPart};
 use sitepass_persistence::runtime::Store;
-use sitepass_testing::{TestRegistry, new_database, run_sql};
+use sitepass_persistence::{Database, Error};
+use sitepass_testing::{TestRegistry, author, new_database, run_sql};
 use tempfile::TempDir;
 
 diesel::table! {
@@ -25,7 +25,7 @@ fn migrations_at(url: &str) -> Vec<String> {
 fn meet(mut peers: Peers, server: i64) -> usize {
     let own = [Fingerprint { name: "key", value: "a".into() }];
     KeyWatch::default().look(&mut peers, &own, |_| false, 0).unwrap();
-    peers.exchange_guesses(server, &[(7, 1, 0, 100)], 0).unwrap().len()
+    peers.exchange_guesses(server, &[(7, 1, 0, 100)], 0).unwrap().unwrap().len()
 }
 
 /// A gateway of 0.1.0 refuses any other version that starts with `runtime`, and its admin server any that does not.
@@ -34,12 +34,12 @@ fn gateways_that_meet_leave_no_migration_that_the_first_release_would_refuse() {
     let folder = TempDir::new().unwrap();
     let url = &new_database(folder.path());
     std::thread::scope(|scope| {
-        for server in 0..3 {
-            scope.spawn(move || meet(Store::at(url).unwrap().peers().unwrap(), server));
+        for _ in 0..3 {
+            scope.spawn(|| drop(Store::at(url).unwrap().peers().unwrap()));
         }
     });
     let store = Store::at(url).unwrap();
-    assert_eq!(meet(store.peers().unwrap(), 3), 3);
+    assert_eq!([1, 2, 3].map(|server| meet(store.peers().unwrap(), server)), [0, 1, 2]);
     assert_eq!(migrations_at(url), ["runtime0001"]);
 
     // As when the store is restored under a gateway that is running.
@@ -65,4 +65,18 @@ fn what_servers_tell_each_other_is_neither_copied_nor_in_the_way_of_a_copy() {
     }
     assert!(to.peers().unwrap().upload_part("upload", "file", 0).unwrap().is_none());
     assert_eq!(meet(to.peers().unwrap(), 2), 1);
+}
+
+#[test]
+fn servers_do_not_wait_for_a_long_write() {
+    let registry = TestRegistry::empty();
+    let long = registry.write(&author(), |_| {
+        let (mut peers, own) =
+            (registry.peers()?, [Fingerprint { name: "key", value: "a".into() }]);
+        KeyWatch::default().look(&mut peers, &own, |_| false, 0)?;
+        Ok::<_, Error>(peers.exchange_guesses(1, &[(7, 1, 0, 100)], 0)?.is_some())
+    });
+    let is_stored = long.unwrap();
+    assert_eq!(is_stored, registry.url().starts_with("postgres"));
+    assert_eq!(meet(registry.peers().unwrap(), 2), usize::from(is_stored));
 }

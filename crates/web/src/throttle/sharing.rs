@@ -88,11 +88,12 @@ impl SharedCounts {
         lock(&self.others).get(&key).copied().filter(|count| count.ends > now)
     }
 
-    /// Gives `store` the counts that have changed here, and takes from it all those of other servers.
+    /// Gives `store` the counts that have changed here, and takes from it all those of other servers. If it
+    /// gives `None` it has stored nothing, and gets them again next time.
     pub fn exchange<E>(
         &self,
         now: SystemTime,
-        store: impl FnOnce(&[Row]) -> Result<Vec<Row>, E>,
+        store: impl FnOnce(&[Row]) -> Result<Option<Vec<Row>>, E>,
     ) -> Result<(), E> {
         let mut sent = lock(&self.sent);
         sent.retain(|_, count| count.ends > now);
@@ -112,7 +113,9 @@ impl SharedCounts {
             Vec::from_iter(own.into_iter().filter(|(key, count)| sent.get(key) != Some(count)));
         changed.sort_unstable_by_key(|it| Reverse(it.1.tries));
         changed.truncate(BATCH);
-        let heard = store(&Vec::from_iter(changed.iter().map(row_of)))?;
+        let Some(heard) = store(&Vec::from_iter(changed.iter().map(row_of)))? else {
+            return Ok(());
+        };
         sent.extend(changed);
         let mut others = Counts::new();
         for (key, count) in heard.into_iter().filter_map(count_of) {
@@ -144,12 +147,15 @@ mod tests {
         });
         let carry = || {
             let deliver = |rows: &[Row]| {
-                west_counts.exchange(now, |_| Ok::<_, ()>(rows.to_vec())).map(|()| Vec::new())
+                west_counts
+                    .exchange(now, |_| Ok::<_, ()>(Some(rows.to_vec())))
+                    .map(|()| Some(Vec::new()))
             };
             east_counts.exchange(now, deliver).unwrap();
         };
         let allowed = |name: &str, at| (0..99).take_while(|_| west.admit(name, at).is_ok()).count();
         (0..3).for_each(|_| east.admit("ann", now).unwrap());
+        east_counts.exchange(now, |_| Ok::<_, ()>(None)).unwrap();
         carry();
         assert_eq!(west_counts.exchange(now, |_| Err("down")), Err("down"));
         assert_eq!(
