@@ -15,6 +15,8 @@ const GRACE: u64 = 20;
 /// How long a client may go on sending after it has been refused. actix counts this from a cached time, and
 /// never closes a connection whose time was up before the count began, as one second can be under load.
 const LINGER: Duration = Duration::from_secs(5);
+/// The connections that may wait to be accepted: as many as actix allows, where `std` allows 128.
+const BACKLOG: i32 = 1024;
 /// The open files that a server asks for, as far as its hard limit allows.
 const DESCRIPTORS: u64 = 1 << 20;
 
@@ -35,7 +37,9 @@ pub struct Listener<'a> {
 impl Listener<'_> {
     /// Takes the address now, for [`serve_on`]. Clients that come before that wait, and are not refused.
     pub fn bind(&self) -> io::Result<TcpListener> {
-        TcpListener::bind(self.address).map_err(|why| self.refusal(&why))
+        let socket = TcpListener::bind(self.address).map_err(|why| self.refusal(&why))?;
+        socket2::SockRef::from(&socket).listen(BACKLOG)?;
+        Ok(socket)
     }
 
     fn refusal(&self, why: &io::Error) -> io::Error {
