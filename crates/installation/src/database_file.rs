@@ -28,6 +28,14 @@ impl DatabaseFile {
         }
     }
 
+    /// The variable that names a database in its place.
+    pub(crate) fn variable(self) -> &'static str {
+        match self {
+            Self::Registry => "SITEPASS_DATABASE_URL",
+            Self::Runtime => "SITEPASS_GATEWAY__RUNTIME_URL",
+        }
+    }
+
     fn marker(self, folder: &Path) -> PathBuf {
         folder.join(format!(".{}.seen", self.name()))
     }

@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::database_file::DatabaseFile;
 use crate::settings::TEMPLATE;
-use crate::state::is_read_only;
+use crate::state::{cannot_be_made, is_read_only};
 use crate::variable::Given;
 use crate::{Error, Settings};
 
@@ -136,9 +136,7 @@ impl Installation {
         self.note_databases();
         let path = self.folder.join(file.name());
         if self.may_write && !path.exists() && is_read_only(&self.folder) {
-            let why =
-                "it cannot be made, as the data folder is read-only; set SITEPASS_DATABASE_URL";
-            return Err(Error::Invalid(path, why.into()));
+            return Err(cannot_be_made(path, file.variable()));
         }
         let url = path.to_str().map(|path| format!("sqlite:{path}"));
         url.ok_or_else(|| Error::Invalid(path, "the path is not UTF-8".into()))

@@ -9,7 +9,7 @@ use base64::prelude::{BASE64_STANDARD as BASE64, Engine};
 use rand_core::CryptoRng;
 
 use crate::folder::write_private;
-use crate::state::is_read_only;
+use crate::state::{cannot_be_made, is_read_only};
 use crate::variable::Given;
 use crate::{Error, Installation};
 
@@ -124,10 +124,8 @@ impl Installation {
             }
             self.set_up()?;
             if let Some(variable) = variable_for(name).filter(|_| is_read_only(self.folder())) {
-                let why = format!(
-                    "it cannot be made, as the data folder is read-only; set {variable} as `sitepass-admin keys` prints it"
-                );
-                return Err(Error::Invalid(self.folder().join(name), why));
+                let setting = format!("{variable} as `sitepass-admin keys` prints it");
+                return Err(cannot_be_made(self.folder().join(name), &setting));
             }
             write_private(&self.folder().join(name), &first(), false)?;
             self.note_databases();

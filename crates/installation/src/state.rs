@@ -15,6 +15,14 @@ pub(crate) fn is_read_only(folder: &Path) -> bool {
     })
 }
 
+/// The error for a `file` that a read-only data folder lacks, with the `setting` that stands in for it.
+pub(crate) fn cannot_be_made(file: PathBuf, setting: &str) -> Error {
+    Error::Invalid(
+        file,
+        format!("it cannot be made, as the data folder is read-only; set {setting}"),
+    )
+}
+
 /// This process's own folder. It is never removed, as usage may still wait in it.
 fn temporary_folder() -> Result<PathBuf, Error> {
     static FOLDER: OnceLock<PathBuf> = OnceLock::new();
@@ -52,7 +60,12 @@ impl Installation {
         Ok(temporary_folder()?.join(name))
     }
 
-    /// The same, and the folder is made if there is none.
+    /// The folder that all those are in.
+    pub fn state_dir(&self) -> Result<PathBuf, Error> {
+        self.state_path("")
+    }
+
+    /// A [`state_path`](Self::state_path), and the folder is made if there is none.
     pub fn state_folder(&self, name: &str) -> Result<PathBuf, Error> {
         let path = self.state_path(name)?;
         if path == self.folder().join(name) {

@@ -8,6 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use sitepass_admin_core::EXPORT_FOLDER;
+use sitepass_admin_core::usage::REFUSED_FOLDER;
 use sitepass_installation::{Installation, Place, make_private};
 use sitepass_persistence::Database;
 use tempfile::TempDir;
@@ -16,6 +17,11 @@ use self::files::{LIST, List, copy_file};
 use crate::databases::{REGISTRY, RUNTIME, database_files, sqlite_url, url_of};
 use crate::error::Error;
 use crate::progress::Progress;
+
+/// The parts of a state folder that a backup has.
+pub(crate) const USAGE_FOLDERS: [&str; 2] = [sitepass_stats::spool::FOLDER, REFUSED_FOLDER];
+/// Those that it lacks, as they are made again.
+const EXPORT_FOLDERS: [&str; 2] = [EXPORT_FOLDER, "last-good"];
 
 /// Backs up the installation at `place` into the new `folder`, wholly or not at all, and gives the
 /// number of files.
@@ -56,13 +62,13 @@ pub fn back_up(
     };
     // Sales and usage move from the runtime store through the spool to the registry. In that order none is
     // missed, and the registry takes none twice. The second pass finds files that were renamed in the first.
-    let (mut names, databases) = (Vec::from_iter(copy(RUNTIME)?), database_files(&installation));
+    let mut names = Vec::from_iter(copy(RUNTIME)?);
     for _ in 0..2 {
-        for name in own_files(&own, Path::new(""), &databases)?
-            .into_iter()
-            .filter(|it| !staged.join(it).exists())
-        {
-            match copy_file(&own.join(&name), &staged.join(&name)) {
+        for (source, name) in sources(&installation, &own)? {
+            if staged.join(&name).exists() {
+                continue;
+            }
+            match copy_file(&source, &staged.join(&name)) {
                 Ok(()) => names.push(name),
                 Err(why)
                     if why.kind() == io::ErrorKind::NotFound
@@ -83,9 +89,29 @@ pub fn back_up(
     Ok(list.files.len())
 }
 
-/// The files under `within` of a data folder, less databases and exports, which are made again, and the
-/// list of a backup that is in use as a data folder.
-fn own_files(folder: &Path, within: &Path, databases: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
+/// Each file to copy, with its name in the backup: those of the data folder `own`, and the usage in the
+/// state folder if that is another.
+fn sources(installation: &Installation, own: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Error> {
+    let (mut skipped, mut files) = (database_files(installation), Vec::new());
+    let mut add = |folder: &Path, within: &str, skipped: &[PathBuf]| {
+        let names = own_files(folder, Path::new(within), skipped)?;
+        files.extend(names.into_iter().map(|name| (folder.join(&name), name)));
+        io::Result::Ok(())
+    };
+    if let Some(state) = installation.state_dir()?.canonicalize().ok().filter(|it| it != own) {
+        for usage in USAGE_FOLDERS.into_iter().filter(|it| state.join(it).is_dir()) {
+            add(&state, usage, &[])?;
+        }
+        // It may be within the data folder.
+        skipped.extend(USAGE_FOLDERS.iter().chain(&EXPORT_FOLDERS).map(|it| state.join(it)));
+    }
+    add(own, "", &skipped)?;
+    Ok(files)
+}
+
+/// The files under `within` of a folder, less those that are `skipped`, databases, exports, and the list of
+/// a backup that is in use as a data folder.
+fn own_files(folder: &Path, within: &Path, skipped: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder.join(within))? {
         let name = entry?.file_name();
@@ -93,13 +119,11 @@ fn own_files(folder: &Path, within: &Path, databases: &[PathBuf]) -> io::Result<
         let main = name.strip_suffix("-wal").or(name.strip_suffix("-shm")).unwrap_or(&name);
         let is_left = name.starts_with('.')
             || main.ends_with(".db")
-            || databases.contains(&folder.join(within).join(main))
-            || [EXPORT_FOLDER, "last-good", "lost+found", LIST]
-                .iter()
-                .any(|it| path == Path::new(it));
+            || skipped.contains(&folder.join(within).join(main))
+            || EXPORT_FOLDERS.iter().chain(&["lost+found", LIST]).any(|it| path == Path::new(it));
         match (is_left, folder.join(&path).is_dir()) {
             (true, _) => {}
-            (_, true) => files.extend(own_files(folder, &path, databases)?),
+            (_, true) => files.extend(own_files(folder, &path, skipped)?),
             (_, false) => files.push(path),
         }
     }

@@ -43,8 +43,13 @@ fn examine_installation(installation: &Installation, found: &mut Findings) {
     }
     let files = examine_files(installation, found).and_then(|()| examine_usage(folder, found));
     found.check_named(&format!("cannot read the data folder {}", folder.display()), files);
+    let Some(state) = found.check(installation.state_dir()) else { return };
+    if state != folder {
+        let usage = examine_usage(&state, found);
+        found.check_named(&format!("cannot read the state folder {}", state.display()), usage);
+    }
     if let Some(seed) = found.check(installation.signing_seed(rng)) {
-        examine_export(installation, &SigningKey::from_seed(&seed), found);
+        examine_export(installation, &state, &SigningKey::from_seed(&seed), found);
     }
     found.check(installation.console_key(rng));
     found.check(installation.snapshot_token(rng));
@@ -86,8 +91,13 @@ fn examine_database(
 }
 
 /// A key that has gone would be made anew at the next start, and gateways know only the old one.
-fn examine_export(installation: &Installation, key: &SigningKey, found: &mut Findings) {
-    let Ok(manifest) = Manifest::read(&installation.folder().join(EXPORT_FOLDER), None) else {
+fn examine_export(
+    installation: &Installation,
+    state: &Path,
+    key: &SigningKey,
+    found: &mut Findings,
+) {
+    let Ok(manifest) = Manifest::read(&state.join(EXPORT_FOLDER), None) else {
         return;
     };
     if manifest.signed_by(&key.public_key()).is_err() {
@@ -119,10 +129,13 @@ fn examine_files(installation: &Installation, found: &mut Findings) -> io::Resul
 }
 
 fn examine_usage(folder: &Path, found: &mut Findings) -> io::Result<()> {
-    let mut refused = fs::read_dir(folder.join(REFUSED_FOLDER)).into_iter().flatten();
+    let refused = folder.join(REFUSED_FOLDER);
     found.risk_if(
-        refused.next().is_some(),
-        "the registry refused some usage; it is in refused-usage, to mend and ingest",
+        fs::read_dir(&refused).into_iter().flatten().next().is_some(),
+        format!(
+            "the registry refused some usage; it is in {}, to mend and ingest",
+            refused.display()
+        ),
     );
     let folder = folder.join(spool::FOLDER);
     if !folder.is_dir() {

@@ -26,6 +26,9 @@ pub enum Error {
     /// This file cannot be read.
     #[error("cannot read {}", .0.display())]
     Read(PathBuf, #[source] io::Error),
+    /// This file cannot be written.
+    #[error("cannot write {}", .0.display())]
+    Write(PathBuf, #[source] io::Error),
     /// This file cannot be copied.
     #[error("cannot copy {}", .0.display())]
     Copy(PathBuf, #[source] io::Error),

@@ -8,6 +8,7 @@ use sitepass_installation::{Installation, Place, SETTINGS, make_private};
 use sitepass_persistence::{Database, Registry};
 use tempfile::TempDir;
 
+use crate::backup::USAGE_FOLDERS;
 use crate::backup::files::{List, checksum, copy_file};
 use crate::databases::{DATABASES, sqlite_url, url_of};
 use crate::error::Error;
@@ -23,8 +24,16 @@ pub fn restore(
     let databases =
         Vec::from_iter(DATABASES.into_iter().filter(|it| files.remove(Path::new(it.1)).is_some()));
     let settings_sum = files.remove(Path::new(SETTINGS));
+    let state = Installation::at(place.clone())?.untouched().state_dir()?;
+    let place_of = |name: &Path| {
+        if USAGE_FOLDERS.iter().any(|it| name.starts_with(it)) { &state } else { &own }.join(name)
+    };
+    let put = |name: &Path| {
+        copy_file(&folder.join(name), &place_of(name))
+            .map_err(|why| Error::Write(place_of(name), why))
+    };
     for (name, sum) in &files {
-        let path = own.join(name);
+        let path = place_of(name);
         if path.exists() && checksum(&path)? != *sum {
             return Err(Error::FileDiffers(path));
         }
@@ -33,7 +42,7 @@ pub fn restore(
     let settings = own.join(SETTINGS);
     if let Some(sum) = settings_sum {
         if !settings.exists() {
-            copy_file(&folder.join(SETTINGS), &settings)?;
+            put(Path::new(SETTINGS))?;
         } else if checksum(&settings)? != sum {
             Progress::SettingsKept(&settings).send_to(&on_progress)?;
         }
@@ -44,8 +53,10 @@ pub fn restore(
         Progress::OtherDatabase(&settings).send_to(&on_progress)?;
     }
     // An earlier release's databases are migrated, which must not change the backup.
-    let (installation, scratch) =
-        (Installation::at(place)?.restoring(), TempDir::with_prefix_in(".restoring-", &own)?);
+    let installation = Installation::at(place)?.restoring();
+    let writable = installation.state_dir()?;
+    make_private(&writable).map_err(|why| Error::MakeFolder(writable.clone(), why))?;
+    let scratch = TempDir::with_prefix_in(".restoring-", &writable)?;
     let mut copies = Vec::new();
     for (database, name) in databases {
         let (from, to) =
@@ -58,7 +69,7 @@ pub fn restore(
         }
         copies.push((database, name, from, to));
     }
-    files.keys().try_for_each(|name| copy_file(&folder.join(name), &own.join(name)))?;
+    files.keys().try_for_each(|name| put(name))?;
     for (database, name, from, to) in copies {
         let rows = prepare(database, &from).and_then(|()| database.copy(&from, &to));
         let rows = rows.map_err(|why| Error::RestoreDatabase(name, why))?;
