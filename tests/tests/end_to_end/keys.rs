@@ -76,9 +76,12 @@ fn a_new_gateway_waits_for_its_first_export() {
         "sitepass-resolver serve --trusted-proxy 127.0.0.1 --data-dir gateway --snapshot http://127.0.0.1:{port}"
     );
     let [gateway, mut stopped] = [(); 2].map(|()| sitepass.serve(&line));
-    let statuses =
-        ["/healthz", "/readyz", "/auth?product=atlas"].map(|it| gateway.get(it, &[]).status);
-    assert_eq!(statuses, [200, 503, 503]);
+    assert_eq!(gateway.get("/healthz", &[]).status, 200);
+    let routes = "/readyz /metrics /auth?product=atlas /auth/atlas/ /v1/decide /v1/entitlements /sitepass/sign-in";
+    for url in routes.split(' ').map(|path| format!("{}{path}", gateway.url)) {
+        let answers = [Server::agent().get(&url).call(), Server::agent().post(&url).send_empty()];
+        assert_eq!(answers.map(|it| it.unwrap().status().as_u16()), [503; 2], "{url}");
+    }
     stopped.ask_to_stop();
     assert_eq!(stopped.wait(), Some(0));
 

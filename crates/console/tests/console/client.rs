@@ -17,6 +17,7 @@ use serde_json::Value;
 use sitepass_console::{Console, Setup, accounts};
 use sitepass_domain::{PasswordHash, Scope, StaffMember, StaffRole};
 use sitepass_installation::{Installation, Place};
+use sitepass_persistence::Registry;
 use sitepass_testing::{TestRegistry, author, estate, quick_hash, rng};
 
 pub(crate) const PASSWORD: &str = "a long enough password";
@@ -82,6 +83,17 @@ impl Office {
             };
             registry.write(&author(), |writing| writing.put_staff_member(&member)).unwrap();
         }
+        let console = Self::start(&registry, settings, &elapsed);
+        Self { registry, console, elapsed, app: OnceCell::new() }
+    }
+
+    /// Puts another console, which remembers nothing, in the place of its own.
+    pub(crate) fn replace_server(&mut self) {
+        (self.console, self.app) =
+            (Self::start(&self.registry, "", &self.elapsed), OnceCell::new());
+    }
+
+    fn start(registry: &Registry, settings: &str, elapsed: &Arc<AtomicU64>) -> Data<Console> {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("sitepass.toml"), settings).unwrap();
         let place = Place { data_dir: Some(folder.path().into()), database_url: None };
@@ -105,7 +117,7 @@ impl Office {
             }),
             rng: || Box::new(rand::rng()),
         });
-        Self { registry, console: console.unwrap(), elapsed, app: OnceCell::new() }
+        console.unwrap()
     }
 
     pub(crate) fn wait(&self, minutes: u64) {

@@ -1,5 +1,7 @@
 //! Upload, map, preview, confirm.
 
+use std::sync::mpsc;
+
 use sitepass_domain::Customer;
 use sitepass_testing::{author, record};
 
@@ -70,6 +72,42 @@ async fn nothing_is_saved_until_the_preview_with_its_losses_is_confirmed() {
     assert_eq!(browser.get(&format!("{path}/preview")).await.status, 200);
     office.wait(21);
     assert_eq!(browser.get(&format!("{path}/preview")).await.status, 404);
+}
+
+#[actix_web::test]
+async fn an_upload_whose_server_stops_in_its_work_is_never_left_waiting() {
+    let mut office = Office::with(ESTATE);
+    let browser = office.signed_in("editor").await;
+    let path = upload(&browser, "customers", "id,name\nnew,New\n").await;
+    let (cookie, preview) = (browser.cookie.clone(), format!("{path}/preview"));
+    // Another writer keeps the work from ending.
+    let (registry, (tell, told)) = (office.registry.clone(), mpsc::sync_channel(0));
+    let writer = std::thread::spawn(move || {
+        let wait = || [(); 2].map(|()| tell.send(()).unwrap());
+        registry.write(&author(), |_| Ok::<_, sitepass_persistence::Error>(wait())).unwrap();
+    });
+    told.recv().unwrap();
+    browser.post(&format!("{path}/map"), &[("has_columns", "true")]).await;
+
+    office.replace_server();
+    let browser = office.browser();
+    browser.cookie.swap(&cookie);
+    let meanwhile = browser.get(&preview).await;
+    office.wait(1);
+    let later = browser.get(&format!("{path}/map")).await;
+    told.recv().unwrap();
+    writer.join().unwrap();
+    if office.registry.url().starts_with("sqlite:") {
+        assert_eq!([meanwhile.status, later.shows("upload it again").status], [404; 2]);
+        return;
+    }
+    assert_eq!(meanwhile.header("refresh"), "1");
+    later.shows("working on this has stopped");
+    let again = send(&browser, &path, "map", &[]).await;
+    send(&browser, &path, "preview", &[("confirm", again.value("confirm"))])
+        .await
+        .shows("is saved");
+    assert_eq!(browser.get("/customers/new").await.status, 200);
 }
 
 #[actix_web::test]
@@ -145,7 +183,13 @@ async fn a_large_preview_makes_room_for_the_next() {
     let text = format!("id,name\nnew,New{}\n", " ".repeat(100_000));
     let second = upload(&browser, "customers", &text).await;
     send(&browser, &second, "map", &[]).await.shows("<b>1</b> new");
-    browser.get(&format!("{first}/map")).await.shows("to make room for another large file");
+    // PostgreSQL still has what its page shows.
+    let (page, words) = if office.registry.url().starts_with("sqlite:") {
+        ("map", "to make room for another large file")
+    } else {
+        ("preview", "<b>100001</b> rows left out")
+    };
+    browser.get(&format!("{first}/{page}")).await.shows(words);
 }
 
 #[actix_web::test]

@@ -11,6 +11,9 @@ use crate::keys::new_keys;
 
 /// The data folder of every server.
 const EMPTY: &str = "empty";
+pub(super) const ADMIN: &str = "sitepass-admin";
+pub(super) const GATEWAY: &str = "sitepass-resolver";
+pub(super) const PASSWORD: &str = "a heron stands in the reeds";
 
 pub(super) struct Fleet {
     pub(super) sitepass: Sitepass,
@@ -99,25 +102,31 @@ impl Fleet {
         }
     }
 
-    /// The command that runs `program` as a server at `port`.
-    pub(super) fn command(&self, program: &str, port: u16) -> Command {
-        let mut command = self.sitepass.command(program);
+    /// A command `line`, with only the fleet's environment.
+    pub(super) fn command(&self, line: &str) -> Command {
+        let mut command = self.sitepass.command(line);
         if is_root(&self.sitepass) {
             // Or root could write to the read-only folder.
-            let binary = command.get_program().to_owned();
-            command = Command::new("/usr/bin/setpriv");
-            command.args(["--bounding-set=-dac_override", "--inh-caps=-dac_override"]).arg(binary);
+            let plain = std::mem::replace(&mut command, Command::new("/usr/bin/setpriv"));
+            command.args(["--bounding-set=-dac_override", "--inh-caps=-dac_override"]);
+            command.arg(plain.get_program()).args(plain.get_args());
             command.current_dir(self.sitepass.path("")).env_clear();
         }
-        let address = format!("127.0.0.1:{port}");
-        command.arg("serve").envs(&self.variables);
+        command.envs(&self.variables);
+        command
+    }
+
+    /// The command that runs `program` as a server at `port`.
+    pub(super) fn server(&self, program: &str, port: u16) -> Command {
+        let (mut command, address) =
+            (self.command(&format!("{program} serve")), format!("127.0.0.1:{port}"));
         command.env("SITEPASS_ADMIN__LISTEN", &address).env("SITEPASS_GATEWAY__LISTEN", &address);
         command
     }
 
     /// Starts a server, and waits until it is ready.
     pub(super) fn start(&self, program: &str, port: u16) -> Server {
-        let server = Server::start(&mut self.command(program, port));
+        let server = Server::start(&mut self.server(program, port));
         await_ready(&server);
         server
     }
