@@ -37,6 +37,7 @@ pub(crate) fn run(options: &Options, place: Place) -> anyhow::Result<ExitCode> {
             Some(installation) => installation.read_key(name)?,
             None => make()?,
         };
+        ensure!(!text.trim().is_empty(), "{name} is blank, or the variable that stands in for it");
         lines.extend(key_assignment(name, &text));
         if name == "export.key" {
             let seed: [u8; 32] = hex::FromHex::from_hex(text.trim())

@@ -40,14 +40,17 @@ impl Given {
         }
     }
 
-    /// The value, without the line ending that an editor leaves in a file.
+    /// The value, without the byte-order mark and the line ending that an editor leaves in a file.
     pub(crate) fn read(&self) -> Result<String, Error> {
         match self {
             Self::Text { text, .. } => text
                 .clone()
                 .into_string()
                 .map_err(|_| Error::Invalid(self.place(), "it is not UTF-8".into())),
-            Self::File(path) => Ok(read_file(path)?.trim_end_matches(['\r', '\n']).into()),
+            Self::File(path) => Ok(read_file(path)?
+                .trim_start_matches('\u{feff}')
+                .trim_end_matches(['\r', '\n'])
+                .into()),
         }
     }
 }

@@ -27,7 +27,7 @@ fn a_set_is_read_alike_from_variables_and_from_files() {
     let keys = new_keys(&sitepass);
     assert_eq!(keys.len(), 8);
     assert!(new_keys(&sitepass).iter().all(|(name, value)| keys[name] != *value));
-    keys.iter().for_each(|(name, value)| sitepass.write(name, format!("{value}\n")));
+    keys.iter().for_each(|(name, value)| sitepass.write(name, format!("\u{feff}{value}\r\n")));
     let mounted = keys.keys().map(|name| (format!("{name}_FILE"), name.clone())).collect();
     for variables in [&keys, &mounted] {
         let output = sitepass.command("sitepass-admin keys --existing").envs(variables).output();
@@ -53,6 +53,8 @@ fn a_bad_key_is_named_and_none_is_made_in_its_place() {
         assert!(log.contains(expected), "{log}");
         assert!(!sitepass.path("sitepass-data/snapshot.token").exists());
     }
+    let log = run_with(&sitepass, "sitepass-admin keys --existing", &[(text, "")]).unwrap_err();
+    assert!(log.contains("snapshot.token is blank"), "{log}");
 }
 
 #[test]
