@@ -45,7 +45,7 @@ pub enum Error {
     /// One of an export's files is not what its manifest says.
     #[error("{} is damaged: {}", .0.display(), .1)]
     Damaged(PathBuf, String),
-    /// A template cannot be read.
+    /// A template cannot be read or filled in.
     #[error("cannot use the template {}: {}", .0.display(), .1)]
     Template(PathBuf, String),
     /// The folder could not be written to.

@@ -102,8 +102,11 @@ impl Folder {
     }
 
     fn attempt<T>(&self, work: impl FnOnce(&Path) -> io::Result<T>) -> Result<T, Error> {
-        work(&self.path.join(UNFINISHED))
-            .map_err(|source| Error::Write { folder: self.path.clone(), source })
+        // What a file is written from may have an error of ours, as a template does.
+        work(&self.path.join(UNFINISHED)).map_err(|why| {
+            why.downcast()
+                .unwrap_or_else(|source| Error::Write { folder: self.path.clone(), source })
+        })
     }
 
     /// Writes `bytes` as the file that is not yet finished.
@@ -233,6 +236,20 @@ impl Drop for Folder {
     fn drop(&mut self) {
         self.clear_away();
     }
+}
+
+/// The manifest in use in a folder and its signed text, once its files are found whole. It waits for an exporter that
+/// is at work there.
+pub fn verify_in_use(folder: &Path) -> Result<(Manifest, Vec<u8>), Error> {
+    // A copy of a folder may have no lock, and then has no exporter either.
+    let _lock = File::open(folder.join(LOCK)).and_then(|it| it.lock_shared().map(|()| it));
+    let (manifest, path) =
+        (history::verify(folder, None)?.manifest, folder.join(Manifest::FILE_NAME));
+    let signed = fs::read(&path).map_err(|why| Error::Damaged(path.clone(), why.to_string()))?;
+    if Manifest::verify(&signed, folder, None)? != manifest {
+        return Err(Error::Damaged(path, "it changed while its files were checked".into()));
+    }
+    Ok((manifest, signed))
 }
 
 /// If it fails, the next export tries again.

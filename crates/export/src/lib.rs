@@ -37,7 +37,7 @@ pub use diff::{Change, Diff};
 pub use effect::{Effect, HolderId, HolderKind, Part, Product, Shift, Side, WayIn, When};
 pub use error::Error;
 pub use flat::{Extra, Template};
-pub use folder::Readers;
+pub use folder::{Readers, verify_in_use};
 pub use guard::{Guard, Hold};
 pub use history::{Kept, history, verify};
 pub use keeping::Keep;

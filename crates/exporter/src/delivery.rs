@@ -3,14 +3,14 @@
 mod command;
 mod s3;
 
-use std::fs::{self, File};
+use std::fs::{File, TryLockError};
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use sitepass_resolver::format::Manifest;
+use serde_json::{Value, json};
 
 /// The exit code of an export that is published in its folder, and did not reach a destination.
 const UNDELIVERED: u8 = 4;
@@ -35,6 +35,13 @@ pub(crate) struct Delivery {
     timeout: Duration,
 }
 
+/// How a delivery went.
+pub(crate) struct Outcome {
+    pub(crate) code: ExitCode,
+    /// The member `delivery` of `--format json`.
+    pub(crate) json: Value,
+}
+
 impl Destinations {
     /// Finds what is wrong with the settings, so that it is known before anything is published.
     pub(crate) fn prepare(&self) -> Result<Option<Delivery>> {
@@ -48,28 +55,32 @@ impl Destinations {
 
 impl Delivery {
     /// Delivers the export in use in `folder`, and says how that went.
-    pub(crate) fn run(&self, folder: &Path) -> Result<ExitCode> {
-        match self.deliver(folder) {
+    pub(crate) fn run(&self, folder: &Path) -> Result<Outcome> {
+        let outcome = self.deliver(folder).map_err(|why| format!("{why:#}"));
+        let code = match &outcome {
             Ok(revision) => {
                 writeln!(io::stderr(), "Delivered revision {revision}.")?;
-                Ok(ExitCode::SUCCESS)
+                ExitCode::SUCCESS
             }
             Err(why) => {
                 writeln!(
                     io::stderr(),
-                    "error: the export was not delivered: {why:#}\n\
+                    "error: the export was not delivered: {why}\n\
                      To try again, run `sitepass-exporter deliver {}` with the same destinations.",
                     folder.display()
                 )?;
-                Ok(UNDELIVERED.into())
+                UNDELIVERED.into()
             }
-        }
+        };
+        let (revision, error) = (outcome.as_ref().ok(), outcome.as_ref().err());
+        let json = json!({ "delivered": outcome.is_ok(), "revision": revision, "error": error });
+        Ok(Outcome { code, json })
     }
 
     fn deliver(&self, folder: &Path) -> Result<u64> {
         let _turn =
             wait_for_turn(folder).with_context(|| format!("cannot open {}", folder.display()))?;
-        let (manifest, signed) = in_use(folder)?;
+        let (manifest, signed) = sitepass_export::verify_in_use(folder)?;
         if let Some(storage) = &self.storage {
             storage.upload(folder, &manifest, &signed)?;
         }
@@ -87,18 +98,9 @@ fn wait_for_turn(folder: &Path) -> io::Result<Option<File>> {
         return Ok(None);
     }
     let turn = File::open(folder)?;
+    if let Err(TryLockError::WouldBlock) = turn.try_lock() {
+        writeln!(io::stderr(), "note: waiting for another delivery of this folder")?;
+    }
     turn.lock()?;
     Ok(Some(turn))
-}
-
-/// The manifest in use and its signed text, once its files are found whole.
-fn in_use(folder: &Path) -> Result<(Manifest, Vec<u8>)> {
-    for _ in 0..5 {
-        let manifest = sitepass_export::verify(folder, None)?.manifest;
-        let signed = fs::read(folder.join(Manifest::FILE_NAME))?;
-        if Manifest::verify(&signed, folder, None)? == manifest {
-            return Ok((manifest, signed));
-        }
-    }
-    anyhow::bail!("others published in the folder each time that it was being checked")
 }

@@ -14,6 +14,8 @@ use sitepass_export::{
 use sitepass_installation::{ExportSettings, Installation};
 use sitepass_persistence::Registry;
 
+use crate::delivery::{Destinations, Outcome};
+
 /// The exit code of an export that the guard stopped.
 const HELD: u8 = 3;
 
@@ -63,8 +65,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "WHO")]
     readable_by: Option<ReadableBy>,
     #[command(flatten)]
-    to: crate::delivery::Destinations,
-    /// JSON tells of a hold too
+    to: Destinations,
+    /// JSON tells of a hold and of the delivery too
     #[arg(long, default_value = "text")]
     format: Format,
 }
@@ -77,7 +79,7 @@ enum ReadableBy {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
+pub(crate) enum Format {
     Text,
     Json,
 }
@@ -133,11 +135,17 @@ impl Options {
         })
     }
 
-    fn print_json(&self, summary: &Summary, hold: Option<&Hold>) -> anyhow::Result<()> {
+    fn print_json(
+        &self,
+        summary: &Summary,
+        hold: Option<&Hold>,
+        delivery: Option<&Outcome>,
+    ) -> anyhow::Result<()> {
         let mut json = serde_json::to_value(summary)?;
         json["published"] = hold.is_none().into();
         json["folder"] = self.out.display().to_string().into();
         json["held"] = serde_json::to_value(hold)?;
+        json["delivery"] = delivery.map(|it| it.json.clone()).into();
         Ok(writeln!(io::stdout(), "{json:#}")?)
     }
 }
@@ -152,7 +160,7 @@ pub(crate) fn run(options: Options, installation: &Installation) -> anyhow::Resu
             let (summary, hold) = *held;
             print_hold(&hold)?;
             if options.format == Format::Json {
-                options.print_json(&summary, Some(&hold))?;
+                options.print_json(&summary, Some(&hold), None)?;
             }
             return Ok(HELD.into());
         }
@@ -174,16 +182,20 @@ pub(crate) fn run(options: Options, installation: &Installation) -> anyhow::Resu
         (methods == 0).then(|| "the registry has no methods, so every visit is denied".into());
     summary.warnings.extend(denies_all);
     summary.warnings.iter().try_for_each(|warning| writeln!(log, "warning: {warning}"))?;
-    match options.format {
-        Format::Json => options.print_json(&summary, None)?,
-        Format::Text => writeln!(
+    if options.format == Format::Text {
+        writeln!(
             io::stdout(),
             "Exported revision {revision} to {}: {products} products, {lines} term lines, \
              {methods} methods, {size} bytes.",
             out.display()
-        )?,
+        )?;
     }
-    delivery.map_or(Ok(ExitCode::SUCCESS), |it| it.run(out))
+    drop(registry);
+    let outcome = delivery.map(|it| it.run(out)).transpose()?;
+    if options.format == Format::Json {
+        options.print_json(&summary, None, outcome.as_ref())?;
+    }
+    Ok(outcome.map_or(ExitCode::SUCCESS, |it| it.code))
 }
 
 fn print_hold(hold: &Hold) -> io::Result<()> {

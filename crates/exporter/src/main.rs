@@ -47,6 +47,9 @@ enum Command {
         folder: PathBuf,
         #[command(flatten)]
         to: delivery::Destinations,
+        /// JSON tells how it went
+        #[arg(long, default_value = "text")]
+        format: export::Format,
     },
     /// Show who gains and who loses which product, between two exports or two days
     Diff(diff::Options),
@@ -83,8 +86,12 @@ fn main() -> ExitCode {
         let (installation, mut out) = (Installation::at(place)?, io::stdout());
         match command {
             Command::Export(options) => return export::run(*options, &installation),
-            Command::Deliver { folder, to } => {
-                return to.prepare()?.context("give --upload or --run")?.run(&folder);
+            Command::Deliver { folder, to, format } => {
+                let outcome = to.prepare()?.context("give --upload or --run")?.run(&folder)?;
+                if format == export::Format::Json {
+                    writeln!(out, "{:#}", serde_json::json!({ "delivery": outcome.json }))?;
+                }
+                return Ok(outcome.code);
             }
             Command::Diff(options) => diff::run(options, &installation)?,
             Command::Verify { export, public_key } => {

@@ -1,10 +1,12 @@
 //! Delivering an export to a command, and to someone else's S3 server.
 
-use std::fs;
-use std::process::Command;
+mod storage;
 
-use serde_json::Value;
-use sitepass_tests::{Sitepass, WebServer, free_port, provided};
+use std::fs;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+use sitepass_tests::{Sitepass, WebServer, eventually, free_port, provided};
 
 use crate::exporter::{schools, suspend};
 
@@ -28,6 +30,8 @@ fn a_command_is_given_the_export_and_none_of_the_settings() {
     let (code, out, log) = with_command(&sitepass, &format!("{EXPORT} --format json"), script);
     assert_eq!(code, 0, "{log}");
     let summary: Value = serde_json::from_str(&out).unwrap();
+    let delivery = json!({ "delivered": true, "revision": summary["revision"], "error": null });
+    assert_eq!(summary["delivery"], delivery);
     assert!(log.contains(&format!("sent {} []", summary["revision"])), "{log}");
     assert!(
         fs::read_to_string(sitepass.path("sent/addresses.csv")).unwrap().contains("198.18.0.1")
@@ -37,14 +41,41 @@ fn a_command_is_given_the_export_and_none_of_the_settings() {
 #[test]
 fn a_failed_delivery_keeps_the_export_and_can_be_tried_again() {
     let sitepass = schools(2);
-    let (code, _, log) = with_command(&sitepass, EXPORT, "exit 7");
-    assert!(code == 4 && log.contains("exit status: 7"), "{log}");
+    let (code, out, log) =
+        with_command(&sitepass, &format!("{EXPORT} --format json"), "exit 7 # hunter2");
+    assert!(code == 4 && log.contains("exit status: 7") && !log.contains("hunter2"), "{log}");
+    let summary: Value = serde_json::from_str(&out).unwrap();
+    let error = "the command ended with exit status: 7";
+    assert_eq!(
+        summary["delivery"],
+        json!({ "delivered": false, "revision": null, "error": error })
+    );
+    assert_eq!(summary["published"], true);
     let deliver = "sitepass-exporter deliver export";
-    let (code, _, log) =
-        with_command(&sitepass, &format!("{deliver} --delivery-timeout 1"), "exec sleep 600");
-    assert!(code == 4 && log.contains("was stopped"), "{log}");
+    // The log ends only once all that the command started has ended.
+    let (code, _, log) = with_command(
+        &sitepass,
+        &format!("{deliver} --delivery-timeout 1"),
+        "(sleep 30; echo survived) & wait",
+    );
+    assert!(code == 4 && log.contains("was stopped") && !log.contains("survived"), "{log}");
     assert_eq!(with_command(&sitepass, deliver, "touch sent").0, 0);
     assert!(sitepass.path("sent").exists());
+}
+
+#[test]
+fn a_command_ends_with_an_exporter_that_is_killed() {
+    let sitepass = schools(1);
+    let mut export = sitepass.command(EXPORT);
+    export
+        .args(["--run", "touch began; sleep 30; echo survived"])
+        .env("PATH", std::env::var_os("PATH").unwrap());
+    let mut export =
+        export.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    eventually("the command begins", || sitepass.path("began").exists().then_some(()));
+    export.kill().unwrap();
+    let log = String::from_utf8(export.wait_with_output().unwrap().stderr).unwrap();
+    assert!(!log.contains("survived"), "{log}");
 }
 
 #[test]
@@ -60,12 +91,18 @@ fn neither_a_held_export_nor_a_damaged_one_is_delivered() {
 }
 
 #[test]
-fn an_upload_without_credentials_fails_before_anything_is_published() {
-    let sitepass = schools(1);
+fn an_upload_with_wrong_settings_fails_before_anything_is_published() {
+    let (sitepass, port) = (schools(1), free_port());
     let mut export = sitepass.command(&format!("{EXPORT} --upload s3://exports"));
     let (code, _, log) =
-        outcome(export.env("AWS_ENDPOINT_URL", format!("http://127.0.0.1:{}", free_port())));
+        outcome(export.env("AWS_ENDPOINT_URL", format!("http://me:hunter2@127.0.0.1:{port}")));
     assert!(code == 1 && log.contains("set AWS_ACCESS_KEY_ID"), "{log}");
+    let (code, _, log) =
+        outcome(export.envs([("AWS_ACCESS_KEY_ID", "a"), ("AWS_SECRET_ACCESS_KEY", "b")]));
+    assert!(
+        code == 1 && log.contains("AWS_ENDPOINT_URL must") && !log.contains("hunter2"),
+        "{log}"
+    );
     assert!(!sitepass.path("export").exists());
 }
 

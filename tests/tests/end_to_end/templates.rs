@@ -19,7 +19,7 @@ fn written(sitepass: &Sitepass) -> String {
 }
 
 #[test]
-fn the_manuals_template_gives_its_layout_with_either_line_ending() {
+fn the_manuals_template_gives_its_layout_as_any_editor_saves_it() {
     let sitepass = schools(3);
     suspend(&sitepass, 1..2);
     let site = |n| {
@@ -27,11 +27,49 @@ fn the_manuals_template_gives_its_layout_with_either_line_ending() {
     };
     let expected = format!("H20270304\n{}{}T000002\n", site(0), site(2));
     let template = documented("export.md", "handlebars").trim().to_owned() + "\n";
-    for ending in ["\n", "\r\n"] {
-        let outcome = export(&sitepass, &template.replace('\n', ending));
+    for (mark, ending) in [("", "\n"), ("\u{feff}", "\r\n")] {
+        let outcome = export(&sitepass, &format!("{mark}{}", template.replace('\n', ending)));
         assert_eq!(outcome.code, 0, "{outcome:?}");
         assert_eq!(written(&sitepass), expected.replace('\n', ending));
         sitepass.run("sitepass-exporter verify export");
+    }
+}
+
+#[test]
+fn a_template_has_all_that_another_authentication_system_needs() {
+    let sitepass = Sitepass::fresh().with_district();
+    sitepass.write("terms.csv", "agreement_id,term,product,start\nA-net,2027,stories,2027-01-01\n");
+    sitepass.run("sitepass-admin import terms terms.csv");
+    let template = r#"{{#each holders}}{{#each addresses}}{{#each (blocks first last)}}
+ip {{this}} {{number ../first}} {{../customer_id}}{{../agreement_id}}/{{../location}}
+{{/each}}{{/each}}{{#each credentials}}
+{{kind}} {{value}} {{cut secret 9}}/{{proxy_network}} {{customer_id}}
+{{/each}}{{#each preferences}}
+preference {{customer_id}}/{{location}} {{key}}={{value}}
+{{/each}}{{#each entitlements}}
+product {{customer_id}} {{product}} {{last_day}}
+{{/each}}{{/each}}{{#each proxy_networks}}
+proxy {{name}} {{first}}
+{{/each}}{{#each statistics}}
+site {{customer_id}} {{parent_id}} {{payer_id}}
+{{/each}}"#;
+    let outcome = export(&sitepass, template);
+    assert_eq!(outcome.code, 0, "{outcome:?}");
+    let written = written(&sitepass);
+    for line in [
+        "ip 192.0.2.16/28 3221226000 high/Library",
+        "ip 2001:db8:10::/48 42540766411301935670017819018449125376 high/",
+        "ip 198.51.100.0/24 3325256704 A-net/",
+        "password hilltop $argon2id/filter-co hill",
+        "cookie_password hilltop-setup $argon2id/ hill",
+        "referrer ",
+        "remote_setup ",
+        "preference high/Library ",
+        "product high atlas 2027-",
+        "proxy filter-co ",
+        "site high lake lake",
+    ] {
+        assert!(written.lines().any(|it| it.starts_with(line)), "no {line} in {written}");
     }
 }
 
@@ -52,8 +90,18 @@ fn a_template_that_fails_names_the_cause_and_leaves_the_last_export() {
     let sitepass = schools(1);
     assert_eq!(export(&sitepass, "{{day}}").code, 0);
     for (template, cause) in [
-        ("{{#each holders}}", "cannot use the template"),
-        ("{{#each holders}}{{nmae}}{{/each}}", "nmae"),
+        ("{{#each holders}}", "a block is not closed"),
+        (
+            "{{#each holders}}{{nmae}}{{/each}}",
+            "sites.dat.hbs: line 1, column 18: nothing is named nmae",
+        ),
+        ("{\0{\0d\0", "it is not UTF-8"),
+        ("", "it is empty"),
+        (
+            r#"{{#*inline "a"}}{{> b}}{{/inline}}{{#*inline "b"}}{{> a}}{{/inline}}{{> a}}"#,
+            "partials",
+        ),
+        ("{{number day}}", "not an address"),
         ("{{pad dya 10}}", "dya"),
         ("{{pad day 3}}", "does not fit in 3"),
         ("{{pad day 99999999}}", "a width is"),

@@ -73,12 +73,7 @@ fn write_blocks(
         let owner = &today.tables.owners[owner as usize];
         let kind = if owner.site == NONE { "agreement" } else { "customer" };
         let id = utf8_percent_encode(today.tables.text(owner.id), ENCODED);
-        let subnets: IpSubnets = match (family.address(first), family.address(last)) {
-            (IpAddr::V4(first), IpAddr::V4(last)) => Ipv4Subnets::new(first, last, 1).into(),
-            (IpAddr::V6(first), IpAddr::V6(last)) => Ipv6Subnets::new(first, last, 1).into(),
-            _ => continue,
-        };
-        for subnet in subnets {
+        for subnet in blocks_of(family.address(first), family.address(last)).into_iter().flatten() {
             writeln!(out, "{subnet} {kind}:{id}{end}")?;
         }
     }
@@ -91,5 +86,14 @@ fn file_name(code: &str) -> String {
     match name.get(..220).filter(|_| name.len() > 240) {
         Some(start) => format!("{start}-{}", hex::encode(&Sha256::digest(code)[..8])),
         None => name,
+    }
+}
+
+/// The blocks that make up a range, if its ends are of one family. Neither nginx nor HAProxy is given a `/0`.
+pub(super) fn blocks_of(first: IpAddr, last: IpAddr) -> Option<IpSubnets> {
+    match (first, last) {
+        (IpAddr::V4(first), IpAddr::V4(last)) => Some(Ipv4Subnets::new(first, last, 1).into()),
+        (IpAddr::V6(first), IpAddr::V6(last)) => Some(Ipv6Subnets::new(first, last, 1).into()),
+        _ => None,
     }
 }

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use handlebars::{Context, Handlebars};
+use handlebars::{
+    Context, Handlebars, RenderError, RenderErrorReason, TemplateError, TemplateErrorReason,
+};
 use serde_json::{Map, Value, json};
 use sitepass_domain::Day;
 
@@ -21,6 +23,7 @@ const OF_HOLDERS: [&str; 4] = ["entitlements", "addresses", "credentials", "pref
 /// The layout of one flat file.
 #[derive(Debug)]
 pub struct Template {
+    path: PathBuf,
     name: String,
     engine: Handlebars<'static>,
 }
@@ -50,17 +53,52 @@ impl Template {
             .ok_or(
                 "name it as its file and .hbs, such as sites.dat.hbs, in letters, digits and ._-",
             )?;
-        let mut text = String::new();
+        let mut bytes = Vec::new();
         File::open(path)
-            .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_string(&mut text))
+            .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
             .map_err(|why| why.to_string())?;
-        if text.len() as u64 > SIZE_LIMIT {
+        if bytes.len() as u64 > SIZE_LIMIT {
             return Err("it is larger than 1 MiB".into());
         }
+        // UTF-16 without a mark would pass for UTF-8 that has no tags.
+        let text = str::from_utf8(&bytes).ok().filter(|it| !it.contains('\0'));
+        let text = text.ok_or("it is not UTF-8; save it as that")?;
+        // An editor's byte order mark would shift the columns of the first line.
+        let text = text.trim_start_matches('\u{feff}');
+        if text.trim().is_empty() {
+            return Err("it is empty".into());
+        }
         let mut engine = helpers::engine();
-        engine.register_template_string(name, text).map_err(|why| why.to_string())?;
-        Ok(Self { name: name.into(), engine })
+        engine.register_template_string(name, text).map_err(|why| syntax_fault(&why))?;
+        Ok(Self { path: path.into(), name: name.into(), engine })
     }
+}
+
+fn placed(place: Option<(usize, usize)>, fault: &str) -> String {
+    place.map_or(fault.into(), |(line, column)| format!("line {line}, column {column}: {fault}"))
+}
+
+fn syntax_fault(error: &TemplateError) -> String {
+    match error.reason() {
+        // Its own words list the rules of its grammar.
+        TemplateErrorReason::InvalidSyntax(_) => {
+            placed(error.pos(), "a tag is malformed, or a block is not closed")
+        }
+        other => placed(error.pos(), &other.to_string()),
+    }
+}
+
+/// The template's fault, unless it is the disk's.
+fn failure(path: &Path, error: &RenderError) -> io::Error {
+    let fault = match error.reason() {
+        RenderErrorReason::IOError(why) => return io::Error::new(why.kind(), why.to_string()),
+        RenderErrorReason::MissingVariable(Some(name)) => format!("nothing is named {name} here"),
+        other => other.to_string(),
+    };
+    io::Error::other(Error::Template(
+        path.into(),
+        placed(error.line_no.zip(error.column_no), &fault),
+    ))
 }
 
 /// The rows of each table, exactly as its JSON Lines file has them.
@@ -135,11 +173,11 @@ pub(super) fn write(
     data.insert("holders".into(), Value::Array(rows.holders()));
     data.extend(rows.0.into_iter().map(|(table, rows)| (table, Value::Array(rows))));
     let context = Context::from(Value::Object(data));
-    templates.iter().try_for_each(|Template { name, engine }| {
+    templates.iter().try_for_each(|Template { path, name, engine }| {
         files.add("template", &format!("templates/{name}"), |out| {
             engine
                 .render_with_context_to_write(name, &context, out)
-                .map_err(|why| io::Error::other(format!("the template {name}.hbs failed: {why}")))
+                .map_err(|why| failure(path, &why))
         })
     })
 }

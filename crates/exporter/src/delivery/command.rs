@@ -1,11 +1,11 @@
 //! `--run`: the operator's own command.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use sitepass_resolver::format::Manifest;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
@@ -27,16 +27,57 @@ pub(super) fn run(line: &str, folder: &Path, manifest: &Manifest, timeout: Durat
         .env("SITEPASS_EXPORT_FOLDER", &folder)
         .env("SITEPASS_EXPORT_REVISION", manifest.revision.to_string())
         .envs(files.map(|(files, _)| ("SITEPASS_EXPORT_FILES", folder.join(files))));
-    let mut child = command.spawn().with_context(|| format!("cannot start {shell}"))?;
+    let mut watchdog = watch(&mut command).context("cannot start sh")?;
+    let ended = command.spawn().and_then(|child| wait(child, timeout));
+    if let Some(watchdog) = &mut watchdog {
+        if let Ok(Some(_)) = ended {
+            watchdog.kill()?;
+        }
+        // This closes its input.
+        watchdog.wait()?;
+    }
+    match ended.with_context(|| format!("cannot run {shell}"))? {
+        Some(status) if status.success() => Ok(()),
+        Some(status) => bail!("the command ended with {status}"),
+        None => {
+            bail!("the command was stopped after {} s; see --delivery-timeout", timeout.as_secs())
+        }
+    }
+}
+
+/// How `child` ended, unless it had to be killed.
+fn wait(mut child: Child, timeout: Duration) -> io::Result<Option<ExitStatus>> {
     let began = Instant::now();
     while began.elapsed() < timeout {
         if let Some(status) = child.try_wait()? {
-            ensure!(status.success(), "the command ended with {status}");
-            return Ok(());
+            return Ok(Some(status));
         }
         thread::sleep(POLL_INTERVAL);
     }
     child.kill()?;
-    child.wait()?;
-    bail!("the command was stopped after {} s; see --delivery-timeout", timeout.as_secs())
+    child.wait().map(|_| None)
+}
+
+/// Puts `command` in the group of a process that kills the whole group once its input closes, as it also does if we
+/// are killed. What the command started could otherwise overwrite the next delivery.
+///
+/// At a terminal it stays in our group, as no other can ask for a password.
+#[cfg(unix)]
+fn watch(command: &mut Command) -> io::Result<Option<Child>> {
+    use std::io::IsTerminal;
+    use std::os::unix::process::CommandExt;
+
+    if io::stdin().is_terminal() {
+        return Ok(None);
+    }
+    let mut watchdog = Command::new("/bin/sh");
+    watchdog.args(["-c", "read -r line; kill -s KILL 0"]).env_clear().process_group(0);
+    let watchdog = watchdog.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
+    command.process_group(watchdog.id().cast_signed());
+    Ok(Some(watchdog))
+}
+
+#[cfg(not(unix))]
+fn watch(_: &mut Command) -> io::Result<Option<Child>> {
+    Ok(None)
 }

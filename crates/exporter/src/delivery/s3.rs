@@ -1,16 +1,18 @@
 //! `--upload`: S3-compatible storage.
 
 use std::fs::File;
+use std::io::Seek;
 use std::path::Path;
 use std::str::FromStr;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, bail, ensure};
 use rusty_s3::{Bucket, Credentials, S3Action, UrlStyle};
 use sitepass_domain::SecureUrl;
 use sitepass_resolver::format::Manifest;
 use ureq::http::Response;
-use ureq::{Agent, Body};
+use ureq::typestate::WithBody;
+use ureq::{Agent, Body, RequestBuilder};
 
 /// The pauses before the second and third try of a file.
 const PAUSES: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(2)];
@@ -51,6 +53,8 @@ pub(super) struct Storage {
     prefix: String,
     credentials: Credentials,
     agent: Agent,
+    /// For all the tries of one file.
+    timeout: Duration,
 }
 
 fn variable(name: &str) -> Option<String> {
@@ -73,50 +77,67 @@ impl Storage {
         let is_in_path = named.is_some() || location.bucket.contains('.');
         let style = if is_in_path { UrlStyle::Path } else { UrlStyle::VirtualHost };
         let endpoint = named.unwrap_or_else(|| format!("https://s3.{region}.amazonaws.com"));
-        endpoint.parse::<SecureUrl>().map_err(|why| anyhow!("AWS_ENDPOINT_URL: {why}"))?;
+        // It is not quoted, as what is wrong may be a password in it.
+        ensure!(
+            endpoint.parse::<SecureUrl>().is_ok(),
+            "AWS_ENDPOINT_URL must start with https://, and have no space, user name or #"
+        );
+        // Without the slash, the bucket would take the place of the last part of its path.
+        let endpoint = format!("{}/", endpoint.trim_end_matches('/'));
         Ok(Self {
             bucket: Bucket::new(endpoint.parse()?, style, location.bucket.clone(), region)?,
             prefix: location.prefix.clone(),
             credentials,
             agent: sitepass_credentials::agent(timeout),
+            timeout,
         })
     }
 
     /// Files are named after their checksums, so the manifest is the one step that switches readers over.
     pub(super) fn upload(&self, folder: &Path, manifest: &Manifest, signed: &[u8]) -> Result<()> {
         for entry in &manifest.files {
-            self.put(&entry.name, |url| {
-                let file = File::open(folder.join(&entry.name))?;
-                self.agent.put(url).header("Content-Length", entry.size.to_string()).send(&file)
+            let mut file = File::open(folder.join(&entry.name)).with_context(|| {
+                format!("cannot open {}, which a later export may have cleared away", entry.name)
+            })?;
+            self.put(&entry.name, |request| {
+                file.rewind()?;
+                request.header("Content-Length", entry.size.to_string()).send(&file)
             })?;
         }
-        self.put(Manifest::FILE_NAME, |url| {
-            let request = self.agent.put(url).content_type("application/json");
-            request.header("Cache-Control", "no-cache").send(signed)
+        self.put(Manifest::FILE_NAME, |request| {
+            request
+                .content_type("application/json")
+                .header("Cache-Control", "no-cache")
+                .send(signed)
         })
     }
 
-    /// Has `send` put one object at a signed URL, again if the failure may pass.
+    /// Has `send` put one object by a signed request, again if the failure may pass and there is time.
     fn put(
         &self,
         name: &str,
-        send: impl Fn(&str) -> Result<Response<Body>, ureq::Error>,
+        mut send: impl FnMut(RequestBuilder<WithBody>) -> Result<Response<Body>, ureq::Error>,
     ) -> Result<()> {
         let (key, mut pauses) = (format!("{}{name}", self.prefix), PAUSES.into_iter());
+        let began = Instant::now();
+        let time_left = || self.timeout.saturating_sub(began.elapsed());
         loop {
             let url =
                 self.bucket.put_object(Some(&self.credentials), &key).sign(SIGNATURE_LIFETIME);
-            let (why, may_pass) = match send(url.as_str()) {
+            let request = self.agent.put(url.as_str()).config().timeout_global(Some(time_left()));
+            let (why, may_pass) = match send(request.build()) {
                 Ok(answer) if answer.status().is_success() => return Ok(()),
                 Ok(answer) => {
                     let may_pass = matches!(answer.status().as_u16(), 408 | 429 | 500..);
                     (refusal(answer), may_pass)
                 }
-                Err(why) => (why.to_string(), true),
+                Err(ureq::Error::Timeout(_)) => ("the storage did not answer in time".into(), true),
+                // Some errors quote the URL, whose query has the signature and any session token.
+                Err(why) => (why.to_string().replace(url.query().unwrap_or("?"), ""), true),
             };
-            match pauses.next().filter(|_| may_pass) {
+            match pauses.next().filter(|pause| may_pass && *pause < time_left()) {
                 Some(pause) => std::thread::sleep(pause),
-                None => anyhow::bail!("cannot upload s3://{}/{key}: {why}", self.bucket.name()),
+                None => bail!("cannot upload s3://{}/{key}: {why}", self.bucket.name()),
             }
         }
     }
