@@ -1,12 +1,13 @@
 """Runs a front end as docs/front-ends.md prints it, and visits a product through it.
 
-The arguments are the front end's name and program, and a gateway's URL. The gateway must trust
-127.0.0.1 and the balancer.
+The arguments are the front end's name and program, and a gateway's URL and process id. The
+gateway must trust 127.0.0.1 and the balancer. The last step kills it.
 """
 
 import json
+import os
 import re
-import socket
+import signal
 import subprocess
 import sys
 import threading
@@ -18,7 +19,7 @@ from tempfile import TemporaryDirectory
 from running import ROOT, eventually, free_port
 
 CAMPUS, HOME, BALANCER = "127.0.0.2", "127.0.0.3", "127.0.0.6"
-NAME, PROGRAM, GATEWAY = sys.argv[1:]
+NAME, PROGRAM, GATEWAY, GATEWAY_PID = sys.argv[1:]
 PORT = free_port()
 fetched = []
 
@@ -28,8 +29,9 @@ class Product(BaseHTTPRequestHandler):
 
     def do_GET(self):
         body = self.rfile.read(int(self.headers.get("Content-Length") or 0)).decode()
-        given = ((name.lower(), value) for name, value in self.headers.items() if value)
-        seen = {name: value for name, value in given if "sitepass" in name}
+        names = {name.lower() for name in self.headers if "sitepass" in name.lower()}
+        given = ((name, ",".join(self.headers.get_all(name))) for name in names)
+        seen = {name: value for name, value in given if value}
         fetched.append(self.path)
         self.send_response(200)
         for name in ["Cache-Control", "CDN-Cache-Control"]:
@@ -68,7 +70,7 @@ class Visitor:
 
 def printed(language, page="front-ends.md"):
     text = (ROOT / "docs" / page).read_text().split(f"```{language}\n")[1].split("```")[0]
-    text = text.replace("127.0.0.1:8090", gateway_address)
+    text = text.replace("127.0.0.1:8090", GATEWAY.removeprefix("http://"))
     return text.replace("127.0.0.1:3000", f"127.0.0.1:{product.server_port}")
 
 
@@ -134,11 +136,17 @@ def one_seat_is_taken_once():
 
 
 def made_up_headers_do_not_reach_the_product():
-    names = ["X-Sitepass-Customer", "X-Sitepass-Location", "X_Sitepass_Customer"]
-    seen = json.loads(Visitor(CAMPUS).ask("/lab/", dict.fromkeys(names, "forged")).text)
-    assert seen["x-sitepass-customer"] == "high" and "forged" not in seen.values(), seen
-    for name in ["X-Sitepass-User", "X-Sitepass-Staff"]:
-        assert "forged" not in Visitor(CAMPUS).ask("/lab/", {name: "forged"}).text
+    known = ["Customer", "Location", "Agreement", "Preferences", "Reason"]
+    names = [f"X-Sitepass-{it}" for it in known]
+    names += ["x-sitepass-customer", "X_Sitepass_Customer", "X.Sitepass.Customer"]
+    honest = json.loads(Visitor(CAMPUS).ask("/lab/").text)
+    assert honest["x-sitepass-customer"] == "high", honest
+    for lie in [dict.fromkeys(names, "forged"), {"Connection": "close, X-Sitepass-Customer"}]:
+        seen = json.loads(Visitor(CAMPUS).ask("/lab/", lie).text)
+        assert seen == honest, (lie, seen)
+    assert Visitor(HOME).ask("/lab/", dict.fromkeys(names, "high")).status == 401
+    for name in ["User", "Title", "Package", "Rights", "Staff"]:
+        assert "forged" not in Visitor(CAMPUS).ask("/lab/", {f"X-Sitepass-{name}": "forged"}).text
 
 
 def only_the_balancer_is_believed():
@@ -166,7 +174,8 @@ def a_cached_file_is_fetched_once_and_decided_each_time():
     path, reader = "/atlas/files/map.pdf", Visitor(HOME)
     first = Visitor(CAMPUS).ask(path, {"X-Sitepass-Customer": "forged"})
     assert json.loads(first.text) == {"url": path, "body": ""}
-    assert reader.ask(path).status == 401
+    for asking in [{}, {"Range": "bytes=0-5"}, {"If-None-Match": "*"}]:
+        assert reader.ask(path, asking).status == 401, asking
     reader.sign_in()
     second = reader.ask(path)
     assert second.text == first.text and fetched.count(path) == 1
@@ -177,7 +186,11 @@ def a_cached_file_is_fetched_once_and_decided_each_time():
 
 
 def nothing_is_served_without_the_gateway():
-    assert Visitor(CAMPUS).ask("/atlas/files/map.pdf").status >= 500
+    """HAProxy may take 3 seconds, as it tries a refused connection three more times."""
+    path = "/atlas/files/map.pdf"
+    assert Visitor(CAMPUS).ask(path).status == 200
+    os.kill(int(GATEWAY_PID), signal.SIGKILL)
+    assert Visitor(CAMPUS).ask(path).status >= 500
 
 
 def run(*steps):
@@ -196,7 +209,6 @@ def run(*steps):
 
 product = ThreadingHTTPServer(("127.0.0.1", 0), Product)
 threading.Thread(target=product.serve_forever, daemon=True).start()
-gateway_address = GATEWAY.removeprefix("http://")
 run(
     a_reader_signs_in_and_out,
     a_grants_cookie_reaches_the_reader,
@@ -205,8 +217,5 @@ run(
     only_the_balancer_is_believed,
     no_crooked_request_reaches_an_unsold_product,
     *([a_cached_file_is_fetched_once_and_decided_each_time] if NAME == "cdn" else []),
+    nothing_is_served_without_the_gateway,
 )
-with socket.socket() as refusing:
-    refusing.bind(("127.0.0.1", 0))
-    gateway_address = f"127.0.0.1:{refusing.getsockname()[1]}"
-    run(nothing_is_served_without_the_gateway)

@@ -13,6 +13,7 @@ fn visit_through(name: &str, program: impl AsRef<Path>) {
     let gateway = sitepass.serve(&format!("{SERVE} export --trusted-proxy 127.0.0.6"));
     let mut script = Command::new("python3");
     script.arg(own_file("python/front_ends.py")).arg(name).arg(program.as_ref()).arg(&gateway.url);
+    script.arg(gateway.pid().to_string());
     assert!(script.status().unwrap().success(), "{}", gateway.output());
 }
 
