@@ -19,10 +19,7 @@ const accounts = {
   ann: { email: "Ann@press.example", email_verified: true, groups: ["everyone", "service"] },
   ida: { email: "ida@press.example", email_verified: true, groups: "it" },
   namesake: { email: "ann@press.example", email_verified: true, groups: ["it"] },
-  local: { email: "admin", email_verified: true, groups: ["it"] },
-  unverified: { email: "new@press.example", email_verified: false, groups: ["it"] },
-  outsider: { email: "out@press.example", email_verified: true, groups: ["IT", "canteen"] },
-  silent: { email: "silent@press.example", email_verified: true },
+  bo: { email: "b.o@press.example", groups: ["sales"] },
 };
 const provider = new Provider(issuer, {
   clients: [{ client_id: "console", client_secret: "a secret", redirect_uris: [`${office.console}/sign-in/callback`] }],
@@ -52,10 +49,14 @@ const visitor = () => open(browser, office.console, {}, [issuer, office.url]);
 async function signIn(account, path = "/account") {
   const page = await visitor();
   await page.goto(path);
-  await click(page, "Sign in with Wrenfield ID");
+  await atProvider(page, "Sign in with Wrenfield ID", account);
+  return page;
+}
+
+async function atProvider(page, button, account) {
+  await click(page, button);
   await page.locator("[name=account]").fill(account);
   await click(page, "Next");
-  return page;
 }
 
 async function withPassword(name) {
@@ -96,27 +97,41 @@ await run(browser, {
     accounts.ann.groups = ["service"];
   },
 
-  async "those who are refused are told why"() {
-    for (const [account, text] of [
-      ["namesake", "belongs to another account"],
-      ["local", "is the local administrator"],
-      ["unverified", "has not verified"],
-      ["outsider", "none of your groups has a role"],
-      ["silent", "sent no groups"],
-      ["", "access_denied"],
-    ]) {
-      const page = await signIn(account);
-      await says(page, text);
-      const elsewhere = await visitor();
-      assert.equal((await elsewhere.goto(page.url())).status(), 400);
-      await page.goto("/account");
-      await says(page, "Sign in with Wrenfield ID");
-    }
+  async "one who is refused is told why, and can use another account"() {
+    const page = await signIn("", "/staff");
+    await says(page, "access_denied");
+    await click(page, "Back to sign-in");
+    await atProvider(page, "Sign in with Wrenfield ID", "namesake");
+    await says(page, "belongs to another account");
+    await atProvider(page, "Sign in with another account", "ida");
+    await page.waitForURL(`${office.console}/staff`);
   },
 
-  async "an administrator disables a colleague, but not the way back in"() {
+  async "a callback works once"() {
+    const page = await visitor();
+    const asked = page.waitForRequest(/sign-in\/callback/);
+    await page.goto("/account");
+    await atProvider(page, "Sign in with Wrenfield ID", "ida");
+    await click(page, "Sign out");
+    await page.waitForURL(/sign-in$/);
+    assert.equal((await page.request.get((await asked).url())).status(), 502);
+    await page.goto("/account");
+    await says(page, "Sign in with Wrenfield ID");
+  },
+
+  async "an administrator links one colleague and disables another, but not the way back in"() {
     const page = await signIn("ida", "/staff");
     await says(page, "Company account", "staff list");
+    await page.goto("/staff/bo/reset");
+    await says(page, "gives you a new link", "staff reset");
+    await click(page, "Reset");
+    const bo = await visitor();
+    await bo.goto(await page.locator(".secret").innerText());
+    await says(bo, "the user name bo here", "staff link");
+    await atProvider(bo, "Sign in with Wrenfield ID", "bo");
+    await bo.waitForURL(`${office.console}/`);
+    await page.goto("/staff/bo/edit");
+    await says(page, "comes from their groups", "staff role from groups");
     for (const [name, text] of [["admin", "the way back in"], ["ann@press.example", "Saved ann"]]) {
       await page.goto(`/staff/${encodeURIComponent(name)}/edit`);
       await page.getByLabel("Disabled").check();

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use std::{fmt, io};
 
 use actix_web::web::{Data, ServiceConfig};
-use sitepass_console::{Console, Setup};
+use sitepass_console::{Console, Setup, StaffProvider};
 use sitepass_export::{Publisher, SigningKey};
 use sitepass_identity::Identity;
 use sitepass_installation::{Installation, Place};
@@ -105,13 +105,8 @@ impl Server {
         let key = installation.console_key(&mut rand::rng())?;
         let webhooks = Webhooks::new(&installation.settings.webhooks, key)
             .map_err(|why| installation.wrong_setting(why))?;
-        let staff_provider = sitepass_console::StaffProvider::new(&installation.settings.staff)
-            .map_err(|why| installation.wrong_setting(why))?;
-        if let Some(provider) = &staff_provider {
-            provider.warn_if_no_way_back(&registry);
-        }
         let console = Console::new(Setup {
-            staff_provider,
+            staff_provider: StaffProvider::of(installation)?,
             webhooks: webhooks.clone(),
             sip2: sitepass_sip2::Client::new(installation)?,
             region_file: usage.region_file.clone(),

@@ -7,7 +7,7 @@ use std::thread;
 
 use actix_web::web::ServiceConfig;
 use sitepass_admin_core::{Server, author};
-use sitepass_console::accounts;
+use sitepass_console::{StaffProvider, accounts};
 use sitepass_export::SigningKey;
 use sitepass_installation::{Installation, Place};
 use sitepass_jobs::STOP_TIMEOUT;
@@ -49,7 +49,7 @@ pub(crate) fn run(options: Options, place: Place) -> anyhow::Result<ExitCode> {
     let announce = |address| -> anyhow::Result<()> {
         tracing::info!(%address, has_portal, "started");
         writeln!(io::stdout(), "Sitepass console: http://{address}/")?;
-        if let Some(path) = first_invitation(&registry)? {
+        if let Some(path) = first_invitation(&registry, &installation)? {
             let words =
                 "There is no administrator yet. Become one with this link, which works once:";
             writeln!(io::stdout(), "{words}\n  http://{address}{path}")?;
@@ -107,10 +107,22 @@ fn serve_public(
     Ok(server)
 }
 
-/// The path of a link that makes the first administrator, if one is needed.
-fn first_invitation(registry: &Registry) -> anyhow::Result<Option<String>> {
+/// The path of a link that makes the first administrator, if one is needed. Otherwise it warns of any risk of a lockout.
+fn first_invitation(
+    registry: &Registry,
+    installation: &Installation,
+) -> anyhow::Result<Option<String>> {
     let (author, rng) = (author("first start"), &mut rand::rng());
-    Ok(registry.write(&author, |writing| accounts::invite_first(writing, author.at, rng))?)
+    let provider = StaffProvider::of(installation)?;
+    let path = registry.write(&author, |writing| {
+        accounts::invite_first(writing, provider.as_ref(), author.at, rng)
+    })?;
+    if let (None, Some(provider)) = (&path, provider)
+        && let Some(risk) = provider.lockout_risk(&registry.read(|reading| reading.staff())?)
+    {
+        tracing::warn!("{risk}");
+    }
+    Ok(path)
 }
 
 pub(crate) fn print_gateway_settings(place: Place) -> anyhow::Result<ExitCode> {

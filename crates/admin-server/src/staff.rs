@@ -4,13 +4,15 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use sitepass_admin_core::author;
+use sitepass_console::StaffProvider;
 use sitepass_console::accounts::{self, TOKEN_DAYS_LIMIT};
 use sitepass_domain::{Line, Scope, StaffRole, UserName};
-use sitepass_installation::Place;
+use sitepass_installation::{Installation, Place};
+use sitepass_persistence::Registry;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
-    /// Add a member of staff, or reset and enable one, and print the link with which they choose a password
+    /// Add a member of staff, or reset and enable one, and print the link with which they choose a password or link their company account
     Invite {
         /// Their user name
         name: UserName,
@@ -39,18 +41,35 @@ pub(crate) enum Command {
 
 pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     let (author, rng) = (author("staff"), &mut rand::rng());
-    let secret = crate::open_registry(place)?.write(&author, |writing| match command {
-        Command::Invite { name, role, url } => {
-            let path = accounts::invite(writing, name.clone(), role, author.at, rng)?;
-            if accounts::enable(writing, &name)? {
-                tracing::warn!("{name} was disabled, and is now enabled again");
+    let installation = Installation::at(place)?;
+    if let Command::Invite { name, role, .. } = &command
+        && let Some(StaffProvider { local_administrator, .. }) = StaffProvider::of(&installation)?
+    {
+        if *name == local_administrator {
+            anyhow::ensure!(
+                *role == StaffRole::Administrator,
+                "{name} is the local administrator; give --role administrator"
+            );
+        } else {
+            tracing::warn!(
+                "this link leads to the provider, whose groups will give {name} their role; \
+                 only {local_administrator} can sign in with a password"
+            );
+        }
+    }
+    let secret =
+        Registry::open(&installation.database_url()?)?.write(&author, |writing| match command {
+            Command::Invite { name, role, url } => {
+                let path = accounts::invite(writing, name.clone(), role, author.at, rng)?;
+                if accounts::enable(writing, &name)? {
+                    tracing::warn!("{name} was disabled, and is now enabled again");
+                }
+                Ok(url.trim_end_matches('/').to_owned() + &path)
             }
-            Ok(url.trim_end_matches('/').to_owned() + &path)
-        }
-        Command::Token { name, label, scopes, days } => {
-            accounts::add_token(writing, &name, &label, &scopes, days, author.at, rng)
-        }
-    })?;
+            Command::Token { name, label, scopes, days } => {
+                accounts::add_token(writing, &name, &label, &scopes, days, author.at, rng)
+            }
+        })?;
     writeln!(io::stdout(), "{secret}")?;
     Ok(ExitCode::SUCCESS)
 }

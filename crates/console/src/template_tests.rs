@@ -37,6 +37,7 @@ fn every_branch_of_every_template_renders() {
     run.page::<problem::ProblemPage>();
     run.page::<form::FormPage>();
     run.page::<change::SecretPage>();
+    run.page::<staff::provider::ProviderPage>();
     run.page::<library_systems::TrialPage>();
     run.page::<records::list::ListPage>();
     run.page::<records::details::DetailsPage>();

@@ -9,6 +9,7 @@ use std::{fs, io};
 
 use sitepass_admin_core::usage::REFUSED_FOLDER;
 use sitepass_admin_core::{EXPORT_FOLDER, now};
+use sitepass_console::StaffProvider;
 use sitepass_domain::{Federation, StaffRole};
 use sitepass_export::{Delay, SigningKey};
 use sitepass_gateway::Gateway;
@@ -54,6 +55,7 @@ fn examine_installation(installation: &Installation, found: &mut Findings) {
     found.check(installation.console_key(rng));
     found.check(installation.snapshot_token(rng));
     found.check(Gateway::check(installation, rng));
+    found.check(StaffProvider::of(installation));
     settings::examine(installation, found);
     for (database, name) in DATABASES {
         let outcome = examine_database(database, installation, found);
@@ -206,6 +208,12 @@ fn examine_staff(
     found: &mut Findings,
 ) -> Result<(), Error> {
     let mut staff = reading.staff()?;
+    // Wrong settings are a fault of their own.
+    let provider = StaffProvider::of(installation).ok().flatten();
+    if let Some(provider) = &provider {
+        found.risks.extend(provider.lockout_risk(&staff));
+        staff.retain(|it| it.name == provider.local_administrator);
+    }
     staff.retain(|it| !it.disabled && it.password.is_some());
     if staff.iter().any(|it| it.totp_salt.is_some()) && !installation.has_key("console.key") {
         found.faults.push(
@@ -214,7 +222,7 @@ fn examine_staff(
     }
     staff.retain(|it| it.role == StaffRole::Administrator);
     found.risk_if(
-        staff.is_empty(),
+        staff.is_empty() && provider.is_none(),
         "no administrator can sign in; run `sitepass-admin staff invite NAME --role administrator`",
     );
     for one in staff {

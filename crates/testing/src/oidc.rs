@@ -107,6 +107,20 @@ impl Provider {
         provider
     }
 
+    /// Signs someone in, as a browser that was sent to `url` would, and gives the query that it comes back with.
+    /// The ID token has their `claims`, and is made at the second `now`.
+    pub fn vouch(&self, url: &str, claims: &Value, now: i64) -> String {
+        let url = url::Url::parse(url).unwrap();
+        let asked: HashMap<_, _> = url.query_pairs().collect();
+        let mut all = json!({
+            "iss": self.issuer, "aud": asked["client_id"], "nonce": asked["nonce"], "iat": now, "exp": now + 3_600,
+        });
+        all.as_object_mut().unwrap().extend(claims.as_object().unwrap().clone());
+        let mut state = self.state.lock().unwrap();
+        state.token = token(&all, &state.key);
+        format!("code=granted&state={}", asked["state"])
+    }
+
     fn answer(&self, mut stream: &TcpStream) {
         let (mut reader, mut head, mut form) = (BufReader::new(stream), String::new(), Vec::new());
         while reader.read_line(&mut head).unwrap() > 2 {}

@@ -9,6 +9,7 @@ use sitepass_web::hash_of;
 pub use sitepass_web::new_secret;
 
 use super::caller::Purpose;
+use super::provider::StaffProvider;
 
 /// The user name that the first administrator is offered, and the label of that invitation.
 const FIRST_NAME: &str = "admin";
@@ -18,17 +19,25 @@ const TOKEN_LIMIT: usize = 50;
 /// The most days that a token may last.
 pub const TOKEN_DAYS_LIMIT: u32 = 3_650;
 
-/// Whether anyone can sign in as an administrator.
-pub fn has_administrator(reading: &mut Reading<'_>) -> Result<bool> {
+/// Whether there is an administrator who is not disabled, and of whom `can_sign_in` holds.
+pub(crate) fn has_administrator(
+    reading: &mut Reading<'_>,
+    can_sign_in: fn(&StaffMember) -> bool,
+) -> Result<bool> {
     let staff = reading.staff()?;
     Ok(staff
         .iter()
-        .any(|one| one.role == StaffRole::Administrator && !one.disabled && one.password.is_some()))
+        .any(|it| it.role == StaffRole::Administrator && !it.disabled && can_sign_in(it)))
 }
 
-/// Adds a member of staff or, if there is one of that name, takes away their password, second step
-/// and credentials. One who is disabled stays so. Gives the path of a link with which they choose a
-/// password, once, in 3 days.
+/// Whether a person has made the account theirs, by a password or at the provider.
+fn is_claimed(member: &StaffMember) -> bool {
+    member.password.is_some() || member.subject.is_some()
+}
+
+/// Adds a member of staff or, if there is one of that name, takes away their password or subject, second
+/// step and credentials. One who is disabled stays so. Gives the path of a link with which they choose a
+/// password or sign in at the provider, once, in 3 days.
 pub fn invite(
     writing: &mut Writing<'_>,
     name: UserName,
@@ -40,22 +49,23 @@ pub fn invite(
 }
 
 /// The path of a link that makes the first administrator, if one is needed. It works only while there
-/// is none.
+/// is none. With a `provider`, it is for the local administrator.
 pub fn invite_first(
     writing: &mut Writing<'_>,
+    provider: Option<&StaffProvider>,
     now: DateTime<Utc>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Option<String>> {
-    let admin = writing.staff_member(FIRST_NAME)?;
+    let name = provider.map_or(FIRST_NAME, |it| it.local_administrator.as_str());
+    let admin = writing.staff_member(name)?;
     // A new invitation would end the API tokens that `admin` has been given.
     let held = admin.as_ref().map(|it| writing.credentials_of(it)).transpose()?.unwrap_or_default();
-    let is_taken = admin
-        .is_some_and(|it| it.password.is_some() || it.subject.is_some() || it.disabled)
+    let is_taken = admin.is_some_and(|it| is_claimed(&it) || it.disabled)
         || held.iter().any(|it| it.purpose == Purpose::Token.as_str());
-    if is_taken || has_administrator(writing)? {
+    if is_taken || has_administrator(writing, is_claimed)? {
         return Ok(None);
     }
-    let name = FIRST_NAME.parse().map_err(|why: Invalid| Failure::field("name", why))?;
+    let name = name.parse().map_err(|why: Invalid| Failure::field("name", why))?;
     invite_with_label(writing, name, StaffRole::Administrator, FIRST_LABEL, now, rng).map(Some)
 }
 
@@ -89,7 +99,7 @@ fn invite_with_label(
 /// anyone to hand it over, and must not outlast that want.
 pub(crate) fn is_open(reading: &mut Reading<'_>, invitation: &Credential) -> Result<bool> {
     Ok(reading.credential(&invitation.hash)?.is_some()
-        && (invitation.label != FIRST_LABEL || !has_administrator(reading)?))
+        && (invitation.label != FIRST_LABEL || !has_administrator(reading, is_claimed)?))
 }
 
 /// Lets a member of staff in again, and tells whether they were disabled.

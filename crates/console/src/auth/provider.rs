@@ -1,21 +1,28 @@
-//! The company's OpenID provider: what is asked of it, and what its claims make of someone.
+//! The company's OpenID provider, and what is asked of it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use serde_json::Value;
 use sitepass_domain::{Invalid, SecureUrl, StaffMember, StaffRole, UserName};
 use sitepass_federation::Demands;
 use sitepass_federation::oidc::{ClaimSet, Discovery, Flow};
-use sitepass_installation::StaffSettings;
-use sitepass_persistence::Registry;
+use sitepass_installation::{Installation, StaffSettings};
 use sitepass_web::{OidcClient, Throttle};
+
+use super::claims::{Person, claim, groups_by_role};
+
+/// The most sign-ins that wait for the provider at once. If it hangs, the console's other threads stay free.
+const WAITING_LIMIT: usize = 32;
 
 /// The provider at which staff sign in.
 pub struct StaffProvider {
     settings: StaffSettings,
     issuer: String,
     client: OidcClient,
-    pub(crate) local_administrator: UserName,
+    /// Each sign-in that waits for it holds a copy.
+    waiting: Arc<()>,
+    /// The one member of staff who signs in with a password.
+    pub local_administrator: UserName,
     /// Steps of sign-ins, for each network. Each may cost a request to the provider.
     pub(crate) steps: Throttle,
 }
@@ -27,28 +34,13 @@ pub(crate) struct Attempt {
     pub(crate) verifier: String,
 }
 
-/// Someone whom the provider vouches for.
-pub(crate) struct Person {
-    /// The issuer and its subject, which never pass to anyone else.
-    pub(crate) subject: String,
-    /// The user name that they would be given, or why there is none.
-    pub(crate) name: Result<UserName, String>,
-    /// Their role, or why they have none.
-    pub(crate) role: Result<StaffRole, String>,
-}
-
-fn groups_by_role(settings: &StaffSettings) -> [(StaffRole, &[String]); 4] {
-    [
-        (StaffRole::Administrator, settings.administrator_groups.as_slice()),
-        (StaffRole::Editor, settings.editor_groups.as_slice()),
-        (StaffRole::Finance, settings.finance_groups.as_slice()),
-        (StaffRole::ReadOnly, settings.read_only_groups.as_slice()),
-    ]
-}
-
 impl StaffProvider {
     /// The provider that the settings name, if they name one. Nothing is asked of it yet.
-    pub fn new(settings: &StaffSettings) -> Result<Option<Self>, String> {
+    pub fn of(installation: &Installation) -> Result<Option<Self>, sitepass_installation::Error> {
+        Self::new(&installation.settings.staff).map_err(|why| installation.wrong_setting(why))
+    }
+
+    fn new(settings: &StaffSettings) -> Result<Option<Self>, String> {
         let has_groups = groups_by_role(settings).iter().any(|(_, groups)| !groups.is_empty());
         let Some(issuer) = settings.issuer.clone() else {
             return if has_groups || !settings.client_id.is_empty() {
@@ -72,23 +64,27 @@ impl StaffProvider {
             settings: settings.clone(),
             issuer,
             client: OidcClient::default(),
+            waiting: Arc::default(),
             local_administrator,
             steps: Throttle::new(300, Duration::from_mins(1)),
         }))
     }
 
-    /// Logs a warning unless the local administrator could sign in while the provider is down.
-    pub fn warn_if_no_way_back(&self, registry: &Registry) {
+    /// Whether `member` is the local administrator, with that role and not disabled.
+    pub(crate) fn is_way_back(&self, member: &StaffMember) -> bool {
+        member.name == self.local_administrator
+            && member.role == StaffRole::Administrator
+            && !member.disabled
+    }
+
+    /// What to tell the operator if none of `staff` could sign in while the provider is down.
+    pub fn lockout_risk(&self, staff: &[StaffMember]) -> Option<String> {
         let name = &self.local_administrator;
-        let is_able = |it: StaffMember| {
-            it.role == StaffRole::Administrator && it.password.is_some() && !it.disabled
-        };
-        let found = registry.read(|reading| reading.staff_member(name.as_str()));
-        if found.is_ok_and(|member| !member.is_some_and(is_able)) {
-            tracing::warn!(
+        (!staff.iter().any(|it| self.is_way_back(it) && it.password.is_some())).then(|| {
+            format!(
                 "the local administrator cannot sign in; run `sitepass-admin staff invite {name} --role administrator`"
-            );
-        }
+            )
+        })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -96,9 +92,15 @@ impl StaffProvider {
     }
 
     /// Where the browser goes to sign in.
-    pub(crate) fn request_url(&self, attempt: &Attempt, now: i64) -> Result<String, Invalid> {
+    pub(crate) fn request_url(
+        &self,
+        attempt: &Attempt,
+        demands: Demands,
+        now: i64,
+    ) -> Result<String, Invalid> {
+        let _waiting = self.begin_waiting()?;
         let published = self.client.published(&self.issuer, now, false)?;
-        Ok(self.flow(&published.discovery, attempt).request_url(Demands::default()))
+        Ok(self.flow(&published.discovery, attempt).request_url(demands))
     }
 
     /// Whom the `code` that a browser came back with stands for.
@@ -108,25 +110,35 @@ impl StaffProvider {
         code: &str,
         now: i64,
     ) -> Result<Person, Invalid> {
-        let Self { settings, issuer, client, .. } = self;
+        let (Self { settings, issuer, client, .. }, _waiting) = (self, self.begin_waiting()?);
         let published = client.published(issuer, now, false)?;
         let flow = self.flow(&published.discovery, attempt);
-        let (mut claims, access_token) =
+        let (token, access_token) =
             client.redeem(issuer, flow, code, settings.client_secret.as_deref(), now)?;
-        let is_whole = claims.contains_key(&settings.name_claim)
-            && claims.contains_key(&settings.groups_claim);
-        if let (false, Some(url), Some(token)) =
+        // Microsoft's issuers for all organisations vouch for any tenant, whose owner can make up groups.
+        if !token.get("iss").and_then(|it| it.as_str()).is_some_and(|it| issuer.ends_with(it)) {
+            return Err(Invalid::new(
+                "its ID token names another issuer; set issuer under [staff] to your own tenant's",
+            ));
+        }
+        let mut userinfo = ClaimSet::new();
+        let is_whole = [&settings.name_claim, &settings.groups_claim]
+            .iter()
+            .all(|name| claim(&token, name).is_some());
+        if let (false, Some(url), Some(access_token)) =
             (is_whole, &published.discovery.userinfo_endpoint, access_token)
         {
-            let answer = client.get(url, Some(&format!("Bearer {token}")))?;
-            client.add_userinfo(issuer, flow, &mut claims, &answer, now)?;
+            let answer = client.get(url, Some(&format!("Bearer {access_token}")))?;
+            userinfo.extend(token.get("sub").map(|it| ("sub".into(), it.clone())));
+            client.add_userinfo(issuer, flow, &mut userinfo, &answer, now)?;
         }
-        let subject = claims.get("sub").and_then(Value::as_str).unwrap_or_default();
-        Ok(Person {
-            subject: format!("{issuer} {}", subject.escape_default()),
-            name: self.name_in(&claims),
-            role: self.role_in(&claims),
-        })
+        Ok(Person::of(settings, issuer, &token, &userinfo))
+    }
+
+    fn begin_waiting(&self) -> Result<Arc<()>, Invalid> {
+        Some(self.waiting.clone())
+            .filter(|it| Arc::strong_count(it) - 1 <= WAITING_LIMIT)
+            .ok_or_else(|| Invalid::new(format!("{WAITING_LIMIT} sign-ins already wait for it")))
     }
 
     fn flow<'a>(&'a self, discovery: &'a Discovery, attempt: &'a Attempt) -> Flow<'a> {
@@ -138,37 +150,6 @@ impl StaffProvider {
             state: &attempt.state,
             verifier: &attempt.verifier,
         }
-    }
-
-    fn name_in(&self, claims: &ClaimSet) -> Result<UserName, String> {
-        let claim = &self.settings.name_claim;
-        // Some providers write it as text.
-        let is_unverified = claims
-            .get("email_verified")
-            .is_some_and(|it| it.as_bool() == Some(false) || it.as_str() == Some("false"));
-        if claim == "email" && is_unverified {
-            return Err("the provider has not verified your e-mail address".into());
-        }
-        let text =
-            claims.get(claim).and_then(Value::as_str).filter(|it| !matches!(*it, "." | ".."));
-        let text =
-            text.ok_or_else(|| format!("the provider sent no user name in the claim {claim}"))?;
-        text.parse::<UserName>()
-            .map_err(|why| format!("the provider's claim {claim} is unfit: {why}"))
-    }
-
-    fn role_in(&self, claims: &ClaimSet) -> Result<StaffRole, String> {
-        let claim = &self.settings.groups_claim;
-        let theirs: Vec<&str> = match claims.get(claim) {
-            Some(Value::Array(all)) => all.iter().filter_map(Value::as_str).collect(),
-            Some(Value::String(only)) => vec![only.as_str()],
-            _ => return Err(format!("the provider sent no groups for you in the claim {claim}")),
-        };
-        groups_by_role(&self.settings)
-            .into_iter()
-            .find(|(_, groups)| groups.iter().any(|it| theirs.contains(&it.as_str())))
-            .map(|(role, _)| role)
-            .ok_or_else(|| "none of your groups has a role here; ask to be added to one".into())
     }
 }
 

@@ -96,7 +96,8 @@ impl FormField {
             && kind.is_some_and(|kind| kind.field(name).is_some())
             && matches!(param.holds, FieldType::List | FieldType::Note | FieldType::Spelling);
         let is_list = param.holds == FieldType::List && !is_text_filter;
-        let is_fixed = is_fixed_key(call, name);
+        let why_fixed = prepared.fixed.get(name);
+        let is_fixed = why_fixed.is_some() || is_fixed_key(call, name);
         let offered = match param.holds {
             FieldType::Choice(words) => {
                 Some(words.iter().map(|&choice| (choice.to_owned(), word(choice))).collect())
@@ -124,6 +125,7 @@ impl FormField {
             control,
             value: if is_list { value.replace('|', "\n") } else { value.into() },
             hint: saved_range(prepared, name)
+                .or(why_fixed.map(ToString::to_string))
                 .or((!is_filter && !is_fixed).then(|| param.hint.into())),
             error: None,
             options: offered.map(|offered| Choice::list(offered, &chosen)).unwrap_or_default(),

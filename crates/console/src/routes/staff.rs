@@ -3,6 +3,6 @@
 pub(super) mod account;
 pub(crate) mod member;
 pub(crate) mod members;
-pub(super) mod provider;
+pub(crate) mod provider;
 pub(super) mod sign_in;
 mod tokens;

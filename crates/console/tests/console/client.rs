@@ -14,7 +14,7 @@ use actix_web::test::{TestRequest, call_service, init_service, read_body};
 use actix_web::web::Data;
 use futures_util::future::LocalBoxFuture;
 use serde_json::Value;
-use sitepass_console::{Console, Setup, accounts};
+use sitepass_console::{Console, Setup, StaffProvider, accounts};
 use sitepass_domain::{PasswordHash, Scope, StaffMember, StaffRole};
 use sitepass_installation::{Installation, Place};
 use sitepass_persistence::Registry;
@@ -64,7 +64,7 @@ impl Office {
         Self::configured(text, "")
     }
 
-    /// The same, with these settings for library systems.
+    /// The same, with these settings for library systems and staff.
     pub(crate) fn configured(text: &str, settings: &str) -> Self {
         static HASH: LazyLock<PasswordHash> =
             LazyLock::new(|| quick_hash(PASSWORD).parse().unwrap());
@@ -97,9 +97,9 @@ impl Office {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("sitepass.toml"), settings).unwrap();
         let place = Place { data_dir: Some(folder.path().into()), database_url: None };
-        let seconds = elapsed.clone();
+        let (installation, seconds) = (Installation::at(place).unwrap(), elapsed.clone());
         let console = Console::new(Setup {
-            sip2: sitepass_sip2::Client::new(&Installation::at(place).unwrap()).unwrap(),
+            sip2: sitepass_sip2::Client::new(&installation).unwrap(),
             region_file: None,
             registry: registry.clone(),
             key: [7; 32],
@@ -111,7 +111,7 @@ impl Office {
             provider: "Press".into(),
             public_url: "https://press.example/".into(),
             is_demo: false,
-            staff_provider: None,
+            staff_provider: StaffProvider::of(&installation).unwrap(),
             clock: Box::new(move || {
                 SystemTime::from(author().at) + Duration::from_secs(seconds.load(Ordering::Relaxed))
             }),

@@ -15,6 +15,7 @@ mod method_forms;
 mod off_site;
 mod orders;
 mod pages;
+mod provider;
 mod refusals;
 mod school_portals;
 mod signed_links;

@@ -78,6 +78,8 @@ pub struct Prepared {
     pub values: Input,
     /// For some fields, the values to choose from, each with its label.
     pub options: BTreeMap<&'static str, Vec<(String, String)>>,
+    /// The fields that cannot be changed this time, each with why.
+    pub fixed: BTreeMap<&'static str, &'static str>,
     /// What the form is about, if that is no record.
     pub subject: Option<Link>,
 }

@@ -76,7 +76,7 @@ pub(crate) fn endpoints() -> [Endpoint; 6] {
         Param::new("days", FieldType::Number, "Days until it ends", "365 by default."),
     ];
     [
-        endpoint("Your account", "/account", Work::read(|call, reading| Member::of(reading, &signed_in(call)?.member, call.now))),
+        endpoint("Your account", "/account", Work::read(|call, reading| Member::of(call, reading, &signed_in(call)?.member))),
         endpoint("Change your password", "/account/password", password).taking([PASSWORD, NEW_PASSWORD]),
         endpoint("Turn on two-step sign-in", "/account/two-step", enrol)
             .about("Scan this with an authenticator app, or type the key into it. Then enter the code that it shows.")

@@ -1,6 +1,5 @@
 //! A member of staff, as their account and the list of staff show them.
 
-use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::Serialize;
 use sitepass_domain::StaffMember;
@@ -8,6 +7,7 @@ use sitepass_operations::Result;
 use sitepass_persistence::Reading;
 
 use super::tokens::{self, Token};
+use crate::call::Call;
 use crate::pages::query::Shown;
 
 /// A member of staff.
@@ -21,6 +21,8 @@ pub(crate) struct Member {
     invited: bool,
     /// Whether they sign in at the company's provider, whose groups give them their role.
     from_provider: bool,
+    /// Whether a password is their way in. With a provider, that is so only for the local administrator.
+    takes_password: bool,
     /// Whether they sign in with a code as well.
     two_step: bool,
     /// Whether they are shut out.
@@ -37,21 +39,26 @@ impl Shown for Member {
 
 impl Member {
     pub(super) fn of(
+        call: &Call<'_>,
         reading: &mut Reading<'_>,
         member: &StaffMember,
-        now: DateTime<Utc>,
     ) -> Result<Self> {
         Ok(Self {
             name: member.name.to_string(),
             role: member.role.as_str(),
-            invited: member.password.is_none() && member.subject.is_none(),
-            from_provider: member.subject.is_some(),
+            invited: member.password.is_none() && !is_from_provider(call, member),
+            from_provider: is_from_provider(call, member),
+            takes_password: call.console.takes_password_of(&member.name),
             two_step: member.totp_salt.is_some(),
             disabled: member.disabled,
             record_version: version(member),
-            tokens: tokens::of_member(reading, member, now)?,
+            tokens: tokens::of_member(reading, member, call.now)?,
         })
     }
+}
+
+pub(super) fn is_from_provider(call: &Call<'_>, member: &StaffMember) -> bool {
+    member.subject.is_some() && !call.console.takes_password_of(&member.name)
 }
 
 /// Changes whenever what an administrator can edit does.

@@ -7,12 +7,12 @@ use sitepass_operations::{Failure, Param, Prepared};
 use sitepass_persistence::{Author, Reading, Writing};
 use sitepass_web::Reply;
 
+use super::provider;
 use crate::auth::accounts;
 use crate::auth::authenticator::SESSION_COOKIE;
-use crate::auth::caller::{Access, Purpose};
+use crate::auth::caller::{Access, Caller, Purpose};
 use crate::auth::two_step::TwoStep;
 use crate::call::{Answer, Call};
-use crate::display::paths::encoded;
 use crate::endpoint::{Endpoint, Work};
 use crate::pages::form::{FormPage, FormView, ProviderOffer};
 use crate::pages::frame::render;
@@ -20,6 +20,8 @@ use crate::problem::Problem;
 
 /// A session ends this long after its sign-in, however much it is used.
 const SESSION_LIFETIME: TimeDelta = TimeDelta::hours(12);
+/// What the path of an invitation has before its secret.
+pub(super) const INVITATIONS: &str = "/invitation/";
 pub(super) const NEW_PASSWORD: Param = Param::new(
     "password",
     FieldType::Secret,
@@ -78,13 +80,8 @@ fn show_or_submit(
 }
 
 fn sign_in(call: &Call<'_>) -> Answer {
-    let offer = call.console.setup.staff_provider.as_ref().map(|provider| {
-        let back = call.return_path().map(|it| format!("?back={}", encoded(&it)));
-        ProviderOffer {
-            name: provider.name().into(),
-            path: format!("{}{}", super::provider::START, back.unwrap_or_default()),
-        }
-    });
+    let offer = call.console.setup.staff_provider.as_ref();
+    let offer = offer.map(|it| provider::offer(it, call.return_path().as_deref()));
     show_or_submit(call, "Sign in", "", offer, || {
         let (auth, input) = (&call.console.auth, &call.input);
         let name = input.get("name").to_lowercase();
@@ -112,23 +109,30 @@ fn sign_in(call: &Call<'_>) -> Answer {
     })
 }
 
-fn accept(call: &Call<'_>) -> Answer {
-    let spent = || {
-        Problem::new(
-            StatusCode::NOT_FOUND,
-            "this link has been used or has expired; ask an administrator for another",
-        )
-    };
+fn spent() -> Problem {
+    let detail = "this link has been used or has expired; ask an administrator for another";
+    Problem::new(StatusCode::NOT_FOUND, detail)
+}
+
+pub(super) fn ensure_open(reading: &mut Reading<'_>, invited: &Caller) -> Result<(), Problem> {
+    accounts::is_open(reading, &invited.credential)?.then_some(()).ok_or_else(spent)
+}
+
+/// Whom the invitation with this `secret` is for, if it can still be accepted.
+pub(super) fn open_invitation(call: &Call<'_>, secret: &str) -> Result<Caller, Problem> {
     let invited =
-        call.console.auth.identify(call.key, Purpose::Invitation, call.now)?.ok_or_else(spent)?;
-    let ensure_open = |reading: &mut Reading<'_>| {
-        accounts::is_open(reading, &invited.credential)?.then_some(()).ok_or_else(spent)
-    };
-    call.console.setup.registry.read(ensure_open)?;
+        call.console.auth.identify(secret, Purpose::Invitation, call.now)?.ok_or_else(spent)?;
+    call.console.setup.registry.read(|reading| ensure_open(reading, &invited))?;
+    Ok(invited)
+}
+
+fn accept(call: &Call<'_>) -> Answer {
+    let invited = open_invitation(call, call.key)?;
     let member = &invited.member;
-    if !call.console.takes_password_of(&member.name) {
-        let detail = "staff sign in with their company account, so this link is not needed";
-        return Err(Problem::new(StatusCode::FORBIDDEN, detail));
+    if let Some(provider) = &call.console.setup.staff_provider
+        && !call.console.takes_password_of(&member.name)
+    {
+        return provider::invite(call, provider, member.name.as_str());
     }
     show_or_submit(
         call,
@@ -137,7 +141,7 @@ fn accept(call: &Call<'_>) -> Answer {
         None,
         || {
             start_session(call, member, "accept an invitation", |writing| {
-                ensure_open(writing)?;
+                ensure_open(writing, &invited)?;
                 let password = call.input.given("password").unwrap_or_default();
                 Ok(accounts::set_password(
                     writing,
