@@ -11,7 +11,7 @@ use crate::shell::{cargo, output};
 
 /// From the bottom up. Crates in one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
-    &["derive"],
+    &["derive", "environment"],
     &["domain", "installation", "sheets"],
     &["snapshot", "tokens"],
     &["federation", "jobs", "persistence", "resolver", "wording"],

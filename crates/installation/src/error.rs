@@ -21,3 +21,12 @@ pub enum Error {
         way_out: String,
     },
 }
+
+impl From<sitepass_environment::Error> for Error {
+    fn from(error: sitepass_environment::Error) -> Self {
+        match error {
+            sitepass_environment::Error::Io(path, why) => Self::Io(path, why),
+            sitepass_environment::Error::Invalid(place, why) => Self::Invalid(place, why),
+        }
+    }
+}

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
+use sitepass_environment::Given;
 use tempfile::NamedTempFile;
 
 use crate::database_file::DatabaseFile;
 use crate::settings::TEMPLATE;
 use crate::state::{cannot_be_made, is_read_only};
-use crate::variable::Given;
 use crate::{Error, Settings};
 
 /// The name of the settings in a data folder.

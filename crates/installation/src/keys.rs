@@ -5,54 +5,12 @@
 use std::fs;
 use std::path::PathBuf;
 
-use base64::prelude::{BASE64_STANDARD as BASE64, Engine};
 use rand_core::CryptoRng;
+use sitepass_environment::{Given, variable_for};
 
 use crate::folder::write_private;
 use crate::state::{cannot_be_made, is_read_only};
-use crate::variable::Given;
 use crate::{Error, Installation};
-
-/// Each file of keys, and the variable that stands in for it.
-const VARIABLES: [(&str, &str); 6] = [
-    ("export.key", "SITEPASS_SIGNING_KEY"),
-    ("console.key", "SITEPASS_CONSOLE_KEY"),
-    ("snapshot.token", "SITEPASS_SNAPSHOT_TOKEN"),
-    ("identity.keys", "SITEPASS_IDENTITY_KEYS"),
-    ("cookie.keys", "SITEPASS_COOKIE_KEYS"),
-    ("federation.keys", "SITEPASS_FEDERATION_KEYS"),
-];
-/// What starts a value that is encoded, so that a file of several lines fits on one.
-const ENCODED: &str = "base64:";
-
-fn variable_for(name: &str) -> Option<&'static str> {
-    VARIABLES.iter().find(|it| it.0 == name).map(|it| it.1)
-}
-
-fn given(name: &str) -> Result<Option<Given>, Error> {
-    variable_for(name).map_or(Ok(None), Given::of)
-}
-
-/// `VARIABLE=value`, which stands in for the file `name` with this `text`, and needs no quotes.
-/// `None` if that is no file of keys.
-pub fn key_assignment(name: &str, text: &str) -> Option<String> {
-    let (variable, word) = (variable_for(name)?, text.trim());
-    Some(if word.contains(char::is_whitespace) {
-        format!("{variable}={ENCODED}{}", BASE64.encode(text))
-    } else {
-        format!("{variable}={word}")
-    })
-}
-
-/// The text of the file that `given` stands in for.
-fn text_of(given: &Given) -> Result<String, Error> {
-    let value = given.read()?;
-    let Some(encoded) = value.trim().strip_prefix(ENCODED) else { return Ok(value + "\n") };
-    let text = BASE64.decode(encoded).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    text.ok_or_else(|| {
-        Error::Invalid(given.place(), format!("what follows {ENCODED} is not one line of base64"))
-    })
-}
 
 impl Installation {
     /// The secret behind the key that signs exports.
@@ -90,7 +48,7 @@ impl Installation {
     /// Whether the environment stands in for the file `name`. A blank variable does: CI gives a secret
     /// that is missing as blank, and every other server would refuse a new key.
     pub fn is_key_given(&self, name: &str) -> bool {
-        !matches!(given(name), Ok(None))
+        !matches!(Given::of_key(name), Ok(None))
     }
 
     /// Whether the key `name` is given, or has been made.
@@ -100,13 +58,13 @@ impl Installation {
 
     /// The file or the variable that has the key `name`, for a message.
     pub fn key_place(&self, name: &str) -> PathBuf {
-        given(name).ok().flatten().map_or_else(|| self.folder().join(name), |it| it.place())
+        Given::of_key(name).ok().flatten().map_or_else(|| self.folder().join(name), |it| it.place())
     }
 
     /// The text of the key `name` as it is now. None is made.
     pub fn read_key(&self, name: &str) -> Result<String, Error> {
-        if let Some(given) = given(name)? {
-            return text_of(&given);
+        if let Some(given) = Given::of_key(name)? {
+            return Ok(given.read_key()?);
         }
         let path = self.folder().join(name);
         fs::read_to_string(&path).map_err(|why| Error::Io(path, why))
@@ -136,7 +94,7 @@ impl Installation {
 
     /// Puts an owner-only file in the place of the one that has the key `name`, in one step.
     pub fn replace_private_file(&self, name: &str, text: &str) -> Result<(), Error> {
-        match given(name)? {
+        match Given::of_key(name)? {
             Some(Given::Text { variable, .. }) => {
                 let why = format!(
                     "a variable cannot be changed from here; put its value in a file, and name that in {variable}_FILE instead"

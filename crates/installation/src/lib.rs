@@ -11,11 +11,9 @@ mod manuals;
 mod process;
 mod settings;
 mod state;
-mod variable;
 
 pub use error::Error;
 pub use folder::{Installation, Place, SETTINGS, make_private};
-pub use keys::key_assignment;
 pub use manuals::Manuals;
 pub use process::{host_name, run, with_causes};
 pub use settings::federation::FederationSettings;
@@ -29,3 +27,4 @@ pub use settings::staff::StaffSettings;
 pub use settings::usage::UsageSettings;
 pub use settings::webhooks::WebhookSettings;
 pub use settings::{BusinessSettings, ExportSettings, GatewaySettings, ListSites, Settings};
+pub use sitepass_environment::key_assignment;

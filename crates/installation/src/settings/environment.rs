@@ -4,10 +4,10 @@
 
 use std::ffi::OsString;
 
+use sitepass_environment::Given;
 use toml::{Table, Value};
 
 use super::hints::{Example, examples};
-use crate::variable::Given;
 use crate::{Error, Settings};
 
 /// Lays the settings among `variables` over those of the `file`.

@@ -1,6 +1,7 @@
 //! A value from the environment: in the variable `NAME`, or in the file that `NAME_FILE` names.
 
 use std::ffi::OsString;
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,14 +12,28 @@ use crate::Error;
 const SIZE_LIMIT: u64 = 1 << 20;
 
 /// Where the environment says that a value is.
-pub(crate) enum Given {
-    Text { variable: String, text: OsString },
+pub enum Given {
+    /// In a variable.
+    Text {
+        /// Its name.
+        variable: String,
+        /// Its value.
+        text: OsString,
+    },
+    /// In a file.
     File(PathBuf),
+}
+
+/// It shows no value, as that may be a secret.
+impl fmt::Debug for Given {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Given").field(&self.place()).finish()
+    }
 }
 
 impl Given {
     /// `None` if neither variable is set.
-    pub(crate) fn of(variable: &str) -> Result<Option<Self>, Error> {
+    pub fn of(variable: &str) -> Result<Option<Self>, Error> {
         match (std::env::var_os(variable), std::env::var_os(format!("{variable}_FILE"))) {
             (Some(_), Some(_)) => Err(Error::Invalid(
                 variable.into(),
@@ -33,7 +48,7 @@ impl Given {
     }
 
     /// The variable or the file, for an error to name.
-    pub(crate) fn place(&self) -> PathBuf {
+    pub fn place(&self) -> PathBuf {
         match self {
             Self::Text { variable, .. } => variable.into(),
             Self::File(path) => path.clone(),
@@ -41,7 +56,7 @@ impl Given {
     }
 
     /// The value, without the byte-order mark and the line ending that an editor leaves in a file.
-    pub(crate) fn read(&self) -> Result<String, Error> {
+    pub fn read(&self) -> Result<String, Error> {
         match self {
             Self::Text { text, .. } => text
                 .clone()
