@@ -4,6 +4,7 @@ use sitepass_domain::DaySet;
 use sitepass_snapshot::{Asked, Dates, HeldLine, NONE, Window};
 
 use crate::decision::standing_of;
+use crate::ending::Scope;
 use crate::{Decision, Reason, Snapshot, Visit};
 
 /// What a visit wants of a platform.
@@ -71,7 +72,8 @@ impl Snapshot {
             None => self.titles.grant(owner, platform, [visit.title?, visit.published?], at),
         }?;
         let granted = Decision::bare(&self.tables, Reason::Granted, platform);
-        Some(Decision { first: owner, owner, place, title, at, ..granted })
+        let scope = Scope { names_package: false, names_title: true, names_date: true };
+        Some(Decision { first: owner, owner, place, title, at, scope, ..granted })
     }
 
     /// What a visit to `product` wants, unless any of that product will do.
@@ -137,7 +139,12 @@ impl Snapshot {
         let Wanted { platform, asked, .. } = *wanted;
         let first = identities.clone().next().map_or(NONE, |(owner, _)| owner);
         let bare = Decision::bare(&self.tables, Reason::OpenAccess, platform);
-        let bare = Decision { first, owner: first, title: asked.title, ..bare };
+        let scope = Scope {
+            names_package: wanted.package.is_some(),
+            names_title: asked.names_title,
+            names_date: matches!(asked.dates, Dates::All(_)),
+        };
+        let bare = Decision { first, owner: first, title: asked.title, scope, ..bare };
         if asked.is_open {
             return bare;
         }

@@ -6,6 +6,7 @@ use sitepass_domain::{MethodKind, Standing};
 use sitepass_snapshot::{NONE, OwnerRow, Tables, TermRow, Window};
 
 use crate::content::worth_of;
+use crate::ending::Scope;
 use crate::identity::{Basis, Evidence};
 use crate::pass::Way;
 use crate::{Preferences, Reason, Snapshot, Visit};
@@ -29,6 +30,7 @@ pub struct Decision<'a> {
     pub(crate) at: i64,
     /// Whether that identity was shown from off site.
     pub(crate) is_off_site: bool,
+    pub(crate) scope: Scope,
 }
 
 impl Snapshot {
@@ -199,6 +201,7 @@ impl<'a> Decision<'a> {
             title: NONE,
             at: 0,
             is_off_site: false,
+            scope: Scope::PRODUCT,
         }
     }
 
@@ -218,6 +221,14 @@ impl<'a> Decision<'a> {
     #[inline]
     pub fn is_identified(&self) -> bool {
         self.first != NONE
+    }
+
+    /// Whether, as a denial, it is a 401 and not a 403.
+    #[doc(hidden)]
+    #[inline]
+    pub fn asks_for_sign_in(&self) -> bool {
+        !self.is_identified()
+            && !matches!(self.reason, Reason::UnknownProduct | Reason::UnknownTitle)
     }
 
     /// The product's code, unless the product is unknown.

@@ -5,6 +5,7 @@
 mod cases;
 mod content;
 mod diffs;
+mod ending;
 mod flat_files;
 mod folder;
 mod guard;

@@ -47,7 +47,8 @@ async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResp
     gateway.metrics.count(decision.reason());
     let cookies =
         gateway.sessions.set_cookies(&visitor, || question.is_https()).filter(|_| at.is_none());
-    let mut answer = Answer::of(&snapshot, product, &visitor.visit(), &decision);
+    let mut answer =
+        Answer::of(&snapshot, product, &visitor.visit(), &decision).with_end_of(&decision);
     answer.user = visitor.user().filter(|_| decision.is_allowed());
     answer.set_cookies = Some(cookies.collect());
     Ok(asking::reply(StatusCode::OK, &answer, wait))

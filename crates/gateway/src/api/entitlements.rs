@@ -63,7 +63,7 @@ async fn list(gateway: &Data<Gateway>, question: &Question) -> Result<HttpRespon
             product,
             name: grant.product_name(),
             seats: grant.seats(),
-            grant: Answer::of(&snapshot, product, &visit, grant),
+            grant: Answer::of(&snapshot, product, &visit, grant).with_end_of(grant),
         })
     });
     let cookies =

@@ -128,6 +128,8 @@ pub struct Answer<'a> {
     package: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rights: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    access_ends: Option<String>,
     /// With a denial by date, the dates that the visitor can read of the title.
     #[serde(skip_serializing_if = "Option::is_none")]
     held: Option<Vec<HeldDates>>,
@@ -183,6 +185,11 @@ impl<'a> Answer<'a> {
             embargo_lifts: lifts.flatten().map(|day| day.to_string()),
             ..Self::default()
         }
+    }
+
+    /// The same, with when the `decision`'s access ends.
+    pub(crate) fn with_end_of(self, decision: &Decision<'_>) -> Self {
+        Self { access_ends: decision.access_ends().map(|it| Moment(it.into()).to_string()), ..self }
     }
 
     /// The denial of a question that could not be decided.

@@ -123,10 +123,9 @@ impl Gateway {
 
 /// 204 for a grant, 401 for a visitor who is unidentified, and otherwise 403.
 pub(crate) fn status_of(decision: &Decision<'_>) -> StatusCode {
-    match decision.reason() {
-        Reason::Granted | Reason::OpenAccess => StatusCode::NO_CONTENT,
-        Reason::UnknownProduct | Reason::UnknownTitle => StatusCode::FORBIDDEN,
-        _ if decision.is_identified() => StatusCode::FORBIDDEN,
-        _ => StatusCode::UNAUTHORIZED,
+    match (decision.is_allowed(), decision.asks_for_sign_in()) {
+        (true, _) => StatusCode::NO_CONTENT,
+        (false, true) => StatusCode::UNAUTHORIZED,
+        (false, false) => StatusCode::FORBIDDEN,
     }
 }
