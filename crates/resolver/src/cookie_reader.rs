@@ -5,7 +5,9 @@ use std::fmt;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::SystemTime;
 
-use crate::cookie::{Browser, CookieId, CookieKind, Jar, KeyRing, Lifetimes, Opener, SignOutList};
+use crate::cookie::{
+    Browser, CookieId, CookieKind, Jar, KeyRing, Lifetimes, Opener, SignOut, SignOutList,
+};
 use crate::pass::Pass;
 use crate::visit::seconds;
 use crate::{Snapshot, Visit};
@@ -35,6 +37,8 @@ struct State {
     lifetimes: Lifetimes,
     /// Each with the second after which its cookie is void anyway.
     ended: HashMap<CookieId, i64>,
+    /// Those of the gateway, when it last answered.
+    key_ids: Vec<String>,
 }
 
 /// Those of a request's cookies that are signed, in date and not signed out of.
@@ -65,6 +69,7 @@ impl CookieReader {
             keys: KeyRing::parse(keys).ok_or(CookieError::InvalidKeys)?,
             lifetimes: Lifetimes { session_hours: 12, roaming_days: 30 },
             ended: HashMap::new(),
+            key_ids: Vec::new(),
         })))
     }
 
@@ -92,10 +97,28 @@ impl CookieReader {
             .collect();
         let (ended, now) = (ended.ok_or(CookieError::InvalidSignOuts)?, seconds(now));
         let mut state = self.state_mut();
-        state.lifetimes = list.lifetimes;
+        (state.lifetimes, state.key_ids) = (list.lifetimes, list.key_ids);
         state.ended.extend(ended);
         state.ended.retain(|_, until| *until > now);
         Ok(())
+    }
+
+    /// All that it has learned, as an answer from which another can learn it.
+    #[doc(hidden)]
+    pub fn learned(&self) -> SignOutList {
+        let state = self.state();
+        let ended = state.ended.iter();
+        let sign_outs =
+            Vec::from_iter(ended.map(|(id, &until)| SignOut { session: hex::encode(id), until }));
+        SignOutList { lifetimes: state.lifetimes, key_ids: state.key_ids.clone(), sign_outs }
+    }
+
+    /// Whether the gateway, when it last answered, had a key that this lacks.
+    #[doc(hidden)]
+    pub fn lacks_key(&self) -> bool {
+        let state = self.state();
+        let own = state.keys.ids();
+        state.key_ids.iter().any(|id| !own.contains(id))
     }
 
     /// Reads the values of a request's `Cookie` headers. Whatever is not a good cookie of ours is passed over.
@@ -138,6 +161,15 @@ impl Cookies {
     /// The reader's pseudonym, if they signed in at a provider that gave a lasting id.
     pub fn user(&self) -> Option<String> {
         self.jar.cookie(CookieKind::Session).filter(|it| it.is_federated())?.user.map(hex::encode)
+    }
+
+    /// Whether `visit` follows a registered link whose pass these lack, and could be seen to have.
+    #[doc(hidden)]
+    pub fn could_earn_by_link(&self, visit: &Visit<'_>, snapshot: &Snapshot) -> bool {
+        let is_unreadable = self.jar.has_session_cookie && self.jar.sent_session.is_none();
+        let earned = snapshot.passes_by_referrer(visit);
+        let is_held = |new: &Pass| self.passes.iter().any(|held| held.mark == new.mark);
+        !is_unreadable && !earned.is_empty() && !earned.iter().any(is_held)
     }
 
     /// What tells this browser from the others at its address, in usage events.

@@ -10,16 +10,12 @@ use sitepass_resolver::cookie::{CookieKind, SignOutList};
 use crate::gateway::Gateway;
 
 #[derive(Deserialize)]
-pub(super) struct Filter {
+struct Filter {
     /// Leaves out those of more than this many seconds ago.
     within: Option<u32>,
 }
 
-pub(super) async fn answer(
-    gateway: Data<Gateway>,
-    request: HttpRequest,
-    filter: Query<Filter>,
-) -> HttpResponse {
+pub(super) async fn answer(gateway: Data<Gateway>, request: HttpRequest) -> HttpResponse {
     let (sessions, now) = (&gateway.sessions, gateway.now());
     let header = request.headers().get(AUTHORIZATION).and_then(|it| it.to_str().ok());
     let token = header.and_then(|it| it.strip_prefix("Bearer "));
@@ -31,10 +27,15 @@ pub(super) async fn answer(
             .insert_header((WWW_AUTHENTICATE, "Bearer"))
             .json(json!({ "error": error }));
     }
+    let Ok(filter) = Query::<Filter>::from_query(request.query_string()) else {
+        let error = "within must be a whole number of seconds";
+        return HttpResponse::BadRequest().json(json!({ "error": error }));
+    };
     let life = sessions.life_of(CookieKind::Session);
     let beyond = filter.within.map_or(now, |within| now + life - i64::from(within));
     let list = SignOutList {
         lifetimes: sessions.lifetimes,
+        key_ids: sessions.key_ids(),
         sign_outs: sessions.sign_outs.lasting_beyond(beyond),
     };
     HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(list)

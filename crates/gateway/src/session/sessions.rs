@@ -57,6 +57,10 @@ impl Sessions {
         read_keys_again(installation).map(|keys| self.keys.store(Arc::new(keys)))
     }
 
+    pub(crate) fn key_ids(&self) -> Vec<String> {
+        self.keys.load().ids()
+    }
+
     /// A visitor of whom only their `Cookie` headers are known.
     pub(crate) fn visitor<'a>(
         &self,

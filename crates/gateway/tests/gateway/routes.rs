@@ -1,5 +1,8 @@
 //! Which pages exist, and which of them take another site's form.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use actix_web::test::TestRequest;
 
 use crate::rig::{ESTATE, HOME, Rig, Site};
@@ -79,4 +82,27 @@ async fn a_page_may_end_with_slashes_and_a_form_overrides_its_query() {
     let form = [("username", "pupil"), ("password", "open sesame")];
     let reply = browser.post("sign-in?username=other&target=/atlas/", &form).await;
     assert_eq!(reply.header("location"), "/atlas/");
+}
+
+/// Each text that starts with `/v1/` in the files of Rust at or under `path`. actix cannot list its routes.
+fn json_routes_in(path: &Path) -> BTreeSet<String> {
+    if path.is_dir() {
+        return path
+            .read_dir()
+            .unwrap()
+            .flat_map(|it| json_routes_in(&it.unwrap().path()))
+            .collect();
+    } else if path.extension().is_none_or(|it| it != "rs") {
+        return BTreeSet::new();
+    }
+    let code = std::fs::read_to_string(path).unwrap();
+    code.split('"').filter(|it| it.starts_with("/v1/")).map(str::to_owned).collect()
+}
+
+#[actix_web::test]
+async fn the_openapi_description_has_every_json_route() {
+    let reply = Rig::with(ESTATE).send(TestRequest::get().uri("/v1/openapi.json")).await;
+    let description: serde_json::Value = serde_json::from_str(&reply.body).unwrap();
+    let described = BTreeSet::from_iter(description["paths"].as_object().unwrap().keys().cloned());
+    assert_eq!(described, json_routes_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")));
 }

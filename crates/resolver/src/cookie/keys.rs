@@ -68,6 +68,11 @@ impl KeyRing {
         kept.map(|key| Self::line(key.from, &key.secret)).collect()
     }
 
+    /// What tells each key from the others. Every cookie shows its own, so they are no secret.
+    pub fn ids(&self) -> Vec<String> {
+        self.0.iter().map(|key| hex::encode(key.label)).collect()
+    }
+
     fn signer(&self, now: i64) -> Option<&Key> {
         self.0.iter().rfind(|key| key.from.0.timestamp() <= now).or(self.0.first())
     }

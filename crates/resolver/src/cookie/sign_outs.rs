@@ -8,6 +8,8 @@ use super::{Lifetimes, MINUTE};
 #[derive(Debug, Serialize, Deserialize)]
 pub struct SignOutList {
     pub lifetimes: Lifetimes,
+    /// The ids of its cookie keys, as cookies name them.
+    pub key_ids: Vec<String>,
     pub sign_outs: Vec<SignOut>,
 }
 

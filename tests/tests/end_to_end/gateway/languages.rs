@@ -1,7 +1,9 @@
 //! The JSON routes from other languages: the manual's examples as they are printed, and the description.
 
 use std::process::Command;
+use std::time::SystemTime;
 
+use sitepass_resolver::CookieReader;
 use sitepass_tests::{
     Reply, Server, Sitepass, WebServer, documented, free_port, own_file, provided, sign_in,
 };
@@ -52,8 +54,20 @@ fn the_node_example_lists_a_readers_products() {
 fn the_answers_fit_the_openapi_description() {
     let sitepass = Sitepass::fresh();
     write_estate(&sitepass, METHODS);
+    sitepass.write("ending/products.csv", "code,name\nending,Ending\n");
+    sitepass.write(
+        "ending/terms.csv",
+        "agreement_id,term,product,start,end\nA,t,ending,2020-01-01,2099-12-31\n",
+    );
+    sitepass.run("sitepass-admin import ending");
+    sitepass.export();
     let gateway = sitepass.serve(&format!("{SERVE} export"));
+    let cookie = sign_in(&format!("{}/sitepass/sign-in", gateway.url), ["pupil", "open sesame"]);
+    let sign_out = Server::agent().post(format!("{}/sitepass/sign-out", gateway.url));
+    sign_out.header("Cookie", cookie).send_form([("", ""); 0]).unwrap();
+    let keys = std::fs::read_to_string(sitepass.path("gateway/cookie.keys")).unwrap();
+    let token = CookieReader::new(&keys).unwrap().sign_outs_token(SystemTime::now());
     let mut script = Command::new(provided("SITEPASS_VALIDATORS"));
-    script.arg(own_file("python/gateway_api.py")).arg(&gateway.url);
+    script.arg(own_file("python/gateway_api.py")).args([&gateway.url, &token]);
     assert!(script.status().unwrap().success(), "{}", gateway.output());
 }
