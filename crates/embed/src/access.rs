@@ -17,11 +17,17 @@ pub struct Access {
     pub location: Option<String>,
     /// The agreement that grants it.
     pub agreement: Option<String>,
+    /// On a platform with titles, the id of the one that the URL asks for.
+    pub title: Option<String>,
+    /// On such a platform, the package that grants it.
+    pub package: Option<String>,
+    /// On such a platform, `subscribed`, `perpetual` or `open`.
+    pub rights: Option<&'static str>,
     /// The reader's pseudonym, if their provider gave a lasting id.
     pub user: Option<String>,
     /// The product's preferences for this reader.
     pub preferences: BTreeMap<String, String>,
-    /// When the site's access ends, if it does.
+    /// When the site's access [ends](Decision::access_ends), if it does.
     pub ends: Option<SystemTime>,
     /// How many may use it at once, if that is limited. Only the gateway counts them.
     pub seats: Option<u32>,
@@ -34,6 +40,9 @@ impl Access {
             customer_name: grant.customer_name().map(Into::into),
             location: grant.location().map(Into::into),
             agreement: grant.agreement().map(Into::into),
+            title: grant.title().map(Into::into),
+            package: grant.package().map(Into::into),
+            rights: grant.rights(),
             user,
             preferences: grant
                 .preferences()

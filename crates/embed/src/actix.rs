@@ -10,7 +10,8 @@ use actix_web::http::StatusCode;
 use actix_web::http::header::{CACHE_CONTROL, HeaderValue, LOCATION};
 use actix_web::{Error, HttpMessage, HttpResponse};
 
-use crate::protect::{Denial, Incoming, NO_CACHING, REASON_HEADER};
+use crate::front::Incoming;
+use crate::protect::{CDN_HEADERS, NO_CACHING, REASON_HEADER, Refusal};
 use crate::{Protect, Protected};
 
 impl Incoming for ServiceRequest {
@@ -63,8 +64,8 @@ where
     fn call(&self, request: ServiceRequest) -> Self::Future {
         let (access, pending) = match self.protect.admit(&request) {
             Ok(granted) => granted,
-            Err(denial) => {
-                let response = request.into_response(refusal(denial)).map_into_right_body();
+            Err(refusal) => {
+                let response = request.into_response(response_to(refusal)).map_into_right_body();
                 return Box::pin(ready(Ok(response)));
             }
         };
@@ -73,13 +74,16 @@ where
         Box::pin(async move {
             let mut response = answer.await?;
             pending.record(response.status().as_u16());
+            for name in CDN_HEADERS {
+                response.headers_mut().remove(name);
+            }
             response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static(NO_CACHING));
             Ok(response.map_into_left_body())
         })
     }
 }
 
-fn refusal(Denial { status, reason, location }: Denial) -> HttpResponse {
+fn response_to(Refusal { status, reason, location }: Refusal) -> HttpResponse {
     let mut response =
         HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::FORBIDDEN));
     if let Some(location) = location {

@@ -8,6 +8,9 @@ mod access;
 #[cfg(feature = "actix")]
 mod actix;
 mod config;
+mod error;
+mod front;
+mod jobs;
 mod protect;
 mod sessions;
 mod sitepass;
@@ -16,7 +19,8 @@ mod tower;
 mod usage;
 
 pub use access::Access;
-pub use config::{Config, Error};
+pub use config::Config;
+pub use error::Error;
 pub use protect::Protect;
 #[cfg(any(feature = "actix", feature = "tower"))]
 pub use protect::Protected;

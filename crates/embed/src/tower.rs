@@ -5,12 +5,15 @@ use std::net::{IpAddr, SocketAddr};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
+#[cfg(feature = "axum")]
+use axum::extract::connect_info::{ConnectInfo, MockConnectInfo};
 use http::header::{CACHE_CONTROL, CONTENT_TYPE, LOCATION};
 use http::{HeaderValue, Request, Response, StatusCode};
 use tower_layer::Layer;
 use tower_service::Service;
 
-use crate::protect::{Denial, Incoming, NO_CACHING, REASON_HEADER};
+use crate::front::Incoming;
+use crate::protect::{CDN_HEADERS, NO_CACHING, REASON_HEADER, Refusal};
 use crate::{Protect, Protected};
 
 impl<B> Incoming for Request<B> {
@@ -30,7 +33,8 @@ impl<B> Incoming for Request<B> {
         let peer = self.extensions().get::<SocketAddr>();
         #[cfg(feature = "axum")]
         let peer = peer
-            .or(self.extensions().get::<axum::extract::ConnectInfo<SocketAddr>>().map(|it| &it.0));
+            .or(self.extensions().get::<ConnectInfo<SocketAddr>>().map(|it| &it.0))
+            .or(self.extensions().get::<MockConnectInfo<SocketAddr>>().map(|it| &it.0));
         peer.map(SocketAddr::ip)
     }
 
@@ -65,20 +69,25 @@ where
     fn call(&mut self, mut request: Request<In>) -> Self::Future {
         let (access, pending) = match self.protect.admit(&request) {
             Ok(granted) => granted,
-            Err(denial) => return Box::pin(ready(Ok(refusal(denial)))),
+            Err(refusal) => return Box::pin(ready(Ok(response_to(refusal)))),
         };
         request.extensions_mut().insert(access);
         let answer = self.inner.call(request);
         Box::pin(async move {
             let mut response = answer.await?;
             pending.record(response.status().as_u16());
+            for name in CDN_HEADERS {
+                response.headers_mut().remove(name);
+            }
             response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static(NO_CACHING));
             Ok(response)
         })
     }
 }
 
-fn refusal<B: From<&'static str>>(Denial { status, reason, location }: Denial) -> Response<B> {
+fn response_to<B: From<&'static str>>(
+    Refusal { status, reason, location }: Refusal,
+) -> Response<B> {
     let mut response = Response::new(B::from(reason));
     *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::FORBIDDEN);
     let headers = response.headers_mut();

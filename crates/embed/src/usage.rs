@@ -1,15 +1,17 @@
 //! Takes events from requests to the spool, and from there to the admin server.
 
 use std::hash::{BuildHasher, RandomState};
+use std::io::ErrorKind;
 use std::path::PathBuf;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use sitepass_feed::event::Event;
 use sitepass_feed::{Delivery, Source, spool};
 
 use crate::Error;
+use crate::jobs::lock;
 
 /// The most bytes that wait in memory, while the disk is slow or full.
 const MEMORY_LIMIT: usize = 32 << 20;
@@ -24,10 +26,6 @@ pub(crate) struct Usage {
     waiting: Mutex<Vec<u8>>,
     spool: Mutex<spool::Writer>,
     delivery: Mutex<Delivery>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn this_second() -> i64 {
@@ -73,7 +71,12 @@ impl Usage {
             tracing::error!("{lost} events were lost while usage could not be written");
         }
         let outcome = written.and(if is_last { spool.close() } else { spool.tend(now) });
-        outcome.map_err(|why| Error::new(format!("cannot write usage: {why}")))
+        outcome.map_err(|why| match why.kind() {
+            ErrorKind::QuotaExceeded => {
+                Error::new("there is no room for more usage until some is sent")
+            }
+            _ => Error::new(format!("cannot write usage: {why}")),
+        })
     }
 
     pub(crate) fn deliver(&self) -> Result<(), Error> {

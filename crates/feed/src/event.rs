@@ -13,7 +13,7 @@ use serde_json::Value;
 use sitepass_domain::{AccessType, DataType, Moment, choice, quoted};
 use sitepass_resolver::{Snapshot, Visit};
 
-pub use self::credit::{Credit, UNLICENSED, may_count};
+pub use self::credit::{Credit, UNLICENSED, kept_of_agent, may_count};
 use crate::Title;
 use crate::title::id_in_catalogue;
 

@@ -131,6 +131,11 @@ impl Exports {
         self.failure.is_some()
     }
 
+    /// Why, if it did.
+    pub fn failure(&self) -> Option<&str> {
+        self.failure.as_deref()
+    }
+
     /// When the copy was made.
     pub fn accepted_at(&self) -> Option<SystemTime> {
         self.kept.since()

@@ -80,7 +80,7 @@ impl Kept {
     fn draft(&self) -> io::Result<Draft> {
         let lock = File::create(self.folder.join(LOCK))?;
         // Whoever has it may be stalled, and this can be tried again.
-        lock.try_lock().map_err(|_| io::Error::other("another gateway is writing there"))?;
+        lock.try_lock().map_err(|_| io::Error::other("another server is writing there"))?;
         Ok(Draft { file: NamedTempFile::new_in(&self.folder)?, length: 0, _lock: lock })
     }
 

@@ -25,11 +25,11 @@ pub enum Error {
     #[error(transparent)]
     Export(#[from] sitepass_resolver::Error),
     /// The export is whole, but may not follow the one in use, which is kept in this folder.
-    #[error("{0}; to accept it, stop the gateway and remove {folder}", folder = .1.display())]
+    #[error("{0}; to accept it, stop this server and remove {folder}", folder = .1.display())]
     Refused(sitepass_resolver::Error, std::path::PathBuf),
     /// The admin server does not take the token.
     #[error(
-        "cannot read {0}: it was refused; set snapshot_token as `sitepass-admin gateway-settings` prints it"
+        "cannot read {0}: it was refused; give the snapshot_token that `sitepass-admin gateway-settings` prints"
     )]
     Token(String),
     /// The other side cannot be reached, or refuses.

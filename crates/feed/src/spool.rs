@@ -122,7 +122,10 @@ impl Writer {
     /// Puts whole lines on the disk, or on an error none of them.
     pub fn append(&mut self, lines: &[u8], now: i64) -> io::Result<()> {
         if self.size + lines.len() as u64 > self.limit {
-            return Err(io::Error::other("the spool is full; see spool_megabytes"));
+            return Err(io::Error::new(
+                io::ErrorKind::QuotaExceeded,
+                "the spool is full; see spool_megabytes",
+            ));
         }
         let (file, ..) = match &mut self.open {
             Some(open) => open,

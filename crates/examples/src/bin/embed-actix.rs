@@ -1,4 +1,6 @@
 //! Protects an actix-web service with the resolver: `embed-actix EXPORT-FOLDER ADDRESS`.
+//!
+//! It knows only addresses and a folder of exports. With an admin server, start from `protect-actix` instead.
 
 use std::error::Error;
 use std::time::{Duration, SystemTime};

@@ -1,4 +1,6 @@
 //! Protects an axum service with the resolver: `embed-axum EXPORT-FOLDER ADDRESS`.
+//!
+//! It knows only addresses and a folder of exports. With an admin server, start from `protect-axum` instead.
 
 use std::error::Error;
 use std::net::SocketAddr;

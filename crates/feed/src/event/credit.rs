@@ -156,6 +156,11 @@ pub fn may_count(method: Option<&str>, range: Option<&str>, is_prefetch: bool) -
         && !is_prefetch
 }
 
+/// As much of a `User-Agent` as an event keeps.
+pub fn kept_of_agent(agent: &str) -> &str {
+    &agent[..agent.floor_char_boundary(500)]
+}
+
 /// Whether `url` is of a kind of file that browsers fetch unasked.
 fn is_part_of_a_page(url: &str) -> bool {
     const ENDINGS: &str = "css js mjs map ico png gif jpg jpeg svg webp avif woff woff2 ttf";

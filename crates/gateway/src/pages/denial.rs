@@ -51,6 +51,19 @@ pub(super) async fn show(call: &mut Call) -> Outcome {
     Ok(explain(call, &decision, url))
 }
 
+/// `/sitepass/no-access`, to which a service that decides for itself sends those whom it denies. It takes no seat.
+pub(super) async fn show_for_service(call: &mut Call) -> Outcome {
+    let Some(url) = call.back.as_deref().map(|back| call.absolute(back)) else {
+        return Ok(call.go_on());
+    };
+    let snapshot = call.gateway.snapshot();
+    let product = call.visitor.ask_for(&snapshot, &url);
+    call.visitor.settle_wanted(&snapshot, product);
+    let decision = snapshot.decide(product, &call.visitor.visit());
+    // Going on to a service that disagrees would go round for ever, so a grant is shown too.
+    Ok(explain(call, &decision, Some(url)))
+}
+
 /// The page for a request with a made-up header.
 pub(crate) fn invalid_request(gateway: &Data<Gateway>, request: &HttpRequest) -> HttpResponse {
     respond(Call::new(gateway, request, gateway.visitor(request)), made_up_header(), Cookies::Set)

@@ -26,6 +26,7 @@ static ROUTES: LazyLock<Routes<Handler>> = LazyLock::new(|| {
         route::page_with(Cookies::Untouched, "/cookie-check", cookie_check),
         route::page_with(Cookies::Untouched, "/language/{tag}", language::choose),
         route::page("/cookies", denial::check_cookies),
+        route::page("/no-access", denial::show_for_service),
         route::page("/", sign_in::show),
         route::page("/sign-in", sign_in::show),
         route::page("/institution", finder::show),

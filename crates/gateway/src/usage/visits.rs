@@ -3,13 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use sitepass_feed::event::kept_of_agent;
 use sitepass_resolver::{Reason, Snapshot};
 use sitepass_stats::{Credit, Event};
 
 use super::trace::Trace;
-
-/// The most bytes that are kept of a user agent.
-const AGENT_LIMIT: usize = 500;
 
 /// A request that may count as something.
 pub(crate) struct Decided<'a> {
@@ -45,7 +43,7 @@ impl Decided<'_> {
     }
 
     fn agent(&self) -> &str {
-        &self.agent[..self.agent.floor_char_boundary(AGENT_LIMIT)]
+        kept_of_agent(&self.agent)
     }
 }
 

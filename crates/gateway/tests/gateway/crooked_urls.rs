@@ -10,7 +10,7 @@ use crate::content::PLATFORM;
 use crate::rig::{CAMPUS, HOME, Rig};
 
 /// Some server gives an article of 2024 for each. The campus may have the home page and the contents.
-const CROOKED: &str = r"
+pub(crate) const CROOKED: &str = r"
     /j/t/bio/2024/a.pdf/ /j/t/bio/2024/a.pdf/x /j/t/bio/2024/a.PDF /j/T/bio/2024/a.pdf /j//t/bio/2024/a.pdf
     /j/t/bio/2024/a.pdf;x=1 /j/t;x/bio/2024/a.pdf /j/t/bio;x/2024/a.pdf /j/t/bio/2024/a.pdf%3Bx
     /j/t/bio/2024/a.pdf. /j/t/bio/2024/a.pdf%20 /j/t/bio/2024/a.pdf%00.css /j/t/bio/2024/a.pdf::$DATA

@@ -1,11 +1,14 @@
 //! A service that embeds the resolver decides as the gateway does.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fs;
 use std::time::Duration;
 
 use actix_web::test::TestRequest;
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
+use proptest::test_runner::TestRunner;
 use sitepass_gateway::rotate_key;
 use sitepass_resolver::{CookieReader, Visit};
 use sitepass_testing::seeded;
@@ -24,6 +27,8 @@ enum Step {
     Wait {
         hours: u64,
     },
+    /// Signs in, and waits for the last second of that session and then the next.
+    Outlast,
     RotateKey {
         keep_old: bool,
     },
@@ -31,15 +36,40 @@ enum Step {
     Replay,
     MoveSessionToFrame,
     Truncate(&'static str),
+    /// Changes one letter of each cookie.
+    Alter(Index),
+    /// Gives the session the name of a cookie that outlasts it.
+    Rename,
+}
+
+impl Step {
+    /// How it may make good cookies worthless.
+    fn loss(&self) -> Option<&'static str> {
+        match self {
+            Self::SignOut => Some("sign-out"),
+            Self::Wait { .. } | Self::Outlast => Some("expiry"),
+            Self::RotateKey { .. } => Some("a dropped key"),
+            Self::Truncate(_) => Some("truncation"),
+            Self::Alter(_) => Some("alteration"),
+            Self::Rename => Some("another name"),
+            Self::SignIn(_)
+            | Self::ShowCard
+            | Self::Install
+            | Self::Move(_)
+            | Self::Replay
+            | Self::MoveSessionToFrame => None,
+        }
+    }
 }
 
 fn any_step() -> impl Strategy<Value = Step> {
     prop_oneof![
         3 => select(vec!["pupil", "filtered"]).prop_map(Step::SignIn),
-        2 => select(vec![Step::ShowCard, Step::Install, Step::MoveSessionToFrame]),
+        2 => select(vec![Step::ShowCard, Step::Install, Step::MoveSessionToFrame, Step::Outlast]),
         4 => select(vec![Step::SignOut, Step::Replay]),
         2 => select(vec![HOME, CAMPUS, FILTER]).prop_map(Step::Move),
-        2 => select(vec![1_u64, 2, 3, 13, 49, 800]).prop_map(|hours| Step::Wait { hours }),
+        2 => select(vec![1_u64, 7, 13, 14, 48, 800]).prop_map(|hours| Step::Wait { hours }),
+        1 => prop_oneof![any::<Index>().prop_map(Step::Alter), Just(Step::Rename)],
         1 => any::<bool>().prop_map(|keep_old| Step::RotateKey { keep_old }),
         1 => select(vec!["sitepass_session", "sitepass_roaming", "sitepass_workstation"]).prop_map(Step::Truncate),
     ]
@@ -77,21 +107,35 @@ async fn compare(browser: &Browser<'_>, product: &str, referrer: &str) -> String
     decision.reason().to_string()
 }
 
-async fn walk(steps: Vec<(Step, &str, &str)>) {
-    let rig = Rig::configured(ESTATE, "session_hours = 3\nroaming_days = 2");
+/// Gives each kind of step that took away access which the browser had by its cookies.
+async fn walk(steps: Vec<(Step, &str, &str)>) -> Vec<&'static str> {
+    let mut losses = Vec::new();
+    let rig = Rig::configured(ESTATE, "session_hours = 14\nroaming_days = 2");
     let browser = rig.browser(HOME);
     let mut copied = browser.cookies.borrow().clone();
     for (step, product, referrer) in steps {
+        let had_access = compare(&browser, "lab", "").await == "granted";
+        let loss = step.loss();
         match step {
             Step::SignIn(name) => drop(browser.sign_in(name, "open sesame").await),
             Step::ShowCard => drop(browser.show_card("port", "29123000123452").await),
             Step::Install => drop(browser.install().await),
             Step::SignOut => {
                 copied = browser.cookies.borrow().clone();
+                let copy = browser.clone();
                 browser.post("sign-out", &[]).await;
+                if had_access && compare(&copy, "lab", "").await != "granted" {
+                    losses.push("a copy's sign-out");
+                }
             }
             Step::Move(address) => browser.address.set(address),
             Step::Wait { hours } => rig.wait(Duration::from_hours(hours)),
+            Step::Outlast => {
+                browser.sign_in("pupil", "open sesame").await;
+                rig.wait(Duration::from_hours(14) - Duration::from_secs(1));
+                compare(&browser, "lab", "").await;
+                rig.wait(Duration::from_secs(1));
+            }
             Step::RotateKey { keep_old } => {
                 let (installation, now) = (rig.site.installation(), rig.site.now());
                 rotate_key(&installation, now, Duration::ZERO, keep_old, &mut rand::rng()).unwrap();
@@ -106,23 +150,40 @@ async fn walk(steps: Vec<(Step, &str, &str)>) {
             Step::Truncate(name) => {
                 browser.cookies.borrow_mut().get_mut(name).and_then(String::pop);
             }
+            Step::Alter(place) => {
+                for value in browser.cookies.borrow_mut().values_mut() {
+                    let at = place.index(value.len());
+                    value.replace_range(
+                        at..=at,
+                        if value[at..].starts_with('A') { "B" } else { "A" },
+                    );
+                }
+            }
+            Step::Rename => {
+                let mut cookies = browser.cookies.borrow_mut();
+                let session = cookies.remove("sitepass_session");
+                cookies.extend(session.map(|value| ("sitepass_workstation".to_owned(), value)));
+            }
+        }
+        if had_access && compare(&browser, "lab", "").await != "granted" {
+            losses.extend(loss);
         }
         compare(&browser, product, referrer).await;
     }
+    losses
 }
 
-proptest! {
-    #![proptest_config(seeded(12))]
-
-    #[test]
-    fn crate_and_gateway_agree_on_any_cookies_and_visits(
-        steps in proptest::collection::vec(
-            (any_step(), select(vec!["atlas", "lab", "dear", "none"]), select(vec!["", "", LINKS])),
-            25,
-        ),
-    ) {
-        actix_web::rt::System::new().block_on(walk(steps));
-    }
+#[test]
+fn crate_and_gateway_agree_on_any_cookies_and_visits() {
+    let losses = RefCell::new(BTreeSet::new());
+    let step =
+        (any_step(), select(vec!["atlas", "lab", "dear", "none"]), select(vec!["", "", LINKS]));
+    let outcome = TestRunner::new(seeded(16)).run(&proptest::collection::vec(step, 30), |steps| {
+        losses.borrow_mut().extend(actix_web::rt::System::new().block_on(walk(steps)));
+        Ok(())
+    });
+    outcome.unwrap();
+    assert_eq!(losses.borrow().len(), 7, "some way of losing access never came up: {losses:?}");
 }
 
 #[actix_web::test]
@@ -143,7 +204,21 @@ async fn sign_outs_are_told_only_to_those_who_have_the_keys_now() {
     let token_of =
         |rig: &Rig| CookieReader::new(&keys_of(rig)).unwrap().sign_outs_token(rig.site.now());
     let token = token_of(&rig);
-    assert_eq!(sign_outs(&rig, &token).await.status, 200);
+    let browser = rig.browser(HOME);
+    browser.sign_in("pupil", "open sesame").await;
+    browser.post("sign-out", &[]).await;
+    rig.wait(Duration::from_mins(2));
+    let ask = async |query: &str| {
+        let request = TestRequest::get().uri(&format!("/v1/sign-outs{query}"));
+        let reply =
+            rig.send(request.insert_header(("Authorization", format!("Bearer {token}")))).await;
+        let answer: serde_json::Value = serde_json::from_str(&reply.body).unwrap();
+        (reply.status, answer["sign_outs"].as_array().map(Vec::len))
+    };
+    assert_eq!(ask("").await, (200, Some(1)));
+    assert_eq!(ask("?within=300").await, (200, Some(1)));
+    assert_eq!(ask("?within=30").await, (200, Some(0)));
+    assert_eq!(ask("?within=soon").await, (400, None));
     assert_eq!(sign_outs(&rig, &token_of(&other)).await.status, 401);
     assert_eq!(sign_outs(&rig, "").await.status, 401);
     rig.wait(Duration::from_mins(6));

@@ -20,6 +20,7 @@ mod languages;
 mod looks;
 mod lti;
 mod members;
+mod middleware;
 mod network;
 mod off_site;
 mod oidc;
