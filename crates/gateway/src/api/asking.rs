@@ -15,8 +15,23 @@ use crate::limits::Refusal;
 use crate::session::Visitor;
 use crate::ways_in::password;
 
+/// What `respond` makes of the question in `request`. If that fails, the question was a bad one.
+pub(super) async fn answer(
+    gateway: &Data<Gateway>,
+    request: &HttpRequest,
+    body: Payload,
+    respond: impl AsyncFnOnce(&Data<Gateway>, &Question) -> Result<HttpResponse, String>,
+) -> HttpResponse {
+    match receive(gateway, request, body).await {
+        Ok(question) => respond(gateway, &question)
+            .await
+            .unwrap_or_else(|why| invalid(StatusCode::BAD_REQUEST, why)),
+        Err((status, why)) => invalid(status, why),
+    }
+}
+
 /// The question in a trusted caller's request, or else the status and the words that refuse it.
-pub(super) async fn receive(
+async fn receive(
     gateway: &Gateway,
     request: &HttpRequest,
     body: Payload,
@@ -64,7 +79,7 @@ pub(super) fn throttled(wait_seconds: Option<u64>) -> HttpResponse {
     reply(StatusCode::TOO_MANY_REQUESTS, &answer, wait_seconds)
 }
 
-pub(super) fn invalid(status: StatusCode, why: String) -> HttpResponse {
+fn invalid(status: StatusCode, why: String) -> HttpResponse {
     reply(status, &Answer::invalid(why), None)
 }
 

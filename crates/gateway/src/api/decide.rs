@@ -14,11 +14,7 @@ pub(super) async fn answer(
     request: HttpRequest,
     body: Payload,
 ) -> HttpResponse {
-    let answered = async {
-        let question = asking::receive(&gateway, &request, body).await?;
-        decide(&gateway, &question).await.map_err(|why| (StatusCode::BAD_REQUEST, why))
-    };
-    answered.await.unwrap_or_else(|(status, why)| asking::invalid(status, why))
+    asking::answer(&gateway, &request, body, decide).await
 }
 
 async fn decide(gateway: &Data<Gateway>, question: &Question) -> Result<HttpResponse, String> {
