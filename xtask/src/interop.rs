@@ -94,7 +94,7 @@ fn ranges() -> Result<()> {
 
 fn console() -> Result<()> {
     inputs::node_packages()?;
-    run_ignored(&mut ignored("business:: staff::"))?;
+    run_ignored(&mut ignored("business:: staff::staff_sign_in_"))?;
     run_ignored(ignored("console::").envs([inputs::schemathesis()?]))
 }
 
