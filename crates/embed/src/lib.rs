@@ -21,8 +21,6 @@ mod usage;
 pub use access::Access;
 pub use config::Config;
 pub use error::Error;
-pub use protect::Protect;
-#[cfg(any(feature = "actix", feature = "tower"))]
-pub use protect::Protected;
+pub use protect::{Protect, Protected};
 pub use sitepass::Sitepass;
 pub use sitepass_resolver::{Reason, Snapshot, Visit};
