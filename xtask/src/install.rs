@@ -76,20 +76,30 @@ fn main_job(prefix: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Makes a project of the two blocks in the resolver's README, and runs it on the export in `folder`.
+/// Runs the program in the resolver's README on the export in `folder`, and the middleware's unit test.
 fn embed(folder: &Path) -> Result<()> {
-    let readme = fs::read_to_string(folder.join(format!("sitepass-resolver-{VERSION}/README.md")))?;
+    let said = output(&mut in_project_of_readme(folder, "resolver", "run")?)?;
+    ensure!(said == "granted for Some(\"0042\")\n", "it said {said}");
+    let said = output(&mut in_project_of_readme(folder, "embed", "test")?)?;
+    ensure!(said.contains("test result: ok. 1 passed"), "it said {said}");
+    Ok(())
+}
+
+/// Makes a project of the first manifest and the first program in a crate's README, and gives Cargo's `action` there.
+fn in_project_of_readme(folder: &Path, name: &str, action: &str) -> Result<Command> {
+    let readme = fs::read_to_string(folder.join(format!("sitepass-{name}-{VERSION}/README.md")))?;
     let block = |language: &str| {
         let found = readme.split("```").find_map(|it| it.strip_prefix(language)?.split_once('\n'));
         found.map(|it| it.1).with_context(|| format!("the README has no {language}"))
     };
-    fs::create_dir_all(folder.join("shop/src"))?;
+    let project = folder.join(format!("with-{name}"));
+    fs::create_dir_all(project.join("src"))?;
     fs::write(
-        folder.join("shop/Cargo.toml"),
+        project.join("Cargo.toml"),
         format!("[package]\nname = 'shop'\nedition = '2024'\n{}", block("toml")?),
     )?;
-    fs::write(folder.join("shop/src/main.rs"), block("rust")?)?;
-    let said = output(cargo("run --quiet --manifest-path shop/Cargo.toml").current_dir(folder))?;
-    ensure!(said == "granted for Some(\"0042\")\n", "it said {said}");
-    Ok(())
+    fs::write(project.join("src/main.rs"), block("rust")?)?;
+    let mut cargo = cargo(&format!("{action} --quiet --manifest-path"));
+    cargo.arg(project.join("Cargo.toml")).current_dir(folder);
+    Ok(cargo)
 }

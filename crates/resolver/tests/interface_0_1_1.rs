@@ -39,8 +39,8 @@ fn signatures<'a>(_: &'a ()) {
     let _: fn() -> Builder = Snapshot::builder;
     let _: [fn(Builder, &str, &str) -> Builder; 4] =
         [Builder::product, Builder::site, Builder::referrer, Builder::subscription];
-    let _: [fn(Builder, &str, &str, &str, &str) -> Builder; 2] =
-        [Builder::subscription_between, Builder::preference];
+    let _: fn(Builder, &str, &str, &str, &str) -> Builder = Builder::subscription_between;
+    let _: fn(Builder, &str, &str, &str, &str) -> Builder = Builder::preference;
     let _: fn(Builder) -> Result<Snapshot, BuildError> = Builder::build;
 }
 
