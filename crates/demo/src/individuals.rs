@@ -2,7 +2,7 @@
 //! residents.
 
 use sitepass_admin_core::{author, now};
-use sitepass_domain::{Kind, PasswordHash};
+use sitepass_domain::{Kind, Partner, PasswordHash};
 use sitepass_identity::{Address, Channel, Identity, Membership, Message, Session};
 use sitepass_persistence::Registry;
 use sitepass_persistence::individuals::Which;
@@ -65,6 +65,12 @@ pub(crate) fn set_up(identity: &Identity, registry: &Registry, origin: &str) -> 
         ),
     ];
     let author = author("demo");
+    let partner: Option<Partner> = registry.read(|reading| reading.get_by_text("readers"))?;
+    if partner.is_some_and(|it| it.issuer.as_str() != issuer) {
+        // A partner cannot take agreed rules to another address, so they are given up and agreed again.
+        let without_rules = "id,agreed_rules\nreaders,\npress,".into();
+        import_files(registry, [(Kind::Partner, without_rules)], &author)?;
+    }
     import_files(registry, files, &author)?;
     let federation = registry
         .read(|reading| reading.get_by_text("national"))?

@@ -109,6 +109,17 @@ fn the_demo_serves_its_product_only_to_subscribers() {
 }
 
 #[test]
+fn the_demo_starts_again_on_another_port() {
+    let sitepass = Sitepass::fresh();
+    let first = sitepass.serve("sitepass-admin demo --data-dir demo");
+    let address = first.url.replace("http://", "");
+    drop(first);
+    let _taken = std::net::TcpListener::bind(address);
+    let second = sitepass.serve("sitepass-admin demo --data-dir demo");
+    assert_eq!(second.get("/atlas/", &[]).status, 200);
+}
+
+#[test]
 fn the_demo_leaves_a_real_registry_alone() {
     let outcome = Sitepass::fresh()
         .with_district()
