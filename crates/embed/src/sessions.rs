@@ -67,12 +67,18 @@ impl SignOuts {
         let has_all = self.fetched_all_at.is_some_and(|at| at.elapsed() < FETCH_ALL_EVERY);
         let token = self.reader.sign_outs_token(SystemTime::now());
         let answer = self.gateway.sign_outs(&token, has_all.then_some(RECENT));
-        let answer = answer.map_err(Error::of_feed)?;
-        let learned = self.reader.learn_sign_outs(&answer, SystemTime::now());
-        learned.map_err(|why| Error::new(format!("{}/sign-outs: {why}", self.gateway)))?;
+        let (answer, refusal) = answer.map_err(Error::of_feed)?;
+        let learned = self.learn(answer);
+        refusal.map_or(learned, |why| Err(Error::of_feed(why)))?;
         if !has_all {
             self.fetched_all_at = Some(Instant::now());
         }
+        Ok(())
+    }
+
+    fn learn(&mut self, answer: Vec<u8>) -> Result<(), Error> {
+        let learned = self.reader.learn_sign_outs(&answer, SystemTime::now());
+        learned.map_err(|why| Error::new(format!("{}/sign-outs: {why}", self.gateway)))?;
         if answer != self.copied {
             self.write_copy().map_err(|why| {
                 Error::new(format!("cannot keep a copy in {}: {why}", self.folder.display()))

@@ -64,8 +64,9 @@ impl Source {
         let Place::Web { url, token, agent } = &self.0 else {
             return Err(Error::Source("usage_url must be a URL".into()));
         };
-        let failed =
-            |why: &dyn fmt::Display| Error::Source(format!("cannot send it to {url}/usage: {why}"));
+        let failed = |why: &dyn fmt::Display| {
+            Error::Source(format!("cannot send usage to {url}/usage: {why}"))
+        };
         let request = agent
             .post(format!("{url}/usage"))
             .header("Authorization", format!("Bearer {}", token.as_deref().unwrap_or_default()));
@@ -102,7 +103,13 @@ impl Source {
     }
 
     /// Asks the gateway whose `/v1` this is for its sign-outs: all of them, or those `within` so many seconds.
-    pub fn sign_outs(&self, token: &str, within: Option<u32>) -> Result<Vec<u8>, Error> {
+    ///
+    /// It gives the answer's body, and the error if that is a refusal of the `token`.
+    pub fn sign_outs(
+        &self,
+        token: &str,
+        within: Option<u32>,
+    ) -> Result<(Vec<u8>, Option<Error>), Error> {
         let failed = |why: &dyn fmt::Display| self.failed("sign-outs", why);
         let Place::Web { url, agent, .. } = &self.0 else {
             return Err(failed(&"a gateway's URL starts with http:// or https://"));
@@ -113,16 +120,13 @@ impl Source {
             .header("Authorization", format!("Bearer {token}"));
         let request = request.config().timeout_global(Some(SILENCE_LIMIT)).build();
         let mut response = request.call().map_err(|why| failed(&why))?;
-        match response.status().as_u16() {
-            200 => response
-                .body_mut()
-                .with_config()
-                .limit(64 << 20)
-                .read_to_vec()
-                .map_err(|why| failed(&why)),
-            401 => Err(failed(&"the gateway has other cookie keys, or its clock differs")),
-            _ => Err(failed(&format!("the answer is {}", response.status()))),
-        }
+        let refusal = match response.status().as_u16() {
+            200 => None,
+            401 => Some(failed(&"the gateway has other cookie keys, or its clock differs")),
+            _ => return Err(failed(&format!("the answer is {}", response.status()))),
+        };
+        let body = response.body_mut().with_config().limit(64 << 20).read_to_vec();
+        Ok((body.map_err(|why| failed(&why))?, refusal))
     }
 
     pub(crate) fn manifest(&self) -> Result<Vec<u8>, Error> {

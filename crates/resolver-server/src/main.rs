@@ -163,7 +163,11 @@ fn main() -> ExitCode {
                 } else {
                     format!("A new key signs cookies in {minutes} min.")
                 };
-                writeln!(io::stdout(), "{effect} Copy {} to any other gateways.", file.display())?;
+                writeln!(
+                    io::stdout(),
+                    "{effect} Copy {} to any other gateways, and to services that embed Sitepass.",
+                    file.display()
+                )?;
             }
             Command::RotateSamlKey { delay, drop_old } => {
                 let days = if drop_old { 0 } else { delay };

@@ -34,6 +34,10 @@ pub struct CookieReader(RwLock<State>);
 
 struct State {
     keys: KeyRing,
+    /// The ids of those that the gateway lacked when it last answered. It may have dropped them as they leaked.
+    dropped: Vec<String>,
+    /// The others, by which cookies are read.
+    accepted: KeyRing,
     lifetimes: Lifetimes,
     /// Each with the second after which its cookie is void anyway.
     ended: HashMap<CookieId, i64>,
@@ -65,8 +69,11 @@ impl CookieReader {
     /// One with the text of the gateway's `cookie.keys`. Until it [learns](Self::learn_sign_outs) the gateway's own
     /// settings, a session lasts 12 hours and roaming 30 days.
     pub fn new(keys: &str) -> Result<Self, CookieError> {
+        let keys = KeyRing::parse(keys).ok_or(CookieError::InvalidKeys)?;
         Ok(Self(RwLock::new(State {
-            keys: KeyRing::parse(keys).ok_or(CookieError::InvalidKeys)?,
+            accepted: keys.clone(),
+            keys,
+            dropped: Vec::new(),
             lifetimes: Lifetimes { session_hours: 12, roaming_days: 30 },
             ended: HashMap::new(),
             key_ids: Vec::new(),
@@ -76,7 +83,9 @@ impl CookieReader {
     /// Uses these keys from now on, as after a rotation.
     pub fn replace_keys(&self, keys: &str) -> Result<(), CookieError> {
         let keys = KeyRing::parse(keys).ok_or(CookieError::InvalidKeys)?;
-        self.state_mut().keys = keys;
+        let mut state = self.state_mut();
+        state.accepted = keys.without(&state.dropped);
+        state.keys = keys;
         Ok(())
     }
 
@@ -87,6 +96,9 @@ impl CookieReader {
     }
 
     /// Adds the sign-outs in a gateway's `answer`, and takes its `session_hours` and `roaming_days`.
+    ///
+    /// A key that the gateway lacks is not accepted from then on, as after `rotate-key --sign-everyone-out`. So give it
+    /// the body of a 401 too, which lists the gateway's keys and no sign-outs.
     pub fn learn_sign_outs(&self, answer: &[u8], now: SystemTime) -> Result<(), CookieError> {
         let list: SignOutList =
             serde_json::from_slice(answer).map_err(|_| CookieError::InvalidSignOuts)?;
@@ -97,6 +109,8 @@ impl CookieReader {
             .collect();
         let (ended, now) = (ended.ok_or(CookieError::InvalidSignOuts)?, seconds(now));
         let mut state = self.state_mut();
+        state.dropped = state.keys.without(&list.key_ids).ids();
+        state.accepted = state.keys.without(&state.dropped);
         (state.lifetimes, state.key_ids) = (list.lifetimes, list.key_ids);
         state.ended.extend(ended);
         state.ended.retain(|_, until| *until > now);
@@ -128,7 +142,7 @@ impl CookieReader {
     {
         let state = self.state();
         let opener = Opener {
-            keys: &state.keys,
+            keys: &state.accepted,
             lifetimes: state.lifetimes,
             has_ended: &|session| state.ended.contains_key(session),
             now: seconds(now),

@@ -219,7 +219,7 @@ async fn sign_outs_are_told_only_to_those_who_have_the_keys_now() {
     assert_eq!(ask("?within=300").await, (200, Some(1)));
     assert_eq!(ask("?within=30").await, (200, Some(0)));
     assert_eq!(ask("?within=soon").await, (400, None));
-    assert_eq!(sign_outs(&rig, &token_of(&other)).await.status, 401);
+    assert_eq!(sign_outs(&rig, &token_of(&other)).await.shows(r#""sign_outs":[]"#).status, 401);
     assert_eq!(sign_outs(&rig, "").await.status, 401);
     rig.wait(Duration::from_mins(6));
     assert_eq!(sign_outs(&rig, &token).await.status, 401);

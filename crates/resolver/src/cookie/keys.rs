@@ -21,8 +21,10 @@ const TAG_BYTES: usize = 16;
 const SIZE_LIMIT: usize = 4_096;
 
 /// The keys, in the order in which they start to sign.
+#[derive(Clone)]
 pub struct KeyRing(Vec<Key>);
 
+#[derive(Clone)]
 struct Key {
     from: Moment,
     secret: [u8; 32],
@@ -71,6 +73,11 @@ impl KeyRing {
     /// What tells each key from the others. Every cookie shows its own, so they are no secret.
     pub fn ids(&self) -> Vec<String> {
         self.0.iter().map(|key| hex::encode(key.label)).collect()
+    }
+
+    /// Those that have none of these `ids`, which may be no key at all.
+    pub fn without(&self, ids: &[String]) -> Self {
+        Self(self.0.iter().filter(|key| !ids.contains(&hex::encode(key.label))).cloned().collect())
     }
 
     fn signer(&self, now: i64) -> Option<&Key> {

@@ -89,8 +89,12 @@ fn new_exports_regions_and_keys_take_effect() {
     await_problem(&embedded, "copied.keys: each line");
     assert_eq!(answer(&embedded, ("Cookie", &after)), "granted");
     rotate("--sign-everyone-out");
-    copy_keys().unwrap();
+    // The service still has the keys that leaked.
     await_answer(&embedded, ("Cookie", &after), "unidentified");
+    await_problem(&embedded, "the gateway has other cookie keys");
+    copy_keys().unwrap();
+    await_answer(&embedded, ("Cookie", &servers.sign_in()), "granted");
+    assert_eq!(answer(&embedded, ("Cookie", &after)), "unidentified");
     eventually("all is well", || embedded.problems().is_empty().then_some(()));
 }
 
