@@ -23,6 +23,12 @@ impl WebServer {
         Self(process)
     }
 
+    /// Sends it SIGTERM, and gives its exit code.
+    pub fn stop(&mut self) -> Option<i32> {
+        self.0.ask_to_stop();
+        self.0.wait()
+    }
+
     /// Runs nginx as one process, with `http` as that block of its configuration.
     pub fn nginx(sitepass: &Sitepass, http: &str, port: u16) -> Self {
         sitepass.write("nginx/nginx.conf", Self::nginx_configuration(http));

@@ -50,6 +50,15 @@ impl Process {
         assert!(self.child.try_wait().unwrap().is_none(), "it stopped: {}", self.output());
     }
 
+    pub(crate) fn ask_to_stop(&self) {
+        let line = format!("kill {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
+    }
+
+    pub(crate) fn wait(&mut self) -> Option<i32> {
+        eventually("it stops", || self.child.try_wait().unwrap()).code()
+    }
+
     pub(crate) fn output(&self) -> String {
         fs::read_to_string(self.output.path()).unwrap()
     }
@@ -83,18 +92,12 @@ impl Server {
 
     /// Sends it SIGTERM.
     pub fn ask_to_stop(&self) {
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill {}", self.pid())])
-                .status()
-                .unwrap()
-                .success()
-        );
+        self.process.ask_to_stop();
     }
 
     /// Waits until it ends, and gives its exit code.
     pub fn wait(&mut self) -> Option<i32> {
-        eventually("it stops", || self.process.child.try_wait().unwrap()).code()
+        self.process.wait()
     }
 
     /// What follows `label` on a line that it prints.

@@ -84,14 +84,14 @@ fn keys_of(sitepass: &Sitepass) -> Vec<(String, String)> {
 /// One of the README's programs, as it runs.
 struct Service {
     url: String,
-    _process: WebServer,
+    process: WebServer,
 }
 
 impl Service {
     fn start(command: &mut Command) -> Self {
         let port = free_port();
         let process = WebServer::start(command.env("LISTEN", format!("127.0.0.1:{port}")), port);
-        Self { url: format!("http://127.0.0.1:{port}"), _process: process }
+        Self { url: format!("http://127.0.0.1:{port}"), process }
     }
 
     fn read(&self, map: &str, headers: &[(&str, &str)]) -> Reply {
@@ -166,7 +166,10 @@ fn a_reader_signs_in_at_the_gateway_reads_in_both_frameworks_and_is_counted_in_t
                 .then_some(())
         });
     }
-    drop((servers, services));
+    for mut service in services {
+        assert_eq!(service.process.stop(), Some(0), "it sends its usage before it ends");
+    }
+    drop(servers);
     for service in programs.each_mut().map(Service::start) {
         assert_eq!(service.read("a", &[("X-Forwarded-For", "192.0.2.7")]).status, 200);
         assert_eq!(service.read("a", &[("Cookie", &other)]).status, 200);

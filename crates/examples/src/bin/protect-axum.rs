@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use axum::{Extension, Router, routing::get};
 use sitepass_embed::{Access, Config, Sitepass};
+use tokio::signal::ctrl_c;
+use tokio::signal::unix::{SignalKind, signal};
 
 async fn atlas(Extension(access): Extension<Access>) -> String {
     format!("The atlas, for {}", access.customer_name.as_deref().unwrap_or("you"))
@@ -23,6 +25,10 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let app = Router::new().route("/atlas/{map}", get(atlas).layer(sitepass.protect("atlas")));
     let listener = tokio::net::TcpListener::bind(var("LISTEN")?).await?;
     let server = axum::serve(listener, app.into_make_service_with_connect_info::<SocketAddr>());
-    server.with_graceful_shutdown(async { drop(tokio::signal::ctrl_c().await) }).await?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let stop = async move {
+        tokio::select! { _ = terminate.recv() => {}, _ = ctrl_c() => {} }
+    };
+    server.with_graceful_shutdown(stop).await?;
     Ok(sitepass.flush(Duration::from_secs(5))?)
 }

@@ -22,7 +22,7 @@ fn answers_of(language: &str, program: &str, file: &str) -> [Reply; 3] {
     example.arg(sitepass.path(file)).env("GATEWAY", &gateway.url).env("PORT", port.to_string());
     let _example = WebServer::start(&mut example, port);
     let get = |cookie: &str| {
-        let request = Server::agent().get(format!("http://127.0.0.1:{port}/atlas/"));
+        let request = Server::agent().get(format!("http://127.0.0.1:{port}/atlas/?zoom=3"));
         Reply::of(request.header("Cookie", cookie).call().unwrap())
     };
     let cookie = sign_in(&format!("{}/sitepass/sign-in", gateway.url), ["pupil", "open sesame"]);
@@ -35,7 +35,7 @@ fn answers_of(language: &str, program: &str, file: &str) -> [Reply; 3] {
 #[ignore = "run by `cargo xtask interop gateway`"]
 fn the_python_example_protects_a_product() {
     let [stranger, reader, outage] = answers_of("python", "python3", "atlas.py");
-    assert_eq!(stranger.headers["location"], "/sitepass/sign-in?return=/atlas/");
+    assert_eq!(stranger.headers["location"], "/sitepass/sign-in?return=/atlas/%3Fzoom%3D3");
     assert_eq!(reader.body, "The atlas, provided by high");
     assert_eq!([stranger.status, reader.status, outage.status], [303, 200, 500]);
 }
