@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering;
 
 use sitepass_installation::with_causes;
 
+use super::peers::secret_of_counts;
 use super::state::Gateway;
 use crate::error::Error;
 use crate::time::{DAY, MINUTE};
@@ -40,7 +41,9 @@ impl Gateway {
 
     fn reload_keys(&self) -> Result<(), Error> {
         let installation = &self.setup.installation;
-        let cookies = self.sessions.reload_keys(installation);
+        let cookies = self.sessions.reload_keys(installation).and_then(|()| {
+            secret_of_counts(installation).map(|secret| self.peers.counts.set_secret(secret))
+        });
         let read =
             cookies.and(self.federation.iter().try_for_each(|it| it.party.tend(installation)));
         if let (Err(why), 0) = (&read, self.metrics.keys_unreadable.set(read.is_err().into())) {

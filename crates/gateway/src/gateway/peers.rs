@@ -28,16 +28,21 @@ pub(crate) struct PeerWatch {
 impl PeerWatch {
     /// For a gateway whose cookie keys have been made.
     pub(super) fn new(installation: &Installation, rng: &mut dyn CryptoRng) -> Result<Self, Error> {
-        // The oldest key, which a rotation leaves in place.
-        let text = installation.read_key(COOKIE_KEYS)?;
-        let secret = Sha256::digest(text.split_whitespace().nth(1).unwrap_or_default());
         Ok(Self {
-            counts: SharedCounts::new(secret.into()),
+            counts: SharedCounts::new(secret_of_counts(installation)?),
             key_fault: ArcSwapOption::empty(),
             keys: Mutex::default(),
             server: rng.next_u64().cast_signed(),
         })
     }
+}
+
+/// It comes from the oldest cookie key, which most rotations leave in place.
+pub(super) fn secret_of_counts(
+    installation: &Installation,
+) -> Result<[u8; 32], sitepass_installation::Error> {
+    let text = installation.read_key(COOKIE_KEYS)?;
+    Ok(Sha256::digest(text.split_whitespace().nth(1).unwrap_or_default()).into())
 }
 
 impl Gateway {

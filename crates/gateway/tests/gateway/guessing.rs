@@ -114,6 +114,11 @@ async fn a_sign_in_that_finds_the_queue_full_is_told_when_to_return_and_counted_
 #[actix_web::test]
 async fn gateways_keep_one_limit_and_each_goes_on_counting_without_the_store() {
     let east = Rig::with(ESTATE);
+    // One has run since before the keys were replaced, and the other starts after.
+    let (installation, now) = (east.site.installation(), east.site.now());
+    sitepass_gateway::rotate_key(&installation, now, Duration::ZERO, false, &mut rand::rng())
+        .unwrap();
+    east.gateway.tend();
     let west = east.site.start_another();
     let at_east = east.browser(HOME);
     for _ in 0..6 {

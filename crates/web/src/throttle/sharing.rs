@@ -24,7 +24,7 @@ type Row = (i64, i64, i64, i64);
 /// A server's shared throttles, and what it has heard from the others.
 pub struct SharedCounts {
     /// All the servers have it, so that their hashes agree and tell the database nothing.
-    secret: [u8; 32],
+    secret: Mutex<[u8; 32]>,
     own: Mutex<Vec<Arc<Mutex<Counts>>>>,
     sent: Mutex<Counts>,
     others: Mutex<Counts>,
@@ -66,11 +66,16 @@ impl SharedCounts {
     /// For a server that shares `secret` with the others.
     pub fn new(secret: [u8; 32]) -> Arc<Self> {
         Arc::new(Self {
-            secret,
+            secret: Mutex::new(secret),
             own: Mutex::default(),
             sent: Mutex::default(),
             others: Mutex::default(),
         })
+    }
+
+    /// Takes the `secret` that the others have after a change of keys. If it is new, all counts start again.
+    pub fn set_secret(&self, secret: [u8; 32]) {
+        *lock(&self.secret) = secret;
     }
 
     pub(super) fn include(&self, counts: Arc<Mutex<Counts>>) {
@@ -80,7 +85,8 @@ impl SharedCounts {
     pub(super) fn hash(&self, throttle: &str, key: impl Hash) -> u64 {
         let mut spelling = Spelling::default();
         (throttle, key).hash(&mut spelling);
-        let hash = derive(&self.secret, "guess counts", &spelling.0);
+        let secret = *lock(&self.secret);
+        let hash = derive(&secret, "guess counts", &spelling.0);
         u64::from_be_bytes(hash.first_chunk().copied().unwrap_or_default())
     }
 
