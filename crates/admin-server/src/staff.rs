@@ -60,10 +60,12 @@ pub(crate) fn run(command: Command, place: Place) -> anyhow::Result<ExitCode> {
     let secret =
         Registry::open(&installation.database_url()?)?.write(&author, |writing| match command {
             Command::Invite { name, role, url } => {
-                let path = accounts::invite(writing, name.clone(), role, author.at, rng)?;
-                if accounts::enable(writing, &name)? {
+                if writing.staff_member(name.as_str())?.is_some()
+                    && accounts::enable(writing, &name)?
+                {
                     tracing::warn!("{name} was disabled, and is now enabled again");
                 }
+                let path = accounts::invite(writing, name, role, author.at, rng)?;
                 Ok(url.trim_end_matches('/').to_owned() + &path)
             }
             Command::Token { name, label, scopes, days } => {

@@ -77,15 +77,16 @@ fn invite_with_label(
     now: DateTime<Utc>,
     rng: &mut dyn CryptoRng,
 ) -> Result<String> {
-    let disabled = writing.staff_member(name.as_str())?.is_some_and(|it| it.disabled);
+    let barred = writing.staff_member(name.as_str())?.filter(|it| it.disabled);
     let member = StaffMember {
         name,
         role,
         password: None,
         totp_salt: None,
         totp_step: 0,
-        disabled,
-        subject: None,
+        disabled: barred.is_some(),
+        // Without it, they could come back from the provider under a new name.
+        subject: barred.and_then(|it| it.subject),
     };
     writing.put_staff_member(&member)?;
     end_credentials(writing, &member, |_| true)?;

@@ -20,7 +20,14 @@ pub(crate) fn admit(
 ) -> Result<Verdict> {
     let staff = writing.staff()?;
     let own = staff.iter().find(|it| it.subject.as_ref() == Some(&person.subject));
-    if let (Some(member), Err(_)) = (own, &person.role) {
+    let is_proved_theirs = |it: &&StaffMember| {
+        it.subject.is_none()
+            && it.name != *local_administrator
+            && person.is_name_verified
+            && person.name.as_ref() == Ok(&it.name)
+    };
+    let theirs = own.or_else(|| staff.iter().find(is_proved_theirs));
+    if let (Some(member), Err(_)) = (theirs, &person.role) {
         end_credentials(writing, member, |_| true)?;
     }
     let verdict = account_of(person, own, invited, &staff).and_then(|it| {

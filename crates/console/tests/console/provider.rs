@@ -138,6 +138,31 @@ async fn a_verified_address_keeps_its_account_until_the_groups_are_gone() {
 }
 
 #[actix_web::test]
+async fn someone_with_no_group_loses_the_tokens_of_an_account_that_was_never_linked() {
+    let provider = Provider::start();
+    let office = office(&provider, "");
+    let token = office.token(KIM, &[Scope::Read]);
+    sign_in(&office, &provider, json!({ "sub": "eve", "email": KIM, "groups": [] })).await;
+    assert!(works(&office, &token).await, "an address that is not verified ends nothing");
+    sign_in(&office, &provider, verified("kim", KIM, "canteen")).await;
+    assert!(!works(&office, &token).await);
+}
+
+#[actix_web::test]
+async fn a_reset_does_not_let_someone_who_is_disabled_come_back_under_a_new_name() {
+    let provider = Provider::start();
+    let office = office(&provider, "");
+    sign_in(&office, &provider, verified("kim", KIM, "it")).await;
+    let token = office.token("administrator", &[Scope::Staff]);
+    let disabling = json!({ "disabled": true, "record_version": "administrator-false" });
+    assert_eq!(office.call(&token, &format!("PATCH /staff/{KIM}"), disabling).await.status, 200);
+    let reset = office.call(&token, &format!("POST /staff/{KIM}/reset"), json!({})).await;
+    reset.shows("still disabled");
+    let (_, reply) = sign_in(&office, &provider, verified("kim", "new@press.example", "it")).await;
+    assert_eq!(reply.shows("disabled").status, 403);
+}
+
+#[actix_web::test]
 async fn a_reset_gives_a_link_that_ties_the_account_to_one_person() {
     let provider = Provider::start();
     let office = office(&provider, "");
