@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use clap::builder::NonEmptyStringValueParser;
 use serde_json::{Value, json};
 
 /// The exit code of an export that is published in its folder, and did not reach a destination.
@@ -21,7 +22,7 @@ pub(crate) struct Destinations {
     #[arg(long, value_name = "s3://BUCKET/PREFIX")]
     upload: Option<s3::Location>,
     /// Then run this shell command, with the folder in SITEPASS_EXPORT_FOLDER
-    #[arg(long, value_name = "COMMAND")]
+    #[arg(long, value_name = "COMMAND", value_parser = NonEmptyStringValueParser::new())]
     run: Option<String>,
     /// How long the command, or the upload of one file, may take
     #[arg(long, value_name = "SECONDS", default_value_t = 3_600, value_parser = clap::value_parser!(u64).range(1..=86_400))]

@@ -42,6 +42,7 @@ enum Command {
     Export(Box<export::Options>),
     /// Upload the export that a folder has in use, or hand it to a command
     #[command(after_help = "Exits with 4 if it is not delivered.")]
+    #[command(group = clap::ArgGroup::new("where").args(["upload", "run"]).required(true).multiple(true))]
     Deliver {
         /// The folder
         folder: PathBuf,

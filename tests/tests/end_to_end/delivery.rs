@@ -39,6 +39,16 @@ fn a_command_is_given_the_export_and_none_of_the_settings() {
 }
 
 #[test]
+fn a_command_that_would_work_on_nothing_is_not_run() {
+    let (sitepass, plain) = (schools(2), "sitepass-exporter export --out export");
+    let (code, _, log) = with_command(&sitepass, plain, r#"ls "$SITEPASS_EXPORT_FILES/" > sent"#);
+    assert!(code == 4 && log.contains("has no flat files"), "{log}");
+    assert!(!sitepass.path("sent").exists());
+    assert_eq!(with_command(&sitepass, plain, "").0, 2);
+    assert_eq!(sitepass.attempt("sitepass-exporter deliver export", "").code, 2);
+}
+
+#[test]
 fn a_failed_delivery_keeps_the_export_and_can_be_tried_again() {
     let sitepass = schools(2);
     let (code, out, log) =

@@ -107,6 +107,7 @@ fn a_template_that_fails_names_the_cause_and_leaves_the_last_export() {
         ("{{pad day 99999999}}", "a width is"),
         ("{{pad day}}", "it takes a value and 1 more"),
         (r#"{{date day "%H"}}"#, "is no layout of a day"),
+        (r#"{{date day "YYYYMMDD"}}"#, "is no layout of a day"),
     ] {
         let outcome = export(&sitepass, template);
         assert!(outcome.code == 1 && outcome.log.contains(cause), "{template}: {outcome:?}");

@@ -110,8 +110,9 @@ fn date(text: &str, layout: &str) -> Result<String, String> {
     let mut written = String::new();
     if !text.is_empty() {
         let day = text.parse::<NaiveDate>().map_err(|_| "the value is not a day")?;
-        write!(written, "{}", day.format(layout))
-            .map_err(|_| format!("{layout:?} is no layout of a day, as \"%Y%m%d\" is"))?;
+        if write!(written, "{}", day.format(layout)).is_err() || written == layout {
+            return Err(format!("{layout:?} is no layout of a day, as \"%Y%m%d\" is"));
+        }
     }
     Ok(written)
 }

@@ -92,7 +92,9 @@ fn syntax_fault(error: &TemplateError) -> String {
 fn failure(path: &Path, error: &RenderError) -> io::Error {
     let fault = match error.reason() {
         RenderErrorReason::IOError(why) => return io::Error::new(why.kind(), why.to_string()),
-        RenderErrorReason::MissingVariable(Some(name)) => format!("nothing is named {name} here"),
+        RenderErrorReason::MissingVariable(Some(name)) => {
+            format!("nothing is named {name} here; within a list, what is outside it is ../NAME")
+        }
         other => other.to_string(),
     };
     io::Error::other(Error::Template(

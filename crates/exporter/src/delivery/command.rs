@@ -8,6 +8,7 @@ use std::{env, io, thread};
 use anyhow::{Context, Result, bail};
 use sitepass_resolver::format::Manifest;
 
+const FILES: &str = "SITEPASS_EXPORT_FILES";
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 pub(super) fn run(line: &str, folder: &Path, manifest: &Manifest, timeout: Duration) -> Result<()> {
@@ -23,10 +24,16 @@ pub(super) fn run(line: &str, folder: &Path, manifest: &Manifest, timeout: Durat
     }
     let folder = std::path::absolute(folder)?;
     let files = manifest.files.iter().find_map(|file| file.name.split_once('/'));
+    // Left blank, `"$SITEPASS_EXPORT_FILES/"` would be the root of the disk.
+    if files.is_none() && line.contains(FILES) {
+        bail!(
+            "the command uses {FILES}, and this export has no flat files; export with --with or --template"
+        );
+    }
     command
         .env("SITEPASS_EXPORT_FOLDER", &folder)
         .env("SITEPASS_EXPORT_REVISION", manifest.revision.to_string())
-        .envs(files.map(|(files, _)| ("SITEPASS_EXPORT_FILES", folder.join(files))));
+        .envs(files.map(|(files, _)| (FILES, folder.join(files))));
     let mut watchdog = watch(&mut command).context("cannot start sh")?;
     let ended = command.spawn().and_then(|child| wait(child, timeout));
     if let Some(watchdog) = &mut watchdog {
