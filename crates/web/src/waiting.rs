@@ -3,10 +3,15 @@
 use std::io;
 use std::net::TcpListener;
 use std::sync::mpsc;
+use std::time::Duration;
 
 use actix_web::http::KeepAlive;
 use actix_web::http::header::{CACHE_CONTROL, RETRY_AFTER};
 use actix_web::{App, HttpResponse, HttpServer, rt, web};
+
+/// The time for connections that were just accepted to be answered, as a stop would drop them. Later ones wait for
+/// the next server.
+const HANDOVER: Duration = Duration::from_millis(250);
 
 /// Until `work` is done, answers `/healthz` on `socket`, and all else with 503 and `why`. Gives `None` if
 /// the process is told to stop first. The socket stays open, for [`serve_on`](crate::serve_on).
@@ -33,7 +38,9 @@ pub fn wait_on<T: Send + 'static>(
         rt::task::yield_now().await;
         std::thread::Builder::new().name("waiting".into()).spawn(move || {
             let _ = tell.send(work());
-            // The call gives the order, and its future would only wait for the end.
+            // Each call gives its order, and its future would only wait for the end.
+            drop(handle.pause());
+            std::thread::sleep(HANDOVER);
             drop(handle.stop(true));
         })?;
         running.await.map_err(io::Error::other)?
